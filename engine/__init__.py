@@ -1,0 +1,1 @@
+"""Numerics on arrays. Reached through ``splineviz``; nothing here is a public name."""

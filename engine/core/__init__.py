@@ -1,0 +1,1 @@
+"""What all models share: the interface, the ridge form, criteria, search and inference."""

@@ -1,0 +1,36 @@
+"""How the engine speaks to its caller: errors, notes and progress."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+
+class InputError(ValueError):
+    """Input that cannot be fitted. The message names the cause and the remedy."""
+
+
+class TooLargeError(InputError):
+    """The data are past a model's size limit, though another model may take them."""
+
+
+class Cancelled(Exception):
+    """Raised by a progress callback to stop the work that called it."""
+
+
+@dataclass(frozen=True)
+class Note:
+    """Something the user ought to know: a stable code and a sentence."""
+
+    code: str
+    message: str
+    warning: bool = False
+
+    def __str__(self) -> str:
+        return self.message
+
+
+# Called with what is being done and the share finished, from 0 to 1.
+Progress = Callable[[str, float], None]
+
+
+def no_progress(stage: str, fraction: float) -> None:
+    """The progress callback of a caller who is not watching."""

@@ -1,0 +1,163 @@
+"""A model's answer at one λ."""
+
+from abc import ABC, abstractmethod
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from engine.core.arrays import Array, read_only
+from engine.core.errors import InputError, Note
+from engine.core.search import Limit
+from engine.core.truncation import Truncation
+
+if TYPE_CHECKING:
+    from engine.core.model import Model
+
+INTERPOLATION_SHARE = 0.9
+
+
+class Fit(ABC):
+    """Immutable. Arrays are in the order of the input rows, and costly members are computed on first use."""
+
+    model: "Model[Any]"
+    n: int
+    log10_nlam: float
+    criterion: str | None  # None when λ was given, by value or by edf
+    limit: Limit | None  # set when the criterion's best λ is 0 or ∞
+    _choice_notes: tuple[Note, ...]
+
+    def __init__(
+        self,
+        model: "Model[Any]",
+        log10_nlam: float,
+        criterion: str | None = None,
+        limit: Limit | None = None,
+        notes: tuple[Note, ...] = (),
+    ) -> None:
+        vars(self).update(
+            model=model,
+            n=model.n,
+            log10_nlam=log10_nlam,
+            criterion=criterion,
+            limit=limit,
+            _choice_notes=notes,
+        )
+
+    def __setattr__(self, name: str, value: object) -> None:
+        raise AttributeError("A fit cannot be changed. Ask the model for another.")
+
+    def __repr__(self) -> str:
+        return f"<{type(self.model).__name__} fit: n={self.n}, lam={self.lam:.4g}, edf={self.edf:.2f}>"
+
+    @property
+    def lam(self) -> float:
+        return self._nlam / self.n
+
+    @property
+    @abstractmethod
+    def edf(self) -> float:
+        """Effective degrees of freedom: the trace of the hat matrix."""
+
+    @property
+    @abstractmethod
+    def rss(self) -> float:
+        """The weighted residual sum of squares."""
+
+    @property
+    @abstractmethod
+    def risk(self) -> float | None:
+        """R, the weighted mean squared distance from the truth; None without one."""
+
+    @property
+    @abstractmethod
+    def fitted(self) -> Array: ...
+
+    @property
+    @abstractmethod
+    def residuals(self) -> Array: ...
+
+    @property
+    @abstractmethod
+    def leverage(self) -> Array:
+        """The hat diagonal."""
+
+    @property
+    @abstractmethod
+    def truncation(self) -> Truncation: ...
+
+    @abstractmethod
+    def predict(self, x: ArrayLike, covariates: ArrayLike | None = None) -> Array:
+        """The fitted mean at new points, given in the data's own units."""
+
+    @abstractmethod
+    def standard_error(self, x: ArrayLike, covariates: ArrayLike | None = None) -> Array:
+        """The posterior standard deviation of the mean (noise excluded) at new points."""
+
+    @property
+    def coefficient_names(self) -> tuple[str, ...]:
+        """The linear terms: ridge's predictors, or a spline's covariates."""
+        return self.model.coefficient_names
+
+    @property
+    def coefficients(self) -> Array:
+        """The slopes of the linear terms, in the data's units."""
+        return np.empty(0)
+
+    @property
+    def coefficient_errors(self) -> Array:
+        """Their Bayesian standard errors."""
+        return np.empty(0)
+
+    @property
+    def gcv(self) -> float:
+        """V = n RSS/(n − edf)²."""
+        return self.n * (self.rss / self._residual_df) / self._residual_df
+
+    @property
+    def sigma(self) -> float:
+        """σ̂ = √(RSS/(n − edf)), the noise of an observation of weight 1."""
+        return float(np.sqrt(self.rss / self._residual_df))
+
+    @cached_property
+    def studentized_residuals(self) -> Array:
+        """√w_i (y_i − f_i)/(σ̂ √(1 − a_ii)); zero for a row that is fitted exactly at every λ."""
+        spread = self.sigma * np.sqrt(self._leverage_complement / self.model.weights)
+        return read_only(np.divide(self.residuals, spread, out=np.zeros(self.n), where=spread > 0))
+
+    @cached_property
+    def influence(self) -> Array:
+        """Cook's distance with edf for the number of parameters: s_i² a_ii/((1 − a_ii) edf)."""
+        pull, room = self.studentized_residuals**2 * self.leverage, self._leverage_complement * self.edf
+        return read_only(np.divide(pull, room, out=np.zeros(self.n), where=room > 0))
+
+    @cached_property
+    def notes(self) -> tuple[Note, ...]:
+        """What to know before trusting this fit, warnings first."""
+        notes = (*self._choice_notes, *self._own_notes(), *self.model.notes)
+        return tuple(sorted(notes, key=lambda note: not note.warning))
+
+    def _own_notes(self) -> tuple[Note, ...]:
+        if self.edf <= INTERPOLATION_SHARE * self.n:
+            return ()
+        message = (
+            f"edf is {self.edf / self.n:.0%} of n: the fit all but interpolates, so σ̂ and the standard "
+            "errors are unreliable. Too few rows, or correlated errors, can cause this."
+        )
+        return (Note("near_interpolation", message, warning=True),)
+
+    def _unavailable(self, what: str, why: str) -> InputError:
+        return InputError(f"{type(self.model).__name__} has no {what}: {why}")
+
+    @property
+    def _nlam(self) -> float:
+        return float(10.0**self.log10_nlam)
+
+    @property
+    def _residual_df(self) -> float:
+        return self.n - self.edf
+
+    @property
+    def _leverage_complement(self) -> Array:
+        return 1 - self.leverage

@@ -1,0 +1,141 @@
+"""Checks at the boundary: anything array-like in, finite float64 arrays out."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from engine.core.arrays import Array
+from engine.core.errors import InputError
+
+SCALES = ("none", "range", "sd")
+# Squares and kernel powers of anything larger overflow.
+LARGEST_VALUE = 1e100
+
+
+@dataclass(frozen=True)
+class Columns:
+    """An (n, d) array with a name for each column, to use in messages."""
+
+    values: Array
+    names: tuple[str, ...]
+
+    def like(self, other: ArrayLike, what: str) -> Array:
+        """New rows for these columns. A table with the same names may have them in any order."""
+        width = len(self.names)
+        given = [str(name) for name in getattr(other, "columns", ())]
+        if given and set(self.names) <= set(given):
+            table: Any = other
+            other = table[[table.columns[given.index(name)] for name in self.names]]
+        values = _numbers(other, what)
+        if values.ndim < 2:
+            values = values.reshape(-1, 1) if width == 1 else values.reshape(1, -1)
+        if values.ndim != 2 or values.shape[1] != width:
+            raise InputError(
+                f"{what} has shape {values.shape}, but the model was built on {width} "
+                f"column(s): {', '.join(self.names)}. Give one row a point, with those columns."
+            )
+        return _finite(values, what)
+
+
+def as_columns(data: ArrayLike, what: str, rows: int | None = None) -> Columns:
+    values = _numbers(data, what)
+    if values.ndim == 1:
+        values = values[:, None]
+    if values.ndim != 2 or 0 in values.shape:
+        raise InputError(f"{what} has shape {values.shape}. Give one row an observation, and some columns.")
+    _check_length(values, what, rows)
+    names = [str(name) for name in getattr(data, "columns", ())]
+    if not names and isinstance(getattr(data, "name", None), str):
+        names = [data.name]  # type: ignore[union-attr]
+    if not names:
+        names = [what] if values.shape[1] == 1 else [f"{what}{j + 1}" for j in range(values.shape[1])]
+    return Columns(_finite(values, what), tuple(names))
+
+
+def as_vector(data: ArrayLike, what: str, rows: int) -> Array:
+    values = _numbers(data, what)
+    if values.ndim == 2 and values.shape[1] == 1:
+        values = values[:, 0]
+    if values.ndim != 1:
+        raise InputError(f"{what} has shape {values.shape}. Give a single column of numbers.")
+    _check_length(values, what, rows)
+    return _finite(values, what)
+
+
+def as_weights(data: ArrayLike | None, rows: int) -> Array:
+    if data is None:
+        return np.ones(rows)
+    weights = as_vector(data, "weights", rows)
+    if (bad := np.flatnonzero(weights <= 0)).size:
+        raise InputError(
+            f"Weights must be positive, but {bad.size} are not (the first is {weights[bad[0]]:g}). "
+            "Correct them, or leave those rows out."
+        )
+    return weights
+
+
+def as_number(value: Any, what: str, *, above: float = -math.inf) -> float:
+    try:
+        number = float(value)
+    except (TypeError, ValueError):
+        number = math.nan
+    if not (math.isfinite(number) and number > above):
+        bound = f" above {above:g}" if math.isfinite(above) else ""
+        raise InputError(f"{what} must be a finite number{bound}, not {value}.")
+    return number
+
+
+def as_whole_number(value: Any, what: str, *, least: int) -> int:
+    number = as_number(value, what)
+    if number != int(number) or number < least:
+        raise InputError(f"{what} must be a whole number, {least} or more, not {value}.")
+    return int(number)
+
+
+def as_choice(value: Any, what: str, choices: Sequence[str]) -> str:
+    if not isinstance(value, str) or value not in choices:
+        raise InputError(f"{what} cannot be {value!r}. Choose one of: {', '.join(choices)}.")
+    return value
+
+
+def axis_divisors(x: Array, scale: str) -> Array:
+    """What each column is divided by. A constant column is left as it is."""
+    if as_choice(scale, "The scale", SCALES) == "none":
+        return np.ones(x.shape[1])
+    spread = np.ptp(x, axis=0)
+    return np.where(spread > 0, spread if scale == "range" else x.std(axis=0), 1.0)
+
+
+def _numbers(data: ArrayLike, what: str) -> Array:
+    try:
+        values = np.asarray(data)
+        if values.dtype.kind in "cmM":
+            raise TypeError
+        # A copy, so that the caller's later edits cannot reach the model.
+        return np.array(values, dtype=float, order="C")
+    except (TypeError, ValueError):
+        raise InputError(
+            f"{what} must hold real numbers only, in rows of equal length. "
+            "Convert or leave out any text, dates and missing values."
+        ) from None
+
+
+def _check_length(values: Array, what: str, rows: int | None) -> None:
+    if rows is not None and len(values) != rows:
+        raise InputError(f"{what} has {len(values)} rows, but there are {rows} observations. Give one each.")
+
+
+def _finite(values: Array, what: str) -> Array:
+    if values.size and not (values.min() > -LARGEST_VALUE and values.max() < LARGEST_VALUE):
+        bad = np.flatnonzero(~np.isfinite(values).reshape(len(values), -1).all(axis=1))
+        if not bad.size:
+            raise InputError(f"{what} has values beyond {LARGEST_VALUE:g}. Express it in larger units.")
+        raise InputError(
+            f"{what} has missing or infinite values in {bad.size} row(s), the first at index {bad[0]}. "
+            "Leave those rows out, or fill them in."
+        )
+    return values

@@ -1,0 +1,134 @@
+"""The interface of every model: building is the costly step, and a fit at any λ is cheap."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any, ClassVar, Generic, Protocol, TypeVar
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.optimize import brentq
+
+from engine.core.arrays import Array
+from engine.core.choice import Rule, choice_notes
+from engine.core.errors import InputError, Note, Progress, no_progress
+from engine.core.fit import Fit
+from engine.core.inputs import as_number
+from engine.core.search import Minimum
+
+FitType = TypeVar("FitType", bound=Fit)
+
+# Further than this many decades from the curve, squares of the filter factors leave the range of a float.
+FURTHEST_DECADES = 60
+
+
+@dataclass(frozen=True)
+class Curve:
+    """The criteria over the whole useful range of λ. ``minima`` lists each one's dips, lowest first."""
+
+    log10_nlam: Array
+    edf: Array
+    gcv: Array
+    gml: Array
+    risk: Array | None
+    minima: Mapping[str, tuple[Minimum, ...]]
+
+
+class Probe(Protocol):
+    """Fixed points at which fit after fit is evaluated, as for a plot. Single precision may be used."""
+
+    def mean(self, fit: Any) -> Array: ...
+
+    def standard_error(self, fit: Any) -> Array: ...
+
+
+class Model(ABC, Generic[FitType]):
+    criteria: ClassVar[tuple[str, ...]] = ("gcv", "gml")
+    default_criterion: ClassVar[str] = "gcv"
+    _fit_type: type[FitType]
+
+    n: int
+    y: Array
+    weights: Array
+    truth: Array | None
+    notes: tuple[Note, ...] = ()
+    coefficient_names: tuple[str, ...] = ()
+    smoothest: str  # what the fit becomes as λ grows, to finish the sentence "the fit is ..."
+
+    def fit(
+        self,
+        criterion: str | None = None,
+        *,
+        lam: float | None = None,
+        edf: float | None = None,
+        log10_nlam: float | None = None,
+        sigma: float | None = None,
+        cost: float = 1.0,
+    ) -> FitType:
+        """The fit at the λ that ``criterion`` chooses, or at a given ``lam``, ``edf`` or ``log10_nlam``.
+
+        ``sigma`` is the known noise that "ubr" and "discrepancy" need. ``cost`` multiplies edf in GCV.
+        """
+        if sum(value is not None for value in (criterion, lam, edf, log10_nlam)) > 1:
+            raise InputError("Choose λ in one way only: by a criterion, by its value, or by edf.")
+        if lam is not None:
+            log10_nlam = float(np.log10(self.n) + np.log10(as_number(lam, "λ", above=0)))
+        elif edf is not None:
+            log10_nlam = self._match_edf(as_number(edf, "edf"))
+        if log10_nlam is not None:
+            return self._fit_type(self, self._within_reach(as_number(log10_nlam, "log10(nλ)")))
+        rule = Rule.checked(criterion or self.default_criterion, sigma, cost, self.criteria)
+        minima = self.minima(rule)
+        notes = choice_notes(self, rule, minima)
+        return self._fit_type(self, minima[0].log10_nlam, rule.criterion, minima[0].limit, notes)
+
+    @abstractmethod
+    def curve(self) -> Curve:
+        """edf, V, the GML score and R against log10(nλ), with the minima of each."""
+
+    @abstractmethod
+    def probe(
+        self, x: ArrayLike, covariates: ArrayLike | None = None, progress: Progress = no_progress
+    ) -> Probe:
+        """Prepare to evaluate many fits at the same points."""
+
+    @abstractmethod
+    def edf_at(self, log10_nlam: float) -> float: ...
+
+    def minima(self, rule: Rule) -> tuple[Minimum, ...]:
+        return self.curve().minima[rule.criterion]
+
+    def score(self, rule: Rule, log10_nlam: Array) -> Array:
+        """The criterion's value along ``log10_nlam``."""
+        curve = self.curve()
+        return np.interp(log10_nlam, curve.log10_nlam, getattr(curve, rule.criterion))
+
+    @property
+    def noise_variance(self) -> float | None:
+        """The weighted mean square of y − truth: the σ² in "V estimates R + σ²"."""
+        return None if self.truth is None else float(np.mean(self.weights * (self.y - self.truth) ** 2))
+
+    def _search_range(self) -> tuple[float, float]:
+        grid = self.curve().log10_nlam
+        return float(grid[0]), float(grid[-1])
+
+    def _within_reach(self, log10_nlam: float) -> float:
+        lower, upper = self._search_range()
+        if not lower - FURTHEST_DECADES < log10_nlam < upper + FURTHEST_DECADES:
+            raise InputError(
+                f"That λ is too extreme to compute with. The fit changes only between "
+                f"λ = {10**lower / self.n:.2g} and {10**upper / self.n:.2g}: choose a value in that range."
+            )
+        return log10_nlam
+
+    def _match_edf(self, edf: float) -> float:
+        lower, upper = self._search_range()
+        most, least = self.edf_at(lower), self.edf_at(upper)
+        if not least - 1e-3 <= edf <= most + 1e-3:
+            raise InputError(
+                f"edf can run from {round(least, 2):g} to {round(most, 2):g} here, so {edf:g} is out of "
+                "reach. Choose a value in that range."
+            )
+        if not least < edf < most:
+            return upper if edf <= least else lower
+        return float(brentq(lambda t: self.edf_at(t) - edf, lower, upper, xtol=1e-12))

@@ -1,0 +1,83 @@
+"""Finding every local minimum of a criterion over t = log10(nλ)."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+from scipy.optimize import minimize_scalar
+
+from engine.core.arrays import Array
+
+Score = Callable[[Array], Array]
+Limit = Literal["lower", "upper"]
+
+GRID_STEP = 0.1
+# Differences of this relative size are rounding, not dips.
+FLAT = 1e-11
+
+
+@dataclass(frozen=True)
+class Minimum:
+    """A local minimum. ``limit`` is set when the criterion keeps falling towards λ = 0 or λ = ∞."""
+
+    log10_nlam: float
+    value: float
+    limit: Limit | None = None
+
+
+def even_grid(lower: float, upper: float, step: float = GRID_STEP) -> Array:
+    return np.linspace(lower, upper, max(3, int(np.ceil((upper - lower) / step - 1e-6)) + 1))
+
+
+def grid_minima(grid: Array, values: Array) -> tuple[Minimum, ...]:
+    """The local minima of tabulated values, lowest first. A tie goes to the smoother fit."""
+    found = []
+    for index in _dips(values):
+        limit: Limit | None = "upper" if index == len(grid) - 1 else "lower" if index == 0 else None
+        found.append(Minimum(float(grid[index]), float(values[index]), limit))
+    return _lowest_first(found)
+
+
+def find_minima(score: Score, lower: float, upper: float, step: float = GRID_STEP) -> tuple[Minimum, ...]:
+    """Scan the whole range, then refine each dip. Lowest first."""
+    grid = even_grid(lower, upper, step)
+    spacing = grid[1] - grid[0]
+    return _lowest_first(
+        [dip if dip.limit else _refine(score, dip, spacing) for dip in grid_minima(grid, score(grid))]
+    )
+
+
+def _dips(values: Array) -> list[int]:
+    dips: list[int] = []
+    falling, extreme = True, 0
+    for index, value in enumerate(values):
+        slack = FLAT * abs(values[extreme]) if np.isfinite(values[extreme]) else 0.0
+        if falling and value > values[extreme] + slack:
+            dips.append(extreme)
+            falling, extreme = False, index
+        elif not falling and value < values[extreme] - slack:
+            falling, extreme = True, index
+        elif (value <= values[extreme]) == falling:
+            extreme = index
+    if falling:
+        dips.append(len(values) - 1)
+    # A dip that rounding alone separates from the rough end is that end.
+    if dips[0] != len(values) - 1 and np.allclose(values[: dips[0]], values[dips[0]], rtol=FLAT, atol=0):
+        dips[0] = 0
+    return dips
+
+
+def _refine(score: Score, dip: Minimum, spacing: float) -> Minimum:
+    # Searching over the offset keeps the tolerance independent of the data's units.
+    result = minimize_scalar(
+        lambda offset: min(float(score(np.array([dip.log10_nlam + offset]))[0]), 1e300),
+        bounds=(-spacing, spacing),
+        method="bounded",
+        options={"xatol": 1e-8},
+    )
+    return Minimum(dip.log10_nlam + float(result.x), float(result.fun)) if result.fun <= dip.value else dip
+
+
+def _lowest_first(minima: list[Minimum]) -> tuple[Minimum, ...]:
+    return tuple(sorted(minima, key=lambda minimum: (minimum.value, -minimum.log10_nlam)))

@@ -1,0 +1,110 @@
+"""Distinct sites, and the coordinates in which repeated sites cost nothing."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
+from scipy.spatial import KDTree
+
+from engine.core.arrays import EPSILON, Array, Indices
+from engine.core.errors import Note, TooLargeError
+
+MAX_SITES = 6000
+# GCVPACK's threshold, here as a share of each axis's range.
+REPLICATE_TOLERANCE = float(np.sqrt(100 * EPSILON))
+MATRICES_AT_PEAK = 5
+
+
+@dataclass(frozen=True)
+class Sites:
+    """Sorted distinct ``points``, and for each observation the ``index`` of its point."""
+
+    points: Array
+    index: Indices
+
+    @property
+    def notes(self) -> tuple[Note, ...]:
+        rows, sites = len(self.index), len(self.points)
+        if rows == sites:
+            return ()
+        return (Note("replicates", f"{rows:,} observations at {sites:,} distinct sites."),)
+
+
+def find_sites(x: Array) -> Sites:
+    """Merge replicates and near-replicates, whatever the order of the rows."""
+    spread = np.ptp(x, axis=0)
+    unit = (x - x.min(axis=0)) / np.where(spread > 0, spread, 1.0)
+    # Cells far below the tolerance gather exact repeats first, so the search for pairs stays small.
+    first, index = _distinct_rows(np.round(unit * (16 / REPLICATE_TOLERANCE)))
+    _check_size(len(first), allowed=2 * MAX_SITES)
+    pairs = KDTree(unit[first]).query_pairs(REPLICATE_TOLERANCE, output_type="ndarray")
+    links = coo_array((np.ones(len(pairs)), pairs.T), shape=(len(first), len(first)))
+    count, group = connected_components(links, directed=False)
+    _check_size(count, allowed=MAX_SITES)
+    index = group[index].astype(np.intp)
+    anchors = x[first[np.unique(group, return_index=True)[1]]]
+    offsets = np.column_stack([np.bincount(index, column) for column in (x - anchors[index]).T])
+    return Sites(anchors + offsets / np.bincount(index)[:, None], index)
+
+
+def _distinct_rows(keys: Array) -> tuple[Indices, Indices]:
+    order = np.lexsort(keys.T[::-1])
+    starts = np.r_[True, np.any(np.diff(keys[order], axis=0) != 0, axis=1)]
+    index = np.empty(len(keys), dtype=np.intp)
+    index[order] = np.cumsum(starts) - 1
+    return order[starts], index
+
+
+def _check_size(sites: int, allowed: int) -> None:
+    if sites > allowed:
+        gigabytes = 8 * sites**2 / 1e9
+        raise TooLargeError(
+            f"{sites:,} distinct sites are too many for this model, whose limit is {MAX_SITES:,}: it would "
+            f"need {MATRICES_AT_PEAK} matrices of {gigabytes:,.1f} GB each. Fit a sample of the rows, or "
+            "round the coordinates so that nearby rows share a site."
+        )
+
+
+class RowSpace:
+    """An orthonormal basis B for all that a model can fit in the weighted rows.
+
+    It has a column for each site (√w on that site's rows, normalised), then one for each way in which the
+    unpenalised columns vary within sites. Models decompose in these coordinates, so a million rows at a
+    hundred sites cost what a hundred rows do. B itself is never formed.
+    """
+
+    def __init__(self, weights: Array, index: Indices | None = None, free: Array | None = None) -> None:
+        self.n = len(weights)
+        self.root_weights = np.sqrt(weights)
+        self.index = np.arange(self.n) if index is None else index
+        self.site_root_weights = np.sqrt(np.bincount(self.index, weights))
+        self.sites = len(self.site_root_weights)
+        self.share = self.root_weights / self.site_root_weights[self.index]
+        self.within = np.empty((self.n, 0))
+        if free is not None and free.size and self.sites < self.n:
+            weighted = self.root_weights[:, None] * free
+            weighted /= np.maximum(np.linalg.norm(weighted, axis=0), np.finfo(float).tiny)
+            varying = weighted - np.column_stack([self.expand(self.reduce(c)) for c in weighted.T])
+            directions, sizes, _ = np.linalg.svd(varying, full_matrices=False)
+            self.within = directions[:, sizes > 1e-10]
+
+    @property
+    def dimension(self) -> int:
+        return self.sites + self.within.shape[1]
+
+    def reduce(self, weighted: Array) -> Array:
+        """B'v, for a vector or the columns of a matrix."""
+        if weighted.ndim == 2:
+            return np.column_stack([self.reduce(column) for column in weighted.T])
+        return np.r_[np.bincount(self.index, self.share * weighted), weighted @ self.within]
+
+    def expand(self, coordinates: Array) -> Array:
+        """Bu, for a vector."""
+        return self.share * coordinates[self.index] + self.within @ coordinates[self.sites :]
+
+    def diagonal(self, site_diagonal: Array, within_columns: Array) -> Array:
+        """The diagonal of BMB', for a symmetric M given by its sites' diagonal and its other columns."""
+        cross = 2 * self.share[:, None] * within_columns[self.index]
+        within = np.einsum("ij,ij->i", cross + self.within @ within_columns[self.sites :], self.within)
+        return self.share**2 * site_diagonal[self.index] + within

@@ -1,0 +1,1 @@
+"""Reproducing kernels and their null spaces."""

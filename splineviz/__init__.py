@@ -1,0 +1,7 @@
+"""See and choose how much to smooth. These names are the public API; importing them loads no UI."""
+
+from engine.core.errors import InputError
+from engine.models.ridge import Ridge
+from engine.models.thin_plate import PartialSpline, ThinPlate
+
+__all__ = ["InputError", "PartialSpline", "Ridge", "ThinPlate"]
