@@ -3,5 +3,6 @@
 from engine.core.errors import InputError
 from engine.models.ridge import Ridge
 from engine.models.thin_plate import PartialSpline, ThinPlate
+from splineviz.data.reader import read_table
 
-__all__ = ["InputError", "PartialSpline", "Ridge", "ThinPlate"]
+__all__ = ["InputError", "PartialSpline", "Ridge", "ThinPlate", "read_table"]

@@ -1,0 +1,45 @@
+const SYMBOLS = {circle: "●○", triangle: "▲△", square: "■□", diamond: "◆◇", inverted_triangle: "▼▽", x: "✕✕"}
+
+function legendEntry({label, kind, color, dash, alpha, marker, hollow}) {
+  const swatch = element("i", {class: `${kind} ${dash}`}, kind === "points" ? SYMBOLS[marker][Number(hollow)] : "")
+  Object.assign(swatch.style, {color, opacity: kind === "area" ? alpha : 1})
+  return element("span", {class: "entry"}, swatch, label)
+}
+
+function colorBar({label, colors, ticks}) {
+  const ramp = element("div", {class: "ramp"}, ...ticks.map(([share, text]) => {
+    const tick = element("span", {}, text)
+    tick.style.left = `${100 * share}%`
+    return tick
+  }))
+  ramp.style.background = `linear-gradient(to right, ${colors})`
+  return element("div", {class: "colors"}, element("span", {}, label), ramp)
+}
+
+export function render({model}) {
+  const tabs = element("div", {class: "tabs", role: "tablist"})
+  const explanation = element("div", {class: "popover"})
+  const help = popover({class: "help"}, element("summary", {"aria-label": "Explain this plot", title: "Explain this plot"}, "?"), explanation)
+  const caption = element("div", {class: "caption"})
+  const key = element("div", {class: "key"})
+  const showKey = whenChanged(({entries, bars}) => key.replaceChildren(...bars.map(colorBar), ...entries.map(legendEntry)))
+  const showTabs = whenChanged(([all, chosen]) => {
+    const hadFocus = tabs.matches(":focus-within")
+    tabs.replaceChildren(...all.map(([view, title]) =>
+      element("button", {role: "tab", "aria-selected": view === chosen, onclick: () => model.send_msg({view})}, title)))
+    if (hadFocus) tabs.querySelector("[aria-selected=true]").focus()
+  })
+  const showHelp = whenChanged(([text, formula]) =>
+    explanation.replaceChildren(element("p", {}, text), formula ? element("p", {class: "formula"}, formula) : ""))
+  const root = element("div", {}, element("div", {class: "top"}, tabs, help), caption, key)
+  follow(model, (state) => {
+    root.hidden = !state.tabs
+    if (!state.tabs) return
+    showTabs([state.tabs, state.view])
+    showKey(state.key ?? {entries: [], bars: []})
+    showHelp([state.help, state.formula])
+    caption.textContent = caption.title = state.caption
+    caption.classList.toggle("warning", state.warning)
+  })
+  return root
+}

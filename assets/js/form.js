@@ -1,0 +1,105 @@
+// Each builder takes a field and a way to send its value, and returns the control and a way to set it.
+const BUILDERS = {
+  choice(field, send) {
+    const input = element("select", {onchange: () => send(input.value)})
+    let parent = input
+    field.choices.forEach((label, index) => {
+      const group = field.groups[index]
+      if (group && group !== parent.label) input.append(parent = element("optgroup", {label: group}))
+      parent.append(element("option", {value: label}, label))
+    })
+    return {input, set: (value) => input.value = value}
+  },
+  choices(field, send) {
+    let chosen = []
+    const chips = element("div", {class: "chips"})
+    const input = element("select", {onchange: () => change([...chosen, input.value])})
+    const change = (value) => {
+      set(value)
+      send(value)
+    }
+    function set(value) {
+      chosen = value
+      const chip = (label) => element("button",
+        {"aria-label": `Remove ${label} from ${field.label}`, onclick: () => change(chosen.filter((each) => each !== label))},
+        element("span", {}, label), "×")
+      const rest = field.choices.filter((label) => !chosen.includes(label))
+      input.replaceChildren(element("option", {value: "", hidden: ""}, "Add…"),
+        ...rest.map((label) => element("option", {value: label}, label)))
+      input.value = ""
+      input.disabled = !rest.length
+      while (chips.firstChild !== input) chips.firstChild.remove()
+      input.before(...chosen.map(chip))
+    }
+    chips.append(input)
+    return {input, node: chips, set}
+  },
+  number(field, send) {
+    const onchange = () => send(input.value === "" ? null : input.valueAsNumber)
+    const input = element("input", {type: "number", step: "any", onchange})
+    return {input, set: (value) => input.value = value ?? ""}
+  },
+  flag(field, send) {
+    const input = element("input", {type: "checkbox", onchange: () => send(input.checked)})
+    return {input, set: (value) => input.checked = value}
+  },
+  slider(field, send) {
+    const [min, max] = field.bounds
+    const input = element("input", {type: "range", min, max, step: field.step})
+    const readout = element("b")
+    const show = () => readout.textContent = String(Number(input.valueAsNumber.toPrecision(10)))
+    let sentAt = 0
+    input.addEventListener("input", () => {
+      show()
+      if (!field.live || performance.now() - sentAt < 60) return
+      sentAt = performance.now()
+      send(input.valueAsNumber)
+    })
+    input.addEventListener("change", () => send(input.valueAsNumber))
+    const set = (value) => {
+      if (!input.matches(":active")) input.value = value
+      show()
+    }
+    return {input, readout, set}
+  },
+}
+
+function buildRow(field, send) {
+  if (field.kind === "text") return {row: element("p", {class: "text"}, field.label), set() {}}
+  if (field.kind === "button") {
+    return {row: element("button", {class: "action", title: field.help, onclick: () => send(null)}, field.label), set() {}}
+  }
+  const {input, node = input, readout = "", set} = BUILDERS[field.kind](field, send)
+  input.setAttribute("aria-label", field.label)
+  const hint = element("p", {class: "text", hidden: ""}, field.help)
+  const ask = element("button", {class: "ask", title: field.help, "aria-label": "Explain", onclick: () => hint.hidden = !hint.hidden}, "?")
+  const isFlag = field.kind === "flag"
+  const label = element("label", {}, isFlag ? input : "", field.label, " ", readout)
+  return {row: element("div", {class: `field ${field.kind}`}, element("div", {class: "name"}, label, ask), hint, isFlag ? "" : node), set}
+}
+
+// Rows that stay are left in place, so that they keep the focus and an open list stays open.
+function arrange(parent, rows) {
+  for (const child of [...parent.children]) if (!rows.includes(child)) child.remove()
+  rows.forEach((row, index) => parent.children[index] === row || parent.insertBefore(row, parent.children[index] ?? null))
+}
+
+export function render({model}) {
+  const usual = element("div", {class: "fields"})
+  const rare = element("div", {class: "fields"})
+  const more = element("details", {}, element("summary", {}, "More options"), rare)
+  let built = new Map()
+  follow(model, ({fields}) => {
+    built = new Map(fields.map(({field, value}) => {
+      const key = JSON.stringify(field)
+      const control = built.get(key) ?? {...buildRow(field, (value) => model.send_msg({name: field.name, value})), rare: field.rare}
+      if (!control.row.matches(".number:focus-within")) control.set(value)
+      return [key, control]
+    }))
+    const rows = (isRare) => [...built.values()].filter((control) => control.rare === isRare).map((control) => control.row)
+    arrange(usual, rows(false))
+    arrange(rare, rows(true))
+    more.hidden = !rare.children.length
+  })
+  return element("div", {}, usual, more)
+}

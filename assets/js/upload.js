@@ -1,0 +1,38 @@
+const PIECE_BYTES = 4_000_000
+
+export function render({model}) {
+  const LABEL = "Upload a table"
+  let file = null
+  const send = (extra) => model.send_msg({name: file.name, size: file.size, ...extra})
+  function start(chosen) {
+    if (!chosen || file) return
+    file = chosen
+    send({offset: 0})
+  }
+  function finish() {
+    file = null
+    input.value = ""
+    button.textContent = LABEL
+  }
+  const input = element("input", {type: "file", hidden: "", onchange: () => start(input.files[0])})
+  const button = element("button", {
+    title: "Choose a file, or drop one here",
+    onclick: () => input.click(),
+    ondragover: (event) => event.preventDefault(),
+    ondrop: (event) => {
+      event.preventDefault()
+      start(event.dataTransfer.files[0])
+    },
+  }, LABEL)
+  model.on("msg:custom", async ({offset}) => {
+    if (offset === null) return finish()
+    button.textContent = `Uploading… ${Math.round(100 * offset / file.size)}%`
+    try {
+      send({offset, piece: await file.slice(offset, offset + PIECE_BYTES).arrayBuffer()})
+    } catch {
+      finish()
+      button.textContent = "Could not read it. Try again"
+    }
+  })
+  return element("div", {}, input, button)
+}

@@ -1,0 +1,5 @@
+import sys
+
+from splineviz.cli import main
+
+sys.exit(main())

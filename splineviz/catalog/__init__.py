@@ -1,0 +1,13 @@
+"""One entry a model, in the order of the picker."""
+
+from engine.core.errors import InputError
+from splineviz.catalog.entry import ModelEntry
+from splineviz.catalog.linear import PARTIAL, RIDGE, THIN_PLATE
+
+MODELS = {entry.name: entry for entry in (RIDGE, THIN_PLATE, PARTIAL)}
+
+
+def find_model(name: str) -> ModelEntry:
+    if name not in MODELS:
+        raise InputError(f"There is no model “{name}”. The models are: {', '.join(MODELS)}.")
+    return MODELS[name]

@@ -1,0 +1,50 @@
+"""Roles, options and charts that several models share."""
+
+from splineviz.catalog.entry import Field, Role, Views
+from splineviz.data.dataset import Roles
+
+RESPONSE = Role("y", "Response", "The column to smooth or predict.")
+PREDICTORS = Role("x", "Predictors", "The columns that the fit is a function of.", many=True)
+COVARIATES = Role("covariates", "Covariates", "Columns that enter linearly, with no penalty.", many=True)
+WEIGHTS = Role("weights", "Weights", "1/variance of each row, used as given.", required=False, rare=True)
+TRUTH = Role("truth", "True values", "The true mean in each row; it gives R(λ).", required=False, rare=True)
+
+ORDER = Field(
+    "order",
+    "Order m",
+    "The derivative that is penalised: 2 penalises curvature. It needs 2m > the number of predictors.",
+    "choice",
+    choices={"Automatic": None, **{str(order): order for order in range(1, 6)}},
+    parse=int,
+)
+SCALE = Field(
+    "scale",
+    "Scale predictors",
+    "The penalty treats all predictors alike, so scale those whose units differ.",
+    "choice",
+    "none",
+    {"As they are": "none", "By their range": "range", "By their sd": "sd"},
+    parse=str,
+)
+TRUNCATE = Field(
+    "truncate",
+    "Truncation tolerance",
+    "Drops the weakest directions of the design J, as long as ‖J − J̃‖/‖J‖ stays below this.",
+    "choice",
+    choices={
+        "None": None,
+        **{f"{size:g}": size for size in (1e-8, 1e-6, 1e-4, 1e-3, 0.003, 0.01, 0.03, 0.1, 0.3)},
+    },
+)
+
+DIAGNOSTIC_VIEWS: Views = {
+    "criterion": ("criterion",),
+    "leverage": ("leverage",),
+    "spectrum": ("spectrum", "signal"),
+}
+
+
+def smooth_views(columns: Roles) -> Views:
+    curve = len(columns["x"]) == 1
+    fit = ("curve", "residuals") if curve else ("surface", "error_map", "residual_map")
+    return {"fit": fit, **DIAGNOSTIC_VIEWS}

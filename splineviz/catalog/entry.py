@@ -1,0 +1,61 @@
+"""What the page and the command need to know about a model."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any, Literal
+
+from engine.core.linear_model import LinearModel
+from engine.core.model import Model
+from splineviz.data.dataset import Roles
+
+
+@dataclass(frozen=True)
+class Role:
+    """A part that columns play. ``name`` is the constructor's argument and the command's flag."""
+
+    name: str
+    label: str
+    help: str
+    many: bool = False
+    required: bool = True
+    rare: bool = False
+
+
+@dataclass(frozen=True)
+class Field:
+    """One setting: enough to draw its control, and to add its flag to the command."""
+
+    name: str
+    label: str
+    help: str
+    kind: Literal["choice", "choices", "number", "slider", "flag", "button", "text"]
+    default: Any = None
+    choices: Mapping[str, Any] | None = None  # label → value
+    bounds: tuple[float, float] = (0.0, 1.0)
+    step: float | None = None
+    parse: Callable[[str], Any] = float
+    rare: bool = False
+    live: bool = False  # cheap enough to follow a drag
+
+
+# Card → the names of the charts that it offers, the first shown by default.
+Views = Mapping[str, tuple[str, ...]]
+
+
+@dataclass(frozen=True)
+class ModelEntry:
+    name: str
+    label: str
+    summary: str
+    objective: str
+    constructor: type[Model[Any]]
+    roles: tuple[Role, ...]
+    options: tuple[Field, ...]
+    views: Callable[[Roles], Views]
+    example: str  # offered when the data cannot serve this model
+    usual_predictors: int | None = 2  # how many to pick unasked; None for all
+
+    @property
+    def takes_cost(self) -> bool:
+        """Whether GCV can be given a cost factor."""
+        return issubclass(self.constructor, LinearModel)

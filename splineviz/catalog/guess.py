@@ -1,0 +1,40 @@
+"""Sensible columns for a model, when the user has not yet chosen them."""
+
+import re
+
+from splineviz.catalog.common import TRUTH, WEIGHTS
+from splineviz.catalog.entry import ModelEntry
+from splineviz.data.dataset import Dataset, Roles
+
+_NOT_A_MEASUREMENT = re.compile(
+    r"(.*[ _])?(id|index|row|no|number)|unnamed: \d+|weights?|w|truth|true", re.IGNORECASE
+)
+_COORDINATE = re.compile(r"(lon|long|longitude|lat|latitude|easting|northing|x\d?)\b.*", re.IGNORECASE)
+
+
+def guess_columns(entry: ModelEntry, dataset: Dataset, chosen: Roles) -> Roles:
+    """Keep what of ``chosen`` this model can use, and fill its other required roles from the table."""
+    columns = {role.name: chosen.get(role.name, ()) for role in entry.roles}
+    reserved = {*chosen.get(WEIGHTS.name, ()), *chosen.get(TRUTH.name, ())}
+    filled = [name for name in dataset.numeric_names if dataset.frame[name].notna().any()]
+    measured = [name for name in filled if not _NOT_A_MEASUREMENT.fullmatch(name)]
+    candidates = [name for name in (measured if len(measured) > 1 else filled) if name not in reserved]
+
+    def spare() -> list[str]:
+        taken = {name for names in columns.values() for name in names}
+        return [name for name in candidates if name not in taken]
+
+    if "y" in columns and not columns["y"]:
+        columns["y"] = tuple(([name for name in spare() if not _COORDINATE.fullmatch(name)] or spare())[-1:])
+    candidates = [name for name in candidates if dataset.frame[name].min() < dataset.frame[name].max()]
+    if entry.usual_predictors is None:
+        columns["x"] += tuple(spare())
+    elif not columns["x"]:
+        coordinates = [name for name in spare() if _COORDINATE.fullmatch(name)]
+        columns["x"] = tuple((coordinates if len(coordinates) > 1 else spare())[: entry.usual_predictors])
+    elif len(columns["x"]) > entry.usual_predictors + 1:
+        columns["x"] = columns["x"][: entry.usual_predictors]
+    for role in entry.roles:
+        if role.required and not columns[role.name]:
+            columns[role.name] = tuple(spare()[:1])
+    return {role: names for role, names in columns.items() if names}

@@ -1,0 +1,131 @@
+"""The ``splineviz`` command."""
+
+import argparse
+import io
+import json
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any, NoReturn
+
+from engine.core.choice import CRITERION_NAMES
+from engine.core.errors import InputError
+from splineviz.analysis import build_analysis
+from splineviz.catalog import MODELS
+from splineviz.data.reader import read_file
+from splineviz.export.summary import summary, summary_text
+from splineviz.export.tables import row_table, to_csv
+from splineviz.recipe import Recipe, Smoothing
+
+ROLES = {role.name: role for entry in MODELS.values() for role in entry.roles}
+OPTIONS = {option.name: option for entry in MODELS.values() for option in entry.options}
+
+
+class Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise InputError(f"{message}. See “{self.prog} --help”.")
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    arguments = list(sys.argv[1:] if argv is None else argv)
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        # A Windows pipe cannot encode λ.
+        sys.stdout.reconfigure(errors="backslashreplace")
+    try:
+        if arguments[:1] == ["fit"]:
+            _fit(_fit_parser().parse_args(arguments[1:]))
+        elif arguments[:1] == ["serve"]:
+            from splineviz.ui.server import host
+
+            host(arguments[1:])
+        else:
+            _open(_open_parser().parse_args(arguments))
+    except InputError as error:
+        print("splineviz:", " ".join(str(error).splitlines()), file=sys.stderr)
+        return 2
+    except KeyboardInterrupt:
+        return 130
+    return 0
+
+
+def _open_parser() -> Parser:
+    parser = Parser(
+        prog="splineviz",
+        description="Open the dashboard on this computer.",
+        epilog="Also: “splineviz fit --help” to fit without the page, “splineviz serve --help” to host it.",
+        allow_abbrev=False,
+    )
+    parser.add_argument("file", nargs="?", metavar="FILE", help="a table to open")
+    parser.add_argument("--port", type=int, default=5006, help="the port to use if it is free (default 5006)")
+    parser.add_argument("--no-browser", action="store_true", help="print the address, and open nothing")
+    return parser
+
+
+def _open(arguments: argparse.Namespace) -> None:
+    if not 0 <= arguments.port <= 65535:
+        raise InputError(f"There is no port {arguments.port}. Choose one from 1024 to 65535.")
+    dataset = read_file(arguments.file) if arguments.file else None
+    # Panel takes a second to import, which “splineviz fit” should not pay.
+    from splineviz.ui.server import run_locally
+
+    run_locally(dataset, arguments.port, open_browser=not arguments.no_browser)
+
+
+def _fit_parser() -> Parser:
+    parser = Parser(prog="splineviz fit", description="Fit a table and print the result.", allow_abbrev=False)
+    parser.add_argument("file", metavar="FILE")
+    parser.add_argument("--model", choices=list(MODELS), default="tps", help="default: tps")
+    for role in ROLES.values():
+        parser.add_argument(_flag(role.name), nargs="+" if role.many else 1, metavar="COLUMN", help=role.help)
+    for option in OPTIONS.values():
+        parser.add_argument(_flag(option.name), type=option.parse, help=option.help)
+    way = parser.add_mutually_exclusive_group()
+    way.add_argument("--select", choices=list(CRITERION_NAMES), help="the criterion that chooses λ")
+    way.add_argument("--lam", type=float, help="λ itself")
+    way.add_argument("--edf", type=float, help="the effective degrees of freedom wanted")
+    parser.add_argument("--sigma", type=float, help="the known noise level, for ubr and discrepancy")
+    parser.add_argument("--cost", type=float, default=1.0, help="the factor on edf in GCV, such as 1.4")
+    parser.add_argument("--json", action="store_true", help="print one JSON object")
+    parser.add_argument("--out", type=Path, metavar="CSV", help="write the fitted rows here")
+    return parser
+
+
+def _fit(arguments: argparse.Namespace) -> None:
+    entry = MODELS[arguments.model]
+    given: dict[str, Any] = {name: value for name, value in vars(arguments).items() if value is not None}
+    accepted = {role.name for role in entry.roles} | {option.name for option in entry.options}
+    for name in (*ROLES, *OPTIONS):
+        if name in given and name not in accepted:
+            raise InputError(
+                f"--model {entry.name} takes no {_flag(name)}. Leave it out, or change the model."
+            )
+    dataset = read_file(arguments.file)
+    for role in entry.roles:
+        if role.required and role.name not in given:
+            raise InputError(
+                f"--model {entry.name} needs {_flag(role.name)}. The columns are: {', '.join(dataset.names)}."
+            )
+    if arguments.out and arguments.out.exists() and arguments.out.samefile(arguments.file):
+        raise InputError("--out names the file being read, which would be lost. Choose another name.")
+    recipe = Recipe(
+        entry.name,
+        {name: tuple(map(dataset.find, given[name])) for name in ROLES if name in given},
+        {name: given[name] for name in OPTIONS if name in given},
+        Smoothing(arguments.select, arguments.lam, arguments.edf, sigma=arguments.sigma, cost=arguments.cost),
+    )
+    analysis = build_analysis(dataset, recipe)
+    fit = analysis.fit(recipe.smoothing)
+    if arguments.out:
+        try:
+            arguments.out.write_bytes(to_csv(row_table(analysis, fit)))
+        except OSError as error:
+            raise InputError(
+                f"Cannot write {arguments.out}: {error.strerror}. Choose another path."
+            ) from None
+    print(
+        json.dumps(summary(analysis, fit), allow_nan=False) if arguments.json else summary_text(analysis, fit)
+    )
+
+
+def _flag(name: str) -> str:
+    return "--" + name.replace("_", "-")

@@ -1,0 +1,1 @@
+"""Tables: reading them, the examples, and picking the rows a model can use."""

@@ -1,0 +1,41 @@
+"""Simulated data with a known truth. Each design is fixed; the seed changes only the noise."""
+
+import numpy as np
+import pandas as pd
+
+from engine.core.arrays import Array
+
+DESIGN_SEED = 1986
+
+
+def franke_function(x: Array, y: Array) -> Array:
+    """Franke's test surface on the unit square."""
+    return (
+        0.75 * np.exp(-((9 * x - 2) ** 2 + (9 * y - 2) ** 2) / 4)
+        + 0.75 * np.exp(-((9 * x + 1) ** 2) / 49 - (9 * y + 1) / 10)
+        + 0.5 * np.exp(-((9 * x - 7) ** 2 + (9 * y - 3) ** 2) / 4)
+        - 0.2 * np.exp(-((9 * x - 4) ** 2) - (9 * y - 7) ** 2)
+    )
+
+
+def franke(n: int, noise: float, seed: int) -> pd.DataFrame:
+    x1, x2 = np.random.default_rng(DESIGN_SEED).random((n, 2)).T
+    return observed({"x1": x1, "x2": x2}, franke_function(x1, x2), noise, seed)
+
+
+def wahba_wold(n: int, noise: float, seed: int) -> pd.DataFrame:
+    x = 3 * np.arange(1, n + 1) / n
+    return observed({"x": x}, 4.26 * (np.exp(-x) - 4 * np.exp(-2 * x) + 3 * np.exp(-3 * x)), noise, seed)
+
+
+def collinear(n: int, noise: float, seed: int) -> pd.DataFrame:
+    """Twelve standard normal predictors, with correlation 0.95^|i − j|."""
+    lags = np.abs(np.subtract.outer(np.arange(12), np.arange(12)))
+    x = np.random.default_rng(DESIGN_SEED).standard_normal((n, 12)) @ np.linalg.cholesky(0.95**lags).T
+    slopes = np.cos(np.linspace(0, 1.5 * np.pi, 12))
+    return observed({f"x{j + 1}": column for j, column in enumerate(x.T)}, x @ slopes, noise, seed)
+
+
+def observed(predictors: dict[str, Array], truth: Array, noise: float, seed: int) -> pd.DataFrame:
+    errors = noise * np.random.default_rng(seed).standard_normal(len(truth))
+    return pd.DataFrame({**predictors, "y": truth + errors, "truth": truth})

@@ -1,0 +1,47 @@
+"""A fit's figures, for programs and for people."""
+
+from typing import Any
+
+from engine.core.choice import CRITERION_NAMES
+from engine.core.fit import Fit
+from splineviz.analysis import Analysis
+
+
+def summary(analysis: Analysis, fit: Fit) -> dict[str, Any]:
+    """Plain values, ready for JSON."""
+    slopes = zip(fit.coefficient_names, fit.coefficients, fit.coefficient_errors, strict=True)
+    return {
+        "model": analysis.entry.name,
+        "objective": analysis.entry.objective,
+        "criterion": fit.criterion,
+        "n": fit.n,
+        "lam": fit.lam,
+        "log10_nlam": fit.log10_nlam,
+        "edf": fit.edf,
+        "gcv": fit.gcv,
+        "sigma": fit.sigma,
+        "risk": fit.risk,
+        "coefficients": {
+            name: {"estimate": float(slope), "se": float(error)} for name, slope, error in slopes
+        },
+        "notes": [{"code": note.code, "message": note.message} for note in analysis.notes(fit)],
+    }
+
+
+def summary_text(analysis: Analysis, fit: Fit) -> str:
+    figures = summary(analysis, fit)
+    chosen = f"chosen by {CRITERION_NAMES[fit.criterion]}" if fit.criterion else "as given"
+    lines = [
+        f"{analysis.entry.label}, minimising {figures['objective']}",
+        f"n           {fit.n}",
+        f"lambda      {fit.lam:.10g} ({chosen})",
+        f"log10(nλ)   {fit.log10_nlam:.4f}",
+        f"edf         {fit.edf:.3f}",
+        f"V (GCV)     {fit.gcv:.6g}",
+        f"sigma       {fit.sigma:.6g}",
+    ]
+    if fit.risk is not None:
+        lines.append(f"R           {fit.risk:.6g}")
+    for name, slope in figures["coefficients"].items():
+        lines.append(f"slope of {name}: {slope['estimate']:.6g} (standard error {slope['se']:.3g})")
+    return "\n".join(lines + [f"Note: {note['message']}" for note in figures["notes"]])

@@ -1,0 +1,37 @@
+"""The fitted rows as a table, and as CSV."""
+
+import pandas as pd
+
+from engine.core.fit import Fit
+from splineviz.analysis import Analysis
+
+FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+
+
+def row_table(analysis: Analysis, fit: Fit, results_first: bool = False) -> pd.DataFrame:
+    """The file's row number, the columns in use, and the fit's value for each row."""
+    given = {name: frame[name].to_numpy() for frame in analysis.rows.by_role.values() for name in frame}
+    results = {
+        "fitted": fit.fitted,
+        "residual": fit.residuals,
+        "leverage": fit.leverage,
+        "studentized": fit.studentized_residuals,
+        "influence": fit.influence,
+    }
+    own = {"row", *results}
+    given = {f"{name} (data)" if name in own else name: values for name, values in given.items()}
+    columns = results | given if results_first else given | results
+    return pd.DataFrame({"row": analysis.rows.row_numbers, **columns})
+
+
+def to_csv(table: pd.DataFrame) -> bytes:
+    """UTF-8 CSV in which no name or cell can run as a spreadsheet formula."""
+    text = table.select_dtypes(exclude=["number", "bool", "datetime"]).columns
+    safe = table.assign(**{name: table[name].map(_as_text) for name in text}).rename(columns=_as_text)
+    content = safe.to_csv(index=False, lineterminator="\n")
+    # Excel needs a byte-order mark to read anything beyond ASCII.
+    return content.encode("utf-8" if content.isascii() else "utf-8-sig")
+
+
+def _as_text(cell: object) -> object:
+    return f"'{cell}" if isinstance(cell, str) and cell.startswith(FORMULA_STARTS) else cell

@@ -1,0 +1,25 @@
+"""Charts, by the names that catalog entries give them."""
+
+from typing import Any
+
+from splineviz.plots.criterion import CriterionChart
+from splineviz.plots.curve import CurveChart, ResidualChart
+from splineviz.plots.leverage import LeverageChart
+from splineviz.plots.maps import ErrorMapChart, ResidualMapChart, SurfaceChart
+from splineviz.plots.ridge import ObservedChart, PathChart
+from splineviz.plots.spectrum import SignalChart, SpectrumChart
+
+# Each is a Chart class, built from a Subject and a Moment.
+CHARTS: dict[str, Any] = {
+    "curve": CurveChart,
+    "residuals": ResidualChart,
+    "surface": SurfaceChart,
+    "error_map": ErrorMapChart,
+    "residual_map": ResidualMapChart,
+    "paths": PathChart,
+    "observed": ObservedChart,
+    "criterion": CriterionChart,
+    "leverage": LeverageChart,
+    "spectrum": SpectrumChart,
+    "signal": SignalChart,
+}

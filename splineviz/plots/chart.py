@@ -1,0 +1,94 @@
+"""A chart is a fixed list of layers, and a way to fill the moving ones at any λ."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, ClassVar, Literal
+
+from engine.core.arrays import Indices
+from engine.core.fit import Fit
+from splineviz.catalog.entry import Field
+
+Columns = dict[str, Any]
+
+# Each reads on white and on near-black, and no pair relies on red against green.
+ACCENT = "#e8590c"  # whatever follows λ
+BLUE = "#2b83d6"
+PURPLE = "#a566d4"
+TEAL = "#12a594"
+GREY = "#868e96"
+SELECTED = "#f03ea1"
+
+
+@dataclass(frozen=True)
+class Axis:
+    label: str
+    range: tuple[float, float]
+    log: bool = False
+    ticks: tuple[float, ...] = ()  # chosen by Bokeh if empty
+
+
+@dataclass(frozen=True)
+class ColorScale:
+    """Colours a layer by its ``image`` or ``color`` column."""
+
+    axis: Axis
+    palette: str = "viridis"
+
+
+@dataclass(frozen=True)
+class Layer:
+    """Lines, areas and points have columns ``x`` and ``y``; a NaN breaks a line.
+
+    Columns in ``data`` are fixed, and a frame supplies the rest.
+    """
+
+    name: str
+    kind: Literal["line", "area", "points", "image"]
+    color: str = GREY  # or "color", to take each point's from that column
+    data: Columns = field(default_factory=dict)
+    label: str = ""
+    size: float = 2.0
+    alpha: float = 1.0
+    dash: str = "solid"
+    marker: str = "circle"
+    outline: str | None = None
+    hollow: bool = False
+    scale: ColorScale | None = None
+    tooltips: Sequence[tuple[str, str]] = ()  # (label, column)
+    rows: Indices | None = None  # the fitted row behind each point, if it can be selected
+
+
+@dataclass(frozen=True)
+class Moment:
+    """What a frame depends on. While a drag goes on, ``resting`` is false and hover values may wait."""
+
+    fit: Fit
+    settings: Mapping[str, Any] = field(default_factory=dict)
+    selected: tuple[int, ...] = ()
+    resting: bool = True
+
+
+@dataclass(frozen=True)
+class Frame:
+    data: dict[str, Columns]
+    caption: str = ""
+    warning: bool = False
+
+
+class Chart(ABC):
+    """Built once for a model, from a ``Subject`` and the first ``Moment``. Its axes then hold still."""
+
+    title: ClassVar[str]
+    help: str
+    formula: str = ""
+    x: Axis
+    y: Axis
+    layers: Sequence[Layer]
+    right: Axis | None = None
+    equal_aspect: bool = False
+    sets_lambda: bool = False  # x is log10(nλ), and dragging moves it
+    controls: Sequence[Field] = ()
+
+    @abstractmethod
+    def frame(self, moment: Moment) -> Frame: ...

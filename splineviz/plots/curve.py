@@ -1,0 +1,100 @@
+"""A fit in one predictor."""
+
+import numpy as np
+
+from splineviz.plots.chart import ACCENT, GREY, TEAL, Axis, Chart, Frame, Layer, Moment
+from splineviz.plots.held import Held
+from splineviz.plots.marks import band, horizontal, padded, sentences
+from splineviz.plots.subject import Subject
+
+CURVE_POINTS = 600
+NORMAL_95 = 1.96
+
+
+def curve_grid(x: np.ndarray) -> np.ndarray:
+    """Even steps, plus the sites themselves when they are few, so that a rough curve meets them."""
+    sites = np.unique(x)
+    return np.union1d(
+        np.linspace(sites[0], sites[-1], CURVE_POINTS), sites if len(sites) < CURVE_POINTS else []
+    )
+
+
+class CurveChart(Chart):
+    title = "Fit"
+    help = (
+        "The data, the fitted curve and its 95% Bayesian band. The band is for the curve, not for a new "
+        "observation, and it covers 95% on average over the points, not everywhere at once."
+    )
+
+    def __init__(self, subject: Subject, moment: Moment) -> None:
+        analysis = subject.analysis
+        self._subject = subject
+        self._held = Held(subject, moment.settings, axes=1)
+        self.controls = self._held.controls
+        self.formula = f"f minimises {analysis.entry.objective}\nband = f(x) ± 1.96 × standard error"
+        self._sites = subject.drawn_values("x")[:, 0]
+        self._grid = curve_grid(analysis.values("x")[:, 0])
+        self._probe = self._held.probe(self._grid[:, None])
+        self._response = subject.model.y[subject.drawn]
+        self._order = np.argsort(self._sites)
+        self.x = Axis(analysis.label("x"), padded(self._grid, share=0.02))
+        heights = padded(
+            self._response + self._held.shift(moment.fit), self._probe.mean(moment.fit), share=0.1
+        )
+        self.y = Axis(analysis.label("y"), heights)
+        self.layers = [
+            Layer("band", "area", ACCENT, alpha=0.2, label="95% band"),
+            *subject.row_layers({"x": self._sites}, alpha=0.8),
+            *(
+                []
+                if subject.model.truth is None
+                else [Layer("truth", "line", TEAL, label="truth", dash="dashed")]
+            ),
+            Layer("curve", "line", ACCENT, size=3, label="fit"),
+        ]
+
+    def frame(self, moment: Moment) -> Frame:
+        subject, fit = self._subject, moment.fit
+        mean, spread = self._probe.mean(fit), NORMAL_95 * self._probe.standard_error(fit)
+        shift = self._held.shift(fit)
+        points = self._response + shift
+        # A canvas misdraws shapes that reach millions of pixels beyond it.
+        lower, upper = np.clip([mean - spread, mean + spread], *padded(self.y.range, share=50))
+        data = {
+            "band": band(self._grid, lower, upper),
+            "curve": {"x": self._grid, "y": mean},
+            **subject.row_frames(
+                moment,
+                self._sites,
+                points,
+                {"y": points} if moment.resting or fit.coefficient_names else None,
+            ),
+        }
+        if subject.model.truth is not None:
+            truth = subject.model.truth[subject.drawn] + shift
+            data["truth"] = {"x": self._sites[self._order], "y": truth[self._order]}
+        adjusted = "The points are adjusted to match." if fit.coefficient_names else ""
+        return Frame(data, sentences(self._held.remark(fit), adjusted, subject.sample_remark))
+
+
+class ResidualChart(Chart):
+    title = "Residuals"
+    help = "What the fit leaves over. A pattern means too much smoothing; a funnel means uneven noise."
+    formula = "residual = yᵢ − f(xᵢ)"
+
+    def __init__(self, subject: Subject, moment: Moment) -> None:
+        self._subject = subject
+        self._sites = subject.drawn_values("x")[:, 0]
+        self.x = Axis(subject.analysis.label("x"), padded(self._sites, share=0.02))
+        smoothest = subject.model.fit(log10_nlam=subject.model.curve().log10_nlam[-1])
+        reach = max(np.abs(fit.residuals[subject.drawn]).max() for fit in (smoothest, moment.fit))
+        self.y = Axis(f"residual of {subject.analysis.label('y')}", padded([-reach, reach]))
+        self.layers = [
+            Layer("zero", "line", GREY, horizontal(0, self.x), size=1),
+            *subject.row_layers({"x": self._sites}, color=ACCENT, alpha=0.8),
+        ]
+
+    def frame(self, moment: Moment) -> Frame:
+        residuals = moment.fit.residuals[self._subject.drawn]
+        data = self._subject.row_frames(moment, self._sites, residuals, {"y": residuals})
+        return Frame(data, self._subject.sample_remark)

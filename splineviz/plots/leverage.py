@@ -1,0 +1,65 @@
+"""The hat diagonal."""
+
+import numpy as np
+
+from engine.core.coverage import distance_from_centre
+from splineviz.plots.chart import ACCENT, GREY, Axis, Chart, Frame, Layer, Moment
+from splineviz.plots.marks import horizontal, number, padded, sentences
+from splineviz.plots.subject import Subject
+
+# With more rows than this, several stems share each pixel, and only the tallest of a run can be seen.
+MOST_STEMS = 400
+
+
+class LeverageChart(Chart):
+    title = "Hat diagonal"
+    help = (
+        "How far each fitted value follows its own observation: raise yᵢ by 1 and the fit there rises by aᵢᵢ. "
+        "The leverages sum to edf; the dashed line is their mean. Click a stem's top to mark its row everywhere."
+    )
+    formula = "fitted = A y,   leverage = aᵢᵢ,   edf = Σ aᵢᵢ"
+
+    def __init__(self, subject: Subject, moment: Moment) -> None:
+        self.subject = subject
+        x = subject.drawn_values("x")
+        if x.shape[1] == 1:
+            self._places, label = x[:, 0], subject.analysis.label("x")
+        else:
+            self._places = np.argsort(np.argsort(distance_from_centre(x))) + 1.0
+            label = "rows, from the centre to the edge"
+        self.x = Axis(label, padded(self._places, share=0.02))
+        self.y = Axis("leverage", (0, 1.05 * self.highest(moment)))
+        self._order = np.argsort(self._places)
+        slots = np.floor((self._places[self._order] - self.x.range[0]) / np.ptp(self.x.range) * MOST_STEMS)
+        self._starts = np.unique(slots, return_index=True)[1]
+        few = len(x) <= 200
+        self.layers = [
+            Layer(
+                "stems",
+                "line",
+                ACCENT,
+                {"x": np.repeat(self._places[self._order][self._starts], 3)},
+                size=1.5 if few else 1,
+            ),
+            Layer("mean", "line", GREY, dash="dashed", size=1.5),
+            *subject.row_layers({"x": self._places}, color=ACCENT, size=5, alpha=float(few)),
+        ]
+        self._tips_move = few
+
+    def highest(self, moment: Moment) -> float:
+        model = self.subject.model
+        return float(model.fit(log10_nlam=model.curve().log10_nlam[0]).leverage.max())
+
+    def frame(self, moment: Moment) -> Frame:
+        fit = moment.fit
+        leverage = fit.leverage[self.subject.drawn]
+        tallest = np.maximum.reduceat(leverage[self._order], self._starts)
+        tips = {"y": leverage} if moment.resting or self._tips_move else None
+        data = {
+            "stems": {"y": np.outer(tallest, [0, 1, np.nan]).ravel()},
+            "mean": horizontal(fit.edf / fit.n, self.x),
+            **self.subject.row_frames(moment, self._places, leverage, tips),
+        }
+        row = self.subject.analysis.rows.row_numbers[self.subject.drawn[np.argmax(leverage)]]
+        caption = f"Mean {number(fit.edf / fit.n, 2)}; highest {number(leverage.max(), 2)}, in row {row}."
+        return Frame(data, sentences(caption, self.subject.sample_remark))

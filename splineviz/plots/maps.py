@@ -1,0 +1,162 @@
+"""A fit in two predictors, or a slice of one in more."""
+
+from abc import abstractmethod
+
+import numpy as np
+
+from engine.core.arrays import Array
+from engine.core.coverage import far_from_data
+from engine.core.fit import Fit
+from splineviz.catalog.entry import Field
+from splineviz.plots.chart import GREY, Axis, Chart, ColorScale, Columns, Frame, Layer, Moment
+from splineviz.plots.held import Held
+from splineviz.plots.marks import contours, number, padded, round_levels, sentences
+from splineviz.plots.subject import Subject
+
+GRID_CELLS = 180
+# Longer and thinner than this, a map to scale would be a sliver.
+MOST_ELONGATED = 6
+BLANK = Field(
+    "blank", "Blank far from the data", "Hides the parts of the map that no site is near.", "flag", False
+)
+
+
+class PlaneChart(Chart):
+    """The plane of the first two predictors."""
+
+    def __init__(self, subject: Subject, moment: Moment) -> None:
+        analysis = subject.analysis
+        self.subject = subject
+        self.all_sites = analysis.values("x")[:, :2]
+        self.sites = self.all_sites[subject.drawn].T
+        self.x, self.y = (
+            Axis(analysis.label("x", j), padded(self.all_sites[:, j], share=0.02)) for j in (0, 1)
+        )
+        self.spans = np.array([np.ptp(self.x.range), np.ptp(self.y.range)])
+        same_units = not np.ptp(subject.model.divisors[:2])
+        self.equal_aspect = bool(same_units and self.spans.max() < MOST_ELONGATED * self.spans.min())
+
+    @property
+    def site_columns(self) -> Columns:
+        return {"x": self.sites[0], "y": self.sites[1]}
+
+
+class GridChart(PlaneChart):
+    """Something evaluated at the centres of a grid of cells."""
+
+    cells = GRID_CELLS
+
+    def __init__(self, subject: Subject, moment: Moment) -> None:
+        super().__init__(subject, moment)
+        self.held = Held(subject, moment.settings, axes=2)
+        self.controls = [*self.held.controls, BLANK]
+        shares = self.spans / self.spans.max() if self.equal_aspect else np.ones(2)
+        self.columns, self.rows = (
+            axis.range[0] + span * (np.arange(count) + 0.5) / count
+            for axis, span, count in zip(
+                (self.x, self.y), self.spans, (self.cells * shares).astype(int), strict=True
+            )
+        )
+        points = np.column_stack([each.ravel() for each in np.meshgrid(self.columns, self.rows)])
+        self.probe = self.held.probe(points)
+        self._far, self._blank_remark = np.zeros(len(points), dtype=bool), ""
+        if moment.settings.get(BLANK.name):
+            units = 1.0 if self.equal_aspect else self.spans
+            self._far, reach = far_from_data(points / units, self.all_sites / units)
+            self._blank_remark = f"Blank beyond {reach:.0%} of the diagonal from any site."
+
+    def as_grid(self, values: Array) -> Array:
+        return np.where(self._far, np.nan, values).reshape(len(self.rows), len(self.columns))
+
+    def contours(self, surface: Array, levels: Array) -> Columns:
+        return contours(self.columns, self.rows, surface, levels)
+
+    def remark(self, fit: Fit) -> str:
+        projected = "Dots show all the rows, not only this slice." if self.held.is_slice else ""
+        return sentences(self.held.remark(fit), projected, self._blank_remark, self.subject.sample_remark)
+
+
+class ContourChart(GridChart):
+    """A coloured grid with contours and the sites."""
+
+    def draw(self, scale: ColorScale) -> None:
+        self._range = scale.axis.range
+        outline = "#ffffff" if len(self.subject.drawn) <= 300 else None
+        self._levels = round_levels(*self._range)
+        self.layers = [
+            Layer("surface", "image", scale=scale),
+            Layer("contours", "line", "#ffffff", size=1, alpha=0.75),
+            *self.subject.row_layers(self.site_columns, color="#101418", alpha=0.7, outline=outline),
+        ]
+
+    @abstractmethod
+    def values(self, fit: Fit) -> Array: ...
+
+    def frame(self, moment: Moment) -> Frame:
+        surface = self.as_grid(self.values(moment.fit))
+        data = {
+            "surface": {"image": surface},
+            "contours": self.contours(surface, self._levels),
+            **self.subject.row_frames(moment, *self.sites),
+        }
+        clipped = np.nanmin(surface) < self._range[0] or np.nanmax(surface) > self._range[1]
+        spacing = f"Contours every {number(self._levels[1] - self._levels[0])}"
+        ending = "; colours clipped to the bar." if clipped else "."
+        return Frame(data, sentences(self.remark(moment.fit), spacing + ending))
+
+
+class SurfaceChart(ContourChart):
+    title = "Fit"
+    help = "The fitted surface, with a dot at each site. Hover over a dot for its row; click it to mark it everywhere."
+
+    def __init__(self, subject: Subject, moment: Moment) -> None:
+        super().__init__(subject, moment)
+        self.formula = f"f minimises {subject.analysis.entry.objective}"
+        data = subject.model.y[subject.drawn] + self.held.shift(moment.fit)
+        bulk = np.quantile(data, [0.01, 0.99])
+        surface = np.clip(self.as_grid(self.values(moment.fit)), *padded(data, share=0.1))
+        self.draw(ColorScale(Axis(subject.analysis.label("y"), padded(bulk, surface, share=0.01))))
+
+    def values(self, fit: Fit) -> Array:
+        return self.probe.mean(fit)
+
+
+class ErrorMapChart(ContourChart):
+    title = "Std. error"
+    help = "The Bayesian standard error of the fitted surface. It is least where the sites are dense."
+    formula = "at a site: σ̂ √(aᵢᵢ / wᵢ)\nσ̂² = RSS / (n − edf)"
+    cells = 120
+
+    def __init__(self, subject: Subject, moment: Moment) -> None:
+        super().__init__(subject, moment)
+        highest = float(np.nanquantile(self.as_grid(self.values(moment.fit)), 0.99)) or 1.0
+        self.draw(
+            ColorScale(Axis(f"standard error of {subject.analysis.label('y')}", (0, 1.3 * highest)), "plasma")
+        )
+
+    def values(self, fit: Fit) -> Array:
+        return self.probe.standard_error(fit)
+
+
+class ResidualMapChart(PlaneChart):
+    title = "Residuals"
+    help = "What the fit leaves over at each site. Patches of one colour mean too much smoothing."
+    formula = "residual = yᵢ − f(xᵢ)"
+
+    def __init__(self, subject: Subject, moment: Moment) -> None:
+        super().__init__(subject, moment)
+        fits = (moment.fit, subject.model.fit("gml"))
+        self._reach = (
+            max(float(np.quantile(np.abs(fit.residuals[subject.drawn]), 0.98)) for fit in fits) or 1.0
+        )
+        axis = Axis(f"residual of {subject.analysis.label('y')}", (-self._reach, self._reach))
+        scale = ColorScale(axis, "diverging")
+        self.layers = subject.row_layers(
+            self.site_columns, scale=scale, outline=GREY, size=2.2 * subject.point_size
+        )
+
+    def frame(self, moment: Moment) -> Frame:
+        residuals = moment.fit.residuals[self.subject.drawn]
+        data = self.subject.row_frames(moment, self.sites[0], self.sites[1], {"color": residuals})
+        clipped = "Colours are clipped to the bar." if np.abs(residuals).max() > self._reach else ""
+        return Frame(data, sentences(clipped, self.subject.sample_remark))

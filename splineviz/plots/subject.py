@@ -1,0 +1,94 @@
+"""What every chart is built from: the analysis, and the rows that are drawn."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from engine.core.arrays import Array, Indices
+from engine.core.choice import Rule
+from engine.core.errors import Progress, no_progress
+from engine.core.fit import Fit
+from splineviz.analysis import Analysis
+from splineviz.plots.chart import SELECTED, Columns, Layer, Moment
+
+MOST_POINTS = 5000
+HIGHEST_LEVERAGES = 250
+MOST_HOVER_COLUMNS = 5
+
+
+def rows_to_draw(fit: Fit) -> Indices:
+    """All rows, or a fixed sample that includes the highest leverages."""
+    if fit.n <= MOST_POINTS:
+        return np.arange(fit.n)
+    priority = np.random.default_rng(0).random(fit.n)
+    priority[np.argpartition(fit.leverage, -HIGHEST_LEVERAGES)[-HIGHEST_LEVERAGES:]] = -1
+    return np.sort(np.argpartition(priority, MOST_POINTS)[:MOST_POINTS])
+
+
+@dataclass(frozen=True, eq=False)
+class Subject:
+    analysis: Analysis
+    drawn: Indices
+    rule: Rule | None = None  # the criterion in use, if it is not one that is always drawn
+    progress: Progress = no_progress
+
+    @property
+    def model(self) -> Any:
+        return self.analysis.model
+
+    def drawn_values(self, role: str) -> Array:
+        return self.analysis.values(role)[self.drawn]
+
+    @property
+    def sample_remark(self) -> str:
+        if len(self.drawn) == self.model.n:
+            return ""
+        return (
+            f"Points: a fixed sample of {len(self.drawn):,} of {self.model.n:,}, with the highest leverages."
+        )
+
+    @property
+    def point_size(self) -> float:
+        return float(np.clip(16 / len(self.drawn) ** 0.22, 2.5, 8))
+
+    def row_layers(self, data: Columns, **style: Any) -> list[Layer]:
+        """A point a drawn row, with hover and selection, and the ring that marks a selected one."""
+        tooltips = [("row", "row"), *((name, f"given{j}") for j, name in enumerate(self._given))]
+        tooltips += [(name, name) for name in ("fitted", "residual", "leverage")]
+        given = {f"given{j}": values for j, values in enumerate(self._given.values())}
+        numbers = self.analysis.rows.row_numbers[self.drawn].astype(np.int32)
+        style.setdefault("size", self.point_size)
+        return [
+            Layer(
+                "rows",
+                "points",
+                data={**data, **given, "row": numbers},
+                tooltips=tooltips,
+                rows=self.drawn,
+                **style,
+            ),
+            Layer("selected", "points", SELECTED, size=15, hollow=True),
+        ]
+
+    def row_frames(
+        self, moment: Moment, x: Array, y: Array, moving: Columns | None = None
+    ) -> dict[str, Columns]:
+        """The frames of ``row_layers``, whose points are now at ``x`` and ``y``."""
+        chosen = np.isin(self.drawn, moment.selected)
+        frames = {"rows": dict(moving or {}), "selected": {"x": x[chosen], "y": y[chosen]}}
+        if moment.resting:
+            fit, drawn = moment.fit, self.drawn
+            frames["rows"].update(
+                fitted=fit.fitted[drawn], residual=fit.residuals[drawn], leverage=fit.leverage[drawn]
+            )
+        elif not moment.selected:
+            del frames["selected"]
+        return frames
+
+    @cached_property
+    def _given(self) -> Columns:
+        frames = sorted(self.analysis.rows.by_role.items(), key=lambda item: item[0] != "y")
+        columns = [(name, frame) for _, frame in frames for name in frame.columns][:MOST_HOVER_COLUMNS]
+        return {name: frame[name].to_numpy()[self.drawn] for name, frame in columns}

@@ -1,0 +1,48 @@
+"""How one edit carries the rest of the recipe with it."""
+
+from dataclasses import replace
+from typing import Any
+
+from splineviz.catalog import find_model
+from splineviz.catalog.guess import guess_columns
+from splineviz.data.dataset import Dataset
+from splineviz.data.examples import EXAMPLES
+from splineviz.recipe import Recipe, Smoothing
+
+FIRST_MODEL = "tps"
+
+
+def for_table(dataset: Dataset, model: str = FIRST_MODEL) -> Recipe:
+    return Recipe(model, guess_columns(find_model(model), dataset, {}))
+
+
+def with_model(recipe: Recipe, dataset: Dataset, model: str) -> Recipe:
+    example = EXAMPLES.get(recipe.example or "")
+    if example and example.model == model:
+        return replace(Recipe.of_example(example), draw=recipe.draw)
+    entry, before = find_model(model), find_model(recipe.model)
+    # An option carries over only if it means the same in both models.
+    defaults = {option.name: option.default for option in entry.options}
+    shared = {option.name for option in before.options if defaults.get(option.name, ...) == option.default}
+    options = {name: value for name, value in recipe.options.items() if name in shared}
+    columns = guess_columns(entry, dataset, recipe.columns)
+    return replace(recipe, model=model, columns=columns, options=options, smoothing=Smoothing())
+
+
+def with_columns(recipe: Recipe, role: str, names: tuple[str, ...]) -> Recipe:
+    """A column that takes a new part gives up its old one. A new response drops the old one's truth."""
+    columns = {other: tuple(n for n in own if n not in names) for other, own in recipe.columns.items()}
+    columns[role] = names
+    if role == "y":
+        columns["truth"] = ()
+    return _on_new_scale(replace(recipe, columns={role: own for role, own in columns.items() if own}))
+
+
+def with_option(recipe: Recipe, name: str, value: Any) -> Recipe:
+    edited = replace(recipe, options={**recipe.options, name: value})
+    return _on_new_scale(edited) if name in ("order", "scale") else edited
+
+
+def _on_new_scale(recipe: Recipe) -> Recipe:
+    """A λ set by hand means nothing once the penalty's units change."""
+    return replace(recipe, smoothing=recipe.smoothing.by()) if recipe.smoothing.is_manual else recipe

@@ -1,0 +1,93 @@
+"""The page: a session, with its controls and cards laid out."""
+
+from collections.abc import Mapping
+from typing import Any, ClassVar
+
+import panel as pn
+
+from engine.core.errors import InputError
+from splineviz.assets import asset
+from splineviz.catalog import find_model
+from splineviz.data.dataset import Dataset
+from splineviz.data.examples import OPENING_EXAMPLE, find_example
+from splineviz.recipe import Recipe
+from splineviz.ui import edits
+from splineviz.ui.banner import Banner
+from splineviz.ui.cards import Card
+from splineviz.ui.component import Component, script, stylesheet
+from splineviz.ui.lambda_bar import LambdaBar
+from splineviz.ui.loop import PageLoop
+from splineviz.ui.session import Problem, Session
+from splineviz.ui.sidebar import Sidebar
+
+CARDS = ("fit", "criterion", "leverage", "spectrum")
+SIDEBAR_WIDTH = 244
+
+
+class Header(Component):
+    _esm = script("header")
+    _stylesheets: ClassVar[list[str]] = [stylesheet("controls"), stylesheet("header")]
+
+
+def create_page(dataset: Dataset | None = None) -> pn.Column:
+    """A page for one visitor, opening on ``dataset`` or else on the example that the link names."""
+    pn.extension("tabulator", respect_explicit_sizing=True)
+    document = pn.state.curdoc
+    document.template = asset("page.html").read_text(encoding="utf-8")
+    document.template_variables["theme_css"] = stylesheet("theme")
+    link = {name: values[0].decode(errors="replace") for name, values in pn.state.session_args.items()}
+    recipe, faults = opening_recipe(link, dataset)
+    session = Session(PageLoop(), recipe, dataset)
+    if faults:
+        session.problem = Problem(" ".join(faults))
+    pn.state.on_session_destroyed(lambda context: session.close())
+
+    look: dict[str, Any] = {"margin": 0, "stylesheets": [stylesheet("layout")]}
+    bar = LambdaBar(session)
+    sidebar = pn.Column(
+        *Sidebar(session).parts,
+        width=SIDEBAR_WIDTH,
+        sizing_mode="stretch_height",
+        css_classes=["sidebar"],
+        **look,
+    )
+    main = pn.Column(
+        bar, Banner(session), _cards(session, bar), sizing_mode="stretch_both", css_classes=["main"], **look
+    )
+    body = pn.Row(sidebar, main, sizing_mode="stretch_both", css_classes=["body"], **look)
+    return pn.Column(Header(lambda message: None), body, sizing_mode="stretch_both", margin=0)
+
+
+def opening_recipe(link: Mapping[str, str], dataset: Dataset | None = None) -> tuple[Recipe, list[str]]:
+    """The recipe for ``?example=NAME&model=NAME``, and what was wrong with it. A bad part spoils no other."""
+    found: dict[str, Any] = {}
+    faults = []
+    for name, find in (("example", find_example), ("model", find_model)):
+        try:
+            found[name] = find(link[name]) if name in link else None
+        except InputError as error:
+            found[name] = None
+            faults.append(str(error))
+    example, entry = found["example"], found["model"]
+    if dataset and not example:
+        return edits.for_table(dataset, entry.name if entry else edits.FIRST_MODEL), faults
+    example = example or find_example(entry.example if entry else OPENING_EXAMPLE)
+    recipe = Recipe.of_example(example)
+    return edits.with_model(recipe, example.load(), entry.name) if entry else recipe, faults
+
+
+def _cards(session: Session, bar: LambdaBar) -> pn.Column:
+    cards = pn.Column(
+        *(Card(name, session, bar) for name in CARDS),
+        sizing_mode="stretch_both",
+        margin=0,
+        css_classes=["cards"],
+        stylesheets=[stylesheet("cards")],
+    )
+
+    def dim(*_: Any) -> None:
+        """Plots that no longer match the controls look it."""
+        cards.css_classes = ["cards"] if session.is_current else ["cards", "stale"]
+
+    session.param.watch(dim, ["recipe", "scene", "upload"])
+    return cards

@@ -1,0 +1,200 @@
+"""One visitor's state. Controls call its methods, and views watch its parameters."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any
+
+import param
+
+from engine.core.errors import InputError, Progress
+from splineviz.catalog import find_model
+from splineviz.data.dataset import Dataset
+from splineviz.data.examples import Draw, find_example
+from splineviz.recipe import Recipe, Smoothing
+from splineviz.ui import edits
+from splineviz.ui.jobs import BUILDS, STEPS, Deliver, Job
+from splineviz.ui.scene import Request, Scene, compose
+
+
+@dataclass(frozen=True)
+class Offer:
+    """A remedy that takes one click."""
+
+    label: str
+    accept: Callable[[], None]
+
+
+@dataclass(frozen=True)
+class Problem:
+    message: str
+    offers: tuple[Offer, ...] = ()
+
+
+class Session(param.Parameterized):
+    recipe = param.Parameter(doc="What the controls show. If it cannot be fitted, the last good scene stays.")
+    dataset = param.Parameter(doc="The table whose columns the controls list.")
+    upload = param.Parameter(doc="The visitor's own table, if there is one.")
+    scene = param.Parameter(doc="The last good fit, with its plots.")
+    problem = param.Parameter(doc="Why the last request failed.")
+    progress = param.Parameter(doc="The stage and fraction of work that is under way.")
+    answered = param.Integer(doc="The last message from the λ bar that has been dealt with.")
+
+    def __init__(self, deliver: Deliver, recipe: Recipe, upload: Dataset | None = None) -> None:
+        dataset = find_example(recipe.example).load() if recipe.example else upload
+        super().__init__(recipe=recipe, dataset=dataset, upload=upload, progress=("Fitting", 0.0))
+        self._deliver = deliver
+        self._job: Job | None = None
+        self._running: Request | None = None
+        self._wanted = Request(recipe)
+        # Fitting now would compete with building the page, which the browser is waiting for.
+        deliver(lambda: self.edit(recipe, self.problem))
+
+    def edit(self, recipe: Recipe, problem: Problem | None = None) -> None:
+        """Show and fit another recipe."""
+        dataset = self.dataset
+        if recipe.example is None:
+            dataset = self.upload
+        elif recipe.example != self.recipe.example:
+            dataset = find_example(recipe.example).load()
+        wanted = replace(
+            self._wanted, recipe=recipe, upload=None if recipe.example else self.upload, resting=True
+        )
+        if dataset is not self.dataset:
+            wanted = replace(wanted, views={}, settings={})
+        if not wanted.same_model(self._wanted):
+            wanted = replace(wanted, selected=())
+        with param.parameterized.batch_call_watchers(self):
+            self.param.update(recipe=recipe, dataset=dataset, problem=problem)
+            self._ask(wanted)
+
+    def choose_example(self, name: str) -> None:
+        self.edit(Recipe.of_example(find_example(name)))
+
+    def choose_upload(self) -> None:
+        self.edit(edits.for_table(self.upload))
+
+    def choose_model(self, name: str) -> None:
+        self.edit(edits.with_model(self.recipe, self.dataset, name))
+
+    def redraw(self, draw: Draw) -> None:
+        self.edit(replace(self.recipe, draw=draw))
+
+    def load(self, read: Callable[[], Dataset]) -> None:
+        """Read a table in the background, and then fit it."""
+        self._stop()
+        self.param.update(problem=None, progress=("Reading the table", 0.0))
+        self._job = Job(BUILDS, lambda progress: read(), self._deliver, self._loaded, self._report)
+
+    def smooth(self, smoothing: Smoothing, resting: bool = True, ticket: int | None = None) -> None:
+        """Choose λ afresh for the model on the screen."""
+        recipe = replace(self._wanted.recipe, smoothing=smoothing)
+        with param.parameterized.batch_call_watchers(self):
+            if self.recipe.same_model(recipe):
+                self.param.update(recipe=recipe, problem=None)
+            self._ask(
+                replace(self._wanted, recipe=recipe, resting=resting, ticket=ticket or self._wanted.ticket)
+            )
+
+    def show(self, card: str, view: str) -> None:
+        self._ask(replace(self._wanted, views={**self._wanted.views, card: view}))
+
+    def adjust(self, name: str, value: Any) -> None:
+        """Change one of the charts' own controls."""
+        self._ask(replace(self._wanted, settings={**self._wanted.settings, name: value}))
+
+    def select(self, rows: tuple[int, ...]) -> None:
+        if rows != self._wanted.selected:
+            self._ask(replace(self._wanted, selected=rows))
+
+    @property
+    def settings(self) -> dict[str, Any]:
+        return dict(self._wanted.settings)
+
+    @property
+    def is_current(self) -> bool:
+        """Whether the scene is of the model that the controls show."""
+        request = self.scene and self.scene.request
+        return bool(
+            request and request.recipe.same_model(self.recipe) and request.upload in (None, self.upload)
+        )
+
+    def cancel(self) -> None:
+        """Stop the work under way, and put the controls back to the fit on the screen."""
+        self._stop()
+        with param.parameterized.batch_call_watchers(self):
+            self._fall_back()
+            if scene := self.scene:
+                upload = scene.request.upload or self.upload
+                self.param.update(
+                    recipe=scene.request.recipe, dataset=scene.analysis.dataset, upload=upload, problem=None
+                )
+            else:
+                self.problem = Problem(
+                    "Cancelled.", (Offer("Fit it after all", partial(self.edit, self.recipe)),)
+                )
+
+    def close(self) -> None:
+        self._stop()
+
+    def _ask(self, request: Request) -> None:
+        """One job runs at a time. The latest request waits for it, or replaces it if it is another model."""
+        self._wanted = request
+        if self._running and request.same_model(self._running):
+            return
+        self._stop()
+        is_step = self.scene is not None and request.same_model(self.scene.request)
+        self.progress = None if is_step else ("Fitting", 0.0)
+        self._running = request
+        work: Callable[[Progress], Scene] = partial(compose, request, self.scene)
+        self._job = Job(STEPS if is_step else BUILDS, work, self._deliver, self._composed, self._report)
+
+    def _stop(self) -> None:
+        if self._job:
+            self._job.cancel()
+        self._job = self._running = None
+
+    def _report(self, stage: str, fraction: float) -> None:
+        self.progress = (stage, fraction)
+
+    def _loaded(self, result: Dataset | InputError) -> None:
+        if isinstance(result, InputError):
+            self._fall_back()
+            self.problem = Problem(str(result))
+        else:
+            self.upload = result
+            self.choose_upload()
+
+    def _composed(self, result: Scene | InputError) -> None:
+        request = self._running
+        assert request is not None
+        self._job = self._running = None
+        with param.parameterized.batch_call_watchers(self):
+            if isinstance(result, InputError):
+                self._fail(request, result)
+                return
+            self.param.update(scene=result, progress=None, answered=request.ticket)
+            if self._wanted is not request:
+                self._ask(self._wanted)
+
+    def _fail(self, request: Request, error: InputError) -> None:
+        self._fall_back()
+        if self.scene and request.same_model(self.scene.request):
+            self.param.update(
+                problem=Problem(str(error)),
+                recipe=replace(self.recipe, smoothing=self._wanted.recipe.smoothing),
+            )
+            return
+        example = find_example(find_model(request.recipe.model).example)
+        offers = [Offer("Go back", self.cancel)] if self.scene else []
+        if example.name != request.recipe.example:
+            offers.append(Offer(f"Try “{example.title}”", partial(self.choose_example, example.name)))
+        shown = " The plots still show the last good fit." if self.scene else ""
+        self.problem = Problem(f"{error}{shown}", tuple(offers))
+
+    def _fall_back(self) -> None:
+        """Later requests start from the last good one. The slider is answered, or it would wait for ever."""
+        ticket = self._wanted.ticket
+        if self.scene:
+            self._wanted = replace(self.scene.request, ticket=ticket)
+        self.param.update(progress=None, answered=ticket)

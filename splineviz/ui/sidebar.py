@@ -1,0 +1,146 @@
+"""The controls that edit the recipe. Only what the model uses is shown."""
+
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+from engine.core.choice import NEED_SIGMA
+from splineviz.catalog import MODELS
+from splineviz.catalog.entry import Field, Role
+from splineviz.data.examples import EXAMPLES
+from splineviz.ui import edits
+from splineviz.ui.form import Binding, Form
+from splineviz.ui.session import Session
+from splineviz.ui.upload import Upload
+
+NO_COLUMN = "(none)"
+SIGMA = Field("sigma", "Known noise σ", "The noise level that this criterion takes as known.", "number")
+COST = Field(
+    "cost",
+    "GCV cost factor",
+    "Multiplies edf in V. 1 is plain GCV; 1.4 guards against interpolation.",
+    "number",
+    rare=True,
+)
+NEW_NOISE = Field("seed", "New noise", "Draws fresh noise at the same sites.", "button")
+
+
+class Sidebar:
+    def __init__(self, session: Session) -> None:
+        self._session = session
+        self._data_form, self._model_form = Form(), Form()
+        self.parts = [self._data_form, Upload(session), self._model_form]
+        self._update()
+        session.param.watch(self._update, ["recipe", "dataset", "upload", "scene"])
+
+    def _update(self, *_: Any) -> None:
+        if self._session.scene and not self._session.scene.request.resting and self._session.is_current:
+            return
+        self._data_form.show(self._data())
+        self._model_form.show([*self._model(), *self._criterion(), *self._display(), *self._simulation()])
+
+    def _data(self) -> list[Binding]:
+        session = self._session
+        examples = sorted(EXAMPLES.values(), key=lambda each: each.simulation is None)
+        choices: dict[str, str | None] = {each.title: each.name for each in examples}
+        groups = ["Simulated, with a known truth" if each.simulation else "Real data" for each in examples]
+        if session.upload:
+            choices, groups = {f"{session.upload.title} (yours)": None, **choices}, ["Your table", *groups]
+        example = EXAMPLES.get(session.recipe.example or "")
+        about = f"{example.about} {example.credit}" if example else f"{len(session.dataset.frame):,} rows."
+        picker = Field(
+            "data", "Data", "An example also picks a model and its columns.", "choice", choices=choices
+        )
+
+        def choose(name: str | None) -> None:
+            session.choose_upload() if name is None else session.choose_example(name)
+
+        return [
+            Binding(picker, session.recipe.example, choose, groups),
+            Binding(Field("about", about, "", "text")),
+        ]
+
+    def _model(self) -> list[Binding]:
+        session = self._session
+        recipe, entry = session.recipe, MODELS[session.recipe.model]
+        choices = {each.label: each.name for each in MODELS.values()}
+        summaries = " ".join(f"{each.label}: {each.summary}" for each in MODELS.values())
+        picker = Field("model", "Model", summaries, "choice", choices=choices)
+        options = [
+            Binding(
+                option,
+                recipe.options.get(option.name, option.default),
+                partial(self._set_option, option.name),
+            )
+            for option in entry.options
+        ]
+        return [Binding(picker, entry.name, session.choose_model), *map(self._role, entry.roles), *options]
+
+    def _role(self, role: Role) -> Binding:
+        session = self._session
+        chosen = session.recipe.columns.get(role.name, ())
+        names = dict.fromkeys([*session.dataset.numeric_names, *chosen])
+        field = Field(
+            role.name,
+            role.label,
+            role.help,
+            "choices",
+            choices={name: name for name in names},
+            rare=role.rare,
+        )
+        if not role.many:
+            nothing: dict[str, Any] = {} if role.required and chosen else {NO_COLUMN: ()}
+            field = replace(field, kind="choice", choices=nothing | {name: (name,) for name in names})
+        return Binding(
+            field, chosen, lambda value: session.edit(edits.with_columns(session.recipe, role.name, value))
+        )
+
+    def _set_option(self, name: str, value: Any) -> None:
+        self._session.edit(edits.with_option(self._session.recipe, name, value))
+
+    def _criterion(self) -> list[Binding]:
+        session = self._session
+        smoothing = session.recipe.smoothing
+        bindings = []
+        if smoothing.criterion in NEED_SIGMA:
+            bindings.append(
+                Binding(SIGMA, smoothing.sigma, lambda sigma: session.smooth(replace(smoothing, sigma=sigma)))
+            )
+        if MODELS[session.recipe.model].takes_cost:
+            by_gcv = smoothing.by(criterion="gcv")
+            bindings.append(
+                Binding(COST, smoothing.cost, lambda cost: session.smooth(replace(by_gcv, cost=cost)))
+            )
+        return bindings
+
+    def _display(self) -> list[Binding]:
+        session = self._session
+        cards = session.scene.cards.values() if session.is_current else ()
+        settings = session.settings
+        return [
+            Binding(
+                control, settings.get(control.name, control.default), partial(session.adjust, control.name)
+            )
+            for card in cards
+            for control in (card.figure.chart.controls if card.figure else ())
+        ]
+
+    def _simulation(self) -> list[Binding]:
+        recipe = self._session.recipe
+        simulation = EXAMPLES[recipe.example].simulation if recipe.example else None
+        if simulation is None:
+            return []
+        sizes = {f"{n:,}": n for n in simulation.sizes}
+        size = Field("n", "Sample size n", "How many observations to simulate.", "choice", choices=sizes)
+        bounds = (0.0, simulation.most_noise)
+        noise = Field(
+            "noise", "Noise σ", "The sd of the normal noise.", "slider", bounds=bounds, step=bounds[1] / 50
+        )
+        bindings = [
+            Binding(field, getattr(recipe.draw, field.name), partial(self._redraw, field.name))
+            for field in ((size, noise) if simulation.most_noise else (size,))
+        ]
+        return [*bindings, Binding(NEW_NOISE, change=lambda _: self._redraw("seed", recipe.draw.seed + 1))]
+
+    def _redraw(self, name: str, value: Any) -> None:
+        self._session.redraw(replace(self._session.recipe.draw, **{name: value}))
