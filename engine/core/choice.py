@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 from engine.core.errors import InputError, Note
-from engine.core.inputs import as_choice, as_number
+from engine.core.inputs import LARGEST_VALUE, as_choice, as_number
 from engine.core.search import Minimum
 
 if TYPE_CHECKING:
@@ -41,7 +41,10 @@ class Rule:
             raise InputError(
                 f"{CRITERION_NAMES[criterion]} needs the noise level. Give sigma (σ), or choose GCV or GML."
             )
-        return cls(criterion, sigma=as_number(sigma, "The noise level σ", above=0))
+        sigma = as_number(sigma, "The noise level σ", above=0)
+        if sigma > LARGEST_VALUE**2:
+            raise InputError(f"The noise level σ = {sigma:g} is too large. Give it in the units of y.")
+        return cls(criterion, sigma=sigma)
 
     @property
     def label(self) -> str:
@@ -61,6 +64,12 @@ def _limit(model: "Model[Any]", rule: Rule, best: Minimum) -> Note | None:
         message = f"{rule.label} chose the limit λ → ∞, the null-space fit: {model.smoothest}."
         return Note("upper_limit", message, warning=True)
     edf = model.edf_at(best.log10_nlam)
+    if model.limited_by_rounding:
+        message = (
+            f"{rule.label} chose the smallest λ that rounding error allows (edf {edf:.1f}), so the best fit "
+            "may be rougher. Data without noise, far-off points or a high order can cause this."
+        )
+        return Note("lower_limit", message, warning=True)
     ending = "interpolation" if edf > model.n - 0.5 else "as near interpolation as this model comes"
     return Note("lower_limit", f"{rule.label} chose the limit λ → 0: {ending}.", warning=True)
 

@@ -47,6 +47,11 @@ class Decomposition:
     def rank(self) -> int:
         return len(self.eigenvalues)
 
+    @property
+    def smallest_nlam(self) -> float:
+        """Below this, rounding error in the eigenvalues shows in the fit."""
+        return 100 * self.rounding
+
     @cached_property
     def filters(self) -> FilterBasis:
         return FilterBasis(self.eigenvalues)
@@ -86,7 +91,7 @@ class Decomposition:
     def _seen_and_unseen(
         self, functionals: Functionals, null_part: Array, centred: Array
     ) -> tuple[Array, Array]:
-        squares = (centred @ self.loadings) ** 2 / self.eigenvalues
+        squares = (centred @ self.loadings / np.sqrt(self.eigenvalues)) ** 2
         prior = row_squares(centred)
         unseen = prior - squares.sum(axis=1)
         return squares, np.where(unseen > 1e-13 * prior, unseen, 0.0)
@@ -116,10 +121,12 @@ class KernelDecomposition(Decomposition):
     def _seen_and_unseen(
         self, functionals: Functionals, null_part: Array, centred: Array
     ) -> tuple[Array, Array]:
-        squares = (centred @ self.all_vectors) ** 2 / self.all_eigenvalues
+        squares = (centred @ self.all_vectors / np.sqrt(self.all_eigenvalues)) ** 2
         both = (functionals.penalised + centred) @ self.null_space.basis
         unseen = functionals.prior - np.einsum("ij,ij->i", null_part, both) - squares.sum(axis=1)
-        return squares, np.where(unseen > 10 * self.rounding * row_squares(null_part), unseen, 0.0)
+        # At a site the difference is rounding error alone, which a small λ would magnify.
+        noise = self.rounding * (10 * row_squares(null_part) + 2 / np.mean(self.rows.site_root_weights**2))
+        return squares, np.where(unseen > noise, unseen, 0.0)
 
 
 def decompose_design(weights: Array, free: Array, penalised: Array, tolerance: float) -> Decomposition:

@@ -27,6 +27,7 @@ class Fit(ABC):
     criterion: str | None  # None when λ was given, by value or by edf
     limit: Limit | None  # set when the criterion's best λ is 0 or ∞
     _choice_notes: tuple[Note, ...]
+    _given_sigma: float | None
 
     def __init__(
         self,
@@ -35,6 +36,7 @@ class Fit(ABC):
         criterion: str | None = None,
         limit: Limit | None = None,
         notes: tuple[Note, ...] = (),
+        given_sigma: float | None = None,
     ) -> None:
         vars(self).update(
             model=model,
@@ -43,10 +45,14 @@ class Fit(ABC):
             criterion=criterion,
             limit=limit,
             _choice_notes=notes,
+            _given_sigma=given_sigma,
         )
 
     def __setattr__(self, name: str, value: object) -> None:
         raise AttributeError("A fit cannot be changed. Ask the model for another.")
+
+    def __delattr__(self, name: str) -> None:
+        self.__setattr__(name, None)
 
     def __repr__(self) -> str:
         return f"<{type(self.model).__name__} fit: n={self.n}, lam={self.lam:.4g}, edf={self.edf:.2f}>"
@@ -117,8 +123,8 @@ class Fit(ABC):
 
     @property
     def sigma(self) -> float:
-        """σ̂ = √(RSS/(n − edf)), the noise of an observation of weight 1."""
-        return float(np.sqrt(self.rss / self._residual_df))
+        """The noise at weight 1: σ̂ = √(RSS/(n − edf)), or the σ given to a criterion that needs one."""
+        return self._given_sigma or float(np.sqrt(self.rss / self._residual_df))
 
     @cached_property
     def studentized_residuals(self) -> Array:

@@ -8,12 +8,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from engine.core.arrays import Array
+from engine.core.arrays import Array, blocks, read_only, row_squares
 from engine.core.errors import InputError
 
 SCALES = ("none", "range", "sd")
-# Squares and kernel powers of anything larger overflow.
-LARGEST_VALUE = 1e100
+# Beyond these sizes, products of squared data, weights and kernels leave the range of a float.
+LARGEST_VALUE, SMALLEST_VALUE = 1e50, 1e-50
+# Rows lighter than the heaviest by more than this are lost in its rounding error.
+WIDEST_WEIGHT_RATIO = 1e16
 
 
 @dataclass(frozen=True)
@@ -27,7 +29,7 @@ class Columns:
         """New rows for these columns. A table with the same names may have them in any order."""
         width = len(self.names)
         given = [str(name) for name in getattr(other, "columns", ())]
-        if given and set(self.names) <= set(given):
+        if len(set(self.names) & set(given)) == width:
             table: Any = other
             other = table[[table.columns[given.index(name)] for name in self.names]]
         values = _numbers(other, what)
@@ -53,7 +55,7 @@ def as_columns(data: ArrayLike, what: str, rows: int | None = None) -> Columns:
         names = [data.name]  # type: ignore[union-attr]
     if not names:
         names = [what] if values.shape[1] == 1 else [f"{what}{j + 1}" for j in range(values.shape[1])]
-    return Columns(_finite(values, what), tuple(names))
+    return Columns(_model_data(values, what), tuple(names))
 
 
 def as_vector(data: ArrayLike, what: str, rows: int) -> Array:
@@ -63,17 +65,22 @@ def as_vector(data: ArrayLike, what: str, rows: int) -> Array:
     if values.ndim != 1:
         raise InputError(f"{what} has shape {values.shape}. Give a single column of numbers.")
     _check_length(values, what, rows)
-    return _finite(values, what)
+    return _model_data(values, what)
 
 
 def as_weights(data: ArrayLike | None, rows: int) -> Array:
     if data is None:
-        return np.ones(rows)
+        return read_only(np.ones(rows))
     weights = as_vector(data, "weights", rows)
     if (bad := np.flatnonzero(weights <= 0)).size:
         raise InputError(
             f"Weights must be positive, but {bad.size} are not (the first is {weights[bad[0]]:g}). "
             "Correct them, or leave those rows out."
+        )
+    if weights.max() > WIDEST_WEIGHT_RATIO * weights.min():
+        raise InputError(
+            f"The weights run from {weights.min():.3g} to {weights.max():.3g}, a ratio beyond "
+            f"{WIDEST_WEIGHT_RATIO:g}. Leave out the rows of negligible weight, or cap the largest."
         )
     return weights
 
@@ -81,7 +88,7 @@ def as_weights(data: ArrayLike | None, rows: int) -> Array:
 def as_number(value: Any, what: str, *, above: float = -math.inf) -> float:
     try:
         number = float(value)
-    except (TypeError, ValueError):
+    except (TypeError, ValueError, OverflowError):
         number = math.nan
     if not (math.isfinite(number) and number > above):
         bound = f" above {above:g}" if math.isfinite(above) else ""
@@ -107,7 +114,14 @@ def axis_divisors(x: Array, scale: str) -> Array:
     if as_choice(scale, "The scale", SCALES) == "none":
         return np.ones(x.shape[1])
     spread = np.ptp(x, axis=0)
-    return np.where(spread > 0, spread if scale == "range" else x.std(axis=0), 1.0)
+    return np.where(spread > 0, spread if scale == "range" else _standard_deviations(x), 1.0)
+
+
+def _standard_deviations(x: Array) -> Array:
+    """``x.std(axis=0)`` without a temporary the size of x."""
+    means = x.mean(axis=0)
+    squares = sum(row_squares((x[block] - means).T) for block in blocks(*x.shape))
+    return np.sqrt(squares / len(x))
 
 
 def _numbers(data: ArrayLike, what: str) -> Array:
@@ -116,17 +130,29 @@ def _numbers(data: ArrayLike, what: str) -> Array:
         if values.dtype.kind in "cmM":
             raise TypeError
         # A copy, so that the caller's later edits cannot reach the model.
-        return np.array(values, dtype=float, order="C")
-    except (TypeError, ValueError):
+        values = np.array(values, dtype=float, order="C")
+    except (TypeError, ValueError, OverflowError):
         raise InputError(
             f"{what} must hold real numbers only, in rows of equal length. "
             "Convert or leave out any text, dates and missing values."
         ) from None
+    if np.ma.isMaskedArray(data):
+        values[np.ma.getmaskarray(data)] = np.nan
+    return values
 
 
 def _check_length(values: Array, what: str, rows: int | None) -> None:
     if rows is not None and len(values) != rows:
         raise InputError(f"{what} has {len(values)} rows, but there are {rows} observations. Give one each.")
+
+
+def _model_data(values: Array, what: str) -> Array:
+    sizes = np.maximum(values.max(axis=0), -values.min(axis=0))
+    if not np.all(sizes < LARGEST_VALUE):
+        _finite(values, what)
+    if np.any((sizes > 0) & (sizes < SMALLEST_VALUE)):
+        raise InputError(f"{what} has a column wholly below {SMALLEST_VALUE:g}. Express it in smaller units.")
+    return read_only(values)
 
 
 def _finite(values: Array, what: str) -> Array:

@@ -106,7 +106,7 @@ class LinearFit(Fit):
         if self.model.form.dropped > self.model.form.rounding * (truncation.full_rank - truncation.rank):
             cause, remedy = "Truncation", "Lower the tolerance."
         else:
-            cause, remedy = "Rounding error", "A larger λ, or a lower order, avoids it."
+            cause, remedy = "Rounding error", "Try a larger λ or a lower order, or leave out far-off points."
         message = (
             f"{cause} leaves {truncation.rank} of {truncation.full_rank} directions, which may alter the fit "
             f"at this λ (diagnostic {truncation.diagnostic:.4f}; above 0.999 is safe). {remedy}"
@@ -126,14 +126,17 @@ class LinearProbe:
         penalised = form.filters.compress(form.loadings, data.penalised / form.eigenvalues)
         free = -form.null_space.solve(form.cross @ penalised)
         smoothest = form.null_space.solve(data.null)
+        # Single precision has a narrow range, so the terms are held in units of the response's spread.
+        self._unit = float(np.ptp(model.y)) or 1.0
         bases, terms = [], []
         for block in _evaluations(model, points, progress=progress):
             bases.append(block.free @ smoothest)
-            terms.append((block.penalised @ penalised + block.free @ free).astype(np.float32))
+            terms.append(((block.penalised @ penalised + block.free @ free) / self._unit).astype(np.float32))
         self._base, self._terms = np.concatenate(bases), np.vstack(terms)
 
     def mean(self, fit: Fit) -> Array:
-        return self._base + matvec(self._terms, self._model.form.filters.kept(10.0**fit.log10_nlam))
+        kept = self._model.form.filters.kept(10.0**fit.log10_nlam)
+        return self._base + self._unit * matvec(self._terms, kept).astype(float)
 
     def standard_error(self, fit: LinearFit) -> Array:
         return fit.error_from(*self._variance_terms)

@@ -85,9 +85,13 @@ class LinearModel(Model[LinearFitType]):
             self._minima[rule] = minima
         return minima
 
+    @property
+    def limited_by_rounding(self) -> bool:
+        return self.form.eigenvalues[-1] < self.form.smallest_nlam
+
     def _read_response(self, y: ArrayLike, truth: ArrayLike | None) -> None:
-        self.y = read_only(as_vector(y, "y", self.n))
-        self.truth = None if truth is None else read_only(as_vector(truth, "truth", self.n))
+        self.y = as_vector(y, "y", self.n)
+        self.truth = None if truth is None else as_vector(truth, "truth", self.n)
 
     def _set_form(self, form: Decomposition) -> None:
         self.form = form

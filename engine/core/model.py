@@ -67,7 +67,8 @@ class Model(ABC, Generic[FitType]):
     ) -> FitType:
         """The fit at the λ that ``criterion`` chooses, or at a given ``lam``, ``edf`` or ``log10_nlam``.
 
-        ``sigma`` is the known noise that "ubr" and "discrepancy" need. ``cost`` multiplies edf in GCV.
+        ``sigma`` is the known noise that "ubr" and "discrepancy" need; their standard errors use it too.
+        ``cost`` multiplies edf in GCV.
         """
         if sum(value is not None for value in (criterion, lam, edf, log10_nlam)) > 1:
             raise InputError("Choose λ in one way only: by a criterion, by its value, or by edf.")
@@ -79,8 +80,8 @@ class Model(ABC, Generic[FitType]):
             return self._fit_type(self, self._within_reach(as_number(log10_nlam, "log10(nλ)")))
         rule = Rule.checked(criterion or self.default_criterion, sigma, cost, self.criteria)
         minima = self.minima(rule)
-        notes = choice_notes(self, rule, minima)
-        return self._fit_type(self, minima[0].log10_nlam, rule.criterion, minima[0].limit, notes)
+        best, notes = minima[0], choice_notes(self, rule, minima)
+        return self._fit_type(self, best.log10_nlam, rule.criterion, best.limit, notes, rule.sigma or None)
 
     @abstractmethod
     def curve(self) -> Curve:
@@ -102,6 +103,11 @@ class Model(ABC, Generic[FitType]):
         """The criterion's value along ``log10_nlam``."""
         curve = self.curve()
         return np.interp(log10_nlam, curve.log10_nlam, getattr(curve, rule.criterion))
+
+    @property
+    def limited_by_rounding(self) -> bool:
+        """Whether rounding error ends the range of λ well before the roughest fit."""
+        return False
 
     @property
     def noise_variance(self) -> float | None:

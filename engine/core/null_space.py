@@ -1,7 +1,6 @@
 """The unpenalised columns T = Q₁R, and rotation into their complement Q₂."""
 
 import numpy as np
-from scipy.linalg import qr
 
 from engine.core.arrays import Array, blocks
 
@@ -17,8 +16,10 @@ class NullSpace:
         self._mixer = np.zeros((self.size, self.size))
         self.triangle = np.empty((0, 0))
         if self.size:
-            (packed, scales), self.triangle = qr(columns, mode="raw")
-            self._reflectors = np.tril(packed, -1) + np.eye(rows, self.size)
+            # numpy's QR, because scipy's wakes a second BLAS pool that competes with the decomposition.
+            packed, scales = np.linalg.qr(columns, mode="raw")
+            self.triangle = np.triu(packed.T[: self.size])
+            self._reflectors = np.tril(packed.T, -1) + np.eye(rows, self.size)
             gram = self._reflectors.T @ self._reflectors
             for j, scale in enumerate(scales):
                 self._mixer[:j, j] = -scale * self._mixer[:j, :j] @ gram[:j, j]

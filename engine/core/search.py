@@ -1,5 +1,6 @@
 """Finding every local minimum of a criterion over t = log10(nλ)."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Literal
@@ -51,14 +52,16 @@ def find_minima(score: Score, lower: float, upper: float, step: float = GRID_STE
 def _dips(values: Array) -> list[int]:
     dips: list[int] = []
     falling, extreme = True, 0
-    for index, value in enumerate(values):
-        slack = FLAT * abs(values[extreme]) if np.isfinite(values[extreme]) else 0.0
-        if falling and value > values[extreme] + slack:
+    scores = values.tolist()
+    for index, value in enumerate(scores):
+        record = scores[extreme]
+        slack = FLAT * abs(record) if math.isfinite(record) else 0.0
+        if falling and value > record + slack:
             dips.append(extreme)
             falling, extreme = False, index
-        elif not falling and value < values[extreme] - slack:
+        elif not falling and value < record - slack:
             falling, extreme = True, index
-        elif (value <= values[extreme]) == falling:
+        elif (value <= record) == falling:
             extreme = index
     if falling:
         dips.append(len(values) - 1)

@@ -18,17 +18,27 @@ MATRICES_AT_PEAK = 5
 
 @dataclass(frozen=True)
 class Sites:
-    """Sorted distinct ``points``, and for each observation the ``index`` of its point."""
+    """Sorted distinct ``points``, and for each observation the ``index`` of its point.
+
+    ``merged`` says whether some rows share a site without being equal.
+    """
 
     points: Array
     index: Indices
+    merged: bool = False
+
+    @property
+    def merging(self) -> str:
+        """A sentence to follow a count of the sites that would otherwise puzzle the reader."""
+        rule = f" Points closer than {REPLICATE_TOLERANCE:.1e} of the range count as one site."
+        return rule if self.merged else ""
 
     @property
     def notes(self) -> tuple[Note, ...]:
         rows, sites = len(self.index), len(self.points)
         if rows == sites:
             return ()
-        return (Note("replicates", f"{rows:,} observations at {sites:,} distinct sites."),)
+        return (Note("replicates", f"{rows:,} observations at {sites:,} distinct sites.{self.merging}"),)
 
 
 def find_sites(x: Array) -> Sites:
@@ -44,8 +54,9 @@ def find_sites(x: Array) -> Sites:
     _check_size(count, allowed=MAX_SITES)
     index = group[index].astype(np.intp)
     anchors = x[first[np.unique(group, return_index=True)[1]]]
-    offsets = np.column_stack([np.bincount(index, column) for column in (x - anchors[index]).T])
-    return Sites(anchors + offsets / np.bincount(index)[:, None], index)
+    offsets = x - anchors[index]
+    totals = np.column_stack([np.bincount(index, column) for column in offsets.T])
+    return Sites(anchors + totals / np.bincount(index)[:, None], index, merged=bool(offsets.any()))
 
 
 def _distinct_rows(keys: Array) -> tuple[Indices, Indices]:
@@ -97,7 +108,11 @@ class RowSpace:
         """B'v, for a vector or the columns of a matrix."""
         if weighted.ndim == 2:
             return np.column_stack([self.reduce(column) for column in weighted.T])
-        return np.r_[np.bincount(self.index, self.share * weighted), weighted @ self.within]
+        sums = np.bincount(self.index, self.share * weighted)
+        if self.sites < self.n:
+            # A second pass removes the rounding error of long sums, which would pass for signal.
+            sums += np.bincount(self.index, self.share * (weighted - self.share * sums[self.index]))
+        return np.r_[sums, weighted @ self.within]
 
     def expand(self, coordinates: Array) -> Array:
         """Bu, for a vector."""

@@ -22,6 +22,7 @@ class Rotated:
     null: Array
     penalised: Array
     remainder: Array
+    noise: float  # the size of their rounding error
 
     @classmethod
     def of(cls, values: Array, form: Decomposition) -> "Rotated":
@@ -37,7 +38,7 @@ class Rotated:
             penalised = np.zeros_like(penalised)
         if np.linalg.norm(remainder) <= noise or rows.n == len(null) + len(penalised):
             remainder = np.zeros_like(remainder)
-        return cls(null, penalised, remainder)
+        return cls(null, penalised, remainder, float(noise))
 
 
 class Spectrum:
@@ -56,7 +57,7 @@ class Spectrum:
 
     def span(self, margin: float) -> tuple[float, float]:
         """From ``margin`` decades below the spectrum to as many above, but clear of rounding error."""
-        lower = max(np.log10(self.eigenvalues[-1]) - margin, np.log10(self.form.rounding) + 2)
+        lower = max(np.log10(self.eigenvalues[-1]) - margin, np.log10(self.form.smallest_nlam))
         return float(lower), float(np.log10(self.eigenvalues[0]) + margin)
 
     def removed(self, t: Array) -> Array:
@@ -117,7 +118,9 @@ class Spectrum:
 
     @cached_property
     def _remainder(self) -> Array:
-        return np.where(self.form.unreachable > 0, self.data.remainder, 0.0)
+        # On a row that λ = 0 interpolates, rounding error would swamp the residual as it vanishes.
+        remainder = self.data.remainder
+        return np.where((self.form.unreachable > 0) | (np.abs(remainder) > self.data.noise), remainder, 0.0)
 
     @cached_property
     def _residual_terms(self) -> Array:

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from engine.core.arrays import Array
+from engine.core.arrays import Array, Indices
 from engine.core.decomposition import Functionals, decompose_design
 from engine.core.errors import InputError, Note, Progress, TooLargeError, no_progress
 from engine.core.inputs import as_columns, as_weights, axis_divisors
@@ -12,6 +12,8 @@ from engine.core.linear_model import LinearModel
 from engine.core.truncation import as_tolerance
 
 MAX_CELLS = 200_000_000
+# A column this much narrower than the widest is lost in the rounding error of the decomposition.
+WIDEST_SPREAD_RATIO = 1e12
 
 
 class RidgeFit(LinearFit):
@@ -56,8 +58,11 @@ class Ridge(LinearModel[RidgeFit]):
         progress: Progress | None = None,
     ) -> None:
         progress = progress or no_progress
+        # Checked before x is copied, when it can tell its shape.
+        _check_size(getattr(x, "shape", ()))
         self.x = as_columns(x, "x")
         self.n, width = self.x.values.shape
+        _check_size((self.n, width))
         self._read_response(y, truth)
         self.weights = as_weights(weights, self.n)
         self.coefficient_names = self.x.names
@@ -66,17 +71,10 @@ class Ridge(LinearModel[RidgeFit]):
             raise InputError(
                 f"Too few points: ridge regression needs at least 3 rows, not {self.n}. Add rows."
             )
-        if self.n * width > MAX_CELLS:
-            raise TooLargeError(
-                f"{self.n:,} rows of {width:,} predictors are past the limit of {MAX_CELLS:,} numbers. "
-                "Use fewer rows or fewer predictors."
-            )
         self.divisors = axis_divisors(self.x.values, scale)
-        constant = np.ptp(self.x.values, axis=0) == 0
-        self.means = np.where(constant, self.x.values[0], self.x.values.mean(axis=0))
-        if constant.any():
-            names = ", ".join(f"“{self.x.names[j]}”" for j in np.flatnonzero(constant)[:5])
-            self.notes = (Note("constant_column", f"Constant, and so given no slope: {names}."),)
+        spread = np.ptp(self.x.values, axis=0) / self.divisors
+        self.means = np.where(spread == 0, self.x.values[0], self.x.values.mean(axis=0))
+        self.notes = self._column_notes(spread)
 
         progress(f"Decomposing {self.n:,} × {width:,}", 0.05)
         design = self.evaluation(self.x.values)
@@ -98,3 +96,23 @@ class Ridge(LinearModel[RidgeFit]):
         form = self.form
         shrunk = self.spectrum.data.penalised[:, None] / (form.eigenvalues[:, None] + 10.0**log10_nlam)
         return form.loadings @ shrunk * (self.x.values.std(axis=0) / self.divisors)[:, None]
+
+    def _column_notes(self, spread: Array) -> tuple[Note, ...]:
+        def listed(columns: Indices) -> str:
+            return ", ".join(f"“{self.x.names[j]}”" for j in columns[:5])
+
+        notes = []
+        if (constant := np.flatnonzero(spread == 0)).size:
+            notes.append(Note("constant_column", f"Constant, and so given no slope: {listed(constant)}."))
+        if (faint := np.flatnonzero((spread > 0) & (spread * WIDEST_SPREAD_RATIO < spread.max()))).size:
+            message = f"Too small beside the other columns to count: {listed(faint)}. Scale them by their sd."
+            notes.append(Note("unequal_scales", message, warning=True))
+        return tuple(notes)
+
+
+def _check_size(shape: tuple[int, ...]) -> None:
+    if len(shape) == 2 and shape[0] * shape[1] > MAX_CELLS:
+        raise TooLargeError(
+            f"{shape[0]:,} rows of {shape[1]:,} predictors are past the limit of {MAX_CELLS:,} numbers. "
+            "Use fewer rows or fewer predictors."
+        )

@@ -12,12 +12,14 @@ from engine.core.geometry import check_spread
 from engine.core.inputs import as_columns, as_weights, axis_divisors
 from engine.core.kernel_model import KernelFit, KernelModel
 from engine.core.null_space import first_dependent
-from engine.core.sites import find_sites
+from engine.core.sites import Sites, find_sites
 from engine.core.truncation import as_tolerance
 from engine.kernels import thin_plate
 
 # The kernel, its square and λ must all stay within the range of a float.
-WIDEST_KERNEL_DECADES = 100
+WIDEST_KERNEL_DECADES = 80
+# In half-widths of the data. Further out, the kernel terms cancel to rounding error or overflow.
+FURTHEST_POINT = 1e6
 
 
 @dataclass(frozen=True)
@@ -80,7 +82,7 @@ class ThinPlate(KernelModel[ThinPlateFit]):
         tolerance = as_tolerance(truncate)
 
         sites = find_sites(self.coordinates(self.x.values))
-        self._check_count(len(sites.points))
+        self._check_count(sites)
         self.notes = check_spread(self.x)
         self.polynomials = thin_plate.Polynomials(sites.points, self.order)
         self._check_sites(sites.points)
@@ -88,6 +90,16 @@ class ThinPlate(KernelModel[ThinPlateFit]):
 
     def coordinates(self, x: Array) -> Array:
         return x / self.divisors
+
+    def new_points(self, x: ArrayLike, covariates: ArrayLike | None) -> Array:
+        points = super().new_points(x, covariates)
+        distances = np.abs(self.coordinates(points[:, : len(self.x.names)]) - self.polynomials.centre)
+        if np.any(distances > FURTHEST_POINT * self.polynomials.half_width):
+            raise InputError(
+                "x has points too far outside the data to evaluate the spline there. "
+                "Give them in the same units as the data."
+            )
+        return points
 
     def kernel(self, points: Array, sites: Array) -> Array:
         return thin_plate.kernel(points, sites, self.order)
@@ -100,16 +112,16 @@ class ThinPlate(KernelModel[ThinPlateFit]):
         shape = {1: "constant", 2: flat}.get(self.order, f"polynomial of degree {self.order - 1}")
         return f"a {shape}" + (" plus the covariates" if self.covariates.names else "")
 
-    def _check_count(self, sites: int) -> None:
-        dimension = len(self.x.names)
+    def _check_count(self, sites: Sites) -> None:
+        count, dimension = sites.points.shape
         needed = thin_plate.polynomial_count(self.order, dimension) + 1
-        if sites == 1 < self.n:
+        if count == 1 < self.n:
             check_spread(self.x)
-        if sites < needed:
+        if count < needed:
             raise InputError(
                 f"Too few points: order m = {self.order} with {dimension} predictor(s) needs at least "
-                f"{needed:,} distinct sites, and there are {sites}. Add rows, lower the order, or use fewer "
-                "predictors (ridge regression takes any number)."
+                f"{needed:,} distinct sites, and there are {count}.{sites.merging} Add rows, lower the "
+                "order, or use fewer predictors (ridge regression takes any number)."
             )
 
     def _check_sites(self, sites: Array) -> None:
