@@ -119,7 +119,7 @@ export function render({model}) {
     lam.show(state.lam)
     edf.show(state.edf)
     status.replaceChildren(
-      ...state.figures.flatMap(([name, value, title]) => [element("span", {title}, element("span", {class: name === "σ̂" ? "symbol" : ""}, name), " ", element("b", {}, value)), " "]),
+      ...state.figures.flatMap(([name, value, title]) => [element("span", {title}, `${name} `, element("b", {}, value)), " "]),
       element("span", {class: "how"}, state.how))
     notes.show(state.notes)
   })

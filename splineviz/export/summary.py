@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from engine.core.choice import CRITERION_NAMES
+from engine.core.choice import CRITERION_NAMES, NEED_SIGMA
 from engine.core.fit import Fit
 from splineviz.analysis import Analysis
 
@@ -38,7 +38,7 @@ def summary_text(analysis: Analysis, fit: Fit) -> str:
         f"log10(nλ)   {fit.log10_nlam:.4f}",
         f"edf         {fit.edf:.3f}",
         f"V (GCV)     {fit.gcv:.6g}",
-        f"sigma       {fit.sigma:.6g}",
+        f"sigma       {fit.sigma:.6g} ({'as given' if fit.criterion in NEED_SIGMA else 'estimated'})",
     ]
     if fit.risk is not None:
         lines.append(f"R           {fit.risk:.6g}")

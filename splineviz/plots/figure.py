@@ -9,7 +9,7 @@ from typing import Any
 
 import holoviews as hv
 import numpy as np
-from bokeh import models
+from bokeh import events, models
 
 from splineviz.plots.chart import Axis, Chart, Columns, Frame, Layer
 from splineviz.plots.elements import layer_columns, to_overlay
@@ -62,7 +62,11 @@ class LiveFigure:
         renderer.data_source = models.ColumnDataSource(_for_bokeh(columns))
         # The overlay canvas repaints without the axes, which cost more than the marks do.
         renderer.update(
-            level="overlay", name=layer.name, selection_glyph=None, nonselection_glyph=None, muted_glyph=None
+            level="overlay" if layer.alpha else "glyph",
+            name=layer.name,
+            selection_glyph=None,
+            nonselection_glyph=None,
+            muted_glyph=None,
         )
 
     def _set_axes(self) -> None:
@@ -100,26 +104,27 @@ class LiveFigure:
             _label(drawn, axis)
 
     def _add_tools(self) -> None:
-        tools: list[Any] = [
-            models.HoverTool(
-                renderers=[self.renderers[layer.name]],
-                tooltips=[(label, f"@{column}") for label, column in layer.tooltips],
-                visible=False,
-                limit=1,
+        """Gestures with no toolbar, which would hide data or take room."""
+        figure = self.figure
+        tools: list[Any] = []
+        for layer in (layer for layer in self.chart.layers if layer.tooltips):
+            # An unseen, larger twin of each point is easier to hit.
+            level = "glyph" if "y" in layer.data or not layer.alpha else "overlay"
+            target = figure.scatter(
+                "x", "y", source=self.renderers[layer.name].data_source, size=12, color=None, level=level
             )
-            for layer in self.chart.layers
-            if layer.tooltips
-        ]
-        if pickable := [self.renderers[layer.name] for layer in self.chart.layers if layer.rows is not None]:
-            tools.append(models.TapTool(renderers=pickable, mode="replace", visible=False))
-        zoom = models.BoxZoomTool(match_aspect=self.chart.equal_aspect)
-        self.figure.toolbar = models.Toolbar(
-            tools=[*tools, zoom, models.PanTool(), models.ResetTool()],
-            active_drag=None if self.chart.sets_lambda else zoom,
-            logo=None,
-            autohide=True,
+            target.update(selection_glyph=None, nonselection_glyph=None, muted_glyph=None)
+            tooltips = [(label, f"@{column}") for label, column in layer.tooltips]
+            tools.append(models.HoverTool(renderers=[target], tooltips=tooltips, limit=1))
+            if layer.rows is not None:
+                tools.append(models.TapTool(renderers=[target], mode="replace"))
+        if not self.chart.sets_lambda:
+            tools.append(models.BoxZoomTool(match_aspect=self.chart.equal_aspect))
+        wheel = models.WheelZoomTool(modifiers={"ctrl": True})
+        figure.update(
+            toolbar=models.Toolbar(tools=[*tools, wheel], active_scroll=wheel), toolbar_location=None
         )
-        self.figure.update(toolbar_location="right", toolbar_inner=True)
+        figure.js_on_event(events.DoubleTap, models.CustomJS(code="cb_obj.origin.reset.emit()"))
 
 
 def _label(drawn: Any, axis: Axis) -> None:

@@ -6,6 +6,7 @@ import panel as pn
 from panel.viewable import Viewer
 
 from splineviz.plots import CHARTS
+from splineviz.plots.chart import Chart
 from splineviz.plots.figure import LiveFigure
 from splineviz.plots.key import chart_key
 from splineviz.ui.component import Component, script, stylesheet
@@ -45,7 +46,12 @@ class Card(Viewer):
         }
         if shown.figure and shown.frame:
             chart, frame = shown.figure.chart, shown.frame
-            state.update(help=chart.help, formula=chart.formula, caption=frame.caption, warning=frame.warning)
+            state.update(
+                help=f"{chart.help} {_gestures(chart)}",
+                formula=chart.formula,
+                caption=frame.caption,
+                warning=frame.warning,
+            )
             if shown.figure is self._figure:
                 shown.figure.show(frame)
             else:
@@ -75,3 +81,7 @@ class Card(Viewer):
     def _fill(self, body: Any) -> None:
         if self._layout[1] is not body:
             self._layout[1] = body
+
+
+def _gestures(chart: Chart) -> str:
+    return f"{'Hold Ctrl and scroll' if chart.sets_lambda else 'Drag a box'} to zoom; double-click to reset."

@@ -41,7 +41,7 @@ class Form(Viewer):
 
     def _receive(self, message: dict[str, Any]) -> None:
         """A control that has since gone, or a choice no longer on offer, is ignored."""
-        binding, value = self._bindings.get(message["name"]), message.get("value")
+        binding, value = self._bindings.get(message["name"]), message["value"]
         if binding is None:
             return
         field = binding.field

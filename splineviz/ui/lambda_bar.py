@@ -37,7 +37,7 @@ class LambdaBar(Viewer):
     def follow(self, figure: Any) -> None:
         """Let drags and taps on a figure whose x axis is log10(nλ) move the slider."""
         code = asset("js", "drag_lambda.js").read_text(encoding="utf-8")
-        callback = CustomJS(args={"channel": self._channel, "toolbar": figure.toolbar}, code=code)
+        callback = CustomJS(args={"channel": self._channel}, code=code)
         for event in (events.Pan, events.PanEnd, events.Tap):
             figure.js_on_event(event, callback)
 
@@ -61,10 +61,12 @@ class LambdaBar(Viewer):
 def _describe(scene: Scene) -> dict[str, Any]:
     fit, model = scene.fit, scene.analysis.model
     grid = model.curve().log10_nlam
+    given = fit.criterion in NEED_SIGMA
+    noise = ("σ", "The noise, as given") if given else ("σ̂", "The estimated noise: √(RSS/(n − edf))")
     figures = [
         ["log₁₀(nλ)", f"{fit.log10_nlam:.2f}".replace("-", "−"), "The slider's scale: n times λ, in decades"],
         ["edf", f"{fit.edf:.1f} of {fit.n:,}", "Effective degrees of freedom, out of the number of rows"],
-        ["σ̂", number(fit.sigma), "The estimated noise: √(RSS/(n − edf))"],
+        [noise[0], number(fit.sigma), noise[1]],
         ["V", number(fit.gcv, 4), "The GCV score: n RSS/(n − edf)²"],
     ]
     return {
@@ -85,7 +87,5 @@ def _how_chosen(scene: Scene) -> str:
     if criterion is None:
         return "λ set by hand"
     name = CRITERION_NAMES[criterion]
-    if criterion in NEED_SIGMA:
-        return f"λ by {name.lower()}, given σ = {smoothing.sigma:g}"
     cost = f" with cost {smoothing.cost:g}" if criterion == "gcv" and smoothing.cost != 1 else ""
     return f"λ by {name if name.isupper() else name.lower()}{cost}"

@@ -16,6 +16,7 @@ from splineviz.plots.chart import Frame, Moment
 from splineviz.plots.figure import LiveFigure
 from splineviz.plots.subject import Subject, rows_to_draw
 from splineviz.recipe import Recipe
+from splineviz.ui.blas import blas_threads_for
 
 TABLE_VIEW = "table"
 
@@ -63,7 +64,8 @@ def compose(request: Request, previous: Scene | None, progress: Progress) -> Sce
     else:
         dataset = find_example(recipe.example).load(recipe.draw) if recipe.example else request.upload
         assert dataset is not None
-        analysis = build_analysis(dataset, recipe, progress, previous.analysis if previous else None)
+        with blas_threads_for(len(dataset.frame)):
+            analysis = build_analysis(dataset, recipe, progress, previous.analysis if previous else None)
     same_fit = kept and kept.request.recipe.smoothing == recipe.smoothing
     fit = kept.fit if kept and same_fit else analysis.fit(recipe.smoothing)
     drawn = kept.drawn if kept else rows_to_draw(fit)

@@ -1,0 +1,173 @@
+"""A real server and a real Chromium, for the browser tests and the page benchmarks."""
+
+import os
+import re
+import shutil
+import socket
+import subprocess
+import sys
+import tempfile
+import time
+from contextlib import contextmanager
+from pathlib import Path
+
+from playwright.sync_api import expect, sync_playwright
+
+ROOT = Path(__file__).parents[2]
+CHROMIUM_NAMES = ("chromium", "chromium-browser", "google-chrome", "chrome")
+CHROMIUM_FLAGS = [
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-sync",
+    "--disable-quic",
+    "--disable-gpu",
+]
+WAIT_MS = 30_000
+expect.set_options(timeout=WAIT_MS)
+
+# Finds the plot in a card, and then one of its layers, through the page's shadow roots.
+FINDERS = """
+window.plotViews = () => [...Bokeh.index.all_views()]
+    .filter(view => view.model.type === "Figure" && view.el.isConnected)
+window.plotIn = card => plotViews().find(view => view.parent.el.classList.contains(card))
+window.layerIn = (card, name) => plotIn(card)?.model.renderers.find(renderer => renderer.name === name)
+"""
+
+
+def find_chromium():
+    return next(filter(None, map(shutil.which, CHROMIUM_NAMES)), None)
+
+
+@contextmanager
+def chromium():
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=find_chromium(), args=CHROMIUM_FLAGS)
+        yield browser
+        browser.close()
+
+
+class Server:
+    """Runs ``python ARGUMENTS --port N`` until the block ends."""
+
+    def __init__(self, *arguments, cwd=ROOT, python=sys.executable):
+        with socket.create_server(("127.0.0.1", 0)) as listener:
+            self.port = listener.getsockname()[1]
+        self.url = f"http://localhost:{self.port}/"
+        self._command, self._cwd = [python, *arguments, "--port", str(self.port)], cwd
+
+    def __enter__(self):
+        self._folder = tempfile.TemporaryDirectory()
+        self._log = Path(self._folder.name, "server.log")
+        with self._log.open("wb") as log:
+            environment = {**os.environ, "PYTHONUNBUFFERED": "1"}
+            self.process = subprocess.Popen(
+                self._command, cwd=self._cwd, env=environment, stdout=log, stderr=log
+            )
+        deadline = time.monotonic() + WAIT_MS / 1000
+        while self.process.poll() is None and time.monotonic() < deadline:
+            with socket.socket() as probe:
+                if probe.connect_ex(("127.0.0.1", self.port)) == 0:
+                    return self
+            time.sleep(0.1)
+        self.process.kill()
+        raise RuntimeError(f"The server did not start:\n{self.log}")
+
+    def __exit__(self, *error):
+        self.process.kill()
+        self.process.wait()
+        self._folder.cleanup()
+
+    @property
+    def log(self):
+        return self._log.read_text(errors="replace")
+
+
+class Dashboard:
+    """One browser tab, driven as a user would. ``faults`` gathers console errors and outside requests."""
+
+    def __init__(self, browser, url, width=1366, height=768):
+        self.page = page = browser.new_page(viewport={"width": width, "height": height})
+        self.faults = []
+        page.set_default_timeout(WAIT_MS)
+        page.add_init_script(FINDERS)
+        page.on("console", lambda message: message.type == "error" and self.faults.append(message.text))
+        page.on("pageerror", lambda error: self.faults.append(str(error)))
+        page.on(
+            "request",
+            lambda request: (
+                re.match(r"https?://(?!localhost[:/])", request.url) and self.faults.append(request.url)
+            ),
+        )
+        page.goto(url, wait_until="commit")
+        self.status = page.get_by_role("status")
+        self.slider = page.get_by_role("slider", name="lambda")
+        self.alert = page.get_by_role("alert")
+
+    def ready(self):
+        self.page.wait_for_function(
+            "window.Bokeh?.index && plotViews().filter(view => view.has_finished()).length >= 3"
+        )
+        expect(self.page.locator(".cards.stale")).to_have_count(0)
+        return self
+
+    def pick(self, label, option):
+        self.control(label).select_option(label=option)
+
+    def control(self, label):
+        return self.page.get_by_role("combobox", name=label, exact=True)
+
+    def click(self, name, role="button"):
+        self.page.get_by_role(role, name=name, exact=True).click()
+
+    def type_in(self, label, text):
+        field = self.page.get_by_label(label, exact=True)
+        field.fill(text)
+        field.press("Enter")
+
+    def upload(self, name, content):
+        self.page.locator("input[type=file]").set_input_files(
+            {"name": name, "mimeType": "text/plain", "buffer": content}
+        )
+
+    def along_slider(self, share):
+        box = self.slider.bounding_box()
+        return box["x"] + share * box["width"], box["y"] + box["height"] / 2
+
+    def drag(self, start, end):
+        mouse = self.page.mouse
+        mouse.move(*start)
+        mouse.down()
+        mouse.move(*end, steps=8)
+        mouse.up()
+
+    def drag_slider(self, share):
+        """Returns log10(nλ) once the figures have caught up."""
+        self.drag(self.along_slider(0.5), self.along_slider(share))
+        return self.settled()
+
+    def settled(self):
+        expect(self.status).to_contain_text("by hand")
+        expect(self.page.locator(".bar")).to_have_attribute("aria-busy", "false")
+        return float(self.slider.input_value())
+
+    def shows(self, fit):
+        expect(self.status).to_contain_text(f"edf {fit.edf:.1f} of {fit.n:,}")
+        expect(self.page.get_by_label("Type λ")).to_have_value(f"{fit.lam:.4g}")
+
+    def caption(self, card):
+        return self.page.locator(f".{card} .caption")
+
+    def column(self, card, layer, name):
+        script = """([card, layer, name]) => {
+            const values = layerIn(card, layer).data_source.data[name]
+            return Array.from(name === "image" ? values[0] : values)
+        }"""
+        return self.page.evaluate(script, [card, layer, name])
+
+    def on_plot(self, card, x, y):
+        """The place on the screen of a point in a plot's own coordinates."""
+        script = """([card, x, y]) => {
+            const view = plotIn(card), box = view.el.getBoundingClientRect()
+            return [box.x + view.frame.x_scale.compute(x), box.y + view.frame.y_scale.compute(y)]
+        }"""
+        return self.page.evaluate(script, [card, x, y])

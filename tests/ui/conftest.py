@@ -1,0 +1,26 @@
+import queue
+
+import pytest
+
+from splineviz.data.examples import EXAMPLES
+from splineviz.recipe import Recipe
+from splineviz.ui.session import Session
+
+
+class Visitor:
+    """A session with a hand-cranked event loop in place of a page."""
+
+    def __init__(self, example):
+        self.callbacks = queue.Queue()
+        self.session = Session(self.callbacks.put, Recipe.of_example(EXAMPLES[example]))
+        self.settle()
+
+    def settle(self):
+        while self.session._job or not self.callbacks.empty():
+            self.callbacks.get(timeout=60)()
+        return self.session.scene
+
+
+@pytest.fixture
+def visitor():
+    return Visitor

@@ -1,0 +1,135 @@
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from splineviz.data.dataset import Dataset
+from splineviz.data.examples import EXAMPLES, Draw
+from splineviz.recipe import Smoothing
+from splineviz.ui import edits
+
+
+def own_table(**columns):
+    frame = pd.DataFrame(columns)
+    return lambda: Dataset("own.csv", frame, np.arange(len(frame)) + 2)
+
+
+def check_every_tab(user):
+    session = user.session
+    assert session.problem is None
+    for card, shown in session.scene.cards.items():
+        for view in shown.tabs:
+            session.show(card, view)
+            now = user.settle().cards[card]
+            assert (session.problem, now.view) == (None, view)
+            if now.figure:
+                axes = now.figure.chart.x, now.figure.chart.y
+                assert all(np.isfinite(axis.range).all() and axis.range[0] < axis.range[1] for axis in axes)
+                assert "nan" not in now.frame.caption
+
+
+@pytest.mark.parametrize("name", EXAMPLES)
+def test_every_example_opens_on_every_tab_and_reaches_both_ends_of_the_slider(visitor, name):
+    user = visitor(name)
+    check_every_tab(user)
+    edfs = []
+    for end in user.session.scene.analysis.model.curve().log10_nlam[[0, -1]]:
+        user.session.smooth(Smoothing(log10_nlam=end))
+        edfs.append(user.settle().fit.edf)
+        assert user.session.problem is None
+    assert edfs[0] > edfs[1]
+    assert EXAMPLES[name].credit or EXAMPLES[name].simulation
+
+
+@pytest.mark.parametrize("dimension", [1, 2])
+@pytest.mark.parametrize("response", ["constant", "linear", "exact", "offset"])
+def test_degenerate_responses_still_draw(visitor, dimension, response):
+    x = np.random.default_rng(0).random((40, dimension))
+    y = {
+        "constant": 3 + 0 * x[:, 0],
+        "linear": x[:, 0],
+        "exact": np.sin(5 * x[:, 0]),
+        "offset": 1e9 + x[:, 0] ** 2,
+    }
+    user = visitor("mcycle")
+    user.session.load(own_table(**{f"x{j}": x[:, j] for j in range(dimension)}, z=y[response]))
+    assert user.settle().analysis.names("y") == ("z",)
+    check_every_tab(user)
+
+
+def test_new_noise_reuses_the_decomposition_and_keeps_a_manual_lambda(visitor):
+    user = visitor("wahba_wold")
+    user.session.smooth(Smoothing(lam=1e-3))
+    before = user.settle()
+    user.session.redraw(Draw(100, 0.2, seed=5))
+    after = user.settle()
+    assert after.analysis.model.form is before.analysis.model.form
+    assert after.fit.lam == pytest.approx(1e-3)
+    assert after.fit.rss != before.fit.rss
+
+
+def test_the_latest_request_wins_and_a_drag_rebuilds_nothing(visitor):
+    user = visitor("mcycle")
+    before = user.session.scene
+    for ticket, place in enumerate(np.linspace(0, 2, 20), start=1):
+        user.session.smooth(Smoothing(log10_nlam=place), resting=False, ticket=ticket)
+    after = user.settle()
+    assert (after.fit.log10_nlam, user.session.answered) == (2, 20)
+    assert all(after.cards[card].figure is before.cards[card].figure for card in after.cards)
+
+
+def test_a_failure_keeps_the_last_fit_and_its_slider_working(visitor):
+    user = visitor("topo")
+    session, before = user.session, user.session.scene
+    session.edit(edits.with_option(session.recipe, "order", 1))
+    assert user.settle() is before
+    assert "2m > d" in session.problem.message
+    assert not session.is_current
+    session.smooth(Smoothing(edf=10), ticket=1)
+    assert user.settle().fit.edf == pytest.approx(10)
+    session.smooth(Smoothing(lam="many"), ticket=2)
+    assert user.settle().fit.edf == pytest.approx(10)
+    assert session.answered == 2
+
+
+def test_too_many_sites_are_declined_and_the_session_goes_on(visitor):
+    user = visitor("topo")
+    before, x = user.session.scene, np.random.default_rng(0).random((3, 200_000))
+    user.session.load(own_table(x1=x[0], x2=x[1], z=x[2]))
+    assert user.settle() is before
+    assert "320.0 GB" in user.session.problem.message
+
+
+def test_a_map_of_a_partial_spline_follows_the_held_covariate(visitor):
+    user = visitor("colorado")
+    low = user.session.scene
+    user.session.adjust("hold elevation", 2800.0)
+    high = user.settle()
+    before, after = (scene.cards["fit"].frame for scene in (low, high))
+    assert "elevation = 2800 m" in after.caption
+    change = after.data["surface"]["image"] - before.data["surface"]["image"]
+    assert change == pytest.approx(1000 * high.fit.coefficients[0], rel=1e-5)
+
+
+def test_many_rows_are_drawn_as_a_labelled_sample_with_the_highest_leverage(visitor):
+    rng = np.random.default_rng(0)
+    x = np.r_[rng.integers(0, 50, 20_000), 80].astype(float)
+    user = visitor("mcycle")
+    user.session.load(own_table(x=x, z=np.sin(x / 9) + rng.normal(size=len(x))))
+    scene = user.settle()
+    assert len(scene.drawn) == 5000
+    assert 20_000 in scene.drawn
+    assert "sample of 5,000 of 20,001" in scene.cards["fit"].frame.caption
+
+
+def test_blanking_hides_only_cells_far_from_the_sites(visitor):
+    user = visitor("airquality")
+    user.session.edit(replace(user.session.recipe, options={"scale": "range"}))
+    user.session.adjust("blank", True)
+    fit_card = user.settle().cards["fit"]
+    chart, blank = fit_card.figure.chart, np.isnan(fit_card.frame.data["surface"]["image"])
+    assert 0.05 < blank.mean() < 0.7
+    assert not blank[
+        np.searchsorted(chart.rows, chart.sites[1]), np.searchsorted(chart.columns, chart.sites[0])
+    ].any()
