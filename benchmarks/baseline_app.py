@@ -25,6 +25,4 @@ def dynamic(chart: Chart) -> pn.pane.HoloViews:
     return pn.pane.HoloViews(hv.DynamicMap(draw, streams=[pipe]), width=500, height=320, linked_axes=False)
 
 
-pn.Column(
-    slider, pn.GridBox(*(dynamic(card.figure.chart) for card in scene.cards.values()), ncols=2)
-).servable()
+pn.Column(slider, pn.GridBox(*(dynamic(card.chart) for card in scene.cards.values()), ncols=2)).servable()

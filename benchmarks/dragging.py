@@ -2,10 +2,11 @@
 
 import math
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from statistics import median
 from typing import Any
 
-from benchmarks.measure import report_skipped
+from benchmarks.measure import report, report_skipped
 from tests.browser.harness import Dashboard, Server, chromium, find_chromium
 
 SECONDS = 4.0
@@ -53,3 +54,13 @@ def drag_rate(dashboard: Dashboard, slider: Any = None) -> tuple[float, float]:
     page.wait_for_timeout(3000)
     rate, settling = page.evaluate(RESULT)
     return rate, settling
+
+
+def report_drag(
+    example: str, at_least: float, prepare: Callable[[Dashboard], None] = lambda dashboard: None
+) -> None:
+    label = f"repaints of all four plots while dragging {example}"
+    for browser, url in running_page(label):
+        dashboard = Dashboard(browser, f"{url}?example={example}").ready()
+        prepare(dashboard)
+        report(label, median(drag_rate(dashboard)[0] for _ in range(3)), "a second", at_least=at_least)

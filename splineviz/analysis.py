@@ -25,7 +25,9 @@ class Analysis:
     rows: UsableRows
     model: Model[Any]
 
-    def fit(self, smoothing: Smoothing) -> Fit:
+    def fit(self, smoothing: Smoothing, resting: bool = True) -> Fit:
+        if not resting and smoothing.log10_nlam is not None:
+            return self.model.draft(smoothing.log10_nlam)
         return self.model.fit(**asdict(smoothing))
 
     def notes(self, fit: Fit) -> tuple[Note, ...]:
@@ -50,12 +52,17 @@ def build_analysis(
     """The costly step. If only the response differs from ``previous``, its decomposition is reused."""
     entry = find_model(recipe.model)
     _check_roles(entry, recipe)
-    rows = usable_rows(dataset, recipe.columns)
+    rows = usable_rows(dataset, recipe.columns, [role.name for role in entry.roles if role.is_label])
     model: Model[Any]
     if previous and isinstance(previous.model, LinearModel) and _same_design(previous, recipe, rows):
         model = previous.model.with_response(rows.by_role["y"], rows.by_role.get("truth"))
     else:
-        model = entry.constructor(**rows.by_role, **recipe.options, progress=progress)  # type: ignore[call-arg]
+        arguments = {
+            role.argument or role.name: rows.by_role[role.name]
+            for role in entry.roles
+            if role.name in rows.by_role
+        }
+        model = entry.constructor(**arguments, **recipe.options, progress=progress)  # type: ignore[call-arg]
     return Analysis(dataset, recipe, entry, rows, model)
 
 

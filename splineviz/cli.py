@@ -17,7 +17,7 @@ from splineviz.export.summary import summary, summary_text
 from splineviz.export.tables import row_table, to_csv
 from splineviz.recipe import Recipe, Smoothing
 
-ROLES = {role.name: role for entry in MODELS.values() for role in entry.roles}
+ROLES = {role.name: role for entry in reversed(MODELS.values()) for role in entry.roles}
 OPTIONS = {option.name: option for entry in MODELS.values() for option in entry.options}
 
 

@@ -96,3 +96,19 @@ def test_the_text_report_gives_the_figures(capsys):
 def test_neither_the_api_nor_the_command_imports_panel():
     code = "import sys, splineviz, splineviz.cli; print({'panel', 'bokeh', 'holoviews'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
+
+
+def test_the_constrained_models(capsys, tmp_path):
+    patients, out = examples.table("diabetes"), tmp_path / "out.csv"
+    start = ["fit", str(examples.path("diabetes")), "--x", "sspg"]
+    figures(capsys, *start, "--y", "group", "--model", "posterior", "--priors", "1,2,1", "--out", str(out))
+    fit = sv.Posterior(patients["sspg"], patients["group"], priors=[1, 2, 1]).fit()
+    assert pd.read_csv(out)["P(overt)"].to_numpy() == pytest.approx(
+        fit.predict(patients["sspg"])[:, 2], abs=1e-8
+    )
+    printed = figures(
+        capsys, *start, "--y", "fpg", "--model", "constrained", "--shape", "increasing", "--upper", "250"
+    )
+    assert printed["edf"] == pytest.approx(
+        sv.Constrained(patients["sspg"], patients["fpg"], shape="increasing", upper=250).fit().edf
+    )

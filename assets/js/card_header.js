@@ -2,7 +2,7 @@ const SYMBOLS = {circle: "●○", triangle: "▲△", square: "■□", diamond
 
 function legendEntry({label, kind, color, dash, alpha, marker, hollow}) {
   const swatch = element("i", {class: `${kind} ${dash}`}, kind === "points" ? SYMBOLS[marker][Number(hollow)] : "")
-  Object.assign(swatch.style, {color, opacity: kind === "area" ? alpha : 1})
+  Object.assign(swatch.style, {color, opacity: kind === "area" || kind === "image" ? alpha : 1})
   return element("span", {class: "entry"}, swatch, label)
 }
 
@@ -16,6 +16,18 @@ function colorBar({label, colors, ticks}) {
   return element("div", {class: "colors"}, element("span", {}, label), ramp)
 }
 
+function sheetTable({header, rows, setting, chosen}, pick) {
+  const row = (cells, index) => {
+    const [first, ...rest] = cells
+    const name = setting ? element("button", {"aria-pressed": index === chosen}, first) : first
+    const attributes = setting ? {class: index === chosen ? "pick chosen" : "pick", onclick: () => pick(index)} : {}
+    return element("tr", attributes, element("th", {}, name), ...rest.map((cell) => element("td", {}, cell)))
+  }
+  return element("table", {},
+    element("thead", {}, element("tr", {}, ...header.map((title) => element("th", {}, title)))),
+    element("tbody", {}, ...rows.map(row)))
+}
+
 export function render({model}) {
   const tabs = element("div", {class: "tabs", role: "tablist"})
   const explanation = element("div", {class: "popover"})
@@ -23,6 +35,8 @@ export function render({model}) {
   const caption = element("div", {class: "caption"})
   const key = element("div", {class: "key"})
   const showKey = whenChanged(({entries, bars}) => key.replaceChildren(...bars.map(colorBar), ...entries.map(legendEntry)))
+  const sheet = element("div", {class: "sheet"})
+  const showSheet = whenChanged((data) => sheet.replaceChildren(data ? sheetTable(data, (row) => model.send_msg({row})) : ""))
   const showTabs = whenChanged(([all, chosen]) => {
     const hadFocus = tabs.matches(":focus-within")
     tabs.replaceChildren(...all.map(([view, title]) =>
@@ -31,15 +45,16 @@ export function render({model}) {
   })
   const showHelp = whenChanged(([text, formula]) =>
     explanation.replaceChildren(element("p", {}, text), formula ? element("p", {class: "formula"}, formula) : ""))
-  const root = element("div", {}, element("div", {class: "top"}, tabs, help), caption, key)
+  const root = element("div", {}, element("div", {class: "top"}, tabs, help), caption, key, sheet)
   follow(model, (state) => {
     root.hidden = !state.tabs
     if (!state.tabs) return
     showTabs([state.tabs, state.view])
     showKey(state.key ?? {entries: [], bars: []})
+    showSheet(state.sheet)
     showHelp([state.help, state.formula])
     caption.textContent = caption.title = state.caption
-    caption.classList.toggle("warning", state.warning)
+    caption.classList.toggle("warning", Boolean(state.warning))
   })
   return root
 }

@@ -70,7 +70,7 @@ def _limit(model: "Model[Any]", rule: Rule, best: Minimum) -> Note | None:
             "may be rougher. Data without noise, far-off points or a high order can cause this."
         )
         return Note("lower_limit", message, warning=True)
-    ending = "interpolation" if edf > model.n - 0.5 else "as near interpolation as this model comes"
+    ending = "interpolation" if edf > model.n - 0.5 else "the roughest fit that this model offers"
     return Note("lower_limit", f"{rule.label} chose the limit λ → 0: {ending}.", warning=True)
 
 
@@ -82,7 +82,7 @@ def _disagreement(model: "Model[Any]") -> Note | None:
         return None
     message = (
         f"GCV and GML disagree widely: edf {gcv:.1f} against {gml:.1f}. "
-        "Correlated errors are one possible cause. Look at both fits."
+        f"{model.why_criteria_differ} Look at both fits."
     )
     return Note("criteria_disagree", message, warning=True)
 

@@ -15,7 +15,7 @@ from engine.core.errors import InputError
 from engine.core.filters import FilterBasis
 from engine.core.null_space import NullSpace
 from engine.core.sites import RowSpace
-from engine.core.truncation import rank_within, truncated_svd
+from engine.core.truncation import Truncation, rank_within, truncated_svd
 
 
 @dataclass(frozen=True)
@@ -72,6 +72,9 @@ class Decomposition:
         """1 − the hat diagonal at λ = 0: exactly zero on the rows that are then interpolated."""
         gap = 1 - self.leverage(0.0)
         return np.where(gap > 1e-11, gap, 0.0)
+
+    def truncation(self, nlam: float) -> Truncation:
+        return Truncation(self.rank, self.full_rank, nlam / (nlam + self.dropped))
 
     def null_part(self, functionals: Functionals) -> Array:
         """R⁻ᵀp for each functional: its weights on Q₁'y."""

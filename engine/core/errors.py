@@ -34,3 +34,8 @@ Progress = Callable[[str, float], None]
 
 def no_progress(stage: str, fraction: float) -> None:
     """The progress callback of a caller who is not watching."""
+
+
+def share_of(progress: Progress, start: float, end: float) -> Progress:
+    """The callback for one part of a longer job."""
+    return lambda stage, fraction: progress(stage, end if fraction == 1 else start + fraction * (end - start))

@@ -2,12 +2,12 @@
 
 from abc import ABC, abstractmethod
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from engine.core.arrays import Array, read_only
+from engine.core.arrays import Array, Indices, read_only
 from engine.core.errors import InputError, Note
 from engine.core.search import Limit
 from engine.core.truncation import Truncation
@@ -23,6 +23,7 @@ class Fit(ABC):
 
     model: "Model[Any]"
     n: int
+    is_draft: bool = False  # made for a moving slider, without the work that waits until λ rests
     log10_nlam: float
     criterion: str | None  # None when λ was given, by value or by edf
     limit: Limit | None  # set when the criterion's best λ is 0 or ∞
@@ -143,6 +144,29 @@ class Fit(ABC):
         """What to know before trusting this fit, warnings first."""
         notes = (*self._choice_notes, *self._own_notes(), *self.model.notes)
         return tuple(sorted(notes, key=lambda note: not note.warning))
+
+    def at_rows(self, rows: Indices) -> dict[str, Any]:
+        """The main results for a few rows."""
+        return {
+            "fitted": self.fitted[rows],
+            "residual": self.residuals[rows],
+            "leverage": self.leverage[rows],
+        }
+
+    def row_results(self) -> dict[str, Any]:
+        """Every result that has a value for each row."""
+        diagnostics = {"studentized": self.studentized_residuals, "influence": self.influence}
+        return {"fitted": self.fitted, "residual": self.residuals, "leverage": self.leverage, **diagnostics}
+
+    def _variant(self, **changes: Any) -> Self:
+        """A fit at the same λ, chosen the same way, with some members set otherwise."""
+        fit = type(self)(self.model, self.log10_nlam, self.criterion, self.limit, self._choice_notes)
+        vars(fit).update(self._kept("is_draft"), **changes)
+        return fit
+
+    def _kept(self, *names: str) -> dict[str, Any]:
+        """Those of the named members that have been set or computed."""
+        return {name: vars(self)[name] for name in names if name in vars(self)}
 
     def _own_notes(self) -> tuple[Note, ...]:
         if self.edf <= INTERPOLATION_SHARE * self.n:

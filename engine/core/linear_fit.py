@@ -60,8 +60,7 @@ class LinearFit(Fit):
 
     @property
     def truncation(self) -> Truncation:
-        form = self.model.form
-        return Truncation(form.rank, form.full_rank, self._nlam / (self._nlam + form.dropped))
+        return self.model.form.truncation(self._nlam)
 
     def predict(self, x: ArrayLike, covariates: ArrayLike | None = None) -> Array:
         points = self.model.new_points(x, covariates)

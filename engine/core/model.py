@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from scipy.optimize import brentq
 
 from engine.core.arrays import Array
-from engine.core.choice import Rule, choice_notes
+from engine.core.choice import CRITERION_NAMES, Rule, choice_notes
 from engine.core.errors import InputError, Note, Progress, no_progress
 from engine.core.fit import Fit
 from engine.core.inputs import as_number
@@ -45,6 +45,8 @@ class Probe(Protocol):
 class Model(ABC, Generic[FitType]):
     criteria: ClassVar[tuple[str, ...]] = ("gcv", "gml")
     default_criterion: ClassVar[str] = "gcv"
+    criterion_names: ClassVar[Mapping[str, str]] = CRITERION_NAMES
+    why_criteria_differ = "Correlated errors are one possible cause."
     _fit_type: type[FitType]
 
     n: int
@@ -82,6 +84,10 @@ class Model(ABC, Generic[FitType]):
         minima = self.minima(rule)
         best, notes = minima[0], choice_notes(self, rule, minima)
         return self._fit_type(self, best.log10_nlam, rule.criterion, best.limit, notes, rule.sigma or None)
+
+    def draft(self, log10_nlam: float) -> FitType:
+        """A fit for a moving slider: it may skip work that can wait until λ rests, and then says so."""
+        return self.fit(log10_nlam=log10_nlam)
 
     @abstractmethod
     def curve(self) -> Curve:

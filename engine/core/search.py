@@ -43,10 +43,14 @@ def grid_minima(grid: Array, values: Array) -> tuple[Minimum, ...]:
 def find_minima(score: Score, lower: float, upper: float, step: float = GRID_STEP) -> tuple[Minimum, ...]:
     """Scan the whole range, then refine each dip. Lowest first."""
     grid = even_grid(lower, upper, step)
+    return refined_minima(score, grid, score(grid))
+
+
+def refined_minima(score: Score, grid: Array, values: Array, precision: float = 1e-8) -> tuple[Minimum, ...]:
+    """The dips of a continuous score that is already tabulated on an even grid, each refined. Lowest first."""
     spacing = grid[1] - grid[0]
-    return _lowest_first(
-        [dip if dip.limit else _refine(score, dip, spacing) for dip in grid_minima(grid, score(grid))]
-    )
+    dips = grid_minima(grid, values)
+    return _lowest_first([dip if dip.limit else _refine(score, dip, spacing, precision) for dip in dips])
 
 
 def _dips(values: Array) -> list[int]:
@@ -71,13 +75,13 @@ def _dips(values: Array) -> list[int]:
     return dips
 
 
-def _refine(score: Score, dip: Minimum, spacing: float) -> Minimum:
+def _refine(score: Score, dip: Minimum, spacing: float, precision: float) -> Minimum:
     # Searching over the offset keeps the tolerance independent of the data's units.
     result = minimize_scalar(
         lambda offset: min(float(score(np.array([dip.log10_nlam + offset]))[0]), 1e300),
         bounds=(-spacing, spacing),
         method="bounded",
-        options={"xatol": 1e-8},
+        options={"xatol": precision},
     )
     return Minimum(dip.log10_nlam + float(result.x), float(result.fun)) if result.fun <= dip.value else dip
 

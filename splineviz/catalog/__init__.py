@@ -1,10 +1,11 @@
 """One entry a model, in the order of the picker."""
 
 from engine.core.errors import InputError
+from splineviz.catalog.constrained import CONSTRAINED, POSTERIOR
 from splineviz.catalog.entry import ModelEntry
 from splineviz.catalog.linear import PARTIAL, RIDGE, THIN_PLATE
 
-MODELS = {entry.name: entry for entry in (RIDGE, THIN_PLATE, PARTIAL)}
+MODELS = {entry.name: entry for entry in (RIDGE, THIN_PLATE, PARTIAL, POSTERIOR, CONSTRAINED)}
 
 
 def find_model(name: str) -> ModelEntry:

@@ -1,6 +1,6 @@
 """What the page and the command need to know about a model."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal
 
@@ -19,11 +19,16 @@ class Role:
     many: bool = False
     required: bool = True
     rare: bool = False
+    argument: str | None = None  # the constructor's name for it, if that differs
+    is_label: bool = False  # the column names classes, so it may be text
 
 
 @dataclass(frozen=True)
 class Field:
-    """One setting: enough to draw its control, and to add its flag to the command."""
+    """One setting: enough to draw its control, and to add its flag to the command.
+
+    A model's option of the kind "text" is for the command alone.
+    """
 
     name: str
     label: str
@@ -54,6 +59,9 @@ class ModelEntry:
     views: Callable[[Roles], Views]
     example: str  # offered when the data cannot serve this model
     usual_predictors: int | None = 2  # how many to pick unasked; None for all
+    # Controls that alter a fit without building the model again, and how they alter it.
+    controls: Callable[[Any], Sequence[Field]] = lambda model: ()
+    adjust: Callable[[Any, Mapping[str, Any]], Any] = lambda fit, settings: fit
 
     @property
     def takes_cost(self) -> bool:

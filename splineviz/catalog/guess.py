@@ -2,6 +2,7 @@
 
 import re
 
+from engine.core.classes import MAX_CLASSES
 from splineviz.catalog.common import TRUTH, WEIGHTS
 from splineviz.catalog.entry import ModelEntry
 from splineviz.data.dataset import Dataset, Roles
@@ -24,7 +25,17 @@ def guess_columns(entry: ModelEntry, dataset: Dataset, chosen: Roles) -> Roles:
         taken = {name for names in columns.values() for name in names}
         return [name for name in candidates if name not in taken]
 
-    if "y" in columns and not columns["y"]:
+    if any(role.is_label for role in entry.roles):
+        labels = [name for name in dataset.names if name not in reserved and _could_be_labels(dataset, name)]
+        if not set(columns["y"]) & set(labels):
+            # A text column is likelier than a numeric one. Failing both, the old response draws the message.
+            labels.sort(key=lambda name: name not in filled)
+            columns["y"] = tuple(labels[-1:]) or columns["y"]
+            columns["x"] = tuple(name for name in columns["x"] if name not in columns["y"])
+            columns.pop(TRUTH.name, None)
+    elif not set(columns["y"]) <= set(filled):
+        columns.update(y=(), truth=())
+    if not columns["y"]:
         columns["y"] = tuple(([name for name in spare() if not _COORDINATE.fullmatch(name)] or spare())[-1:])
     candidates = [name for name in candidates if dataset.frame[name].min() < dataset.frame[name].max()]
     if entry.usual_predictors is None:
@@ -38,3 +49,10 @@ def guess_columns(entry: ModelEntry, dataset: Dataset, chosen: Roles) -> Roles:
         if role.required and not columns[role.name]:
             columns[role.name] = tuple(spare()[:1])
     return {role: names for role, names in columns.items() if names}
+
+
+def _could_be_labels(dataset: Dataset, name: str) -> bool:
+    column = dataset.frame[name]
+    return column.head(1000).nunique() <= MAX_CLASSES and 2 <= column.nunique() <= min(
+        MAX_CLASSES, len(column) / 2
+    )

@@ -10,7 +10,7 @@ import pandas as pd
 
 from engine.core.errors import InputError
 from splineviz.assets import asset
-from splineviz.data import simulated
+from splineviz.data import class_designs, simulated
 from splineviz.data.dataset import Dataset, Roles
 
 OPENING_EXAMPLE = "franke"
@@ -71,6 +71,22 @@ def _with_truth(*predictors: str) -> Roles:
     return {"x": predictors, "y": ("y",), "truth": ("truth",)}
 
 
+def _classes(name: str, title: str, about: str, design: class_designs.ClassDesign, n: int = 140) -> Example:
+    predictors = ("x",) if len(design.first[0][1]) == 1 else ("x1", "x2")
+    simulation = Simulation(design, Draw(n, 0), (50, 80, 90, 140, 300, 600, 1000), most_noise=0)
+    columns = {"x": predictors, "y": ("class",), "truth": ("truth",)}
+    return Example(
+        name,
+        f"Classes: {title}",
+        about,
+        "posterior",
+        columns,
+        "After Villalobos (1983).",
+        {"scale": "none"},
+        simulation=simulation,
+    )
+
+
 _SIZES = (15, 25, 50, 100, 200, 500, 1000, 2000, 4000)
 _SIMULATED = [
     Example(
@@ -96,6 +112,47 @@ _SIMULATED = [
         "ridge",
         _with_truth(*(f"x{j}" for j in range(1, 13))),
         simulation=Simulation(simulated.collinear, Draw(50, 1.0), (10, *_SIZES), 5.0),
+    ),
+    _classes(
+        "classes_shifted",
+        "shifted",
+        "Two equal normals, side by side: LDA's ideal case.",
+        class_designs.SHIFTED,
+    ),
+    _classes(
+        "classes_wider", "one wider", "A tight normal and a wide one: QDA's ideal case.", class_designs.WIDER
+    ),
+    _classes(
+        "classes_flanked", "flanked", "One normal, flanked by a class in two clumps.", class_designs.FLANKED
+    ),
+    _classes("classes_islands", "two islands", "Two clumps inside a wide normal.", class_designs.ISLANDS),
+    _classes(
+        "classes_shifted_1d", "shifted, 1-D", "Two equal normals on a line.", class_designs.SHIFTED_1D, 80
+    ),
+    _classes(
+        "classes_nested_1d",
+        "nested, 1-D",
+        "A tight class inside a heavy-tailed one.",
+        class_designs.NESTED_1D,
+        90,
+    ),
+    Example(
+        "monotone",
+        "A rising curve",
+        "A logistic step, which an ordinary spline overshoots.",
+        "constrained",
+        _with_truth("x"),
+        options={"shape": ("increasing",)},
+        simulation=Simulation(simulated.monotone, Draw(100, 0.15), _SIZES[:-1], 0.5),
+    ),
+    Example(
+        "nonnegative",
+        "Two peaks above zero",
+        "A signal that cannot be negative, though an ordinary spline of it is.",
+        "constrained",
+        _with_truth("x"),
+        options={"lower": 0.0},
+        simulation=Simulation(simulated.nonnegative, Draw(100, 0.1), _SIZES[:-1], 0.5),
     ),
 ]
 

@@ -1,5 +1,6 @@
 """Picks the rows that a model can use, and says why the others are left out."""
 
+from collections.abc import Collection
 from dataclasses import dataclass
 
 import numpy as np
@@ -21,18 +22,21 @@ class UsableRows:
     notes: tuple[Note, ...]
 
 
-def usable_rows(dataset: Dataset, roles: Roles) -> UsableRows:
+def usable_rows(dataset: Dataset, roles: Roles, label_roles: Collection[str] = ()) -> UsableRows:
+    """Columns in ``label_roles`` may hold anything; the others must hold numbers."""
     keep = np.ones(len(dataset.frame), dtype=bool)
     reasons = []
     numeric = set(dataset.numeric_names)
     for role, names in roles.items():
         for name in names:
-            if name not in numeric:
+            column = dataset.frame[name]
+            if name not in numeric and role not in label_roles:
                 raise InputError(f"“{name}” holds text, not numbers. Choose a numeric column.")
-            values = dataset.frame[name].to_numpy(dtype=float)
-            faults = {"missing": np.isnan(values), "infinite": np.isinf(values)}
+            faults = {"missing": column.isna().to_numpy()}
+            if name in numeric:
+                faults["infinite"] = np.isinf(column.to_numpy(dtype=float))
             if role == "weights":
-                faults["zero"] = values == 0
+                faults["zero"] = column.to_numpy() == 0
             for fault, hit in faults.items():
                 if (hit & keep).any():
                     reasons.append(f"“{name}” is {fault} in {list_rows(dataset.row_numbers[hit & keep])}")

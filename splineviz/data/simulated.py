@@ -36,6 +36,17 @@ def collinear(n: int, noise: float, seed: int) -> pd.DataFrame:
     return observed({f"x{j + 1}": column for j, column in enumerate(x.T)}, x @ slopes, noise, seed)
 
 
+def monotone(n: int, noise: float, seed: int) -> pd.DataFrame:
+    x = np.linspace(0, 1, n)
+    return observed({"x": x}, 1 / (1 + np.exp(-20 * (x - 0.5))), noise, seed)
+
+
+def nonnegative(n: int, noise: float, seed: int) -> pd.DataFrame:
+    x = np.linspace(0, 1, n)
+    peaks = np.exp(-(((x - 0.3) / 0.05) ** 2)) + 0.6 * np.exp(-(((x - 0.7) / 0.06) ** 2))
+    return observed({"x": x}, peaks, noise, seed)
+
+
 def observed(predictors: dict[str, Array], truth: Array, noise: float, seed: int) -> pd.DataFrame:
     errors = noise * np.random.default_rng(seed).standard_normal(len(truth))
     return pd.DataFrame({**predictors, "y": truth + errors, "truth": truth})

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from engine.core.choice import CRITERION_NAMES, NEED_SIGMA
+from engine.core.choice import NEED_SIGMA
 from engine.core.fit import Fit
 from splineviz.analysis import Analysis
 
@@ -30,7 +30,7 @@ def summary(analysis: Analysis, fit: Fit) -> dict[str, Any]:
 
 def summary_text(analysis: Analysis, fit: Fit) -> str:
     figures = summary(analysis, fit)
-    chosen = f"chosen by {CRITERION_NAMES[fit.criterion]}" if fit.criterion else "as given"
+    chosen = f"chosen by {fit.model.criterion_names[fit.criterion]}" if fit.criterion else "as given"
     lines = [
         f"{analysis.entry.label}, minimising {figures['objective']}",
         f"n           {fit.n}",

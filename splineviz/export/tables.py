@@ -11,13 +11,7 @@ FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 def row_table(analysis: Analysis, fit: Fit, results_first: bool = False) -> pd.DataFrame:
     """The file's row number, the columns in use, and the fit's value for each row."""
     given = {name: frame[name].to_numpy() for frame in analysis.rows.by_role.values() for name in frame}
-    results = {
-        "fitted": fit.fitted,
-        "residual": fit.residuals,
-        "leverage": fit.leverage,
-        "studentized": fit.studentized_residuals,
-        "influence": fit.influence,
-    }
+    results = fit.row_results()
     own = {"row", *results}
     given = {f"{name} (data)" if name in own else name: values for name, values in given.items()}
     columns = results | given if results_first else given | results

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from splineviz.plots import classes, constrained
 from splineviz.plots.criterion import CriterionChart
 from splineviz.plots.curve import CurveChart, ResidualChart
 from splineviz.plots.leverage import LeverageChart
@@ -22,4 +23,11 @@ CHARTS: dict[str, Any] = {
     "leverage": LeverageChart,
     "spectrum": SpectrumChart,
     "signal": SignalChart,
+    "constrained_curve": constrained.ConstrainedCurveChart,
+    "constrained_surface": constrained.ConstrainedSurfaceChart,
+    "constrained_criterion": constrained.ConstrainedCriterionChart,
+    "smoother_spectrum": constrained.SmootherSpectrumChart,
+    "probability_map": classes.ProbabilityMapChart,
+    "probability_curves": classes.ProbabilityCurveChart,
+    "errors": classes.ErrorSheet,
 }

@@ -18,6 +18,7 @@ PURPLE = "#a566d4"
 TEAL = "#12a594"
 GREY = "#868e96"
 SELECTED = "#f03ea1"
+SERIES = (BLUE, "#d9a400", PURPLE, TEAL, "#8c5a3c", GREY)
 
 
 @dataclass(frozen=True)
@@ -33,7 +34,7 @@ class ColorScale:
     """Colours a layer by its ``image`` or ``color`` column."""
 
     axis: Axis
-    palette: str = "viridis"
+    palette: str | tuple[str, ...] = "viridis"  # a name, or colours to run through
 
 
 @dataclass(frozen=True)
@@ -70,10 +71,22 @@ class Moment:
 
 
 @dataclass(frozen=True)
+class Sheet:
+    """A small table of text. If ``setting`` is named, clicking a row sets it to that row's entry in ``values``."""
+
+    header: Sequence[str]
+    rows: Sequence[Sequence[str]]
+    setting: str = ""
+    values: Sequence[Any] = ()
+    chosen: int = -1
+
+
+@dataclass(frozen=True)
 class Frame:
     data: dict[str, Columns]
     caption: str = ""
     warning: bool = False
+    sheet: Sheet | None = None
 
 
 class Chart(ABC):
@@ -84,7 +97,7 @@ class Chart(ABC):
     formula: str = ""
     x: Axis
     y: Axis
-    layers: Sequence[Layer]
+    layers: Sequence[Layer] = ()  # none if the frames hold a sheet
     right: Axis | None = None
     equal_aspect: bool = False
     sets_lambda: bool = False  # x is log10(nλ), and dragging moves it

@@ -1,6 +1,7 @@
 """V(λ), R(λ) and the other criteria, with their minima."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -56,7 +57,7 @@ class CriterionChart(Chart):
 
     def __init__(self, subject: Subject, moment: Moment) -> None:
         self.subject = subject
-        self.curve = subject.model.curve()
+        self.curve: Any = subject.model.curve()
         grid = self.curve.log10_nlam
         self._ends = grid[0], grid[-1]
         series = self._series()
@@ -86,7 +87,7 @@ class CriterionChart(Chart):
         if fit.risk is None:
             remark = "No R(λ): it needs the true values, which real data lack. Simulated examples have them."
         elif (least := self.curve.minima["risk"][0].value) > 0:
-            remark = f"R here is {number(fit.risk)}, {number(max(fit.risk / least, 1))} times its minimum."
+            remark = f"R here is {number(fit.risk)}, {fit.risk / least:,.2f} times the curve's minimum."
         else:
             remark = f"R here is {number(fit.risk)}."
         return Frame({"lambda": vertical(place, self.y)}, sentences(beyond, remark))

@@ -26,24 +26,29 @@ class CurveChart(Chart):
         "observation, and it covers 95% on average over the points, not everywhere at once."
     )
 
+    has_band = True
+
     def __init__(self, subject: Subject, moment: Moment) -> None:
         analysis = subject.analysis
         self._subject = subject
         self._held = Held(subject, moment.settings, axes=1)
         self.controls = self._held.controls
-        self.formula = f"f minimises {analysis.entry.objective}\nband = f(x) ± 1.96 × standard error"
+        self.formula = (
+            f"f minimises {analysis.entry.objective}"
+            + "\nband = f(x) ± 1.96 × standard error" * self.has_band
+        )
         self._sites = subject.drawn_values("x")[:, 0]
-        self._grid = curve_grid(analysis.values("x")[:, 0])
-        self._probe = self._held.probe(self._grid[:, None])
+        self.grid = curve_grid(analysis.values("x")[:, 0])
+        self.probe = self._held.probe(self.grid[:, None])
         self._response = subject.model.y[subject.drawn]
         self._order = np.argsort(self._sites)
-        self.x = Axis(analysis.label("x"), padded(self._grid, share=0.02))
+        self.x = Axis(analysis.label("x"), padded(self.grid, share=0.02))
         heights = padded(
-            self._response + self._held.shift(moment.fit), self._probe.mean(moment.fit), share=0.1
+            self._response + self._held.shift(moment.fit), self.probe.mean(moment.fit), share=0.1
         )
         self.y = Axis(analysis.label("y"), heights)
         self.layers = [
-            Layer("band", "area", ACCENT, alpha=0.2, label="95% band"),
+            *([Layer("band", "area", ACCENT, alpha=0.2, label="95% band")] if self.has_band else []),
             *subject.row_layers({"x": self._sites}, alpha=0.8),
             *(
                 []
@@ -55,14 +60,11 @@ class CurveChart(Chart):
 
     def frame(self, moment: Moment) -> Frame:
         subject, fit = self._subject, moment.fit
-        mean, spread = self._probe.mean(fit), NORMAL_95 * self._probe.standard_error(fit)
+        mean = self.probe.mean(fit)
         shift = self._held.shift(fit)
         points = self._response + shift
-        # A canvas misdraws shapes that reach millions of pixels beyond it.
-        lower, upper = np.clip([mean - spread, mean + spread], *padded(self.y.range, share=50))
         data = {
-            "band": band(self._grid, lower, upper),
-            "curve": {"x": self._grid, "y": mean},
+            "curve": {"x": self.grid, "y": mean},
             **subject.row_frames(
                 moment,
                 self._sites,
@@ -70,6 +72,11 @@ class CurveChart(Chart):
                 {"y": points} if moment.resting or fit.coefficient_names else None,
             ),
         }
+        if self.has_band:
+            spread = NORMAL_95 * self.probe.standard_error(fit)
+            # A canvas misdraws shapes that reach millions of pixels beyond it.
+            lower, upper = np.clip([mean - spread, mean + spread], *padded(self.y.range, share=50))
+            data["band"] = band(self.grid, lower, upper)
         if subject.model.truth is not None:
             truth = subject.model.truth[subject.drawn] + shift
             data["truth"] = {"x": self._sites[self._order], "y": truth[self._order]}
@@ -86,7 +93,7 @@ class ResidualChart(Chart):
         self._subject = subject
         self._sites = subject.drawn_values("x")[:, 0]
         self.x = Axis(subject.analysis.label("x"), padded(self._sites, share=0.02))
-        smoothest = subject.model.fit(log10_nlam=subject.model.curve().log10_nlam[-1])
+        smoothest = subject.model.draft(subject.model.curve().log10_nlam[-1])
         reach = max(np.abs(fit.residuals[subject.drawn]).max() for fit in (smoothest, moment.fit))
         self.y = Axis(f"residual of {subject.analysis.label('y')}", padded([-reach, reach]))
         self.layers = [

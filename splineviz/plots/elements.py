@@ -7,13 +7,21 @@ import holoviews as hv
 import holoviews.plotting.bokeh
 from bokeh.palettes import Plasma256, RdBu11, Viridis256, interp_palette
 
-from splineviz.plots.chart import Chart, Columns, Frame, Layer
+from splineviz.plots.chart import Chart, ColorScale, Columns, Frame, Layer
 
 PALETTES = {
     "viridis": list(Viridis256),
     "plasma": list(Plasma256),
     "diverging": list(interp_palette(RdBu11, 255)),
 }
+
+
+def colors_of(scale: ColorScale) -> list[str]:
+    return (
+        PALETTES[scale.palette]
+        if isinstance(scale.palette, str)
+        else list(interp_palette(scale.palette, 255))
+    )
 
 
 def layer_columns(layer: Layer, frame: Frame) -> Columns:
@@ -48,7 +56,9 @@ def _element(chart: Chart, layer: Layer, data: Columns) -> hv.Element:
         "apply_ranges": False,
     }
     if layer.scale:
-        style.update(cmap=PALETTES[layer.scale.palette], clim=layer.scale.axis.range)
+        style.update(cmap=colors_of(layer.scale), clim=layer.scale.axis.range)
+    elif layer.kind == "image":
+        style.update(cmap=[layer.color], clim=(0, 1))
     if layer.kind == "image":
         (left, right), (bottom, top) = chart.x.range, chart.y.range
         image = hv.Image(data["image"][::-1], bounds=(left, bottom, right, top), rtol=1)
@@ -62,7 +72,7 @@ def _element(chart: Chart, layer: Layer, data: Columns) -> hv.Element:
     extra = [paint] if paint in data else []
     points = hv.Points({name: data[name] for name in ("x", "y", *extra)}, vdims=extra)
     if layer.hollow:
-        style.update(line_color=paint, fill_color=None, line_width=2.5)
+        style.update(line_color=paint, fill_color=None, line_width=1.5 if layer.marker == "x" else 2.5)
     else:
         style.update(color=paint, line_color=layer.outline, line_width=0.75)
     return points.opts(size=layer.size, marker=layer.marker, **style)

@@ -7,7 +7,6 @@ import numpy as np
 
 from engine.core.arrays import Array
 from engine.core.fit import Fit
-from engine.core.model import Probe
 from splineviz.catalog.entry import Field
 from splineviz.plots.marks import number, round_levels, sentences
 from splineviz.plots.subject import Subject
@@ -33,10 +32,13 @@ class Held:
     def is_slice(self) -> bool:
         return self._sliced > 0
 
-    def probe(self, points: Array) -> Probe:
-        sliced = np.broadcast_to(self._values[: self._sliced], (len(points), self._sliced))
+    def completed(self, points: Array) -> Array:
+        """The points with the held predictors added."""
+        return np.hstack([points, np.broadcast_to(self._values[: self._sliced], (len(points), self._sliced))])
+
+    def probe(self, points: Array) -> Any:
         covariates = None if self._covariates is None else self._values[None, self._sliced :]
-        return self._subject.model.probe(np.hstack([points, sliced]), covariates, self._subject.progress)
+        return self._subject.model.probe(self.completed(points), covariates, self._subject.progress)
 
     def shift(self, fit: Fit) -> Array | float:
         """What moves each drawn row from its own covariates to the held ones."""

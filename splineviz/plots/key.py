@@ -3,7 +3,7 @@
 from typing import Any
 
 from splineviz.plots.chart import Chart, ColorScale
-from splineviz.plots.elements import PALETTES
+from splineviz.plots.elements import colors_of
 from splineviz.plots.marks import number, round_levels
 
 
@@ -21,7 +21,7 @@ def chart_key(chart: Chart) -> dict[str, Any]:
 
 def _bar(scale: ColorScale) -> dict[str, Any]:
     low, high = scale.axis.range
-    palette = PALETTES[scale.palette]
+    palette = colors_of(scale)
     ticks = [
         [float((level - low) / (high - low)), number(level + 0.0, 8)] for level in round_levels(low, high, 5)
     ]

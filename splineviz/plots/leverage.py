@@ -48,7 +48,7 @@ class LeverageChart(Chart):
 
     def highest(self, moment: Moment) -> float:
         model = self.subject.model
-        return float(model.fit(log10_nlam=model.curve().log10_nlam[0]).leverage.max())
+        return float(model.draft(model.curve().log10_nlam[0]).leverage.max())
 
     def frame(self, moment: Moment) -> Frame:
         fit = moment.fit

@@ -45,6 +45,7 @@ class GridChart(PlaneChart):
     """Something evaluated at the centres of a grid of cells."""
 
     cells = GRID_CELLS
+    within_data = False  # blank the margin round the data's bounding box
 
     def __init__(self, subject: Subject, moment: Moment) -> None:
         super().__init__(subject, moment)
@@ -57,13 +58,19 @@ class GridChart(PlaneChart):
                 (self.x, self.y), self.spans, (self.cells * shares).astype(int), strict=True
             )
         )
-        points = np.column_stack([each.ravel() for each in np.meshgrid(self.columns, self.rows)])
+        self.points = points = np.column_stack(
+            [each.ravel() for each in np.meshgrid(self.columns, self.rows)]
+        )
         self.probe = self.held.probe(points)
         self._far, self._blank_remark = np.zeros(len(points), dtype=bool), ""
         if moment.settings.get(BLANK.name):
             units = 1.0 if self.equal_aspect else self.spans
             self._far, reach = far_from_data(points / units, self.all_sites / units)
             self._blank_remark = f"Blank beyond {reach:.0%} of the diagonal from any site."
+        if self.within_data:
+            self._far |= np.any(
+                (points < self.all_sites.min(axis=0)) | (points > self.all_sites.max(axis=0)), axis=1
+            )
 
     def as_grid(self, values: Array) -> Array:
         return np.where(self._far, np.nan, values).reshape(len(self.rows), len(self.columns))
@@ -145,7 +152,7 @@ class ResidualMapChart(PlaneChart):
 
     def __init__(self, subject: Subject, moment: Moment) -> None:
         super().__init__(subject, moment)
-        fits = (moment.fit, subject.model.fit("gml"))
+        fits = (moment.fit, subject.model.draft(subject.model.curve().minima["gml"][0].log10_nlam))
         self._reach = (
             max(float(np.quantile(np.abs(fit.residuals[subject.drawn]), 0.98)) for fit in fits) or 1.0
         )

@@ -45,6 +45,12 @@ def contours(x: Array, y: Array, surface: Array, levels: Iterable[float]) -> Col
     return {"x": points[:, 0], "y": points[:, 1]}
 
 
+def merged(lines: Iterable[Columns]) -> Columns:
+    """Lines that each end in a NaN, as one."""
+    parts = list(lines)
+    return {axis: np.concatenate([part[axis] for part in parts]) for axis in "xy"}
+
+
 def round_levels(low: float, high: float, count: int = 8) -> Array:
     """About ``count`` round numbers between ``low`` and ``high``."""
     rough = (high - low) / count

@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from splineviz.plots.chart import ACCENT, BLUE, GREY, PURPLE, TEAL, Axis, Chart, Frame, Layer, Moment
+from splineviz.plots.chart import ACCENT, GREY, SERIES, Axis, Chart, Frame, Layer, Moment
 from splineviz.plots.criterion import lambda_axis
 from splineviz.plots.marks import broken_lines, horizontal, padded, sentences, vertical
 from splineviz.plots.subject import Subject
 
 MOST_PATHS = 60
-NAMED_STYLES = [(color, dash) for dash in ("solid", "dashed") for color in (BLUE, PURPLE, TEAL, "#c9a000")]
+NAMED_STYLES = [(color, dash) for dash in ("solid", "dashed") for color in SERIES[:4]]
 
 
 class PathChart(Chart):

@@ -30,6 +30,7 @@ def rows_to_draw(fit: Fit) -> Indices:
 @dataclass(frozen=True, eq=False)
 class Subject:
     analysis: Analysis
+    fit: Fit  # the one on show when the chart is built
     drawn: Indices
     rule: Rule | None = None  # the criterion in use, if it is not one that is always drawn
     progress: Progress = no_progress
@@ -56,7 +57,7 @@ class Subject:
     def row_layers(self, data: Columns, **style: Any) -> list[Layer]:
         """A point a drawn row, with hover and selection, and the ring that marks a selected one."""
         tooltips = [("row", "row"), *((name, f"given{j}") for j, name in enumerate(self._given))]
-        tooltips += [(name, name) for name in ("fitted", "residual", "leverage")]
+        tooltips += [(name, f"result{j}") for j, name in enumerate(self.fit.at_rows(self.drawn[:1]))]
         given = {f"given{j}": values for j, values in enumerate(self._given.values())}
         numbers = self.analysis.rows.row_numbers[self.drawn].astype(np.int32)
         style.setdefault("size", self.point_size)
@@ -79,10 +80,8 @@ class Subject:
         chosen = np.isin(self.drawn, moment.selected)
         frames = {"rows": dict(moving or {}), "selected": {"x": x[chosen], "y": y[chosen]}}
         if moment.resting:
-            fit, drawn = moment.fit, self.drawn
-            frames["rows"].update(
-                fitted=fit.fitted[drawn], residual=fit.residuals[drawn], leverage=fit.leverage[drawn]
-            )
+            results = moment.fit.at_rows(self.drawn).values()
+            frames["rows"].update({f"result{j}": values for j, values in enumerate(results)})
         elif not moment.selected:
             del frames["selected"]
         return frames
@@ -91,4 +90,8 @@ class Subject:
     def _given(self) -> Columns:
         frames = sorted(self.analysis.rows.by_role.items(), key=lambda item: item[0] != "y")
         columns = [(name, frame) for _, frame in frames for name in frame.columns][:MOST_HOVER_COLUMNS]
-        return {name: frame[name].to_numpy()[self.drawn] for name, frame in columns}
+        return {name: _shown(frame[name].iloc[self.drawn]) for name, frame in columns}
+
+
+def _shown(column: Any) -> Any:
+    return column.to_numpy(dtype=float) if column.dtype.kind in "iuf" else column.astype(str).tolist()

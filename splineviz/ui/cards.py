@@ -1,17 +1,17 @@
 """The four cards: tabs, help, a plot and its caption."""
 
+from dataclasses import asdict
 from typing import Any, ClassVar
 
 import panel as pn
 from panel.viewable import Viewer
 
 from splineviz.plots import CHARTS
-from splineviz.plots.chart import Chart
 from splineviz.plots.figure import LiveFigure
 from splineviz.plots.key import chart_key
 from splineviz.ui.component import Component, script, stylesheet
 from splineviz.ui.lambda_bar import LambdaBar
-from splineviz.ui.scene import TABLE_VIEW, Scene
+from splineviz.ui.scene import TABLE_VIEW, Scene, Shown
 from splineviz.ui.session import Session
 from splineviz.ui.table import TABLE_HELP, RowTable
 
@@ -26,9 +26,10 @@ class Card(Viewer):
         super().__init__()
         self._card, self._session, self._bar = name, session, bar
         self._figure: LiveFigure | None = None
-        self._key: dict[str, Any] = {}
+        self._key: dict[str, Any] | None = None
         self._table: RowTable | None = None
-        self._header = CardHeader(lambda message: session.show(name, message["view"]))
+        self._header = CardHeader(self._receive)
+        self._nothing = pn.Spacer(height=0)
         self._plot = pn.pane.Bokeh(sizing_mode="stretch_both", margin=0)
         self._layout = pn.Column(
             self._header, self._plot, sizing_mode="stretch_both", margin=0, css_classes=["plot-card", name]
@@ -38,50 +39,55 @@ class Card(Viewer):
     def __panel__(self) -> pn.Column:
         return self._layout
 
+    def _receive(self, message: dict[str, Any]) -> None:
+        frame = self._session.scene.cards[self._card].frame
+        if "view" in message:
+            self._session.show(self._card, message["view"])
+        elif frame and frame.sheet and message["row"] < len(frame.sheet.values):
+            self._session.adjust(frame.sheet.setting, frame.sheet.values[message["row"]])
+
     def _update(self, scene: Scene) -> None:
         shown = scene.cards[self._card]
-        state: dict[str, Any] = {
-            "tabs": [[view, "Table" if view == TABLE_VIEW else CHARTS[view].title] for view in shown.tabs],
-            "view": shown.view,
-        }
-        if shown.figure and shown.frame:
-            chart, frame = shown.figure.chart, shown.frame
-            state.update(
-                help=f"{chart.help} {_gestures(chart)}",
-                formula=chart.formula,
-                caption=frame.caption,
-                warning=frame.warning,
-            )
-            if shown.figure is self._figure:
-                shown.figure.show(frame)
-            else:
-                self._install(shown.figure)
-                self._key = chart_key(chart)
-            state["key"] = self._key
-        else:
-            state.update(
-                help=TABLE_HELP,
-                formula="",
-                caption="Click a heading to sort, or a row to mark it.",
-                warning=False,
-            )
+        if shown.figure is None:
+            self._key = None
+        elif shown.figure is not self._figure:
+            self._install(shown.figure)
+        elif shown.frame:
+            shown.figure.show(shown.frame)
+        if shown.view == TABLE_VIEW:
             self._table = self._table or RowTable(self._session)
             self._table.show(scene)
             self._fill(self._table.layout)
+        else:
+            self._fill(self._plot if shown.figure else self._nothing)
         self._figure = shown.figure
-        self._header.state = state
+        self._header.state = {**_describe(shown), "key": self._key}
 
     def _install(self, figure: LiveFigure) -> None:
         figure.on_pick(self._session.select)
         if figure.chart.sets_lambda:
             self._bar.follow(figure.figure)
         self._plot.object = figure.figure
-        self._fill(self._plot)
+        self._key = chart_key(figure.chart)
 
     def _fill(self, body: Any) -> None:
         if self._layout[1] is not body:
             self._layout[1] = body
 
 
-def _gestures(chart: Chart) -> str:
-    return f"{'Hold Ctrl and scroll' if chart.sets_lambda else 'Drag a box'} to zoom; double-click to reset."
+def _describe(shown: Shown) -> dict[str, Any]:
+    chart, frame = shown.chart, shown.frame
+    tabs = [[view, "Table" if view == TABLE_VIEW else CHARTS[view].title] for view in shown.tabs]
+    if chart is None or frame is None:
+        caption = "Click a heading to sort, or a row to mark it."
+        return {"tabs": tabs, "view": shown.view, "help": TABLE_HELP, "caption": caption}
+    zoom = "Hold Ctrl and scroll" if chart.sets_lambda else "Drag a box"
+    return {
+        "tabs": tabs,
+        "view": shown.view,
+        "help": f"{chart.help} {zoom} to zoom; double-click to reset." if shown.figure else chart.help,
+        "formula": chart.formula,
+        "caption": frame.caption,
+        "warning": frame.warning,
+        "sheet": asdict(frame.sheet) if frame.sheet else None,
+    }

@@ -86,6 +86,6 @@ def _how_chosen(scene: Scene) -> str:
     criterion, smoothing = scene.fit.criterion, scene.request.recipe.smoothing
     if criterion is None:
         return "λ set by hand"
-    name = CRITERION_NAMES[criterion]
+    name = scene.analysis.model.criterion_names[criterion]
     cost = f" with cost {smoothing.cost:g}" if criterion == "gcv" and smoothing.cost != 1 else ""
-    return f"λ by {name if name.isupper() else name.lower()}{cost}"
+    return f"λ by {name if name[:3].isupper() else name[0].lower() + name[1:]}{cost}"

@@ -1,7 +1,7 @@
 """Turns what the visitor asked for into all that the page shows. This runs off the event loop."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from engine.core.arrays import Indices
@@ -9,10 +9,11 @@ from engine.core.choice import Rule
 from engine.core.errors import Note, Progress
 from engine.core.fit import Fit
 from splineviz.analysis import Analysis, build_analysis
+from splineviz.catalog.entry import Field
 from splineviz.data.dataset import Dataset
 from splineviz.data.examples import find_example
 from splineviz.plots import CHARTS
-from splineviz.plots.chart import Frame, Moment
+from splineviz.plots.chart import Chart, Frame, Moment
 from splineviz.plots.figure import LiveFigure
 from splineviz.plots.subject import Subject, rows_to_draw
 from splineviz.recipe import Recipe
@@ -37,12 +38,13 @@ class Request:
 
 @dataclass(frozen=True, eq=False)
 class Shown:
-    """What one card shows. The table has no figure."""
+    """What one card shows. The table of rows has no chart, and a sheet has no figure."""
 
     tabs: tuple[str, ...]
     view: str
-    figure: LiveFigure | None = None
+    chart: Chart | None = None
     frame: Frame | None = None
+    figure: LiveFigure | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,60 +52,73 @@ class Scene:
     request: Request
     analysis: Analysis
     drawn: Indices
-    fit: Fit
+    chosen: Fit  # at the λ asked for
+    fit: Fit  # the same, as the model's own controls alter it
     notes: tuple[Note, ...]
     cards: Mapping[str, Shown]
+
+    @property
+    def controls(self) -> list[Field]:
+        own = self.analysis.entry.controls(self.analysis.model)
+        return [
+            *own,
+            *(control for card in self.cards.values() if card.chart for control in card.chart.controls),
+        ]
 
 
 def compose(request: Request, previous: Scene | None, progress: Progress) -> Scene:
     """The new scene, reusing whatever of the previous one still holds."""
     recipe = request.recipe
     kept = previous if previous and request.same_model(previous.request) else None
-    if kept:
-        analysis = kept.analysis
+    analysis = kept.analysis if kept else _build(request, previous, progress)
+    if kept and kept.request.recipe.smoothing == recipe.smoothing and not kept.chosen.is_draft:
+        chosen = kept.chosen
     else:
-        dataset = find_example(recipe.example).load(recipe.draw) if recipe.example else request.upload
-        assert dataset is not None
-        with blas_threads_for(len(dataset.frame)):
-            analysis = build_analysis(dataset, recipe, progress, previous.analysis if previous else None)
-    same_fit = kept and kept.request.recipe.smoothing == recipe.smoothing
-    fit = kept.fit if kept and same_fit else analysis.fit(recipe.smoothing)
+        chosen = analysis.fit(recipe.smoothing, request.resting)
+    fit = analysis.entry.adjust(chosen, request.settings)
     drawn = kept.drawn if kept else rows_to_draw(fit)
-    subject = Subject(analysis, drawn, _extra_rule(request, analysis), progress)
+    subject = Subject(analysis, fit, drawn, _extra_rule(request, analysis), progress)
     moment = Moment(fit, request.settings, request.selected, request.resting)
     cards = {}
     for card, charts in analysis.entry.views(recipe.columns).items():
         tabs = (*charts, TABLE_VIEW) if card == "fit" else charts
         view = request.views[card] if request.views.get(card) in tabs else tabs[0]
-        reusable = kept.cards[card].figure if kept and _still_holds(kept, card, view, request) else None
-        cards[card] = (
-            Shown(tabs, view) if view == TABLE_VIEW else _show(tabs, view, reusable, subject, moment)
-        )
-    return Scene(request, analysis, drawn, fit, analysis.notes(fit), cards)
+        if view == TABLE_VIEW:
+            cards[card] = Shown(tabs, view)
+        elif kept and _still_holds(kept, card, view, request) and (chart := kept.cards[card].chart):
+            cards[card] = replace(kept.cards[card], frame=chart.frame(moment))
+        else:
+            cards[card] = _draw(tabs, view, subject, replace(moment, resting=True))
+    return Scene(request, analysis, drawn, chosen, fit, analysis.notes(fit), cards)
 
 
-def _show(
-    tabs: tuple[str, ...], view: str, figure: LiveFigure | None, subject: Subject, moment: Moment
-) -> Shown:
-    if figure:
-        return Shown(tabs, view, figure, figure.chart.frame(moment))
+def _build(request: Request, previous: Scene | None, progress: Progress) -> Analysis:
+    recipe = request.recipe
+    dataset = find_example(recipe.example).load(recipe.draw) if recipe.example else request.upload
+    assert dataset is not None
+    with blas_threads_for(len(dataset.frame)):
+        return build_analysis(dataset, recipe, progress, previous.analysis if previous else None)
+
+
+def _draw(tabs: tuple[str, ...], view: str, subject: Subject, moment: Moment) -> Shown:
     subject.progress("Drawing", 1.0)
-    complete = Moment(moment.fit, moment.settings, moment.selected)
-    chart = CHARTS[view](subject, complete)
-    frame = chart.frame(complete)
-    return Shown(tabs, view, LiveFigure(chart, frame), frame)
+    chart = CHARTS[view](subject, moment)
+    frame = chart.frame(moment)
+    return Shown(tabs, view, chart, frame, LiveFigure(chart, frame) if chart.layers else None)
 
 
 def _still_holds(scene: Scene, card: str, view: str, request: Request) -> bool:
     shown, before = scene.cards[card], scene.request
-    if shown.view != view or shown.figure is None:
+    if shown.view != view or shown.chart is None:
         return False
     # A manual λ leaves the last criterion's curve in place, to be dragged along.
     rule_changed = _extra_rule(request, scene.analysis) != _extra_rule(before, scene.analysis)
     if card == "criterion" and rule_changed and not request.recipe.smoothing.is_manual:
         return False
-    fixed = (control.name for control in shown.figure.chart.controls if not control.live)
-    return all(before.settings.get(name) == request.settings.get(name) for name in fixed)
+    controls = (*scene.analysis.entry.controls(scene.analysis.model), *shown.chart.controls)
+    return all(
+        each.live or before.settings.get(each.name) == request.settings.get(each.name) for each in controls
+    )
 
 
 def _extra_rule(request: Request, analysis: Analysis) -> Rule | None:

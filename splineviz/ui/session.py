@@ -62,6 +62,8 @@ class Session(param.Parameterized):
         )
         if dataset is not self.dataset:
             wanted = replace(wanted, views={}, settings={})
+        elif (recipe.model, recipe.columns) != (self.recipe.model, self.recipe.columns):
+            wanted = replace(wanted, settings={})
         if not wanted.same_model(self._wanted):
             wanted = replace(wanted, selected=())
         with param.parameterized.batch_call_watchers(self):

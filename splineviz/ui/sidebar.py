@@ -23,6 +23,7 @@ COST = Field(
     rare=True,
 )
 NEW_NOISE = Field("seed", "New noise", "Draws fresh noise at the same sites.", "button")
+NEW_SAMPLE = Field("seed", "New sample", "Draws fresh points from the same classes.", "button")
 
 
 class Sidebar:
@@ -73,13 +74,16 @@ class Sidebar:
                 partial(self._set_option, option.name),
             )
             for option in entry.options
+            if option.kind != "text"
         ]
         return [Binding(picker, entry.name, session.choose_model), *map(self._role, entry.roles), *options]
 
     def _role(self, role: Role) -> Binding:
         session = self._session
         chosen = session.recipe.columns.get(role.name, ())
-        names = dict.fromkeys([*session.dataset.numeric_names, *chosen])
+        names = dict.fromkeys(
+            [*(session.dataset.names if role.is_label else session.dataset.numeric_names), *chosen]
+        )
         field = Field(
             role.name,
             role.label,
@@ -115,14 +119,12 @@ class Sidebar:
 
     def _display(self) -> list[Binding]:
         session = self._session
-        cards = session.scene.cards.values() if session.is_current else ()
         settings = session.settings
         return [
             Binding(
                 control, settings.get(control.name, control.default), partial(session.adjust, control.name)
             )
-            for card in cards
-            for control in (card.figure.chart.controls if card.figure else ())
+            for control in (session.scene.controls if session.is_current else ())
         ]
 
     def _simulation(self) -> list[Binding]:
@@ -140,7 +142,13 @@ class Sidebar:
             Binding(field, getattr(recipe.draw, field.name), partial(self._redraw, field.name))
             for field in ((size, noise) if simulation.most_noise else (size,))
         ]
-        return [*bindings, Binding(NEW_NOISE, change=lambda _: self._redraw("seed", recipe.draw.seed + 1))]
+        return [
+            *bindings,
+            Binding(
+                NEW_NOISE if simulation.most_noise else NEW_SAMPLE,
+                change=lambda _: self._redraw("seed", recipe.draw.seed + 1),
+            ),
+        ]
 
     def _redraw(self, name: str, value: Any) -> None:
         self._session.redraw(replace(self._session.recipe.draw, **{name: value}))

@@ -99,7 +99,7 @@ def test_an_uploaded_table_is_fitted_and_a_bad_one_loses_nothing(visit):
     assert rows["fitted"].to_numpy() == pytest.approx(fit.fitted)
     assert rows["row"].tolist() == list(range(2, 54))
     tab.page.locator(".tabulator-col-title", has_text="leverage").click()
-    expect(tab.page.locator(".tabulator-row .tabulator-cell").first).to_have_text(
+    expect(tab.page.locator(".tabulator-cell[tabulator-field=column0]").first).to_have_text(
         str(np.argmin(fit.leverage) + 2)
     )
 

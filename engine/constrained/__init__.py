@@ -1,0 +1,1 @@
+"""Thin plate splines held within linear inequality constraints (Villalobos 1983)."""

@@ -1,0 +1,86 @@
+"""Where constraints are imposed: a starting grid, then wherever the fit still breaks them."""
+
+from collections.abc import Sequence
+from functools import cached_property, partial, reduce
+
+import numpy as np
+from scipy.ndimage import maximum_filter
+
+from engine.constrained.evaluation import Evaluator
+from engine.constrained.functionals import Derivatives, joined
+from engine.constrained.requirements import Requirement
+from engine.constrained.solver import Problem, Solution
+from engine.core.arrays import Array, Indices
+
+# Points along each axis, by dimension. Beyond three, a grid is too large, and scattered points are used.
+STARTING_GRID = {1: 100, 2: 15, 3: 7}
+CHECKING_GRID = {1: 2001, 2: 141, 3: 27}
+# Derivatives cost several times as much to evaluate.
+SHAPE_CHECKING_GRID = {1: 2001, 2: 61, 3: 15}
+SCATTERED_START, SCATTERED_CHECKS = 1000, 10_000
+TOLERANCE = 5e-4
+MOST_ROUNDS, MOST_ADDED_A_ROUND = 10, 60
+
+
+def box_grid(sites: Array, count: int) -> Array:
+    axes = np.linspace(sites.min(axis=0), sites.max(axis=0), count).T
+    return np.column_stack([each.ravel() for each in np.meshgrid(*axes, indexing="ij")])
+
+
+def starting_points(sites: Array) -> Array:
+    if count := STARTING_GRID.get(sites.shape[1]):
+        return box_grid(sites, count)
+    return sites[:: -(-len(sites) // SCATTERED_START)]
+
+
+class Refiner:
+    """Checks the requirements on a fine set of points over the data's bounding box."""
+
+    def __init__(self, problem: Problem, requirements: Sequence[Requirement]) -> None:
+        self._problem, self._requirements = problem, requirements
+        sites = problem.smoother.sites.points
+        dimension = sites.shape[1]
+        grids = SHAPE_CHECKING_GRID if any(each.order for each in requirements) else CHECKING_GRID
+        self._grid = (grids[dimension],) * dimension if dimension in grids else None
+        if self._grid:
+            self.points = box_grid(sites, self._grid[0])
+        else:
+            shares = np.random.default_rng(0).random((SCATTERED_CHECKS, dimension))
+            self.points = np.vstack([sites, sites.min(axis=0) + shares * np.ptp(sites, axis=0)])
+
+    def overshoot(self, solution: Solution) -> float:
+        """The worst violation at the checking points, in its requirement's unit."""
+        return max(0.0, *(float(violations.max()) for violations, _ in self._worst(solution)))
+
+    def refine(self, solution: Solution) -> tuple[Solution, float]:
+        """The solution with a constraint added at each peak of violation, again and again, and its overshoot."""
+        for _ in range(MOST_ROUNDS):
+            worst = self._worst(solution)
+            overshoot = max(0.0, *(float(violations.max()) for violations, _ in worst))
+            if overshoot <= TOLERANCE:
+                return solution, overshoot
+            added = [
+                requirement.constraints(self.points[peaks], directions[peaks])
+                for requirement, (violations, directions) in zip(self._requirements, worst, strict=True)
+                for peaks in [self._peaks(violations)]
+            ]
+            prepared = joined(solution.prepared, self._problem.prepare(reduce(joined, added)))
+            solution = self._problem.solve(prepared, solution.nlam, solution.multipliers)
+        return solution, self.overshoot(solution)
+
+    def _worst(self, solution: Solution) -> list[tuple[Array, Array]]:
+        return [each.worst(self.points, partial(self._evaluate, solution)) for each in self._requirements]
+
+    def _evaluate(self, solution: Solution, functionals: Derivatives) -> Array:
+        return (Evaluator(self._problem, functionals) if functionals.orders[0] else self._values)(solution)
+
+    @cached_property
+    def _values(self) -> Evaluator:
+        return Evaluator(self._problem, Derivatives.at(self.points), keep=True)
+
+    def _peaks(self, violations: Array) -> Indices:
+        candidates = violations > TOLERANCE
+        if self._grid:
+            candidates &= violations == maximum_filter(violations.reshape(self._grid), size=3).ravel()
+        peaks = np.flatnonzero(candidates)
+        return peaks[np.argsort(-violations[peaks], kind="stable")[:MOST_ADDED_A_ROUND]]

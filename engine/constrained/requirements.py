@@ -1,0 +1,108 @@
+"""What a fit must satisfy everywhere, and the finite constraints that stand for it."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import reduce
+from itertools import combinations
+
+import numpy as np
+
+from engine.constrained.functionals import Derivatives, joined
+from engine.core.arrays import Array
+from engine.core.errors import InputError
+from engine.core.inputs import as_choice, as_number
+
+# The order of the derivative that each shape bounds, and its bounds.
+SHAPES = {
+    "increasing": (1, 0.0, np.inf),
+    "decreasing": (1, -np.inf, 0.0),
+    "convex": (2, 0.0, np.inf),
+    "concave": (2, -np.inf, 0.0),
+}
+
+
+@dataclass(frozen=True)
+class Constraints:
+    """lower ≤ functional ≤ upper. A violation is measured as a multiple of ``unit``."""
+
+    functionals: Derivatives
+    lower: Array
+    upper: Array
+    unit: Array
+
+    def __len__(self) -> int:
+        return len(self.unit)
+
+    def violations(self, values: Array) -> Array:
+        """For values with a row a constraint and a column a response."""
+        return np.maximum(self.lower[:, None] - values, values - self.upper[:, None]) / self.unit[:, None]
+
+
+@dataclass(frozen=True)
+class Requirement:
+    """Bounds on the value (order 0), on the slope along every axis (1), or on the curvature in every direction (2)."""
+
+    order: int
+    lower: float
+    upper: float
+    unit: float = 1.0
+    span: float = 0.0  # see Derivatives
+
+    def constraints(self, points: Array, directions: Array | None = None) -> Constraints:
+        """At each point along its own direction, or by default along every axis."""
+        if directions is None and self.order:
+            axes = np.eye(points.shape[1])
+            return reduce(joined, (self.constraints(points, axis) for axis in axes))
+        bounds = (np.full(len(points), value) for value in (self.lower, self.upper, self.unit))
+        return Constraints(Derivatives.at(points, self.order, directions, self.span), *bounds)
+
+    def worst(self, points: Array, evaluate: Callable[[Derivatives], Array]) -> tuple[Array, Array]:
+        """At each point, the worst violation and the direction in which it occurs."""
+        axes = np.eye(points.shape[1])
+        if self.order == 2:
+            values, vectors = np.linalg.eigh(_hessians(points, evaluate, self.span))
+            directions = vectors.transpose(0, 2, 1)
+        elif self.order == 1:
+            values = np.hstack([evaluate(Derivatives.at(points, 1, axis, self.span)) for axis in axes])
+            directions = np.broadcast_to(axes, (len(points), *axes.shape))
+        else:
+            values = evaluate(Derivatives.at(points))
+            directions = np.zeros((*values.shape, len(axes)))
+        violations = np.maximum(self.lower - values, values - self.upper) / self.unit
+        return violations.max(axis=1), directions[np.arange(len(points)), violations.argmax(axis=1)]
+
+
+def read_requirements(
+    lower: float | None, upper: float | None, shape: str | Sequence[str] | None
+) -> list[tuple[int, float, float]]:
+    """The derivative order and the bounds of each thing asked for."""
+    names = [shape] if isinstance(shape, str) else list(shape or ())
+    shapes = {as_choice(name, "The shape", tuple(SHAPES)) for name in names}
+    for pair, simplest in ((("increasing", "decreasing"), "constant"), (("convex", "concave"), "straight")):
+        if set(pair) <= shapes:
+            raise InputError(
+                f"{' and '.join(pair)} contradict each other unless the fit is {simplest}. Choose one."
+            )
+    wanted = [SHAPES[name] for name in sorted(shapes)]
+    if lower is not None or upper is not None:
+        low = -np.inf if lower is None else as_number(lower, "The lower bound")
+        high = np.inf if upper is None else as_number(upper, "The upper bound")
+        if low >= high:
+            raise InputError(
+                f"The bounds contradict each other: the lower one, {low:g}, must be below the upper one, {high:g}."
+            )
+        wanted.insert(0, (0, low, high))
+    if not wanted:
+        raise InputError("There is nothing to constrain. Give a lower bound, an upper bound or a shape.")
+    return wanted
+
+
+def _hessians(points: Array, evaluate: Callable[[Derivatives], Array], span: float) -> Array:
+    axes = np.eye(points.shape[1])
+    hessians = np.empty((len(points), len(axes), len(axes)))
+    for a, axis in enumerate(axes):
+        hessians[:, a, a] = evaluate(Derivatives.at(points, 2, axis, span))[:, 0]
+    for a, b in combinations(range(len(axes)), 2):
+        diagonal = evaluate(Derivatives.at(points, 2, (axes[a] + axes[b]) / np.sqrt(2), span))[:, 0]
+        hessians[:, a, b] = hessians[:, b, a] = diagonal - (hessians[:, a, a] + hessians[:, b, b]) / 2
+    return hessians

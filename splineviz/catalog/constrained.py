@@ -1,0 +1,131 @@
+"""Posterior probabilities, and splines with bounds and shapes."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+from engine.models.constrained import Constrained
+from engine.models.posterior import Posterior
+from splineviz.catalog import common
+from splineviz.catalog.entry import Field, ModelEntry, Role, Views
+from splineviz.data.dataset import Roles
+
+LABELS = Role(
+    "y", "Class labels", "The column that names each row's class.", argument="labels", is_label=True
+)
+POINTS = Field(
+    "constraint_points",
+    "Constraint points an axis",
+    "The starting grid of points where the constraints are imposed. More are added where the fit needs them.",
+    "choice",
+    choices={"Automatic": None, **{str(count): count for count in (5, 8, 15, 22, 32, 100, 300)}},
+    parse=int,
+    rare=True,
+)
+SHAPES = ("increasing", "decreasing", "convex", "concave")
+SHAPE = Field(
+    "shape",
+    "Shape",
+    "increasing or decreasing in every predictor, convex or concave; on the command line, join two with a comma.",
+    "choices",
+    (),
+    {shape: shape for shape in SHAPES},
+    parse=lambda text: tuple(text.split(",")),
+)
+PRIORS = Field(
+    "priors",
+    "Priors",
+    "“equal”, or a number for each of the sorted classes, joined by commas.",
+    "text",
+    parse=lambda text: text if text == "equal" else tuple(map(float, text.split(","))),
+)
+UNCONSTRAINED = Field(
+    "unconstrained",
+    "Drop the constraints",
+    "Shows the ordinary spline at the same λ, and where it leaves its range.",
+    "flag",
+    False,
+)
+DIAGNOSTIC_VIEWS: Views = {
+    "criterion": ("constrained_criterion",),
+    "leverage": ("leverage",),
+    "spectrum": ("smoother_spectrum",),
+}
+
+
+def _prior_sliders(model: Any) -> list[Field]:
+    """With two classes, one slider sets both."""
+    pairs = list(zip(model.classes, model.priors, strict=True))
+    help_text = (
+        "How common the class is; it starts at its share of the sample. Priors are rescaled to sum to 1."
+    )
+    return [
+        Field(
+            f"prior {label}",
+            f"Prior of {label}",
+            help_text,
+            "slider",
+            float(prior),
+            bounds=(0.01, 0.99),
+            step=0.01,
+            live=True,
+        )
+        for label, prior in (pairs[1:] if len(pairs) == 2 else pairs)
+    ]
+
+
+def _maybe_unconstrained(fit: Any, settings: Mapping[str, Any]) -> Any:
+    return fit.unconstrained if settings.get(UNCONSTRAINED.name) else fit
+
+
+def _with_priors(fit: Any, settings: Mapping[str, Any]) -> Any:
+    fit, sliders = _maybe_unconstrained(fit, settings), _prior_sliders(fit.model)
+    priors = [settings.get(slider.name, slider.default) for slider in sliders]
+    return fit.with_priors([1 - priors[0], *priors] if len(priors) == 1 else priors)
+
+
+def _views(curve: tuple[str, ...], surface: tuple[str, ...]) -> Any:
+    def views(columns: Roles) -> Views:
+        return {"fit": curve if len(columns["x"]) == 1 else surface, **DIAGNOSTIC_VIEWS}
+
+    return views
+
+
+POSTERIOR = ModelEntry(
+    "posterior",
+    "Class probabilities",
+    "Each class's posterior probability, as a spline constrained to [0, 1].",
+    "(1/2n) Σᵢ Σₖ (1[class i = k] − fₖ(xᵢ))² + (λ/2) Σₖ Jₘ(fₖ), with fₖ ≥ 0 and Σₖ fₖ = 1",
+    Posterior,
+    (
+        LABELS,
+        common.PREDICTORS,
+        replace(common.TRUTH, help="With two classes, the second one's true probability."),
+    ),
+    (replace(common.ORDER, rare=True), replace(common.SCALE, default="range", rare=True), POINTS, PRIORS),
+    _views(("probability_curves", "errors"), ("probability_map", "errors")),
+    example="diabetes",
+    controls=lambda model: [*_prior_sliders(model), UNCONSTRAINED],
+    adjust=_with_priors,
+)
+
+CONSTRAINED = ModelEntry(
+    "constrained",
+    "Bounded or shaped spline",
+    "A thin plate spline with bounds, or made monotone, convex or concave.",
+    "(1/n) Σ wᵢ(yᵢ − f(xᵢ))² + λ Jₘ(f), within the constraints",
+    Constrained,
+    (common.RESPONSE, common.PREDICTORS, common.WEIGHTS, common.TRUTH),
+    (
+        Field("lower", "Lower bound", "The fit stays above this. Leave it empty for none.", "number"),
+        Field("upper", "Upper bound", "The fit stays below this. Leave it empty for none.", "number"),
+        SHAPE,
+        replace(common.ORDER, rare=True),
+        replace(common.SCALE, rare=True),
+        POINTS,
+    ),
+    _views(("constrained_curve", "residuals"), ("constrained_surface", "residual_map")),
+    example="monotone",
+    controls=lambda model: [UNCONSTRAINED],
+    adjust=_maybe_unconstrained,
+)
