@@ -110,9 +110,11 @@ class ConstrainedModel(Model[ConstrainedFitType]):
         self.requirements = requirements
         self.is_adaptive = points is None or np.ndim(points) == 0
         places = self._places(points)
+        # A derivative held at points can sag between them enough to lose the shape. Its mean between them cannot.
+        span = float(places[1, 0] - places[0, 0]) if self.is_adaptive and places.shape[1] == 1 else 0.0
         self.problem = Problem(smoother, self.y.reshape(self.n, -1), coupling)
         self.prepared = self.problem.prepare(
-            reduce(joined, (each.constraints(places) for each in requirements))
+            reduce(joined, (each.constraints(places, span=span) for each in requirements))
         )
         self.refiner = Refiner(self.problem, requirements)
         lower, upper = self.spectrum.span(2)

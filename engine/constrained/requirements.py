@@ -46,24 +46,23 @@ class Requirement:
     lower: float
     upper: float
     unit: float = 1.0
-    span: float = 0.0  # see Derivatives
 
-    def constraints(self, points: Array, directions: Array | None = None) -> Constraints:
+    def constraints(self, points: Array, directions: Array | None = None, span: float = 0.0) -> Constraints:
         """At each point along its own direction, or by default along every axis."""
         if directions is None and self.order:
             axes = np.eye(points.shape[1])
-            return reduce(joined, (self.constraints(points, axis) for axis in axes))
+            return reduce(joined, (self.constraints(points, axis, span) for axis in axes))
         bounds = (np.full(len(points), value) for value in (self.lower, self.upper, self.unit))
-        return Constraints(Derivatives.at(points, self.order, directions, self.span), *bounds)
+        return Constraints(Derivatives.at(points, self.order, directions, span * (self.order > 0)), *bounds)
 
     def worst(self, points: Array, evaluate: Callable[[Derivatives], Array]) -> tuple[Array, Array]:
         """At each point, the worst violation and the direction in which it occurs."""
         axes = np.eye(points.shape[1])
         if self.order == 2:
-            values, vectors = np.linalg.eigh(_hessians(points, evaluate, self.span))
+            values, vectors = np.linalg.eigh(_hessians(points, evaluate))
             directions = vectors.transpose(0, 2, 1)
         elif self.order == 1:
-            values = np.hstack([evaluate(Derivatives.at(points, 1, axis, self.span)) for axis in axes])
+            values = np.hstack([evaluate(Derivatives.at(points, 1, axis)) for axis in axes])
             directions = np.broadcast_to(axes, (len(points), *axes.shape))
         else:
             values = evaluate(Derivatives.at(points))
@@ -97,12 +96,12 @@ def read_requirements(
     return wanted
 
 
-def _hessians(points: Array, evaluate: Callable[[Derivatives], Array], span: float) -> Array:
+def _hessians(points: Array, evaluate: Callable[[Derivatives], Array]) -> Array:
     axes = np.eye(points.shape[1])
     hessians = np.empty((len(points), len(axes), len(axes)))
     for a, axis in enumerate(axes):
-        hessians[:, a, a] = evaluate(Derivatives.at(points, 2, axis, span))[:, 0]
+        hessians[:, a, a] = evaluate(Derivatives.at(points, 2, axis))[:, 0]
     for a, b in combinations(range(len(axes)), 2):
-        diagonal = evaluate(Derivatives.at(points, 2, (axes[a] + axes[b]) / np.sqrt(2), span))[:, 0]
+        diagonal = evaluate(Derivatives.at(points, 2, (axes[a] + axes[b]) / np.sqrt(2)))[:, 0]
         hessians[:, a, b] = hessians[:, b, a] = diagonal - (hessians[:, a, a] + hessians[:, b, b]) / 2
     return hessians

@@ -5,7 +5,6 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import ArrayLike
 
-from engine.constrained.adaptive import STARTING_GRID
 from engine.constrained.fit import ConstrainedFit
 from engine.constrained.model import ConstrainedModel
 from engine.constrained.requirements import Requirement, read_requirements
@@ -51,25 +50,15 @@ class Constrained(ConstrainedModel[ConstrainedFit]):
         self.y, self.truth = smoother.y, smoother.truth
         spread = float(np.ptp(self.y)) or float(np.abs(self.y).max()) or 1.0
         extent = float(np.ptp(smoother.sites.points, axis=0).max())
-        # A derivative held at points can sag between them enough to lose the shape. Its mean between them cannot.
-        span = (
-            extent / (STARTING_GRID[1] - 1)
-            if len(smoother.x.names) == 1 and constraint_points is None
-            else 0.0
-        )
-        requirements = [
-            Requirement(r, low, high, spread / extent**r, span * (r > 0)) for r, low, high in wanted
-        ]
+        requirements = [Requirement(r, low, high, spread / extent**r) for r, low, high in wanted]
         self._constrain(
             smoother, np.ones((1, 1)), requirements, constraint_points, share_of(progress, 0.3, 1)
         )
 
     def describe_overshoot(self, overshoot: float) -> str:
-        last = self.requirements[-1]
         if not any(each.order for each in self.requirements):
             return f"{overshoot:.2%} of the response's range"
-        averaged = ", averaged over steps of 1% of the width" if last.span else ""
-        return f"{overshoot:.2%}, in units of the response's range and the data's width{averaged}"
+        return f"{overshoot:.2%}, in units of the response's range and the data's width"
 
     def _order_for(self, order: int | None, dimension: int, derivative: int) -> int:
         """The r-th derivative at a point is a bounded functional only if 2(m − r) > d."""

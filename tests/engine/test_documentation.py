@@ -5,6 +5,8 @@ from pathlib import Path
 
 import pytest
 
+from engine.core.fit import Fit
+
 ROOT = Path(__file__).parents[2]
 API = (ROOT / "docs/api.md").read_text(encoding="utf-8")
 
@@ -30,7 +32,7 @@ def test_every_documented_member_of_a_fit_exists(names):
     first_cells = re.findall(r"^\| (`.*?) \|", API.split("## Fits")[1], re.MULTILINE)
     members = set(re.findall(r"`(\w+)", " ".join(first_cells)))
     assert "leverage" in members
-    assert members <= {*dir(names["ridge"]), *dir(names["partial"])}
+    assert members <= {member for value in names.values() if isinstance(value, Fit) for member in dir(value)}
 
 
 def test_every_note_code_is_documented():
