@@ -1,6 +1,8 @@
 """From a table and a recipe to a built model."""
 
+from collections.abc import Callable
 from dataclasses import asdict, dataclass
+from functools import partial
 from typing import Any
 
 from engine.core.arrays import Array
@@ -14,7 +16,7 @@ from splineviz.data.dataset import Dataset
 from splineviz.data.rows import UsableRows, usable_rows
 from splineviz.recipe import Recipe, Smoothing
 
-RESPONSE_ROLES = ("y", "truth")
+RESPONSE_ROLES = {"y", "truth"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,23 +49,27 @@ class Analysis:
 
 
 def build_analysis(
-    dataset: Dataset, recipe: Recipe, progress: Progress = no_progress, previous: Analysis | None = None
+    dataset: Dataset,
+    recipe: Recipe,
+    progress: Progress = no_progress,
+    previous: Analysis | None = None,
+    preview: Callable[[Analysis], None] | None = None,
 ) -> Analysis:
-    """The costly step. If only the response differs from ``previous``, its decomposition is reused."""
+    """The costly step, reusing what it can of ``previous``. ``preview`` is shown rough models on the way."""
     entry = find_model(recipe.model)
     _check_roles(entry, recipe)
     rows = usable_rows(dataset, recipe.columns, [role.name for role in entry.roles if role.is_label])
-    model: Model[Any]
-    if previous and isinstance(previous.model, LinearModel) and _same_design(previous, recipe, rows):
-        model = previous.model.with_response(rows.by_role["y"], rows.by_role.get("truth"))
-    else:
-        arguments = {
-            role.argument or role.name: rows.by_role[role.name]
-            for role in entry.roles
-            if role.name in rows.by_role
-        }
-        model = entry.constructor(**arguments, **recipe.options, progress=progress)  # type: ignore[call-arg]
-    return Analysis(dataset, recipe, entry, rows, model)
+    analysis = partial(Analysis, dataset, recipe, entry, rows)
+    if previous and (revised := _revised(previous, recipe, rows, progress)):
+        return analysis(revised)
+    arguments = {
+        role.argument or role.name: rows.by_role[role.name]
+        for role in entry.roles
+        if role.name in rows.by_role
+    }
+    if preview and entry.previews:
+        arguments["preview"] = lambda model: preview(analysis(model))
+    return analysis(entry.constructor(**arguments, **recipe.options, progress=progress))  # type: ignore[call-arg]
 
 
 def _check_roles(entry: ModelEntry, recipe: Recipe) -> None:
@@ -78,13 +84,18 @@ def _check_roles(entry: ModelEntry, recipe: Recipe) -> None:
         raise InputError(f"“{twice}” is chosen twice. A column can play only one part: remove it from one.")
 
 
-def _same_design(previous: Analysis, recipe: Recipe, rows: UsableRows) -> bool:
-    old, new = (
-        {role: frame for role, frame in each.by_role.items() if role not in RESPONSE_ROLES}
-        for each in (previous.rows, rows)
-    )
-    return (
-        (previous.recipe.model, previous.recipe.options) == (recipe.model, recipe.options)
-        and old.keys() == new.keys()
-        and all(old[role].equals(new[role]) for role in new)
-    )
+def _revised(previous: Analysis, recipe: Recipe, rows: UsableRows, progress: Progress) -> Model[Any] | None:
+    """The previous model with a new response, or one new option, where that is cheaper than a new build."""
+    if previous.recipe.model != recipe.model:
+        return None
+    old, new = previous.rows.by_role, rows.by_role
+    roles = {
+        role for role in {*old, *new} if not (role in old and role in new and old[role].equals(new[role]))
+    }
+    before, after = previous.recipe.options, recipe.options
+    options = [name for name in {*before, *after} if before.get(name) != after.get(name)]
+    if not options and roles <= RESPONSE_ROLES and isinstance(previous.model, LinearModel):
+        return previous.model.with_response(new["y"], new.get("truth"))
+    if not roles and len(options) == 1 and (revise := previous.entry.revisions.get(options[0])):
+        return revise(previous.model, after.get(options[0]), progress)
+    return None

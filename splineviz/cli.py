@@ -83,6 +83,7 @@ def _fit_parser() -> Parser:
     way.add_argument("--select", choices=list(CRITERION_NAMES), help="the criterion that chooses λ")
     way.add_argument("--lam", type=float, help="λ itself")
     way.add_argument("--edf", type=float, help="the effective degrees of freedom wanted")
+    way.add_argument("--rss", type=float, help="the weighted residual sum of squares wanted")
     parser.add_argument("--sigma", type=float, help="the known noise level, for ubr and discrepancy")
     parser.add_argument("--cost", type=float, default=1.0, help="the factor on edf in GCV, such as 1.4")
     parser.add_argument("--json", action="store_true", help="print one JSON object")
@@ -111,7 +112,14 @@ def _fit(arguments: argparse.Namespace) -> None:
         entry.name,
         {name: tuple(map(dataset.find, given[name])) for name in ROLES if name in given},
         {name: given[name] for name in OPTIONS if name in given},
-        Smoothing(arguments.select, arguments.lam, arguments.edf, sigma=arguments.sigma, cost=arguments.cost),
+        Smoothing(
+            arguments.select,
+            arguments.lam,
+            arguments.edf,
+            rss=arguments.rss,
+            sigma=arguments.sigma,
+            cost=arguments.cost,
+        ),
     )
     analysis = build_analysis(dataset, recipe)
     fit = analysis.fit(recipe.smoothing)

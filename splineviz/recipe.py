@@ -16,12 +16,13 @@ class Smoothing:
     lam: float | None = None
     edf: float | None = None
     log10_nlam: float | None = None
+    rss: float | None = None
     sigma: float | None = None
     cost: float = 1.0
 
     @property
     def is_manual(self) -> bool:
-        return (self.lam, self.edf, self.log10_nlam) != (None, None, None)
+        return (self.lam, self.edf, self.log10_nlam, self.rss) != (None,) * 4
 
     def by(self, **way: Any) -> "Smoothing":
         """Another way of choosing λ, keeping σ and the cost factor."""

@@ -112,3 +112,11 @@ def test_the_constrained_models(capsys, tmp_path):
     assert printed["edf"] == pytest.approx(
         sv.Constrained(patients["sspg"], patients["fpg"], shape="increasing", upper=250).fit().edf
     )
+
+
+def test_multigrid_with_a_prescribed_residual_sum_of_squares(capsys):
+    printed = figures(capsys, *PARTIAL, "--model", "multigrid", "--cells", "32", "--rss", "100")
+    assert printed["sigma"] ** 2 * (213 - printed["edf"]) == pytest.approx(100)
+    assert printed["coefficients"]["elevation"]["estimate"] == pytest.approx(
+        examples.colorado().fit(rss=100).coefficients[0], rel=0.01
+    )

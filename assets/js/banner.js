@@ -17,9 +17,8 @@ export function render({model}) {
     if (!state.progress) return
     const [text, fraction] = state.progress
     stage.textContent = `${text}…`
-    // A single long step has no fraction to show, and a still bar would look frozen.
-    if (fraction > 0.2 && fraction < 1) bar.value = fraction
-    else bar.removeAttribute("value")
+    // Never the endless animation: without a GPU, repainting it takes a core from the fit.
+    bar.value = Math.max(fraction, 0.04)
   })
   return element("div", {}, problem, working)
 }

@@ -16,12 +16,12 @@ function colorBar({label, colors, ticks}) {
   return element("div", {class: "colors"}, element("span", {}, label), ramp)
 }
 
-function sheetTable({header, rows, setting, chosen}, pick) {
+function sheetTable({header, rows, option, chosen}, pick) {
   const row = (cells, index) => {
     const [first, ...rest] = cells
-    const name = setting ? element("button", {"aria-pressed": index === chosen}, first) : first
-    const attributes = setting ? {class: index === chosen ? "pick chosen" : "pick", onclick: () => pick(index)} : {}
-    return element("tr", attributes, element("th", {}, name), ...rest.map((cell) => element("td", {}, cell)))
+    const name = option ? element("button", {"aria-pressed": index === chosen}, first) : first
+    const attributes = option ? {class: index === chosen ? "pick chosen" : "pick", onclick: () => pick(index)} : {}
+    return element("tr", attributes, element("th", {colspan: rest.length ? 1 : header.length}, name), ...rest.map((cell) => element("td", {}, cell)))
   }
   return element("table", {},
     element("thead", {}, element("tr", {}, ...header.map((title) => element("th", {}, title)))),

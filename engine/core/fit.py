@@ -145,12 +145,20 @@ class Fit(ABC):
         notes = (*self._choice_notes, *self._own_notes(), *self.model.notes)
         return tuple(sorted(notes, key=lambda note: not note.warning))
 
+    def residuals_at(self, rows: Indices) -> Array:
+        """A model of very many rows answers this, and the next, without computing them all."""
+        return self.residuals[rows]
+
+    def leverage_at(self, rows: Indices) -> Array:
+        return self.leverage[rows]
+
     def at_rows(self, rows: Indices) -> dict[str, Any]:
         """The main results for a few rows."""
+        residuals = self.residuals_at(rows)
         return {
-            "fitted": self.fitted[rows],
-            "residual": self.residuals[rows],
-            "leverage": self.leverage[rows],
+            "fitted": self.model.y[rows] - residuals,
+            "residual": residuals,
+            "leverage": self.leverage_at(rows),
         }
 
     def row_results(self) -> dict[str, Any]:

@@ -7,7 +7,6 @@ from typing import Self, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.optimize import brentq
 
 from engine.core.arrays import Array, read_only
 from engine.core.choice import Rule
@@ -16,7 +15,7 @@ from engine.core.errors import InputError, Progress, no_progress
 from engine.core.inputs import as_vector
 from engine.core.linear_fit import LinearFit, LinearProbe
 from engine.core.model import Curve, Model
-from engine.core.search import Minimum, Score, even_grid, find_minima
+from engine.core.search import Minimum, Score, even_grid, find_minima, find_root
 from engine.core.spectrum import Spectrum
 
 LinearFitType = TypeVar("LinearFitType", bound=LinearFit)
@@ -75,7 +74,8 @@ class LinearModel(Model[LinearFitType]):
 
     def minima(self, rule: Rule) -> tuple[Minimum, ...]:
         if rule.criterion == "discrepancy":
-            return (self._discrepancy(rule),)
+            spans = self._search_range(), self.spectrum.span(LIMIT_MARGIN)
+            return (find_root(lambda t: self.score(rule, t), rule.sigma**2, *spans),)
         if rule in self._minima:
             return self._minima[rule]
         self._check_usable(rule)
@@ -118,21 +118,6 @@ class LinearModel(Model[LinearFitType]):
                 "Leave-one-out is undefined here: one row alone determines an unpenalised term, "
                 "so the others cannot predict it. Choose GCV or GML."
             )
-
-    def _discrepancy(self, rule: Rule) -> Minimum:
-        """The root of RSS/n = σ², or the end of the range that comes nearest to it."""
-        variance = rule.sigma**2
-
-        def excess(t: float) -> float:
-            return float(self.score(rule, np.array([t]))[0]) - variance
-
-        lower, upper = self._search_range()
-        roughest, smoothest = self.spectrum.span(LIMIT_MARGIN)
-        if excess(upper) <= 0:
-            return Minimum(smoothest, variance + excess(upper), "upper")
-        if excess(lower) >= 0:
-            return Minimum(roughest, variance + excess(lower), "lower")
-        return Minimum(float(brentq(excess, lower, upper, xtol=1e-12)), variance)
 
     def _tabulate(self) -> Curve:
         spectrum = self.spectrum

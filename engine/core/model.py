@@ -64,20 +64,23 @@ class Model(ABC, Generic[FitType]):
         lam: float | None = None,
         edf: float | None = None,
         log10_nlam: float | None = None,
+        rss: float | None = None,
         sigma: float | None = None,
         cost: float = 1.0,
     ) -> FitType:
-        """The fit at the λ that ``criterion`` chooses, or at a given ``lam``, ``edf`` or ``log10_nlam``.
+        """The fit at the λ that ``criterion`` chooses, or at a given ``lam``, ``edf``, ``log10_nlam`` or ``rss``.
 
         ``sigma`` is the known noise that "ubr" and "discrepancy" need; their standard errors use it too.
         ``cost`` multiplies edf in GCV.
         """
-        if sum(value is not None for value in (criterion, lam, edf, log10_nlam)) > 1:
-            raise InputError("Choose λ in one way only: by a criterion, by its value, or by edf.")
+        if sum(value is not None for value in (criterion, lam, edf, log10_nlam, rss)) > 1:
+            raise InputError("Choose λ in one way only: by a criterion, by its value, by edf or by RSS.")
         if lam is not None:
             log10_nlam = float(np.log10(self.n) + np.log10(as_number(lam, "λ", above=0)))
         elif edf is not None:
             log10_nlam = self._match_edf(as_number(edf, "edf"))
+        elif rss is not None:
+            log10_nlam = self._match_rss(as_number(rss, "The residual sum of squares", above=0))
         if log10_nlam is not None:
             return self._fit_type(self, self._within_reach(as_number(log10_nlam, "log10(nλ)")))
         rule = Rule.checked(criterion or self.default_criterion, sigma, cost, self.criteria)
@@ -132,6 +135,17 @@ class Model(ABC, Generic[FitType]):
                 f"λ = {10**lower / self.n:.2g} and {10**upper / self.n:.2g}: choose a value in that range."
             )
         return log10_nlam
+
+    def _match_rss(self, rss: float) -> float:
+        if "discrepancy" not in self.criteria:
+            raise InputError("This model cannot choose λ by its residual sum of squares. Give λ or edf.")
+        root = self.minima(Rule("discrepancy", sigma=float(np.sqrt(rss / self.n))))[0]
+        if root.limit:
+            side = "below" if root.limit == "lower" else "above"
+            raise InputError(
+                f"No λ gives an RSS {side} {root.value * self.n:.6g}, so {rss:g} is out of reach. Choose another."
+            )
+        return root.log10_nlam
 
     def _match_edf(self, edf: float) -> float:
         lower, upper = self._search_range()

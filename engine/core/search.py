@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
-from scipy.optimize import minimize_scalar
+from scipy.optimize import brentq, minimize_scalar
 
 from engine.core.arrays import Array
 
@@ -51,6 +51,20 @@ def refined_minima(score: Score, grid: Array, values: Array, precision: float = 
     spacing = grid[1] - grid[0]
     dips = grid_minima(grid, values)
     return _lowest_first([dip if dip.limit else _refine(score, dip, spacing, precision) for dip in dips])
+
+
+def find_root(score: Score, target: float, span: tuple[float, float], limits: tuple[float, float]) -> Minimum:
+    """Where a rising score meets the target within ``span``, or else the one of ``limits`` that comes nearest."""
+
+    def excess(t: float) -> float:
+        return float(score(np.array([t]))[0]) - target
+
+    lower, upper = span
+    if excess(upper) <= 0:
+        return Minimum(limits[1], target + excess(upper), "upper")
+    if excess(lower) >= 0:
+        return Minimum(limits[0], target + excess(lower), "lower")
+    return Minimum(float(brentq(excess, lower, upper, xtol=1e-12)), target)
 
 
 def _dips(values: Array) -> list[int]:

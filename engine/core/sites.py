@@ -72,8 +72,8 @@ def _check_size(sites: int, allowed: int) -> None:
         gigabytes = 8 * sites**2 / 1e9
         raise TooLargeError(
             f"{sites:,} distinct sites are too many for this model, whose limit is {MAX_SITES:,}: it would "
-            f"need {MATRICES_AT_PEAK} matrices of {gigabytes:,.1f} GB each. Fit a sample of the rows, or "
-            "round the coordinates so that nearby rows share a site."
+            f"need {MATRICES_AT_PEAK} matrices of {gigabytes:,.1f} GB each. Use the multigrid model, which "
+            "takes millions of points in one or two dimensions, or fit a sample of the rows."
         )
 
 

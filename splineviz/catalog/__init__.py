@@ -4,8 +4,9 @@ from engine.core.errors import InputError
 from splineviz.catalog.constrained import CONSTRAINED, POSTERIOR
 from splineviz.catalog.entry import ModelEntry
 from splineviz.catalog.linear import PARTIAL, RIDGE, THIN_PLATE
+from splineviz.catalog.multigrid import MULTIGRID
 
-MODELS = {entry.name: entry for entry in (RIDGE, THIN_PLATE, PARTIAL, POSTERIOR, CONSTRAINED)}
+MODELS = {entry.name: entry for entry in (RIDGE, THIN_PLATE, PARTIAL, POSTERIOR, MULTIGRID, CONSTRAINED)}
 
 
 def find_model(name: str) -> ModelEntry:

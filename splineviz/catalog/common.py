@@ -1,7 +1,8 @@
 """Roles, options and charts that several models share."""
 
+from typing import Any
+
 from splineviz.catalog.entry import Field, Role, Views
-from splineviz.data.dataset import Roles
 
 RESPONSE = Role("y", "Response", "The column to smooth or predict.")
 PREDICTORS = Role("x", "Predictors", "The columns that the fit is a function of.", many=True)
@@ -44,7 +45,7 @@ DIAGNOSTIC_VIEWS: Views = {
 }
 
 
-def smooth_views(columns: Roles) -> Views:
-    curve = len(columns["x"]) == 1
+def smooth_views(model: Any) -> Views:
+    curve = len(model.divisors) == 1
     fit = ("curve", "residuals") if curve else ("surface", "error_map", "residual_map")
     return {"fit": fit, **DIAGNOSTIC_VIEWS}

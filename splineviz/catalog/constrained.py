@@ -8,7 +8,6 @@ from engine.models.constrained import Constrained
 from engine.models.posterior import Posterior
 from splineviz.catalog import common
 from splineviz.catalog.entry import Field, ModelEntry, Role, Views
-from splineviz.data.dataset import Roles
 
 LABELS = Role(
     "y", "Class labels", "The column that names each row's class.", argument="labels", is_label=True
@@ -85,8 +84,8 @@ def _with_priors(fit: Any, settings: Mapping[str, Any]) -> Any:
 
 
 def _views(curve: tuple[str, ...], surface: tuple[str, ...]) -> Any:
-    def views(columns: Roles) -> Views:
-        return {"fit": curve if len(columns["x"]) == 1 else surface, **DIAGNOSTIC_VIEWS}
+    def views(model: Any) -> Views:
+        return {"fit": curve if len(model.divisors) == 1 else surface, **DIAGNOSTIC_VIEWS}
 
     return views
 

@@ -1,12 +1,11 @@
 """What the page and the command need to know about a model."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, Literal
 
 from engine.core.linear_model import LinearModel
 from engine.core.model import Model
-from splineviz.data.dataset import Roles
 
 
 @dataclass(frozen=True)
@@ -56,9 +55,14 @@ class ModelEntry:
     constructor: type[Model[Any]]
     roles: tuple[Role, ...]
     options: tuple[Field, ...]
-    views: Callable[[Roles], Views]
+    views: Callable[[Any], Views]  # of the built model
     example: str  # offered when the data cannot serve this model
     usual_predictors: int | None = 2  # how many to pick unasked; None for all
+    most_predictors: int = 3  # how many of another model's to keep
+    is_dense: bool = True  # one large decomposition, which gains from more threads
+    previews: bool = False  # the constructor can call back with rough models on the way
+    # Option → how to change it on a built model, given the model, the value and a progress callback.
+    revisions: Mapping[str, Callable[..., Any]] = field(default_factory=dict)
     # Controls that alter a fit without building the model again, and how they alter it.
     controls: Callable[[Any], Sequence[Field]] = lambda model: ()
     adjust: Callable[[Any, Mapping[str, Any]], Any] = lambda fit, settings: fit

@@ -43,7 +43,7 @@ def guess_columns(entry: ModelEntry, dataset: Dataset, chosen: Roles) -> Roles:
     elif not columns["x"]:
         coordinates = [name for name in spare() if _COORDINATE.fullmatch(name)]
         columns["x"] = tuple((coordinates if len(coordinates) > 1 else spare())[: entry.usual_predictors])
-    elif len(columns["x"]) > entry.usual_predictors + 1:
+    elif len(columns["x"]) > entry.most_predictors:
         columns["x"] = columns["x"][: entry.usual_predictors]
     for role in entry.roles:
         if role.required and not columns[role.name]:

@@ -15,7 +15,7 @@ RIDGE = ModelEntry(
     Ridge,
     (common.RESPONSE, common.PREDICTORS, common.WEIGHTS, common.TRUTH),
     (replace(common.SCALE, default="sd"), common.TRUNCATE),
-    lambda columns: {"fit": ("paths", "observed"), **common.DIAGNOSTIC_VIEWS},
+    lambda model: {"fit": ("paths", "observed"), **common.DIAGNOSTIC_VIEWS},
     example="longley",
     usual_predictors=None,
 )

@@ -87,6 +87,15 @@ def _classes(name: str, title: str, about: str, design: class_designs.ClassDesig
     )
 
 
+def _many(name: str, title: str, about: str, generate: Callable[[int, float, int], pd.DataFrame]) -> Example:
+    simulation = Simulation(
+        generate, Draw(100_000, 0.1), (500, 2000, 10_000, 100_000, 300_000, 1_000_000), 0.5
+    )
+    return Example(
+        name, f"Many points: {title}", about, "multigrid", _with_truth("x1", "x2"), simulation=simulation
+    )
+
+
 _SIZES = (15, 25, 50, 100, 200, 500, 1000, 2000, 4000)
 _SIMULATED = [
     Example(
@@ -113,6 +122,20 @@ _SIMULATED = [
         _with_truth(*(f"x{j}" for j in range(1, 13))),
         simulation=Simulation(simulated.collinear, Draw(50, 1.0), (10, *_SIZES), 5.0),
     ),
+    _many("franke_large", "Franke's surface", "Smooth enough for a coarse grid.", simulated.franke),
+    _many(
+        "chirp",
+        "a chirp",
+        "Franke's surface with ever tighter ripples, which need a fine grid.",
+        simulated.chirp,
+    ),
+    _many(
+        "clustered",
+        "clusters",
+        "The chirp, seen in twelve clumps and hardly at all between them.",
+        simulated.clustered,
+    ),
+    _many("ocean", "land and ocean", "The chirp, with no sites at sea.", simulated.ocean),
     _classes(
         "classes_shifted",
         "shifted",

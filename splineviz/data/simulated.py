@@ -23,6 +23,36 @@ def franke(n: int, noise: float, seed: int) -> pd.DataFrame:
     return observed({"x1": x1, "x2": x2}, franke_function(x1, x2), noise, seed)
 
 
+def chirp_function(x: Array, y: Array) -> Array:
+    """Franke's surface, with ripples that tighten towards the far corner."""
+    return franke_function(x, y) + 0.2 * np.sin(40 * (x**2 + y**2))
+
+
+def chirp(n: int, noise: float, seed: int) -> pd.DataFrame:
+    return _chirp_at(np.random.default_rng(DESIGN_SEED).random((n, 2)), noise, seed)
+
+
+def clustered(n: int, noise: float, seed: int) -> pd.DataFrame:
+    """Twelve normal clumps, with one site in a hundred anywhere."""
+    random = np.random.default_rng(DESIGN_SEED)
+    centres, spreads = random.uniform(0.15, 0.85, (12, 2)), np.geomspace(0.005, 0.05, 12)
+    clump = random.integers(12, size=n)
+    sites = centres[clump] + spreads[clump, None] * random.standard_normal((n, 2))
+    sites[::100] = random.random(sites[::100].shape)
+    return _chirp_at(sites.clip(0, 1), noise, seed)
+
+
+def ocean(n: int, noise: float, seed: int) -> pd.DataFrame:
+    """Sites on a T-shaped land, with none at sea."""
+    sites = np.random.default_rng(DESIGN_SEED).random((2 * n + 100, 2))
+    on_land = (sites[:, 1] > 0.55) | ((sites[:, 0] > 0.5) & (sites[:, 0] < 0.85))
+    return _chirp_at(sites[on_land][:n], noise, seed)
+
+
+def _chirp_at(sites: Array, noise: float, seed: int) -> pd.DataFrame:
+    return observed({"x1": sites[:, 0], "x2": sites[:, 1]}, chirp_function(*sites.T), noise, seed)
+
+
 def wahba_wold(n: int, noise: float, seed: int) -> pd.DataFrame:
     x = 3 * np.arange(1, n + 1) / n
     return observed({"x": x}, 4.26 * (np.exp(-x) - 4 * np.exp(-2 * x) + 3 * np.exp(-3 * x)), noise, seed)

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from splineviz.plots import classes, constrained
+from splineviz.plots import classes, constrained, exact, multigrid
 from splineviz.plots.criterion import CriterionChart
 from splineviz.plots.curve import CurveChart, ResidualChart
 from splineviz.plots.leverage import LeverageChart
@@ -30,4 +30,13 @@ CHARTS: dict[str, Any] = {
     "probability_map": classes.ProbabilityMapChart,
     "probability_curves": classes.ProbabilityCurveChart,
     "errors": classes.ErrorSheet,
+    "multigrid_criterion": multigrid.MultigridCriterionChart,
+    "multigrid_leverage": multigrid.MultigridLeverageChart,
+    "grids": multigrid.GridSheet,
+    "change": multigrid.ChangeChart,
+    "convergence": multigrid.ConvergenceChart,
+    "trace": multigrid.TraceChart,
+    "updates": multigrid.UpdateChart,
+    "exact_curve": exact.ExactCurveChart,
+    "exact_map": exact.ExactMapChart,
 }

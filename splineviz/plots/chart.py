@@ -72,11 +72,11 @@ class Moment:
 
 @dataclass(frozen=True)
 class Sheet:
-    """A small table of text. If ``setting`` is named, clicking a row sets it to that row's entry in ``values``."""
+    """A small table of text. If it names an ``option`` of the model, a click sets that to the row's ``values``."""
 
     header: Sequence[str]
     rows: Sequence[Sequence[str]]
-    setting: str = ""
+    option: str = ""
     values: Sequence[Any] = ()
     chosen: int = -1
 

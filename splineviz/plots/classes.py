@@ -120,8 +120,6 @@ class ProbabilityMapChart(GridChart):
         fit: Any = moment.fit
         self._view = view = ClassView(subject, moment)
         self._rivals = Rivals(subject, self.held.completed(self.points), view.wants_rivals)
-        self._rival_priors: tuple[float, ...] = ()
-        self._rival_lines: dict[str, Columns] = {}
         self.controls, self.formula = [*view.controls, *self.controls], view.formula
         tints = [_tint(view.color(code)) for code in (0, view.shown)]
         palette = (tints[0], "#f7f7f7", tints[1]) if len(view.names) == 2 else ("#f7f7f7", tints[1])
@@ -148,16 +146,15 @@ class ProbabilityMapChart(GridChart):
             "active": active_on_map(fit),
             **self.subject.row_frames(moment, *self.sites),
         }
-        if tuple(fit.priors) != self._rival_priors:
-            self._rival_lines = {
+        if moment.resting:
+            data |= {
                 name: self._boundary(each) for name, each in self._rivals.probabilities(fit.priors).items()
             }
-            self._rival_priors = tuple(fit.priors)
         if not fit.is_constrained:
             data["outside"] = {"image": self.as_grid(np.where(values.min(axis=1) < -OUTSIDE, 1.0, np.nan))}
         visible = values[~np.isnan(surface.ravel())]
         remarks = self._view.remark(fit, visible), self._rivals.remark, self.remark(fit)
-        return Frame(data | self._rival_lines, sentences(*remarks))
+        return Frame(data, sentences(*remarks))
 
     def _boundary(self, probabilities: Array) -> Columns:
         return merged(self.contours(self.as_grid(each), np.zeros(1)) for each in lead(probabilities).T[1:])

@@ -94,7 +94,7 @@ class ResidualChart(Chart):
         self._sites = subject.drawn_values("x")[:, 0]
         self.x = Axis(subject.analysis.label("x"), padded(self._sites, share=0.02))
         smoothest = subject.model.draft(subject.model.curve().log10_nlam[-1])
-        reach = max(np.abs(fit.residuals[subject.drawn]).max() for fit in (smoothest, moment.fit))
+        reach = max(np.abs(fit.residuals_at(subject.drawn)).max() for fit in (smoothest, moment.fit))
         self.y = Axis(f"residual of {subject.analysis.label('y')}", padded([-reach, reach]))
         self.layers = [
             Layer("zero", "line", GREY, horizontal(0, self.x), size=1),
@@ -102,6 +102,6 @@ class ResidualChart(Chart):
         ]
 
     def frame(self, moment: Moment) -> Frame:
-        residuals = moment.fit.residuals[self._subject.drawn]
+        residuals = moment.fit.residuals_at(self._subject.drawn)
         data = self._subject.row_frames(moment, self._sites, residuals, {"y": residuals})
         return Frame(data, self._subject.sample_remark)

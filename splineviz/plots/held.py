@@ -32,13 +32,16 @@ class Held:
     def is_slice(self) -> bool:
         return self._sliced > 0
 
+    @property
+    def covariates(self) -> Array | None:
+        return None if self._covariates is None else self._values[None, self._sliced :]
+
     def completed(self, points: Array) -> Array:
         """The points with the held predictors added."""
         return np.hstack([points, np.broadcast_to(self._values[: self._sliced], (len(points), self._sliced))])
 
     def probe(self, points: Array) -> Any:
-        covariates = None if self._covariates is None else self._values[None, self._sliced :]
-        return self._subject.model.probe(self.completed(points), covariates, self._subject.progress)
+        return self._subject.model.probe(self.completed(points), self.covariates, self._subject.progress)
 
     def shift(self, fit: Fit) -> Array | float:
         """What moves each drawn row from its own covariates to the held ones."""

@@ -52,7 +52,7 @@ class LeverageChart(Chart):
 
     def frame(self, moment: Moment) -> Frame:
         fit = moment.fit
-        leverage = fit.leverage[self.subject.drawn]
+        leverage = fit.leverage_at(self.subject.drawn)
         tallest = np.maximum.reduceat(leverage[self._order], self._starts)
         tips = {"y": leverage} if moment.resting or self._tips_move else None
         data = {
@@ -61,5 +61,5 @@ class LeverageChart(Chart):
             **self.subject.row_frames(moment, self._places, leverage, tips),
         }
         row = self.subject.analysis.rows.row_numbers[self.subject.drawn[np.argmax(leverage)]]
-        caption = f"Mean {number(fit.edf / fit.n, 2)}; highest {number(leverage.max(), 2)}, in row {row}."
-        return Frame(data, sentences(caption, self.subject.sample_remark))
+        caption = f"Mean {number(fit.edf / fit.n, 2)}; highest {number(leverage.max(), 2)} (row {row})."
+        return Frame(data, sentences(caption, "A sample." * bool(self.subject.sample_remark)))

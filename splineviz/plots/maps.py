@@ -93,7 +93,12 @@ class ContourChart(GridChart):
         self.layers = [
             Layer("surface", "image", scale=scale),
             Layer("contours", "line", "#ffffff", size=1, alpha=0.75),
-            *self.subject.row_layers(self.site_columns, color="#101418", alpha=0.7, outline=outline),
+            *self.subject.row_layers(
+                self.site_columns,
+                color="#101418",
+                alpha=0.7 if len(self.subject.drawn) <= 1000 else 0.45,
+                outline=outline,
+            ),
         ]
 
     @abstractmethod
@@ -154,7 +159,7 @@ class ResidualMapChart(PlaneChart):
         super().__init__(subject, moment)
         fits = (moment.fit, subject.model.draft(subject.model.curve().minima["gml"][0].log10_nlam))
         self._reach = (
-            max(float(np.quantile(np.abs(fit.residuals[subject.drawn]), 0.98)) for fit in fits) or 1.0
+            max(float(np.quantile(np.abs(fit.residuals_at(subject.drawn)), 0.98)) for fit in fits) or 1.0
         )
         axis = Axis(f"residual of {subject.analysis.label('y')}", (-self._reach, self._reach))
         scale = ColorScale(axis, "diverging")
@@ -163,7 +168,7 @@ class ResidualMapChart(PlaneChart):
         )
 
     def frame(self, moment: Moment) -> Frame:
-        residuals = moment.fit.residuals[self.subject.drawn]
+        residuals = moment.fit.residuals_at(self.subject.drawn)
         data = self.subject.row_frames(moment, self.sites[0], self.sites[1], {"color": residuals})
         clipped = "Colours are clipped to the bar." if np.abs(residuals).max() > self._reach else ""
         return Frame(data, sentences(clipped, self.subject.sample_remark))

@@ -13,18 +13,19 @@ from engine.core.fit import Fit
 from splineviz.analysis import Analysis
 from splineviz.plots.chart import SELECTED, Columns, Layer, Moment
 
-MOST_POINTS = 5000
-HIGHEST_LEVERAGES = 250
+MOST_POINTS, SAMPLE_POINTS = 5000, 2000
+HIGHEST_LEVERAGES = 100
 MOST_HOVER_COLUMNS = 5
 
 
-def rows_to_draw(fit: Fit) -> Indices:
-    """All rows, or a fixed sample that includes the highest leverages."""
+def rows_to_draw(fit: Fit, is_preview: bool = False) -> Indices:
+    """All rows, or a fixed sample that includes the highest leverages unless it is only for a preview."""
     if fit.n <= MOST_POINTS:
         return np.arange(fit.n)
     priority = np.random.default_rng(0).random(fit.n)
-    priority[np.argpartition(fit.leverage, -HIGHEST_LEVERAGES)[-HIGHEST_LEVERAGES:]] = -1
-    return np.sort(np.argpartition(priority, MOST_POINTS)[:MOST_POINTS])
+    if not is_preview:
+        priority[np.argpartition(fit.leverage, -HIGHEST_LEVERAGES)[-HIGHEST_LEVERAGES:]] = -1
+    return np.sort(np.argpartition(priority, SAMPLE_POINTS)[:SAMPLE_POINTS])
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,9 +47,7 @@ class Subject:
     def sample_remark(self) -> str:
         if len(self.drawn) == self.model.n:
             return ""
-        return (
-            f"Points: a fixed sample of {len(self.drawn):,} of {self.model.n:,}, with the highest leverages."
-        )
+        return f"Points: a fixed sample of {len(self.drawn):,} of {self.model.n:,}."
 
     @property
     def point_size(self) -> float:

@@ -44,7 +44,7 @@ class Card(Viewer):
         if "view" in message:
             self._session.show(self._card, message["view"])
         elif frame and frame.sheet and message["row"] < len(frame.sheet.values):
-            self._session.adjust(frame.sheet.setting, frame.sheet.values[message["row"]])
+            self._session.set_option(frame.sheet.option, frame.sheet.values[message["row"]])
 
     def _update(self, scene: Scene) -> None:
         shown = scene.cards[self._card]
@@ -56,7 +56,7 @@ class Card(Viewer):
             shown.figure.show(shown.frame)
         if shown.view == TABLE_VIEW:
             self._table = self._table or RowTable(self._session)
-            self._table.show(scene)
+            self._table.show(scene, shown.table)
             self._fill(self._table.layout)
         else:
             self._fill(self._plot if shown.figure else self._nothing)

@@ -20,17 +20,21 @@ _log = logging.getLogger("splineviz")
 
 
 class Job:
-    """Calls ``done`` with the work's result or with an ``InputError``, unless it is cancelled first."""
+    """Calls ``done`` with the work's result or with an ``InputError``, unless it is cancelled first.
+
+    The work is given a progress callback, and one that hands early results to ``preview``.
+    """
 
     def __init__(
         self,
         pool: ThreadPoolExecutor,
-        work: Callable[[Progress], Any],
+        work: Callable[[Progress, Callable[[Any], None]], Any],
         deliver: Deliver,
         done: Callable[[Any], None],
         report: Progress,
+        preview: Callable[[Any], None],
     ) -> None:
-        self._deliver, self._report = deliver, report
+        self._deliver, self._report, self._preview = deliver, report, preview
         self._cancelled = False
         self._reported = (time.monotonic(), "")
         pool.submit(self._run, work, done)
@@ -39,11 +43,13 @@ class Job:
         """Nothing more is delivered, and the work stops at its next progress report."""
         self._cancelled = True
 
-    def _run(self, work: Callable[[Progress], Any], done: Callable[[Any], None]) -> None:
+    def _run(
+        self, work: Callable[[Progress, Callable[[Any], None]], Any], done: Callable[[Any], None]
+    ) -> None:
         if self._cancelled:
             return
         try:
-            result = work(self._progress)
+            result = work(self._progress, lambda early: self._send(lambda: self._preview(early)))
         except Cancelled:
             return
         except InputError as error:

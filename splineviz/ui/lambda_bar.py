@@ -84,6 +84,8 @@ def _describe(scene: Scene) -> dict[str, Any]:
 
 def _how_chosen(scene: Scene) -> str:
     criterion, smoothing = scene.fit.criterion, scene.request.recipe.smoothing
+    if scene.request.is_preview:
+        return "a preview, while the work goes on"
     if criterion is None:
         return "λ set by hand"
     name = scene.analysis.model.criterion_names[criterion]

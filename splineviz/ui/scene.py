@@ -1,6 +1,6 @@
 """Turns what the visitor asked for into all that the page shows. This runs off the event loop."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -9,14 +9,16 @@ from engine.core.choice import Rule
 from engine.core.errors import Note, Progress
 from engine.core.fit import Fit
 from splineviz.analysis import Analysis, build_analysis
+from splineviz.catalog import find_model
 from splineviz.catalog.entry import Field
 from splineviz.data.dataset import Dataset
 from splineviz.data.examples import find_example
+from splineviz.export.tables import row_table
 from splineviz.plots import CHARTS
 from splineviz.plots.chart import Chart, Frame, Moment
 from splineviz.plots.figure import LiveFigure
 from splineviz.plots.subject import Subject, rows_to_draw
-from splineviz.recipe import Recipe
+from splineviz.recipe import Recipe, Smoothing
 from splineviz.ui.blas import blas_threads_for
 
 TABLE_VIEW = "table"
@@ -30,6 +32,7 @@ class Request:
     settings: Mapping[str, Any] = field(default_factory=dict)  # the charts' own controls
     selected: tuple[int, ...] = ()
     resting: bool = True
+    is_preview: bool = False
     ticket: int = 0  # the last message from the λ bar that this request answers
 
     def same_model(self, other: "Request") -> bool:
@@ -45,6 +48,7 @@ class Shown:
     chart: Chart | None = None
     frame: Frame | None = None
     figure: LiveFigure | None = None
+    table: Any = None  # the rows, unless λ is still moving
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,6 +61,10 @@ class Scene:
     notes: tuple[Note, ...]
     cards: Mapping[str, Shown]
 
+    def serves(self, request: Request) -> bool:
+        """Whether its model is the one requested, and is finished."""
+        return not self.request.is_preview and request.same_model(self.request)
+
     @property
     def controls(self) -> list[Field]:
         own = self.analysis.entry.controls(self.analysis.model)
@@ -66,38 +74,58 @@ class Scene:
         ]
 
 
-def compose(request: Request, previous: Scene | None, progress: Progress) -> Scene:
-    """The new scene, reusing whatever of the previous one still holds."""
+def compose(
+    request: Request,
+    previous: Scene | None,
+    progress: Progress,
+    preview: Callable[[Scene], None] | None = None,
+) -> Scene:
+    """The new scene, reusing whatever of the previous one still holds. ``preview`` gets rough ones on the way."""
+    if previous and previous.serves(request):
+        return _stage(request, previous.analysis, previous, progress)
     recipe = request.recipe
-    kept = previous if previous and request.same_model(previous.request) else None
-    analysis = kept.analysis if kept else _build(request, previous, progress)
+    dataset = find_example(recipe.example).load(recipe.draw) if recipe.example else request.upload
+    assert dataset is not None
+
+    def show_rough(rough: Analysis) -> None:
+        if preview:
+            preview(_stage(_rough_request(request, rough), rough, None, progress))
+
+    reusable = previous.analysis if previous and not previous.request.is_preview else None
+    with blas_threads_for(len(dataset.frame) if find_model(recipe.model).is_dense else 0):
+        analysis = build_analysis(dataset, recipe, progress, reusable, show_rough)
+    return _stage(request, analysis, None, progress)
+
+
+def _rough_request(request: Request, rough: Analysis) -> Request:
+    """A rough model may not reach the λ asked for, so it is drawn at its own choice."""
+    place = rough.model.curve().minima[rough.model.default_criterion][0].log10_nlam
+    recipe = replace(request.recipe, smoothing=Smoothing(log10_nlam=place))
+    return replace(request, recipe=recipe, views={}, resting=False, is_preview=True)
+
+
+def _stage(request: Request, analysis: Analysis, kept: Scene | None, progress: Progress) -> Scene:
+    recipe = request.recipe
     if kept and kept.request.recipe.smoothing == recipe.smoothing and not kept.chosen.is_draft:
         chosen = kept.chosen
     else:
         chosen = analysis.fit(recipe.smoothing, request.resting)
     fit = analysis.entry.adjust(chosen, request.settings)
-    drawn = kept.drawn if kept else rows_to_draw(fit)
+    drawn = kept.drawn if kept else rows_to_draw(fit, request.is_preview)
     subject = Subject(analysis, fit, drawn, _extra_rule(request, analysis), progress)
     moment = Moment(fit, request.settings, request.selected, request.resting)
     cards = {}
-    for card, charts in analysis.entry.views(recipe.columns).items():
+    for card, charts in analysis.entry.views(analysis.model).items():
         tabs = (*charts, TABLE_VIEW) if card == "fit" else charts
         view = request.views[card] if request.views.get(card) in tabs else tabs[0]
         if view == TABLE_VIEW:
-            cards[card] = Shown(tabs, view)
+            table = row_table(analysis, fit, results_first=True) if request.resting else None
+            cards[card] = Shown(tabs, view, table=table)
         elif kept and _still_holds(kept, card, view, request) and (chart := kept.cards[card].chart):
             cards[card] = replace(kept.cards[card], frame=chart.frame(moment))
         else:
             cards[card] = _draw(tabs, view, subject, replace(moment, resting=True))
     return Scene(request, analysis, drawn, chosen, fit, analysis.notes(fit), cards)
-
-
-def _build(request: Request, previous: Scene | None, progress: Progress) -> Analysis:
-    recipe = request.recipe
-    dataset = find_example(recipe.example).load(recipe.draw) if recipe.example else request.upload
-    assert dataset is not None
-    with blas_threads_for(len(dataset.frame)):
-        return build_analysis(dataset, recipe, progress, previous.analysis if previous else None)
 
 
 def _draw(tabs: tuple[str, ...], view: str, subject: Subject, moment: Moment) -> Shown:

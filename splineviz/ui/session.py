@@ -7,8 +7,9 @@ from typing import Any
 
 import param
 
-from engine.core.errors import InputError, Progress
+from engine.core.errors import InputError, TooLargeError
 from splineviz.catalog import find_model
+from splineviz.catalog.multigrid import MULTIGRID
 from splineviz.data.dataset import Dataset
 from splineviz.data.examples import Draw, find_example
 from splineviz.recipe import Recipe, Smoothing
@@ -45,6 +46,7 @@ class Session(param.Parameterized):
         super().__init__(recipe=recipe, dataset=dataset, upload=upload, progress=("Fitting", 0.0))
         self._deliver = deliver
         self._job: Job | None = None
+        self._good: Scene | None = None  # the last scene that was not a preview
         self._running: Request | None = None
         self._wanted = Request(recipe)
         # Fitting now would compete with building the page, which the browser is waiting for.
@@ -79,6 +81,9 @@ class Session(param.Parameterized):
     def choose_model(self, name: str) -> None:
         self.edit(edits.with_model(self.recipe, self.dataset, name))
 
+    def set_option(self, name: str, value: Any) -> None:
+        self.edit(edits.with_option(self.recipe, name, value))
+
     def redraw(self, draw: Draw) -> None:
         self.edit(replace(self.recipe, draw=draw))
 
@@ -86,7 +91,7 @@ class Session(param.Parameterized):
         """Read a table in the background, and then fit it."""
         self._stop()
         self.param.update(problem=None, progress=("Reading the table", 0.0))
-        self._job = Job(BUILDS, lambda progress: read(), self._deliver, self._loaded, self._report)
+        self._job = Job(BUILDS, lambda *_: read(), self._deliver, self._loaded, self._report, self._previewed)
 
     def smooth(self, smoothing: Smoothing, resting: bool = True, ticket: int | None = None) -> None:
         """Choose λ afresh for the model on the screen."""
@@ -126,7 +131,7 @@ class Session(param.Parameterized):
         self._stop()
         with param.parameterized.batch_call_watchers(self):
             self._fall_back()
-            if scene := self.scene:
+            if scene := self._good:
                 upload = scene.request.upload or self.upload
                 self.param.update(
                     recipe=scene.request.recipe, dataset=scene.analysis.dataset, upload=upload, problem=None
@@ -145,11 +150,13 @@ class Session(param.Parameterized):
         if self._running and request.same_model(self._running):
             return
         self._stop()
-        is_step = self.scene is not None and request.same_model(self.scene.request)
+        is_step = self._good is not None and self._good.serves(request)
         self.progress = None if is_step else ("Fitting", 0.0)
         self._running = request
-        work: Callable[[Progress], Scene] = partial(compose, request, self.scene)
-        self._job = Job(STEPS if is_step else BUILDS, work, self._deliver, self._composed, self._report)
+        work = partial(compose, request, self._good)
+        self._job = Job(
+            STEPS if is_step else BUILDS, work, self._deliver, self._composed, self._report, self._previewed
+        )
 
     def _stop(self) -> None:
         if self._job:
@@ -158,6 +165,9 @@ class Session(param.Parameterized):
 
     def _report(self, stage: str, fraction: float) -> None:
         self.progress = (stage, fraction)
+
+    def _previewed(self, scene: Scene) -> None:
+        self.scene = scene
 
     def _loaded(self, result: Dataset | InputError) -> None:
         if isinstance(result, InputError):
@@ -175,28 +185,33 @@ class Session(param.Parameterized):
             if isinstance(result, InputError):
                 self._fail(request, result)
                 return
+            self._good = result
             self.param.update(scene=result, progress=None, answered=request.ticket)
             if self._wanted is not request:
                 self._ask(self._wanted)
 
     def _fail(self, request: Request, error: InputError) -> None:
         self._fall_back()
-        if self.scene and request.same_model(self.scene.request):
+        if self._good and self._good.serves(request):
             self.param.update(
                 problem=Problem(str(error)),
                 recipe=replace(self.recipe, smoothing=self._wanted.recipe.smoothing),
             )
             return
         example = find_example(find_model(request.recipe.model).example)
-        offers = [Offer("Go back", self.cancel)] if self.scene else []
+        offers = [Offer("Go back", self.cancel)] if self._good else []
+        if isinstance(error, TooLargeError) and len(request.recipe.columns["x"]) <= MULTIGRID.most_predictors:
+            offers.insert(0, Offer("Use multigrid", partial(self.choose_model, MULTIGRID.name)))
         if example.name != request.recipe.example:
             offers.append(Offer(f"Try “{example.title}”", partial(self.choose_example, example.name)))
-        shown = " The plots still show the last good fit." if self.scene else ""
+        shown = " The plots still show the last good fit." if self._good else ""
         self.problem = Problem(f"{error}{shown}", tuple(offers))
 
     def _fall_back(self) -> None:
         """Later requests start from the last good one. The slider is answered, or it would wait for ever."""
         ticket = self._wanted.ticket
-        if self.scene:
-            self._wanted = replace(self.scene.request, ticket=ticket)
+        if self._good:
+            self._wanted = replace(self._good.request, ticket=ticket)
+            if self.scene is not self._good:
+                self.scene = self._good
         self.param.update(progress=None, answered=ticket)

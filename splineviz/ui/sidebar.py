@@ -71,7 +71,7 @@ class Sidebar:
             Binding(
                 option,
                 recipe.options.get(option.name, option.default),
-                partial(self._set_option, option.name),
+                partial(session.set_option, option.name),
             )
             for option in entry.options
             if option.kind != "text"
@@ -98,9 +98,6 @@ class Sidebar:
         return Binding(
             field, chosen, lambda value: session.edit(edits.with_columns(session.recipe, role.name, value))
         )
-
-    def _set_option(self, name: str, value: Any) -> None:
-        self._session.edit(edits.with_option(self._session.recipe, name, value))
 
     def _criterion(self) -> list[Binding]:
         session = self._session

@@ -1,5 +1,6 @@
 """The sortable table of rows, and its download."""
 
+import asyncio
 import html
 import io
 from typing import Any
@@ -46,16 +47,15 @@ class RowTable:
             self._grid, download, sizing_mode="stretch_both", margin=0, styles={"min-height": "0"}
         )
 
-    def show(self, scene: Scene) -> None:
-        if scene.request.resting and scene.fit is not self._fit:
+    def show(self, scene: Scene, table: Any) -> None:
+        if table is not None and scene.fit is not self._fit:
             self._fit = scene.fit
-            table = row_table(scene.analysis, scene.fit, results_first=True)
             self._grid.param.update(**grid_contents(table))
         self._grid.selection = list(scene.request.selected)
 
-    def _csv(self) -> io.BytesIO:
+    async def _csv(self) -> io.BytesIO:
         scene = self._session.scene
-        return io.BytesIO(to_csv(row_table(scene.analysis, scene.fit)))
+        return io.BytesIO(await asyncio.to_thread(lambda: to_csv(row_table(scene.analysis, scene.fit))))
 
 
 def grid_contents(table: Any) -> dict[str, Any]:

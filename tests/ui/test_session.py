@@ -118,9 +118,9 @@ def test_many_rows_are_drawn_as_a_labelled_sample_with_the_highest_leverage(visi
     user = visitor("mcycle")
     user.session.load(own_table(x=x, z=np.sin(x / 9) + rng.normal(size=len(x))))
     scene = user.settle()
-    assert len(scene.drawn) == 5000
+    assert len(scene.drawn) == 2000
     assert 20_000 in scene.drawn
-    assert "sample of 5,000 of 20,001" in scene.cards["fit"].frame.caption
+    assert "sample of 2,000 of 20,001" in scene.cards["fit"].frame.caption
 
 
 def test_blanking_hides_only_cells_far_from_the_sites(visitor):
@@ -133,3 +133,20 @@ def test_blanking_hides_only_cells_far_from_the_sites(visitor):
     assert not blank[
         np.searchsorted(chart.rows, chart.sites[1]), np.searchsorted(chart.columns, chart.sites[0])
     ].any()
+
+
+def test_multigrid_previews_each_grid_and_cancelling_brings_back_the_last_fit(visitor):
+    user = visitor("topo")
+    session, before, seen = user.session, user.session.scene, []
+    session.param.watch(lambda event: seen.append(event.new), "scene")
+    session.choose_model("multigrid")
+    while not seen:
+        user.callbacks.get(timeout=60)()
+    assert seen[0].request.is_preview
+    session.cancel()
+    assert user.settle() is before
+    seen.clear()
+    session.choose_model("multigrid")
+    grids = user.settle().analysis.model.grids
+    assert [scene.analysis.model.cells for scene in seen] == [grid.cells for grid in grids]
+    check_every_tab(user)

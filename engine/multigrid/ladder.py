@@ -1,0 +1,118 @@
+"""The grids solved so far, coarse to fine, and why each was left."""
+
+import time
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from engine.core.errors import Progress
+from engine.multigrid import mingcv
+from engine.multigrid.assembly import Moments
+from engine.multigrid.direct import DirectLevel
+from engine.multigrid.grid import Grid
+from engine.multigrid.iterative import IterativeLevel
+from engine.multigrid.level import Level
+from engine.multigrid.sample import Sample
+
+# By dimension: the finest grid solved directly, the finest reached unasked, and the finest of all.
+FINEST_DIRECT = {1: 4096, 2: 64}
+FINEST_AUTOMATIC = {1: 4096, 2: 256}
+FINEST = {1: 4096, 2: 512}
+FINEST_FOR_MINGCV = {1: 256, 2: 64}
+CYCLE_BOTTOM = 32
+SMALL_CHANGE = 0.2
+
+
+@dataclass(frozen=True)
+class GridReport:
+    """One grid at its own GCV choice. ``change`` is from the last grid, in units of the fit's statistical error."""
+
+    cells: int
+    spacing: float
+    unknowns: int
+    solver: str
+    iterations: int
+    lam: float
+    edf: float
+    gcv: float
+    sigma: float
+    change: float | None
+    seconds: float
+    reason: str
+
+
+@dataclass(frozen=True)
+class Rung:
+    level: Level
+    report: GridReport
+    finished: bool  # a finer grid is not needed
+    run: mingcv.Run | None = None
+
+
+@dataclass(frozen=True)
+class Ladder:
+    """Immutable: climbing gives a longer ladder that shares this one's rungs."""
+
+    sample: Sample
+    uses_mingcv: bool
+    moments: dict[int, Moments]
+    rungs: tuple[Rung, ...] = ()
+
+    def with_moments(self, cells: int, progress: Progress) -> "Ladder":
+        """Able to reach ``cells``, after one pass over the data if need be."""
+        if cells in self.moments:
+            return self
+        sample, grid = self.sample, Grid(self.sample.sides, cells, padded=not self.uses_mingcv)
+        moments = {cells: Moments.gather(grid, sample.points, sample.weights, sample.columns, progress)}
+        while cells > 8:
+            moments[cells // 2] = moments[cells].coarser()
+            cells //= 2
+        return replace(self, moments=moments)
+
+    def climbed(self, cells: int, progress: Progress) -> "Ladder":
+        start, last = time.perf_counter(), self.rungs[-1] if self.rungs else None
+        level = self._level(cells, progress)
+        change = _change(level, last.level) if last else None
+        best = np.array([level.best])
+        place, edf, rss = level.best, float(level.edf(best)[0]), float(level.rss(best)[0])
+        finished = change is not None and change < SMALL_CHANGE
+        reason = "the change is small" if finished else "still changing" if last else "first grid"
+        solver, iterations, run = "Cholesky", 0, None
+        if isinstance(level, IterativeLevel):
+            solver, iterations = "V-cycle CG", sum(map(len, level.histories.values()))
+        elif self.uses_mingcv:
+            run = mingcv.iterate(self.sample, level.equations, last.run if last else None)
+            solver, iterations, reason, finished = "MINGCV", len(run.updates), run.reason, run.finished
+            place, edf, rss = run.log10_nlam, self.sample.n - run.scores.residual_df, run.scores.rss
+        n, grid = self.sample.n, level.equations.grid
+        figures = 10**place / n, edf, n * rss / (n - edf) ** 2, float(np.sqrt(rss / (n - edf)))
+        seconds = time.perf_counter() - start
+        report = GridReport(
+            cells, grid.width, grid.size, solver, iterations, *figures, change, seconds, reason
+        )
+        return replace(self, rungs=(*self.rungs, Rung(level, report, finished, run)))
+
+    def _level(self, cells: int, progress: Progress) -> Level:
+        sample, equations = self.sample, self.moments[cells].equations()
+        levels = [rung.level for rung in self.rungs]
+        direct = [level for level in levels if isinstance(level, DirectLevel)]
+        if cells > FINEST_DIRECT[sample.dimension]:
+            ladder = [level.equations for level in levels if level.equations.grid.cells >= CYCLE_BOTTOM]
+            return IterativeLevel([*ladder, equations], levels[-1], direct[-1], progress)
+        is_anchor = cells == FINEST_DIRECT[sample.dimension] and not self.uses_mingcv
+        finest = Grid(sample.sides, FINEST[sample.dimension]) if is_anchor else equations.grid
+        return DirectLevel(sample, equations, direct[-1] if direct else None, finest, progress)
+
+
+def _change(fine: Level, coarse: Level) -> float:
+    """√(d'Gd/(σ̂² edf)), where d is the difference between the two grids' GCV fits."""
+    lift = fine.equations.grid.prolongation(coarse.equations.grid)
+    difference = fine.coefficients(fine.best) - lift @ coarse.coefficients(coarse.best)
+    best = np.array([fine.best])
+    edf = fine.edf(best)[0]
+    error = fine.rss(best)[0] / (fine.sample.n - edf) * edf
+    return (
+        float(np.sqrt(max(difference @ (fine.equations.data_matrix @ difference), 0) / error))
+        if error
+        else 0.0
+    )

@@ -1,0 +1,112 @@
+"""One grid's answer for every λ. Here t = log10(nλ)."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy.interpolate import CubicSpline
+
+from engine.core.arrays import Array, read_only
+from engine.core.model import Curve
+from engine.core.search import Minimum, Score, even_grid, refined_minima
+from engine.multigrid.assembly import Equations
+from engine.multigrid.reduced import ReducedBasis, Regression
+from engine.multigrid.sample import Sample
+
+CURVE_STEP = 0.04
+# Nearer to interpolation than this share of n, n − edf is lost in the error of edf.
+LEAST_RESIDUAL_SHARE = 0.01
+
+
+@dataclass(frozen=True)
+class MultigridCurve(Curve):
+    approximate: Array  # true below the least λ at which the equations were solved
+
+
+class Level(ABC):
+    sample: Sample
+    equations: Equations
+    basis: ReducedBasis
+    probe_bases: list[ReducedBasis]
+    solved: list[float]  # the values of t at which the equations were solved, rising
+    lowest: float  # the useful range of t
+    highest: float
+
+    @abstractmethod
+    def spline_edf(self, t: Array) -> Array:
+        """tr(K⁻¹G): the edf without the covariates'."""
+
+    def trace_error(self, t: Array) -> Array:
+        """A bound on the standard deviation of edf."""
+        return np.zeros(len(t))
+
+    def regression(self, t: Array) -> Regression:
+        return Regression.at(10.0**t, self.basis, self.sample)
+
+    def edf(self, t: Array) -> Array:
+        return self.spline_edf(t) + self.regression(t).covariate_edf
+
+    def rss(self, t: Array) -> Array:
+        return self.regression(t).rss
+
+    def gcv(self, t: Array) -> Array:
+        return self.sample.n * self.rss(t) / (self.sample.n - self.edf(t)) ** 2
+
+    def gml(self, t: Array) -> Array:
+        n = self.sample.n
+        return (
+            self.regression(t).objective / n * np.exp(-self.log_determinant(t) / (n - self.sample.null_size))
+        )
+
+    def log_determinant(self, t: Array) -> Array:
+        """log det⁺(I − A) = −∫ (edf − h) d ln ρ from ρ to ∞. Beyond the range, the integrand falls as 1/ρ."""
+        area, tail = self._excess_edf_area
+        inside = np.clip(t, self.lowest, self.highest)
+        below = (inside - t).clip(min=0) * area(self.lowest, 1)
+        return -np.log(10) * (area(self.highest) - area(inside) + below) - tail * 10.0 ** (inside - t).clip(
+            max=0
+        )
+
+    def coefficients(self, t: float) -> Array:
+        return self.basis.vectors @ self.regression(np.array([t])).coordinates[0]
+
+    @property
+    def best(self) -> float:
+        """GCV's choice."""
+        return self.curve.minima["gcv"][0].log10_nlam
+
+    @cached_property
+    def curve(self) -> MultigridCurve:
+        grid = even_grid(self.lowest, self.highest, CURVE_STEP)
+        spare = np.minimum.accumulate((self.sample.n - self.edf(grid))[::-1])[::-1]
+        grid = grid[spare >= LEAST_RESIDUAL_SHARE * self.sample.n]
+        scores: dict[str, Score] = {"gcv": self.gcv, "gml": self.gml}
+        if self.sample.has_truth:
+            scores["risk"] = lambda t: np.asarray(self.regression(t).risk)
+        values = {name: read_only(score(grid)) for name, score in scores.items()}
+        minima = {
+            name: _distinct(refined_minima(score, grid, values[name], 1e-6)) for name, score in scores.items()
+        }
+        approximate = read_only(grid < self.solved[0] - 1e-9)
+        edf = read_only(self.edf(grid))
+        return MultigridCurve(
+            read_only(grid), edf, values["gcv"], values["gml"], values.get("risk"), minima, approximate
+        )
+
+    @cached_property
+    def _excess_edf_area(self) -> tuple[CubicSpline, float]:
+        grid = even_grid(self.lowest, self.highest, CURVE_STEP)
+        excess = self.edf(grid) - self.sample.null_size
+        return CubicSpline(grid, excess).antiderivative(), float(excess[-1])
+
+
+def _distinct(minima: tuple[Minimum, ...]) -> tuple[Minimum, ...]:
+    """Rounding ripples the flat ends of a curve; dips of the same height are one."""
+    kept: list[Minimum] = []
+    for minimum in minima:
+        if not kept or minimum.value > kept[-1].value * (1 + 1e-5):
+            kept.append(minimum)
+        elif minimum.limit:
+            kept[-1] = minimum
+    return tuple(kept)

@@ -1,0 +1,90 @@
+"""The data as the grids see them: in a box from the origin, with each column's plane removed."""
+
+import numpy as np
+
+from engine.core.arrays import EPSILON, Array
+from engine.core.errors import InputError
+from engine.multigrid.grid import PADDING
+
+# Thinner than this, the tilt across the box is lost in the penalty's rounding error.
+THINNEST = 2e-3
+
+
+class Sample:
+    """``columns`` has a row each for y, the covariates, the truth (if any), and the random probes.
+
+    Removing the least-squares plane changes no fit, and protects the sums of squares from cancellation.
+    """
+
+    def __init__(
+        self, x: Array, y: Array, weights: Array, covariates: Array, truth: Array | None, probes: int
+    ) -> None:
+        self.n, self.dimension = x.shape
+        self.weights = weights
+        self._order = np.argsort(-np.ptp(x, axis=0), kind="stable")
+        self._origin = x.min(axis=0)
+        self.points = self.place(x)
+        self.sides = self.points.max(axis=0)
+        self._check_width()
+        self.fitted_count = 1 + covariates.shape[1]
+        self.null_size = self.dimension + self.fitted_count
+        self.has_truth = truth is not None
+        self.probes = self.fitted_count + self.has_truth + np.arange(probes)
+        self.columns = np.vstack(
+            [y, covariates.T, *([] if truth is None else [truth]), self._signs(y, probes)]
+        )
+        size = float(weights @ y**2)
+
+        linear = self.linear(self.points)
+        normal = linear.T @ (weights[:, None] * linear)
+        self.planes = np.zeros((len(self.columns), self.dimension + 1))
+        for row, (column, plane) in enumerate(zip(self.columns, self.planes, strict=True)):
+            # A second pass removes what rounding left of a large offset.
+            for _ in range(2):
+                is_truth = self.has_truth and row == self.fitted_count
+                step = (
+                    self.planes[0] - plane
+                    if is_truth
+                    else np.linalg.solve(normal, (weights * column) @ linear)
+                )
+                column -= linear @ step
+                plane += step
+        if weights @ self.columns[0] ** 2 <= (100 * EPSILON) ** 2 * size:
+            self.columns[0] = 0
+        self.products = np.array([self.columns @ (weights * column) for column in self.columns])
+
+    def place(self, x: Array) -> Array:
+        return (x - self._origin)[:, self._order]
+
+    def place_new(self, x: Array) -> Array:
+        points = self.place(x)
+        reach = PADDING * self.sides[0]
+        if self.dimension == 2 and np.any((points < -reach) | (points > self.sides + reach)):
+            raise InputError(
+                f"x has points beyond the grid, which ends {PADDING} times the data's length outside the data. "
+                "Give them in the same units as the data."
+            )
+        return points
+
+    def linear(self, points: Array) -> Array:
+        return np.column_stack([np.ones(len(points)), points / self.sides - 0.5])
+
+    def _signs(self, y: Array, count: int) -> Array:
+        """±1/√w, dealt out in an order that depends on the rows and not on their arrangement."""
+        signs = np.empty((count, self.n))
+        if count:
+            key = self.points / self.sides @ np.sqrt([2.0, 3.0])[: self.dimension] + (y - y.min()) / (
+                np.ptp(y) or 1
+            )
+            signs[:, np.argsort(key)] = np.random.default_rng(2002).choice([-1.0, 1.0], (count, self.n))
+        return signs / np.sqrt(self.weights)
+
+    def _check_width(self) -> None:
+        if self.dimension == 1:
+            return
+        narrow, wide = np.linalg.eigvalsh(np.cov(self.points.T / self.sides[0]))
+        if narrow < THINNEST**2 * wide:
+            raise InputError(
+                f"The sites lie in a strip over {1 / THINNEST:.0f} times as long as it is wide, too narrow for a "
+                "grid. If the predictors' units differ, scale them by their range; otherwise fit a 1-D curve."
+            )

@@ -1,0 +1,64 @@
+"""The multigrid spline."""
+
+from dataclasses import replace
+from typing import Any
+
+from engine.models.multigrid import Multigrid
+from splineviz.catalog import common
+from splineviz.catalog.entry import Field, ModelEntry, Views
+
+# The exact spline is offered for comparison while it takes about a second.
+MOST_ROWS_TO_COMPARE = 2000
+
+CELLS = Field(
+    "cells",
+    "Grid cells",
+    "Cells along the longer side: a power of two, up to 512 (4,096 for a curve). "
+    "Automatic refines until the fit settles.",
+    "choice",
+    choices={"Automatic": None, **{f"{8 << k:,}": 8 << k for k in range(10)}},
+    parse=int,
+)
+SOLVER = Field(
+    "solver",
+    "Solver",
+    "multigrid, or mingcv: Hancock's own iteration, which moves λ while it relaxes, on small grids.",
+    "choice",
+    "multigrid",
+    {"Multigrid": "multigrid", "Hancock's MINGCV": "mingcv"},
+    parse=str,
+)
+
+
+def _views(model: Any) -> Views:
+    curve = len(model.divisors) == 1
+    exact = ("exact_curve" if curve else "exact_map",) if model.n <= MOST_ROWS_TO_COMPARE else ()
+    return {
+        "fit": (*common.smooth_views(model)["fit"], *exact, "grids"),
+        "criterion": ("multigrid_criterion",),
+        "leverage": ("multigrid_leverage",),
+        "spectrum": ("updates", "change") if model.ladder.uses_mingcv else ("change", "convergence", "trace"),
+    }
+
+
+MULTIGRID = ModelEntry(
+    "multigrid",
+    "Multigrid spline",
+    "The thin plate spline on a grid, for up to millions of points.",
+    "(1/n) Σ wᵢ(yᵢ − f(xᵢ) − zᵢ′β)² + λ J₂(f), over quadratic B-splines",
+    Multigrid,
+    (
+        common.RESPONSE,
+        common.PREDICTORS,
+        replace(common.COVARIATES, required=False),
+        common.WEIGHTS,
+        common.TRUTH,
+    ),
+    (CELLS, SOLVER, replace(common.SCALE, rare=True)),
+    _views,
+    example="chirp",
+    most_predictors=2,
+    previews=True,
+    is_dense=False,
+    revisions={CELLS.name: Multigrid.with_cells},
+)
