@@ -40,14 +40,16 @@ class Card(Viewer):
         return self._layout
 
     def _receive(self, message: dict[str, Any]) -> None:
-        frame = self._session.scene.cards[self._card].frame
+        shown = self._session.scene.cards.get(self._card)
+        frame = shown and shown.frame
         if "view" in message:
             self._session.show(self._card, message["view"])
         elif frame and frame.sheet and message["row"] < len(frame.sheet.values):
             self._session.set_option(frame.sheet.option, frame.sheet.values[message["row"]])
 
     def _update(self, scene: Scene) -> None:
-        shown = scene.cards[self._card]
+        if (shown := scene.cards.get(self._card)) is None:
+            return
         if shown.figure is None:
             self._key = None
         elif shown.figure is not self._figure:

@@ -87,7 +87,8 @@ def _cards(session: Session, bar: LambdaBar) -> pn.Column:
 
     def dim(*_: Any) -> None:
         """Plots that no longer match the controls look it."""
-        cards.css_classes = ["cards"] if session.is_current else ["cards", "stale"]
+        look = "stale" if not session.is_current else "preview" if session.scene.request.is_preview else "current"
+        cards.css_classes = ["cards", look]
 
     session.param.watch(dim, ["recipe", "scene", "upload"])
     return cards

@@ -32,7 +32,7 @@ class Request:
     settings: Mapping[str, Any] = field(default_factory=dict)  # the charts' own controls
     selected: tuple[int, ...] = ()
     resting: bool = True
-    is_preview: bool = False
+    is_preview: bool = False  # of a rough model: only its fit is drawn
     ticket: int = 0  # the last message from the λ bar that this request answers
 
     def same_model(self, other: "Request") -> bool:
@@ -116,6 +116,8 @@ def _stage(request: Request, analysis: Analysis, kept: Scene | None, progress: P
     moment = Moment(fit, request.settings, request.selected, request.resting)
     cards = {}
     for card, charts in analysis.entry.views(analysis.model).items():
+        if request.is_preview and card != "fit":
+            continue
         tabs = (*charts, TABLE_VIEW) if card == "fit" else charts
         view = request.views[card] if request.views.get(card) in tabs else tabs[0]
         if view == TABLE_VIEW:

@@ -107,7 +107,7 @@ class Dashboard:
         self.page.wait_for_function(
             "window.Bokeh?.index && plotViews().filter(view => view.has_finished()).length >= 3"
         )
-        expect(self.page.locator(".cards.stale")).to_have_count(0)
+        expect(self.page.locator(".cards.current")).to_have_count(1)
         return self
 
     def pick(self, label, option):
