@@ -6,7 +6,7 @@ from engine.models.multigrid import Multigrid
 from engine.models.posterior import Posterior
 from engine.models.ridge import Ridge
 from engine.models.thin_plate import PartialSpline, ThinPlate
-from splineviz.data.reader import read_table
+from splineviz.data.reading import read_table
 
 __all__ = [
     "Constrained",

@@ -6,14 +6,15 @@ from functools import partial
 from typing import Any
 
 from engine.core.arrays import Array
-from engine.core.errors import InputError, Note, Progress, no_progress
+from engine.core.errors import Note, Progress, no_progress
 from engine.core.fit import Fit
+from engine.core.inputs import as_floats
 from engine.core.linear_model import LinearModel
 from engine.core.model import Model
 from splineviz.catalog import find_model
 from splineviz.catalog.entry import ModelEntry
 from splineviz.data.dataset import Dataset
-from splineviz.data.rows import UsableRows, usable_rows
+from splineviz.inputs import Inputs, prepare_inputs
 from splineviz.recipe import Recipe, Smoothing
 
 RESPONSE_ROLES = {"y", "truth"}
@@ -24,7 +25,7 @@ class Analysis:
     dataset: Dataset
     recipe: Recipe
     entry: ModelEntry
-    rows: UsableRows
+    rows: Inputs
     model: Model[Any]
 
     def fit(self, smoothing: Smoothing, resting: bool = True) -> Fit:
@@ -34,7 +35,7 @@ class Analysis:
 
     def notes(self, fit: Fit) -> tuple[Note, ...]:
         """All that the user should know about the table and the fit, warnings first."""
-        notes = (*self.rows.notes, *fit.notes, *self.dataset.notes)
+        notes = (*self.rows.notes, *fit.notes)
         return tuple(sorted(notes, key=lambda note: not note.warning))
 
     def names(self, role: str) -> tuple[str, ...]:
@@ -42,7 +43,10 @@ class Analysis:
 
     def values(self, role: str) -> Array:
         """The role's columns in the rows that were used, as (n, columns)."""
-        return self.rows.by_role[role].to_numpy(dtype=float)
+        return as_floats(self.rows.by_role[role], role)
+
+    def is_date(self, role: str, column: int = 0) -> bool:
+        return bool(self.rows.by_role[role].dtypes.iloc[column].kind == "M")
 
     def label(self, role: str, column: int = 0) -> str:
         return self.dataset.label(self.names(role)[column])
@@ -57,8 +61,7 @@ def build_analysis(
 ) -> Analysis:
     """The costly step, reusing what it can of ``previous``. ``preview`` is shown rough models on the way."""
     entry = find_model(recipe.model)
-    _check_roles(entry, recipe)
-    rows = usable_rows(dataset, recipe.columns, [role.name for role in entry.roles if role.is_label])
+    rows = prepare_inputs(dataset, recipe, entry)
     analysis = partial(Analysis, dataset, recipe, entry, rows)
     if previous and (revised := _revised(previous, recipe, rows, progress)):
         return analysis(revised)
@@ -72,19 +75,7 @@ def build_analysis(
     return analysis(entry.constructor(**arguments, **recipe.options, progress=progress))  # type: ignore[call-arg]
 
 
-def _check_roles(entry: ModelEntry, recipe: Recipe) -> None:
-    for role in entry.roles:
-        if role.required and not recipe.columns.get(role.name):
-            raise InputError(
-                f"{entry.label} needs a column for “{role.label}”. Choose one that is not yet in use."
-            )
-    used = [name for role in ("x", "y", "covariates") for name in recipe.columns.get(role, ())]
-    if len(set(used)) < len(used):
-        twice = next(name for name in used if used.count(name) > 1)
-        raise InputError(f"“{twice}” is chosen twice. A column can play only one part: remove it from one.")
-
-
-def _revised(previous: Analysis, recipe: Recipe, rows: UsableRows, progress: Progress) -> Model[Any] | None:
+def _revised(previous: Analysis, recipe: Recipe, rows: Inputs, progress: Progress) -> Model[Any] | None:
     """The previous model with a new response, or one new option, where that is cheaper than a new build."""
     if previous.recipe.model != recipe.model:
         return None

@@ -12,7 +12,10 @@ from engine.core.choice import CRITERION_NAMES
 from engine.core.errors import InputError
 from splineviz.analysis import build_analysis
 from splineviz.catalog import MODELS
-from splineviz.data.reader import read_file
+from splineviz.catalog.reading import READING_FIELDS
+from splineviz.data.dataset import Dataset
+from splineviz.data.reading import read_file
+from splineviz.data.reading.options import ReadOptions
 from splineviz.export.summary import summary, summary_text
 from splineviz.export.tables import row_table, to_csv
 from splineviz.recipe import Recipe, Smoothing
@@ -56,6 +59,7 @@ def _open_parser() -> Parser:
         allow_abbrev=False,
     )
     parser.add_argument("file", nargs="?", metavar="FILE", help="a table to open")
+    _add_reading_flags(parser)
     parser.add_argument("--port", type=int, default=5006, help="the port to use if it is free (default 5006)")
     parser.add_argument("--no-browser", action="store_true", help="print the address, and open nothing")
     return parser
@@ -64,7 +68,7 @@ def _open_parser() -> Parser:
 def _open(arguments: argparse.Namespace) -> None:
     if not 0 <= arguments.port <= 65535:
         raise InputError(f"There is no port {arguments.port}. Choose one from 1024 to 65535.")
-    dataset = read_file(arguments.file) if arguments.file else None
+    dataset = _read(arguments) if arguments.file else None
     # Panel takes a second to import, which “splineviz fit” should not pay.
     from splineviz.ui.server import run_locally
 
@@ -73,7 +77,11 @@ def _open(arguments: argparse.Namespace) -> None:
 
 def _fit_parser() -> Parser:
     parser = Parser(prog="splineviz fit", description="Fit a table and print the result.", allow_abbrev=False)
-    parser.add_argument("file", metavar="FILE")
+    parser.add_argument(
+        "file", metavar="FILE", help="a text table or an Excel workbook; - for standard input"
+    )
+    _add_reading_flags(parser)
+    parser.add_argument("--project", action="store_true", help="project longitude and latitude to km")
     parser.add_argument("--model", choices=list(MODELS), default="tps", help="default: tps")
     for role in ROLES.values():
         parser.add_argument(_flag(role.name), nargs="+" if role.many else 1, metavar="COLUMN", help=role.help)
@@ -100,13 +108,18 @@ def _fit(arguments: argparse.Namespace) -> None:
             raise InputError(
                 f"--model {entry.name} takes no {_flag(name)}. Leave it out, or change the model."
             )
-    dataset = read_file(arguments.file)
+    dataset = _read(arguments)
     for role in entry.roles:
         if role.required and role.name not in given:
             raise InputError(
                 f"--model {entry.name} needs {_flag(role.name)}. The columns are: {', '.join(dataset.names)}."
             )
-    if arguments.out and arguments.out.exists() and arguments.out.samefile(arguments.file):
+    if (
+        arguments.out
+        and arguments.out.exists()
+        and arguments.file != "-"
+        and arguments.out.samefile(arguments.file)
+    ):
         raise InputError("--out names the file being read, which would be lost. Choose another name.")
     recipe = Recipe(
         entry.name,
@@ -120,6 +133,7 @@ def _fit(arguments: argparse.Namespace) -> None:
             sigma=arguments.sigma,
             cost=arguments.cost,
         ),
+        arguments.project,
     )
     analysis = build_analysis(dataset, recipe)
     fit = analysis.fit(recipe.smoothing)
@@ -133,6 +147,20 @@ def _fit(arguments: argparse.Namespace) -> None:
     print(
         json.dumps(summary(analysis, fit), allow_nan=False) if arguments.json else summary_text(analysis, fit)
     )
+
+
+def _add_reading_flags(parser: Parser) -> None:
+    group = parser.add_argument_group("reading the file (each is worked out unless given)")
+    for field in READING_FIELDS:
+        group.add_argument(
+            _flag(field.name), type=field.parse, nargs="+" if field.kind == "words" else None, help=field.help
+        )
+
+
+def _read(arguments: argparse.Namespace) -> Dataset:
+    given = {field.name: getattr(arguments, field.name) for field in READING_FIELDS}
+    options = ReadOptions(**given | {"missing": tuple(arguments.missing or ())})
+    return read_file(sys.stdin.buffer if arguments.file == "-" else arguments.file, options)
 
 
 def _flag(name: str) -> str:

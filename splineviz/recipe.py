@@ -35,6 +35,7 @@ class Recipe:
     columns: Roles
     options: Mapping[str, Any] = field(default_factory=dict)
     smoothing: Smoothing = field(default_factory=Smoothing)
+    project: bool = False  # longitude and latitude to km
     example: str | None = None  # None for the user's own table
     draw: Draw | None = None
 

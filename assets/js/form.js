@@ -39,6 +39,10 @@ const BUILDERS = {
     const input = element("input", {type: "number", step: "any", onchange})
     return {input, set: (value) => input.value = value ?? ""}
   },
+  words(field, send) {
+    const input = element("input", {type: "text", onchange: () => send(input.value)})
+    return {input, set: (value) => input.value = value}
+  },
   flag(field, send) {
     const input = element("input", {type: "checkbox", onchange: () => send(input.checked)})
     return {input, set: (value) => input.checked = value}
@@ -93,7 +97,7 @@ export function render({model}) {
     built = new Map(fields.map(({field, value}) => {
       const key = JSON.stringify(field)
       const control = built.get(key) ?? {...buildRow(field, (value) => model.send_msg({name: field.name, value})), rare: field.rare}
-      if (!control.row.matches(".number:focus-within")) control.set(value)
+      if (!control.row.matches(":is(.number, .words):focus-within")) control.set(value)
       return [key, control]
     }))
     const rows = (isRare) => [...built.values()].filter((control) => control.rare === isRare).map((control) => control.row)
@@ -101,5 +105,5 @@ export function render({model}) {
     arrange(rare, rows(true))
     more.hidden = !rare.children.length
   })
-  return element("div", {}, usual, more)
+  return element("div", {class: model.state.across ? "across" : ""}, usual, more)
 }

@@ -34,5 +34,16 @@ export function render({model}) {
       button.textContent = "Could not read it. Try again"
     }
   })
-  return element("div", {}, input, button)
+  const pasteArea = element("textarea", {hidden: "", rows: 3, "aria-label": "Cells to paste", placeholder: "Copy cells in your spreadsheet, then paste them here"})
+  pasteArea.addEventListener("input", (event) => {
+    if (!pasteArea.value.trim().includes("\n")) return
+    start(new File([pasteArea.value], "Pasted cells"))
+    pasteArea.value = ""
+    pasteArea.hidden = true
+  })
+  const paste = element("button", {onclick: () => {
+    pasteArea.hidden = !pasteArea.hidden
+    pasteArea.focus()
+  }}, "Paste cells")
+  return element("div", {}, input, element("div", {class: "buttons"}, button, paste), pasteArea)
 }

@@ -32,7 +32,7 @@ class Columns:
         if len(set(self.names) & set(given)) == width:
             table: Any = other
             other = table[[table.columns[given.index(name)] for name in self.names]]
-        values = _numbers(other, what)
+        values = as_floats(other, what)
         if values.ndim < 2:
             values = values.reshape(-1, 1) if width == 1 else values.reshape(1, -1)
         if values.ndim != 2 or values.shape[1] != width:
@@ -44,7 +44,7 @@ class Columns:
 
 
 def as_columns(data: ArrayLike, what: str, rows: int | None = None) -> Columns:
-    values = _numbers(data, what)
+    values = as_floats(data, what)
     if values.ndim == 1:
         values = values[:, None]
     if values.ndim != 2 or 0 in values.shape:
@@ -59,7 +59,7 @@ def as_columns(data: ArrayLike, what: str, rows: int | None = None) -> Columns:
 
 
 def as_vector(data: ArrayLike, what: str, rows: int) -> Array:
-    values = _numbers(data, what)
+    values = as_floats(data, what)
     if values.ndim == 2 and values.shape[1] == 1:
         values = values[:, 0]
     if values.ndim != 1:
@@ -124,17 +124,24 @@ def _standard_deviations(x: Array) -> Array:
     return np.sqrt(squares / len(x))
 
 
-def _numbers(data: ArrayLike, what: str) -> Array:
+def as_floats(data: Any, what: str) -> Array:
+    """Dates become days since 1970."""
+    if hasattr(data, "columns") and any(
+        getattr(kind, "kind", "") == "M" for kind in getattr(data, "dtypes", ())
+    ):
+        return np.column_stack([as_floats(column, what) for _, column in data.items()])
     try:
         values = np.asarray(data)
-        if values.dtype.kind in "cmM":
+        if values.dtype.kind == "M":
+            values = (values - np.datetime64("1970-01-01")) / np.timedelta64(1, "D")
+        if values.dtype.kind in "cm":
             raise TypeError
         # A copy, so that the caller's later edits cannot reach the model.
         values = np.array(values, dtype=float, order="C")
     except (TypeError, ValueError, OverflowError):
         raise InputError(
             f"{what} must hold real numbers only, in rows of equal length. "
-            "Convert or leave out any text, dates and missing values."
+            "Convert or leave out any text and missing values."
         ) from None
     if np.ma.isMaskedArray(data):
         values[np.ma.getmaskarray(data)] = np.nan

@@ -6,7 +6,13 @@ from splineviz.catalog.entry import Field, Role, Views
 
 RESPONSE = Role("y", "Response", "The column to smooth or predict.")
 PREDICTORS = Role("x", "Predictors", "The columns that the fit is a function of.", many=True)
-COVARIATES = Role("covariates", "Covariates", "Columns that enter linearly, with no penalty.", many=True)
+COVARIATES = Role(
+    "covariates",
+    "Covariates",
+    "Columns that enter linearly, with no penalty. Text becomes indicator columns.",
+    many=True,
+    text="indicators",
+)
 WEIGHTS = Role("weights", "Weights", "1/variance of each row, used as given.", required=False, rare=True)
 TRUTH = Role("truth", "True values", "The true mean in each row; it gives R(λ).", required=False, rare=True)
 

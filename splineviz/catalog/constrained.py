@@ -10,7 +10,7 @@ from splineviz.catalog import common
 from splineviz.catalog.entry import Field, ModelEntry, Role, Views
 
 LABELS = Role(
-    "y", "Class labels", "The column that names each row's class.", argument="labels", is_label=True
+    "y", "Class labels", "The column that names each row's class.", argument="labels", text="labels"
 )
 POINTS = Field(
     "constraint_points",

@@ -19,7 +19,12 @@ class Role:
     required: bool = True
     rare: bool = False
     argument: str | None = None  # the constructor's name for it, if that differs
-    is_label: bool = False  # the column names classes, so it may be text
+    text: Literal["labels", "indicators"] | None = None  # what a text column becomes, if one is allowed
+
+    @property
+    def kinds(self) -> tuple[str, ...]:
+        """The kinds of column that can play it."""
+        return ("number", *["date"] * self.many, *["text"] * bool(self.text))
 
 
 @dataclass(frozen=True)
@@ -32,7 +37,7 @@ class Field:
     name: str
     label: str
     help: str
-    kind: Literal["choice", "choices", "number", "slider", "flag", "button", "text"]
+    kind: Literal["choice", "choices", "number", "words", "slider", "flag", "button", "text"]
     default: Any = None
     choices: Mapping[str, Any] | None = None  # label → value
     bounds: tuple[float, float] = (0.0, 1.0)
@@ -59,6 +64,7 @@ class ModelEntry:
     example: str  # offered when the data cannot serve this model
     usual_predictors: int | None = 2  # how many to pick unasked; None for all
     most_predictors: int = 3  # how many of another model's to keep
+    measures_distance: bool = True  # between the predictors' values
     is_dense: bool = True  # one large decomposition, which gains from more threads
     previews: bool = False  # the constructor can call back with rough models on the way
     # Option → how to change it on a built model, given the model, the value and a progress callback.

@@ -6,26 +6,34 @@ from engine.core.classes import MAX_CLASSES
 from splineviz.catalog.common import TRUTH, WEIGHTS
 from splineviz.catalog.entry import ModelEntry
 from splineviz.data.dataset import Dataset, Roles
+from splineviz.data.geography import find_degrees
 
 _NOT_A_MEASUREMENT = re.compile(
-    r"(.*[ _])?(id|index|row|no|number)|unnamed: \d+|weights?|w|truth|true", re.IGNORECASE
+    r"(.*[ _])?(id|index|row|no|number)|row name|weights?|w|truth|true", re.IGNORECASE
 )
 _COORDINATE = re.compile(r"(lon|long|longitude|lat|latitude|easting|northing|x\d?)\b.*", re.IGNORECASE)
 
 
 def guess_columns(entry: ModelEntry, dataset: Dataset, chosen: Roles) -> Roles:
     """Keep what of ``chosen`` this model can use, and fill its other required roles from the table."""
-    columns = {role.name: chosen.get(role.name, ()) for role in entry.roles}
+    columns = {
+        role.name: tuple(name for name in chosen.get(role.name, ()) if name in dataset.names_of(role.kinds))
+        for role in entry.roles
+    }
     reserved = {*chosen.get(WEIGHTS.name, ()), *chosen.get(TRUTH.name, ())}
-    filled = [name for name in dataset.numeric_names if dataset.frame[name].notna().any()]
-    measured = [name for name in filled if not _NOT_A_MEASUREMENT.fullmatch(name)]
-    candidates = [name for name in (measured if len(measured) > 1 else filled) if name not in reserved]
+    filled = [name for name in dataset.names_of(["number"]) if dataset.frame[name].notna().any()]
+    measured = [name for name in filled if not _is_bookkeeping(dataset, name)]
+    candidates = [
+        name
+        for name in (measured if len(measured) + len(dataset.names_of(["date"])) > 1 else filled)
+        if name not in reserved
+    ]
 
     def spare() -> list[str]:
         taken = {name for names in columns.values() for name in names}
         return [name for name in candidates if name not in taken]
 
-    if any(role.is_label for role in entry.roles):
+    if any(role.text == "labels" for role in entry.roles):
         labels = [name for name in dataset.names if name not in reserved and _could_be_labels(dataset, name)]
         if not set(columns["y"]) & set(labels):
             # A text column is likelier than a numeric one. Failing both, the old response draws the message.
@@ -42,7 +50,8 @@ def guess_columns(entry: ModelEntry, dataset: Dataset, chosen: Roles) -> Roles:
         columns["x"] += tuple(spare())
     elif not columns["x"]:
         coordinates = [name for name in spare() if _COORDINATE.fullmatch(name)]
-        columns["x"] = tuple((coordinates if len(coordinates) > 1 else spare())[: entry.usual_predictors])
+        pair = find_degrees(dataset.frame[spare()]) or (coordinates if len(coordinates) > 1 else None)
+        columns["x"] = tuple((pair or dataset.names_of(["date"])[:1] or spare())[: entry.usual_predictors])
     elif len(columns["x"]) > entry.most_predictors:
         columns["x"] = columns["x"][: entry.usual_predictors]
     for role in entry.roles:
@@ -56,3 +65,9 @@ def _could_be_labels(dataset: Dataset, name: str) -> bool:
     return column.head(1000).nunique() <= MAX_CLASSES and 2 <= column.nunique() <= min(
         MAX_CLASSES, len(column) / 2
     )
+
+
+def _is_bookkeeping(dataset: Dataset, name: str) -> bool:
+    """Named as an identifier or a weight, or an unnamed first column that only counts the rows."""
+    counts_rows = name == "column 1" and (dataset.frame[name].diff()[1:] == 1).all()
+    return bool(_NOT_A_MEASUREMENT.fullmatch(name) or counts_rows)

@@ -13,11 +13,12 @@ RIDGE = ModelEntry(
     "A linear fit whose slopes are shrunk towards zero.",
     "(1/n) Σ wᵢ(yᵢ − α − xᵢ′β)² + λ‖β‖²",
     Ridge,
-    (common.RESPONSE, common.PREDICTORS, common.WEIGHTS, common.TRUTH),
+    (common.RESPONSE, replace(common.PREDICTORS, text="indicators"), common.WEIGHTS, common.TRUTH),
     (replace(common.SCALE, default="sd"), common.TRUNCATE),
     lambda model: {"fit": ("paths", "observed"), **common.DIAGNOSTIC_VIEWS},
     example="longley",
     usual_predictors=None,
+    measures_distance=False,
 )
 
 THIN_PLATE = ModelEntry(
@@ -26,7 +27,7 @@ THIN_PLATE = ModelEntry(
     "A smooth curve or surface, penalised for bending.",
     "(1/n) Σ wᵢ(yᵢ − f(xᵢ))² + λ Jₘ(f)",
     ThinPlate,
-    RIDGE.roles,
+    (common.RESPONSE, common.PREDICTORS, common.WEIGHTS, common.TRUTH),
     (common.ORDER, replace(common.SCALE, rare=True), common.TRUNCATE),
     common.smooth_views,
     example="franke",

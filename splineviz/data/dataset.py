@@ -1,15 +1,31 @@
 """A table with what is known about it."""
 
-from collections.abc import Mapping
+import unicodedata
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
 
 import pandas as pd
 
 from engine.core.arrays import Indices
 from engine.core.errors import InputError, Note
 
+if TYPE_CHECKING:
+    from splineviz.data.reading.options import ReadOptions
+
 # Role → the columns that play it, such as {"x": ("lon", "lat"), "y": ("temp",)}.
 Roles = Mapping[str, tuple[str, ...]]
+
+
+@dataclass(frozen=True)
+class Source:
+    """The file behind a table, kept so that it can be read another way."""
+
+    content: bytes
+    options: "ReadOptions"
+    description: str
+    sheets: tuple[str, ...]
+    suspect_codes: Mapping[str, float]  # by column
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,14 +35,23 @@ class Dataset:
     row_numbers: Indices  # as a spreadsheet shows the file
     units: Mapping[str, str] = field(default_factory=dict)
     notes: tuple[Note, ...] = ()
+    column_notes: Mapping[str, tuple[Note, ...]] = field(default_factory=dict)
+    source: Source | None = None
 
     @property
     def names(self) -> list[str]:
         return list(self.frame.columns)
 
-    @property
-    def numeric_names(self) -> list[str]:
-        return [name for name in self.names if pd.api.types.is_numeric_dtype(self.frame[name])]
+    def kind(self, name: str) -> str:
+        code = self.frame[name].dtype.kind
+        return "number" if code in "iuf" else "date" if code == "M" else "text"
+
+    def names_of(self, kinds: Collection[str]) -> list[str]:
+        return [name for name in self.names if self.kind(name) in kinds]
+
+    def notes_on(self, names: Iterable[str]) -> tuple[Note, ...]:
+        """How the file as a whole was read, and these columns."""
+        return (*self.notes, *(note for name in names for note in self.column_notes.get(name, ())))
 
     def label(self, name: str) -> str:
         return f"{name} ({self.units[name]})" if name in self.units else name
@@ -35,9 +60,13 @@ class Dataset:
         """The column that a typed name means, whatever its case or surrounding spaces."""
         if name in self.names:
             return name
-        matches = [own for own in self.names if own.strip().casefold() == name.strip().casefold()]
+        matches = [own for own in self.names if _plain(own) == _plain(name)]
         if len(matches) == 1:
             return matches[0]
         problem = "matches several columns" if matches else "is not a column"
         listed = ", ".join(self.names[:60]) + (", …" if len(self.names) > 60 else "")
         raise InputError(f"“{name}” {problem} of {self.title}. The columns are: {listed}.")
+
+
+def _plain(name: str) -> str:
+    return " ".join(unicodedata.normalize("NFKC", name).casefold().split())

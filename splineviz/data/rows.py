@@ -1,56 +1,46 @@
 """Picks the rows that a model can use, and says why the others are left out."""
 
-from collections.abc import Collection
-from dataclasses import dataclass
+from collections.abc import Collection, Sequence
 
 import numpy as np
-import pandas as pd
+from numpy.typing import NDArray
 
-from engine.core.arrays import Indices
 from engine.core.errors import InputError, Note
-from splineviz.data.dataset import Dataset, Roles
+from splineviz.data.dataset import Dataset
 
-LISTED_ROWS = 5
-
-
-@dataclass(frozen=True)
-class UsableRows:
-    """The columns in use, by role, without the rows that were left out."""
-
-    by_role: dict[str, pd.DataFrame]
-    row_numbers: Indices
-    notes: tuple[Note, ...]
+LISTED_ROWS = 10
 
 
-def usable_rows(dataset: Dataset, roles: Roles, label_roles: Collection[str] = ()) -> UsableRows:
-    """Columns in ``label_roles`` may hold anything; the others must hold numbers."""
+def usable_rows(
+    dataset: Dataset, names: Sequence[str], weights: Collection[str]
+) -> tuple[NDArray[np.bool_], list[Note]]:
     keep = np.ones(len(dataset.frame), dtype=bool)
     reasons = []
-    numeric = set(dataset.numeric_names)
-    for role, names in roles.items():
-        for name in names:
-            column = dataset.frame[name]
-            if name not in numeric and role not in label_roles:
-                raise InputError(f"“{name}” holds text, not numbers. Choose a numeric column.")
-            faults = {"missing": column.isna().to_numpy()}
-            if name in numeric:
-                faults["infinite"] = np.isinf(column.to_numpy(dtype=float))
-            if role == "weights":
-                faults["zero"] = column.to_numpy() == 0
-            for fault, hit in faults.items():
-                if (hit & keep).any():
-                    reasons.append(f"“{name}” is {fault} in {list_rows(dataset.row_numbers[hit & keep])}")
-                    keep &= ~hit
+    for name in names:
+        column = dataset.frame[name]
+        faults = {"missing": column.isna().to_numpy()}
+        if column.dtype.kind == "f":
+            faults["infinite"] = np.isinf(column.to_numpy())
+        if name in weights:
+            faults["zero"] = column.to_numpy() == 0
+        for fault, hit in faults.items():
+            if (hit & keep).any():
+                reasons.append(f"“{name}” is {fault} in {list_rows(dataset.row_numbers[hit & keep])}")
+                keep &= ~hit
+    for name in weights:
+        if (negative := keep & (dataset.frame[name].to_numpy() < 0)).any():
+            where = list_rows(dataset.row_numbers[negative])
+            raise InputError(
+                f"Weights cannot be negative, but “{name}” is in {where}. Correct them, or choose another column."
+            )
     why = "; ".join(reasons[:4]) + ("; and more" if len(reasons) > 4 else "")
     if not keep.any():
         raise InputError(f"No row can be used: {why}. Choose other columns, or fill in the values.")
-    left_out = len(keep) - int(keep.sum())
-    notes = (Note("rows_left_out", f"{left_out:,} of {len(keep):,} rows left out: {why}.", warning=True),)
-    by_role = {role: dataset.frame.loc[keep, list(names)] for role, names in roles.items() if names}
-    return UsableRows(by_role, dataset.row_numbers[keep], notes if left_out else ())
+    message = f"{np.count_nonzero(~keep):,} of {len(keep):,} rows left out: {why}."
+    return keep, [Note("rows_left_out", message, warning=True)] if reasons else []
 
 
-def list_rows(numbers: Indices) -> str:
+def list_rows(numbers: NDArray[np.intp]) -> str:
     listed = ", ".join(map(str, numbers[:LISTED_ROWS]))
     more = f" and {len(numbers) - LISTED_ROWS:,} more" if len(numbers) > LISTED_ROWS else ""
     return f"row{'s' if len(numbers) > 1 else ''} {listed}{more}"

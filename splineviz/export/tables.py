@@ -10,7 +10,7 @@ FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 def row_table(analysis: Analysis, fit: Fit, results_first: bool = False) -> pd.DataFrame:
     """The file's row number, the columns in use, and the fit's value for each row."""
-    given = {name: frame[name].to_numpy() for frame in analysis.rows.by_role.values() for name in frame}
+    given = {name: column.to_numpy() for name, column in analysis.rows.given.items()}
     results = fit.row_results()
     own = {"row", *results}
     given = {f"{name} (data)" if name in own else name: values for name, values in given.items()}

@@ -26,6 +26,7 @@ class Axis:
     label: str
     range: tuple[float, float]
     log: bool = False
+    dates: bool = False  # the values are days since 1970
     ticks: tuple[float, ...] = ()  # chosen by Bokeh if empty
 
 

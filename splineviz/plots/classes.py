@@ -175,7 +175,7 @@ class ProbabilityCurveChart(Chart):
         self._probe = model.probe(self._grid)
         self._rivals = Rivals(subject, self._grid[:, None], view.wants_rivals)
         self._points = subject.drawn_values("x")[:, 0], model.y[subject.drawn, view.shown]
-        self.x = Axis(subject.analysis.label("x"), padded(self._grid, share=0.02))
+        self.x = subject.axis(padded(self._grid, share=0.02))
         self.y = Axis(view.axis_label, (-0.06, 1.06) if fit.is_constrained else (-0.4, 1.4))
         across = np.array(self.x.range)
         self.layers = [

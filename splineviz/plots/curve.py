@@ -42,7 +42,7 @@ class CurveChart(Chart):
         self.probe = self._held.probe(self.grid[:, None])
         self._response = subject.model.y[subject.drawn]
         self._order = np.argsort(self._sites)
-        self.x = Axis(analysis.label("x"), padded(self.grid, share=0.02))
+        self.x = subject.axis(padded(self.grid, share=0.02))
         heights = padded(
             self._response + self._held.shift(moment.fit), self.probe.mean(moment.fit), share=0.1
         )
@@ -92,7 +92,7 @@ class ResidualChart(Chart):
     def __init__(self, subject: Subject, moment: Moment) -> None:
         self._subject = subject
         self._sites = subject.drawn_values("x")[:, 0]
-        self.x = Axis(subject.analysis.label("x"), padded(self._sites, share=0.02))
+        self.x = subject.axis(padded(self._sites, share=0.02))
         smoothest = subject.model.draft(subject.model.curve().log10_nlam[-1])
         reach = max(np.abs(fit.residuals_at(subject.drawn)).max() for fit in (smoothest, moment.fit))
         self.y = Axis(f"residual of {subject.analysis.label('y')}", padded([-reach, reach]))

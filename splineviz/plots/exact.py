@@ -45,7 +45,7 @@ class ExactCurveChart(Chart):
         self._difference = Difference(subject, Held(subject, moment.settings, axes=1), grid[:, None])
         reach = 3 * np.abs(self._difference(moment.fit)[0]).max()
         self.x, self.y = (
-            Axis(subject.analysis.label("x"), padded(grid, share=0.02)),
+            subject.axis(padded(grid, share=0.02)),
             Axis(self._difference.label, padded([-reach, reach])),
         )
         self.layers = [

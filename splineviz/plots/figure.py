@@ -96,6 +96,13 @@ class LiveFigure:
             figure.x_range, figure.y_range = models.Range1d(*chart.x.range), models.Range1d(*chart.y.range)
         figure.grid.visible = False
         axes = [(figure.xaxis[0], chart.x), (figure.yaxis[0], chart.y)]
+        for (drawn, axis), side in zip(axes, "xy", strict=True):
+            if axis.dates:
+                # Bokeh counts dates in milliseconds, so the axis gets a range of its own, which zooms with the other.
+                getattr(figure, f"extra_{side}_ranges")["dates"] = models.Range1d(
+                    *np.multiply(axis.range, 86_400_000)
+                )
+                setattr(drawn, f"{side}_range_name", "dates")
         if chart.right:
             figure.extra_y_ranges = {"right": models.Range1d(*chart.right.range)}
             axes.append((models.LinearAxis(y_range_name="right"), chart.right))
@@ -140,7 +147,12 @@ def _label(drawn: Any, axis: Axis) -> None:
         major_tick_out=4,
     )
     drawn.ticker.desired_num_ticks = 5
-    if axis.log:
+    if axis.dates:
+        drawn.ticker = models.DatetimeTicker(desired_num_ticks=4)
+        drawn.formatter = models.DatetimeTickFormatter(
+            days="%d %b %Y", months="%b %Y", hours="%d %b %H:%M", minutes="%H:%M"
+        )
+    elif axis.log:
         drawn.formatter = models.LogTickFormatter(min_exponent=4)
     else:
         drawn.formatter = models.BasicTickFormatter(power_limit_high=8, power_limit_low=-5)

@@ -55,7 +55,7 @@ class Held:
         analysis = self._subject.analysis
         units = analysis.dataset.units
         held = ", ".join(
-            f"{name} = {number(value, 5)} {units.get(name, '')}".strip()
+            f"{name} = {self._in_words(name, value)}"
             for name, value in zip(self._names, self._values, strict=True)
         )
         response = units.get(analysis.names("y")[0], "")
@@ -67,6 +67,12 @@ class Held:
         ]
         listed = "; ".join(slopes[:MOST_SLOPES]) + ("; …" if len(slopes) > MOST_SLOPES else "")
         return sentences(f"Slope ± s.e. of {listed}." if slopes else "", f"Drawn at {held}.")
+
+    def _in_words(self, name: str, value: float) -> str:
+        dataset = self._subject.analysis.dataset
+        if name in dataset.names_of(["date"]):
+            return str(np.datetime64(round(value * 1440), "m")).replace("T", " ").removesuffix(" 00:00")
+        return f"{number(value, 5)} {dataset.units.get(name, '')}".strip()
 
 
 def _slider(name: str, values: Array) -> Field:

@@ -23,11 +23,11 @@ class LeverageChart(Chart):
         self.subject = subject
         x = subject.drawn_values("x")
         if x.shape[1] == 1:
-            self._places, label = x[:, 0], subject.analysis.label("x")
+            self._places = x[:, 0]
+            self.x = subject.axis(padded(self._places, share=0.02))
         else:
             self._places = np.argsort(np.argsort(distance_from_centre(x))) + 1.0
-            label = "rows, from the centre to the edge"
-        self.x = Axis(label, padded(self._places, share=0.02))
+            self.x = Axis("rows, from the centre to the edge", padded(self._places, share=0.02))
         self.y = Axis("leverage", (0, 1.05 * self.highest(moment)))
         self._order = np.argsort(self._places)
         slots = np.floor((self._places[self._order] - self.x.range[0]) / np.ptp(self.x.range) * MOST_STEMS)

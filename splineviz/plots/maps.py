@@ -29,12 +29,14 @@ class PlaneChart(Chart):
         self.subject = subject
         self.all_sites = analysis.values("x")[:, :2]
         self.sites = self.all_sites[subject.drawn].T
-        self.x, self.y = (
-            Axis(analysis.label("x", j), padded(self.all_sites[:, j], share=0.02)) for j in (0, 1)
-        )
+        self.x, self.y = (subject.axis(padded(self.all_sites[:, j], share=0.02), j) for j in (0, 1))
         self.spans = np.array([np.ptp(self.x.range), np.ptp(self.y.range)])
         same_units = not np.ptp(subject.model.divisors[:2])
-        self.equal_aspect = bool(same_units and self.spans.max() < MOST_ELONGATED * self.spans.min())
+        self.equal_aspect = bool(
+            same_units
+            and not (self.x.dates or self.y.dates)
+            and self.spans.max() < MOST_ELONGATED * self.spans.min()
+        )
 
     @property
     def site_columns(self) -> Columns:

@@ -11,7 +11,7 @@ from engine.core.choice import Rule
 from engine.core.errors import Progress, no_progress
 from engine.core.fit import Fit
 from splineviz.analysis import Analysis
-from splineviz.plots.chart import SELECTED, Columns, Layer, Moment
+from splineviz.plots.chart import SELECTED, Axis, Columns, Layer, Moment
 
 MOST_POINTS, SAMPLE_POINTS = 5000, 2000
 HIGHEST_LEVERAGES = 100
@@ -42,6 +42,10 @@ class Subject:
 
     def drawn_values(self, role: str) -> Array:
         return self.analysis.values(role)[self.drawn]
+
+    def axis(self, span: tuple[float, float], column: int = 0) -> Axis:
+        """For one of the predictors."""
+        return Axis(self.analysis.label("x", column), span, dates=self.analysis.is_date("x", column))
 
     @property
     def sample_remark(self) -> str:
@@ -87,9 +91,8 @@ class Subject:
 
     @cached_property
     def _given(self) -> Columns:
-        frames = sorted(self.analysis.rows.by_role.items(), key=lambda item: item[0] != "y")
-        columns = [(name, frame) for _, frame in frames for name in frame.columns][:MOST_HOVER_COLUMNS]
-        return {name: _shown(frame[name].iloc[self.drawn]) for name, frame in columns}
+        given = self.analysis.rows.given.iloc[self.drawn, :MOST_HOVER_COLUMNS]
+        return {name: _shown(column) for name, column in given.items()}
 
 
 def _shown(column: Any) -> Any:

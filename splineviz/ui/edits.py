@@ -16,6 +16,13 @@ def for_table(dataset: Dataset, model: str = FIRST_MODEL) -> Recipe:
     return Recipe(model, guess_columns(find_model(model), dataset, {}))
 
 
+def for_new_reading(recipe: Recipe, dataset: Dataset) -> Recipe:
+    """The same recipe if the table still has its columns."""
+    if all(name in dataset.names for names in recipe.columns.values() for name in names):
+        return _on_new_scale(recipe)
+    return for_table(dataset, recipe.model)
+
+
 def with_model(recipe: Recipe, dataset: Dataset, model: str) -> Recipe:
     example = EXAMPLES.get(recipe.example or "")
     if example and example.model == model:
@@ -26,7 +33,14 @@ def with_model(recipe: Recipe, dataset: Dataset, model: str) -> Recipe:
     shared = {option.name for option in before.options if defaults.get(option.name, ...) == option.default}
     options = {name: value for name, value in recipe.options.items() if name in shared}
     columns = guess_columns(entry, dataset, recipe.columns)
-    return replace(recipe, model=model, columns=columns, options=options, smoothing=Smoothing())
+    return replace(
+        recipe,
+        model=model,
+        columns=columns,
+        options=options,
+        project=recipe.project and entry.measures_distance,
+        smoothing=Smoothing(),
+    )
 
 
 def with_columns(recipe: Recipe, role: str, names: tuple[str, ...]) -> Recipe:
@@ -35,7 +49,10 @@ def with_columns(recipe: Recipe, role: str, names: tuple[str, ...]) -> Recipe:
     columns[role] = names
     if role == "y":
         columns["truth"] = ()
-    return _on_new_scale(replace(recipe, columns={role: own for role, own in columns.items() if own}))
+    project = recipe.project and set(columns.get("x", ())) >= set(recipe.columns.get("x", ()))
+    return _on_new_scale(
+        replace(recipe, project=project, columns={role: own for role, own in columns.items() if own})
+    )
 
 
 def with_option(recipe: Recipe, name: str, value: Any) -> Recipe:

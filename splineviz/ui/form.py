@@ -27,17 +27,21 @@ class FormView(Component):
 
 
 class Form(Viewer):
-    def __init__(self) -> None:
+    def __init__(self, across: bool = False) -> None:
         super().__init__()
-        self._view = FormView(self._receive, state={"fields": []})
+        self._view = FormView(self._receive, state={"fields": [], "across": across})
         self._bindings: dict[str, Binding] = {}
 
     def __panel__(self) -> FormView:
         return self._view
 
-    def show(self, bindings: Sequence[Binding]) -> None:
+    def show(self, bindings: Sequence[Binding], again: bool = False) -> None:
+        """With ``again``, the controls are reset even if nothing has changed here, to undo a refused edit."""
         self._bindings = {binding.field.name: binding for binding in bindings}
-        self._view.state = {"fields": [_describe(binding) for binding in bindings]}
+        self._view.state = self._view.state | {
+            "fields": [_describe(binding) for binding in bindings],
+            "turn": self._view.state.get("turn", 0) + again,
+        }
 
     def _receive(self, message: dict[str, Any]) -> None:
         """A control that has since gone, or a choice no longer on offer, is ignored."""

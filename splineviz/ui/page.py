@@ -17,6 +17,7 @@ from splineviz.ui.cards import Card
 from splineviz.ui.component import Component, script, stylesheet
 from splineviz.ui.lambda_bar import LambdaBar
 from splineviz.ui.loop import PageLoop
+from splineviz.ui.preview import Preview
 from splineviz.ui.session import Problem, Session
 from splineviz.ui.sidebar import Sidebar
 
@@ -52,7 +53,13 @@ def create_page(dataset: Dataset | None = None) -> pn.Column:
         **look,
     )
     main = pn.Column(
-        bar, Banner(session), _cards(session, bar), sizing_mode="stretch_both", css_classes=["main"], **look
+        Preview(session),
+        bar,
+        Banner(session),
+        _cards(session, bar),
+        sizing_mode="stretch_both",
+        css_classes=["main"],
+        **look,
     )
     body = pn.Row(sidebar, main, sizing_mode="stretch_both", css_classes=["body"], **look)
     return pn.Column(Header(lambda message: None), body, sizing_mode="stretch_both", margin=0)
@@ -87,7 +94,13 @@ def _cards(session: Session, bar: LambdaBar) -> pn.Column:
 
     def dim(*_: Any) -> None:
         """Plots that no longer match the controls look it."""
-        look = "stale" if not session.is_current else "preview" if session.scene.request.is_preview else "current"
+        look = (
+            "stale"
+            if not session.is_current
+            else "preview"
+            if session.scene.request.is_preview
+            else "current"
+        )
         cards.css_classes = ["cards", look]
 
     session.param.watch(dim, ["recipe", "scene", "upload"])

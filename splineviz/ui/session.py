@@ -12,6 +12,7 @@ from splineviz.catalog import find_model
 from splineviz.catalog.multigrid import MULTIGRID
 from splineviz.data.dataset import Dataset
 from splineviz.data.examples import Draw, find_example
+from splineviz.data.reading import read_bytes
 from splineviz.recipe import Recipe, Smoothing
 from splineviz.ui import edits
 from splineviz.ui.jobs import BUILDS, STEPS, Deliver, Job
@@ -36,6 +37,7 @@ class Session(param.Parameterized):
     recipe = param.Parameter(doc="What the controls show. If it cannot be fitted, the last good scene stays.")
     dataset = param.Parameter(doc="The table whose columns the controls list.")
     upload = param.Parameter(doc="The visitor's own table, if there is one.")
+    previewing = param.Boolean(doc="Whether the page shows how the visitor's table was read.")
     scene = param.Parameter(doc="The last good fit, with its plots.")
     problem = param.Parameter(doc="Why the last request failed.")
     progress = param.Parameter(doc="The stage and fraction of work that is under way.")
@@ -43,7 +45,13 @@ class Session(param.Parameterized):
 
     def __init__(self, deliver: Deliver, recipe: Recipe, upload: Dataset | None = None) -> None:
         dataset = find_example(recipe.example).load() if recipe.example else upload
-        super().__init__(recipe=recipe, dataset=dataset, upload=upload, progress=("Fitting", 0.0))
+        super().__init__(
+            recipe=recipe,
+            dataset=dataset,
+            upload=upload,
+            previewing=upload is not None,
+            progress=("Fitting", 0.0),
+        )
         self._deliver = deliver
         self._job: Job | None = None
         self._good: Scene | None = None  # the last scene that was not a preview
@@ -87,11 +95,25 @@ class Session(param.Parameterized):
     def redraw(self, draw: Draw) -> None:
         self.edit(replace(self.recipe, draw=draw))
 
-    def load(self, read: Callable[[], Dataset]) -> None:
+    def load(self, read: Callable[[], Dataset], keep_recipe: bool = False) -> None:
         """Read a table in the background, and then fit it."""
         self._stop()
         self.param.update(problem=None, progress=("Reading the table", 0.0))
-        self._job = Job(BUILDS, lambda *_: read(), self._deliver, self._loaded, self._report, self._previewed)
+        self._job = Job(
+            BUILDS,
+            lambda *_: read(),
+            self._deliver,
+            partial(self._loaded, keep_recipe),
+            self._report,
+            self._previewed,
+        )
+
+    def read_again(self, **changes: Any) -> None:
+        """Read the visitor's file with other options."""
+        source, name = self.upload.source, self.upload.title
+        self.load(
+            lambda: read_bytes(source.content, name, replace(source.options, **changes)), keep_recipe=True
+        )
 
     def smooth(self, smoothing: Smoothing, resting: bool = True, ticket: int | None = None) -> None:
         """Choose λ afresh for the model on the screen."""
@@ -169,13 +191,13 @@ class Session(param.Parameterized):
     def _previewed(self, scene: Scene) -> None:
         self.scene = scene
 
-    def _loaded(self, result: Dataset | InputError) -> None:
+    def _loaded(self, keep_recipe: bool, result: Dataset | InputError) -> None:
         if isinstance(result, InputError):
             self._fall_back()
             self.problem = Problem(str(result))
         else:
-            self.upload = result
-            self.choose_upload()
+            self.param.update(upload=result, previewing=self.previewing or not keep_recipe)
+            self.edit(edits.for_new_reading(self.recipe, result) if keep_recipe else edits.for_table(result))
 
     def _composed(self, result: Scene | InputError) -> None:
         request = self._running

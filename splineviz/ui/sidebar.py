@@ -10,7 +10,8 @@ from splineviz.catalog.entry import Field, Role
 from splineviz.data.examples import EXAMPLES
 from splineviz.ui import edits
 from splineviz.ui.form import Binding, Form
-from splineviz.ui.session import Session
+from splineviz.ui.remedies import remedies
+from splineviz.ui.session import Offer, Session
 from splineviz.ui.upload import Upload
 
 NO_COLUMN = "(none)"
@@ -22,6 +23,9 @@ COST = Field(
     "number",
     rare=True,
 )
+PREVIEW = Field(
+    "preview", "Show the table as read", "The first rows, and the ways to read the file otherwise.", "flag"
+)
 NEW_NOISE = Field("seed", "New noise", "Draws fresh noise at the same sites.", "button")
 NEW_SAMPLE = Field("seed", "New sample", "Draws fresh points from the same classes.", "button")
 
@@ -32,7 +36,7 @@ class Sidebar:
         self._data_form, self._model_form = Form(), Form()
         self.parts = [self._data_form, Upload(session), self._model_form]
         self._update()
-        session.param.watch(self._update, ["recipe", "dataset", "upload", "scene"])
+        session.param.watch(self._update, ["recipe", "dataset", "upload", "scene", "previewing"])
 
     def _update(self, *_: Any) -> None:
         if self._session.scene and not self._session.scene.request.resting and self._session.is_current:
@@ -48,7 +52,6 @@ class Sidebar:
         if session.upload:
             choices, groups = {f"{session.upload.title} (yours)": None, **choices}, ["Your table", *groups]
         example = EXAMPLES.get(session.recipe.example or "")
-        about = f"{example.about} {example.credit}" if example else f"{len(session.dataset.frame):,} rows."
         picker = Field(
             "data", "Data", "An example also picks a model and its columns.", "choice", choices=choices
         )
@@ -56,10 +59,11 @@ class Sidebar:
         def choose(name: str | None) -> None:
             session.choose_upload() if name is None else session.choose_example(name)
 
-        return [
-            Binding(picker, session.recipe.example, choose, groups),
-            Binding(Field("about", about, "", "text")),
-        ]
+        if example:
+            below = Binding(Field("about", f"{example.about} {example.credit}", "", "text"))
+        else:
+            below = Binding(PREVIEW, session.previewing, partial(setattr, session, "previewing"))
+        return [Binding(picker, session.recipe.example, choose, groups), below]
 
     def _model(self) -> list[Binding]:
         session = self._session
@@ -76,14 +80,17 @@ class Sidebar:
             for option in entry.options
             if option.kind != "text"
         ]
-        return [Binding(picker, entry.name, session.choose_model), *map(self._role, entry.roles), *options]
+        return [
+            Binding(picker, entry.name, session.choose_model),
+            *map(self._role, entry.roles),
+            *map(_button, remedies(session)),
+            *options,
+        ]
 
     def _role(self, role: Role) -> Binding:
         session = self._session
         chosen = session.recipe.columns.get(role.name, ())
-        names = dict.fromkeys(
-            [*(session.dataset.names if role.is_label else session.dataset.numeric_names), *chosen]
-        )
+        names = dict.fromkeys([*session.dataset.names_of(role.kinds), *chosen])
         field = Field(
             role.name,
             role.label,
@@ -149,3 +156,10 @@ class Sidebar:
 
     def _redraw(self, name: str, value: Any) -> None:
         self._session.redraw(replace(self._session.recipe.draw, **{name: value}))
+
+
+def _button(offer: Offer) -> Binding:
+    return Binding(
+        Field(offer.label, offer.label, "A note on this fit says why.", "button"),
+        change=lambda _: offer.accept(),
+    )

@@ -6,7 +6,8 @@ from typing import Any, ClassVar
 from panel.viewable import Viewer
 
 from engine.core.errors import InputError
-from splineviz.data.reader import check_size, read_bytes
+from splineviz.data.reading import read_bytes
+from splineviz.data.reading.options import ReadOptions, check_size
 from splineviz.ui.component import Component, script, stylesheet
 from splineviz.ui.session import Problem, Session
 
@@ -41,6 +42,6 @@ class Upload(Viewer):
             if len(self._content) < size:
                 self._button._send_msg({"offset": len(self._content)})
                 return
-            self._session.load(partial(read_bytes, bytes(self._content), name))
+            self._session.load(partial(read_bytes, bytes(self._content), name, ReadOptions()))
         self._content = bytearray()
         self._button._send_msg({"offset": None})

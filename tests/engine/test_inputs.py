@@ -31,7 +31,7 @@ TABLE = pd.DataFrame(
         (lambda: ThinPlate(np.c_[np.cos(6 * X), np.sin(6 * X)], Y, order=3), "circle"),
         (lambda: ThinPlate(np.c_[SITES, SITES.sum(axis=1)], Y), "in a plane"),
         (lambda: ThinPlate(X * 1e40, Y), "Scale them by their range"),
-        (lambda: ThinPlate(pd.date_range("2020", periods=100), Y), "dates"),
+        (lambda: ThinPlate(pd.timedelta_range(0, periods=100), Y), "real numbers only"),
         (lambda: ThinPlate([[1, 2], [3]], [1, 2]), "equal length"),
         (lambda: ThinPlate([10**400, 1], [1, 2]), "real numbers"),
         (lambda: ThinPlate(X, pd.array([None, *Y[1:]], dtype="Float64")), "missing"),

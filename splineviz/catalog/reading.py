@@ -1,0 +1,65 @@
+"""The ways to overrule the reader, for the page and the command alike."""
+
+from splineviz.catalog.entry import Field
+from splineviz.data.reading.encoding import CODE_PAGES
+from splineviz.data.reading.options import DELIMITERS
+
+AUTOMATIC = {"Automatic": None}
+
+READING_FIELDS = (
+    Field(
+        "sheet",
+        "Sheet",
+        "The workbook's sheet; by default the first with a table of numbers.",
+        "choice",
+        choices=AUTOMATIC,
+        parse=str,
+    ),
+    Field(
+        "header_row",
+        "Header row",
+        "The row that holds the column names, counted from 1; 0 if there is none.",
+        "choice",
+        choices={**AUTOMATIC, "None": 0, **{str(row): row for row in range(1, 31)}},
+        parse=int,
+    ),
+    Field(
+        "delimiter",
+        "Delimiter",
+        f"What separates the cells: {', '.join(DELIMITERS)}, or one character.",
+        "choice",
+        choices={**AUTOMATIC, **{name.capitalize(): name for name in DELIMITERS}},
+        parse=str,
+    ),
+    Field(
+        "decimal",
+        "Decimal mark",
+        "A point (1,234.5) or a comma (1.234,5).",
+        "choice",
+        choices={**AUTOMATIC, "Point": ".", "Comma": ","},
+        parse=str,
+    ),
+    Field(
+        "date_order",
+        "Date order",
+        "Whether 01/02/2024 has the day first (dmy) or the month (mdy).",
+        "choice",
+        choices={**AUTOMATIC, "Day first": "dmy", "Month first": "mdy"},
+        parse=str,
+    ),
+    Field(
+        "encoding",
+        "Encoding",
+        "The text's encoding, such as utf-8, utf-16, cp1252 (Western) or cp1250 (Central European).",
+        "choice",
+        choices={**AUTOMATIC, **{name: name for name in ("utf-8", "utf-16", *CODE_PAGES, "mac_roman")}},
+        parse=str,
+    ),
+    Field(
+        "missing",
+        "Missing values",
+        "Further codes that mean missing, such as -9999, with spaces between.",
+        "words",
+        parse=str,
+    ),
+)

@@ -1,0 +1,60 @@
+"""Dates and times as people write them."""
+
+import re
+from collections.abc import Sequence
+
+import pandas as pd
+
+_TIME = r"\d{1,2}:\d\d(?::\d\d(?:[.,]\d+)?)?(?: ?[ap]\.?m\.?)?(?: ?(?:z|utc|gmt|[+-]\d\d(?::?\d\d)?))?"
+_THEN_TIME = rf"(?:(?:t|,? +)({_TIME}))?"
+_MONTH = r"(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*\.?"
+_YEAR_FIRST = re.compile(rf"(\d{{4}})(?:([-/.])(\d\d?)\2(\d\d?)|[-/](\d\d)){_THEN_TIME}", re.IGNORECASE)
+_YEAR_LAST = re.compile(rf"(\d\d?)([-/.]) ?(\d\d?)\2 ?(\d{{4}}|\d\d){_THEN_TIME}", re.IGNORECASE)
+_NAMED = re.compile(
+    rf"(?:[a-z]+,? )?(?:\d\d?(?:st|nd|rd|th|\.)?[ /-]?{_MONTH},?[ /-]?(?:\d{{4}}|\d\d)"
+    rf"|{_MONTH}[ -](?:\d\d?(?:st|nd|rd|th)?,? )?\d{{4}}){_THEN_TIME}",
+    re.IGNORECASE,
+)
+_CLOCK = re.compile(_TIME, re.IGNORECASE)
+# Two-digit years below this are taken as 20xx, as Excel does.
+CENTURY_TURN = 30
+
+
+def is_date(cell: str) -> bool:
+    return any(pattern.fullmatch(cell) for pattern in (_YEAR_FIRST, _YEAR_LAST, _NAMED, _CLOCK))
+
+
+def order_evidence(cells: Sequence[str]) -> tuple[str | None, str | None]:
+    """ "dmy" or "mdy" if the cells show it, and a cell such as 01/02/2024 that reads either way."""
+    lead, ambiguous = 0, None
+    for match in filter(None, map(_YEAR_LAST.fullmatch, cells)):
+        first, second = int(match[1]), int(match[3])
+        lead += (first > 12) - (second > 12)
+        ambiguous = ambiguous or (match[0] if first != second else None)
+    return "dmy" if lead > 0 else "mdy" if lead < 0 else None, ambiguous
+
+
+def parse_dates(cells: Sequence[str], order: str) -> pd.DatetimeIndex:
+    """NaT where a cell is not a date. Times with a zone become UTC, and a bare time falls on 1970-01-01."""
+    texts = pd.Series([_standard(cell, order) for cell in cells], dtype=object)
+    dates = pd.to_datetime(texts, format="ISO8601", errors="coerce", utc=True).dt.as_unit("us")
+    # Only month names and a.m. or p.m. go on to the lenient parser, which would swap an impossible day and month.
+    rest = dates.isna() & texts.str.contains("[A-Za-z]", na=False)
+    dates[rest] = pd.to_datetime(texts[rest], format="mixed", errors="coerce", utc=True).dt.as_unit("us")
+    return pd.DatetimeIndex(dates).tz_localize(None)
+
+
+def _standard(cell: str, order: str) -> str | None:
+    if match := _YEAR_FIRST.fullmatch(cell):
+        year, month, day, time = int(match[1]), match[3] or match[5], match[4] or "1", match[6]
+    elif match := _YEAR_LAST.fullmatch(cell):
+        day, month = (match[1], match[3]) if order == "dmy" else (match[3], match[1])
+        year, time = int(match[4]), match[5]
+        year += 0 if len(match[4]) == 4 else 2000 if year < CENTURY_TURN else 1900
+    elif _CLOCK.fullmatch(cell):
+        year, month, day, time = 1970, "1", "1", cell
+    else:
+        return cell if _NAMED.fullmatch(cell) else None
+    return (
+        f"{year:04}-{month:0>2}-{day:0>2} {(time or '00:00').replace(',', '.')}" if int(month) <= 12 else None
+    )

@@ -1,0 +1,70 @@
+"""From a text file's bytes to UTF-8 with plain line ends."""
+
+import codecs
+import re
+
+from charset_normalizer import from_bytes
+
+from engine.core.errors import InputError
+
+CODE_PAGES = ("cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1257", "cp932", "gbk", "cp949", "cp950")
+# UTF-32's marks come first, since one of them starts with UTF-16's.
+MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+SAMPLE_BYTES = 65_536
+_CONTROL = re.compile(rb"[\x00-\x08\x0e-\x19\x1c-\x1f]")
+
+
+def to_utf8(content: bytes, name: str, encoding: str | None) -> tuple[bytes, str, bool]:
+    """The text, the encoding that it was in, and whether that was a guess."""
+    guessed = False
+    if encoding is None:
+        encoding, guessed = _detect(content)
+    if encoding != "utf-8" or not content.isascii():
+        try:
+            content = content.decode(encoding).encode()
+        except LookupError:
+            raise InputError(
+                f"There is no encoding “{encoding}”. Try utf-8, utf-16 or {', '.join(CODE_PAGES[:3])}."
+            ) from None
+        except UnicodeError:
+            raise InputError(
+                f"{name} is not text in {encoding}, or is cut off. Choose another encoding, or save it as CSV UTF-8."
+            ) from None
+    content = content.removeprefix(codecs.BOM_UTF8).rstrip(b"\x00\x1a")
+    if b"\x00" in content or len(_CONTROL.findall(content[:SAMPLE_BYTES])) > 2 or content.startswith(b"%PDF"):
+        raise InputError(
+            f"{name} is a binary file, not a table. Save the table as CSV or as an Excel workbook."
+        )
+    if b"\r" in content:
+        content = content.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    return content, encoding, guessed
+
+
+def _detect(content: bytes) -> tuple[str, bool]:
+    for mark, encoding in MARKS:
+        if content.startswith(mark):
+            return encoding, False
+    sample = content[:SAMPLE_BYTES]
+    for start, encoding in ((1, "utf-16-le"), (0, "utf-16-be")):
+        if sample[start::2].count(0) > len(sample) / 4 > 10 * sample[1 - start :: 2].count(0):
+            return encoding, False
+    try:
+        content.isascii() or content.decode()
+    except UnicodeDecodeError:
+        return _code_page(content), True
+    return "utf-8", False
+
+
+def _code_page(content: bytes) -> str:
+    """A table holds too little prose to tell Latin code pages apart, so lone accents are taken as Western."""
+    western = "latin-1" if re.search(rb"[\x81\x8d\x8f\x90\x9d]", content) else "cp1252"
+    if not re.search(rb"[\x80-\xff]{3}", content):
+        return western
+    words = b" ".join(re.findall(rb"[^\d,;\t\r\n]*[\x80-\xff][^\d,;\t\r\n]*", content[:SAMPLE_BYTES]))
+    best = from_bytes(words, cp_isolation=list(CODE_PAGES)).best()
+    return best.encoding if best else western

@@ -1,0 +1,128 @@
+"""From a table's columns to a model's arguments: usable rows, indicator columns, dates and distances."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from engine.core.arrays import Indices
+from engine.core.errors import InputError, Note
+from engine.core.inputs import as_columns
+from splineviz.catalog.entry import ModelEntry, Role
+from splineviz.data import geography
+from splineviz.data.dataset import Dataset
+from splineviz.data.rows import usable_rows
+from splineviz.recipe import Recipe
+
+MOST_LEVELS = 50
+# Predictors whose ranges differ by more than this factor are probably in different units.
+UNEQUAL_RANGES = 10
+
+
+@dataclass(frozen=True)
+class Inputs:
+    given: pd.DataFrame  # the columns in use as the table has them, without the rows left out
+    by_role: dict[str, pd.DataFrame]  # the same as the model takes them
+    row_numbers: Indices
+    notes: tuple[Note, ...]
+
+
+def prepare_inputs(dataset: Dataset, recipe: Recipe, entry: ModelEntry) -> Inputs:
+    _check_roles(dataset, recipe, entry)
+    roles = [role for role in entry.roles if recipe.columns.get(role.name)]
+    names = list(dict.fromkeys(name for role in roles for name in recipe.columns[role.name]))
+    keep, notes = usable_rows(dataset, names, recipe.columns.get("weights", ()))
+    given = dataset.frame.loc[keep, names]
+    by_role = {}
+    for role in roles:
+        columns = given[list(recipe.columns[role.name])]
+        by_role[role.name] = (
+            _with_indicators(columns, dataset, notes) if role.text == "indicators" else columns
+        )
+    if dates := [name for name in names if dataset.kind(name) == "date"]:
+        notes.append(
+            Note("dates", f"Dates in “{dates[0]}” count in days, which sets the units of λ and of any slope.")
+        )
+    if entry.measures_distance or recipe.project:
+        by_role["x"] = _with_distances(by_role["x"], recipe, entry, notes)
+    return Inputs(given, by_role, dataset.row_numbers[keep], (*notes, *dataset.notes_on(names)))
+
+
+def _check_roles(dataset: Dataset, recipe: Recipe, entry: ModelEntry) -> None:
+    for role in entry.roles:
+        chosen = recipe.columns.get(role.name, ())
+        if role.required and not chosen:
+            raise InputError(
+                f"{entry.label} needs a column for “{role.label}”. Choose one that is not yet in use."
+            )
+        for name in chosen:
+            _check_kind(dataset, role, name)
+    used = [name for role in ("x", "y", "covariates") for name in recipe.columns.get(role, ())]
+    if len(set(used)) < len(used):
+        twice = next(name for name in used if used.count(name) > 1)
+        raise InputError(f"“{twice}” is chosen twice. A column can play only one part: remove it from one.")
+
+
+def _check_kind(dataset: Dataset, role: Role, name: str) -> None:
+    kind = dataset.kind(name)
+    if kind not in role.kinds:
+        example = next(iter(dataset.frame[name].dropna()), "")
+        raise InputError(
+            f"“{name}” holds {'dates' if kind == 'date' else 'text'}, such as “{str(example)[:30]}”, and "
+            f"“{role.label}” needs numbers. Choose another column, or correct this one."
+        )
+
+
+def _with_indicators(columns: pd.DataFrame, dataset: Dataset, notes: list[Note]) -> pd.DataFrame:
+    """Each text column becomes a 0/1 column for every value but the first in sorted order."""
+    parts = []
+    for name in columns:
+        if dataset.kind(name) != "text":
+            parts.append(columns[name])
+            continue
+        levels = sorted(columns[name].unique())
+        if not 2 <= len(levels) <= MOST_LEVELS:
+            raise InputError(
+                f"“{name}” has {len(levels):,} different value(s), and a text column can be used with 2 to "
+                f"{MOST_LEVELS}. Leave it out, or merge some."
+            )
+        parts += [(columns[name] == level).astype(float).rename(f"{name}: {level}") for level in levels[1:]]
+        notes.append(
+            Note("baseline", f"Each slope of “{name}” is a difference from the baseline, “{levels[0]}”.")
+        )
+    return pd.concat(parts, axis=1)
+
+
+def _with_distances(x: pd.DataFrame, recipe: Recipe, entry: ModelEntry, notes: list[Note]) -> pd.DataFrame:
+    """Says how distance is measured wherever that may surprise, and projects degrees if asked to."""
+    scale = recipe.options.get(
+        "scale", next((each.default for each in entry.options if each.name == "scale"), "none")
+    )
+    degrees = geography.find_degrees(x)
+    if recipe.project:
+        if degrees is None:
+            raise InputError(
+                "Only a longitude and a latitude can be projected. Choose both as predictors, or do not project."
+            )
+        x, remark = geography.projected(x, *degrees)
+        notes.append(
+            Note("projected", remark + f" Each axis is then divided by its {scale}." * (scale != "none"))
+        )
+    elif degrees:
+        middle = (x[degrees[1]].min() + x[degrees[1]].max()) / 2
+        units = "degrees" if scale == "none" else f"degrees, with each axis divided by its {scale}"
+        message = (
+            f"Distance is measured in {units}, though a degree east is here {np.cos(np.radians(middle)):.2f} of "
+            "a degree north. Projecting to km corrects that."
+        )
+        notes.append(Note("degrees", message))
+    if scale == "none" and x.shape[1] > 1 + bool(degrees):
+        ranges = np.ptp(as_columns(x, "x").values, axis=0)
+        if ranges.max() > UNEQUAL_RANGES * ranges.min() > 0:
+            wide, narrow = x.columns[ranges.argmax()], x.columns[ranges.argmin()]
+            message = (
+                f"“{wide}” spans {ranges.max() / ranges.min():,.0f} times as much as “{narrow}”, so the fit can "
+                f"hardly bend along “{narrow}”. If their units differ, scale the predictors by their range."
+            )
+            notes.append(Note("unequal_ranges", message, warning=True))
+    return x
