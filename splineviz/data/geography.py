@@ -32,7 +32,8 @@ def parse_angle(text: str) -> float:
     """Degrees from forms such as 105.2W and 105°12′30″ W; NaN for anything else."""
     match = _ANGLE.fullmatch(text.strip())
     side = match and (match[1] or match[6] or "").upper()
-    if not match or not (side or re.search("[°º]", text)):
+    # Without a degree sign, S12 is likelier a name than a latitude.
+    if not match or not (match[6] or re.search("[°º]", text)):
         return np.nan
     degrees = sum(float(part.replace(",", ".")) / 60**k for k, part in enumerate(match.groups()[2:5]) if part)
     return -degrees if match[2] == "-" or side in ("S", "W") else degrees

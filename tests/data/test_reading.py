@@ -228,3 +228,20 @@ def far_cell_workbook():
 def test_what_cannot_be_read_is_refused_with_the_cause(make, message):
     with pytest.raises(sv.InputError, match=message):
         read(make())
+
+
+def test_names_like_compass_points_stay_names():
+    dataset = read("N1,S2,site\n1,2,S1\n3,4,S2\n5,6, S3 \n")
+    assert (dataset.names, dataset.frame["site"].tolist()) == (["N1", "S2", "site"], ["S1", "S2", "S3"])
+
+
+def test_trouble_late_in_a_large_file_is_still_found(tmp_path):
+    lines = ["code,x,y", *["007,1.5,2.25"] * 600_000, "a7,oops,3", "", "8,1,2,3", "9,4,5"]
+    (tmp_path / "large.csv").write_text("\n".join(lines))
+    with pytest.warns(UserWarning) as warned:
+        table = sv.read_table(tmp_path / "large.csv")
+    assert table["y"].tolist()[-3:] == [2.25, 3, 5]
+    assert all(
+        any(words in str(each.message) for each in warned)
+        for words in ("“oops”, in row 600002", "3 cells: row 600004")
+    )

@@ -5,6 +5,7 @@ import re
 import warnings
 from collections.abc import Iterable
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import IO, Any
 
@@ -66,12 +67,12 @@ def read_file(source: str | os.PathLike[str] | IO[Any], options: ReadOptions) ->
             content = stream.read() if file.is_file() else stream.read(MAX_BYTES + 1)
     except OSError as error:
         raise InputError(f"Cannot open {file}: {error.strerror}. Check the path.") from None
-    return read_bytes(content, file.name, options)
+    return read_bytes(content, file.name, options, file if file.is_file() else None)
 
 
-def read_bytes(content: bytes, name: str, options: ReadOptions) -> Dataset:
+def read_bytes(content: bytes, name: str, options: ReadOptions, path: Path | None = None) -> Dataset:
     check_size(name, len(content))
-    read = read_workbook if is_workbook(content) else read_delimited
+    read = read_workbook if is_workbook(content) else partial(read_delimited, path=path)
     cells = read(content, name, options)
     columns = _typed(cells, name, options)
     if not cells.decimal_is_known and {column.shown_decimal for column in columns.values()} - {None} == {","}:
@@ -122,11 +123,13 @@ def _without_filler(cells: Cells) -> pd.DataFrame:
     frame = cells.frame
     if frame.empty:
         return frame
-    drop = frame.isna().all(axis=1).to_numpy().copy()
     first = frame[0]
+    drop = first.isna().to_numpy().copy()
+    drop[drop] = frame[drop].isna().all(axis=1)
     if first.dtype.kind == "O":
         # Only rows with nothing after their first cell need a closer look for stray spaces.
-        bare = np.flatnonzero(frame.iloc[:, 1:].isna().all(axis=1).to_numpy())
+        bare = np.flatnonzero(frame.iloc[:, -1].isna())
+        bare = bare[frame.iloc[bare, 1:].isna().all(axis=1)]
         drop[bare] |= np.array([not str(cell).strip() for cell in first.iloc[bare]], dtype=bool)
     if (
         cells.header

@@ -74,9 +74,12 @@ def _from_text(raw: pd.Series, name: str, cells: Cells, options: ReadOptions) ->
     probe = [str(cell).strip() for cell in present.iloc[:: max(1, len(present) // PROBED_CELLS)]]
     probe = [cell for cell in probe if cell.casefold() not in MISSING | extra]
     numbers, dates = sum(map(is_number, probe)), sum(map(is_date, probe))
+    is_text = max(numbers, dates) < ENOUGH * len(probe)
+    if is_text and _is_tidy(present, MISSING_TEXT | extra):
+        return Column(raw)
     codes, distinct = pd.factorize(raw)
     texts = [str(cell).strip() for cell in distinct.tolist()]
-    if max(numbers, dates) < ENOUGH * len(probe):
+    if is_text:
         return _as_text(raw, codes, texts, MISSING_TEXT | extra)
     if dates > numbers:
         column, kind = _as_dates(texts, name, cells, options), "dates"
@@ -98,6 +101,18 @@ def _from_text(raw: pd.Series, name: str, cells: Cells, options: ReadOptions) ->
         )
         column.notes.append(Note("bad_cells", message, warning=True))
     return column
+
+
+def _is_tidy(present: pd.Series, missing: frozenset[str]) -> bool:
+    """Whether no cell needs trimming or means "missing". One long string is far faster to search than many."""
+    if pd.api.types.infer_dtype(present) != "string":
+        return False
+    joined = "\n".join(["", *np.asarray(present).tolist(), ""]).casefold()
+    spaces = [space for space in " \t\u00a0\u202f" if space in joined]
+    edges = [*(f"\n{space}" for space in spaces), *(f"{space}\n" for space in spaces)]
+    return not any(
+        fault in joined for fault in (*edges, *(f"\n{word}\n" for word in missing if word[:1] in joined))
+    )
 
 
 def _as_text(raw: pd.Series, codes: Any, texts: list[str], missing: frozenset[str]) -> Column:
@@ -144,7 +159,7 @@ def _as_dates(texts: list[str], name: str, cells: Cells, options: ReadOptions) -
 def _point_out_code(column: Column, name: str) -> None:
     """A run of nines at one end of the column, and well away from the rest, probably means "missing"."""
     values: Array = column.values.to_numpy()
-    for code in (column.values.min(), column.values.max()):
+    for code in (np.fmin.reduce(values), np.fmax.reduce(values)):
         if code not in MISSING_CODES:
             continue
         rest = values[np.isfinite(values) & (values != code)]

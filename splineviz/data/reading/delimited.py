@@ -3,13 +3,18 @@
 import csv
 import io
 import re
+import warnings
 from collections import Counter
+from collections.abc import Callable
 from contextlib import suppress
 from itertools import chain, islice
+from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from engine.core.arrays import blocks
 from engine.core.errors import InputError, Note
 from splineviz.data.reading.cells import Cells
 from splineviz.data.reading.encoding import to_utf8
@@ -18,13 +23,17 @@ from splineviz.data.reading.numbers import decimal_evidence
 from splineviz.data.reading.options import DELIMITERS, WHITESPACE, ReadOptions, check_shape
 from splineviz.data.rows import list_rows
 
-SAMPLE_BYTES, SAMPLE_ROWS, SAMPLE_CELLS = 1_000_000, 300, 4000
+SAMPLE_BYTES, SAMPLE_ROWS, SAMPLE_CELLS = 1_000_000, 150, 300
 _COMMENT = re.compile(rb"^[ \t]*#.*", re.MULTILINE)
 
 
-def read_delimited(content: bytes, name: str, options: ReadOptions) -> Cells:
+def read_delimited(content: bytes, name: str, options: ReadOptions, path: Path | None = None) -> Cells:
+    """``path``, if given, is a file that holds ``content``."""
     text, encoding, guessed = to_utf8(content, name, options.encoding)
-    lines = text.count(b"\n") + (not text.endswith(b"\n"))
+    codes = np.frombuffer(text, dtype=np.uint8)
+    lines = sum(int(np.count_nonzero(codes[block] == ord("\n"))) for block in blocks(len(codes), 1)) + (
+        not text.endswith(b"\n")
+    )
     check_shape(name, lines, 1)
     if re.match(rb"\s*(<[?!]|<html|<table|[\[{]\s*[\[{\"])", text[:100], re.IGNORECASE):
         raise InputError(
@@ -54,10 +63,14 @@ def read_delimited(content: bytes, name: str, options: ReadOptions) -> Cells:
     if header is not None and body:
         header = _aligned(header, body, delimiter, name)
     width = max(len(header or ()), _usual_width(body))
-    decimal, is_known = _decimal_mark(body, delimiter, options)
-    # Among semicolons 1.234 may well be a thousand, so such columns must reach the code that says so as text.
-    parser_mark = "," if delimiter == ";" and not is_known else decimal
-    frame = _parse(text, name, delimiter, parser_mark, start, max([width, *map(len, body)]) + 1)
+    decimal, is_known, ambiguous = _decimal_mark(body, delimiter, options)
+    # Among semicolons 1.234 may well be a thousand, so such cells must reach the code that says so as text.
+    as_text = decimal == delimiter or (delimiter == ";" and ambiguous is not None and not is_known)
+    layout: dict[str, Any] = {"names": range(max([width, *map(len, body)])), "skiprows": start}
+    layout["skipinitialspace"] = delimiter not in (WHITESPACE, "\t") and b'"' in text
+    layout |= {"dtype": object} if as_text else {"decimal": decimal}
+    # pandas reads a file in parallel, but not a buffer.
+    frame = _parse(path if path and text is content else text, name, delimiter, layout)
     label = next((label for label, mark in DELIMITERS.items() if mark == delimiter), f"“{delimiter}”")
     description = (
         f"{label.capitalize()}-separated text in {encoding}, with a decimal "
@@ -66,9 +79,10 @@ def read_delimited(content: bytes, name: str, options: ReadOptions) -> Cells:
     cells = Cells(frame, header, 0 if header_at is None else header_at + 1, description, decimal, is_known)
     if guessed:
         message = (
-            f"The file is not UTF-8, and was read as {encoding}. If any letters look wrong, set the encoding."
+            f"The file is not clean UTF-8, and was read as {encoding}. If any "
+            "letters look wrong, set the encoding."
         )
-        cells.notes.append(Note("encoding_guessed", message))
+        cells.notes.append(Note("encoding_guessed", message, warning=encoding != "cp1252"))
     _drop_misshapen(cells, text, delimiter, width)
     return cells
 
@@ -102,7 +116,7 @@ def _usual_width(rows: Rows) -> int:
 
 def _sniff(text: bytes) -> str:
     """The delimiter that gives the most rows of one width, holding the most numbers and dates."""
-    head = _COMMENT.sub(b"", text[:SAMPLE_BYTES])
+    head = _COMMENT.sub(b"", b"\n".join(text[:SAMPLE_BYTES].split(b"\n", 4 * SAMPLE_ROWS)[: 4 * SAMPLE_ROWS]))
 
     def score(delimiter: str) -> float:
         rows = [row for row in _sample(head, delimiter) if filled(row)][-60:]
@@ -110,7 +124,7 @@ def _sniff(text: bytes) -> str:
         if width < 2:
             return 0
         even = [row for row in rows if len(row) == width]
-        cells = [cell for cell in islice(chain.from_iterable(reversed(even)), 300) if cell.strip()]
+        cells = [cell for cell in islice(chain.from_iterable(reversed(even)), 100) if cell.strip()]
         # Spaces also occur within cells, so they must do clearly better.
         handicap = 0.8 if delimiter == WHITESPACE else 1
         return handicap * len(even) / len(rows) * (0.1 + sum(map(is_value, cells)) / len(cells))
@@ -154,35 +168,36 @@ def _aligned(header: list[str], body: Rows, delimiter: str, name: str) -> list[s
     return header
 
 
-def _decimal_mark(body: Rows, delimiter: str, options: ReadOptions) -> tuple[str, bool]:
+def _decimal_mark(body: Rows, delimiter: str, options: ReadOptions) -> tuple[str, bool, str | None]:
     if options.decimal:
-        return options.decimal, True
+        return options.decimal, True, None
     shown, ambiguous = decimal_evidence(islice(chain.from_iterable(body), SAMPLE_CELLS))
     if shown:
-        return shown, True
-    return "," if delimiter == ";" and "," in (ambiguous or "") else ".", False
+        return shown, True, ambiguous
+    return "," if delimiter == ";" and "," in (ambiguous or "") else ".", False, ambiguous
 
 
-def _parse(text: bytes, name: str, delimiter: str, decimal: str, start: int, columns: int) -> pd.DataFrame:
-    """One spare column catches the rows that have a cell too many."""
+def _parse(source: bytes | Path, name: str, delimiter: str, layout: dict[str, Any]) -> pd.DataFrame:
+    """The careful attempt has a spare column, which catches the rows that have a cell too many."""
     by_spaces = delimiter == WHITESPACE
-    try:
-        frame = pd.read_csv(
-            io.BytesIO(text),
+
+    def attempt(in_pieces: bool) -> pd.DataFrame:
+        return pd.read_csv(
+            io.BytesIO(source) if isinstance(source, bytes) else source,
             sep=r"\s+" if by_spaces else delimiter,
-            decimal=decimal if decimal != delimiter else ".",
-            dtype=object if decimal == delimiter else None,
             header=None,
-            names=range(columns),
-            skiprows=start,
+            compression=None,
             skip_blank_lines=False,
-            skipinitialspace=not by_spaces and delimiter != "\t",
             keep_default_na=False,
             na_values=[""] if by_spaces else ["", "NA"],
-            low_memory=False,
+            low_memory=in_pieces,
+            **layout | {"names": range(len(layout["names"]) + (not in_pieces))},
         )
+
+    try:
+        frame = _in_pieces_if_alike(attempt)
     except pd.errors.EmptyDataError:
-        frame = pd.DataFrame(columns=range(columns))
+        frame = pd.DataFrame(columns=layout["names"])
     except ValueError as error:
         line = re.search(r"in line (\d+), saw (\d+)", str(error))
         if line:
@@ -196,7 +211,18 @@ def _parse(text: bytes, name: str, delimiter: str, decimal: str, start: int, col
                 "mark. Mend it, or save it again."
             )
         raise InputError(problem) from None
-    return frame.set_axis(np.arange(len(frame)) + start + 1)
+    return frame.set_axis(pd.RangeIndex(len(frame)) + layout["skiprows"] + 1)
+
+
+def _in_pieces_if_alike(attempt: Callable[[bool], pd.DataFrame]) -> pd.DataFrame:
+    """Parsing in pieces is twice as fast, but stands only if they agree on each column's type."""
+    with warnings.catch_warnings(), suppress(pd.errors.ParserError):
+        warnings.simplefilter("ignore", pd.errors.DtypeWarning)
+        frame = attempt(True)
+        kinds = (pd.api.types.infer_dtype(column) for _, column in frame.items())
+        if isinstance(frame.index, pd.RangeIndex) and not any(kind.startswith("mixed") for kind in kinds):
+            return frame
+    return attempt(False)
 
 
 def _drop_misshapen(cells: Cells, text: bytes, delimiter: str, width: int) -> None:

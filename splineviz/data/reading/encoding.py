@@ -21,12 +21,12 @@ _CONTROL = re.compile(rb"[\x00-\x08\x0e-\x19\x1c-\x1f]")
 
 def to_utf8(content: bytes, name: str, encoding: str | None) -> tuple[bytes, str, bool]:
     """The text, the encoding that it was in, and whether that was a guess."""
-    guessed = False
+    guessed, is_given = False, encoding is not None
     if encoding is None:
         encoding, guessed = _detect(content)
-    if encoding != "utf-8" or not content.isascii():
+    if guessed or encoding != "utf-8" or (is_given and not content.isascii()):
         try:
-            content = content.decode(encoding).encode()
+            content = content.decode(encoding, "replace" if guessed else "strict").encode()
         except LookupError:
             raise InputError(
                 f"There is no encoding “{encoding}”. Try utf-8, utf-16 or {', '.join(CODE_PAGES[:3])}."
@@ -62,6 +62,9 @@ def _detect(content: bytes) -> tuple[str, bool]:
 
 def _code_page(content: bytes) -> str:
     """A table holds too little prose to tell Latin code pages apart, so lone accents are taken as Western."""
+    lenient = content[:SAMPLE_BYTES].decode(errors="replace")
+    if 0 < 3 * lenient.count("\ufffd") < len(re.findall(r"[^\x00-\x7f]", lenient)):
+        return "utf-8"  # with a stray byte or two
     western = "latin-1" if re.search(rb"[\x81\x8d\x8f\x90\x9d]", content) else "cp1252"
     if not re.search(rb"[\x80-\xff]{3}", content):
         return western

@@ -19,7 +19,7 @@ def is_value(cell: str) -> bool:
 
 
 def filled(row: Sequence[str]) -> int:
-    return sum(bool(cell.strip()) for cell in row)
+    return sum(map(bool, map(str.strip, row)))
 
 
 def find_header(rows: Rows, name: str, wanted: int | None) -> tuple[int | None, int]:
@@ -68,7 +68,8 @@ def find_header(rows: Rows, name: str, wanted: int | None) -> tuple[int | None, 
     )
     if header - 1 in candidates and _are_units(rows[header]) and not _are_units(rows[header - 1]):
         return header - 1, header + 1
-    return header, header + 1
+    has_units = header + 1 in above and _are_units(rows[header + 1]) and not tally(rows[header + 1])[0]
+    return header, header + 1 + has_units
 
 
 def column_names(cells: Sequence[str], width: int) -> list[str]:
@@ -91,4 +92,4 @@ def _is_missing(cell: str) -> bool:
 
 
 def _are_units(row: Sequence[str]) -> bool:
-    return 2 * sum(bool(_UNIT.fullmatch(cell.strip())) for cell in row) >= filled(row)
+    return 2 * sum(bool(_UNIT.fullmatch(cell.strip())) for cell in row) >= filled(row) > 0

@@ -49,6 +49,7 @@ _PLAIN = str.maketrans(
         "\ufeff": None,
     }
 )
+_NARROW = {wide: wide - 0xFEE0 for wide in range(0xFF01, 0xFF5F)}
 _DECORATION = re.compile(r"^['=\"]+|\"$|\s*[%$€£¥]\s*")
 _NEGATIVE = re.compile(r"\((.*)\)|(.*\d)-")
 _INFINITE = re.compile(r"[+-]?(inf(inity)?|∞)", re.IGNORECASE)
@@ -67,7 +68,9 @@ _TO_PYTHON = {".": str.maketrans("dD", "ee", ", '"), ",": str.maketrans(",dD", "
 
 def parse_number(cell: str, decimal: str, is_angle: bool = False) -> float:
     """NaN if it is not a number with this decimal mark. A percentage keeps the figure as written."""
-    text = _DECORATION.sub("", cell.translate(_PLAIN).strip()).strip()
+    text = _DECORATION.sub(
+        "", (cell if cell.isascii() else cell.translate(_PLAIN).translate(_NARROW)).strip()
+    ).strip()
     if negative := _NEGATIVE.fullmatch(text):
         text = "-" + (negative[1] or negative[2] or "")
     if _PATTERNS[decimal].fullmatch(text):
