@@ -1,9 +1,6 @@
 """The multigrid model beside mgcv's bam and scipy's smoothing spline, its scaling, and the drag."""
 
-import resource
 import time
-from concurrent.futures import ProcessPoolExecutor
-from multiprocessing import get_context
 from pathlib import Path
 
 import numpy as np
@@ -13,13 +10,21 @@ from threadpoolctl import threadpool_limits
 
 import splineviz as sv
 from benchmarks.dragging import report_drag
-from benchmarks.measure import best_times, has_r_package, report, report_skipped, run_r
+from benchmarks.measure import (
+    best_times,
+    has_r_package,
+    in_own_process,
+    peak_gigabytes,
+    report,
+    report_skipped,
+    run_r,
+)
 from splineviz.data import simulated
 from tests.browser.harness import Dashboard
 
 
 def run() -> None:
-    small, large = (_in_own_process("chirp", n) for n in (100_000, 1_000_000))
+    small, large = (in_own_process(_measure, "chirp", n) for n in (100_000, 1_000_000))
     report("chirp, 1,000,000 points: build and choose λ", large["seconds"], "s")
     report("RMS error", large["error"], at_most=0.0065)
     report("peak memory of the whole process", large["gigabytes"], "GB", at_most=1)
@@ -27,17 +32,12 @@ def run() -> None:
     for figure in ("seconds", "gigabytes"):
         report(f"ten times the points: ratio of {figure}", large[figure] / small[figure], "x", at_most=10)
     _beside_bam("chirp", 1_000_000, 40, large["seconds"], at_least=10)
-    franke = _in_own_process("franke", 100_000)
+    franke = in_own_process(_measure, "franke", 100_000)
     report("Franke, 100,000 points: build and choose λ", franke["seconds"], "s")
     report("RMS error", franke["error"])
     _beside_bam("franke", 100_000, 10, franke["seconds"])
     _curve()
     report_drag("chirp", at_least=10, prepare=_a_million_points)
-
-
-def _in_own_process(name: str, n: int) -> dict[str, float]:
-    with ProcessPoolExecutor(1, get_context("spawn")) as pool:
-        return pool.submit(_measure, name, n).result()
 
 
 def _measure(name: str, n: int) -> dict[str, float]:
@@ -50,7 +50,7 @@ def _measure(name: str, n: int) -> dict[str, float]:
         probe = model.probe(np.random.default_rng(0).random((180 * 180, 2)))
         (step,) = best_times(lambda: (lambda new: (probe.mean(new), new.gcv))(model.fit(lam=3 * fit.lam)))
     error = np.sqrt(np.mean((fit.fitted - table["truth"]) ** 2))
-    gigabytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * 1024 / 1e9
+    gigabytes = peak_gigabytes()
     return {"seconds": seconds, "step": 1000 * step, "error": error, "gigabytes": gigabytes}
 
 

@@ -1,12 +1,10 @@
 """A thin plate spline on 2,000 scattered points: the build, its memory, and each new λ."""
 
-import multiprocessing
-from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
 import numpy as np
 
-from benchmarks.measure import best_times, has_r_package, report, report_skipped, run_r
+from benchmarks.measure import best_times, has_r_package, in_own_process, report, report_skipped, run_r
 from engine.core.arrays import Array
 from engine.models.thin_plate import ThinPlate
 
@@ -66,8 +64,7 @@ def _report_memory() -> None:
     if not PROCESS_STATUS.exists():
         report_skipped(label, "needs Linux")
         return
-    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as fresh_process:
-        added = fresh_process.submit(_bytes_added_by_build).result()
+    added = in_own_process(_bytes_added_by_build)
     report(label, added / (8 * POINTS**2), "matrices", at_most=6)
 
 

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from dataclasses import asdict, dataclass
-from functools import partial
 from typing import Any
 
 from engine.core.arrays import Array
@@ -62,7 +61,12 @@ def build_analysis(
     """The costly step, reusing what it can of ``previous``. ``preview`` is shown rough models on the way."""
     entry = find_model(recipe.model)
     rows = prepare_inputs(dataset, recipe, entry)
-    analysis = partial(Analysis, dataset, recipe, entry, rows)
+
+    def analysis(model: Model[Any]) -> Analysis:
+        return Analysis(
+            dataset, recipe, entry, rows if model.rows_used is None else rows.only(model.rows_used), model
+        )
+
     if previous and (revised := _revised(previous, recipe, rows, progress)):
         return analysis(revised)
     arguments = {
@@ -85,7 +89,12 @@ def _revised(previous: Analysis, recipe: Recipe, rows: Inputs, progress: Progres
     }
     before, after = previous.recipe.options, recipe.options
     options = [name for name in {*before, *after} if before.get(name) != after.get(name)]
-    if not options and roles <= RESPONSE_ROLES and isinstance(previous.model, LinearModel):
+    if (
+        not options
+        and roles <= RESPONSE_ROLES
+        and isinstance(previous.model, LinearModel)
+        and previous.model.reuses_design
+    ):
         return previous.model.with_response(new["y"], new.get("truth"))
     if not roles and len(options) == 1 and (revise := previous.entry.revisions.get(options[0])):
         return revise(previous.model, after.get(options[0]), progress)

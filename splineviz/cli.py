@@ -10,6 +10,7 @@ from typing import Any, NoReturn
 
 from engine.core.choice import CRITERION_NAMES
 from engine.core.errors import InputError
+from engine.core.linear_model import LinearModel
 from splineviz.analysis import build_analysis
 from splineviz.catalog import MODELS
 from splineviz.catalog.reading import READING_FIELDS
@@ -21,7 +22,7 @@ from splineviz.export.tables import row_table, to_csv
 from splineviz.recipe import Recipe, Smoothing
 
 ROLES = {role.name: role for entry in reversed(MODELS.values()) for role in entry.roles}
-OPTIONS = {option.name: option for entry in MODELS.values() for option in entry.options}
+OPTIONS = {option.name: option for entry in reversed(MODELS.values()) for option in entry.options}
 
 
 class Parser(argparse.ArgumentParser):
@@ -86,7 +87,10 @@ def _fit_parser() -> Parser:
     for role in ROLES.values():
         parser.add_argument(_flag(role.name), nargs="+" if role.many else 1, metavar="COLUMN", help=role.help)
     for option in OPTIONS.values():
-        parser.add_argument(_flag(option.name), type=option.parse, help=option.help)
+        how: dict[str, Any] = (
+            {"action": "store_const", "const": True} if option.kind == "flag" else {"type": option.parse}
+        )
+        parser.add_argument(_flag(option.name), help=option.help, **how)
     way = parser.add_mutually_exclusive_group()
     way.add_argument("--select", choices=list(CRITERION_NAMES), help="the criterion that chooses λ")
     way.add_argument("--lam", type=float, help="λ itself")
@@ -94,6 +98,9 @@ def _fit_parser() -> Parser:
     way.add_argument("--rss", type=float, help="the weighted residual sum of squares wanted")
     parser.add_argument("--sigma", type=float, help="the known noise level, for ubr and discrepancy")
     parser.add_argument("--cost", type=float, default=1.0, help="the factor on edf in GCV, such as 1.4")
+    parser.add_argument(
+        "--test-null", action="store_true", help="test whether the unpenalised terms are enough"
+    )
     parser.add_argument("--json", action="store_true", help="print one JSON object")
     parser.add_argument("--out", type=Path, metavar="CSV", help="write the fitted rows here")
     return parser
@@ -137,6 +144,11 @@ def _fit(arguments: argparse.Namespace) -> None:
     )
     analysis = build_analysis(dataset, recipe)
     fit = analysis.fit(recipe.smoothing)
+    test = None
+    if arguments.test_null:
+        if not isinstance(fit.model, LinearModel):
+            raise InputError(f"--model {entry.name} has no test of the null model. Leave --test-null out.")
+        test = fit.model.null_test()
     if arguments.out:
         try:
             arguments.out.write_bytes(to_csv(row_table(analysis, fit)))
@@ -145,7 +157,9 @@ def _fit(arguments: argparse.Namespace) -> None:
                 f"Cannot write {arguments.out}: {error.strerror}. Choose another path."
             ) from None
     print(
-        json.dumps(summary(analysis, fit), allow_nan=False) if arguments.json else summary_text(analysis, fit)
+        json.dumps(summary(analysis, fit, test), allow_nan=False)
+        if arguments.json
+        else summary_text(analysis, fit, test)
     )
 
 

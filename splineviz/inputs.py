@@ -26,6 +26,10 @@ class Inputs:
     row_numbers: Indices
     notes: tuple[Note, ...]
 
+    def only(self, rows: Indices) -> "Inputs":
+        by_role = {role: frame.iloc[rows] for role, frame in self.by_role.items()}
+        return Inputs(self.given.iloc[rows], by_role, self.row_numbers[rows], self.notes)
+
 
 def prepare_inputs(dataset: Dataset, recipe: Recipe, entry: ModelEntry) -> Inputs:
     _check_roles(dataset, recipe, entry)
@@ -57,7 +61,7 @@ def _check_roles(dataset: Dataset, recipe: Recipe, entry: ModelEntry) -> None:
             )
         for name in chosen:
             _check_kind(dataset, role, name)
-    used = [name for role in ("x", "y", "covariates") for name in recipe.columns.get(role, ())]
+    used = [name for role in ("x", "y", "covariates", "subject") for name in recipe.columns.get(role, ())]
     if len(set(used)) < len(used):
         twice = next(name for name in used if used.count(name) > 1)
         raise InputError(f"“{twice}” is chosen twice. A column can play only one part: remove it from one.")

@@ -6,7 +6,11 @@ import pandas as pd
 import pytest
 
 import splineviz as sv
+from splineviz.analysis import build_analysis
+from splineviz.catalog.families import FAMILIES
 from splineviz.cli import main
+from splineviz.data.examples import EXAMPLES
+from splineviz.recipe import Recipe
 from tests import examples
 
 COLORADO = ["fit", str(examples.path("colorado")), "--x", "lon", "lat", "--y", "temp"]
@@ -120,3 +124,28 @@ def test_multigrid_with_a_prescribed_residual_sum_of_squares(capsys):
     assert printed["coefficients"]["elevation"]["estimate"] == pytest.approx(
         examples.colorado().fit(rss=100).coefficients[0], rel=0.01
     )
+
+
+@pytest.mark.parametrize("entry", FAMILIES, ids=lambda entry: entry.name)
+def test_every_further_model_fits_its_example_from_a_file(capsys, tmp_path, entry):
+    example = EXAMPLES[entry.example]
+    example.load().frame.to_csv(tmp_path / "in.csv", index=False)
+    flags = [word for role, names in example.columns.items() for word in (f"--{role}", *names)]
+    flags += [word for name, value in example.options.items() for word in (f"--{name}", str(value))]
+    flags += ["--test-null"] * (entry.name != "generalized")
+    printed = figures(
+        capsys,
+        "fit",
+        str(tmp_path / "in.csv"),
+        "--model",
+        entry.name,
+        *flags,
+        "--out",
+        str(tmp_path / "out.csv"),
+    )
+    fit = build_analysis(example.load(), Recipe.of_example(example)).model.fit()
+    assert printed["edf"] == pytest.approx(fit.edf, rel=1e-5)
+    assert pd.read_csv(tmp_path / "out.csv")["fitted"].to_numpy() == pytest.approx(
+        fit.fitted, rel=1e-4, abs=1e-6
+    )
+    assert entry.name == "generalized" or 0 < printed["null_test"]["p_value"] <= 1

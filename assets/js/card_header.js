@@ -1,8 +1,8 @@
 const SYMBOLS = {circle: "●○", triangle: "▲△", square: "■□", diamond: "◆◇", inverted_triangle: "▼▽", x: "✕✕"}
 
-function legendEntry({label, kind, color, dash, alpha, marker, hollow}) {
+function legendEntry({label, kind, color, dash, alpha, marker, hollow, outline}) {
   const swatch = element("i", {class: `${kind} ${dash}`}, kind === "points" ? SYMBOLS[marker][Number(hollow)] : "")
-  Object.assign(swatch.style, {color, opacity: kind === "area" || kind === "image" ? alpha : 1})
+  Object.assign(swatch.style, {color, webkitTextStroke: outline ? `0.7px ${outline}` : "", opacity: kind === "area" || kind === "image" ? alpha : 1})
   return element("span", {class: "entry"}, swatch, label)
 }
 

@@ -1,5 +1,6 @@
 """A rule for choosing λ, and what to tell the user about the choice it made."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
@@ -16,6 +17,9 @@ CRITERION_NAMES = {
     "ocv": "Leave-one-out",
     "ubr": "Unbiased risk",
     "discrepancy": "Discrepancy",
+    "schall": "Schall",
+    "ubre": "UBRE",
+    "iterated_ubr": "Iterated unbiased risk",
 }
 NEED_SIGMA = ("ubr", "discrepancy")
 # GCV and GML "disagree widely" when one edf is this many times the other, and this much larger.
@@ -46,32 +50,32 @@ class Rule:
             raise InputError(f"The noise level σ = {sigma:g} is too large. Give it in the units of y.")
         return cls(criterion, sigma=sigma)
 
-    @property
-    def label(self) -> str:
-        name = CRITERION_NAMES[self.criterion]
+    def label(self, names: Mapping[str, str]) -> str:
+        name = names[self.criterion]
         return name if self.cost == 1 else f"{name} with cost {self.cost:g}"
 
 
 def choice_notes(model: "Model[Any]", rule: Rule, minima: tuple[Minimum, ...]) -> tuple[Note, ...]:
-    notes = (_limit(model, rule, minima[0]), _disagreement(model), _others(model, rule, minima[1:]))
+    label = rule.label(model.criterion_labels)
+    notes = (_limit(model, label, minima[0]), _disagreement(model), _others(model, label, minima[1:]))
     return tuple(note for note in notes if note)
 
 
-def _limit(model: "Model[Any]", rule: Rule, best: Minimum) -> Note | None:
+def _limit(model: "Model[Any]", label: str, best: Minimum) -> Note | None:
     if best.limit is None:
         return None
     if best.limit == "upper":
-        message = f"{rule.label} chose the limit λ → ∞, the null-space fit: {model.smoothest}."
+        message = f"{label} chose the limit λ → ∞, the null-space fit: {model.smoothest}."
         return Note("upper_limit", message, warning=True)
     edf = model.edf_at(best.log10_nlam)
     if model.limited_by_rounding:
         message = (
-            f"{rule.label} chose the smallest λ that rounding error allows (edf {edf:.1f}), so the best fit "
+            f"{label} chose the smallest λ that rounding error allows (edf {edf:.1f}), so the best fit "
             "may be rougher. Data without noise, far-off points or a high order can cause this."
         )
         return Note("lower_limit", message, warning=True)
     ending = "interpolation" if edf > model.n - 0.5 else "the roughest fit that this model offers"
-    return Note("lower_limit", f"{rule.label} chose the limit λ → 0: {ending}.", warning=True)
+    return Note("lower_limit", f"{label} chose the limit λ → 0: {ending}.", warning=True)
 
 
 def _disagreement(model: "Model[Any]") -> Note | None:
@@ -87,11 +91,11 @@ def _disagreement(model: "Model[Any]") -> Note | None:
     return Note("criteria_disagree", message, warning=True)
 
 
-def _others(model: "Model[Any]", rule: Rule, others: tuple[Minimum, ...]) -> Note | None:
+def _others(model: "Model[Any]", label: str, others: tuple[Minimum, ...]) -> Note | None:
     if not others:
         return None
     ends = {"lower": "λ → 0", "upper": "λ → ∞"}
     places = [ends[m.limit] if m.limit else f"edf {model.edf_at(m.log10_nlam):.1f}" for m in others[:3]]
     more = f" and {len(others) - 3} more" if len(others) > 3 else ""
     count = "a higher local minimum" if len(others) == 1 else "higher local minima"
-    return Note("other_minima", f"{rule.label} also has {count} at {', '.join(places)}{more}.")
+    return Note("other_minima", f"{label} also has {count} at {', '.join(places)}{more}.")

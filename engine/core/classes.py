@@ -17,12 +17,23 @@ Priors = str | Mapping[Any, float] | ArrayLike | None
 
 
 def read_labels(labels: ArrayLike, rows: int) -> tuple[Any, Indices]:
-    """The sorted classes, and each row's position among them."""
-    name = "The labels column" + "".join(f" “{name}”" for name in getattr(labels, "columns", ()))
+    """As ``read_groups``, for classes: there must be a few, and more than one."""
+    classes, codes = read_groups(labels, "labels", rows)
+    _check_count(_title(labels, "labels"), set(classes.tolist()), rows)
+    return classes, codes
+
+
+def _title(labels: ArrayLike, what: str) -> str:
+    return f"The {what} column" + "".join(f" “{name}”" for name in getattr(labels, "columns", ()))
+
+
+def read_groups(labels: ArrayLike, what: str, rows: int) -> tuple[Any, Indices]:
+    """The sorted distinct labels, and each row's position among them."""
+    name = _title(labels, what)
     values = np.asarray(labels, dtype=object)
     if values.shape not in ((rows,), (rows, 1)):
         raise InputError(
-            f"labels has shape {values.shape}, but there are {rows} observations. Give one label each."
+            f"{what} has shape {values.shape}, but there are {rows} observations. Give one label each."
         )
     values = values.ravel()
     try:
@@ -31,7 +42,6 @@ def read_labels(labels: ArrayLike, rows: int) -> tuple[Any, Indices]:
         raise InputError("Each label must be a single name or number.") from None
     if any(map(_is_missing, distinct)):
         raise InputError(f"{name} has missing values. Leave those rows out, or fill them in.")
-    _check_count(name, distinct, rows)
     try:
         classes = sorted(distinct)
     except TypeError:

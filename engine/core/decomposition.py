@@ -5,8 +5,9 @@ problem is A = Q₁Q₁' + G diag(e/(e + nλ)) G' (Bates, Lindstrom, Wahba and Y
 Nothing here depends on the response or on λ.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Self
 
 import numpy as np
 
@@ -75,6 +76,11 @@ class Decomposition:
 
     def truncation(self, nlam: float) -> Truncation:
         return Truncation(self.rank, self.full_rank, nlam / (nlam + self.dropped))
+
+    def truncated(self, rank: int) -> Self:
+        """With no more than ``rank`` directions."""
+        kept = {name: getattr(self, name)[..., :rank] for name in ("eigenvalues", "vectors", "loadings")}
+        return replace(self, **kept, dropped=self.dropped + float(self.eigenvalues[rank:].sum()))
 
     def null_part(self, functionals: Functionals) -> Array:
         """R⁻ᵀp for each functional: its weights on Q₁'y."""

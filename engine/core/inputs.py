@@ -43,12 +43,16 @@ class Columns:
         return _finite(values, what)
 
 
-def as_columns(data: ArrayLike, what: str, rows: int | None = None) -> Columns:
+def as_columns(data: ArrayLike, what: str, rows: int | None = None, width: int | None = None) -> Columns:
     values = as_floats(data, what)
     if values.ndim == 1:
         values = values[:, None]
     if values.ndim != 2 or 0 in values.shape:
         raise InputError(f"{what} has shape {values.shape}. Give one row an observation, and some columns.")
+    if width not in (None, values.shape[1]):
+        raise InputError(
+            f"This model takes {width} predictor(s), not {values.shape[1]}. Choose exactly {width}."
+        )
     _check_length(values, what, rows)
     names = [str(name) for name in getattr(data, "columns", ())]
     if not names and isinstance(getattr(data, "name", None), str):

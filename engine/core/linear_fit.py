@@ -19,6 +19,8 @@ if TYPE_CHECKING:
 # Variances multiply each block by a large matrix, which pays only for blocks of many rows.
 VARIANCE_CELLS = 8 * BLOCK_CELLS
 
+Evaluation = Callable[[Array], Functionals]
+
 
 class LinearFit(Fit):
     model: "LinearModel[Any]"
@@ -119,8 +121,15 @@ class LinearFit(Fit):
 class LinearProbe:
     """Holds the points' basis summed to the filter nodes, so a new λ is one thin matrix-vector product."""
 
-    def __init__(self, model: "LinearModel[Any]", points: Array, progress: Progress) -> None:
-        self._model, self._points = model, points
+    def __init__(
+        self,
+        model: "LinearModel[Any]",
+        points: Array,
+        progress: Progress,
+        evaluation: Evaluation | None = None,
+    ) -> None:
+        """``evaluation`` picks out some part of the fit, in place of its values."""
+        self._model, self._points, self._evaluation = model, points, evaluation
         form, data = model.form, model.spectrum.data
         penalised = form.filters.compress(form.loadings, data.penalised / form.eigenvalues)
         free = -form.null_space.solve(form.cross @ penalised)
@@ -128,7 +137,7 @@ class LinearProbe:
         # Single precision has a narrow range, so the terms are held in units of the response's spread.
         self._unit = float(np.ptp(model.y)) or 1.0
         bases, terms = [], []
-        for block in _evaluations(model, points, progress=progress):
+        for block in _evaluations(model, points, progress=progress, evaluation=evaluation):
             bases.append(block.free @ smoothest)
             terms.append(((block.penalised @ penalised + block.free @ free) / self._unit).astype(np.float32))
         self._base, self._terms = np.concatenate(bases), np.vstack(terms)
@@ -142,14 +151,18 @@ class LinearProbe:
 
     @cached_property
     def _variance_terms(self) -> tuple[Array, Array, Array]:
-        parts = _evaluations(self._model, self._points, VARIANCE_CELLS)
+        parts = _evaluations(self._model, self._points, VARIANCE_CELLS, evaluation=self._evaluation)
         null, seen, unseen = zip(*map(self._model.form.variance_terms, parts), strict=True)
         return np.concatenate(null), np.vstack(seen), np.concatenate(unseen)
 
 
 def _evaluations(
-    model: "LinearModel[Any]", points: Array, cells: int = BLOCK_CELLS, progress: Progress = no_progress
+    model: "LinearModel[Any]",
+    points: Array,
+    cells: int = BLOCK_CELLS,
+    progress: Progress = no_progress,
+    evaluation: Evaluation | None = None,
 ) -> Iterator[Functionals]:
     for block in blocks(len(points), len(model.form.loadings), cells):
         progress("Evaluating the fit", block.start / max(len(points), 1))
-        yield model.evaluation(points[block])
+        yield (evaluation or model.evaluation)(points[block])

@@ -3,7 +3,7 @@
 import copy
 from abc import abstractmethod
 from dataclasses import replace
-from typing import Self, TypeVar
+from typing import ClassVar, Self, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,9 +12,10 @@ from engine.core.arrays import Array, read_only
 from engine.core.choice import Rule
 from engine.core.decomposition import Decomposition, Functionals
 from engine.core.errors import InputError, Progress, no_progress
-from engine.core.inputs import as_vector
+from engine.core.inputs import as_choice, as_vector, as_whole_number
 from engine.core.linear_fit import LinearFit, LinearProbe
 from engine.core.model import Curve, Model
+from engine.core.null_test import NullTest, null_test
 from engine.core.search import Minimum, Score, even_grid, find_minima, find_root
 from engine.core.spectrum import Spectrum
 
@@ -26,7 +27,7 @@ CURVE_STEP = 0.04
 
 
 class LinearModel(Model[LinearFitType]):
-    criteria = ("gcv", "gml", "ocv", "ubr", "discrepancy")
+    criteria: ClassVar[tuple[str, ...]] = ("gcv", "gml", "ocv", "ubr", "discrepancy")
 
     form: Decomposition
     spectrum: Spectrum
@@ -42,10 +43,23 @@ class LinearModel(Model[LinearFitType]):
 
     def with_response(self, y: ArrayLike, truth: ArrayLike | None = None) -> Self:
         """The same design with a new response. The decomposition is shared, not repeated."""
+        if not self.reuses_design:
+            raise InputError("This model's decomposition depends on the response. Build a new model instead.")
         model = copy.copy(self)
         model._read_response(y, truth)
         model._set_form(self.form)
         return model
+
+    @property
+    def reuses_design(self) -> bool:
+        return True
+
+    def null_test(self, criterion: str = "gml", draws: int = 2000, seed: int = 0) -> NullTest:
+        """Whether the unpenalised terms alone would do, by a Monte Carlo test."""
+        draws = as_whole_number(draws, "The number of draws", least=19)
+        return null_test(
+            self.spectrum, as_choice(criterion, "The test's criterion", ("gml", "gcv")), draws, seed
+        )
 
     def curve(self) -> Curve:
         if self._curve is None:

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.optimize import brentq
 
-from engine.core.arrays import Array
+from engine.core.arrays import Array, Indices
 from engine.core.choice import CRITERION_NAMES, Rule, choice_notes
 from engine.core.errors import InputError, Note, Progress, no_progress
 from engine.core.fit import Fit
@@ -44,7 +44,9 @@ class Probe(Protocol):
 
 class Model(ABC, Generic[FitType]):
     criteria: ClassVar[tuple[str, ...]] = ("gcv", "gml")
-    default_criterion: ClassVar[str] = "gcv"
+    default_criterion: str = "gcv"
+    # What the criteria are called on a button, and in a sentence.
+    criterion_labels: ClassVar[Mapping[str, str]] = CRITERION_NAMES
     criterion_names: ClassVar[Mapping[str, str]] = CRITERION_NAMES
     why_criteria_differ = "Correlated errors are one possible cause."
     _fit_type: type[FitType]
@@ -54,6 +56,7 @@ class Model(ABC, Generic[FitType]):
     weights: Array
     truth: Array | None
     notes: tuple[Note, ...] = ()
+    rows_used: Indices | None = None  # the input rows behind the n fitted values, if not all
     coefficient_names: tuple[str, ...] = ()
     smoothest: str  # what the fit becomes as λ grows, to finish the sentence "the fit is ..."
 
@@ -116,6 +119,11 @@ class Model(ABC, Generic[FitType]):
     @property
     def limited_by_rounding(self) -> bool:
         """Whether rounding error ends the range of λ well before the roughest fit."""
+        return False
+
+    @property
+    def reuses_design(self) -> bool:
+        """Whether ``with_response`` can give it a new response cheaply."""
         return False
 
     @property

@@ -73,7 +73,7 @@ def _check_size(sites: int, allowed: int) -> None:
         raise TooLargeError(
             f"{sites:,} distinct sites are too many for this model, whose limit is {MAX_SITES:,}: it would "
             f"need {MATRICES_AT_PEAK} matrices of {gigabytes:,.1f} GB each. Use the multigrid model, which "
-            "takes millions of points in one or two dimensions, or fit a sample of the rows."
+            "takes millions of points in one or two dimensions, or a spline on knots."
         )
 
 

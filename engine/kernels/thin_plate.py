@@ -1,5 +1,6 @@
 """The thin plate kernel and its polynomial null space (Wahba 1990, section 2.4)."""
 
+from collections.abc import Sequence
 from itertools import combinations_with_replacement, product
 from math import comb, factorial, gamma, pi, prod
 
@@ -54,6 +55,12 @@ def kernel(points: Array, sites: Array, order: int) -> Array:
         values *= squared
     values *= constant
     return values
+
+
+def describe_null_space(order: int, dimension: int, covariates: Sequence[str]) -> str:
+    flat = "straight line" if dimension == 1 else "plane"
+    shape = {1: "constant", 2: flat}.get(order, f"polynomial of degree {order - 1}")
+    return f"a {shape}" + " plus the covariates" * bool(covariates)
 
 
 def polynomial_count(order: int, dimension: int) -> int:

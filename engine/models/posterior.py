@@ -5,6 +5,7 @@ from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy.special import log_expit
 
 from engine.constrained.fit import ConstrainedFit
 from engine.constrained.model import ConstrainedModel
@@ -13,6 +14,7 @@ from engine.core.arrays import Array, Indices, read_only
 from engine.core.classes import Priors, read_labels, read_priors
 from engine.core.errors import InputError, Progress, no_progress, share_of
 from engine.core.inputs import as_columns
+from engine.models.generalized import Generalized
 from engine.models.thin_plate import ThinPlate
 
 
@@ -103,6 +105,18 @@ class Posterior(ConstrainedModel[PosteriorFit]):
 
     def describe_overshoot(self, overshoot: float) -> str:
         return f"{overshoot:.4f} in probability, which is clipped in plots and predictions"
+
+    def log_ratio_estimate(self, x: Array) -> Array:
+        """Each class's log density at ``x``, up to a constant, from logistic splines of it against the rest."""
+        sites, points = self.smoother.x.values / self.divisors, x / self.divisors
+        columns = self.y.T[1:] if len(self.classes) == 2 else self.y.T
+        logits = [
+            Generalized(sites, column, "binomial", order=self.order).fit().predict(points, link=True)
+            for column in columns
+        ]
+        return log_expit(np.column_stack([-logits[0], *logits] if len(logits) == 1 else logits)) - np.log(
+            self.shares
+        )
 
     def _read_truth(self, truth: ArrayLike) -> Array:
         values = as_columns(truth, "truth", len(self.y)).values

@@ -44,7 +44,7 @@ class Ridge(LinearModel[RidgeFit]):
     """
 
     _fit_type = RidgeFit
-    smoothest = "the mean alone, with every slope zero"
+    smoothest = "the mean alone"
 
     def __init__(
         self,

@@ -6,11 +6,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from engine.core.arrays import Array
-from engine.core.covariates import Covariates
 from engine.core.errors import InputError, Progress, no_progress
 from engine.core.geometry import check_spread
-from engine.core.inputs import as_columns, as_weights, axis_divisors
+from engine.core.inputs import as_whole_number, axis_divisors
 from engine.core.kernel_model import KernelFit, KernelModel
+from engine.core.knots import check_knot_count, farthest_points
 from engine.core.null_space import first_dependent
 from engine.core.sites import Sites, find_sites
 from engine.core.truncation import as_tolerance
@@ -43,7 +43,11 @@ class ThinPlateFit(KernelFit):
         polynomials = model.polynomials
         plain = polynomials.plain_coefficients(free[: len(polynomials.exponents)])
         plain[0] -= model.covariates.means @ self.coefficients
-        kernel = penalised[: rows.sites] * rows.site_root_weights
+        kernel = (
+            penalised[: rows.sites] * rows.site_root_weights
+            if model.knots is None
+            else model.knot_basis @ penalised
+        )
         return SplineCoefficients(polynomials.exponents.copy(), plain, model.sites.points.copy(), kernel)
 
 
@@ -51,7 +55,8 @@ class ThinPlate(KernelModel[ThinPlateFit]):
     """Minimises (1/n) Σ w_i (y_i − f(x_i))² + λ J_m(f), with J_m the integrated squared m-th derivatives.
 
     ``x`` is (n,) or (n, d). ``order`` is m, by default the least m ≥ 2 with 2m > d. ``scale`` divides each
-    column by nothing ("none"), its "range" or its "sd". ``truncate`` is the tolerance ‖J − J̃‖/‖J‖ of a
+    column by nothing ("none"), its "range" or its "sd". ``knots`` is a number of sites to spread through the data,
+    or the sites themselves, to carry the basis in place of every site. ``truncate`` is the tolerance ‖J − J̃‖/‖J‖ of a
     truncated decomposition. ``truth``, the true mean at the data, gives R(λ). ``progress(stage, fraction)``
     is called as the work goes on; an exception raised in it cancels the work.
     """
@@ -67,26 +72,26 @@ class ThinPlate(KernelModel[ThinPlateFit]):
         order: int | None = None,
         weights: ArrayLike | None = None,
         scale: str = "none",
+        knots: ArrayLike | None = None,
         truncate: float | None = None,
         truth: ArrayLike | None = None,
         progress: Progress | None = None,
     ) -> None:
-        self.x = as_columns(x, "x")
-        self.n, dimension = self.x.values.shape
-        self._read_response(y, truth)
-        self.weights = as_weights(weights, self.n)
-        self.covariates = Covariates(self._given_covariates, self.n)
+        self._read_data(x, y, weights, truth, self._given_covariates)
+        dimension = len(self.x.names)
         self.order = thin_plate.checked_order(order, dimension)
         self.divisors = axis_divisors(self.x.values, scale)
-        self.smoothest = self._describe_null_space()
+        self.smoothest = thin_plate.describe_null_space(self.order, dimension, self.covariates.names)
         tolerance = as_tolerance(truncate)
 
-        sites = find_sites(self.coordinates(self.x.values))
+        sites = find_sites(self.coordinates(self.x.values) if knots is None else self._knot_points(knots))
         self._check_count(sites)
         self.notes = check_spread(self.x)
         self.polynomials = thin_plate.Polynomials(sites.points, self.order)
         self._check_sites(sites.points)
-        self._decompose(sites, tolerance, progress or no_progress)
+        (self._decompose if knots is None else self._decompose_on_knots)(
+            sites, tolerance, progress or no_progress
+        )
 
     def coordinates(self, x: Array) -> Array:
         return x / self.divisors
@@ -107,10 +112,16 @@ class ThinPlate(KernelModel[ThinPlateFit]):
     def null_basis(self, points: Array) -> Array:
         return self.polynomials(points)
 
-    def _describe_null_space(self) -> str:
-        flat = "straight line" if len(self.x.names) == 1 else "plane"
-        shape = {1: "constant", 2: flat}.get(self.order, f"polynomial of degree {self.order - 1}")
-        return f"a {shape}" + (" plus the covariates" if self.covariates.names else "")
+    def _knot_points(self, knots: ArrayLike) -> Array:
+        if np.ndim(knots) == 0:
+            return farthest_points(
+                self.coordinates(self.x.values), as_whole_number(knots, "The number of knots", least=2)
+            )
+        points = self.coordinates(self.x.like(knots, "knots"))
+        check_knot_count(len(points), self.n)
+        if not np.ptp(points, axis=0).all() if len(points) else True:
+            raise InputError("The knots must spread along every predictor. Give more, or give their number.")
+        return points
 
     def _check_count(self, sites: Sites) -> None:
         count, dimension = sites.points.shape
@@ -120,7 +131,7 @@ class ThinPlate(KernelModel[ThinPlateFit]):
         if count < needed:
             raise InputError(
                 f"Too few points: order m = {self.order} with {dimension} predictor(s) needs at least "
-                f"{needed:,} distinct sites, and there are {count}.{sites.merging} Add rows, lower the "
+                f"{needed:,} distinct sites, and there are {count}.{sites.merging} Add rows or knots, lower the "
                 "order, or use fewer predictors (ridge regression takes any number)."
             )
 
@@ -153,6 +164,7 @@ class PartialSpline(ThinPlate):
         order: int | None = None,
         weights: ArrayLike | None = None,
         scale: str = "none",
+        knots: ArrayLike | None = None,
         truncate: float | None = None,
         truth: ArrayLike | None = None,
         progress: Progress | None = None,
@@ -161,5 +173,13 @@ class PartialSpline(ThinPlate):
             raise InputError("A partial spline needs a covariate. Without one, use the thin plate spline.")
         self._given_covariates = covariates
         super().__init__(
-            x, y, order=order, weights=weights, scale=scale, truncate=truncate, truth=truth, progress=progress
+            x,
+            y,
+            order=order,
+            weights=weights,
+            scale=scale,
+            knots=knots,
+            truncate=truncate,
+            truth=truth,
+            progress=progress,
         )

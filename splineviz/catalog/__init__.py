@@ -3,10 +3,12 @@
 from engine.core.errors import InputError
 from splineviz.catalog.constrained import CONSTRAINED, POSTERIOR
 from splineviz.catalog.entry import ModelEntry
+from splineviz.catalog.families import FAMILIES
 from splineviz.catalog.linear import PARTIAL, RIDGE, THIN_PLATE
 from splineviz.catalog.multigrid import MULTIGRID
 
-MODELS = {entry.name: entry for entry in (RIDGE, THIN_PLATE, PARTIAL, POSTERIOR, MULTIGRID, CONSTRAINED)}
+MAIN_MODELS = (RIDGE, THIN_PLATE, PARTIAL, POSTERIOR, MULTIGRID)
+MODELS = {entry.name: entry for entry in (*MAIN_MODELS, CONSTRAINED, *FAMILIES)}
 
 
 def find_model(name: str) -> ModelEntry:

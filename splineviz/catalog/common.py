@@ -43,11 +43,19 @@ TRUNCATE = Field(
         **{f"{size:g}": size for size in (1e-8, 1e-6, 1e-4, 1e-3, 0.003, 0.01, 0.03, 0.1, 0.3)},
     },
 )
+KNOTS = Field(
+    "knots",
+    "Knots",
+    "Puts the basis on this many sites, spread through the data, instead of on all. It makes large data feasible.",
+    "choice",
+    choices={"Every site": None, **{str(count): count for count in (10, 20, 50, 100, 200, 300, 500, 1000)}},
+    parse=int,
+)
 
 DIAGNOSTIC_VIEWS: Views = {
-    "criterion": ("criterion",),
+    "criterion": ("criterion", "null_test"),
     "leverage": ("leverage",),
-    "spectrum": ("spectrum", "signal"),
+    "spectrum": ("spectrum", "signal", "diagnostic"),
 }
 
 

@@ -19,7 +19,9 @@ class Role:
     required: bool = True
     rare: bool = False
     argument: str | None = None  # the constructor's name for it, if that differs
-    text: Literal["labels", "indicators"] | None = None  # what a text column becomes, if one is allowed
+    text: Literal["labels", "binary", "indicators"] | None = (
+        None  # what a text column becomes, if one is allowed
+    )
 
     @property
     def kinds(self) -> tuple[str, ...]:

@@ -33,7 +33,10 @@ def guess_columns(entry: ModelEntry, dataset: Dataset, chosen: Roles) -> Roles:
         taken = {name for names in columns.values() for name in names}
         return [name for name in candidates if name not in taken]
 
-    if any(role.text == "labels" for role in entry.roles):
+    response = next(role for role in entry.roles if role.name == "y")
+    if response.text == "binary" and not set(columns["y"]) <= set(filled):
+        columns["y"] = tuple([name for name in dataset.names if dataset.frame[name].nunique() == 2][-1:])
+    elif response.text == "labels":
         labels = [name for name in dataset.names if name not in reserved and _could_be_labels(dataset, name)]
         if not set(columns["y"]) & set(labels):
             # A text column is likelier than a numeric one. Failing both, the old response draws the message.
@@ -56,7 +59,8 @@ def guess_columns(entry: ModelEntry, dataset: Dataset, chosen: Roles) -> Roles:
         columns["x"] = columns["x"][: entry.usual_predictors]
     for role in entry.roles:
         if role.required and not columns[role.name]:
-            columns[role.name] = tuple(spare()[:1])
+            names = dataset.names_of(["text"]) if role.text == "labels" else []
+            columns[role.name] = tuple((names or spare())[:1])
     return {role: names for role, names in columns.items() if names}
 
 

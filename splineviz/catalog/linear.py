@@ -28,7 +28,7 @@ THIN_PLATE = ModelEntry(
     "(1/n) Σ wᵢ(yᵢ − f(xᵢ))² + λ Jₘ(f)",
     ThinPlate,
     (common.RESPONSE, common.PREDICTORS, common.WEIGHTS, common.TRUTH),
-    (common.ORDER, replace(common.SCALE, rare=True), common.TRUNCATE),
+    (common.ORDER, replace(common.SCALE, rare=True), common.TRUNCATE, common.KNOTS),
     common.smooth_views,
     example="franke",
 )

@@ -27,10 +27,11 @@ class Draw:
 
 @dataclass(frozen=True)
 class Simulation:
-    generate: Callable[[int, float, int], pd.DataFrame]
+    generate: Callable[..., pd.DataFrame]  # from n, the noise, the seed and the shared options
     default: Draw
     sizes: tuple[int, ...]
     most_noise: float
+    shares: tuple[str, ...] = ()  # the model's options that shape the data too
 
 
 @dataclass(frozen=True)
@@ -44,13 +45,17 @@ class Example:
     options: Mapping[str, Any] = field(default_factory=dict)
     units: Mapping[str, str] = field(default_factory=dict)
     simulation: Simulation | None = None
+    file: str = ""
 
-    def load(self, draw: Draw | None = None) -> Dataset:
+    def load(self, draw: Draw | None = None, options: Mapping[str, Any] | None = None) -> Dataset:
         if self.simulation is None:
-            frame = pd.read_csv(asset("data", f"{self.name}.csv"))
+            frame = pd.read_csv(asset("data", f"{self.file}.csv"))
         else:
             draw = draw or self.simulation.default
-            frame = self.simulation.generate(draw.n, draw.noise, draw.seed)
+            shared = (
+                (self.options if options is None else options).get(name) for name in self.simulation.shares
+            )
+            frame = self.simulation.generate(draw.n, draw.noise, draw.seed, *shared)
         return Dataset(self.title, frame, np.arange(1, len(frame) + 1), self.units)
 
 
@@ -62,7 +67,8 @@ def find_example(name: str) -> Example:
 
 def _real_examples() -> list[Example]:
     entries = tomllib.loads(asset("examples.toml").read_text(encoding="utf-8"))
-    for entry in entries.values():
+    for name, entry in entries.items():
+        entries[name] = entry = {"file": name, **entries.get(entry.get("file"), {}), **entry}
         entry["columns"] = {role: tuple(names) for role, names in entry["columns"].items()}
     return [Example(name, **entry) for name, entry in entries.items()]
 
@@ -176,6 +182,41 @@ _SIMULATED = [
         _with_truth("x"),
         options={"lower": 0.0},
         simulation=Simulation(simulated.nonnegative, Draw(100, 0.1), _SIZES[:-1], 0.5),
+    ),
+    Example(
+        "correlated",
+        "Correlated errors",
+        "Wahba and Wold's curve, with AR(1) errors of correlation 0.6. Compare the thin plate spline.",
+        "series",
+        _with_truth("x"),
+        simulation=Simulation(simulated.correlated, Draw(100, 0.2), _SIZES[1:7], 1.0),
+    ),
+    Example(
+        "blurred",
+        "Two blurred peaks",
+        "Two peaks, blurred and then seen with noise.",
+        "deconvolution",
+        {**_with_truth("x"), "signal": ("signal",)},
+        options={"width": 0.05},
+        simulation=Simulation(simulated.blurred, Draw(64, 0.05), (32, 64, 128, 500, 2000), 0.25, ("width",)),
+    ),
+    Example(
+        "lags",
+        "A distributed lag",
+        "A response to the last twenty values of an input; neighbouring lags have similar weights.",
+        "seminorm",
+        _with_truth(*(f"lag{k}" for k in range(20))),
+        options={"penalty": "second_difference"},
+        simulation=Simulation(simulated.lags, Draw(100, 1.0), _SIZES, 5.0),
+    ),
+    Example(
+        "globe",
+        "A field on the globe",
+        "A smooth field whose peak lies on the date line.",
+        "sphere",
+        _with_truth("lon", "lat"),
+        units={"lon": "°", "lat": "°"},
+        simulation=Simulation(simulated.globe, Draw(200, 0.1), _SIZES[1:-1], 0.5),
     ),
 ]
 

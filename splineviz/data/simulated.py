@@ -1,5 +1,7 @@
 """Simulated data with a known truth. Each design is fixed; the seed changes only the noise."""
 
+from itertools import accumulate
+
 import numpy as np
 import pandas as pd
 
@@ -80,3 +82,43 @@ def nonnegative(n: int, noise: float, seed: int) -> pd.DataFrame:
 def observed(predictors: dict[str, Array], truth: Array, noise: float, seed: int) -> pd.DataFrame:
     errors = noise * np.random.default_rng(seed).standard_normal(len(truth))
     return pd.DataFrame({**predictors, "y": truth + errors, "truth": truth})
+
+
+def correlated(n: int, noise: float, seed: int) -> pd.DataFrame:
+    """Wahba and Wold's curve, with AR(1) errors of correlation 0.6."""
+    table = wahba_wold(n, noise, seed)
+    shocks = (table["y"] - table["truth"]) * np.r_[1, np.full(n - 1, 0.8)]
+    return table.assign(y=table["truth"] + list(accumulate(shocks, lambda last, shock: 0.6 * last + shock)))
+
+
+def blurred(n: int, noise: float, seed: int, width: float | None) -> pd.DataFrame:
+    """Two normal peaks of sd 0.05, which a normal blur only widens."""
+    x = np.arange(n) / n
+
+    def peaks(blur: float) -> Array:
+        spread = np.hypot(0.05, blur)
+        return (
+            0.05
+            / spread
+            * (np.exp(-(((x - 0.35) / spread) ** 2) / 2) + 0.7 * np.exp(-(((x - 0.6) / spread) ** 2) / 2))
+        )
+
+    return observed({"x": x, "signal": peaks(0)}, peaks(width or 0), noise, seed)
+
+
+def lags(n: int, noise: float, seed: int) -> pd.DataFrame:
+    """A response to the last twenty values of a wandering input, with weights that rise and then fade."""
+    wandering = np.convolve(
+        np.random.default_rng(DESIGN_SEED).standard_normal(n + 23), np.ones(5) / np.sqrt(5), "valid"
+    )
+    columns = {f"lag{k}": wandering[19 - k :][:n] for k in range(20)}
+    weights = np.arange(20) * np.exp(-np.arange(20) / 3) / 4
+    return observed(columns, weights @ np.array(list(columns.values())), noise, seed)
+
+
+def globe(n: int, noise: float, seed: int) -> pd.DataFrame:
+    """A smooth field with a peak on the date line, at sites spread evenly over the sphere."""
+    unit = np.random.default_rng(DESIGN_SEED).standard_normal((n, 3))
+    x, y, z = (unit / np.linalg.norm(unit, axis=1, keepdims=True)).T
+    places = {"lon": np.degrees(np.arctan2(y, x)), "lat": np.degrees(np.arcsin(z))}
+    return observed(places, 2 * np.exp(3 * (0.6 * z - 0.8 * x - 1)) + x * y + 0.5 * z, noise, seed)

@@ -4,10 +4,11 @@ from typing import Any
 
 from engine.core.choice import NEED_SIGMA
 from engine.core.fit import Fit
+from engine.core.null_test import NullTest
 from splineviz.analysis import Analysis
 
 
-def summary(analysis: Analysis, fit: Fit) -> dict[str, Any]:
+def summary(analysis: Analysis, fit: Fit, test: NullTest | None = None) -> dict[str, Any]:
     """Plain values, ready for JSON."""
     slopes = zip(fit.coefficient_names, fit.coefficients, fit.coefficient_errors, strict=True)
     return {
@@ -24,12 +25,13 @@ def summary(analysis: Analysis, fit: Fit) -> dict[str, Any]:
         "coefficients": {
             name: {"estimate": float(slope), "se": float(error)} for name, slope, error in slopes
         },
+        **({"null_test": {"statistic": test.statistic, "p_value": test.p_value}} if test else {}),
         "notes": [{"code": note.code, "message": note.message} for note in analysis.notes(fit)],
     }
 
 
-def summary_text(analysis: Analysis, fit: Fit) -> str:
-    figures = summary(analysis, fit)
+def summary_text(analysis: Analysis, fit: Fit, test: NullTest | None = None) -> str:
+    figures = summary(analysis, fit, test)
     chosen = f"chosen by {fit.model.criterion_names[fit.criterion]}" if fit.criterion else "as given"
     lines = [
         f"{analysis.entry.label}, minimising {figures['objective']}",
@@ -42,6 +44,10 @@ def summary_text(analysis: Analysis, fit: Fit) -> str:
     ]
     if fit.risk is not None:
         lines.append(f"R           {fit.risk:.6g}")
+    if test:
+        lines.append(
+            f"Is {fit.model.smoothest} enough? p = {test.p_value:.2g}, from {len(test.simulated)} draws"
+        )
     for name, slope in figures["coefficients"].items():
-        lines.append(f"slope of {name}: {slope['estimate']:.6g} (standard error {slope['se']:.3g})")
+        lines.append(f"coefficient of {name}: {slope['estimate']:.6g} (standard error {slope['se']:.3g})")
     return "\n".join(lines + [f"Note: {note['message']}" for note in figures["notes"]])

@@ -2,13 +2,13 @@
 
 from typing import Any
 
-from splineviz.plots import classes, constrained, exact, multigrid
+from splineviz.plots import classes, constrained, covariance, criteria, curves, exact, multigrid, terms
 from splineviz.plots.criterion import CriterionChart
 from splineviz.plots.curve import CurveChart, ResidualChart
 from splineviz.plots.leverage import LeverageChart
 from splineviz.plots.maps import ErrorMapChart, ResidualMapChart, SurfaceChart
 from splineviz.plots.ridge import ObservedChart, PathChart
-from splineviz.plots.spectrum import SignalChart, SpectrumChart
+from splineviz.plots.spectrum import DiagnosticChart, LikelihoodSpectrumChart, SignalChart, SpectrumChart
 
 # Each is a Chart class, built from a Subject and a Moment.
 CHARTS: dict[str, Any] = {
@@ -39,4 +39,18 @@ CHARTS: dict[str, Any] = {
     "updates": multigrid.UpdateChart,
     "exact_curve": exact.ExactCurveChart,
     "exact_map": exact.ExactMapChart,
+    "diagnostic": DiagnosticChart,
+    "likelihood_spectrum": LikelihoodSpectrumChart,
+    "null_test": criteria.NullTestChart,
+    "truncated_criterion": criteria.TruncatedCriterionChart,
+    "laplace": criteria.LaplaceChart,
+    "broken_curve": curves.BrokenCurveChart,
+    "periodic_curve": curves.PeriodicCurveChart,
+    "likelihood_curve": curves.LikelihoodCurveChart,
+    "deconvolved": curves.DeconvolvedChart,
+    "terms": terms.TermChart,
+    "profile": terms.ProfileChart,
+    "phi": covariance.PhiChart,
+    "variances": covariance.VarianceChart,
+    "correlations": covariance.CorrelationChart,
 }

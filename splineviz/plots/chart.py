@@ -102,7 +102,12 @@ class Chart(ABC):
     right: Axis | None = None
     equal_aspect: bool = False
     sets_lambda: bool = False  # x is log10(nλ), and dragging moves it
+    sets_option: str = ""  # x is this option of the model, and dragging moves the layer "option" and sets it
     controls: Sequence[Field] = ()
+
+    @property
+    def takes_drags(self) -> bool:
+        return self.sets_lambda or bool(self.sets_option)
 
     @abstractmethod
     def frame(self, moment: Moment) -> Frame: ...

@@ -7,6 +7,7 @@ import numpy as np
 
 from engine.core.arrays import Array
 from engine.core.discriminant import DOUBT, ErrorCounts, by_bayes_rule, lead, log_densities
+from engine.core.errors import InputError
 from splineviz.catalog.entry import Field
 from splineviz.plots.chart import (
     ACCENT,
@@ -36,22 +37,39 @@ RIVALS = Field(
     "flag",
     True,
 )
-RIVAL_STYLES = {"LDA": ("#6b7480", "solid"), "QDA": ("#6b7480", "dashed")}
+LOGISTIC = Field(
+    "logistic",
+    "Compare the logistic spline",
+    "Villalobos's log-ratio estimate, at its own λ. With over two classes, each against the rest.",
+    "flag",
+    False,
+)
+RIVAL_STYLES = {
+    "LDA": ("#6b7480", "solid"),
+    "QDA": ("#6b7480", "dashed"),
+    "logistic spline": ("#c2255c", "solid"),
+}
 # Smaller excursions than this are not marked.
 OUTSIDE = 1e-3
 
 
 class Rivals:
-    """LDA and QDA at fixed points. One whose covariance is singular is left out, and named."""
+    """Other classifiers at fixed points. One that these data cannot carry is left out, and named."""
 
-    def __init__(self, subject: Subject, points: Array, wanted: bool = True) -> None:
+    def __init__(self, subject: Subject, points: Array, moment: Moment) -> None:
         x, codes = subject.analysis.values("x"), subject.model.codes
-        found = {
-            name: log_densities(x, codes, points, pooled=name == "LDA") for name in RIVAL_STYLES if wanted
-        }
+        names = ("LDA", "QDA") if moment.settings.get(RIVALS.name, RIVALS.default) else ()
+        found = {name: log_densities(x, codes, points, pooled=name == "LDA") for name in names}
         self._densities = {name: density for name, density in found.items() if density is not None}
         missing = [name for name in found if name not in self._densities]
         self.remark = f"No {' or '.join(missing)}: a class has too few distinct points." if missing else ""
+        if moment.settings.get(LOGISTIC.name):
+            try:
+                self._densities["logistic spline"] = subject.model.log_ratio_estimate(points)
+            except InputError:
+                self.remark = sentences(
+                    self.remark, "No logistic spline: a polynomial separates the classes."
+                )
         self.layers = [
             Layer(name, "line", RIVAL_STYLES[name][0], label=name, dash=RIVAL_STYLES[name][1], size=1.5)
             for name in self._densities
@@ -72,10 +90,9 @@ class ClassView:
         picker = Field(
             "class", "Class shown", "The class whose probability is drawn.", "choice", last, choices
         )
-        self.controls = [RIVALS] if last == 1 else [picker, RIVALS]
+        self.controls = [picker] * (last > 1) + [RIVALS, LOGISTIC]
         self.shown = moment.settings.get(picker.name, last)
         self.axis_label = f"P({self.names[self.shown]})"
-        self.wants_rivals = moment.settings.get(RIVALS.name, RIVALS.default)
         self.formula = f"f minimises {subject.analysis.entry.objective}\nP(k) ∝ fₖ × priorₖ / sample shareₖ"
 
     def color(self, code: int) -> str:
@@ -119,7 +136,7 @@ class ProbabilityMapChart(GridChart):
         super().__init__(subject, moment)
         fit: Any = moment.fit
         self._view = view = ClassView(subject, moment)
-        self._rivals = Rivals(subject, self.held.completed(self.points), view.wants_rivals)
+        self._rivals = Rivals(subject, self.held.completed(self.points), moment)
         self.controls, self.formula = [*view.controls, *self.controls], view.formula
         tints = [_tint(view.color(code)) for code in (0, view.shown)]
         palette = (tints[0], "#f7f7f7", tints[1]) if len(view.names) == 2 else ("#f7f7f7", tints[1])
@@ -173,7 +190,7 @@ class ProbabilityCurveChart(Chart):
         self.controls, self.formula = view.controls, view.formula
         self._grid = curve_grid(subject.analysis.values("x")[:, 0])
         self._probe = model.probe(self._grid)
-        self._rivals = Rivals(subject, self._grid[:, None], view.wants_rivals)
+        self._rivals = Rivals(subject, self._grid[:, None], moment)
         self._points = subject.drawn_values("x")[:, 0], model.y[subject.drawn, view.shown]
         self.x = subject.axis(padded(self._grid, share=0.02))
         self.y = Axis(view.axis_label, (-0.06, 1.06) if fit.is_constrained else (-0.4, 1.4))
@@ -225,7 +242,8 @@ class ErrorSheet(Chart):
     )
 
     def __init__(self, subject: Subject, moment: Moment) -> None:
-        self._rivals = Rivals(subject, subject.analysis.values("x"))
+        self._rivals = Rivals(subject, subject.analysis.values("x"), moment)
+        self.controls = [RIVALS, LOGISTIC]
 
     def frame(self, moment: Moment) -> Frame:
         fit: Any = moment.fit

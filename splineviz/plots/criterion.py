@@ -60,8 +60,8 @@ class CriterionChart(Chart):
         self.curve: Any = subject.model.curve()
         grid = self.curve.log10_nlam
         self._ends = grid[0], grid[-1]
-        series = self._series()
-        self.x, self.y = lambda_axis(grid), Axis("mean squared error", _heights(series))
+        series = self.series()
+        self.x, self.y = lambda_axis(grid), self.height_axis(series)
         self.layers = [
             *(layer for index, each in enumerate(series) for layer in self.series_layers(index, each)),
             self._minima_layer(series, lowest=False),
@@ -72,6 +72,9 @@ class CriterionChart(Chart):
             self.layers.insert(
                 0, Layer("target", "line", GREY, horizontal(subject.rule.sigma**2, self.x), size=1)
             )
+
+    def height_axis(self, series: list[Series]) -> Axis:
+        return Axis("mean squared error", _heights(series))
 
     def series_layers(self, index: int, series: Series) -> list[Layer]:
         data = {
@@ -92,7 +95,7 @@ class CriterionChart(Chart):
             remark = f"R here is {number(fit.risk)}."
         return Frame({"lambda": vertical(place, self.y)}, sentences(beyond, remark))
 
-    def _series(self) -> list[Series]:
+    def series(self) -> list[Series]:
         curve, model, rule = self.curve, self.subject.model, self.subject.rule
         lowest = {name: minima[0].value for name, minima in curve.minima.items()}
         level = lowest["gcv"] / lowest["gml"] if lowest["gml"] > 0 else 1.0
@@ -105,7 +108,9 @@ class CriterionChart(Chart):
                 Series("R + σ²", TEAL, "dashed", curve.risk, curve.minima["risk"], model.noise_variance)
             )
         if rule:
-            label = "RSS/n, to meet σ²" if rule.criterion == "discrepancy" else rule.label
+            label = (
+                "RSS/n, to meet σ²" if rule.criterion == "discrepancy" else rule.label(model.criterion_labels)
+            )
             series.append(
                 Series(label, GREY, "dashdot", model.score(rule, curve.log10_nlam), model.minima(rule))
             )

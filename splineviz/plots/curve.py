@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from splineviz.plots.chart import ACCENT, GREY, TEAL, Axis, Chart, Frame, Layer, Moment
+from engine.core.arrays import Array
+from splineviz.plots.chart import ACCENT, GREY, TEAL, Axis, Chart, Columns, Frame, Layer, Moment
 from splineviz.plots.held import Held
 from splineviz.plots.marks import band, horizontal, padded, sentences
 from splineviz.plots.subject import Subject
@@ -11,12 +12,17 @@ CURVE_POINTS = 600
 NORMAL_95 = 1.96
 
 
-def curve_grid(x: np.ndarray) -> np.ndarray:
+def curve_grid(x: Array) -> Array:
     """Even steps, plus the sites themselves when they are few, so that a rough curve meets them."""
     sites = np.unique(x)
     return np.union1d(
         np.linspace(sites[0], sites[-1], CURVE_POINTS), sites if len(sites) < CURVE_POINTS else []
     )
+
+
+def clipped_band(x: Array, lower: Array, upper: Array, axis: Axis) -> Columns:
+    """A canvas misdraws shapes that reach millions of pixels beyond it."""
+    return band(x, *np.clip([lower, upper], *padded(axis.range, share=50)))
 
 
 class CurveChart(Chart):
@@ -38,7 +44,7 @@ class CurveChart(Chart):
             + "\nband = f(x) ± 1.96 × standard error" * self.has_band
         )
         self._sites = subject.drawn_values("x")[:, 0]
-        self.grid = curve_grid(analysis.values("x")[:, 0])
+        self.grid = self.places(analysis.values("x")[:, 0])
         self.probe = self._held.probe(self.grid[:, None])
         self._response = subject.model.y[subject.drawn]
         self._order = np.argsort(self._sites)
@@ -56,31 +62,36 @@ class CurveChart(Chart):
                 else [Layer("truth", "line", TEAL, label="truth", dash="dashed")]
             ),
             Layer("curve", "line", ACCENT, size=3, label="fit"),
+            *subject.knot_layers(height=padded(heights, share=-0.02)[0]),
         ]
+
+    def places(self, x: Array) -> Array:
+        return curve_grid(x)
+
+    def limits(self, moment: Moment, mean: Array) -> tuple[Array, Array]:
+        spread = NORMAL_95 * self.probe.standard_error(moment.fit)
+        return mean - spread, mean + spread
 
     def frame(self, moment: Moment) -> Frame:
         subject, fit = self._subject, moment.fit
         mean = self.probe.mean(fit)
         shift = self._held.shift(fit)
-        points = self._response + shift
+        points, adjusts = self._response + shift, self._held.covariates is not None
         data = {
             "curve": {"x": self.grid, "y": mean},
             **subject.row_frames(
                 moment,
                 self._sites,
                 points,
-                {"y": points} if moment.resting or fit.coefficient_names else None,
+                {"y": points} if moment.resting or adjusts else None,
             ),
         }
         if self.has_band:
-            spread = NORMAL_95 * self.probe.standard_error(fit)
-            # A canvas misdraws shapes that reach millions of pixels beyond it.
-            lower, upper = np.clip([mean - spread, mean + spread], *padded(self.y.range, share=50))
-            data["band"] = band(self.grid, lower, upper)
+            data["band"] = clipped_band(self.grid, *self.limits(moment, mean), self.y)
         if subject.model.truth is not None:
             truth = subject.model.truth[subject.drawn] + shift
             data["truth"] = {"x": self._sites[self._order], "y": truth[self._order]}
-        adjusted = "The points are adjusted to match." if fit.coefficient_names else ""
+        adjusted = "The points are adjusted to match." if adjusts else ""
         return Frame(data, sentences(self._held.remark(fit), adjusted, subject.sample_remark))
 
 

@@ -125,7 +125,7 @@ class LiveFigure:
             tools.append(models.HoverTool(renderers=[target], tooltips=tooltips, limit=1))
             if layer.rows is not None:
                 tools.append(models.TapTool(renderers=[target], mode="replace"))
-        if not self.chart.sets_lambda:
+        if not self.chart.takes_drags:
             tools.append(models.BoxZoomTool(match_aspect=self.chart.equal_aspect))
         wheel = models.WheelZoomTool(modifiers={"ctrl": True})
         figure.update(

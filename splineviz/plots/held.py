@@ -47,7 +47,9 @@ class Held:
         """What moves each drawn row from its own covariates to the held ones."""
         if self._covariates is None:
             return 0.0
-        return (self._values[self._sliced :] - self._covariates) @ fit.coefficients
+        return (self._values[self._sliced :] - self._covariates) @ fit.coefficients[
+            -self._covariates.shape[1] :
+        ]
 
     def remark(self, fit: Fit) -> str:
         if not self._names:
@@ -64,6 +66,7 @@ class Held:
             for name, slope, error in zip(
                 fit.coefficient_names, fit.coefficients, fit.coefficient_errors, strict=True
             )
+            if name in self._names
         ]
         listed = "; ".join(slopes[:MOST_SLOPES]) + ("; …" if len(slopes) > MOST_SLOPES else "")
         return sentences(f"Slope ± s.e. of {listed}." if slopes else "", f"Drawn at {held}.")

@@ -11,7 +11,7 @@ def chart_key(chart: Chart) -> dict[str, Any]:
     entries = [
         {
             name: getattr(layer, name)
-            for name in ("label", "kind", "color", "dash", "alpha", "marker", "hollow")
+            for name in ("label", "kind", "color", "dash", "alpha", "marker", "hollow", "outline")
         }
         for layer in chart.layers
         if layer.label

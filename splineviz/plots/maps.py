@@ -101,6 +101,7 @@ class ContourChart(GridChart):
                 alpha=0.7 if len(self.subject.drawn) <= 1000 else 0.45,
                 outline=outline,
             ),
+            *self.subject.knot_layers(),
         ]
 
     @abstractmethod

@@ -1,12 +1,14 @@
 """The spectrum, its filter factors, and what truncation leaves out."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from engine.core.arrays import Indices
-from engine.core.truncation import Truncation
+from engine.core.truncation import SAFE_DIAGNOSTIC, Truncation
 from splineviz.plots.chart import ACCENT, BLUE, GREY, Axis, Chart, Frame, Layer, Moment
+from splineviz.plots.criterion import lambda_axis
 from splineviz.plots.marks import band, horizontal, padded, vertical
 from splineviz.plots.subject import Subject
 
@@ -29,6 +31,7 @@ def direction_axis(count: int) -> Axis:
 
 class SpectrumChart(Chart):
     title = "Spectrum"
+    shift = 0.0  # the log of a weight common to all rows that the eigenvalues lack
     help = (
         "The fit keeps the directions whose eigenvalue lies above nλ and damps the rest. Truncation (in the "
         "sidebar) drops the weakest outright, shaded grey. With a diagnostic above 0.999, that hardly changes V."
@@ -59,8 +62,9 @@ class SpectrumChart(Chart):
 
     def frame(self, moment: Moment) -> Frame:
         fit = moment.fit
-        kept = self._spectrum.kept(np.array([fit.log10_nlam]))[0, self._drawn]
-        data = {"filter": {"y": kept}, "level": horizontal(self._height(fit.log10_nlam), self.x)}
+        place = fit.log10_nlam - self.shift
+        kept = self._spectrum.kept(np.array([place]))[0, self._drawn]
+        data = {"filter": {"y": kept}, "level": horizontal(self._height(place), self.x)}
         return Frame(data, verdict(fit.truncation), warning=not fit.truncation.safe)
 
     def _height(self, decades: Any) -> Any:
@@ -97,3 +101,38 @@ class SignalChart(Chart):
         noise = horizontal(max(fit.sigma**2, self.y.range[0] / 10), self.x)
         data = {"noise": noise, "half": vertical(passed + 0.5, self.y)}
         return Frame(data, f"{passed:,} directions pass at more than half strength.")
+
+
+class DiagnosticChart(Chart):
+    title = "Diagnostic"
+    help = "How much truncation matters at each λ. Above the dashed line, at 0.999, it hardly changes V."
+    formula = "diagnostic = nλ / (nλ + ‖J − J̃‖²)   (Bates et al. 1986, eq. 5.7)"
+    sets_lambda = True
+
+    def __init__(self, subject: Subject, moment: Moment) -> None:
+        grid = subject.model.curve().log10_nlam
+        values = np.array([subject.model.form.truncation(nlam).diagnostic for nlam in 10.0**grid])
+        self.x, self.y = replace(lambda_axis(grid), label="log₁₀(nλ)"), Axis("diagnostic", (0, 1.04))
+        self.layers = [
+            Layer("safe", "line", GREY, horizontal(SAFE_DIAGNOSTIC, self.x), size=1, dash="dashed"),
+            Layer("diagnostic", "line", BLUE, {"x": grid, "y": values}),
+            Layer("lambda", "line", ACCENT, size=3),
+        ]
+
+    def frame(self, moment: Moment) -> Frame:
+        fit = moment.fit
+        return Frame(
+            {"lambda": vertical(fit.log10_nlam, self.y)}, verdict(fit.truncation), not fit.truncation.safe
+        )
+
+
+class LikelihoodSpectrumChart(SpectrumChart):
+    help = "An approximation: the spectrum as it would be if every row had the variance of the overall mean."
+
+    def __init__(self, subject: Subject, moment: Moment) -> None:
+        super().__init__(subject, moment)
+        self.shift = subject.model.log10_variance
+
+    def frame(self, moment: Moment) -> Frame:
+        frame = super().frame(moment)
+        return replace(frame, caption=f"Approximate. {frame.caption}")

@@ -57,6 +57,16 @@ class Subject:
     def point_size(self) -> float:
         return float(np.clip(16 / len(self.drawn) ** 0.22, 2.5, 8))
 
+    def knot_layers(self, height: float | None = None) -> list[Layer]:
+        """On a map, or for a curve at this ``height``."""
+        if getattr(self.model, "knots", None) is None:
+            return []
+        knots = self.model.knots * self.model.divisors
+        data = {"x": knots[:, 0], "y": knots[:, 1] if height is None else np.full(len(knots), height)}
+        return [
+            Layer("knots", "points", "#ffffff", data, "knot", size=8, marker="diamond", outline="#20262c")
+        ]
+
     def row_layers(self, data: Columns, **style: Any) -> list[Layer]:
         """A point a drawn row, with hover and selection, and the ring that marks a selected one."""
         tooltips = [("row", "row"), *((name, f"given{j}") for j, name in enumerate(self._given))]

@@ -4,8 +4,11 @@ from dataclasses import asdict
 from typing import Any, ClassVar
 
 import panel as pn
+from bokeh import events
+from bokeh.models import CustomJS
 from panel.viewable import Viewer
 
+from splineviz.assets import asset
 from splineviz.plots import CHARTS
 from splineviz.plots.figure import LiveFigure
 from splineviz.plots.key import chart_key
@@ -69,6 +72,15 @@ class Card(Viewer):
         figure.on_pick(self._session.select)
         if figure.chart.sets_lambda:
             self._bar.follow(figure.figure)
+        if option := figure.chart.sets_option:
+            code = asset("js", "drag_option.js").read_text(encoding="utf-8")
+            figure.figure.js_on_event(
+                events.Pan, CustomJS(args={"source": figure.renderers["option"].data_source}, code=code)
+            )
+            for ending in (events.PanEnd, events.Tap):
+                figure.figure.on_event(
+                    ending, lambda event: self._session.set_option(option, float(f"{event.x:.7g}"))
+                )
         self._plot.object = figure.figure
         self._key = chart_key(figure.chart)
 
@@ -83,7 +95,7 @@ def _describe(shown: Shown) -> dict[str, Any]:
     if chart is None or frame is None:
         caption = "Click a heading to sort, or a row to mark it."
         return {"tabs": tabs, "view": shown.view, "help": TABLE_HELP, "caption": caption}
-    zoom = "Hold Ctrl and scroll" if chart.sets_lambda else "Drag a box"
+    zoom = "Hold Ctrl and scroll" if chart.takes_drags else "Drag a box"
     return {
         "tabs": tabs,
         "view": shown.view,

@@ -4,12 +4,15 @@ from dataclasses import replace
 from typing import Any
 
 from splineviz.catalog import find_model
+from splineviz.catalog.common import KNOTS
 from splineviz.catalog.guess import guess_columns
+from splineviz.catalog.multigrid import MULTIGRID
 from splineviz.data.dataset import Dataset
 from splineviz.data.examples import EXAMPLES
 from splineviz.recipe import Recipe, Smoothing
 
 FIRST_MODEL = "tps"
+USUAL_KNOTS = 300
 
 
 def for_table(dataset: Dataset, model: str = FIRST_MODEL) -> Recipe:
@@ -43,12 +46,26 @@ def with_model(recipe: Recipe, dataset: Dataset, model: str) -> Recipe:
     )
 
 
+def for_large_data(recipe: Recipe, dataset: Dataset) -> list[tuple[str, Recipe]]:
+    """The ways to fit a spline that is past its limit, each with a label."""
+    if KNOTS not in find_model(recipe.model).options:
+        return []
+    ways = (
+        []
+        if recipe.options.get(KNOTS.name)
+        else [(f"Use {USUAL_KNOTS} knots", with_option(recipe, KNOTS.name, USUAL_KNOTS))]
+    )
+    if len(recipe.columns["x"]) <= MULTIGRID.most_predictors:
+        ways.insert(0, ("Use multigrid", with_model(recipe, dataset, MULTIGRID.name)))
+    return ways
+
+
 def with_columns(recipe: Recipe, role: str, names: tuple[str, ...]) -> Recipe:
     """A column that takes a new part gives up its old one. A new response drops the old one's truth."""
     columns = {other: tuple(n for n in own if n not in names) for other, own in recipe.columns.items()}
     columns[role] = names
     if role == "y":
-        columns["truth"] = ()
+        columns.update(truth=(), signal=())
     project = recipe.project and set(columns.get("x", ())) >= set(recipe.columns.get("x", ()))
     return _on_new_scale(
         replace(recipe, project=project, columns={role: own for role, own in columns.items() if own})

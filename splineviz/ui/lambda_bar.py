@@ -8,7 +8,7 @@ from bokeh import events
 from bokeh.models import CustomJS
 from panel.viewable import Viewer
 
-from engine.core.choice import CRITERION_NAMES, NEED_SIGMA
+from engine.core.choice import NEED_SIGMA
 from splineviz.assets import asset
 from splineviz.plots.marks import number
 from splineviz.ui.component import Component, script, stylesheet
@@ -75,7 +75,7 @@ def _describe(scene: Scene) -> dict[str, Any]:
         "lam": f"{fit.lam:.4g}",
         "edf": f"{fit.edf:.2f}",
         "criterion": fit.criterion or "",
-        "criteria": [[name, CRITERION_NAMES[name]] for name in model.criteria],
+        "criteria": [[name, model.criterion_labels[name]] for name in model.criteria],
         "figures": figures,
         "how": _how_chosen(scene),
         "notes": [[note.message, note.warning] for note in scene.notes],
@@ -90,4 +90,4 @@ def _how_chosen(scene: Scene) -> str:
         return "λ set by hand"
     name = scene.analysis.model.criterion_names[criterion]
     cost = f" with cost {smoothing.cost:g}" if criterion == "gcv" and smoothing.cost != 1 else ""
-    return f"λ by {name if name[:3].isupper() else name[0].lower() + name[1:]}{cost}"
+    return f"λ by {name if name[1].isupper() else name[0].lower() + name[1:]}{cost}"

@@ -84,7 +84,9 @@ def compose(
     if previous and previous.serves(request):
         return _stage(request, previous.analysis, previous, progress)
     recipe = request.recipe
-    dataset = find_example(recipe.example).load(recipe.draw) if recipe.example else request.upload
+    dataset = (
+        find_example(recipe.example).load(recipe.draw, recipe.options) if recipe.example else request.upload
+    )
     assert dataset is not None
 
     def show_rough(rough: Analysis) -> None:
@@ -110,6 +112,9 @@ def _stage(request: Request, analysis: Analysis, kept: Scene | None, progress: P
         chosen = kept.chosen
     else:
         chosen = analysis.fit(recipe.smoothing, request.resting)
+    if chosen.model is not analysis.model:
+        # The criterion chose other parameters along with λ, so every chart is of a new model.
+        analysis, kept = replace(analysis, model=chosen.model), None
     fit = analysis.entry.adjust(chosen, request.settings)
     drawn = kept.drawn if kept else rows_to_draw(fit, request.is_preview)
     subject = Subject(analysis, fit, drawn, _extra_rule(request, analysis), progress)

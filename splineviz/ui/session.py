@@ -9,7 +9,6 @@ import param
 
 from engine.core.errors import InputError, TooLargeError
 from splineviz.catalog import find_model
-from splineviz.catalog.multigrid import MULTIGRID
 from splineviz.data.dataset import Dataset
 from splineviz.data.examples import Draw, find_example
 from splineviz.data.reading import read_bytes
@@ -222,8 +221,11 @@ class Session(param.Parameterized):
             return
         example = find_example(find_model(request.recipe.model).example)
         offers = [Offer("Go back", self.cancel)] if self._good else []
-        if isinstance(error, TooLargeError) and len(request.recipe.columns["x"]) <= MULTIGRID.most_predictors:
-            offers.insert(0, Offer("Use multigrid", partial(self.choose_model, MULTIGRID.name)))
+        if isinstance(error, TooLargeError):
+            offers = [
+                Offer(label, partial(self.edit, recipe))
+                for label, recipe in edits.for_large_data(request.recipe, self.dataset)
+            ] + offers
         if example.name != request.recipe.example:
             offers.append(Offer(f"Try “{example.title}”", partial(self.choose_example, example.name)))
         shown = " The plots still show the last good fit." if self._good else ""

@@ -5,7 +5,7 @@ from functools import partial
 from typing import Any
 
 from engine.core.choice import NEED_SIGMA
-from splineviz.catalog import MODELS
+from splineviz.catalog import MAIN_MODELS, MODELS
 from splineviz.catalog.entry import Field, Role
 from splineviz.data.examples import EXAMPLES
 from splineviz.ui import edits
@@ -69,8 +69,8 @@ class Sidebar:
         session = self._session
         recipe, entry = session.recipe, MODELS[session.recipe.model]
         choices = {each.label: each.name for each in MODELS.values()}
-        summaries = " ".join(f"{each.label}: {each.summary}" for each in MODELS.values())
-        picker = Field("model", "Model", summaries, "choice", choices=choices)
+        picker = Field("model", "Model", entry.summary, "choice", choices=choices)
+        groups = ["Main models" if each in MAIN_MODELS else "More models" for each in MODELS.values()]
         options = [
             Binding(
                 option,
@@ -81,7 +81,7 @@ class Sidebar:
             if option.kind != "text"
         ]
         return [
-            Binding(picker, entry.name, session.choose_model),
+            Binding(picker, entry.name, session.choose_model, groups),
             *map(self._role, entry.roles),
             *map(_button, remedies(session)),
             *options,

@@ -1,4 +1,4 @@
-"""GCVPACK's own partial spline run (Bates, Lindstrom, Wahba and Yandell 1986).
+"""GCVPACK's own test runs (Bates, Lindstrom, Wahba and Yandell 1986).
 
 Its files came with no licence, so they are read from outside the repository.
 """
@@ -8,7 +8,9 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from scipy.stats import norm
 
+from engine.models.seminorm import Seminorm
 from engine.models.thin_plate import PartialSpline
 from tests.engine.checks import assert_close
 
@@ -68,3 +70,24 @@ def test_the_coefficients(run, model):
     # The two drivers sort the sites by different coordinates.
     order = np.lexsort(spline.sites.T if run == "testptpss" else spline.sites.T[::-1])
     assert_close(spline.kernel[order], expected[4:], 1e-9)
+
+
+def test_the_deconvolution_run():
+    lines = (FOLDER / "inteqn.in").read_text().splitlines()[9:109]
+    errors, t = np.array([line.split("#")[0].split() for line in lines], dtype=float).T
+    u, j = np.arange(1, 101) / 100, np.arange(51)
+    cosines, sines = (wave(2 * np.pi * np.outer(j, u)) / 100 for wave in (np.cos, np.sin))
+    k = cosines @ (norm.pdf(u, 0, 0.043) + norm.pdf(u, 1, 0.043))
+    signal = norm.pdf(u, 0.3, 0.015) / 3 + 2 * norm.pdf(u, 0.35, 0.045) / 3
+    angles, ends = 2 * np.pi * np.outer(t, j), np.r_[0.5, np.ones(49), 0.25]
+    design = np.hstack([2 * ends * k * np.cos(angles), (2 * k * np.sin(angles))[:, 1:50]])
+    roughness = (2 * np.pi * j) ** 4
+    penalty = np.diag(np.r_[roughness * np.r_[np.ones(50), 0.5], roughness[1:50]])
+    truth = design @ np.r_[cosines @ signal * np.r_[np.ones(50), 4], (sines @ signal)[1:50]]
+    fit = Seminorm(design, truth + 0.05 * errors, penalty, truncate=np.sqrt(50 * 2.0**-52), truth=truth).fit()
+    assert fit.truncation.rank == 32
+    assert fit.truncation.diagnostic == pytest.approx(0.9999999497889, abs=1e-12)
+    assert fit.lam == pytest.approx(1.8215099e-10, rel=1e-5)
+    assert [fit.gcv, fit.risk, 100 - fit.edf] == pytest.approx(
+        [3.277809e-3, 2.074540e-4, 81.2112416], rel=2e-6
+    )

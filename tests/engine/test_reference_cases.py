@@ -7,11 +7,16 @@ import pandas as pd
 import pytest
 
 from engine.models.ridge import Ridge
+from engine.models.seminorm import Seminorm
 from engine.models.thin_plate import PartialSpline, ThinPlate
 from tests.engine.checks import assert_close
 
 ROOT = Path(__file__).parents[2]
-CASES = json.loads((ROOT / "tests/reference/cases.json").read_text(encoding="utf-8"))
+CASES = [
+    case
+    for name in ("cases", "seminorm")
+    for case in json.loads((ROOT / f"tests/reference/{name}.json").read_text(encoding="utf-8"))
+]
 
 
 @pytest.fixture(scope="module", params=CASES, ids=lambda case: case["name"])
@@ -21,6 +26,8 @@ def case(request):
 
 @pytest.fixture(scope="module")
 def model(case):
+    if case["model"] == "seminorm":
+        return Seminorm(case["design"], case["response"], case["penalty"])
     table = pd.read_csv(ROOT / "assets/data" / case["data"])
     x, y = table[case["x"]], table[case["y"]]
     options = {"scale": case["scale"], "weights": table[case["weights"]] if case["weights"] else None}
@@ -32,12 +39,12 @@ def model(case):
 
 
 def test_fits_at_fixed_lambda(case, model):
-    tolerance, width = case["tolerance"], len(case["x"])
+    tolerance, width = case["tolerance"], len(case["x"] if "x" in case else case["penalty"])
     assert model.n == case["n"]
     for expected in case["fixed"]:
         fit = model.fit(lam=expected["lam"])
         x = [point[:width] for point in expected["at"]]
-        covariates = [point[width:] for point in expected["at"]] if case["covariates"] else None
+        covariates = [point[width:] for point in expected["at"]] if case.get("covariates") else None
         assert_close(fit.edf, expected["edf"], tolerance["fixed"])
         assert_close(fit.gcv, expected["gcv"], tolerance["fixed"])
         assert_close(fit.fitted[expected["rows"]], expected["fitted"], tolerance["fixed"])

@@ -1,4 +1,5 @@
 import queue
+from dataclasses import replace
 
 import pytest
 
@@ -10,9 +11,10 @@ from splineviz.ui.session import Session
 class Visitor:
     """A session with a hand-cranked event loop in place of a page."""
 
-    def __init__(self, example):
+    def __init__(self, example, draw=None):
         self.callbacks = queue.Queue()
-        self.session = Session(self.callbacks.put, Recipe.of_example(EXAMPLES[example]))
+        recipe = Recipe.of_example(EXAMPLES[example])
+        self.session = Session(self.callbacks.put, replace(recipe, draw=draw or recipe.draw))
         self.settle()
 
     def settle(self):

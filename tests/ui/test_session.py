@@ -29,9 +29,13 @@ def check_every_tab(user):
                 assert "nan" not in now.frame.caption
 
 
-@pytest.mark.parametrize("name", EXAMPLES)
-def test_every_example_opens_on_every_tab_and_reaches_both_ends_of_the_slider(visitor, name):
-    user = visitor(name)
+# One example for each way that a model can be drawn. A browser test opens all the rest.
+KINDS = {(each.model, min(len(each.columns["x"]), 3)): name for name, each in reversed(EXAMPLES.items())}
+
+
+@pytest.mark.parametrize("name", KINDS.values())
+def test_every_kind_of_fit_opens_on_every_tab_and_reaches_both_ends_of_the_slider(visitor, name):
+    user = visitor(name, draw=Draw(2000, 0.1) if EXAMPLES[name].model == "multigrid" else None)
     check_every_tab(user)
     edfs = []
     for end in user.session.scene.analysis.model.curve().log10_nlam[[0, -1]]:
@@ -39,7 +43,10 @@ def test_every_example_opens_on_every_tab_and_reaches_both_ends_of_the_slider(vi
         edfs.append(user.settle().fit.edf)
         assert user.session.problem is None
     assert edfs[0] > edfs[1]
-    assert EXAMPLES[name].credit or EXAMPLES[name].simulation
+
+
+def test_real_data_have_their_credit():
+    assert all(each.credit or each.simulation for each in EXAMPLES.values())
 
 
 @pytest.mark.parametrize("dimension", [1, 2])
