@@ -3,6 +3,7 @@
 import argparse
 import io
 import json
+import os
 import sys
 from collections.abc import Sequence
 from pathlib import Path
@@ -19,6 +20,7 @@ from splineviz.data.reading import read_file
 from splineviz.data.reading.options import ReadOptions
 from splineviz.export.summary import summary, summary_text
 from splineviz.export.tables import row_table, to_csv
+from splineviz.lessons import FOLDER_VARIABLE, read_folder
 from splineviz.recipe import Recipe, Smoothing
 
 ROLES = {role.name: role for entry in reversed(MODELS.values()) for role in entry.roles}
@@ -41,7 +43,12 @@ def main(argv: Sequence[str] | None = None) -> int:
         elif arguments[:1] == ["serve"]:
             from splineviz.ui.server import host
 
-            host(arguments[1:])
+            lessons = Parser(
+                prog="splineviz serve", add_help=False, allow_abbrev=False, parents=[_lessons_parser()]
+            )
+            own, rest = lessons.parse_known_args(arguments[1:])
+            _use_lessons(own.lessons)
+            host(rest)
         else:
             _open(_open_parser().parse_args(arguments))
     except InputError as error:
@@ -58,6 +65,7 @@ def _open_parser() -> Parser:
         description="Open the dashboard on this computer.",
         epilog="Also: “splineviz fit --help” to fit without the page, “splineviz serve --help” to host it.",
         allow_abbrev=False,
+        parents=[_lessons_parser()],
     )
     parser.add_argument("file", nargs="?", metavar="FILE", help="a table to open")
     _add_reading_flags(parser)
@@ -69,11 +77,24 @@ def _open_parser() -> Parser:
 def _open(arguments: argparse.Namespace) -> None:
     if not 0 <= arguments.port <= 65535:
         raise InputError(f"There is no port {arguments.port}. Choose one from 1024 to 65535.")
+    _use_lessons(arguments.lessons)
     dataset = _read(arguments) if arguments.file else None
     # Panel takes a second to import, which “splineviz fit” should not pay.
     from splineviz.ui.server import run_locally
 
     run_locally(dataset, arguments.port, open_browser=not arguments.no_browser)
+
+
+def _lessons_parser() -> Parser:
+    parser = Parser(add_help=False)
+    parser.add_argument("--lessons", type=Path, metavar="FOLDER", help="add the lessons in this folder")
+    return parser
+
+
+def _use_lessons(folder: Path | None) -> None:
+    if folder:
+        read_folder(folder)  # so that a teacher hears of a mistake now, not in class
+        os.environ[FOLDER_VARIABLE] = str(folder.resolve())
 
 
 def _fit_parser() -> Parser:

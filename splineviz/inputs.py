@@ -12,6 +12,7 @@ from splineviz.catalog.entry import ModelEntry, Role
 from splineviz.data import geography
 from splineviz.data.dataset import Dataset
 from splineviz.data.rows import usable_rows
+from splineviz.data.touch import touched
 from splineviz.recipe import Recipe
 
 MOST_LEVELS = 50
@@ -33,7 +34,11 @@ class Inputs:
 
 def prepare_inputs(dataset: Dataset, recipe: Recipe, entry: ModelEntry) -> Inputs:
     _check_roles(dataset, recipe, entry)
+    dataset = touched(dataset, recipe.touches)
     roles = [role for role in entry.roles if recipe.columns.get(role.name)]
+    if any(set(touch.values or ()) & set(recipe.columns["x"]) for touch in recipe.touches):
+        # The truth is not known at a site that was added or moved.
+        roles = [role for role in roles if role.name not in ("truth", "signal")]
     names = list(dict.fromkeys(name for role in roles for name in recipe.columns[role.name]))
     keep, notes = usable_rows(dataset, names, recipe.columns.get("weights", ()))
     given = dataset.frame.loc[keep, names]
@@ -68,6 +73,10 @@ def _check_roles(dataset: Dataset, recipe: Recipe, entry: ModelEntry) -> None:
 
 
 def _check_kind(dataset: Dataset, role: Role, name: str) -> None:
+    if name not in dataset.names:
+        raise InputError(
+            f"{dataset.title} has no column “{name}”. Its columns are: {', '.join(dataset.names[:60])}."
+        )
     kind = dataset.kind(name)
     if kind not in role.kinds:
         example = next(iter(dataset.frame[name].dropna()), "")

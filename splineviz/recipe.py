@@ -6,6 +6,7 @@ from typing import Any
 
 from splineviz.data.dataset import Roles
 from splineviz.data.examples import Draw, Example
+from splineviz.data.touch import Touch
 
 
 @dataclass(frozen=True)
@@ -38,6 +39,7 @@ class Recipe:
     project: bool = False  # longitude and latitude to km
     example: str | None = None  # None for the user's own table
     draw: Draw | None = None
+    touches: tuple[Touch, ...] = ()  # the user's edits to single rows, in order
 
     @classmethod
     def of_example(cls, example: Example) -> "Recipe":

@@ -8,7 +8,28 @@ function clipOverlays() {
   }
 }
 
-export function render() {
+function toolbar(model) {
+  const node = element("nav", {})
+  const send = (label, menu = null) => model.send_msg({label, menu})
+  const menu = ([name, labels]) => {
+    const choose = (label) => element("button", {onclick: () => {
+      details.open = false
+      send(label, name)
+    }}, label)
+    const details = popover({}, element("summary", {}, `${name} ▾`), element("div", {class: "popover"}, ...labels.map(choose)))
+    return details
+  }
+  const tool = ([label, pressed, enabled, title]) =>
+    element("button", {title, "aria-pressed": pressed, onclick: () => send(label), ...(enabled ? {} : {disabled: ""})}, label)
+  follow(model, whenChanged(({tools, menus}) => {
+    const focused = [...node.children].findIndex((child) => child.matches(":focus"))
+    node.replaceChildren(...tools.map(tool), ...menus.map(menu))
+    node.children[focused]?.focus()
+  }))
+  return node
+}
+
+export function render({model}) {
   clipOverlays()
   const root = document.documentElement
   function toggleSidebar() {
@@ -25,5 +46,6 @@ export function render() {
     button("Show or hide the controls", "☰", toggleSidebar),
     element("h1", {}, "splineviz"),
     element("span", {}, "how much to smooth"),
+    toolbar(model),
     button("Switch between light and dark", "◐", toggleTheme))
 }

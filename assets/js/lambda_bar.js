@@ -1,4 +1,5 @@
 const MAIN_CRITERIA = 2
+const SWEEP_MS = 8000
 const KEY_STEPS = {ArrowLeft: -0.1, ArrowDown: -0.1, ArrowRight: 0.1, ArrowUp: 0.1, PageDown: -1, PageUp: 1}
 
 // One message is in flight at a time and the latest wins, so a slow server builds no backlog.
@@ -72,6 +73,33 @@ function noteList() {
   return {node, show}
 }
 
+// Sweeps λ from rough to smooth. Any other move of the slider stops it.
+function playButton(slider, moveTo) {
+  let timer = null
+  function stop() {
+    clearInterval(timer)
+    timer = null
+    node.textContent = "▶"
+  }
+  function start() {
+    const began = performance.now()
+    node.textContent = "■"
+    timer = setInterval(() => {
+      const share = Math.min((performance.now() - began) / SWEEP_MS, 1)
+      if (share === 1) stop()
+      moveTo(Number(slider.min) + share * (slider.max - slider.min), share === 1)
+    }, 30)
+  }
+  const halt = () => {
+    if (timer === null) return
+    stop()
+    moveTo(slider.value, true)
+  }
+  const label = "Sweep λ from rough to smooth"
+  const node = element("button", {class: "play", title: label, "aria-label": label, onclick: () => timer === null ? start() : halt()}, "▶")
+  return {node, halt}
+}
+
 export function render({model}) {
   const sender = acknowledgedSender(model, (busy) => root.setAttribute("aria-busy", busy))
   let held = false
@@ -95,6 +123,12 @@ export function render({model}) {
   window.addEventListener(model.state.channel, fromPlot)
   model.on("remove", () => window.removeEventListener(model.state.channel, fromPlot))
 
+  const play = playButton(slider, moveTo)
+  const interrupt = (event) => event.composedPath().includes(play.node) || play.halt()
+  for (const name of ["pointerdown", "keydown"]) {
+    window.addEventListener(name, interrupt, true)
+    model.on("remove", () => window.removeEventListener(name, interrupt, true))
+  }
   const criteria = criterionPicker(sender, () => model.state.value)
   const lam = typedField("λ", "lam", "Type λ and press Enter", sender)
   const edf = typedField("edf", "edf", "Type the effective degrees of freedom and press Enter", sender)
@@ -102,7 +136,7 @@ export function render({model}) {
   const notes = noteList()
   const root = element("div", {class: "bar"},
     element("div", {class: "row"}, criteria.node,
-      element("div", {class: "track"}, element("small", {}, "rougher"), slider, element("small", {}, "smoother")),
+      element("div", {class: "track"}, play.node, element("small", {}, "rougher"), slider, element("small", {}, "smoother")),
       lam.node, edf.node),
     element("div", {class: "row figures"}, status, notes.node))
 

@@ -12,7 +12,7 @@ from engine.core.arrays import Array, read_only
 from engine.core.choice import Rule
 from engine.core.decomposition import Decomposition, Functionals
 from engine.core.errors import InputError, Progress, no_progress
-from engine.core.inputs import as_choice, as_vector, as_whole_number
+from engine.core.inputs import Columns, as_choice, as_vector, as_whole_number
 from engine.core.linear_fit import LinearFit, LinearProbe
 from engine.core.model import Curve, Model
 from engine.core.null_test import NullTest, null_test
@@ -29,6 +29,7 @@ CURVE_STEP = 0.04
 class LinearModel(Model[LinearFitType]):
     criteria: ClassVar[tuple[str, ...]] = ("gcv", "gml", "ocv", "ubr", "discrepancy")
 
+    x: Columns
     form: Decomposition
     spectrum: Spectrum
     _curve: Curve | None

@@ -61,5 +61,5 @@ DIAGNOSTIC_VIEWS: Views = {
 
 def smooth_views(model: Any) -> Views:
     curve = len(model.divisors) == 1
-    fit = ("curve", "residuals") if curve else ("surface", "error_map", "residual_map")
+    fit = ("curve", "residuals") if curve else ("surface", "relief", "error_map", "residual_map")
     return {"fit": fit, **DIAGNOSTIC_VIEWS}

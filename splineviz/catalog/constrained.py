@@ -123,7 +123,7 @@ CONSTRAINED = ModelEntry(
         replace(common.SCALE, rare=True),
         POINTS,
     ),
-    _views(("constrained_curve", "residuals"), ("constrained_surface", "residual_map")),
+    _views(("constrained_curve", "residuals"), ("constrained_surface", "relief", "residual_map")),
     example="monotone",
     controls=lambda model: [UNCONSTRAINED],
     adjust=_maybe_unconstrained,

@@ -40,7 +40,7 @@ def _generalized_views(model: Any) -> Views:
     fit = (
         ("likelihood_curve", "residuals")
         if len(model.divisors) == 1
-        else ("surface", "error_map", "residual_map")
+        else ("surface", "relief", "error_map", "residual_map")
     )
     return {
         "fit": fit,

@@ -23,6 +23,7 @@ class Draw:
     n: int
     noise: float
     seed: int = 0
+    height: float = 1.0  # of the feature, in an example that has one to raise
 
 
 @dataclass(frozen=True)
@@ -32,6 +33,7 @@ class Simulation:
     sizes: tuple[int, ...]
     most_noise: float
     shares: tuple[str, ...] = ()  # the model's options that shape the data too
+    has_height: bool = False
 
 
 @dataclass(frozen=True)
@@ -55,7 +57,9 @@ class Example:
             shared = (
                 (self.options if options is None else options).get(name) for name in self.simulation.shares
             )
-            frame = self.simulation.generate(draw.n, draw.noise, draw.seed, *shared)
+            frame = self.simulation.generate(
+                draw.n, draw.noise, draw.seed, *shared, *[draw.height] * self.simulation.has_height
+            )
         return Dataset(self.title, frame, np.arange(1, len(frame) + 1), self.units)
 
 
@@ -217,6 +221,30 @@ _SIMULATED = [
         _with_truth("lon", "lat"),
         units={"lon": "°", "lat": "°"},
         simulation=Simulation(simulated.globe, Draw(200, 0.1), _SIZES[1:-1], 0.5),
+    ),
+    Example(
+        "franke_grid",
+        "Franke's surface on a grid",
+        "A very smooth surface, seen with little noise (Wahba 1990).",
+        "tps",
+        _with_truth("x1", "x2"),
+        simulation=Simulation(simulated.franke_grid, Draw(169, 0.03), (49, 169, 400), 0.25),
+    ),
+    Example(
+        "corner",
+        "A corner",
+        "A tent, whose peak no smooth curve can follow.",
+        "tps",
+        _with_truth("x"),
+        simulation=Simulation(simulated.corner, Draw(100, 0.05), _SIZES, 0.25),
+    ),
+    Example(
+        "bump",
+        "A line with a bump",
+        "Is the bump tall enough to be seen?",
+        "tps",
+        _with_truth("x"),
+        simulation=Simulation(simulated.bump, Draw(100, 0.2, height=0.3), _SIZES, 1.0, has_height=True),
     ),
 ]
 

@@ -122,3 +122,19 @@ def globe(n: int, noise: float, seed: int) -> pd.DataFrame:
     x, y, z = (unit / np.linalg.norm(unit, axis=1, keepdims=True)).T
     places = {"lon": np.degrees(np.arctan2(y, x)), "lat": np.degrees(np.arcsin(z))}
     return observed(places, 2 * np.exp(3 * (0.6 * z - 0.8 * x - 1)) + x * y + 0.5 * z, noise, seed)
+
+
+def franke_grid(n: int, noise: float, seed: int) -> pd.DataFrame:
+    centres = (np.arange(round(n**0.5)) + 0.5) / round(n**0.5)
+    x1, x2 = (each.ravel() for each in np.meshgrid(centres, centres, indexing="ij"))
+    return observed({"x1": x1, "x2": x2}, franke_function(x1, x2), noise, seed)
+
+
+def corner(n: int, noise: float, seed: int) -> pd.DataFrame:
+    x = np.arange(1, n + 1) / n
+    return observed({"x": x}, 1 - 2 * np.abs(x - 0.5), noise, seed)
+
+
+def bump(n: int, noise: float, seed: int, height: float) -> pd.DataFrame:
+    x = np.arange(1, n + 1) / n
+    return observed({"x": x}, x + height * np.exp(-(((x - 0.5) / 0.12) ** 2)), noise, seed)

@@ -2,7 +2,18 @@
 
 from typing import Any
 
-from splineviz.plots import classes, constrained, covariance, criteria, curves, exact, multigrid, terms
+from splineviz.plots import (
+    classes,
+    constrained,
+    covariance,
+    criteria,
+    curves,
+    exact,
+    lab,
+    multigrid,
+    relief,
+    terms,
+)
 from splineviz.plots.criterion import CriterionChart
 from splineviz.plots.curve import CurveChart, ResidualChart
 from splineviz.plots.leverage import LeverageChart
@@ -53,4 +64,12 @@ CHARTS: dict[str, Any] = {
     "phi": covariance.PhiChart,
     "variances": covariance.VarianceChart,
     "correlations": covariance.CorrelationChart,
+    "relief": relief.ReliefChart,
+    "fan": lab.FanChart,
+    "lab_summary": lab.SummarySheet,
+    "bias_variance": lab.BiasVarianceChart,
+    "lab_coverage": lab.CoverageChart,
+    "lab_edf": lab.EdfSpread,
+    "lab_lambda": lab.LambdaSpread,
+    "lab_loss": lab.LossSpread,
 }

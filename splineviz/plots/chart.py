@@ -19,6 +19,13 @@ TEAL = "#12a594"
 GREY = "#868e96"
 SELECTED = "#f03ea1"
 SERIES = (BLUE, "#d9a400", PURPLE, TEAL, "#8c5a3c", GREY)
+TOUCH_MODE = Field(
+    "touch",
+    "Editing points",
+    "Click an empty place to add a point, and on a curve drag one to move it; or click points to remove them.",
+    "choice",
+    choices={"Add and move": "move", "Remove": "remove"},
+)
 
 
 @dataclass(frozen=True)
@@ -88,6 +95,7 @@ class Frame:
     caption: str = ""
     warning: bool = False
     sheet: Sheet | None = None
+    relief: Mapping[str, Any] | None = None  # a mesh for the 3-D view
 
 
 class Chart(ABC):
@@ -103,11 +111,14 @@ class Chart(ABC):
     equal_aspect: bool = False
     sets_lambda: bool = False  # x is log10(nλ), and dragging moves it
     sets_option: str = ""  # x is this option of the model, and dragging moves the layer "option" and sets it
+    can_be_touched: bool = False  # its points can be edited, and ``touch_mode`` says how they now are
+    touch_mode: str | None = None
+    moves_points: bool = False
     controls: Sequence[Field] = ()
 
     @property
     def takes_drags(self) -> bool:
-        return self.sets_lambda or bool(self.sets_option)
+        return self.sets_lambda or bool(self.sets_option or (self.touch_mode and self.moves_points))
 
     @abstractmethod
     def frame(self, moment: Moment) -> Frame: ...

@@ -68,6 +68,18 @@ class CriterionChart(Chart):
             self._minima_layer(series, lowest=True),
             Layer("lambda", "line", ACCENT, size=3),
         ]
+        if subject.pin and subject.pin.fit.model is subject.model:
+            self.layers.insert(
+                0,
+                Layer(
+                    "pinned",
+                    "line",
+                    GREY,
+                    vertical(subject.pin.fit.log10_nlam, self.y),
+                    "pinned",
+                    dash="dotted",
+                ),
+            )
         if subject.rule and subject.rule.criterion == "discrepancy":
             self.layers.insert(
                 0, Layer("target", "line", GREY, horizontal(subject.rule.sigma**2, self.x), size=1)
@@ -88,7 +100,10 @@ class CriterionChart(Chart):
         place = float(np.clip(fit.log10_nlam, *self._ends))
         beyond = "" if abs(place - fit.log10_nlam) < 0.01 else "λ lies beyond this end of the plot."
         if fit.risk is None:
-            remark = "No R(λ): it needs the true values, which real data lack. Simulated examples have them."
+            remark = (
+                "No R(λ): it needs the true values."
+                + " The Lab can simulate from this fit." * fit.model.reuses_design
+            )
         elif (least := self.curve.minima["risk"][0].value) > 0:
             remark = f"R here is {number(fit.risk)}, {fit.risk / least:,.2f} times the curve's minimum."
         else:

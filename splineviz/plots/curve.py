@@ -3,13 +3,31 @@
 import numpy as np
 
 from engine.core.arrays import Array
-from splineviz.plots.chart import ACCENT, GREY, TEAL, Axis, Chart, Columns, Frame, Layer, Moment
+from splineviz.catalog.entry import Field
+from splineviz.plots.chart import (
+    ACCENT,
+    BLUE,
+    GREY,
+    SELECTED,
+    TEAL,
+    TOUCH_MODE,
+    Axis,
+    Chart,
+    Columns,
+    Frame,
+    Layer,
+    Moment,
+)
+from splineviz.plots.comparisons import SelectedRow
 from splineviz.plots.held import Held
 from splineviz.plots.marks import band, horizontal, padded, sentences
 from splineviz.plots.subject import Subject
 
 CURVE_POINTS = 600
 NORMAL_95 = 1.96
+MISSES = Field(
+    "misses", "Mark the band's misses", "Marks the true values that lie outside the band.", "flag", False
+)
 
 
 def curve_grid(x: Array) -> Array:
@@ -33,25 +51,28 @@ class CurveChart(Chart):
     )
 
     has_band = True
+    moves_points = True
 
     def __init__(self, subject: Subject, moment: Moment) -> None:
         analysis = subject.analysis
         self._subject = subject
-        self._held = Held(subject, moment.settings, axes=1)
-        self.controls = self._held.controls
+        self.held = Held(subject, moment.settings, axes=1)
+        has_misses = self.has_band and subject.model.truth is not None
+        self.controls = [*self.held.controls, *[MISSES] * has_misses]
+        self._marks_misses = has_misses and moment.settings.get(MISSES.name)
+        self.can_be_touched = subject.can_be_touched and not self.sets_option
+        self.touch_mode = moment.settings.get(TOUCH_MODE.name) if self.can_be_touched else None
         self.formula = (
             f"f minimises {analysis.entry.objective}"
             + "\nband = f(x) ± 1.96 × standard error" * self.has_band
         )
         self._sites = subject.drawn_values("x")[:, 0]
         self.grid = self.places(analysis.values("x")[:, 0])
-        self.probe = self._held.probe(self.grid[:, None])
+        self.probe = self.held.probe(self.grid[:, None])
         self._response = subject.model.y[subject.drawn]
         self._order = np.argsort(self._sites)
         self.x = subject.axis(padded(self.grid, share=0.02))
-        heights = padded(
-            self._response + self._held.shift(moment.fit), self.probe.mean(moment.fit), share=0.1
-        )
+        heights = padded(self._response + self.held.shift(moment.fit), self.probe.mean(moment.fit), share=0.1)
         self.y = Axis(analysis.label("y"), heights)
         self.layers = [
             *([Layer("band", "area", ACCENT, alpha=0.2, label="95% band")] if self.has_band else []),
@@ -63,7 +84,31 @@ class CurveChart(Chart):
             ),
             Layer("curve", "line", ACCENT, size=3, label="fit"),
             *subject.knot_layers(height=padded(heights, share=-0.02)[0]),
+            Layer("without", "line", SELECTED, dash="dashed"),
+            *(
+                [Layer("misses", "points", SELECTED, label="missed", marker="x", size=10, hollow=True)]
+                if self._marks_misses
+                else []
+            ),
         ]
+        self._selected = SelectedRow(subject.model, self.grid[:, None], self.held.covariates)
+        if (
+            subject.pin
+            and (pinned := subject.pin.values_at(analysis, self.grid[:, None], self.held.covariates))
+            is not None
+        ):
+            self.layers.insert(
+                1,
+                Layer(
+                    "pinned",
+                    "line",
+                    BLUE,
+                    {"x": self.grid, "y": pinned},
+                    subject.pin.label,
+                    size=3,
+                    dash="dotted",
+                ),
+            )
 
     def places(self, x: Array) -> Array:
         return curve_grid(x)
@@ -75,8 +120,8 @@ class CurveChart(Chart):
     def frame(self, moment: Moment) -> Frame:
         subject, fit = self._subject, moment.fit
         mean = self.probe.mean(fit)
-        shift = self._held.shift(fit)
-        points, adjusts = self._response + shift, self._held.covariates is not None
+        shift = self.held.shift(fit)
+        points, adjusts = self._response + shift, self.held.covariates is not None
         data = {
             "curve": {"x": self.grid, "y": mean},
             **subject.row_frames(
@@ -87,12 +132,22 @@ class CurveChart(Chart):
             ),
         }
         if self.has_band:
-            data["band"] = clipped_band(self.grid, *self.limits(moment, mean), self.y)
+            lower, upper = self.limits(moment, mean)
+            data["band"] = clipped_band(self.grid, lower, upper, self.y)
         if subject.model.truth is not None:
             truth = subject.model.truth[subject.drawn] + shift
             data["truth"] = {"x": self._sites[self._order], "y": truth[self._order]}
+        if self._marks_misses:
+            missed = (truth < np.interp(self._sites, self.grid, lower)) | (
+                truth > np.interp(self._sites, self.grid, upper)
+            )
+            data["misses"] = {"x": self._sites[missed], "y": truth[missed]}
+        left_out = self._selected.impulse(moment.selected)
+        if moment.resting or left_out:
+            data["without"] = {"x": self.grid, "y": self._selected.without(fit, moment.selected, mean)}
+        without = f"Pink dashes: the fit without row {subject.row_number(left_out.row)}." if left_out else ""
         adjusted = "The points are adjusted to match." if adjusts else ""
-        return Frame(data, sentences(self._held.remark(fit), adjusted, subject.sample_remark))
+        return Frame(data, sentences(self.held.remark(fit), adjusted, without, subject.sample_remark))
 
 
 class ResidualChart(Chart):

@@ -123,7 +123,7 @@ class LiveFigure:
             target.update(selection_glyph=None, nonselection_glyph=None, muted_glyph=None)
             tooltips = [(label, f"@{column}") for label, column in layer.tooltips]
             tools.append(models.HoverTool(renderers=[target], tooltips=tooltips, limit=1))
-            if layer.rows is not None:
+            if layer.rows is not None and self.chart.touch_mode != "remove":
                 tools.append(models.TapTool(renderers=[target], mode="replace"))
         if not self.chart.takes_drags:
             tools.append(models.BoxZoomTool(match_aspect=self.chart.equal_aspect))

@@ -36,6 +36,16 @@ class Held:
     def covariates(self) -> Array | None:
         return None if self._covariates is None else self._values[None, self._sliced :]
 
+    @property
+    def values(self) -> dict[str, float]:
+        """Those of the table's own numeric columns."""
+        numeric = self._subject.analysis.dataset.names_of(["number"])
+        return {
+            name: float(value)
+            for name, value in zip(self._names, self._values, strict=True)
+            if name in numeric
+        }
+
     def completed(self, points: Array) -> Array:
         """The points with the held predictors added."""
         return np.hstack([points, np.broadcast_to(self._values[: self._sliced], (len(points), self._sliced))])

@@ -3,7 +3,8 @@
 import numpy as np
 
 from engine.core.coverage import distance_from_centre
-from splineviz.plots.chart import ACCENT, GREY, Axis, Chart, Frame, Layer, Moment
+from splineviz.plots.chart import ACCENT, GREY, SELECTED, Axis, Chart, Frame, Layer, Moment
+from splineviz.plots.comparisons import SelectedRow
 from splineviz.plots.marks import horizontal, number, padded, sentences
 from splineviz.plots.subject import Subject
 
@@ -28,7 +29,7 @@ class LeverageChart(Chart):
         else:
             self._places = np.argsort(np.argsort(distance_from_centre(x))) + 1.0
             self.x = Axis("rows, from the centre to the edge", padded(self._places, share=0.02))
-        self.y = Axis("leverage", (0, 1.05 * self.highest(moment)))
+        self.y = Axis("leverage", (-0.06 * (top := self.highest(moment)), 1.05 * top))
         self._order = np.argsort(self._places)
         slots = np.floor((self._places[self._order] - self.x.range[0]) / np.ptp(self.x.range) * MOST_STEMS)
         self._starts = np.unique(slots, return_index=True)[1]
@@ -43,7 +44,9 @@ class LeverageChart(Chart):
             ),
             Layer("mean", "line", GREY, dash="dashed", size=1.5),
             *subject.row_layers({"x": self._places}, color=ACCENT, size=5, alpha=float(few)),
+            Layer("hat row", "line" if x.shape[1] == 1 else "points", SELECTED, size=3),
         ]
+        self._selected = SelectedRow(subject.model)
         self._tips_move = few
 
     def highest(self, moment: Moment) -> float:
@@ -62,4 +65,13 @@ class LeverageChart(Chart):
         }
         row = self.subject.analysis.rows.row_numbers[self.subject.drawn[np.argmax(leverage)]]
         caption = f"Mean {number(fit.edf / fit.n, 2)}; highest {number(leverage.max(), 2)} (row {row})."
+        if impulse := self._selected.impulse(moment.selected):
+            weights = impulse.hat_row(fit)[self.subject.drawn]
+            data["hat row"] = {"x": self._places[self._order], "y": weights[self._order]}
+            caption = (
+                f"Row {self.subject.row_number(impulse.row)}: "
+                f"{number(fit.leverage[impulse.row], 2)}. Pink: its row of the hat matrix."
+            )
+        elif moment.resting:
+            data["hat row"] = {"x": np.empty(0), "y": np.empty(0)}
         return Frame(data, sentences(caption, "A sample." * bool(self.subject.sample_remark)))

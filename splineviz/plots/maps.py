@@ -1,6 +1,7 @@
 """A fit in two predictors, or a slice of one in more."""
 
 from abc import abstractmethod
+from dataclasses import replace
 
 import numpy as np
 
@@ -8,7 +9,19 @@ from engine.core.arrays import Array
 from engine.core.coverage import far_from_data
 from engine.core.fit import Fit
 from splineviz.catalog.entry import Field
-from splineviz.plots.chart import GREY, Axis, Chart, ColorScale, Columns, Frame, Layer, Moment
+from splineviz.plots.chart import (
+    GREY,
+    SELECTED,
+    TOUCH_MODE,
+    Axis,
+    Chart,
+    ColorScale,
+    Columns,
+    Frame,
+    Layer,
+    Moment,
+)
+from splineviz.plots.comparisons import SelectedRow
 from splineviz.plots.held import Held
 from splineviz.plots.marks import contours, number, padded, round_levels, sentences
 from splineviz.plots.subject import Subject
@@ -91,7 +104,7 @@ class ContourChart(GridChart):
     def draw(self, scale: ColorScale) -> None:
         self._range = scale.axis.range
         outline = "#ffffff" if len(self.subject.drawn) <= 300 else None
-        self._levels = round_levels(*self._range)
+        self.levels = round_levels(*self._range)
         self.layers = [
             Layer("surface", "image", scale=scale),
             Layer("contours", "line", "#ffffff", size=1, alpha=0.75),
@@ -111,11 +124,11 @@ class ContourChart(GridChart):
         surface = self.as_grid(self.values(moment.fit))
         data = {
             "surface": {"image": surface},
-            "contours": self.contours(surface, self._levels),
+            "contours": self.contours(surface, self.levels),
             **self.subject.row_frames(moment, *self.sites),
         }
         clipped = np.nanmin(surface) < self._range[0] or np.nanmax(surface) > self._range[1]
-        spacing = f"Contours every {number(self._levels[1] - self._levels[0])}"
+        spacing = f"Contours every {number(self.levels[1] - self.levels[0])}"
         ending = "; colours clipped to the bar." if clipped else "."
         return Frame(data, sentences(self.remark(moment.fit), spacing + ending))
 
@@ -131,6 +144,36 @@ class SurfaceChart(ContourChart):
         bulk = np.quantile(data, [0.01, 0.99])
         surface = np.clip(self.as_grid(self.values(moment.fit)), *padded(data, share=0.1))
         self.draw(ColorScale(Axis(subject.analysis.label("y"), padded(bulk, surface, share=0.01))))
+        self.can_be_touched = subject.can_be_touched
+        self.touch_mode = moment.settings.get(TOUCH_MODE.name) if self.can_be_touched else None
+        points = self.held.completed(self.points)
+        self._selected = SelectedRow(subject.model, points, self.held.covariates)
+        self.layers = [*self.layers, Layer("without", "line", SELECTED, dash="dashed")]
+        if (
+            subject.pin
+            and (pinned := subject.pin.values_at(subject.analysis, points, self.held.covariates)) is not None
+        ):
+            lines = self.contours(self.as_grid(pinned), self.levels)
+            self.layers.append(
+                Layer(
+                    "pinned", "line", "#ff922b", lines, f"contours of the {subject.pin.label}", dash="dotted"
+                )
+            )
+
+    def frame(self, moment: Moment) -> Frame:
+        frame, left_out = super().frame(moment), self._selected.impulse(moment.selected)
+        if left_out:
+            surface = self._selected.without(
+                moment.fit, moment.selected, frame.data["surface"]["image"].ravel()
+            )
+            frame.data["without"] = self.contours(self.as_grid(surface), self.levels)
+            return replace(
+                frame,
+                caption=f"{frame.caption} Pink dashes: contours without row {self.subject.row_number(left_out.row)}.",
+            )
+        if moment.resting:
+            frame.data["without"] = {"x": np.empty(0), "y": np.empty(0)}
+        return frame
 
     def values(self, fit: Fit) -> Array:
         return self.probe.mean(fit)

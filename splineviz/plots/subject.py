@@ -10,8 +10,10 @@ from engine.core.arrays import Array, Indices
 from engine.core.choice import Rule
 from engine.core.errors import Progress, no_progress
 from engine.core.fit import Fit
+from engine.core.simulation import Experiment
 from splineviz.analysis import Analysis
 from splineviz.plots.chart import SELECTED, Axis, Columns, Layer, Moment
+from splineviz.plots.comparisons import Pin
 
 MOST_POINTS, SAMPLE_POINTS = 5000, 2000
 HIGHEST_LEVERAGES = 100
@@ -35,6 +37,8 @@ class Subject:
     drawn: Indices
     rule: Rule | None = None  # the criterion in use, if it is not one that is always drawn
     progress: Progress = no_progress
+    pin: Pin | None = None
+    experiment: Experiment | None = None
 
     @property
     def model(self) -> Any:
@@ -56,6 +60,15 @@ class Subject:
     @property
     def point_size(self) -> float:
         return float(np.clip(16 / len(self.drawn) ** 0.22, 2.5, 8))
+
+    @property
+    def can_be_touched(self) -> bool:
+        """Only if the plot's coordinates are the table's own numbers."""
+        dataset = self.analysis.dataset
+        return {*self.analysis.names("x"), *self.analysis.names("y")} <= set(dataset.names_of(["number"]))
+
+    def row_number(self, position: int) -> int:
+        return int(self.analysis.rows.row_numbers[position])
 
     def knot_layers(self, height: float | None = None) -> list[Layer]:
         """On a map, or for a curve at this ``height``."""

@@ -12,6 +12,7 @@ from splineviz.assets import asset
 from splineviz.plots import CHARTS
 from splineviz.plots.figure import LiveFigure
 from splineviz.plots.key import chart_key
+from splineviz.ui import touching
 from splineviz.ui.component import Component, script, stylesheet
 from splineviz.ui.lambda_bar import LambdaBar
 from splineviz.ui.scene import TABLE_VIEW, Scene, Shown
@@ -24,6 +25,10 @@ class CardHeader(Component):
     _stylesheets: ClassVar[list[str]] = [stylesheet("controls"), stylesheet("card_header")]
 
 
+class Relief(Component):
+    _esm = script("relief")
+
+
 class Card(Viewer):
     def __init__(self, name: str, session: Session, bar: LambdaBar) -> None:
         super().__init__()
@@ -31,6 +36,7 @@ class Card(Viewer):
         self._figure: LiveFigure | None = None
         self._key: dict[str, Any] | None = None
         self._table: RowTable | None = None
+        self._relief: Relief | None = None
         self._header = CardHeader(self._receive)
         self._nothing = pn.Spacer(height=0)
         self._plot = pn.pane.Bokeh(sizing_mode="stretch_both", margin=0)
@@ -63,6 +69,10 @@ class Card(Viewer):
             self._table = self._table or RowTable(self._session)
             self._table.show(scene, shown.table)
             self._fill(self._table.layout)
+        elif shown.frame and shown.frame.relief:
+            self._relief = self._relief or Relief(lambda message: None, sizing_mode="stretch_both")
+            self._relief.state = dict(shown.frame.relief)
+            self._fill(self._relief)
         else:
             self._fill(self._plot if shown.figure else self._nothing)
         self._figure = shown.figure
@@ -72,6 +82,8 @@ class Card(Viewer):
         figure.on_pick(self._session.select)
         if figure.chart.sets_lambda:
             self._bar.follow(figure.figure)
+        if figure.chart.touch_mode:
+            touching.listen(self._session, figure)
         if option := figure.chart.sets_option:
             code = asset("js", "drag_option.js").read_text(encoding="utf-8")
             figure.figure.js_on_event(

@@ -29,7 +29,7 @@ def for_new_reading(recipe: Recipe, dataset: Dataset) -> Recipe:
 def with_model(recipe: Recipe, dataset: Dataset, model: str) -> Recipe:
     example = EXAMPLES.get(recipe.example or "")
     if example and example.model == model:
-        return replace(Recipe.of_example(example), draw=recipe.draw)
+        return replace(Recipe.of_example(example), draw=recipe.draw, touches=recipe.touches)
     entry, before = find_model(model), find_model(recipe.model)
     # An option carries over only if it means the same in both models.
     defaults = {option.name: option.default for option in entry.options}

@@ -1,7 +1,7 @@
 """The page: a session, with its controls and cards laid out."""
 
 from collections.abc import Mapping
-from typing import Any, ClassVar
+from typing import Any
 
 import panel as pn
 
@@ -10,12 +10,15 @@ from splineviz.assets import asset
 from splineviz.catalog import find_model
 from splineviz.data.dataset import Dataset
 from splineviz.data.examples import OPENING_EXAMPLE, find_example
+from splineviz.lessons import all_lessons
 from splineviz.recipe import Recipe
 from splineviz.ui import edits
 from splineviz.ui.banner import Banner
 from splineviz.ui.cards import Card
-from splineviz.ui.component import Component, script, stylesheet
+from splineviz.ui.component import stylesheet
+from splineviz.ui.header import Header, lesson_menu
 from splineviz.ui.lambda_bar import LambdaBar
+from splineviz.ui.lesson_panel import LessonPanel
 from splineviz.ui.loop import PageLoop
 from splineviz.ui.preview import Preview
 from splineviz.ui.session import Problem, Session
@@ -23,11 +26,6 @@ from splineviz.ui.sidebar import Sidebar
 
 CARDS = ("fit", "criterion", "leverage", "spectrum")
 SIDEBAR_WIDTH = 244
-
-
-class Header(Component):
-    _esm = script("header")
-    _stylesheets: ClassVar[list[str]] = [stylesheet("controls"), stylesheet("header")]
 
 
 def create_page(dataset: Dataset | None = None) -> pn.Column:
@@ -39,6 +37,15 @@ def create_page(dataset: Dataset | None = None) -> pn.Column:
     link = {name: values[0].decode(errors="replace") for name, values in pn.state.session_args.items()}
     recipe, faults = opening_recipe(link, dataset)
     session = Session(PageLoop(), recipe, dataset)
+    lesson_panel = LessonPanel(session)
+    try:
+        lessons = all_lessons()
+    except InputError as error:
+        lessons, faults = {}, [*faults, str(error)]
+    if link.get("lesson") in lessons:
+        lesson_panel.open(lessons[link["lesson"]])
+    elif "lesson" in link:
+        faults.append(f"There is no lesson “{link['lesson']}”. The lessons are: {', '.join(lessons)}.")
     if faults:
         session.problem = Problem(" ".join(faults))
     pn.state.on_session_destroyed(lambda context: session.close())
@@ -53,6 +60,7 @@ def create_page(dataset: Dataset | None = None) -> pn.Column:
         **look,
     )
     main = pn.Column(
+        lesson_panel,
         Preview(session),
         bar,
         Banner(session),
@@ -62,7 +70,12 @@ def create_page(dataset: Dataset | None = None) -> pn.Column:
         **look,
     )
     body = pn.Row(sidebar, main, sizing_mode="stretch_both", css_classes=["body"], **look)
-    return pn.Column(Header(lambda message: None), body, sizing_mode="stretch_both", margin=0)
+    return pn.Column(
+        Header(session, {"Lessons": lesson_menu(lessons, lesson_panel.open)}),
+        body,
+        sizing_mode="stretch_both",
+        margin=0,
+    )
 
 
 def opening_recipe(link: Mapping[str, str], dataset: Dataset | None = None) -> tuple[Recipe, list[str]]:

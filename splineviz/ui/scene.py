@@ -8,20 +8,24 @@ from engine.core.arrays import Indices
 from engine.core.choice import Rule
 from engine.core.errors import Note, Progress
 from engine.core.fit import Fit
+from engine.core.simulation import Experiment
 from splineviz.analysis import Analysis, build_analysis
 from splineviz.catalog import find_model
-from splineviz.catalog.entry import Field
+from splineviz.catalog.entry import Field, Views
+from splineviz.catalog.lab import LAB, LAB_CONTROLS, LAB_VIEWS, run_lab
 from splineviz.data.dataset import Dataset
 from splineviz.data.examples import find_example
 from splineviz.export.tables import row_table
 from splineviz.plots import CHARTS
-from splineviz.plots.chart import Chart, Frame, Moment
+from splineviz.plots.chart import TOUCH_MODE, Chart, Frame, Moment
+from splineviz.plots.comparisons import Pin
 from splineviz.plots.figure import LiveFigure
 from splineviz.plots.subject import Subject, rows_to_draw
 from splineviz.recipe import Recipe, Smoothing
 from splineviz.ui.blas import blas_threads_for
 
 TABLE_VIEW = "table"
+REDRAW_ALL = (LAB, *(control.name for control in LAB_CONTROLS))
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,6 +35,7 @@ class Request:
     views: Mapping[str, str] = field(default_factory=dict)  # card → the tab chosen in it
     settings: Mapping[str, Any] = field(default_factory=dict)  # the charts' own controls
     selected: tuple[int, ...] = ()
+    pin: Pin | None = None
     resting: bool = True
     is_preview: bool = False  # of a rough model: only its fit is drawn
     ticket: int = 0  # the last message from the λ bar that this request answers
@@ -60,6 +65,7 @@ class Scene:
     fit: Fit  # the same, as the model's own controls alter it
     notes: tuple[Note, ...]
     cards: Mapping[str, Shown]
+    experiment: Experiment | None = None  # while the lab is open
 
     def serves(self, request: Request) -> bool:
         """Whether its model is the one requested, and is finished."""
@@ -70,6 +76,7 @@ class Scene:
         own = self.analysis.entry.controls(self.analysis.model)
         return [
             *own,
+            *(LAB_CONTROLS if self.experiment else ()),
             *(control for card in self.cards.values() if card.chart for control in card.chart.controls),
         ]
 
@@ -117,10 +124,17 @@ def _stage(request: Request, analysis: Analysis, kept: Scene | None, progress: P
         analysis, kept = replace(analysis, model=chosen.model), None
     fit = analysis.entry.adjust(chosen, request.settings)
     drawn = kept.drawn if kept else rows_to_draw(fit, request.is_preview)
-    subject = Subject(analysis, fit, drawn, _extra_rule(request, analysis), progress)
-    moment = Moment(fit, request.settings, request.selected, request.resting)
+    if kept and any(kept.request.settings.get(name) != request.settings.get(name) for name in REDRAW_ALL):
+        kept = None
+    experiment = kept.experiment if kept else None
+    if not experiment and request.settings.get(LAB) and analysis.model.reuses_design:
+        experiment = run_lab(fit, recipe, request.settings, progress)
+    subject = Subject(analysis, fit, drawn, _extra_rule(request, analysis), progress, request.pin, experiment)
+    moment = Moment(
+        fit, request.settings, tuple(row for row in request.selected if 0 <= row < fit.n), request.resting
+    )
     cards = {}
-    for card, charts in analysis.entry.views(analysis.model).items():
+    for card, charts in (LAB_VIEWS if experiment else _views(analysis)).items():
         if request.is_preview and card != "fit":
             continue
         tabs = (*charts, TABLE_VIEW) if card == "fit" else charts
@@ -132,7 +146,14 @@ def _stage(request: Request, analysis: Analysis, kept: Scene | None, progress: P
             cards[card] = replace(kept.cards[card], frame=chart.frame(moment))
         else:
             cards[card] = _draw(tabs, view, subject, replace(moment, resting=True))
-    return Scene(request, analysis, drawn, chosen, fit, analysis.notes(fit), cards)
+    return Scene(request, analysis, drawn, chosen, fit, analysis.notes(fit), cards, experiment)
+
+
+def _views(analysis: Analysis) -> Views:
+    views, model = analysis.entry.views(analysis.model), analysis.model
+    if model.truth is None or not model.reuses_design:
+        return views
+    return {**views, "criterion": (*views["criterion"], "bias_variance")}
 
 
 def _draw(tabs: tuple[str, ...], view: str, subject: Subject, moment: Moment) -> Shown:
@@ -144,13 +165,17 @@ def _draw(tabs: tuple[str, ...], view: str, subject: Subject, moment: Moment) ->
 
 def _still_holds(scene: Scene, card: str, view: str, request: Request) -> bool:
     shown, before = scene.cards[card], scene.request
-    if shown.view != view or shown.chart is None:
+    if shown.view != view or shown.chart is None or before.pin is not request.pin:
         return False
     # A manual λ leaves the last criterion's curve in place, to be dragged along.
     rule_changed = _extra_rule(request, scene.analysis) != _extra_rule(before, scene.analysis)
     if card == "criterion" and rule_changed and not request.recipe.smoothing.is_manual:
         return False
-    controls = (*scene.analysis.entry.controls(scene.analysis.model), *shown.chart.controls)
+    controls = (
+        *scene.analysis.entry.controls(scene.analysis.model),
+        *shown.chart.controls,
+        *[TOUCH_MODE] * shown.chart.can_be_touched,
+    )
     return all(
         each.live or before.settings.get(each.name) == request.settings.get(each.name) for each in controls
     )

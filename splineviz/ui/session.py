@@ -1,6 +1,6 @@
 """One visitor's state. Controls call its methods, and views watch its parameters."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
@@ -12,6 +12,7 @@ from splineviz.catalog import find_model
 from splineviz.data.dataset import Dataset
 from splineviz.data.examples import Draw, find_example
 from splineviz.data.reading import read_bytes
+from splineviz.plots.comparisons import Pin
 from splineviz.recipe import Recipe, Smoothing
 from splineviz.ui import edits
 from splineviz.ui.jobs import BUILDS, STEPS, Deliver, Job
@@ -57,10 +58,14 @@ class Session(param.Parameterized):
         self._running: Request | None = None
         self._wanted = Request(recipe)
         # Fitting now would compete with building the page, which the browser is waiting for.
-        deliver(lambda: self.edit(recipe, self.problem))
+        deliver(self._start)
 
-    def edit(self, recipe: Recipe, problem: Problem | None = None) -> None:
-        """Show and fit another recipe."""
+    def _start(self) -> None:
+        if not (self._job or self.scene):
+            self.edit(self.recipe, self.problem)
+
+    def edit(self, recipe: Recipe, problem: Problem | None = None, **display: Any) -> None:
+        """Show and fit another recipe. Tabs, settings and the selection stay while they still make sense."""
         dataset = self.dataset
         if recipe.example is None:
             dataset = self.upload
@@ -70,14 +75,32 @@ class Session(param.Parameterized):
             self._wanted, recipe=recipe, upload=None if recipe.example else self.upload, resting=True
         )
         if dataset is not self.dataset:
-            wanted = replace(wanted, views={}, settings={})
+            wanted = replace(wanted, views={}, settings={}, pin=None)
         elif (recipe.model, recipe.columns) != (self.recipe.model, self.recipe.columns):
             wanted = replace(wanted, settings={})
         if not wanted.same_model(self._wanted):
             wanted = replace(wanted, selected=())
         with param.parameterized.batch_call_watchers(self):
             self.param.update(recipe=recipe, dataset=dataset, problem=problem)
-            self._ask(wanted)
+            self._ask(replace(wanted, **display))
+
+    def restore(
+        self,
+        recipe: Recipe,
+        views: Mapping[str, str],
+        settings: Mapping[str, Any],
+        selected: tuple[int, ...] = (),
+    ) -> None:
+        """Set everything at once, as a lesson's step does."""
+        self.edit(recipe, views=views, settings=settings, selected=selected)
+
+    def toggle_pin(self) -> None:
+        if self._good:
+            self._ask(
+                replace(
+                    self._wanted, pin=None if self._wanted.pin else Pin(self._good.analysis, self._good.fit)
+                )
+            )
 
     def choose_example(self, name: str) -> None:
         self.edit(Recipe.of_example(find_example(name)))
@@ -92,7 +115,7 @@ class Session(param.Parameterized):
         self.edit(edits.with_option(self.recipe, name, value))
 
     def redraw(self, draw: Draw) -> None:
-        self.edit(replace(self.recipe, draw=draw))
+        self.edit(replace(self.recipe, draw=draw, touches=()))
 
     def load(self, read: Callable[[], Dataset], keep_recipe: bool = False) -> None:
         """Read a table in the background, and then fit it."""

@@ -8,7 +8,7 @@ from engine.core.choice import NEED_SIGMA
 from splineviz.catalog import MAIN_MODELS, MODELS
 from splineviz.catalog.entry import Field, Role
 from splineviz.data.examples import EXAMPLES
-from splineviz.ui import edits
+from splineviz.ui import edits, touching
 from splineviz.ui.form import Binding, Form
 from splineviz.ui.remedies import remedies
 from splineviz.ui.session import Offer, Session
@@ -26,6 +26,7 @@ COST = Field(
 PREVIEW = Field(
     "preview", "Show the table as read", "The first rows, and the ways to read the file otherwise.", "flag"
 )
+HEIGHT = Field("height", "Height of the bump", "At 0 the truth is a straight line.", "slider", step=0.02)
 NEW_NOISE = Field("seed", "New noise", "Draws fresh noise at the same sites.", "button")
 NEW_SAMPLE = Field("seed", "New sample", "Draws fresh points from the same classes.", "button")
 
@@ -42,7 +43,15 @@ class Sidebar:
         if self._session.scene and not self._session.scene.request.resting and self._session.is_current:
             return
         self._data_form.show(self._data())
-        self._model_form.show([*self._model(), *self._criterion(), *self._display(), *self._simulation()])
+        self._model_form.show(
+            [
+                *touching.bindings(self._session),
+                *self._model(),
+                *self._criterion(),
+                *self._display(),
+                *self._simulation(),
+            ]
+        )
 
     def _data(self) -> list[Binding]:
         session = self._session
@@ -144,7 +153,7 @@ class Sidebar:
         )
         bindings = [
             Binding(field, getattr(recipe.draw, field.name), partial(self._redraw, field.name))
-            for field in ((size, noise) if simulation.most_noise else (size,))
+            for field in (size, *[noise] * bool(simulation.most_noise), *[HEIGHT] * simulation.has_height)
         ]
         return [
             *bindings,

@@ -5,6 +5,7 @@ import pytest
 
 from splineviz.data.examples import EXAMPLES
 from splineviz.recipe import Recipe
+from splineviz.ui.scene import Request, compose
 from splineviz.ui.session import Session
 
 
@@ -26,3 +27,12 @@ class Visitor:
 @pytest.fixture
 def visitor():
     return Visitor
+
+
+@pytest.fixture
+def scene_of(monkeypatch):
+    """A lesson step's scene, with its charts but without drawing them, which the browser tests do."""
+    monkeypatch.setattr("splineviz.ui.scene.LiveFigure", lambda chart, frame: None)
+    return lambda step: compose(
+        Request(step.recipe, None, step.views, step.settings, step.selected), None, lambda *_: None
+    )

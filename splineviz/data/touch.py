@@ -1,0 +1,53 @@
+"""Changes to single rows, kept apart from the table so that it is never altered."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from engine.core.errors import InputError, Note
+from splineviz.data.dataset import Dataset
+
+
+@dataclass(frozen=True)
+class Touch:
+    """New ``values`` for the row with this number, which is added if it is new. With None, it is left out."""
+
+    row: int
+    values: Mapping[str, float] | None = None
+
+
+def touched(dataset: Dataset, touches: Sequence[Touch]) -> Dataset:
+    """A changed copy. In an added row, the columns not given take a middling value of their own."""
+    if not touches:
+        return dataset
+    frame = dataset.frame.set_axis(dataset.row_numbers)
+    changed = {name for touch in touches for name in touch.values or ()}
+    if unknown := changed - set(dataset.names_of(["number"])):
+        raise InputError(f"An edit names “{min(unknown)}”, which is not a numeric column. Reset the edits.")
+    frame = frame.astype(dict.fromkeys(changed, float))
+    for touch in touches:
+        if touch.values is None:
+            frame = frame.drop(touch.row, errors="ignore")
+            continue
+        if touch.row not in frame.index:
+            frame = pd.concat([frame, _middling_row(dataset.frame).set_axis([touch.row])])
+        frame.loc[touch.row, list(touch.values)] = list(touch.values.values())
+    note = Note("edited", f"The data have {len(touches)} edit(s) of yours; the source table is unchanged.")
+    return replace(
+        dataset,
+        frame=frame.reset_index(drop=True),
+        row_numbers=np.asarray(frame.index),
+        notes=(*dataset.notes, note),
+    )
+
+
+def _middling_row(frame: pd.DataFrame) -> pd.DataFrame:
+    ordered = {name: column.dropna().sort_values() for name, column in frame.items()}
+    return pd.DataFrame(
+        {
+            name: column.iloc[len(column) // 2 :].head(1).reset_index(drop=True)
+            for name, column in ordered.items()
+        }
+    )

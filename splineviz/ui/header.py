@@ -1,0 +1,84 @@
+"""The bar at the top: lessons and the teaching tools, which stay out of the way until asked for."""
+
+from collections.abc import Callable, Mapping
+from functools import partial
+from typing import Any, ClassVar
+
+from panel.viewable import Viewer
+
+from splineviz.catalog.lab import LAB
+from splineviz.lessons import Lesson
+from splineviz.plots.chart import TOUCH_MODE
+from splineviz.ui.component import Component, script, stylesheet
+from splineviz.ui.session import Session
+
+# A menu's entries: label → what a click does.
+Menu = Callable[[], Mapping[str, Callable[[], None]]]
+
+
+class HeaderView(Component):
+    _esm = script("header")
+    _stylesheets: ClassVar[list[str]] = [stylesheet("controls"), stylesheet("header")]
+
+
+class Header(Viewer):
+    def __init__(self, session: Session, menus: Mapping[str, Menu]) -> None:
+        super().__init__()
+        self._session, self._menus = session, menus
+        self._view = HeaderView(self._receive)
+        session.param.watch(self._update, "scene")
+        self._update()
+
+    def __panel__(self) -> HeaderView:
+        return self._view
+
+    def _receive(self, message: dict[str, Any]) -> None:
+        session, settings = self._session, self._session.settings
+        actions: Mapping[str, Callable[[], None]] = {
+            "Lab": partial(session.adjust, LAB, not settings.get(LAB)),
+            "Edit points": partial(
+                session.adjust, TOUCH_MODE.name, None if settings.get(TOUCH_MODE.name) else "move"
+            ),
+            "Pin": session.toggle_pin,
+        }
+        if message["menu"]:
+            actions = self._menus[message["menu"]]()
+        if action := actions.get(message["label"]):
+            action()
+
+    def _update(self, *_: Any) -> None:
+        scene = self._session.scene
+        tools = []
+        if scene:
+            settings, chart = scene.request.settings, scene.cards["fit"].chart
+            editing = bool(settings.get(TOUCH_MODE.name))
+            tools = [
+                [
+                    "Lab",
+                    scene.experiment is not None,
+                    scene.analysis.model.reuses_design,
+                    "Repeat the experiment many times (for the models with one λ and normal errors)",
+                ],
+                [
+                    "Edit points",
+                    editing,
+                    editing or bool(chart and chart.can_be_touched),
+                    "Add, move and remove points on the curve or the map",
+                ],
+                [
+                    "Pin",
+                    scene.request.pin is not None,
+                    True,
+                    scene.request.pin.label
+                    if scene.request.pin
+                    else "Keep this fit, to compare others with it",
+                ],
+            ]
+        self._view.state = {
+            "tools": tools,
+            "menus": [[name, list(menu())] for name, menu in self._menus.items()],
+        }
+
+
+def lesson_menu(lessons: Mapping[str, Lesson], open_lesson: Callable[[Lesson], None]) -> Menu:
+    return lambda: {lesson.title: partial(open_lesson, lesson) for lesson in lessons.values()}
