@@ -15,6 +15,7 @@ from engine.models.seminorm import Seminorm
 from engine.models.series import Series
 from engine.models.sphere import Sphere
 from engine.models.thin_plate import PartialSpline, ThinPlate
+from splineviz.api import example, explore
 from splineviz.data.reading import read_table
 
 __all__ = [
@@ -34,5 +35,7 @@ __all__ = [
     "Series",
     "Sphere",
     "ThinPlate",
+    "example",
+    "explore",
     "read_table",
 ]

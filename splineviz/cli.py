@@ -6,6 +6,7 @@ import json
 import os
 import sys
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, NoReturn
 
@@ -16,12 +17,15 @@ from splineviz.analysis import build_analysis
 from splineviz.catalog import MODELS
 from splineviz.catalog.reading import READING_FIELDS
 from splineviz.data.dataset import Dataset
-from splineviz.data.reading import read_file
+from splineviz.data.examples import find_example
+from splineviz.data.reading import file_contents, read_bytes
 from splineviz.data.reading.options import ReadOptions
+from splineviz.data.saved_table import is_saved_analysis
 from splineviz.export.summary import summary, summary_text
 from splineviz.export.tables import row_table, to_csv
 from splineviz.lessons import FOLDER_VARIABLE, read_folder
 from splineviz.recipe import Recipe, Smoothing
+from splineviz.saved import Saved, reopen
 
 ROLES = {role.name: role for entry in reversed(MODELS.values()) for role in entry.roles}
 OPTIONS = {option.name: option for entry in reversed(MODELS.values()) for option in entry.options}
@@ -67,10 +71,13 @@ def _open_parser() -> Parser:
         allow_abbrev=False,
         parents=[_lessons_parser()],
     )
-    parser.add_argument("file", nargs="?", metavar="FILE", help="a table to open")
+    parser.add_argument("file", nargs="?", metavar="FILE", help="a table, or a saved analysis")
     _add_reading_flags(parser)
     parser.add_argument("--port", type=int, default=5006, help="the port to use if it is free (default 5006)")
     parser.add_argument("--no-browser", action="store_true", help="print the address, and open nothing")
+    parser.add_argument(
+        "--window", action="store_true", help="open a window of its own, and stop when it is closed"
+    )
     return parser
 
 
@@ -78,11 +85,13 @@ def _open(arguments: argparse.Namespace) -> None:
     if not 0 <= arguments.port <= 65535:
         raise InputError(f"There is no port {arguments.port}. Choose one from 1024 to 65535.")
     _use_lessons(arguments.lessons)
-    dataset = _read(arguments) if arguments.file else None
+    opened = _read(arguments) if arguments.file else None
     # Panel takes a second to import, which “splineviz fit” should not pay.
+    from splineviz.ui.edits import for_table
     from splineviz.ui.server import run_locally
 
-    run_locally(dataset, arguments.port, open_browser=not arguments.no_browser)
+    start = Saved(for_table(opened), opened) if isinstance(opened, Dataset) else opened
+    run_locally(start, arguments.port, not arguments.no_browser, arguments.window)
 
 
 def _lessons_parser() -> Parser:
@@ -100,11 +109,13 @@ def _use_lessons(folder: Path | None) -> None:
 def _fit_parser() -> Parser:
     parser = Parser(prog="splineviz fit", description="Fit a table and print the result.", allow_abbrev=False)
     parser.add_argument(
-        "file", metavar="FILE", help="a text table or an Excel workbook; - for standard input"
+        "file",
+        metavar="FILE",
+        help="a text table, an Excel workbook or a saved analysis; - for standard input",
     )
     _add_reading_flags(parser)
     parser.add_argument("--project", action="store_true", help="project longitude and latitude to km")
-    parser.add_argument("--model", choices=list(MODELS), default="tps", help="default: tps")
+    parser.add_argument("--model", choices=list(MODELS), help="default: tps")
     for role in ROLES.values():
         parser.add_argument(_flag(role.name), nargs="+" if role.many else 1, metavar="COLUMN", help=role.help)
     for option in OPTIONS.values():
@@ -118,7 +129,7 @@ def _fit_parser() -> Parser:
     way.add_argument("--edf", type=float, help="the effective degrees of freedom wanted")
     way.add_argument("--rss", type=float, help="the weighted residual sum of squares wanted")
     parser.add_argument("--sigma", type=float, help="the known noise level, for ubr and discrepancy")
-    parser.add_argument("--cost", type=float, default=1.0, help="the factor on edf in GCV, such as 1.4")
+    parser.add_argument("--cost", type=float, help="the factor on edf in GCV, such as 1.4")
     parser.add_argument(
         "--test-null", action="store_true", help="test whether the unpenalised terms are enough"
     )
@@ -127,8 +138,9 @@ def _fit_parser() -> Parser:
     return parser
 
 
-def _fit(arguments: argparse.Namespace) -> None:
-    entry = MODELS[arguments.model]
+def _recipe(arguments: argparse.Namespace, dataset: Dataset, start: Recipe) -> Recipe:
+    """``start``, changed by the flags that were given."""
+    entry = MODELS[arguments.model or start.model]
     given: dict[str, Any] = {name: value for name, value in vars(arguments).items() if value is not None}
     accepted = {role.name for role in entry.roles} | {option.name for option in entry.options}
     for name in (*ROLES, *OPTIONS):
@@ -136,12 +148,33 @@ def _fit(arguments: argparse.Namespace) -> None:
             raise InputError(
                 f"--model {entry.name} takes no {_flag(name)}. Leave it out, or change the model."
             )
-    dataset = _read(arguments)
+    columns = {name: chosen for name, chosen in start.columns.items() if name in accepted}
+    columns |= {name: tuple(map(dataset.find, given[name])) for name in ROLES if name in given}
     for role in entry.roles:
-        if role.required and role.name not in given:
+        if role.required and role.name not in columns:
             raise InputError(
                 f"--model {entry.name} needs {_flag(role.name)}. The columns are: {', '.join(dataset.names)}."
             )
+    options, smoothing = (start.options, start.smoothing) if entry.name == start.model else ({}, Smoothing())
+    if {"select", "lam", "edf", "rss"} & set(given):
+        smoothing = Smoothing(arguments.select, arguments.lam, arguments.edf, rss=arguments.rss)
+    return replace(
+        start,
+        model=entry.name,
+        columns=columns,
+        options={**options, **{name: given[name] for name in OPTIONS if name in given}},
+        smoothing=replace(smoothing, **{name: given[name] for name in ("sigma", "cost") if name in given}),
+        project=start.project or arguments.project,
+    )
+
+
+def _fit(arguments: argparse.Namespace) -> None:
+    opened = _read(arguments)
+    start = Saved(Recipe("tps", {}), opened) if isinstance(opened, Dataset) else opened
+    dataset = start.dataset or find_example(str(start.recipe.example)).load(
+        start.recipe.draw, start.recipe.options
+    )
+    recipe = _recipe(arguments, dataset, start.recipe)
     if (
         arguments.out
         and arguments.out.exists()
@@ -149,22 +182,10 @@ def _fit(arguments: argparse.Namespace) -> None:
         and arguments.out.samefile(arguments.file)
     ):
         raise InputError("--out names the file being read, which would be lost. Choose another name.")
-    recipe = Recipe(
-        entry.name,
-        {name: tuple(map(dataset.find, given[name])) for name in ROLES if name in given},
-        {name: given[name] for name in OPTIONS if name in given},
-        Smoothing(
-            arguments.select,
-            arguments.lam,
-            arguments.edf,
-            rss=arguments.rss,
-            sigma=arguments.sigma,
-            cost=arguments.cost,
-        ),
-        arguments.project,
-    )
     analysis = build_analysis(dataset, recipe)
-    fit = analysis.fit(recipe.smoothing)
+    entry, fit = analysis.entry, analysis.fit(recipe.smoothing)
+    if start.settings:
+        fit = entry.adjust(fit, start.settings)
     test = None
     if arguments.test_null:
         if not isinstance(fit.model, LinearModel):
@@ -192,10 +213,11 @@ def _add_reading_flags(parser: Parser) -> None:
         )
 
 
-def _read(arguments: argparse.Namespace) -> Dataset:
+def _read(arguments: argparse.Namespace) -> Dataset | Saved:
     given = {field.name: getattr(arguments, field.name) for field in READING_FIELDS}
     options = ReadOptions(**given | {"missing": tuple(arguments.missing or ())})
-    return read_file(sys.stdin.buffer if arguments.file == "-" else arguments.file, options)
+    content, name, path = file_contents(sys.stdin.buffer if arguments.file == "-" else arguments.file)
+    return reopen(content, name) if is_saved_analysis(content) else read_bytes(content, name, options, path)
 
 
 def _flag(name: str) -> str:

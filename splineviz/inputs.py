@@ -1,6 +1,6 @@
 """From a table's columns to a model's arguments: usable rows, indicator columns, dates and distances."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -18,6 +18,8 @@ from splineviz.recipe import Recipe
 MOST_LEVELS = 50
 # Predictors whose ranges differ by more than this factor are probably in different units.
 UNEQUAL_RANGES = 10
+# A 0/1 column's title → the text column and the value that it marks.
+Indicators = dict[str, tuple[str, str]]
 
 
 @dataclass(frozen=True)
@@ -26,10 +28,13 @@ class Inputs:
     by_role: dict[str, pd.DataFrame]  # the same as the model takes them
     row_numbers: Indices
     notes: tuple[Note, ...]
+    edited: Dataset  # the whole table, with the user's edits
+    indicators: Indicators
+    projection: geography.Projection
 
     def only(self, rows: Indices) -> "Inputs":
         by_role = {role: frame.iloc[rows] for role, frame in self.by_role.items()}
-        return Inputs(self.given.iloc[rows], by_role, self.row_numbers[rows], self.notes)
+        return replace(self, given=self.given.iloc[rows], by_role=by_role, row_numbers=self.row_numbers[rows])
 
 
 def prepare_inputs(dataset: Dataset, recipe: Recipe, entry: ModelEntry) -> Inputs:
@@ -43,18 +48,40 @@ def prepare_inputs(dataset: Dataset, recipe: Recipe, entry: ModelEntry) -> Input
     keep, notes = usable_rows(dataset, names, recipe.columns.get("weights", ()))
     given = dataset.frame.loc[keep, names]
     by_role = {}
+    indicators: Indicators = {}
+    projection: geography.Projection = {}
     for role in roles:
         columns = given[list(recipe.columns[role.name])]
         by_role[role.name] = (
-            _with_indicators(columns, dataset, notes) if role.text == "indicators" else columns
+            _with_indicators(columns, dataset, indicators, notes) if role.text == "indicators" else columns
         )
     if dates := [name for name in names if dataset.kind(name) == "date"]:
         notes.append(
             Note("dates", f"Dates in “{dates[0]}” count in days, which sets the units of λ and of any slope.")
         )
     if entry.measures_distance or recipe.project:
-        by_role["x"] = _with_distances(by_role["x"], recipe, entry, notes)
-    return Inputs(given, by_role, dataset.row_numbers[keep], (*notes, *dataset.notes_on(names)))
+        by_role["x"], projection = _with_distances(by_role["x"], recipe, entry, notes)
+    notes += dataset.notes_on(names)
+    return Inputs(given, by_role, dataset.row_numbers[keep], tuple(notes), dataset, indicators, projection)
+
+
+def as_model_columns(inputs: Inputs, points: pd.DataFrame) -> pd.DataFrame:
+    """New points, prepared as the fitted rows were."""
+    points = points.copy()
+    for title, (name, level) in inputs.indicators.items():
+        if name in points:
+            if unseen := set(points[name]) - set(inputs.given[name]):
+                raise InputError(
+                    f"“{name}” is never “{min(unseen)}” in the fitted rows, so there is no prediction for it. "
+                    "Correct or remove those points."
+                )
+            points[title] = (points[name] == level).astype(float)
+    if degrees := geography.find_degrees(inputs.given[[name for name in inputs.given if name in points]]):
+        # One file may count longitude from −180°, and the other from 0°.
+        fitted, new = inputs.given[degrees[0]], points[degrees[0]]
+        middle = (fitted.min() + fitted.max()) / 2
+        points[degrees[0]] = new - 360 * np.round((new - middle) / 360) * ((new - middle).abs() > 190)
+    return geography.projected(points, inputs.projection)
 
 
 def _check_roles(dataset: Dataset, recipe: Recipe, entry: ModelEntry) -> None:
@@ -86,7 +113,9 @@ def _check_kind(dataset: Dataset, role: Role, name: str) -> None:
         )
 
 
-def _with_indicators(columns: pd.DataFrame, dataset: Dataset, notes: list[Note]) -> pd.DataFrame:
+def _with_indicators(
+    columns: pd.DataFrame, dataset: Dataset, made: Indicators, notes: list[Note]
+) -> pd.DataFrame:
     """Each text column becomes a 0/1 column for every value but the first in sorted order."""
     parts = []
     for name in columns:
@@ -99,25 +128,32 @@ def _with_indicators(columns: pd.DataFrame, dataset: Dataset, notes: list[Note])
                 f"“{name}” has {len(levels):,} different value(s), and a text column can be used with 2 to "
                 f"{MOST_LEVELS}. Leave it out, or merge some."
             )
-        parts += [(columns[name] == level).astype(float).rename(f"{name}: {level}") for level in levels[1:]]
+        for level in levels[1:]:
+            title = f"{name}: {level}"
+            made[title] = (name, level)
+            parts.append((columns[name] == level).astype(float).rename(title))
         notes.append(
             Note("baseline", f"Each slope of “{name}” is a difference from the baseline, “{levels[0]}”.")
         )
     return pd.concat(parts, axis=1)
 
 
-def _with_distances(x: pd.DataFrame, recipe: Recipe, entry: ModelEntry, notes: list[Note]) -> pd.DataFrame:
+def _with_distances(
+    x: pd.DataFrame, recipe: Recipe, entry: ModelEntry, notes: list[Note]
+) -> tuple[pd.DataFrame, geography.Projection]:
     """Says how distance is measured wherever that may surprise, and projects degrees if asked to."""
     scale = recipe.options.get(
         "scale", next((each.default for each in entry.options if each.name == "scale"), "none")
     )
     degrees = geography.find_degrees(x)
+    projection: geography.Projection = {}
     if recipe.project:
         if degrees is None:
             raise InputError(
                 "Only a longitude and a latitude can be projected. Choose both as predictors, or do not project."
             )
-        x, remark = geography.projected(x, *degrees)
+        projection, remark = geography.projection(x, *degrees)
+        x = geography.projected(x, projection)
         notes.append(
             Note("projected", remark + f" Each axis is then divided by its {scale}." * (scale != "none"))
         )
@@ -138,4 +174,4 @@ def _with_distances(x: pd.DataFrame, recipe: Recipe, entry: ModelEntry, notes: l
                 f"hardly bend along “{narrow}”. If their units differ, scale the predictors by their range."
             )
             notes.append(Note("unequal_ranges", message, warning=True))
-    return x
+    return x, projection

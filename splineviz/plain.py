@@ -7,7 +7,6 @@ from typing import Any
 
 from engine.core.errors import InputError
 from splineviz.catalog import find_model
-from splineviz.catalog.entry import Field
 from splineviz.data.examples import Draw, find_example
 from splineviz.data.touch import Touch
 from splineviz.recipe import Recipe, Smoothing
@@ -69,21 +68,7 @@ def _options(recipe: Recipe, given: Any) -> Recipe:
     known = {option.name: option for option in find_model(recipe.model).options}
     if unknown := set(given) - set(known):
         raise InputError(f"This model has no option “{min(unknown)}”. Its options are: {', '.join(known)}.")
-    return replace(recipe, options={name: checked_value(known[name], value) for name, value in given.items()})
-
-
-def checked_value(field: Field, value: Any) -> Any:
-    """A value that this field's control could have given."""
-    if field.choices is not None:
-        for each in value if field.kind == "choices" else [value]:
-            if each not in field.choices.values():
-                allowed = ", ".join(str(choice) for choice in field.choices.values() if choice is not None)
-                raise InputError(f"“{field.label}” cannot be {each}. Choose one of: {allowed}.")
-    if field.kind == "number":
-        return None if value is None else _number(value)
-    if field.kind == "slider":
-        return min(max(_number(value), field.bounds[0]), field.bounds[1])
-    return bool(value) if field.kind == "flag" else tuple(value) if isinstance(value, list) else value
+    return replace(recipe, options={name: known[name].checked(value) for name, value in given.items()})
 
 
 def _draw(recipe: Recipe, given: Any) -> Recipe:

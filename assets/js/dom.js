@@ -36,3 +36,9 @@ function whenChanged(draw) {
     last = text
   }
 }
+
+function saveFile(name, content) {
+  const href = URL.createObjectURL(new Blob([content]))
+  element("a", {href, download: name}).click()
+  setTimeout(() => URL.revokeObjectURL(href), 60_000)
+}

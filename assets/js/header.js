@@ -1,13 +1,3 @@
-// Moving marks are drawn on Bokeh's overlay canvas, which repaints without the axes but is not clipped to them.
-function clipOverlays() {
-  try {
-    const {GlyphRendererView} = Bokeh.require("models/renderers/glyph_renderer")
-    Object.defineProperty(GlyphRendererView.prototype, "needs_clip", {value: true, configurable: true})
-  } catch (error) {
-    console.warn("Marks may spill over the axes.", error)
-  }
-}
-
 function toolbar(model) {
   const node = element("nav", {})
   const send = (label, menu = null) => model.send_msg({label, menu})
@@ -21,16 +11,43 @@ function toolbar(model) {
   }
   const tool = ([label, pressed, enabled, title]) =>
     element("button", {title, "aria-pressed": pressed, onclick: () => send(label), ...(enabled ? {} : {disabled: ""})}, label)
-  follow(model, whenChanged(({tools, menus}) => {
+  const draw = whenChanged(([tools, menus]) => {
+    const opened = [...node.children].findIndex((child) => child.open)
     const focused = [...node.children].findIndex((child) => child.matches(":focus"))
     node.replaceChildren(...tools.map(tool), ...menus.map(menu))
     node.children[focused]?.focus()
-  }))
+    if (opened >= 0) node.children[opened].open = true
+  })
+  follow(model, ({tools, menus}) => draw([tools, menus]))
+  return node
+}
+
+// The address follows the view. The theme is the reader's own choice, so it stays as it was.
+function showLink(link) {
+  if (link === null) return
+  const theme = new URLSearchParams(location.search).get("theme")
+  const query = [link, theme && `theme=${encodeURIComponent(theme)}`].filter(Boolean).join("&")
+  history.replaceState(null, "", location.pathname + (query && `?${query}`))
+}
+
+function lostNotice(model) {
+  const node = element("div", {class: "lost", hidden: ""})
+  for (const page of Bokeh.documents) page.on_event("connection_lost", () => {
+    const kept = model.state.link ? "The address holds this view." : "Your table will have to be opened again."
+    node.replaceChildren(
+      element("span", {role: "alert"}, `The connection to the server is lost, so the plots no longer respond. ${kept}`),
+      element("button", {onclick: () => location.reload()}, "Reload"))
+    node.hidden = false
+  })
   return node
 }
 
 export function render({model}) {
   clipOverlays()
+  if (model.state.theme) document.head.append(element("style", {}, model.state.theme))
+  const follower = whenChanged(showLink)
+  follow(model, ({link}) => follower(link))
+  model.on("msg:custom", ({name, content}) => saveFile(name, content))
   const root = document.documentElement
   function toggleSidebar() {
     const shown = getComputedStyle(root).getPropertyValue("--sidebar") !== "none"
@@ -47,5 +64,6 @@ export function render({model}) {
     element("h1", {}, "splineviz"),
     element("span", {}, "how much to smooth"),
     toolbar(model),
+    lostNotice(model),
     button("Switch between light and dark", "◐", toggleTheme))
 }

@@ -1,7 +1,7 @@
 const PIECE_BYTES = 4_000_000
 
 export function render({model}) {
-  const LABEL = "Upload a table"
+  const LABEL = model.state.label
   let file = null
   const send = (extra) => model.send_msg({name: file.name, size: file.size, ...extra})
   function start(chosen) {

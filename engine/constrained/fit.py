@@ -22,6 +22,7 @@ if TYPE_CHECKING:
 class ConstrainedFit(Fit):
     model: "ConstrainedModel[Any]"
     is_constrained: bool = True
+    has_standard_errors = False
 
     @cached_property
     def solution(self) -> Solution:

@@ -23,6 +23,7 @@ class Fit(ABC):
 
     model: "Model[Any]"
     n: int
+    has_standard_errors = True
     is_draft: bool = False  # made for a moving slider, without the work that waits until λ rests
     log10_nlam: float
     criterion: str | None  # None when λ was given, by value or by edf

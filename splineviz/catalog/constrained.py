@@ -79,7 +79,7 @@ def _maybe_unconstrained(fit: Any, settings: Mapping[str, Any]) -> Any:
 
 def _with_priors(fit: Any, settings: Mapping[str, Any]) -> Any:
     fit, sliders = _maybe_unconstrained(fit, settings), _prior_sliders(fit.model)
-    priors = [settings.get(slider.name, slider.default) for slider in sliders]
+    priors = [slider.value_in(settings) for slider in sliders]
     return fit.with_priors([1 - priors[0], *priors] if len(priors) == 1 else priors)
 
 

@@ -4,6 +4,8 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
+from engine.core.errors import InputError
+from engine.core.inputs import as_number
 from engine.core.linear_model import LinearModel
 from engine.core.model import Model
 
@@ -47,6 +49,26 @@ class Field:
     parse: Callable[[str], Any] = float
     rare: bool = False
     live: bool = False  # cheap enough to follow a drag
+
+    def checked(self, value: Any) -> Any:
+        """A value that this field's control could have given."""
+        if self.choices is not None:
+            for each in value if self.kind == "choices" else [value]:
+                if each not in self.choices.values():
+                    allowed = ", ".join(str(choice) for choice in self.choices.values() if choice is not None)
+                    raise InputError(f"“{self.label}” cannot be {each}. Choose one of: {allowed}.")
+        if self.kind == "number":
+            return None if value is None else as_number(value, f"“{self.label}”")
+        if self.kind == "slider":
+            return min(max(as_number(value, f"“{self.label}”"), self.bounds[0]), self.bounds[1])
+        return bool(value) if self.kind == "flag" else tuple(value) if isinstance(value, list) else value
+
+    def value_in(self, settings: Mapping[str, Any]) -> Any:
+        """Its setting, or the default if there is none that fits: a link or a file may hold anything."""
+        try:
+            return self.checked(settings[self.name])
+        except (KeyError, InputError):
+            return self.default
 
 
 # Card → the names of the charts that it offers, the first shown by default.

@@ -55,5 +55,5 @@ def assumed_truth(fit: Fit, recipe: Recipe) -> tuple[Any, float]:
 
 def run_lab(fit: Any, recipe: Recipe, settings: Mapping[str, Any], progress: Progress) -> Experiment:
     truth, sigma = assumed_truth(fit, recipe)
-    replicates, heavy_tails, correlation = (settings.get(each.name, each.default) for each in LAB_CONTROLS)
+    replicates, heavy_tails, correlation = (each.value_in(settings) for each in LAB_CONTROLS)
     return simulate(fit.model, truth, Noise(sigma, heavy_tails, correlation), replicates, progress=progress)

@@ -37,6 +37,7 @@ class Dataset:
     notes: tuple[Note, ...] = ()
     column_notes: Mapping[str, tuple[Note, ...]] = field(default_factory=dict)
     source: Source | None = None
+    file_name: str = ""  # of the file that a script could read it from
 
     @property
     def names(self) -> list[str]:

@@ -7,6 +7,9 @@ import pandas as pd
 
 from engine.core.arrays import Array
 
+# Each new column's title → the column that it is made from, the centre, and km a degree.
+Projection = dict[str, tuple[str, float, float]]
+
 KM_A_DEGREE = 111.195
 # A gap between sites narrower than this is no reason to move the place where longitudes wrap round.
 LEAST_GAP = 30
@@ -70,18 +73,21 @@ def find_degrees(frame: pd.DataFrame) -> tuple[str, str] | None:
     return (found[0], found[1]) if found[0] and found[1] and found[0] != found[1] else None
 
 
-def projected(frame: pd.DataFrame, longitude: str, latitude: str) -> tuple[pd.DataFrame, str]:
+def projection(frame: pd.DataFrame, longitude: str, latitude: str) -> tuple[Projection, str]:
     """An equirectangular projection about the data's middle, in km, and a sentence on its accuracy."""
-    east, north = ((frame[name].min() + frame[name].max()) / 2 for name in (longitude, latitude))
-    shrink = np.cos(np.radians(north))
-    result = frame.copy()
-    result[longitude] = (frame[longitude] - east) * KM_A_DEGREE * shrink
-    result[latitude] = (frame[latitude] - north) * KM_A_DEGREE
+    east, north = (float(frame[name].min() + frame[name].max()) / 2 for name in (longitude, latitude))
+    shrink = float(np.cos(np.radians(north)))
     error = np.abs(np.cos(np.radians(frame[latitude])) / shrink - 1).max()
     remark = (
         f"Distance is in km, on a flat map centred on longitude {east:.2f}°, latitude {north:.2f}°. "
         f"East–west distances are off by up to {error:.0%} at its edges."
     )
-    return result.rename(
-        columns={longitude: f"km east ({longitude})", latitude: f"km north ({latitude})"}
-    ), remark
+    return {
+        f"km east ({longitude})": (longitude, east, KM_A_DEGREE * shrink),
+        f"km north ({latitude})": (latitude, north, KM_A_DEGREE),
+    }, remark
+
+
+def projected(frame: pd.DataFrame, how: Projection) -> pd.DataFrame:
+    moved = frame.assign(**{name: (frame[name] - centre) * factor for name, centre, factor in how.values()})
+    return moved.rename(columns={name: title for title, (name, *_) in how.items()})

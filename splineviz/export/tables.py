@@ -1,4 +1,7 @@
-"""The fitted rows as a table, and as CSV."""
+"""Results as tables, and as CSV."""
+
+from dataclasses import fields
+from typing import Any
 
 import pandas as pd
 
@@ -29,3 +32,32 @@ def to_csv(table: pd.DataFrame) -> bytes:
 
 def _as_text(cell: object) -> object:
     return f"'{cell}" if isinstance(cell, str) and cell.startswith(FORMULA_STARTS) else cell
+
+
+def curve_table(fit: Fit) -> pd.DataFrame:
+    curve = fit.model.curve()
+    columns = {field.name: getattr(curve, field.name) for field in fields(curve) if field.name != "minima"}
+    return pd.DataFrame(
+        {
+            "lam": 10.0**curve.log10_nlam / fit.n,
+            **{name: each for name, each in columns.items() if each is not None},
+        }
+    )
+
+
+def coefficient_table(fit: Any) -> pd.DataFrame:
+    """The linear terms, then a thin plate spline's own, which refer to the scaled predictors."""
+    rows = [("intercept", fit.intercept, None)] if hasattr(fit, "intercept") else []
+    rows += zip(fit.coefficient_names, fit.coefficients, fit.coefficient_errors, strict=True)
+    if spline := getattr(fit, "spline", None):
+        rows += [
+            (f"polynomial, powers {powers.tolist()}", each, None)
+            for powers, each in zip(spline.exponents, spline.polynomial, strict=True)
+        ]
+        rows += [
+            (f"kernel at {site.tolist()}", each, None)
+            for site, each in zip(spline.sites, spline.kernel, strict=True)
+        ]
+    return pd.DataFrame(rows, columns=["term", "coefficient", "standard_error"]).astype(
+        {"standard_error": float}
+    )

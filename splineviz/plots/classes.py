@@ -58,7 +58,7 @@ class Rivals:
 
     def __init__(self, subject: Subject, points: Array, moment: Moment) -> None:
         x, codes = subject.analysis.values("x"), subject.model.codes
-        names = ("LDA", "QDA") if moment.settings.get(RIVALS.name, RIVALS.default) else ()
+        names = ("LDA", "QDA") if RIVALS.value_in(moment.settings) else ()
         found = {name: log_densities(x, codes, points, pooled=name == "LDA") for name in names}
         self._densities = {name: density for name, density in found.items() if density is not None}
         missing = [name for name in found if name not in self._densities]
@@ -91,7 +91,7 @@ class ClassView:
             "class", "Class shown", "The class whose probability is drawn.", "choice", last, choices
         )
         self.controls = [picker] * (last > 1) + [RIVALS, LOGISTIC]
-        self.shown = moment.settings.get(picker.name, last)
+        self.shown = picker.value_in(moment.settings)
         self.axis_label = f"P({self.names[self.shown]})"
         self.formula = f"f minimises {subject.analysis.entry.objective}\nP(k) ∝ fₖ × priorₖ / sample shareₖ"
 

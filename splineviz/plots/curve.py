@@ -61,7 +61,7 @@ class CurveChart(Chart):
         self.controls = [*self.held.controls, *[MISSES] * has_misses]
         self._marks_misses = has_misses and moment.settings.get(MISSES.name)
         self.can_be_touched = subject.can_be_touched and not self.sets_option
-        self.touch_mode = moment.settings.get(TOUCH_MODE.name) if self.can_be_touched else None
+        self.touch_mode = TOUCH_MODE.value_in(moment.settings) if self.can_be_touched else None
         self.formula = (
             f"f minimises {analysis.entry.objective}"
             + "\nband = f(x) ± 1.96 × standard error" * self.has_band

@@ -26,7 +26,7 @@ class Held:
             columns.update(zip(analysis.names("covariates"), analysis.values("covariates").T, strict=True))
         self.controls = [_slider(name, values) for name, values in columns.items()]
         self._names = list(columns)
-        self._values = np.array([settings.get(control.name, control.default) for control in self.controls])
+        self._values = np.array([control.value_in(settings) for control in self.controls])
 
     @property
     def is_slice(self) -> bool:
@@ -37,14 +37,14 @@ class Held:
         return None if self._covariates is None else self._values[None, self._sliced :]
 
     @property
+    def by_name(self) -> dict[str, float]:
+        return dict(zip(self._names, map(float, self._values), strict=True))
+
+    @property
     def values(self) -> dict[str, float]:
         """Those of the table's own numeric columns."""
         numeric = self._subject.analysis.dataset.names_of(["number"])
-        return {
-            name: float(value)
-            for name, value in zip(self._names, self._values, strict=True)
-            if name in numeric
-        }
+        return {name: value for name, value in self.by_name.items() if name in numeric}
 
     def completed(self, points: Array) -> Array:
         """The points with the held predictors added."""

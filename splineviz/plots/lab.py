@@ -47,7 +47,7 @@ class FanChart(Chart):
     def __init__(self, subject: Subject, moment: Moment) -> None:
         model, experiment = subject.model, subject.experiment
         assert experiment
-        self.controls, name = [FAN], moment.settings.get(FAN.name, FAN.default).upper()
+        self.controls, name = [FAN], FAN.value_in(moment.settings).upper()
         x = model.x.values
         points = np.tile(np.median(x, axis=0), (200, 1))
         points[:, 0] = along = np.linspace(x[:, 0].min(), x[:, 0].max(), 200)

@@ -145,7 +145,7 @@ class SurfaceChart(ContourChart):
         surface = np.clip(self.as_grid(self.values(moment.fit)), *padded(data, share=0.1))
         self.draw(ColorScale(Axis(subject.analysis.label("y"), padded(bulk, surface, share=0.01))))
         self.can_be_touched = subject.can_be_touched
-        self.touch_mode = moment.settings.get(TOUCH_MODE.name) if self.can_be_touched else None
+        self.touch_mode = TOUCH_MODE.value_in(moment.settings) if self.can_be_touched else None
         points = self.held.completed(self.points)
         self._selected = SelectedRow(subject.model, points, self.held.covariates)
         self.layers = [*self.layers, Layer("without", "line", SELECTED, dash="dashed")]

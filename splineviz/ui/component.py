@@ -9,9 +9,9 @@ from panel.custom import JSComponent
 from splineviz.assets import asset
 
 
-def script(name: str) -> str:
+def script(*names: str) -> str:
     """A component's JavaScript, after the helpers that all of them use."""
-    return "\n".join(asset("js", f"{part}.js").read_text(encoding="utf-8") for part in ("dom", name))
+    return "\n".join(asset("js", f"{part}.js").read_text(encoding="utf-8") for part in ("dom", *names))
 
 
 def stylesheet(name: str) -> str:

@@ -1,4 +1,4 @@
-"""The bar at the top: lessons and the teaching tools, which stay out of the way until asked for."""
+"""The bar at the top: lessons, teaching tools and exports, which stay out of the way until asked for."""
 
 from collections.abc import Callable, Mapping
 from functools import partial
@@ -9,6 +9,7 @@ from panel.viewable import Viewer
 from splineviz.catalog.lab import LAB
 from splineviz.lessons import Lesson
 from splineviz.plots.chart import TOUCH_MODE
+from splineviz.saved import to_link
 from splineviz.ui.component import Component, script, stylesheet
 from splineviz.ui.session import Session
 
@@ -17,16 +18,17 @@ Menu = Callable[[], Mapping[str, Callable[[], None]]]
 
 
 class HeaderView(Component):
-    _esm = script("header")
+    _esm = script("clip", "header")
     _stylesheets: ClassVar[list[str]] = [stylesheet("controls"), stylesheet("header")]
 
 
 class Header(Viewer):
-    def __init__(self, session: Session, menus: Mapping[str, Menu]) -> None:
+    def __init__(self, session: Session, menus: Mapping[str, Menu], owns_page: bool) -> None:
         super().__init__()
-        self._session, self._menus = session, menus
+        self._session, self._menus, self._owns_page = session, menus, owns_page
         self._view = HeaderView(self._receive)
         session.param.watch(self._update, "scene")
+        session.param.watch(self._send_file, "download")
         self._update()
 
     def __panel__(self) -> HeaderView:
@@ -46,8 +48,14 @@ class Header(Viewer):
         if action := actions.get(message["label"]):
             action()
 
+    def _send_file(self, event: Any) -> None:
+        if event.new:
+            self._view._send_msg(dict(zip(("name", "content"), event.new, strict=True)))
+
     def _update(self, *_: Any) -> None:
         scene = self._session.scene
+        if scene and not scene.request.resting:
+            return
         tools = []
         if scene:
             settings, chart = scene.request.settings, scene.cards["fit"].chart
@@ -77,6 +85,8 @@ class Header(Viewer):
         self._view.state = {
             "tools": tools,
             "menus": [[name, list(menu())] for name, menu in self._menus.items()],
+            "link": to_link(scene.saved) if scene and self._owns_page else None,
+            "theme": "" if self._owns_page else stylesheet("theme"),
         }
 
 

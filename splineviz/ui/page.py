@@ -1,6 +1,8 @@
 """The page: a session, with its controls and cards laid out."""
 
 from collections.abc import Mapping
+from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import panel as pn
@@ -8,18 +10,21 @@ import panel as pn
 from engine.core.errors import InputError
 from splineviz.assets import asset
 from splineviz.catalog import find_model
-from splineviz.data.dataset import Dataset
 from splineviz.data.examples import OPENING_EXAMPLE, find_example
 from splineviz.lessons import all_lessons
 from splineviz.recipe import Recipe
+from splineviz.saved import Saved, with_link
 from splineviz.ui import edits
 from splineviz.ui.banner import Banner
 from splineviz.ui.cards import Card
+from splineviz.ui.code_panel import CodePanel
 from splineviz.ui.component import stylesheet
+from splineviz.ui.exports import export_menu
 from splineviz.ui.header import Header, lesson_menu
 from splineviz.ui.lambda_bar import LambdaBar
 from splineviz.ui.lesson_panel import LessonPanel
 from splineviz.ui.loop import PageLoop
+from splineviz.ui.points import points_prompt
 from splineviz.ui.preview import Preview
 from splineviz.ui.session import Problem, Session
 from splineviz.ui.sidebar import Sidebar
@@ -28,15 +33,19 @@ CARDS = ("fit", "criterion", "leverage", "spectrum")
 SIDEBAR_WIDTH = 244
 
 
-def create_page(dataset: Dataset | None = None) -> pn.Column:
-    """A page for one visitor, opening on ``dataset`` or else on the example that the link names."""
-    pn.extension("tabulator", respect_explicit_sizing=True)
+def create_page(start: Saved | None = None) -> pn.Column:
+    """A page for one visitor, opening on what the link names, or else on ``start``."""
     document = pn.state.curdoc
     document.template = asset("page.html").read_text(encoding="utf-8")
     document.template_variables["theme_css"] = stylesheet("theme")
     link = {name: values[0].decode(errors="replace") for name, values in pn.state.session_args.items()}
-    recipe, faults = opening_recipe(link, dataset)
-    session = Session(PageLoop(), recipe, dataset)
+    return create_dashboard(start, link, owns_page=True)
+
+
+def create_dashboard(start: Saved | None, link: Mapping[str, str], owns_page: bool) -> pn.Column:
+    pn.extension("tabulator", respect_explicit_sizing=True)
+    start, faults = opening(start, link)
+    session = Session(PageLoop(), start)
     lesson_panel = LessonPanel(session)
     try:
         lessons = all_lessons()
@@ -62,6 +71,8 @@ def create_page(dataset: Dataset | None = None) -> pn.Column:
     main = pn.Column(
         lesson_panel,
         Preview(session),
+        CodePanel(session),
+        points_prompt(session),
         bar,
         Banner(session),
         _cards(session, bar),
@@ -71,15 +82,19 @@ def create_page(dataset: Dataset | None = None) -> pn.Column:
     )
     body = pn.Row(sidebar, main, sizing_mode="stretch_both", css_classes=["body"], **look)
     return pn.Column(
-        Header(session, {"Lessons": lesson_menu(lessons, lesson_panel.open)}),
+        Header(
+            session,
+            {"Lessons": lesson_menu(lessons, lesson_panel.open), "Export": partial(export_menu, session)},
+            owns_page,
+        ),
         body,
         sizing_mode="stretch_both",
         margin=0,
     )
 
 
-def opening_recipe(link: Mapping[str, str], dataset: Dataset | None = None) -> tuple[Recipe, list[str]]:
-    """The recipe for ``?example=NAME&model=NAME``, and what was wrong with it. A bad part spoils no other."""
+def opening(start: Saved | None, link: Mapping[str, str]) -> tuple[Saved, list[str]]:
+    """What a visit opens on, and what was wrong with its link. A bad part spoils no other."""
     found: dict[str, Any] = {}
     faults = []
     for name, find in (("example", find_example), ("model", find_model)):
@@ -89,11 +104,14 @@ def opening_recipe(link: Mapping[str, str], dataset: Dataset | None = None) -> t
             found[name] = None
             faults.append(str(error))
     example, entry = found["example"], found["model"]
-    if dataset and not example:
-        return edits.for_table(dataset, entry.name if entry else edits.FIRST_MODEL), faults
+    if start and not example:
+        if entry and start.dataset:
+            start = Saved(edits.for_table(start.dataset, entry.name), start.dataset)
+        return start, faults
     example = example or find_example(entry.example if entry else OPENING_EXAMPLE)
     recipe = Recipe.of_example(example)
-    return edits.with_model(recipe, example.load(), entry.name) if entry else recipe, faults
+    linked, more = with_link(edits.with_model(recipe, example.load(), entry.name) if entry else recipe, link)
+    return replace(linked, dataset=start.dataset if start else None), faults + more
 
 
 def _cards(session: Session, bar: LambdaBar) -> pn.Column:

@@ -9,6 +9,7 @@ from engine.core.choice import Rule
 from engine.core.errors import Note, Progress
 from engine.core.fit import Fit
 from engine.core.simulation import Experiment
+from engine.core.tuning import TunedModel
 from splineviz.analysis import Analysis, build_analysis
 from splineviz.catalog import find_model
 from splineviz.catalog.entry import Field, Views
@@ -22,6 +23,7 @@ from splineviz.plots.comparisons import Pin
 from splineviz.plots.figure import LiveFigure
 from splineviz.plots.subject import Subject, rows_to_draw
 from splineviz.recipe import Recipe, Smoothing
+from splineviz.saved import Saved
 from splineviz.ui.blas import blas_threads_for
 
 TABLE_VIEW = "table"
@@ -70,6 +72,18 @@ class Scene:
     def serves(self, request: Request) -> bool:
         """Whether its model is the one requested, and is finished."""
         return not self.request.is_preview and request.same_model(self.request)
+
+    @property
+    def saved(self) -> Saved:
+        """All that it takes to show this again."""
+        request, recipe, model = self.request, self.request.recipe, self.fit.model
+        if (
+            isinstance(model, TunedModel)
+            and recipe.smoothing.is_manual
+            and model.tuning != recipe.options.get("tuning", "gml")
+        ):
+            recipe = replace(recipe, options={**recipe.options, "tuning": model.tuning})
+        return Saved(recipe, request.upload, request.views, request.settings)
 
     @property
     def controls(self) -> list[Field]:

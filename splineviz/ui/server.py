@@ -1,30 +1,62 @@
 """Starts the server: for one person on this computer, or for others through ``panel serve``."""
 
+import asyncio
 import socket
 import sys
+import threading
+import time
+import webbrowser
 from pathlib import Path
 
 import panel as pn
 from panel.command import main as panel_command
 
-from splineviz.data.dataset import Dataset
+from splineviz.saved import Saved
 from splineviz.ui.page import create_page
+from splineviz.ui.window import show_window
 
 LOOPBACK = "127.0.0.1"
 
 
-def run_locally(dataset: Dataset | None, port: int, open_browser: bool) -> None:
-    port = _free_port(port)
-    print(f"splineviz is at http://localhost:{port}/  (Ctrl+C stops it)", flush=True)
-    pn.serve(
-        lambda: create_page(dataset),
-        title="splineviz",
-        address=LOOPBACK,
-        port=port,
-        websocket_origin=[f"localhost:{port}", f"{LOOPBACK}:{port}"],
-        show=open_browser,
-        verbose=False,
-    )
+def run_locally(start: Saved | None, port: int, open_browser: bool, in_window: bool) -> None:
+    url = start_in_background(start, port)
+    print(f"splineviz is at {url}  (Ctrl+C stops it)", flush=True)
+    if in_window:
+        if (obstacle := show_window(url)) is None:
+            return
+        print(
+            f"There can be no window of its own here, as {obstacle}. Using the browser instead.", flush=True
+        )
+    if open_browser:
+        webbrowser.open(url)
+    while True:
+        time.sleep(3600)
+
+
+def start_in_background(start: Saved | None, port: int = 0) -> str:
+    """Serves on this computer alone until the process ends, and returns the address."""
+    port, listening = _free_port(port), threading.Event()
+
+    def serve() -> None:
+        asyncio.set_event_loop(asyncio.new_event_loop())
+        origins = [f"localhost:{port}", f"{LOOPBACK}:{port}"]
+        server = pn.serve(
+            lambda: create_page(start),
+            title="splineviz",
+            address=LOOPBACK,
+            port=port,
+            websocket_origin=origins,
+            show=False,
+            start=False,
+            verbose=False,
+        )
+        server.start()
+        listening.set()
+        server.io_loop.start()
+
+    threading.Thread(target=serve, daemon=True, name="splineviz-server").start()
+    listening.wait(60)
+    return f"http://localhost:{port}/"
 
 
 def host(options: list[str]) -> None:

@@ -7,16 +7,22 @@ from typing import Any
 
 import param
 
-from engine.core.errors import InputError, TooLargeError
+from engine.core.errors import InputError, Progress, TooLargeError
 from splineviz.catalog import find_model
 from splineviz.data.dataset import Dataset
 from splineviz.data.examples import Draw, find_example
 from splineviz.data.reading import read_bytes
+from splineviz.data.reading.options import ReadOptions
+from splineviz.data.saved_table import is_saved_analysis
 from splineviz.plots.comparisons import Pin
 from splineviz.recipe import Recipe, Smoothing
+from splineviz.saved import Saved, reopen
 from splineviz.ui import edits
 from splineviz.ui.jobs import BUILDS, STEPS, Deliver, Job
 from splineviz.ui.scene import Request, Scene, compose
+
+# Its name and its contents.
+File = tuple[str, bytes]
 
 
 @dataclass(frozen=True)
@@ -42,21 +48,26 @@ class Session(param.Parameterized):
     problem = param.Parameter(doc="Why the last request failed.")
     progress = param.Parameter(doc="The stage and fraction of work that is under way.")
     answered = param.Integer(doc="The last message from the λ bar that has been dealt with.")
+    showing_code = param.Boolean(doc="Whether the page shows the script for the fit.")
+    asking_for_points = param.Boolean(doc="Whether the page offers to take a file of points to predict at.")
+    download = param.Parameter(doc="A file that is ready for the browser, for a moment.")
 
-    def __init__(self, deliver: Deliver, recipe: Recipe, upload: Dataset | None = None) -> None:
+    def __init__(self, deliver: Deliver, start: Saved) -> None:
+        recipe, upload = start.recipe, start.dataset
         dataset = find_example(recipe.example).load() if recipe.example else upload
         super().__init__(
             recipe=recipe,
             dataset=dataset,
             upload=upload,
-            previewing=upload is not None,
+            previewing=bool(upload and upload.source),
             progress=("Fitting", 0.0),
         )
         self._deliver = deliver
         self._job: Job | None = None
+        self._export: Job | None = None
         self._good: Scene | None = None  # the last scene that was not a preview
         self._running: Request | None = None
-        self._wanted = Request(recipe)
+        self._wanted = Request(recipe, views=start.views, settings=start.settings)
         # Fitting now would compete with building the page, which the browser is waiting for.
         deliver(self._start)
 
@@ -117,7 +128,30 @@ class Session(param.Parameterized):
     def redraw(self, draw: Draw) -> None:
         self.edit(replace(self.recipe, draw=draw, touches=()))
 
-    def load(self, read: Callable[[], Dataset], keep_recipe: bool = False) -> None:
+    def open_file(self, content: bytes, name: str) -> None:
+        """A table, or a saved analysis."""
+        self.load(
+            lambda: (
+                reopen(content, name)
+                if is_saved_analysis(content)
+                else read_bytes(content, name, ReadOptions())
+            )
+        )
+
+    def export(self, make: Callable[[Progress], File]) -> None:
+        """Make a file in the background, for the browser to save."""
+        self._stop_export()
+        self.param.update(problem=None, progress=("Preparing the file", 0.0))
+        self._export = Job(
+            BUILDS,
+            lambda progress, _: make(progress),
+            self._deliver,
+            self._exported,
+            self._report,
+            self._previewed,
+        )
+
+    def load(self, read: Callable[[], Dataset | Saved], keep_recipe: bool = False) -> None:
         """Read a table in the background, and then fit it."""
         self._stop()
         self.param.update(problem=None, progress=("Reading the table", 0.0))
@@ -173,6 +207,7 @@ class Session(param.Parameterized):
     def cancel(self) -> None:
         """Stop the work under way, and put the controls back to the fit on the screen."""
         self._stop()
+        self._stop_export()
         with param.parameterized.batch_call_watchers(self):
             self._fall_back()
             if scene := self._good:
@@ -186,7 +221,12 @@ class Session(param.Parameterized):
                 )
 
     def close(self) -> None:
+        """The visitor has left. Their data go at once, whatever else may still refer to the page."""
         self._stop()
+        self._stop_export()
+        self._good, self._wanted = None, Request(self.recipe)
+        with param.parameterized.discard_events(self):
+            self.param.update(scene=None, upload=None, dataset=None)
 
     def _ask(self, request: Request) -> None:
         """One job runs at a time. The latest request waits for it, or replaces it if it is another model."""
@@ -207,16 +247,32 @@ class Session(param.Parameterized):
             self._job.cancel()
         self._job = self._running = None
 
+    def _stop_export(self) -> None:
+        if self._export:
+            self._export.cancel()
+        self._export = None
+
+    def _exported(self, result: File | InputError) -> None:
+        self._export = self.progress = None
+        if isinstance(result, InputError):
+            self.problem = Problem(str(result))
+        else:
+            self.download = result
+            self.download = None
+
     def _report(self, stage: str, fraction: float) -> None:
         self.progress = (stage, fraction)
 
     def _previewed(self, scene: Scene) -> None:
         self.scene = scene
 
-    def _loaded(self, keep_recipe: bool, result: Dataset | InputError) -> None:
+    def _loaded(self, keep_recipe: bool, result: Dataset | Saved | InputError) -> None:
         if isinstance(result, InputError):
             self._fall_back()
             self.problem = Problem(str(result))
+        elif isinstance(result, Saved):
+            self.param.update(upload=result.dataset or self.upload, previewing=False)
+            self.restore(result.recipe, result.views, result.settings)
         else:
             self.param.update(upload=result, previewing=self.previewing or not keep_recipe)
             self.edit(edits.for_new_reading(self.recipe, result) if keep_recipe else edits.for_table(result))

@@ -35,7 +35,7 @@ class Sidebar:
     def __init__(self, session: Session) -> None:
         self._session = session
         self._data_form, self._model_form = Form(), Form()
-        self.parts = [self._data_form, Upload(session), self._model_form]
+        self.parts = [self._data_form, Upload(session, session.open_file, "Upload a table"), self._model_form]
         self._update()
         session.param.watch(self._update, ["recipe", "dataset", "upload", "scene", "previewing"])
 
@@ -70,6 +70,8 @@ class Sidebar:
 
         if example:
             below = Binding(Field("about", f"{example.about} {example.credit}", "", "text"))
+        elif not session.dataset.source:
+            below = Binding(Field("about", f"{len(session.dataset.frame):,} rows.", "", "text"))
         else:
             below = Binding(PREVIEW, session.previewing, partial(setattr, session, "previewing"))
         return [Binding(picker, session.recipe.example, choose, groups), below]
@@ -134,9 +136,7 @@ class Sidebar:
         session = self._session
         settings = session.settings
         return [
-            Binding(
-                control, settings.get(control.name, control.default), partial(session.adjust, control.name)
-            )
+            Binding(control, control.value_in(settings), partial(session.adjust, control.name))
             for control in (session.scene.controls if session.is_current else ())
         ]
 

@@ -75,7 +75,7 @@ def bindings(session: Session) -> list[Binding]:
     touches = session.recipe.touches
     controls = []
     if (
-        session.settings.get(TOUCH_MODE.name)
+        TOUCH_MODE.value_in(session.settings)
         and session.scene
         and TOUCH_MODE.name in session.scene.request.settings
     ):
@@ -130,7 +130,7 @@ def _keyboard(session: Session) -> list[Binding]:
 
 
 def _new_value(session: Session) -> float:
-    given = session.settings.get(NEW_VALUE.name)
+    given = NEW_VALUE.value_in(session.settings)
     return float(f"{np.median(session.scene.analysis.model.y):.3g}") if given is None else given
 
 

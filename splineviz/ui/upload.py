@@ -1,13 +1,12 @@
 """Takes a file from the visitor, in pieces that fit the socket."""
 
-from functools import partial
+from collections.abc import Callable
 from typing import Any, ClassVar
 
 from panel.viewable import Viewer
 
 from engine.core.errors import InputError
-from splineviz.data.reading import read_bytes
-from splineviz.data.reading.options import ReadOptions, check_size
+from splineviz.data.limits import check_size
 from splineviz.ui.component import Component, script, stylesheet
 from splineviz.ui.session import Problem, Session
 
@@ -20,11 +19,11 @@ class UploadButton(Component):
 class Upload(Viewer):
     """The browser sends a piece only when asked, so an oversize file is refused before it travels."""
 
-    def __init__(self, session: Session) -> None:
+    def __init__(self, session: Session, take: Callable[[bytes, str], None], label: str) -> None:
         super().__init__()
-        self._session = session
+        self._session, self._take = session, take
         self._content = bytearray()
-        self._button = UploadButton(self._receive)
+        self._button = UploadButton(self._receive, state={"label": label})
 
     def __panel__(self) -> UploadButton:
         return self._button
@@ -42,6 +41,6 @@ class Upload(Viewer):
             if len(self._content) < size:
                 self._button._send_msg({"offset": len(self._content)})
                 return
-            self._session.load(partial(read_bytes, bytes(self._content), name, ReadOptions()))
+            self._take(bytes(self._content), name)
         self._content = bytearray()
         self._button._send_msg({"offset": None})

@@ -125,7 +125,7 @@ class Dashboard:
         field.press("Enter")
 
     def upload(self, name, content):
-        self.page.locator("input[type=file]").set_input_files(
+        self.page.locator("input[type=file]").first.set_input_files(
             {"name": name, "mimeType": "text/plain", "buffer": content}
         )
 

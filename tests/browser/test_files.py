@@ -56,12 +56,12 @@ def test_a_30_mb_file_is_fitted_and_an_oversize_one_refused(visit, tmp_path):
     table = pd.DataFrame({"x": x, "remark": "a" * 280, "y": np.sin(x / 10) + random.normal(size=len(x))})
     table.to_csv(tmp_path / "big.csv", index=False)
     assert (tmp_path / "big.csv").stat().st_size > 30e6
-    tab.page.locator("input[type=file]").set_input_files(tmp_path / "big.csv")
+    tab.page.locator("input[type=file]").first.set_input_files(tmp_path / "big.csv")
     fit = sv.ThinPlate(table["x"], table["y"]).fit()
     tab.shows(fit)
     with (tmp_path / "huge.csv").open("wb") as huge:
         huge.truncate(250_000_000)
-    tab.page.locator("input[type=file]").set_input_files(tmp_path / "huge.csv")
+    tab.page.locator("input[type=file]").first.set_input_files(tmp_path / "huge.csv")
     expect(tab.alert).to_contain_text("huge.csv is 250 MB, and the limit is 200 MB")
     tab.shows(fit)
 

@@ -48,7 +48,12 @@ def built(name):
 def test_the_table_the_api_and_the_catalog_list_the_same_models():
     listed = {getattr(constructor, "func", constructor) for constructor, *_ in TABLE.values()}
     assert listed == {entry.constructor for entry in MODELS.values()}
-    assert {each.__name__ for each in listed} == set(sv.__all__) - {"InputError", "read_table"}
+    assert {each.__name__ for each in listed} == set(sv.__all__) - {
+        "InputError",
+        "example",
+        "explore",
+        "read_table",
+    }
 
 
 @every_model

@@ -5,6 +5,7 @@ import pytest
 
 from splineviz.data.examples import EXAMPLES
 from splineviz.recipe import Recipe
+from splineviz.saved import Saved
 from splineviz.ui.scene import Request, compose
 from splineviz.ui.session import Session
 
@@ -15,7 +16,7 @@ class Visitor:
     def __init__(self, example, draw=None):
         self.callbacks = queue.Queue()
         recipe = Recipe.of_example(EXAMPLES[example])
-        self.session = Session(self.callbacks.put, replace(recipe, draw=draw or recipe.draw))
+        self.session = Session(self.callbacks.put, Saved(replace(recipe, draw=draw or recipe.draw)))
         self.settle()
 
     def settle(self):

@@ -1,5 +1,6 @@
 """The one reader behind the page, the command and ``read_table``."""
 
+import io
 import os
 import re
 import warnings
@@ -14,12 +15,14 @@ import pandas as pd
 
 from engine.core.errors import InputError, Note
 from splineviz.data.dataset import Dataset, Source
+from splineviz.data.limits import MAX_BYTES, check_size
 from splineviz.data.reading.cells import Cells
 from splineviz.data.reading.columns import Column, read_column
 from splineviz.data.reading.delimited import read_delimited
 from splineviz.data.reading.header import column_names
-from splineviz.data.reading.options import MAX_BYTES, ReadOptions, check_size
+from splineviz.data.reading.options import ReadOptions
 from splineviz.data.reading.workbook import is_workbook, read_workbook
+from splineviz.data.saved_table import is_saved_analysis, open_saved
 
 _SUMMARY = re.compile(r"(grand )?totals?:?|sum:?|mean:?|average:?", re.IGNORECASE)
 
@@ -54,24 +57,35 @@ def read_table(
 
 
 def read_file(source: str | os.PathLike[str] | IO[Any], options: ReadOptions) -> Dataset:
+    if isinstance(source, io.TextIOBase):
+        options = replace(options, encoding="utf-8")
+    content, name, path = file_contents(source)
+    return read_bytes(content, name, options, path)
+
+
+def file_contents(source: str | os.PathLike[str] | IO[Any]) -> tuple[bytes, str, Path | None]:
+    """Its bytes, a name to call it by, and its path if it can be read a second time."""
     if hasattr(source, "read"):
         content = source.read(MAX_BYTES + 1)
-        if isinstance(content, str):
-            content, options = content.encode(), replace(options, encoding="utf-8")
-        return read_bytes(content, "The table", options)
+        return content.encode() if isinstance(content, str) else content, "The table", None
     file = Path(source)
     try:
         check_size(file.name, file.stat().st_size)
         with file.open("rb") as stream:
             # A pipe reports no size, so it is read only up to the limit.
-            content = stream.read() if file.is_file() else stream.read(MAX_BYTES + 1)
+            return (
+                (stream.read(), file.name, file)
+                if file.is_file()
+                else (stream.read(MAX_BYTES + 1), file.name, None)
+            )
     except OSError as error:
         raise InputError(f"Cannot open {file}: {error.strerror}. Check the path.") from None
-    return read_bytes(content, file.name, options, file if file.is_file() else None)
 
 
 def read_bytes(content: bytes, name: str, options: ReadOptions, path: Path | None = None) -> Dataset:
     check_size(name, len(content))
+    if is_saved_analysis(content):
+        return replace(open_saved(content, name)[1], file_name=name)
     read = read_workbook if is_workbook(content) else partial(read_delimited, path=path)
     cells = read(content, name, options)
     columns = _typed(cells, name, options)
@@ -99,6 +113,7 @@ def read_bytes(content: bytes, name: str, options: ReadOptions, path: Path | Non
         tuple(cells.notes),
         {title: tuple(column.notes) for title, column in columns.items()},
         Source(content, options, f"{cells.description}; {names}.", cells.sheets, suspects),
+        name if "." in name else "",
     )
 
 

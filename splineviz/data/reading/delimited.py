@@ -16,11 +16,12 @@ import pandas as pd
 
 from engine.core.arrays import blocks
 from engine.core.errors import InputError, Note
+from splineviz.data.limits import check_shape
 from splineviz.data.reading.cells import Cells
 from splineviz.data.reading.encoding import to_utf8
 from splineviz.data.reading.header import Rows, filled, find_header, is_value
 from splineviz.data.reading.numbers import decimal_evidence
-from splineviz.data.reading.options import DELIMITERS, WHITESPACE, ReadOptions, check_shape
+from splineviz.data.reading.options import DELIMITERS, WHITESPACE, ReadOptions
 from splineviz.data.rows import list_rows
 
 SAMPLE_BYTES, SAMPLE_ROWS, SAMPLE_CELLS = 1_000_000, 150, 300

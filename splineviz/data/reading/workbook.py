@@ -12,9 +12,10 @@ import numpy as np
 import pandas as pd
 
 from engine.core.errors import InputError
+from splineviz.data.limits import check_shape, check_size
 from splineviz.data.reading.cells import Cells
 from splineviz.data.reading.header import find_header
-from splineviz.data.reading.options import ReadOptions, check_shape, check_size
+from splineviz.data.reading.options import ReadOptions
 
 ZIP, OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 SAMPLE_ROWS = 300

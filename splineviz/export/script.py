@@ -1,0 +1,113 @@
+"""A short Python script, on the public API, that repeats a fit. The user's text enters it only through repr."""
+
+from dataclasses import asdict, fields
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from splineviz.analysis import Analysis
+from splineviz.data.examples import find_example
+from splineviz.recipe import Recipe
+
+
+def python_script(analysis: Analysis, recipe: Recipe, fit: Any) -> str:
+    entry = analysis.entry
+    arguments = [
+        f"{role.argument or role.name}=table[{list(names) if role.many else names[0]!r}]"
+        for role in entry.roles
+        if (names := analysis.names(role.name))
+    ]
+    arguments += [f"{name}={value!r}" for name, value in recipe.options.items() if value is not None]
+    defaults = {field.name: field.default for field in fields(recipe.smoothing)}
+    way = {name: value for name, value in asdict(recipe.smoothing).items() if value != defaults[name]}
+    way = {name: value if name == "criterion" else float(value) for name, value in way.items()}
+    ending = "" if getattr(fit, "is_constrained", True) else ".unconstrained"
+    if hasattr(fit, "priors") and not np.allclose(fit.priors, fit.model.priors):
+        ending += f".with_priors({fit.priors.tolist()})"
+    body = [*_loading(analysis, recipe), *_edits(analysis, recipe), *_preparation(analysis, recipe)]
+    lines = [
+        *["import pandas as pd"] * any("pd." in line for line in body),
+        "import splineviz as sv",
+        "",
+        *body,
+        "",
+        f"model = sv.{entry.constructor.__name__}(",
+        *(f"    {argument}," for argument in arguments),
+        ")",
+        f"fit = model.fit({_keywords(way)}){ending}",
+        'print("lambda", fit.lam, "edf", fit.edf, "sigma", fit.sigma)',
+    ]
+    return "\n".join(lines) + "\n"
+
+
+def _keywords(values: dict[str, Any]) -> str:
+    return ", ".join(f"{name}={value!r}" for name, value in values.items())
+
+
+def _loading(analysis: Analysis, recipe: Recipe) -> list[str]:
+    dataset = analysis.dataset
+    if recipe.example:
+        settings = asdict(recipe.draw) if recipe.draw else {}
+        if simulation := find_example(recipe.example).simulation:
+            settings |= {name: recipe.options.get(name) for name in simulation.shares}
+            settings = {
+                name: value for name, value in settings.items() if name != "height" or simulation.has_height
+            }
+        return [f"table = sv.example({', '.join(filter(None, [repr(recipe.example), _keywords(settings)]))})"]
+    if not dataset.file_name:
+        return [
+            "# Save the analysis beside this script, under this name.",
+            'table = sv.read_table("analysis.json")',
+        ]
+    options = (
+        {name: value for name, value in asdict(dataset.source.options).items() if value not in (None, ())}
+        if dataset.source
+        else {}
+    )
+    return [
+        f"table = sv.read_table({', '.join(filter(None, [repr(dataset.file_name), _keywords(options)]))})"
+    ]
+
+
+def _edits(analysis: Analysis, recipe: Recipe) -> list[str]:
+    if not recipe.touches:
+        return []
+    source, edited = analysis.dataset, analysis.rows.edited
+    places = {number: place for place, number in enumerate(source.row_numbers.tolist())}
+    used = list(analysis.rows.given.columns)
+    floats = {name: "float64" for name in used if edited.frame[name].dtype != source.frame[name].dtype}
+    lines = ["# The edits made in the page.", *[f"table = table.astype({floats!r})"] * bool(floats)]
+    for number in dict.fromkeys(touch.row for touch in recipe.touches):
+        row = edited.frame.loc[edited.row_numbers == number, used]
+        if len(row):
+            cells = [
+                f"pd.Timestamp({str(cell)!r})"
+                if isinstance(cell, pd.Timestamp)
+                else "None"
+                if pd.isna(cell)
+                else repr(cell)
+                for cell in row.astype(object).iloc[0]
+            ]
+            lines.append(
+                f"table.loc[{places.setdefault(number, len(places))}, {used!r}] = [{', '.join(cells)}]"
+            )
+        elif number in places:
+            lines.append(f"table = table.drop({places[number]})")
+    return lines
+
+
+def _preparation(analysis: Analysis, recipe: Recipe) -> list[str]:
+    rows, lines = analysis.rows, []
+    if any(note.code == "rows_left_out" for note in rows.notes):
+        lines.append(
+            f'table = table[{list(rows.given.columns)!r}].replace([float("inf"), -float("inf")], float("nan")).dropna()'
+        )
+        lines += [f"table = table[table[{name!r}] > 0]" for name in analysis.names("weights")]
+    lines += [
+        f"table[{title!r}] = 1.0 * (table[{name!r}] == {level!r})"
+        for title, (name, level) in rows.indicators.items()
+    ]
+    for title, (name, centre, factor) in rows.projection.items():
+        lines.append(f"table[{title!r}] = (table[{name!r}] - {centre!r}) * {factor!r}")
+    return lines
