@@ -2,6 +2,7 @@
 
 import asyncio
 import base64
+import gzip
 import json
 import re
 import time
@@ -26,6 +27,7 @@ class Visitor:
         token = re.findall(r'"token":"([^"]+)"', page.body.decode())[0]
         address = self._url.replace("http", "ws", 1) + "/ws"
         self._socket = await websocket_connect(address, subprotocols=["bokeh", token])
+        self._socket.protocol.set_nodelay(True)  # as a browser does
         await self.receive("ACK")
         await self._send("PULL-DOC-REQ", {})
         document = await self.receive('"roots"')
@@ -46,7 +48,7 @@ class Visitor:
         return time.perf_counter() - start
 
     async def upload(self, content: bytes) -> None:
-        piece = {"type": "bytes", "data": base64.b64encode(content).decode()}
+        piece = {"type": "bytes", "data": base64.b64encode(gzip.compress(content)).decode()}
         await self._tell("UploadButton", name="points.csv", size=len(content), offset=0, piece=piece)
 
     async def receive(self, text: str) -> str:

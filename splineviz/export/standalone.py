@@ -54,7 +54,8 @@ def standalone_page(
         "js/dom.js", "js/clip.js", "js/card_header.js", "js/standalone.js",
     )}  # fmt: skip
     packed = base64.b64encode(gzip.compress(json.dumps(content, separators=(",", ":")).encode(), 6)).decode()
-    bokeh = Resources("inline", components=["bokeh"]).render_js()
+    # render_js() would also link to the scripts of every Panel widget that has been imported.
+    bokeh = "".join(f"<script>{code}</script>" for code in Resources("inline", components=["bokeh"]).js_raw)
     page = Template(text["standalone.html"], autoescape=True)
     return page.render(title=title, credit=credit, text=text, bokeh=bokeh, packed=packed).encode()
 

@@ -17,19 +17,18 @@ NOT_NOW = Field("not_now", "Not now", "Closes this without predicting.", "button
 def points_prompt(session: Session) -> pn.Column:
     """Hidden until the visitor asks for predictions."""
     form, upload = Form(), Upload(session, partial(export_predictions, session), "Choose the points")
-    prompt = pn.Column(form, upload, sizing_mode="stretch_width", margin=(0, 0, 12, 0), visible=False)
+    leave = Form()
+    leave.show([Binding(NOT_NOW, change=lambda _: setattr(session, "asking_for_points", False))])
+    prompt = pn.Column(
+        form, upload, leave, width=320, margin=(0, 0, 12, 0), styles={"gap": "6px"}, visible=False
+    )
 
     def update(*_: Any) -> None:
         if session.asking_for_points:
             columns = session.scene.analysis.recipe.columns
             names = ", ".join(name for role in ("x", "covariates") for name in columns.get(role, ()))
             ask = Field("ask", f"To predict, give a table with the columns: {names}.", "", "text")
-            form.show(
-                [
-                    Binding(ask),
-                    Binding(NOT_NOW, change=lambda _: setattr(session, "asking_for_points", False)),
-                ]
-            )
+            form.show([Binding(ask)])
         prompt.visible = session.asking_for_points
 
     session.param.watch(update, "asking_for_points")
