@@ -5,6 +5,7 @@ Rebuilding plots, even through a DynamicMap, costs a drag about ten times as muc
 
 import threading
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import holoviews as hv
@@ -25,9 +26,12 @@ TEXT_SIZE, TICK_SIZE = "13px", "12px"
 class LiveFigure:
     def __init__(self, chart: Chart, frame: Frame) -> None:
         self.chart = chart
-        self.renderers: dict[str, Any] = {}
+        drawn: dict[str, Any] = {}
         with _RENDERING:
-            self.figure = _RENDERER.get_plot(to_overlay(chart, frame, self._keeper)).state
+            self.figure = _RENDERER.get_plot(to_overlay(chart, frame, partial(_keeper, drawn))).state
+        # Those tables keep the hooks, which must not keep a departed visitor's model alive.
+        self.renderers = dict(drawn)
+        drawn.clear()
         for layer in chart.layers:
             self._take_over(layer, layer_columns(layer, frame))
         self._set_axes()
@@ -46,12 +50,6 @@ class LiveFigure:
                 selection.on_change(
                     "indices", lambda attr, old, new, rows=rows: callback(tuple(rows[new[:1]].tolist()))
                 )
-
-    def _keeper(self, layer: Layer) -> Callable[[Any, Any], None]:
-        def keep(plot: Any, element: Any) -> None:
-            self.renderers[layer.name] = plot.handles["glyph_renderer"]
-
-        return keep
 
     def _take_over(self, layer: Layer, columns: Columns) -> None:
         """Give the layer's source the chart's own columns, so that frames can go straight in."""
@@ -171,3 +169,12 @@ def _compact(values: Any) -> Any:
     low, high = np.fmin.reduce(values, axis=None), np.fmax.reduce(values, axis=None)
     size = max(abs(low), abs(high))
     return values.astype(np.float32) if 1e-20 < size < min(1e30, _MOST_OFFSET * (high - low)) else values
+
+
+def _keeper(drawn: dict[str, Any], layer: Layer) -> Callable[[Any, Any], None]:
+    name = layer.name
+
+    def keep(plot: Any, element: Any) -> None:
+        drawn[name] = plot.handles["glyph_renderer"]
+
+    return keep
