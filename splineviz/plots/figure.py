@@ -28,8 +28,11 @@ class LiveFigure:
         self.chart = chart
         drawn: dict[str, Any] = {}
         with _RENDERING:
-            self.figure = _RENDERER.get_plot(to_overlay(chart, frame, partial(_keeper, drawn))).state
-        # Those tables keep the hooks, which must not keep a departed visitor's model alive.
+            plot = _RENDERER.get_plot(to_overlay(chart, frame, partial(_keeper, drawn)))
+            # HoloViews ties the plot to the end of the process-wide document, which never comes.
+            plot.document.session_destroyed_callbacks.discard(plot._session_destroy)
+        self.figure = plot.state
+        # HoloViews' tables keep the hooks, which must not keep a departed visitor's model alive.
         self.renderers = dict(drawn)
         drawn.clear()
         for layer in chart.layers:

@@ -20,7 +20,13 @@ def points_prompt(session: Session) -> pn.Column:
     leave = Form()
     leave.show([Binding(NOT_NOW, change=lambda _: setattr(session, "asking_for_points", False))])
     prompt = pn.Column(
-        form, upload, leave, width=320, margin=(0, 0, 12, 0), styles={"gap": "6px"}, visible=False
+        form,
+        upload,
+        leave,
+        sizing_mode="stretch_width",
+        margin=(0, 0, 12, 0),
+        styles={"gap": "6px", "max-width": "320px"},
+        visible=False,
     )
 
     def update(*_: Any) -> None:

@@ -1,14 +1,15 @@
 """The sortable table of rows, and its download."""
 
+import asyncio
 import html
-from functools import partial
+import io
 from typing import Any
 
 import panel as pn
 
 from engine.core.fit import Fit
+from splineviz.export.tables import row_table, to_csv
 from splineviz.ui.component import stylesheet
-from splineviz.ui.exports import fitted_rows
 from splineviz.ui.scene import Scene
 from splineviz.ui.session import Session
 
@@ -21,6 +22,7 @@ TABLE_HELP = (
 
 class RowTable:
     def __init__(self, session: Session) -> None:
+        self._session = session
         self._fit: Fit | None = None
         self._grid = pn.widgets.Tabulator(
             pagination="remote",
@@ -34,10 +36,13 @@ class RowTable:
             stylesheets=[stylesheet("table")],
         )
         self._grid.param.watch(lambda event: session.select(tuple(event.new)), "selection")
-        download = pn.widgets.Button(
-            label="Download as CSV", stylesheets=[stylesheet("download")], margin=(6, 0)
+        download = pn.widgets.FileDownload(
+            callback=self._csv,
+            filename="fitted.csv",
+            label="Download as CSV",
+            stylesheets=[stylesheet("download")],
+            margin=(6, 0),
         )
-        download.on_click(lambda _: session.export(partial(fitted_rows, session.scene)))
         self.layout = pn.Column(
             self._grid, download, sizing_mode="stretch_both", margin=0, styles={"min-height": "0"}
         )
@@ -47,6 +52,10 @@ class RowTable:
             self._fit = scene.fit
             self._grid.param.update(**grid_contents(table))
         self._grid.selection = list(scene.request.selected)
+
+    async def _csv(self) -> io.BytesIO:
+        scene = self._session.scene
+        return io.BytesIO(await asyncio.to_thread(lambda: to_csv(row_table(scene.analysis, scene.fit))))
 
 
 def grid_contents(table: Any) -> dict[str, Any]:
