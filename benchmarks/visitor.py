@@ -44,7 +44,7 @@ class Visitor:
         await self._tell(
             "LambdaSlider", way="log10_nlam", value=log10_nlam, resting=resting, ticket=self._ticket
         )
-        await self.receive(f'["answered",{self._ticket}]')
+        await self.receive(f'["answered",{self._ticket}]' if resting else rf"\"answered\": {self._ticket}")
         return time.perf_counter() - start
 
     async def upload(self, content: bytes) -> None:

@@ -23,8 +23,11 @@ function popover(attributes, ...children) {
 
 // Calls draw(state) now, and whenever the server changes the state.
 function follow(model, draw) {
-  model.on("state", () => draw(model.state))
-  draw(model.state)
+  let state = model.state
+  model.on("state", () => draw(state = model.state))
+  // During a drag, the changes come as JSON text.
+  model.on("msg:custom", (text) => typeof text === "string" && draw(state = {...state, ...JSON.parse(text)}))
+  draw(state)
 }
 
 // Wraps draw so that it runs only when its argument differs from the last one.

@@ -5,17 +5,21 @@ const KEY_STEPS = {ArrowLeft: -0.1, ArrowDown: -0.1, ArrowRight: 0.1, ArrowUp: 0
 // One message is in flight at a time and the latest wins, so a slow server builds no backlog.
 function acknowledgedSender(model, showBusy) {
   let ticket = 0
+  let answered = 0
   let waiting = null
-  const idle = () => model.state.answered >= ticket
+  const idle = () => answered >= ticket
   function flush() {
     showBusy(Boolean(waiting) || !idle())
     if (!waiting || !idle()) return
-    ticket = model.state.answered + 1
+    ticket = answered + 1
     model.send_msg({...waiting, ticket})
     waiting = null
   }
   return {
-    flush,
+    acknowledge(latest) {
+      answered = latest
+      flush()
+    },
     settled: () => idle() && !waiting,
     send(way, value, resting = true) {
       waiting = {way, value, resting}
@@ -103,6 +107,7 @@ function playButton(slider, moveTo) {
 export function render({model}) {
   const sender = acknowledgedSender(model, (busy) => root.setAttribute("aria-busy", busy))
   let held = false
+  let current
   const slider = element("input", {type: "range", step: "any", "aria-label": "lambda, as log10 of n times lambda"})
   function moveTo(value, resting) {
     held = !resting
@@ -129,7 +134,7 @@ export function render({model}) {
     window.addEventListener(name, interrupt, true)
     model.on("remove", () => window.removeEventListener(name, interrupt, true))
   }
-  const criteria = criterionPicker(sender, () => model.state.value)
+  const criteria = criterionPicker(sender, () => current)
   const lam = typedField("λ", "lam", "Type λ and press Enter", sender)
   const edf = typedField("edf", "edf", "Type the effective degrees of freedom and press Enter", sender)
   const status = element("div", {role: "status"})
@@ -143,7 +148,8 @@ export function render({model}) {
   follow(model, (state) => {
     root.inert = !state.range
     if (!state.range) return
-    sender.flush()
+    sender.acknowledge(state.answered)
+    current = state.value
     if (!held && sender.settled()) {
       [slider.min, slider.max] = state.range
       slider.value = state.value

@@ -30,7 +30,7 @@ class LiveFigure:
         with _RENDERING:
             plot = _RENDERER.get_plot(to_overlay(chart, frame, partial(_keeper, drawn)))
             # HoloViews ties the plot to the end of the process-wide document, which never comes.
-            plot.document.session_destroyed_callbacks.discard(plot._session_destroy)
+            plot.document = None
         self.figure = plot.state
         # HoloViews' tables keep the hooks, which must not keep a departed visitor's model alive.
         self.renderers = dict(drawn)

@@ -90,8 +90,10 @@ class GridChart(PlaneChart):
     def as_grid(self, values: Array) -> Array:
         return np.where(self._far, np.nan, values).reshape(len(self.rows), len(self.columns))
 
-    def contours(self, surface: Array, levels: Array) -> Columns:
-        return contours(self.columns, self.rows, surface, levels)
+    def contours(self, surface: Array, levels: Array, resting: bool = True) -> Columns:
+        """During a drag, through every second cell."""
+        cells = slice(None, None, 1 if resting else 2)
+        return contours(self.columns[cells], self.rows[cells], surface[cells, cells], levels)
 
     def remark(self, fit: Fit) -> str:
         projected = "Dots show all the rows, not only this slice." if self.held.is_slice else ""
@@ -124,7 +126,7 @@ class ContourChart(GridChart):
         surface = self.as_grid(self.values(moment.fit))
         data = {
             "surface": {"image": surface},
-            "contours": self.contours(surface, self.levels),
+            "contours": self.contours(surface, self.levels, moment.resting),
             **self.subject.row_frames(moment, *self.sites),
         }
         clipped = np.nanmin(surface) < self._range[0] or np.nanmax(surface) > self._range[1]

@@ -38,7 +38,7 @@ def broken_lines(x: Array, rows: Array) -> Columns:
 
 
 def contours(x: Array, y: Array, surface: Array, levels: Iterable[float]) -> Columns:
-    generator = contour_generator(x, y, np.ma.masked_invalid(surface), line_type="ChunkCombinedNan")
+    generator = contour_generator(x, y, surface, line_type="ChunkCombinedNan")
     lines = [generator.lines(level)[0][0] for level in levels]
     pieces = [np.vstack([line, [np.nan, np.nan]]) for line in lines if line is not None]
     points = np.vstack(pieces) if pieces else np.empty((0, 2))

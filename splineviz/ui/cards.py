@@ -76,7 +76,7 @@ class Card(Viewer):
         else:
             self._fill(self._plot if shown.figure else self._nothing)
         self._figure = shown.figure
-        self._header.state = {**_describe(shown), "key": self._key}
+        self._header.show({**_describe(shown), "key": self._key}, not scene.request.is_passing)
 
     def _install(self, figure: LiveFigure) -> None:
         figure.on_pick(self._session.select)

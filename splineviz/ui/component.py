@@ -1,10 +1,12 @@
 """The base of the page's few custom components."""
 
+import json
 from collections.abc import Callable
 from typing import Any
 
 import param
 from panel.custom import JSComponent
+from panel.io.state import set_curdoc
 
 from splineviz.assets import asset
 
@@ -29,6 +31,24 @@ class Component(JSComponent):
     def __init__(self, on_message: Callable[[dict[str, Any]], None], **params: Any) -> None:
         super().__init__(**{"sizing_mode": "stretch_width", "margin": 0, **params})
         self._on_message = on_message
+        self._shown: dict[str, Any] = {}
+        self._turn, self._has_moved = 0, False
+
+    def show(self, state: dict[str, Any], resting: bool) -> None:
+        """While λ moves, only the changes go down, as a message, which costs less than setting ``state``."""
+        if resting or not self._shown:
+            # A new turn makes the browser draw even a state that equals the one before the drag.
+            self._turn += self._has_moved
+            self.state, self._has_moved = {**state, "turn": self._turn}, False
+        elif changes := {name: value for name, value in state.items() if self._shown.get(name) != value}:
+            self._send_msg(json.dumps(changes))
+            self._has_moved = True
+        self._shown = state
+
+    def _process_bokeh_event(self, doc: Any, event: Any) -> None:
+        """As Panel's own, less its process-wide busy flag, which nothing here shows and every move would pay for."""
+        with set_curdoc(doc):
+            self._process_event(event)
 
     def _handle_msg(self, message: dict[str, Any]) -> None:
         self._on_message(message)

@@ -55,7 +55,10 @@ class LambdaBar(Viewer):
     def _update(self, *_: Any) -> None:
         session = self._session
         state = {"channel": self._channel, "answered": session.answered}
-        self._slider.state = state | (_describe(session.scene) if session.scene else {})
+        scene = session.scene
+        self._slider.show(
+            state | (_describe(scene) if scene else {}), not (scene and scene.request.is_passing)
+        )
 
 
 def _describe(scene: Scene) -> dict[str, Any]:

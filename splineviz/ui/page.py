@@ -14,7 +14,7 @@ from splineviz.data.examples import OPENING_EXAMPLE, find_example
 from splineviz.lessons import all_lessons
 from splineviz.recipe import Recipe
 from splineviz.saved import Saved, with_link
-from splineviz.ui import edits, tuning
+from splineviz.ui import edits
 from splineviz.ui.banner import Banner
 from splineviz.ui.cards import Card
 from splineviz.ui.code_panel import CodePanel
@@ -35,7 +35,6 @@ SIDEBAR_WIDTH = 244
 
 def create_page(start: Saved | None = None) -> pn.Column:
     """A page for one visitor, opening on what the link names, or else on ``start``."""
-    tuning.collect_garbage_seldom()
     document = pn.state.curdoc
     document.template = asset("page.html").read_text(encoding="utf-8")
     document.template_variables["theme_css"] = stylesheet("theme")

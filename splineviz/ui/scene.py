@@ -42,6 +42,11 @@ class Request:
     is_preview: bool = False  # of a rough model: only its fit is drawn
     ticket: int = 0  # the last message from the λ bar that this request answers
 
+    @property
+    def is_passing(self) -> bool:
+        """Whether this is one step of a drag, with more to come."""
+        return not (self.resting or self.is_preview)
+
     def same_model(self, other: "Request") -> bool:
         return self.upload is other.upload and self.recipe.same_model(other.recipe)
 

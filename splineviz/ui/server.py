@@ -13,12 +13,14 @@ from panel.command import main as panel_command
 
 from splineviz.saved import Saved
 from splineviz.ui.page import create_page
+from splineviz.ui.tuning import tune_process
 from splineviz.ui.window import show_window
 
 LOOPBACK = "127.0.0.1"
 
 
 def run_locally(start: Saved | None, port: int, open_browser: bool, in_window: bool) -> None:
+    tune_process()
     url = start_in_background(start, port)
     print(f"splineviz is at {url}  (Ctrl+C stops it)", flush=True)
     if in_window:

@@ -1,18 +1,31 @@
-"""Settings of the server that only buy speed."""
+"""Settings of the server that only buy speed or save memory."""
 
+import ctypes
 import gc
 import logging
+import sys
+from functools import cache
 from typing import Any
+
+OLDEST_GENERATION = 2
 
 _log = logging.getLogger("splineviz")
 
 
-def collect_garbage_seldom() -> None:
-    """By default Python's collector runs many times in each move, which a class of thirty cannot afford.
-
-    Bokeh still collects whenever a session ends.
-    """
+@cache
+def tune_process() -> None:
+    """For a process that does nothing but serve the page, so not for a notebook's kernel."""
+    # By default the collector runs many times in each move. Bokeh still collects whenever a session ends.
     gc.set_threshold(100_000, 20, 100)
+    # Those collections hold up every visitor, and need not look through the imported libraries.
+    gc.freeze()
+    # A move gives up the GIL often, and by default waits 5 ms each time for a thread that is drawing.
+    sys.setswitchinterval(0.0005)
+    if sys.platform == "linux" and (trim := getattr(ctypes.CDLL(None), "malloc_trim", None)):
+        # glibc keeps what a departed visitor's arrays took, unless it is told to hand that back.
+        gc.callbacks.append(
+            lambda phase, info: phase == "stop" and info["generation"] == OLDEST_GENERATION and trim(0)
+        )
 
 
 def send_without_delay(document: Any) -> None:
