@@ -78,7 +78,7 @@ async def _many_visits(server: Server) -> None:
     for visits in (EARLY_VISITS, ALL_VISITS - EARLY_VISITS):
         for _ in range(visits):
             await visit()
-        await asyncio.sleep(12)  # for the last session to expire, and Panel to collect it
+        await asyncio.sleep(12)  # for the last session to expire, and be collected
         status = Path(f"/proc/{server.process.pid}/status").read_text(encoding="utf-8")
         megabytes.append(int(re.findall(r"VmRSS:\s+(\d+)", status)[0]) / 1000)
     report(f"memory after {EARLY_VISITS} visits", megabytes[0], "MB")

@@ -1,11 +1,11 @@
 """A recipe as plain values, for lessons, links and saved files. Nothing that comes in is trusted."""
 
-import math
 from collections.abc import Mapping
 from dataclasses import asdict, fields, replace
 from typing import Any
 
 from engine.core.errors import InputError
+from engine.core.inputs import as_number
 from splineviz.catalog import find_model
 from splineviz.data.examples import Draw, find_example
 from splineviz.data.touch import Touch
@@ -41,9 +41,7 @@ def with_part(recipe: Recipe, part: str, value: Any) -> Recipe:
 
 
 def _number(value: Any) -> float:
-    if isinstance(value, bool) or not math.isfinite(float(value)):
-        raise ValueError
-    return float(value)
+    return as_number(value, "Each number in the recipe")
 
 
 def _model(recipe: Recipe, name: Any) -> Recipe:

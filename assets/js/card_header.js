@@ -33,6 +33,7 @@ export function render({model}) {
   const explanation = element("div", {class: "popover"})
   const help = popover({class: "help"}, element("summary", {"aria-label": "Explain this plot", title: "Explain this plot"}, "?"), explanation)
   const caption = element("div", {class: "caption"})
+  const action = element("button", {class: "action", onclick: () => model.send_msg({action: true})})
   const key = element("div", {class: "key"})
   const showKey = whenChanged(({entries, bars}) => key.replaceChildren(...bars.map(colorBar), ...entries.map(legendEntry)))
   const sheet = element("div", {class: "sheet"})
@@ -45,7 +46,7 @@ export function render({model}) {
   })
   const showHelp = whenChanged(([text, formula]) =>
     explanation.replaceChildren(element("p", {}, text), formula ? element("p", {class: "formula"}, formula) : ""))
-  const root = element("div", {}, element("div", {class: "top"}, tabs, help), caption, key, sheet)
+  const root = element("div", {}, element("div", {class: "top"}, tabs, help), element("div", {class: "below"}, caption, action), key, sheet)
   follow(model, (state) => {
     root.hidden = !state.tabs
     if (!state.tabs) return
@@ -54,6 +55,8 @@ export function render({model}) {
     showSheet(state.sheet)
     showHelp([state.help, state.formula])
     caption.textContent = caption.title = state.caption
+    action.textContent = state.action ?? ""
+    action.hidden = !state.action
     caption.classList.toggle("warning", Boolean(state.warning))
   })
   return root

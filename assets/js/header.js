@@ -1,16 +1,37 @@
+// A line with one choice is a button as a whole. One with several has a button for each kind of file.
+function menuLines(choices, choose) {
+  const node = element("div", {class: "popover"})
+  const button = ({name}, ...content) => element("button", {"aria-label": name, onclick: () => choose(name)}, ...content)
+  const tag = ({file_kind}) => file_kind ? element("small", {}, file_kind) : ""
+  const lines = []
+  for (const choice of choices) {
+    if (lines.at(-1)?.[0].label === choice.label) lines.at(-1).push(choice)
+    else lines.push([choice])
+  }
+  let heading = ""
+  for (const line of lines) {
+    const [first] = line
+    if (first.heading !== heading) node.append(element("h2", {}, heading = first.heading))
+    const label = element("span", {}, first.label)
+    node.append(line.length === 1
+      ? button(first, label, tag(first))
+      : element("div", {}, label, ...line.map((choice) => button(choice, tag(choice)))))
+  }
+  return node
+}
+
 function toolbar(model) {
   const node = element("nav", {})
   const send = (label, menu = null) => model.send_msg({label, menu})
-  const menu = ([name, labels]) => {
-    const choose = (label) => element("button", {onclick: () => {
+  const menu = ([name, choices]) => {
+    const details = popover({}, element("summary", {}, `${name} ▾`), menuLines(choices, (choice) => {
       details.open = false
-      send(label, name)
-    }}, label)
-    const details = popover({}, element("summary", {}, `${name} ▾`), element("div", {class: "popover"}, ...labels.map(choose)))
+      send(choice, name)
+    }))
     return details
   }
-  const tool = ([label, pressed, enabled, title]) =>
-    element("button", {title, "aria-pressed": pressed, onclick: () => send(label), ...(enabled ? {} : {disabled: ""})}, label)
+  const tool = ({label, pressed, enabled, help}) =>
+    element("button", {title: help, "aria-pressed": pressed, onclick: () => send(label), ...(enabled ? {} : {disabled: ""})}, label)
   const draw = whenChanged(([tools, menus]) => {
     const opened = [...node.children].findIndex((child) => child.open)
     const focused = [...node.children].findIndex((child) => child.matches(":focus"))

@@ -18,7 +18,7 @@ from splineviz.assets import asset
 from splineviz.plots.chart import Chart, Frame, Layer, Moment
 from splineviz.plots.figure import LiveFigure
 from splineviz.plots.key import chart_key
-from splineviz.plots.marks import number
+from splineviz.plots.marks import decimals, number
 
 STOPS = 61
 
@@ -39,7 +39,7 @@ def standalone_page(
         moment = replace(start, resting=False) if place == start.fit.log10_nlam else moment_at(place)
         fit, frames = moment.fit, {card: chart.frame(moment) for card, chart in charts.items()}
         status = (
-            f"log₁₀(nλ) {place:.2f} · λ {fit.lam:.4g} · edf {fit.edf:.1f} of {fit.n:,} · σ̂ "
+            f"log₁₀(nλ) {decimals(place)} · λ {fit.lam:.4g} · edf {fit.edf:.1f} of {fit.n:,} · σ̂ "
             f"{number(fit.sigma)} · V {number(fit.gcv, 4)}"
         )
         cards = {card: _compact(charts[card], frame) for card, frame in frames.items()}

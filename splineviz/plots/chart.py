@@ -94,6 +94,7 @@ class Frame:
     data: dict[str, Columns]
     caption: str = ""
     warning: bool = False
+    hint: str = ""  # follows the caption in the page, whose controls it names, but not in an export
     sheet: Sheet | None = None
     relief: Mapping[str, Any] | None = None  # a mesh for the 3-D view
 

@@ -100,15 +100,13 @@ class CriterionChart(Chart):
         place = float(np.clip(fit.log10_nlam, *self._ends))
         beyond = "" if abs(place - fit.log10_nlam) < 0.01 else "λ lies beyond this end of the plot."
         if fit.risk is None:
-            remark = (
-                "No R(λ): it needs the true values."
-                + " The Lab can simulate from this fit." * fit.model.reuses_design
-            )
+            remark = "No R(λ): it needs the true values."
         elif (least := self.curve.minima["risk"][0].value) > 0:
             remark = f"R here is {number(fit.risk)}, {fit.risk / least:,.2f} times the curve's minimum."
         else:
             remark = f"R here is {number(fit.risk)}."
-        return Frame({"lambda": vertical(place, self.y)}, sentences(beyond, remark))
+        hint = "The Lab can simulate from this fit." if fit.risk is None and fit.model.reuses_design else ""
+        return Frame({"lambda": vertical(place, self.y)}, sentences(beyond, remark), hint=hint)
 
     def series(self) -> list[Series]:
         curve, model, rule = self.curve, self.subject.model, self.subject.rule

@@ -65,5 +65,10 @@ def number(value: float, digits: int = 3) -> str:
     return text.replace("-", "−")
 
 
+def decimals(value: float) -> str:
+    """Two decimals, and a true minus sign."""
+    return f"{value:.2f}".replace("-", "−")
+
+
 def sentences(*parts: str) -> str:
     return " ".join(part for part in parts if part)

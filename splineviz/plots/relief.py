@@ -45,7 +45,7 @@ class ReliefChart(GridChart):
             "points": _shares(points, self._z),
         }
         thinned = f"{MOST_POINTS:,} of the points are drawn." * (len(self._shown) < len(self.subject.drawn))
-        return Frame({}, sentences("Drag to turn it.", self.remark(moment.fit), thinned), relief=relief)
+        return Frame({}, sentences(self.remark(moment.fit), thinned), hint="Drag to turn it.", relief=relief)
 
 
 def _shares(values: np.ndarray, axis: Axis) -> list[int | None]:

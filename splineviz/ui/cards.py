@@ -1,6 +1,7 @@
 """The four cards: tabs, help, a plot and its caption."""
 
 from dataclasses import asdict
+from functools import partial
 from typing import Any, ClassVar
 
 import panel as pn
@@ -12,8 +13,10 @@ from splineviz.assets import asset
 from splineviz.plots import CHARTS
 from splineviz.plots.figure import LiveFigure
 from splineviz.plots.key import chart_key
+from splineviz.plots.marks import sentences
 from splineviz.ui import touching
 from splineviz.ui.component import Component, script, stylesheet
+from splineviz.ui.exports import fitted_rows
 from splineviz.ui.lambda_bar import LambdaBar
 from splineviz.ui.scene import TABLE_VIEW, Scene, Shown
 from splineviz.ui.session import Session
@@ -53,6 +56,8 @@ class Card(Viewer):
         frame = shown and shown.frame
         if "view" in message:
             self._session.show(self._card, message["view"])
+        elif "action" in message:
+            self._session.export(partial(fitted_rows, self._session.scene))
         elif frame and frame.sheet and message["row"] < len(frame.sheet.values):
             self._session.set_option(frame.sheet.option, frame.sheet.values[message["row"]])
 
@@ -68,7 +73,7 @@ class Card(Viewer):
         if shown.view == TABLE_VIEW:
             self._table = self._table or RowTable(self._session)
             self._table.show(scene, shown.table)
-            self._fill(self._table.layout)
+            self._fill(self._table.grid)
         elif shown.frame and shown.frame.relief:
             self._relief = self._relief or Relief(lambda message: None, sizing_mode="stretch_both")
             self._relief.state = dict(shown.frame.relief)
@@ -106,14 +111,20 @@ def _describe(shown: Shown) -> dict[str, Any]:
     tabs = [[view, "Table" if view == TABLE_VIEW else CHARTS[view].title] for view in shown.tabs]
     if chart is None or frame is None:
         caption = "Click a heading to sort, or a row to mark it."
-        return {"tabs": tabs, "view": shown.view, "help": TABLE_HELP, "caption": caption}
+        return {
+            "tabs": tabs,
+            "view": shown.view,
+            "help": TABLE_HELP,
+            "caption": caption,
+            "action": "Download as CSV",
+        }
     zoom = "Hold Ctrl and scroll" if chart.takes_drags else "Drag a box"
     return {
         "tabs": tabs,
         "view": shown.view,
         "help": f"{chart.help} {zoom} to zoom; double-click to reset." if shown.figure else chart.help,
         "formula": chart.formula,
-        "caption": frame.caption,
+        "caption": sentences(frame.caption, frame.hint),
         "warning": frame.warning,
         "sheet": asdict(frame.sheet) if frame.sheet else None,
     }

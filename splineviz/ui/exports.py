@@ -1,9 +1,10 @@
 """What the Export menu offers for the scene on show."""
 
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
+from typing import Any
 
 from engine.core.errors import Progress
 from splineviz.data.examples import EXAMPLES
@@ -15,39 +16,48 @@ from splineviz.export.predictions import SurfaceGrid, has_map, predictions
 from splineviz.export.script import python_script
 from splineviz.export.standalone import standalone_page
 from splineviz.plots.chart import Moment
+from splineviz.plots.marks import decimals
 from splineviz.saved import save
+from splineviz.ui.menu import Choice
 from splineviz.ui.scene import Scene, compose
 from splineviz.ui.session import File, Session
 
+ANALYSIS, NUMBERS, PLOTS = "This analysis", "Numbers", "Plots"
 
-def export_menu(session: Session) -> Mapping[str, Callable[[], None]]:
+
+def export_menu(session: Session) -> list[Choice]:
     scene: Scene | None = session.scene
     if scene is None or scene.request.is_preview:
-        return {}
-    analysis, fit = scene.analysis, scene.fit
-    files: dict[str, Callable[[Progress], File]] = {
-        "Save the analysis, with its data": lambda _: ("analysis.json", save(scene.saved, analysis.dataset)),
-        "A web page with a working slider": partial(_web_page, scene),
-        "Fitted rows (CSV)": partial(fitted_rows, scene),
-        "Criterion curves (CSV)": lambda _: ("curves.csv", tables.to_csv(tables.curve_table(fit))),
-    }
-    if fit.coefficient_names or hasattr(type(fit), "spline"):
-        files["Coefficients (CSV)"] = lambda _: (
-            "coefficients.csv",
-            tables.to_csv(tables.coefficient_table(fit)),
+        return []
+
+    def file(heading: str, label: str, kind: str, make: Callable[..., File], *details: Any) -> Choice:
+        return Choice(label, partial(session.export, partial(make, scene, *details)), heading, kind)
+
+    choices = [
+        file(ANALYSIS, "Save it, with its data", "JSON", _saved),
+        file(ANALYSIS, "A web page with a working slider", "HTML", _web_page),
+        Choice("Show the code", lambda: setattr(session, "showing_code", True), ANALYSIS),
+        file(NUMBERS, "Fitted rows", "CSV", fitted_rows),
+        file(NUMBERS, "Criterion curves", "CSV", _curves),
+    ]
+    if scene.fit.coefficient_names or hasattr(type(scene.fit), "spline"):
+        choices.append(file(NUMBERS, "Coefficients", "CSV", _coefficients))
+    if has_map(scene.analysis):
+        choices += [
+            file(NUMBERS, "Surface as a grid", "CSV", _grid, False),
+            file(NUMBERS, "Surface for a GIS", "ESRI ASCII", _grid, True),
+        ]
+    choices.append(
+        Choice(
+            "Predict at the points of a file…", lambda: setattr(session, "asking_for_points", True), NUMBERS
         )
-    if has_map(analysis):
-        files["Surface as a grid (CSV)"] = partial(_grid, scene, False)
-        files["Surface for a GIS (ESRI ASCII)"] = partial(_grid, scene, True)
-    for card, shown in scene.cards.items():
-        for kind in ("png", "svg") if shown.chart and shown.frame and not shown.frame.sheet else ():
-            assert shown.chart
-            files[f"Plot: {shown.chart.title} ({kind.upper()})"] = partial(_plot, scene, card, kind)
-    return {
-        "Show the code": lambda: setattr(session, "showing_code", True),
-        "Predict at the points of a file…": lambda: setattr(session, "asking_for_points", True),
-        **{label: partial(session.export, make) for label, make in files.items()},
-    }
+    )
+    return choices + [
+        file(PLOTS, shown.chart.title, kind.upper(), _plot, card, kind)
+        for card, shown in scene.cards.items()
+        if shown.chart and shown.frame and not shown.frame.sheet
+        for kind in ("png", "svg")
+    ]
 
 
 def code_for(scene: Scene) -> str:
@@ -69,6 +79,18 @@ def export_predictions(session: Session, content: bytes, name: str) -> None:
     session.export(make)
 
 
+def _saved(scene: Scene, progress: Progress) -> File:
+    return "analysis.json", save(scene.saved, scene.analysis.dataset)
+
+
+def _curves(scene: Scene, progress: Progress) -> File:
+    return "curves.csv", tables.to_csv(tables.curve_table(scene.fit))
+
+
+def _coefficients(scene: Scene, progress: Progress) -> File:
+    return "coefficients.csv", tables.to_csv(tables.coefficient_table(scene.fit))
+
+
 def _grid(scene: Scene, esri: bool, progress: Progress) -> File:
     grid = SurfaceGrid(scene.analysis, scene.fit, scene.request.settings, square=esri)
     # An ESRI grid has no room for a label, so its name says what was held.
@@ -79,14 +101,14 @@ def _grid(scene: Scene, esri: bool, progress: Progress) -> File:
 
 
 def _heading(scene: Scene) -> str:
-    return f"{scene.analysis.dataset.title}: {scene.analysis.entry.label.lower()}"
+    return f"{scene.analysis.dataset.title}: {scene.analysis.entry.label}"
 
 
 def _plot(scene: Scene, card: str, kind: str, progress: Progress) -> File:
     chart, fit = scene.cards[card].chart, scene.fit
     assert chart
     frame = chart.frame(Moment(fit, scene.request.settings, scene.request.selected))
-    heading = f"{_heading(scene)}; log₁₀(nλ) {fit.log10_nlam:.2f}, edf {fit.edf:.1f}"
+    heading = f"{_heading(scene)}; log₁₀(nλ) {decimals(fit.log10_nlam)}, edf {fit.edf:.1f}"
     return f"{scene.cards[card].view}.{kind}", figure_file(chart, frame, heading, kind)
 
 

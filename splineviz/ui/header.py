@@ -11,10 +11,9 @@ from splineviz.lessons import Lesson
 from splineviz.plots.chart import TOUCH_MODE
 from splineviz.saved import to_link
 from splineviz.ui.component import Component, script, stylesheet
+from splineviz.ui.menu import Choice, Menu
+from splineviz.ui.scene import Scene
 from splineviz.ui.session import Session
-
-# A menu's entries: label → what a click does.
-Menu = Callable[[], Mapping[str, Callable[[], None]]]
 
 
 class HeaderView(Component):
@@ -44,7 +43,7 @@ class Header(Viewer):
             "Pin": session.toggle_pin,
         }
         if message["menu"]:
-            actions = self._menus[message["menu"]]()
+            actions = {choice.name: choice.act for choice in self._menus[message["menu"]]()}
         if action := actions.get(message["label"]):
             action()
 
@@ -56,39 +55,42 @@ class Header(Viewer):
         scene = self._session.scene
         if scene and not scene.request.resting:
             return
-        tools = []
-        if scene:
-            settings, chart = scene.request.settings, scene.cards["fit"].chart
-            editing = bool(settings.get(TOUCH_MODE.name))
-            tools = [
-                [
-                    "Lab",
-                    scene.experiment is not None,
-                    scene.analysis.model.reuses_design,
-                    "Repeat the experiment many times (for the models with one λ and normal errors)",
-                ],
-                [
-                    "Edit points",
-                    editing,
-                    editing or bool(chart and chart.can_be_touched),
-                    "Add, move and remove points on the curve or the map",
-                ],
-                [
-                    "Pin",
-                    scene.request.pin is not None,
-                    True,
-                    scene.request.pin.label
-                    if scene.request.pin
-                    else "Keep this fit, to compare others with it",
-                ],
-            ]
         self._view.state = {
-            "tools": tools,
-            "menus": [[name, list(menu())] for name, menu in self._menus.items()],
+            "tools": _tools(scene) if scene else [],
+            "menus": [[name, [_describe(choice) for choice in menu()]] for name, menu in self._menus.items()],
             "link": to_link(scene.saved) if scene and self._owns_page else None,
             "theme": "" if self._owns_page else stylesheet("theme"),
         }
 
 
+def _tools(scene: Scene) -> list[dict[str, Any]]:
+    chart, pin = scene.cards["fit"].chart, scene.request.pin
+    editing = bool(scene.request.settings.get(TOUCH_MODE.name))
+    return [
+        {
+            "label": "Lab",
+            "pressed": scene.experiment is not None,
+            "enabled": scene.analysis.model.reuses_design,
+            "help": "Repeat the experiment many times (for the models with one λ and normal errors)",
+        },
+        {
+            "label": "Edit points",
+            "pressed": editing,
+            "enabled": editing or bool(chart and chart.can_be_touched),
+            "help": "Add, move and remove points on the curve or the map",
+        },
+        {
+            "label": "Pin",
+            "pressed": pin is not None,
+            "enabled": True,
+            "help": pin.label if pin else "Keep this fit, to compare others with it",
+        },
+    ]
+
+
 def lesson_menu(lessons: Mapping[str, Lesson], open_lesson: Callable[[Lesson], None]) -> Menu:
-    return lambda: {lesson.title: partial(open_lesson, lesson) for lesson in lessons.values()}
+    return lambda: [Choice(lesson.title, partial(open_lesson, lesson)) for lesson in lessons.values()]
+
+
+def _describe(choice: Choice) -> dict[str, str]:
+    return {part: getattr(choice, part) for part in ("name", "label", "heading", "file_kind")}

@@ -10,7 +10,7 @@ from panel.viewable import Viewer
 
 from engine.core.choice import NEED_SIGMA
 from splineviz.assets import asset
-from splineviz.plots.marks import number
+from splineviz.plots.marks import decimals, number
 from splineviz.ui.component import Component, script, stylesheet
 from splineviz.ui.scene import Scene
 from splineviz.ui.session import Session
@@ -67,7 +67,7 @@ def _describe(scene: Scene) -> dict[str, Any]:
     given = fit.criterion in NEED_SIGMA
     noise = ("σ", "The noise, as given") if given else ("σ̂", "The estimated noise: √(RSS/(n − edf))")
     figures = [
-        ["log₁₀(nλ)", f"{fit.log10_nlam:.2f}".replace("-", "−"), "The slider's scale: n times λ, in decades"],
+        ["log₁₀(nλ)", decimals(fit.log10_nlam), "The slider's scale: n times λ, in decades"],
         ["edf", f"{fit.edf:.1f} of {fit.n:,}", "Effective degrees of freedom, out of the number of rows"],
         [noise[0], number(fit.sigma), noise[1]],
         ["V", number(fit.gcv, 4), "The GCV score: n RSS/(n − edf)²"],

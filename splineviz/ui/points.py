@@ -6,6 +6,7 @@ from typing import Any
 import panel as pn
 
 from splineviz.catalog.entry import Field
+from splineviz.ui.component import stylesheet
 from splineviz.ui.exports import export_predictions
 from splineviz.ui.form import Binding, Form
 from splineviz.ui.session import Session
@@ -14,18 +15,19 @@ from splineviz.ui.upload import Upload
 NOT_NOW = Field("not_now", "Not now", "Closes this without predicting.", "button")
 
 
-def points_prompt(session: Session) -> pn.Column:
+def points_prompt(session: Session) -> pn.Row:
     """Hidden until the visitor asks for predictions."""
     form, upload = Form(), Upload(session, partial(export_predictions, session), "Choose the points")
     leave = Form()
     leave.show([Binding(NOT_NOW, change=lambda _: setattr(session, "asking_for_points", False))])
-    prompt = pn.Column(
+    prompt = pn.Row(
         form,
         upload,
         leave,
         sizing_mode="stretch_width",
-        margin=(0, 0, 12, 0),
-        styles={"gap": "6px", "max-width": "320px"},
+        margin=0,
+        css_classes=["preview", "prompt"],
+        stylesheets=[stylesheet("layout")],
         visible=False,
     )
 
@@ -33,7 +35,7 @@ def points_prompt(session: Session) -> pn.Column:
         if session.asking_for_points:
             columns = session.scene.analysis.recipe.columns
             names = ", ".join(name for role in ("x", "covariates") for name in columns.get(role, ()))
-            ask = Field("ask", f"To predict, give a table with the columns: {names}.", "", "text")
+            ask = Field("ask", f"To predict, give a table of points with these columns: {names}.", "", "text")
             form.show([Binding(ask)])
         prompt.visible = session.asking_for_points
 

@@ -17,7 +17,8 @@ from splineviz.data.saved_table import is_saved_analysis
 from splineviz.plots.comparisons import Pin
 from splineviz.recipe import Recipe, Smoothing
 from splineviz.saved import Saved, reopen
-from splineviz.ui import edits
+from splineviz.ui import edits, memory
+from splineviz.ui.blas import LARGE_ROWS
 from splineviz.ui.jobs import BUILDS, STEPS, Deliver, Job
 from splineviz.ui.scene import Request, Scene, compose
 
@@ -227,6 +228,7 @@ class Session(param.Parameterized):
         self._good, self._wanted = None, Request(self.recipe)
         with param.parameterized.discard_events(self):
             self.param.update(scene=None, upload=None, dataset=None)
+        memory.free_soon()
 
     def _ask(self, request: Request) -> None:
         """One job runs at a time. The latest request waits for it, or replaces it if it is another model."""
@@ -285,6 +287,8 @@ class Session(param.Parameterized):
             if isinstance(result, InputError):
                 self._fail(request, result)
                 return
+            if self._good and self._good.fit.n >= LARGE_ROWS and not self._good.serves(request):
+                memory.free_soon()
             self._good = result
             self.param.update(scene=result, progress=None, answered=request.ticket)
             if self._wanted is not request:

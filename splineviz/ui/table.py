@@ -1,14 +1,11 @@
-"""The sortable table of rows, and its download."""
+"""The sortable table of rows."""
 
-import asyncio
 import html
-import io
 from typing import Any
 
 import panel as pn
 
 from engine.core.fit import Fit
-from splineviz.export.tables import row_table, to_csv
 from splineviz.ui.component import stylesheet
 from splineviz.ui.scene import Scene
 from splineviz.ui.session import Session
@@ -22,9 +19,8 @@ TABLE_HELP = (
 
 class RowTable:
     def __init__(self, session: Session) -> None:
-        self._session = session
         self._fit: Fit | None = None
-        self._grid = pn.widgets.Tabulator(
+        self.grid = pn.widgets.Tabulator(
             pagination="remote",
             page_size=50,
             show_index=False,
@@ -32,30 +28,16 @@ class RowTable:
             selectable=1,
             theme="simple",
             sizing_mode="stretch_both",
-            margin=0,
+            margin=(0, 0, 6, 0),
             stylesheets=[stylesheet("table")],
         )
-        self._grid.param.watch(lambda event: session.select(tuple(event.new)), "selection")
-        download = pn.widgets.FileDownload(
-            callback=self._csv,
-            filename="fitted.csv",
-            label="Download as CSV",
-            stylesheets=[stylesheet("download")],
-            margin=(6, 0),
-        )
-        self.layout = pn.Column(
-            self._grid, download, sizing_mode="stretch_both", margin=0, styles={"min-height": "0"}
-        )
+        self.grid.param.watch(lambda event: session.select(tuple(event.new)), "selection")
 
     def show(self, scene: Scene, table: Any) -> None:
         if table is not None and scene.fit is not self._fit:
             self._fit = scene.fit
-            self._grid.param.update(**grid_contents(table))
-        self._grid.selection = list(scene.request.selected)
-
-    async def _csv(self) -> io.BytesIO:
-        scene = self._session.scene
-        return io.BytesIO(await asyncio.to_thread(lambda: to_csv(row_table(scene.analysis, scene.fit))))
+            self.grid.param.update(**grid_contents(table))
+        self.grid.selection = list(scene.request.selected)
 
 
 def grid_contents(table: Any) -> dict[str, Any]:

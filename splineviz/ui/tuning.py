@@ -1,13 +1,12 @@
-"""Settings of the server that only buy speed or save memory."""
+"""Settings of the server that only buy speed."""
 
-import ctypes
 import gc
 import logging
 import sys
 from functools import cache
 from typing import Any
 
-OLDEST_GENERATION = 2
+from splineviz.ui import memory
 
 _log = logging.getLogger("splineviz")
 
@@ -15,17 +14,13 @@ _log = logging.getLogger("splineviz")
 @cache
 def tune_process() -> None:
     """For a process that does nothing but serve the page, so not for a notebook's kernel."""
-    # By default the collector runs many times in each move. Bokeh still collects whenever a session ends.
+    # By default the collector runs many times in each move.
     gc.set_threshold(100_000, 20, 100)
-    # Those collections hold up every visitor, and need not look through the imported libraries.
+    # Full collections hold up every visitor, and need not look through the imported libraries.
     gc.freeze()
     # A move gives up the GIL often, and by default waits 5 ms each time for a thread that is drawing.
     sys.setswitchinterval(0.0005)
-    if sys.platform == "linux" and (trim := getattr(ctypes.CDLL(None), "malloc_trim", None)):
-        # glibc keeps what a departed visitor's arrays took, unless it is told to hand that back.
-        gc.callbacks.append(
-            lambda phase, info: phase == "stop" and info["generation"] == OLDEST_GENERATION and trim(0)
-        )
+    memory.use_one_arena()
 
 
 def send_without_delay(document: Any) -> None:

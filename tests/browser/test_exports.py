@@ -24,7 +24,7 @@ def export(tab, label, folder):
 
 def test_the_web_pages_slider_works_from_disk(visit, tmp_path):
     tab, model = visit(), examples.franke()
-    path = export(tab, "A web page with a working slider", tmp_path)
+    path = export(tab, "A web page with a working slider (HTML)", tmp_path)
     assert path.stat().st_size < 6e6
     tab.page.goto(path.as_uri())
     expect(tab.status).to_contain_text(f"edf {model.fit().edf:.1f}")
@@ -46,7 +46,7 @@ def test_a_view_comes_back_by_link_and_by_file_and_gives_its_results(visit, tmp_
     tab.page.reload()
     tab.ready().shows(fit)
     assert export(tab, "Surface for a GIS (ESRI ASCII)", tmp_path).name == "surface_elevation_1800.asc"
-    saved = export(tab, "Save the analysis, with its data", tmp_path)
+    saved = export(tab, "Save it, with its data (JSON)", tmp_path)
     tab.pick("Data", "Motorcycle crash")
     expect(tab.status).to_contain_text("of 133")
     tab.upload("analysis.json", saved.read_bytes())

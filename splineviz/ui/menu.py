@@ -1,0 +1,21 @@
+"""What a menu in the header is made of."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Choice:
+    """Neighbours with the same label share a line, with a button for each ``file_kind``."""
+
+    label: str
+    act: Callable[[], None]
+    heading: str = ""
+    file_kind: str = ""
+
+    @property
+    def name(self) -> str:
+        return f"{self.label} ({self.file_kind})" if self.file_kind else self.label
+
+
+Menu = Callable[[], Sequence[Choice]]
