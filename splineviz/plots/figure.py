@@ -39,6 +39,9 @@ class LiveFigure:
             self._take_over(layer, layer_columns(layer, frame))
         self._set_axes()
         self._add_tools()
+        # Bokeh makes its default values when they are first read: better here than on the event loop.
+        for model in self.figure.references():
+            model.properties_with_values(include_defaults=False)
 
     def show(self, frame: Frame) -> None:
         for name, columns in frame.data.items():

@@ -1,5 +1,6 @@
 """The four cards: tabs, help, a plot and its caption."""
 
+from contextlib import nullcontext
 from dataclasses import asdict
 from functools import partial
 from typing import Any, ClassVar
@@ -21,6 +22,8 @@ from splineviz.ui.lambda_bar import LambdaBar
 from splineviz.ui.scene import TABLE_VIEW, Scene, Shown
 from splineviz.ui.session import Session
 from splineviz.ui.table import TABLE_HELP, RowTable
+
+CARDS = ("fit", "criterion", "leverage", "spectrum")
 
 
 class CardHeader(Component):
@@ -46,7 +49,6 @@ class Card(Viewer):
         self._layout = pn.Column(
             self._header, self._plot, sizing_mode="stretch_both", margin=0, css_classes=["plot-card", name]
         )
-        session.param.watch(lambda event: self._update(event.new), "scene")
 
     def __panel__(self) -> pn.Column:
         return self._layout
@@ -61,7 +63,10 @@ class Card(Viewer):
         elif frame and frame.sheet and message["row"] < len(frame.sheet.values):
             self._session.set_option(frame.sheet.option, frame.sheet.values[message["row"]])
 
-    def _update(self, scene: Scene) -> None:
+    def has_new_figure(self, scene: Scene) -> bool:
+        return self._card in scene.cards and scene.cards[self._card].figure is not self._figure
+
+    def show(self, scene: Scene) -> None:
         if (shown := scene.cards.get(self._card)) is None:
             return
         if shown.figure is None:
@@ -104,6 +109,31 @@ class Card(Viewer):
     def _fill(self, body: Any) -> None:
         if self._layout[1] is not body:
             self._layout[1] = body
+
+
+def card_grid(session: Session, bar: LambdaBar) -> pn.Column:
+    cards, document = [Card(name, session, bar) for name in CARDS], pn.state.curdoc
+    grid = pn.Column(
+        *cards, sizing_mode="stretch_both", margin=0, css_classes=["cards"], stylesheets=[stylesheet("cards")]
+    )
+
+    def show(event: Any) -> None:
+        # Bokeh walks the whole document after each new figure, which holds up every visitor. Once is enough.
+        is_redrawn = any(card.has_new_figure(event.new) for card in cards)
+        with document.models.freeze() if is_redrawn else nullcontext():
+            for card in cards:
+                card.show(event.new)
+
+    def dim(*_: Any) -> None:
+        """Plots that no longer match the controls look it."""
+        look = "stale"
+        if session.is_current:
+            look = "preview" if session.scene.request.is_preview else "current"
+        grid.css_classes = ["cards", look]
+
+    session.param.watch(show, "scene")
+    session.param.watch(dim, ["recipe", "scene", "upload"])
+    return grid
 
 
 def _describe(shown: Shown) -> dict[str, Any]:

@@ -16,7 +16,7 @@ from splineviz.recipe import Recipe
 from splineviz.saved import Saved, with_link
 from splineviz.ui import edits
 from splineviz.ui.banner import Banner
-from splineviz.ui.cards import Card
+from splineviz.ui.cards import card_grid
 from splineviz.ui.code_panel import CodePanel
 from splineviz.ui.component import stylesheet
 from splineviz.ui.exports import export_menu
@@ -29,7 +29,6 @@ from splineviz.ui.preview import Preview
 from splineviz.ui.session import Problem, Session
 from splineviz.ui.sidebar import Sidebar
 
-CARDS = ("fit", "criterion", "leverage", "spectrum")
 SIDEBAR_WIDTH = 244
 
 
@@ -75,7 +74,7 @@ def create_dashboard(start: Saved | None, link: Mapping[str, str], owns_page: bo
         points_prompt(session),
         bar,
         Banner(session),
-        _cards(session, bar),
+        card_grid(session, bar),
         sizing_mode="stretch_both",
         css_classes=["main"],
         **look,
@@ -112,27 +111,3 @@ def opening(start: Saved | None, link: Mapping[str, str]) -> tuple[Saved, list[s
     recipe = Recipe.of_example(example)
     linked, more = with_link(edits.with_model(recipe, example.load(), entry.name) if entry else recipe, link)
     return replace(linked, dataset=start.dataset if start else None), faults + more
-
-
-def _cards(session: Session, bar: LambdaBar) -> pn.Column:
-    cards = pn.Column(
-        *(Card(name, session, bar) for name in CARDS),
-        sizing_mode="stretch_both",
-        margin=0,
-        css_classes=["cards"],
-        stylesheets=[stylesheet("cards")],
-    )
-
-    def dim(*_: Any) -> None:
-        """Plots that no longer match the controls look it."""
-        look = (
-            "stale"
-            if not session.is_current
-            else "preview"
-            if session.scene.request.is_preview
-            else "current"
-        )
-        cards.css_classes = ["cards", look]
-
-    session.param.watch(dim, ["recipe", "scene", "upload"])
-    return cards
