@@ -45,7 +45,7 @@ def explore(table: Any) -> Any:
     frame = pd.DataFrame(
         {name: _plain_column(column) for name, (_, column) in zip(names, given.items(), strict=True)}
     )
-    dataset = Dataset("Your table", frame, np.arange(1, len(frame) + 1))
+    dataset = Dataset("DataFrame", frame, np.arange(1, len(frame) + 1))
     return Explorer(Saved(for_table(dataset), dataset))
 
 

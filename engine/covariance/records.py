@@ -74,7 +74,7 @@ class Records:
             raise InputError(
                 "Nothing varies once the means are removed, so there is no covariance. Choose another response."
             )
-        self.notes = (Note("mean_removed", f"The values are taken less {how}."),)
+        self.notes = (Note("mean_removed", f"Subtracted from the values: {how}."),)
 
     def _check_histories(self, names: Any) -> None:
         for rows in self._histories:

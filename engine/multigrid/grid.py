@@ -37,9 +37,6 @@ class Grid:
         self.offsets: Indices = np.array(self.steps) @ self._strides
         self.corners = list(product(range(3), repeat=self.dimension))
 
-    def finer(self) -> "Grid":
-        return Grid(self.sides, 2 * self.cells, self.padded)
-
     def pairs(self) -> list[tuple[int, int, int]]:
         """For each pair a ≤ b of a cell's live B-splines: a, b, and the band that holds their product."""
         return [

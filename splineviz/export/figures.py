@@ -8,6 +8,7 @@ import numpy as np
 
 from splineviz.plots.chart import Chart, Columns, Frame, Layer
 from splineviz.plots.elements import colors_of, layer_columns
+from splineviz.plots.marks import number
 
 MARKERS = {"circle": "o", "triangle": "^", "square": "s", "diamond": "D", "inverted_triangle": "v", "x": "x"}
 
@@ -46,6 +47,9 @@ def _draw_flat(axes: Any, chart: Chart, frame: Frame) -> None:
                 f"{side}label": _plain(axis.label),
             }
         )
+        if axis.ticks:
+            getattr(axes, f"set_{side}ticks")(axis.ticks, [number(tick) for tick in axis.ticks])
+            getattr(axes, f"set_{side}ticks")([], minor=True)
         if axis.dates:
             getattr(axes, f"{side}axis_date")()
     if chart.equal_aspect:

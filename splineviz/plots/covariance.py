@@ -22,7 +22,7 @@ class PhiChart(Chart):
     def __init__(self, subject: Subject, moment: Moment) -> None:
         records, name = subject.model.records, subject.analysis.label("x")
         self.formula = f"φ minimises {subject.analysis.entry.objective}"
-        self.x = Axis(f"lag in {name}", (0, records.extent))
+        self.x = Axis(f"lag ({name})", (0, records.extent))
         self.y = Axis(f"midpoint of the two times, {name}", (records.start, records.start + records.extent))
         centres = (np.arange(CELLS) + 0.5) / CELLS
         self._axes = records.extent * centres, records.start + records.extent * centres
@@ -47,8 +47,8 @@ class PhiChart(Chart):
         surface = np.full(self._inside.shape, np.nan)
         surface[self._inside] = values = self._probe.mean(moment.fit)
         data = {"surface": {"image": surface}, "contours": contours(*self._axes, surface, self._levels)}
-        clipped = " Colours are clipped to the bar." * bool(np.abs(values).max() > self._reach)
-        return Frame(data, f"The variances stay as they are while λ is dragged.{clipped}")
+        clipped = "Colours are clipped to the bar." * bool(np.abs(values).max() > self._reach)
+        return Frame(data, clipped, hint="The variances stay as they are while λ is dragged.")
 
 
 class VarianceChart(Chart):

@@ -30,6 +30,7 @@ class Series:
     minima: tuple[Minimum, ...]
     offset: float = 0.0
     factor: float = 1.0
+    sets_scale: bool = True  # GML can run to many times V, and would flatten it
 
     @property
     def heights(self) -> Array:
@@ -114,7 +115,15 @@ class CriterionChart(Chart):
         level = lowest["gcv"] / lowest["gml"] if lowest["gml"] > 0 else 1.0
         series = [
             Series("V (GCV)", BLUE, "solid", curve.gcv, curve.minima["gcv"]),
-            Series(self.gml_label, PURPLE, "dotted", curve.gml, curve.minima["gml"], factor=level),
+            Series(
+                self.gml_label,
+                PURPLE,
+                "dotted",
+                curve.gml,
+                curve.minima["gml"],
+                factor=level,
+                sets_scale=False,
+            ),
         ]
         if curve.risk is not None:
             series.append(
@@ -149,7 +158,7 @@ class CriterionChart(Chart):
 
 def _heights(series: list[Series]) -> tuple[float, float]:
     best = [float(each.dips[0]) for each in series]
-    highest = max(float(each.heights[np.isfinite(each.heights)].max()) for each in series)
+    highest = max(float(each.heights[np.isfinite(each.heights)].max()) for each in series if each.sets_scale)
     local = [dip for each in series for dip in each.dips if dip < 2 * HEIGHT_RATIO * max(best)]
     # With no noise the minima are near zero, and a multiple of them would show nothing.
     top = max(HEIGHT_RATIO * max(best), 1.1 * max(local, default=0), 1e-4 * highest)

@@ -64,6 +64,9 @@ class LiveFigure:
             (left, right), (bottom, top) = self.chart.x.range, self.chart.y.range
             columns = {**columns, "x": [left], "y": [bottom], "dw": [right - left], "dh": [top - bottom]}
         renderer.data_source = models.ColumnDataSource(_for_bokeh(columns))
+        if layer.color == "color":
+            # HoloViews would read its own copy of that column, which has just been replaced.
+            renderer.glyph.update(**{"line_color" if layer.hollow else "fill_color": "color"})
         # The overlay canvas repaints without the axes, which cost more than the marks do.
         renderer.update(
             level="overlay" if layer.alpha else "glyph",

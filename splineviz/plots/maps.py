@@ -34,6 +34,10 @@ BLANK = Field(
 )
 
 
+def fits_to_scale(spans: Array) -> bool:
+    return bool(spans.max() < MOST_ELONGATED * spans.min())
+
+
 class PlaneChart(Chart):
     """The plane of the first two predictors."""
 
@@ -46,9 +50,7 @@ class PlaneChart(Chart):
         self.spans = np.array([np.ptp(self.x.range), np.ptp(self.y.range)])
         same_units = not np.ptp(subject.model.divisors[:2])
         self.equal_aspect = bool(
-            same_units
-            and not (self.x.dates or self.y.dates)
-            and self.spans.max() < MOST_ELONGATED * self.spans.min()
+            same_units and not (self.x.dates or self.y.dates) and fits_to_scale(self.spans)
         )
 
     @property

@@ -12,7 +12,8 @@ from splineviz.data.reading import read_bytes
 from splineviz.data.reading.options import ReadOptions
 from splineviz.export import tables
 from splineviz.export.figures import figure_file
-from splineviz.export.predictions import SurfaceGrid, has_map, predictions
+from splineviz.export.grid import SurfaceGrid, has_map
+from splineviz.export.predictions import predictions
 from splineviz.export.script import python_script
 from splineviz.export.standalone import standalone_page
 from splineviz.plots.chart import Moment

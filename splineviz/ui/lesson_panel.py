@@ -6,7 +6,7 @@ from panel.viewable import Viewer
 
 from splineviz.lessons import Lesson
 from splineviz.ui.component import Component, script, stylesheet
-from splineviz.ui.figures import quoted
+from splineviz.ui.quotes import quoted
 from splineviz.ui.session import Session
 
 

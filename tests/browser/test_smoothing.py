@@ -114,9 +114,23 @@ def test_a_clicked_point_is_marked_in_the_hat_diagonal_and_hover_names_it(visit)
     expect(tab.page.locator(".bk-tooltip-row-value").first).to_have_text("31")
 
 
+def test_captions_follow_a_drag_and_come_back_if_it_ends_where_it_began(visit):
+    tab = visit("?example=topo")
+    mouse = tab.page.mouse
+    mouse.click(*tab.along_slider(0.55))
+    start, before = tab.settled(), tab.caption("leverage").inner_text()
+    mouse.down()
+    mouse.move(*tab.along_slider(0.8))
+    expect(tab.caption("leverage")).not_to_have_text(before)
+    tab.slider.evaluate("(slider, value) => slider.value = value", start)
+    tab.slider.dispatch_event("pointerup")
+    expect(tab.caption("leverage")).to_have_text(before)
+
+
 def test_zoom_survives_a_drag_and_a_double_click_resets_it(visit):
     tab, span = visit(), "plotIn('fit').model.x_range.end - plotIn('fit').model.x_range.start"
     tab.drag(tab.on_plot("fit", 0.2, 0.2), tab.on_plot("fit", 0.5, 0.5))
+    tab.page.wait_for_function(f"{span} < 0.5")
     tab.shows(examples.franke().fit(log10_nlam=tab.drag_slider(0.7)))
     assert tab.page.evaluate(span) == pytest.approx(0.3, abs=0.03)
     tab.page.mouse.dblclick(*tab.on_plot("fit", 0.3, 0.3))

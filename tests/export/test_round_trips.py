@@ -18,7 +18,8 @@ from splineviz.cli import main
 from splineviz.data.examples import EXAMPLES
 from splineviz.data.touch import Touch
 from splineviz.export.figures import figure_file
-from splineviz.export.predictions import SurfaceGrid, predictions
+from splineviz.export.grid import SurfaceGrid
+from splineviz.export.predictions import predictions
 from splineviz.export.script import python_script
 from splineviz.export.tables import coefficient_table, curve_table
 from splineviz.recipe import Recipe, Smoothing

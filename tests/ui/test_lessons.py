@@ -6,7 +6,7 @@ import pytest
 
 import splineviz as sv
 from splineviz.lessons import FIGURE, FOLDER_VARIABLE, all_lessons
-from splineviz.ui.figures import quoted
+from splineviz.ui.quotes import quoted
 from tests import examples
 
 LESSONS = all_lessons()

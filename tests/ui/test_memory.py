@@ -1,4 +1,5 @@
 import gc
+import threading
 import weakref
 
 from splineviz.data.examples import EXAMPLES
@@ -12,3 +13,19 @@ def test_nothing_keeps_a_scene_that_is_dropped():
     del scene
     gc.collect()
     assert [each() for each in kept] == [None, None]
+
+
+def test_a_visitor_who_leaves_has_their_work_stopped_and_their_model_freed(visitor, monkeypatch):
+    monkeypatch.setattr("splineviz.ui.memory.SECONDS_BETWEEN_COLLECTIONS", 0.2)
+    user, freed = visitor("topo"), threading.Event()
+    weakref.finalize(user.session.scene.analysis.model, freed.set)
+    gc.disable()
+    try:
+        user.session.close()
+        assert freed.wait(30)
+    finally:
+        gc.enable()
+    user = visitor("topo")
+    user.session.choose_example("franke")
+    user.session.close()
+    assert user.settle() is None

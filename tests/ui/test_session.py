@@ -3,6 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 import pytest
+from bokeh.core.validation import check_integrity
 
 from splineviz.data.dataset import Dataset
 from splineviz.data.examples import EXAMPLES, Draw
@@ -27,6 +28,7 @@ def check_every_tab(user):
                 axes = now.figure.chart.x, now.figure.chart.y
                 assert all(np.isfinite(axis.range).all() and axis.range[0] < axis.range[1] for axis in axes)
                 assert "nan" not in now.frame.caption
+                assert check_integrity(now.figure.figure.references()).error == []
 
 
 # One example for each way that a model can be drawn. A browser test opens all the rest.
@@ -36,6 +38,9 @@ KINDS = {(each.model, min(len(each.columns["x"]), 3)): name for name, each in re
 @pytest.mark.parametrize("name", KINDS.values())
 def test_every_kind_of_fit_opens_on_every_tab_and_reaches_both_ends_of_the_slider(visitor, name):
     user = visitor(name, draw=Draw(2000, 0.1) if EXAMPLES[name].model == "multigrid" else None)
+    criterion = user.session.scene.cards["criterion"].chart
+    first_curve = next(layer.data["y"] for layer in criterion.layers if layer.name == "series0")
+    assert np.ptp(np.clip(first_curve, *criterion.y.range)) > 0.3 * np.ptp(criterion.y.range)
     check_every_tab(user)
     edfs = []
     for end in user.session.scene.analysis.model.curve().log10_nlam[[0, -1]]:

@@ -1,0 +1,85 @@
+"""The ``splineviz`` command."""
+
+import argparse
+import io
+import os
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+
+from engine.core.errors import InputError
+from splineviz.cli.arguments import Parser, add_reading_flags, read_file
+from splineviz.cli.fit import run_fit
+from splineviz.data.dataset import Dataset
+from splineviz.lessons import FOLDER_VARIABLE, read_folder
+from splineviz.saved import Saved
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    arguments = list(sys.argv[1:] if argv is None else argv)
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        # A Windows pipe cannot encode λ.
+        sys.stdout.reconfigure(errors="backslashreplace")
+    try:
+        if arguments[:1] == ["fit"]:
+            run_fit(arguments[1:])
+        elif arguments[:1] == ["serve"]:
+            from splineviz.ui.server import host
+
+            lessons = Parser(
+                prog="splineviz serve", add_help=False, allow_abbrev=False, parents=[_lessons_parser()]
+            )
+            own, rest = lessons.parse_known_args(arguments[1:])
+            _use_lessons(own.lessons)
+            host(rest)
+        else:
+            _open(_open_parser().parse_args(arguments))
+    except InputError as error:
+        print("splineviz:", " ".join(str(error).splitlines()), file=sys.stderr)
+        return 2
+    except KeyboardInterrupt:
+        return 130
+    return 0
+
+
+def _open_parser() -> Parser:
+    parser = Parser(
+        prog="splineviz",
+        description="Open the dashboard on this computer.",
+        epilog="Also: “splineviz fit --help” to fit without the page, “splineviz serve --help” to host it.",
+        allow_abbrev=False,
+        parents=[_lessons_parser()],
+    )
+    parser.add_argument("file", nargs="?", metavar="FILE", help="a table, or a saved analysis")
+    add_reading_flags(parser)
+    parser.add_argument("--port", type=int, default=5006, help="the port to use if it is free (default 5006)")
+    parser.add_argument("--no-browser", action="store_true", help="print the address, and open nothing")
+    parser.add_argument(
+        "--window", action="store_true", help="open a window of its own, and stop when it is closed"
+    )
+    return parser
+
+
+def _open(arguments: argparse.Namespace) -> None:
+    if not 0 <= arguments.port <= 65535:
+        raise InputError(f"There is no port {arguments.port}. Choose one from 1024 to 65535.")
+    _use_lessons(arguments.lessons)
+    opened = read_file(arguments) if arguments.file else None
+    # Panel takes a second to import, which “splineviz fit” should not pay.
+    from splineviz.ui.edits import for_table
+    from splineviz.ui.server import run_locally
+
+    start = Saved(for_table(opened), opened) if isinstance(opened, Dataset) else opened
+    run_locally(start, arguments.port, not arguments.no_browser, arguments.window)
+
+
+def _lessons_parser() -> Parser:
+    parser = Parser(add_help=False)
+    parser.add_argument("--lessons", type=Path, metavar="FOLDER", help="add the lessons in this folder")
+    return parser
+
+
+def _use_lessons(folder: Path | None) -> None:
+    if folder:
+        read_folder(folder)  # so that a teacher hears of a mistake now, not in class
+        os.environ[FOLDER_VARIABLE] = str(folder.resolve())

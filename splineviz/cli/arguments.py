@@ -1,0 +1,37 @@
+"""What the commands share: their parser, and reading the file that they are given."""
+
+import argparse
+import sys
+from typing import NoReturn
+
+from engine.core.errors import InputError
+from splineviz.catalog.reading import READING_FIELDS
+from splineviz.data.dataset import Dataset
+from splineviz.data.reading import file_contents, read_bytes
+from splineviz.data.reading.options import ReadOptions
+from splineviz.data.saved_table import is_saved_analysis
+from splineviz.saved import Saved, reopen
+
+
+class Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise InputError(f"{message}. See “{self.prog} --help”.")
+
+
+def add_reading_flags(parser: Parser) -> None:
+    group = parser.add_argument_group("reading the file (each is worked out unless given)")
+    for field in READING_FIELDS:
+        group.add_argument(
+            flag(field.name), type=field.parse, nargs="+" if field.kind == "words" else None, help=field.help
+        )
+
+
+def read_file(arguments: argparse.Namespace) -> Dataset | Saved:
+    given = {field.name: getattr(arguments, field.name) for field in READING_FIELDS}
+    options = ReadOptions(**given | {"missing": tuple(arguments.missing or ())})
+    content, name, path = file_contents(sys.stdin.buffer if arguments.file == "-" else arguments.file)
+    return reopen(content, name) if is_saved_analysis(content) else read_bytes(content, name, options, path)
+
+
+def flag(name: str) -> str:
+    return "--" + name.replace("_", "-")
