@@ -60,7 +60,7 @@ def prepare_inputs(dataset: Dataset, recipe: Recipe, entry: ModelEntry) -> Input
             Note("dates", f"Dates in “{dates[0]}” count in days, which sets the units of λ and of any slope.")
         )
     if entry.measures_distance or recipe.project:
-        by_role["x"], projection = _with_distances(by_role["x"], recipe, entry, notes)
+        by_role["x"], projection = _with_distances(by_role["x"], recipe, entry, notes, dataset.names)
     notes += dataset.notes_on(names)
     return Inputs(given, by_role, dataset.row_numbers[keep], tuple(notes), dataset, indicators, projection)
 
@@ -139,7 +139,7 @@ def _with_indicators(
 
 
 def _with_distances(
-    x: pd.DataFrame, recipe: Recipe, entry: ModelEntry, notes: list[Note]
+    x: pd.DataFrame, recipe: Recipe, entry: ModelEntry, notes: list[Note], taken: list[str]
 ) -> tuple[pd.DataFrame, geography.Projection]:
     """Says how distance is measured wherever that may surprise, and projects degrees if asked to."""
     scale = recipe.options.get(
@@ -152,7 +152,7 @@ def _with_distances(
             raise InputError(
                 "Only a longitude and a latitude can be projected. Choose both as predictors, or do not project."
             )
-        projection, remark = geography.projection(x, *degrees)
+        projection, remark = geography.projection(x, *degrees, taken)
         x = geography.projected(x, projection)
         notes.append(
             Note("projected", remark + f" Each axis is then divided by its {scale}." * (scale != "none"))

@@ -1,6 +1,7 @@
 """Longitudes and latitudes: recognising them, reading them, and a local projection."""
 
 import re
+from collections.abc import Iterable
 
 import numpy as np
 import pandas as pd
@@ -73,8 +74,13 @@ def find_degrees(frame: pd.DataFrame) -> tuple[str, str] | None:
     return (found[0], found[1]) if found[0] and found[1] and found[0] != found[1] else None
 
 
-def projection(frame: pd.DataFrame, longitude: str, latitude: str) -> tuple[Projection, str]:
-    """An equirectangular projection about the data's middle, in km, and a sentence on its accuracy."""
+def projection(
+    frame: pd.DataFrame, longitude: str, latitude: str, taken: Iterable[str]
+) -> tuple[Projection, str]:
+    """An equirectangular projection about the data's middle, in km, and a sentence on its accuracy.
+
+    Its two columns avoid the names that are ``taken``.
+    """
     east, north = (float(frame[name].min() + frame[name].max()) / 2 for name in (longitude, latitude))
     shrink = float(np.cos(np.radians(north)))
     error = np.abs(np.cos(np.radians(frame[latitude])) / shrink - 1).max()
@@ -82,9 +88,10 @@ def projection(frame: pd.DataFrame, longitude: str, latitude: str) -> tuple[Proj
         f"Distance is in km, on a flat map centred on longitude {east:.2f}°, latitude {north:.2f}°. "
         f"East–west distances are off by up to {error:.0%} at its edges."
     )
+    clash = " (projected)" if {"km east", "km north"} & set(taken) else ""
     return {
-        f"km east ({longitude})": (longitude, east, KM_A_DEGREE * shrink),
-        f"km north ({latitude})": (latitude, north, KM_A_DEGREE),
+        f"km east{clash}": (longitude, east, KM_A_DEGREE * shrink),
+        f"km north{clash}": (latitude, north, KM_A_DEGREE),
     }, remark
 
 

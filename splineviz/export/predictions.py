@@ -1,6 +1,6 @@
 """The fit at new points, such as those of a second file."""
 
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 import pandas as pd
@@ -29,7 +29,11 @@ def predictions(analysis: Analysis, fit: Fit, points: Dataset) -> pd.DataFrame:
     complete = frame.replace([np.inf, -np.inf], np.nan).dropna()
     if complete.empty:
         raise InputError(f"No row of {points.title} has all of: {', '.join(names)}. Fill them in.")
-    results = evaluate(analysis, fit, as_model_columns(analysis.rows, complete)).set_axis(complete.index)
+    columns = as_model_columns(analysis.rows, complete)
+    results = evaluate(analysis, fit, columns).set_axis(complete.index)
+    if "predicted" not in results:
+        results.insert(0, "predicted", cast(Any, fit).classes[results.to_numpy().argmax(axis=1)])
+    results["outside_data"] = _beyond_the_data(analysis, columns)
     own = {name: f"{name} (data)" for name in ("row", *results)}
     return pd.concat(
         [pd.Series(points.row_numbers, name="row"), points.frame.rename(columns=own), results], axis="columns"
@@ -49,3 +53,11 @@ def evaluate(analysis: Analysis, fit: Any, columns: pd.DataFrame, with_errors: b
         else {}
     )
     return pd.DataFrame({"predicted": predicted, **errors})
+
+
+def _beyond_the_data(analysis: Analysis, columns: pd.DataFrame) -> pd.Series:
+    """Whether any predictor or covariate lies outside its range in the fitted rows."""
+    roles = analysis.rows.by_role
+    fitted = pd.concat([roles[role] for role in ("x", "covariates") if role in roles], axis="columns")
+    beyond = [~columns[name].between(values.min(), values.max()) for name, values in fitted.items()]
+    return pd.concat(beyond, axis="columns").any(axis="columns")

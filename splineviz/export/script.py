@@ -109,5 +109,5 @@ def _preparation(analysis: Analysis, recipe: Recipe) -> list[str]:
         for title, (name, level) in rows.indicators.items()
     ]
     for title, (name, centre, factor) in rows.projection.items():
-        lines.append(f"table[{title!r}] = (table[{name!r}] - {centre!r}) * {factor!r}")
+        lines.append(f"table[{title!r}] = (table[{name!r}] {'-+'[centre < 0]} {abs(centre)!r}) * {factor!r}")
     return lines

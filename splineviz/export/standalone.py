@@ -3,7 +3,7 @@
 import base64
 import gzip
 import json
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from copy import copy
 from dataclasses import replace
 from typing import Any
@@ -13,7 +13,8 @@ from bokeh.embed import json_item
 from bokeh.resources import Resources
 from jinja2 import Template
 
-from engine.core.errors import Progress
+from engine.core.errors import Note, Progress
+from engine.core.fit import Fit
 from splineviz.assets import asset
 from splineviz.plots.chart import Chart, Frame, Layer, Moment
 from splineviz.plots.figure import LiveFigure
@@ -29,6 +30,7 @@ def standalone_page(
     charts: Mapping[str, Chart],
     start: Moment,
     moment_at: Callable[[float], Moment],
+    notes: Callable[[Fit], Sequence[Note]],
     progress: Progress,
 ) -> bytes:
     grid = start.fit.model.curve().log10_nlam
@@ -43,7 +45,7 @@ def standalone_page(
             f"{number(fit.sigma)} · V {number(fit.gcv, 4)}"
         )
         cards = {card: _compact(charts[card], frame) for card, frame in frames.items()}
-        stops.append({"status": status, "notes": [note.message for note in fit.notes], "cards": cards})
+        stops.append({"status": status, "notes": [note.message for note in notes(fit)], "cards": cards})
     content = {
         "start": int(np.searchsorted(places, start.fit.log10_nlam)),
         "stops": stops,

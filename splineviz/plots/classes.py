@@ -120,7 +120,7 @@ class ClassView:
     def remark(self, fit: Any, values: Array) -> str:
         if not fit.is_constrained:
             return f"Unconstrained, it runs from {values.min():.2f} to {values.max():.2f}.".replace("-", "−")
-        return f"Clipped to [0, 1] by at most {max(0.0, -values.min()):.4f}."
+        return sentences(f"Clipped to [0, 1] by at most {max(0.0, -values.min()):.4f}.", _priors_remark(fit))
 
 
 class ProbabilityMapChart(GridChart):
@@ -263,7 +263,17 @@ class ErrorSheet(Chart):
         ]
         header = ["", "Forced rule: wrong", "Doubt rule: right", "Doubt rule: wrong", "Doubt rule: undecided"]
         caption = f"Training errors, not held-out ones: they are counted on the same {fit.n:,} rows that were fitted."
-        return Frame({}, sentences(caption, self._rivals.remark), sheet=Sheet(header, rows))
+        return Frame(
+            {}, sentences(caption, _priors_remark(fit), self._rivals.remark), sheet=Sheet(header, rows)
+        )
+
+
+def _priors_remark(fit: Any) -> str:
+    """With over two classes the sliders need not sum to 1, so the priors in use are spelt out."""
+    if len(fit.priors) == 2 or np.allclose(fit.priors, fit.model.priors):
+        return ""
+    shares = ", ".join(f"{label} {prior:.2f}" for label, prior in zip(fit.classes, fit.priors, strict=True))
+    return f"Priors, rescaled to sum to 1: {shares}."
 
 
 def _tint(color: str) -> str:

@@ -94,10 +94,10 @@ def _coefficients(scene: Scene, progress: Progress) -> File:
 
 def _grid(scene: Scene, esri: bool, progress: Progress) -> File:
     grid = SurfaceGrid(scene.analysis, scene.fit, scene.request.settings, square=esri)
-    # An ESRI grid has no room for a label, so its name says what was held.
-    stem = re.sub(
-        r"[^\w.-]+", "_", " ".join(["surface", *(f"{name} {value:g}" for name, value in grid.held.items())])
-    )[:100]
+    # An ESRI grid has no room for a label, so its name says which class it is of, and what was held.
+    what = grid.surface if esri and grid.surface != "predicted" else "surface"
+    held = [f"{name} {value:g}" for name, value in grid.held.items()]
+    stem = re.sub(r"[^\w.-]+", "_", " ".join([what, *held])).strip("_")[:100]
     return (f"{stem}.asc", grid.to_esri()) if esri else (f"{stem}.csv", tables.to_csv(grid.table))
 
 
@@ -131,6 +131,7 @@ def _web_page(scene: Scene, progress: Progress) -> File:
         charts,
         Moment(scene.fit, settings),
         moment_at,
+        analysis.notes,
         progress,
     )
     return "splineviz.html", page

@@ -28,7 +28,7 @@ def _for_criterion(name: str) -> dict[str, Callable[[Any], str]]:
         f"lab_{name}_coverage": lambda scene: f"{lab(scene).covered.mean():.0%}",
         f"lab_{name}_worst_coverage": lambda scene: f"{lab(scene).covered.min():.0%}",
         f"lab_{name}_interpolating": lambda scene: (
-            f"{np.mean(lab(scene).edf > INTERPOLATION_SHARE * scene.fit.n):.0%}"
+            f"{np.mean(lab(scene).edf > INTERPOLATION_SHARE * scene.fit.n):.1%}"
         ),
     }
 

@@ -24,6 +24,7 @@ def test_dragging_lambda_and_the_priors(visit):
     middle = box["y"] + box["height"] / 2
     tab.drag((box["x"] + 0.25 * box["width"], middle), (box["x"] + 0.9 * box["width"], middle))
     shifted = fit.with_priors([36 / 145, 76 / 145, float(prior.input_value())])
+    expect(tab.caption("fit")).to_contain_text(f"overt {shifted.priors[2]:.2f}.")
     tab.click("Errors", role="tab")
     wrong = np.sum(shifted.classes[shifted.predict(x).argmax(axis=1)] != patients["group"])
     expect(tab.page.locator(".sheet tbody td").first).to_have_text(f"{wrong} ({wrong / 145:.1%})")

@@ -21,7 +21,7 @@ from splineviz.export.figures import figure_file
 from splineviz.export.grid import SurfaceGrid
 from splineviz.export.predictions import predictions
 from splineviz.export.script import python_script
-from splineviz.export.tables import coefficient_table, curve_table
+from splineviz.export.tables import coefficient_table, curve_table, to_csv
 from splineviz.recipe import Recipe, Smoothing
 from splineviz.saved import Saved, reopen, save, to_link, with_link
 from splineviz.ui.page import opening
@@ -105,6 +105,14 @@ def test_a_messy_edited_table_comes_back_too(tmp_path, monkeypatch):
     assert at_data["predicted"][:3].tolist() == pytest.approx(fit.fitted[:3])
     assert at_data["standard_error"][:3].tolist() == pytest.approx(fit.sigma * np.sqrt(fit.leverage[:3]))
     assert coefficient_table(fit)["coefficient"][:3].tolist() == pytest.approx(fit.coefficients)
+
+
+def test_new_patients_get_a_class_and_far_ones_are_marked():
+    analysis, fit = fitted(recipe_for("posterior"), None)
+    table = predictions(analysis, fit, read(b"insulin,sspg\n150,80\n50,400\n2000,900\n,200\n"))
+    assert table["predicted"][:2].tolist() == ["normal", "overt"]
+    assert table["outside_data"][:3].tolist() == [False, False, True]
+    assert to_csv(table).endswith(b",,,,,\n")
 
 
 def test_a_file_of_format_1_still_opens_and_bad_ones_are_explained():

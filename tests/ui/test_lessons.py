@@ -30,13 +30,13 @@ CLAIMS = {
         b["leverage"] > 2 * a["leverage"] and abs(b["deleted_residual"]) > abs(b["residual"])
     ),
     "correlated-noise": lambda a, b, c: (
-        b["lab_gcv_edf"] > b["lab_gml_edf"] > a["lab_gcv_edf"] > c["edf"] and b["lab_gcv_coverage"] < 65
+        b["lab_gcv_edf"] > b["lab_gml_edf"] > a["lab_gcv_edf"] > c["gml_edf"] and b["lab_gcv_coverage"] < 65
     ),
     "is-a-line-enough": lambda a, b: a["p_value"] > 0.05 > 10 * b["p_value"] and a["null_curved"] > 30,
-    "blur": lambda a, b, c, d: a["edf"] > 3 * b["edf"] and c["diagnostic"] > 0.999 > d["diagnostic"],
+    "blur": lambda a, b, c, d: a["gml_edf"] > 3 * b["gml_edf"] and c["diagnostic"] > 0.999 > d["diagnostic"],
     "ridge": lambda a, b, c: a["risk"] > 1.5 * b["risk"],
     "partial-spline": lambda a, b, c: (
-        a["gcv_edf"] == a["n"] and a["edf"] > 2 * b["edf"] and b["slope"] < -10 * b["slope_error"]
+        a["gcv_edf"] == a["n"] and a["gml_edf"] > 2 * b["gml_edf"] and b["slope"] < -10 * b["slope_error"]
     ),
     "probabilities": lambda a, b, c, d: a["overshoot"] > 100 * b["overshoot"],
     "multigrid": lambda a, b, c, d: a["risk"] > 10 * b["risk"] and c["cells"] > 32,
