@@ -39,6 +39,7 @@ def to_overlay(chart: Chart, frame: Frame, hook: Callable[[Layer], Callable[[Any
         logy=chart.y.log,
         xlim=chart.x.range,
         ylim=chart.y.range,
+        normalize=False,
         responsive=True,
         show_legend=False,
         shared_axes=False,
@@ -54,6 +55,7 @@ def _element(chart: Chart, layer: Layer, data: Columns) -> hv.Element:
         "default_tools": [],
         "alpha": layer.alpha,
         "apply_ranges": False,
+        "normalize": False,
     }
     if layer.scale:
         style.update(cmap=colors_of(layer.scale), clim=layer.scale.axis.range)
@@ -68,8 +70,9 @@ def _element(chart: Chart, layer: Layer, data: Columns) -> hv.Element:
         return curve.opts(color=layer.color, line_width=layer.size, line_dash=layer.dash, **style)
     if layer.kind == "area":
         return hv.Area((data["x"], data["y"])).opts(color=layer.color, line_width=0, **style)
-    paint = "color" if layer.scale else layer.color
-    extra = [paint] if paint in data else []
+    # LiveFigure attaches a column of ready colours. Shown one, HoloViews would first import every colour map.
+    paint = "color" if layer.scale else "black" if layer.color == "color" else layer.color
+    extra = ["color"] if layer.scale else []
     points = hv.Points({name: data[name] for name in ("x", "y", *extra)}, vdims=extra)
     if layer.hollow:
         style.update(line_color=paint, fill_color=None, line_width=1.5 if layer.marker == "x" else 2.5)

@@ -11,6 +11,7 @@ from typing import Any
 import holoviews as hv
 import numpy as np
 from bokeh import events, models
+from holoviews.core.data import disable_pipeline
 
 from splineviz.plots.chart import Axis, Chart, Columns, Frame, Layer
 from splineviz.plots.elements import layer_columns, to_overlay
@@ -20,6 +21,7 @@ _RENDERING = threading.Lock()
 _RENDERER = hv.plotting.bokeh.BokehRenderer.instance(webgl=False)
 # Single precision halves the traffic, unless a large offset would then swallow the detail.
 _MOST_OFFSET = 1e3
+_ONE_LOOK = {"selection_glyph": None, "nonselection_glyph": None, "muted_glyph": None}
 TEXT_SIZE, TICK_SIZE = "13px", "12px"
 
 
@@ -27,7 +29,8 @@ class LiveFigure:
     def __init__(self, chart: Chart, frame: Frame) -> None:
         self.chart = chart
         drawn: dict[str, Any] = {}
-        with _RENDERING:
+        # HoloViews would otherwise record every step, for a replay that never comes.
+        with _RENDERING, disable_pipeline():
             plot = _RENDERER.get_plot(to_overlay(chart, frame, partial(_keeper, drawn)))
             # HoloViews ties the plot to the end of the process-wide document, which never comes.
             plot.document = None
@@ -39,9 +42,6 @@ class LiveFigure:
             self._take_over(layer, layer_columns(layer, frame))
         self._set_axes()
         self._add_tools()
-        # Bokeh makes its default values when they are first read: better here than on the event loop.
-        for model in self.figure.references():
-            model.properties_with_values(include_defaults=False)
 
     def show(self, frame: Frame) -> None:
         for name, columns in frame.data.items():
@@ -65,16 +65,9 @@ class LiveFigure:
             columns = {**columns, "x": [left], "y": [bottom], "dw": [right - left], "dh": [top - bottom]}
         renderer.data_source = models.ColumnDataSource(_for_bokeh(columns))
         if layer.color == "color":
-            # HoloViews would read its own copy of that column, which has just been replaced.
             renderer.glyph.update(**{"line_color" if layer.hollow else "fill_color": "color"})
         # The overlay canvas repaints without the axes, which cost more than the marks do.
-        renderer.update(
-            level="overlay" if layer.alpha else "glyph",
-            name=layer.name,
-            selection_glyph=None,
-            nonselection_glyph=None,
-            muted_glyph=None,
-        )
+        renderer.update(level="overlay" if layer.alpha else "glyph", name=layer.name, **_ONE_LOOK)
 
     def _set_axes(self) -> None:
         chart, figure = self.chart, self.figure
@@ -90,7 +83,8 @@ class LiveFigure:
         )
         if chart.equal_aspect:
             # Bokeh keeps an aspect ratio only for ranges that follow data, so they follow the corners.
-            corners = figure.line(list(chart.x.range), list(chart.y.range), line_alpha=0)
+            source = models.ColumnDataSource({"x": list(chart.x.range), "y": list(chart.y.range)})
+            corners = figure.add_glyph(source, models.Line(x="x", y="y", line_alpha=0), **_ONE_LOOK)
             figure.x_range, figure.y_range = (
                 models.DataRange1d(renderers=[corners], range_padding=0) for _ in "xy"
             )
@@ -123,11 +117,12 @@ class LiveFigure:
         tools: list[Any] = []
         for layer in (layer for layer in self.chart.layers if layer.tooltips):
             # An unseen, larger twin of each point is easier to hit.
-            level = "glyph" if "y" in layer.data or not layer.alpha else "overlay"
-            target = figure.scatter(
-                "x", "y", source=self.renderers[layer.name].data_source, size=12, color=None, level=level
+            target = figure.add_glyph(
+                self.renderers[layer.name].data_source,
+                models.Scatter(x="x", y="y", size=12, line_color=None, fill_color=None),
+                level="glyph" if "y" in layer.data or not layer.alpha else "overlay",
+                **_ONE_LOOK,
             )
-            target.update(selection_glyph=None, nonselection_glyph=None, muted_glyph=None)
             tooltips = [(label, f"@{column}") for label, column in layer.tooltips]
             tools.append(models.HoverTool(renderers=[target], tooltips=tooltips, limit=1))
             if layer.rows is not None and self.chart.touch_mode != "remove":
