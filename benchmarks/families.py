@@ -10,7 +10,8 @@ from benchmarks.measure import best_times, in_own_process, peak_gigabytes, repor
 from splineviz.analysis import build_analysis
 from splineviz.catalog.families import FAMILIES
 from splineviz.data import simulated
-from splineviz.data.examples import EXAMPLES, Example
+from splineviz.data.example import Example
+from splineviz.data.examples import EXAMPLES
 from splineviz.recipe import Recipe, Smoothing
 from splineviz.ui.scene import Request, compose
 

@@ -7,13 +7,13 @@ from typing import Any
 from engine.core.errors import InputError
 from engine.core.inputs import as_number
 from splineviz.catalog import find_model
-from splineviz.data.examples import Draw, find_example
-from splineviz.data.touch import Touch
+from splineviz.data.example import Draw
+from splineviz.data.examples import find_example
+from splineviz.data.touch import MOST_TOUCHES, Touch
 from splineviz.recipe import Recipe, Smoothing
 
 # In the order in which they apply: an example brings its own model, and a model its own options.
 PARTS = ("example", "model", "columns", "options", "draw", "project", "touches", "smoothing")
-MOST_TOUCHES = 1000
 
 
 def to_plain(recipe: Recipe) -> dict[str, Any]:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from splineviz.data.dataset import Roles
-from splineviz.data.examples import Draw, Example
+from splineviz.data.example import Draw, Example
 from splineviz.data.touch import Touch
 
 

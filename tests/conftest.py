@@ -1,3 +1,5 @@
+import gc
+
 import pytest
 from threadpoolctl import threadpool_limits
 
@@ -9,3 +11,16 @@ def one_blas_thread():
     """The tests' problems are small, and on a busy machine spare threads only spin."""
     with threadpool_limits(1):
         yield
+
+
+@pytest.fixture(autouse=True, scope="session")
+def seldom_collect():
+    """By default the collector searches every imported library, again and again."""
+    gc.freeze()
+    gc.set_threshold(100_000, 20, 100)
+
+
+@pytest.fixture
+def without_figures(monkeypatch):
+    """Scenes have their charts and frames, but skip the costly step of drawing them."""
+    monkeypatch.setattr("splineviz.ui.scene.LiveFigure", lambda chart, frame: None)

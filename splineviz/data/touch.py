@@ -9,6 +9,9 @@ import pandas as pd
 from engine.core.errors import InputError, Note
 from splineviz.data.dataset import Dataset
 
+# Links and saved files are held to this too, so whatever the page accepts can be reopened.
+MOST_TOUCHES = 1000
+
 
 @dataclass(frozen=True)
 class Touch:
@@ -22,6 +25,12 @@ def touched(dataset: Dataset, touches: Sequence[Touch]) -> Dataset:
     """A changed copy. In an added row, the columns not given take a middling value of their own."""
     if not touches:
         return dataset
+    if len(touches) > MOST_TOUCHES:
+        raise InputError(
+            f"There can be up to {MOST_TOUCHES:,} edits. Undo this one, and edit the file instead."
+        )
+    if not all(np.isfinite(list(touch.values.values())).all() for touch in touches if touch.values):
+        raise InputError("A point's values must be finite numbers. Undo this edit.")
     frame = dataset.frame.set_axis(dataset.row_numbers)
     changed = {name for touch in touches for name in touch.values or ()}
     if unknown := changed - set(dataset.names_of(["number"])):

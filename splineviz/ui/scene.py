@@ -82,11 +82,8 @@ class Scene:
     def saved(self) -> Saved:
         """All that it takes to show this again."""
         request, recipe, model = self.request, self.request.recipe, self.fit.model
-        if (
-            isinstance(model, TunedModel)
-            and recipe.smoothing.is_manual
-            and model.tuning != recipe.options.get("tuning", "gml")
-        ):
+        # The last criterion to tune the model still shapes the fit, however λ has been chosen since.
+        if isinstance(model, TunedModel) and model.tuning != recipe.options.get("tuning", "gml"):
             recipe = replace(recipe, options={**recipe.options, "tuning": model.tuning})
         return Saved(recipe, request.upload, request.views, request.settings)
 

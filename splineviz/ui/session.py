@@ -10,7 +10,8 @@ import param
 from engine.core.errors import InputError, Progress, TooLargeError
 from splineviz.catalog import find_model
 from splineviz.data.dataset import Dataset
-from splineviz.data.examples import Draw, find_example
+from splineviz.data.example import Draw
+from splineviz.data.examples import find_example
 from splineviz.data.reading import read_bytes
 from splineviz.data.reading.options import ReadOptions
 from splineviz.data.saved_table import is_saved_analysis

@@ -162,10 +162,9 @@ def test_gdal_reads_an_asymmetric_grid_the_right_way_round(tmp_path, x, project)
 @pytest.mark.parametrize(
     ("model", "views"), [("tps", {}), ("posterior", {}), ("ridge", {}), ("partial", {"fit": "relief"})]
 )
-def test_plots_are_saved_as_pictures(model, views, monkeypatch):
+def test_plots_are_saved_as_pictures(model, views, without_figures):
     from PIL import Image
 
-    monkeypatch.setattr("splineviz.ui.scene.LiveFigure", lambda chart, frame: None)
     cards = compose(Request(recipe_for(model), views=views), None, lambda *_: None).cards
     picture = Image.open(io.BytesIO(figure_file(cards["fit"].chart, cards["fit"].frame, "$\\oops$", "png")))
     assert np.mean(np.asarray(picture.convert("L")) < 250) > 0.03

@@ -31,9 +31,8 @@ def visitor():
 
 
 @pytest.fixture
-def scene_of(monkeypatch):
-    """A lesson step's scene, with its charts but without drawing them, which the browser tests do."""
-    monkeypatch.setattr("splineviz.ui.scene.LiveFigure", lambda chart, frame: None)
+def scene_of(without_figures):
+    """A lesson step's scene."""
     return lambda step: compose(
         Request(step.recipe, None, step.views, step.settings, step.selected), None, lambda *_: None
     )

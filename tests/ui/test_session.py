@@ -6,7 +6,8 @@ import pytest
 from bokeh.core.validation import check_integrity
 
 from splineviz.data.dataset import Dataset
-from splineviz.data.examples import EXAMPLES, Draw
+from splineviz.data.example import Draw
+from splineviz.data.examples import EXAMPLES
 from splineviz.recipe import Smoothing
 from splineviz.ui import edits
 

@@ -1,0 +1,58 @@
+"""Whatever state the controls lead to, what is saved gives back the fit on the screen."""
+
+from dataclasses import replace
+from urllib.parse import parse_qsl
+
+import numpy as np
+import pytest
+
+from splineviz.data.touch import MOST_TOUCHES, Touch
+from splineviz.recipe import Smoothing
+from splineviz.saved import reopen, save, to_link
+from splineviz.ui.exports import code_for
+from splineviz.ui.page import opening
+from splineviz.ui.scene import Request, compose
+from tests.export.test_round_trips import run
+
+pytestmark = pytest.mark.usefixtures("without_figures")
+
+
+def check_round_trips(scene):
+    from_file = reopen(save(scene.saved, scene.analysis.dataset), "saved")
+    from_link, faults = opening(None, dict(parse_qsl(to_link(scene.saved))))
+    assert faults == []
+    fits = [
+        compose(Request(saved.recipe, saved.dataset, saved.views, saved.settings), None, lambda *_: None).fit
+        for saved in (from_file, from_link)
+    ]
+    for fit in (*fits, run(code_for(scene))):
+        np.testing.assert_allclose(fit.fitted, scene.fit.fitted, rtol=1e-7)
+
+
+@pytest.mark.parametrize(
+    "then",
+    [Smoothing("gcv"), Smoothing("gml"), Smoothing("ocv"), Smoothing("ubr", sigma=18), Smoothing(edf=9)],
+    ids=lambda smoothing: smoothing.criterion,
+)
+def test_the_terms_that_gcv_tuned_are_kept_however_lambda_is_then_chosen(visitor, then):
+    user = visitor("ozone_terms")
+    for smoothing in (Smoothing("gcv"), then):
+        user.session.smooth(smoothing)
+        scene = user.settle()
+    assert scene.fit.model.tuning == ("gml" if then.criterion == "gml" else "gcv")
+    check_round_trips(scene)
+
+
+@pytest.mark.parametrize(
+    ("touches", "message"),
+    [
+        ((Touch(101, {"x": 1.0, "y": np.nan}),), "finite"),
+        ((Touch(101, {"x": np.inf, "y": 1.0}),), "finite"),
+        ((Touch(3),) * (MOST_TOUCHES + 1), "1,000 edits"),
+    ],
+)
+def test_an_edit_that_could_not_be_reopened_is_refused(visitor, touches, message):
+    user = visitor("wahba_wold")
+    user.session.edit(replace(user.session.recipe, touches=touches))
+    check_round_trips(user.settle())
+    assert message in user.session.problem.message
