@@ -15,6 +15,7 @@ def test_every_example_opens_and_follows_a_drag(visit):
         tab.pick("Data", example.title)
         expect(tab.page.get_by_text(example.about).first).to_be_visible()
         if example.model == "multigrid":
+            tab.pick("Grid cells", "32")
             tab.pick("Sample size n", "500")
             expect(tab.status).to_contain_text("of 500")
         expect(tab.status).to_contain_text(re.compile("λ by "))

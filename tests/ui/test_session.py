@@ -8,8 +8,12 @@ from bokeh.core.validation import check_integrity
 from splineviz.data.dataset import Dataset
 from splineviz.data.example import Draw
 from splineviz.data.examples import EXAMPLES
+from splineviz.plots.figure import LiveFigure
 from splineviz.recipe import Smoothing
 from splineviz.ui import edits
+
+# Drawing is the costly step, so the tests that look at a figure draw it themselves.
+pytestmark = pytest.mark.usefixtures("without_figures")
 
 
 def own_table(**columns):
@@ -17,7 +21,8 @@ def own_table(**columns):
     return lambda: Dataset("own.csv", frame, np.arange(len(frame)) + 2)
 
 
-def check_every_tab(user):
+def check_every_tab(user, drawn):
+    """``drawn`` gathers the forms of chart that have been drawn, so that each is drawn once."""
     session = user.session
     assert session.problem is None
     for card, shown in session.scene.cards.items():
@@ -25,11 +30,19 @@ def check_every_tab(user):
             session.show(card, view)
             now = user.settle().cards[card]
             assert (session.problem, now.view) == (None, view)
-            if now.figure:
-                axes = now.figure.chart.x, now.figure.chart.y
+            if now.chart and now.chart.layers:
+                axes = now.chart.x, now.chart.y
                 assert all(np.isfinite(axis.range).all() and axis.range[0] < axis.range[1] for axis in axes)
                 assert "nan" not in now.frame.caption
-                assert check_integrity(now.figure.figure.references()).error == []
+                form = (view, *(layer.name for layer in now.chart.layers))
+                if form not in drawn:
+                    drawn.add(form)
+                    assert check_integrity(LiveFigure(now.chart, now.frame).figure.references()).error == []
+
+
+@pytest.fixture(scope="module")
+def drawn():
+    return set()
 
 
 # One example for each way that a model can be drawn. A browser test opens all the rest.
@@ -37,12 +50,12 @@ KINDS = {(each.model, min(len(each.columns["x"]), 3)): name for name, each in re
 
 
 @pytest.mark.parametrize("name", KINDS.values())
-def test_every_kind_of_fit_opens_on_every_tab_and_reaches_both_ends_of_the_slider(visitor, name):
+def test_every_kind_of_fit_opens_on_every_tab_and_reaches_both_ends_of_the_slider(visitor, name, drawn):
     user = visitor(name, draw=Draw(2000, 0.1) if EXAMPLES[name].model == "multigrid" else None)
     criterion = user.session.scene.cards["criterion"].chart
     first_curve = next(layer.data["y"] for layer in criterion.layers if layer.name == "series0")
     assert np.ptp(np.clip(first_curve, *criterion.y.range)) > 0.3 * np.ptp(criterion.y.range)
-    check_every_tab(user)
+    check_every_tab(user, drawn)
     edfs = []
     for end in user.session.scene.analysis.model.curve().log10_nlam[[0, -1]]:
         user.session.smooth(Smoothing(log10_nlam=end))
@@ -68,7 +81,7 @@ def test_degenerate_responses_still_draw(visitor, dimension, response):
     user = visitor("mcycle")
     user.session.load(own_table(**{f"x{j}": x[:, j] for j in range(dimension)}, z=y[response]))
     assert user.settle().analysis.names("y") == ("z",)
-    check_every_tab(user)
+    check_every_tab(user, drawn=set())
 
 
 def test_new_noise_reuses_the_decomposition_and_keeps_a_manual_lambda(visitor):
@@ -82,7 +95,8 @@ def test_new_noise_reuses_the_decomposition_and_keeps_a_manual_lambda(visitor):
     assert after.fit.rss != before.fit.rss
 
 
-def test_the_latest_request_wins_and_a_drag_rebuilds_nothing(visitor):
+def test_the_latest_request_wins_and_a_drag_rebuilds_nothing(visitor, monkeypatch):
+    monkeypatch.setattr("splineviz.ui.scene.LiveFigure", LiveFigure)
     user = visitor("mcycle")
     before = user.session.scene
     for ticket, place in enumerate(np.linspace(0, 2, 20), start=1):
@@ -141,14 +155,14 @@ def test_blanking_hides_only_cells_far_from_the_sites(visitor):
     user.session.edit(replace(user.session.recipe, options={"scale": "range"}))
     user.session.adjust("blank", True)
     fit_card = user.settle().cards["fit"]
-    chart, blank = fit_card.figure.chart, np.isnan(fit_card.frame.data["surface"]["image"])
+    chart, blank = fit_card.chart, np.isnan(fit_card.frame.data["surface"]["image"])
     assert 0.05 < blank.mean() < 0.7
     assert not blank[
         np.searchsorted(chart.rows, chart.sites[1]), np.searchsorted(chart.columns, chart.sites[0])
     ].any()
 
 
-def test_multigrid_previews_each_grid_and_cancelling_brings_back_the_last_fit(visitor):
+def test_multigrid_previews_each_grid_and_cancelling_brings_back_the_last_fit(visitor, drawn):
     user = visitor("topo")
     session, before, seen = user.session, user.session.scene, []
     session.param.watch(lambda event: seen.append(event.new), "scene")
@@ -162,4 +176,4 @@ def test_multigrid_previews_each_grid_and_cancelling_brings_back_the_last_fit(vi
     session.choose_model("multigrid")
     grids = user.settle().analysis.model.grids
     assert [scene.analysis.model.cells for scene in seen] == [grid.cells for grid in grids]
-    check_every_tab(user)
+    check_every_tab(user, drawn)
