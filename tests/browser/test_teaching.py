@@ -1,33 +1,14 @@
-"""Lessons and the teaching tools."""
+"""The teaching tools."""
 
 import numpy as np
 import pytest
 from playwright.sync_api import expect
 
 import splineviz as sv
-from splineviz.lessons import all_lessons
 from tests import examples
 
 SAMPLE = examples.table("wahba_wold")
 MODEL = sv.ThinPlate(SAMPLE["x"], SAMPLE["y"])
-
-
-def test_walking_through_every_lesson(visit):
-    tab = visit("?lesson=coverage")
-    panel = tab.page.get_by_role("region", name="Lesson")
-    expect(panel).to_contain_text("What 95% means")
-    for lesson in all_lessons().values():
-        tab.page.get_by_text("Lessons ▾").click()
-        tab.click(lesson.title)
-        for position in range(len(lesson.steps)):
-            if position:
-                tab.click("Next")
-            expect(panel).to_contain_text(f"{lesson.title} · {position + 1} of")
-            expect(tab.page.locator(".cards.current")).to_have_count(1)
-            expect(panel).not_to_contain_text("…")
-            expect(tab.alert).to_be_hidden()
-    tab.click("Close")
-    expect(panel).to_be_hidden()
 
 
 def test_a_point_dragged_up_by_one_lifts_the_curve_by_its_leverage(visit):

@@ -1,29 +1,10 @@
-"""Every example, and the controls that only the further models have."""
+"""The controls that only the further models have."""
 
-import re
 
 from playwright.sync_api import expect
 
 import splineviz as sv
-from splineviz.data.examples import EXAMPLES
 from tests import examples
-
-
-def test_every_example_opens_and_follows_a_drag(visit):
-    tab = visit("?example=topo")
-    for example in EXAMPLES.values():
-        tab.pick("Data", example.title)
-        expect(tab.page.get_by_text(example.about).first).to_be_visible()
-        if example.model == "multigrid":
-            tab.pick("Grid cells", "32")
-            tab.pick("Sample size n", "500")
-            expect(tab.status).to_contain_text("of 500")
-        expect(tab.status).to_contain_text(re.compile("λ by "))
-        expect(tab.page.locator(".cards.current")).to_have_count(1)
-        before = tab.page.get_by_label("Type λ").input_value()
-        tab.drag_slider(0.63)
-        expect(tab.page.get_by_label("Type λ")).not_to_have_value(before)
-        expect(tab.alert).to_be_hidden()
 
 
 def test_a_jump_can_be_dragged(visit):

@@ -1,0 +1,43 @@
+"""Every example and every lesson. These take longest, so the file's name makes them start first."""
+
+import re
+
+from playwright.sync_api import expect
+
+from splineviz.data.examples import EXAMPLES
+from splineviz.lessons import all_lessons
+
+
+def test_every_example_opens_and_follows_a_drag(visit):
+    tab = visit("?example=topo")
+    for example in EXAMPLES.values():
+        tab.pick("Data", example.title)
+        expect(tab.page.get_by_text(example.about).first).to_be_visible()
+        if example.model == "multigrid":
+            tab.pick("Grid cells", "32")
+            tab.pick("Sample size n", "500")
+            expect(tab.status).to_contain_text("of 500")
+        expect(tab.status).to_contain_text(re.compile("λ by "))
+        expect(tab.page.locator(".cards.current")).to_have_count(1)
+        before = tab.page.get_by_label("Type λ").input_value()
+        tab.drag_slider(0.63)
+        expect(tab.page.get_by_label("Type λ")).not_to_have_value(before)
+        expect(tab.alert).to_be_hidden()
+
+
+def test_walking_through_every_lesson(visit):
+    tab = visit("?lesson=coverage")
+    panel = tab.page.get_by_role("region", name="Lesson")
+    expect(panel).to_contain_text("What 95% means")
+    for lesson in all_lessons().values():
+        tab.page.get_by_text("Lessons ▾").click()
+        tab.click(lesson.title)
+        for position in range(len(lesson.steps)):
+            if position:
+                tab.click("Next")
+            expect(panel).to_contain_text(f"{lesson.title} · {position + 1} of")
+            expect(tab.page.locator(".cards.current")).to_have_count(1)
+            expect(panel).not_to_contain_text("…")
+            expect(tab.alert).to_be_hidden()
+    tab.click("Close")
+    expect(panel).to_be_hidden()
