@@ -1,6 +1,5 @@
 """The controls that only the further models have."""
 
-
 from playwright.sync_api import expect
 
 import splineviz as sv
