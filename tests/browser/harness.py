@@ -15,12 +15,21 @@ from playwright.sync_api import expect, sync_playwright
 
 ROOT = Path(__file__).parents[2]
 CHROMIUM_NAMES = ("chromium", "chromium-browser", "google-chrome", "chrome")
+# This list replaces Playwright's own, so it repeats those that keep Chromium off the network, or that tests rely on.
+UNWANTED_FEATURES = [
+    *("OptimizationHints", "NetworkTimeServiceQuerying", "PreconnectToSearch", "MediaRouter", "AimEnabled"),
+    *("LensOverlay", "HttpsUpgrades", "HttpsFirstBalancedModeAutoEnable", "PaintHolding"),
+    "DestroyProfileOnBrowserClose",
+    # The address bar's pop-ups take a second of processor time in each new window.
+    *("WebUIOmniboxPopup", "WebUIOmniboxAimPopup"),
+]
 CHROMIUM_FLAGS = [
     "--disable-background-networking",
     "--disable-component-update",
     "--disable-sync",
     "--disable-quic",
     "--disable-gpu",
+    f"--disable-features={','.join(UNWANTED_FEATURES)}",
 ]
 WAIT_MS = 30_000
 expect.set_options(timeout=WAIT_MS)

@@ -15,8 +15,7 @@ def test_every_example_opens_and_follows_a_drag(visit):
         expect(tab.page.get_by_text(example.about).first).to_be_visible()
         if example.model == "multigrid":
             tab.pick("Grid cells", "32")
-            tab.pick("Sample size n", "500")
-            expect(tab.status).to_contain_text("of 500")
+            expect(tab.page.locator(".notes")).to_contain_text("a grid 32 cells long")
         expect(tab.status).to_contain_text(re.compile("λ by "))
         expect(tab.page.locator(".cards.current")).to_have_count(1)
         before = tab.page.get_by_label("Type λ").input_value()
