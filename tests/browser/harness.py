@@ -142,16 +142,16 @@ class Dashboard:
         box = self.slider.bounding_box()
         return box["x"] + share * box["width"], box["y"] + box["height"] / 2
 
-    def drag(self, start, end):
+    def drag(self, start, end, steps=8):
         mouse = self.page.mouse
         mouse.move(*start)
         mouse.down()
-        mouse.move(*end, steps=8)
+        mouse.move(*end, steps=steps)
         mouse.up()
 
-    def drag_slider(self, share):
+    def drag_slider(self, share, steps=8):
         """Returns log10(nλ) once the figures have caught up."""
-        self.drag(self.along_slider(0.5), self.along_slider(share))
+        self.drag(self.along_slider(0.5), self.along_slider(share), steps)
         return self.settled()
 
     def settled(self):

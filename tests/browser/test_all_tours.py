@@ -19,7 +19,7 @@ def test_every_example_opens_and_follows_a_drag(visit):
         expect(tab.status).to_contain_text(re.compile("λ by "))
         expect(tab.page.locator(".cards.current")).to_have_count(1)
         before = tab.page.get_by_label("Type λ").input_value()
-        tab.drag_slider(0.63)
+        tab.drag_slider(0.63, steps=2)
         expect(tab.page.get_by_label("Type λ")).not_to_have_value(before)
         expect(tab.alert).to_be_hidden()
 
