@@ -1,9 +1,8 @@
-import gc
-
 import pytest
 from threadpoolctl import threadpool_limits
 
 import splineviz  # noqa: F401  (loads the BLAS libraries, so that they can be limited)
+from splineviz.ui.tuning import tune_process
 
 
 @pytest.fixture(autouse=True, scope="session")
@@ -16,8 +15,7 @@ def one_blas_thread():
 @pytest.fixture(autouse=True, scope="session")
 def seldom_collect():
     """By default the collector searches every imported library, again and again."""
-    gc.freeze()
-    gc.set_threshold(100_000, 20, 100)
+    tune_process()
 
 
 @pytest.fixture
