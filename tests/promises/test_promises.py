@@ -1,0 +1,130 @@
+"""What was written against a release, or saved with one, still works.
+
+Each ``release-*`` folder was made by running that release, and is never edited: a new release adds a folder.
+"""
+
+import inspect
+import json
+from pathlib import Path
+from urllib.parse import parse_qsl
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import splineviz as sv
+from splineviz.cli import _open_parser, main
+from splineviz.cli.fit import _parser as fit_parser
+from splineviz.lessons import all_lessons, read_folder
+from splineviz.saved import Saved, reopen
+from splineviz.ui.page import opening
+from splineviz.ui.quotes import quoted
+from splineviz.ui.scene import Request, compose
+
+pytestmark = pytest.mark.usefixtures("without_figures")
+RELEASES = sorted(Path(__file__).parent.glob("release-*"))
+
+
+def recorded(release, name):
+    return json.loads((release / f"{name}.json").read_text(encoding="utf-8"))
+
+
+every_release = pytest.mark.parametrize("release", RELEASES, ids=lambda folder: folder.name)
+every_model = pytest.mark.parametrize(
+    ("release", "model"),
+    [(release, model) for release in RELEASES for model in recorded(release, "fits")],
+    ids=lambda each: getattr(each, "name", each),
+)
+
+
+def shown(saved, selected=()):
+    request = Request(saved.recipe, saved.dataset, saved.views, saved.settings, selected)
+    return compose(request, None, lambda *_: None)
+
+
+def check_scene(scene, then):
+    fit = scene.fit
+    assert [fit.n, fit.lam, fit.edf, fit.gcv] == pytest.approx(
+        [then[name] for name in ("n", "lam", "edf", "gcv")], rel=1e-4
+    )
+    assert np.ravel(fit.fitted)[:5] == pytest.approx(then["first_fitted"], rel=1e-4, abs=1e-6)
+    assert {card: each.view for card, each in scene.cards.items()} == then["views"]
+    assert all(set(tabs) <= set(scene.cards[card].tabs) for card, tabs in then["tabs"].items())
+    controls = {control.name: control.value_in(scene.request.settings) for control in scene.controls}
+    assert {name: controls[name] for name in then["controls"]} == pytest.approx(then["controls"])
+
+
+def check_signature(function, then):
+    """The old parameters keep their order, kinds and defaults, and any new one has a default."""
+    now = inspect.signature(function).parameters
+    positional = [name for name, kind, *_ in then if kind == "POSITIONAL_OR_KEYWORD"]
+    assert list(now)[: len(positional)] == positional
+    for name, kind, *default in then:
+        if not kind.startswith("VAR_"):
+            assert now[name].kind.name in (kind, "POSITIONAL_OR_KEYWORD")
+            assert not default or json.loads(json.dumps(now[name].default)) == default[0]
+    required = {name for name, each in now.items() if each.default is each.empty}
+    assert required <= {name for name, _, *default in then if not default}
+
+
+@every_model
+def test_a_saved_analysis_opens_whole_in_the_page_the_command_and_the_api(release, model, capsys):
+    path, then = release / "saved" / f"{model}.json", recorded(release, "fits")[model]
+    check_scene(shown(reopen(path.read_bytes(), path.name)), then)
+    assert main(["fit", str(path), "--json"]) == 0
+    assert json.loads(capsys.readouterr().out)["edf"] == pytest.approx(then["edf"], rel=1e-4)
+    stored = json.loads(path.read_bytes())["table"]["columns"]
+    assert sv.read_table(path).to_dict("list") == {column["name"]: column["values"] for column in stored}
+
+
+@every_model
+def test_a_link_opens_the_same_view_and_its_fit_keeps_its_members(release, model):
+    then, members = recorded(release, "fits")[model], recorded(release, "members")
+    saved, faults = opening(None, dict(parse_qsl(then["link"])))
+    assert faults == []
+    check_scene(scene := shown(saved), then)
+    fit = scene.fit
+    for part, owner in (("fit", fit), ("model", fit.model), ("curve", fit.model.curve())):
+        for name, signature in members[f"{model} {part}"].items():
+            member = getattr(owner, name)
+            if signature is not None:
+                check_signature(member, signature)
+
+
+@every_release
+def test_a_lesson_file_sets_the_same_views_and_quotes_the_same_figures(release):
+    (lesson,) = read_folder(release / "lessons").values()
+    for step, then in zip(lesson.steps, recorded(release, "lesson").values(), strict=True):
+        scene = shown(Saved(step.recipe, None, step.views, step.settings), step.selected)
+        assert "".join(piece for piece, _ in quoted(step.text, scene)) == then["text"]
+        assert {card: each.view for card, each in scene.cards.items()} == then["views"]
+        assert scene.fit.edf == pytest.approx(then["edf"], rel=1e-4)
+
+
+@every_release
+def test_the_public_functions_and_classes_take_the_same_arguments(release):
+    for name, signature in recorded(release, "signatures").items():
+        assert name in sv.__all__
+        check_signature(getattr(sv, name), signature)
+    assert issubclass(sv.InputError, ValueError)
+
+
+@every_release
+def test_the_command_keeps_its_flags_and_its_output(release, capsys, tmp_path):
+    then = recorded(release, "command")
+    for command, parser in (("open", _open_parser()), ("fit", fit_parser())):
+        for flag, (count, choices) in then[command].items():
+            action = parser._option_string_actions[flag]
+            assert action.nargs == count
+            assert action.choices is None or set(choices) <= set(action.choices)
+    out = tmp_path / "out.csv"
+    assert main(["fit", str(release / "saved/partial.json"), "--json", "--test-null", "--out", str(out)]) == 0
+    assert set(then["json"]) <= set(json.loads(capsys.readouterr().out))
+    assert list(pd.read_csv(out))[: len(then["out"])] == then["out"]
+
+
+@every_release
+def test_every_example_and_lesson_keeps_the_name_that_links_use(release):
+    then = recorded(release, "command")
+    assert all(len(sv.example(name)) for name in then["examples"])
+    assert set(then["lessons"]) <= set(all_lessons())
