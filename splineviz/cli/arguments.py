@@ -2,7 +2,7 @@
 
 import argparse
 import sys
-from typing import NoReturn
+from typing import Any, NoReturn
 
 from engine.core.errors import InputError
 from splineviz.catalog.reading import READING_FIELDS
@@ -27,8 +27,9 @@ def add_reading_flags(parser: Parser) -> None:
 
 
 def read_file(arguments: argparse.Namespace) -> Dataset | Saved:
-    given = {field.name: getattr(arguments, field.name) for field in READING_FIELDS}
-    options = ReadOptions(**given | {"missing": tuple(arguments.missing or ())})
+    given: dict[str, Any] = {field.name: getattr(arguments, field.name) for field in READING_FIELDS}
+    given["missing"] = tuple(given["missing"] or ())
+    options = ReadOptions(**given)
     content, name, path = file_contents(sys.stdin.buffer if arguments.file == "-" else arguments.file)
     return reopen(content, name) if is_saved_analysis(content) else read_bytes(content, name, options, path)
 

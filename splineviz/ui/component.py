@@ -9,6 +9,7 @@ from panel.custom import JSComponent
 from panel.io.state import set_curdoc
 
 from splineviz.assets import asset
+from splineviz.ui.loop import sent_by_bokeh
 
 
 def script(*names: str) -> str:
@@ -47,7 +48,7 @@ class Component(JSComponent):
 
     def _process_bokeh_event(self, doc: Any, event: Any) -> None:
         """As Panel's own, less its process-wide busy flag, which nothing here shows and every move would pay for."""
-        with set_curdoc(doc):
+        with set_curdoc(doc), sent_by_bokeh(doc):
             self._process_event(event)
 
     def _handle_msg(self, message: dict[str, Any]) -> None:

@@ -1,7 +1,9 @@
 """Hands results from worker threads to a page's event loop."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import partial
+from typing import Any
 
 import panel as pn
 from panel.io.state import set_curdoc
@@ -9,8 +11,26 @@ from panel.io.state import set_curdoc
 from splineviz.ui import tuning
 
 
+@contextmanager
+def sent_by_bokeh(document: Any) -> Iterator[None]:
+    """Bokeh sends the changes made in the block.
+
+    Left to itself, Panel writes a message's parts without waiting for each. If the page closes between two of
+    them, the first one's error is never collected, and reaches the log as a traceback.
+    """
+    if document.callbacks.hold_value:
+        yield
+        return
+    document.hold("combine")
+    try:
+        with set_curdoc(document):
+            yield
+    finally:
+        document.unhold()
+
+
 class PageLoop:
-    """Runs callbacks on the loop. Each one's changes reach the browser in one message."""
+    """Runs callbacks on the loop."""
 
     def __init__(self) -> None:
         self._document = pn.state.curdoc
@@ -32,6 +52,6 @@ class PageLoop:
         session = self._document.session_context.session
         if session and session.connection_count and not self._loaded:
             return
-        with set_curdoc(self._document), pn.io.hold(self._document):
+        with sent_by_bokeh(self._document):
             while self._waiting:
                 self._waiting.pop(0)()
