@@ -3,11 +3,11 @@
 import holoviews as hv
 import panel as pn
 
-from splineviz.data.examples import OPENING_EXAMPLE, find_example
-from splineviz.plots.chart import Chart, Moment
-from splineviz.plots.elements import to_overlay
-from splineviz.recipe import Recipe
-from splineviz.ui.scene import Request, compose
+from splineviz.analysis.recipe import Recipe
+from splineviz.charts.chart import Chart, Moment
+from splineviz.examples import OPENING_EXAMPLE, find_example
+from splineviz.render.elements import to_overlay
+from splineviz.ui.state.scene import Request, compose
 
 scene = compose(Request(Recipe.of_example(find_example(OPENING_EXAMPLE))), None, lambda *_: None)
 model = scene.analysis.model

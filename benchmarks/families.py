@@ -7,13 +7,12 @@ from threadpoolctl import threadpool_limits
 
 import splineviz as sv
 from benchmarks.measure import best_times, in_own_process, peak_gigabytes, report
-from splineviz.analysis import build_analysis
-from splineviz.catalog.families import FAMILIES
-from splineviz.data import simulated
-from splineviz.data.example import Example
-from splineviz.data.examples import EXAMPLES
-from splineviz.recipe import Recipe, Smoothing
-from splineviz.ui.scene import Request, compose
+from splineviz.analysis.build import build_analysis
+from splineviz.analysis.recipe import Recipe, Smoothing
+from splineviz.catalog import FAMILIES
+from splineviz.examples import EXAMPLES, simulated
+from splineviz.examples.example import Example
+from splineviz.ui.state.scene import Request, compose
 
 
 def run() -> None:

@@ -4,8 +4,8 @@ from threadpoolctl import threadpool_limits
 
 import splineviz as sv
 from benchmarks.measure import best_times, report
-from engine.core.simulation import Noise, simulate
-from splineviz.data import simulated
+from engine.diagnostics.simulation import Noise, simulate
+from splineviz.examples import simulated
 
 
 def run() -> None:

@@ -19,7 +19,7 @@ from benchmarks.measure import (
     report_skipped,
     run_r,
 )
-from splineviz.data import simulated
+from splineviz.examples import simulated
 from tests.browser.harness import Dashboard
 
 

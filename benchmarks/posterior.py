@@ -8,8 +8,8 @@ from threadpoolctl import threadpool_limits
 import splineviz as sv
 from benchmarks.dragging import report_drag
 from benchmarks.measure import report
-from engine.core.discriminant import log_densities
-from splineviz.data import class_designs as designs
+from engine.constrained.discriminant import log_densities
+from splineviz.examples import class_designs as designs
 
 REPLICATES = 60
 # Mean accuracy of the same procedure in an independent implementation.

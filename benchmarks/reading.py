@@ -9,7 +9,7 @@ import pandas as pd
 
 import splineviz as sv
 from benchmarks.measure import best_times, report
-from splineviz.data import simulated
+from splineviz.examples import simulated
 
 
 def run() -> None:

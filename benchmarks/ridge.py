@@ -3,7 +3,7 @@
 import numpy as np
 
 from benchmarks.measure import best_times, report
-from engine.models.ridge import Ridge
+from engine.linear.ridge import Ridge
 
 ROWS, COLUMNS = 20_000, 500
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from benchmarks.measure import best_times, has_r_package, in_own_process, report, report_skipped, run_r
 from engine.core.arrays import Array
-from engine.models.thin_plate import ThinPlate
+from engine.splines.thin_plate import ThinPlate
 
 POINTS = 2000
 GRID_SIDE = 80

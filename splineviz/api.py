@@ -9,8 +9,8 @@ import pandas as pd
 
 from engine.core.errors import InputError
 from splineviz.data.dataset import Dataset
-from splineviz.data.examples import find_example
 from splineviz.data.reading.header import column_names
+from splineviz.examples import find_example
 
 
 def example(name: str, **settings: Any) -> pd.DataFrame:
@@ -32,9 +32,9 @@ def example(name: str, **settings: Any) -> pd.DataFrame:
 
 def explore(table: Any) -> Any:
     """The dashboard on a table (a DataFrame, or what makes one), to show in a notebook or put in a Panel layout."""
-    from splineviz.saved import Saved
-    from splineviz.ui.edits import for_table
+    from splineviz.analysis.saved import Saved
     from splineviz.ui.embedded import Explorer
+    from splineviz.ui.state.recipe_changes import for_table
 
     if isinstance(table, str | os.PathLike):
         raise InputError("explore takes a table, not a path. Pass it sv.read_table(path).")

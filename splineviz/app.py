@@ -1,7 +1,7 @@
 """What ``panel serve`` runs, once for each visitor."""
 
 from splineviz.ui.page import create_page
-from splineviz.ui.tuning import tune_process
+from splineviz.ui.runtime.process_settings import tune_process
 
 tune_process()
 create_page().servable(title="splineviz")

@@ -2,7 +2,7 @@ import pytest
 from threadpoolctl import threadpool_limits
 
 import splineviz  # noqa: F401  (loads the BLAS libraries, so that they can be limited)
-from splineviz.ui.tuning import tune_process
+from splineviz.ui.runtime.process_settings import tune_process
 
 
 @pytest.fixture(autouse=True, scope="session")
@@ -21,4 +21,4 @@ def seldom_collect():
 @pytest.fixture
 def without_figures(monkeypatch):
     """Scenes have their charts and frames, but skip the costly step of drawing them."""
-    monkeypatch.setattr("splineviz.ui.scene.LiveFigure", lambda chart, frame: None)
+    monkeypatch.setattr("splineviz.ui.state.scene.LiveFigure", lambda chart, frame: None)

@@ -2,7 +2,7 @@
 
 import splineviz as sv
 from splineviz.assets import asset
-from splineviz.data.examples import EXAMPLES
+from splineviz.examples import EXAMPLES
 
 
 def path(name):

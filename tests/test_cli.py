@@ -6,11 +6,11 @@ import pandas as pd
 import pytest
 
 import splineviz as sv
-from splineviz.analysis import build_analysis
-from splineviz.catalog.families import FAMILIES
+from splineviz.analysis.build import build_analysis
+from splineviz.analysis.recipe import Recipe
+from splineviz.catalog import FAMILIES
 from splineviz.cli import main
-from splineviz.data.examples import EXAMPLES
-from splineviz.recipe import Recipe
+from splineviz.examples import EXAMPLES
 from tests import examples
 
 COLORADO = ["fit", str(examples.path("colorado")), "--x", "lon", "lat", "--y", "temp"]

@@ -5,9 +5,9 @@ import pandas as pd
 import pytest
 
 import splineviz as sv
-from splineviz.analysis import build_analysis
-from splineviz.recipe import Recipe
-from splineviz.ui.edits import for_table
+from splineviz.analysis.build import build_analysis
+from splineviz.analysis.recipe import Recipe
+from splineviz.ui.state.recipe_changes import for_table
 from tests import examples
 from tests.data.test_reading import read
 

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from engine.core.arrays import Array, Indices
-from engine.kernels import thin_plate
+from engine.splines.kernels import thin_plate
 
 
 @dataclass(frozen=True)

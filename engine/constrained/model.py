@@ -19,7 +19,7 @@ from engine.core.errors import InputError, Progress, no_progress
 from engine.core.inputs import as_whole_number
 from engine.core.model import Curve, Model
 from engine.core.search import Minimum, grid_minima, refined_minima
-from engine.models.thin_plate import ThinPlate
+from engine.splines.thin_plate import ThinPlate
 
 ConstrainedFitType = TypeVar("ConstrainedFitType", bound=ConstrainedFit)
 

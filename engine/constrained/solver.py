@@ -18,9 +18,9 @@ from engine.constrained.dual import scaled_factor, solve_dual
 from engine.constrained.functionals import Derivatives
 from engine.constrained.requirements import Constraints
 from engine.core.arrays import Array, Indices, row_squares
-from engine.core.decomposition import Functionals
-from engine.core.spectrum import Rotated
-from engine.models.thin_plate import ThinPlate
+from engine.linear.decomposition import Functionals
+from engine.linear.spectrum import Rotated
+from engine.splines.thin_plate import ThinPlate
 
 VIOLATION = 1e-9
 FEWEST_ADDED = 30

@@ -1,1 +1,1 @@
-"""What all models share: the interface, the ridge form, criteria, search and inference."""
+"""What all models share: the interface, errors and notes, argument checks, and choosing λ."""

@@ -10,6 +10,8 @@ Array = NDArray[np.floating[Any]]
 Indices = NDArray[np.intp]
 
 EPSILON = float(np.finfo(float).eps)
+# A unit column that is nearer than this to the span of others depends on them.
+RANK_TOLERANCE = 1e-7
 # Small enough to stay in cache, large enough to hide Python's overhead.
 BLOCK_CELLS = 250_000
 

@@ -6,12 +6,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.sparse import coo_array
 
+from engine.constrained.classes import read_groups
 from engine.core.arrays import Array, Indices
-from engine.core.classes import read_groups
 from engine.core.errors import InputError, Note, TooLargeError
-from engine.core.geometry import check_spread
 from engine.core.inputs import as_columns, as_vector
-from engine.models.thin_plate import ThinPlate
+from engine.core.spread import check_spread
+from engine.splines.thin_plate import ThinPlate
 
 MAX_PAIRS, MAX_CELLS = 2000, 20_000_000
 FEWEST_TIMES, FEWEST_FOR_A_MEAN, MANY_GAPS = 5, 3, 0.05

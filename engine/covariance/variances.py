@@ -6,8 +6,8 @@ import numpy as np
 
 from engine.core.arrays import Array
 from engine.core.search import find_minima
-from engine.core.spectrum import Spectrum
-from engine.models.thin_plate import PartialSpline, ThinPlateFit
+from engine.linear.spectrum import Spectrum
+from engine.splines.thin_plate import PartialSpline, ThinPlateFit
 
 MOST_STEPS, SETTLED = 100, 1e-6
 

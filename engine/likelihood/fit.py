@@ -13,7 +13,7 @@ from engine.core.truncation import Truncation
 from engine.likelihood.newton import Estimate
 
 if TYPE_CHECKING:
-    from engine.models.generalized import Generalized
+    from engine.likelihood.model import Generalized
 
 
 class GeneralizedFit(Fit):

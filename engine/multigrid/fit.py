@@ -19,7 +19,7 @@ from engine.multigrid.mingcv import Run
 from engine.multigrid.reduced import Regression
 
 if TYPE_CHECKING:
-    from engine.models.multigrid import Multigrid
+    from engine.multigrid.model import Multigrid
 
 # The finest 2-D grid that is inverted for leverages and standard errors: at rest, and while λ moves.
 INVERTED_CELLS, DRAFT_INVERTED_CELLS = 128, 16

@@ -1,5 +1,7 @@
 """Roles, options and charts that several models share."""
 
+from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 from splineviz.catalog.entry import Field, Role, Views
@@ -63,3 +65,28 @@ def smooth_views(model: Any) -> Views:
     curve = len(model.divisors) == 1
     fit = ("curve", "residuals") if curve else ("surface", "relief", "error_map", "residual_map")
     return {"fit": fit, **DIAGNOSTIC_VIEWS}
+
+
+OPTIONAL_COVARIATES = replace(COVARIATES, required=False, rare=True)
+
+
+PERIOD = Field(
+    "period", "Period", "The length of one cycle, in the predictor's units: 12 for months.", "number"
+)
+
+
+TUNING = Field(
+    "tuning", "Tuning", "gml or gcv: what chooses the other parameters when λ is given.", "text", parse=str
+)
+
+
+SQUARES = "(1/n) Σ wᵢ(yᵢ − f(xᵢ))²"
+
+
+def fixed_views(*fit: str, **others: tuple[str, ...]) -> Callable[[Any], Views]:
+    return lambda model: {"fit": fit, **DIAGNOSTIC_VIEWS, **others}
+
+
+def choice_of(name: str, label: str, help_text: str, choices: dict[str, Any]) -> Field:
+    """One whose default is the first choice."""
+    return Field(name, label, help_text, "choice", next(iter(choices.values())), choices, parse=str)

@@ -4,8 +4,8 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
-from engine.models.constrained import Constrained
-from engine.models.posterior import Posterior
+from engine.constrained.posterior import Posterior
+from engine.constrained.shaped import Constrained
 from splineviz.catalog import common
 from splineviz.catalog.entry import Field, ModelEntry, Role, Views
 

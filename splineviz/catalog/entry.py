@@ -6,8 +6,8 @@ from typing import Any, Literal
 
 from engine.core.errors import InputError
 from engine.core.inputs import as_number
-from engine.core.linear_model import LinearModel
 from engine.core.model import Model
+from engine.linear.model import LinearModel
 
 
 @dataclass(frozen=True)

@@ -2,7 +2,7 @@
 
 import re
 
-from engine.core.classes import MAX_CLASSES
+from engine.constrained.classes import MAX_CLASSES
 from splineviz.catalog.common import TRUTH, WEIGHTS
 from splineviz.catalog.entry import ModelEntry
 from splineviz.data.dataset import Dataset, Roles

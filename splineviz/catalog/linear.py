@@ -1,11 +1,22 @@
-"""Ridge, thin plate and partial splines."""
+"""Ridge regression, and other designs with a penalty."""
 
 from dataclasses import replace
 
-from engine.models.ridge import Ridge
-from engine.models.thin_plate import PartialSpline, ThinPlate
+from engine.linear.deconvolution import Deconvolution
+from engine.linear.ridge import Ridge
+from engine.linear.seminorm import Seminorm
 from splineviz.catalog import common
-from splineviz.catalog.entry import ModelEntry
+from splineviz.catalog.common import (
+    PERIOD,
+    PREDICTORS,
+    RESPONSE,
+    TRUNCATE,
+    TRUTH,
+    WEIGHTS,
+    choice_of,
+    fixed_views,
+)
+from splineviz.catalog.entry import Field, ModelEntry, Role
 
 RIDGE = ModelEntry(
     "ridge",
@@ -21,26 +32,64 @@ RIDGE = ModelEntry(
     measures_distance=False,
 )
 
-THIN_PLATE = ModelEntry(
-    "tps",
-    "Thin plate spline",
-    "A smooth curve or surface, penalised for bending.",
-    "(1/n) Σ wᵢ(yᵢ − f(xᵢ))² + λ Jₘ(f)",
-    ThinPlate,
-    (common.RESPONSE, common.PREDICTORS, common.WEIGHTS, common.TRUTH),
-    (common.ORDER, replace(common.SCALE, rare=True), common.TRUNCATE, common.KNOTS),
-    common.smooth_views,
-    example="franke",
+DECONVOLUTION = ModelEntry(
+    "deconvolution",
+    "Deconvolution",
+    "Recovers a signal that was blurred before noise was added.",
+    "(1/n) Σ wᵢ(yᵢ − (blurred f)(xᵢ))² + λ ∫ f″²",
+    Deconvolution,
+    (
+        RESPONSE,
+        PREDICTORS,
+        WEIGHTS,
+        TRUTH,
+        Role(
+            "signal",
+            "True signal",
+            "The signal before blurring, if it is known.",
+            required=False,
+            rare=True,
+        ),
+    ),
+    (
+        Field(
+            "width",
+            "Width of the blur",
+            "The sd of the normal blur, in the predictor's units. A simulation is blurred by it too.",
+            "number",
+        ),
+        TRUNCATE,
+        replace(PERIOD, help="If the blur wraps round, the length of the cycle.", rare=True),
+    ),
+    fixed_views("deconvolved", "residuals", criterion=("truncated_criterion", "null_test")),
+    example="blurred",
+    usual_predictors=1,
+    most_predictors=1,
 )
 
-PARTIAL = ModelEntry(
-    "partial",
-    "Partial spline",
-    "A thin plate spline plus linear terms in covariates.",
-    "(1/n) Σ wᵢ(yᵢ − f(xᵢ) − zᵢ′β)² + λ Jₘ(f)",
-    PartialSpline,
-    (common.RESPONSE, common.PREDICTORS, common.COVARIATES, common.WEIGHTS, common.TRUTH),
-    THIN_PLATE.options,
-    common.smooth_views,
-    example="colorado",
+SEMINORM = ModelEntry(
+    "seminorm",
+    "Any design and penalty",
+    "The chosen columns as a design, with a penalty on their coefficients or on differences between them.",
+    "(1/n) Σ wᵢ(yᵢ − xᵢ′θ)² + λ θ′Σθ",
+    Seminorm,
+    (RESPONSE, replace(PREDICTORS, label="Design columns, in order", argument="design"), WEIGHTS, TRUTH),
+    (
+        choice_of(
+            "penalty",
+            "Penalty",
+            "identity penalises the coefficients; difference and second_difference, "
+            "the changes between neighbours.",
+            {
+                "Identity": "identity",
+                "First differences": "difference",
+                "Second differences": "second_difference",
+            },
+        ),
+        TRUNCATE,
+    ),
+    fixed_views("profile", "observed", criterion=("truncated_criterion", "null_test")),
+    example="lags",
+    usual_predictors=None,
+    measures_distance=False,
 )

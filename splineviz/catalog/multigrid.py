@@ -3,7 +3,7 @@
 from dataclasses import replace
 from typing import Any
 
-from engine.models.multigrid import Multigrid
+from engine.multigrid.model import Multigrid
 from splineviz.catalog import common
 from splineviz.catalog.entry import Field, ModelEntry, Views
 

@@ -5,14 +5,15 @@ import io
 import os
 import sys
 from collections.abc import Sequence
+from functools import partial
 from pathlib import Path
 
 from engine.core.errors import InputError
+from splineviz.analysis.saved import Saved
 from splineviz.cli.arguments import Parser, add_reading_flags, read_file
 from splineviz.cli.fit import run_fit
 from splineviz.data.dataset import Dataset
-from splineviz.lessons import FOLDER_VARIABLE, read_folder
-from splineviz.saved import Saved
+from splineviz.teaching.lessons import FOLDER_VARIABLE, read_folder
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -24,7 +25,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         if arguments[:1] == ["fit"]:
             run_fit(arguments[1:])
         elif arguments[:1] == ["serve"]:
-            from splineviz.ui.server import host
+            from splineviz.ui.runtime.server import host
 
             lessons = Parser(
                 prog="splineviz serve", add_help=False, allow_abbrev=False, parents=[_lessons_parser()]
@@ -66,11 +67,12 @@ def _open(arguments: argparse.Namespace) -> None:
     _use_lessons(arguments.lessons)
     opened = read_file(arguments) if arguments.file else None
     # Panel takes a second to import, which “splineviz fit” should not pay.
-    from splineviz.ui.edits import for_table
-    from splineviz.ui.server import run_locally
+    from splineviz.ui.page import create_page
+    from splineviz.ui.runtime.server import run_locally
+    from splineviz.ui.state.recipe_changes import for_table
 
     start = Saved(for_table(opened), opened) if isinstance(opened, Dataset) else opened
-    run_locally(start, arguments.port, not arguments.no_browser, arguments.window)
+    run_locally(partial(create_page, start), arguments.port, not arguments.no_browser, arguments.window)
 
 
 def _lessons_parser() -> Parser:

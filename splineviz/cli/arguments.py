@@ -5,12 +5,12 @@ import sys
 from typing import Any, NoReturn
 
 from engine.core.errors import InputError
+from splineviz.analysis.saved import Saved, reopen
 from splineviz.catalog.reading import READING_FIELDS
 from splineviz.data.dataset import Dataset
 from splineviz.data.reading import file_contents, read_bytes
 from splineviz.data.reading.options import ReadOptions
 from splineviz.data.saved_table import is_saved_analysis
-from splineviz.saved import Saved, reopen
 
 
 class Parser(argparse.ArgumentParser):

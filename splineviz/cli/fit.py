@@ -9,16 +9,16 @@ from typing import Any
 
 from engine.core.choice import CRITERION_NAMES
 from engine.core.errors import InputError
-from engine.core.linear_model import LinearModel
-from splineviz.analysis import build_analysis
+from engine.linear.model import LinearModel
+from splineviz.analysis.build import build_analysis
+from splineviz.analysis.recipe import Recipe, Smoothing
+from splineviz.analysis.saved import Saved
 from splineviz.catalog import MODELS
 from splineviz.cli.arguments import Parser, add_reading_flags, flag, read_file
 from splineviz.data.dataset import Dataset
-from splineviz.data.examples import find_example
+from splineviz.examples import find_example
 from splineviz.export.summary import summary, summary_text
 from splineviz.export.tables import row_table, to_csv
-from splineviz.recipe import Recipe, Smoothing
-from splineviz.saved import Saved
 
 ROLES = {role.name: role for entry in reversed(MODELS.values()) for role in entry.roles}
 OPTIONS = {option.name: option for entry in reversed(MODELS.values()) for option in entry.options}

@@ -6,9 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from splineviz.plots.chart import Chart, Columns, Frame, Layer
-from splineviz.plots.elements import colors_of, layer_columns
-from splineviz.plots.marks import number
+from splineviz.charts.chart import Chart, Columns, Frame, Layer
+from splineviz.charts.marks import number
+from splineviz.charts.palettes import colors_of
+from splineviz.render.elements import layer_columns
 
 MARKERS = {"circle": "o", "triangle": "^", "square": "s", "diamond": "D", "inverted_triangle": "v", "x": "x"}
 

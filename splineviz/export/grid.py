@@ -8,17 +8,17 @@ import numpy as np
 import pandas as pd
 
 from engine.core.arrays import Array
-from engine.core.coverage import far_from_data
 from engine.core.errors import InputError
 from engine.core.fit import Fit
-from splineviz.analysis import Analysis
+from engine.diagnostics.data_extent import far_from_data
+from splineviz.analysis.build import Analysis
+from splineviz.analysis.prepare import as_model_columns
+from splineviz.charts.context import Context
+from splineviz.charts.fit.maps import BLANK, fits_to_scale
+from splineviz.charts.held_variables import Held
+from splineviz.charts.marks import round_levels
 from splineviz.data import geography
 from splineviz.export.predictions import evaluate
-from splineviz.inputs import as_model_columns
-from splineviz.plots.held import Held
-from splineviz.plots.maps import BLANK, fits_to_scale
-from splineviz.plots.marks import round_levels
-from splineviz.plots.subject import Subject
 
 GRID_CELLS, MOST_ELONGATED, NO_DATA = 200, 50, -9999
 
@@ -54,7 +54,7 @@ class SurfaceGrid:
         centres = pd.DataFrame(
             dict(zip(self.names, (each.ravel() for each in np.meshgrid(*axes)), strict=True))
         )
-        self.held = Held(Subject(analysis, fit, np.arange(0)), settings, axes=2).by_name
+        self.held = Held(Context(analysis, fit, np.arange(0)), settings, axes=2).by_name
         results = evaluate(
             analysis,
             fit,

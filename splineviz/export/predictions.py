@@ -7,9 +7,9 @@ import pandas as pd
 
 from engine.core.errors import InputError
 from engine.core.fit import Fit
-from splineviz.analysis import Analysis
+from splineviz.analysis.build import Analysis
+from splineviz.analysis.prepare import as_model_columns
 from splineviz.data.dataset import Dataset
-from splineviz.inputs import as_model_columns
 
 
 def predictions(analysis: Analysis, fit: Fit, points: Dataset) -> pd.DataFrame:

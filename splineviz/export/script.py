@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from splineviz.analysis import Analysis
-from splineviz.data.examples import find_example
-from splineviz.recipe import Recipe
+from splineviz.analysis.build import Analysis
+from splineviz.analysis.recipe import Recipe
+from splineviz.examples import find_example
 
 
 def python_script(analysis: Analysis, recipe: Recipe, fit: Any) -> str:
@@ -71,14 +71,14 @@ def _loading(analysis: Analysis, recipe: Recipe) -> list[str]:
 
 
 def _edits(analysis: Analysis, recipe: Recipe) -> list[str]:
-    if not recipe.touches:
+    if not recipe.row_edits:
         return []
     source, edited = analysis.dataset, analysis.rows.edited
     places = {number: place for place, number in enumerate(source.row_numbers.tolist())}
     used = list(analysis.rows.given.columns)
     floats = {name: "float64" for name in used if edited.frame[name].dtype != source.frame[name].dtype}
     lines = ["# The edits made in the page.", *[f"table = table.astype({floats!r})"] * bool(floats)]
-    for number in dict.fromkeys(touch.row for touch in recipe.touches):
+    for number in dict.fromkeys(edit.row for edit in recipe.row_edits):
         row = edited.frame.loc[edited.row_numbers == number, used]
         if len(row):
             cells = [

@@ -16,10 +16,10 @@ from jinja2 import Template
 from engine.core.errors import Note, Progress
 from engine.core.fit import Fit
 from splineviz.assets import asset
-from splineviz.plots.chart import Chart, Frame, Layer, Moment
-from splineviz.plots.figure import LiveFigure
-from splineviz.plots.key import chart_key
-from splineviz.plots.marks import decimals, number
+from splineviz.charts.chart import Chart, Frame, Layer, Moment
+from splineviz.charts.marks import decimals, number
+from splineviz.render.figure import LiveFigure
+from splineviz.render.key import chart_key
 
 STOPS = 61
 

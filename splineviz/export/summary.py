@@ -4,8 +4,8 @@ from typing import Any
 
 from engine.core.choice import NEED_SIGMA
 from engine.core.fit import Fit
-from engine.core.null_test import NullTest
-from splineviz.analysis import Analysis
+from engine.linear.null_model import NullTest
+from splineviz.analysis.build import Analysis
 
 
 def summary(analysis: Analysis, fit: Fit, test: NullTest | None = None) -> dict[str, Any]:

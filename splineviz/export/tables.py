@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 
 from engine.core.fit import Fit
-from splineviz.analysis import Analysis
+from splineviz.analysis.build import Analysis
 
 FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 

@@ -1,14 +1,14 @@
 """The dashboard inside a notebook or another Panel app."""
 
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import panel as pn
 from panel.viewable import Viewer
 
-from splineviz.saved import Saved
-from splineviz.ui.page import create_dashboard
-from splineviz.ui.server import start_in_background
+from splineviz.analysis.saved import Saved
+from splineviz.ui.page import create_dashboard, create_page
+from splineviz.ui.runtime.server import start_in_background
 
 HEIGHT = 780
 
@@ -38,4 +38,4 @@ class Explorer(Viewer):
 
     @cached_property
     def _url(self) -> str:
-        return start_in_background(self._start)
+        return start_in_background(partial(create_page, self._start))

@@ -8,26 +8,26 @@ from typing import Any
 import panel as pn
 
 from engine.core.errors import InputError
+from splineviz.analysis.recipe import Recipe
+from splineviz.analysis.saved import Saved, with_link
 from splineviz.assets import asset
 from splineviz.catalog import find_model
-from splineviz.data.examples import OPENING_EXAMPLE, find_example
-from splineviz.lessons import all_lessons
-from splineviz.recipe import Recipe
-from splineviz.saved import Saved, with_link
-from splineviz.ui import edits
-from splineviz.ui.banner import Banner
-from splineviz.ui.cards import card_grid
-from splineviz.ui.code_panel import CodePanel
-from splineviz.ui.component import stylesheet
-from splineviz.ui.exports import export_menu
-from splineviz.ui.header import Header, lesson_menu
-from splineviz.ui.lambda_bar import LambdaBar
-from splineviz.ui.lesson_panel import LessonPanel
-from splineviz.ui.loop import PageLoop
-from splineviz.ui.points import points_prompt
-from splineviz.ui.preview import Preview
-from splineviz.ui.session import Problem, Session
-from splineviz.ui.sidebar import Sidebar
+from splineviz.examples import OPENING_EXAMPLE, find_example
+from splineviz.teaching.lessons import all_lessons
+from splineviz.ui.controls.banner import Banner
+from splineviz.ui.controls.cards import card_grid
+from splineviz.ui.controls.code_panel import CodePanel
+from splineviz.ui.controls.component import stylesheet
+from splineviz.ui.controls.export_menu import export_menu
+from splineviz.ui.controls.header import Header, lesson_menu
+from splineviz.ui.controls.lambda_bar import LambdaBar
+from splineviz.ui.controls.lesson_panel import LessonPanel
+from splineviz.ui.controls.prediction_prompt import points_prompt
+from splineviz.ui.controls.preview import Preview
+from splineviz.ui.controls.sidebar import Sidebar
+from splineviz.ui.runtime.loop import PageLoop
+from splineviz.ui.state import recipe_changes
+from splineviz.ui.state.session import Problem, Session
 
 SIDEBAR_WIDTH = 244
 
@@ -105,9 +105,11 @@ def opening(start: Saved | None, link: Mapping[str, str]) -> tuple[Saved, list[s
     example, entry = found["example"], found["model"]
     if start and not example:
         if entry and start.dataset:
-            start = Saved(edits.for_table(start.dataset, entry.name), start.dataset)
+            start = Saved(recipe_changes.for_table(start.dataset, entry.name), start.dataset)
         return start, faults
     example = example or find_example(entry.example if entry else OPENING_EXAMPLE)
     recipe = Recipe.of_example(example)
-    linked, more = with_link(edits.with_model(recipe, example.load(), entry.name) if entry else recipe, link)
+    linked, more = with_link(
+        recipe_changes.with_model(recipe, example.load(), entry.name) if entry else recipe, link
+    )
     return replace(linked, dataset=start.dataset if start else None), faults + more

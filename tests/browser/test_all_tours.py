@@ -4,8 +4,8 @@ import re
 
 from playwright.sync_api import expect
 
-from splineviz.data.examples import EXAMPLES
-from splineviz.lessons import all_lessons
+from splineviz.examples import EXAMPLES
+from splineviz.teaching.lessons import all_lessons
 
 
 def test_every_example_opens_and_follows_a_drag(visit):

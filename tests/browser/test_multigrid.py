@@ -3,7 +3,7 @@
 from playwright.sync_api import expect
 
 import splineviz as sv
-from splineviz.data import simulated
+from splineviz.examples import simulated
 
 
 def test_too_many_sites_go_to_multigrid_in_a_click_and_any_grid_can_be_viewed(visit):

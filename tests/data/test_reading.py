@@ -9,10 +9,10 @@ import pytest
 from openpyxl import Workbook
 
 import splineviz as sv
-from splineviz.analysis import build_analysis
+from splineviz.analysis.build import build_analysis
+from splineviz.analysis.recipe import Recipe
 from splineviz.data.reading import read_bytes
 from splineviz.data.reading.options import ReadOptions
-from splineviz.recipe import Recipe
 from tests.data.forms import CLEAN, FORMS, NOTES, european, text, with_line, workbook
 
 RECIPE = Recipe("partial", {"x": ("depth",), "y": ("value",), "covariates": ("höhe",)})

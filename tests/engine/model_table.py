@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from engine.models.ridge import Ridge
-from engine.models.thin_plate import PartialSpline, ThinPlate
+from engine.linear.ridge import Ridge
+from engine.splines.thin_plate import PartialSpline, ThinPlate
 
 ROWS = 48
 

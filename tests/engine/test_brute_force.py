@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 from engine.core.choice import Rule
-from engine.models.ridge import Ridge
-from engine.models.thin_plate import PartialSpline, ThinPlate
+from engine.linear.ridge import Ridge
+from engine.splines.thin_plate import PartialSpline, ThinPlate
 from tests.engine import dense
 from tests.engine.checks import assert_close
 

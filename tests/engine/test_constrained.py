@@ -7,7 +7,7 @@ import splineviz as sv
 from engine.constrained.adaptive import box_grid
 from engine.constrained.dual import solve_dual
 from engine.constrained.functionals import Derivatives
-from splineviz.data.class_designs import FLANKED
+from splineviz.examples.class_designs import FLANKED
 from tests.engine.checks import notes_of
 from tests.engine.primal import least_squares_within, primal_fit
 

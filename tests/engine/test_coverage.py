@@ -3,7 +3,7 @@
 import numpy as np
 from pytest import approx
 
-from engine.core.coverage import distance_from_centre, far_from_data
+from engine.diagnostics.data_extent import distance_from_centre, far_from_data
 from tests.engine.recipes import franke
 
 

@@ -7,7 +7,7 @@ from pytest import approx
 from engine.core.choice import Rule
 from engine.core.errors import InputError
 from engine.core.search import find_minima
-from engine.models.thin_plate import PartialSpline, ThinPlate
+from engine.splines.thin_plate import PartialSpline, ThinPlate
 from tests.engine.checks import notes_of
 from tests.engine.recipes import franke, hump, noise
 

@@ -8,8 +8,9 @@ from scipy.stats import norm
 
 import splineviz as sv
 from engine.core.choice import Rule
-from engine.core.several_parameters import Terms, Trial
-from splineviz.data import simulated
+from engine.likelihood.log_ratio import log_ratio_estimate
+from engine.linear.several_parameters import Terms, Trial
+from splineviz.examples import simulated
 from tests import examples
 from tests.engine import dense
 from tests.engine.checks import assert_close, notes_of
@@ -192,7 +193,7 @@ def test_zeros_and_ones():
     model = sv.Generalized(x, words, scale="range")
     check(model.fit("gml"), log10_nlam=(-2.012, 1e-3), edf=(5.063, 1e-3))
     check(model.fit(), log10_nlam=(-1.897, 1e-3), edf=(4.699, 1e-3))
-    densities = sv.Posterior(x, words).log_ratio_estimate(x.to_numpy())
+    densities = log_ratio_estimate(sv.Posterior(x, words), x.to_numpy())
     assert_close(np.diff(densities)[:, 0], model.fit().predict(x, link=True) - np.log(69 / 76), 1e-6)
 
 

@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
-from engine.core.filters import FilterBasis
-from engine.models.thin_plate import ThinPlate
+from engine.linear.filters import FilterBasis
+from engine.splines.thin_plate import ThinPlate
 from tests.engine import dense
 from tests.engine.checks import assert_close
 from tests.engine.recipes import surface

@@ -10,8 +10,8 @@ import numpy as np
 import pytest
 from scipy.stats import norm
 
-from engine.models.seminorm import Seminorm
-from engine.models.thin_plate import PartialSpline
+from engine.linear.seminorm import Seminorm
+from engine.splines.thin_plate import PartialSpline
 from tests.engine.checks import assert_close
 
 FOLDER = Path(__file__).parents[3] / "shared/reference/gcvpack"

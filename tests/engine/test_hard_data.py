@@ -5,8 +5,8 @@ import pytest
 from pytest import approx
 from scipy.interpolate import make_smoothing_spline
 
-from engine.models.ridge import Ridge
-from engine.models.thin_plate import PartialSpline, ThinPlate
+from engine.linear.ridge import Ridge
+from engine.splines.thin_plate import PartialSpline, ThinPlate
 from tests.engine.checks import assert_close, assert_sound, notes_of
 from tests.engine.recipes import noise, sine, surface
 

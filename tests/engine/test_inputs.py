@@ -5,8 +5,8 @@ import pandas as pd
 import pytest
 
 from engine.core.errors import InputError
-from engine.models.ridge import Ridge
-from engine.models.thin_plate import PartialSpline, ThinPlate
+from engine.linear.ridge import Ridge
+from engine.splines.thin_plate import PartialSpline, ThinPlate
 from tests.engine.checks import assert_close
 from tests.engine.recipes import noise, sine, surface
 

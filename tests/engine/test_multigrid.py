@@ -6,7 +6,7 @@ from scipy.interpolate import make_smoothing_spline
 
 import splineviz as sv
 from engine.core.errors import Cancelled
-from splineviz.data import simulated
+from splineviz.examples import simulated
 from tests import examples
 from tests.engine.checks import assert_close, notes_of
 

@@ -13,7 +13,7 @@ from engine.multigrid.cycle import VCycle, conjugate_gradients
 from engine.multigrid.grid import BandCholesky, Grid
 from engine.multigrid.inversion import inverse_bands
 from engine.multigrid.sample import Sample
-from splineviz.data import simulated
+from splineviz.examples import simulated
 from tests import examples
 from tests.engine.checks import assert_close
 

@@ -7,8 +7,8 @@ from scipy.stats import multivariate_normal
 
 import splineviz as sv
 from engine.constrained.adaptive import box_grid
-from engine.core.discriminant import ErrorCounts, by_bayes_rule, log_densities
-from splineviz.data import class_designs as designs
+from engine.constrained.discriminant import ErrorCounts, by_bayes_rule, log_densities
+from splineviz.examples import class_designs as designs
 from tests import examples
 from tests.engine.checks import notes_of
 from tests.engine.test_constrained import at_response, close

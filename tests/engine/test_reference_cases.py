@@ -6,9 +6,9 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
-from engine.models.ridge import Ridge
-from engine.models.seminorm import Seminorm
-from engine.models.thin_plate import PartialSpline, ThinPlate
+from engine.linear.ridge import Ridge
+from engine.linear.seminorm import Seminorm
+from engine.splines.thin_plate import PartialSpline, ThinPlate
 from tests.engine.checks import assert_close
 
 ROOT = Path(__file__).parents[2]

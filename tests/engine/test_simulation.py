@@ -5,8 +5,8 @@ import pytest
 
 import splineviz as sv
 from engine.core.choice import Rule
-from engine.core.impulse import Impulse
-from engine.core.simulation import Noise, expected_risk, simulate
+from engine.diagnostics.hat_row import Impulse
+from engine.diagnostics.simulation import Noise, expected_risk, simulate
 from tests.engine.checks import assert_close
 from tests.engine.recipes import hump, surface
 

@@ -5,9 +5,9 @@ import pytest
 from pytest import approx
 from scipy.linalg import null_space, qr
 
-from engine.core.truncation import truncated_svd
-from engine.models.ridge import Ridge
-from engine.models.thin_plate import PartialSpline, ThinPlate
+from engine.linear.ridge import Ridge
+from engine.linear.truncated_svd import truncated_svd
+from engine.splines.thin_plate import PartialSpline, ThinPlate
 from tests.engine import dense
 from tests.engine.checks import assert_close
 from tests.engine.recipes import noise, surface

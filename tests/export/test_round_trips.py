@@ -12,20 +12,20 @@ import pytest
 import rasterio
 
 import splineviz as sv
-from splineviz.analysis import build_analysis
+from splineviz.analysis.build import build_analysis
+from splineviz.analysis.recipe import Recipe, Smoothing
+from splineviz.analysis.saved import Saved, reopen, save, to_link, with_link
 from splineviz.catalog import MODELS
 from splineviz.cli import main
-from splineviz.data.examples import EXAMPLES
-from splineviz.data.touch import Touch
+from splineviz.data.row_edits import RowEdit
+from splineviz.examples import EXAMPLES
 from splineviz.export.figures import figure_file
 from splineviz.export.grid import SurfaceGrid
 from splineviz.export.predictions import predictions
 from splineviz.export.script import python_script
 from splineviz.export.tables import coefficient_table, curve_table, to_csv
-from splineviz.recipe import Recipe, Smoothing
-from splineviz.saved import Saved, reopen, save, to_link, with_link
 from splineviz.ui.page import opening
-from splineviz.ui.scene import Request, compose
+from splineviz.ui.state.scene import Request, compose
 from tests import examples
 from tests.data.test_reading import read
 
@@ -59,9 +59,13 @@ def messy():
         "covariates": ("elevation", "kind'\"", "when"),
         "weights": ("w",),
     }
-    touches = (Touch(12, {"temp": 3.5}), Touch(14), Touch(52, {"lon": -104.0, "lat": 39.0, "temp": 9.0}))
+    row_edits = (
+        RowEdit(12, {"temp": 3.5}),
+        RowEdit(14),
+        RowEdit(52, {"lon": -104.0, "lat": 39.0, "temp": 9.0}),
+    )
     return stations.to_csv(sep=";", index=False), Recipe(
-        "partial", columns, {"order": 2}, Smoothing(edf=15), project=True, touches=touches
+        "partial", columns, {"order": 2}, Smoothing(edf=15), project=True, row_edits=row_edits
     )
 
 

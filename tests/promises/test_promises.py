@@ -13,13 +13,13 @@ import pandas as pd
 import pytest
 
 import splineviz as sv
+from splineviz.analysis.saved import Saved, reopen
 from splineviz.cli import _open_parser, main
 from splineviz.cli.fit import _parser as fit_parser
-from splineviz.lessons import all_lessons, read_folder
-from splineviz.saved import Saved, reopen
+from splineviz.teaching.lessons import all_lessons, read_folder
+from splineviz.teaching.quotes import quoted
 from splineviz.ui.page import opening
-from splineviz.ui.quotes import quoted
-from splineviz.ui.scene import Request, compose
+from splineviz.ui.state.scene import Request, compose
 
 pytestmark = pytest.mark.usefixtures("without_figures")
 RELEASES = sorted(Path(__file__).parent.glob("release-*"))
@@ -96,7 +96,7 @@ def test_a_lesson_file_sets_the_same_views_and_quotes_the_same_figures(release):
     (lesson,) = read_folder(release / "lessons").values()
     for step, then in zip(lesson.steps, recorded(release, "lesson").values(), strict=True):
         scene = shown(Saved(step.recipe, None, step.views, step.settings), step.selected)
-        assert "".join(piece for piece, _ in quoted(step.text, scene)) == then["text"]
+        assert "".join(piece for piece, _ in quoted(step.text, scene.quotable)) == then["text"]
         assert {card: each.view for card, each in scene.cards.items()} == then["views"]
         assert scene.fit.edf == pytest.approx(then["edf"], rel=1e-4)
 

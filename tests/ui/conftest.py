@@ -3,11 +3,11 @@ from dataclasses import replace
 
 import pytest
 
-from splineviz.data.examples import EXAMPLES
-from splineviz.recipe import Recipe
-from splineviz.saved import Saved
-from splineviz.ui.scene import Request, compose
-from splineviz.ui.session import Session
+from splineviz.analysis.recipe import Recipe
+from splineviz.analysis.saved import Saved
+from splineviz.examples import EXAMPLES
+from splineviz.ui.state.scene import Request, compose
+from splineviz.ui.state.session import Session
 
 
 class Visitor:

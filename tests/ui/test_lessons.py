@@ -5,8 +5,8 @@ import re
 import pytest
 
 import splineviz as sv
-from splineviz.lessons import FIGURE, FOLDER_VARIABLE, all_lessons
-from splineviz.ui.quotes import quoted
+from splineviz.teaching.lessons import FIGURE, FOLDER_VARIABLE, all_lessons
+from splineviz.teaching.quotes import quoted
 from tests import examples
 
 LESSONS = all_lessons()
@@ -52,7 +52,7 @@ def test_every_number_is_computed_and_every_claim_holds(scene_of, name):
         assert all(scene.cards[card].view == view for card, view in step.views.items())
         values = [
             re.sub("[%,]", "", text).replace("−", "-")
-            for text, is_figure in quoted(step.text, scene)
+            for text, is_figure in quoted(step.text, scene.quotable)
             if is_figure
         ]
         figures.append(dict(zip(FIGURE.findall(step.text), map(float, values), strict=True)))

@@ -2,9 +2,9 @@ import gc
 import threading
 import weakref
 
-from splineviz.data.examples import EXAMPLES
-from splineviz.recipe import Recipe
-from splineviz.ui.scene import Request, compose
+from splineviz.analysis.recipe import Recipe
+from splineviz.examples import EXAMPLES
+from splineviz.ui.state.scene import Request, compose
 
 
 def test_nothing_keeps_a_scene_that_is_dropped():
@@ -16,7 +16,7 @@ def test_nothing_keeps_a_scene_that_is_dropped():
 
 
 def test_a_visitor_who_leaves_has_their_work_stopped_and_their_model_freed(visitor, monkeypatch):
-    monkeypatch.setattr("splineviz.ui.memory.SECONDS_BETWEEN_COLLECTIONS", 0.2)
+    monkeypatch.setattr("splineviz.ui.runtime.memory.SECONDS_BETWEEN_COLLECTIONS", 0.2)
     user, freed = visitor("topo"), threading.Event()
     weakref.finalize(user.session.scene.analysis.model, freed.set)
     gc.disable()

@@ -6,12 +6,12 @@ from urllib.parse import parse_qsl
 import numpy as np
 import pytest
 
-from splineviz.data.touch import MOST_TOUCHES, Touch
-from splineviz.recipe import Smoothing
-from splineviz.saved import reopen, save, to_link
-from splineviz.ui.exports import code_for
+from splineviz.analysis.recipe import Smoothing
+from splineviz.analysis.saved import reopen, save, to_link
+from splineviz.data.row_edits import MOST_EDITS, RowEdit
+from splineviz.ui.controls.export_menu import code_for
 from splineviz.ui.page import opening
-from splineviz.ui.scene import Request, compose
+from splineviz.ui.state.scene import Request, compose
 from tests.export.test_round_trips import run
 
 pytestmark = pytest.mark.usefixtures("without_figures")
@@ -44,15 +44,15 @@ def test_the_terms_that_gcv_tuned_are_kept_however_lambda_is_then_chosen(visitor
 
 
 @pytest.mark.parametrize(
-    ("touches", "message"),
+    ("row_edits", "message"),
     [
-        ((Touch(101, {"x": 1.0, "y": np.nan}),), "finite"),
-        ((Touch(101, {"x": np.inf, "y": 1.0}),), "finite"),
-        ((Touch(3),) * (MOST_TOUCHES + 1), "1,000 edits"),
+        ((RowEdit(101, {"x": 1.0, "y": np.nan}),), "finite"),
+        ((RowEdit(101, {"x": np.inf, "y": 1.0}),), "finite"),
+        ((RowEdit(3),) * (MOST_EDITS + 1), "1,000 edits"),
     ],
 )
-def test_an_edit_that_could_not_be_reopened_is_refused(visitor, touches, message):
+def test_an_edit_that_could_not_be_reopened_is_refused(visitor, row_edits, message):
     user = visitor("wahba_wold")
-    user.session.edit(replace(user.session.recipe, touches=touches))
+    user.session.edit(replace(user.session.recipe, row_edits=row_edits))
     check_round_trips(user.settle())
     assert message in user.session.problem.message

@@ -5,12 +5,12 @@ import pandas as pd
 import pytest
 from bokeh.core.validation import check_integrity
 
+from splineviz.analysis.recipe import Smoothing
 from splineviz.data.dataset import Dataset
-from splineviz.data.example import Draw
-from splineviz.data.examples import EXAMPLES
-from splineviz.plots.figure import LiveFigure
-from splineviz.recipe import Smoothing
-from splineviz.ui import edits
+from splineviz.examples import EXAMPLES
+from splineviz.examples.example import Draw
+from splineviz.render.figure import LiveFigure
+from splineviz.ui.state import recipe_changes
 
 # Drawing is the costly step, so the tests that look at a figure draw it themselves.
 pytestmark = pytest.mark.usefixtures("without_figures")
@@ -96,7 +96,7 @@ def test_new_noise_reuses_the_decomposition_and_keeps_a_manual_lambda(visitor):
 
 
 def test_the_latest_request_wins_and_a_drag_rebuilds_nothing(visitor, monkeypatch):
-    monkeypatch.setattr("splineviz.ui.scene.LiveFigure", LiveFigure)
+    monkeypatch.setattr("splineviz.ui.state.scene.LiveFigure", LiveFigure)
     user = visitor("mcycle")
     before = user.session.scene
     for ticket, place in enumerate(np.linspace(0, 2, 20), start=1):
@@ -109,7 +109,7 @@ def test_the_latest_request_wins_and_a_drag_rebuilds_nothing(visitor, monkeypatc
 def test_a_failure_keeps_the_last_fit_and_its_slider_working(visitor):
     user = visitor("topo")
     session, before = user.session, user.session.scene
-    session.edit(edits.with_option(session.recipe, "order", 1))
+    session.edit(recipe_changes.with_option(session.recipe, "order", 1))
     assert user.settle() is before
     assert "2m > d" in session.problem.message
     assert not session.is_current

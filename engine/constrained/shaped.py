@@ -1,0 +1,77 @@
+"""Thin plate splines with bounds and shapes."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from engine.constrained.fit import ConstrainedFit
+from engine.constrained.model import ConstrainedModel
+from engine.constrained.requirements import Requirement, read_requirements
+from engine.core.errors import InputError, Note, Progress, no_progress, share_of
+from engine.core.inputs import as_columns
+from engine.splines.kernels.thin_plate import checked_order
+from engine.splines.thin_plate import ThinPlate
+
+
+class Constrained(ConstrainedModel[ConstrainedFit]):
+    """A thin plate spline kept between ``lower`` and ``upper``, or given a ``shape``, over the data's range.
+
+    ``shape`` is "increasing" or "decreasing" (in every predictor), "convex" or "concave", or a list of
+    them. ``constraint_points`` is the number along each axis of a starting grid, to which more are added
+    where needed; or an array of points, which are then the only ones. Other options are those of ``ThinPlate``.
+    """
+
+    _fit_type = ConstrainedFit
+
+    def __init__(
+        self,
+        x: ArrayLike,
+        y: ArrayLike,
+        *,
+        lower: float | None = None,
+        upper: float | None = None,
+        shape: str | Sequence[str] | None = None,
+        constraint_points: ArrayLike | None = None,
+        order: int | None = None,
+        weights: ArrayLike | None = None,
+        scale: str = "none",
+        truth: ArrayLike | None = None,
+        progress: Progress | None = None,
+    ) -> None:
+        progress = progress or no_progress
+        wanted = read_requirements(lower, upper, shape)
+        order = self._order_for(
+            order, len(as_columns(x, "x").names), max(derivative for derivative, *_ in wanted)
+        )
+        smoother = ThinPlate(
+            x, y, order=order, weights=weights, scale=scale, truth=truth, progress=share_of(progress, 0, 0.3)
+        )
+        self.y, self.truth = smoother.y, smoother.truth
+        spread = float(np.ptp(self.y)) or float(np.abs(self.y).max()) or 1.0
+        extent = float(np.ptp(smoother.sites.points, axis=0).max())
+        requirements = [Requirement(r, low, high, spread / extent**r) for r, low, high in wanted]
+        self._constrain(
+            smoother, np.ones((1, 1)), requirements, constraint_points, share_of(progress, 0.3, 1)
+        )
+
+    def describe_overshoot(self, overshoot: float) -> str:
+        if not any(each.order for each in self.requirements):
+            return f"{overshoot:.2%} of the response's range"
+        return f"{overshoot:.2%}, in units of the response's range and the data's width"
+
+    def _order_for(self, order: int | None, dimension: int, derivative: int) -> int:
+        """The r-th derivative at a point is a bounded functional only if 2(m − r) > d."""
+        chosen, least = checked_order(order, dimension), dimension // 2 + 1 + derivative
+        if chosen >= least:
+            return chosen
+        reason = (
+            f"a spline of order m = {chosen} in {dimension} predictor(s) is too rough to have a "
+            f"{('value', 'slope', 'curvature')[derivative]} at a point"
+        )
+        if order is not None:
+            raise InputError(
+                f"This shape needs order m = {least} or more: {reason}. Raise the order, or leave it automatic."
+            )
+        self.notes = (Note("order_raised", f"The order was raised to m = {least}: {reason}."),)
+        return least

@@ -1,0 +1,25 @@
+"""What one observation does to a linear fit."""
+
+from typing import Any
+
+import numpy as np
+
+from engine.core.arrays import Array
+from engine.core.fit import Fit
+from engine.linear.model import LinearModel
+
+
+class Impulse:
+    """``model`` fits a response that is 1 in the row and 0 elsewhere, which gives that column of the hat matrix."""
+
+    def __init__(self, model: LinearModel[Any], row: int) -> None:
+        self.row, self.model = row, model.with_response(np.arange(model.n) == row)
+
+    def hat_row(self, fit: Fit) -> Array:
+        """The equivalent kernel: each observation's weight in this row's fitted value. AW⁻¹ is symmetric."""
+        weights = self.model.weights
+        return self.model.fit(log10_nlam=fit.log10_nlam).fitted * weights / weights[self.row]
+
+    def deleted_residual(self, fit: Fit) -> float:
+        """The row's error when it is left out, at the same nλ. The fit then falls by this times the impulse's."""
+        return float(fit.residuals[self.row] / max(1 - fit.leverage[self.row], 1e-12))

@@ -1,0 +1,93 @@
+"""Recovering a signal from blurred, noisy values: an integral equation of the first kind (Wahba 1990, chapter 8)."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from engine.core.arrays import Array
+from engine.core.errors import InputError, Progress, no_progress
+from engine.core.inputs import as_columns, as_number, as_vector
+from engine.core.spread import check_spread
+from engine.linear.basis_size import check_knot_count
+from engine.linear.decomposition import Functionals
+from engine.linear.fit import LinearProbe
+from engine.linear.seminorm import Seminorm, SeminormFit
+
+MOST_FREQUENCIES = 200
+# Widths of the blur added beyond each end of the data, so that the two ends do not blur into each other.
+MARGIN = 6
+
+
+class DeconvolutionFit(SeminormFit):
+    """``fitted`` and ``predict`` are of the blurred signal, as the data are."""
+
+    model: "Deconvolution"
+
+    def signal(self, x: ArrayLike) -> Array:
+        return self.apply(self.model.signal_evaluation(self.model.new_points(x, None)))
+
+    def signal_error(self, x: ArrayLike) -> Array:
+        return self.error_of(self.model.signal_evaluation(self.model.new_points(x, None)))
+
+
+class Deconvolution(Seminorm):
+    """y is the signal f blurred by a normal density of sd ``width``, plus noise; the penalty is ∫ f″².
+
+    f is a Fourier series, which the blur damps term by term. With a ``period`` the blur wraps round; without,
+    the series has a longer period and an unpenalised trend. ``signal`` is the true f at the data, if known.
+    The other options are those of ``Seminorm``.
+    """
+
+    _fit_type = DeconvolutionFit
+    default_criterion = "gml"
+
+    def __init__(
+        self,
+        x: ArrayLike,
+        y: ArrayLike,
+        width: float | None = None,
+        *,
+        period: float | None = None,
+        weights: ArrayLike | None = None,
+        truncate: float | None = None,
+        truth: ArrayLike | None = None,
+        signal: ArrayLike | None = None,
+        progress: Progress | None = None,
+    ) -> None:
+        self.x = as_columns(x, "x", width=1)
+        self.n = len(self.x.values)
+        check_spread(self.x)
+        if width is None:
+            raise InputError(
+                f"Deconvolution needs the blur's width: its sd, in the units of “{self.x.names[0]}”."
+            )
+        self.width = as_number(width, "The blur's width", above=0)
+        self.true_signal = None if signal is None else as_vector(signal, "signal", self.n)
+        extent, self._has_trend = float(np.ptp(self.x.values)), period is None
+        self.smoothest = "a straight line" if self._has_trend else "a constant"
+        self._centre = float(self.x.values.mean())
+        self._period = (
+            1.2 * extent + 2 * MARGIN * self.width
+            if period is None
+            else as_number(period, "The period", above=0)
+        )
+        count = (len(np.unique(self.x.values)) - 1) * (self._period / extent if self._has_trend else 1) // 2
+        self._frequencies = 2 * np.pi * np.arange(1, np.clip(count, 1, MOST_FREQUENCIES) + 1) / self._period
+        check_knot_count(2 * len(self._frequencies), self.n)
+        penalty = np.diag(np.r_[np.zeros(1 + self._has_trend), np.tile(self._frequencies**4, 2)])
+        self._build(y, weights, truth, penalty, truncate, progress or no_progress)
+
+    def design_rows(self, points: Array) -> Array:
+        return self._series(points, self.width)
+
+    def signal_evaluation(self, points: Array) -> Functionals:
+        return self.of_design(self._series(points, 0.0))
+
+    def signal_probe(self, x: ArrayLike) -> LinearProbe:
+        return LinearProbe(self, self.new_points(x, None), no_progress, self.signal_evaluation)
+
+    def _series(self, points: Array, width: float) -> Array:
+        offsets = points - self._centre
+        gains = np.sqrt(2 / self._period) * np.exp(-((self._frequencies * width) ** 2) / 2)
+        phases = offsets * self._frequencies
+        trend = [offsets / self._period] * self._has_trend
+        return np.hstack([np.ones_like(offsets), *trend, gains * np.cos(phases), gains * np.sin(phases)])

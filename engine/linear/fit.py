@@ -1,0 +1,168 @@
+"""The fit of a model in the ridge form, with its Bayesian standard errors (Wahba 1990, chapter 5)."""
+
+from collections.abc import Callable, Iterator
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from engine.core.arrays import BLOCK_CELLS, Array, blocks, matvec, read_only
+from engine.core.errors import Note, Progress, no_progress
+from engine.core.fit import Fit
+from engine.core.truncation import Truncation
+from engine.linear.decomposition import Functionals
+
+if TYPE_CHECKING:
+    from engine.linear.model import LinearModel
+
+# Variances multiply each block by a large matrix, which pays only for blocks of many rows.
+VARIANCE_CELLS = 8 * BLOCK_CELLS
+
+Evaluation = Callable[[Array], Functionals]
+
+
+class LinearFit(Fit):
+    model: "LinearModel[Any]"
+
+    @cached_property
+    def edf(self) -> float:
+        return self._at_lambda(self.model.spectrum.edf)
+
+    @cached_property
+    def rss(self) -> float:
+        return self._at_lambda(self.model.spectrum.rss)
+
+    @cached_property
+    def risk(self) -> float | None:
+        return None if self.model.truth is None else self._at_lambda(self.model.spectrum.risk)
+
+    @property
+    def gml(self) -> float:
+        return self._at_lambda(self.model.spectrum.gml)
+
+    @property
+    def roughness(self) -> float:
+        """The penalty J(f)."""
+        return self._at_lambda(self.model.spectrum.roughness)
+
+    @cached_property
+    def fitted(self) -> Array:
+        return read_only(self.model.y - self.residuals)
+
+    @cached_property
+    def residuals(self) -> Array:
+        return read_only(
+            self.model.spectrum.weighted_residuals(self._nlam) / self.model.form.rows.root_weights
+        )
+
+    @cached_property
+    def leverage(self) -> Array:
+        return read_only(self.model.form.leverage(self._nlam))
+
+    @property
+    def truncation(self) -> Truncation:
+        return self.model.form.truncation(self._nlam)
+
+    def predict(self, x: ArrayLike, covariates: ArrayLike | None = None) -> Array:
+        points = self.model.new_points(x, covariates)
+        return np.concatenate([self.apply(block) for block in _evaluations(self.model, points)])
+
+    def standard_error(self, x: ArrayLike, covariates: ArrayLike | None = None) -> Array:
+        parts = _evaluations(self.model, self.model.new_points(x, covariates), VARIANCE_CELLS)
+        return np.concatenate([self.error_of(block) for block in parts])
+
+    def apply(self, functionals: Functionals) -> Array:
+        free, penalised = self._solution
+        return matvec(functionals.free, free) + matvec(functionals.penalised, penalised)
+
+    def error_of(self, functionals: Functionals) -> Array:
+        return self.error_from(*self.model.form.variance_terms(functionals))
+
+    def error_from(self, null: Array, seen: Array, unseen: Array) -> Array:
+        variance = null + matvec(seen, self.model.form.filters.kept(self._nlam)) + unseen / self._nlam
+        return self.sigma * np.sqrt(np.maximum(variance, 0))
+
+    @cached_property
+    def _solution(self) -> tuple[Array, Array]:
+        """The coefficients of the unpenalised basis and of the penalised one."""
+        form, data = self.model.form, self.model.spectrum.data
+        penalised = matvec(form.loadings, data.penalised / (form.eigenvalues + self._nlam))
+        return form.null_space.solve(data.null - form.cross @ penalised), penalised
+
+    @cached_property
+    def _residual_df(self) -> float:
+        return self._at_lambda(self.model.spectrum.residual_df)
+
+    @cached_property
+    def _leverage_complement(self) -> Array:
+        complement = self.model.form.leverage_complement(self._nlam)
+        return np.where(complement > 1e-25, complement, 0.0)
+
+    def _own_notes(self) -> tuple[Note, ...]:
+        notes = super()._own_notes()
+        truncation = self.truncation
+        if truncation.safe:
+            return notes
+        if self.model.form.dropped > self.model.form.rounding * (truncation.full_rank - truncation.rank):
+            cause, remedy = "Truncation", "Lower the tolerance."
+        else:
+            cause, remedy = "Rounding error", "Try a larger λ or a lower order, or leave out far-off points."
+        message = (
+            f"{cause} leaves {truncation.rank} of {truncation.full_rank} directions, which may alter the fit "
+            f"at this λ (diagnostic {truncation.diagnostic:.4f}; above 0.999 is safe). {remedy}"
+        )
+        return (*notes, Note("truncation", message, warning=True))
+
+    def _at_lambda(self, score: Callable[[Array], Array]) -> float:
+        return float(score(np.array([self.log10_nlam]))[0])
+
+
+class LinearProbe:
+    """Holds the points' basis summed to the filter nodes, so a new λ is one thin matrix-vector product."""
+
+    def __init__(
+        self,
+        model: "LinearModel[Any]",
+        points: Array,
+        progress: Progress,
+        evaluation: Evaluation | None = None,
+    ) -> None:
+        """``evaluation`` picks out some part of the fit, in place of its values."""
+        self._model, self._points, self._evaluation = model, points, evaluation
+        form, data = model.form, model.spectrum.data
+        penalised = form.filters.compress(form.loadings, data.penalised / form.eigenvalues)
+        free = -form.null_space.solve(form.cross @ penalised)
+        smoothest = form.null_space.solve(data.null)
+        # Single precision has a narrow range, so the terms are held in units of the response's spread.
+        self._unit = float(np.ptp(model.y)) or 1.0
+        bases, terms = [], []
+        for block in _evaluations(model, points, progress=progress, evaluation=evaluation):
+            bases.append(block.free @ smoothest)
+            terms.append(((block.penalised @ penalised + block.free @ free) / self._unit).astype(np.float32))
+        self._base, self._terms = np.concatenate(bases), np.vstack(terms)
+
+    def mean(self, fit: Fit) -> Array:
+        kept = self._model.form.filters.kept(10.0**fit.log10_nlam)
+        return self._base + self._unit * matvec(self._terms, kept).astype(float)
+
+    def standard_error(self, fit: LinearFit) -> Array:
+        return fit.error_from(*self._variance_terms)
+
+    @cached_property
+    def _variance_terms(self) -> tuple[Array, Array, Array]:
+        parts = _evaluations(self._model, self._points, VARIANCE_CELLS, evaluation=self._evaluation)
+        null, seen, unseen = zip(*map(self._model.form.variance_terms, parts), strict=True)
+        return np.concatenate(null), np.vstack(seen), np.concatenate(unseen)
+
+
+def _evaluations(
+    model: "LinearModel[Any]",
+    points: Array,
+    cells: int = BLOCK_CELLS,
+    progress: Progress = no_progress,
+    evaluation: Evaluation | None = None,
+) -> Iterator[Functionals]:
+    for block in blocks(len(points), len(model.form.loadings), cells):
+        progress("Evaluating the fit", block.start / max(len(points), 1))
+        yield (evaluation or model.evaluation)(points[block])

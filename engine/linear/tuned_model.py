@@ -1,0 +1,47 @@
+"""Models with further parameters that the criterion chooses along with λ."""
+
+import copy
+from abc import abstractmethod
+from typing import Any
+
+from engine.core.errors import Progress, no_progress
+from engine.core.inputs import as_choice
+from engine.linear.model import LinearFitType, LinearModel
+
+TUNING_CRITERIA = ("gml", "gcv")
+
+
+class TunedModel(LinearModel[LinearFitType]):
+    """``fit("gcv")`` and ``fit("gml")`` choose those parameters afresh, and ``fit.model`` then holds them.
+
+    Any other way of choosing λ leaves them as they are, so that a drag reuses one spectrum.
+    """
+
+    default_criterion = "gml"
+    tuning: str
+
+    def fit(self, criterion: str | None = None, **way: Any) -> LinearFitType:
+        is_manual = any(way.get(name) is not None for name in ("lam", "edf", "log10_nlam", "rss"))
+        wanted = criterion or self.default_criterion
+        if is_manual or wanted not in TUNING_CRITERIA or wanted == self.tuning:
+            return super().fit(criterion, **way)
+        if wanted not in self._siblings:
+            sibling = copy.copy(self)
+            sibling.tuning = wanted
+            sibling._tune(no_progress)
+            self._siblings[wanted] = sibling
+        return self._siblings[wanted].fit(criterion, **way)
+
+    @property
+    def reuses_design(self) -> bool:
+        return False
+
+    def _start_tuning(self, criterion: str, progress: Progress) -> None:
+        self.tuning = self.default_criterion = as_choice(criterion, "The tuning criterion", TUNING_CRITERIA)
+        self._siblings: dict[str, TunedModel[LinearFitType]] = {criterion: self}
+        self._tune(progress)
+        progress("Decomposed", 1.0)
+
+    @abstractmethod
+    def _tune(self, progress: Progress) -> None:
+        """Choose the parameters by ``self.tuning``, and decompose."""

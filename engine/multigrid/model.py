@@ -1,0 +1,226 @@
+"""The thin plate spline of order 2 for very many points, in one or two dimensions (Hancock 2002)."""
+
+import copy
+from collections.abc import Callable
+from typing import Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from engine.core.arrays import Array
+from engine.core.choice import Rule
+from engine.core.errors import InputError, Note, Progress, no_progress
+from engine.core.inputs import as_choice, as_columns, as_vector, as_weights, as_whole_number, axis_divisors
+from engine.core.model import Model
+from engine.core.search import Minimum, find_root
+from engine.core.spread import check_spread
+from engine.multigrid import ladder as ladders
+from engine.multigrid import mingcv
+from engine.multigrid.fit import MultigridFit, MultigridProbe
+from engine.multigrid.grid import COARSEST
+from engine.multigrid.ladder import GridReport, Ladder
+from engine.multigrid.level import MultigridCurve
+from engine.multigrid.sample import Sample
+from engine.splines.covariates import Covariates
+from engine.splines.thin_plate import PartialSpline, ThinPlate
+
+MAX_COVARIATES = 20
+FIRST_GRID = 16
+
+
+class Multigrid(Model[MultigridFit]):
+    """Approximates ``ThinPlate``, or with ``covariates`` ``PartialSpline``, by B-splines on nested grids.
+
+    The grid is refined until the fit stops changing, or to ``cells`` along its longer side if that is given.
+    ``solver="mingcv"`` runs Hancock's own iteration on small grids. ``preview(model)`` is called with the
+    model on each grid before the last. The other options are those of ``ThinPlate``.
+    """
+
+    _fit_type = MultigridFit
+    criteria = ("gcv", "gml", "discrepancy")
+
+    def __init__(
+        self,
+        x: ArrayLike,
+        y: ArrayLike,
+        *,
+        covariates: ArrayLike | None = None,
+        weights: ArrayLike | None = None,
+        scale: str = "none",
+        cells: int | None = None,
+        solver: str = "multigrid",
+        truth: ArrayLike | None = None,
+        progress: Progress | None = None,
+        preview: Callable[[Self], None] | None = None,
+    ) -> None:
+        self.x = as_columns(x, "x")
+        self.n, dimension = self.x.values.shape
+        self.y = as_vector(y, "y", self.n)
+        self.truth = None if truth is None else as_vector(truth, "truth", self.n)
+        self.weights = as_weights(weights, self.n)
+        self.covariates = Covariates(covariates, self.n)
+        self.coefficient_names = self.covariates.names
+        self.divisors = axis_divisors(self.x.values, scale)
+        uses_mingcv = as_choice(solver, "The solver", ("multigrid", "mingcv")) == "mingcv"
+        self._check_shape(uses_mingcv)
+        self._data_notes = check_spread(self.x)
+        self.smoothest = ("a straight line", "a plane")[dimension - 1] + " plus the covariates" * bool(
+            self.coefficient_names
+        )
+        if self.coefficient_names:
+            self.covariates.check_beside(
+                np.column_stack([np.ones(self.n), self.x.values - self.x.values.mean(axis=0)])
+            )
+        probes = mingcv.PROBES if uses_mingcv else 0 if dimension == 1 else 8 if self.n <= 10_000 else 1
+        self.sample = Sample(
+            self.x.values / self.divisors, self.y, self.weights, self.covariates.centred, self.truth, probes
+        )
+        self.ladder = Ladder(self.sample, uses_mingcv, {})
+        self._refine(cells, progress or no_progress, preview)
+
+    @property
+    def grids(self) -> tuple[GridReport, ...]:
+        """A report on each grid solved, coarse to fine."""
+        return tuple(rung.report for rung in self.ladder.rungs)
+
+    @property
+    def finest_cells(self) -> int:
+        return (ladders.FINEST_FOR_MINGCV if self.ladder.uses_mingcv else ladders.FINEST)[
+            self.sample.dimension
+        ]
+
+    def with_cells(self, cells: int | None, progress: Progress | None = None) -> Self:
+        """The model on another grid. Those already solved are shared, and only finer ones cost anything."""
+        model = copy.copy(self)
+        model._refine(cells, progress or no_progress, None)
+        return model
+
+    def exact(self, progress: Progress | None = None) -> ThinPlate:
+        """The dense spline that this approximates, on the scaled predictors."""
+        x = self.x.values / self.divisors
+        if self.coefficient_names:
+            covariates = self.covariates.centred + self.covariates.means
+            return PartialSpline(x, self.y, covariates, order=2, weights=self.weights, progress=progress)
+        return ThinPlate(x, self.y, order=2, weights=self.weights, progress=progress)
+
+    def curve(self) -> MultigridCurve:
+        return self.level.curve
+
+    def edf_at(self, log10_nlam: float) -> float:
+        return float(self.level.edf(np.array([log10_nlam]))[0])
+
+    def score(self, rule: Rule, log10_nlam: Array) -> Array:
+        return (
+            self.level.rss(log10_nlam) / self.n
+            if rule.criterion == "discrepancy"
+            else super().score(rule, log10_nlam)
+        )
+
+    def minima(self, rule: Rule) -> tuple[Minimum, ...]:
+        if rule.criterion == "discrepancy":
+            return (self._solved_root(rule.sigma**2),)
+        if rule.criterion == "gcv" and (run := self.rung.run):
+            return (Minimum(run.log10_nlam, run.scores.gcv),)
+        return super().minima(rule)
+
+    def draft(self, log10_nlam: float) -> MultigridFit:
+        return self.fit(log10_nlam=log10_nlam)._variant(is_draft=True)
+
+    def probe(
+        self, x: ArrayLike, covariates: ArrayLike | None = None, progress: Progress = no_progress
+    ) -> MultigridProbe:
+        progress("Evaluating the fit", 0.0)
+        return MultigridProbe(self, *self.new_points(x, covariates))
+
+    def new_points(self, x: ArrayLike, covariates: ArrayLike | None) -> tuple[Array, Array]:
+        """Their place on the grid, and their covariates less those columns' planes."""
+        sample = self.sample
+        points = sample.place_new(self.x.like(x, "x") / self.divisors)
+        trend = sample.linear(points) @ sample.planes[1 : sample.fitted_count].T
+        return points, self.covariates.at(covariates, len(points)) - trend
+
+    def _solved_root(self, variance: float) -> Minimum:
+        """OPTRSS. Below the solved range RSS is extrapolated, so the root is sought again after a solve there."""
+        level, span = self.level, self._search_range()
+        for _ in range(3):
+            root = find_root(lambda t, level=level: level.rss(t) / self.n, variance, span, span)  # type: ignore[misc]
+            level = self.fit(log10_nlam=root.log10_nlam).level
+            if level is self.level:
+                break
+        return root
+
+    def _refine(self, cells: int | None, progress: Progress, preview: Callable[[Self], None] | None) -> None:
+        last = (
+            self._checked_cells(cells)
+            if cells is not None
+            else min(self.finest_cells, ladders.FINEST_AUTOMATIC[self.sample.dimension])
+        )
+        first = COARSEST if self.ladder.uses_mingcv else min(FIRST_GRID, last)
+        if self.ladder.rungs and self.grids[0].cells != first:
+            self.ladder = Ladder(self.sample, self.ladder.uses_mingcv, self.ladder.moments)
+        self.ladder = self.ladder.with_moments(last, progress)
+        for position in range((last // first).bit_length()):
+            if position == len(self.ladder.rungs):
+                if preview and position:
+                    preview(copy.copy(self))
+                self.ladder = self.ladder.climbed(first << position, progress)
+            self.rung = self.ladder.rungs[position]
+            self.level, self.cells = self.rung.level, self.rung.report.cells
+            self.notes = (*self._data_notes, self._grid_note(at_cap=cells is None and self.cells == last))
+            if cells is None and self.rung.finished:
+                break
+        progress("Solved", 1.0)
+
+    def _grid_note(self, at_cap: bool) -> Note:
+        grid = f"a grid {self.cells} cells long"
+        if self.rung.finished:
+            return Note("grid", f"Approximated on {grid}, where refining stopped: {self.rung.report.reason}.")
+        if at_cap:
+            more = (
+                "Refine further to see how much."
+                if self.cells < self.finest_cells
+                else "There is no finer one."
+            )
+            return Note(
+                "grid_cap",
+                f"The fit was still changing on {grid}, the finest tried unasked. {more}",
+                warning=True,
+            )
+        return Note("grid", f"Approximated on {grid}. A finer one may change the fit.")
+
+    def _checked_cells(self, cells: int) -> int:
+        allowed = [COARSEST << k for k in range((self.finest_cells // COARSEST).bit_length())]
+        if as_whole_number(cells, "The number of cells", least=1) not in allowed:
+            raise InputError(
+                f"This solver has no grid of {cells} cells here. Choose one of {', '.join(map(str, allowed))}."
+            )
+        return int(cells)
+
+    def _check_shape(self, uses_mingcv: bool) -> None:
+        dimension, covariates = len(self.x.names), len(self.coefficient_names)
+        if dimension > 2:
+            raise InputError(
+                f"Multigrid takes one or two predictors, not {dimension}. "
+                "Make the others covariates, or leave them out."
+            )
+        if covariates > (0 if uses_mingcv else MAX_COVARIATES):
+            limit = (
+                "MINGCV takes no covariates"
+                if uses_mingcv
+                else f"Multigrid takes up to {MAX_COVARIATES} covariates"
+            )
+            raise InputError(
+                f"{limit}, and there are {covariates}. Leave them out, or use another solver or model."
+            )
+        if self.n < dimension + covariates + 4:
+            raise InputError(
+                f"Too few points: this model needs {dimension + covariates + 4} rows, not {self.n}. Add rows."
+            )
+
+    def _within_reach(self, log10_nlam: float) -> float:
+        least = self._search_range()[0] - 3
+        if log10_nlam < least:
+            raise InputError(
+                f"That λ is too small for this grid. Use {10**least / self.n:.2g} or more, or more cells."
+            )
+        return super()._within_reach(log10_nlam)

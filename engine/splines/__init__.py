@@ -1,0 +1,1 @@
+"""Splines that are given by a kernel."""

@@ -1,0 +1,162 @@
+"""Additive and interaction splines, with a smoothing parameter for each part (Wahba 1990, chapter 10)."""
+
+from collections.abc import Sequence
+from functools import partial
+from itertools import combinations
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from engine.core.arrays import Array
+from engine.core.errors import InputError, Progress, TooLargeError, no_progress, share_of
+from engine.core.inputs import as_choice, as_floats
+from engine.core.spread import check_spread
+from engine.linear.decomposition import Functionals
+from engine.linear.fit import LinearProbe
+from engine.linear.null_space import NullSpace, first_dependent
+from engine.linear.row_space import RowSpace
+from engine.linear.several_parameters import Terms, choose_thetas
+from engine.linear.tuned_model import TunedModel
+from engine.splines.kernel_model import KernelFit, KernelModel
+from engine.splines.kernels.anova import AnovaKernel, Term
+from engine.splines.sites import find_sites
+
+# Every step of the iteration decomposes afresh, and holds a few matrices for each kernel.
+MAX_SITES, MAX_CELLS = 1500, 30_000_000
+DOMAIN_MARGIN = 0.05
+
+
+class AnovaFit(KernelFit):
+    model: "Anova"
+
+    @property
+    def term_names(self) -> tuple[str, ...]:
+        return tuple(self.model.terms)
+
+    @property
+    def term_log10_nlam(self) -> dict[str, Array]:
+        """log10(nλ/θ) for each of a term's kernels. Only these ratios are determined."""
+        places = self.log10_nlam - np.log10(self.model.thetas)
+        parts = self.model.kernels.parts
+        return {name: places[[own == term for own, _ in parts]] for name, term in self.model.terms.items()}
+
+    def term(self, name: str, x: ArrayLike) -> Array:
+        """One term's share of the fit, at points with all the predictors. It averages zero over its domain."""
+        return self.apply(self.model.term_evaluation(name, self.model.new_points(x, None)))
+
+    def term_error(self, name: str, x: ArrayLike) -> Array:
+        return self.error_of(self.model.term_evaluation(name, self.model.new_points(x, None)))
+
+
+class Anova(KernelModel[AnovaFit], TunedModel[AnovaFit]):
+    """A constant, a cubic spline in each predictor, and any ``interactions``: True for all pairs, or some pairs.
+
+    ``domain`` is a (low, high) for each predictor, by default its range and 5% more each way; the fit does not
+    extend beyond it. ``tuning`` is the criterion for the terms' relative smoothness.
+    """
+
+    _fit_type = AnovaFit
+
+    def __init__(
+        self,
+        x: ArrayLike,
+        y: ArrayLike,
+        *,
+        interactions: bool | Sequence[Sequence[int | str]] = False,
+        domain: ArrayLike | None = None,
+        tuning: str = "gml",
+        weights: ArrayLike | None = None,
+        truth: ArrayLike | None = None,
+        progress: Progress | None = None,
+    ) -> None:
+        self._read_data(x, y, weights, truth)
+        names = self.x.names
+        self._data_notes = check_spread(self.x)
+        self.domain = self._read_domain(domain)
+        pairs = self._read_pairs(interactions)
+        self.smoothest = "a line in each predictor" + " with their products" * bool(pairs)
+        self.terms = {
+            " × ".join(names[axis] for axis in term): term
+            for term in [*((axis,) for axis in range(len(names))), *pairs]
+        }
+        self.kernels = AnovaKernel(list(self.terms.values()))
+        self.sites = find_sites(self.coordinates(self.x.values))
+        most = min(MAX_SITES, int(np.sqrt(MAX_CELLS / len(self.kernels.parts))))
+        if len(self.sites.points) > most:
+            raise TooLargeError(
+                f"With these terms the limit is {most:,} distinct sites, and there are {len(self.sites.points):,}. "
+                "Fit a sample of the rows, or use fewer terms."
+            )
+        self._start_tuning(tuning, progress or no_progress)
+
+    def coordinates(self, x: Array) -> Array:
+        unit = (x - self.domain[:, 0]) / np.ptp(self.domain, axis=1)
+        if (outside := np.flatnonzero(np.any(np.abs(unit - 0.5) > 0.5 + 1e-9, axis=0))).size:
+            low, high = self.domain[outside[0]]
+            raise InputError(
+                f"“{self.x.names[outside[0]]}” goes outside its domain, {low:g} to {high:g}. Give a wider domain."
+            )
+        return unit
+
+    def kernel(self, points: Array, sites: Array) -> Array:
+        return self.kernels.combined(self.thetas, points[:, None], sites)
+
+    def kernel_diagonal(self, points: Array) -> Array:
+        return self.kernels.combined(self.thetas, points, points)
+
+    def null_basis(self, points: Array) -> Array:
+        return self.kernels.null_basis(points)
+
+    def term_evaluation(self, name: str, points: Array) -> Functionals:
+        term, places = self.terms[as_choice(name, "The term", tuple(self.terms))], self.coordinates(points)
+        own = np.array([False, *(each == term for each in self.kernels.terms)])
+        kernel = self.kernels.combined(self.thetas, places[:, None], self.sites.points, term)
+        prior = self.kernels.combined(self.thetas, places, places, term)
+        return Functionals(self.null_basis(places) * own, self.to_row_space(kernel, self.form.rows), prior)
+
+    def term_probe(self, name: str, x: ArrayLike) -> LinearProbe:
+        return LinearProbe(self, self.new_points(x, None), no_progress, partial(self.term_evaluation, name))
+
+    def _tune(self, progress: Progress) -> None:
+        points, rows = self.sites.points, RowSpace(self.weights, self.sites.index)
+        free = self.null_basis(points) * rows.site_root_weights[:, None]
+        if len(points) < free.shape[1] + 2 or first_dependent(free) is not None:
+            raise InputError(
+                "Too few points: the distinct sites do not determine these terms. Add rows, or use fewer terms."
+            )
+        scale = np.outer(rows.site_root_weights, rows.site_root_weights)
+        weighted = rows.root_weights * self.y
+        reduced = rows.reduce(weighted)
+        kernels = (scale * part for part in self.kernels.each(points[:, None], points))
+        terms = Terms.of(NullSpace(free), kernels, reduced, weighted - rows.expand(reduced), self.tuning)
+        self.thetas = choose_thetas(terms, share_of(progress, 0, 0.8))
+        self.notes = self._data_notes
+        self._decompose(self.sites, 0.0, share_of(progress, 0.8, 1))
+
+    def _read_domain(self, domain: ArrayLike | None) -> Array:
+        values = self.x.values
+        if domain is None:
+            return np.column_stack([values.min(axis=0), values.max(axis=0)]) + np.outer(
+                np.ptp(values, axis=0), [-DOMAIN_MARGIN, DOMAIN_MARGIN]
+            )
+        given = as_floats(domain, "domain")
+        if given.shape not in ((2,), (values.shape[1], 2)) or not np.all(
+            np.isfinite(given) & (np.diff(given) > 0)
+        ):
+            raise InputError("The domain must be a low and a high value, for all the predictors or for each.")
+        return np.broadcast_to(given, (values.shape[1], 2))
+
+    def _read_pairs(self, interactions: bool | Sequence[Sequence[int | str]]) -> list[Term]:
+        names = self.x.names
+        every: list[Term] = list(combinations(range(len(names)), 2))
+        if isinstance(interactions, bool):
+            return every * interactions
+        wanted = [
+            {names.index(each) if each in names else each for each in np.ravel(pair).tolist()}
+            for pair in interactions
+        ]
+        if not all(pair in map(set, every) for pair in wanted):
+            raise InputError(
+                f"Each interaction must be two predictors, by position or by name: {', '.join(names)}."
+            )
+        return [pair for pair in every if set(pair) in wanted]

@@ -1,0 +1,98 @@
+"""A partial spline with a jump or a kink (Wahba 1990, section 6.1)."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from engine.core.arrays import Array, blocks
+from engine.core.errors import InputError, Note, Progress, no_progress, share_of
+from engine.core.inputs import as_choice, as_number
+from engine.core.search import even_grid
+from engine.linear.null_space import first_dependent
+from engine.splines.kernel_model import KernelFit, KernelModel
+from engine.splines.thin_plate import PartialSpline, ThinPlate
+
+# Searching over the place as well as λ gives a rough fit many chances to win, so edf counts for more in V.
+SEARCH_COST = 1.4
+
+
+class Jump(KernelModel[KernelFit]):
+    """A smooth curve plus an unpenalised step (``kind="jump"``) or change of slope ("kink") at ``at``.
+
+    With no ``at``, the gap between sites with the least V (at cost 1.4) is taken.
+    The first coefficient is the jump's or the
+    kink's size. The other options are those of ``PartialSpline``.
+    """
+
+    _fit_type = KernelFit
+
+    def __init__(
+        self,
+        x: ArrayLike,
+        y: ArrayLike,
+        *,
+        kind: str = "jump",
+        at: float | None = None,
+        covariates: ArrayLike | None = None,
+        order: int | None = None,
+        weights: ArrayLike | None = None,
+        truth: ArrayLike | None = None,
+        progress: Progress | None = None,
+    ) -> None:
+        progress = progress or no_progress
+        self._read_data(x, y, weights, truth, covariates, predictors=1)
+        self.kind = as_choice(kind, "The kind of break", ("jump", "kink"))
+        given = (x, y) if covariates is None else (x, y, covariates)
+        self._smooth = (ThinPlate if covariates is None else PartialSpline)(
+            *given, order=order, weights=weights, progress=share_of(progress, 0, 0.5)
+        )
+        self.smoothest = f"{self._smooth.smoothest} with the {kind}"
+        sites = self._smooth.sites
+        self._searched = at is None
+        self.at = self._best_place() if at is None else as_number(at, f"The place of the {kind}")
+        if first_dependent(self.null_basis(sites.points)) is not None:
+            raise InputError(
+                f"A {kind} at {self.at:g} cannot be told from the curve: it needs data on both sides. "
+                f"Choose a place between {sites.points.min():g} and {sites.points.max():g}."
+            )
+        if at is None:
+            message = (
+                f"V, with cost {SEARCH_COST}, found the {kind} at {self.at:g}. After such a search its standard "
+                "error is too small to test it by."
+            )
+            self.notes = (Note("place_searched", message),)
+        self._decompose(sites, 0.0, share_of(progress, 0.5, 1))
+        self.coefficient_names = (kind, *self.coefficient_names)
+
+    @property
+    def reuses_design(self) -> bool:
+        return not self._searched
+
+    def kernel(self, points: Array, sites: Array) -> Array:
+        return self._smooth.kernel(points, sites)
+
+    def null_basis(self, points: Array) -> Array:
+        return np.hstack([self._smooth.null_basis(points), self._break(points - self.at)])
+
+    def _break(self, beyond: Array) -> Array:
+        return (beyond > 0) * (1.0 if self.kind == "jump" else beyond)
+
+    def _best_place(self) -> float:
+        """With A₀ the hat matrix without the break s, and q = s'(I − A₀)s, its size is β = s'(I − A₀)y/q.
+
+        Then RSS = |(I − A₀)(y − βs)|², and edf gains |(I − A₀)s|²/q: so one decomposition serves every place.
+        """
+        form, spectrum, sites = self._smooth.form, self._smooth.spectrum, self._smooth.sites.points[:, 0]
+        places = ((sites[:-1] + sites[1:]) / 2)[1:-1]
+        if not places.size or self.n < SEARCH_COST * (spectrum.null_size + 2):
+            raise InputError(f"Too few points to search for a {self.kind}. Give its place, or add rows.")
+        grid = even_grid(*spectrum.span(4), step=0.05)
+        grid = grid[SEARCH_COST * (spectrum.edf(grid) + 1) < self.n]
+        removed, z = spectrum.removed(grid).T, spectrum.data.penalised
+        least = []
+        for block in blocks(len(places), len(sites), cells=2_000_000):
+            rotated = self.to_row_space(self._break(sites - places[block, None]), form.rows) @ form.vectors
+            q, left = np.maximum(rotated**2 @ removed, np.finfo(float).tiny), rotated**2 @ removed**2
+            size = (rotated * z) @ removed / q
+            rss = spectrum.rss(grid) - 2 * size * ((rotated * z) @ removed**2) + size**2 * left
+            least.append((rss / (self.n - SEARCH_COST * (spectrum.edf(grid) + left / q)) ** 2).min(axis=1))
+        return float(places[np.argmin(np.concatenate(least))])

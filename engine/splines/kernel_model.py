@@ -1,0 +1,150 @@
+"""Models given by a kernel and its null space, with replicates, weights and linear covariates."""
+
+from abc import abstractmethod
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from engine.core.arrays import Array, blocks
+from engine.core.errors import InputError, Note, Progress
+from engine.core.inputs import Columns, as_columns, as_weights
+from engine.linear.basis_size import check_knot_count
+from engine.linear.decomposition import Functionals, decompose_design, decompose_kernel
+from engine.linear.fit import LinearFit
+from engine.linear.model import LinearFitType, LinearModel
+from engine.linear.row_space import RowSpace
+from engine.splines.covariates import Covariates
+from engine.splines.knots import unit_penalty_basis
+from engine.splines.sites import Sites
+
+
+class KernelFit(LinearFit):
+    model: "KernelModel[Any]"
+
+    @property
+    def coefficients(self) -> Array:
+        free = self._solution[0]
+        return free[len(free) - len(self.coefficient_names) :].copy()
+
+    @property
+    def coefficient_errors(self) -> Array:
+        form, count = self.model.form, len(self.coefficient_names)
+        picks = np.eye(form.null_space.size)[form.null_space.size - count :]
+        return self.error_of(Functionals(picks, np.zeros((count, len(form.loadings)))))
+
+    def _own_notes(self) -> tuple[Note, ...]:
+        knots = self.model.knots
+        if knots is None or self.edf <= len(knots) / 2 or len(knots) >= self.n:
+            return super()._own_notes()
+        message = (
+            f"edf is over half the {len(knots):,} knots, so they may be limiting the fit. Try more knots."
+        )
+        return (*super()._own_notes(), Note("few_knots", message, warning=True))
+
+
+class KernelModel(LinearModel[LinearFitType]):
+    """A subclass calls ``_read_data``, then ``_decompose``."""
+
+    x: Columns
+    covariates: Covariates
+    divisors: Array
+    sites: Sites
+
+    knots: Array | None = None  # in the kernel's coordinates, if the basis is on knots and not on every site
+
+    def coordinates(self, x: Array) -> Array:
+        """From the data's units to the coordinates that the kernel takes."""
+        return x
+
+    @abstractmethod
+    def kernel(self, points: Array, sites: Array) -> Array: ...
+
+    def null_basis(self, points: Array) -> Array:
+        """The functions that the penalty does not see, at each point. The constant comes first."""
+        return np.ones((len(points), 1))
+
+    def penalised_basis(self, places: Array) -> Array:
+        kernel = self.kernel(places, self.sites.points)
+        return self.to_row_space(kernel, self.form.rows) if self.knots is None else kernel @ self.knot_basis
+
+    def kernel_diagonal(self, points: Array) -> Array | float:
+        """K(x, x), which is the same everywhere for a stationary kernel."""
+        site = self.sites.points[:1]
+        return float(self.kernel(site, site)[0, 0])
+
+    def new_points(self, x: ArrayLike, covariates: ArrayLike | None) -> Array:
+        points = self.x.like(x, "x")
+        return np.hstack([points, self.covariates.at(covariates, len(points))])
+
+    def evaluation(self, points: Array) -> Functionals:
+        dimension = len(self.x.names)
+        places = self.coordinates(points[:, :dimension])
+        free = np.hstack([self.null_basis(places), points[:, dimension:]])
+        return Functionals(free, self.penalised_basis(places), self.kernel_diagonal(places))
+
+    @staticmethod
+    def to_row_space(kernel: Array, rows: RowSpace) -> Array:
+        """Weight a kernel's columns, in place, and add zeros for the directions within sites."""
+        kernel *= rows.site_root_weights
+        extra = rows.dimension - rows.sites
+        return np.pad(kernel, ((0, 0), (0, extra))) if extra else kernel
+
+    def _read_data(
+        self,
+        x: ArrayLike,
+        y: ArrayLike,
+        weights: ArrayLike | None,
+        truth: ArrayLike | None,
+        covariates: ArrayLike | None = None,
+        predictors: int | None = None,
+    ) -> None:
+        self.x = as_columns(x, "x", width=predictors)
+        self.n, self.divisors = len(self.x.values), np.ones(len(self.x.names))
+        self._read_response(y, truth)
+        self.weights = as_weights(weights, self.n)
+        self.covariates = Covariates(covariates, self.n)
+
+    def _free_columns(self, fixed: Array) -> Array:
+        """The null space's functions at each row, with the covariates beside them."""
+        self.coefficient_names = self.covariates.names
+        free = np.hstack([fixed, self.covariates.centred])
+        if self.n < free.shape[1] + 2:
+            raise InputError(
+                f"{self.n} rows are too few: this model has {free.shape[1]} unpenalised terms and needs at "
+                f"least {free.shape[1] + 2} rows. Add rows, or use fewer terms."
+            )
+        self.covariates.check_beside(fixed)
+        return free
+
+    def _decompose_on_knots(self, knots: Sites, tolerance: float, progress: Progress) -> None:
+        self.sites, self.knots, places = knots, knots.points, self.coordinates(self.x.values)
+        check_knot_count(len(self.knots), self.n)
+        free = self._free_columns(self.null_basis(places))
+        self.knot_basis = unit_penalty_basis(self.kernel(self.knots, self.knots), self.null_basis(self.knots))
+        design = np.empty((self.n, self.knot_basis.shape[1]))
+        for block in blocks(self.n, len(self.knots)):
+            progress("Building the basis", 0.3 * block.start / self.n)
+            design[block] = self.penalised_basis(places[block])
+        progress(f"Decomposing {self.n:,} rows on {len(self.knots):,} knots", 0.3)
+        self._set_form(decompose_design(self.weights, free, design, tolerance))
+        progress("Decomposed", 1.0)
+
+    def _decompose(self, sites: Sites, tolerance: float, progress: Progress) -> None:
+        self.sites = sites
+        self.notes += sites.notes
+        free = self._free_columns(self.null_basis(sites.points)[sites.index])
+        rows = RowSpace(self.weights, sites.index, self.covariates.centred)
+        if rows.dimension <= free.shape[1]:
+            raise InputError(
+                f"{rows.sites} distinct sites leave nothing to smooth once the unpenalised terms are fitted. "
+                "Add sites, or use fewer covariates."
+            )
+        kernel = np.zeros((rows.dimension, rows.dimension))
+        for block in blocks(rows.sites, rows.sites):
+            progress("Building the kernel", 0.15 * block.start / rows.sites)
+            values = self.to_row_space(self.kernel(sites.points[block], sites.points), rows)
+            np.multiply(values, rows.site_root_weights[block, None], out=kernel[block])
+        progress(f"Decomposing {rows.sites:,} sites", 0.15)
+        self._set_form(decompose_kernel(rows, free, kernel, tolerance))
+        progress("Decomposed", 1.0)

@@ -1,0 +1,47 @@
+"""The terms of a smoothing spline ANOVA on the unit cube (Wahba 1990, chapter 10)."""
+
+from collections.abc import Sequence
+from itertools import product
+from math import prod
+
+import numpy as np
+
+from engine.core.arrays import Array
+from engine.splines.kernels.bernoulli import cubic_kernel
+
+Term = tuple[int, ...]  # the variables in a main effect or an interaction
+
+
+class AnovaKernel:
+    """Each term has one linear column, and a kernel for each way of making some of its variables smooth."""
+
+    def __init__(self, terms: Sequence[Term]) -> None:
+        self.terms = list(terms)
+        self.parts = [
+            (term, smooth)
+            for term in terms
+            for smooth in product((True, False), repeat=len(term))
+            if any(smooth)
+        ]
+
+    def null_basis(self, points: Array) -> Array:
+        return np.column_stack([np.prod(points[:, list(term)] - 0.5, axis=1) for term in [(), *self.terms]])
+
+    def each(self, first: Array, second: Array, only: Term | None = None) -> list[Array | float]:
+        """Every part's kernel between points that broadcast together; 0 for those not in the term ``only``."""
+        variables = set(only or (axis for term in self.terms for axis in term))
+        cubic = {axis: cubic_kernel(first[..., axis], second[..., axis]) for axis in variables}
+        return [
+            prod(
+                cubic[axis] if curved else (first[..., axis] - 0.5) * (second[..., axis] - 0.5)
+                for axis, curved in zip(term, smooth, strict=True)
+            )
+            if only in (None, term)
+            else 0.0
+            for term, smooth in self.parts
+        ]
+
+    def combined(self, thetas: Array, first: Array, second: Array, only: Term | None = None) -> Array:
+        return np.asarray(
+            sum(theta * part for theta, part in zip(thetas, self.each(first, second, only), strict=True))
+        )

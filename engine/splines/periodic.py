@@ -1,0 +1,50 @@
+"""The periodic smoothing spline (Wahba 1990, section 2.1)."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from engine.core.arrays import Array
+from engine.core.errors import InputError, Progress, no_progress
+from engine.core.inputs import as_number
+from engine.linear.truncated_svd import as_tolerance
+from engine.splines.kernel_model import KernelFit, KernelModel
+from engine.splines.kernels.bernoulli import periodic_kernel
+from engine.splines.kernels.thin_plate import checked_order
+from engine.splines.sites import find_sites
+
+
+class Periodic(KernelModel[KernelFit]):
+    """A curve that repeats every ``period``, in the units of ``x``. The options are those of ``ThinPlate``."""
+
+    _fit_type = KernelFit
+    smoothest = "a constant"
+
+    def __init__(
+        self,
+        x: ArrayLike,
+        y: ArrayLike,
+        period: float | None = None,
+        *,
+        order: int | None = None,
+        weights: ArrayLike | None = None,
+        truncate: float | None = None,
+        truth: ArrayLike | None = None,
+        progress: Progress | None = None,
+    ) -> None:
+        self._read_data(x, y, weights, truth, predictors=1)
+        if period is None:
+            raise InputError(
+                "A periodic spline needs its period, such as 12 for months. The data's range is not it."
+            )
+        self.period, self.order = as_number(period, "The period", above=0), checked_order(order, 1)
+        self._decompose(
+            find_sites(self.coordinates(self.x.values)), as_tolerance(truncate), progress or no_progress
+        )
+
+    def coordinates(self, x: Array) -> Array:
+        phase = x % self.period
+        # Rounding can leave a whole number of periods just short of one.
+        return np.where(phase > self.period * (1 - 1e-9), 0.0, phase)
+
+    def kernel(self, points: Array, sites: Array) -> Array:
+        return periodic_kernel(points[:, 0], sites[:, 0], self.order, self.period)

@@ -1,0 +1,161 @@
+"""A smoothing spline for a series whose errors are AR(1) (Wahba 1990, section 4.9)."""
+
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.linalg import solve_banded
+from scipy.optimize import minimize_scalar
+
+from engine.core.arrays import Array, matvec, read_only
+from engine.core.choice import Rule
+from engine.core.errors import InputError, Note, Progress, TooLargeError, no_progress
+from engine.core.inputs import as_number
+from engine.core.spread import check_spread
+from engine.linear.decomposition import decompose_kernel
+from engine.linear.row_space import RowSpace
+from engine.linear.spectrum import Spectrum
+from engine.splines.kernel_model import KernelFit, KernelModel
+from engine.splines.kernels import thin_plate
+from engine.splines.sites import find_sites
+
+MAX_ROWS, MOST_CORRELATION = 2000, 0.98
+
+
+class SeriesFit(KernelFit):
+    """RSS, V, R and the studentised residuals refer to the whitened series; σ̂ is the errors' marginal sd."""
+
+    model: "Series"
+
+    @cached_property
+    def residuals(self) -> Array:
+        return read_only(self.model.colour(self.model.spectrum.weighted_residuals(self._nlam)))
+
+    @cached_property
+    def leverage(self) -> Array:
+        null, penalised = self.model.leverage_terms
+        return read_only(null + matvec(penalised, self.model.form.filters.kept(self._nlam)))
+
+    @cached_property
+    def studentized_residuals(self) -> Array:
+        spread = self.sigma * np.sqrt(self._leverage_complement)
+        whitened = self.model.spectrum.weighted_residuals(self._nlam)
+        return read_only(np.divide(whitened, spread, out=np.zeros(self.n), where=spread > 0))
+
+
+class Series(KernelModel[SeriesFit]):
+    """Errors a usual (median) step apart have the ``correlation`` ρ, and those k steps apart ρᵏ.
+
+    With no ``correlation``, it is chosen with λ by GML. The other options are those of ``PartialSpline``.
+    """
+
+    _fit_type = SeriesFit
+    criteria = ("gcv", "gml")
+    default_criterion = "gml"
+    why_criteria_differ = "The correlation may be set too low."
+
+    def __init__(
+        self,
+        x: ArrayLike,
+        y: ArrayLike,
+        *,
+        correlation: float | None = None,
+        covariates: ArrayLike | None = None,
+        order: int | None = None,
+        truth: ArrayLike | None = None,
+        progress: Progress | None = None,
+    ) -> None:
+        progress = progress or no_progress
+        self._read_data(x, y, None, truth, covariates, predictors=1)
+        if self.n > MAX_ROWS:
+            raise TooLargeError(
+                f"A series may have up to {MAX_ROWS:,} rows, not {self.n:,}. Thin it, or fit a part."
+            )
+        check_spread(self.x)
+        self.order, self.sites = thin_plate.checked_order(order, 1), find_sites(self.x.values)
+        if len(self.sites.points) < self.n:
+            raise InputError(
+                f"A series has one row a time, but “{self.x.names[0]}” repeats. Average the repeats."
+            )
+        self._polynomials = thin_plate.Polynomials(self.sites.points, self.order)
+        self.smoothest = thin_plate.describe_null_space(self.order, 1, self.covariates.names)
+        self._free = self._free_columns(self.null_basis(self.x.values))
+        self._in_order = np.argsort(self.x.values[:, 0])
+        if correlation is None:
+            chosen = minimize_scalar(
+                self._likelihood, bounds=(0, MOST_CORRELATION), args=(progress,), options={"xatol": 2e-3}
+            )
+            self._set_correlation(float(chosen.x))
+        elif not 0 <= as_number(correlation, "The correlation") <= MOST_CORRELATION:
+            raise InputError(f"The correlation must be from 0 to {MOST_CORRELATION}, not {correlation}.")
+        else:
+            self._set_correlation(float(correlation))
+        how = "chosen by GML" if correlation is None else "as given"
+        self.notes = (
+            Note("correlation", f"The errors are AR(1), with correlation {self.correlation:.2f} ({how})."),
+        )
+        progress("Decomposed", 1.0)
+
+    @property
+    def reuses_design(self) -> bool:
+        return False
+
+    @property
+    def noise_variance(self) -> float | None:
+        return None if self.truth is None else float(np.mean(self.whiten(self.y - self.truth) ** 2))
+
+    def kernel(self, points: Array, sites: Array) -> Array:
+        return thin_plate.kernel(points, sites, self.order)
+
+    def null_basis(self, points: Array) -> Array:
+        return self._polynomials(points)
+
+    def penalised_basis(self, places: Array) -> Array:
+        return self.whiten(self.kernel(self.x.values, places)).T
+
+    def whiten(self, values: Array) -> Array:
+        """L⁻¹v, where LL' is the errors' correlation: each row less what its predecessor predicts, rescaled."""
+        ordered = values[self._in_order].T
+        return self._restored((ordered * self._bands[0] + np.roll(ordered * self._bands[1], 1, axis=-1)).T)
+
+    def colour(self, values: Array) -> Array:
+        """Lv."""
+        return self._restored(solve_banded((1, 0), self._bands, values[self._in_order]))
+
+    @cached_property
+    def leverage_terms(self) -> tuple[Array, Array]:
+        """The diagonal of LAL⁻¹, for the unpenalised part and for each filter node."""
+
+        def products(basis: Array) -> Array:
+            ordered = basis[self._in_order]
+            transposed = self._bands[0, :, None] * ordered + self._bands[1, :, None] * np.roll(
+                ordered, -1, axis=0
+            )
+            return self.colour(basis) * self._restored(transposed)
+
+        return products(self.form.null_space.basis).sum(axis=1), self.form.filters.compress(
+            products(self.form.vectors)
+        )
+
+    def _restored(self, ordered: Array) -> Array:
+        return ordered[np.argsort(self._in_order)]
+
+    def _set_correlation(self, correlation: float) -> None:
+        gaps = np.diff(self.x.values[self._in_order, 0])
+        links = correlation ** (gaps / np.median(gaps))
+        scales = np.r_[1, 1 / np.sqrt(1 - links**2)]
+        self.correlation, self._bands = correlation, np.array([scales, np.r_[-links * scales[1:], 0]])
+        kernel = self.whiten(self.penalised_basis(self.x.values))
+        self._set_form(decompose_kernel(RowSpace(self.weights), self.whiten(self._free), kernel, 0.0))
+        self.spectrum = Spectrum(
+            self.form, self.whiten(self.y), None if self.truth is None else self.whiten(self.truth)
+        )
+
+    def _likelihood(self, correlation: float, progress: Progress) -> float:
+        """log M + (log det C + log det T'C⁻¹T)/(n − h), at the best λ."""
+        progress("Choosing the correlation", 0.5)
+        self._set_correlation(correlation)
+        null_space = self.form.null_space
+        determinants = 2 * (np.log(np.abs(np.diag(null_space.triangle))).sum() - np.log(self._bands[0]).sum())
+        score = max(self.minima(Rule("gml"))[0].value, np.finfo(float).tiny)
+        return float(np.log(score) + determinants / (self.n - null_space.size))

@@ -1,0 +1,49 @@
+"""The smoothing spline on the sphere (Wahba 1990, section 2.2)."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.spatial.distance import cdist
+from scipy.special import spence
+
+from engine.core.arrays import Array
+from engine.core.errors import InputError, Progress, no_progress
+from engine.linear.truncated_svd import as_tolerance
+from engine.splines.kernel_model import KernelFit, KernelModel
+from engine.splines.sites import find_sites
+
+
+class Sphere(KernelModel[KernelFit]):
+    """Penalises ∫ (Δf)² over the unit sphere. ``lon_lat`` is (n, 2), in degrees; the options are ``ThinPlate``'s."""
+
+    _fit_type = KernelFit
+    smoothest = "a constant"
+
+    def __init__(
+        self,
+        lon_lat: ArrayLike,
+        y: ArrayLike,
+        *,
+        weights: ArrayLike | None = None,
+        truncate: float | None = None,
+        truth: ArrayLike | None = None,
+        progress: Progress | None = None,
+    ) -> None:
+        self._read_data(lon_lat, y, weights, truth, predictors=2)
+        if (most := np.abs(self.x.values[:, 1]).max()) > 90:
+            raise InputError(
+                f"“{self.x.names[1]}” reaches {most:g}, so it is not a latitude. Give "
+                "longitude, then latitude, in degrees."
+            )
+        # Rounding makes the two ways of writing one place, such as ±180°, exactly equal.
+        sites = find_sites(self.coordinates(self.x.values).round(14))
+        self._decompose(sites, as_tolerance(truncate), progress or no_progress)
+
+    def coordinates(self, x: Array) -> Array:
+        longitude, latitude = np.radians(x).T
+        return np.column_stack(
+            [np.cos(latitude) * np.cos(longitude), np.cos(latitude) * np.sin(longitude), np.sin(latitude)]
+        )
+
+    def kernel(self, points: Array, sites: Array) -> Array:
+        """Σ_l (2l + 1) P_l(z)/(4π l²(l + 1)²) = (Li₂((1 + z)/2) + 1 − π²/6)/4π, with z the cosine of the angle."""
+        return (spence(cdist(points, sites, "sqeuclidean") / 4) + 1 - np.pi**2 / 6) / (4 * np.pi)

@@ -1,0 +1,101 @@
+"""From a table and a recipe to a built model."""
+
+from collections.abc import Callable
+from dataclasses import asdict, dataclass
+from typing import Any
+
+from engine.core.arrays import Array
+from engine.core.errors import Note, Progress, no_progress
+from engine.core.fit import Fit
+from engine.core.inputs import as_floats
+from engine.core.model import Model
+from engine.linear.model import LinearModel
+from splineviz.analysis.prepare import Inputs, prepare_inputs
+from splineviz.analysis.recipe import Recipe, Smoothing
+from splineviz.catalog import find_model
+from splineviz.catalog.entry import ModelEntry
+from splineviz.data.dataset import Dataset
+
+RESPONSE_ROLES = {"y", "truth"}
+
+
+@dataclass(frozen=True, eq=False)
+class Analysis:
+    dataset: Dataset
+    recipe: Recipe
+    entry: ModelEntry
+    rows: Inputs
+    model: Model[Any]
+
+    def fit(self, smoothing: Smoothing, resting: bool = True) -> Fit:
+        if not resting and smoothing.log10_nlam is not None:
+            return self.model.draft(smoothing.log10_nlam)
+        return self.model.fit(**asdict(smoothing))
+
+    def notes(self, fit: Fit) -> tuple[Note, ...]:
+        """All that the user should know about the table and the fit, warnings first."""
+        notes = (*self.rows.notes, *fit.notes)
+        return tuple(sorted(notes, key=lambda note: not note.warning))
+
+    def names(self, role: str) -> tuple[str, ...]:
+        return tuple(self.rows.by_role[role].columns) if role in self.rows.by_role else ()
+
+    def values(self, role: str) -> Array:
+        """The role's columns in the rows that were used, as (n, columns)."""
+        return as_floats(self.rows.by_role[role], role)
+
+    def is_date(self, role: str, column: int = 0) -> bool:
+        return bool(self.rows.by_role[role].dtypes.iloc[column].kind == "M")
+
+    def label(self, role: str, column: int = 0) -> str:
+        return self.dataset.label(self.names(role)[column])
+
+
+def build_analysis(
+    dataset: Dataset,
+    recipe: Recipe,
+    progress: Progress = no_progress,
+    previous: Analysis | None = None,
+    preview: Callable[[Analysis], None] | None = None,
+) -> Analysis:
+    """The costly step, reusing what it can of ``previous``. ``preview`` is shown rough models on the way."""
+    entry = find_model(recipe.model)
+    rows = prepare_inputs(dataset, recipe, entry)
+
+    def analysis(model: Model[Any]) -> Analysis:
+        return Analysis(
+            dataset, recipe, entry, rows if model.rows_used is None else rows.only(model.rows_used), model
+        )
+
+    if previous and (revised := _revised(previous, recipe, rows, progress)):
+        return analysis(revised)
+    arguments = {
+        role.argument or role.name: rows.by_role[role.name]
+        for role in entry.roles
+        if role.name in rows.by_role
+    }
+    if preview and entry.previews:
+        arguments["preview"] = lambda model: preview(analysis(model))
+    return analysis(entry.constructor(**arguments, **recipe.options, progress=progress))  # type: ignore[call-arg]
+
+
+def _revised(previous: Analysis, recipe: Recipe, rows: Inputs, progress: Progress) -> Model[Any] | None:
+    """The previous model with a new response, or one new option, where that is cheaper than a new build."""
+    if previous.recipe.model != recipe.model:
+        return None
+    old, new = previous.rows.by_role, rows.by_role
+    roles = {
+        role for role in {*old, *new} if not (role in old and role in new and old[role].equals(new[role]))
+    }
+    before, after = previous.recipe.options, recipe.options
+    options = [name for name in {*before, *after} if before.get(name) != after.get(name)]
+    if (
+        not options
+        and roles <= RESPONSE_ROLES
+        and isinstance(previous.model, LinearModel)
+        and previous.model.reuses_design
+    ):
+        return previous.model.with_response(new["y"], new.get("truth"))
+    if not roles and len(options) == 1 and (revise := previous.entry.revisions.get(options[0])):
+        return revise(previous.model, after.get(options[0]), progress)
+    return None

@@ -1,0 +1,177 @@
+"""From a table's columns to a model's arguments: usable rows, indicator columns, dates and distances."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from engine.core.arrays import Indices
+from engine.core.errors import InputError, Note
+from engine.core.inputs import as_columns
+from splineviz.analysis.recipe import Recipe
+from splineviz.catalog.entry import ModelEntry, Role
+from splineviz.data import geography
+from splineviz.data.dataset import Dataset
+from splineviz.data.row_edits import edited
+from splineviz.data.rows import usable_rows
+
+MOST_LEVELS = 50
+# Predictors whose ranges differ by more than this factor are probably in different units.
+UNEQUAL_RANGES = 10
+# A 0/1 column's title → the text column and the value that it marks.
+Indicators = dict[str, tuple[str, str]]
+
+
+@dataclass(frozen=True)
+class Inputs:
+    given: pd.DataFrame  # the columns in use as the table has them, without the rows left out
+    by_role: dict[str, pd.DataFrame]  # the same as the model takes them
+    row_numbers: Indices
+    notes: tuple[Note, ...]
+    edited: Dataset  # the whole table, with the user's edits
+    indicators: Indicators
+    projection: geography.Projection
+
+    def only(self, rows: Indices) -> "Inputs":
+        by_role = {role: frame.iloc[rows] for role, frame in self.by_role.items()}
+        return replace(self, given=self.given.iloc[rows], by_role=by_role, row_numbers=self.row_numbers[rows])
+
+
+def prepare_inputs(dataset: Dataset, recipe: Recipe, entry: ModelEntry) -> Inputs:
+    _check_roles(dataset, recipe, entry)
+    dataset = edited(dataset, recipe.row_edits)
+    roles = [role for role in entry.roles if recipe.columns.get(role.name)]
+    if any(set(edit.values or ()) & set(recipe.columns["x"]) for edit in recipe.row_edits):
+        # The truth is not known at a site that was added or moved.
+        roles = [role for role in roles if role.name not in ("truth", "signal")]
+    names = list(dict.fromkeys(name for role in roles for name in recipe.columns[role.name]))
+    keep, notes = usable_rows(dataset, names, recipe.columns.get("weights", ()))
+    given = dataset.frame.loc[keep, names]
+    by_role = {}
+    indicators: Indicators = {}
+    projection: geography.Projection = {}
+    for role in roles:
+        columns = given[list(recipe.columns[role.name])]
+        by_role[role.name] = (
+            _with_indicators(columns, dataset, indicators, notes) if role.text == "indicators" else columns
+        )
+    if dates := [name for name in names if dataset.kind(name) == "date"]:
+        notes.append(
+            Note("dates", f"Dates in “{dates[0]}” count in days, which sets the units of λ and of any slope.")
+        )
+    if entry.measures_distance or recipe.project:
+        by_role["x"], projection = _with_distances(by_role["x"], recipe, entry, notes, dataset.names)
+    notes += dataset.notes_on(names)
+    return Inputs(given, by_role, dataset.row_numbers[keep], tuple(notes), dataset, indicators, projection)
+
+
+def as_model_columns(inputs: Inputs, points: pd.DataFrame) -> pd.DataFrame:
+    """New points, prepared as the fitted rows were."""
+    points = points.copy()
+    for title, (name, level) in inputs.indicators.items():
+        if name in points:
+            if unseen := set(points[name]) - set(inputs.given[name]):
+                raise InputError(
+                    f"“{name}” is never “{min(unseen)}” in the fitted rows, so there is no prediction for it. "
+                    "Correct or remove those points."
+                )
+            points[title] = (points[name] == level).astype(float)
+    if degrees := geography.find_degrees(inputs.given[[name for name in inputs.given if name in points]]):
+        # One file may count longitude from −180°, and the other from 0°.
+        fitted, new = inputs.given[degrees[0]], points[degrees[0]]
+        middle = (fitted.min() + fitted.max()) / 2
+        points[degrees[0]] = new - 360 * np.round((new - middle) / 360) * ((new - middle).abs() > 190)
+    return geography.projected(points, inputs.projection)
+
+
+def _check_roles(dataset: Dataset, recipe: Recipe, entry: ModelEntry) -> None:
+    for role in entry.roles:
+        chosen = recipe.columns.get(role.name, ())
+        if role.required and not chosen:
+            raise InputError(
+                f"{entry.label} needs a column for “{role.label}”. Choose one that is not yet in use."
+            )
+        for name in chosen:
+            _check_kind(dataset, role, name)
+    used = [name for role in ("x", "y", "covariates", "subject") for name in recipe.columns.get(role, ())]
+    if len(set(used)) < len(used):
+        twice = next(name for name in used if used.count(name) > 1)
+        raise InputError(f"“{twice}” is chosen twice. A column can play only one part: remove it from one.")
+
+
+def _check_kind(dataset: Dataset, role: Role, name: str) -> None:
+    if name not in dataset.names:
+        raise InputError(
+            f"{dataset.title} has no column “{name}”. Its columns are: {', '.join(dataset.names[:60])}."
+        )
+    kind = dataset.kind(name)
+    if kind not in role.kinds:
+        example = next(iter(dataset.frame[name].dropna()), "")
+        raise InputError(
+            f"“{name}” holds {'dates' if kind == 'date' else 'text'}, such as “{str(example)[:30]}”, and "
+            f"“{role.label}” needs numbers. Choose another column, or correct this one."
+        )
+
+
+def _with_indicators(
+    columns: pd.DataFrame, dataset: Dataset, made: Indicators, notes: list[Note]
+) -> pd.DataFrame:
+    """Each text column becomes a 0/1 column for every value but the first in sorted order."""
+    parts = []
+    for name in columns:
+        if dataset.kind(name) != "text":
+            parts.append(columns[name])
+            continue
+        levels = sorted(columns[name].unique())
+        if not 2 <= len(levels) <= MOST_LEVELS:
+            raise InputError(
+                f"“{name}” has {len(levels):,} different value(s), and a text column can be used with 2 to "
+                f"{MOST_LEVELS}. Leave it out, or merge some."
+            )
+        for level in levels[1:]:
+            title = f"{name}: {level}"
+            made[title] = (name, level)
+            parts.append((columns[name] == level).astype(float).rename(title))
+        notes.append(
+            Note("baseline", f"Each slope of “{name}” is a difference from the baseline, “{levels[0]}”.")
+        )
+    return pd.concat(parts, axis=1)
+
+
+def _with_distances(
+    x: pd.DataFrame, recipe: Recipe, entry: ModelEntry, notes: list[Note], taken: list[str]
+) -> tuple[pd.DataFrame, geography.Projection]:
+    """Says how distance is measured wherever that may surprise, and projects degrees if asked to."""
+    scale = recipe.options.get(
+        "scale", next((each.default for each in entry.options if each.name == "scale"), "none")
+    )
+    degrees = geography.find_degrees(x)
+    projection: geography.Projection = {}
+    if recipe.project:
+        if degrees is None:
+            raise InputError(
+                "Only a longitude and a latitude can be projected. Choose both as predictors, or do not project."
+            )
+        projection, remark = geography.projection(x, *degrees, taken)
+        x = geography.projected(x, projection)
+        notes.append(
+            Note("projected", remark + f" Each axis is then divided by its {scale}." * (scale != "none"))
+        )
+    elif degrees:
+        middle = (x[degrees[1]].min() + x[degrees[1]].max()) / 2
+        units = "degrees" if scale == "none" else f"degrees, with each axis divided by its {scale}"
+        message = (
+            f"Distance is measured in {units}, though a degree east is here {np.cos(np.radians(middle)):.2f} of "
+            "a degree north. Projecting to km corrects that."
+        )
+        notes.append(Note("degrees", message))
+    if scale == "none" and x.shape[1] > 1 + bool(degrees):
+        ranges = np.ptp(as_columns(x, "x").values, axis=0)
+        if ranges.max() > UNEQUAL_RANGES * ranges.min() > 0:
+            wide, narrow = x.columns[ranges.argmax()], x.columns[ranges.argmin()]
+            message = (
+                f"“{wide}” spans {ranges.max() / ranges.min():,.0f} times as much as “{narrow}”, so the fit can "
+                f"hardly bend along “{narrow}”. If their units differ, scale the predictors by their range."
+            )
+            notes.append(Note("unequal_ranges", message, warning=True))
+    return x, projection

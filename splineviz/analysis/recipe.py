@@ -1,0 +1,51 @@
+"""An analysis as one small value. The controls and the command both do nothing but fill it in."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from splineviz.data.dataset import Roles
+from splineviz.data.row_edits import RowEdit
+from splineviz.examples.example import Draw, Example
+
+
+@dataclass(frozen=True)
+class Smoothing:
+    """How λ is chosen: the arguments of ``Model.fit``. With none set, the model's default criterion."""
+
+    criterion: str | None = None
+    lam: float | None = None
+    edf: float | None = None
+    log10_nlam: float | None = None
+    rss: float | None = None
+    sigma: float | None = None
+    cost: float = 1.0
+
+    @property
+    def is_manual(self) -> bool:
+        return (self.lam, self.edf, self.log10_nlam, self.rss) != (None,) * 4
+
+    def by(self, **way: Any) -> "Smoothing":
+        """Another way of choosing λ, keeping σ and the cost factor."""
+        return Smoothing(sigma=self.sigma, cost=self.cost, **way)
+
+
+@dataclass(frozen=True)
+class Recipe:
+    model: str
+    columns: Roles
+    options: Mapping[str, Any] = field(default_factory=dict)
+    smoothing: Smoothing = field(default_factory=Smoothing)
+    project: bool = False  # longitude and latitude to km
+    example: str | None = None  # None for the user's own table
+    draw: Draw | None = None
+    row_edits: tuple[RowEdit, ...] = ()  # the user's edits to single rows, in order
+
+    @classmethod
+    def of_example(cls, example: Example) -> "Recipe":
+        draw = example.simulation.default if example.simulation else None
+        return cls(example.model, example.columns, example.options, example=example.name, draw=draw)
+
+    def same_model(self, other: "Recipe") -> bool:
+        """Whether the two differ in λ alone."""
+        return replace(self, smoothing=other.smoothing) == other

@@ -1,0 +1,109 @@
+"""An analysis that can be left and come back to: as one JSON file with its data, or as a link."""
+
+import json
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
+from urllib.parse import urlencode
+
+from engine.core.errors import InputError
+from splineviz.analysis.recipe import Recipe
+from splineviz.analysis.serialise import PARTS, to_plain, with_part, with_plain
+from splineviz.data.dataset import Dataset
+from splineviz.data.saved_table import FORMAT, VERSION, damaged, open_saved, plain_table
+from splineviz.examples import EXAMPLES, find_example
+
+# Servers and mail programs cut longer addresses.
+LONGEST_LINK = 6000
+
+
+@dataclass(frozen=True)
+class Saved:
+    recipe: Recipe
+    dataset: Dataset | None = None  # the table, unless the recipe names an example
+    views: Mapping[str, str] = field(default_factory=dict)
+    settings: Mapping[str, Any] = field(default_factory=dict)
+
+
+def save(saved: Saved, dataset: Dataset) -> bytes:
+    """An example's table is stored too, in case a later version's differs."""
+    display = {"views": dict(saved.views), "settings": dict(saved.settings)}
+    content = {
+        "format": FORMAT,
+        "version": VERSION,
+        "recipe": to_plain(saved.recipe),
+        **display,
+        "table": plain_table(dataset),
+    }
+    return json.dumps(content, ensure_ascii=False, allow_nan=False).encode()
+
+
+def reopen(content: bytes, name: str) -> Saved:
+    plain, dataset = open_saved(content, name)
+    dataset = replace(dataset, file_name=name)
+    try:
+        parts = dict(plain["recipe"])
+        example, draw = parts.pop("example", None), parts.pop("draw", None)
+        recipe = with_plain(Recipe("", {}), parts) if "model" in parts else None
+        views, settings = _flat(plain["views"]), _flat(plain["settings"])
+        if recipe is None:
+            raise ValueError
+        if example in EXAMPLES and (same := _as_example(recipe, example, draw, dataset)):
+            return Saved(same, None, views, settings)
+    except InputError:
+        raise
+    except (ValueError, KeyError, TypeError, AttributeError):
+        raise damaged(name) from None
+    return Saved(recipe, dataset, views, settings)
+
+
+def to_link(saved: Saved) -> str:
+    """The query that restores an example's view, with only what differs from the example as it opens."""
+    if saved.recipe.example is None:
+        return ""
+    plain, usual = to_plain(saved.recipe), to_plain(Recipe.of_example(find_example(saved.recipe.example)))
+    if plain["model"] != usual["model"]:
+        usual.update(columns=None, options=None)
+    parts = {part: value for part, value in plain.items() if part == "example" or value != usual.get(part)}
+    parts |= {
+        part: dict(value) for part, value in (("views", saved.views), ("settings", saved.settings)) if value
+    }
+    query = urlencode(
+        {
+            part: value if isinstance(value, str) else json.dumps(value, separators=(",", ":"))
+            for part, value in parts.items()
+        },
+        safe=":,{}[]",
+    )
+    return query if len(query) <= LONGEST_LINK else ""
+
+
+def with_link(recipe: Recipe, link: Mapping[str, str]) -> tuple[Saved, list[str]]:
+    """The rest of a link, after its example and model, and what was wrong with it. A bad part spoils no other."""
+    faults, display = [], {}
+    for part in (*PARTS[2:], "views", "settings"):
+        try:
+            if part in link and part in PARTS:
+                recipe = with_part(recipe, part, json.loads(link[part]))
+            elif part in link:
+                display[part] = _flat(json.loads(link[part]))
+        except InputError as error:
+            faults.append(str(error))
+        except (ValueError, AttributeError, RecursionError):
+            faults.append(f"The link's “{part}” is damaged, and was left out.")
+    return Saved(recipe, None, display.get("views", {}), display.get("settings", {})), faults
+
+
+def _flat(values: Any) -> dict[str, Any]:
+    return {name: value for name, value in values.items() if isinstance(value, str | int | float)}
+
+
+def _as_example(recipe: Recipe, name: str, draw: Any, dataset: Dataset) -> Recipe | None:
+    """The recipe on the example itself, if that still gives exactly the saved table."""
+    example = EXAMPLES[name]
+    recipe = replace(recipe, example=name, draw=Recipe.of_example(example).draw)
+    try:
+        recipe = with_part(recipe, "draw", draw) if draw else recipe
+    except InputError:
+        return None
+    return recipe if example.load(recipe.draw, recipe.options).frame.equals(dataset.frame) else None

@@ -1,0 +1,122 @@
+"""A recipe as plain values, for lessons, links and saved files. Nothing that comes in is trusted."""
+
+from collections.abc import Mapping
+from dataclasses import asdict, fields, replace
+from typing import Any
+
+from engine.core.errors import InputError
+from engine.core.inputs import as_number
+from splineviz.analysis.recipe import Recipe, Smoothing
+from splineviz.catalog import find_model
+from splineviz.data.row_edits import MOST_EDITS, RowEdit
+from splineviz.examples import find_example
+from splineviz.examples.example import Draw
+
+# In the order in which they apply: an example brings its own model, and a model its own options.
+PARTS = ("example", "model", "columns", "options", "draw", "project", "touches", "smoothing")
+
+
+def to_plain(recipe: Recipe) -> dict[str, Any]:
+    plain = asdict(recipe)
+    plain["touches"] = plain["row_edits"]  # its name in files and links
+    plain["smoothing"] = {name: value for name, value in plain["smoothing"].items() if value is not None}
+    return {part: plain[part] for part in PARTS if plain[part] is not None}
+
+
+def with_plain(recipe: Recipe, plain: Mapping[str, Any]) -> Recipe:
+    for part in PARTS:
+        if part in plain:
+            recipe = with_part(recipe, part, plain[part])
+    return recipe
+
+
+def with_part(recipe: Recipe, part: str, value: Any) -> Recipe:
+    try:
+        return _READERS[part](recipe, value)
+    except InputError:
+        raise
+    except (TypeError, ValueError, AttributeError, KeyError, OverflowError):
+        raise InputError(
+            f"The recipe's “{part}” is not in the form expected. Correct it, or leave it out."
+        ) from None
+
+
+def _number(value: Any) -> float:
+    return as_number(value, "Each number in the recipe")
+
+
+def _model(recipe: Recipe, name: Any) -> Recipe:
+    entry = find_model(name)
+    if name == recipe.model:
+        return recipe
+    columns = {role.name: recipe.columns[role.name] for role in entry.roles if role.name in recipe.columns}
+    return replace(recipe, model=name, columns=columns, options={}, smoothing=Smoothing())
+
+
+def _columns(recipe: Recipe, given: Any) -> Recipe:
+    roles = [role.name for role in find_model(recipe.model).roles]
+    if unknown := set(given) - set(roles):
+        raise InputError(f"This model has no role “{min(unknown)}”. Its roles are: {', '.join(roles)}.")
+    columns = {
+        role: (names,) if isinstance(names, str) else tuple(map(str, names)) for role, names in given.items()
+    }
+    return replace(recipe, columns=columns)
+
+
+def _options(recipe: Recipe, given: Any) -> Recipe:
+    known = {option.name: option for option in find_model(recipe.model).options}
+    if unknown := set(given) - set(known):
+        raise InputError(f"This model has no option “{min(unknown)}”. Its options are: {', '.join(known)}.")
+    return replace(recipe, options={name: known[name].checked(value) for name, value in given.items()})
+
+
+def _draw(recipe: Recipe, given: Any) -> Recipe:
+    simulation = find_example(recipe.example).simulation if recipe.example else None
+    if simulation is None or recipe.draw is None:
+        raise InputError("Only a simulated example has a sample size and a noise level. Leave them out.")
+    draw = replace(recipe.draw, **given)
+    draw = Draw(int(draw.n), _number(draw.noise), abs(int(draw.seed)), _number(draw.height))
+    if draw.n not in simulation.sizes or not (
+        0 <= draw.noise <= simulation.most_noise and 0 <= draw.height <= 1
+    ):
+        raise InputError(
+            f"This example takes n of {', '.join(map(str, simulation.sizes))}, and noise from 0 to "
+            f"{simulation.most_noise:g}. Choose from those."
+        )
+    return replace(recipe, draw=draw)
+
+
+def _row_edits(recipe: Recipe, given: Any) -> Recipe:
+    if len(given) > MOST_EDITS:
+        raise ValueError
+    values = [
+        each.get("values") and {str(name): _number(value) for name, value in each["values"].items()}
+        for each in given
+    ]
+    return replace(
+        recipe,
+        row_edits=tuple(
+            RowEdit(int(_number(each["row"]) % 2**31), own) for each, own in zip(given, values, strict=True)
+        ),
+    )
+
+
+def _smoothing(recipe: Recipe, given: Any) -> Recipe:
+    if not set(given) <= {field.name for field in fields(Smoothing)}:
+        raise ValueError
+    values: dict[str, Any] = {
+        name: str(value) if name == "criterion" else _number(value) for name, value in given.items()
+    }
+    return replace(recipe, smoothing=Smoothing(**values))
+
+
+_READERS = {
+    "example": lambda recipe, name: Recipe.of_example(find_example(name)),
+    "model": _model,
+    "columns": _columns,
+    "options": _options,
+    "draw": _draw,
+    "project": lambda recipe, value: replace(recipe, project=bool(value)),
+    "touches": _row_edits,
+    "smoothing": _smoothing,
+}

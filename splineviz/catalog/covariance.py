@@ -1,0 +1,35 @@
+"""The covariance of repeated measures."""
+
+from dataclasses import replace
+
+from engine.covariance.model import Covariance
+from splineviz.catalog.common import PREDICTORS, RESPONSE, TUNING, choice_of, fixed_views
+from splineviz.catalog.entry import ModelEntry, Role
+
+COVARIANCE = ModelEntry(
+    "covariance",
+    "Longitudinal covariance",
+    "The covariance of repeated measures, by smoothing each value's regression on the earlier ones.",
+    "(1/n) Σ (yⱼ − Σₖ φ(lag, midpoint) yₖ)²/σ²(tⱼ) + λ J(φ)",
+    Covariance,
+    (
+        RESPONSE,
+        replace(PREDICTORS, label="Time", argument="time"),
+        Role("subject", "Subject", "The column that says whose value each row is.", text="labels"),
+        Role("group", "Group", "Each group has a mean curve of its own.", required=False, text="labels"),
+    ),
+    (
+        choice_of(
+            "variant",
+            "Variant",
+            "thin_plate, or anova: main effects of lag and midpoint, and their interaction.",
+            {"Thin plate": "thin_plate", "ANOVA": "anova"},
+        ),
+        TUNING,
+    ),
+    fixed_views("phi", "variances", "correlations"),
+    example="milk",
+    usual_predictors=1,
+    most_predictors=1,
+    measures_distance=False,
+)

@@ -1,0 +1,153 @@
+"""Thin plate and partial splines, and the other splines that have a kernel."""
+
+from dataclasses import replace
+
+from engine.splines.anova import Anova
+from engine.splines.jump import Jump
+from engine.splines.periodic import Periodic
+from engine.splines.series import Series
+from engine.splines.sphere import Sphere
+from engine.splines.thin_plate import PartialSpline, ThinPlate
+from splineviz.catalog import common
+from splineviz.catalog.common import (
+    OPTIONAL_COVARIATES,
+    ORDER,
+    PERIOD,
+    PREDICTORS,
+    RESPONSE,
+    SQUARES,
+    TRUNCATE,
+    TRUTH,
+    TUNING,
+    WEIGHTS,
+    choice_of,
+    fixed_views,
+)
+from splineviz.catalog.entry import Field, ModelEntry
+
+THIN_PLATE = ModelEntry(
+    "tps",
+    "Thin plate spline",
+    "A smooth curve or surface, penalised for bending.",
+    "(1/n) Σ wᵢ(yᵢ − f(xᵢ))² + λ Jₘ(f)",
+    ThinPlate,
+    (common.RESPONSE, common.PREDICTORS, common.WEIGHTS, common.TRUTH),
+    (common.ORDER, replace(common.SCALE, rare=True), common.TRUNCATE, common.KNOTS),
+    common.smooth_views,
+    example="franke",
+)
+
+
+PARTIAL = ModelEntry(
+    "partial",
+    "Partial spline",
+    "A thin plate spline plus linear terms in covariates.",
+    "(1/n) Σ wᵢ(yᵢ − f(xᵢ) − zᵢ′β)² + λ Jₘ(f)",
+    PartialSpline,
+    (common.RESPONSE, common.PREDICTORS, common.COVARIATES, common.WEIGHTS, common.TRUTH),
+    THIN_PLATE.options,
+    common.smooth_views,
+    example="colorado",
+)
+
+ANOVA = ModelEntry(
+    "anova",
+    "Additive spline",
+    "A curve for each predictor, and optionally their interactions, each with its own smoothness.",
+    f"{SQUARES} + λ Σ J(part)/θ, where f is a sum of terms",
+    Anova,
+    (RESPONSE, PREDICTORS, WEIGHTS, TRUTH),
+    (
+        Field(
+            "interactions",
+            "With interactions",
+            "Adds a term for every pair of predictors.",
+            "flag",
+            False,
+        ),
+        TUNING,
+    ),
+    fixed_views("terms", "observed"),
+    example="ozone_terms",
+    usual_predictors=3,
+    most_predictors=8,
+    measures_distance=False,
+)
+
+JUMP = ModelEntry(
+    "jump",
+    "Spline with a jump",
+    "A partial spline with a step or a kink, at a place that you drag or V finds.",
+    "(1/n) Σ wᵢ(yᵢ − f(xᵢ) − β·break(xᵢ))² + λ Jₘ(f)",
+    Jump,
+    (RESPONSE, PREDICTORS, OPTIONAL_COVARIATES, WEIGHTS, TRUTH),
+    (
+        choice_of(
+            "kind",
+            "Kind of break",
+            "A jump in the curve, or a kink: a jump in its slope.",
+            {"Jump": "jump", "Kink": "kink"},
+        ),
+        Field(
+            "at",
+            "Place (empty: V finds it)",
+            "Where the break is. In the page, drag it on the plot.",
+            "number",
+        ),
+        replace(ORDER, rare=True),
+    ),
+    fixed_views("broken_curve", "residuals"),
+    example="nile_jump",
+    usual_predictors=1,
+    most_predictors=1,
+)
+
+PERIODIC = ModelEntry(
+    "periodic",
+    "Periodic spline",
+    "A curve that repeats.",
+    f"{SQUARES} + λ ∫ (f⁽ᵐ⁾)² over a period",
+    Periodic,
+    (RESPONSE, PREDICTORS, WEIGHTS, TRUTH),
+    (PERIOD, ORDER, TRUNCATE),
+    fixed_views("periodic_curve", "residuals"),
+    example="nottingham",
+    usual_predictors=1,
+    most_predictors=1,
+)
+
+SPHERE = ModelEntry(
+    "sphere",
+    "Spline on the sphere",
+    "A surface over the globe, from longitude and then latitude.",
+    f"{SQUARES} + λ ∫ (Δf)² over the unit sphere",
+    Sphere,
+    (RESPONSE, replace(PREDICTORS, label="Longitude, then latitude", argument="lon_lat"), WEIGHTS, TRUTH),
+    (TRUNCATE,),
+    common.smooth_views,
+    example="globe",
+    most_predictors=2,
+    measures_distance=False,
+)
+
+SERIES = ModelEntry(
+    "series",
+    "Series with AR(1) errors",
+    "A curve through a series whose neighbouring errors are correlated.",
+    "(1/n) (y − f)′C⁻¹(y − f) + λ Jₘ(f), where C is the errors' correlation",
+    Series,
+    (RESPONSE, PREDICTORS, OPTIONAL_COVARIATES, TRUTH),
+    (
+        Field(
+            "correlation",
+            "Correlation (empty: by GML)",
+            "That of errors one usual step apart, from 0 to 0.98.",
+            "number",
+        ),
+        replace(ORDER, rare=True),
+    ),
+    common.smooth_views,
+    example="correlated",
+    usual_predictors=1,
+    most_predictors=1,
+)

@@ -1,0 +1,72 @@
+"""Charts, by the names that catalog entries give them."""
+
+from typing import Any
+
+from splineviz.charts.diagnostics import criterion_variants, lab, multigrid
+from splineviz.charts.diagnostics.criterion import CriterionChart
+from splineviz.charts.diagnostics.leverage import LeverageChart
+from splineviz.charts.diagnostics.null_model import NullTestChart
+from splineviz.charts.diagnostics.spectrum import (
+    DiagnosticChart,
+    LikelihoodSpectrumChart,
+    SignalChart,
+    SmootherSpectrumChart,
+    SpectrumChart,
+)
+from splineviz.charts.fit import classes, constrained, covariance, exact, relief, special_curves, terms
+from splineviz.charts.fit.curve import CurveChart, ResidualChart
+from splineviz.charts.fit.maps import ErrorMapChart, ResidualMapChart, SurfaceChart
+from splineviz.charts.fit.ridge import ObservedChart, PathChart
+
+# Each is a Chart class, built from a Context and a Moment.
+CHARTS: dict[str, Any] = {
+    "curve": CurveChart,
+    "residuals": ResidualChart,
+    "surface": SurfaceChart,
+    "error_map": ErrorMapChart,
+    "residual_map": ResidualMapChart,
+    "paths": PathChart,
+    "observed": ObservedChart,
+    "criterion": CriterionChart,
+    "leverage": LeverageChart,
+    "spectrum": SpectrumChart,
+    "signal": SignalChart,
+    "constrained_curve": constrained.ConstrainedCurveChart,
+    "constrained_surface": constrained.ConstrainedSurfaceChart,
+    "constrained_criterion": criterion_variants.ConstrainedCriterionChart,
+    "smoother_spectrum": SmootherSpectrumChart,
+    "probability_map": classes.ProbabilityMapChart,
+    "probability_curves": classes.ProbabilityCurveChart,
+    "errors": classes.ErrorSheet,
+    "multigrid_criterion": multigrid.MultigridCriterionChart,
+    "multigrid_leverage": multigrid.MultigridLeverageChart,
+    "grids": multigrid.GridSheet,
+    "change": multigrid.ChangeChart,
+    "convergence": multigrid.ConvergenceChart,
+    "trace": multigrid.TraceChart,
+    "updates": multigrid.UpdateChart,
+    "exact_curve": exact.ExactCurveChart,
+    "exact_map": exact.ExactMapChart,
+    "diagnostic": DiagnosticChart,
+    "likelihood_spectrum": LikelihoodSpectrumChart,
+    "null_test": NullTestChart,
+    "truncated_criterion": criterion_variants.TruncatedCriterionChart,
+    "laplace": criterion_variants.LaplaceChart,
+    "broken_curve": special_curves.BrokenCurveChart,
+    "periodic_curve": special_curves.PeriodicCurveChart,
+    "likelihood_curve": special_curves.LikelihoodCurveChart,
+    "deconvolved": special_curves.DeconvolvedChart,
+    "terms": terms.TermChart,
+    "profile": terms.ProfileChart,
+    "phi": covariance.PhiChart,
+    "variances": covariance.VarianceChart,
+    "correlations": covariance.CorrelationChart,
+    "relief": relief.ReliefChart,
+    "fan": lab.FanChart,
+    "lab_summary": lab.SummarySheet,
+    "bias_variance": lab.BiasVarianceChart,
+    "lab_coverage": lab.CoverageChart,
+    "lab_edf": lab.EdfSpread,
+    "lab_lambda": lab.LambdaSpread,
+    "lab_loss": lab.LossSpread,
+}

@@ -1,0 +1,122 @@
+"""What every chart is built from: the analysis, and the rows that are drawn."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from engine.core.arrays import Array, Indices
+from engine.core.choice import Rule
+from engine.core.errors import Progress, no_progress
+from engine.core.fit import Fit
+from engine.diagnostics.simulation import Experiment
+from splineviz.analysis.build import Analysis
+from splineviz.charts.chart import SELECTED, Axis, Columns, Layer, Moment
+from splineviz.charts.comparisons import Pin
+
+MOST_POINTS, SAMPLE_POINTS = 5000, 2000
+HIGHEST_LEVERAGES = 100
+MOST_HOVER_COLUMNS = 5
+
+
+def rows_to_draw(fit: Fit, is_preview: bool = False) -> Indices:
+    """All rows, or a fixed sample that includes the highest leverages unless it is only for a preview."""
+    if fit.n <= MOST_POINTS:
+        return np.arange(fit.n)
+    priority = np.random.default_rng(0).random(fit.n)
+    if not is_preview:
+        priority[np.argpartition(fit.leverage, -HIGHEST_LEVERAGES)[-HIGHEST_LEVERAGES:]] = -1
+    return np.sort(np.argpartition(priority, SAMPLE_POINTS)[:SAMPLE_POINTS])
+
+
+@dataclass(frozen=True, eq=False)
+class Context:
+    analysis: Analysis
+    fit: Fit  # the one on show when the chart is built
+    drawn: Indices
+    rule: Rule | None = None  # the criterion in use, if it is not one that is always drawn
+    progress: Progress = no_progress
+    pin: Pin | None = None
+    experiment: Experiment | None = None
+
+    @property
+    def model(self) -> Any:
+        return self.analysis.model
+
+    def drawn_values(self, role: str) -> Array:
+        return self.analysis.values(role)[self.drawn]
+
+    def axis(self, span: tuple[float, float], column: int = 0) -> Axis:
+        """For one of the predictors."""
+        return Axis(self.analysis.label("x", column), span, dates=self.analysis.is_date("x", column))
+
+    @property
+    def sample_remark(self) -> str:
+        if len(self.drawn) == self.model.n:
+            return ""
+        return f"Points: a fixed sample of {len(self.drawn):,} of {self.model.n:,}."
+
+    @property
+    def point_size(self) -> float:
+        return float(np.clip(16 / len(self.drawn) ** 0.22, 2.5, 8))
+
+    @property
+    def can_be_edited(self) -> bool:
+        """Only if the plot's coordinates are the table's own numbers."""
+        dataset = self.analysis.dataset
+        return {*self.analysis.names("x"), *self.analysis.names("y")} <= set(dataset.names_of(["number"]))
+
+    def row_number(self, position: int) -> int:
+        return int(self.analysis.rows.row_numbers[position])
+
+    def knot_layers(self, height: float | None = None) -> list[Layer]:
+        """On a map, or for a curve at this ``height``."""
+        if getattr(self.model, "knots", None) is None:
+            return []
+        knots = self.model.knots * self.model.divisors
+        data = {"x": knots[:, 0], "y": knots[:, 1] if height is None else np.full(len(knots), height)}
+        return [
+            Layer("knots", "points", "#ffffff", data, "knot", size=8, marker="diamond", outline="#20262c")
+        ]
+
+    def row_layers(self, data: Columns, **style: Any) -> list[Layer]:
+        """A point a drawn row, with hover and selection, and the ring that marks a selected one."""
+        tooltips = [("row", "row"), *((name, f"given{j}") for j, name in enumerate(self._given))]
+        tooltips += [(name, f"result{j}") for j, name in enumerate(self.fit.at_rows(self.drawn[:1]))]
+        given = {f"given{j}": values for j, values in enumerate(self._given.values())}
+        numbers = self.analysis.rows.row_numbers[self.drawn].astype(np.int32)
+        style.setdefault("size", self.point_size)
+        return [
+            Layer(
+                "rows",
+                "points",
+                data={**data, **given, "row": numbers},
+                tooltips=tooltips,
+                rows=self.drawn,
+                **style,
+            ),
+            Layer("selected", "points", SELECTED, size=15, hollow=True),
+        ]
+
+    def row_frames(
+        self, moment: Moment, x: Array, y: Array, moving: Columns | None = None
+    ) -> dict[str, Columns]:
+        """The frames of ``row_layers``, whose points are now at ``x`` and ``y``."""
+        chosen = np.isin(self.drawn, moment.selected)
+        frames = {"rows": dict(moving or {}), "selected": {"x": x[chosen], "y": y[chosen]}}
+        if moment.resting:
+            results = moment.fit.at_rows(self.drawn).values()
+            frames["rows"].update({f"result{j}": values for j, values in enumerate(results)})
+        elif not moment.selected:
+            del frames["selected"]
+        return frames
+
+    @cached_property
+    def _given(self) -> Columns:
+        given = self.analysis.rows.given.iloc[self.drawn, :MOST_HOVER_COLUMNS]
+        return {name: _shown(column) for name, column in given.items()}
+
+
+def _shown(column: Any) -> Any:
+    return column.to_numpy(dtype=float) if column.dtype.kind in "iuf" else column.astype(str).tolist()

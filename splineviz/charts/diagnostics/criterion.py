@@ -1,0 +1,165 @@
+"""V(λ), R(λ) and the other criteria, with their minima."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from engine.core.arrays import Array
+from engine.core.search import Minimum
+from splineviz.charts.chart import ACCENT, BLUE, GREY, PURPLE, TEAL, Axis, Chart, Frame, Layer, Moment
+from splineviz.charts.context import Context
+from splineviz.charts.marks import horizontal, number, padded, sentences, vertical
+
+# The view reaches this multiple of the minima, or less, so that their dips stay visible.
+HEIGHT_RATIO = 2.5
+
+
+def lambda_axis(grid: Array) -> Axis:
+    return Axis("← rougher     log₁₀(nλ)     smoother →", padded(grid, share=0.015))
+
+
+@dataclass(frozen=True)
+class Series:
+    """A criterion, drawn as ``offset + factor × values``."""
+
+    label: str
+    color: str
+    dash: str
+    values: Array
+    minima: tuple[Minimum, ...]
+    offset: float = 0.0
+    factor: float = 1.0
+    sets_scale: bool = True  # GML can run to many times V, and would flatten it
+
+    @property
+    def heights(self) -> Array:
+        return self.offset + self.factor * self.values
+
+    @property
+    def dips(self) -> Array:
+        return self.offset + self.factor * np.array([minimum.value for minimum in self.minima])
+
+
+class CriterionChart(Chart):
+    title = "Choosing λ"
+    help = (
+        "Drag the line to move λ. V estimates R + σ², the error in predicting new data, without knowing the "
+        "truth. A filled dot is a curve's lowest point and a hollow one a local minimum; at the edge, it is a "
+        "limit. GML is multiplied by a constant so that its minimum is level with V's."
+    )
+    formula = (
+        "V = n RSS / (n − edf)²\n"
+        "R = (1/n) Σ wᵢ(f(xᵢ) − truthᵢ)²,   σ² = (1/n) Σ wᵢ(yᵢ − truthᵢ)²\n"
+        "GML = y′W(I − A)y / (n det⁺(I − A)^(1/(n − h))),   h unpenalised terms"
+    )
+    sets_lambda = True
+    gml_label = "GML, rescaled"
+
+    def __init__(self, context: Context, moment: Moment) -> None:
+        self.context = context
+        self.curve: Any = context.model.curve()
+        grid = self.curve.log10_nlam
+        self._ends = grid[0], grid[-1]
+        series = self.series()
+        self.x, self.y = lambda_axis(grid), self.height_axis(series)
+        self.layers = [
+            *(layer for index, each in enumerate(series) for layer in self.series_layers(index, each)),
+            self._minima_layer(series, lowest=False),
+            self._minima_layer(series, lowest=True),
+            Layer("lambda", "line", ACCENT, size=3),
+        ]
+        if context.pin and context.pin.fit.model is context.model:
+            self.layers.insert(
+                0,
+                Layer(
+                    "pinned",
+                    "line",
+                    GREY,
+                    vertical(context.pin.fit.log10_nlam, self.y),
+                    "pinned",
+                    dash="dotted",
+                ),
+            )
+        if context.rule and context.rule.criterion == "discrepancy":
+            self.layers.insert(
+                0, Layer("target", "line", GREY, horizontal(context.rule.sigma**2, self.x), size=1)
+            )
+
+    def height_axis(self, series: list[Series]) -> Axis:
+        return Axis("mean squared error", _heights(series))
+
+    def series_layers(self, index: int, series: Series) -> list[Layer]:
+        data = {
+            "x": self.curve.log10_nlam,
+            "y": np.minimum(series.heights, padded(self.y.range, share=200)[1]),
+        }
+        return [Layer(f"series{index}", "line", series.color, data, series.label, size=2.5, dash=series.dash)]
+
+    def frame(self, moment: Moment) -> Frame:
+        fit = moment.fit
+        place = float(np.clip(fit.log10_nlam, *self._ends))
+        beyond = "" if abs(place - fit.log10_nlam) < 0.01 else "λ lies beyond this end of the plot."
+        if fit.risk is None:
+            remark = "No R(λ): it needs the true values."
+        elif (least := self.curve.minima["risk"][0].value) > 0:
+            remark = f"R here is {number(fit.risk)}, {fit.risk / least:,.2f} times the curve's minimum."
+        else:
+            remark = f"R here is {number(fit.risk)}."
+        hint = "The Lab can simulate from this fit." if fit.risk is None and fit.model.reuses_design else ""
+        return Frame({"lambda": vertical(place, self.y)}, sentences(beyond, remark), hint=hint)
+
+    def series(self) -> list[Series]:
+        curve, model, rule = self.curve, self.context.model, self.context.rule
+        lowest = {name: minima[0].value for name, minima in curve.minima.items()}
+        level = lowest["gcv"] / lowest["gml"] if lowest["gml"] > 0 else 1.0
+        series = [
+            Series("V (GCV)", BLUE, "solid", curve.gcv, curve.minima["gcv"]),
+            Series(
+                self.gml_label,
+                PURPLE,
+                "dotted",
+                curve.gml,
+                curve.minima["gml"],
+                factor=level,
+                sets_scale=False,
+            ),
+        ]
+        if curve.risk is not None:
+            series.append(
+                Series("R + σ²", TEAL, "dashed", curve.risk, curve.minima["risk"], model.noise_variance)
+            )
+        if rule:
+            label = (
+                "RSS/n, to meet σ²" if rule.criterion == "discrepancy" else rule.label(model.criterion_labels)
+            )
+            series.append(
+                Series(label, GREY, "dashdot", model.score(rule, curve.log10_nlam), model.minima(rule))
+            )
+        return series
+
+    def _minima_layer(self, series: list[Series], lowest: bool) -> Layer:
+        part = slice(0, 1) if lowest else slice(1, None)
+        marks = [
+            (each, *pair) for each in series for pair in zip(each.minima[part], each.dips[part], strict=True)
+        ]
+        data = {
+            "x": np.clip([minimum.log10_nlam for _, minimum, _ in marks], *self._ends),
+            # A minimum above the view is marked at its top edge.
+            "y": np.minimum([height for _, _, height in marks], self.y.range[1]),
+            "color": [each.color for each, _, _ in marks],
+            "name": [each.label for each, _, _ in marks],
+            "edf": np.array([self.context.model.edf_at(minimum.log10_nlam) for _, minimum, _ in marks]),
+        }
+        tooltips = [("minimum of", "name"), ("log₁₀(nλ)", "x"), ("edf", "edf")]
+        name = "lowest" if lowest else "local"
+        return Layer(name, "points", "color", data, size=10, hollow=not lowest, tooltips=tooltips)
+
+
+def _heights(series: list[Series]) -> tuple[float, float]:
+    best = [float(each.dips[0]) for each in series]
+    highest = max(float(each.heights[np.isfinite(each.heights)].max()) for each in series if each.sets_scale)
+    local = [dip for each in series for dip in each.dips if dip < 2 * HEIGHT_RATIO * max(best)]
+    # With no noise the minima are near zero, and a multiple of them would show nothing.
+    top = max(HEIGHT_RATIO * max(best), 1.1 * max(local, default=0), 1e-4 * highest)
+    return padded([min(best), min(top, highest)], share=0.08)

@@ -1,0 +1,271 @@
+"""The simulation lab's charts: GCV against GML over many repeats."""
+
+from typing import Any, ClassVar, Literal
+
+import numpy as np
+
+from engine.core.arrays import Array
+from engine.core.choice import Rule
+from engine.core.fit import INTERPOLATION_SHARE
+from engine.diagnostics.simulation import Outcomes, expected_risk
+from splineviz.analysis.lab import assumed_truth
+from splineviz.catalog.entry import Field
+from splineviz.charts.chart import ACCENT, BLUE, GREY, PURPLE, TEAL, Axis, Chart, Frame, Layer, Moment, Sheet
+from splineviz.charts.context import Context
+from splineviz.charts.diagnostics.criterion import lambda_axis
+from splineviz.charts.marks import broken_lines, horizontal, number, padded, sentences, vertical
+
+STYLES = {"GCV": (BLUE, "solid"), "GML": (PURPLE, "dashed")}
+FAN = Field(
+    "fan",
+    "Fan of fits by",
+    "The criterion that chose each curve's λ.",
+    "choice",
+    "gcv",
+    {"GCV": "gcv", "GML": "gml"},
+)
+WORST_LOSS = 5.0
+
+
+def outcomes(context: Context) -> dict[str, Outcomes]:
+    assert context.experiment
+    return {name: context.experiment.outcomes[Rule(name.lower())] for name in STYLES}
+
+
+def _source_remark(context: Context) -> str:
+    real = "These are real data, so the fit that was on show stands in for the truth: R and coverage refer to that fit."
+    return real if context.model.truth is None else ""
+
+
+class FanChart(Chart):
+    title = "Fan of fits"
+    help = (
+        "The same experiment with fresh noise, each repeat choosing its own λ. The thick "
+        "line is the fit to the data you have."
+    )
+
+    def __init__(self, context: Context, moment: Moment) -> None:
+        model, experiment = context.model, context.experiment
+        assert experiment
+        self.controls, name = [FAN], FAN.value_in(moment.settings).upper()
+        x = model.x.values
+        points = np.tile(np.median(x, axis=0), (200, 1))
+        points[:, 0] = along = np.linspace(x[:, 0].min(), x[:, 0].max(), 200)
+        covariates = (
+            context.analysis.values("covariates").mean(axis=0)[None]
+            if context.analysis.names("covariates")
+            else None
+        )
+        self._probe = model.probe(points, covariates)
+        pairs = zip(experiment.responses, outcomes(context)[name].log10_nlam, strict=False)
+        curves = np.array(
+            [model.with_response(y).fit(log10_nlam=t).predict(points, covariates) for y, t in pairs]
+        )
+        self.x, self.y = (
+            context.axis(padded(along, share=0.02)),
+            Axis(context.analysis.label("y"), padded(curves, share=0.1)),
+        )
+        self.layers = [
+            Layer(
+                "fan",
+                "line",
+                STYLES[name][0],
+                broken_lines(along, curves),
+                f"{len(curves)} repeats, by {name}",
+                size=1,
+                alpha=0.45,
+            ),
+            Layer("curve", "line", ACCENT, {"x": along}, "this fit", size=3),
+        ]
+        is_whole = x.shape[1] == 1 and covariates is None
+        if is_whole:
+            order = np.argsort(x[:, 0])
+            self.layers.append(
+                Layer(
+                    "truth",
+                    "line",
+                    TEAL,
+                    {"x": x[order, 0], "y": experiment.truth[order]},
+                    "truth",
+                    size=3,
+                    dash="dashed",
+                )
+            )
+        self._caption = sentences(
+            "" if is_whole else "A slice, with the other variables at their middle.", _source_remark(context)
+        )
+
+    def frame(self, moment: Moment) -> Frame:
+        return Frame({"curve": {"y": self._probe.mean(moment.fit)}}, self._caption)
+
+
+class SummarySheet(Chart):
+    title = "Summary"
+    help = (
+        "Inefficiency is R at the chosen λ over the least R at any λ. Coverage is that of the "
+        "95% intervals, averaged over the rows."
+    )
+
+    def __init__(self, context: Context, moment: Moment) -> None:
+        rows = [
+            [
+                name,
+                f"{np.median(each.edf):.1f}",
+                f"{np.mean(each.edf > INTERPOLATION_SHARE * context.model.n):.1%}",
+                f"{np.median(each.inefficiency):.2f}",
+                f"{np.mean(each.inefficiency > 2):.1%}",
+                f"{each.covered.mean():.1%}",
+            ]
+            for name, each in outcomes(context).items()
+        ]
+        header = [
+            "",
+            "median edf",
+            "edf over 0.9 n",
+            "median inefficiency",
+            "inefficiency over 2",
+            "coverage",
+        ]
+        count = len(outcomes(context)["GCV"].edf)
+        self._frame = Frame(
+            {},
+            sentences(f"From {count:,} repeats, so with Monte Carlo error.", _source_remark(context)),
+            sheet=Sheet(header, rows),
+        )
+
+    def frame(self, moment: Moment) -> Frame:
+        return self._frame
+
+
+class BiasVarianceChart(Chart):
+    title = "Bias and variance"
+    help = "More smoothing trades variance for bias. Their sum is what R averages over repeats with independent noise."
+    formula = "bias² = (1/n) Σ (1 − filterⱼ)² truthⱼ²\nvariance = (σ²/n) (h + Σ filterⱼ²)"
+    sets_lambda = True
+
+    def __init__(self, context: Context, moment: Moment) -> None:
+        experiment, model = context.experiment, context.model
+        self._truth: tuple[Array, float] = (
+            (experiment.truth, experiment.noise.sigma)
+            if experiment
+            else assumed_truth(moment.fit, context.analysis.recipe)
+        )
+        grid = model.curve().log10_nlam
+        bias, variance = expected_risk(model, *self._truth, grid)
+        total = bias + variance
+        self.x, self.y = (
+            lambda_axis(grid),
+            Axis("mean squared error", (0, min(8 * total.min(), 1.05 * total.max()) or 1.0)),
+        )
+        curves = [
+            ("squared bias", PURPLE, "dotted", bias),
+            ("variance", BLUE, "dashed", variance),
+            ("their sum: mean R", TEAL, "solid", total),
+        ]
+        self.layers = [
+            *(
+                Layer(
+                    label,
+                    "line",
+                    color,
+                    {"x": grid, "y": np.minimum(values, 100 * self.y.range[1])},
+                    label,
+                    size=2.5,
+                    dash=dash,
+                )
+                for label, color, dash, values in curves
+            ),
+            Layer("lambda", "line", ACCENT, size=3),
+        ]
+
+    def frame(self, moment: Moment) -> Frame:
+        fit: Any = moment.fit
+        bias, variance = expected_risk(fit.model, *self._truth, np.array([fit.log10_nlam]))
+        caption = (
+            f"Here, squared bias {number(bias[0], 2)} and variance "
+            f"{number(variance[0], 2)}, for independent noise."
+        )
+        return Frame({"lambda": vertical(fit.log10_nlam, self.y)}, caption)
+
+
+class CoverageChart(Chart):
+    title = "Coverage"
+    help = (
+        "For each row, the share of repeats whose 95% interval held the truth. The "
+        "promise is only for their average."
+    )
+
+    def __init__(self, context: Context, moment: Moment) -> None:
+        x = context.model.x.values
+        order = np.argsort(x[:, 0])
+        kind: Literal["line", "points"] = "line" if x.shape[1] == 1 else "points"
+        self.x, self.y = context.axis(padded(x[:, 0], share=0.02)), Axis("share covered", (0, 1.03))
+        self.layers = [Layer("nominal", "line", GREY, horizontal(0.95, self.x), "95%", size=1)]
+        for name, each in outcomes(context).items():
+            color, dash = STYLES[name]
+            self.layers.append(
+                Layer(
+                    name, kind, color, {"x": x[order, 0], "y": each.covered[order]}, name, size=2.5, dash=dash
+                )
+            )
+        self._caption = " ".join(
+            f"{name}: {each.covered.mean():.0%} on average, {each.covered.min():.0%} at worst."
+            for name, each in outcomes(context).items()
+        )
+
+    def frame(self, moment: Moment) -> Frame:
+        return Frame({}, self._caption)
+
+
+class SpreadChart(Chart):
+    """A histogram for each criterion of one of its outcomes."""
+
+    outcome: ClassVar[str]
+    label: ClassVar[str]
+    most = np.inf
+
+    def __init__(self, context: Context, moment: Moment) -> None:
+        values: dict[str, Array] = {
+            name: getattr(each, self.outcome) for name, each in outcomes(context).items()
+        }
+        clipped = {name: np.minimum(each, self.most) for name, each in values.items()}
+        edges = np.linspace(*padded(*clipped.values(), share=0.02), 26)
+        counts = {name: np.histogram(each, edges)[0] for name, each in clipped.items()}
+        self.x = Axis(self.label, padded(edges, share=0.02))
+        self.y = Axis("repeats", (0, 1.08 * max(each.max() for each in counts.values())))
+        self.layers = [
+            Layer(
+                name,
+                "line",
+                STYLES[name][0],
+                {"x": np.repeat(edges, 2), "y": np.r_[0, np.repeat(each, 2), 0]},
+                name,
+                dash=STYLES[name][1],
+            )
+            for name, each in counts.items()
+        ]
+        medians = ", ".join(f"{name} {number(float(np.median(each)))}" for name, each in values.items())
+        self._caption = f"Medians: {medians}." + f" Clipped at {self.most:g}." * any(
+            each.max() > self.most for each in values.values()
+        )
+
+    def frame(self, moment: Moment) -> Frame:
+        return Frame({}, self._caption)
+
+
+class EdfSpread(SpreadChart):
+    title = "edf"
+    help = "The degrees of freedom that each criterion chose, over the repeats."
+    outcome, label = "edf", "edf chosen"
+
+
+class LambdaSpread(SpreadChart):
+    title = "λ"
+    help = "The λ that each criterion chose, over the repeats."
+    outcome, label = "log10_nlam", "log₁₀(nλ) chosen"
+
+
+class LossSpread(SpreadChart):
+    title = "Inefficiency"
+    help = "How much worse the chosen λ was than the best one in hindsight. 1 is perfect."
+    outcome, label, most = "inefficiency", "R(chosen λ) / min R", WORST_LOSS

@@ -1,0 +1,77 @@
+"""The hat diagonal."""
+
+import numpy as np
+
+from engine.diagnostics.data_extent import distance_from_centre
+from splineviz.charts.chart import ACCENT, GREY, SELECTED, Axis, Chart, Frame, Layer, Moment
+from splineviz.charts.comparisons import SelectedRow
+from splineviz.charts.context import Context
+from splineviz.charts.marks import horizontal, number, padded, sentences
+
+# With more rows than this, several stems share each pixel, and only the tallest of a run can be seen.
+MOST_STEMS = 400
+
+
+class LeverageChart(Chart):
+    title = "Hat diagonal"
+    help = (
+        "How far each fitted value follows its own observation: raise yᵢ by 1 and the fit there rises by aᵢᵢ. "
+        "The leverages sum to edf; the dashed line is their mean. Click a stem's top to mark its row everywhere."
+    )
+    formula = "fitted = A y,   leverage = aᵢᵢ,   edf = Σ aᵢᵢ"
+
+    def __init__(self, context: Context, moment: Moment) -> None:
+        self.context = context
+        x = context.drawn_values("x")
+        if x.shape[1] == 1:
+            self._places = x[:, 0]
+            self.x = context.axis(padded(self._places, share=0.02))
+        else:
+            self._places = np.argsort(np.argsort(distance_from_centre(x))) + 1.0
+            self.x = Axis("rows, from the centre to the edge", padded(self._places, share=0.02))
+        self.y = Axis("leverage", (-0.06 * (top := self.highest(moment)), 1.05 * top))
+        self._order = np.argsort(self._places)
+        slots = np.floor((self._places[self._order] - self.x.range[0]) / np.ptp(self.x.range) * MOST_STEMS)
+        self._starts = np.unique(slots, return_index=True)[1]
+        few = len(x) <= 200
+        self.layers = [
+            Layer(
+                "stems",
+                "line",
+                ACCENT,
+                {"x": np.repeat(self._places[self._order][self._starts], 3)},
+                size=1.5 if few else 1,
+            ),
+            Layer("mean", "line", GREY, dash="dashed", size=1.5),
+            *context.row_layers({"x": self._places}, color=ACCENT, size=5, alpha=float(few)),
+            Layer("hat row", "line" if x.shape[1] == 1 else "points", SELECTED, size=3),
+        ]
+        self._selected = SelectedRow(context.model)
+        self._tips_move = few
+
+    def highest(self, moment: Moment) -> float:
+        model = self.context.model
+        return float(model.draft(model.curve().log10_nlam[0]).leverage.max())
+
+    def frame(self, moment: Moment) -> Frame:
+        fit = moment.fit
+        leverage = fit.leverage_at(self.context.drawn)
+        tallest = np.maximum.reduceat(leverage[self._order], self._starts)
+        tips = {"y": leverage} if moment.resting or self._tips_move else None
+        data = {
+            "stems": {"y": np.outer(tallest, [0, 1, np.nan]).ravel()},
+            "mean": horizontal(fit.edf / fit.n, self.x),
+            **self.context.row_frames(moment, self._places, leverage, tips),
+        }
+        row = self.context.analysis.rows.row_numbers[self.context.drawn[np.argmax(leverage)]]
+        caption = f"Mean {number(fit.edf / fit.n, 2)}; highest {number(leverage.max(), 2)} (row {row})."
+        if impulse := self._selected.impulse(moment.selected):
+            weights = impulse.hat_row(fit)[self.context.drawn]
+            data["hat row"] = {"x": self._places[self._order], "y": weights[self._order]}
+            caption = (
+                f"Row {self.context.row_number(impulse.row)}: "
+                f"{number(fit.leverage[impulse.row], 2)}. Pink: its row of the hat matrix."
+            )
+        elif moment.resting:
+            data["hat row"] = {"x": np.empty(0), "y": np.empty(0)}
+        return Frame(data, sentences(caption, "A sample." * bool(self.context.sample_remark)))

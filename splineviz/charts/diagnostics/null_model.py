@@ -1,0 +1,41 @@
+"""The test of the null model."""
+
+import numpy as np
+
+from splineviz.charts.chart import BLUE, GREY, Axis, Chart, Frame, Layer, Moment
+from splineviz.charts.context import Context
+from splineviz.charts.marks import number, padded, vertical
+
+
+class NullTestChart(Chart):
+    title = "Is smoothing needed?"
+    help = (
+        "The grey histogram is what the statistic does when the unpenalised terms are the whole truth and the rest "
+        "is independent normal noise. The p-value is the share of those draws at or beyond the data's line."
+    )
+    formula = "statistic = −log(min GML / GML at λ = ∞)"
+
+    def __init__(self, context: Context, moment: Moment) -> None:
+        test = context.model.null_test()
+        reach = max(float(test.simulated.max()), 1e-6)
+        counts, edges = np.histogram(test.simulated, 30, (0, reach))
+        place = min(test.statistic, 1.5 * reach)
+        self.x, self.y = (
+            Axis("test statistic", padded([0, reach, place])),
+            Axis("draws", (0.7, 1.5 * counts.max()), log=True),
+        )
+        bars = {"x": np.repeat(edges, 2), "y": np.r_[0.5, np.repeat(np.maximum(counts, 0.5), 2), 0.5]}
+        label = f"the data: {number(test.statistic)}" + " (off the scale)" * (place < test.statistic)
+        self.layers = [
+            Layer("noise", "area", GREY, bars, f"{len(test.simulated):,} draws of noise", alpha=0.5),
+            Layer("observed", "line", BLUE, vertical(place, self.y), label, size=3),
+        ]
+        verdict = "No" if test.p_value < 0.05 else "It may be"
+        relation = "≤" if test.statistic > reach else "="
+        caveat = "" if context.model.reuses_design else " (approximate)"
+        self._caption = (
+            f"Is {context.model.smoothest} enough? {verdict}: p {relation} {number(test.p_value, 2)}{caveat}."
+        )
+
+    def frame(self, moment: Moment) -> Frame:
+        return Frame({}, self._caption)

@@ -1,0 +1,282 @@
+"""Class probabilities: a map or curves, with LDA and QDA beside them, and a table of errors."""
+
+from dataclasses import astuple, replace
+from typing import Any
+
+import numpy as np
+
+from engine.constrained.discriminant import DOUBT, ErrorCounts, by_bayes_rule, lead, log_densities
+from engine.core.arrays import Array
+from engine.core.errors import InputError
+from engine.likelihood.log_ratio import log_ratio_estimate
+from splineviz.catalog.entry import Field
+from splineviz.charts.chart import (
+    ACCENT,
+    GREY,
+    SERIES,
+    TEAL,
+    Axis,
+    Chart,
+    ColorScale,
+    Columns,
+    Frame,
+    Layer,
+    Moment,
+    Sheet,
+)
+from splineviz.charts.context import Context
+from splineviz.charts.fit.constrained import ACTIVE, ACTIVE_HELP, active_on_map
+from splineviz.charts.fit.curve import curve_grid
+from splineviz.charts.fit.maps import GridChart
+from splineviz.charts.marks import band, broken_lines, merged, padded, sentences
+
+MARKERS = ("circle", "triangle", "square", "diamond", "inverted_triangle")
+RIVALS = Field(
+    "rivals",
+    "Compare LDA and QDA",
+    "Adds linear and quadratic discriminant analysis, under the same priors.",
+    "flag",
+    True,
+)
+LOGISTIC = Field(
+    "logistic",
+    "Compare the logistic spline",
+    "Villalobos's log-ratio estimate, at its own λ. With over two classes, each against the rest.",
+    "flag",
+    False,
+)
+RIVAL_STYLES = {
+    "LDA": ("#6b7480", "solid"),
+    "QDA": ("#6b7480", "dashed"),
+    "logistic spline": ("#c2255c", "solid"),
+}
+# Smaller excursions than this are not marked.
+OUTSIDE = 1e-3
+
+
+class Rivals:
+    """Other classifiers at fixed points. One that these data cannot carry is left out, and named."""
+
+    def __init__(self, context: Context, points: Array, moment: Moment) -> None:
+        x, codes = context.analysis.values("x"), context.model.codes
+        names = ("LDA", "QDA") if RIVALS.value_in(moment.settings) else ()
+        found = {name: log_densities(x, codes, points, pooled=name == "LDA") for name in names}
+        self._densities = {name: density for name, density in found.items() if density is not None}
+        missing = [name for name in found if name not in self._densities]
+        self.remark = f"No {' or '.join(missing)}: a class has too few distinct points." if missing else ""
+        if moment.settings.get(LOGISTIC.name):
+            try:
+                self._densities["logistic spline"] = log_ratio_estimate(context.model, points)
+            except InputError:
+                self.remark = sentences(
+                    self.remark, "No logistic spline: a polynomial separates the classes."
+                )
+        self.layers = [
+            Layer(name, "line", RIVAL_STYLES[name][0], label=name, dash=RIVAL_STYLES[name][1], size=1.5)
+            for name in self._densities
+        ]
+
+    def probabilities(self, priors: Array) -> dict[str, Array]:
+        return {name: by_bayes_rule(density, priors) for name, density in self._densities.items()}
+
+
+class ClassView:
+    """What the map and the curves share: one class in focus, and a style for each class's points."""
+
+    def __init__(self, context: Context, moment: Moment) -> None:
+        self._context = context
+        self.names = [str(label) for label in context.model.classes]
+        last = len(self.names) - 1
+        choices = {name: code for code, name in enumerate(self.names)}
+        picker = Field(
+            "class", "Class shown", "The class whose probability is drawn.", "choice", last, choices
+        )
+        self.controls = [picker] * (last > 1) + [RIVALS, LOGISTIC]
+        self.shown = picker.value_in(moment.settings)
+        self.axis_label = f"P({self.names[self.shown]})"
+        self.formula = f"f minimises {context.analysis.entry.objective}\nP(k) ∝ fₖ × priorₖ / sample shareₖ"
+
+    def color(self, code: int) -> str:
+        return SERIES[code % len(SERIES)]
+
+    def point_layers(self, x: Array, y: Array) -> list[Layer]:
+        context = self._context
+        codes = context.model.codes[context.drawn]
+        size = context.point_size + 2
+        classes = [
+            Layer(
+                f"class{code}",
+                "points",
+                self.color(code),
+                {"x": x[codes == code], "y": y[codes == code]},
+                name,
+                size,
+                marker=MARKERS[code % len(MARKERS)],
+                outline="#20262c",
+            )
+            for code, name in enumerate(self.names)
+        ]
+        return [*classes, *context.row_layers({"x": x, "y": y}, alpha=0)]
+
+    def remark(self, fit: Any, values: Array) -> str:
+        if not fit.is_constrained:
+            return f"Unconstrained, it runs from {values.min():.2f} to {values.max():.2f}.".replace("-", "−")
+        return sentences(f"Clipped to [0, 1] by at most {max(0.0, -values.min()):.4f}.", _priors_remark(fit))
+
+
+class ProbabilityMapChart(GridChart):
+    title = "Probability"
+    help = (
+        "The thick line is the decision boundary: with two classes, probability 0.5. Between the dotted lines, at "
+        f"0.1 and 0.9, lies the band of doubt. {ACTIVE_HELP}"
+    )
+    cells = 120
+    within_data = True
+
+    def __init__(self, context: Context, moment: Moment) -> None:
+        super().__init__(context, moment)
+        fit: Any = moment.fit
+        self._view = view = ClassView(context, moment)
+        self._rivals = Rivals(context, self.held.completed(self.points), moment)
+        self.controls, self.formula = [*view.controls, *self.controls], view.formula
+        tints = [_tint(view.color(code)) for code in (0, view.shown)]
+        palette = (tints[0], "#f7f7f7", tints[1]) if len(view.names) == 2 else ("#f7f7f7", tints[1])
+        outside = Layer("outside", "image", "#c2255c", label="outside [0, 1]", alpha=0.3)
+        self.layers = [
+            Layer("surface", "image", scale=ColorScale(Axis(view.axis_label, (0, 1)), palette)),
+            *([] if fit.is_constrained else [outside]),
+            replace(ACTIVE, color="#6b7480", size=5),
+            *view.point_layers(*self.sites),
+            Layer("boundary", "line", ACCENT, label="boundary", size=3),
+            Layer("doubt", "line", ACCENT, label="0.1 and 0.9", size=2, dash="dotted"),
+            *self._rivals.layers,
+        ]
+
+    def frame(self, moment: Moment) -> Frame:
+        fit: Any = moment.fit
+        values = self.probe.evaluate(fit.solution)
+        probabilities = fit.present(values)
+        surface = self.as_grid(probabilities[:, self._view.shown])
+        data = {
+            "surface": {"image": surface},
+            "boundary": self._boundary(probabilities),
+            "doubt": self.contours(surface, np.array([1 - DOUBT, DOUBT])),
+            "active": active_on_map(fit),
+            **self.context.row_frames(moment, *self.sites),
+        }
+        if moment.resting:
+            data |= {
+                name: self._boundary(each) for name, each in self._rivals.probabilities(fit.priors).items()
+            }
+        if not fit.is_constrained:
+            data["outside"] = {"image": self.as_grid(np.where(values.min(axis=1) < -OUTSIDE, 1.0, np.nan))}
+        visible = values[~np.isnan(surface.ravel())]
+        remarks = self._view.remark(fit, visible), self._rivals.remark, self.remark(fit)
+        return Frame(data, sentences(*remarks))
+
+    def _boundary(self, probabilities: Array) -> Columns:
+        return merged(self.contours(self.as_grid(each), np.zeros(1)) for each in lead(probabilities).T[1:])
+
+
+class ProbabilityCurveChart(Chart):
+    title = "Probability"
+    help = (
+        f"Rows of the class shown sit at 1, the others at 0. The band of doubt is 0.1 to 0.9. {ACTIVE_HELP}"
+    )
+
+    def __init__(self, context: Context, moment: Moment) -> None:
+        fit: Any = moment.fit
+        self._context, model = context, context.model
+        self._view = view = ClassView(context, moment)
+        self.controls, self.formula = view.controls, view.formula
+        self._grid = curve_grid(context.analysis.values("x")[:, 0])
+        self._probe = model.probe(self._grid)
+        self._rivals = Rivals(context, self._grid[:, None], moment)
+        self._points = context.drawn_values("x")[:, 0], model.y[context.drawn, view.shown]
+        self.x = context.axis(padded(self._grid, share=0.02))
+        self.y = Axis(view.axis_label, (-0.06, 1.06) if fit.is_constrained else (-0.4, 1.4))
+        across = np.array(self.x.range)
+        self.layers = [
+            Layer(
+                "doubt",
+                "area",
+                GREY,
+                band(across, np.full(2, 1 - DOUBT), np.full(2, DOUBT)),
+                "doubt",
+                alpha=0.12,
+            ),
+            Layer("levels", "line", GREY, broken_lines(across, np.outer([0, 0.5, 1], [1, 1])), size=0.7),
+            *view.point_layers(*self._points),
+            *(replace(layer, data={"x": self._grid}) for layer in self._rivals.layers),
+            Layer("curve", "line", ACCENT, {"x": self._grid}, "fit", size=3),
+            ACTIVE,
+        ]
+        if model.truth is not None:
+            self.layers.insert(2, Layer("truth", "line", TEAL, label="truth", dash="dashed"))
+
+    def frame(self, moment: Moment) -> Frame:
+        fit: Any = moment.fit
+        shown, values = self._view.shown, self._probe.evaluate(fit.solution)
+        curve = (fit.present(values) if fit.is_constrained else values)[:, shown]
+        places = fit.active_points[:, 0]
+        data = {
+            "curve": {"y": curve},
+            "active": {"x": places, "y": np.interp(places, self._grid, curve)},
+            **{name: {"y": each[:, shown]} for name, each in self._rivals.probabilities(fit.priors).items()},
+            **self._context.row_frames(moment, *self._points),
+        }
+        if fit.model.truth is not None:
+            order = np.argsort(self._points[0])
+            data["truth"] = {
+                "x": self._points[0][order],
+                "y": fit.present(fit.model.truth[self._context.drawn[order]])[:, shown],
+            }
+        unweighted = "" if fit.is_constrained else "It is drawn unclipped, at the sample's shares."
+        return Frame(data, sentences(self._view.remark(fit, values), unweighted, self._rivals.remark))
+
+
+class ErrorSheet(Chart):
+    title = "Errors"
+    help = (
+        "The forced rule picks the likeliest class. The doubt rule picks a class only if its probability is above "
+        "0.9. Training errors flatter a rough fit: drag λ to the left, and the spline's all but vanish."
+    )
+
+    def __init__(self, context: Context, moment: Moment) -> None:
+        self._rivals = Rivals(context, context.analysis.values("x"), moment)
+        self.controls = [RIVALS, LOGISTIC]
+
+    def frame(self, moment: Moment) -> Frame:
+        fit: Any = moment.fit
+        methods = {
+            "Spline" if fit.is_constrained else "Unconstrained": fit.present(fit.fitted),
+            **self._rivals.probabilities(fit.priors),
+        }
+        rows = [
+            [
+                name,
+                *(
+                    f"{count:,} ({count / fit.n:.1%})"
+                    for count in astuple(ErrorCounts.of(each, fit.model.codes))
+                ),
+            ]
+            for name, each in methods.items()
+        ]
+        header = ["", "Forced rule: wrong", "Doubt rule: right", "Doubt rule: wrong", "Doubt rule: undecided"]
+        caption = f"Training errors, not held-out ones: they are counted on the same {fit.n:,} rows that were fitted."
+        return Frame(
+            {}, sentences(caption, _priors_remark(fit), self._rivals.remark), sheet=Sheet(header, rows)
+        )
+
+
+def _priors_remark(fit: Any) -> str:
+    """With over two classes the sliders need not sum to 1, so the priors in use are spelt out."""
+    if len(fit.priors) == 2 or np.allclose(fit.priors, fit.model.priors):
+        return ""
+    shares = ", ".join(f"{label} {prior:.2f}" for label, prior in zip(fit.classes, fit.priors, strict=True))
+    return f"Priors, rescaled to sum to 1: {shares}."
+
+
+def _tint(color: str) -> str:
+    """Lighter, so that points of the same colour show on it."""
+    return "#" + "".join(f"{round(0.6 * int(color[at : at + 2], 16) + 0.4 * 255):02x}" for at in (1, 3, 5))

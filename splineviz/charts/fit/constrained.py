@@ -1,0 +1,64 @@
+"""Charts of a spline with bounds or a shape."""
+
+from typing import Any
+
+import numpy as np
+
+from splineviz.charts.chart import BLUE, GREY, SELECTED, Columns, Frame, Layer, Moment
+from splineviz.charts.context import Context
+from splineviz.charts.fit.curve import CurveChart
+from splineviz.charts.fit.maps import SurfaceChart
+from splineviz.charts.marks import broken_lines
+
+ACTIVE = Layer("active", "points", SELECTED, label="active constraint", marker="x", size=7, hollow=True)
+ACTIVE_HELP = "A cross marks each active constraint: a point where the fit is being held back."
+
+
+def active_on_map(fit: Any) -> Columns:
+    return {"x": fit.active_points[:, 0], "y": fit.active_points[:, 1]}
+
+
+class ConstrainedCurveChart(CurveChart):
+    help = f"The constrained fit, and the ordinary spline at the same λ. {ACTIVE_HELP} There are no standard errors."
+    has_band = False
+
+    def __init__(self, context: Context, moment: Moment) -> None:
+        super().__init__(context, moment)
+        values = [each for each in context.model.requirements if each.order == 0]
+        bounds = np.array(
+            [[bound] * 2 for each in values for bound in (each.lower, each.upper) if np.isfinite(bound)]
+        )
+        lines = (
+            [Layer("bounds", "line", GREY, broken_lines(np.array(self.x.range), bounds), "bound", size=1)]
+            if values
+            else []
+        )
+        self.layers = [
+            *lines,
+            Layer("free", "line", BLUE, {"x": self.grid}, "unconstrained", size=1.5),
+            *self.layers,
+            ACTIVE,
+        ]
+
+    def frame(self, moment: Moment) -> Frame:
+        frame = super().frame(moment)
+        fit: Any = moment.fit
+        places = fit.active_points[:, 0]
+        frame.data["free"] = {"y": self.probe.mean(fit.unconstrained)}
+        frame.data["active"] = {"x": places, "y": np.interp(places, self.grid, frame.data["curve"]["y"])}
+        return frame
+
+
+class ConstrainedSurfaceChart(SurfaceChart):
+    help = f"The constrained surface, over the range in which its constraints hold. {ACTIVE_HELP}"
+    cells = 120
+    within_data = True
+
+    def __init__(self, context: Context, moment: Moment) -> None:
+        super().__init__(context, moment)
+        self.layers = [*self.layers, ACTIVE]
+
+    def frame(self, moment: Moment) -> Frame:
+        frame = super().frame(moment)
+        frame.data["active"] = active_on_map(moment.fit)
+        return frame

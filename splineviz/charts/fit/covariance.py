@@ -1,0 +1,122 @@
+"""The longitudinal model: φ on its triangle, the innovation variances, and the correlations."""
+
+from typing import Any
+
+import numpy as np
+
+from engine.core.arrays import Array
+from splineviz.charts.chart import BLUE, GREY, Axis, Chart, ColorScale, Frame, Layer, Moment
+from splineviz.charts.context import Context
+from splineviz.charts.marks import contours, number, padded, round_levels
+
+CELLS = 120
+
+
+class PhiChart(Chart):
+    title = "φ"
+    help = (
+        "Each value is regressed on its subject's earlier ones, and φ is the coefficient. It is drawn on the "
+        "triangle of possible lags and midpoints, with a dot for each pair of times seen."
+    )
+
+    def __init__(self, context: Context, moment: Moment) -> None:
+        records, name = context.model.records, context.analysis.label("x")
+        self.formula = f"φ minimises {context.analysis.entry.objective}"
+        self.x = Axis(f"lag ({name})", (0, records.extent))
+        self.y = Axis(f"midpoint of the two times, {name}", (records.start, records.start + records.extent))
+        centres = (np.arange(CELLS) + 0.5) / CELLS
+        self._axes = records.extent * centres, records.start + records.extent * centres
+        lag, middle = np.meshgrid(centres, centres)
+        self._inside = np.abs(middle - 0.5) <= (1 - lag) / 2
+        self._probe = context.model.probe(
+            np.column_stack([each[self._inside] for each in np.meshgrid(*self._axes)])
+        )
+        self._reach = float(np.abs(self._probe.mean(moment.fit)).max()) or 1.0
+        self._levels = round_levels(-self._reach, self._reach)
+        pairs = {
+            "x": records.extent * records.pairs[:, 0],
+            "y": records.start + records.extent * records.pairs[:, 1],
+        }
+        self.layers = [
+            Layer("surface", "image", scale=ColorScale(Axis("φ", (-self._reach, self._reach)), "diverging")),
+            Layer("contours", "line", GREY, size=1),
+            Layer("pairs", "points", "#101418", pairs, size=3, alpha=0.6),
+        ]
+
+    def frame(self, moment: Moment) -> Frame:
+        surface = np.full(self._inside.shape, np.nan)
+        surface[self._inside] = values = self._probe.mean(moment.fit)
+        data = {"surface": {"image": surface}, "contours": contours(*self._axes, surface, self._levels)}
+        clipped = "Colours are clipped to the bar." * bool(np.abs(values).max() > self._reach)
+        return Frame(data, clipped, hint="The variances stay as they are while λ is dragged.")
+
+
+class VarianceChart(Chart):
+    title = "Variances"
+    help = (
+        "The variance of what the earlier values fail to predict, and each row's squared innovation. The first "
+        "time has no earlier values, so its variance is the whole variance."
+    )
+    formula = "innovation = yⱼ − Σₖ φ yₖ,   log σ²(t) is a cubic spline"
+
+    def __init__(self, context: Context, moment: Moment) -> None:
+        fit: Any = moment.fit
+        self._context, self._times = context, context.drawn_values("x")[:, 0]
+        line = {"x": fit.times, "y": fit.innovation_variances}
+        self.x = context.axis(padded(fit.times, self._times))
+        self.y = Axis(
+            "innovation variance", (0, max(1.2 * line["y"].max(), float(np.quantile(fit.residuals**2, 0.9))))
+        )
+        self.layers = [
+            *context.row_layers({"x": self._times}, alpha=0.4, label="squared innovation"),
+            Layer("variances", "line", BLUE, line, "σ²(t)", size=3),
+        ]
+
+    def frame(self, moment: Moment) -> Frame:
+        squares = moment.fit.residuals_at(self._context.drawn) ** 2
+        caption = (
+            "σ²(t) stays as it is while λ is dragged. "
+            f"{np.mean(squares > self.y.range[1]):.0%} of the dots lie above the plot."
+        )
+        return Frame(self._context.row_frames(moment, self._times, squares, {"y": squares}), caption)
+
+
+class CorrelationChart(Chart):
+    title = "Correlation"
+    help = (
+        "Below the diagonal is the fitted correlation, and above it the sample's, from the subjects seen at both "
+        "times. A negative eigenvalue means that a matrix cannot be a covariance; the fitted one never has any."
+    )
+    formula = "Σ = U⁻¹ D U⁻ᵀ,   U = I − φ,   D = diag σ²(t)"
+    equal_aspect = True
+
+    def __init__(self, context: Context, moment: Moment) -> None:
+        self._sample = context.model.records.sample_covariance()
+        span = (0.5, len(self._sample) + 0.5)
+        self.x, self.y = (
+            Axis("occasion (fitted, below the diagonal)", span),
+            Axis("occasion (sample, above)", span),
+        )
+        self.layers = [Layer("matrix", "image", scale=ColorScale(Axis("correlation", (-1, 1)), "diverging"))]
+
+    def frame(self, moment: Moment) -> Frame:
+        fit: Any = moment.fit
+        fitted = fit.covariance()
+        # Row 0 of an image is at the bottom, so the matrix's upper triangle lies below the diagonal.
+        matrix = np.triu(_correlation(fitted)) + np.tril(_correlation(self._sample), -1)
+        sample = (
+            "has gaps" if np.isnan(self._sample).any() else number(np.linalg.eigvalsh(self._sample)[0], 2)
+        )
+        caption = (
+            "Smallest eigenvalue of the covariance: fitted "
+            f"{number(np.linalg.eigvalsh(fitted)[0], 2)}, sample {sample}."
+        )
+        return Frame(
+            {"matrix": {"image": matrix}},
+            caption + " The sample's is clipped to ±1." * bool(np.nanmax(np.abs(matrix)) > 1 + 1e-9),
+        )
+
+
+def _correlation(covariance: Array) -> Array:
+    scale = np.sqrt(np.outer(np.diag(covariance), np.diag(covariance)))
+    return np.divide(covariance, scale, out=np.full_like(scale, np.nan), where=scale > 0)

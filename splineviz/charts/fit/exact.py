@@ -1,0 +1,81 @@
+"""How far the multigrid fit is from the exact thin plate spline at the same λ."""
+
+from typing import Any
+
+import numpy as np
+
+from engine.core.arrays import Array
+from engine.core.fit import Fit
+from splineviz.charts.chart import ACCENT, GREY, Axis, Chart, ColorScale, Frame, Layer, Moment
+from splineviz.charts.context import Context
+from splineviz.charts.fit.curve import curve_grid
+from splineviz.charts.fit.maps import GridChart
+from splineviz.charts.held_variables import Held
+from splineviz.charts.marks import horizontal, number, padded, sentences
+
+HELP = "The multigrid fit less the exact thin plate spline at the same λ. It shrinks as the grid is refined."
+
+
+class Difference:
+    def __init__(self, context: Context, held: Held, points: Array) -> None:
+        model = context.model
+        self._exact = model.exact(context.progress)
+        self._probes = (
+            held.probe(points),
+            self._exact.probe(points / model.divisors, held.covariates, context.progress),
+        )
+        self.label = f"multigrid − exact, {context.analysis.label('y')}"
+
+    def __call__(self, fit: Fit) -> tuple[Array, str]:
+        exact: Any = self._exact.fit(log10_nlam=fit.log10_nlam)
+        values = self._probes[0].mean(fit) - self._probes[1].mean(exact)
+        size = number(float(np.sqrt(np.mean(values**2))), 2)
+        return (
+            values,
+            f"RMS difference {size} over the plot. edf {fit.edf:.1f}, against an exact {exact.edf:.1f}.",
+        )
+
+
+class ExactCurveChart(Chart):
+    title = "vs exact"
+    help = HELP
+
+    def __init__(self, context: Context, moment: Moment) -> None:
+        grid = curve_grid(context.analysis.values("x")[:, 0])
+        self._difference = Difference(context, Held(context, moment.settings, axes=1), grid[:, None])
+        reach = 3 * np.abs(self._difference(moment.fit)[0]).max()
+        self.x, self.y = (
+            context.axis(padded(grid, share=0.02)),
+            Axis(self._difference.label, padded([-reach, reach])),
+        )
+        self.layers = [
+            Layer("zero", "line", GREY, horizontal(0, self.x), size=1),
+            Layer("difference", "line", ACCENT, {"x": grid}),
+        ]
+
+    def frame(self, moment: Moment) -> Frame:
+        values, caption = self._difference(moment.fit)
+        return Frame({"difference": {"y": values}}, caption)
+
+
+class ExactMapChart(GridChart):
+    title = "vs exact"
+    help = HELP
+
+    def __init__(self, context: Context, moment: Moment) -> None:
+        super().__init__(context, moment)
+        self._difference = Difference(context, self.held, self.points)
+        self._reach = float(np.abs(self._difference(moment.fit)[0]).max()) or 1.0
+        scale = ColorScale(Axis(self._difference.label, (-self._reach, self._reach)), "diverging")
+        self.layers = [
+            Layer("surface", "image", scale=scale),
+            *context.row_layers(self.site_columns, alpha=0.4, size=2),
+        ]
+
+    def frame(self, moment: Moment) -> Frame:
+        values, caption = self._difference(moment.fit)
+        data = {"surface": {"image": self.as_grid(values)}, **self.context.row_frames(moment, *self.sites)}
+        return Frame(
+            data,
+            sentences(caption, "Colours are clipped to the bar." * bool(np.abs(values).max() > self._reach)),
+        )

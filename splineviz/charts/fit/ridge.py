@@ -1,0 +1,73 @@
+"""Ridge regression's coefficient paths, and its fitted values against the data."""
+
+import numpy as np
+
+from splineviz.charts.chart import ACCENT, GREY, SERIES, Axis, Chart, Frame, Layer, Moment
+from splineviz.charts.context import Context
+from splineviz.charts.diagnostics.criterion import lambda_axis
+from splineviz.charts.marks import broken_lines, horizontal, padded, sentences, vertical
+
+MOST_PATHS = 60
+NAMED_STYLES = [(color, dash) for dash in ("solid", "dashed") for color in SERIES[:4]]
+
+
+class PathChart(Chart):
+    title = "Coefficients"
+    help = "Each slope as λ grows, times its column's sd so that they compare. Hover over a dot for the slope itself."
+    sets_lambda = True
+
+    def __init__(self, context: Context, moment: Moment) -> None:
+        self._model = model = context.model
+        self.formula = f"α and β minimise {context.analysis.entry.objective}"
+        grid = model.curve().log10_nlam
+        paths = model.coefficient_paths(grid)
+        self._shown = np.argsort(-np.abs(paths).max(axis=1), kind="stable")[:MOST_PATHS]
+        names = [model.coefficient_names[j] for j in self._shown]
+        paths = paths[self._shown]
+        self.x = lambda_axis(grid)
+        self.y = Axis(f"change in {context.analysis.label('y')} per sd", padded(paths, [0]))
+        named = [
+            Layer(f"path{j}", "line", color, {"x": grid, "y": paths[j]}, name, size=2.5, dash=dash)
+            for j, (name, (color, dash)) in enumerate(zip(names, NAMED_STYLES, strict=False))
+        ]
+        tooltips = [("column", "name"), ("slope", "slope"), ("std. error", "error")]
+        self.layers = [
+            Layer("zero", "line", GREY, horizontal(0, self.x), size=1),
+            Layer("others", "line", GREY, broken_lines(grid, paths[len(named) :]), size=1, alpha=0.6),
+            *named,
+            Layer("lambda", "line", ACCENT, size=3),
+            Layer("now", "points", ACCENT, {"name": names}, size=8, tooltips=tooltips),
+        ]
+
+    def frame(self, moment: Moment) -> Frame:
+        fit, shown = moment.fit, self._shown
+        heights = self._model.coefficient_paths(np.array([fit.log10_nlam]))[shown, 0]
+        now = {"x": np.full(len(shown), fit.log10_nlam), "y": heights}
+        if moment.resting:
+            now.update(slope=fit.coefficients[shown], error=fit.coefficient_errors[shown])
+        count = len(fit.coefficient_names)
+        caption = sentences(
+            f"The {len(shown)} largest of {count:,} paths are drawn." if len(shown) < count else "",
+            f"The {len(NAMED_STYLES)} largest are named." if count > len(NAMED_STYLES) else "",
+        )
+        return Frame({"lambda": vertical(fit.log10_nlam, self.y), "now": now}, caption)
+
+
+class ObservedChart(Chart):
+    title = "Fitted vs observed"
+    help = "Each row's fitted value against its observed one. More shrinkage flattens the cloud towards the mean."
+
+    def __init__(self, context: Context, moment: Moment) -> None:
+        self._context = context
+        self._observed = context.model.y[context.drawn]
+        reach, label = padded(self._observed, moment.fit.fitted[context.drawn]), context.analysis.label("y")
+        self.x, self.y = Axis(f"observed {label}", reach), Axis(f"fitted {label}", reach)
+        self.layers = [
+            Layer("equal", "line", GREY, {"x": np.array(reach), "y": np.array(reach)}, size=1, dash="dashed"),
+            *context.row_layers({"x": self._observed}, color=ACCENT, alpha=0.8),
+        ]
+
+    def frame(self, moment: Moment) -> Frame:
+        fitted = moment.fit.fitted[self._context.drawn]
+        data = self._context.row_frames(moment, self._observed, fitted, {"y": fitted})
+        return Frame(data, self._context.sample_remark)

@@ -1,0 +1,158 @@
+"""The terms of an additive spline, and the coefficients of a design."""
+
+from typing import Any
+
+import numpy as np
+
+from engine.core.arrays import Array
+from splineviz.catalog.entry import Field
+from splineviz.charts.chart import ACCENT, GREY, SERIES, Axis, Chart, Columns, Frame, Layer, Moment
+from splineviz.charts.context import Context
+from splineviz.charts.fit.curve import NORMAL_95, clipped_band
+from splineviz.charts.marks import horizontal, number, padded
+
+POINTS = 150
+# Beyond this log10(nλ/θ), a term's curved part is nil.
+STRAIGHT = 2.5
+
+
+class TermChart(Chart):
+    title = "Terms"
+    help = (
+        "Each term's share of the fit, with its 95% Bayesian band. A main effect alone comes with its partial "
+        "residuals. An interaction is drawn along its first predictor, at three values of its second."
+    )
+
+    def __init__(self, context: Context, moment: Moment) -> None:
+        self._context, model = context, context.model
+        self.formula = f"f minimises {context.analysis.entry.objective}"
+        choices = {"All main effects": None, **{name: name for name in model.terms}}
+        self.controls = [
+            Field(
+                "term",
+                "Term shown",
+                "One term in its own units, or all the main effects together.",
+                "choice",
+                None,
+                choices,
+            )
+        ]
+        self._name = moment.settings.get("term") if moment.settings.get("term") in model.terms else None
+        x = model.x.values
+        sweep = np.linspace(x.min(axis=0), x.max(axis=0), POINTS)
+        if self._name is None:
+            self._along = np.linspace(0, 1, POINTS)
+            self.x = Axis("each predictor, from its least value (0) to its greatest (1)", (-0.02, 1.02))
+            self._probes = {
+                name: model.term_probe(name, sweep) for name, term in model.terms.items() if len(term) == 1
+            }
+        else:
+            first, *other = model.terms[self._name]
+            self._along = sweep[:, first]
+            self.x = context.axis(padded(self._along, share=0.02), first)
+            self._probes = (
+                _slices(model, self._name, sweep, other[0])
+                if other
+                else {self._name: model.term_probe(self._name, sweep)}
+            )
+        self._at_rows = (
+            model.term_probe(self._name, x[context.drawn]) if len(self._probes) == 1 and self._name else None
+        )
+        colors = (
+            [ACCENT]
+            if len(self._probes) == 1
+            else [SERIES[j % len(SERIES)] for j in range(len(self._probes))]
+        )
+        self.layers = [Layer("zero", "line", GREY, horizontal(0, self.x), size=1)]
+        for j, (label, color) in enumerate(zip(self._probes, colors, strict=True)):
+            self.layers += [
+                Layer(f"band{j}", "area", color, alpha=0.18),
+                Layer(f"term{j}", "line", color, {"x": self._along}, label, size=3),
+            ]
+        heights = [limit for probe in self._probes.values() for limit in _limits(probe, moment)]
+        if self._at_rows:
+            self._sites = x[context.drawn, first]
+            self.layers += context.row_layers({"x": self._sites}, alpha=0.7)
+            heights.append(self._partial_residuals(moment))
+        self.y = Axis(f"effect on {context.analysis.label('y')}", padded(*heights, share=0.1))
+
+    def frame(self, moment: Moment) -> Frame:
+        data: dict[str, Columns] = {}
+        for j, probe in enumerate(self._probes.values()):
+            lower, upper = _limits(probe, moment)
+            data |= {
+                f"band{j}": clipped_band(self._along, lower, upper, self.y),
+                f"term{j}": {"y": (lower + upper) / 2},
+            }
+        if self._at_rows:
+            partial = self._partial_residuals(moment)
+            data |= self._context.row_frames(moment, self._sites, partial, {"y": partial})
+        fit: Any = moment.fit
+        places = (
+            f"{name} {', '.join('linear' if each > STRAIGHT else number(round(each, 1)) for each in values)}"
+            for name, values in fit.term_log10_nlam.items()
+            if name == self._name or name in self._probes
+        )
+        return Frame(
+            data,
+            f"log₁₀(nλ/θ): {'; '.join(places)}. The slider moves all together, at the θ that "
+            f"{fit.model.tuning.upper()} chose.",
+        )
+
+    def _partial_residuals(self, moment: Moment) -> Array:
+        assert self._at_rows
+        return self._at_rows.mean(moment.fit) + moment.fit.residuals_at(self._context.drawn)
+
+
+class ProfileChart(Chart):
+    title = "Coefficients"
+    help = (
+        "Each column's coefficient, in the order chosen, with its 95% Bayesian band. No intercept is added."
+    )
+
+    def __init__(self, context: Context, moment: Moment) -> None:
+        fit = moment.fit
+        self.formula = f"θ minimises {context.analysis.entry.objective}"
+        self._places = np.arange(len(fit.coefficient_names)) + 1.0
+        self.x = Axis("design column", padded(self._places))
+        spread = NORMAL_95 * fit.coefficient_errors
+        self.y = Axis(
+            "coefficient", padded(fit.coefficients - spread, fit.coefficients + spread, [0], share=0.4)
+        )
+        dots = {"x": self._places, "name": list(fit.coefficient_names)}
+        self.layers = [
+            Layer("zero", "line", GREY, horizontal(0, self.x), size=1),
+            Layer("band", "area", ACCENT, alpha=0.2, label="95% band"),
+            Layer(
+                "coefficients",
+                "points",
+                ACCENT,
+                dots,
+                "coefficient",
+                size=8,
+                tooltips=[("column", "name"), ("coefficient", "y")],
+            ),
+        ]
+
+    def frame(self, moment: Moment) -> Frame:
+        values, spread = moment.fit.coefficients, NORMAL_95 * moment.fit.coefficient_errors
+        return Frame(
+            {
+                "coefficients": {"y": values},
+                "band": clipped_band(self._places, values - spread, values + spread, self.y),
+            }
+        )
+
+
+def _slices(model: Any, name: str, sweep: Array, other: int) -> dict[str, Any]:
+    values = np.quantile(model.x.values[:, other], [0.1, 0.5, 0.9])
+    held = np.arange(sweep.shape[1]) == other
+    return {
+        f"{model.x.names[other]} = {number(value)}": model.term_probe(name, np.where(held, value, sweep))
+        for value in values
+    }
+
+
+def _limits(probe: Any, moment: Moment) -> tuple[Array, Array]:
+    mean, spread = probe.mean(moment.fit), NORMAL_95 * probe.standard_error(moment.fit)
+    return mean - spread, mean + spread

@@ -1,0 +1,137 @@
+"""What the Export menu offers for the scene on show."""
+
+import re
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+from engine.core.errors import Progress
+from splineviz.analysis.saved import save
+from splineviz.charts.chart import Moment
+from splineviz.charts.marks import decimals
+from splineviz.data.reading import read_bytes
+from splineviz.data.reading.options import ReadOptions
+from splineviz.examples import EXAMPLES
+from splineviz.export import tables
+from splineviz.export.figures import figure_file
+from splineviz.export.grid import SurfaceGrid, has_map
+from splineviz.export.predictions import predictions
+from splineviz.export.script import python_script
+from splineviz.export.standalone import standalone_page
+from splineviz.ui.controls.menu import Choice
+from splineviz.ui.state.scene import Scene, compose
+from splineviz.ui.state.session import File, Session
+
+ANALYSIS, NUMBERS, PLOTS = "This analysis", "Numbers", "Plots"
+
+
+def export_menu(session: Session) -> list[Choice]:
+    scene: Scene | None = session.scene
+    if scene is None or scene.request.is_preview:
+        return []
+
+    def file(heading: str, label: str, kind: str, make: Callable[..., File], *details: Any) -> Choice:
+        return Choice(label, partial(session.export, partial(make, scene, *details)), heading, kind)
+
+    choices = [
+        file(ANALYSIS, "Save it, with its data", "JSON", _saved),
+        file(ANALYSIS, "A web page with a working slider", "HTML", _web_page),
+        Choice("Show the code", lambda: setattr(session, "showing_code", True), ANALYSIS),
+        file(NUMBERS, "Fitted rows", "CSV", fitted_rows),
+        file(NUMBERS, "Criterion curves", "CSV", _curves),
+    ]
+    if scene.fit.coefficient_names or hasattr(type(scene.fit), "spline"):
+        choices.append(file(NUMBERS, "Coefficients", "CSV", _coefficients))
+    if has_map(scene.analysis):
+        choices += [
+            file(NUMBERS, "Surface as a grid", "CSV", _grid, False),
+            file(NUMBERS, "Surface for a GIS", "ESRI ASCII", _grid, True),
+        ]
+    choices.append(
+        Choice(
+            "Predict at the points of a file…", lambda: setattr(session, "asking_for_points", True), NUMBERS
+        )
+    )
+    return choices + [
+        file(PLOTS, shown.chart.title, kind.upper(), _plot, card, kind)
+        for card, shown in scene.cards.items()
+        if shown.chart and shown.frame and not shown.frame.sheet
+        for kind in ("png", "svg")
+    ]
+
+
+def code_for(scene: Scene) -> str:
+    return python_script(scene.analysis, scene.saved.recipe, scene.fit)
+
+
+def fitted_rows(scene: Scene, progress: Progress) -> File:
+    return "fitted.csv", tables.to_csv(tables.row_table(scene.analysis, scene.fit))
+
+
+def export_predictions(session: Session, content: bytes, name: str) -> None:
+    scene, session.asking_for_points = session.scene, False
+
+    def make(progress: Progress) -> File:
+        points = read_bytes(content, name, ReadOptions())
+        table = predictions(scene.analysis, scene.fit, points)
+        return "predictions.csv", tables.to_csv(table)
+
+    session.export(make)
+
+
+def _saved(scene: Scene, progress: Progress) -> File:
+    return "analysis.json", save(scene.saved, scene.analysis.dataset)
+
+
+def _curves(scene: Scene, progress: Progress) -> File:
+    return "curves.csv", tables.to_csv(tables.curve_table(scene.fit))
+
+
+def _coefficients(scene: Scene, progress: Progress) -> File:
+    return "coefficients.csv", tables.to_csv(tables.coefficient_table(scene.fit))
+
+
+def _grid(scene: Scene, esri: bool, progress: Progress) -> File:
+    grid = SurfaceGrid(scene.analysis, scene.fit, scene.request.settings, square=esri)
+    # An ESRI grid has no room for a label, so its name says which class it is of, and what was held.
+    what = grid.surface if esri and grid.surface != "predicted" else "surface"
+    held = [f"{name} {value:g}" for name, value in grid.held.items()]
+    stem = re.sub(r"[^\w.-]+", "_", " ".join([what, *held])).strip("_")[:100]
+    return (f"{stem}.asc", grid.to_esri()) if esri else (f"{stem}.csv", tables.to_csv(grid.table))
+
+
+def _heading(scene: Scene) -> str:
+    return f"{scene.analysis.dataset.title}: {scene.analysis.entry.label}"
+
+
+def _plot(scene: Scene, card: str, kind: str, progress: Progress) -> File:
+    chart, fit = scene.cards[card].chart, scene.fit
+    assert chart
+    frame = chart.frame(Moment(fit, scene.request.settings, scene.request.selected))
+    heading = f"{_heading(scene)}; log₁₀(nλ) {decimals(fit.log10_nlam)}, edf {fit.edf:.1f}"
+    return f"{scene.cards[card].view}.{kind}", figure_file(chart, frame, heading, kind)
+
+
+def _web_page(scene: Scene, progress: Progress) -> File:
+    flat = {card: shown.view for card, shown in scene.cards.items() if shown.figure}
+    scene = compose(replace(scene.request, views=flat, selected=(), resting=True), scene, progress)
+    analysis, settings = scene.analysis, scene.request.settings
+
+    def moment_at(log10_nlam: float) -> Moment:
+        return Moment(
+            analysis.entry.adjust(analysis.model.draft(log10_nlam), settings), settings, resting=False
+        )
+
+    charts = {card: shown.chart for card, shown in scene.cards.items() if shown.chart}
+    example = EXAMPLES.get(scene.request.recipe.example or "")
+    page = standalone_page(
+        _heading(scene),
+        example.credit if example else "",
+        charts,
+        Moment(scene.fit, settings),
+        moment_at,
+        analysis.notes,
+        progress,
+    )
+    return "splineviz.html", page

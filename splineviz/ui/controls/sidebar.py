@@ -1,0 +1,177 @@
+"""The controls that edit the recipe. Only what the model uses is shown."""
+
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+from engine.core.choice import NEED_SIGMA
+from splineviz.catalog import MAIN_MODELS, MODELS
+from splineviz.catalog.entry import Field, Role
+from splineviz.examples import EXAMPLES
+from splineviz.ui.controls import point_editor
+from splineviz.ui.controls.form import Binding, Form
+from splineviz.ui.controls.upload import Upload
+from splineviz.ui.state import recipe_changes
+from splineviz.ui.state.remedies import remedies
+from splineviz.ui.state.session import Offer, Session
+
+NO_COLUMN = "(none)"
+SIGMA = Field("sigma", "Known noise σ", "The noise level that this criterion takes as known.", "number")
+COST = Field(
+    "cost",
+    "GCV cost factor",
+    "Multiplies edf in V. 1 is plain GCV; 1.4 guards against interpolation.",
+    "number",
+    rare=True,
+)
+PREVIEW = Field(
+    "preview", "Show the table as read", "The first rows, and the ways to read the file otherwise.", "flag"
+)
+HEIGHT = Field("height", "Height of the bump", "At 0 the truth is a straight line.", "slider", step=0.02)
+NEW_NOISE = Field("seed", "New noise", "Draws fresh noise at the same sites.", "button")
+NEW_SAMPLE = Field("seed", "New sample", "Draws fresh points from the same classes.", "button")
+
+
+class Sidebar:
+    def __init__(self, session: Session) -> None:
+        self._session = session
+        self._data_form, self._model_form = Form(), Form()
+        self.parts = [self._data_form, Upload(session, session.open_file, "Upload a table"), self._model_form]
+        self._update()
+        session.param.watch(self._update, ["recipe", "dataset", "upload", "scene", "previewing"])
+
+    def _update(self, *_: Any) -> None:
+        if self._session.scene and not self._session.scene.request.resting and self._session.is_current:
+            return
+        self._data_form.show(self._data())
+        self._model_form.show(
+            [
+                *point_editor.bindings(self._session),
+                *self._model(),
+                *self._criterion(),
+                *self._display(),
+                *self._simulation(),
+            ]
+        )
+
+    def _data(self) -> list[Binding]:
+        session = self._session
+        examples = sorted(EXAMPLES.values(), key=lambda each: each.simulation is None)
+        choices: dict[str, str | None] = {each.title: each.name for each in examples}
+        groups = ["Simulated, with a known truth" if each.simulation else "Real data" for each in examples]
+        if session.upload:
+            choices, groups = {f"{session.upload.title} (yours)": None, **choices}, ["Your table", *groups]
+        example = EXAMPLES.get(session.recipe.example or "")
+        picker = Field(
+            "data", "Data", "An example also picks a model and its columns.", "choice", choices=choices
+        )
+
+        def choose(name: str | None) -> None:
+            session.choose_upload() if name is None else session.choose_example(name)
+
+        if example:
+            below = Binding(Field("about", f"{example.about} {example.credit}", "", "text"))
+        elif not session.dataset.source:
+            below = Binding(Field("about", f"{len(session.dataset.frame):,} rows.", "", "text"))
+        else:
+            below = Binding(PREVIEW, session.previewing, partial(setattr, session, "previewing"))
+        return [Binding(picker, session.recipe.example, choose, groups), below]
+
+    def _model(self) -> list[Binding]:
+        session = self._session
+        recipe, entry = session.recipe, MODELS[session.recipe.model]
+        choices = {each.label: each.name for each in MODELS.values()}
+        picker = Field("model", "Model", entry.summary, "choice", choices=choices)
+        groups = ["Main models" if each in MAIN_MODELS else "More models" for each in MODELS.values()]
+        options = [
+            Binding(
+                option,
+                recipe.options.get(option.name, option.default),
+                partial(session.set_option, option.name),
+            )
+            for option in entry.options
+            if option.kind != "text"
+        ]
+        return [
+            Binding(picker, entry.name, session.choose_model, groups),
+            *map(self._role, entry.roles),
+            *map(_button, remedies(session)),
+            *options,
+        ]
+
+    def _role(self, role: Role) -> Binding:
+        session = self._session
+        chosen = session.recipe.columns.get(role.name, ())
+        names = dict.fromkeys([*session.dataset.names_of(role.kinds), *chosen])
+        field = Field(
+            role.name,
+            role.label,
+            role.help,
+            "choices",
+            choices={name: name for name in names},
+            rare=role.rare,
+        )
+        if not role.many:
+            nothing: dict[str, Any] = {} if role.required and chosen else {NO_COLUMN: ()}
+            field = replace(field, kind="choice", choices=nothing | {name: (name,) for name in names})
+        return Binding(
+            field,
+            chosen,
+            lambda value: session.edit(recipe_changes.with_columns(session.recipe, role.name, value)),
+        )
+
+    def _criterion(self) -> list[Binding]:
+        session = self._session
+        smoothing = session.recipe.smoothing
+        bindings = []
+        if smoothing.criterion in NEED_SIGMA:
+            bindings.append(
+                Binding(SIGMA, smoothing.sigma, lambda sigma: session.smooth(replace(smoothing, sigma=sigma)))
+            )
+        if MODELS[session.recipe.model].takes_cost:
+            by_gcv = smoothing.by(criterion="gcv")
+            bindings.append(
+                Binding(COST, smoothing.cost, lambda cost: session.smooth(replace(by_gcv, cost=cost)))
+            )
+        return bindings
+
+    def _display(self) -> list[Binding]:
+        session = self._session
+        settings = session.settings
+        return [
+            Binding(control, control.value_in(settings), partial(session.adjust, control.name))
+            for control in (session.scene.controls if session.is_current else ())
+        ]
+
+    def _simulation(self) -> list[Binding]:
+        recipe = self._session.recipe
+        simulation = EXAMPLES[recipe.example].simulation if recipe.example else None
+        if simulation is None:
+            return []
+        sizes = {f"{n:,}": n for n in simulation.sizes}
+        size = Field("n", "Sample size n", "How many observations to simulate.", "choice", choices=sizes)
+        bounds = (0.0, simulation.most_noise)
+        noise = Field(
+            "noise", "Noise σ", "The sd of the normal noise.", "slider", bounds=bounds, step=bounds[1] / 50
+        )
+        bindings = [
+            Binding(field, getattr(recipe.draw, field.name), partial(self._redraw, field.name))
+            for field in (size, *[noise] * bool(simulation.most_noise), *[HEIGHT] * simulation.has_height)
+        ]
+        return [
+            *bindings,
+            Binding(
+                NEW_NOISE if simulation.most_noise else NEW_SAMPLE,
+                change=lambda _: self._redraw("seed", recipe.draw.seed + 1),
+            ),
+        ]
+
+    def _redraw(self, name: str, value: Any) -> None:
+        self._session.redraw(replace(self._session.recipe.draw, **{name: value}))
+
+
+def _button(offer: Offer) -> Binding:
+    return Binding(
+        Field(offer.label, offer.label, "A note on this fit says why.", "button"),
+        change=lambda _: offer.accept(),
+    )

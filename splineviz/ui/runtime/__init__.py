@@ -1,0 +1,1 @@
+"""The server, its threads and its memory."""

@@ -1,0 +1,82 @@
+"""How one edit carries the rest of the recipe with it."""
+
+from dataclasses import replace
+from typing import Any
+
+from splineviz.analysis.recipe import Recipe, Smoothing
+from splineviz.catalog import find_model
+from splineviz.catalog.common import KNOTS
+from splineviz.catalog.guess import guess_columns
+from splineviz.catalog.multigrid import MULTIGRID
+from splineviz.data.dataset import Dataset
+from splineviz.examples import EXAMPLES
+
+FIRST_MODEL = "tps"
+USUAL_KNOTS = 300
+
+
+def for_table(dataset: Dataset, model: str = FIRST_MODEL) -> Recipe:
+    return Recipe(model, guess_columns(find_model(model), dataset, {}))
+
+
+def for_new_reading(recipe: Recipe, dataset: Dataset) -> Recipe:
+    """The same recipe if the table still has its columns."""
+    if all(name in dataset.names for names in recipe.columns.values() for name in names):
+        return _on_new_scale(recipe)
+    return for_table(dataset, recipe.model)
+
+
+def with_model(recipe: Recipe, dataset: Dataset, model: str) -> Recipe:
+    example = EXAMPLES.get(recipe.example or "")
+    if example and example.model == model:
+        return replace(Recipe.of_example(example), draw=recipe.draw, row_edits=recipe.row_edits)
+    entry, before = find_model(model), find_model(recipe.model)
+    # An option carries over only if it means the same in both models.
+    defaults = {option.name: option.default for option in entry.options}
+    shared = {option.name for option in before.options if defaults.get(option.name, ...) == option.default}
+    options = {name: value for name, value in recipe.options.items() if name in shared}
+    columns = guess_columns(entry, dataset, recipe.columns)
+    return replace(
+        recipe,
+        model=model,
+        columns=columns,
+        options=options,
+        project=recipe.project and entry.measures_distance,
+        smoothing=Smoothing(),
+    )
+
+
+def for_large_data(recipe: Recipe, dataset: Dataset) -> list[tuple[str, Recipe]]:
+    """The ways to fit a spline that is past its limit, each with a label."""
+    if KNOTS not in find_model(recipe.model).options:
+        return []
+    ways = (
+        []
+        if recipe.options.get(KNOTS.name)
+        else [(f"Use {USUAL_KNOTS} knots", with_option(recipe, KNOTS.name, USUAL_KNOTS))]
+    )
+    if len(recipe.columns["x"]) <= MULTIGRID.most_predictors:
+        ways.insert(0, ("Use multigrid", with_model(recipe, dataset, MULTIGRID.name)))
+    return ways
+
+
+def with_columns(recipe: Recipe, role: str, names: tuple[str, ...]) -> Recipe:
+    """A column that takes a new part gives up its old one. A new response drops the old one's truth."""
+    columns = {other: tuple(n for n in own if n not in names) for other, own in recipe.columns.items()}
+    columns[role] = names
+    if role == "y":
+        columns.update(truth=(), signal=())
+    project = recipe.project and set(columns.get("x", ())) >= set(recipe.columns.get("x", ()))
+    return _on_new_scale(
+        replace(recipe, project=project, columns={role: own for role, own in columns.items() if own})
+    )
+
+
+def with_option(recipe: Recipe, name: str, value: Any) -> Recipe:
+    edited = replace(recipe, options={**recipe.options, name: value})
+    return _on_new_scale(edited) if name in ("order", "scale") else edited
+
+
+def _on_new_scale(recipe: Recipe) -> Recipe:
+    """A λ set by hand means nothing once the penalty's units change."""
+    return replace(recipe, smoothing=recipe.smoothing.by()) if recipe.smoothing.is_manual else recipe
