@@ -11,18 +11,11 @@ from openpyxl import Workbook
 import splineviz as sv
 from splineviz.analysis.build import build_analysis
 from splineviz.analysis.recipe import Recipe
-from splineviz.data.reading import read_bytes
-from splineviz.data.reading.options import ReadOptions
 from tests.data.forms import CLEAN, FORMS, NOTES, european, text, with_line, workbook
+from tests.data.tables import read
 
 RECIPE = Recipe("partial", {"x": ("depth",), "y": ("value",), "covariates": ("höhe",)})
 CLEAN_FIT = sv.PartialSpline(CLEAN["depth"], CLEAN["value"], CLEAN["höhe"]).fit()
-
-
-def read(content, **options):
-    return read_bytes(
-        content.encode() if isinstance(content, str) else content, "mine", ReadOptions(**options)
-    )
 
 
 def notes(dataset):

@@ -1,6 +1,7 @@
 """Assertions that several test files share."""
 
 import numpy as np
+import pytest
 
 MEMBERS = (
     *("lam", "log10_nlam", "edf", "gcv", "gml", "rss", "sigma", "roughness", "fitted", "residuals"),
@@ -35,3 +36,9 @@ def assert_sound(fit, *points):
 
 def notes_of(fit):
     return {note.code: note.message for note in fit.notes}
+
+
+def check(fit, **expected):
+    """Each member against (value, absolute tolerance)."""
+    for member, (value, tolerance) in expected.items():
+        assert getattr(fit, member) == pytest.approx(value, abs=tolerance), member

@@ -2,6 +2,8 @@
 
 import numpy as np
 
+CENTRES = (np.arange(100) + 0.5) / 100
+
 
 def noise(n, seed=1):
     return np.random.RandomState(seed).standard_normal(n)

@@ -27,7 +27,8 @@ from splineviz.export.tables import coefficient_table, curve_table, to_csv
 from splineviz.ui.page import opening
 from splineviz.ui.state.scene import Request, compose
 from tests import examples
-from tests.data.test_reading import read
+from tests.data.tables import read
+from tests.export.scripts import run
 
 SAMPLE = Path(__file__).parents[1] / "saved" / "version-1.json"
 
@@ -69,12 +70,6 @@ def messy():
     )
 
 
-def run(script):
-    names = {}
-    exec(script, names)
-    return names["fit"]
-
-
 @pytest.mark.parametrize("model", MODELS)
 def test_the_script_the_saved_file_and_the_link_repeat_the_fit(model, tmp_path, capsys):
     recipe = recipe_for(model)
@@ -108,7 +103,7 @@ def test_a_messy_edited_table_comes_back_too(tmp_path, monkeypatch):
     assert np.isnan(at_data["predicted"][7])
     assert at_data["predicted"][:3].tolist() == pytest.approx(fit.fitted[:3])
     assert at_data["standard_error"][:3].tolist() == pytest.approx(fit.sigma * np.sqrt(fit.leverage[:3]))
-    assert coefficient_table(fit)["coefficient"][:3].tolist() == pytest.approx(fit.coefficients)
+    assert coefficient_table(analysis, fit)["coefficient"][:3].tolist() == pytest.approx(fit.coefficients)
 
 
 def test_new_patients_get_a_class_and_far_ones_are_marked():

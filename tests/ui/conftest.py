@@ -6,7 +6,6 @@ import pytest
 from splineviz.analysis.recipe import Recipe
 from splineviz.analysis.saved import Saved
 from splineviz.examples import EXAMPLES
-from splineviz.ui.state.scene import Request, compose
 from splineviz.ui.state.session import Session
 
 
@@ -28,11 +27,3 @@ class Visitor:
 @pytest.fixture
 def visitor():
     return Visitor
-
-
-@pytest.fixture
-def scene_of(without_figures):
-    """A lesson step's scene."""
-    return lambda step: compose(
-        Request(step.recipe, None, step.views, step.settings, step.selected), None, lambda *_: None
-    )

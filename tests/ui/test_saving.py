@@ -12,7 +12,7 @@ from splineviz.data.row_edits import MOST_EDITS, RowEdit
 from splineviz.ui.controls.export_menu import code_for
 from splineviz.ui.page import opening
 from splineviz.ui.state.scene import Request, compose
-from tests.export.test_round_trips import run
+from tests.export.scripts import run
 
 pytestmark = pytest.mark.usefixtures("without_figures")
 

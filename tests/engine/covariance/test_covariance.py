@@ -5,8 +5,7 @@ import pytest
 
 import splineviz as sv
 from tests import examples
-from tests.engine.checks import assert_close, notes_of
-from tests.engine.test_families import check
+from tests.engine.checks import assert_close, check, notes_of
 
 TIMES = np.arange(12) / 11
 LAG, MIDDLE = TIMES[:, None] - TIMES, (TIMES[:, None] + TIMES) / 2

@@ -7,7 +7,7 @@ import pytest
 
 from engine.core.fit import Fit
 
-ROOT = Path(__file__).parents[2]
+ROOT = Path(__file__).parents[1]
 API = (ROOT / "docs/api.md").read_text(encoding="utf-8")
 
 

@@ -9,7 +9,7 @@ from splineviz.analysis.build import build_analysis
 from splineviz.analysis.recipe import Recipe
 from splineviz.ui.state.recipe_changes import for_table
 from tests import examples
-from tests.data.test_reading import read
+from tests.data.tables import read
 
 STATIONS = examples.table("colorado")[:60]
 MAP = {"x": ("lon", "lat"), "y": ("temp",)}

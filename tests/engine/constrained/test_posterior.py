@@ -11,7 +11,7 @@ from engine.constrained.discriminant import ErrorCounts, by_bayes_rule, log_dens
 from splineviz.examples import class_designs as designs
 from tests import examples
 from tests.engine.checks import notes_of
-from tests.engine.test_constrained import at_response, close
+from tests.engine.constrained.checks import at_response, close
 
 PATIENTS = pd.read_csv(examples.path("diabetes"))
 X = PATIENTS[["insulin", "sspg"]].to_numpy(float)

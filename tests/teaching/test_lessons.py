@@ -7,6 +7,7 @@ import pytest
 import splineviz as sv
 from splineviz.teaching.lessons import FIGURE, FOLDER_VARIABLE, all_lessons
 from splineviz.teaching.quotes import quoted
+from splineviz.ui.state.scene import Request, compose
 from tests import examples
 
 LESSONS = all_lessons()
@@ -41,6 +42,14 @@ CLAIMS = {
     "probabilities": lambda a, b, c, d: a["overshoot"] > 100 * b["overshoot"],
     "multigrid": lambda a, b, c, d: a["risk"] > 10 * b["risk"] and c["cells"] > 32,
 }
+
+
+@pytest.fixture
+def scene_of(without_figures):
+    """A lesson step's scene."""
+    return lambda step: compose(
+        Request(step.recipe, None, step.views, step.settings, step.selected), None, lambda *_: None
+    )
 
 
 @pytest.mark.parametrize("name", LESSONS)

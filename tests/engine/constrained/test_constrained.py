@@ -9,7 +9,8 @@ from engine.constrained.dual import solve_dual
 from engine.constrained.functionals import Derivatives
 from splineviz.examples.class_designs import FLANKED
 from tests.engine.checks import notes_of
-from tests.engine.primal import least_squares_within, primal_fit
+from tests.engine.constrained.checks import at_response, close
+from tests.engine.constrained.primal import least_squares_within, primal_fit
 
 SAMPLE = FLANKED(140, 0, seed=3)
 X, Y = SAMPLE[["x1", "x2"]].to_numpy(), (SAMPLE["class"] == "B").to_numpy(float)
@@ -19,16 +20,6 @@ WEIGHTS = np.random.default_rng(0).uniform(0.5, 2, 140)
 
 def bounded(x=X, y=Y, points=GRID, **options):
     return sv.Constrained(x, y, lower=0, upper=1, constraint_points=points, **options)
-
-
-def close(actual, expected, tolerance):
-    np.testing.assert_allclose(actual, expected, rtol=0, atol=tolerance)
-
-
-def at_response(model, y, log10_nlam):
-    """Fitted values for another response, without following a whole new path."""
-    problem = type(model.problem)(model.smoother, y.reshape(model.n, -1), model.problem.coupling)
-    return y - problem.solve(model.prepared, 10.0**log10_nlam).residuals.reshape(y.shape)
 
 
 @pytest.fixture(scope="module")

@@ -1,0 +1,34 @@
+"""Splines with AR(1) errors, against dense algebra and simulation."""
+
+import numpy as np
+import pytest
+
+import splineviz as sv
+from splineviz.examples import simulated
+from tests.engine import dense
+from tests.engine.checks import assert_close
+from tests.engine.recipes import hump, noise
+
+
+def test_ar1_errors_are_generalised_least_squares():
+    x, truth = hump()
+    rows = np.random.default_rng(0).permutation(100)[:70]
+    x, y = x[rows], (truth + 0.2 * noise(100))[rows]
+    fit, correlation = sv.Series(x, y, correlation=0.6).fit(lam=1e-4), 0.6 ** (np.abs(x[:, None] - x) / 0.03)
+    rows = np.c_[dense.kernel(x[:, None], x[:, None], 2), np.ones(70), x]
+    system = np.vstack(
+        [rows + np.pad(7e-3 * correlation, ((0, 0), (0, 2))), np.pad(rows[:, 70:].T, ((0, 0), (0, 2)))]
+    )
+    hat = rows @ np.linalg.inv(system)[:, :70]
+    for values in (fit.fitted, fit.predict(x)):
+        assert_close(values, hat @ y, 1e-8)
+    assert_close(fit.leverage, np.diag(hat), 1e-8)
+    assert_close(fit.standard_error(x), fit.sigma * np.sqrt(np.diag(hat @ correlation)), 1e-7)
+
+
+def test_gml_recovers_the_correlation():
+    fits = [
+        sv.Series(*simulated.correlated(100, 0.2, seed)[["x", "y"]].to_numpy().T).fit() for seed in range(30)
+    ]
+    assert np.median([fit.model.correlation for fit in fits]) == pytest.approx(0.65, abs=0.08)
+    assert np.median([fit.edf for fit in fits]) < 8

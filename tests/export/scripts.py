@@ -1,0 +1,7 @@
+"""Running an exported script."""
+
+
+def run(script):
+    names = {}
+    exec(script, names)
+    return names["fit"]
