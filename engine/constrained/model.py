@@ -6,7 +6,7 @@ from functools import reduce
 from typing import ClassVar, TypeVar
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from engine.constrained.adaptive import Refiner, box_grid, starting_points
 from engine.constrained.evaluation import Evaluator
@@ -21,7 +21,7 @@ from engine.core.model import Curve, Model
 from engine.core.search import Minimum, grid_minima, refined_minima
 from engine.splines.thin_plate import ThinPlate
 
-ConstrainedFitType = TypeVar("ConstrainedFitType", bound=ConstrainedFit)
+ConstrainedFitType = TypeVar("ConstrainedFitType", bound=ConstrainedFit, covariant=True)
 
 MAX_CONSTRAINTS = 5000
 STEPS_A_DECADE = 10
@@ -35,7 +35,7 @@ ROUGHEST_SHARE = 0.95
 
 @dataclass(frozen=True)
 class ConstrainedCurve(Curve):
-    active_set_changed: Array  # since the next larger λ
+    active_set_changed: NDArray[np.bool_]  # since the next larger λ
 
 
 class ConstrainedModel(Model[ConstrainedFitType]):

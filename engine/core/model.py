@@ -16,7 +16,7 @@ from engine.core.fit import Fit
 from engine.core.inputs import as_number
 from engine.core.search import Minimum
 
-FitType = TypeVar("FitType", bound=Fit)
+FitType = TypeVar("FitType", bound=Fit, covariant=True)
 
 # Further than this many decades from the curve, squares of the filter factors leave the range of a float.
 FURTHEST_DECADES = 60
@@ -55,6 +55,8 @@ class Model(ABC, Generic[FitType]):
     y: Array
     weights: Array
     truth: Array | None
+    divisors: Array  # what each predictor is divided by
+    knots: Array | None = None  # in the divided predictors, if the basis is on knots and not on every site
     notes: tuple[Note, ...] = ()
     rows_used: Indices | None = None  # the input rows behind the n fitted values, if not all
     coefficient_names: tuple[str, ...] = ()
@@ -122,9 +124,9 @@ class Model(ABC, Generic[FitType]):
         return False
 
     @property
-    def reuses_design(self) -> bool:
-        """Whether ``with_response`` can give it a new response cheaply."""
-        return False
+    def chosen_options(self) -> Mapping[str, Any]:
+        """The constructor's options that a criterion may since have set otherwise, as they now are."""
+        return {}
 
     @property
     def noise_variance(self) -> float | None:

@@ -80,6 +80,7 @@ class Covariance(TunedModel[CovarianceFit]):
         self._is_anova = as_choice(variant, "The variant", ("thin_plate", "anova")) == "anova"
         self.smoothest = "a φ that is linear in the lag and the midpoint"
         self.records = records = Records(subject, time, y, group, centre)
+        self.divisors = np.ones(2)
         self.rows_used, self.n = records.later, len(records.later)
         self.y, self.truth, self._known = read_only(records.values[records.later]), None, variances
         self._free = records.design @ self._null_basis(records.pairs)

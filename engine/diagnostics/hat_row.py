@@ -21,5 +21,10 @@ class Impulse:
         return self.model.fit(log10_nlam=fit.log10_nlam).fitted * weights / weights[self.row]
 
     def deleted_residual(self, fit: Fit) -> float:
-        """The row's error when it is left out, at the same nλ. The fit then falls by this times the impulse's."""
-        return float(fit.residuals[self.row] / max(1 - fit.leverage[self.row], 1e-12))
+        """The fit without the row is lower by this times the impulse's."""
+        return deleted_residual(fit, self.row)
+
+
+def deleted_residual(fit: Fit, row: int) -> float:
+    """The row's error when it is left out of a linear fit, at the same nλ."""
+    return float(fit.residuals[row] / max(1 - fit.leverage[row], 1e-12))

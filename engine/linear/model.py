@@ -19,7 +19,7 @@ from engine.linear.fit import LinearFit, LinearProbe
 from engine.linear.null_model import NullTest, null_test
 from engine.linear.spectrum import Spectrum
 
-LinearFitType = TypeVar("LinearFitType", bound=LinearFit)
+LinearFitType = TypeVar("LinearFitType", bound=LinearFit, covariant=True)
 
 # Decades beyond the ends of the spectrum: for the curve, for a fit "at a limit", and for the search.
 CURVE_MARGIN, LIMIT_MARGIN, SEARCH_MARGIN = 2, 4, 9
@@ -53,6 +53,7 @@ class LinearModel(Model[LinearFitType]):
 
     @property
     def reuses_design(self) -> bool:
+        """Whether ``with_response`` can give it a new response cheaply."""
         return True
 
     def null_test(self, criterion: str = "gml", draws: int = 2000, seed: int = 0) -> NullTest:

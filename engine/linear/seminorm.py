@@ -90,6 +90,7 @@ class Seminorm(LinearModel[SeminormFit]):
         progress: Progress,
     ) -> None:
         self._read_response(y, truth)
+        self.divisors = np.ones(len(self.x.names))
         self.weights, self.tolerance = as_weights(weights, self.n), as_tolerance(truncate)
         progress("Decomposing the design", 0.05)
         self.transform = _split_penalty(penalty)

@@ -2,6 +2,7 @@
 
 import copy
 from abc import abstractmethod
+from collections.abc import Mapping
 from typing import Any
 
 from engine.core.errors import Progress, no_progress
@@ -35,6 +36,10 @@ class TunedModel(LinearModel[LinearFitType]):
     @property
     def reuses_design(self) -> bool:
         return False
+
+    @property
+    def chosen_options(self) -> Mapping[str, Any]:
+        return {"tuning": self.tuning}
 
     def _start_tuning(self, criterion: str, progress: Progress) -> None:
         self.tuning = self.default_criterion = as_choice(criterion, "The tuning criterion", TUNING_CRITERIA)

@@ -45,6 +45,10 @@ class IterativeLevel(Level):
     def spline_edf(self, t: Array) -> Array:
         return self._anchor.spline_edf(t) + self._gains(t).mean(axis=0)
 
+    @property
+    def step_sizes(self) -> list[list[float]]:
+        return list(self.histories.values())
+
     def trace_error(self, t: Array) -> Array:
         """0 ≤ A − A_anchor ≤ I, so a probe's variance is at most twice that difference's trace."""
         return np.sqrt(2 * self._gains(t).mean(axis=0).clip(min=0) / len(self.probe_bases))

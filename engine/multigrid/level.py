@@ -37,6 +37,11 @@ class Level(ABC):
     def spline_edf(self, t: Array) -> Array:
         """tr(K⁻¹G): the edf without the covariates'."""
 
+    @property
+    def step_sizes(self) -> list[list[float]]:
+        """For each iterative solve, its steps as multiples of the tolerance."""
+        return []
+
     def trace_error(self, t: Array) -> Array:
         """A bound on the standard deviation of edf."""
         return np.zeros(len(t))

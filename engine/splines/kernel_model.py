@@ -48,10 +48,7 @@ class KernelModel(LinearModel[LinearFitType]):
 
     x: Columns
     covariates: Covariates
-    divisors: Array
     sites: Sites
-
-    knots: Array | None = None  # in the kernel's coordinates, if the basis is on knots and not on every site
 
     def coordinates(self, x: Array) -> Array:
         """From the data's units to the coordinates that the kernel takes."""

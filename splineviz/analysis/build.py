@@ -2,13 +2,13 @@
 
 from collections.abc import Callable
 from dataclasses import asdict, dataclass
-from typing import Any
 
 from engine.core.arrays import Array
 from engine.core.errors import Note, Progress, no_progress
 from engine.core.fit import Fit
 from engine.core.inputs import as_floats
 from engine.core.model import Model
+from engine.linear.fit import LinearFit
 from engine.linear.model import LinearModel
 from splineviz.analysis.prepare import Inputs, prepare_inputs
 from splineviz.analysis.recipe import Recipe, Smoothing
@@ -16,6 +16,7 @@ from splineviz.catalog import find_model
 from splineviz.catalog.entry import ModelEntry
 from splineviz.data.dataset import Dataset
 
+# The arguments of ``with_response``.
 RESPONSE_ROLES = {"y", "truth"}
 
 
@@ -25,7 +26,15 @@ class Analysis:
     recipe: Recipe
     entry: ModelEntry
     rows: Inputs
-    model: Model[Any]
+    model: Model[Fit]
+
+    @property
+    def ridge_form(self) -> LinearModel[LinearFit] | None:
+        return self.entry.abilities.ridge_form(self.model)
+
+    @property
+    def smoother(self) -> LinearModel[LinearFit] | None:
+        return self.entry.abilities.smoother(self.model)
 
     def fit(self, smoothing: Smoothing, resting: bool = True) -> Fit:
         if not resting and smoothing.log10_nlam is not None:
@@ -62,7 +71,7 @@ def build_analysis(
     entry = find_model(recipe.model)
     rows = prepare_inputs(dataset, recipe, entry)
 
-    def analysis(model: Model[Any]) -> Analysis:
+    def analysis(model: Model[Fit]) -> Analysis:
         return Analysis(
             dataset, recipe, entry, rows if model.rows_used is None else rows.only(model.rows_used), model
         )
@@ -79,7 +88,7 @@ def build_analysis(
     return analysis(entry.constructor(**arguments, **recipe.options, progress=progress))  # type: ignore[call-arg]
 
 
-def _revised(previous: Analysis, recipe: Recipe, rows: Inputs, progress: Progress) -> Model[Any] | None:
+def _revised(previous: Analysis, recipe: Recipe, rows: Inputs, progress: Progress) -> Model[Fit] | None:
     """The previous model with a new response, or one new option, where that is cheaper than a new build."""
     if previous.recipe.model != recipe.model:
         return None
@@ -89,13 +98,8 @@ def _revised(previous: Analysis, recipe: Recipe, rows: Inputs, progress: Progres
     }
     before, after = previous.recipe.options, recipe.options
     options = [name for name in {*before, *after} if before.get(name) != after.get(name)]
-    if (
-        not options
-        and roles <= RESPONSE_ROLES
-        and isinstance(previous.model, LinearModel)
-        and previous.model.reuses_design
-    ):
-        return previous.model.with_response(new["y"], new.get("truth"))
+    if not options and roles <= RESPONSE_ROLES and (smoother := previous.smoother):
+        return smoother.with_response(new["y"], new.get("truth"))
     if not roles and len(options) == 1 and (revise := previous.entry.revisions.get(options[0])):
         return revise(previous.model, after.get(options[0]), progress)
     return None

@@ -5,9 +5,12 @@ from typing import Any
 
 import numpy as np
 
+from engine.core.arrays import Array
 from engine.core.errors import Progress
 from engine.core.fit import Fit
 from engine.diagnostics.simulation import Experiment, Noise, simulate
+from engine.linear.fit import LinearFit
+from engine.linear.model import LinearModel
 from splineviz.analysis.recipe import Recipe
 from splineviz.catalog.entry import Field, Views
 
@@ -45,7 +48,7 @@ LAB_VIEWS: Views = {
 }
 
 
-def assumed_truth(fit: Fit, recipe: Recipe) -> tuple[Any, float]:
+def assumed_truth(fit: Fit, recipe: Recipe) -> tuple[Array, float]:
     """The truth and noise level to simulate from: the known ones, or else this fit's."""
     model = fit.model
     if model.truth is None:
@@ -53,7 +56,13 @@ def assumed_truth(fit: Fit, recipe: Recipe) -> tuple[Any, float]:
     return model.truth, recipe.draw.noise if recipe.draw else float(np.sqrt(model.noise_variance or 0))
 
 
-def run_lab(fit: Any, recipe: Recipe, settings: Mapping[str, Any], progress: Progress) -> Experiment:
+def run_lab(
+    smoother: LinearModel[LinearFit],
+    fit: Fit,
+    recipe: Recipe,
+    settings: Mapping[str, Any],
+    progress: Progress,
+) -> Experiment:
     truth, sigma = assumed_truth(fit, recipe)
     replicates, heavy_tails, correlation = (each.value_in(settings) for each in LAB_CONTROLS)
-    return simulate(fit.model, truth, Noise(sigma, heavy_tails, correlation), replicates, progress=progress)
+    return simulate(smoother, truth, Noise(sigma, heavy_tails, correlation), replicates, progress=progress)

@@ -43,7 +43,7 @@ def prepare_inputs(dataset: Dataset, recipe: Recipe, entry: ModelEntry) -> Input
     roles = [role for role in entry.roles if recipe.columns.get(role.name)]
     if any(set(edit.values or ()) & set(recipe.columns["x"]) for edit in recipe.row_edits):
         # The truth is not known at a site that was added or moved.
-        roles = [role for role in roles if role.name not in ("truth", "signal")]
+        roles = [role for role in roles if not role.is_known_truth]
     names = list(dict.fromkeys(name for role in roles for name in recipe.columns[role.name]))
     keep, notes = usable_rows(dataset, names, recipe.columns.get("weights", ()))
     given = dataset.frame.loc[keep, names]
@@ -93,7 +93,7 @@ def _check_roles(dataset: Dataset, recipe: Recipe, entry: ModelEntry) -> None:
             )
         for name in chosen:
             _check_kind(dataset, role, name)
-    used = [name for role in ("x", "y", "covariates", "subject") for name in recipe.columns.get(role, ())]
+    used = [name for role in entry.roles if role.is_exclusive for name in recipe.columns.get(role.name, ())]
     if len(set(used)) < len(used):
         twice = next(name for name in used if used.count(name) > 1)
         raise InputError(f"“{twice}” is chosen twice. A column can play only one part: remove it from one.")

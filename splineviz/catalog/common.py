@@ -4,6 +4,8 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
+from engine.core.fit import Fit
+from engine.core.model import Model
 from splineviz.catalog.entry import Field, Role, Views
 
 RESPONSE = Role("y", "Response", "The column to smooth or predict.")
@@ -15,8 +17,23 @@ COVARIATES = Role(
     many=True,
     text="indicators",
 )
-WEIGHTS = Role("weights", "Weights", "1/variance of each row, used as given.", required=False, rare=True)
-TRUTH = Role("truth", "True values", "The true mean in each row; it gives R(λ).", required=False, rare=True)
+WEIGHTS = Role(
+    "weights",
+    "Weights",
+    "1/variance of each row, used as given.",
+    required=False,
+    rare=True,
+    is_exclusive=False,
+)
+TRUTH = Role(
+    "truth",
+    "True values",
+    "The true mean in each row; it gives R(λ).",
+    required=False,
+    rare=True,
+    is_known_truth=True,
+    is_exclusive=False,
+)
 
 ORDER = Field(
     "order",
@@ -61,7 +78,7 @@ DIAGNOSTIC_VIEWS: Views = {
 }
 
 
-def smooth_views(model: Any) -> Views:
+def smooth_views(model: Model[Fit]) -> Views:
     curve = len(model.divisors) == 1
     fit = ("curve", "residuals") if curve else ("surface", "relief", "error_map", "residual_map")
     return {"fit": fit, **DIAGNOSTIC_VIEWS}
@@ -76,7 +93,12 @@ PERIOD = Field(
 
 
 TUNING = Field(
-    "tuning", "Tuning", "gml or gcv: what chooses the other parameters when λ is given.", "text", parse=str
+    "tuning",
+    "Tuning",
+    "gml or gcv: what chooses the other parameters when λ is given.",
+    "text",
+    "gml",
+    parse=str,
 )
 
 

@@ -2,12 +2,19 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import Any
+from operator import attrgetter
+from typing import Any, TypeVar
 
-from engine.constrained.posterior import Posterior
+import numpy as np
+
+from engine.constrained.fit import ConstrainedFit
+from engine.constrained.posterior import Posterior, PosteriorFit
 from engine.constrained.shaped import Constrained
 from splineviz.catalog import common
+from splineviz.catalog.abilities import Abilities
 from splineviz.catalog.entry import Field, ModelEntry, Role, Views
+
+AnyConstrainedFit = TypeVar("AnyConstrainedFit", bound=ConstrainedFit)
 
 LABELS = Role(
     "y", "Class labels", "The column that names each row's class.", argument="labels", text="labels"
@@ -52,7 +59,7 @@ DIAGNOSTIC_VIEWS: Views = {
 }
 
 
-def _prior_sliders(model: Any) -> list[Field]:
+def _prior_sliders(model: Posterior) -> list[Field]:
     """With two classes, one slider sets both."""
     pairs = list(zip(model.classes, model.priors, strict=True))
     help_text = (
@@ -73,14 +80,23 @@ def _prior_sliders(model: Any) -> list[Field]:
     ]
 
 
-def _maybe_unconstrained(fit: Any, settings: Mapping[str, Any]) -> Any:
+def _maybe_unconstrained(fit: AnyConstrainedFit, settings: Mapping[str, Any]) -> AnyConstrainedFit:
     return fit.unconstrained if settings.get(UNCONSTRAINED.name) else fit
 
 
-def _with_priors(fit: Any, settings: Mapping[str, Any]) -> Any:
+def _with_priors(fit: PosteriorFit, settings: Mapping[str, Any]) -> PosteriorFit:
     fit, sliders = _maybe_unconstrained(fit, settings), _prior_sliders(fit.model)
     priors = [slider.value_in(settings) for slider in sliders]
     return fit.with_priors([1 - priors[0], *priors] if len(priors) == 1 else priors)
+
+
+def _dropping_code(fit: ConstrainedFit) -> str:
+    return "" if fit.is_constrained else ".unconstrained"
+
+
+def _priors_code(fit: PosteriorFit) -> str:
+    is_changed = not np.allclose(fit.priors, fit.model.priors)
+    return _dropping_code(fit) + f".with_priors({fit.priors.tolist()})" * is_changed
 
 
 def _views(curve: tuple[str, ...], surface: tuple[str, ...]) -> Any:
@@ -104,6 +120,9 @@ POSTERIOR = ModelEntry(
     (replace(common.ORDER, rare=True), replace(common.SCALE, default="range", rare=True), POINTS, PRIORS),
     _views(("probability_curves", "errors"), ("probability_map", "errors")),
     example="diabetes",
+    abilities=Abilities(
+        overshoot=attrgetter("overshoot"), classes=attrgetter("classes"), code_after_fit=_priors_code
+    ),
     controls=lambda model: [*_prior_sliders(model), UNCONSTRAINED],
     adjust=_with_priors,
 )
@@ -125,6 +144,7 @@ CONSTRAINED = ModelEntry(
     ),
     _views(("constrained_curve", "residuals"), ("constrained_surface", "relief", "residual_map")),
     example="monotone",
+    abilities=Abilities(overshoot=attrgetter("overshoot"), code_after_fit=_dropping_code),
     controls=lambda model: [UNCONSTRAINED],
     adjust=_maybe_unconstrained,
 )

@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from engine.covariance.model import Covariance
+from splineviz.catalog.abilities import LINEAR
 from splineviz.catalog.common import PREDICTORS, RESPONSE, TUNING, choice_of, fixed_views
 from splineviz.catalog.entry import ModelEntry, Role
 
@@ -16,7 +17,14 @@ COVARIANCE = ModelEntry(
         RESPONSE,
         replace(PREDICTORS, label="Time", argument="time"),
         Role("subject", "Subject", "The column that says whose value each row is.", text="labels"),
-        Role("group", "Group", "Each group has a mean curve of its own.", required=False, text="labels"),
+        Role(
+            "group",
+            "Group",
+            "Each group has a mean curve of its own.",
+            required=False,
+            is_exclusive=False,
+            text="labels",
+        ),
     ),
     (
         choice_of(
@@ -29,6 +37,7 @@ COVARIANCE = ModelEntry(
     ),
     fixed_views("phi", "variances", "correlations"),
     example="milk",
+    abilities=replace(LINEAR, predicts=False, has_map=False),
     usual_predictors=1,
     most_predictors=1,
     measures_distance=False,

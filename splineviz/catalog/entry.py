@@ -7,7 +7,7 @@ from typing import Any, Literal
 from engine.core.errors import InputError
 from engine.core.inputs import as_number
 from engine.core.model import Model
-from engine.linear.model import LinearModel
+from splineviz.catalog.abilities import Abilities
 
 
 @dataclass(frozen=True)
@@ -20,6 +20,8 @@ class Role:
     many: bool = False
     required: bool = True
     rare: bool = False
+    is_known_truth: bool = False  # of the response at the table's own sites, so void if either changes
+    is_exclusive: bool = True  # its column can play no other exclusive role
     argument: str | None = None  # the constructor's name for it, if that differs
     text: Literal["labels", "binary", "indicators"] | None = (
         None  # what a text column becomes, if one is allowed
@@ -85,7 +87,8 @@ class ModelEntry:
     roles: tuple[Role, ...]
     options: tuple[Field, ...]
     views: Callable[[Any], Views]  # of the built model
-    example: str  # offered when the data cannot serve this model
+    example: str  # data that suit it: its link opens on them, and they are offered when others do not
+    abilities: Abilities = field(default_factory=Abilities)
     usual_predictors: int | None = 2  # how many to pick unasked; None for all
     most_predictors: int = 3  # how many of another model's to keep
     measures_distance: bool = True  # between the predictors' values
@@ -98,6 +101,5 @@ class ModelEntry:
     adjust: Callable[[Any, Mapping[str, Any]], Any] = lambda fit, settings: fit
 
     @property
-    def takes_cost(self) -> bool:
-        """Whether GCV can be given a cost factor."""
-        return issubclass(self.constructor, LinearModel)
+    def truth_roles(self) -> set[str]:
+        return {role.name for role in self.roles if role.is_known_truth}

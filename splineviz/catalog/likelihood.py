@@ -1,7 +1,6 @@
 """The spline for 0/1 data and counts."""
 
 from dataclasses import replace
-from typing import Any
 
 from engine.likelihood.model import Generalized
 from splineviz.catalog import common
@@ -9,7 +8,7 @@ from splineviz.catalog.common import ORDER, PREDICTORS, RESPONSE, TRUTH, choice_
 from splineviz.catalog.entry import ModelEntry, Views
 
 
-def _generalized_views(model: Any) -> Views:
+def _generalized_views(model: Generalized) -> Views:
     fit = (
         ("likelihood_curve", "residuals")
         if len(model.divisors) == 1

@@ -3,9 +3,10 @@
 from dataclasses import replace
 
 from engine.linear.deconvolution import Deconvolution
-from engine.linear.ridge import Ridge
+from engine.linear.ridge import Ridge, RidgeFit
 from engine.linear.seminorm import Seminorm
 from splineviz.catalog import common
+from splineviz.catalog.abilities import LINEAR, Term, slopes
 from splineviz.catalog.common import (
     PERIOD,
     PREDICTORS,
@@ -18,6 +19,11 @@ from splineviz.catalog.common import (
 )
 from splineviz.catalog.entry import Field, ModelEntry, Role
 
+
+def _with_intercept(fit: RidgeFit) -> list[Term]:
+    return [("intercept", fit.intercept, None), *slopes(fit)]
+
+
 RIDGE = ModelEntry(
     "ridge",
     "Ridge regression",
@@ -28,6 +34,7 @@ RIDGE = ModelEntry(
     (replace(common.SCALE, default="sd"), common.TRUNCATE),
     lambda model: {"fit": ("paths", "observed"), **common.DIAGNOSTIC_VIEWS},
     example="longley",
+    abilities=replace(LINEAR, has_map=False, terms=_with_intercept),
     usual_predictors=None,
     measures_distance=False,
 )
@@ -49,6 +56,8 @@ DECONVOLUTION = ModelEntry(
             "The signal before blurring, if it is known.",
             required=False,
             rare=True,
+            is_known_truth=True,
+            is_exclusive=False,
         ),
     ),
     (
@@ -63,6 +72,7 @@ DECONVOLUTION = ModelEntry(
     ),
     fixed_views("deconvolved", "residuals", criterion=("truncated_criterion", "null_test")),
     example="blurred",
+    abilities=LINEAR,
     usual_predictors=1,
     most_predictors=1,
 )
@@ -90,6 +100,7 @@ SEMINORM = ModelEntry(
     ),
     fixed_views("profile", "observed", criterion=("truncated_criterion", "null_test")),
     example="lags",
+    abilities=replace(LINEAR, has_map=False),
     usual_predictors=None,
     measures_distance=False,
 )

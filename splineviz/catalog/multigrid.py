@@ -1,10 +1,11 @@
 """The multigrid spline."""
 
 from dataclasses import replace
-from typing import Any
+from operator import attrgetter
 
 from engine.multigrid.model import Multigrid
 from splineviz.catalog import common
+from splineviz.catalog.abilities import Abilities
 from splineviz.catalog.entry import Field, ModelEntry, Views
 
 # The exact spline is offered for comparison while it takes about a second.
@@ -30,7 +31,7 @@ SOLVER = Field(
 )
 
 
-def _views(model: Any) -> Views:
+def _views(model: Multigrid) -> Views:
     curve = len(model.divisors) == 1
     exact = ("exact_curve" if curve else "exact_map",) if model.n <= MOST_ROWS_TO_COMPARE else ()
     return {
@@ -57,6 +58,7 @@ MULTIGRID = ModelEntry(
     (CELLS, SOLVER, replace(common.SCALE, rare=True)),
     _views,
     example="chirp",
+    abilities=Abilities(has_spectrum=False, cells=attrgetter("cells")),
     most_predictors=2,
     previews=True,
     is_dense=False,

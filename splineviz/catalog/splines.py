@@ -7,8 +7,9 @@ from engine.splines.jump import Jump
 from engine.splines.periodic import Periodic
 from engine.splines.series import Series
 from engine.splines.sphere import Sphere
-from engine.splines.thin_plate import PartialSpline, ThinPlate
+from engine.splines.thin_plate import PartialSpline, ThinPlate, ThinPlateFit
 from splineviz.catalog import common
+from splineviz.catalog.abilities import LINEAR, Term, slopes
 from splineviz.catalog.common import (
     OPTIONAL_COVARIATES,
     ORDER,
@@ -25,6 +26,19 @@ from splineviz.catalog.common import (
 )
 from splineviz.catalog.entry import Field, ModelEntry
 
+
+def _with_spline_terms(fit: ThinPlateFit) -> list[Term]:
+    """The spline's own coefficients refer to the scaled predictors."""
+    spline = fit.spline
+    polynomial = zip(spline.exponents.tolist(), spline.polynomial, strict=True)
+    kernel = zip(spline.sites.tolist(), spline.kernel, strict=True)
+    return [
+        *slopes(fit),
+        *((f"polynomial, powers {powers}", each, None) for powers, each in polynomial),
+        *((f"kernel at {site}", each, None) for site, each in kernel),
+    ]
+
+
 THIN_PLATE = ModelEntry(
     "tps",
     "Thin plate spline",
@@ -35,6 +49,7 @@ THIN_PLATE = ModelEntry(
     (common.ORDER, replace(common.SCALE, rare=True), common.TRUNCATE, common.KNOTS),
     common.smooth_views,
     example="franke",
+    abilities=replace(LINEAR, terms=_with_spline_terms),
 )
 
 
@@ -48,6 +63,7 @@ PARTIAL = ModelEntry(
     THIN_PLATE.options,
     common.smooth_views,
     example="colorado",
+    abilities=THIN_PLATE.abilities,
 )
 
 ANOVA = ModelEntry(
@@ -69,6 +85,7 @@ ANOVA = ModelEntry(
     ),
     fixed_views("terms", "observed"),
     example="ozone_terms",
+    abilities=LINEAR,
     usual_predictors=3,
     most_predictors=8,
     measures_distance=False,
@@ -98,6 +115,7 @@ JUMP = ModelEntry(
     ),
     fixed_views("broken_curve", "residuals"),
     example="nile_jump",
+    abilities=LINEAR,
     usual_predictors=1,
     most_predictors=1,
 )
@@ -112,6 +130,7 @@ PERIODIC = ModelEntry(
     (PERIOD, ORDER, TRUNCATE),
     fixed_views("periodic_curve", "residuals"),
     example="nottingham",
+    abilities=LINEAR,
     usual_predictors=1,
     most_predictors=1,
 )
@@ -126,6 +145,7 @@ SPHERE = ModelEntry(
     (TRUNCATE,),
     common.smooth_views,
     example="globe",
+    abilities=LINEAR,
     most_predictors=2,
     measures_distance=False,
 )
@@ -148,6 +168,7 @@ SERIES = ModelEntry(
     ),
     common.smooth_views,
     example="correlated",
+    abilities=LINEAR,
     usual_predictors=1,
     most_predictors=1,
 )

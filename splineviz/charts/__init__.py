@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from splineviz.charts.chart import Chart
 from splineviz.charts.diagnostics import criterion_variants, lab, multigrid
 from splineviz.charts.diagnostics.criterion import CriterionChart
 from splineviz.charts.diagnostics.leverage import LeverageChart
@@ -18,8 +19,7 @@ from splineviz.charts.fit.curve import CurveChart, ResidualChart
 from splineviz.charts.fit.maps import ErrorMapChart, ResidualMapChart, SurfaceChart
 from splineviz.charts.fit.ridge import ObservedChart, PathChart
 
-# Each is a Chart class, built from a Context and a Moment.
-CHARTS: dict[str, Any] = {
+CHARTS: dict[str, type[Chart[Any]]] = {
     "curve": CurveChart,
     "residuals": ResidualChart,
     "surface": SurfaceChart,

@@ -3,13 +3,21 @@
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, ClassVar, Literal
+from typing import TYPE_CHECKING, Any, ClassVar, Generic, Literal
+
+from typing_extensions import TypeVar
 
 from engine.core.arrays import Indices
 from engine.core.fit import Fit
 from splineviz.catalog.entry import Field
 
+if TYPE_CHECKING:
+    from splineviz.charts.context import Context
+
 Columns = dict[str, Any]
+# A chart that needs more than any fit has says which kind it draws, as in ``Chart[RidgeFit]``.
+FitType = TypeVar("FitType", bound=Fit, default=Fit, covariant=True)
+DrawnFit = TypeVar("DrawnFit", bound=Fit, default=Fit)
 
 # Each reads on white and on near-black, and no pair relies on red against green.
 ACCENT = "#e8590c"  # whatever follows λ
@@ -69,10 +77,10 @@ class Layer:
 
 
 @dataclass(frozen=True)
-class Moment:
+class Moment(Generic[FitType]):
     """What a frame depends on. While a drag goes on, ``resting`` is false and hover values may wait."""
 
-    fit: Fit
+    fit: FitType
     settings: Mapping[str, Any] = field(default_factory=dict)
     selected: tuple[int, ...] = ()
     resting: bool = True
@@ -99,7 +107,7 @@ class Frame:
     relief: Mapping[str, Any] | None = None  # a mesh for the 3-D view
 
 
-class Chart(ABC):
+class Chart(ABC, Generic[DrawnFit]):
     """Built once for a model, from a ``Context`` and the first ``Moment``. Its axes then hold still."""
 
     title: ClassVar[str]
@@ -117,9 +125,12 @@ class Chart(ABC):
     moves_points: bool = False
     controls: Sequence[Field] = ()
 
+    @abstractmethod
+    def __init__(self, context: "Context[Any]", moment: Moment[DrawnFit]) -> None: ...
+
     @property
     def takes_drags(self) -> bool:
         return self.sets_lambda or bool(self.sets_option or (self.edit_mode and self.moves_points))
 
     @abstractmethod
-    def frame(self, moment: Moment) -> Frame: ...
+    def frame(self, moment: Moment[DrawnFit]) -> Frame: ...

@@ -1,7 +1,6 @@
 """Other fits drawn beside the one on show: a pinned one, and the same one without a selected row."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
@@ -25,7 +24,7 @@ class Pin:
     def values_at(self, analysis: Analysis, points: Array, covariates: Array | None) -> Array | None:
         """None unless it is a fit of the same response on the same predictors."""
         own = self.analysis
-        if any(own.names(role) != analysis.names(role) for role in ("x", "y")) or self.fit.fitted.ndim > 1:
+        if any(own.names(role) != analysis.names(role) for role in ("x", "y")) or own.entry.abilities.classes:
             return None
         if own.names("covariates") != analysis.names("covariates"):
             covariates = own.values("covariates").mean(axis=0)[None] if own.names("covariates") else None
@@ -38,12 +37,14 @@ class Pin:
 class SelectedRow:
     """The selected row's effect, for models that are linear in y. It is prepared once for each selection."""
 
-    def __init__(self, model: Any, points: Array | None = None, covariates: Array | None = None) -> None:
-        self._model, self._places = model, (points, covariates)
+    def __init__(
+        self, analysis: Analysis, points: Array | None = None, covariates: Array | None = None
+    ) -> None:
+        self._model, self._places = analysis.smoother, (points, covariates)
         self._impulse: Impulse | None = None
 
     def impulse(self, selected: tuple[int, ...]) -> Impulse | None:
-        if not (selected and self._model.reuses_design):
+        if not (selected and self._model):
             return None
         if self._impulse is None or self._impulse.row != selected[0]:
             impulse = Impulse(self._model, selected[0])

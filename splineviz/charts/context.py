@@ -2,14 +2,16 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, Generic, cast
 
 import numpy as np
+from typing_extensions import TypeVar
 
 from engine.core.arrays import Array, Indices
 from engine.core.choice import Rule
 from engine.core.errors import Progress, no_progress
 from engine.core.fit import Fit
+from engine.core.model import Model
 from engine.diagnostics.simulation import Experiment
 from splineviz.analysis.build import Analysis
 from splineviz.charts.chart import SELECTED, Axis, Columns, Layer, Moment
@@ -18,6 +20,8 @@ from splineviz.charts.comparisons import Pin
 MOST_POINTS, SAMPLE_POINTS = 5000, 2000
 HIGHEST_LEVERAGES = 100
 MOST_HOVER_COLUMNS = 5
+
+ModelType = TypeVar("ModelType", bound=Model[Fit], default=Model[Fit], covariant=True)
 
 
 def rows_to_draw(fit: Fit, is_preview: bool = False) -> Indices:
@@ -31,7 +35,9 @@ def rows_to_draw(fit: Fit, is_preview: bool = False) -> Indices:
 
 
 @dataclass(frozen=True, eq=False)
-class Context:
+class Context(Generic[ModelType]):
+    """A chart that needs more than any model has says which kind it draws, as in ``Context[Ridge]``."""
+
     analysis: Analysis
     fit: Fit  # the one on show when the chart is built
     drawn: Indices
@@ -41,8 +47,8 @@ class Context:
     experiment: Experiment | None = None
 
     @property
-    def model(self) -> Any:
-        return self.analysis.model
+    def model(self) -> ModelType:
+        return cast(ModelType, self.analysis.model)
 
     def drawn_values(self, role: str) -> Array:
         return self.analysis.values(role)[self.drawn]
@@ -72,7 +78,7 @@ class Context:
 
     def knot_layers(self, height: float | None = None) -> list[Layer]:
         """On a map, or for a curve at this ``height``."""
-        if getattr(self.model, "knots", None) is None:
+        if self.model.knots is None:
             return []
         knots = self.model.knots * self.model.divisors
         data = {"x": knots[:, 0], "y": knots[:, 1] if height is None else np.full(len(knots), height)}

@@ -7,6 +7,7 @@ import numpy as np
 
 from engine.core.arrays import Array
 from engine.core.fit import Fit
+from engine.core.model import Probe
 from splineviz.catalog.entry import Field
 from splineviz.charts.context import Context
 from splineviz.charts.marks import number, round_levels, sentences
@@ -50,7 +51,7 @@ class Held:
         """The points with the held predictors added."""
         return np.hstack([points, np.broadcast_to(self._values[: self._sliced], (len(points), self._sliced))])
 
-    def probe(self, points: Array) -> Any:
+    def probe(self, points: Array) -> Probe:
         return self._context.model.probe(self.completed(points), self.covariates, self._context.progress)
 
     def shift(self, fit: Fit) -> Array | float:

@@ -9,7 +9,6 @@ from typing import Any
 
 from engine.core.choice import CRITERION_NAMES
 from engine.core.errors import InputError
-from engine.linear.model import LinearModel
 from splineviz.analysis.build import build_analysis
 from splineviz.analysis.recipe import Recipe, Smoothing
 from splineviz.analysis.saved import Saved
@@ -107,9 +106,9 @@ def run_fit(argv: Sequence[str]) -> None:
         fit = entry.adjust(fit, start.settings)
     test = None
     if arguments.test_null:
-        if not isinstance(fit.model, LinearModel):
+        if (linear := entry.abilities.ridge_form(fit.model)) is None:
             raise InputError(f"--model {entry.name} has no test of the null model. Leave --test-null out.")
-        test = fit.model.null_test()
+        test = linear.null_test()
     if arguments.out:
         try:
             arguments.out.write_bytes(to_csv(row_table(analysis, fit)))

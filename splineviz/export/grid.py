@@ -96,4 +96,4 @@ class SurfaceGrid:
 def has_map(analysis: Analysis) -> bool:
     plane = analysis.recipe.columns["x"][:2]
     is_numeric = set(plane) <= set(analysis.dataset.names_of(["number"]))
-    return len(plane) == 2 and is_numeric and analysis.entry.usual_predictors is not None
+    return len(plane) == 2 and is_numeric and analysis.entry.abilities.has_map

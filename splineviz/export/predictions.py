@@ -1,7 +1,5 @@
 """The fit at new points, such as those of a second file."""
 
-from typing import Any, cast
-
 import numpy as np
 import pandas as pd
 
@@ -14,7 +12,8 @@ from splineviz.data.dataset import Dataset
 
 def predictions(analysis: Analysis, fit: Fit, points: Dataset) -> pd.DataFrame:
     """The second file's rows, in order. One with a missing predictor gets no prediction."""
-    if analysis.model.rows_used is not None:
+    abilities = analysis.entry.abilities
+    if not abilities.predicts:
         raise InputError(
             "This model predicts from each subject's history, not at new points. Download the fitted rows."
         )
@@ -31,8 +30,8 @@ def predictions(analysis: Analysis, fit: Fit, points: Dataset) -> pd.DataFrame:
         raise InputError(f"No row of {points.title} has all of: {', '.join(names)}. Fill them in.")
     columns = as_model_columns(analysis.rows, complete)
     results = evaluate(analysis, fit, columns).set_axis(complete.index)
-    if "predicted" not in results:
-        results.insert(0, "predicted", cast(Any, fit).classes[results.to_numpy().argmax(axis=1)])
+    if abilities.classes:
+        results.insert(0, "predicted", np.asarray(abilities.classes(fit))[results.to_numpy().argmax(axis=1)])
     results["outside_data"] = _beyond_the_data(analysis, columns)
     own = {name: f"{name} (data)" for name in ("row", *results)}
     return pd.concat(
@@ -40,13 +39,12 @@ def predictions(analysis: Analysis, fit: Fit, points: Dataset) -> pd.DataFrame:
     )
 
 
-def evaluate(analysis: Analysis, fit: Any, columns: pd.DataFrame, with_errors: bool = True) -> pd.DataFrame:
-    x, covariates = (
-        columns[list(names)] if (names := analysis.names(role)) else None for role in ("x", "covariates")
-    )
+def evaluate(analysis: Analysis, fit: Fit, columns: pd.DataFrame, with_errors: bool = True) -> pd.DataFrame:
+    x = columns[list(analysis.names("x"))]
+    covariates = columns[list(names)] if (names := analysis.names("covariates")) else None
     predicted = fit.predict(x, covariates)
-    if predicted.ndim > 1:
-        return pd.DataFrame(predicted, columns=[f"P({label})" for label in fit.classes])
+    if classes := analysis.entry.abilities.classes:
+        return pd.DataFrame(predicted, columns=[f"P({label})" for label in classes(fit)])
     errors = (
         {"standard_error": fit.standard_error(x, covariates)}
         if with_errors and fit.has_standard_errors

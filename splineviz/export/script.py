@@ -3,15 +3,15 @@
 from dataclasses import asdict, fields
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
+from engine.core.fit import Fit
 from splineviz.analysis.build import Analysis
 from splineviz.analysis.recipe import Recipe
 from splineviz.examples import find_example
 
 
-def python_script(analysis: Analysis, recipe: Recipe, fit: Any) -> str:
+def python_script(analysis: Analysis, recipe: Recipe, fit: Fit) -> str:
     entry = analysis.entry
     arguments = [
         f"{role.argument or role.name}=table[{list(names) if role.many else names[0]!r}]"
@@ -22,9 +22,7 @@ def python_script(analysis: Analysis, recipe: Recipe, fit: Any) -> str:
     defaults = {field.name: field.default for field in fields(recipe.smoothing)}
     way = {name: value for name, value in asdict(recipe.smoothing).items() if value != defaults[name]}
     way = {name: value if name == "criterion" else float(value) for name, value in way.items()}
-    ending = "" if getattr(fit, "is_constrained", True) else ".unconstrained"
-    if hasattr(fit, "priors") and not np.allclose(fit.priors, fit.model.priors):
-        ending += f".with_priors({fit.priors.tolist()})"
+    ending = entry.abilities.code_after_fit(fit)
     body = [*_loading(analysis, recipe), *_edits(analysis, recipe), *_preparation(analysis, recipe)]
     lines = [
         *["import pandas as pd"] * any("pd." in line for line in body),

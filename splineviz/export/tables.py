@@ -1,12 +1,10 @@
 """Results as tables, and as CSV."""
 
-from dataclasses import fields
-from typing import Any
-
 import pandas as pd
 
 from engine.core.fit import Fit
 from splineviz.analysis.build import Analysis
+from splineviz.catalog.abilities import slopes
 
 FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
@@ -36,7 +34,7 @@ def _as_text(cell: object) -> object:
 
 def curve_table(fit: Fit) -> pd.DataFrame:
     curve = fit.model.curve()
-    columns = {field.name: getattr(curve, field.name) for field in fields(curve) if field.name != "minima"}
+    columns = {name: values for name, values in vars(curve).items() if name != "minima"}
     return pd.DataFrame(
         {
             "lam": 10.0**curve.log10_nlam / fit.n,
@@ -45,19 +43,8 @@ def curve_table(fit: Fit) -> pd.DataFrame:
     )
 
 
-def coefficient_table(fit: Any) -> pd.DataFrame:
-    """The linear terms, then a thin plate spline's own, which refer to the scaled predictors."""
-    rows = [("intercept", fit.intercept, None)] if hasattr(fit, "intercept") else []
-    rows += zip(fit.coefficient_names, fit.coefficients, fit.coefficient_errors, strict=True)
-    if spline := getattr(fit, "spline", None):
-        rows += [
-            (f"polynomial, powers {powers.tolist()}", each, None)
-            for powers, each in zip(spline.exponents, spline.polynomial, strict=True)
-        ]
-        rows += [
-            (f"kernel at {site.tolist()}", each, None)
-            for site, each in zip(spline.sites, spline.kernel, strict=True)
-        ]
+def coefficient_table(analysis: Analysis, fit: Fit) -> pd.DataFrame:
+    rows = (analysis.entry.abilities.terms or slopes)(fit)
     return pd.DataFrame(rows, columns=["term", "coefficient", "standard_error"]).astype(
         {"standard_error": float}
     )

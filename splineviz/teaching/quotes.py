@@ -1,81 +1,103 @@
-"""The figures that a lesson's text can quote, as {name}. Each is read off the fit on show."""
+"""The figures that a lesson's text can quote, as {name}."""
 
-from collections.abc import Callable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from typing import Any
+from functools import partial
 
 import numpy as np
 
 from engine.core.choice import Rule
 from engine.core.fit import INTERPOLATION_SHARE, Fit
-from engine.diagnostics.hat_row import Impulse
+from engine.diagnostics.hat_row import deleted_residual
 from engine.diagnostics.simulation import Experiment
-from splineviz.charts.marks import number
+from splineviz.catalog.abilities import Abilities
+from splineviz.charts.readings import Reading
 from splineviz.teaching.lessons import FIGURE
 
 UNAVAILABLE = "…"
 
+_in_decimals, _in_percent = partial(Reading, style="decimals"), partial(Reading, style="percent")
+
 
 @dataclass(frozen=True)
-class Source:
+class Quotable:
+    """A fit, and what else is on show with it."""
+
     fit: Fit
+    abilities: Abilities
     selected: tuple[int, ...] = ()
     experiment: Experiment | None = None
 
+    def readings(self, names: Iterable[str]) -> dict[str, Reading]:
+        """Those of the named figures that this fit has."""
+        return {name: reading for name in names if (reading := self._reading(name))}
 
-def _for_criterion(name: str) -> dict[str, Callable[[Any], str]]:
-    def lab(source: Any) -> Any:
-        return source.experiment.outcomes[Rule(name)]
+    def _reading(self, name: str) -> Reading | None:
+        fit, model = self.fit, self.fit.model
+        match name:
+            case "n":
+                return _in_decimals(fit.n, 0)
+            case "edf":
+                return _in_decimals(fit.edf, 1)
+            case "sigma":
+                return Reading(fit.sigma)
+            case "gcv":
+                return Reading(fit.gcv)
+            case "risk" if fit.risk is not None:
+                return Reading(fit.risk, 2)
+            case "loss" if fit.risk is not None and (least := model.curve().minima["risk"][0].value):
+                return _in_decimals(fit.risk / least, 2)
+            case "gcv_edf" | "gml_edf":
+                return _in_decimals(model.edf_at(model.curve().minima[name[:3]][0].log10_nlam), 1)
+            case "slope" if fit.coefficient_names:
+                return Reading(fit.coefficients[0])
+            case "slope_error" if fit.coefficient_names:
+                return Reading(fit.coefficient_errors[0], 2)
+            case "p_value" if linear := self.abilities.ridge_form(model):
+                return Reading(linear.null_test().p_value, 2)
+            case "null_curved" if linear := self.abilities.ridge_form(model):
+                return _in_percent(float(np.mean(linear.null_test("gcv").simulated > 0)), 0)
+            case "rank" if self.abilities.has_spectrum:
+                return _in_decimals(fit.truncation.rank, 0)
+            case "diagnostic" if self.abilities.has_spectrum:
+                return _in_decimals(fit.truncation.diagnostic, 4)
+            case "overshoot" if self.abilities.overshoot:
+                return Reading(self.abilities.overshoot(fit), 2)
+            case "cells" if self.abilities.cells:
+                return _in_decimals(self.abilities.cells(fit), 0)
+        return self._of_the_row(name) or self._of_the_lab(name)
 
-    return {
-        f"{name}_edf": lambda source: (
-            f"{source.fit.model.edf_at(source.fit.model.curve().minima[name][0].log10_nlam):.1f}"
-        ),
-        f"lab_{name}_edf": lambda source: f"{np.median(lab(source).edf):.1f}",
-        f"lab_{name}_loss": lambda source: f"{np.median(lab(source).inefficiency):.2f}",
-        f"lab_{name}_coverage": lambda source: f"{lab(source).covered.mean():.0%}",
-        f"lab_{name}_worst_coverage": lambda source: f"{lab(source).covered.min():.0%}",
-        f"lab_{name}_interpolating": lambda source: (
-            f"{np.mean(lab(source).edf > INTERPOLATION_SHARE * source.fit.n):.1%}"
-        ),
-    }
+    def _of_the_row(self, name: str) -> Reading | None:
+        if not self.selected:
+            return None
+        fit, row = self.fit, np.array(self.selected[:1])
+        match name:
+            case "leverage":
+                return _in_decimals(fit.leverage_at(row)[0], 2)
+            case "residual" if not self.abilities.classes:
+                return Reading(fit.residuals_at(row)[0], 2)
+            case "deleted_residual" if self.abilities.smoother(fit.model):
+                return Reading(deleted_residual(fit, row[0]), 2)
+        return None
+
+    def _of_the_lab(self, name: str) -> Reading | None:
+        prefix, figure = name[:8], name[8:]
+        if self.experiment is None or prefix not in ("lab_gcv_", "lab_gml_"):
+            return None
+        outcomes = self.experiment.outcomes[Rule(prefix[4:7])]
+        return {
+            "edf": _in_decimals(float(np.median(outcomes.edf)), 1),
+            "loss": _in_decimals(float(np.median(outcomes.inefficiency)), 2),
+            "coverage": _in_percent(outcomes.covered.mean(), 0),
+            "worst_coverage": _in_percent(outcomes.covered.min(), 0),
+            "interpolating": _in_percent((outcomes.edf > INTERPOLATION_SHARE * self.fit.n).mean(), 1),
+        }.get(figure)
 
 
-FIGURES: dict[str, Callable[[Any], str]] = {
-    "n": lambda source: f"{source.fit.n:,}",
-    "edf": lambda source: f"{source.fit.edf:.1f}",
-    "sigma": lambda source: number(source.fit.sigma),
-    "gcv": lambda source: number(source.fit.gcv),
-    "risk": lambda source: number(source.fit.risk, 2),
-    "loss": lambda source: f"{source.fit.risk / source.fit.model.curve().minima['risk'][0].value:.2f}",
-    "slope": lambda source: number(source.fit.coefficients[0]),
-    "slope_error": lambda source: number(source.fit.coefficient_errors[0], 2),
-    "leverage": lambda source: f"{source.fit.leverage[source.selected[0]]:.2f}",
-    "residual": lambda source: number(source.fit.residuals[source.selected[0]], 2),
-    "deleted_residual": lambda source: number(
-        Impulse(source.fit.model, source.selected[0]).deleted_residual(source.fit), 2
-    ),
-    "p_value": lambda source: number(source.fit.model.null_test().p_value, 2),
-    "null_curved": lambda source: f"{np.mean(source.fit.model.null_test('gcv').simulated > 0):.0%}",
-    "rank": lambda source: str(source.fit.truncation.rank),
-    "diagnostic": lambda source: f"{source.fit.truncation.diagnostic:.4f}",
-    "overshoot": lambda source: number(source.fit.overshoot, 2),
-    "cells": lambda source: str(source.fit.cells),
-    **_for_criterion("gcv"),
-    **_for_criterion("gml"),
-}
-
-
-def quoted(text: str, source: Source | None) -> list[tuple[str, bool]]:
-    """The text in pieces, each with whether it is a figure. One that this source lacks is shown as a gap."""
+def quoted(text: str, source: Quotable | None) -> list[tuple[str, bool]]:
+    """The text in pieces, each with whether it is a figure. One that the fit lacks is shown as a gap."""
+    readings: Mapping[str, Reading] = source.readings(FIGURE.findall(text)) if source else {}
     return [
-        (_figure(piece, source), True) if at % 2 else (piece, False)
+        (str(readings.get(piece, UNAVAILABLE)), True) if at % 2 else (piece, False)
         for at, piece in enumerate(FIGURE.split(text))
     ]
-
-
-def _figure(name: str, source: Source | None) -> str:
-    try:
-        return FIGURES[name](source)
-    except (AttributeError, IndexError, KeyError, TypeError, ValueError, ZeroDivisionError):
-        return UNAVAILABLE

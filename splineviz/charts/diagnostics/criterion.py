@@ -1,7 +1,6 @@
 """V(λ), R(λ) and the other criteria, with their minima."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
@@ -58,7 +57,7 @@ class CriterionChart(Chart):
 
     def __init__(self, context: Context, moment: Moment) -> None:
         self.context = context
-        self.curve: Any = context.model.curve()
+        self.curve = context.model.curve()
         grid = self.curve.log10_nlam
         self._ends = grid[0], grid[-1]
         series = self.series()
@@ -106,7 +105,11 @@ class CriterionChart(Chart):
             remark = f"R here is {number(fit.risk)}, {fit.risk / least:,.2f} times the curve's minimum."
         else:
             remark = f"R here is {number(fit.risk)}."
-        hint = "The Lab can simulate from this fit." if fit.risk is None and fit.model.reuses_design else ""
+        hint = (
+            "The Lab can simulate from this fit."
+            if fit.risk is None and self.context.analysis.smoother
+            else ""
+        )
         return Frame({"lambda": vertical(place, self.y)}, sentences(beyond, remark), hint=hint)
 
     def series(self) -> list[Series]:
@@ -127,7 +130,7 @@ class CriterionChart(Chart):
         ]
         if curve.risk is not None:
             series.append(
-                Series("R + σ²", TEAL, "dashed", curve.risk, curve.minima["risk"], model.noise_variance)
+                Series("R + σ²", TEAL, "dashed", curve.risk, curve.minima["risk"], model.noise_variance or 0)
             )
         if rule:
             label = (

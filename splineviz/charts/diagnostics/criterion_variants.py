@@ -4,7 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from engine.constrained.fit import ConstrainedFit
+from engine.constrained.model import ConstrainedModel
 from engine.core.choice import Rule
+from engine.linear.seminorm import Seminorm
 from splineviz.charts.chart import GREY, PURPLE, TEAL, Axis, Layer, Moment
 from splineviz.charts.context import Context
 from splineviz.charts.diagnostics.criterion import CriterionChart, Series
@@ -15,6 +18,8 @@ DEVIANCE_SHOWN = 25
 
 
 class TruncatedCriterionChart(CriterionChart):
+    context: Context[Seminorm]
+
     def series(self) -> list[Series]:
         model, series = self.context.model, super().series()
         if not model.tolerance:
@@ -71,9 +76,9 @@ class ConstrainedCriterionChart(CriterionChart):
     )
     gml_label = "working GML, rescaled"
 
-    def __init__(self, context: Context, moment: Moment) -> None:
+    def __init__(self, context: Context[ConstrainedModel[ConstrainedFit]], moment: Moment) -> None:
         super().__init__(context, moment)
-        places = self.curve.log10_nlam[self.curve.active_set_changed]
+        places = self.curve.log10_nlam[context.model.curve().active_set_changed]
         heights = self.y.range[0] + np.ptp(self.y.range) * np.array([0, 0.035, np.nan])
         ticks = {"x": np.repeat(places, 3), "y": np.tile(heights, len(places))}
         self.layers = [*self.layers, Layer("changes", "line", GREY, ticks, "active set changes", size=1.5)]

@@ -1,6 +1,6 @@
 """The simulation lab's charts: GCV against GML over many repeats."""
 
-from typing import Any, ClassVar, Literal
+from typing import ClassVar, Literal
 
 import numpy as np
 
@@ -8,9 +8,23 @@ from engine.core.arrays import Array
 from engine.core.choice import Rule
 from engine.core.fit import INTERPOLATION_SHARE
 from engine.diagnostics.simulation import Outcomes, expected_risk
+from engine.linear.fit import LinearFit
+from engine.linear.model import LinearModel
 from splineviz.analysis.lab import assumed_truth
 from splineviz.catalog.entry import Field
-from splineviz.charts.chart import ACCENT, BLUE, GREY, PURPLE, TEAL, Axis, Chart, Frame, Layer, Moment, Sheet
+from splineviz.charts.chart import (
+    ACCENT,
+    BLUE,
+    GREY,
+    PURPLE,
+    TEAL,
+    Axis,
+    Chart,
+    Frame,
+    Layer,
+    Moment,
+    Sheet,
+)
 from splineviz.charts.context import Context
 from splineviz.charts.diagnostics.criterion import lambda_axis
 from splineviz.charts.marks import broken_lines, horizontal, number, padded, sentences, vertical
@@ -44,7 +58,7 @@ class FanChart(Chart):
         "line is the fit to the data you have."
     )
 
-    def __init__(self, context: Context, moment: Moment) -> None:
+    def __init__(self, context: Context[LinearModel[LinearFit]], moment: Moment) -> None:
         model, experiment = context.model, context.experiment
         assert experiment
         self.controls, name = [FAN], FAN.value_in(moment.settings).upper()
@@ -137,13 +151,13 @@ class SummarySheet(Chart):
         return self._frame
 
 
-class BiasVarianceChart(Chart):
+class BiasVarianceChart(Chart[LinearFit]):
     title = "Bias and variance"
     help = "More smoothing trades variance for bias. Their sum is what R averages over repeats with independent noise."
     formula = "bias² = (1/n) Σ (1 − filterⱼ)² truthⱼ²\nvariance = (σ²/n) (h + Σ filterⱼ²)"
     sets_lambda = True
 
-    def __init__(self, context: Context, moment: Moment) -> None:
+    def __init__(self, context: Context[LinearModel[LinearFit]], moment: Moment[LinearFit]) -> None:
         experiment, model = context.experiment, context.model
         self._truth: tuple[Array, float] = (
             (experiment.truth, experiment.noise.sigma)
@@ -178,8 +192,8 @@ class BiasVarianceChart(Chart):
             Layer("lambda", "line", ACCENT, size=3),
         ]
 
-    def frame(self, moment: Moment) -> Frame:
-        fit: Any = moment.fit
+    def frame(self, moment: Moment[LinearFit]) -> Frame:
+        fit = moment.fit
         bias, variance = expected_risk(fit.model, *self._truth, np.array([fit.log10_nlam]))
         caption = (
             f"Here, squared bias {number(bias[0], 2)} and variance "
@@ -195,7 +209,7 @@ class CoverageChart(Chart):
         "promise is only for their average."
     )
 
-    def __init__(self, context: Context, moment: Moment) -> None:
+    def __init__(self, context: Context[LinearModel[LinearFit]], moment: Moment) -> None:
         x = context.model.x.values
         order = np.argsort(x[:, 0])
         kind: Literal["line", "points"] = "line" if x.shape[1] == 1 else "points"

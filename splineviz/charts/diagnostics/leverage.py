@@ -3,7 +3,7 @@
 import numpy as np
 
 from engine.diagnostics.data_extent import distance_from_centre
-from splineviz.charts.chart import ACCENT, GREY, SELECTED, Axis, Chart, Frame, Layer, Moment
+from splineviz.charts.chart import ACCENT, GREY, SELECTED, Axis, Chart, DrawnFit, Frame, Layer, Moment
 from splineviz.charts.comparisons import SelectedRow
 from splineviz.charts.context import Context
 from splineviz.charts.marks import horizontal, number, padded, sentences
@@ -12,7 +12,7 @@ from splineviz.charts.marks import horizontal, number, padded, sentences
 MOST_STEMS = 400
 
 
-class LeverageChart(Chart):
+class LeverageChart(Chart[DrawnFit]):
     title = "Hat diagonal"
     help = (
         "How far each fitted value follows its own observation: raise yᵢ by 1 and the fit there rises by aᵢᵢ. "
@@ -20,7 +20,7 @@ class LeverageChart(Chart):
     )
     formula = "fitted = A y,   leverage = aᵢᵢ,   edf = Σ aᵢᵢ"
 
-    def __init__(self, context: Context, moment: Moment) -> None:
+    def __init__(self, context: Context, moment: Moment[DrawnFit]) -> None:
         self.context = context
         x = context.drawn_values("x")
         if x.shape[1] == 1:
@@ -46,14 +46,14 @@ class LeverageChart(Chart):
             *context.row_layers({"x": self._places}, color=ACCENT, size=5, alpha=float(few)),
             Layer("hat row", "line" if x.shape[1] == 1 else "points", SELECTED, size=3),
         ]
-        self._selected = SelectedRow(context.model)
+        self._selected = SelectedRow(context.analysis)
         self._tips_move = few
 
-    def highest(self, moment: Moment) -> float:
+    def highest(self, moment: Moment[DrawnFit]) -> float:
         model = self.context.model
         return float(model.draft(model.curve().log10_nlam[0]).leverage.max())
 
-    def frame(self, moment: Moment) -> Frame:
+    def frame(self, moment: Moment[DrawnFit]) -> Frame:
         fit = moment.fit
         leverage = fit.leverage_at(self.context.drawn)
         tallest = np.maximum.reduceat(leverage[self._order], self._starts)

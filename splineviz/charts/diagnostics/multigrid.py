@@ -5,7 +5,9 @@ from typing import Any
 
 import numpy as np
 
+from engine.multigrid.fit import MultigridFit
 from engine.multigrid.ladder import SMALL_CHANGE
+from engine.multigrid.model import Multigrid
 from splineviz.charts.chart import (
     ACCENT,
     BLUE,
@@ -26,11 +28,12 @@ from splineviz.charts.marks import horizontal, number, padded, sentences, vertic
 
 
 class MultigridCriterionChart(CriterionChart):
+    context: Context[Multigrid]
     help = f"{CriterionChart.help} Faint curves are extrapolated from the values of λ that were solved."
 
     def series_layers(self, index: int, series: Series) -> list[Layer]:
         (layer,) = super().series_layers(index, series)
-        first = int(np.count_nonzero(self.curve.approximate))
+        first = int(np.count_nonzero(self.context.model.curve().approximate))
         solved, guessed = (
             {axis: values[part] for axis, values in layer.data.items()}
             for part in (slice(first, None), slice(first + 1))
@@ -47,17 +50,17 @@ class MultigridCriterionChart(CriterionChart):
         return [replace(layer, data=solved), *([faint] if first else [])]
 
 
-class MultigridLeverageChart(LeverageChart):
+class MultigridLeverageChart(LeverageChart[MultigridFit]):
     help = (
         f"{LeverageChart.help} They come from inverting a grid's equations, and a coarse grid gives them low."
     )
 
-    def highest(self, moment: Moment) -> float:
+    def highest(self, moment: Moment[MultigridFit]) -> float:
         return min(1.0, 4 * float(moment.fit.leverage_at(self.context.drawn).max()))
 
-    def frame(self, moment: Moment) -> Frame:
+    def frame(self, moment: Moment[MultigridFit]) -> Frame:
         frame = super().frame(moment)
-        fit: Any = moment.fit
+        fit = moment.fit
         grid = f"{fit.leverage_cells}-cell grid" + (
             ", until λ rests." if fit.is_draft and fit.leverage_cells < fit.cells else "."
         )
@@ -71,7 +74,7 @@ class GridSheet(Chart):
         "not mean that it is nearer the thin plate spline."
     )
 
-    def __init__(self, context: Context, moment: Moment) -> None:
+    def __init__(self, context: Context[Multigrid], moment: Moment) -> None:
         model = context.model
         rows = [
             [
@@ -132,10 +135,10 @@ class ChangeChart(StillChart):
     )
     formula = "change = √(Σ wᵢ(f(xᵢ) − coarser(xᵢ))² / (σ̂² edf))"
 
-    def __init__(self, context: Context, moment: Moment) -> None:
+    def __init__(self, context: Context[Multigrid], moment: Moment) -> None:
         model = context.model
         cells = [grid.cells for grid in model.grids]
-        changes = np.maximum([grid.change for grid in model.grids[1:]], 1e-4)
+        changes = np.maximum([grid.change or 0 for grid in model.grids[1:]], 1e-4)
         self.x = Axis("cells", (cells[0] / 1.3, cells[-1] * 1.3), log=True, ticks=tuple(cells))
         self.y = Axis("change", (changes.min(initial=SMALL_CHANGE) / 3, changes.max(initial=1) * 2), log=True)
         self.layers = [
@@ -155,10 +158,8 @@ class ConvergenceChart(StillChart):
         "It stops once a step is below the dashed line: a hundredth of the fit's statistical error, in energy."
     )
 
-    def __init__(self, context: Context, moment: Moment) -> None:
-        histories = [
-            np.maximum(each, 1e-6) for each in getattr(context.model.level, "histories", {}).values()
-        ]
+    def __init__(self, context: Context[Multigrid], moment: Moment) -> None:
+        histories = [np.maximum(each, 1e-6) for each in context.model.level.step_sizes]
         longest, sizes = max(map(len, histories), default=2), np.concatenate([[1.0], *histories])
         self.x = Axis("iteration", (0.5, longest + 0.5), ticks=tuple(range(1, longest + 1, 1 + longest // 8)))
         self.y = Axis("step / tolerance", (sizes.min() / 5, sizes.max() * 5), log=True)
@@ -177,7 +178,7 @@ class ConvergenceChart(StillChart):
         )
 
 
-class TraceChart(Chart):
+class TraceChart(Chart[MultigridFit]):
     title = "Trace"
     help = (
         "Up to 64 cells, edf comes from determinants and has no random error. A finer grid adds its difference "
@@ -186,7 +187,7 @@ class TraceChart(Chart):
     formula = "sd(edf) ≤ √(2 (edf − edf on 64 cells) / probes)"
     sets_lambda = True
 
-    def __init__(self, context: Context, moment: Moment) -> None:
+    def __init__(self, context: Context[Multigrid], moment: Moment[MultigridFit]) -> None:
         level, grid = context.model.level, context.model.curve().log10_nlam
         bound = level.trace_error(grid)
         self.x, self.y = (
@@ -198,8 +199,8 @@ class TraceChart(Chart):
             Layer("lambda", "line", ACCENT, size=3),
         ]
 
-    def frame(self, moment: Moment) -> Frame:
-        fit: Any = moment.fit
+    def frame(self, moment: Moment[MultigridFit]) -> Frame:
+        fit = moment.fit
         caption = (
             f"edf {fit.edf:,.1f}, with an sd of at most {fit.edf_error:.1f}."
             if fit.edf_error
@@ -216,9 +217,9 @@ class UpdateChart(Chart):
     )
     formula = "ln λ ← ln λ − V′/V″,   with edf from ten random probes"
 
-    def __init__(self, context: Context, moment: Moment) -> None:
+    def __init__(self, context: Context[Multigrid], moment: Moment) -> None:
         model = context.model
-        runs = [rung.run for rung in model.ladder.rungs]
+        runs = [rung.run for rung in model.ladder.rungs if rung.run]
         ends = np.cumsum([len(run.updates) for run in runs])
         self.x = Axis("update", (0, float(ends[-1] + 1)))
         self.y = Axis("log₁₀(nλ)", padded(*(run.updates for run in runs), [model.level.best], share=0.15))

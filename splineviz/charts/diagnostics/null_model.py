@@ -2,6 +2,8 @@
 
 import numpy as np
 
+from engine.linear.fit import LinearFit
+from engine.linear.model import LinearModel
 from splineviz.charts.chart import BLUE, GREY, Axis, Chart, Frame, Layer, Moment
 from splineviz.charts.context import Context
 from splineviz.charts.marks import number, padded, vertical
@@ -15,7 +17,7 @@ class NullTestChart(Chart):
     )
     formula = "statistic = −log(min GML / GML at λ = ∞)"
 
-    def __init__(self, context: Context, moment: Moment) -> None:
+    def __init__(self, context: Context[LinearModel[LinearFit]], moment: Moment) -> None:
         test = context.model.null_test()
         reach = max(float(test.simulated.max()), 1e-6)
         counts, edges = np.histogram(test.simulated, 30, (0, reach))
@@ -32,7 +34,7 @@ class NullTestChart(Chart):
         ]
         verdict = "No" if test.p_value < 0.05 else "It may be"
         relation = "≤" if test.statistic > reach else "="
-        caveat = "" if context.model.reuses_design else " (approximate)"
+        caveat = "" if context.analysis.smoother else " (approximate)"
         self._caption = (
             f"Is {context.model.smoothest} enough? {verdict}: p {relation} {number(test.p_value, 2)}{caveat}."
         )

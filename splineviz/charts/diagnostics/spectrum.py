@@ -5,14 +5,21 @@ from typing import Any
 
 import numpy as np
 
+from engine.constrained.fit import ConstrainedFit
+from engine.constrained.model import ConstrainedModel
 from engine.core.arrays import Indices
 from engine.core.truncation import SAFE_DIAGNOSTIC, Truncation
+from engine.likelihood.model import Generalized
+from engine.linear.fit import LinearFit
+from engine.linear.model import LinearModel
 from splineviz.charts.chart import ACCENT, BLUE, GREY, Axis, Chart, Frame, Layer, Moment
 from splineviz.charts.context import Context
 from splineviz.charts.diagnostics.criterion import lambda_axis
 from splineviz.charts.marks import band, horizontal, padded, sentences, vertical
 
 LINE_POINTS = 200
+
+HasSpectrum = LinearModel[LinearFit] | ConstrainedModel[ConstrainedFit] | Generalized
 
 
 def verdict(truncation: Truncation) -> str:
@@ -40,7 +47,7 @@ class SpectrumChart(Chart):
         "filter factor = eⱼ / (eⱼ + nλ)\ndiagnostic = nλ / (nλ + ‖J − J̃‖²)   (Bates et al. 1986, eq. 5.7)"
     )
 
-    def __init__(self, context: Context, moment: Moment) -> None:
+    def __init__(self, context: Context[HasSpectrum], moment: Moment) -> None:
         self._spectrum = context.model.spectrum
         form = self._spectrum.form
         self._drawn: Indices = np.unique(np.geomspace(1, form.rank, LINE_POINTS).round().astype(int)) - 1
@@ -82,7 +89,7 @@ class SignalChart(Chart):
     )
     formula = "z = G′y, with G the eigenvectors\nσ̂² = RSS / (n − edf)"
 
-    def __init__(self, context: Context, moment: Moment) -> None:
+    def __init__(self, context: Context[HasSpectrum], moment: Moment) -> None:
         spectrum = context.model.spectrum
         self._eigenvalues, squares = spectrum.eigenvalues, spectrum.squares
         top = float(squares.max()) or 1.0
@@ -109,7 +116,7 @@ class DiagnosticChart(Chart):
     formula = "diagnostic = nλ / (nλ + ‖J − J̃‖²)   (Bates et al. 1986, eq. 5.7)"
     sets_lambda = True
 
-    def __init__(self, context: Context, moment: Moment) -> None:
+    def __init__(self, context: Context[HasSpectrum], moment: Moment) -> None:
         grid = context.model.curve().log10_nlam
         values = np.array([context.model.form.truncation(nlam).diagnostic for nlam in 10.0**grid])
         self.x, self.y = replace(lambda_axis(grid), label="log₁₀(nλ)"), Axis("diagnostic", (0, 1.04))
@@ -129,7 +136,7 @@ class DiagnosticChart(Chart):
 class LikelihoodSpectrumChart(SpectrumChart):
     help = "An approximation: the spectrum as it would be if every row had the variance of the overall mean."
 
-    def __init__(self, context: Context, moment: Moment) -> None:
+    def __init__(self, context: Context[Generalized], moment: Moment) -> None:
         super().__init__(context, moment)
         self.shift = context.model.log10_variance
 

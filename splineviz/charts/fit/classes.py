@@ -1,11 +1,12 @@
 """Class probabilities: a map or curves, with LDA and QDA beside them, and a table of errors."""
 
 from dataclasses import astuple, replace
-from typing import Any
 
 import numpy as np
 
 from engine.constrained.discriminant import DOUBT, ErrorCounts, by_bayes_rule, lead, log_densities
+from engine.constrained.fit import ConstrainedProbe
+from engine.constrained.posterior import Posterior, PosteriorFit
 from engine.core.arrays import Array
 from engine.core.errors import InputError
 from engine.likelihood.log_ratio import log_ratio_estimate
@@ -57,7 +58,7 @@ OUTSIDE = 1e-3
 class Rivals:
     """Other classifiers at fixed points. One that these data cannot carry is left out, and named."""
 
-    def __init__(self, context: Context, points: Array, moment: Moment) -> None:
+    def __init__(self, context: Context[Posterior], points: Array, moment: Moment[PosteriorFit]) -> None:
         x, codes = context.analysis.values("x"), context.model.codes
         names = ("LDA", "QDA") if RIVALS.value_in(moment.settings) else ()
         found = {name: log_densities(x, codes, points, pooled=name == "LDA") for name in names}
@@ -83,7 +84,7 @@ class Rivals:
 class ClassView:
     """What the map and the curves share: one class in focus, and a style for each class's points."""
 
-    def __init__(self, context: Context, moment: Moment) -> None:
+    def __init__(self, context: Context[Posterior], moment: Moment[PosteriorFit]) -> None:
         self._context = context
         self.names = [str(label) for label in context.model.classes]
         last = len(self.names) - 1
@@ -118,24 +119,25 @@ class ClassView:
         ]
         return [*classes, *context.row_layers({"x": x, "y": y}, alpha=0)]
 
-    def remark(self, fit: Any, values: Array) -> str:
+    def remark(self, fit: PosteriorFit, values: Array) -> str:
         if not fit.is_constrained:
             return f"Unconstrained, it runs from {values.min():.2f} to {values.max():.2f}.".replace("-", "−")
         return sentences(f"Clipped to [0, 1] by at most {max(0.0, -values.min()):.4f}.", _priors_remark(fit))
 
 
-class ProbabilityMapChart(GridChart):
+class ProbabilityMapChart(GridChart[PosteriorFit]):
     title = "Probability"
     help = (
         "The thick line is the decision boundary: with two classes, probability 0.5. Between the dotted lines, at "
         f"0.1 and 0.9, lies the band of doubt. {ACTIVE_HELP}"
     )
+    probe: ConstrainedProbe
     cells = 120
     within_data = True
 
-    def __init__(self, context: Context, moment: Moment) -> None:
+    def __init__(self, context: Context[Posterior], moment: Moment[PosteriorFit]) -> None:
         super().__init__(context, moment)
-        fit: Any = moment.fit
+        fit = moment.fit
         self._view = view = ClassView(context, moment)
         self._rivals = Rivals(context, self.held.completed(self.points), moment)
         self.controls, self.formula = [*view.controls, *self.controls], view.formula
@@ -152,8 +154,8 @@ class ProbabilityMapChart(GridChart):
             *self._rivals.layers,
         ]
 
-    def frame(self, moment: Moment) -> Frame:
-        fit: Any = moment.fit
+    def frame(self, moment: Moment[PosteriorFit]) -> Frame:
+        fit = moment.fit
         values = self.probe.evaluate(fit.solution)
         probabilities = fit.present(values)
         surface = self.as_grid(probabilities[:, self._view.shown])
@@ -178,14 +180,14 @@ class ProbabilityMapChart(GridChart):
         return merged(self.contours(self.as_grid(each), np.zeros(1)) for each in lead(probabilities).T[1:])
 
 
-class ProbabilityCurveChart(Chart):
+class ProbabilityCurveChart(Chart[PosteriorFit]):
     title = "Probability"
     help = (
         f"Rows of the class shown sit at 1, the others at 0. The band of doubt is 0.1 to 0.9. {ACTIVE_HELP}"
     )
 
-    def __init__(self, context: Context, moment: Moment) -> None:
-        fit: Any = moment.fit
+    def __init__(self, context: Context[Posterior], moment: Moment[PosteriorFit]) -> None:
+        fit = moment.fit
         self._context, model = context, context.model
         self._view = view = ClassView(context, moment)
         self.controls, self.formula = view.controls, view.formula
@@ -214,8 +216,8 @@ class ProbabilityCurveChart(Chart):
         if model.truth is not None:
             self.layers.insert(2, Layer("truth", "line", TEAL, label="truth", dash="dashed"))
 
-    def frame(self, moment: Moment) -> Frame:
-        fit: Any = moment.fit
+    def frame(self, moment: Moment[PosteriorFit]) -> Frame:
+        fit = moment.fit
         shown, values = self._view.shown, self._probe.evaluate(fit.solution)
         curve = (fit.present(values) if fit.is_constrained else values)[:, shown]
         places = fit.active_points[:, 0]
@@ -235,19 +237,19 @@ class ProbabilityCurveChart(Chart):
         return Frame(data, sentences(self._view.remark(fit, values), unweighted, self._rivals.remark))
 
 
-class ErrorSheet(Chart):
+class ErrorSheet(Chart[PosteriorFit]):
     title = "Errors"
     help = (
         "The forced rule picks the likeliest class. The doubt rule picks a class only if its probability is above "
         "0.9. Training errors flatter a rough fit: drag λ to the left, and the spline's all but vanish."
     )
 
-    def __init__(self, context: Context, moment: Moment) -> None:
+    def __init__(self, context: Context[Posterior], moment: Moment[PosteriorFit]) -> None:
         self._rivals = Rivals(context, context.analysis.values("x"), moment)
         self.controls = [RIVALS, LOGISTIC]
 
-    def frame(self, moment: Moment) -> Frame:
-        fit: Any = moment.fit
+    def frame(self, moment: Moment[PosteriorFit]) -> Frame:
+        fit = moment.fit
         methods = {
             "Spline" if fit.is_constrained else "Unconstrained": fit.present(fit.fitted),
             **self._rivals.probabilities(fit.priors),
@@ -269,7 +271,7 @@ class ErrorSheet(Chart):
         )
 
 
-def _priors_remark(fit: Any) -> str:
+def _priors_remark(fit: PosteriorFit) -> str:
     """With over two classes the sliders need not sum to 1, so the priors in use are spelt out."""
     if len(fit.priors) == 2 or np.allclose(fit.priors, fit.model.priors):
         return ""

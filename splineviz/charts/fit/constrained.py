@@ -1,9 +1,9 @@
 """Charts of a spline with bounds or a shape."""
 
-from typing import Any
-
 import numpy as np
 
+from engine.constrained.fit import ConstrainedFit
+from engine.constrained.model import ConstrainedModel
 from splineviz.charts.chart import BLUE, GREY, SELECTED, Columns, Frame, Layer, Moment
 from splineviz.charts.context import Context
 from splineviz.charts.fit.curve import CurveChart
@@ -14,15 +14,17 @@ ACTIVE = Layer("active", "points", SELECTED, label="active constraint", marker="
 ACTIVE_HELP = "A cross marks each active constraint: a point where the fit is being held back."
 
 
-def active_on_map(fit: Any) -> Columns:
+def active_on_map(fit: ConstrainedFit) -> Columns:
     return {"x": fit.active_points[:, 0], "y": fit.active_points[:, 1]}
 
 
-class ConstrainedCurveChart(CurveChart):
+class ConstrainedCurveChart(CurveChart[ConstrainedFit]):
     help = f"The constrained fit, and the ordinary spline at the same λ. {ACTIVE_HELP} There are no standard errors."
     has_band = False
 
-    def __init__(self, context: Context, moment: Moment) -> None:
+    def __init__(
+        self, context: Context[ConstrainedModel[ConstrainedFit]], moment: Moment[ConstrainedFit]
+    ) -> None:
         super().__init__(context, moment)
         values = [each for each in context.model.requirements if each.order == 0]
         bounds = np.array(
@@ -40,25 +42,27 @@ class ConstrainedCurveChart(CurveChart):
             ACTIVE,
         ]
 
-    def frame(self, moment: Moment) -> Frame:
+    def frame(self, moment: Moment[ConstrainedFit]) -> Frame:
         frame = super().frame(moment)
-        fit: Any = moment.fit
+        fit = moment.fit
         places = fit.active_points[:, 0]
         frame.data["free"] = {"y": self.probe.mean(fit.unconstrained)}
         frame.data["active"] = {"x": places, "y": np.interp(places, self.grid, frame.data["curve"]["y"])}
         return frame
 
 
-class ConstrainedSurfaceChart(SurfaceChart):
+class ConstrainedSurfaceChart(SurfaceChart[ConstrainedFit]):
     help = f"The constrained surface, over the range in which its constraints hold. {ACTIVE_HELP}"
     cells = 120
     within_data = True
 
-    def __init__(self, context: Context, moment: Moment) -> None:
+    def __init__(
+        self, context: Context[ConstrainedModel[ConstrainedFit]], moment: Moment[ConstrainedFit]
+    ) -> None:
         super().__init__(context, moment)
         self.layers = [*self.layers, ACTIVE]
 
-    def frame(self, moment: Moment) -> Frame:
+    def frame(self, moment: Moment[ConstrainedFit]) -> Frame:
         frame = super().frame(moment)
         frame.data["active"] = active_on_map(moment.fit)
         return frame

@@ -1,10 +1,9 @@
 """The longitudinal model: φ on its triangle, the innovation variances, and the correlations."""
 
-from typing import Any
-
 import numpy as np
 
 from engine.core.arrays import Array
+from engine.covariance.model import Covariance, CovarianceFit
 from splineviz.charts.chart import BLUE, GREY, Axis, Chart, ColorScale, Frame, Layer, Moment
 from splineviz.charts.context import Context
 from splineviz.charts.marks import contours, number, padded, round_levels
@@ -12,14 +11,14 @@ from splineviz.charts.marks import contours, number, padded, round_levels
 CELLS = 120
 
 
-class PhiChart(Chart):
+class PhiChart(Chart[CovarianceFit]):
     title = "φ"
     help = (
         "Each value is regressed on its subject's earlier ones, and φ is the coefficient. It is drawn on the "
         "triangle of possible lags and midpoints, with a dot for each pair of times seen."
     )
 
-    def __init__(self, context: Context, moment: Moment) -> None:
+    def __init__(self, context: Context[Covariance], moment: Moment[CovarianceFit]) -> None:
         records, name = context.model.records, context.analysis.label("x")
         self.formula = f"φ minimises {context.analysis.entry.objective}"
         self.x = Axis(f"lag ({name})", (0, records.extent))
@@ -43,7 +42,7 @@ class PhiChart(Chart):
             Layer("pairs", "points", "#101418", pairs, size=3, alpha=0.6),
         ]
 
-    def frame(self, moment: Moment) -> Frame:
+    def frame(self, moment: Moment[CovarianceFit]) -> Frame:
         surface = np.full(self._inside.shape, np.nan)
         surface[self._inside] = values = self._probe.mean(moment.fit)
         data = {"surface": {"image": surface}, "contours": contours(*self._axes, surface, self._levels)}
@@ -51,7 +50,7 @@ class PhiChart(Chart):
         return Frame(data, clipped, hint="The variances stay as they are while λ is dragged.")
 
 
-class VarianceChart(Chart):
+class VarianceChart(Chart[CovarianceFit]):
     title = "Variances"
     help = (
         "The variance of what the earlier values fail to predict, and each row's squared innovation. The first "
@@ -59,8 +58,8 @@ class VarianceChart(Chart):
     )
     formula = "innovation = yⱼ − Σₖ φ yₖ,   log σ²(t) is a cubic spline"
 
-    def __init__(self, context: Context, moment: Moment) -> None:
-        fit: Any = moment.fit
+    def __init__(self, context: Context[Covariance], moment: Moment[CovarianceFit]) -> None:
+        fit = moment.fit
         self._context, self._times = context, context.drawn_values("x")[:, 0]
         line = {"x": fit.times, "y": fit.innovation_variances}
         self.x = context.axis(padded(fit.times, self._times))
@@ -72,7 +71,7 @@ class VarianceChart(Chart):
             Layer("variances", "line", BLUE, line, "σ²(t)", size=3),
         ]
 
-    def frame(self, moment: Moment) -> Frame:
+    def frame(self, moment: Moment[CovarianceFit]) -> Frame:
         squares = moment.fit.residuals_at(self._context.drawn) ** 2
         caption = (
             "σ²(t) stays as it is while λ is dragged. "
@@ -81,7 +80,7 @@ class VarianceChart(Chart):
         return Frame(self._context.row_frames(moment, self._times, squares, {"y": squares}), caption)
 
 
-class CorrelationChart(Chart):
+class CorrelationChart(Chart[CovarianceFit]):
     title = "Correlation"
     help = (
         "Below the diagonal is the fitted correlation, and above it the sample's, from the subjects seen at both "
@@ -90,7 +89,7 @@ class CorrelationChart(Chart):
     formula = "Σ = U⁻¹ D U⁻ᵀ,   U = I − φ,   D = diag σ²(t)"
     equal_aspect = True
 
-    def __init__(self, context: Context, moment: Moment) -> None:
+    def __init__(self, context: Context[Covariance], moment: Moment[CovarianceFit]) -> None:
         self._sample = context.model.records.sample_covariance()
         span = (0.5, len(self._sample) + 0.5)
         self.x, self.y = (
@@ -99,8 +98,8 @@ class CorrelationChart(Chart):
         )
         self.layers = [Layer("matrix", "image", scale=ColorScale(Axis("correlation", (-1, 1)), "diverging"))]
 
-    def frame(self, moment: Moment) -> Frame:
-        fit: Any = moment.fit
+    def frame(self, moment: Moment[CovarianceFit]) -> Frame:
+        fit = moment.fit
         fitted = fit.covariance()
         # Row 0 of an image is at the bottom, so the matrix's upper triangle lies below the diagonal.
         matrix = np.triu(_correlation(fitted)) + np.tril(_correlation(self._sample), -1)

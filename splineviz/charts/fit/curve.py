@@ -14,6 +14,7 @@ from splineviz.charts.chart import (
     Axis,
     Chart,
     Columns,
+    DrawnFit,
     Frame,
     Layer,
     Moment,
@@ -43,7 +44,7 @@ def clipped_band(x: Array, lower: Array, upper: Array, axis: Axis) -> Columns:
     return band(x, *np.clip([lower, upper], *padded(axis.range, share=50)))
 
 
-class CurveChart(Chart):
+class CurveChart(Chart[DrawnFit]):
     title = "Fit"
     help = (
         "The data, the fitted curve and its 95% Bayesian band. The band is for the curve, not for a new "
@@ -53,7 +54,7 @@ class CurveChart(Chart):
     has_band = True
     moves_points = True
 
-    def __init__(self, context: Context, moment: Moment) -> None:
+    def __init__(self, context: Context, moment: Moment[DrawnFit]) -> None:
         analysis = context.analysis
         self._context = context
         self.held = Held(context, moment.settings, axes=1)
@@ -91,7 +92,7 @@ class CurveChart(Chart):
                 else []
             ),
         ]
-        self._selected = SelectedRow(context.model, self.grid[:, None], self.held.covariates)
+        self._selected = SelectedRow(context.analysis, self.grid[:, None], self.held.covariates)
         if (
             context.pin
             and (pinned := context.pin.values_at(analysis, self.grid[:, None], self.held.covariates))
@@ -113,11 +114,11 @@ class CurveChart(Chart):
     def places(self, x: Array) -> Array:
         return curve_grid(x)
 
-    def limits(self, moment: Moment, mean: Array) -> tuple[Array, Array]:
+    def limits(self, moment: Moment[DrawnFit], mean: Array) -> tuple[Array, Array]:
         spread = NORMAL_95 * self.probe.standard_error(moment.fit)
         return mean - spread, mean + spread
 
-    def frame(self, moment: Moment) -> Frame:
+    def frame(self, moment: Moment[DrawnFit]) -> Frame:
         context, fit = self._context, moment.fit
         mean = self.probe.mean(fit)
         shift = self.held.shift(fit)

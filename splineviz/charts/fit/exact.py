@@ -1,11 +1,10 @@
 """How far the multigrid fit is from the exact thin plate spline at the same λ."""
 
-from typing import Any
-
 import numpy as np
 
 from engine.core.arrays import Array
 from engine.core.fit import Fit
+from engine.multigrid.model import Multigrid
 from splineviz.charts.chart import ACCENT, GREY, Axis, Chart, ColorScale, Frame, Layer, Moment
 from splineviz.charts.context import Context
 from splineviz.charts.fit.curve import curve_grid
@@ -17,7 +16,7 @@ HELP = "The multigrid fit less the exact thin plate spline at the same λ. It sh
 
 
 class Difference:
-    def __init__(self, context: Context, held: Held, points: Array) -> None:
+    def __init__(self, context: Context[Multigrid], held: Held, points: Array) -> None:
         model = context.model
         self._exact = model.exact(context.progress)
         self._probes = (
@@ -27,7 +26,7 @@ class Difference:
         self.label = f"multigrid − exact, {context.analysis.label('y')}"
 
     def __call__(self, fit: Fit) -> tuple[Array, str]:
-        exact: Any = self._exact.fit(log10_nlam=fit.log10_nlam)
+        exact = self._exact.fit(log10_nlam=fit.log10_nlam)
         values = self._probes[0].mean(fit) - self._probes[1].mean(exact)
         size = number(float(np.sqrt(np.mean(values**2))), 2)
         return (
@@ -40,7 +39,7 @@ class ExactCurveChart(Chart):
     title = "vs exact"
     help = HELP
 
-    def __init__(self, context: Context, moment: Moment) -> None:
+    def __init__(self, context: Context[Multigrid], moment: Moment) -> None:
         grid = curve_grid(context.analysis.values("x")[:, 0])
         self._difference = Difference(context, Held(context, moment.settings, axes=1), grid[:, None])
         reach = 3 * np.abs(self._difference(moment.fit)[0]).max()
@@ -62,7 +61,7 @@ class ExactMapChart(GridChart):
     title = "vs exact"
     help = HELP
 
-    def __init__(self, context: Context, moment: Moment) -> None:
+    def __init__(self, context: Context[Multigrid], moment: Moment) -> None:
         super().__init__(context, moment)
         self._difference = Difference(context, self.held, self.points)
         self._reach = float(np.abs(self._difference(moment.fit)[0]).max()) or 1.0

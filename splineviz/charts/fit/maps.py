@@ -17,6 +17,7 @@ from splineviz.charts.chart import (
     Chart,
     ColorScale,
     Columns,
+    DrawnFit,
     Frame,
     Layer,
     Moment,
@@ -38,10 +39,10 @@ def fits_to_scale(spans: Array) -> bool:
     return bool(spans.max() < MOST_ELONGATED * spans.min())
 
 
-class PlaneChart(Chart):
+class PlaneChart(Chart[DrawnFit]):
     """The plane of the first two predictors."""
 
-    def __init__(self, context: Context, moment: Moment) -> None:
+    def __init__(self, context: Context, moment: Moment[DrawnFit]) -> None:
         analysis = context.analysis
         self.context = context
         self.all_sites = analysis.values("x")[:, :2]
@@ -58,13 +59,13 @@ class PlaneChart(Chart):
         return {"x": self.sites[0], "y": self.sites[1]}
 
 
-class GridChart(PlaneChart):
+class GridChart(PlaneChart[DrawnFit]):
     """Something evaluated at the centres of a grid of cells."""
 
     cells = GRID_CELLS
     within_data = False  # blank the margin round the data's bounding box
 
-    def __init__(self, context: Context, moment: Moment) -> None:
+    def __init__(self, context: Context, moment: Moment[DrawnFit]) -> None:
         super().__init__(context, moment)
         self.held = Held(context, moment.settings, axes=2)
         self.controls = [*self.held.controls, BLANK]
@@ -102,7 +103,7 @@ class GridChart(PlaneChart):
         return sentences(self.held.remark(fit), projected, self._blank_remark, self.context.sample_remark)
 
 
-class ContourChart(GridChart):
+class ContourChart(GridChart[DrawnFit]):
     """A coloured grid with contours and the sites."""
 
     def draw(self, scale: ColorScale) -> None:
@@ -124,7 +125,7 @@ class ContourChart(GridChart):
     @abstractmethod
     def values(self, fit: Fit) -> Array: ...
 
-    def frame(self, moment: Moment) -> Frame:
+    def frame(self, moment: Moment[DrawnFit]) -> Frame:
         surface = self.as_grid(self.values(moment.fit))
         data = {
             "surface": {"image": surface},
@@ -137,11 +138,11 @@ class ContourChart(GridChart):
         return Frame(data, sentences(self.remark(moment.fit), spacing + ending))
 
 
-class SurfaceChart(ContourChart):
+class SurfaceChart(ContourChart[DrawnFit]):
     title = "Fit"
     help = "The fitted surface, with a dot at each site. Hover over a dot for its row; click it to mark it everywhere."
 
-    def __init__(self, context: Context, moment: Moment) -> None:
+    def __init__(self, context: Context, moment: Moment[DrawnFit]) -> None:
         super().__init__(context, moment)
         self.formula = f"f minimises {context.analysis.entry.objective}"
         data = context.model.y[context.drawn] + self.held.shift(moment.fit)
@@ -151,7 +152,7 @@ class SurfaceChart(ContourChart):
         self.can_be_edited = context.can_be_edited
         self.edit_mode = EDIT_MODE.value_in(moment.settings) if self.can_be_edited else None
         points = self.held.completed(self.points)
-        self._selected = SelectedRow(context.model, points, self.held.covariates)
+        self._selected = SelectedRow(context.analysis, points, self.held.covariates)
         self.layers = [*self.layers, Layer("without", "line", SELECTED, dash="dashed")]
         if (
             context.pin
@@ -164,7 +165,7 @@ class SurfaceChart(ContourChart):
                 )
             )
 
-    def frame(self, moment: Moment) -> Frame:
+    def frame(self, moment: Moment[DrawnFit]) -> Frame:
         frame, left_out = super().frame(moment), self._selected.impulse(moment.selected)
         if left_out:
             surface = self._selected.without(

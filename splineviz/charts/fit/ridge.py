@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from engine.linear.ridge import Ridge
 from splineviz.charts.chart import ACCENT, GREY, SERIES, Axis, Chart, Frame, Layer, Moment
 from splineviz.charts.context import Context
 from splineviz.charts.diagnostics.criterion import lambda_axis
@@ -16,7 +17,7 @@ class PathChart(Chart):
     help = "Each slope as λ grows, times its column's sd so that they compare. Hover over a dot for the slope itself."
     sets_lambda = True
 
-    def __init__(self, context: Context, moment: Moment) -> None:
+    def __init__(self, context: Context[Ridge], moment: Moment) -> None:
         self._model = model = context.model
         self.formula = f"α and β minimise {context.analysis.entry.objective}"
         grid = model.curve().log10_nlam

@@ -5,6 +5,10 @@ from dataclasses import replace
 import numpy as np
 
 from engine.core.arrays import Array
+from engine.likelihood.fit import GeneralizedFit, GeneralizedProbe
+from engine.linear.deconvolution import Deconvolution, DeconvolutionFit
+from engine.splines.jump import Jump
+from engine.splines.periodic import Periodic
 from splineviz.charts.chart import ACCENT, BLUE, PURPLE, TEAL, Axis, Frame, Layer, Moment
 from splineviz.charts.context import Context
 from splineviz.charts.fit.curve import CURVE_POINTS, NORMAL_95, CurveChart, clipped_band
@@ -15,7 +19,7 @@ class BrokenCurveChart(CurveChart):
     help = f"Drag the upright line, or click, to move the break. {CurveChart.help}"
     sets_option = "at"
 
-    def __init__(self, context: Context, moment: Moment) -> None:
+    def __init__(self, context: Context[Jump], moment: Moment) -> None:
         self._at = context.model.at
         super().__init__(context, moment)
         self.layers = [
@@ -42,28 +46,29 @@ class BrokenCurveChart(CurveChart):
 
 
 class PeriodicCurveChart(CurveChart):
-    def __init__(self, context: Context, moment: Moment) -> None:
+    def __init__(self, context: Context[Periodic], moment: Moment) -> None:
         self._period = context.model.period
         super().__init__(context, moment)
 
     def places(self, x: Array) -> Array:
         """At least one whole period, so that the join shows, and enough points for each."""
-        margin = max(self._period - np.ptp(x), 0) / 2
+        margin = max(self._period - float(np.ptp(x)), 0) / 2
         count = int(np.clip(40 * np.ptp(x) / self._period, CURVE_POINTS, 5000))
         return np.linspace(x.min() - margin, x.max() + margin, count)
 
 
-class LikelihoodCurveChart(CurveChart):
+class LikelihoodCurveChart(CurveChart[GeneralizedFit]):
+    probe: GeneralizedProbe
     help = (
         "The fitted probability or mean count. The 95% band is approximate: Laplace's, "
         "on the link's scale, mapped back."
     )
 
-    def limits(self, moment: Moment, mean: Array) -> tuple[Array, Array]:
+    def limits(self, moment: Moment[GeneralizedFit], mean: Array) -> tuple[Array, Array]:
         return self.probe.interval(moment.fit, NORMAL_95)
 
 
-class DeconvolvedChart(CurveChart):
+class DeconvolvedChart(CurveChart[DeconvolutionFit]):
     title = "Signal"
     help = (
         "The dots are the blurred, noisy data, and the thin line is their fit. The thick line is the signal "
@@ -71,7 +76,7 @@ class DeconvolvedChart(CurveChart):
     )
     has_band = False
 
-    def __init__(self, context: Context, moment: Moment) -> None:
+    def __init__(self, context: Context[Deconvolution], moment: Moment[DeconvolutionFit]) -> None:
         super().__init__(context, moment)
         model = context.model
         self._signal = model.signal_probe(self.grid)
@@ -93,7 +98,7 @@ class DeconvolvedChart(CurveChart):
             Layer("signal", "line", ACCENT, {"x": self.grid}, "recovered signal", size=3),
         ]
 
-    def frame(self, moment: Moment) -> Frame:
+    def frame(self, moment: Moment[DeconvolutionFit]) -> Frame:
         frame = super().frame(moment)
         signal, spread = self._signal.mean(moment.fit), NORMAL_95 * self._signal.standard_error(moment.fit)
         frame.data.pop("truth", None)

@@ -1,10 +1,10 @@
 """The terms of an additive spline, and the coefficients of a design."""
 
-from typing import Any
-
 import numpy as np
 
 from engine.core.arrays import Array
+from engine.linear.fit import LinearProbe
+from engine.splines.anova import Anova, AnovaFit
 from splineviz.catalog.entry import Field
 from splineviz.charts.chart import ACCENT, GREY, SERIES, Axis, Chart, Columns, Frame, Layer, Moment
 from splineviz.charts.context import Context
@@ -16,14 +16,14 @@ POINTS = 150
 STRAIGHT = 2.5
 
 
-class TermChart(Chart):
+class TermChart(Chart[AnovaFit]):
     title = "Terms"
     help = (
         "Each term's share of the fit, with its 95% Bayesian band. A main effect alone comes with its partial "
         "residuals. An interaction is drawn along its first predictor, at three values of its second."
     )
 
-    def __init__(self, context: Context, moment: Moment) -> None:
+    def __init__(self, context: Context[Anova], moment: Moment[AnovaFit]) -> None:
         self._context, model = context, context.model
         self.formula = f"f minimises {context.analysis.entry.objective}"
         choices = {"All main effects": None, **{name: name for name in model.terms}}
@@ -76,7 +76,7 @@ class TermChart(Chart):
             heights.append(self._partial_residuals(moment))
         self.y = Axis(f"effect on {context.analysis.label('y')}", padded(*heights, share=0.1))
 
-    def frame(self, moment: Moment) -> Frame:
+    def frame(self, moment: Moment[AnovaFit]) -> Frame:
         data: dict[str, Columns] = {}
         for j, probe in enumerate(self._probes.values()):
             lower, upper = _limits(probe, moment)
@@ -87,7 +87,7 @@ class TermChart(Chart):
         if self._at_rows:
             partial = self._partial_residuals(moment)
             data |= self._context.row_frames(moment, self._sites, partial, {"y": partial})
-        fit: Any = moment.fit
+        fit = moment.fit
         places = (
             f"{name} {', '.join('linear' if each > STRAIGHT else number(round(each, 1)) for each in values)}"
             for name, values in fit.term_log10_nlam.items()
@@ -99,7 +99,7 @@ class TermChart(Chart):
             f"{fit.model.tuning.upper()} chose.",
         )
 
-    def _partial_residuals(self, moment: Moment) -> Array:
+    def _partial_residuals(self, moment: Moment[AnovaFit]) -> Array:
         assert self._at_rows
         return self._at_rows.mean(moment.fit) + moment.fit.residuals_at(self._context.drawn)
 
@@ -144,7 +144,7 @@ class ProfileChart(Chart):
         )
 
 
-def _slices(model: Any, name: str, sweep: Array, other: int) -> dict[str, Any]:
+def _slices(model: Anova, name: str, sweep: Array, other: int) -> dict[str, LinearProbe]:
     values = np.quantile(model.x.values[:, other], [0.1, 0.5, 0.9])
     held = np.arange(sweep.shape[1]) == other
     return {
@@ -153,6 +153,6 @@ def _slices(model: Any, name: str, sweep: Array, other: int) -> dict[str, Any]:
     }
 
 
-def _limits(probe: Any, moment: Moment) -> tuple[Array, Array]:
+def _limits(probe: LinearProbe, moment: Moment[AnovaFit]) -> tuple[Array, Array]:
     mean, spread = probe.mean(moment.fit), NORMAL_95 * probe.standard_error(moment.fit)
     return mean - spread, mean + spread

@@ -41,7 +41,7 @@ def export_menu(session: Session) -> list[Choice]:
         file(NUMBERS, "Fitted rows", "CSV", fitted_rows),
         file(NUMBERS, "Criterion curves", "CSV", _curves),
     ]
-    if scene.fit.coefficient_names or hasattr(type(scene.fit), "spline"):
+    if scene.fit.coefficient_names or scene.analysis.entry.abilities.terms:
         choices.append(file(NUMBERS, "Coefficients", "CSV", _coefficients))
     if has_map(scene.analysis):
         choices += [
@@ -89,7 +89,7 @@ def _curves(scene: Scene, progress: Progress) -> File:
 
 
 def _coefficients(scene: Scene, progress: Progress) -> File:
-    return "coefficients.csv", tables.to_csv(tables.coefficient_table(scene.fit))
+    return "coefficients.csv", tables.to_csv(tables.coefficient_table(scene.analysis, scene.fit))
 
 
 def _grid(scene: Scene, esri: bool, progress: Progress) -> File:

@@ -70,7 +70,7 @@ def _tools(scene: Scene) -> list[dict[str, Any]]:
         {
             "label": "Lab",
             "pressed": scene.experiment is not None,
-            "enabled": scene.analysis.model.reuses_design,
+            "enabled": scene.analysis.smoother is not None,
             "help": "Repeat the experiment many times (for the models with one λ and normal errors)",
         },
         {

@@ -128,7 +128,7 @@ class Sidebar:
             bindings.append(
                 Binding(SIGMA, smoothing.sigma, lambda sigma: session.smooth(replace(smoothing, sigma=sigma)))
             )
-        if MODELS[session.recipe.model].takes_cost:
+        if MODELS[session.recipe.model].abilities.has_ridge_form:
             by_gcv = smoothing.by(criterion="gcv")
             bindings.append(
                 Binding(COST, smoothing.cost, lambda cost: session.smooth(replace(by_gcv, cost=cost)))

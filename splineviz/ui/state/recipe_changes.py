@@ -46,6 +46,13 @@ def with_model(recipe: Recipe, dataset: Dataset, model: str) -> Recipe:
     )
 
 
+def on_own_example(model: str) -> Recipe:
+    """The model on the data that its catalog entry names."""
+    example = EXAMPLES[find_model(model).example]
+    recipe = Recipe.of_example(example)
+    return recipe if example.model == model else with_model(recipe, example.load(), model)
+
+
 def for_large_data(recipe: Recipe, dataset: Dataset) -> list[tuple[str, Recipe]]:
     """The ways to fit a spline that is past its limit, each with a label."""
     if KNOTS not in find_model(recipe.model).options:
@@ -65,7 +72,7 @@ def with_columns(recipe: Recipe, role: str, names: tuple[str, ...]) -> Recipe:
     columns = {other: tuple(n for n in own if n not in names) for other, own in recipe.columns.items()}
     columns[role] = names
     if role == "y":
-        columns.update(truth=(), signal=())
+        columns.update(dict.fromkeys(find_model(recipe.model).truth_roles, ()))
     project = recipe.project and set(columns.get("x", ())) >= set(recipe.columns.get("x", ()))
     return _on_new_scale(
         replace(recipe, project=project, columns={role: own for role, own in columns.items() if own})

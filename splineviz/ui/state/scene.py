@@ -9,7 +9,6 @@ from engine.core.choice import Rule
 from engine.core.errors import Note, Progress
 from engine.core.fit import Fit
 from engine.diagnostics.simulation import Experiment
-from engine.linear.tuned_model import TunedModel
 from splineviz.analysis.build import Analysis, build_analysis
 from splineviz.analysis.lab import LAB, LAB_CONTROLS, LAB_VIEWS, run_lab
 from splineviz.analysis.recipe import Recipe, Smoothing
@@ -24,7 +23,7 @@ from splineviz.data.dataset import Dataset
 from splineviz.examples import find_example
 from splineviz.export.tables import row_table
 from splineviz.render.figure import LiveFigure
-from splineviz.teaching.quotes import Source
+from splineviz.teaching.quotes import Quotable
 from splineviz.ui.runtime.blas import blas_threads_for
 
 TABLE_VIEW = "table"
@@ -82,15 +81,16 @@ class Scene:
     @property
     def saved(self) -> Saved:
         """All that it takes to show this again."""
-        request, recipe, model = self.request, self.request.recipe, self.fit.model
+        request, recipe = self.request, self.request.recipe
         # The last criterion to tune the model still shapes the fit, however λ has been chosen since.
-        if isinstance(model, TunedModel) and model.tuning != recipe.options.get("tuning", "gml"):
-            recipe = replace(recipe, options={**recipe.options, "tuning": model.tuning})
+        built = {option.name: option.default for option in self.analysis.entry.options} | dict(recipe.options)
+        changed = {name: each for name, each in self.fit.model.chosen_options.items() if built[name] != each}
+        recipe = replace(recipe, options={**recipe.options, **changed})
         return Saved(recipe, request.upload, request.views, request.settings)
 
     @property
-    def quotable(self) -> Source:
-        return Source(self.fit, self.request.selected, self.experiment)
+    def quotable(self) -> Quotable:
+        return Quotable(self.fit, self.analysis.entry.abilities, self.request.selected, self.experiment)
 
     @property
     def controls(self) -> list[Field]:
@@ -148,8 +148,8 @@ def _stage(request: Request, analysis: Analysis, kept: Scene | None, progress: P
     if kept and any(kept.request.settings.get(name) != request.settings.get(name) for name in REDRAW_ALL):
         kept = None
     experiment = kept.experiment if kept else None
-    if not experiment and request.settings.get(LAB) and analysis.model.reuses_design:
-        experiment = run_lab(fit, recipe, request.settings, progress)
+    if not experiment and request.settings.get(LAB) and (smoother := analysis.smoother):
+        experiment = run_lab(smoother, fit, recipe, request.settings, progress)
     context = Context(analysis, fit, drawn, _extra_rule(request, analysis), progress, request.pin, experiment)
     moment = Moment(
         fit, request.settings, tuple(row for row in request.selected if 0 <= row < fit.n), request.resting
@@ -172,7 +172,7 @@ def _stage(request: Request, analysis: Analysis, kept: Scene | None, progress: P
 
 def _views(analysis: Analysis) -> Views:
     views, model = analysis.entry.views(analysis.model), analysis.model
-    if model.truth is None or not model.reuses_design:
+    if model.truth is None or not analysis.smoother:
         return views
     return {**views, "criterion": (*views["criterion"], "bias_variance")}
 

@@ -316,7 +316,12 @@ class Session(param.Parameterized):
                 for label, recipe in recipe_changes.for_large_data(request.recipe, self.dataset)
             ] + offers
         if example.name != request.recipe.example:
-            offers.append(Offer(f"Try “{example.title}”", partial(self.choose_example, example.name)))
+            offers.append(
+                Offer(
+                    f"Try “{example.title}”",
+                    partial(self.edit, recipe_changes.on_own_example(request.recipe.model)),
+                )
+            )
         shown = " The plots still show the last good fit." if self._good else ""
         self.problem = Problem(f"{error}{shown}", tuple(offers))
 
