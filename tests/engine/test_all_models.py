@@ -1,6 +1,6 @@
-"""What holds for every model, linear or not. A new one joins by adding a row to ``TABLE``."""
+"""What holds for every model, linear or not. A new one joins by adding a row in ``tests/models.py``."""
 
-from functools import cache, partial
+from functools import cache
 
 import numpy as np
 import pytest
@@ -9,44 +9,20 @@ import splineviz as sv
 from engine.core.errors import Cancelled
 from splineviz.catalog import MODELS
 from tests.engine.checks import assert_close
+from tests.models import TABLE
 
-_RANDOM = np.random.default_rng(0)
-X, NOISE = _RANDOM.random((96, 2)), _RANDOM.standard_normal(96)
-LINE, WIDE = (_RANDOM.permutation(96) + _RANDOM.uniform(0.3, 0.7, 96)) / 96, _RANDOM.random((96, 6))
-SURFACE, CURVE = np.sin(5 * X[:, 0]) + np.cos(4 * X[:, 1]) + 0.2 * NOISE, np.sin(6 * LINE) + 0.2 * NOISE
-VISITS = np.arange(96) // 6, np.arange(96.0) % 6, np.cumsum(NOISE.reshape(16, 6), axis=1).ravel()
-
-# The constructor, its arguments with a value for each row, and edf as λ → ∞ (None if constraints lower it).
-TABLE = {
-    "ridge": (sv.Ridge, (WIDE, WIDE[:, 0] + 0.2 * NOISE), 1),
-    "thin plate": (sv.ThinPlate, (X, SURFACE), 3),
-    "knots": (partial(sv.ThinPlate, knots=30), (X, SURFACE), 3),
-    "partial": (sv.PartialSpline, (X, SURFACE, WIDE[:, :2]), 5),
-    "posterior": (sv.Posterior, (X, np.digitize(SURFACE + NOISE / 2, [-0.5, 0.5])), None),
-    "constrained": (partial(sv.Constrained, upper=0.8), (LINE, CURVE), None),
-    "multigrid": (partial(sv.Multigrid, cells=32), (X, SURFACE), 3),
-    "seminorm": (partial(sv.Seminorm, penalty="difference"), (WIDE, WIDE[:, 0] + 0.2 * NOISE), 1),
-    "deconvolution": (partial(sv.Deconvolution, width=0.03), (LINE, CURVE), 2),
-    "jump": (sv.Jump, (LINE, CURVE + 2 * (LINE > 0.5)), 3),
-    "periodic": (partial(sv.Periodic, period=1), (LINE, CURVE), 1),
-    "sphere": (sv.Sphere, ((X - 0.5) * [360, 160], SURFACE), 1),
-    "series": (partial(sv.Series, correlation=0.3), (LINE, CURVE), 2),
-    "binomial": (partial(sv.Generalized, family="binomial"), (X, 1.0 * (SURFACE + NOISE > 0)), 3),
-    "poisson": (partial(sv.Generalized, family="poisson"), (LINE, np.round(np.exp(1 + CURVE))), 2),
-    "anova": (sv.Anova, (X, SURFACE), 3),
-    "covariance": (sv.Covariance, VISITS, 3),
-}
-every_model = pytest.mark.parametrize("name", TABLE)
+BY_NAME = {row.name: row for row in TABLE}
+every_model = pytest.mark.parametrize("name", [row.name for row in TABLE])
 
 
 @cache
 def built(name):
-    constructor, arguments, _ = TABLE[name]
-    return constructor(*arguments)
+    return BY_NAME[name].constructor(*BY_NAME[name].arguments)
 
 
 def test_the_table_the_api_and_the_catalog_list_the_same_models():
-    listed = {getattr(constructor, "func", constructor) for constructor, *_ in TABLE.values()}
+    assert len(BY_NAME) == len(TABLE)
+    listed = {getattr(row.constructor, "func", row.constructor) for row in TABLE}
     assert listed == {entry.constructor for entry in MODELS.values()}
     assert {each.__name__ for each in listed} == set(sv.__all__) - {
         "InputError",
@@ -58,7 +34,7 @@ def test_the_table_the_api_and_the_catalog_list_the_same_models():
 
 @every_model
 def test_the_limits_of_lambda(name):
-    model, null_size = built(name), TABLE[name][2]
+    model, null_size = built(name), BY_NAME[name].null_size
     grid = model.curve().log10_nlam
     rough, smooth, limit = (model.fit(log10_nlam=t) for t in (grid[0], grid[-1], grid[-1] + 6))
     assert rough.edf > smooth.edf + 3
@@ -69,7 +45,7 @@ def test_the_limits_of_lambda(name):
 
 @every_model
 def test_row_order_changes_nothing(name):
-    constructor, arguments, _ = TABLE[name]
+    constructor, arguments = BY_NAME[name].constructor, BY_NAME[name].arguments
     order = np.random.default_rng(1).permutation(96)
     fit, shuffled = built(name).fit(), constructor(*(each[order] for each in arguments)).fit()
     if fit.model.rows_used is not None:
@@ -90,7 +66,7 @@ def test_leverages_sum_to_edf_and_lambda_reads_back(name):
 
 @every_model
 def test_bad_input_is_refused_and_work_can_be_cancelled(name):
-    constructor, arguments, _ = TABLE[name]
+    constructor, arguments = BY_NAME[name].constructor, BY_NAME[name].arguments
     for position, values in enumerate(arguments):
         with_gap = values.astype(float)
         with_gap[5] = np.nan

@@ -1,14 +1,14 @@
-"""Properties that hold for every row of the model table."""
+"""The stricter properties of the models whose row in ``tests/models.py`` declares a ``ridge_form``."""
 
 import numpy as np
 import pytest
 
 from engine.core.errors import Cancelled, InputError
 from tests.engine.checks import assert_close, assert_sound
-from tests.engine.model_table import MODELS, ROWS, points_of
+from tests.models import RIDGE_FORMS, ROWS, points_of
 
 
-@pytest.fixture(params=MODELS, ids=lambda case: case.name)
+@pytest.fixture(params=RIDGE_FORMS, ids=lambda case: case.name)
 def case(request):
     return request.param
 
