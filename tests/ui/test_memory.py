@@ -1,7 +1,11 @@
 import gc
+import queue
 import threading
 import weakref
 
+import pytest
+
+from engine.core.errors import Cancelled
 from splineviz.analysis.recipe import Recipe
 from splineviz.examples import EXAMPLES
 from splineviz.ui.state.scene import Request, compose
@@ -28,4 +32,36 @@ def test_a_visitor_who_leaves_has_their_work_stopped_and_their_model_freed(visit
     user = visitor("topo")
     user.session.choose_example("franke")
     user.session.close()
+    assert user.settle() is None
+
+
+@pytest.mark.parametrize("job", ["fit", "export"])
+def test_a_running_job_stops_at_its_next_report_once_its_visitor_has_left(visitor, monkeypatch, job):
+    user = visitor("topo")
+    running, left, outcome = threading.Event(), threading.Event(), queue.Queue()
+
+    def work(progress):
+        progress("Working", 0.0)
+        running.set()
+        left.wait(30)
+        try:
+            progress("Working", 0.5)
+        except Cancelled:
+            outcome.put("cancelled")
+            raise
+        outcome.put("went on")
+
+    if job == "fit":
+        monkeypatch.setattr(
+            "splineviz.ui.state.session.compose", lambda request, previous, progress, preview: work(progress)
+        )
+        user.session.choose_example("franke")
+    else:
+        user.session.export(work)
+    try:
+        assert running.wait(30)
+        user.session.close()
+    finally:
+        left.set()
+    assert outcome.get(timeout=30) == "cancelled"
     assert user.settle() is None
