@@ -16,8 +16,10 @@ def test_panel_serve_runs_the_app(visit):
         tab.page.close()
 
 
-@pytest.mark.parametrize("source", ["wheel", "git"])
+@pytest.mark.parametrize("source", ["wheel", "sdist"])
 def test_an_installed_copy_serves_its_examples(visit, tmp_path, source):
+    """Both are built from the working tree, so a change is tested before it is committed."""
+
     def pip(*arguments):
         command = [
             sys.executable,
@@ -34,10 +36,19 @@ def test_an_installed_copy_serves_its_examples(visit, tmp_path, source):
     if source == "wheel":
         pip("wheel", str(ROOT), "--wheel-dir", str(tmp_path))
         package, arguments, route = str(next(tmp_path.glob("*.whl"))), ["serve"], "app"
-    elif (ROOT / ".git").exists():
-        package, arguments, route = f"git+{ROOT.as_uri()}", ["--no-browser"], ""
     else:
-        pytest.skip("This is not a git checkout.")
+        build = [
+            sys.executable,
+            "-m",
+            "hatchling",
+            "build",
+            "--target",
+            "sdist",
+            "--directory",
+            str(tmp_path),
+        ]
+        subprocess.run(build, cwd=ROOT, check=True, capture_output=True)
+        package, arguments, route = str(next(tmp_path.glob("*.tar.gz"))), ["--no-browser"], ""
     site = tmp_path / "site"
     pip("install", package, "--target", str(site))
     assert (site / "splineviz" / "_assets" / "data" / "colorado.csv").exists()
