@@ -25,8 +25,13 @@ class Row:
     constructor: Callable
     arguments: tuple  # those with a value for each of 96 observations
     null_size: int | None  # edf as λ → ∞, or None if constraints lower it
+    null_test: bool = True  # whether the command offers --test-null
     # Designs on which the stricter properties in ``engine/test_ridge_form.py`` hold too.
     ridge_form: tuple["RidgeForm", ...] = ()
+
+    @property
+    def model_class(self):
+        return getattr(self.constructor, "func", self.constructor)
 
 
 @dataclass(frozen=True)
@@ -102,17 +107,29 @@ TABLE = [
             ),
         ),
     ),
-    Row("posterior", sv.Posterior, (X, np.digitize(SURFACE + NOISE / 2, [-0.5, 0.5])), None),
-    Row("constrained", partial(sv.Constrained, upper=0.8), (LINE, CURVE), None),
-    Row("multigrid", partial(sv.Multigrid, cells=32), (X, SURFACE), 3),
+    Row("posterior", sv.Posterior, (X, np.digitize(SURFACE + NOISE / 2, [-0.5, 0.5])), None, null_test=False),
+    Row("constrained", partial(sv.Constrained, upper=0.8), (LINE, CURVE), None, null_test=False),
+    Row("multigrid", partial(sv.Multigrid, cells=32), (X, SURFACE), 3, null_test=False),
     Row("seminorm", partial(sv.Seminorm, penalty="difference"), (WIDE, WIDE[:, 0] + 0.2 * NOISE), 1),
     Row("deconvolution", partial(sv.Deconvolution, width=0.03), (LINE, CURVE), 2),
     Row("jump", sv.Jump, (LINE, CURVE + 2 * (LINE > 0.5)), 3),
     Row("periodic", partial(sv.Periodic, period=1), (LINE, CURVE), 1),
     Row("sphere", sv.Sphere, ((X - 0.5) * [360, 160], SURFACE), 1),
     Row("series", partial(sv.Series, correlation=0.3), (LINE, CURVE), 2),
-    Row("binomial", partial(sv.Generalized, family="binomial"), (X, 1.0 * (SURFACE + NOISE > 0)), 3),
-    Row("poisson", partial(sv.Generalized, family="poisson"), (LINE, np.round(np.exp(1 + CURVE))), 2),
+    Row(
+        "binomial",
+        partial(sv.Generalized, family="binomial"),
+        (X, 1.0 * (SURFACE + NOISE > 0)),
+        3,
+        null_test=False,
+    ),
+    Row(
+        "poisson",
+        partial(sv.Generalized, family="poisson"),
+        (LINE, np.round(np.exp(1 + CURVE))),
+        2,
+        null_test=False,
+    ),
     Row("anova", sv.Anova, (X, SURFACE), 3),
     Row("covariance", sv.Covariance, VISITS, 3),
 ]

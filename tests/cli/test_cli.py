@@ -12,6 +12,7 @@ from splineviz.catalog import FAMILIES
 from splineviz.cli import main
 from splineviz.examples import EXAMPLES
 from tests import examples
+from tests.models import TABLE
 
 COLORADO = ["fit", str(examples.path("colorado")), "--x", "lon", "lat", "--y", "temp"]
 PARTIAL = [*COLORADO, "--model", "partial", "--covariates", "elevation"]
@@ -132,7 +133,8 @@ def test_every_further_model_fits_its_example_from_a_file(capsys, tmp_path, entr
     example.load().frame.to_csv(tmp_path / "in.csv", index=False)
     flags = [word for role, names in example.columns.items() for word in (f"--{role}", *names)]
     flags += [word for name, value in example.options.items() for word in (f"--{name}", str(value))]
-    flags += ["--test-null"] * (entry.name != "generalized")
+    null_test = any(row.null_test for row in TABLE if row.model_class is entry.constructor)
+    flags += ["--test-null"] * null_test
     printed = figures(
         capsys,
         "fit",
@@ -148,4 +150,4 @@ def test_every_further_model_fits_its_example_from_a_file(capsys, tmp_path, entr
     assert pd.read_csv(tmp_path / "out.csv")["fitted"].to_numpy() == pytest.approx(
         fit.fitted, rel=1e-4, abs=1e-6
     )
-    assert entry.name == "generalized" or 0 < printed["null_test"]["p_value"] <= 1
+    assert not null_test or 0 < printed["null_test"]["p_value"] <= 1

@@ -22,7 +22,7 @@ def built(name):
 
 def test_the_table_the_api_and_the_catalog_list_the_same_models():
     assert len(BY_NAME) == len(TABLE)
-    listed = {getattr(row.constructor, "func", row.constructor) for row in TABLE}
+    listed = {row.model_class for row in TABLE}
     assert listed == {entry.constructor for entry in MODELS.values()}
     assert {each.__name__ for each in listed} == set(sv.__all__) - {
         "InputError",
