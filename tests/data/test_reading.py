@@ -69,6 +69,7 @@ def test_any_mixture_of_habits_reads_back_with_its_row_numbers(seed):
 
 
 @pytest.mark.parametrize("seed", range(40))
+@pytest.mark.slow
 def test_a_damaged_file_gives_a_table_or_a_message(seed):
     random = np.random.default_rng(seed)
     for content in FORMS.values():

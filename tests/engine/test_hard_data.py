@@ -62,6 +62,7 @@ def test_every_choice_of_lambda_gives_a_sound_fit(name):
 
 
 @pytest.mark.parametrize("order", [2, 3])
+@pytest.mark.slow
 def test_two_thousand_random_points_on_a_line(order):
     x = np.sort(np.random.default_rng(0).random(2000))
     truth = np.sin(2 * np.pi * x)

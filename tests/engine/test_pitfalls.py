@@ -125,6 +125,7 @@ def test_too_large_a_ridge_design_is_refused_before_it_is_copied():
         Ridge(np.broadcast_to(1.0, (100_000, 2001)), np.broadcast_to(1.0, 100_000))
 
 
+@pytest.mark.slow
 def test_a_large_grid_is_evaluated_in_blocks():
     fit, axis = ThinPlate(*surface(300)).fit(), np.linspace(0, 1, 1000)
     grid = np.stack(np.meshgrid(axis, axis), axis=-1).reshape(-1, 2)

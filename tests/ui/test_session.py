@@ -50,6 +50,7 @@ KINDS = {(each.model, min(len(each.columns["x"]), 3)): name for name, each in re
 
 
 @pytest.mark.parametrize("name", KINDS.values())
+@pytest.mark.slow
 def test_every_kind_of_fit_opens_on_every_tab_and_reaches_both_ends_of_the_slider(visitor, name, drawn):
     user = visitor(name, draw=Draw(2000, 0.1) if EXAMPLES[name].model == "multigrid" else None)
     criterion = user.session.scene.cards["criterion"].chart
@@ -70,6 +71,7 @@ def test_real_data_have_their_credit():
 
 @pytest.mark.parametrize("dimension", [1, 2])
 @pytest.mark.parametrize("response", ["constant", "linear", "exact", "offset"])
+@pytest.mark.slow
 def test_degenerate_responses_still_draw(visitor, dimension, response):
     x = np.random.default_rng(0).random((40, dimension))
     y = {

@@ -171,6 +171,7 @@ def test_kernel_derivatives_match_finite_differences(dimension, order):
         (["increasing", "concave"], (1, -1)),
     ],
 )
+@pytest.mark.slow
 def test_curves_keep_their_shape_between_the_points(shape, signs):
     x = LINE[::10]
     y = (signs[0] or 1) * np.tanh(8 * (x - 0.4)) + 0.2 * np.random.default_rng(0).standard_normal(100)

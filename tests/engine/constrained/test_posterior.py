@@ -52,6 +52,7 @@ def test_three_classes_are_solved_jointly():
 
 
 @pytest.mark.parametrize("seed", range(3))
+@pytest.mark.slow
 def test_adaptive_points_stop_the_overshoot_and_it_is_reported(seed):
     """Also the classic trap: classes split by a diagonal, where a plain spline leaves [0, 1]."""
     random = np.random.default_rng(seed)
@@ -75,6 +76,7 @@ def test_adaptive_points_stop_the_overshoot_and_it_is_reported(seed):
 @pytest.mark.parametrize(
     "columns", [["sspg"], ["glucose", "insulin", "sspg"], ["rw", "fpg", "insulin", "sspg"]]
 )
+@pytest.mark.slow
 def test_any_dimension(columns):
     fit = sv.Posterior(PATIENTS[columns], PATIENTS["group"]).fit()
     assert fit.fitted.min() > -0.02

@@ -64,6 +64,7 @@ def test_choices_on_frankes_surface():
     assert (covered(gcv).sum(), covered(gml).sum()) == (165, 139)
 
 
+@pytest.mark.slow
 def test_efficiency_and_coverage_over_many_draws(model):
     random, outcomes = np.random.default_rng(0), []
     for _ in range(1000):
@@ -78,6 +79,7 @@ def test_efficiency_and_coverage_over_many_draws(model):
     assert 0.93 < coverage.mean() < 0.97
 
 
+@pytest.mark.slow
 def test_how_often_gcv_finds_nothing_in_pure_noise():
     draws = np.random.default_rng(0).standard_normal((4000, 100))
     model = ThinPlate(np.arange(1, 101) / 100, draws[0])

@@ -55,6 +55,7 @@ def test_the_finest_line_grid_keeps_its_digits():
         assert_close(fit.fitted, exact.fitted, 2e-3)
 
 
+@pytest.mark.slow
 def test_rainfall():
     model = sv.Multigrid(STATIONS, RAIN["precip"])
     fit, exact = model.fit(), model.exact().fit()
@@ -84,6 +85,7 @@ def test_rainfall():
     ("weighted", "log10_nlam", "slope", "share"),
     [(False, -1.195, 0.04205, 0.01), (True, -2.17, 0.04089, 0.02)],
 )
+@pytest.mark.slow
 def test_rainfall_with_elevation(weighted, log10_nlam, slope, share):
     weights = RAIN["weight"] / RAIN["weight"].mean() if weighted else None
     model = sv.Multigrid(STATIONS, RAIN["precip"], covariates=RAIN["elevation"], weights=weights, cells=256)
@@ -112,6 +114,7 @@ def test_every_way_of_choosing_lambda_is_near_the_exact_splines(model):
         model.fit(rss=1e9)
 
 
+@pytest.mark.slow
 def test_the_same_data_give_the_same_answer_in_any_order_or_units(model):
     first, again = (sv.Multigrid(X, Y, cells=128).fit() for _ in range(2))
     assert_close(again.fitted, first.fitted, 0)
@@ -122,6 +125,7 @@ def test_the_same_data_give_the_same_answer_in_any_order_or_units(model):
     assert_close(1e3 * (moved.fitted - 1e6), model.fit().fitted, 1e-4)
 
 
+@pytest.mark.slow
 def test_any_grid_can_be_viewed_and_each_is_previewed(model):
     seen = []
     finer = sv.Multigrid(X, Y, cells=64, preview=lambda each: seen.append((each.cells, each.fit().edf)))

@@ -135,6 +135,7 @@ def rainfall(n, noise, seed):
         (simulated.ocean, 5000, 0, 1e-9, 512),
     ],
 )
+@pytest.mark.slow
 def test_cg_needs_few_iterations_on_any_grid(generate, n, noise, nlam, finest):
     table = generate(n, noise, 0)
     x = table[["x1", "x2"]].to_numpy()
