@@ -7,10 +7,10 @@ import pytest
 
 import splineviz as sv
 from splineviz.analysis.build import build_analysis
-from splineviz.analysis.recipe import Recipe
 from splineviz.catalog import FAMILIES
 from splineviz.cli import main
 from splineviz.examples import EXAMPLES
+from splineviz.ui.state.recipe_changes import on_own_example
 from tests import examples
 from tests.models import TABLE
 
@@ -129,10 +129,10 @@ def test_multigrid_with_a_prescribed_residual_sum_of_squares(capsys):
 
 @pytest.mark.parametrize("entry", FAMILIES, ids=lambda entry: entry.name)
 def test_every_further_model_fits_its_example_from_a_file(capsys, tmp_path, entry):
-    example = EXAMPLES[entry.example]
+    example, recipe = EXAMPLES[entry.example], on_own_example(entry.name)
     example.load().frame.to_csv(tmp_path / "in.csv", index=False)
-    flags = [word for role, names in example.columns.items() for word in (f"--{role}", *names)]
-    flags += [word for name, value in example.options.items() for word in (f"--{name}", str(value))]
+    flags = [word for role, names in recipe.columns.items() for word in (f"--{role}", *names)]
+    flags += [word for name, value in recipe.options.items() for word in (f"--{name}", str(value))]
     null_test = any(row.null_test for row in TABLE if row.model_class is entry.constructor)
     flags += ["--test-null"] * null_test
     printed = figures(
@@ -145,7 +145,7 @@ def test_every_further_model_fits_its_example_from_a_file(capsys, tmp_path, entr
         "--out",
         str(tmp_path / "out.csv"),
     )
-    fit = build_analysis(example.load(), Recipe.of_example(example)).model.fit()
+    fit = build_analysis(example.load(), recipe).model.fit()
     assert printed["edf"] == pytest.approx(fit.edf, rel=1e-5)
     assert pd.read_csv(tmp_path / "out.csv")["fitted"].to_numpy() == pytest.approx(
         fit.fitted, rel=1e-4, abs=1e-6

@@ -25,6 +25,7 @@ from splineviz.export.predictions import predictions
 from splineviz.export.script import python_script
 from splineviz.export.tables import coefficient_table, curve_table, to_csv
 from splineviz.ui.page import opening
+from splineviz.ui.state.recipe_changes import on_own_example
 from splineviz.ui.state.scene import Request, compose
 from tests import examples
 from tests.data.tables import read
@@ -34,7 +35,7 @@ SAMPLE = Path(__file__).parents[1] / "saved" / "version-1.json"
 
 
 def recipe_for(model):
-    recipe = Recipe.of_example(EXAMPLES[MODELS[model].example])
+    recipe = on_own_example(model)
     return (
         replace(recipe, draw=replace(recipe.draw, n=500), options={"cells": 32})
         if model == "multigrid"

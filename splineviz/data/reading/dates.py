@@ -37,7 +37,7 @@ def order_evidence(cells: Sequence[str]) -> tuple[str | None, str | None]:
 def parse_dates(cells: Sequence[str], order: str) -> pd.DatetimeIndex:
     """NaT where a cell is not a date. Times with a zone become UTC, and a bare time falls on 1970-01-01."""
     texts = pd.Series([_standard(cell, order) for cell in cells], dtype=object)
-    dates = pd.to_datetime(texts, format="ISO8601", errors="coerce", utc=True).dt.as_unit("us")
+    dates = pd.to_datetime(texts, format="ISO8601", errors="coerce", utc=True).dt.as_unit("us").copy()
     # Only month names and a.m. or p.m. go on to the lenient parser, which would swap an impossible day and month.
     rest = dates.isna() & texts.str.contains("[A-Za-z]", na=False)
     dates[rest] = pd.to_datetime(texts[rest], format="mixed", errors="coerce", utc=True).dt.as_unit("us")
