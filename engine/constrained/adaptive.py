@@ -1,7 +1,7 @@
 """Where constraints are imposed: a starting grid, then wherever the fit still breaks them."""
 
 from collections.abc import Sequence
-from functools import cached_property, partial, reduce
+from functools import partial, reduce
 
 import numpy as np
 from scipy.ndimage import maximum_filter
@@ -11,6 +11,7 @@ from engine.constrained.functionals import Derivatives, joined
 from engine.constrained.requirements import Requirement
 from engine.constrained.solver import Problem, Solution
 from engine.core.arrays import Array, Indices
+from engine.core.lazy import cached_property
 
 # Points along each axis, by dimension. Beyond three, a grid is too large, and scattered points are used.
 STARTING_GRID = {1: 100, 2: 15, 3: 7}

@@ -1,7 +1,6 @@
 """The fit of a constrained model."""
 
 from dataclasses import dataclass
-from functools import cached_property
 from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
@@ -13,6 +12,7 @@ from engine.constrained.solver import Solution
 from engine.core.arrays import Array, read_only
 from engine.core.errors import Note
 from engine.core.fit import Fit
+from engine.core.lazy import cached_property
 from engine.core.truncation import Truncation
 
 if TYPE_CHECKING:

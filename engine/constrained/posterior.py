@@ -1,6 +1,5 @@
 """Posterior class probabilities by a constrained spline (Villalobos 1983)."""
 
-from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
@@ -13,6 +12,7 @@ from engine.constrained.requirements import Requirement
 from engine.core.arrays import Array, Indices, read_only
 from engine.core.errors import InputError, Progress, no_progress, share_of
 from engine.core.inputs import as_columns
+from engine.core.lazy import cached_property
 from engine.splines.thin_plate import ThinPlate
 
 

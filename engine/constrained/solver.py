@@ -9,7 +9,6 @@ probabilities keep their sum of 1.
 """
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 from scipy.linalg import solve_triangular
@@ -18,6 +17,7 @@ from engine.constrained.dual import scaled_factor, solve_dual
 from engine.constrained.functionals import Derivatives
 from engine.constrained.requirements import Constraints
 from engine.core.arrays import Array, Indices, row_squares
+from engine.core.lazy import cached_property
 from engine.linear.decomposition import Functionals
 from engine.linear.spectrum import Rotated
 from engine.splines.thin_plate import ThinPlate

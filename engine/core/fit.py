@@ -1,7 +1,6 @@
 """A model's answer at one λ."""
 
 from abc import ABC, abstractmethod
-from functools import cached_property
 from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
@@ -9,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from engine.core.arrays import Array, Indices, read_only
 from engine.core.errors import InputError, Note
+from engine.core.lazy import cached_property
 from engine.core.search import Limit
 from engine.core.truncation import Truncation
 

@@ -1,6 +1,5 @@
 """The fit of a penalised likelihood."""
 
-from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -9,6 +8,7 @@ from numpy.typing import ArrayLike
 from engine.core.arrays import Array, blocks, read_only
 from engine.core.errors import Note
 from engine.core.fit import Fit
+from engine.core.lazy import cached_property
 from engine.core.truncation import Truncation
 from engine.likelihood.newton import Estimate
 

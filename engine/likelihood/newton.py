@@ -4,11 +4,11 @@ With W the variances, P = diag(0, I) and H = X'WX + ρP: edf = tr(H⁻¹X'WX), a
 """
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
 from engine.core.arrays import Array, Indices
+from engine.core.lazy import cached_property
 from engine.likelihood.families import Family
 
 MOST_STEPS, LEAST_VARIANCE = 200, 1e-10

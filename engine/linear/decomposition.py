@@ -6,13 +6,13 @@ Nothing here depends on the response or on λ.
 """
 
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import Self
 
 import numpy as np
 
 from engine.core.arrays import EPSILON, Array, blocks, matvec, row_squares
 from engine.core.errors import InputError
+from engine.core.lazy import cached_property
 from engine.core.truncation import Truncation
 from engine.linear.filters import FilterBasis
 from engine.linear.null_space import NullSpace

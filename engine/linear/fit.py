@@ -1,7 +1,6 @@
 """The fit of a model in the ridge form, with its Bayesian standard errors (Wahba 1990, chapter 5)."""
 
 from collections.abc import Callable, Iterator
-from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -10,6 +9,7 @@ from numpy.typing import ArrayLike
 from engine.core.arrays import BLOCK_CELLS, Array, blocks, matvec, read_only
 from engine.core.errors import Note, Progress, no_progress
 from engine.core.fit import Fit
+from engine.core.lazy import cached_property
 from engine.core.truncation import Truncation
 from engine.linear.decomposition import Functionals
 

@@ -7,11 +7,11 @@ reaches, in which y has the sum of squares r₀ (Wahba 1990, chapter 4):
 """
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
 from engine.core.arrays import EPSILON, Array, matvec
+from engine.core.lazy import cached_property
 from engine.linear.decomposition import Decomposition
 
 

@@ -1,7 +1,7 @@
 """One pass over the data gives each cell's moments, and those give the equations on every grid."""
 
 from dataclasses import dataclass
-from functools import cached_property, reduce
+from functools import reduce
 from math import comb
 
 import numpy as np
@@ -9,6 +9,7 @@ from scipy.sparse import csr_array
 
 from engine.core.arrays import Array, blocks
 from engine.core.errors import Progress
+from engine.core.lazy import cached_property
 from engine.multigrid.grid import Grid
 
 # The three live B-splines of an even cell, as polynomials in the position u within it.

@@ -1,7 +1,6 @@
 """The multigrid model's fit. Nothing touches all n rows until it is asked for."""
 
 from collections.abc import Callable
-from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -10,6 +9,7 @@ from numpy.typing import ArrayLike
 from engine.core.arrays import Array, Indices, blocks, matvec, read_only
 from engine.core.errors import Note
 from engine.core.fit import Fit
+from engine.core.lazy import cached_property
 from engine.core.truncation import Truncation
 from engine.multigrid.direct import DirectLevel
 from engine.multigrid.inversion import inverse_bands

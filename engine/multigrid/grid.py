@@ -1,6 +1,6 @@
 """A tensor grid of B-splines in one or two dimensions, and symmetric matrices on it."""
 
-from functools import cached_property, reduce
+from functools import reduce
 from itertools import product
 
 import numpy as np
@@ -9,6 +9,7 @@ from scipy.sparse import csr_array, diags_array, kron
 
 from engine.core.arrays import Array, Indices
 from engine.core.errors import InputError
+from engine.core.lazy import cached_property
 from engine.multigrid.axis import SplineAxis
 
 COARSEST, FEWEST_ACROSS = 8, 3

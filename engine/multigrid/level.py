@@ -2,12 +2,12 @@
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 from scipy.interpolate import CubicSpline
 
 from engine.core.arrays import Array, read_only
+from engine.core.lazy import cached_property
 from engine.core.model import Curve
 from engine.core.search import Minimum, Score, even_grid, refined_minima
 from engine.multigrid.assembly import Equations

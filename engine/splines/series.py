@@ -1,7 +1,5 @@
 """A smoothing spline for a series whose errors are AR(1) (Wahba 1990, section 4.9)."""
 
-from functools import cached_property
-
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.linalg import solve_banded
@@ -11,6 +9,7 @@ from engine.core.arrays import Array, matvec, read_only
 from engine.core.choice import Rule
 from engine.core.errors import InputError, Note, Progress, TooLargeError, no_progress
 from engine.core.inputs import as_number
+from engine.core.lazy import cached_property
 from engine.core.spread import check_spread
 from engine.linear.decomposition import decompose_kernel
 from engine.linear.row_space import RowSpace

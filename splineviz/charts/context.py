@@ -1,7 +1,6 @@
 """What every chart is built from: the analysis, and the rows that are drawn."""
 
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any, Generic, cast
 
 import numpy as np
@@ -11,6 +10,7 @@ from engine.core.arrays import Array, Indices
 from engine.core.choice import Rule
 from engine.core.errors import Progress, no_progress
 from engine.core.fit import Fit
+from engine.core.lazy import cached_property
 from engine.core.model import Model
 from engine.diagnostics.simulation import Experiment
 from splineviz.analysis.build import Analysis

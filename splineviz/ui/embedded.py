@@ -1,11 +1,12 @@
 """The dashboard inside a notebook or another Panel app."""
 
-from functools import cached_property, partial
+from functools import partial
 from typing import Any
 
 import panel as pn
 from panel.viewable import Viewer
 
+from engine.core.lazy import cached_property
 from splineviz.analysis.saved import Saved
 from splineviz.ui.page import create_dashboard, create_page
 from splineviz.ui.runtime.server import start_in_background
