@@ -46,8 +46,8 @@ class Component(JSComponent):
             self._has_moved = True
         self._shown = state
 
-    def _process_bokeh_event(self, doc: Any, event: Any) -> None:
-        """As Panel's own, less its process-wide busy flag, which nothing here shows and every move would pay for."""
+    def _server_event(self, doc: Any, event: Any) -> None:
+        """At once, under the document's lock, and without Panel's process-wide busy flag."""
         with set_curdoc(doc), sent_by_bokeh(doc):
             self._process_event(event)
 
