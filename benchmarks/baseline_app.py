@@ -7,7 +7,8 @@ from splineviz.analysis.recipe import Recipe
 from splineviz.charts.chart import Chart, Moment
 from splineviz.examples import OPENING_EXAMPLE, find_example
 from splineviz.render.elements import to_overlay
-from splineviz.ui.state.scene import Request, compose
+from splineviz.ui.state.request import Request
+from splineviz.ui.state.compose import compose
 
 scene = compose(Request(Recipe.of_example(find_example(OPENING_EXAMPLE))), None, lambda *_: None)
 model = scene.analysis.model

@@ -12,7 +12,8 @@ from splineviz.analysis.recipe import Recipe, Smoothing
 from splineviz.catalog import FAMILIES
 from splineviz.examples import EXAMPLES, simulated
 from splineviz.examples.example import Example
-from splineviz.ui.state.scene import Request, compose
+from splineviz.ui.state.request import Request
+from splineviz.ui.state.compose import compose
 
 
 def run() -> None:

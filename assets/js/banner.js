@@ -1,3 +1,5 @@
+import {element, follow, whenChanged} from "./dom.js"
+
 export function render({model}) {
   const send = (action, index = null) => () => model.send_msg({action, index})
   const stage = element("span")

@@ -1,3 +1,5 @@
+import {element, follow, saveFile} from "./dom.js"
+
 export function render({model}) {
   const code = element("pre", {tabindex: 0})
   const root = element("section", {"aria-label": "Python code"}, code, element("nav", {},

@@ -1,5 +1,5 @@
 // Strings become text nodes, so nothing given here is ever parsed as markup.
-function element(tag, attributes = {}, ...children) {
+export function element(tag, attributes = {}, ...children) {
   const node = document.createElement(tag)
   for (const [name, value] of Object.entries(attributes)) {
     if (name.startsWith("on")) node.addEventListener(name.slice(2), value)
@@ -10,7 +10,7 @@ function element(tag, attributes = {}, ...children) {
 }
 
 // A <details> that closes when the user turns to something else.
-function popover(attributes, ...children) {
+export function popover(attributes, ...children) {
   const node = element("details", attributes, ...children)
   const close = (event) => (event.key === "Escape" || !event.composedPath().includes(node)) && (node.open = false)
   node.addEventListener("toggle", () => {
@@ -22,16 +22,13 @@ function popover(attributes, ...children) {
 }
 
 // Calls draw(state) now, and whenever the server changes the state.
-function follow(model, draw) {
-  let state = model.state
-  model.on("state", () => draw(state = model.state))
-  // During a drag, the changes come as JSON text.
-  model.on("msg:custom", (text) => typeof text === "string" && draw(state = {...state, ...JSON.parse(text)}))
-  draw(state)
+export function follow(model, draw) {
+  model.on("state", draw)
+  draw(model.state)
 }
 
 // Wraps draw so that it runs only when its argument differs from the last one.
-function whenChanged(draw) {
+export function whenChanged(draw) {
   let last
   return (value) => {
     const text = JSON.stringify(value)
@@ -40,7 +37,7 @@ function whenChanged(draw) {
   }
 }
 
-function saveFile(name, content) {
+export function saveFile(name, content) {
   const href = URL.createObjectURL(new Blob([content]))
   element("a", {href, download: name}).click()
   setTimeout(() => URL.revokeObjectURL(href), 60_000)

@@ -1,3 +1,5 @@
+import {element, follow} from "./dom.js"
+
 // Each builder takes a field and a way to send its value, and returns the control and a way to set it.
 const BUILDERS = {
   choice(field, send) {

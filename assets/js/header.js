@@ -1,3 +1,5 @@
+import {element, follow, popover, saveFile, whenChanged} from "./dom.js"
+
 // A line with one choice is a button as a whole. One with several has a button for each kind of file.
 function menuLines(choices, choose) {
   const node = element("div", {class: "popover"})
@@ -13,7 +15,8 @@ function menuLines(choices, choose) {
     const [first] = line
     if (first.heading !== heading) node.append(element("h2", {}, heading = first.heading))
     const label = element("span", {}, first.label)
-    node.append(line.length === 1
+    if (!first.act) node.append(element("p", {}, first.label))
+    else node.append(line.length === 1
       ? button(first, label, tag(first))
       : element("div", {}, label, ...line.map((choice) => button(choice, tag(choice)))))
   }
@@ -64,7 +67,6 @@ function lostNotice(model) {
 }
 
 export function render({model}) {
-  clipOverlays()
   if (model.state.theme) document.head.append(element("style", {}, model.state.theme))
   const follower = whenChanged(showLink)
   follow(model, ({link}) => follower(link))
@@ -77,7 +79,6 @@ export function render({model}) {
   function toggleTheme() {
     root.dataset.theme = root.dataset.theme === "dark" ? "light" : "dark"
     sessionStorage.setItem("splineviz-theme", root.dataset.theme)
-    for (const view of Bokeh.index.all_views()) view.request_repaint?.()
   }
   const button = (label, symbol, onclick) => element("button", {"aria-label": label, title: label, onclick}, symbol)
   return element("header", {},

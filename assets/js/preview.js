@@ -1,3 +1,5 @@
+import {element, follow} from "./dom.js"
+
 export function render({model}) {
   const root = element("section", {"aria-label": "The table as read"})
   follow(model, ({title, summary, columns, rows, notes}) => {

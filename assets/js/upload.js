@@ -1,3 +1,5 @@
+import {element} from "./dom.js"
+
 const PIECE_BYTES = 4_000_000
 
 export function render({model}) {

@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any, ClassVar, Generic, Protocol, TypeVar
+from typing import Any, ClassVar, Generic, Protocol, Self, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -48,6 +48,10 @@ class Model(ABC, Generic[FitType]):
     # What the criteria are called on a button, and in a sentence.
     criterion_labels: ClassVar[Mapping[str, str]] = CRITERION_NAMES
     criterion_names: ClassVar[Mapping[str, str]] = CRITERION_NAMES
+    criteria_spelt_out: ClassVar[Mapping[str, str]] = {
+        "gcv": "generalised cross-validation",
+        "gml": "generalised maximum likelihood",
+    }
     why_criteria_differ = "Correlated errors are one possible cause."
     _fit_type: type[FitType]
 
@@ -96,6 +100,14 @@ class Model(ABC, Generic[FitType]):
     def draft(self, log10_nlam: float) -> FitType:
         """A fit for a moving slider: it may skip work that can wait until λ rests, and then says so."""
         return self.fit(log10_nlam=log10_nlam)
+
+    def is_tuned_by(self, criterion: str | None) -> bool:
+        """False if this criterion would first choose other parameters, which is costly."""
+        return True
+
+    def tuned_by(self, criterion: str | None, progress: Progress = no_progress) -> Self:
+        """The model with the parameters that this criterion chooses along with λ."""
+        return self
 
     @abstractmethod
     def curve(self) -> Curve:

@@ -36,6 +36,10 @@ class Generalized(Model[GeneralizedFit]):
     _fit_type = GeneralizedFit
     criteria = ("gml", "schall", "ubre", "iterated_ubr")
     criterion_labels: ClassVar[Mapping[str, str]] = {**CRITERION_NAMES, "gml": "Laplace"}
+    criteria_spelt_out: ClassVar[Mapping[str, str]] = {
+        "gml": "approximate likelihood",
+        "schall": "fixed-point iteration",
+    }
     criterion_names: ClassVar[Mapping[str, str]] = {
         **CRITERION_NAMES,
         "gml": "the Laplace criterion",

@@ -58,6 +58,11 @@ class Decomposition:
     def filters(self) -> FilterBasis:
         return FilterBasis(self.eigenvalues)
 
+    @cached_property
+    def kept_basis(self) -> dict[bytes, list[Functionals]]:
+        """The basis at some new points, which depends on the design alone."""
+        return {}
+
     def leverage(self, nlam: float) -> Array:
         """The hat diagonal."""
         kept = self.eigenvalues / (self.eigenvalues + nlam)

@@ -9,7 +9,7 @@ from engine.core.inputs import as_columns, as_number, as_vector
 from engine.core.spread import check_spread
 from engine.linear.basis_size import check_knot_count
 from engine.linear.decomposition import Functionals
-from engine.linear.fit import LinearProbe
+from engine.linear.probe import LinearProbe
 from engine.linear.seminorm import Seminorm, SeminormFit
 
 MOST_FREQUENCIES = 200

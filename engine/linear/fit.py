@@ -66,10 +66,10 @@ class LinearFit(Fit):
 
     def predict(self, x: ArrayLike, covariates: ArrayLike | None = None) -> Array:
         points = self.model.new_points(x, covariates)
-        return np.concatenate([self.apply(block) for block in _evaluations(self.model, points)])
+        return np.concatenate([self.apply(block) for block in evaluations(self.model, points)])
 
     def standard_error(self, x: ArrayLike, covariates: ArrayLike | None = None) -> Array:
-        parts = _evaluations(self.model, self.model.new_points(x, covariates), VARIANCE_CELLS)
+        parts = evaluations(self.model, self.model.new_points(x, covariates), VARIANCE_CELLS)
         return np.concatenate([self.error_of(block) for block in parts])
 
     def apply(self, functionals: Functionals) -> Array:
@@ -118,45 +118,7 @@ class LinearFit(Fit):
         return float(score(np.array([self.log10_nlam]))[0])
 
 
-class LinearProbe:
-    """Holds the points' basis summed to the filter nodes, so a new λ is one thin matrix-vector product."""
-
-    def __init__(
-        self,
-        model: "LinearModel[Any]",
-        points: Array,
-        progress: Progress,
-        evaluation: Evaluation | None = None,
-    ) -> None:
-        """``evaluation`` picks out some part of the fit, in place of its values."""
-        self._model, self._points, self._evaluation = model, points, evaluation
-        form, data = model.form, model.spectrum.data
-        penalised = form.filters.compress(form.loadings, data.penalised / form.eigenvalues)
-        free = -form.null_space.solve(form.cross @ penalised)
-        smoothest = form.null_space.solve(data.null)
-        # Single precision has a narrow range, so the terms are held in units of the response's spread.
-        self._unit = float(np.ptp(model.y)) or 1.0
-        bases, terms = [], []
-        for block in _evaluations(model, points, progress=progress, evaluation=evaluation):
-            bases.append(block.free @ smoothest)
-            terms.append(((block.penalised @ penalised + block.free @ free) / self._unit).astype(np.float32))
-        self._base, self._terms = np.concatenate(bases), np.vstack(terms)
-
-    def mean(self, fit: Fit) -> Array:
-        kept = self._model.form.filters.kept(10.0**fit.log10_nlam)
-        return self._base + self._unit * matvec(self._terms, kept).astype(float)
-
-    def standard_error(self, fit: LinearFit) -> Array:
-        return fit.error_from(*self._variance_terms)
-
-    @cached_property
-    def _variance_terms(self) -> tuple[Array, Array, Array]:
-        parts = _evaluations(self._model, self._points, VARIANCE_CELLS, evaluation=self._evaluation)
-        null, seen, unseen = zip(*map(self._model.form.variance_terms, parts), strict=True)
-        return np.concatenate(null), np.vstack(seen), np.concatenate(unseen)
-
-
-def _evaluations(
+def evaluations(
     model: "LinearModel[Any]",
     points: Array,
     cells: int = BLOCK_CELLS,

@@ -15,8 +15,9 @@ from engine.core.inputs import Columns, as_choice, as_vector, as_whole_number
 from engine.core.model import Curve, Model
 from engine.core.search import Minimum, Score, even_grid, find_minima, find_root
 from engine.linear.decomposition import Decomposition, Functionals
-from engine.linear.fit import LinearFit, LinearProbe
+from engine.linear.fit import LinearFit, evaluations
 from engine.linear.null_model import NullTest, null_test
+from engine.linear.probe import LinearProbe
 from engine.linear.spectrum import Spectrum
 
 LinearFitType = TypeVar("LinearFitType", bound=LinearFit, covariant=True)
@@ -24,6 +25,8 @@ LinearFitType = TypeVar("LinearFitType", bound=LinearFit, covariant=True)
 # Decades beyond the ends of the spectrum: for the curve, for a fit "at a limit", and for the search.
 CURVE_MARGIN, LIMIT_MARGIN, SEARCH_MARGIN = 2, 4, 9
 CURVE_STEP = 0.04
+# The largest basis that ``lasting_probe`` keeps, in numbers.
+MOST_KEPT_CELLS = 16_000_000
 
 
 class LinearModel(Model[LinearFitType]):
@@ -59,9 +62,14 @@ class LinearModel(Model[LinearFitType]):
     def null_test(self, criterion: str = "gml", draws: int = 2000, seed: int = 0) -> NullTest:
         """Whether the unpenalised terms alone would do, by a Monte Carlo test."""
         draws = as_whole_number(draws, "The number of draws", least=19)
-        return null_test(
-            self.spectrum, as_choice(criterion, "The test's criterion", ("gml", "gcv")), draws, seed
-        )
+        test = as_choice(criterion, "The test's criterion", ("gml", "gcv")), draws, seed
+        if not isinstance(seed, int):
+            return null_test(self.spectrum, *test)
+        # A lesson quotes it at every λ. Only one test is kept for each criterion, so the memory is bounded.
+        last = self._null_tests.get(criterion)
+        if last is None or last[0] != test:
+            last = self._null_tests[criterion] = test, null_test(self.spectrum, *test)
+        return last[1]
 
     def curve(self) -> Curve:
         if self._curve is None:
@@ -72,6 +80,20 @@ class LinearModel(Model[LinearFitType]):
         self, x: ArrayLike, covariates: ArrayLike | None = None, progress: Progress = no_progress
     ) -> LinearProbe:
         return LinearProbe(self, self.new_points(x, covariates), progress)
+
+    def lasting_probe(
+        self, x: ArrayLike, covariates: ArrayLike | None = None, progress: Progress = no_progress
+    ) -> LinearProbe:
+        """As ``probe``, but keeps the basis at the latest points for every model that ``with_response`` gives."""
+        points = self.new_points(x, covariates)
+        if len(points) * len(self.form.loadings) > MOST_KEPT_CELLS:
+            return LinearProbe(self, points, progress)
+        key = points.tobytes()
+        if (basis := self.form.kept_basis.get(key)) is None:
+            basis = list(evaluations(self, points, progress=progress))
+            self.form.kept_basis.clear()
+            self.form.kept_basis[key] = basis
+        return LinearProbe(self, points, progress, basis=basis)
 
     def edf_at(self, log10_nlam: float) -> float:
         return float(self.spectrum.edf(np.array([log10_nlam]))[0])
@@ -113,6 +135,7 @@ class LinearModel(Model[LinearFitType]):
         self.form = form
         self.spectrum = Spectrum(form, self.y, self.truth)
         self._minima: dict[Rule, tuple[Minimum, ...]] = {}
+        self._null_tests: dict[str, tuple[tuple[str, int, int], NullTest]] = {}
         self._curve = None
 
     def _search_range(self) -> tuple[float, float]:

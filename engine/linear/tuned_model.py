@@ -3,7 +3,7 @@
 import copy
 from abc import abstractmethod
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, Self
 
 from engine.core.errors import Progress, no_progress
 from engine.core.inputs import as_choice
@@ -23,15 +23,23 @@ class TunedModel(LinearModel[LinearFitType]):
 
     def fit(self, criterion: str | None = None, **way: Any) -> LinearFitType:
         is_manual = any(way.get(name) is not None for name in ("lam", "edf", "log10_nlam", "rss"))
+        model = self if is_manual else self.tuned_by(criterion)
+        return LinearModel.fit(model, criterion, **way)
+
+    def is_tuned_by(self, criterion: str | None) -> bool:
         wanted = criterion or self.default_criterion
-        if is_manual or wanted not in TUNING_CRITERIA or wanted == self.tuning:
-            return super().fit(criterion, **way)
+        return wanted not in TUNING_CRITERIA or wanted == self.tuning
+
+    def tuned_by(self, criterion: str | None, progress: Progress = no_progress) -> Self:
+        if self.is_tuned_by(criterion):
+            return self
+        wanted = criterion or self.default_criterion
         if wanted not in self._siblings:
             sibling = copy.copy(self)
             sibling.tuning = wanted
-            sibling._tune(no_progress)
+            sibling._tune(progress)
             self._siblings[wanted] = sibling
-        return self._siblings[wanted].fit(criterion, **way)
+        return self._siblings[wanted]
 
     @property
     def reuses_design(self) -> bool:
@@ -43,7 +51,7 @@ class TunedModel(LinearModel[LinearFitType]):
 
     def _start_tuning(self, criterion: str, progress: Progress) -> None:
         self.tuning = self.default_criterion = as_choice(criterion, "The tuning criterion", TUNING_CRITERIA)
-        self._siblings: dict[str, TunedModel[LinearFitType]] = {criterion: self}
+        self._siblings: dict[str, Any] = {criterion: self}
         self._tune(progress)
         progress("Decomposed", 1.0)
 

@@ -12,8 +12,8 @@ from engine.core.errors import InputError, Progress, TooLargeError, no_progress,
 from engine.core.inputs import as_choice, as_floats
 from engine.core.spread import check_spread
 from engine.linear.decomposition import Functionals
-from engine.linear.fit import LinearProbe
 from engine.linear.null_space import NullSpace, first_dependent
+from engine.linear.probe import LinearProbe
 from engine.linear.row_space import RowSpace
 from engine.linear.several_parameters import Terms, choose_thetas
 from engine.linear.tuned_model import TunedModel

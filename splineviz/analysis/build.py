@@ -36,9 +36,7 @@ class Analysis:
     def smoother(self) -> LinearModel[LinearFit] | None:
         return self.entry.abilities.smoother(self.model)
 
-    def fit(self, smoothing: Smoothing, resting: bool = True) -> Fit:
-        if not resting and smoothing.log10_nlam is not None:
-            return self.model.draft(smoothing.log10_nlam)
+    def fit(self, smoothing: Smoothing) -> Fit:
         return self.model.fit(**asdict(smoothing))
 
     def notes(self, fit: Fit) -> tuple[Note, ...]:

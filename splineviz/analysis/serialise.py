@@ -54,12 +54,15 @@ def _model(recipe: Recipe, name: Any) -> Recipe:
 
 
 def _columns(recipe: Recipe, given: Any) -> Recipe:
-    roles = [role.name for role in find_model(recipe.model).roles]
+    roles = {role.name: role for role in find_model(recipe.model).roles}
     if unknown := set(given) - set(roles):
         raise InputError(f"This model has no role “{min(unknown)}”. Its roles are: {', '.join(roles)}.")
     columns = {
         role: (names,) if isinstance(names, str) else tuple(map(str, names)) for role, names in given.items()
     }
+    for name, chosen in columns.items():
+        if len(chosen) > 1 and not roles[name].many:
+            raise InputError(f"“{roles[name].label}” takes one column, not {len(chosen)}. Name only one.")
     return replace(recipe, columns=columns)
 
 

@@ -27,6 +27,8 @@ class Abilities:
     has_spectrum: bool = True
     # It can be evaluated at the points of another table.
     predicts: bool = True
+    # √V estimates the error in predicting a new response, in the response's own units.
+    has_typical_error: bool = True
     # Its first two predictors span a plane, over which the fit is a surface.
     has_map: bool = True
     # Its whole table of coefficients, if that holds more than the slopes.
@@ -36,6 +38,8 @@ class Abilities:
     # The worst violation of its constraints, if it has any; and its grid's cells, if it has a grid.
     overshoot: Callable[[Any], float] | None = None
     cells: Callable[[Any], int] | None = None
+    # The cells of its next finer grid, if it has one.
+    finer_cells: Callable[[Any], int | None] | None = None
     # The Python that follows ``model.fit(...)`` to alter it as the model's own controls have.
     code_after_fit: Callable[[Any], str] = lambda fit: ""
 

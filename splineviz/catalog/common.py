@@ -42,6 +42,7 @@ ORDER = Field(
     "choice",
     choices={"Automatic": None, **{str(order): order for order in range(1, 6)}},
     parse=int,
+    rare=True,
 )
 SCALE = Field(
     "scale",
@@ -51,6 +52,7 @@ SCALE = Field(
     "none",
     {"As they are": "none", "By their range": "range", "By their sd": "sd"},
     parse=str,
+    rare=True,
 )
 TRUNCATE = Field(
     "truncate",
@@ -61,6 +63,7 @@ TRUNCATE = Field(
         "None": None,
         **{f"{size:g}": size for size in (1e-8, 1e-6, 1e-4, 1e-3, 0.003, 0.01, 0.03, 0.1, 0.3)},
     },
+    rare=True,
 )
 KNOTS = Field(
     "knots",
@@ -69,6 +72,7 @@ KNOTS = Field(
     "choice",
     choices={"Every site": None, **{str(count): count for count in (10, 20, 50, 100, 200, 300, 500, 1000)}},
     parse=int,
+    rare=True,
 )
 
 DIAGNOSTIC_VIEWS: Views = {

@@ -37,7 +37,7 @@ COVARIANCE = ModelEntry(
     ),
     fixed_views("phi", "variances", "correlations"),
     example="milk",
-    abilities=replace(LINEAR, predicts=False, has_map=False),
+    abilities=replace(LINEAR, predicts=False, has_typical_error=False, has_map=False),
     usual_predictors=1,
     most_predictors=1,
     measures_distance=False,

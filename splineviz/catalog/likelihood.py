@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from engine.likelihood.model import Generalized
 from splineviz.catalog import common
+from splineviz.catalog.abilities import Abilities
 from splineviz.catalog.common import ORDER, PREDICTORS, RESPONSE, TRUTH, choice_of
 from splineviz.catalog.entry import ModelEntry, Views
 
@@ -37,8 +38,9 @@ GENERALIZED = ModelEntry(
             {"Automatic": None, "Binomial (0/1)": "binomial", "Poisson (counts)": "poisson"},
         ),
         ORDER,
-        replace(common.SCALE, rare=True),
+        common.SCALE,
     ),
     _generalized_views,
     example="discoveries",
+    abilities=Abilities(has_typical_error=False),
 )

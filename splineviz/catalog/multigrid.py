@@ -3,6 +3,7 @@
 from dataclasses import replace
 from operator import attrgetter
 
+from engine.multigrid.fit import MultigridFit
 from engine.multigrid.model import Multigrid
 from splineviz.catalog import common
 from splineviz.catalog.abilities import Abilities
@@ -28,7 +29,12 @@ SOLVER = Field(
     "multigrid",
     {"Multigrid": "multigrid", "Hancock's MINGCV": "mingcv"},
     parse=str,
+    rare=True,
 )
+
+
+def _finer_cells(fit: MultigridFit) -> int | None:
+    return 2 * fit.cells if fit.cells < fit.model.finest_cells else None
 
 
 def _views(model: Multigrid) -> Views:
@@ -55,10 +61,10 @@ MULTIGRID = ModelEntry(
         common.WEIGHTS,
         common.TRUTH,
     ),
-    (CELLS, SOLVER, replace(common.SCALE, rare=True)),
+    (CELLS, SOLVER, common.SCALE),
     _views,
     example="chirp",
-    abilities=Abilities(has_spectrum=False, cells=attrgetter("cells")),
+    abilities=Abilities(has_spectrum=False, cells=attrgetter("cells"), finer_cells=_finer_cells),
     most_predictors=2,
     previews=True,
     is_dense=False,

@@ -18,8 +18,10 @@ from splineviz.charts.fit import classes, constrained, covariance, exact, relief
 from splineviz.charts.fit.curve import CurveChart, ResidualChart
 from splineviz.charts.fit.maps import ErrorMapChart, ResidualMapChart, SurfaceChart
 from splineviz.charts.fit.ridge import ObservedChart, PathChart
+from splineviz.charts.fit.table import RowSheet
 
 CHARTS: dict[str, type[Chart[Any]]] = {
+    "table": RowSheet,
     "curve": CurveChart,
     "residuals": ResidualChart,
     "surface": SurfaceChart,

@@ -42,7 +42,7 @@ class Axis:
     range: tuple[float, float]
     log: bool = False
     dates: bool = False  # the values are days since 1970
-    ticks: tuple[float, ...] = ()  # chosen by Bokeh if empty
+    ticks: tuple[float, ...] = ()  # round values if empty
 
 
 @dataclass(frozen=True)
@@ -55,13 +55,15 @@ class ColorScale:
 
 @dataclass(frozen=True)
 class Layer:
-    """Lines, areas and points have columns ``x`` and ``y``; a NaN breaks a line.
+    """Columns in ``data`` are fixed, and a frame supplies the rest.
 
-    Columns in ``data`` are fixed, and a frame supplies the rest.
+    Lines, stems and points have the columns ``x`` and ``y``, and a NaN breaks a line. An area runs from ``low``
+    to ``y``. An image, or contours, has a grid ``image`` with row 0 at the bottom, and the ``extent`` of its
+    cells: left, right, bottom, top. Contours may be of a stack of grids, or of another layer's image.
     """
 
     name: str
-    kind: Literal["line", "area", "points", "image"]
+    kind: Literal["line", "area", "stems", "points", "image", "contours"]
     color: str = GREY  # or "color", to take each point's from that column
     data: Columns = field(default_factory=dict)
     label: str = ""
@@ -74,27 +76,49 @@ class Layer:
     scale: ColorScale | None = None
     tooltips: Sequence[tuple[str, str]] = ()  # (label, column)
     rows: Indices | None = None  # the fitted row behind each point, if it can be selected
+    levels: Sequence[float] = ()  # of contours, rising
+    of: str = ""  # the layer whose image these are the contours of
+    tiled: bool = False  # an image whose cells are separate things, and are not blended
+    jumps: bool = False  # its marks come and go with λ, so they cannot be interpolated
+
+
+@dataclass(frozen=True)
+class Paging:
+    """Which part of a long table is on show."""
+
+    page: int = 0
+    sort: int = 0  # a column
+    descending: bool = False
+    pages: int = 1
+
+
+@dataclass(frozen=True)
+class Zoom:
+    x: tuple[float, float]
+    y: tuple[float, float]
 
 
 @dataclass(frozen=True)
 class Moment(Generic[FitType]):
-    """What a frame depends on. While a drag goes on, ``resting`` is false and hover values may wait."""
+    """What a frame depends on. For a stop on the λ path, ``resting`` is false and only what moves is needed."""
 
     fit: FitType
     settings: Mapping[str, Any] = field(default_factory=dict)
     selected: tuple[int, ...] = ()
     resting: bool = True
+    paging: Paging = Paging()
 
 
 @dataclass(frozen=True)
 class Sheet:
-    """A small table of text. If it names an ``option`` of the model, a click sets that to the row's ``values``."""
+    """A table of text. A click sets the model's ``option`` to the row's ``values``, or selects that row."""
 
     header: Sequence[str]
     rows: Sequence[Sequence[str]]
     option: str = ""
     values: Sequence[Any] = ()
     chosen: int = -1
+    paging: Paging | None = None
 
 
 @dataclass(frozen=True)
@@ -104,7 +128,6 @@ class Frame:
     warning: bool = False
     hint: str = ""  # follows the caption in the page, whose controls it names, but not in an export
     sheet: Sheet | None = None
-    relief: Mapping[str, Any] | None = None  # a mesh for the 3-D view
 
 
 class Chart(ABC, Generic[DrawnFit]):
@@ -117,20 +140,31 @@ class Chart(ABC, Generic[DrawnFit]):
     y: Axis
     layers: Sequence[Layer] = ()  # none if the frames hold a sheet
     right: Axis | None = None
+    z: Axis | None = None  # the height, in a chart of three dimensions: its image and points are then raised
     equal_aspect: bool = False
+    is_map: bool = False  # it fills its frame, and has nothing beyond it
+    zoom_axes: ClassVar[int] = 0  # how many of its axes are predictors, along which a zoom draws it afresh
+    is_costly: ClassVar[bool] = False  # it builds a model of its own
+    has_path: ClassVar[bool] = True  # its frames are cheap enough to compute for a drag
     sets_lambda: bool = False  # x is log10(nλ), and dragging moves it
     sets_option: str = ""  # x is this option of the model, and dragging moves the layer "option" and sets it
     can_be_edited: bool = False  # its points can be edited, and ``edit_mode`` says how they now are
     edit_mode: str | None = None
     moves_points: bool = False
+    held_values: Mapping[str, float] = {}  # of the columns that it does not show, for a point that is added
     controls: Sequence[Field] = ()
 
     @abstractmethod
     def __init__(self, context: "Context[Any]", moment: Moment[DrawnFit]) -> None: ...
 
-    @property
-    def takes_drags(self) -> bool:
-        return self.sets_lambda or bool(self.sets_option or (self.edit_mode and self.moves_points))
+    @classmethod
+    def shape_for(cls, context: "Context[Any]") -> float | None:
+        """The width over the height that its frame should have, or None if any wide one will do."""
+        return None
+
+    def columns_of(self, layer: Layer, frame: Frame) -> Columns:
+        source = next(each for each in self.layers if each.name == (layer.of or layer.name))
+        return {**source.data, **frame.data.get(source.name, {})}
 
     @abstractmethod
     def frame(self, moment: Moment[DrawnFit]) -> Frame: ...

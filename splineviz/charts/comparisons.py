@@ -1,12 +1,12 @@
 """Other fits drawn beside the one on show: a pinned one, and the same one without a selected row."""
 
-from dataclasses import dataclass
-
-import numpy as np
+import uuid
+from dataclasses import dataclass, field
 
 from engine.core.arrays import Array
 from engine.core.errors import InputError
 from engine.core.fit import Fit
+from engine.core.model import Probe
 from engine.diagnostics.hat_row import Impulse
 from splineviz.analysis.build import Analysis
 from splineviz.charts.marks import number
@@ -16,6 +16,7 @@ from splineviz.charts.marks import number
 class Pin:
     analysis: Analysis
     fit: Fit
+    token: str = field(default_factory=lambda: uuid.uuid4().hex)
 
     @property
     def label(self) -> str:
@@ -40,25 +41,24 @@ class SelectedRow:
     def __init__(
         self, analysis: Analysis, points: Array | None = None, covariates: Array | None = None
     ) -> None:
-        self._model, self._places = analysis.smoother, (points, covariates)
-        self._impulse: Impulse | None = None
+        self._smoother, self._places = analysis.smoother, (points, covariates)
+        # Replaced whole, since several visitors may share a chart.
+        self._last: tuple[Impulse, Probe | None] | None = None
 
     def impulse(self, selected: tuple[int, ...]) -> Impulse | None:
-        if not (selected and self._model):
-            return None
-        if self._impulse is None or self._impulse.row != selected[0]:
-            impulse = Impulse(self._model, selected[0])
-            points, covariates = self._places
-            if points is not None:
-                self._probe = impulse.model.probe(points, covariates)
-            self._impulse = impulse
-        return self._impulse
+        prepared = self._prepared(selected)
+        return prepared[0] if prepared else None
 
-    def without(self, fit: Fit, selected: tuple[int, ...], mean: Array) -> Array:
-        """The fit at the points with that row left out; NaN if there is none."""
-        impulse = self.impulse(selected)
-        return (
-            mean - impulse.deleted_residual(fit) * self._probe.mean(fit)
-            if impulse
-            else np.full_like(mean, np.nan)
-        )
+    def without(self, fit: Fit, selected: tuple[int, ...], mean: Array) -> Array | None:
+        """The fit at the points with that row left out, if there is one."""
+        impulse, probe = self._prepared(selected) or (None, None)
+        return mean - impulse.deleted_residual(fit) * probe.mean(fit) if impulse and probe else None
+
+    def _prepared(self, selected: tuple[int, ...]) -> tuple[Impulse, Probe | None] | None:
+        if not (selected and self._smoother):
+            return None
+        last, (points, covariates) = self._last, self._places
+        if last is None or last[0].row != selected[0]:
+            impulse = Impulse(self._smoother, selected[0])
+            last = self._last = impulse, None if points is None else impulse.model.probe(points, covariates)
+        return last

@@ -1,9 +1,11 @@
 """What every chart is built from: the analysis, and the rows that are drawn."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from typing import Any, Generic, cast
 
 import numpy as np
+from numpy.typing import ArrayLike
 from typing_extensions import TypeVar
 
 from engine.core.arrays import Array, Indices
@@ -11,27 +13,16 @@ from engine.core.choice import Rule
 from engine.core.errors import Progress, no_progress
 from engine.core.fit import Fit
 from engine.core.lazy import cached_property
-from engine.core.model import Model
+from engine.core.model import Model, Probe
 from engine.diagnostics.simulation import Experiment
 from splineviz.analysis.build import Analysis
-from splineviz.charts.chart import SELECTED, Axis, Columns, Layer, Moment
+from splineviz.charts.chart import SELECTED, Axis, Columns, Layer, Moment, Zoom
 from splineviz.charts.comparisons import Pin
+from splineviz.charts.sample import Sample
 
-MOST_POINTS, SAMPLE_POINTS = 5000, 2000
-HIGHEST_LEVERAGES = 100
 MOST_HOVER_COLUMNS = 5
 
 ModelType = TypeVar("ModelType", bound=Model[Fit], default=Model[Fit], covariant=True)
-
-
-def rows_to_draw(fit: Fit, is_preview: bool = False) -> Indices:
-    """All rows, or a fixed sample that includes the highest leverages unless it is only for a preview."""
-    if fit.n <= MOST_POINTS:
-        return np.arange(fit.n)
-    priority = np.random.default_rng(0).random(fit.n)
-    if not is_preview:
-        priority[np.argpartition(fit.leverage, -HIGHEST_LEVERAGES)[-HIGHEST_LEVERAGES:]] = -1
-    return np.sort(np.argpartition(priority, SAMPLE_POINTS)[:SAMPLE_POINTS])
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,15 +31,55 @@ class Context(Generic[ModelType]):
 
     analysis: Analysis
     fit: Fit  # the one on show when the chart is built
-    drawn: Indices
+    sample: Sample
     rule: Rule | None = None  # the criterion in use, if it is not one that is always drawn
     progress: Progress = no_progress
     pin: Pin | None = None
     experiment: Experiment | None = None
+    zoom: Zoom | None = None
+    # What the chart that this one replaces had fixed, such as its axes; and what this one fixes.
+    earlier: Mapping[str, Any] = field(default_factory=dict)
+    landmarks: dict[str, Any] = field(default_factory=dict)
 
     @property
     def model(self) -> ModelType:
         return cast(ModelType, self.analysis.model)
+
+    @property
+    def drawn(self) -> Indices:
+        return self.sample.rows
+
+    @property
+    def is_simulated(self) -> bool:
+        """Whether new noise may follow, for which the axes should leave room."""
+        return self.analysis.recipe.draw is not None
+
+    def steady(self, name: str, axis: Axis, *must_show: ArrayLike) -> Axis:
+        """The earlier chart's axis, so that new noise or a zoom leaves it still. It grows only to show these values."""
+        if name in self.earlier:
+            (low, high), (new_low, new_high) = self.earlier[name], axis.range
+            needed = np.concatenate([[low], *map(np.ravel, () if self.zoom else must_show)])
+            axis = replace(
+                axis,
+                range=(
+                    min(low, new_low) if np.nanmin(needed) < low else low,
+                    max(high, new_high) if np.nanmax(needed) > high else high,
+                ),
+            )
+        self.landmarks[name] = axis.range
+        return axis
+
+    def in_view(self, span: tuple[float, float], axis: int = 0) -> tuple[float, float]:
+        """The part of a predictor's span that the zoom shows, or all of it if the zoom misses it."""
+        shown = (self.zoom.x, self.zoom.y)[axis] if self.zoom else span
+        low, high = max(span[0], shown[0]), min(span[1], shown[1])
+        return (low, high) if low < high else span
+
+    def probe(self, points: Array, covariates: Array | None) -> Probe:
+        smoother, recipe = self.analysis.smoother, self.analysis.recipe
+        if smoother and self.is_simulated and not (self.zoom or recipe.row_edits):
+            return smoother.lasting_probe(points, covariates, self.progress)
+        return self.model.probe(points, covariates, self.progress)
 
     def drawn_values(self, role: str) -> Array:
         return self.analysis.values(role)[self.drawn]
@@ -59,13 +90,11 @@ class Context(Generic[ModelType]):
 
     @property
     def sample_remark(self) -> str:
-        if len(self.drawn) == self.model.n:
-            return ""
-        return f"Points: a fixed sample of {len(self.drawn):,} of {self.model.n:,}."
+        return self.sample.remark
 
     @property
     def point_size(self) -> float:
-        return float(np.clip(16 / len(self.drawn) ** 0.22, 2.5, 8))
+        return float(np.clip(16 / max(self.sample.in_view, 1) ** 0.22, 2.5, 8))
 
     @property
     def can_be_edited(self) -> bool:

@@ -52,7 +52,7 @@ class Held:
         return np.hstack([points, np.broadcast_to(self._values[: self._sliced], (len(points), self._sliced))])
 
     def probe(self, points: Array) -> Probe:
-        return self._context.model.probe(self.completed(points), self.covariates, self._context.progress)
+        return self._context.probe(self.completed(points), self.covariates)
 
     def shift(self, fit: Fit) -> Array | float:
         """What moves each drawn row from its own covariates to the held ones."""

@@ -25,14 +25,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         if arguments[:1] == ["fit"]:
             run_fit(arguments[1:])
         elif arguments[:1] == ["serve"]:
-            from splineviz.ui.runtime.server import host
-
-            lessons = Parser(
-                prog="splineviz serve", add_help=False, allow_abbrev=False, parents=[_lessons_parser()]
-            )
-            own, rest = lessons.parse_known_args(arguments[1:])
-            _use_lessons(own.lessons)
-            host(rest)
+            _serve(arguments[1:])
         else:
             _open(_open_parser().parse_args(arguments))
     except InputError as error:
@@ -41,6 +34,31 @@ def main(argv: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         return 130
     return 0
+
+
+def _serve(arguments: list[str]) -> None:
+    from splineviz.ui.runtime.budget import MEGABYTES, VISITORS
+    from splineviz.ui.runtime.server import host
+
+    parser = Parser(
+        prog="splineviz serve",
+        description="Host the page. It also takes the options of “panel serve”, which follow.",
+        add_help=False,
+        allow_abbrev=False,
+        parents=[_lessons_parser()],
+    )
+    for limit in (VISITORS, MEGABYTES):
+        parser.add_argument(
+            limit.flag, dest=limit.variable, metavar="N", help=f"{limit.help} (default {limit.default})"
+        )
+    own, rest = parser.parse_known_args(arguments)
+    if {"-h", "--help"} & set(rest):
+        parser.print_help()
+    _use_lessons(own.lessons)
+    for limit in (VISITORS, MEGABYTES):
+        given = vars(own)[limit.variable]
+        os.environ[limit.variable] = str(limit.value if given is None else limit.checked(given))
+    host(rest)
 
 
 def _open_parser() -> Parser:

@@ -11,13 +11,14 @@ from engine.core.choice import CRITERION_NAMES
 from engine.core.errors import InputError
 from splineviz.analysis.build import build_analysis
 from splineviz.analysis.recipe import Recipe, Smoothing
+from splineviz.analysis.results import row_table
 from splineviz.analysis.saved import Saved
 from splineviz.catalog import MODELS
 from splineviz.cli.arguments import Parser, add_reading_flags, flag, read_file
 from splineviz.data.dataset import Dataset
 from splineviz.examples import find_example
 from splineviz.export.summary import summary, summary_text
-from splineviz.export.tables import row_table, to_csv
+from splineviz.export.tables import to_csv
 
 ROLES = {role.name: role for entry in reversed(MODELS.values()) for role in entry.roles}
 OPTIONS = {option.name: option for entry in reversed(MODELS.values()) for option in entry.options}

@@ -1,6 +1,7 @@
 """A table with what is known about it."""
 
 import unicodedata
+import uuid
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
@@ -38,6 +39,9 @@ class Dataset:
     column_notes: Mapping[str, tuple[Note, ...]] = field(default_factory=dict)
     source: Source | None = None
     file_name: str = ""  # of the file that a script could read it from
+    token: str = field(
+        default_factory=lambda: uuid.uuid4().hex, init=False
+    )  # tells it from every other table
 
     @property
     def names(self) -> list[str]:

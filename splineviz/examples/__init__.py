@@ -2,12 +2,13 @@
 
 import tomllib
 from collections.abc import Callable
+from functools import cache
 
 import pandas as pd
 
 from engine.core.errors import InputError
 from splineviz.assets import asset
-from splineviz.data.dataset import Roles
+from splineviz.data.dataset import Dataset, Roles
 from splineviz.examples import class_designs, simulated
 from splineviz.examples.example import Draw, Example, Simulation
 
@@ -18,6 +19,12 @@ def find_example(name: str) -> Example:
     if name not in EXAMPLES:
         raise InputError(f"There is no example “{name}”. The examples are: {', '.join(EXAMPLES)}.")
     return EXAMPLES[name]
+
+
+@cache
+def usual_table(name: str) -> Dataset:
+    """An example's table as it opens, which is shared and so must not be changed."""
+    return find_example(name).load()
 
 
 def _real_examples() -> list[Example]:

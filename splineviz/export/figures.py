@@ -1,130 +1,74 @@
-"""A chart as a PNG or SVG file, drawn by matplotlib, which needs no browser."""
+"""A chart as a PNG or SVG file, drawn by HoloViews through matplotlib, which needs no browser."""
 
 import io
 import textwrap
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
 
-from splineviz.charts.chart import Chart, Columns, Frame, Layer
-from splineviz.charts.marks import number
-from splineviz.charts.palettes import colors_of
-from splineviz.render.elements import layer_columns
+from splineviz.charts.chart import Chart, Frame
 
-MARKERS = {"circle": "o", "triangle": "^", "square": "s", "diamond": "D", "inverted_triangle": "v", "x": "x"}
+WIDTH = 7.0  # inches
+TITLE_COLUMNS = 96
 
 
 def figure_file(chart: Chart, frame: Frame, heading: str, kind: str) -> bytes:
-    from matplotlib.figure import Figure  # slow to import, and seldom needed
+    # These are slow to import, and seldom needed.
+    from matplotlib.figure import Figure
+    from matplotlib.layout_engine import ConstrainedLayoutEngine
 
-    figure = Figure(figsize=(7, 5.5), layout="constrained")
-    axes = figure.add_subplot(projection="3d" if frame.relief else None)
-    if frame.relief:
-        _draw_relief(axes, frame.relief)
-    else:
-        _draw_flat(axes, chart, frame)
-    axes.set_title(_plain("\n".join([heading, *textwrap.wrap(frame.caption, 90)])), fontsize=9, loc="left")
+    from splineviz.render.elements import HOLOVIEWS_LOCK, to_overlay
+
+    lines = [line for text in (heading, frame.caption) for line in textwrap.wrap(text, TITLE_COLUMNS)]
     buffer = io.BytesIO()
-    figure.savefig(buffer, format=kind, dpi=200)
+    # HoloViews empties and refills rcParams as it draws, so even saving must wait for another export.
+    with HOLOVIEWS_LOCK, _own_settings():
+        # Given a figure, HoloViews asks pyplot for none.
+        layout = ConstrainedLayoutEngine(h_pad=0.08, w_pad=0.08, compress=chart.equal_aspect and not chart.z)
+        figure = Figure(figsize=(WIDTH, _height(chart) + 0.15 * len(lines)), layout=layout)
+        _draw(
+            to_overlay(chart, frame, "matplotlib"), figure.add_subplot(projection="3d" if chart.z else None)
+        )
+        figure.suptitle("\n".join(lines), x=0.012, ha="left", fontsize=9, parse_math=False)
+        figure.savefig(buffer, format=kind, dpi=200)
     return buffer.getvalue()
 
 
-def _plain(text: str) -> str:
-    """Between dollar signs, matplotlib would set a column's name as mathematics."""
-    return text.replace("$", r"\$")
+def _height(chart: Chart) -> float:
+    """A map to scale gets a figure of its own shape, with an inch for labels and the legend."""
+    if chart.z or not chart.equal_aspect:
+        return 5.2
+    return float(np.clip(5.3 * np.ptp(chart.y.range) / np.ptp(chart.x.range), 1.8, 5.3)) + 1
 
 
-def _draw_flat(axes: Any, chart: Chart, frame: Frame) -> None:
-    drawn = [
-        (_draw(axes, chart, layer, layer_columns(layer, frame)), layer)
-        for layer in chart.layers
-        if layer.alpha
-    ]
-    for side, axis in (("x", chart.x), ("y", chart.y)):
-        axes.set(
-            **{
-                f"{side}scale": "log" if axis.log else "linear",
-                f"{side}lim": axis.range,
-                f"{side}label": _plain(axis.label),
-            }
-        )
-        if axis.ticks:
-            getattr(axes, f"set_{side}ticks")(axis.ticks, [number(tick) for tick in axis.ticks])
-            getattr(axes, f"set_{side}ticks")([], minor=True)
-        if axis.dates:
-            getattr(axes, f"{side}axis_date")()
-    if chart.equal_aspect:
-        axes.set_aspect("equal")
-    if chart.right:
-        axes.twinx().set(ylim=chart.right.range, ylabel=chart.right.label)
-    for artist, layer in drawn:
-        if layer.scale:
-            axes.figure.colorbar(artist, ax=axes, label=_plain(layer.scale.axis.label), shrink=0.7)
-    if keyed := [
-        (artist, _plain(layer.label)) for artist, layer in drawn if layer.label and layer.kind != "image"
-    ]:
-        axes.figure.legend(
-            *zip(*keyed, strict=True), loc="outside lower center", ncols=4, frameon=False, fontsize=9
-        )
+@contextmanager
+def _own_settings() -> Iterator[None]:
+    """Matplotlib's default style, whatever the host's is, and then the host's again."""
+    import matplotlib.style
+
+    # HoloViews reads every setting, and reading a backend not yet chosen would load a window toolkit.
+    backend = matplotlib.rcParams._get("backend")
+    if not isinstance(backend, str):
+        matplotlib.rcParams._set("backend", "agg")
+    try:
+        with matplotlib.style.context("default"):
+            yield
+    finally:
+        matplotlib.rcParams._set("backend", backend)
 
 
-def _draw(axes: Any, chart: Chart, layer: Layer, data: Columns) -> Any:
-    from matplotlib.colors import ListedColormap
+def _draw(overlay: Any, panel: Any) -> None:
+    from holoviews import Store
+    from holoviews.plotting.mpl import MPLRenderer
 
-    low, high = layer.scale.axis.range if layer.scale else (0, 1)
-    scale = (
-        {
-            "cmap": ListedColormap(colors_of(layer.scale) if layer.scale else [layer.color]),
-            "vmin": low,
-            "vmax": high,
-        }
-        if layer.scale or layer.kind == "image"
-        else {}
-    )
-    if layer.kind == "image":
-        return axes.imshow(
-            data["image"],
-            origin="lower",
-            extent=(*chart.x.range, *chart.y.range),
-            aspect="auto",
-            alpha=layer.alpha,
-            **scale,
-        )
-    if layer.kind == "line":
-        return axes.plot(
-            data["x"], data["y"], color=layer.color, lw=0.7 * layer.size, ls=layer.dash, alpha=layer.alpha
-        )[0]
-    if layer.kind == "area":
-        return axes.fill(data["x"], data["y"], color=layer.color, alpha=layer.alpha, lw=0)[0]
-    color = data.get("color", layer.color)
-    if layer.marker == "x":
-        paint = {"c": color}
-    else:
-        paint = (
-            {"facecolors": "none", "edgecolors": color}
-            if layer.hollow
-            else {"c": color, "edgecolors": layer.outline or "none"}
-        )
-    return axes.scatter(
-        data["x"],
-        data["y"],
-        s=0.5 * layer.size**2,
-        marker=MARKERS[layer.marker],
-        alpha=layer.alpha,
-        linewidths=0.8,
-        zorder=3,
-        **paint,
-        **scale,
-    )
-
-
-def _draw_relief(axes: Any, relief: Any) -> None:
-    x, y = np.meshgrid(relief["columns"], relief["rows"])
-    axes.plot_surface(
-        x, y, np.array(relief["surface"], dtype=float).reshape(x.shape), cmap="viridis", vmin=0, vmax=1000
-    )
-    axes.scatter(*relief["sites"], relief["points"], s=3, c="black")
-    for side, axis in zip("xyz", relief["axes"], strict=True):
-        places, labels = zip(*axis["ticks"], strict=True)
-        axes.set(**{f"{side}lim": (0, 1000), f"{side}label": _plain(axis["label"])})
-        getattr(axes, f"set_{side}ticks")(places, labels)
+    # The shared renderer would keep the plot. Outside a notebook, any would turn pyplot's interactive mode off.
+    renderer = MPLRenderer.instance(interactive=False)
+    renderer.notebook_context = True
+    try:
+        renderer.get_plot(overlay, fig=panel.figure, axis=panel)
+    finally:
+        # Left to the collector, these would go later and from any thread, perhaps while the table is read.
+        for key in overlay.traverse(lambda each: each.id):
+            Store.custom_options(backend="matplotlib").pop(key, None)

@@ -17,6 +17,7 @@ from splineviz.charts.context import Context
 from splineviz.charts.fit.maps import BLANK, fits_to_scale
 from splineviz.charts.held_variables import Held
 from splineviz.charts.marks import round_levels
+from splineviz.charts.sample import Sample
 from splineviz.data import geography
 from splineviz.export.predictions import evaluate
 
@@ -54,7 +55,7 @@ class SurfaceGrid:
         centres = pd.DataFrame(
             dict(zip(self.names, (each.ravel() for each in np.meshgrid(*axes)), strict=True))
         )
-        self.held = Held(Context(analysis, fit, np.arange(0)), settings, axes=2).by_name
+        self.held = Held(Context(analysis, fit, Sample(np.arange(0), 0)), settings, axes=2).by_name
         results = evaluate(
             analysis,
             fit,

@@ -9,16 +9,6 @@ from splineviz.catalog.abilities import slopes
 FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 
-def row_table(analysis: Analysis, fit: Fit, results_first: bool = False) -> pd.DataFrame:
-    """The file's row number, the columns in use, and the fit's value for each row."""
-    given = {name: column.to_numpy() for name, column in analysis.rows.given.items()}
-    results = fit.row_results()
-    own = {"row", *results}
-    given = {f"{name} (data)" if name in own else name: values for name, values in given.items()}
-    columns = results | given if results_first else given | results
-    return pd.DataFrame({"row": analysis.rows.row_numbers, **columns})
-
-
 def to_csv(table: pd.DataFrame) -> bytes:
     """UTF-8 CSV in which no name or cell can run as a spreadsheet formula."""
     text = table.select_dtypes(exclude=["number", "bool", "datetime"]).columns

@@ -1,6 +1,6 @@
 """The figures that a lesson's text can quote, as {name}."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import partial
 
@@ -12,9 +12,6 @@ from engine.diagnostics.hat_row import deleted_residual
 from engine.diagnostics.simulation import Experiment
 from splineviz.catalog.abilities import Abilities
 from splineviz.charts.readings import Reading
-from splineviz.teaching.lessons import FIGURE
-
-UNAVAILABLE = "…"
 
 _in_decimals, _in_percent = partial(Reading, style="decimals"), partial(Reading, style="percent")
 
@@ -92,12 +89,3 @@ class Quotable:
             "worst_coverage": _in_percent(outcomes.covered.min(), 0),
             "interpolating": _in_percent((outcomes.edf > INTERPOLATION_SHARE * self.fit.n).mean(), 1),
         }.get(figure)
-
-
-def quoted(text: str, source: Quotable | None) -> list[tuple[str, bool]]:
-    """The text in pieces, each with whether it is a figure. One that the fit lacks is shown as a gap."""
-    readings: Mapping[str, Reading] = source.readings(FIGURE.findall(text)) if source else {}
-    return [
-        (str(readings.get(piece, UNAVAILABLE)), True) if at % 2 else (piece, False)
-        for at, piece in enumerate(FIGURE.split(text))
-    ]

@@ -24,8 +24,8 @@ class Explorer(Viewer):
     def __panel__(self) -> Any:
         document = pn.state.curdoc
         if document and document.session_context:
-            return pn.Column(
-                create_dashboard(self._start, {}, owns_page=False), height=HEIGHT, sizing_mode="stretch_width"
+            return create_dashboard(
+                self._start, {}, owns_page=False, height=HEIGHT, sizing_mode="stretch_width"
             )
         return pn.pane.HTML(self._frame, sizing_mode="stretch_width")
 

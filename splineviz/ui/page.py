@@ -1,50 +1,73 @@
-"""The page: a session, with its controls and cards laid out."""
+"""The page: a session, with its parts laid out."""
 
 from collections.abc import Mapping
-from dataclasses import replace
 from functools import partial
 from typing import Any
 
 import panel as pn
+from jinja2 import Template
+from panel.io.resources import LOCAL_DIST, get_env
 
 from engine.core.errors import InputError
-from splineviz.analysis.recipe import Recipe
-from splineviz.analysis.saved import Saved, with_link
+from splineviz.analysis.saved import Saved
 from splineviz.assets import asset
-from splineviz.catalog import find_model
-from splineviz.examples import OPENING_EXAMPLE, find_example
+from splineviz.render.bundle import stylesheet
 from splineviz.teaching.lessons import all_lessons
 from splineviz.ui.controls.banner import Banner
-from splineviz.ui.controls.cards import card_grid
 from splineviz.ui.controls.code_panel import CodePanel
-from splineviz.ui.controls.component import stylesheet
 from splineviz.ui.controls.export_menu import export_menu
 from splineviz.ui.controls.header import Header, lesson_menu
-from splineviz.ui.controls.lambda_bar import LambdaBar
 from splineviz.ui.controls.lesson_panel import LessonPanel
-from splineviz.ui.controls.prediction_prompt import points_prompt
+from splineviz.ui.controls.menu import Menu
+from splineviz.ui.controls.part import Part
+from splineviz.ui.controls.prediction_prompt import prediction_prompt
 from splineviz.ui.controls.preview import Preview
+from splineviz.ui.controls.shell import Shell
 from splineviz.ui.controls.sidebar import Sidebar
-from splineviz.ui.runtime.loop import PageLoop
-from splineviz.ui.state import recipe_changes
-from splineviz.ui.state.session import Problem, Session
+from splineviz.ui.controls.stage import Stage
+from splineviz.ui.runtime import budget
+from splineviz.ui.runtime.process_settings import send_without_delay
+from splineviz.ui.state.opening import opening
+from splineviz.ui.state.problems import Problem
+from splineviz.ui.state.session import Session
 
-SIDEBAR_WIDTH = 244
+BUSY = (
+    '<p role="alert" style="margin: 20vh auto; max-width: 30em; font: 18px/1.5 var(--font); color: var(--ink)">'
+    "splineviz is busy: this server has no room for another visitor just now. Reload the page in a minute or two.</p>"
+)
+FAULT = "That could not be done, through a fault in splineviz; the server's log has the details."
+_TEMPLATE: Template = get_env().from_string(asset("page.html").read_text(encoding="utf-8"))
 
 
-def create_page(start: Saved | None = None) -> pn.Column:
+def create_hosted_page() -> Any:
+    """The page, if the process's budget has room for one more."""
+    if budget.admit(pn.state.curdoc.session_context):
+        pn.state.on_session_destroyed(budget.release)
+        return create_page()
+    _own_the_page()
+    return pn.pane.HTML(BUSY, sizing_mode="stretch_width")
+
+
+def create_page(start: Saved | None = None) -> Shell:
     """A page for one visitor, opening on what the link names, or else on ``start``."""
+    _own_the_page()
+    link = {
+        name: values[0].decode(errors="replace") for name, values in pn.state.session_args.items() if values
+    }
+    return create_dashboard(start, link, owns_page=True, sizing_mode="stretch_both")
+
+
+def create_dashboard(start: Saved | None, link: Mapping[str, str], owns_page: bool, **size: Any) -> Shell:
     document = pn.state.curdoc
-    document.template = asset("page.html").read_text(encoding="utf-8")
-    document.template_variables["theme_css"] = stylesheet("theme")
-    link = {name: values[0].decode(errors="replace") for name, values in pn.state.session_args.items()}
-    return create_dashboard(start, link, owns_page=True)
 
+    def on_connect() -> None:
+        budget.note_connection(document.session_context)
+        send_without_delay(document)
 
-def create_dashboard(start: Saved | None, link: Mapping[str, str], owns_page: bool) -> pn.Column:
-    pn.extension("tabulator", respect_explicit_sizing=True)
+    shell = Shell(on_connect, **size)
     start, faults = opening(start, link)
-    session = Session(PageLoop(), start)
+    session = Session(shell.deliver, start)
+    shell.on_fault = partial(setattr, session, "problem", Problem(FAULT))
     lesson_panel = LessonPanel(session)
     try:
         lessons = all_lessons()
@@ -56,60 +79,31 @@ def create_dashboard(start: Saved | None, link: Mapping[str, str], owns_page: bo
         faults.append(f"There is no lesson “{link['lesson']}”. The lessons are: {', '.join(lessons)}.")
     if faults:
         session.problem = Problem(" ".join(faults))
-    pn.state.on_session_destroyed(lambda context: session.close())
 
-    look: dict[str, Any] = {"margin": 0, "stylesheets": [stylesheet("layout")]}
-    bar = LambdaBar(session)
-    sidebar = pn.Column(
-        *Sidebar(session).parts,
-        width=SIDEBAR_WIDTH,
-        sizing_mode="stretch_height",
-        css_classes=["sidebar"],
-        **look,
-    )
-    main = pn.Column(
-        lesson_panel,
-        Preview(session),
-        CodePanel(session),
-        points_prompt(session),
-        bar,
-        Banner(session),
-        card_grid(session, bar),
-        sizing_mode="stretch_both",
-        css_classes=["main"],
-        **look,
-    )
-    body = pn.Row(sidebar, main, sizing_mode="stretch_both", css_classes=["body"], **look)
-    return pn.Column(
-        Header(
-            session,
-            {"Lessons": lesson_menu(lessons, lesson_panel.open), "Export": partial(export_menu, session)},
-            owns_page,
-        ),
-        body,
-        sizing_mode="stretch_both",
-        margin=0,
-    )
+    menus: dict[str, Menu] = {
+        "Lessons": lesson_menu(lessons, lesson_panel.open),
+        "Export": partial(export_menu, session),
+    }
+    sidebar = Sidebar(session)
+    stage = Stage(session, Banner(session), sidebar.beside_the_spectrum)
+    panels = lesson_panel, Preview(session), CodePanel(session), prediction_prompt(session)
+    body = Part("", sidebar, Part("", *panels, stage, classes="main"), classes="body")
+    shell.show(Part("", Header(session, menus, owns_page), body, classes="page"))
+
+    def close(context: object) -> None:
+        for each in (session, stage, shell):
+            each.close()
+
+    pn.state.on_session_destroyed(close)
+    return shell
 
 
-def opening(start: Saved | None, link: Mapping[str, str]) -> tuple[Saved, list[str]]:
-    """What a visit opens on, and what was wrong with its link. A bad part spoils no other."""
-    found: dict[str, Any] = {}
-    faults = []
-    for name, find in (("example", find_example), ("model", find_model)):
-        try:
-            found[name] = find(link[name]) if name in link else None
-        except InputError as error:
-            found[name] = None
-            faults.append(str(error))
-    example, entry = found["example"], found["model"]
-    if start and not example:
-        if entry and start.dataset:
-            start = Saved(recipe_changes.for_table(start.dataset, entry.name), start.dataset)
-        return start, faults
-    example = example or find_example(entry.example if entry else OPENING_EXAMPLE)
-    recipe = Recipe.of_example(example)
-    linked, more = with_link(
-        recipe_changes.with_model(recipe, example.load(), entry.name) if entry else recipe, link
+def _own_the_page() -> None:
+    document = pn.state.curdoc
+    document.template = _TEMPLATE
+    # Panel sets dist_url only as it serves the HTML. A session made for a socket alone, as in another process of
+    # --num-procs, would otherwise take its styles from Panel's CDN.
+    local = f"{pn.state.rel_path}/{LOCAL_DIST}" if pn.state.rel_path else LOCAL_DIST
+    document.template_variables.update(
+        theme_css=stylesheet("theme"), dist_url=local, app_favicon=f"{local}images/favicon.ico"
     )
-    return replace(linked, dataset=start.dataset if start else None), faults + more

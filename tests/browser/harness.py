@@ -3,6 +3,7 @@
 import os
 import re
 import shutil
+import signal
 import socket
 import subprocess
 import sys
@@ -33,14 +34,6 @@ CHROMIUM_FLAGS = [
 ]
 WAIT_MS = 30_000
 expect.set_options(timeout=WAIT_MS)
-
-# Finds the plot in a card, and then one of its layers, through the page's shadow roots.
-FINDERS = """
-window.plotViews = () => [...Bokeh.index.all_views()]
-    .filter(view => view.model.type === "Figure" && view.el.isConnected)
-window.plotIn = card => plotViews().find(view => view.parent.el.classList.contains(card))
-window.layerIn = (card, name) => plotIn(card)?.model.renderers.find(renderer => renderer.name === name)
-"""
 
 
 def find_chromium():
@@ -81,6 +74,14 @@ class Server:
         self.process.kill()
         raise RuntimeError(f"The server did not start:\n{self.log}")
 
+    @contextmanager
+    def paused(self):
+        self.process.send_signal(signal.SIGSTOP)
+        try:
+            yield
+        finally:
+            self.process.send_signal(signal.SIGCONT)
+
     def __exit__(self, *error):
         self.process.kill()
         self.process.wait()
@@ -94,11 +95,13 @@ class Server:
 class Dashboard:
     """One browser tab, driven as a user would. ``faults`` gathers console errors and outside requests."""
 
-    def __init__(self, browser, url, width=1366, height=768):
-        self.page = page = browser.new_page(viewport={"width": width, "height": height})
+    def __init__(self, browser, url, width=1366, height=768, pixel_ratio=1, script=""):
+        self.page = page = browser.new_page(
+            viewport={"width": width, "height": height}, device_scale_factor=pixel_ratio
+        )
         self.faults = []
+        page.add_init_script(script)
         page.set_default_timeout(WAIT_MS)
-        page.add_init_script(FINDERS)
         page.on("console", lambda message: message.type == "error" and self.faults.append(message.text))
         page.on("pageerror", lambda error: self.faults.append(str(error)))
         page.on(
@@ -113,11 +116,29 @@ class Dashboard:
         self.alert = page.get_by_role("alert")
 
     def ready(self):
-        self.page.wait_for_function(
-            "window.Bokeh?.index && plotViews().filter(view => view.has_finished()).length >= 3"
-        )
         expect(self.page.locator(".cards.current")).to_have_count(1)
+        expect(self.page.locator(".bar")).to_have_attribute("aria-busy", "false")
         return self
+
+    def with_path(self):
+        """Once the whole λ path has arrived."""
+        expect(self.page.locator(".stage")).to_have_attribute("data-path", "complete")
+        return self
+
+    def plot(self, card, script, argument=None):
+        """Runs ``(plot, argument) => …`` on the card's plot."""
+        return self.page.locator(f".{card} .plot").evaluate(
+            f"(node, argument) => ({script})(node.plot, argument)", argument
+        )
+
+    def until(self, card, script):
+        deadline = time.monotonic() + WAIT_MS / 1000
+        while not self.plot(card, script):
+            assert time.monotonic() < deadline, script
+            self.page.wait_for_timeout(30)
+
+    def more_options(self):
+        self.page.locator(".sidebar summary:visible", has_text="More options").click()
 
     def pick(self, label, option):
         self.control(label).select_option(label=option)
@@ -167,16 +188,15 @@ class Dashboard:
         return self.page.locator(f".{card} .caption")
 
     def column(self, card, layer, name):
-        script = """([card, layer, name]) => {
-            const values = layerIn(card, layer).data_source.data[name]
-            return Array.from(name === "image" ? values[0] : values)
-        }"""
-        return self.page.evaluate(script, [card, layer, name])
+        """What is painted; an image comes flat."""
+        script = """(plot, [layer, name]) =>
+            Array.from(plot.columnsOf(plot.chart.layers.find(each => each.name === layer))[name] ?? [])"""
+        return self.plot(card, script, [layer, name])
 
     def on_plot(self, card, x, y):
         """The place on the screen of a point in a plot's own coordinates."""
-        script = """([card, x, y]) => {
-            const view = plotIn(card), box = view.el.getBoundingClientRect()
-            return [box.x + view.frame.x_scale.compute(x), box.y + view.frame.y_scale.compute(y)]
+        script = """({node, placed}, [x, y]) => {
+            const box = node.getBoundingClientRect()
+            return [box.x + placed.frame.left + placed.x(x), box.y + placed.frame.top + placed.y(y)]
         }"""
-        return self.page.evaluate(script, [card, x, y])
+        return self.plot(card, script, [x, y])

@@ -30,7 +30,7 @@ def test_dragging_lambda_and_the_priors(visit):
     expect(tab.page.locator(".sheet tbody td").first).to_have_text(f"{wrong} ({wrong / 145:.1%})")
     expect(tab.caption("fit")).to_contain_text("Training errors")
     tab.click("Probability", role="tab")
-    tab.page.wait_for_function("layerIn('fit', 'surface')")
+    tab.ready()
     assert np.nanmean(tab.column("fit", "surface", "image")) > before + 0.05
 
     tab.page.get_by_label("Drop the constraints").check()

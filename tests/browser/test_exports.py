@@ -28,14 +28,10 @@ def test_the_web_pages_slider_works_from_disk(visit, tmp_path):
     assert path.stat().st_size < 6e6
     tab.page.goto(path.as_uri())
     expect(tab.status).to_contain_text(f"edf {model.fit().edf:.1f}")
-    surface = (
-        "Array.from(plotViews()[0].model.renderers.find(each => each.name == "
-        "'surface').data_source.data.image[0])"
-    )
-    before = np.array(tab.page.evaluate(surface))
+    before = np.array(tab.column("fit", "surface", "image"))
     tab.slider.press("End")
-    expect(tab.status).to_contain_text(f"edf {model.curve().edf[-1]:.1f}")
-    assert np.ptp(before - tab.page.evaluate(surface)) > 0.3
+    expect(tab.status).to_contain_text(f"edf ≈{model.curve().edf[-1]:.1f}")
+    assert np.ptp(before - tab.column("fit", "surface", "image")) > 0.3
 
 
 def test_a_view_comes_back_by_link_and_by_file_and_gives_its_results(visit, tmp_path):

@@ -44,7 +44,7 @@ def test_a_workbook_with_sheets_and_dates_and_pasted_cells(visit):
     tab.shows(sv.ThinPlate(CLEAN[["depth", "höhe"]], CLEAN["value"], scale="range").fit())
     tab.pick("Sheet", "weeks")
     tab.shows(sv.ThinPlate(series["day"], series["sales"]).fit())
-    tab.page.wait_for_function("plotIn('fit')?.model.below[0].formatter.type == 'DatetimeTickFormatter'")
+    assert "Mar 2024" in tab.plot("fit", "plot => plot.placed.ticks.x.map(([, label]) => label)")
     tab.click("Paste cells")
     tab.page.keyboard.insert_text(CLEAN[["depth", "value"]][:25].to_csv(sep="\t", index=False))
     tab.shows(sv.ThinPlate(CLEAN["depth"][:25], CLEAN["value"][:25]).fit())
@@ -76,14 +76,13 @@ def test_markup_in_names_and_cells_is_shown_as_typed(visit):
     tab.click("Looks right")
     tab.pick("Model", "Class probabilities")
     expect(tab.page.locator(".fit .key")).to_contain_text(MARKUP)
-    tab.page.wait_for_function("layerIn('fit', 'class1') && plotIn('fit').has_finished()")
-    assert tab.page.evaluate("plotIn('fit').model.left[0].axis_label.type") == "PlainText"
+    assert tab.ready().plot("fit", "plot => plot.chart.y.label") == f"P({MARKUP})"
     tab.page.mouse.move(*tab.on_plot("fit", 8, 1), steps=3)
-    expect(tab.page.locator(".bk-tooltip-row-label", has_text=MARKUP)).to_be_visible()
-    expect(tab.page.locator(".bk-tooltip-row-value", has_text=MARKUP)).to_be_visible()
+    expect(tab.page.locator(".tooltip dt", has_text=MARKUP)).to_be_visible()
+    expect(tab.page.locator(".tooltip dd", has_text=MARKUP)).to_be_visible()
     tab.click("Table", role="tab")
-    expect(tab.page.locator(".tabulator-col-title", has_text=f"P({MARKUP})")).to_be_visible()
-    expect(tab.page.locator(".tabulator-cell", has_text=MARKUP).first).to_be_attached()
+    expect(tab.page.locator(".sheet thead th", has_text=f"P({MARKUP})")).to_be_visible()
+    expect(tab.page.locator(".sheet td", has_text=MARKUP).first).to_be_attached()
     assert tab.page.locator("img").count() == 0
     with tab.page.expect_download() as download:
         tab.page.get_by_text("Download as CSV").click()

@@ -23,6 +23,7 @@ def test_too_many_sites_go_to_multigrid_in_a_click_and_any_grid_can_be_viewed(vi
     tab.click("16")
     tab.shows(model.with_cells(16).fit())
     expect(tab.caption("leverage")).to_contain_text("16-cell grid")
+    tab.more_options()
     tab.pick("Solver", "Hancock's MINGCV")
     tab.shows(sv.Multigrid(sample[["x1", "x2"]], sample["y"], solver="mingcv", cells=16).fit())
     expect(tab.caption("spectrum")).to_contain_text("updates")

@@ -4,11 +4,6 @@ from playwright.sync_api import expect
 
 from tests import examples
 
-PAINTED_OUTSIDE_FRAME = """() => {
-    const view = plotIn("criterion"), {ctx, canvas} = view.canvas_view.overlays
-    return ctx.getImageData(0, 0, canvas.width, view.frame.bbox.top - 1).data.some(value => value > 0)
-}"""
-
 
 def test_two_tabs_do_not_affect_each_other(visit):
     first, second, model = visit(), visit(), examples.franke()
@@ -43,11 +38,14 @@ def test_the_plots_fit_a_laptop_stack_on_a_phone_and_turn_dark(visit):
     boxes = [card.bounding_box() for card in tab.page.locator(".plot-card").all()]
     assert len(boxes) == 4
     assert all(box["x"] + box["width"] <= 1366 and box["y"] + box["height"] <= 768 for box in boxes)
-    assert not tab.page.evaluate(PAINTED_OUTSIDE_FRAME)
     tab.click("Switch between light and dark")
     expect(tab.page.locator("html")).to_have_css("background-color", "rgb(21, 24, 28)")
     tab.page.set_viewport_size({"width": 390, "height": 800})
     expect(tab.control("Data")).to_be_hidden()
+    expect(tab.page.locator(".cards[data-stacked]")).to_have_count(1)
     boxes = [card.bounding_box() for card in tab.page.locator(".plot-card").all()]
     assert len({box["x"] for box in boxes}) == 1
     assert all(330 < box["width"] <= 390 for box in boxes)
+    tab.page.locator(".spectrum").scroll_into_view_if_needed()
+    expect(tab.page.locator(".fit")).not_to_be_in_viewport()
+    expect(tab.slider).to_be_in_viewport()

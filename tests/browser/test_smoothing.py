@@ -21,8 +21,9 @@ def test_dragging_moves_all_four_plots_to_the_engines_numbers(visit):
         model.spectrum.kept(np.array([fit.log10_nlam]))[0, 0]
     )
 
-    left, bottom, width, height = (tab.column("fit", "surface", name)[0] for name in ("x", "y", "dw", "dh"))
-    rows, columns = tab.page.evaluate("layerIn('fit', 'surface').data_source.data.image[0].shape")
+    left, right, bottom, top = tab.column("fit", "surface", "extent")
+    width, height = right - left, top - bottom
+    rows, columns = tab.plot("fit", "plot => plot.columnsOf(plot.chart.layers[0]).image.shape")
     surface = np.reshape(tab.column("fit", "surface", "image"), (rows, columns))
     for row, column in [(0, 0), (10, 150), (140, 30)]:
         centre = [left + width * (column + 0.5) / columns, bottom + height * (row + 0.5) / rows]
@@ -86,6 +87,7 @@ def test_an_uploaded_table_is_fitted_and_a_bad_one_loses_nothing(visit):
     tab.upload("empty.csv", b"")
     expect(tab.alert).to_contain_text("empty.csv")
     tab.shows(fit)
+    tab.more_options()
     tab.pick("Order m", "1")
     expect(tab.alert).to_contain_text("2m > d")
     tab.click("Go back")
@@ -98,20 +100,18 @@ def test_an_uploaded_table_is_fitted_and_a_bad_one_loses_nothing(visit):
     rows = pd.read_csv(download.value.path())
     assert rows["fitted"].to_numpy() == pytest.approx(fit.fitted)
     assert rows["row"].tolist() == list(range(2, 54))
-    tab.page.locator(".tabulator-col-title", has_text="leverage").click()
-    expect(tab.page.locator(".tabulator-cell[tabulator-field=column0]").first).to_have_text(
-        str(np.argmin(fit.leverage) + 2)
-    )
+    tab.page.get_by_role("button", name="leverage").click()
+    expect(tab.page.locator(".sheet tbody th").first).to_have_text(str(np.argmin(fit.leverage) + 2))
 
 
 def test_a_clicked_point_is_marked_in_the_hat_diagonal_and_hover_names_it(visit):
     tab, hill = visit("?example=topo"), examples.table("topo")
     fit = sv.ThinPlate(hill[["x", "y"]], hill["height"]).fit()
     tab.page.mouse.click(*tab.on_plot("fit", hill["x"][20], hill["y"][20]))
-    tab.page.wait_for_function("layerIn('leverage', 'selected').data_source.data.y.length == 1")
+    expect(tab.caption("leverage")).to_contain_text("Row 21")
     assert tab.column("leverage", "selected", "y") == pytest.approx([fit.leverage[20]])
     tab.page.mouse.move(*tab.on_plot("fit", hill["x"][30], hill["y"][30]), steps=3)
-    expect(tab.page.locator(".bk-tooltip-row-value").first).to_have_text("31")
+    expect(tab.page.locator(".tooltip dd").first).to_have_text("31")
 
 
 def test_captions_follow_a_drag_and_come_back_if_it_ends_where_it_began(visit):
@@ -127,11 +127,14 @@ def test_captions_follow_a_drag_and_come_back_if_it_ends_where_it_began(visit):
     expect(tab.caption("leverage")).to_have_text(before)
 
 
-def test_zoom_survives_a_drag_and_a_double_click_resets_it(visit):
-    tab, span = visit(), "plotIn('fit').model.x_range.end - plotIn('fit').model.x_range.start"
+def test_zoom_survives_a_drag_and_new_noise_and_a_double_click_resets_it(visit):
+    tab, span = visit(), "plot => plot.view.x[1] - plot.view.x[0]"
     tab.drag(tab.on_plot("fit", 0.2, 0.2), tab.on_plot("fit", 0.5, 0.5))
-    tab.page.wait_for_function(f"{span} < 0.5")
     tab.shows(examples.franke().fit(log10_nlam=tab.drag_slider(0.7)))
-    assert tab.page.evaluate(span) == pytest.approx(0.3, abs=0.03)
+    before = tab.status.inner_text()
+    tab.click("New noise")
+    expect(tab.status).not_to_have_text(before, use_inner_text=True)
+    assert tab.plot("fit", span) == pytest.approx(0.3, abs=0.03)
+    assert tab.column("fit", "surface", "extent") == pytest.approx([0.2, 0.5, 0.2, 0.5], abs=0.01)
     tab.page.mouse.dblclick(*tab.on_plot("fit", 0.3, 0.3))
-    tab.page.wait_for_function(f"{span} > 1")
+    assert tab.ready().plot("fit", span) > 1

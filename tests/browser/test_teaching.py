@@ -17,6 +17,7 @@ def test_a_point_dragged_up_by_one_lifts_the_curve_by_its_leverage(visit):
     tab.shows(fit)
     tab.click("Edit points")
     expect(tab.control("Editing points")).to_be_visible()
+    tab.until("fit", "plot => plot.chart.edit_mode === 'move'")
     row = int(np.argmin(SAMPLE["y"]))
     x, y = SAMPLE["x"][row], SAMPLE["y"][row]
 
@@ -33,7 +34,7 @@ def test_a_point_dragged_up_by_one_lifts_the_curve_by_its_leverage(visit):
     tab.click("Undo")
     expect(tab.status).to_contain_text("of 100")
     tab.pick("Editing points", "Remove")
-    tab.page.wait_for_function("plotIn('fit')?.model.toolbar.tools.every(tool => tool.type != 'TapTool')")
+    tab.until("fit", "plot => plot.chart.edit_mode === 'remove'")
     tab.ready().page.mouse.click(*tab.on_plot("fit", SAMPLE["x"][70], SAMPLE["y"][70]))
     expect(tab.status).to_contain_text("of 99")
     tab.click("Reset the data")

@@ -1,6 +1,5 @@
 """What is taken away gives back the fit that was on the screen."""
 
-import io
 import json
 from dataclasses import replace
 from pathlib import Path
@@ -19,14 +18,12 @@ from splineviz.catalog import MODELS
 from splineviz.cli import main
 from splineviz.data.row_edits import RowEdit
 from splineviz.examples import EXAMPLES
-from splineviz.export.figures import figure_file
 from splineviz.export.grid import SurfaceGrid
 from splineviz.export.predictions import predictions
 from splineviz.export.script import python_script
 from splineviz.export.tables import coefficient_table, curve_table, to_csv
-from splineviz.ui.page import opening
+from splineviz.ui.state.opening import opening
 from splineviz.ui.state.recipe_changes import on_own_example
-from splineviz.ui.state.scene import Request, compose
 from tests import examples
 from tests.data.tables import read
 from tests.export.scripts import run
@@ -157,16 +154,3 @@ def test_gdal_reads_an_asymmetric_grid_the_right_way_round(tmp_path, x, project)
             east, north = raster.xy(*raster.index(*place))
             assert values[raster.index(*place)] == pytest.approx(east + 10 * north + 40, abs=1e-3)
     assert set(grid.table["height (held)"]) == {20}
-
-
-@pytest.mark.parametrize(
-    ("model", "views"), [("tps", {}), ("posterior", {}), ("ridge", {}), ("partial", {"fit": "relief"})]
-)
-def test_plots_are_saved_as_pictures(model, views, without_figures):
-    from PIL import Image
-
-    cards = compose(Request(recipe_for(model), views=views), None, lambda *_: None).cards
-    picture = Image.open(io.BytesIO(figure_file(cards["fit"].chart, cards["fit"].frame, "$\\oops$", "png")))
-    assert np.mean(np.asarray(picture.convert("L")) < 250) > 0.03
-    for shown in cards.values() if model == "tps" else ():
-        assert shown.chart.x.label.encode() in figure_file(shown.chart, shown.frame, "", "svg")

@@ -17,11 +17,11 @@ from splineviz.analysis.saved import Saved, reopen
 from splineviz.cli import _open_parser, main
 from splineviz.cli.fit import _parser as fit_parser
 from splineviz.teaching.lessons import all_lessons, read_folder
-from splineviz.teaching.quotes import quoted
-from splineviz.ui.page import opening
-from splineviz.ui.state.scene import Request, compose
+from splineviz.ui.state.compose import compose
+from splineviz.ui.state.opening import opening
+from splineviz.ui.state.request import Request
+from tests.teaching.quoting import quoted
 
-pytestmark = pytest.mark.usefixtures("without_figures")
 RELEASES = sorted(Path(__file__).parent.glob("release-*"))
 
 

@@ -6,9 +6,10 @@ import pytest
 
 import splineviz as sv
 from splineviz.teaching.lessons import FIGURE, FOLDER_VARIABLE, all_lessons
-from splineviz.teaching.quotes import quoted
-from splineviz.ui.state.scene import Request, compose
+from splineviz.ui.state.compose import compose
+from splineviz.ui.state.request import Request
 from tests import examples
+from tests.teaching.quoting import quoted
 
 LESSONS = all_lessons()
 # For each lesson, a check of its claims on the figures that its steps quote.
@@ -45,7 +46,7 @@ CLAIMS = {
 
 
 @pytest.fixture
-def scene_of(without_figures):
+def scene_of():
     """A lesson step's scene."""
     return lambda step: compose(
         Request(step.recipe, None, step.views, step.settings, step.selected), None, lambda *_: None

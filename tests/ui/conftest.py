@@ -6,6 +6,7 @@ import pytest
 from splineviz.analysis.recipe import Recipe
 from splineviz.analysis.saved import Saved
 from splineviz.examples import EXAMPLES
+from splineviz.ui.runtime.shared import SHARED
 from splineviz.ui.state.session import Session
 
 
@@ -18,12 +19,16 @@ class Visitor:
         self.session = Session(self.callbacks.put, Saved(replace(recipe, draw=draw or recipe.draw)))
         self.settle()
 
+    def turn(self):
+        self.callbacks.get(timeout=60)()
+
     def settle(self):
-        while self.session._job or not self.callbacks.empty():
-            self.callbacks.get(timeout=60)()
+        while self.session.is_busy or not self.callbacks.empty():
+            self.turn()
         return self.session.scene
 
 
 @pytest.fixture
 def visitor():
+    SHARED.clear()
     return Visitor

@@ -2,18 +2,21 @@ import gc
 import queue
 import threading
 import weakref
+from dataclasses import replace
 
 import pytest
 
 from engine.core.errors import Cancelled
 from splineviz.analysis.recipe import Recipe
 from splineviz.examples import EXAMPLES
-from splineviz.ui.state.scene import Request, compose
+from splineviz.ui.state.compose import compose
+from splineviz.ui.state.request import Request
 
 
 def test_nothing_keeps_a_scene_that_is_dropped():
-    scene = compose(Request(Recipe.of_example(EXAMPLES["franke"])), None, lambda *_: None)
-    kept = [weakref.ref(scene.analysis.model), weakref.ref(scene.cards["fit"].figure.figure)]
+    recipe = replace(Recipe.of_example(EXAMPLES["topo"]), example=None)
+    scene = compose(Request(recipe, EXAMPLES["topo"].load()), None, lambda *_: None)
+    kept = [weakref.ref(scene.analysis.model), weakref.ref(scene.cards["fit"].chart)]
     del scene
     gc.collect()
     assert [each() for each in kept] == [None, None]
@@ -22,7 +25,8 @@ def test_nothing_keeps_a_scene_that_is_dropped():
 def test_a_visitor_who_leaves_has_their_work_stopped_and_their_model_freed(visitor, monkeypatch):
     monkeypatch.setattr("splineviz.ui.runtime.memory.SECONDS_BETWEEN_COLLECTIONS", 0.2)
     user, freed = visitor("topo"), threading.Event()
-    weakref.finalize(user.session.scene.analysis.model, freed.set)
+    user.session.load(EXAMPLES["mcycle"].load)
+    weakref.finalize(user.settle().analysis.model, freed.set)
     gc.disable()
     try:
         user.session.close()
@@ -53,7 +57,7 @@ def test_a_running_job_stops_at_its_next_report_once_its_visitor_has_left(visito
 
     if job == "fit":
         monkeypatch.setattr(
-            "splineviz.ui.state.session.compose", lambda request, previous, progress, preview: work(progress)
+            "splineviz.ui.state.fitting.compose", lambda request, previous, progress, preview: work(progress)
         )
         user.session.choose_example("franke")
     else:

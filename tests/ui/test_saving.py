@@ -10,11 +10,10 @@ from splineviz.analysis.recipe import Smoothing
 from splineviz.analysis.saved import reopen, save, to_link
 from splineviz.data.row_edits import MOST_EDITS, RowEdit
 from splineviz.ui.controls.export_menu import code_for
-from splineviz.ui.page import opening
-from splineviz.ui.state.scene import Request, compose
+from splineviz.ui.state.compose import compose
+from splineviz.ui.state.opening import opening
+from splineviz.ui.state.request import Request
 from tests.export.scripts import run
-
-pytestmark = pytest.mark.usefixtures("without_figures")
 
 
 def check_round_trips(scene):

@@ -3,17 +3,15 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 import pytest
-from bokeh.core.validation import check_integrity
 
 from splineviz.analysis.recipe import Smoothing
 from splineviz.data.dataset import Dataset
 from splineviz.examples import EXAMPLES
 from splineviz.examples.example import Draw
-from splineviz.render.figure import LiveFigure
+from splineviz.render.painter import describe_frame
+from splineviz.render.wire import pack
+from splineviz.ui.runtime.shared import SHARED
 from splineviz.ui.state import recipe_changes
-
-# Drawing is the costly step, so the tests that look at a figure draw it themselves.
-pytestmark = pytest.mark.usefixtures("without_figures")
 
 
 def own_table(**columns):
@@ -21,8 +19,7 @@ def own_table(**columns):
     return lambda: Dataset("own.csv", frame, np.arange(len(frame)) + 2)
 
 
-def check_every_tab(user, drawn):
-    """``drawn`` gathers the forms of chart that have been drawn, so that each is drawn once."""
+def check_every_tab(user):
     session = user.session
     assert session.problem is None
     for card, shown in session.scene.cards.items():
@@ -30,19 +27,15 @@ def check_every_tab(user, drawn):
             session.show(card, view)
             now = user.settle().cards[card]
             assert (session.problem, now.view) == (None, view)
-            if now.chart and now.chart.layers:
+            if now.chart.layers:
                 axes = now.chart.x, now.chart.y
                 assert all(np.isfinite(axis.range).all() and axis.range[0] < axis.range[1] for axis in axes)
                 assert "nan" not in now.frame.caption
-                form = (view, *(layer.name for layer in now.chart.layers))
-                if form not in drawn:
-                    drawn.add(form)
-                    assert check_integrity(LiveFigure(now.chart, now.frame).figure.references()).error == []
-
-
-@pytest.fixture(scope="module")
-def drawn():
-    return set()
+                for layer in now.chart.layers:
+                    columns = now.chart.columns_of(layer, now.frame)
+                    assert len({len(columns[name]) for name in ("x", "y", "low") if name in columns}) <= 1
+            assert pack(describe_frame(now.frame))
+            assert session.scene.path.draft_at(session.scene.fit.log10_nlam + 0.1)
 
 
 # One example for each way that a model can be drawn. A browser test opens all the rest.
@@ -51,12 +44,12 @@ KINDS = {(each.model, min(len(each.columns["x"]), 3)): name for name, each in re
 
 @pytest.mark.parametrize("name", KINDS.values())
 @pytest.mark.slow
-def test_every_kind_of_fit_opens_on_every_tab_and_reaches_both_ends_of_the_slider(visitor, name, drawn):
+def test_every_kind_of_fit_opens_on_every_tab_and_reaches_both_ends_of_the_slider(visitor, name):
     user = visitor(name, draw=Draw(2000, 0.1) if EXAMPLES[name].model == "multigrid" else None)
     criterion = user.session.scene.cards["criterion"].chart
     first_curve = next(layer.data["y"] for layer in criterion.layers if layer.name == "series0")
     assert np.ptp(np.clip(first_curve, *criterion.y.range)) > 0.3 * np.ptp(criterion.y.range)
-    check_every_tab(user, drawn)
+    check_every_tab(user)
     edfs = []
     for end in user.session.scene.analysis.model.curve().log10_nlam[[0, -1]]:
         user.session.smooth(Smoothing(log10_nlam=end))
@@ -83,7 +76,7 @@ def test_degenerate_responses_still_draw(visitor, dimension, response):
     user = visitor("mcycle")
     user.session.load(own_table(**{f"x{j}": x[:, j] for j in range(dimension)}, z=y[response]))
     assert user.settle().analysis.names("y") == ("z",)
-    check_every_tab(user, drawn=set())
+    check_every_tab(user)
 
 
 def test_new_noise_reuses_the_decomposition_and_keeps_a_manual_lambda(visitor):
@@ -97,15 +90,15 @@ def test_new_noise_reuses_the_decomposition_and_keeps_a_manual_lambda(visitor):
     assert after.fit.rss != before.fit.rss
 
 
-def test_the_latest_request_wins_and_a_drag_rebuilds_nothing(visitor, monkeypatch):
-    monkeypatch.setattr("splineviz.ui.state.scene.LiveFigure", LiveFigure)
+def test_the_latest_request_wins_and_a_drag_rebuilds_nothing(visitor):
     user = visitor("mcycle")
     before = user.session.scene
     for ticket, place in enumerate(np.linspace(0, 2, 20), start=1):
-        user.session.smooth(Smoothing(log10_nlam=place), resting=False, ticket=ticket)
+        user.session.smooth(Smoothing(log10_nlam=place))
+        user.session.fitting.acknowledge(ticket)
     after = user.settle()
-    assert (after.fit.log10_nlam, user.session.answered) == (2, 20)
-    assert all(after.cards[card].figure is before.cards[card].figure for card in after.cards)
+    assert (after.fit.log10_nlam, user.session.fitting.answered) == (2, 20)
+    assert all(after.cards[card].chart is before.cards[card].chart for card in after.cards)
 
 
 def test_a_failure_keeps_the_last_fit_and_its_slider_working(visitor):
@@ -114,12 +107,14 @@ def test_a_failure_keeps_the_last_fit_and_its_slider_working(visitor):
     session.edit(recipe_changes.with_option(session.recipe, "order", 1))
     assert user.settle() is before
     assert "2m > d" in session.problem.message
-    assert not session.is_current
-    session.smooth(Smoothing(edf=10), ticket=1)
+    assert not session.current
+    session.smooth(Smoothing(edf=10))
+    session.fitting.acknowledge(1)
     assert user.settle().fit.edf == pytest.approx(10)
-    session.smooth(Smoothing(lam="many"), ticket=2)
+    session.smooth(Smoothing(lam="many"))
+    session.fitting.acknowledge(2)
     assert user.settle().fit.edf == pytest.approx(10)
-    assert session.answered == 2
+    assert session.fitting.answered == 2
 
 
 def test_too_many_sites_are_declined_and_the_session_goes_on(visitor):
@@ -147,8 +142,8 @@ def test_many_rows_are_drawn_as_a_labelled_sample_with_the_highest_leverage(visi
     user = visitor("mcycle")
     user.session.load(own_table(x=x, z=np.sin(x / 9) + rng.normal(size=len(x))))
     scene = user.settle()
-    assert len(scene.drawn) == 2000
-    assert 20_000 in scene.drawn
+    assert len(scene.sampler.whole.rows) == 2000
+    assert 20_000 in scene.sampler.whole.rows
     assert "sample of 2,000 of 20,001" in scene.cards["fit"].frame.caption
 
 
@@ -164,18 +159,19 @@ def test_blanking_hides_only_cells_far_from_the_sites(visitor):
     ].any()
 
 
-def test_multigrid_previews_each_grid_and_cancelling_brings_back_the_last_fit(visitor, drawn):
+def test_multigrid_previews_each_grid_and_cancelling_brings_back_the_last_fit(visitor):
     user = visitor("topo")
     session, before, seen = user.session, user.session.scene, []
-    session.param.watch(lambda event: seen.append(event.new), "scene")
+    session.fitting.param.watch(lambda event: event.new is before or seen.append(event.new), "scene")
     session.choose_model("multigrid")
     while not seen:
-        user.callbacks.get(timeout=60)()
-    assert seen[0].request.is_preview
+        user.turn()
+    assert seen[0].is_preview
     session.cancel()
     assert user.settle() is before
     seen.clear()
+    SHARED.clear()
     session.choose_model("multigrid")
     grids = user.settle().analysis.model.grids
     assert [scene.analysis.model.cells for scene in seen] == [grid.cells for grid in grids]
-    check_every_tab(user, drawn)
+    check_every_tab(user)

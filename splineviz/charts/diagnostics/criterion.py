@@ -61,7 +61,8 @@ class CriterionChart(Chart):
         grid = self.curve.log10_nlam
         self._ends = grid[0], grid[-1]
         series = self.series()
-        self.x, self.y = lambda_axis(grid), self.height_axis(series)
+        self.x = lambda_axis(grid)
+        self.y = context.steady("y", self.height_axis(series), [each.dips[0] for each in series])
         self.layers = [
             *(layer for index, each in enumerate(series) for layer in self.series_layers(index, each)),
             self._minima_layer(series, lowest=False),
@@ -86,7 +87,12 @@ class CriterionChart(Chart):
             )
 
     def height_axis(self, series: list[Series]) -> Axis:
-        return Axis("mean squared error", _heights(series))
+        low, high = _heights(series)
+        if draw := self.context.analysis.recipe.draw:
+            # Room for new noise, whose mean square has a standard deviation of σ²√(2/n).
+            least = (draw.noise**2 or series[0].dips[0]) * max(1 - 3 * np.sqrt(2 / draw.n), 0)
+            low = float(np.clip(least, low - (high - low) / 2, low))
+        return Axis("mean squared error", (low, high))
 
     def series_layers(self, index: int, series: Series) -> list[Layer]:
         data = {
@@ -100,16 +106,12 @@ class CriterionChart(Chart):
         place = float(np.clip(fit.log10_nlam, *self._ends))
         beyond = "" if abs(place - fit.log10_nlam) < 0.01 else "λ lies beyond this end of the plot."
         if fit.risk is None:
-            remark = "No R(λ): it needs the true values."
+            remark = "No R(λ), as the truth is unknown."
         elif (least := self.curve.minima["risk"][0].value) > 0:
             remark = f"R here is {number(fit.risk)}, {fit.risk / least:,.2f} times the curve's minimum."
         else:
             remark = f"R here is {number(fit.risk)}."
-        hint = (
-            "The Lab can simulate from this fit."
-            if fit.risk is None and self.context.analysis.smoother
-            else ""
-        )
+        hint = "Try the Lab." if fit.risk is None and self.context.analysis.smoother else ""
         return Frame({"lambda": vertical(place, self.y)}, sentences(beyond, remark), hint=hint)
 
     def series(self) -> list[Series]:

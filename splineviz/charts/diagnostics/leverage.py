@@ -29,7 +29,8 @@ class LeverageChart(Chart[DrawnFit]):
         else:
             self._places = np.argsort(np.argsort(distance_from_centre(x))) + 1.0
             self.x = Axis("rows, from the centre to the edge", padded(self._places, share=0.02))
-        self.y = Axis("leverage", (-0.06 * (top := self.highest(moment)), 1.05 * top))
+        top = self.highest(moment)
+        self.y = context.steady("y", Axis("leverage", (-0.06 * top, 1.05 * top)))
         self._order = np.argsort(self._places)
         slots = np.floor((self._places[self._order] - self.x.range[0]) / np.ptp(self.x.range) * MOST_STEMS)
         self._starts = np.unique(slots, return_index=True)[1]
@@ -37,9 +38,9 @@ class LeverageChart(Chart[DrawnFit]):
         self.layers = [
             Layer(
                 "stems",
-                "line",
+                "stems",
                 ACCENT,
-                {"x": np.repeat(self._places[self._order][self._starts], 3)},
+                {"x": self._places[self._order][self._starts]},
                 size=1.5 if few else 1,
             ),
             Layer("mean", "line", GREY, dash="dashed", size=1.5),
@@ -59,7 +60,7 @@ class LeverageChart(Chart[DrawnFit]):
         tallest = np.maximum.reduceat(leverage[self._order], self._starts)
         tips = {"y": leverage} if moment.resting or self._tips_move else None
         data = {
-            "stems": {"y": np.outer(tallest, [0, 1, np.nan]).ravel()},
+            "stems": {"y": tallest},
             "mean": horizontal(fit.edf / fit.n, self.x),
             **self.context.row_frames(moment, self._places, leverage, tips),
         }
@@ -72,6 +73,4 @@ class LeverageChart(Chart[DrawnFit]):
                 f"Row {self.context.row_number(impulse.row)}: "
                 f"{number(fit.leverage[impulse.row], 2)}. Pink: its row of the hat matrix."
             )
-        elif moment.resting:
-            data["hat row"] = {"x": np.empty(0), "y": np.empty(0)}
         return Frame(data, sentences(caption, "A sample." * bool(self.context.sample_remark)))

@@ -22,11 +22,15 @@ class NullTestChart(Chart):
         reach = max(float(test.simulated.max()), 1e-6)
         counts, edges = np.histogram(test.simulated, 30, (0, reach))
         place = min(test.statistic, 1.5 * reach)
-        self.x, self.y = (
-            Axis("test statistic", padded([0, reach, place])),
-            Axis("draws", (0.7, 1.5 * counts.max()), log=True),
+        self.x = Axis(
+            "test statistic", padded([0, 1.5 * reach if context.is_simulated else max(reach, place)])
         )
-        bars = {"x": np.repeat(edges, 2), "y": np.r_[0.5, np.repeat(np.maximum(counts, 0.5), 2), 0.5]}
+        self.y = Axis("draws", (0.7, 1.5 * counts.max()), log=True)
+        bars = {
+            "x": np.repeat(edges, 2)[1:-1],
+            "low": np.full(2 * len(counts), 0.5),
+            "y": np.repeat(np.maximum(counts, 0.5), 2),
+        }
         label = f"the data: {number(test.statistic)}" + " (off the scale)" * (place < test.statistic)
         self.layers = [
             Layer("noise", "area", GREY, bars, f"{len(test.simulated):,} draws of noise", alpha=0.5),

@@ -15,7 +15,7 @@ from engine.linear.model import LinearModel
 from splineviz.charts.chart import ACCENT, BLUE, GREY, Axis, Chart, Frame, Layer, Moment
 from splineviz.charts.context import Context
 from splineviz.charts.diagnostics.criterion import lambda_axis
-from splineviz.charts.marks import band, horizontal, padded, sentences, vertical
+from splineviz.charts.marks import horizontal, padded, sentences, vertical
 
 LINE_POINTS = 200
 
@@ -40,8 +40,8 @@ class SpectrumChart(Chart):
     title = "Spectrum"
     shift = 0.0  # the log of a weight common to all rows that the eigenvalues lack
     help = (
-        "The fit keeps the directions whose eigenvalue lies above nλ and damps the rest. Truncation (in the "
-        "sidebar) drops the weakest outright, shaded grey. With a diagnostic above 0.999, that hardly changes V."
+        "The fit keeps the directions whose eigenvalue lies above nλ and damps the rest. Truncation "
+        "drops the weakest outright, shaded grey. With a diagnostic above 0.999, that hardly changes V."
     )
     formula = (
         "filter factor = eⱼ / (eⱼ + nλ)\ndiagnostic = nλ / (nλ + ‖J − J̃‖²)   (Bates et al. 1986, eq. 5.7)"
@@ -64,7 +64,11 @@ class SpectrumChart(Chart):
             Layer("filter", "line", ACCENT, {"x": values["x"]}, "filter", size=3),
         ]
         if form.rank < form.full_rank:
-            cut = band(np.array([form.rank + 0.5, self.x.range[1]]), np.zeros(2), np.full(2, self.y.range[1]))
+            cut = {
+                "x": np.array([form.rank + 0.5, self.x.range[1]]),
+                "low": np.zeros(2),
+                "y": np.full(2, self.y.range[1]),
+            }
             self.layers.insert(0, Layer("dropped", "area", GREY, cut, alpha=0.25))
 
     def frame(self, moment: Moment) -> Frame:
@@ -94,7 +98,8 @@ class SignalChart(Chart):
         self._eigenvalues, squares = spectrum.eigenvalues, spectrum.squares
         top = float(squares.max()) or 1.0
         bottom = max(float(np.median(squares)) * 1e-3, top * 1e-20)
-        self.x, self.y = direction_axis(len(squares)), Axis("zⱼ²", (bottom, 3 * top), log=True)
+        self.x = direction_axis(len(squares))
+        self.y = context.steady("y", Axis("zⱼ²", (bottom, 3 * top), log=True), top)
         points = {"x": np.arange(1.0, len(squares) + 1), "y": np.maximum(squares, bottom / 10)}
         self.layers = [
             Layer("squares", "points", GREY, points, size=context.point_size, alpha=0.7),

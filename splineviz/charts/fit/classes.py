@@ -26,10 +26,10 @@ from splineviz.charts.chart import (
     Sheet,
 )
 from splineviz.charts.context import Context
-from splineviz.charts.fit.constrained import ACTIVE, ACTIVE_HELP, active_on_map
-from splineviz.charts.fit.curve import curve_grid
+from splineviz.charts.fit.constrained import ACTIVE, ACTIVE_HELP, active_on_curve, active_on_map
+from splineviz.charts.fit.curve import curve_axis, curve_grid
 from splineviz.charts.fit.maps import GridChart
-from splineviz.charts.marks import band, broken_lines, merged, padded, sentences
+from splineviz.charts.marks import broken_lines, sentences
 
 MARKERS = ("circle", "triangle", "square", "diamond", "inverted_triangle")
 RIVALS = Field(
@@ -72,8 +72,12 @@ class Rivals:
                 self.remark = sentences(
                     self.remark, "No logistic spline: a polynomial separates the classes."
                 )
-        self.layers = [
-            Layer(name, "line", RIVAL_STYLES[name][0], label=name, dash=RIVAL_STYLES[name][1], size=1.5)
+
+    def layers(self, like: Layer) -> list[Layer]:
+        return [
+            replace(
+                like, name=name, label=name, color=RIVAL_STYLES[name][0], dash=RIVAL_STYLES[name][1], size=1.5
+            )
             for name in self._densities
         ]
 
@@ -143,15 +147,26 @@ class ProbabilityMapChart(GridChart[PosteriorFit]):
         self.controls, self.formula = [*view.controls, *self.controls], view.formula
         tints = [_tint(view.color(code)) for code in (0, view.shown)]
         palette = (tints[0], "#f7f7f7", tints[1]) if len(view.names) == 2 else ("#f7f7f7", tints[1])
-        outside = Layer("outside", "image", "#c2255c", label="outside [0, 1]", alpha=0.3)
+        outside = Layer("outside", "image", "#c2255c", self.extent, "outside [0, 1]", alpha=0.3)
+        boundary = Layer("boundary", "contours", ACCENT, self.extent, "boundary", size=3, levels=[0])
         self.layers = [
-            Layer("surface", "image", scale=ColorScale(Axis(view.axis_label, (0, 1)), palette)),
+            Layer(
+                "surface", "image", data=self.extent, scale=ColorScale(Axis(view.axis_label, (0, 1)), palette)
+            ),
             *([] if fit.is_constrained else [outside]),
             replace(ACTIVE, color="#6b7480", size=5),
             *view.point_layers(*self.sites),
-            Layer("boundary", "line", ACCENT, label="boundary", size=3),
-            Layer("doubt", "line", ACCENT, label="0.1 and 0.9", size=2, dash="dotted"),
-            *self._rivals.layers,
+            boundary,
+            Layer(
+                "doubt",
+                "contours",
+                ACCENT,
+                label="0.1 and 0.9",
+                dash="dotted",
+                levels=[1 - DOUBT, DOUBT],
+                of="surface",
+            ),
+            *self._rivals.layers(boundary),
         ]
 
     def frame(self, moment: Moment[PosteriorFit]) -> Frame:
@@ -162,7 +177,6 @@ class ProbabilityMapChart(GridChart[PosteriorFit]):
         data = {
             "surface": {"image": surface},
             "boundary": self._boundary(probabilities),
-            "doubt": self.contours(surface, np.array([1 - DOUBT, DOUBT])),
             "active": active_on_map(fit),
             **self.context.row_frames(moment, *self.sites),
         }
@@ -171,13 +185,13 @@ class ProbabilityMapChart(GridChart[PosteriorFit]):
                 name: self._boundary(each) for name, each in self._rivals.probabilities(fit.priors).items()
             }
         if not fit.is_constrained:
-            data["outside"] = {"image": self.as_grid(np.where(values.min(axis=1) < -OUTSIDE, 1.0, np.nan))}
-        visible = values[~np.isnan(surface.ravel())]
+            data["outside"] = {"image": self.as_grid(-values.min(axis=1) - OUTSIDE)}
+        visible = values[~np.isnan(surface.ravel()) | np.isnan(surface).all()]
         remarks = self._view.remark(fit, visible), self._rivals.remark, self.remark(fit)
         return Frame(data, sentences(*remarks))
 
     def _boundary(self, probabilities: Array) -> Columns:
-        return merged(self.contours(self.as_grid(each), np.zeros(1)) for each in lead(probabilities).T[1:])
+        return {"image": np.array([self.as_grid(each) for each in lead(probabilities).T[1:]])}
 
 
 class ProbabilityCurveChart(Chart[PosteriorFit]):
@@ -186,31 +200,36 @@ class ProbabilityCurveChart(Chart[PosteriorFit]):
         f"Rows of the class shown sit at 1, the others at 0. The band of doubt is 0.1 to 0.9. {ACTIVE_HELP}"
     )
 
+    zoom_axes = 1
+
     def __init__(self, context: Context[Posterior], moment: Moment[PosteriorFit]) -> None:
         fit = moment.fit
         self._context, model = context, context.model
         self._view = view = ClassView(context, moment)
         self.controls, self.formula = view.controls, view.formula
-        self._grid = curve_grid(context.analysis.values("x")[:, 0])
+        self._grid = curve_grid(context)
         self._probe = model.probe(self._grid)
         self._rivals = Rivals(context, self._grid[:, None], moment)
         self._points = context.drawn_values("x")[:, 0], model.y[context.drawn, view.shown]
-        self.x = context.axis(padded(self._grid, share=0.02))
+        self.x = curve_axis(context)
         self.y = Axis(view.axis_label, (-0.06, 1.06) if fit.is_constrained else (-0.4, 1.4))
-        across = np.array(self.x.range)
+        across, curve = (
+            np.array(self.x.range),
+            Layer("curve", "line", ACCENT, {"x": self._grid}, "fit", size=3),
+        )
         self.layers = [
             Layer(
                 "doubt",
                 "area",
                 GREY,
-                band(across, np.full(2, 1 - DOUBT), np.full(2, DOUBT)),
+                {"x": across, "low": np.full(2, 1 - DOUBT), "y": np.full(2, DOUBT)},
                 "doubt",
                 alpha=0.12,
             ),
             Layer("levels", "line", GREY, broken_lines(across, np.outer([0, 0.5, 1], [1, 1])), size=0.7),
             *view.point_layers(*self._points),
-            *(replace(layer, data={"x": self._grid}) for layer in self._rivals.layers),
-            Layer("curve", "line", ACCENT, {"x": self._grid}, "fit", size=3),
+            *self._rivals.layers(curve),
+            curve,
             ACTIVE,
         ]
         if model.truth is not None:
@@ -220,10 +239,9 @@ class ProbabilityCurveChart(Chart[PosteriorFit]):
         fit = moment.fit
         shown, values = self._view.shown, self._probe.evaluate(fit.solution)
         curve = (fit.present(values) if fit.is_constrained else values)[:, shown]
-        places = fit.active_points[:, 0]
         data = {
             "curve": {"y": curve},
-            "active": {"x": places, "y": np.interp(places, self._grid, curve)},
+            "active": active_on_curve(fit, self._grid, curve),
             **{name: {"y": each[:, shown]} for name, each in self._rivals.probabilities(fit.priors).items()},
             **self._context.row_frames(moment, *self._points),
         }

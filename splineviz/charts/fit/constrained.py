@@ -4,14 +4,22 @@ import numpy as np
 
 from engine.constrained.fit import ConstrainedFit
 from engine.constrained.model import ConstrainedModel
+from engine.core.arrays import Array
 from splineviz.charts.chart import BLUE, GREY, SELECTED, Columns, Frame, Layer, Moment
 from splineviz.charts.context import Context
 from splineviz.charts.fit.curve import CurveChart
 from splineviz.charts.fit.maps import SurfaceChart
 from splineviz.charts.marks import broken_lines
 
-ACTIVE = Layer("active", "points", SELECTED, label="active constraint", marker="x", size=7, hollow=True)
+ACTIVE = Layer(
+    "active", "points", SELECTED, label="active constraint", marker="x", size=7, hollow=True, jumps=True
+)
 ACTIVE_HELP = "A cross marks each active constraint: a point where the fit is being held back."
+
+
+def active_on_curve(fit: ConstrainedFit, grid: Array, curve: Array) -> Columns:
+    places = fit.active_points[:, 0]
+    return {"x": places, "y": np.interp(places, grid, curve, left=np.nan, right=np.nan)}
 
 
 def active_on_map(fit: ConstrainedFit) -> Columns:
@@ -45,9 +53,8 @@ class ConstrainedCurveChart(CurveChart[ConstrainedFit]):
     def frame(self, moment: Moment[ConstrainedFit]) -> Frame:
         frame = super().frame(moment)
         fit = moment.fit
-        places = fit.active_points[:, 0]
         frame.data["free"] = {"y": self.probe.mean(fit.unconstrained)}
-        frame.data["active"] = {"x": places, "y": np.interp(places, self.grid, frame.data["curve"]["y"])}
+        frame.data["active"] = active_on_curve(fit, self.grid, frame.data["curve"]["y"])
         return frame
 
 

@@ -6,7 +6,7 @@ from engine.core.arrays import Array
 from engine.covariance.model import Covariance, CovarianceFit
 from splineviz.charts.chart import BLUE, GREY, Axis, Chart, ColorScale, Frame, Layer, Moment
 from splineviz.charts.context import Context
-from splineviz.charts.marks import contours, number, padded, round_levels
+from splineviz.charts.marks import number, padded, round_levels, whole_ticks
 
 CELLS = 120
 
@@ -17,36 +17,48 @@ class PhiChart(Chart[CovarianceFit]):
         "Each value is regressed on its subject's earlier ones, and φ is the coefficient. It is drawn on the "
         "triangle of possible lags and midpoints, with a dot for each pair of times seen."
     )
+    is_map = True
+    zoom_axes = 2
+
+    @classmethod
+    def shape_for(cls, context: Context) -> float:
+        return 1.0
 
     def __init__(self, context: Context[Covariance], moment: Moment[CovarianceFit]) -> None:
         records, name = context.model.records, context.analysis.label("x")
         self.formula = f"φ minimises {context.analysis.entry.objective}"
         self.x = Axis(f"lag ({name})", (0, records.extent))
         self.y = Axis(f"midpoint of the two times, {name}", (records.start, records.start + records.extent))
+        ranges = [context.in_view(axis.range, j) for j, axis in enumerate((self.x, self.y))]
         centres = (np.arange(CELLS) + 0.5) / CELLS
-        self._axes = records.extent * centres, records.start + records.extent * centres
-        lag, middle = np.meshgrid(centres, centres)
-        self._inside = np.abs(middle - 0.5) <= (1 - lag) / 2
-        self._probe = context.model.probe(
-            np.column_stack([each[self._inside] for each in np.meshgrid(*self._axes)])
-        )
-        self._reach = float(np.abs(self._probe.mean(moment.fit)).max()) or 1.0
-        self._levels = round_levels(-self._reach, self._reach)
+        lag, middle = np.meshgrid(*(low + (high - low) * centres for low, high in ranges))
+        self._inside = np.abs(middle - np.mean(self.y.range)) <= (records.extent - lag) / 2
+        self._probe = context.model.probe(np.column_stack([lag[self._inside], middle[self._inside]]))
+        reach = float(np.abs(self._probe.mean(moment.fit)).max(initial=0)) or 1.0
+        colors = context.steady("colors", Axis("φ", (-reach, reach)))
+        self._reach, extent = colors.range[1], {"extent": [float(edge) for span in ranges for edge in span]}
         pairs = {
             "x": records.extent * records.pairs[:, 0],
             "y": records.start + records.extent * records.pairs[:, 1],
         }
         self.layers = [
-            Layer("surface", "image", scale=ColorScale(Axis("φ", (-self._reach, self._reach)), "diverging")),
-            Layer("contours", "line", GREY, size=1),
+            Layer("surface", "image", data=extent, scale=ColorScale(colors, "diverging")),
+            Layer(
+                "contours",
+                "contours",
+                GREY,
+                size=1,
+                levels=round_levels(*colors.range).tolist(),
+                of="surface",
+            ),
             Layer("pairs", "points", "#101418", pairs, size=3, alpha=0.6),
         ]
 
     def frame(self, moment: Moment[CovarianceFit]) -> Frame:
         surface = np.full(self._inside.shape, np.nan)
         surface[self._inside] = values = self._probe.mean(moment.fit)
-        data = {"surface": {"image": surface}, "contours": contours(*self._axes, surface, self._levels)}
-        clipped = "Colours are clipped to the bar." * bool(np.abs(values).max() > self._reach)
+        data = {"surface": {"image": surface}}
+        clipped = "Colours are clipped to the bar." * bool(np.abs(values).max(initial=0) > self._reach)
         return Frame(data, clipped, hint="The variances stay as they are while λ is dragged.")
 
 
@@ -87,16 +99,17 @@ class CorrelationChart(Chart[CovarianceFit]):
         "times. A negative eigenvalue means that a matrix cannot be a covariance; the fitted one never has any."
     )
     formula = "Σ = U⁻¹ D U⁻ᵀ,   U = I − φ,   D = diag σ²(t)"
-    equal_aspect = True
+    equal_aspect = is_map = True
 
     def __init__(self, context: Context[Covariance], moment: Moment[CovarianceFit]) -> None:
         self._sample = context.model.records.sample_covariance()
-        span = (0.5, len(self._sample) + 0.5)
+        span, ticks = (0.5, len(self._sample) + 0.5), whole_ticks(len(self._sample))
         self.x, self.y = (
-            Axis("occasion (fitted, below the diagonal)", span),
-            Axis("occasion (sample, above)", span),
+            Axis("occasion (fitted, below the diagonal)", span, ticks=ticks),
+            Axis("occasion (sample, above)", span, ticks=ticks),
         )
-        self.layers = [Layer("matrix", "image", scale=ColorScale(Axis("correlation", (-1, 1)), "diverging"))]
+        scale = ColorScale(Axis("correlation", (-1, 1)), "diverging")
+        self.layers = [Layer("matrix", "image", data={"extent": [*span, *span]}, scale=scale, tiled=True)]
 
     def frame(self, moment: Moment[CovarianceFit]) -> Frame:
         fit = moment.fit

@@ -22,26 +22,35 @@ from splineviz.charts.chart import (
 from splineviz.charts.comparisons import SelectedRow
 from splineviz.charts.context import Context
 from splineviz.charts.held_variables import Held
-from splineviz.charts.marks import band, horizontal, padded, sentences
+from splineviz.charts.marks import horizontal, padded, sentences
 
 CURVE_POINTS = 600
 NORMAL_95 = 1.96
+# In standard deviations: what new noise seldom exceeds.
+NOISE_ROOM = 3.3
 MISSES = Field(
     "misses", "Mark the band's misses", "Marks the true values that lie outside the band.", "flag", False
 )
 
 
-def curve_grid(x: Array) -> Array:
-    """Even steps, plus the sites themselves when they are few, so that a rough curve meets them."""
-    sites = np.unique(x)
-    return np.union1d(
-        np.linspace(sites[0], sites[-1], CURVE_POINTS), sites if len(sites) < CURVE_POINTS else []
-    )
+def curve_grid(context: Context, least: int = CURVE_POINTS, margin: float = 0.0) -> Array:
+    """Even steps across the view, plus its sites when they are few, so that a rough curve meets them."""
+    x = context.analysis.values("x")[:, 0]
+    low, high = context.in_view((x.min() - margin, x.max() + margin))
+    sites = np.unique(x[(x >= low) & (x <= high)])
+    return np.union1d(np.linspace(low, high, least), sites if len(sites) < CURVE_POINTS else [])
 
 
-def clipped_band(x: Array, lower: Array, upper: Array, axis: Axis) -> Columns:
-    """A canvas misdraws shapes that reach millions of pixels beyond it."""
-    return band(x, *np.clip([lower, upper], *padded(axis.range, share=50)))
+def curve_axis(context: Context, margin: float = 0.0) -> Axis:
+    x = context.analysis.values("x")[:, 0]
+    span = x.min() - margin, x.max() + margin
+    return context.steady("x", context.axis(padded(span, share=0.02)), span)
+
+
+def clipped_band(lower: Array, upper: Array, axis: Axis) -> Columns:
+    """Far beyond the axis, a band's size would only cost the λ path its precision."""
+    low, high = np.clip([lower, upper], *padded(axis.range, share=20))
+    return {"low": low, "y": high}
 
 
 class CurveChart(Chart[DrawnFit]):
@@ -53,11 +62,14 @@ class CurveChart(Chart[DrawnFit]):
 
     has_band = True
     moves_points = True
+    zoom_axes = 1
+    margin = 0.0  # how far the curve is drawn beyond the data
 
     def __init__(self, context: Context, moment: Moment[DrawnFit]) -> None:
         analysis = context.analysis
         self._context = context
         self.held = Held(context, moment.settings, axes=1)
+        self.held_values = self.held.values
         has_misses = self.has_band and context.model.truth is not None
         self.controls = [*self.held.controls, *[MISSES] * has_misses]
         self._marks_misses = has_misses and moment.settings.get(MISSES.name)
@@ -68,26 +80,41 @@ class CurveChart(Chart[DrawnFit]):
             + "\nband = f(x) ± 1.96 × standard error" * self.has_band
         )
         self._sites = context.drawn_values("x")[:, 0]
-        self.grid = self.places(analysis.values("x")[:, 0])
+        self.grid = self.places()
         self.probe = self.held.probe(self.grid[:, None])
         self._response = context.model.y[context.drawn]
         self._order = np.argsort(self._sites)
-        self.x = context.axis(padded(self.grid, share=0.02))
-        heights = padded(self._response + self.held.shift(moment.fit), self.probe.mean(moment.fit), share=0.1)
-        self.y = Axis(analysis.label("y"), heights)
+        self.x = curve_axis(context, self.margin)
+        shown = self._response + self.held.shift(moment.fit), self.probe.mean(moment.fit)
+        self.y = context.steady("y", Axis(analysis.label("y"), self._heights(*shown)), *shown)
         self.layers = [
-            *([Layer("band", "area", ACCENT, alpha=0.2, label="95% band")] if self.has_band else []),
-            *context.row_layers({"x": self._sites}, alpha=0.8),
+            *(
+                [Layer("band", "area", ACCENT, {"x": self.grid}, "95% band", alpha=0.2)]
+                if self.has_band
+                else []
+            ),
+            *context.row_layers({"x": self._sites, "y": self._response}, alpha=0.8),
             *(
                 []
                 if context.model.truth is None
                 else [Layer("truth", "line", TEAL, label="truth", dash="dashed")]
             ),
-            Layer("curve", "line", ACCENT, size=3, label="fit"),
-            *context.knot_layers(height=padded(heights, share=-0.02)[0]),
-            Layer("without", "line", SELECTED, dash="dashed"),
+            Layer("curve", "line", ACCENT, {"x": self.grid}, "fit", size=3),
+            *context.knot_layers(height=padded(self.y.range, share=-0.02)[0]),
+            Layer("without", "line", SELECTED, {"x": self.grid}, dash="dashed"),
             *(
-                [Layer("misses", "points", SELECTED, label="missed", marker="x", size=10, hollow=True)]
+                [
+                    Layer(
+                        "misses",
+                        "points",
+                        SELECTED,
+                        label="missed",
+                        marker="x",
+                        size=10,
+                        hollow=True,
+                        jumps=True,
+                    )
+                ]
                 if self._marks_misses
                 else []
             ),
@@ -111,8 +138,18 @@ class CurveChart(Chart[DrawnFit]):
                 ),
             )
 
-    def places(self, x: Array) -> Array:
-        return curve_grid(x)
+    def places(self) -> Array:
+        return curve_grid(self._context)
+
+    def _heights(self, points: Array, curve: Array) -> tuple[float, float]:
+        model = self._context.model
+        if model.truth is None or not self._context.is_simulated:
+            return padded(points, curve, share=0.1)
+        reach = NOISE_ROOM * np.std(model.y - model.truth)
+        return padded(points, curve, model.truth - reach, model.truth + reach, share=0.03)
+
+    def _interpolated(self, values: Array) -> Array:
+        return np.interp(self._sites, self.grid, values, left=np.nan, right=np.nan)
 
     def limits(self, moment: Moment[DrawnFit], mean: Array) -> tuple[Array, Array]:
         spread = NORMAL_95 * self.probe.standard_error(moment.fit)
@@ -124,29 +161,28 @@ class CurveChart(Chart[DrawnFit]):
         shift = self.held.shift(fit)
         points, adjusts = self._response + shift, self.held.covariates is not None
         data = {
-            "curve": {"x": self.grid, "y": mean},
+            "curve": {"y": mean},
             **context.row_frames(
                 moment,
                 self._sites,
                 points,
-                {"y": points} if moment.resting or adjusts else None,
+                {"y": points} if adjusts else None,
             ),
         }
         if self.has_band:
             lower, upper = self.limits(moment, mean)
-            data["band"] = clipped_band(self.grid, lower, upper, self.y)
+            data["band"] = clipped_band(lower, upper, self.y)
         if context.model.truth is not None:
             truth = context.model.truth[context.drawn] + shift
-            data["truth"] = {"x": self._sites[self._order], "y": truth[self._order]}
+            if moment.resting or adjusts:
+                data["truth"] = {"x": self._sites[self._order], "y": truth[self._order]}
         if self._marks_misses:
-            missed = (truth < np.interp(self._sites, self.grid, lower)) | (
-                truth > np.interp(self._sites, self.grid, upper)
-            )
+            missed = (truth < self._interpolated(lower)) | (truth > self._interpolated(upper))
             data["misses"] = {"x": self._sites[missed], "y": truth[missed]}
-        left_out = self._selected.impulse(moment.selected)
-        if moment.resting or left_out:
-            data["without"] = {"x": self.grid, "y": self._selected.without(fit, moment.selected, mean)}
-        without = f"Pink dashes: the fit without row {context.row_number(left_out.row)}." if left_out else ""
+        without = ""
+        if (left_out := self._selected.without(fit, moment.selected, mean)) is not None:
+            data["without"] = {"y": left_out}
+            without = f"Pink dashes: the fit without row {context.row_number(moment.selected[0])}."
         adjusted = "The points are adjusted to match." if adjusts else ""
         return Frame(data, sentences(self.held.remark(fit), adjusted, without, context.sample_remark))
 
@@ -155,14 +191,16 @@ class ResidualChart(Chart):
     title = "Residuals"
     help = "What the fit leaves over. A pattern means too much smoothing; a funnel means uneven noise."
     formula = "residual = yᵢ − f(xᵢ)"
+    zoom_axes = 1
 
     def __init__(self, context: Context, moment: Moment) -> None:
         self._context = context
         self._sites = context.drawn_values("x")[:, 0]
-        self.x = context.axis(padded(self._sites, share=0.02))
+        self.x = curve_axis(context)
         smoothest = context.model.draft(context.model.curve().log10_nlam[-1])
         reach = max(np.abs(fit.residuals_at(context.drawn)).max() for fit in (smoothest, moment.fit))
-        self.y = Axis(f"residual of {context.analysis.label('y')}", padded([-reach, reach]))
+        axis = Axis(f"residual of {context.analysis.label('y')}", padded([-reach, reach]))
+        self.y = context.steady("y", axis, moment.fit.residuals_at(context.drawn))
         self.layers = [
             Layer("zero", "line", GREY, horizontal(0, self.x), size=1),
             *context.row_layers({"x": self._sites}, color=ACCENT, alpha=0.8),

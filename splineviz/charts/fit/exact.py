@@ -7,7 +7,7 @@ from engine.core.fit import Fit
 from engine.multigrid.model import Multigrid
 from splineviz.charts.chart import ACCENT, GREY, Axis, Chart, ColorScale, Frame, Layer, Moment
 from splineviz.charts.context import Context
-from splineviz.charts.fit.curve import curve_grid
+from splineviz.charts.fit.curve import curve_axis, curve_grid
 from splineviz.charts.fit.maps import GridChart
 from splineviz.charts.held_variables import Held
 from splineviz.charts.marks import horizontal, number, padded, sentences
@@ -36,17 +36,17 @@ class Difference:
 
 
 class ExactCurveChart(Chart):
+    zoom_axes = 1
     title = "vs exact"
     help = HELP
+    is_costly = True
 
     def __init__(self, context: Context[Multigrid], moment: Moment) -> None:
-        grid = curve_grid(context.analysis.values("x")[:, 0])
+        grid = curve_grid(context)
         self._difference = Difference(context, Held(context, moment.settings, axes=1), grid[:, None])
         reach = 3 * np.abs(self._difference(moment.fit)[0]).max()
-        self.x, self.y = (
-            context.axis(padded(grid, share=0.02)),
-            Axis(self._difference.label, padded([-reach, reach])),
-        )
+        self.x = curve_axis(context)
+        self.y = context.steady("y", Axis(self._difference.label, padded([-reach, reach])))
         self.layers = [
             Layer("zero", "line", GREY, horizontal(0, self.x), size=1),
             Layer("difference", "line", ACCENT, {"x": grid}),
@@ -60,14 +60,18 @@ class ExactCurveChart(Chart):
 class ExactMapChart(GridChart):
     title = "vs exact"
     help = HELP
+    is_costly = True
 
     def __init__(self, context: Context[Multigrid], moment: Moment) -> None:
         super().__init__(context, moment)
         self._difference = Difference(context, self.held, self.points)
-        self._reach = float(np.abs(self._difference(moment.fit)[0]).max()) or 1.0
-        scale = ColorScale(Axis(self._difference.label, (-self._reach, self._reach)), "diverging")
+        reach = self.reach(self._difference(moment.fit)[0])
+        scale = ColorScale(
+            context.steady("colors", Axis(self._difference.label, (-reach, reach))), "diverging"
+        )
+        self._reach = scale.axis.range[1]
         self.layers = [
-            Layer("surface", "image", scale=scale),
+            Layer("surface", "image", data=self.extent, scale=scale),
             *context.row_layers(self.site_columns, alpha=0.4, size=2),
         ]
 

@@ -25,9 +25,10 @@ from splineviz.charts.chart import (
 from splineviz.charts.comparisons import SelectedRow
 from splineviz.charts.context import Context
 from splineviz.charts.held_variables import Held
-from splineviz.charts.marks import contours, number, padded, round_levels, sentences
+from splineviz.charts.marks import number, padded, round_levels, sentences
 
-GRID_CELLS = 180
+# A square map has this many cells a side, and an oblong one as many in all.
+GRID_CELLS = 160
 # Longer and thinner than this, a map to scale would be a sliver.
 MOST_ELONGATED = 6
 BLANK = Field(
@@ -39,20 +40,35 @@ def fits_to_scale(spans: Array) -> bool:
     return bool(spans.max() < MOST_ELONGATED * spans.min())
 
 
+def _plane(context: Context) -> tuple[Axis, Axis]:
+    sites = context.analysis.values("x").T
+    x, y = (context.steady("xy"[j], context.axis(padded(sites[j], share=0.02), j), sites[j]) for j in (0, 1))
+    return x, y
+
+
+def _is_to_scale(context: Context, x: Axis, y: Axis) -> bool:
+    same_units = not np.ptp(context.model.divisors[:2])
+    return same_units and not (x.dates or y.dates) and fits_to_scale(np.ptp([x.range, y.range], axis=1))
+
+
 class PlaneChart(Chart[DrawnFit]):
     """The plane of the first two predictors."""
 
+    is_map = True
+    zoom_axes = 2
+
     def __init__(self, context: Context, moment: Moment[DrawnFit]) -> None:
-        analysis = context.analysis
         self.context = context
-        self.all_sites = analysis.values("x")[:, :2]
+        self.all_sites = context.analysis.values("x")[:, :2]
         self.sites = self.all_sites[context.drawn].T
-        self.x, self.y = (context.axis(padded(self.all_sites[:, j], share=0.02), j) for j in (0, 1))
+        self.x, self.y = _plane(context)
         self.spans = np.array([np.ptp(self.x.range), np.ptp(self.y.range)])
-        same_units = not np.ptp(context.model.divisors[:2])
-        self.equal_aspect = bool(
-            same_units and not (self.x.dates or self.y.dates) and fits_to_scale(self.spans)
-        )
+        self.equal_aspect = _is_to_scale(context, self.x, self.y)
+
+    @classmethod
+    def shape_for(cls, context: Context) -> float:
+        x, y = _plane(context)
+        return float(np.ptp(x.range) / np.ptp(y.range)) if _is_to_scale(context, x, y) else 1.0
 
     @property
     def site_columns(self) -> Columns:
@@ -63,18 +79,24 @@ class GridChart(PlaneChart[DrawnFit]):
     """Something evaluated at the centres of a grid of cells."""
 
     cells = GRID_CELLS
-    within_data = False  # blank the margin round the data's bounding box
+    within_data = False  # leave out the margin round the data's bounding box
 
     def __init__(self, context: Context, moment: Moment[DrawnFit]) -> None:
         super().__init__(context, moment)
         self.held = Held(context, moment.settings, axes=2)
         self.controls = [*self.held.controls, BLANK]
-        shares = self.spans / self.spans.max() if self.equal_aspect else np.ones(2)
+        whole = (
+            [padded(each, share=0) for each in self.all_sites.T]
+            if self.within_data
+            else [self.x.range, self.y.range]
+        )
+        ranges = [context.in_view(span, axis) for axis, span in enumerate(whole)]
+        self.extent = {"extent": [float(edge) for span in ranges for edge in span]}
+        stretch = np.sqrt(self.spans[0] / self.spans[1]) if self.equal_aspect else 1.0
+        counts = round(self.cells * stretch), round(self.cells / stretch)
         self.columns, self.rows = (
-            axis.range[0] + span * (np.arange(count) + 0.5) / count
-            for axis, span, count in zip(
-                (self.x, self.y), self.spans, (self.cells * shares).astype(int), strict=True
-            )
+            low + (high - low) * (np.arange(count) + 0.5) / count
+            for (low, high), count in zip(ranges, counts, strict=True)
         )
         self.points = points = np.column_stack(
             [each.ravel() for each in np.meshgrid(self.columns, self.rows)]
@@ -85,18 +107,14 @@ class GridChart(PlaneChart[DrawnFit]):
             units = 1.0 if self.equal_aspect else self.spans
             self._far, reach = far_from_data(points / units, self.all_sites / units)
             self._blank_remark = f"Blank beyond {reach:.0%} of the diagonal from any site."
-        if self.within_data:
-            self._far |= np.any(
-                (points < self.all_sites.min(axis=0)) | (points > self.all_sites.max(axis=0)), axis=1
-            )
 
     def as_grid(self, values: Array) -> Array:
         return np.where(self._far, np.nan, values).reshape(len(self.rows), len(self.columns))
 
-    def contours(self, surface: Array, levels: Array, resting: bool = True) -> Columns:
-        """During a drag, through every second cell."""
-        cells = slice(None, None, 1 if resting else 2)
-        return contours(self.columns[cells], self.rows[cells], surface[cells, cells], levels)
+    def reach(self, values: Array, share: float = 1.0) -> float:
+        """The size that this share of the cells on show stay within."""
+        shown = np.abs(values[~self._far])
+        return (float(np.quantile(shown, share)) if shown.size else 0.0) or 1.0
 
     def remark(self, fit: Fit) -> str:
         projected = "Dots show all the rows, not only this slice." if self.held.is_slice else ""
@@ -107,16 +125,17 @@ class ContourChart(GridChart[DrawnFit]):
     """A coloured grid with contours and the sites."""
 
     def draw(self, scale: ColorScale) -> None:
+        scale = replace(scale, axis=self.context.steady("colors", scale.axis))
         self._range = scale.axis.range
-        outline = "#ffffff" if len(self.context.drawn) <= 300 else None
-        self.levels = round_levels(*self._range)
+        outline = "#ffffff" if self.context.sample.in_view <= 300 else None
+        self.levels = round_levels(*self._range).tolist()
         self.layers = [
-            Layer("surface", "image", scale=scale),
-            Layer("contours", "line", "#ffffff", size=1, alpha=0.75),
+            Layer("surface", "image", data=self.extent, scale=scale),
+            Layer("contours", "contours", "#ffffff", size=1, alpha=0.75, levels=self.levels, of="surface"),
             *self.context.row_layers(
                 self.site_columns,
                 color="#101418",
-                alpha=0.7 if len(self.context.drawn) <= 1000 else 0.45,
+                alpha=0.7 if self.context.sample.in_view <= 1000 else 0.45,
                 outline=outline,
             ),
             *self.context.knot_layers(),
@@ -129,10 +148,9 @@ class ContourChart(GridChart[DrawnFit]):
         surface = self.as_grid(self.values(moment.fit))
         data = {
             "surface": {"image": surface},
-            "contours": self.contours(surface, self.levels, moment.resting),
             **self.context.row_frames(moment, *self.sites),
         }
-        clipped = np.nanmin(surface) < self._range[0] or np.nanmax(surface) > self._range[1]
+        clipped = np.any((surface < self._range[0]) | (surface > self._range[1]))
         spacing = f"Contours every {number(self.levels[1] - self.levels[0])}"
         ending = "; colours clipped to the bar." if clipped else "."
         return Frame(data, sentences(self.remark(moment.fit), spacing + ending))
@@ -145,40 +163,37 @@ class SurfaceChart(ContourChart[DrawnFit]):
     def __init__(self, context: Context, moment: Moment[DrawnFit]) -> None:
         super().__init__(context, moment)
         self.formula = f"f minimises {context.analysis.entry.objective}"
-        data = context.model.y[context.drawn] + self.held.shift(moment.fit)
-        bulk = np.quantile(data, [0.01, 0.99])
-        surface = np.clip(self.as_grid(self.values(moment.fit)), *padded(data, share=0.1))
+        heights = context.model.y[context.drawn] + self.held.shift(moment.fit)
+        bulk = np.quantile(heights, [0.01, 0.99])
+        surface = np.clip(self.as_grid(self.values(moment.fit)), *padded(heights, share=0.1))
         self.draw(ColorScale(Axis(context.analysis.label("y"), padded(bulk, surface, share=0.01))))
+        self.held_values = self.held.values
         self.can_be_edited = context.can_be_edited
         self.edit_mode = EDIT_MODE.value_in(moment.settings) if self.can_be_edited else None
         points = self.held.completed(self.points)
         self._selected = SelectedRow(context.analysis, points, self.held.covariates)
-        self.layers = [*self.layers, Layer("without", "line", SELECTED, dash="dashed")]
+        self.layers = [
+            *self.layers,
+            Layer("without", "contours", SELECTED, self.extent, dash="dashed", levels=self.levels),
+        ]
         if (
             context.pin
             and (pinned := context.pin.values_at(context.analysis, points, self.held.covariates)) is not None
         ):
-            lines = self.contours(self.as_grid(pinned), self.levels)
+            data = {**self.extent, "image": self.as_grid(pinned)}
+            label = f"contours of the {context.pin.label}"
             self.layers.append(
-                Layer(
-                    "pinned", "line", "#ff922b", lines, f"contours of the {context.pin.label}", dash="dotted"
-                )
+                Layer("pinned", "contours", "#ff922b", data, label, dash="dotted", levels=self.levels)
             )
 
     def frame(self, moment: Moment[DrawnFit]) -> Frame:
-        frame, left_out = super().frame(moment), self._selected.impulse(moment.selected)
-        if left_out:
-            surface = self._selected.without(
-                moment.fit, moment.selected, frame.data["surface"]["image"].ravel()
-            )
-            frame.data["without"] = self.contours(self.as_grid(surface), self.levels)
-            return replace(
-                frame,
-                caption=f"{frame.caption} Pink dashes: contours without row {self.context.row_number(left_out.row)}.",
-            )
-        if moment.resting:
-            frame.data["without"] = {"x": np.empty(0), "y": np.empty(0)}
-        return frame
+        frame = super().frame(moment)
+        left_out = self._selected.without(moment.fit, moment.selected, frame.data["surface"]["image"].ravel())
+        if left_out is None:
+            return frame
+        frame.data["without"] = {"image": self.as_grid(left_out)}
+        row = self.context.row_number(moment.selected[0])
+        return replace(frame, caption=f"{frame.caption} Pink dashes: contours without row {row}.")
 
     def values(self, fit: Fit) -> Array:
         return self.probe.mean(fit)
@@ -192,7 +207,7 @@ class ErrorMapChart(ContourChart):
 
     def __init__(self, context: Context, moment: Moment) -> None:
         super().__init__(context, moment)
-        highest = float(np.nanquantile(self.as_grid(self.values(moment.fit)), 0.99)) or 1.0
+        highest = self.reach(self.values(moment.fit), 0.99)
         self.draw(
             ColorScale(Axis(f"standard error of {context.analysis.label('y')}", (0, 1.3 * highest)), "plasma")
         )
@@ -209,10 +224,9 @@ class ResidualMapChart(PlaneChart):
     def __init__(self, context: Context, moment: Moment) -> None:
         super().__init__(context, moment)
         fits = (moment.fit, context.model.draft(context.model.curve().minima["gml"][0].log10_nlam))
-        self._reach = (
-            max(float(np.quantile(np.abs(fit.residuals_at(context.drawn)), 0.98)) for fit in fits) or 1.0
-        )
-        axis = Axis(f"residual of {context.analysis.label('y')}", (-self._reach, self._reach))
+        reach = max(float(np.quantile(np.abs(fit.residuals_at(context.drawn)), 0.98)) for fit in fits) or 1.0
+        axis = context.steady("colors", Axis(f"residual of {context.analysis.label('y')}", (-reach, reach)))
+        self._reach = axis.range[1]
         scale = ColorScale(axis, "diverging")
         self.layers = context.row_layers(
             self.site_columns, scale=scale, outline=GREY, size=2.2 * context.point_size

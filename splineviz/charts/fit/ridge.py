@@ -22,11 +22,16 @@ class PathChart(Chart):
         self.formula = f"α and β minimise {context.analysis.entry.objective}"
         grid = model.curve().log10_nlam
         paths = model.coefficient_paths(grid)
-        self._shown = np.argsort(-np.abs(paths).max(axis=1), kind="stable")[:MOST_PATHS]
+        largest = np.argsort(-np.abs(paths).max(axis=1), kind="stable")[:MOST_PATHS].tolist()
+        # In the table's order, and as they were before new noise, so that each keeps its colour.
+        chosen = [*sorted(largest[: len(NAMED_STYLES)]), *largest[len(NAMED_STYLES) :]]
+        self._shown = context.landmarks["paths"] = context.earlier.get("paths", chosen)
         names = [model.coefficient_names[j] for j in self._shown]
         paths = paths[self._shown]
         self.x = lambda_axis(grid)
-        self.y = Axis(f"change in {context.analysis.label('y')} per sd", padded(paths, [0]))
+        heights = padded(paths, [0], share=0.2 if context.is_simulated else 0.05)
+        now = model.coefficient_paths(np.array([moment.fit.log10_nlam]))[self._shown]
+        self.y = context.steady("y", Axis(f"change in {context.analysis.label('y')} per sd", heights), now)
         named = [
             Layer(f"path{j}", "line", color, {"x": grid, "y": paths[j]}, name, size=2.5, dash=dash)
             for j, (name, (color, dash)) in enumerate(zip(names, NAMED_STYLES, strict=False))
@@ -48,8 +53,12 @@ class PathChart(Chart):
             now.update(slope=fit.coefficients[shown], error=fit.coefficient_errors[shown])
         count = len(fit.coefficient_names)
         caption = sentences(
-            f"The {len(shown)} largest of {count:,} paths are drawn." if len(shown) < count else "",
-            f"The {len(NAMED_STYLES)} largest are named." if count > len(NAMED_STYLES) else "",
+            f"{len(shown)} of {count:,} paths are drawn: the largest, when first drawn."
+            if len(shown) < count
+            else "",
+            f"{len(NAMED_STYLES)} are named: the largest, when first drawn."
+            if count > len(NAMED_STYLES)
+            else "",
         )
         return Frame({"lambda": vertical(fit.log10_nlam, self.y), "now": now}, caption)
 
@@ -61,7 +70,10 @@ class ObservedChart(Chart):
     def __init__(self, context: Context, moment: Moment) -> None:
         self._context = context
         self._observed = context.model.y[context.drawn]
-        reach, label = padded(self._observed, moment.fit.fitted[context.drawn]), context.analysis.label("y")
+        shown, label = (self._observed, moment.fit.fitted[context.drawn]), context.analysis.label("y")
+        reach = context.steady(
+            "both", Axis(label, padded(*shown, share=0.15 if context.is_simulated else 0.05)), *shown
+        ).range
         self.x, self.y = Axis(f"observed {label}", reach), Axis(f"fitted {label}", reach)
         self.layers = [
             Layer("equal", "line", GREY, {"x": np.array(reach), "y": np.array(reach)}, size=1, dash="dashed"),

@@ -11,7 +11,7 @@ from engine.splines.jump import Jump
 from engine.splines.periodic import Periodic
 from splineviz.charts.chart import ACCENT, BLUE, PURPLE, TEAL, Axis, Frame, Layer, Moment
 from splineviz.charts.context import Context
-from splineviz.charts.fit.curve import CURVE_POINTS, NORMAL_95, CurveChart, clipped_band
+from splineviz.charts.fit.curve import CURVE_POINTS, NORMAL_95, CurveChart, clipped_band, curve_grid
 from splineviz.charts.marks import number, padded, sentences, vertical
 
 
@@ -27,15 +27,14 @@ class BrokenCurveChart(CurveChart):
             Layer("option", "line", PURPLE, vertical(self._at, self.y), context.model.kind, dash="dashed"),
         ]
 
-    def places(self, x: Array) -> Array:
-        return np.union1d(super().places(x), [self._at, np.nextafter(self._at, np.inf)])
+    def places(self) -> Array:
+        """The break's own place is drawn as a gap, between its two sides."""
+        sides = np.nextafter(self._at, -np.inf), self._at, np.nextafter(self._at, np.inf)
+        return np.union1d(super().places(), sides)
 
     def frame(self, moment: Moment) -> Frame:
         frame, fit = super().frame(moment), moment.fit
-        after = np.searchsorted(self.grid, self._at, side="right")
-        frame.data["curve"] = {
-            axis: np.insert(values, after, np.nan) for axis, values in frame.data["curve"].items()
-        }
+        frame.data["curve"] = {"y": np.where(self.grid == self._at, np.nan, frame.data["curve"]["y"])}
         size = f"{number(fit.coefficients[0])} ± {number(fit.coefficient_errors[0], 2)}"
         return replace(
             frame,
@@ -48,13 +47,14 @@ class BrokenCurveChart(CurveChart):
 class PeriodicCurveChart(CurveChart):
     def __init__(self, context: Context[Periodic], moment: Moment) -> None:
         self._period = context.model.period
+        # At least one whole period is drawn, so that the join shows.
+        self.margin = max(self._period - float(np.ptp(context.model.x.values)), 0) / 2
         super().__init__(context, moment)
 
-    def places(self, x: Array) -> Array:
-        """At least one whole period, so that the join shows, and enough points for each."""
-        margin = max(self._period - float(np.ptp(x)), 0) / 2
-        count = int(np.clip(40 * np.ptp(x) / self._period, CURVE_POINTS, 5000))
-        return np.linspace(x.min() - margin, x.max() + margin, count)
+    def places(self) -> Array:
+        """Enough for each period in view."""
+        periods = np.ptp(curve_grid(self._context, 2)) / self._period
+        return curve_grid(self._context, int(np.clip(40 * periods, CURVE_POINTS, 5000)), self.margin)
 
 
 class LikelihoodCurveChart(CurveChart[GeneralizedFit]):
@@ -85,16 +85,15 @@ class DeconvolvedChart(CurveChart[DeconvolutionFit]):
         if model.true_signal is not None:
             order = np.argsort(model.x.values[:, 0])
             self._truth = {"x": model.x.values[order, 0], "y": model.true_signal[order]}
+            self._at_sites = model.signal_probe(self._truth["x"])
             layers.append(Layer("true signal", "line", TEAL, self._truth, "true signal", dash="dashed"))
         recovered = np.clip(self._signal.mean(moment.fit), *padded(self.y.range, share=3))
-        self.y = Axis(
-            self.y.label,
-            padded(self.y.range, recovered, self._truth["y"] if self._truth else recovered, share=0.1),
-        )
+        heights = padded(self.y.range, recovered, self._truth["y"] if self._truth else recovered, share=0.1)
+        self.y = context.steady("signal", Axis(self.y.label, heights), self.y.range)
         self.layers = [
-            Layer("band", "area", ACCENT, alpha=0.2, label="95% band"),
+            Layer("band", "area", ACCENT, {"x": self.grid}, "95% band", alpha=0.2),
             *layers,
-            Layer("curve", "line", BLUE, label="blurred fit", size=1.5),
+            Layer("curve", "line", BLUE, {"x": self.grid}, "blurred fit", size=1.5),
             Layer("signal", "line", ACCENT, {"x": self.grid}, "recovered signal", size=3),
         ]
 
@@ -102,11 +101,11 @@ class DeconvolvedChart(CurveChart[DeconvolutionFit]):
         frame = super().frame(moment)
         signal, spread = self._signal.mean(moment.fit), NORMAL_95 * self._signal.standard_error(moment.fit)
         frame.data.pop("truth", None)
-        frame.data["signal"] = {"y": np.clip(signal, *padded(self.y.range, share=50))}
-        frame.data["band"] = clipped_band(self.grid, signal - spread, signal + spread, self.y)
+        frame.data["signal"] = {"y": np.clip(signal, *padded(self.y.range, share=20))}
+        frame.data["band"] = clipped_band(signal - spread, signal + spread, self.y)
         if self._truth is None:
             return frame
-        error = np.mean((np.interp(self._truth["x"], self.grid, signal) - self._truth["y"]) ** 2)
+        error = np.mean((self._at_sites.mean(moment.fit) - self._truth["y"]) ** 2)
         return replace(
             frame,
             caption=f"The signal's mean squared error is {number(error)}. V and R see only the blurred fit's.",

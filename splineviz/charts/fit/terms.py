@@ -3,13 +3,13 @@
 import numpy as np
 
 from engine.core.arrays import Array
-from engine.linear.fit import LinearProbe
+from engine.linear.probe import LinearProbe
 from engine.splines.anova import Anova, AnovaFit
 from splineviz.catalog.entry import Field
 from splineviz.charts.chart import ACCENT, GREY, SERIES, Axis, Chart, Columns, Frame, Layer, Moment
 from splineviz.charts.context import Context
 from splineviz.charts.fit.curve import NORMAL_95, clipped_band
-from splineviz.charts.marks import horizontal, number, padded
+from splineviz.charts.marks import horizontal, number, padded, whole_ticks
 
 POINTS = 150
 # Beyond this log10(nλ/θ), a term's curved part is nil.
@@ -66,7 +66,7 @@ class TermChart(Chart[AnovaFit]):
         self.layers = [Layer("zero", "line", GREY, horizontal(0, self.x), size=1)]
         for j, (label, color) in enumerate(zip(self._probes, colors, strict=True)):
             self.layers += [
-                Layer(f"band{j}", "area", color, alpha=0.18),
+                Layer(f"band{j}", "area", color, {"x": self._along}, alpha=0.18),
                 Layer(f"term{j}", "line", color, {"x": self._along}, label, size=3),
             ]
         heights = [limit for probe in self._probes.values() for limit in _limits(probe, moment)]
@@ -74,14 +74,16 @@ class TermChart(Chart[AnovaFit]):
             self._sites = x[context.drawn, first]
             self.layers += context.row_layers({"x": self._sites}, alpha=0.7)
             heights.append(self._partial_residuals(moment))
-        self.y = Axis(f"effect on {context.analysis.label('y')}", padded(*heights, share=0.1))
+        self.y = context.steady(
+            "y", Axis(f"effect on {context.analysis.label('y')}", padded(*heights, share=0.1)), *heights
+        )
 
     def frame(self, moment: Moment[AnovaFit]) -> Frame:
         data: dict[str, Columns] = {}
         for j, probe in enumerate(self._probes.values()):
             lower, upper = _limits(probe, moment)
             data |= {
-                f"band{j}": clipped_band(self._along, lower, upper, self.y),
+                f"band{j}": clipped_band(lower, upper, self.y),
                 f"term{j}": {"y": (lower + upper) / 2},
             }
         if self._at_rows:
@@ -95,8 +97,8 @@ class TermChart(Chart[AnovaFit]):
         )
         return Frame(
             data,
-            f"log₁₀(nλ/θ): {'; '.join(places)}. The slider moves all together, at the θ that "
-            f"{fit.model.tuning.upper()} chose.",
+            f"log₁₀(nλ/θ): {'; '.join(places)}; {fit.model.tuning.upper()} chose θ.",
+            hint="The slider moves all together.",
         )
 
     def _partial_residuals(self, moment: Moment[AnovaFit]) -> Array:
@@ -114,15 +116,14 @@ class ProfileChart(Chart):
         fit = moment.fit
         self.formula = f"θ minimises {context.analysis.entry.objective}"
         self._places = np.arange(len(fit.coefficient_names)) + 1.0
-        self.x = Axis("design column", padded(self._places))
+        self.x = Axis("design column", padded(self._places), ticks=whole_ticks(len(self._places)))
         spread = NORMAL_95 * fit.coefficient_errors
-        self.y = Axis(
-            "coefficient", padded(fit.coefficients - spread, fit.coefficients + spread, [0], share=0.4)
-        )
+        heights = padded(fit.coefficients - spread, fit.coefficients + spread, [0], share=0.4)
+        self.y = context.steady("y", Axis("coefficient", heights), fit.coefficients)
         dots = {"x": self._places, "name": list(fit.coefficient_names)}
         self.layers = [
             Layer("zero", "line", GREY, horizontal(0, self.x), size=1),
-            Layer("band", "area", ACCENT, alpha=0.2, label="95% band"),
+            Layer("band", "area", ACCENT, {"x": self._places}, "95% band", alpha=0.2),
             Layer(
                 "coefficients",
                 "points",
@@ -139,7 +140,7 @@ class ProfileChart(Chart):
         return Frame(
             {
                 "coefficients": {"y": values},
-                "band": clipped_band(self._places, values - spread, values + spread, self.y),
+                "band": clipped_band(values - spread, values + spread, self.y),
             }
         )
 

@@ -1,30 +1,18 @@
 """Progress with a way to cancel, and problems with their remedies."""
 
-from typing import Any, ClassVar
-
-from panel.viewable import Viewer
-
-from splineviz.ui.controls.component import Component, script, stylesheet
+from splineviz.ui.controls.part import Message, Part
 from splineviz.ui.state.session import Session
 
 
-class BannerView(Component):
-    _esm = script("banner")
-    _stylesheets: ClassVar[list[str]] = [stylesheet("controls"), stylesheet("banner")]
-
-
-class Banner(Viewer):
+class Banner(Part):
     def __init__(self, session: Session) -> None:
-        super().__init__()
+        super().__init__("banner", classes="banner-part", slot="banner")
         self._session = session
-        self._view = BannerView(self._receive)
-        session.param.watch(self._update, ["problem", "progress"])
+        session.param.watch(self._update, ["problem", "reading", "exporting"])
+        session.fitting.param.watch(self._update, "report")
         self._update()
 
-    def __panel__(self) -> BannerView:
-        return self._view
-
-    def _receive(self, message: dict[str, Any]) -> None:
+    def receive(self, message: Message) -> None:
         session = self._session
         if message["action"] == "cancel":
             session.cancel()
@@ -33,10 +21,11 @@ class Banner(Viewer):
         elif session.problem and message["index"] < len(session.problem.offers):
             session.problem.offers[message["index"]].accept()
 
-    def _update(self, *_: Any) -> None:
-        problem, progress = self._session.problem, self._session.progress
-        self._view.state = {
+    def _update(self, *_: object) -> None:
+        session = self._session
+        problem, report = session.problem, session.reading or session.exporting or session.fitting.report
+        self.state = {
             "problem": problem.message if problem else "",
             "offers": [offer.label for offer in problem.offers] if problem else [],
-            "progress": list(progress) if progress else None,
+            "progress": [report.stage, report.fraction] if report else None,
         }

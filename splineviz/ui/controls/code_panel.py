@@ -1,32 +1,26 @@
 """The Python script for the fit on show, kept up to date."""
 
-from typing import Any, ClassVar
-
-from panel.viewable import Viewer
-
-from splineviz.ui.controls.component import Component, script, stylesheet
 from splineviz.ui.controls.export_menu import code_for
+from splineviz.ui.controls.part import Message, Part
+from splineviz.ui.state.fitting import Phase
 from splineviz.ui.state.session import Session
 
 
-class CodeView(Component):
-    _esm = script("code")
-    _stylesheets: ClassVar[list[str]] = [stylesheet("controls"), stylesheet("code")]
-
-
-class CodePanel(Viewer):
+class CodePanel(Part):
     def __init__(self, session: Session) -> None:
-        super().__init__()
+        super().__init__("code")
         self._session = session
-        self._view = CodeView(lambda message: setattr(session, "showing_code", False))
-        session.param.watch(self._update, ["scene", "showing_code"])
+        session.param.watch(self._update, "showing_code")
+        session.fitting.param.watch(self._update, ["scene", "phase"])
 
-    def __panel__(self) -> CodeView:
-        return self._view
+    def receive(self, message: Message) -> None:
+        self._session.showing_code = False
 
-    def _update(self, *_: Any) -> None:
+    def _update(self, *_: object) -> None:
         session = self._session
         if not session.showing_code:
-            self._view.state = {}
-        elif session.scene.request.resting:
-            self._view.state = {"code": code_for(session.scene)}
+            self.state = {}
+        elif scene := session.current:
+            self.state = {"code": code_for(scene)}
+        elif session.fitting.phase is Phase.REFUSED:
+            self.state = {"code": "# What the controls ask for has no fit, and so no script."}

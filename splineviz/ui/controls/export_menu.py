@@ -7,29 +7,33 @@ from functools import partial
 from typing import Any
 
 from engine.core.errors import Progress
+from splineviz.analysis.results import row_table
 from splineviz.analysis.saved import save
 from splineviz.charts.chart import Moment
 from splineviz.charts.marks import decimals
+from splineviz.charts.status import how_chosen
 from splineviz.data.reading import read_bytes
 from splineviz.data.reading.options import ReadOptions
 from splineviz.examples import EXAMPLES
 from splineviz.export import tables
 from splineviz.export.figures import figure_file
 from splineviz.export.grid import SurfaceGrid, has_map
+from splineviz.export.offline_page import offline_page
 from splineviz.export.predictions import predictions
 from splineviz.export.script import python_script
-from splineviz.export.standalone import standalone_page
 from splineviz.ui.controls.menu import Choice
-from splineviz.ui.state.scene import Scene, compose
+from splineviz.ui.state.compose import compose
+from splineviz.ui.state.scene import Scene
 from splineviz.ui.state.session import File, Session
 
 ANALYSIS, NUMBERS, PLOTS = "This analysis", "Numbers", "Plots"
 
 
 def export_menu(session: Session) -> list[Choice]:
-    scene: Scene | None = session.scene
-    if scene is None or scene.request.is_preview:
-        return []
+    scene = session.current
+    if scene is None:
+        why = "Nothing yet: the controls ask for a fit that is not on show."
+        return [Choice(why, None)]
 
     def file(heading: str, label: str, kind: str, make: Callable[..., File], *details: Any) -> Choice:
         return Choice(label, partial(session.export, partial(make, scene, *details)), heading, kind)
@@ -56,7 +60,7 @@ def export_menu(session: Session) -> list[Choice]:
     return choices + [
         file(PLOTS, shown.chart.title, kind.upper(), _plot, card, kind)
         for card, shown in scene.cards.items()
-        if shown.chart and shown.frame and not shown.frame.sheet
+        if not shown.frame.sheet
         for kind in ("png", "svg")
     ]
 
@@ -66,11 +70,13 @@ def code_for(scene: Scene) -> str:
 
 
 def fitted_rows(scene: Scene, progress: Progress) -> File:
-    return "fitted.csv", tables.to_csv(tables.row_table(scene.analysis, scene.fit))
+    return "fitted.csv", tables.to_csv(row_table(scene.analysis, scene.fit))
 
 
 def export_predictions(session: Session, content: bytes, name: str) -> None:
-    scene, session.asking_for_points = session.scene, False
+    scene, session.asking_for_points = session.current, False
+    if scene is None:
+        return
 
     def make(progress: Progress) -> File:
         points = read_bytes(content, name, ReadOptions())
@@ -106,32 +112,24 @@ def _heading(scene: Scene) -> str:
 
 
 def _plot(scene: Scene, card: str, kind: str, progress: Progress) -> File:
-    chart, fit = scene.cards[card].chart, scene.fit
-    assert chart
-    frame = chart.frame(Moment(fit, scene.request.settings, scene.request.selected))
+    scene = compose(replace(scene.request, zooms={}), scene, progress)
+    chart, frame, fit = scene.cards[card].chart, scene.cards[card].frame, scene.fit
     heading = f"{_heading(scene)}; log₁₀(nλ) {decimals(fit.log10_nlam)}, edf {fit.edf:.1f}"
     return f"{scene.cards[card].view}.{kind}", figure_file(chart, frame, heading, kind)
 
 
 def _web_page(scene: Scene, progress: Progress) -> File:
-    flat = {card: shown.view for card, shown in scene.cards.items() if shown.figure}
-    scene = compose(replace(scene.request, views=flat, selected=(), resting=True), scene, progress)
-    analysis, settings = scene.analysis, scene.request.settings
-
-    def moment_at(log10_nlam: float) -> Moment:
-        return Moment(
-            analysis.entry.adjust(analysis.model.draft(log10_nlam), settings), settings, resting=False
-        )
-
-    charts = {card: shown.chart for card, shown in scene.cards.items() if shown.chart}
-    example = EXAMPLES.get(scene.request.recipe.example or "")
-    page = standalone_page(
+    plots = {name: card.view for name, card in scene.cards.items() if not card.frame.sheet}
+    scene = compose(replace(scene.request, views=plots, selected=(), zooms={}, quotes=()), scene, progress)
+    example, request = EXAMPLES.get(scene.request.recipe.example or ""), scene.request
+    page = offline_page(
         _heading(scene),
         example.credit if example else "",
-        charts,
-        Moment(scene.fit, settings),
-        moment_at,
-        analysis.notes,
+        scene.analysis,
+        scene.path,
+        Moment(scene.fit, request.settings),
+        how_chosen(scene.fit, request.recipe.smoothing.cost),
+        scene.shape,
         progress,
     )
     return "splineviz.html", page

@@ -1,16 +1,11 @@
-"""A column of native controls that follows a list of fields.
-
-One component draws them all: a Material widget for each added over a second to the first load.
-"""
+"""A column of native controls that follows a list of fields."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any, ClassVar
-
-from panel.viewable import Viewer
+from typing import Any
 
 from splineviz.catalog.entry import Field
-from splineviz.ui.controls.component import Component, script, stylesheet
+from splineviz.ui.controls.part import Message, Part
 
 
 @dataclass(frozen=True)
@@ -21,29 +16,21 @@ class Binding:
     groups: Sequence[str] = ()  # a heading for each choice
 
 
-class FormView(Component):
-    _esm = script("form")
-    _stylesheets: ClassVar[list[str]] = [stylesheet("controls"), stylesheet("form")]
-
-
-class Form(Viewer):
-    def __init__(self, across: bool = False) -> None:
-        super().__init__()
-        self._view = FormView(self._receive, state={"fields": [], "across": across})
+class Form(Part):
+    def __init__(self, across: bool = False, classes: str = "", slot: str = "") -> None:
+        super().__init__("form", classes=classes, slot=slot)
+        self.state = {"fields": [], "across": across}
         self._bindings: dict[str, Binding] = {}
-
-    def __panel__(self) -> FormView:
-        return self._view
 
     def show(self, bindings: Sequence[Binding], again: bool = False) -> None:
         """With ``again``, the controls are reset even if nothing has changed here, to undo a refused edit."""
         self._bindings = {binding.field.name: binding for binding in bindings}
-        self._view.state = self._view.state | {
+        self.state = self.state | {
             "fields": [_describe(binding) for binding in bindings],
-            "turn": self._view.state.get("turn", 0) + again,
+            "turn": self.state.get("turn", 0) + again,
         }
 
-    def _receive(self, message: dict[str, Any]) -> None:
+    def receive(self, message: Message) -> None:
         """A control that has since gone, or a choice no longer on offer, is ignored."""
         binding, value = self._bindings.get(message["name"]), message["value"]
         if binding is None:

@@ -2,38 +2,28 @@
 
 from collections.abc import Callable, Mapping
 from functools import partial
-from typing import Any, ClassVar
-
-from panel.viewable import Viewer
+from typing import Any
 
 from splineviz.analysis.lab import LAB
 from splineviz.analysis.saved import to_link
 from splineviz.charts.chart import EDIT_MODE
+from splineviz.render.bundle import stylesheet
 from splineviz.teaching.lessons import Lesson
-from splineviz.ui.controls.component import Component, script, stylesheet
 from splineviz.ui.controls.menu import Choice, Menu
+from splineviz.ui.controls.part import Message, Part
 from splineviz.ui.state.scene import Scene
 from splineviz.ui.state.session import Session
 
 
-class HeaderView(Component):
-    _esm = script("clip", "header")
-    _stylesheets: ClassVar[list[str]] = [stylesheet("controls"), stylesheet("header")]
-
-
-class Header(Viewer):
+class Header(Part):
     def __init__(self, session: Session, menus: Mapping[str, Menu], owns_page: bool) -> None:
-        super().__init__()
+        super().__init__("header")
         self._session, self._menus, self._owns_page = session, menus, owns_page
-        self._view = HeaderView(self._receive)
-        session.param.watch(self._update, "scene")
+        session.fitting.param.watch(self._update, ["scene", "phase"])
         session.param.watch(self._send_file, "download")
         self._update()
 
-    def __panel__(self) -> HeaderView:
-        return self._view
-
-    def _receive(self, message: dict[str, Any]) -> None:
+    def receive(self, message: Message) -> None:
         session, settings = self._session, self._session.settings
         actions: Mapping[str, Callable[[], None]] = {
             "Lab": partial(session.adjust, LAB, not settings.get(LAB)),
@@ -43,19 +33,17 @@ class Header(Viewer):
             "Pin": session.toggle_pin,
         }
         if message["menu"]:
-            actions = {choice.name: choice.act for choice in self._menus[message["menu"]]()}
+            actions = {choice.name: choice.act for choice in self._menus[message["menu"]]() if choice.act}
         if action := actions.get(message["label"]):
             action()
 
     def _send_file(self, event: Any) -> None:
         if event.new:
-            self._view._send_msg(dict(zip(("name", "content"), event.new, strict=True)))
+            self.send(dict(zip(("name", "content"), event.new, strict=True)))
 
-    def _update(self, *_: Any) -> None:
+    def _update(self, *_: object) -> None:
         scene = self._session.scene
-        if scene and not scene.request.resting:
-            return
-        self._view.state = {
+        self.state = {
             "tools": _tools(scene) if scene else [],
             "menus": [[name, [_describe(choice) for choice in menu()]] for name, menu in self._menus.items()],
             "link": to_link(scene.saved) if scene and self._owns_page else None,
@@ -92,5 +80,5 @@ def lesson_menu(lessons: Mapping[str, Lesson], open_lesson: Callable[[Lesson], N
     return lambda: [Choice(lesson.title, partial(open_lesson, lesson)) for lesson in lessons.values()]
 
 
-def _describe(choice: Choice) -> dict[str, str]:
-    return {part: getattr(choice, part) for part in ("name", "label", "heading", "file_kind")}
+def _describe(choice: Choice) -> Message:
+    return {**vars(choice), "name": choice.name, "act": choice.act is not None}

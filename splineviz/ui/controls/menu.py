@@ -9,7 +9,7 @@ class Choice:
     """Neighbours with the same label share a line, with a button for each ``file_kind``."""
 
     label: str
-    act: Callable[[], None]
+    act: Callable[[], None] | None  # with none, it is only a remark
     heading: str = ""
     file_kind: str = ""
 

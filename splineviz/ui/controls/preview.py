@@ -2,57 +2,46 @@
 
 from dataclasses import replace
 from functools import partial
-from typing import Any, ClassVar
-
-import panel as pn
-from panel.viewable import Viewer
+from typing import Any
 
 from splineviz.catalog import MODELS
 from splineviz.catalog.reading import READING_FIELDS
 from splineviz.data.dataset import Dataset
-from splineviz.ui.controls.component import Component, script, stylesheet
 from splineviz.ui.controls.form import Binding, Form
+from splineviz.ui.controls.part import Message, Part
 from splineviz.ui.state.session import Session
 
 ROWS, COLUMNS, CELL_LENGTH = 5, 40, 40
 TEXT_ONLY = ("encoding", "delimiter")
 
 
-class PreviewTable(Component):
-    _esm = script("preview")
-    _stylesheets: ClassVar[list[str]] = [stylesheet("controls"), stylesheet("preview")]
-
-
-class Preview(Viewer):
+class _Table(Part):
     def __init__(self, session: Session) -> None:
-        super().__init__()
+        super().__init__("preview")
         self._session = session
-        self._table = PreviewTable(lambda message: setattr(session, "previewing", False))
-        self._form = Form(across=True)
-        self._layout = pn.Column(
-            self._table,
-            self._form,
-            sizing_mode="stretch_width",
-            margin=0,
-            css_classes=["preview"],
-            stylesheets=[stylesheet("layout")],
-        )
-        self._shown: Any = None
-        session.param.watch(self._update, ["dataset", "previewing", "recipe", "problem"])
+
+    def receive(self, message: Message) -> None:
+        self._session.previewing = False
+
+
+class Preview(Part):
+    def __init__(self, session: Session) -> None:
+        self._session, self._table, self._form = session, _Table(session), Form(across=True)
+        super().__init__("", self._table, self._form, classes="panel")
+        self._shown: object = None
+        session.param.watch(self._update, ["previewing", "problem"])
+        session.fitting.param.watch(self._update, "asked")
         self._update()
 
-    def __panel__(self) -> pn.Column:
-        return self._layout
-
-    def _update(self, *_: Any) -> None:
+    def _update(self, *_: object) -> None:
         session = self._session
         dataset = session.dataset
-        shown = (dataset, session.previewing, session.recipe.columns, session.problem)
+        shown = (dataset.token, session.previewing, session.recipe.columns, session.problem)
         if shown == self._shown:
             return
         self._shown = shown
-        self._layout.visible = session.previewing and dataset.source is not None
-        if self._layout.visible:
+        self.visible = session.previewing and dataset.source is not None
+        if self.visible:
             entry = MODELS[session.recipe.model]
             roles = {
                 name: role.label for role in entry.roles for name in session.recipe.columns.get(role.name, ())

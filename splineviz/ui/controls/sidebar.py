@@ -6,14 +6,17 @@ from typing import Any
 
 from engine.core.choice import NEED_SIGMA
 from splineviz.catalog import MAIN_MODELS, MODELS
+from splineviz.catalog.common import TRUNCATE
 from splineviz.catalog.entry import Field, Role
 from splineviz.examples import EXAMPLES
 from splineviz.ui.controls import point_editor
 from splineviz.ui.controls.form import Binding, Form
+from splineviz.ui.controls.part import Part
 from splineviz.ui.controls.upload import Upload
 from splineviz.ui.state import recipe_changes
-from splineviz.ui.state.remedies import remedies
-from splineviz.ui.state.session import Offer, Session
+from splineviz.ui.state.problems import Offer
+from splineviz.ui.state.remedies import projection_switch
+from splineviz.ui.state.session import Session
 
 NO_COLUMN = "(none)"
 SIGMA = Field("sigma", "Known noise σ", "The noise level that this criterion takes as known.", "number")
@@ -32,22 +35,30 @@ NEW_NOISE = Field("seed", "New noise", "Draws fresh noise at the same sites.", "
 NEW_SAMPLE = Field("seed", "New sample", "Draws fresh points from the same classes.", "button")
 
 
-class Sidebar:
+class Sidebar(Part):
     def __init__(self, session: Session) -> None:
-        self._session = session
-        self._data_form, self._model_form = Form(), Form()
-        self.parts = [self._data_form, Upload(session, session.open_file, "Upload a table"), self._model_form]
+        self._session, self._data_form, self._model_form = session, Form(), Form()
+        upload = Upload(session, session.open_file, "Upload a table")
+        super().__init__("", self._data_form, upload, self._model_form, classes="sidebar")
+        self.beside_the_spectrum = Form(classes="in-card", slot="spectrum")
+        session.param.watch(self._update, ["upload", "previewing"])
+        session.fitting.param.watch(self._update, ["asked", "scene", "phase"])
         self._update()
-        session.param.watch(self._update, ["recipe", "dataset", "upload", "scene", "previewing"])
 
-    def _update(self, *_: Any) -> None:
-        if self._session.scene and not self._session.scene.request.resting and self._session.is_current:
-            return
+    def _update(self, *_: object) -> None:
+        model, shown = self._model(), self._session.scene
+        # Truncation's control sits with its plot, unless the lab has taken that plot's place.
+        has_plot = shown is not None and shown.lab is None and shown.analysis.entry.abilities.has_spectrum
+        beside = [each for each in model if each.field is TRUNCATE and has_plot]
+        self.beside_the_spectrum.show(
+            [replace(each, field=replace(each.field, rare=False)) for each in beside]
+        )
+        self.beside_the_spectrum.visible = bool(beside)
         self._data_form.show(self._data())
         self._model_form.show(
             [
                 *point_editor.bindings(self._session),
-                *self._model(),
+                *(each for each in model if each not in beside),
                 *self._criterion(),
                 *self._display(),
                 *self._simulation(),
@@ -83,6 +94,7 @@ class Sidebar:
         choices = {each.label: each.name for each in MODELS.values()}
         picker = Field("model", "Model", entry.summary, "choice", choices=choices)
         groups = ["Main models" if each in MAIN_MODELS else "More models" for each in MODELS.values()]
+        switch = session.current and projection_switch(session.current, session)
         options = [
             Binding(
                 option,
@@ -95,7 +107,7 @@ class Sidebar:
         return [
             Binding(picker, entry.name, session.choose_model, groups),
             *map(self._role, entry.roles),
-            *map(_button, remedies(session)),
+            *([_button(switch)] if switch else []),
             *options,
         ]
 
@@ -137,17 +149,20 @@ class Sidebar:
 
     def _display(self) -> list[Binding]:
         session = self._session
-        settings = session.settings
+        scene, settings = session.scene, session.settings
+        # They stay while new noise is fitted, so that the sidebar does not jump.
+        is_of_the_controls = scene and scene.request.subject_key == session.fitting.asked.subject_key
         return [
             Binding(control, control.value_in(settings), partial(session.adjust, control.name))
-            for control in (session.scene.controls if session.is_current else ())
+            for control in (scene.controls if scene and is_of_the_controls else ())
         ]
 
     def _simulation(self) -> list[Binding]:
         recipe = self._session.recipe
         simulation = EXAMPLES[recipe.example].simulation if recipe.example else None
-        if simulation is None:
+        if simulation is None or recipe.draw is None:
             return []
+        seed = recipe.draw.seed
         sizes = {f"{n:,}": n for n in simulation.sizes}
         size = Field("n", "Sample size n", "How many observations to simulate.", "choice", choices=sizes)
         bounds = (0.0, simulation.most_noise)
@@ -162,12 +177,13 @@ class Sidebar:
             *bindings,
             Binding(
                 NEW_NOISE if simulation.most_noise else NEW_SAMPLE,
-                change=lambda _: self._redraw("seed", recipe.draw.seed + 1),
+                change=lambda _: self._redraw("seed", seed + 1),
             ),
         ]
 
     def _redraw(self, name: str, value: Any) -> None:
-        self._session.redraw(replace(self._session.recipe.draw, **{name: value}))
+        if draw := self._session.recipe.draw:
+            self._session.redraw(replace(draw, **{name: value}))
 
 
 def _button(offer: Offer) -> Binding:

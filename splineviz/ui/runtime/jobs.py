@@ -3,53 +3,80 @@
 import logging
 import time
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
 from typing import Any
 
 from engine.core.errors import Cancelled, InputError, Progress
+from splineviz.ui.runtime.pools import Pool
 
 # Runs a callback on the page's event loop.
 Deliver = Callable[[Callable[[], None]], None]
+# It is given a progress callback, and one that hands early results on.
+Work = Callable[[Progress, Callable[[Any], None]], Any]
 
-# Shared by all visitors. Steps have a pool of their own, so that no drag waits behind a decomposition.
-BUILDS = ThreadPoolExecutor(3, thread_name_prefix="splineviz-build")
-STEPS = ThreadPoolExecutor(4, thread_name_prefix="splineviz-step")
 SECONDS_BETWEEN_REPORTS = 0.2
 
 _log = logging.getLogger("splineviz")
 
 
-class Job:
-    """Calls ``done`` with the work's result or with an ``InputError``, unless it is cancelled first.
+@dataclass(frozen=True)
+class Report:
+    stage: str
+    fraction: float = 0.0
 
-    The work is given a progress callback, and one that hands early results to ``preview``.
-    """
 
-    def __init__(
+class Slot:
+    """Runs one job at a time. ``on_report`` hears how it is going, and None once it has ended."""
+
+    def __init__(self, deliver: Deliver, on_report: Callable[[Report | None], None] | None = None) -> None:
+        self._deliver, self._on_report = deliver, on_report
+        self._job: _Job | None = None
+
+    @property
+    def is_busy(self) -> bool:
+        return self._job is not None
+
+    def start(
         self,
-        pool: ThreadPoolExecutor,
-        work: Callable[[Progress, Callable[[Any], None]], Any],
-        deliver: Deliver,
+        pool: Pool,
+        work: Work,
         done: Callable[[Any], None],
-        report: Progress,
-        preview: Callable[[Any], None],
+        stage: str = "",
+        preview: Callable[[Any], None] = lambda early: None,
     ) -> None:
-        self._deliver, self._report, self._preview = deliver, report, preview
-        self._cancelled = False
-        self._reported = (time.monotonic(), "")
-        pool.submit(self._run, work, done)
+        """Replaces any job under way. ``done`` gets the work's result or an ``InputError``, unless it is cancelled."""
+
+        def finish(result: Any) -> None:
+            self.cancel()
+            done(result)
+
+        self.cancel()
+        self._job = job = _Job(self._deliver, self._on_report, preview)
+        if stage and self._on_report:
+            self._on_report(Report(stage))
+        pool.submit(lambda: job.run(work, finish))
 
     def cancel(self) -> None:
         """Nothing more is delivered, and the work stops at its next progress report."""
-        self._cancelled = True
+        if self._job:
+            self._job.is_cancelled, self._job = True, None
+            if self._on_report:
+                self._on_report(None)
 
-    def _run(
-        self, work: Callable[[Progress, Callable[[Any], None]], Any], done: Callable[[Any], None]
+
+class _Job:
+    def __init__(
+        self, deliver: Deliver, report: Callable[[Report], None] | None, preview: Callable[[Any], None]
     ) -> None:
-        if self._cancelled:
+        self._deliver, self._report, self._preview = deliver, report, preview
+        self.is_cancelled = False
+        self._reported = (time.monotonic(), "")
+
+    def run(self, work: Work, done: Callable[[Any], None]) -> None:
+        if self.is_cancelled:
             return
         try:
-            result = work(self._progress, lambda early: self._send(lambda: self._preview(early)))
+            result = work(self._progress, lambda early: self._send(self._preview, early))
         except Cancelled:
             return
         except InputError as error:
@@ -62,16 +89,16 @@ class Job:
                 "This could not be computed, through a fault in splineviz; the server's log has the details. "
                 "Try other columns or options."
             )
-        self._send(lambda: done(result))
+        self._send(done, result)
 
     def _progress(self, stage: str, fraction: float) -> None:
-        if self._cancelled:
+        if self.is_cancelled:
             raise Cancelled
         when, last_stage = self._reported
-        if stage != last_stage or time.monotonic() - when > SECONDS_BETWEEN_REPORTS:
+        if self._report and (stage != last_stage or time.monotonic() - when > SECONDS_BETWEEN_REPORTS):
             self._reported = (time.monotonic(), stage)
-            self._send(lambda: self._report(stage, fraction))
+            self._send(self._report, Report(stage, fraction))
 
-    def _send(self, callback: Callable[[], None]) -> None:
-        if not self._cancelled:
-            self._deliver(lambda: None if self._cancelled else callback())
+    def _send(self, callback: Callable[[Any], None], value: Any) -> None:
+        if not self.is_cancelled:
+            self._deliver(lambda: None if self.is_cancelled else callback(value))

@@ -6,7 +6,7 @@ import sys
 from functools import cache
 from typing import Any
 
-from splineviz.ui.runtime import memory
+from splineviz.ui.runtime import blas, memory
 
 _log = logging.getLogger("splineviz")
 
@@ -21,6 +21,7 @@ def tune_process() -> None:
     # A move gives up the GIL often, and by default waits 5 ms each time for a thread that is drawing.
     sys.setswitchinterval(0.0005)
     memory.use_one_arena()
+    blas.take_control()
 
 
 def send_without_delay(document: Any) -> None:

@@ -7,12 +7,14 @@ import threading
 import time
 import webbrowser
 from collections.abc import Callable
+from concurrent.futures import Future
 from pathlib import Path
 from typing import Any
 
 import panel as pn
 from panel.command import main as panel_command
 
+from engine.core.errors import InputError
 from splineviz.ui.runtime.process_settings import tune_process
 from splineviz.ui.runtime.window import show_window
 
@@ -36,29 +38,36 @@ def run_locally(create_page: Callable[[], Any], port: int, open_browser: bool, i
 
 
 def start_in_background(create_page: Callable[[], Any], port: int = 0) -> str:
-    """Serves on this computer alone until the process ends, and returns the address."""
-    port, listening = _free_port(port), threading.Event()
+    """Serves on this computer alone until the process ends, and returns the address once it is listening."""
+    listening: Future[int] = Future()
 
     def serve() -> None:
         asyncio.set_event_loop(asyncio.new_event_loop())
-        origins = [f"localhost:{port}", f"{LOOPBACK}:{port}"]
-        server = pn.serve(
-            lambda: create_page(),
-            title="splineviz",
-            address=LOOPBACK,
-            port=port,
-            websocket_origin=origins,
-            show=False,
-            start=False,
-            verbose=False,
-        )
-        server.start()
-        listening.set()
+        try:
+            chosen = _free_port(port)
+            server = pn.serve(
+                lambda: create_page(),
+                title="splineviz",
+                address=LOOPBACK,
+                port=chosen,
+                websocket_origin=[f"localhost:{chosen}", f"{LOOPBACK}:{chosen}"],
+                show=False,
+                start=False,
+                verbose=False,
+            )
+            server.start()
+        except Exception as error:
+            listening.set_exception(error)
+            return
+        listening.set_result(chosen)
         server.io_loop.start()
 
     threading.Thread(target=serve, daemon=True, name="splineviz-server").start()
-    listening.wait(60)
-    return f"http://localhost:{port}/"
+    if error := listening.exception():
+        raise InputError(
+            f"The server could not start: {error}. Try another port, and check that programs may listen on localhost."
+        ) from error
+    return f"http://localhost:{listening.result()}/"
 
 
 def host(options: list[str]) -> None:

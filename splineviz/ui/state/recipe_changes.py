@@ -9,7 +9,7 @@ from splineviz.catalog.common import KNOTS
 from splineviz.catalog.guess import guess_columns
 from splineviz.catalog.multigrid import MULTIGRID
 from splineviz.data.dataset import Dataset
-from splineviz.examples import EXAMPLES
+from splineviz.examples import EXAMPLES, usual_table
 
 FIRST_MODEL = "tps"
 USUAL_KNOTS = 300
@@ -50,7 +50,7 @@ def on_own_example(model: str) -> Recipe:
     """The model on the data that its catalog entry names."""
     example = EXAMPLES[find_model(model).example]
     recipe = Recipe.of_example(example)
-    return recipe if example.model == model else with_model(recipe, example.load(), model)
+    return recipe if example.model == model else with_model(recipe, usual_table(example.name), model)
 
 
 def for_large_data(recipe: Recipe, dataset: Dataset) -> list[tuple[str, Recipe]]:

@@ -3,31 +3,60 @@
 from dataclasses import replace
 from functools import partial
 
-from splineviz.ui.state.session import Offer, Session
+from engine.core.errors import Note
+from splineviz.catalog.common import KNOTS, SCALE, TRUNCATE
+from splineviz.catalog.multigrid import CELLS
+from splineviz.ui.state.problems import Offer
+from splineviz.ui.state.scene import Scene
+from splineviz.ui.state.session import Session
 
 
-def remedies(session: Session) -> list[Offer]:
-    if not session.is_current:
-        return []
-    codes = {note.code for note in session.scene.notes}
-    recipe, source = session.recipe, session.dataset.source
-    offers = []
-    if "unequal_ranges" in codes:
-        offers.append(
-            Offer("Scale the predictors by their range", partial(session.set_option, "scale", "range"))
-        )
-    if codes & {"degrees", "projected"}:
-        changed = replace(recipe, project=not recipe.project, smoothing=recipe.smoothing.by())
-        offers.append(
-            Offer("Go back to degrees" if recipe.project else "Project to km", partial(session.edit, changed))
-        )
-    if source:
-        used = session.scene.analysis.rows.given.columns
-        for code in sorted({f"{code:g}" for name, code in source.suspect_codes.items() if name in used}):
-            offers.append(
-                Offer(
-                    f"Treat {code} as missing",
-                    partial(session.read_again, missing=(*source.options.missing, code)),
-                )
+def remedy_for(note: Note, scene: Scene, session: Session) -> Offer | None:
+    recipe, entry, fit = scene.request.recipe, scene.analysis.entry, scene.fit
+
+    def setting(label: str, option: str, value: object) -> Offer | None:
+        is_offered = any(each.name == option for each in entry.options)
+        return Offer(label, partial(session.set_option, option, value)) if is_offered else None
+
+    def choosing(criterion: str) -> Offer:
+        label = f"Choose by {fit.model.criterion_labels[criterion]}"
+        return Offer(label, partial(session.smooth, recipe.smoothing.by(criterion=criterion)))
+
+    match note.code:
+        case "unequal_ranges":
+            return setting("Scale the predictors by their range", SCALE.name, "range")
+        case "unequal_scales":
+            return setting("Scale the predictors by their sd", SCALE.name, "sd")
+        case "truncation" if recipe.options.get(TRUNCATE.name):
+            return setting("Stop truncating", TRUNCATE.name, None)
+        case "few_knots" if KNOTS.choices:
+            more = min(
+                (count for count in KNOTS.choices.values() if (count or 0) > recipe.options[KNOTS.name]),
+                default=0,
             )
-    return offers
+            return setting(f"Use {more:,} knots", KNOTS.name, more) if more else None
+        case "grid_cap" if entry.abilities.finer_cells and (cells := entry.abilities.finer_cells(fit)):
+            return setting(f"Refine to {cells:,} cells", CELLS.name, cells)
+        case "criteria_disagree":
+            return choosing("gcv" if fit.criterion == "gml" else "gml")
+        case "near_interpolation" | "lower_limit" if fit.criterion != "gml":
+            smoother = fit.model.curve().minima["gml"][0]
+            return (
+                choosing("gml") if smoother.log10_nlam > fit.log10_nlam + 0.5 and not smoother.limit else None
+            )
+        case "missing_code" if source := scene.analysis.dataset.source:
+            notes = scene.analysis.dataset.column_notes
+            code = next(f"{code:g}" for name, code in source.suspect_codes.items() if note in notes[name])
+            return Offer(
+                f"Treat {code} as missing",
+                partial(session.read_again, missing=(*source.options.missing, code)),
+            )
+    return None
+
+
+def projection_switch(scene: Scene, session: Session) -> Offer | None:
+    if not {note.code for note in scene.notes} & {"degrees", "projected"}:
+        return None
+    recipe = session.recipe
+    changed = replace(recipe, project=not recipe.project, smoothing=recipe.smoothing.by())
+    return Offer("Go back to degrees" if recipe.project else "Project to km", partial(session.edit, changed))

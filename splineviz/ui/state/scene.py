@@ -1,82 +1,88 @@
-"""Turns what the visitor asked for into all that the page shows. This runs off the event loop."""
+"""What is on show: a fit, and a chart with its frame in each card. A scene never changes."""
 
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 from typing import Any
 
-from engine.core.arrays import Indices
 from engine.core.choice import Rule
-from engine.core.errors import Note, Progress
+from engine.core.errors import Note
 from engine.core.fit import Fit
+from engine.core.lazy import cached_property
 from engine.diagnostics.simulation import Experiment
-from splineviz.analysis.build import Analysis, build_analysis
-from splineviz.analysis.lab import LAB, LAB_CONTROLS, LAB_VIEWS, run_lab
-from splineviz.analysis.recipe import Recipe, Smoothing
+from splineviz.analysis.build import Analysis
+from splineviz.analysis.lab import LAB_CONTROLS
 from splineviz.analysis.saved import Saved
-from splineviz.catalog import find_model
-from splineviz.catalog.entry import Field, Views
-from splineviz.charts import CHARTS
-from splineviz.charts.chart import EDIT_MODE, Chart, Frame, Moment
-from splineviz.charts.comparisons import Pin
-from splineviz.charts.context import Context, rows_to_draw
-from splineviz.data.dataset import Dataset
-from splineviz.examples import find_example
-from splineviz.export.tables import row_table
-from splineviz.render.figure import LiveFigure
+from splineviz.catalog.entry import Field
+from splineviz.charts.chart import Chart, Frame, Moment
+from splineviz.charts.readings import Reading
+from splineviz.charts.sample import Sample, Sampler
+from splineviz.charts.status import status_readings
+from splineviz.render.path import LambdaPath
+from splineviz.render.wire import Packed
 from splineviz.teaching.quotes import Quotable
-from splineviz.ui.runtime.blas import blas_threads_for
-
-TABLE_VIEW = "table"
-REDRAW_ALL = (LAB, *(control.name for control in LAB_CONTROLS))
+from splineviz.ui.runtime.shared import digest
+from splineviz.ui.state.request import Request
 
 
 @dataclass(frozen=True, eq=False)
-class Request:
-    recipe: Recipe
-    upload: Dataset | None = None  # used when the recipe names no example
-    views: Mapping[str, str] = field(default_factory=dict)  # card → the tab chosen in it
-    settings: Mapping[str, Any] = field(default_factory=dict)  # the charts' own controls
-    selected: tuple[int, ...] = ()
-    pin: Pin | None = None
-    resting: bool = True
-    is_preview: bool = False  # of a rough model: only its fit is drawn
-    ticket: int = 0  # the last message from the λ bar that this request answers
+class Drawing:
+    """A chart, with what it was built from."""
 
-    @property
-    def is_passing(self) -> bool:
-        """Whether this is one step of a drag, with more to come."""
-        return not (self.resting or self.is_preview)
-
-    def same_model(self, other: "Request") -> bool:
-        return self.upload is other.upload and self.recipe.same_model(other.recipe)
+    key: str  # the same only for the same chart
+    chart: Chart
+    description: Packed
+    subject: str  # what it is a chart of: while that stays, so do its landmarks
+    source: str  # all else that it depends on, other than λ
+    landmarks: Mapping[str, Any]
+    sample: Sample
 
 
 @dataclass(frozen=True, eq=False)
-class Shown:
-    """What one card shows. The table of rows has no chart, and a sheet has no figure."""
-
+class Card:
     tabs: tuple[str, ...]
     view: str
-    chart: Chart | None = None
-    frame: Frame | None = None
-    figure: LiveFigure | None = None
-    table: Any = None  # the rows, unless λ is still moving
+    axes: str  # names the plot, for a zoom
+    whole: Drawing
+    drawing: Drawing  # the same, unless a zoom has drawn it afresh
+    frame: Frame
+
+    @property
+    def chart(self) -> Chart:
+        return self.drawing.chart
+
+
+@dataclass(frozen=True, eq=False)
+class Lab:
+    key: str
+    settings: tuple[Any, ...]
+    experiment: Experiment
 
 
 @dataclass(frozen=True, eq=False)
 class Scene:
     request: Request
     analysis: Analysis
-    drawn: Indices
+    sampler: Sampler
     chosen: Fit  # at the λ asked for
     fit: Fit  # the same, as the model's own controls alter it
     notes: tuple[Note, ...]
-    cards: Mapping[str, Shown]
-    experiment: Experiment | None = None  # while the lab is open
+    rule: Rule | None  # the last criterion used, if it is not one that is always drawn
+    lab: Lab | None
+    cards: Mapping[str, Card]
+    shape: float | None  # of the fit's frame
+    is_preview: bool = False  # of a rough model: only its fit is drawn
 
     def serves(self, request: Request) -> bool:
         """Whether its model is the one requested, and is finished."""
-        return not self.request.is_preview and request.same_model(self.request)
+        return not self.is_preview and request.model_key == self.request.model_key
+
+    @property
+    def experiment(self) -> Experiment | None:
+        return self.lab.experiment if self.lab else None
+
+    @property
+    def selected(self) -> tuple[int, ...]:
+        return tuple(row for row in self.request.selected if 0 <= row < self.fit.n)
 
     @property
     def saved(self) -> Saved:
@@ -89,125 +95,37 @@ class Scene:
         return Saved(recipe, request.upload, request.views, request.settings)
 
     @property
-    def quotable(self) -> Quotable:
-        return Quotable(self.fit, self.analysis.entry.abilities, self.request.selected, self.experiment)
-
-    @property
     def controls(self) -> list[Field]:
-        own = self.analysis.entry.controls(self.analysis.model)
         return [
-            *own,
-            *(LAB_CONTROLS if self.experiment else ()),
-            *(control for card in self.cards.values() if card.chart for control in card.chart.controls),
+            *self.analysis.entry.controls(self.analysis.model),
+            *(LAB_CONTROLS if self.lab else ()),
+            *(control for card in self.cards.values() for control in card.chart.controls),
         ]
 
+    @property
+    def quotable(self) -> Quotable:
+        return Quotable(self.fit, self.analysis.entry.abilities, self.selected, self.experiment)
 
-def compose(
-    request: Request,
-    previous: Scene | None,
-    progress: Progress,
-    preview: Callable[[Scene], None] | None = None,
-) -> Scene:
-    """The new scene, reusing whatever of the previous one still holds. ``preview`` gets rough ones on the way."""
-    if previous and previous.serves(request):
-        return _stage(request, previous.analysis, previous, progress)
-    recipe = request.recipe
-    dataset = (
-        find_example(recipe.example).load(recipe.draw, recipe.options) if recipe.example else request.upload
-    )
-    assert dataset is not None
+    @cached_property
+    def readings(self) -> dict[str, Reading]:
+        return self._readings_of(self.fit)
 
-    def show_rough(rough: Analysis) -> None:
-        if preview:
-            preview(_stage(_rough_request(request, rough), rough, None, progress))
+    @cached_property
+    def path_key(self) -> str:
+        """The same for scenes that differ in λ alone."""
+        request = self.request
+        live = [control.value_in(request.settings) for control in self.controls if control.live]
+        return digest([card.drawing.key for card in self.cards.values()], live, self.selected, request.quotes)
 
-    reusable = previous.analysis if previous and not previous.request.is_preview else None
-    with blas_threads_for(len(dataset.frame) if find_model(recipe.model).is_dense else 0):
-        analysis = build_analysis(dataset, recipe, progress, reusable, show_rough)
-    return _stage(request, analysis, None, progress)
+    @property
+    def path(self) -> LambdaPath:
+        settings, adjust = self.request.settings, self.analysis.entry.adjust
+        return LambdaPath(
+            self.analysis.model,
+            {name: card.chart for name, card in self.cards.items()},
+            lambda fit: Moment(adjust(fit, settings), settings, self.selected, resting=False),
+            self._readings_of,
+        )
 
-
-def _rough_request(request: Request, rough: Analysis) -> Request:
-    """A rough model may not reach the λ asked for, so it is drawn at its own choice."""
-    place = rough.model.curve().minima[rough.model.default_criterion][0].log10_nlam
-    recipe = replace(request.recipe, smoothing=Smoothing(log10_nlam=place))
-    return replace(request, recipe=recipe, views={}, resting=False, is_preview=True)
-
-
-def _stage(request: Request, analysis: Analysis, kept: Scene | None, progress: Progress) -> Scene:
-    recipe = request.recipe
-    if kept and kept.request.recipe.smoothing == recipe.smoothing and not kept.chosen.is_draft:
-        chosen = kept.chosen
-    else:
-        chosen = analysis.fit(recipe.smoothing, request.resting)
-    if chosen.model is not analysis.model:
-        # The criterion chose other parameters along with λ, so every chart is of a new model.
-        analysis, kept = replace(analysis, model=chosen.model), None
-    fit = analysis.entry.adjust(chosen, request.settings)
-    drawn = kept.drawn if kept else rows_to_draw(fit, request.is_preview)
-    if kept and any(kept.request.settings.get(name) != request.settings.get(name) for name in REDRAW_ALL):
-        kept = None
-    experiment = kept.experiment if kept else None
-    if not experiment and request.settings.get(LAB) and (smoother := analysis.smoother):
-        experiment = run_lab(smoother, fit, recipe, request.settings, progress)
-    context = Context(analysis, fit, drawn, _extra_rule(request, analysis), progress, request.pin, experiment)
-    moment = Moment(
-        fit, request.settings, tuple(row for row in request.selected if 0 <= row < fit.n), request.resting
-    )
-    cards = {}
-    for card, charts in (LAB_VIEWS if experiment else _views(analysis)).items():
-        if request.is_preview and card != "fit":
-            continue
-        tabs = (*charts, TABLE_VIEW) if card == "fit" else charts
-        view = request.views[card] if request.views.get(card) in tabs else tabs[0]
-        if view == TABLE_VIEW:
-            table = row_table(analysis, fit, results_first=True) if request.resting else None
-            cards[card] = Shown(tabs, view, table=table)
-        elif kept and _still_holds(kept, card, view, request) and (chart := kept.cards[card].chart):
-            cards[card] = replace(kept.cards[card], frame=chart.frame(moment))
-        else:
-            cards[card] = _draw(tabs, view, context, replace(moment, resting=True))
-    return Scene(request, analysis, drawn, chosen, fit, analysis.notes(fit), cards, experiment)
-
-
-def _views(analysis: Analysis) -> Views:
-    views, model = analysis.entry.views(analysis.model), analysis.model
-    if model.truth is None or not analysis.smoother:
-        return views
-    return {**views, "criterion": (*views["criterion"], "bias_variance")}
-
-
-def _draw(tabs: tuple[str, ...], view: str, context: Context, moment: Moment) -> Shown:
-    context.progress("Drawing", 1.0)
-    chart = CHARTS[view](context, moment)
-    frame = chart.frame(moment)
-    return Shown(tabs, view, chart, frame, LiveFigure(chart, frame) if chart.layers else None)
-
-
-def _still_holds(scene: Scene, card: str, view: str, request: Request) -> bool:
-    shown, before = scene.cards[card], scene.request
-    if shown.view != view or shown.chart is None or before.pin is not request.pin:
-        return False
-    # A manual λ leaves the last criterion's curve in place, to be dragged along.
-    rule_changed = _extra_rule(request, scene.analysis) != _extra_rule(before, scene.analysis)
-    if card == "criterion" and rule_changed and not request.recipe.smoothing.is_manual:
-        return False
-    controls = (
-        *scene.analysis.entry.controls(scene.analysis.model),
-        *shown.chart.controls,
-        *[EDIT_MODE] * shown.chart.can_be_edited,
-    )
-    return all(
-        each.live or before.settings.get(each.name) == request.settings.get(each.name) for each in controls
-    )
-
-
-def _extra_rule(request: Request, analysis: Analysis) -> Rule | None:
-    """The criterion in use, unless it is plain GCV or GML, which are always drawn."""
-    smoothing, model = request.recipe.smoothing, analysis.model
-    if smoothing.is_manual:
-        return None
-    rule = Rule.checked(
-        smoothing.criterion or model.default_criterion, smoothing.sigma, smoothing.cost, model.criteria
-    )
-    return None if rule in (Rule("gcv"), Rule("gml")) else rule
+    def _readings_of(self, fit: Fit) -> dict[str, Reading]:
+        return replace(self.quotable, fit=fit).readings(self.request.quotes) | status_readings(fit)

@@ -1,0 +1,139 @@
+// What the mouse, a finger and the keys do on a plot. The results go to `actions`; one that is absent is not offered.
+import {element} from "../dom.js"
+import {clamp} from "../numbers.js"
+import {makeTooltip, nearestPoint} from "./hover.js"
+import {boxBetween, zoomAbout, zoomToBox} from "./zoom.js"
+
+// In pixels: how far the mouse must move for a drag, and how far a point must go sideways to move in x.
+const LEAST_DRAG = 4
+const SIDEWAYS = 8
+const WHEEL_REST_MS = 150
+const ARROWS = {ArrowLeft: [-10, 0], ArrowRight: [10, 0], ArrowUp: [0, -10], ArrowDown: [0, 10]}
+
+function turn(plot, right, down) {
+  plot.angles = {turn: plot.angles.turn + right / 100, tilt: clamp(plot.angles.tilt + down / 100, 0.05, 1.5)}
+  plot.invalidate()
+}
+
+function zoom(plot, actions, ranges) {
+  plot.setZoom(ranges)
+  actions.zoom(ranges)
+}
+
+// A gesture has move(at) and end(at) for a drag, and click(at) for a press that goes nowhere.
+function turning(plot, start) {
+  let last = start
+  const move = (at) => {
+    turn(plot, at.x - last.x, at.y - last.y)
+    last = at
+  }
+  return {move}
+}
+
+function movingLambda(plot, actions) {
+  const moveTo = (resting) => (at) => actions.moveLambda(plot.placed.x.invert(at.x), resting)
+  // A click on a minimum goes exactly there.
+  const click = (at) => {
+    const found = nearestPoint(plot, at, (layer) => layer.tooltips.length)
+    actions.moveLambda(found ? found.data.x[found.index] : plot.placed.x.invert(at.x), true)
+  }
+  return {move: moveTo(false), end: moveTo(true), click}
+}
+
+function movingOption(plot, actions) {
+  const place = (at) => clamp(plot.placed.x.invert(at.x), ...plot.view.x)
+  const end = (at) => actions.setOption(place(at))
+  return {move: (at) => actions.sketch({option: {x: [place(at), place(at)]}}), end, click: end}
+}
+
+function movingPoint(plot, actions, start, {data, index, layer}) {
+  const {x, y} = plot.placed
+  const shift = (at) => ({
+    across: Math.abs(at.x - start.x) > SIDEWAYS ? x.invert(at.x) - x.invert(start.x) : 0,
+    up: y.invert(at.y) - y.invert(start.y),
+  })
+  return {
+    move: (at) => actions.sketch({selected: {x: [data.x[index] + shift(at).across], y: [data.y[index] + shift(at).up]}}),
+    end: (at) => actions.edit({edit: "move", row: layer.rows[index], ...shift(at)}),
+  }
+}
+
+function zoomingToBox(plot, actions, start) {
+  const node = element("div", {class: "zoom-box"})
+  const move = (at) => {
+    const {left, top, width, height} = boxBetween(plot, start, at)
+    const {frame} = plot.placed
+    node.style.cssText = `left: ${frame.left + left}px; top: ${frame.top + top}px; width: ${width}px; height: ${height}px`
+    plot.node.append(node)
+  }
+  return {move, end: (at) => zoom(plot, actions, zoomToBox(plot, boxBetween(plot, start, at))), finish: () => node.remove()}
+}
+
+function gestureFrom(plot, actions, start, isTouch) {
+  const {chart} = plot
+  if (chart.z) return turning(plot, start)
+  if (chart.sets_lambda) return movingLambda(plot, actions)
+  if (chart.sets_option && actions.setOption) return movingOption(plot, actions)
+  const found = nearestPoint(plot, start, (layer) => layer.rows)
+  const row = found ? found.layer.rows[found.index] : null
+  const mode = actions.edit && chart.edit_mode
+  const click = (at) => {
+    if (mode === "remove" && found) actions.edit({edit: "remove", row})
+    else if (mode === "move" && !found) actions.edit({edit: "add", x: plot.placed.x.invert(at.x), y: plot.placed.y.invert(at.y)})
+    else if (chart.layers.some((layer) => layer.rows)) actions.select?.(row)
+  }
+  if (mode === "move" && chart.moves_points && found) return {...movingPoint(plot, actions, start, found), click}
+  return {...(isTouch ? {} : zoomingToBox(plot, actions, start)), click}
+}
+
+export function listenToGestures(plot, actions) {
+  const {node} = plot
+  const showTooltip = makeTooltip(plot)
+  let press = null
+  let wheelTimer
+  const place = (event) => {
+    const box = node.getBoundingClientRect()
+    return {x: event.clientX - box.left - plot.placed.frame.left, y: event.clientY - box.top - plot.placed.frame.top}
+  }
+  const isInside = ({x, y}) => x >= 0 && x <= plot.placed.frame.width && y >= 0 && y <= plot.placed.frame.height
+  const on = (name, listener) => node.addEventListener(name, (event) => plot.placed && listener(event, place(event)), {passive: false})
+
+  on("pointerdown", (event, at) => {
+    if (event.button || !isInside(at)) return
+    node.setPointerCapture(event.pointerId)
+    press = {start: at, last: at, isDrag: false, ...gestureFrom(plot, actions, at, event.pointerType === "touch")}
+  })
+  on("pointermove", (_, at) => {
+    if (press) {
+      press.isDrag ||= Math.hypot(at.x - press.start.x, at.y - press.start.y) > LEAST_DRAG
+      press.last = at
+      if (press.isDrag) press.move?.(at)
+    }
+    showTooltip(!press && !plot.chart.z && isInside(at) && actions.isAtRest() ? at : null)
+  })
+  for (const name of ["pointerup", "pointercancel"]) {
+    on(name, () => {
+      const ended = press
+      press = null
+      if (ended?.isDrag) ended.end?.(ended.last)
+      else if (name === "pointerup") ended?.click?.(ended.start)
+      ended?.finish?.()
+    })
+  }
+  on("pointerleave", () => showTooltip(null))
+  on("dblclick", () => plot.zoom && zoom(plot, actions, null))
+  on("wheel", (event, at) => {
+    if (!event.ctrlKey || plot.chart.z || !isInside(at)) return
+    event.preventDefault()
+    plot.setZoom(zoomAbout(plot, at, Math.exp(clamp(event.deltaY, -100, 100) / 400)))
+    plot.paint()
+    actions.holdZoom()
+    clearTimeout(wheelTimer)
+    wheelTimer = setTimeout(() => actions.zoom(plot.zoom), WHEEL_REST_MS)
+  })
+  on("keydown", (event) => {
+    if (!plot.chart.z || !ARROWS[event.key]) return
+    event.preventDefault()
+    turn(plot, ...ARROWS[event.key])
+  })
+}

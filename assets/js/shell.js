@@ -1,0 +1,64 @@
+// The page's one Panel component. It lays the parts out, and carries their messages to and from the server.
+import {render as banner} from "./banner.js"
+import {render as code} from "./code.js"
+import {element} from "./dom.js"
+import {render as form} from "./form.js"
+import {render as header} from "./header.js"
+import {render as lesson} from "./lesson.js"
+import {render as preview} from "./preview.js"
+import {render as stage} from "./stage/part.js"
+import {render as upload} from "./upload.js"
+import {unpack} from "./wire.js"
+
+const RENDERERS = {banner, code, form, header, lesson, preview, stage, upload}
+
+function styleSheet(text) {
+  const sheet = new CSSStyleSheet()
+  sheet.replaceSync(text)
+  return sheet
+}
+
+// `styles` has the CSS for each kind of part, and "controls" for all of them.
+export function renderShell(component, styles) {
+  const sheets = Object.fromEntries(Object.entries(styles).map(([name, text]) => [name, styleSheet(text)]))
+  const [parts, everyone, ending] = [new Map(), new EventTarget(), new AbortController()]
+  const root = element("div", {class: "shell"})
+
+  // A part sees a small model of its own, and has its own shadow root.
+  function mount({id, kind, state}, host) {
+    const listeners = {state: [], "msg:custom": []}
+    const model = {
+      state,
+      signal: ending.signal,
+      on: (name, listener) => listeners[name].push(listener),
+      send_msg: (message) => component.send_msg({part: id, message}),
+      announce: (name, detail) => everyone.dispatchEvent(new CustomEvent(name, {detail})),
+      hear: (name, listener) => everyone.addEventListener(name, (event) => listener(event.detail)),
+    }
+    const shadow = Object.assign(host.attachShadow({mode: "open"}), {adoptedStyleSheets: [sheets.controls, sheets[kind]]})
+    shadow.append(RENDERERS[kind]({model}))
+    parts.set(id, {model, listeners, host})
+  }
+
+  function build(node) {
+    const host = element("div", {class: node.classes}, ...node.children.map(build))
+    if (node.slot) host.slot = node.slot
+    host.hidden = !node.visible
+    if (node.kind) mount(node, host)
+    else parts.set(node.id, {host})
+    return host
+  }
+
+  function receive([id, change, value]) {
+    if (change === "layout") return parts.size || root.append(build(value))
+    const {model, listeners, host} = parts.get(id)
+    if (change === "visible") return host.toggleAttribute("hidden", !value)
+    if (change === "state") model.state = value
+    for (const listener of listeners[change]) listener(value)
+  }
+
+  component.on("msg:custom", (packed) => unpack(packed).forEach(receive))
+  component.on("remove", () => ending.abort())
+  component.send_msg({part: null})
+  return root
+}

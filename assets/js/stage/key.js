@@ -1,0 +1,26 @@
+// A chart's legend and colour bar.
+import {element} from "../dom.js"
+import {ticksOf} from "../plot/ticks.js"
+
+const SYMBOLS = {circle: "●○", triangle: "▲△", square: "■□", diamond: "◆◇", inverted_triangle: "▼▽", x: "✕✕"}
+
+function legendEntry({label, kind, color, dash, alpha, marker, hollow, outline}) {
+  const isPatch = kind === "area" || kind === "image"
+  const shape = isPatch ? "patch" : kind === "points" ? "symbol" : `line ${dash}`
+  const swatch = element("i", {class: shape}, kind === "points" ? SYMBOLS[marker][Number(hollow)] : "")
+  Object.assign(swatch.style, {color, webkitTextStroke: outline ? `0.7px ${outline}` : "", opacity: isPatch ? alpha : 1})
+  return element("span", {class: "entry"}, swatch, label)
+}
+
+function colorBar({label, colors, range: [low, high]}) {
+  const ticks = ticksOf({ticks: []}, [low, high], 6).map(([value, text]) =>
+    element("span", {style: `left: ${(100 * (value - low)) / (high - low)}%`}, text),
+  )
+  const ramp = element("div", {class: "ramp", style: `background: linear-gradient(to right, ${colors})`}, ...ticks)
+  return element("div", {class: "colors"}, element("span", {title: label}, label), ramp)
+}
+
+export function keyOf({layers, z}) {
+  const bars = z ? [] : layers.filter((layer) => layer.scale).map((layer) => colorBar(layer.scale))
+  return [...bars, ...layers.filter((layer) => layer.label).map(legendEntry)]
+}

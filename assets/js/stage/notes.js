@@ -1,0 +1,19 @@
+// Warnings are shown whole, gravest first, each with its remedy. Remarks fold away.
+import {element, popover, whenChanged} from "../dom.js"
+
+export function noteViews(accept) {
+  const warnings = element("ul", {class: "warnings"})
+  const remarks = popover({class: "notes"})
+  const show = whenChanged((notes) => {
+    const line = ({message, remedy}) =>
+      element("li", {}, element("span", {}, message), remedy ? element("button", {onclick: () => accept(remedy)}, remedy) : "")
+    const lesser = notes.filter((note) => !note.warning)
+    warnings.replaceChildren(...notes.filter((note) => note.warning).map(line))
+    remarks.hidden = !lesser.length
+    remarks.replaceChildren(
+      element("summary", {}, lesser.length > 1 ? `${lesser.length} notes` : "1 note"),
+      element("ul", {class: "popover"}, ...lesser.map(line)),
+    )
+  })
+  return {warnings, remarks, show}
+}

@@ -1,0 +1,13 @@
+// The stage as a part of the served page.
+import {Stage} from "./stage.js"
+
+export function render({model}) {
+  const stage = new Stage(model.send_msg, (readings) => model.announce("readings", readings), model.signal)
+  model.on("msg:custom", ({scene, path, stretch, stop, is_complete}) => {
+    if (scene) stage.showScene(scene)
+    else if (stretch) stage.addStretch(path, stretch)
+    else if (is_complete) stage.endPath(path)
+    else stage.showStop(path, stop)
+  })
+  return stage.node
+}

@@ -1,0 +1,21 @@
+// The line of figures under the slider. Its nodes stay, and only their text changes, so a drag lays out little.
+import {element, whenChanged} from "../dom.js"
+import {setText} from "./focus.js"
+
+export function statusLine() {
+  const node = element("div", {role: "status"})
+  const how = element("span", {class: "how"})
+  let values = []
+  const setFigures = whenChanged((figures) => {
+    values = figures.map(({name}) => [name, element("span")])
+    const figure = ({name, label, before, after, help}, index) =>
+      element("span", {class: name, title: help}, `${label} `, element("b", {}, before, values[index][1], after), " ")
+    node.replaceChildren(...figures.map(figure), how)
+  })
+  function show(figures, readings, remark) {
+    setFigures(figures)
+    for (const [name, value] of values) setText(value, readings[name].text)
+    setText(how, remark)
+  }
+  return {node, show}
+}

@@ -1,0 +1,22 @@
+"""The order in which notes deserve attention."""
+
+from collections.abc import Iterable
+
+from engine.core.errors import Note
+
+GRAVEST_FIRST = (
+    # The data may not be what the user meant.
+    *("missing_code", "decimal_assumed", "date_order_assumed", "summary_row", "cut_off", "encoding_guessed"),
+    # The fit may mean little.
+    *("nearly_collinear", "unequal_ranges", "unequal_scales", "near_interpolation", "lower_limit"),
+)
+# These only say what was left out.
+MILDEST_LAST = ("bad_cells", "misshapen_rows", "rows_left_out")
+
+
+def gravest_first(notes: Iterable[Note]) -> list[Note]:
+    """Warnings, then remarks. A warning that neither list names goes between the two."""
+    order = (*GRAVEST_FIRST, None, *MILDEST_LAST)
+    return sorted(
+        notes, key=lambda note: (not note.warning, order.index(note.code if note.code in order else None))
+    )

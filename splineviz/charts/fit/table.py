@@ -1,0 +1,47 @@
+"""The table of fitted rows, a page at a time."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from splineviz.analysis.results import row_table
+from splineviz.charts.chart import Chart, Frame, Moment, Sheet
+from splineviz.charts.context import Context
+
+PAGE_ROWS = 50
+
+
+class RowSheet(Chart):
+    title = "Table"
+    help = (
+        "One line for each row that was fitted, numbered as in the file. A studentised residual beyond ±3 is "
+        "suspect; influence measures how far the whole fit would move without the row. Figures are rounded "
+        "here, and complete in the download."
+    )
+    has_path = False
+
+    def __init__(self, context: Context, moment: Moment) -> None:
+        self._analysis = context.analysis
+
+    def frame(self, moment: Moment) -> Frame:
+        table, paging = row_table(self._analysis, moment.fit, results_first=True), moment.paging
+        pages = -(-len(table) // PAGE_ROWS)
+        paging = replace(
+            paging, page=min(paging.page, pages - 1), sort=paging.sort % table.shape[1], pages=pages
+        )
+        order = table.iloc[:, paging.sort].sort_values(ascending=not paging.descending, kind="stable").index
+        rows = order[paging.page * PAGE_ROWS :][:PAGE_ROWS].tolist()
+        cells = zip(*(_written(column, rows) for _, column in table.items()), strict=True)
+        chosen = next((rows.index(row) for row in moment.selected if row in rows), -1)
+        sheet = Sheet(list(table.columns), list(cells), values=rows, chosen=chosen, paging=paging)
+        return Frame({}, hint="Click a heading to sort, or a row to mark it.", sheet=sheet)
+
+
+def _written(column: pd.Series, rows: list[int]) -> list[str]:
+    """Numbers get the same decimals down the column: five digits for a typical one."""
+    if column.dtype.kind != "f":
+        return column.iloc[rows].astype(str).tolist()
+    typical = np.quantile(np.abs(column), 0.9)
+    places = int(np.clip(4 - np.floor(np.log10(typical)), 0, 20)) if typical > 0 else 4
+    return [f"{value:.{places}f}".replace("-", "−") for value in column.iloc[rows]]

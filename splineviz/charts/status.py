@@ -1,0 +1,65 @@
+"""The figures in the status line, with the user's own terms first."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from engine.core.choice import NEED_SIGMA
+from engine.core.fit import Fit
+from splineviz.analysis.build import Analysis
+from splineviz.charts.readings import Reading
+
+
+@dataclass(frozen=True)
+class Figure:
+    """The words round the reading that has this ``name``."""
+
+    name: str
+    label: str
+    help: str
+    before: str = ""
+    after: str = ""
+
+
+def status_figures(analysis: Analysis, criterion: str | None) -> list[Figure]:
+    unit = analysis.dataset.units.get(analysis.names("y")[0], "")
+    point = "a new point of weight 1" if analysis.names("weights") else "a new point"
+    error = Figure(
+        "error",
+        f"Typical error on {point}",
+        "√V: GCV's estimate of the root mean square error",
+        "±",
+        unit and f" {unit}",
+    )
+    is_given = criterion in NEED_SIGMA
+    return [
+        *[error] * analysis.entry.abilities.has_typical_error,
+        Figure(
+            "edf",
+            "edf",
+            "Effective degrees of freedom, out of the number of rows",
+            after=f" of {analysis.model.n:,}",
+        ),
+        Figure("sigma", "σ", "The noise, as given")
+        if is_given
+        else Figure("sigma", "σ̂", "The estimated noise: √(RSS/(n − edf))"),
+        Figure("V", "V", "The GCV score: n RSS/(n − edf)²"),
+        Figure("place", "log₁₀(nλ)", "The slider's scale: n times λ, in decades"),
+    ]
+
+
+def status_readings(fit: Fit) -> dict[str, Reading]:
+    return {
+        "error": Reading(float(np.sqrt(fit.gcv)), 2),
+        "edf": Reading(fit.edf, 1, "decimals"),
+        "sigma": Reading(fit.sigma),
+        "V": Reading(fit.gcv, 4),
+    }
+
+
+def how_chosen(fit: Fit, cost: float) -> str:
+    if fit.criterion is None:
+        return "λ set by hand"
+    name = fit.model.criterion_names[fit.criterion]
+    with_cost = f" with cost {cost:g}" if fit.criterion == "gcv" and cost != 1 else ""
+    return f"λ by {name if name[1].isupper() else name[0].lower() + name[1:]}{with_cost}"

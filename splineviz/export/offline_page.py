@@ -1,0 +1,72 @@
+"""One HTML file whose λ slider works with no server and no network: the page's own painter, with the whole path."""
+
+import base64
+import gzip
+import time
+from dataclasses import replace
+
+from jinja2 import Template
+
+from engine.core.errors import Progress
+from splineviz.analysis.build import Analysis
+from splineviz.analysis.gravity import gravest_first
+from splineviz.assets import asset
+from splineviz.charts.chart import Moment
+from splineviz.render.bundle import bundle, stylesheet
+from splineviz.render.painter import describe_chart, describe_figures, describe_frame
+from splineviz.render.path import MOST_SECONDS_FOR_EXACT_FITS, LambdaPath
+from splineviz.render.wire import Packed, pack
+
+
+def offline_page(
+    title: str,
+    credit: str,
+    analysis: Analysis,
+    path: LambdaPath,
+    start: Moment,
+    how: str,
+    shape: float | None,
+    progress: Progress,
+) -> bytes:
+    path, fit = replace(path, with_hints=False), start.fit
+    cards = {
+        card: {
+            "tabs": [["plot", chart.title]],
+            "view": "plot",
+            "chart": describe_chart(chart),
+            "frame": describe_frame(chart.frame(start), with_hint=False),
+            "zoom": None,
+        }
+        for card, chart in path.charts.items()
+    }
+    scene = {
+        **describe_figures(analysis, fit, path.readings_of(fit)),
+        "how": how,
+        "notes": gravest_first(analysis.notes(fit)),
+        "cards": cards,
+        "aspect": shape,
+        "path": "offline",
+        "is_live": True,
+        "look": "current",
+        "answered": 0,
+    }
+    content = pack({"scene": scene, "stretches": _whole_path(path, fit.log10_nlam, progress)})
+    page = Template(asset("offline.html").read_text(encoding="utf-8"), autoescape=True)
+    return page.render(
+        title=title,
+        credit=credit,
+        styles=stylesheet("theme", "controls", "bar", "cards"),
+        script=bundle("offline.js"),
+        packed=base64.b64encode(gzip.compress(content, 6)).decode(),
+    ).encode()
+
+
+def _whole_path(path: LambdaPath, around: float, progress: Progress) -> list[Packed]:
+    stretches, done = path.stretches(around), {}
+    deadline = time.monotonic() + MOST_SECONDS_FOR_EXACT_FITS
+    for count, stretch in enumerate(stretches):
+        if stretch.replaces_draft and time.monotonic() > deadline:
+            break
+        share = count / len(stretches)
+        done[stretch.start] = path.stops(stretch, lambda stage, _, share=share: progress(stage, share))  # type: ignore[misc]
+    return list(done.values())

@@ -1,0 +1,67 @@
+"""A chart, its frames and its figures, as the plain values that the browser's painter takes."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from engine.core.fit import Fit
+from splineviz.analysis.build import Analysis
+from splineviz.charts.chart import Chart, Frame, Layer
+from splineviz.charts.marks import sentences
+from splineviz.charts.palettes import color_stops
+from splineviz.charts.readings import Reading
+from splineviz.charts.status import status_figures
+from splineviz.render.wire import Rounded
+
+_TRAITS = ("title", "help", "formula", "is_map", "sets_lambda", "sets_option", "edit_mode", "moves_points")
+
+
+def describe_chart(chart: Chart) -> dict[str, Any]:
+    traits = {name: getattr(chart, name) for name in _TRAITS}
+    if not chart.layers:
+        return {**traits, "layers": []}
+    return {
+        **traits,
+        "x": chart.x,
+        "y": chart.y,
+        "z": chart.z,
+        "right": chart.right,
+        "aspect": np.ptp(chart.x.range) / np.ptp(chart.y.range) if chart.equal_aspect else None,
+        "layers": list(map(_describe_layer, chart.layers)),
+    }
+
+
+def describe_frame(frame: Frame, with_hint: bool = True) -> dict[str, Any]:
+    caption = sentences(frame.caption, frame.hint * with_hint)
+    return {"data": frame.data, "caption": caption, "warning": frame.warning, "sheet": frame.sheet}
+
+
+def describe_moving_frame(chart: Chart, frame: Frame, with_hint: bool) -> dict[str, Any]:
+    data = {
+        layer: {name: Rounded(np.asarray(values, dtype=float)) for name, values in columns.items()}
+        for layer, columns in frame.data.items()
+    }
+    jumps = [layer.name for layer in chart.layers if layer.jumps]
+    return {**describe_frame(frame, with_hint), "data": data, "jumps": jumps}
+
+
+def describe_readings(readings: Mapping[str, Reading]) -> dict[str, Any]:
+    return {name: {**vars(reading), "text": str(reading)} for name, reading in readings.items()}
+
+
+def describe_figures(analysis: Analysis, fit: Fit, readings: Mapping[str, Reading]) -> dict[str, Any]:
+    """The slider and the status line."""
+    grid = fit.model.curve().log10_nlam
+    return {
+        "range": [grid[0], grid[-1]],
+        "place": fit.log10_nlam,
+        "figures": status_figures(analysis, fit.criterion),
+        "figures_by_hand": status_figures(analysis, None),
+        "readings": describe_readings(readings),
+    }
+
+
+def _describe_layer(layer: Layer) -> dict[str, Any]:
+    scale = layer.scale and {**vars(layer.scale.axis), "colors": color_stops(layer.scale)}
+    return {**vars(layer), "scale": scale}

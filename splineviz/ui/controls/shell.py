@@ -1,0 +1,101 @@
+"""The page's one Panel component, which carries every part's messages.
+
+A component for each part, and a Bokeh figure for each plot, would cost every visit and every click most of its time.
+"""
+
+import asyncio
+import json
+import logging
+from collections.abc import Callable
+from functools import partial
+from typing import Any, ClassVar
+
+import panel as pn
+from panel.custom import JSComponent
+from panel.models.esm import ESMEvent
+
+from splineviz.render.bundle import bundle, stylesheet
+from splineviz.render.wire import pack
+from splineviz.ui.controls.part import Message, Part
+
+_STYLES = {
+    "stage": stylesheet("bar", "cards"),
+    **{
+        kind: stylesheet(kind)
+        for kind in ("controls", "banner", "code", "form", "header", "lesson", "preview", "upload")
+    },
+}
+_SCRIPT = (
+    f"export const render = ({{model}}) => {bundle('shell.js')}.renderShell(model, {json.dumps(_STYLES)})"
+)
+
+_log = logging.getLogger("splineviz")
+
+
+class Shell(JSComponent):
+    _esm = _SCRIPT
+    _stylesheets: ClassVar[list[str]] = [stylesheet("shell")]
+
+    def __init__(self, on_connect: Callable[[], None], **params: Any) -> None:
+        super().__init__(margin=0, **params)
+        self._document, self._on_connect = pn.state.curdoc, on_connect
+        self._loop = asyncio.get_running_loop()
+        self.on_fault: Callable[[], None] = lambda: None
+        self._in_the_browser: Any = None  # the Bokeh model
+        self._parts: list[Part] = []
+        self._outbox: list[tuple[int, str, Any]] = []
+
+    def show(self, page: Part) -> None:
+        self._parts = list(page.family())
+
+    def deliver(self, callback: Callable[[], None]) -> None:
+        """Runs it on the page's event loop. Any thread may call this."""
+        # Bokeh can lose a callback that another thread adds while the session is being made.
+        self._loop.call_soon_threadsafe(self._schedule, callback)
+
+    def close(self) -> None:
+        for part in self._parts:
+            part.post = lambda change, value: None
+        self._parts = []
+
+    def _get_properties(self, doc: Any) -> dict[str, Any]:
+        """Marked as a bundle, the script is run as it is, and not first put through a TypeScript compiler."""
+        return {**super()._get_properties(doc), "bundle": "splineviz"}
+
+    def _server_event(self, doc: Any, event: Any) -> None:
+        """At once, under the document's lock, and without Panel's process-wide busy flag."""
+        self._in_the_browser = event.model
+        self._run(partial(self._receive, event.data))
+
+    def _schedule(self, callback: Callable[[], None]) -> None:
+        if self._document.session_context:
+            self._document.add_next_tick_callback(partial(self._run, callback))
+
+    def _receive(self, data: Message) -> None:
+        if data["part"] is not None:
+            self._parts[data["part"]].receive(data["message"])
+            return
+        ids = {part: place for place, part in enumerate(self._parts)}
+        self._outbox = [(0, "layout", self._parts[0].describe(ids))]
+        for part, place in ids.items():
+            part.post = partial(self._post, place)
+            part.greet()
+        self._on_connect()
+
+    def _post(self, part: int, change: str, value: Any) -> None:
+        self._outbox.append((part, change, value))
+
+    def _run(self, callback: Callable[[], None]) -> None:
+        """All that the callback changes reaches the browser together.
+
+        Bokeh does the sending. Panel's ``_send_msg`` writes a message's pieces without waiting for each, so a page
+        that closes between two of them leaves an error that reaches the log as a traceback.
+        """
+        try:
+            callback()
+        except Exception:
+            _log.exception("The page could not be updated")
+            self.on_fault()
+        if self._outbox:
+            content, self._outbox = pack(self._outbox), []
+            self._document.callbacks.send_event(ESMEvent(model=self._in_the_browser, data=bytes(content)))

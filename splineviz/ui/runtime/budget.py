@@ -1,0 +1,77 @@
+"""How many visitors, and how much memory, one hosted process takes on. Past either, a newcomer is turned away."""
+
+import os
+import time
+from dataclasses import dataclass
+from typing import Any
+
+import psutil
+
+from engine.core.inputs import as_whole_number
+from splineviz.ui.runtime import memory
+from splineviz.ui.runtime.shared import SHARED
+
+# A page that has been sent has this long to connect, before its place is given away.
+SECONDS_TO_CONNECT = 30
+
+
+@dataclass(frozen=True)
+class Limit:
+    """The command passes its flag on in a variable, so that it reaches every process of ``panel serve``."""
+
+    flag: str
+    variable: str
+    default: int
+    help: str
+
+    def checked(self, value: object) -> int:
+        return as_whole_number(value, f"{self.flag} ({self.variable})", least=1)
+
+    @property
+    def value(self) -> int:
+        return self.checked(os.environ.get(self.variable, self.default))
+
+
+VISITORS = Limit("--max-visitors", "SPLINEVIZ_MAX_VISITORS", 150, "the open tabs that one process takes")
+MEGABYTES = Limit(
+    "--max-memory", "SPLINEVIZ_MAX_MEMORY", 4000, "the MB in use past which a process takes no more"
+)
+
+
+@dataclass
+class _Seat:
+    context: Any  # Bokeh's, for the visit
+    since: float
+    has_connected: bool = False
+
+    @property
+    def is_taken(self) -> bool:
+        session = self.context.session
+        if session and session.connection_count:
+            return True
+        return not self.has_connected and time.monotonic() - self.since < SECONDS_TO_CONNECT
+
+
+_seats: dict[str, _Seat] = {}
+
+
+def admit(context: Any) -> bool:
+    """Whether there is room for this visit. A tab that has closed gives its place up at once."""
+    SHARED.most_bytes = min(SHARED.most_bytes, MEGABYTES.value * 10**6 // 4)
+    present = sum(seat.is_taken for seat in _seats.values())
+    if present and psutil.Process().memory_info().rss > MEGABYTES.value * 10**6:
+        memory.free_soon()
+        return False
+    if present >= VISITORS.value:
+        return False
+    _seats[context.id] = _Seat(context, time.monotonic())
+    return True
+
+
+def note_connection(context: Any) -> None:
+    if seat := _seats.get(context.id):
+        seat.has_connected = True
+
+
+def release(context: Any) -> None:
+    _seats.pop(context.id, None)

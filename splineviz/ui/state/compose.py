@@ -1,0 +1,181 @@
+"""Turns a request into a scene, reusing whatever of the previous one still holds. This runs off the event loop."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from typing import TypeVar
+
+from engine.core.choice import Rule
+from engine.core.errors import Progress
+from engine.core.fit import Fit
+from splineviz.analysis.build import Analysis, build_analysis
+from splineviz.analysis.gravity import gravest_first
+from splineviz.analysis.lab import LAB, LAB_CONTROLS, LAB_VIEWS, run_lab
+from splineviz.analysis.recipe import Smoothing
+from splineviz.catalog import find_model
+from splineviz.catalog.entry import Views
+from splineviz.charts import CHARTS
+from splineviz.charts.chart import Moment
+from splineviz.charts.context import Context
+from splineviz.charts.sample import Sampler
+from splineviz.examples import find_example
+from splineviz.ui.runtime import pools
+from splineviz.ui.runtime.blas import blas_threads_for
+from splineviz.ui.runtime.shared import SHARED, digest
+from splineviz.ui.state.drawing import Easel
+from splineviz.ui.state.request import Request
+from splineviz.ui.state.scene import Lab, Scene
+
+Value = TypeVar("Value")
+
+
+def compose(
+    request: Request,
+    previous: Scene | None,
+    progress: Progress,
+    preview: Callable[[Scene], None] | None = None,
+) -> Scene:
+    """``preview`` gets rough scenes on the way."""
+    if previous and previous.serves(request):
+        analysis = previous.analysis
+    else:
+        build = partial(_build, request, previous, progress, preview)
+        analysis = SHARED.get(request.model_key, build, progress) if request.is_public else build()
+    smoothing = request.recipe.smoothing
+    if not smoothing.is_manual and not analysis.model.is_tuned_by(smoothing.criterion):
+        analysis = replace(analysis, model=analysis.model.tuned_by(smoothing.criterion, progress))
+    return _stage(request, analysis, previous, progress)
+
+
+def pool_for(request: Request, previous: Scene | None) -> pools.Pool:
+    """Where to compose it, so that nothing slow runs on the threads that a move of λ needs."""
+    has_costly_view = any(view in CHARTS and CHARTS[view].is_costly for view in request.views.values())
+    if not (previous and previous.serves(request)):
+        is_ready = (
+            request.is_public and request.model_key in SHARED and not request.recipe.smoothing.criterion
+        )
+        return (
+            pools.DRAWING if is_ready and not (has_costly_view or request.settings.get(LAB)) else pools.BUILDS
+        )
+    before, smoothing = previous.request, request.recipe.smoothing
+    is_tuned = smoothing.is_manual or previous.analysis.model.is_tuned_by(smoothing.criterion)
+    if not is_tuned or _lab_settings(request, previous.analysis) != (
+        previous.lab.settings if previous.lab else None
+    ):
+        return pools.BUILDS
+    live = {control.name for control in previous.controls if control.live}
+    changed = {
+        name
+        for name in {*before.settings, *request.settings}
+        if before.settings.get(name) != request.settings.get(name)
+    }
+    parts = ("views", "zooms", "pin", "selected", "quotes")
+    if changed <= live and all(getattr(request, part) == getattr(before, part) for part in parts):
+        return pools.STEPS if smoothing.is_manual else pools.DRAWING
+    return pools.BUILDS if has_costly_view else pools.DRAWING
+
+
+def _build(
+    request: Request, previous: Scene | None, progress: Progress, preview: Callable[[Scene], None] | None
+) -> Analysis:
+    recipe = request.recipe
+    dataset = request.upload or find_example(str(recipe.example)).load(recipe.draw, recipe.options)
+
+    def show_rough(rough: Analysis) -> None:
+        # A rough model may not reach the λ asked for, so it is drawn at its own choice.
+        place = rough.model.curve().minima[rough.model.default_criterion][0].log10_nlam
+        if preview:
+            plain = replace(request.smoothed(Smoothing(log10_nlam=place)), views={}, zooms={}, quotes=())
+            preview(_stage(plain, rough, None, progress, is_preview=True))
+
+    # What others may come to use must not be built on a visitor's own table.
+    may_reuse = previous and (previous.request.is_public or not request.is_public)
+    with blas_threads_for(len(dataset.frame) if find_model(recipe.model).is_dense else 0):
+        return build_analysis(
+            dataset, recipe, progress, previous.analysis if previous and may_reuse else None, show_rough
+        )
+
+
+def _stage(
+    request: Request, analysis: Analysis, previous: Scene | None, progress: Progress, is_preview: bool = False
+) -> Scene:
+    kept = previous if previous and previous.analysis is analysis else None
+    smoothing, is_shared = request.recipe.smoothing, request.is_public and not is_preview
+
+    def shared(make: Callable[[], Value], *key: object) -> Value:
+        # Only a criterion's λ is likely to be another visitor's too.
+        if smoothing.is_manual or not is_shared:
+            return make()
+        return SHARED.get(
+            digest(request.model_key, analysis.model.chosen_options, smoothing, key), make, progress
+        )
+
+    if kept and kept.request.recipe.smoothing == smoothing:
+        chosen = kept.chosen
+    elif is_preview:
+        chosen = analysis.model.draft(float(smoothing.log10_nlam or 0))
+    else:
+        chosen = shared(partial(analysis.fit, smoothing), "fit")
+    fit = analysis.entry.adjust(chosen, request.settings)
+    sampler = kept.sampler if kept else shared(partial(Sampler, fit, is_preview), "sampler")
+    # A manual λ leaves the last criterion's curve in place, to be dragged along.
+    rule = kept.rule if kept and smoothing.is_manual else _extra_rule(smoothing, analysis)
+    lab = _lab(request, analysis, fit, kept, progress)
+    context = Context(
+        analysis, fit, sampler.whole, rule, progress, request.pin, lab.experiment if lab else None
+    )
+    selected = tuple(row for row in request.selected if 0 <= row < fit.n)
+    moment = Moment(fit, request.settings, selected, paging=request.paging)
+    easel, views = Easel(request, context, moment, sampler, lab, is_shared), _views(analysis, lab)
+    cards = {
+        name: easel.card(name, tabs, previous.cards.get(name) if previous else None)
+        for name, tabs in views.items()
+        if name == "fit" or not is_preview
+    }
+    shape = kept.shape if kept and kept.lab is lab else CHARTS[views["fit"][0]].shape_for(context)
+    notes = tuple(gravest_first(analysis.notes(fit)))
+    scene = Scene(request, analysis, sampler, chosen, fit, notes, rule, lab, cards, shape, is_preview)
+    # A lesson's figures may take a while, so they are computed here and not on the event loop.
+    scene.readings  # noqa: B018
+    return scene
+
+
+def _lab_settings(request: Request, analysis: Analysis) -> tuple[object, ...] | None:
+    if not (request.settings.get(LAB) and analysis.smoother):
+        return None
+    return tuple(control.value_in(request.settings) for control in LAB_CONTROLS)
+
+
+def _lab(
+    request: Request, analysis: Analysis, fit: Fit, kept: Scene | None, progress: Progress
+) -> Lab | None:
+    settings, smoother = _lab_settings(request, analysis), analysis.smoother
+    if settings is None or smoother is None:
+        return None
+    if kept and kept.lab and kept.lab.settings == settings:
+        return kept.lab
+    # With no known truth, the fit on show stands in for one.
+    key = digest(request.model_key, settings, smoother.truth is None and (fit.log10_nlam, fit.sigma))
+
+    def run() -> Lab:
+        return Lab(key, settings, run_lab(smoother, fit, request.recipe, request.settings, progress))
+
+    return SHARED.get(key, run, progress) if request.is_public else run()
+
+
+def _views(analysis: Analysis, lab: Lab | None) -> Views:
+    views = dict(LAB_VIEWS if lab else analysis.entry.views(analysis.model))
+    if analysis.model.truth is not None and analysis.smoother and not lab:
+        views["criterion"] += ("bias_variance",)
+    return {**views, "fit": (*views["fit"], "table")}
+
+
+def _extra_rule(smoothing: Smoothing, analysis: Analysis) -> Rule | None:
+    """The criterion in use, unless it is plain GCV or GML, which are always drawn."""
+    if smoothing.is_manual:
+        return None
+    model = analysis.model
+    rule = Rule.checked(
+        smoothing.criterion or model.default_criterion, smoothing.sigma, smoothing.cost, model.criteria
+    )
+    return None if rule in (Rule("gcv"), Rule("gml")) else rule

@@ -1,0 +1,92 @@
+"""Gives each card its chart: the one that it had, another visitor's, or a new one."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from typing import Any, TypeVar
+
+from splineviz.charts import CHARTS
+from splineviz.charts.chart import EDIT_MODE, Chart, Moment
+from splineviz.charts.context import Context
+from splineviz.charts.sample import Sampler
+from splineviz.render.painter import describe_chart
+from splineviz.render.wire import pack
+from splineviz.ui.runtime.shared import SHARED, digest
+from splineviz.ui.state.request import Request
+from splineviz.ui.state.scene import Card, Drawing, Lab
+
+Value = TypeVar("Value")
+
+
+@dataclass(frozen=True)
+class Easel:
+    """What all the cards of a scene are drawn from."""
+
+    request: Request
+    context: Context
+    moment: Moment
+    sampler: Sampler
+    lab: Lab | None
+    is_shared: bool
+
+    def card(self, name: str, tabs: tuple[str, ...], before: Card | None) -> Card:
+        request = self.request
+        view = request.views[name] if request.views.get(name) in tabs else tabs[0]
+        whole = self._whole(name, view, before.whole if before and before.view == view else None)
+        chart = whole.chart
+        axes = digest(name, view, *((chart.x.label, chart.y.label) if chart.layers else ()))
+        drawing = self._zoomed(view, axes, whole, before.drawing if before else None)
+        return Card(tabs, view, axes, whole, drawing, drawing.chart.frame(self.moment))
+
+    def _whole(self, name: str, view: str, before: Drawing | None) -> Drawing:
+        request, context = self.request, self.context
+        same_subject = before if before and before.subject == self._subject(before.chart) else None
+        if same_subject and same_subject.source == self._source(name, same_subject.chart):
+            return same_subject
+        earlier = same_subject.landmarks if same_subject else {}
+        settings = sorted(request.settings.items())
+        # A chart's axes suit the λ at which it was first drawn.
+        key = digest(self._source(name, None), view, settings, request.recipe.smoothing, earlier)
+
+        def draw() -> Drawing:
+            chart, landmarks = self._chart(view, earlier=earlier)
+            built_from = self._subject(chart), self._source(name, chart)
+            return Drawing(key, chart, pack(describe_chart(chart)), *built_from, landmarks, context.sample)
+
+        return self._shared(key, draw)
+
+    def _zoomed(self, view: str, axes: str, whole: Drawing, before: Drawing | None) -> Drawing:
+        zoom, count = self.request.zooms.get(axes), whole.chart.zoom_axes
+        if zoom is None or not count:
+            return whole
+        key = digest(whole.key, zoom)
+        if before and before.key == key:
+            return before
+        sample = self.sampler.within(self.context.analysis.values("x"), [zoom.x, zoom.y][:count])
+        chart, _ = self._chart(view, earlier=whole.landmarks, zoom=zoom, sample=sample)
+        return replace(whole, key=key, chart=chart, description=pack(describe_chart(chart)), sample=sample)
+
+    def _chart(self, view: str, **changes: Any) -> tuple[Chart, Mapping[str, Any]]:
+        self.context.progress("Drawing", 1.0)
+        context = replace(self.context, landmarks={}, **changes)
+        return CHARTS[view](context, self.moment), context.landmarks
+
+    def _subject(self, chart: Chart) -> str:
+        analysis, settings = self.context.analysis, self.request.settings
+        controls = (*analysis.entry.controls(analysis.model), *chart.controls)
+        values = [settings.get(control.name) for control in controls if not control.live]
+        return digest(self.request.subject_key, self.lab and self.lab.settings, values)
+
+    def _source(self, name: str, chart: Chart | None) -> str:
+        request, context = self.request, self.context
+        return digest(
+            request.model_key,
+            self.is_shared,
+            context.model.chosen_options,
+            self.lab and self.lab.key,
+            request.pin and request.pin.token,
+            name == "criterion" and context.rule,
+            chart and chart.can_be_edited and EDIT_MODE.value_in(request.settings),
+        )
+
+    def _shared(self, key: str, make: Callable[[], Value]) -> Value:
+        return SHARED.get(key, make, self.context.progress) if self.is_shared else make()

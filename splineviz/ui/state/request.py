@@ -1,0 +1,51 @@
+"""What the visitor has asked for."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from engine.core.lazy import cached_property
+from splineviz.analysis.recipe import Recipe, Smoothing
+from splineviz.charts.chart import Paging, Zoom
+from splineviz.charts.comparisons import Pin
+from splineviz.data.dataset import Dataset
+from splineviz.ui.runtime.shared import digest
+
+
+@dataclass(frozen=True, eq=False)
+class Request:
+    recipe: Recipe
+    upload: Dataset | None = None  # used when the recipe names no example
+    views: Mapping[str, str] = field(default_factory=dict)  # card → the tab chosen in it
+    settings: Mapping[str, Any] = field(default_factory=dict)  # the charts' own controls
+    selected: tuple[int, ...] = ()
+    pin: Pin | None = None
+    zooms: Mapping[str, Zoom] = field(
+        default_factory=dict
+    )  # by ``Card.axes``, so each stays with its own plot
+    paging: Paging = field(default_factory=Paging)
+    quotes: tuple[str, ...] = ()  # the figures that the lesson on show names
+
+    @property
+    def table_key(self) -> str | None:
+        return self.upload.token if self.upload else self.recipe.example
+
+    @cached_property
+    def model_key(self) -> str:
+        """The same for requests that the same built model serves."""
+        return digest(self.table_key, replace(self.recipe, smoothing=Smoothing()))
+
+    @cached_property
+    def subject_key(self) -> str:
+        """The same across new noise and edits to rows, too."""
+        recipe = self.recipe
+        draw = recipe.draw and replace(recipe.draw, seed=0)
+        return digest(self.table_key, replace(recipe, smoothing=Smoothing(), draw=draw, row_edits=()))
+
+    @property
+    def is_public(self) -> bool:
+        """Whether it holds none of the visitor's own data, so that its results may serve others."""
+        return not (self.upload or self.recipe.row_edits or self.pin)
+
+    def smoothed(self, smoothing: Smoothing) -> "Request":
+        return replace(self, recipe=replace(self.recipe, smoothing=smoothing))
