@@ -68,7 +68,12 @@ function lostNotice(model) {
 
 export function render({model}) {
   if (model.state.theme) document.head.append(element("style", {}, model.state.theme))
-  const follower = whenChanged(showLink)
+  // A new address costs the browser a repaint of its own, so it waits until the plots have had theirs.
+  let linkTimer
+  const follower = whenChanged((link) => {
+    clearTimeout(linkTimer)
+    linkTimer = setTimeout(() => showLink(link), 200)
+  })
   follow(model, ({link}) => follower(link))
   model.on("msg:custom", ({name, content}) => saveFile(name, content))
   const root = document.documentElement

@@ -67,6 +67,7 @@ def create_dashboard(start: Saved | None, link: Mapping[str, str], owns_page: bo
     shell = Shell(on_connect, **size)
     start, faults = opening(start, link)
     session = Session(shell.deliver, start)
+    shell.is_working = lambda: session.fitting.is_busy
     shell.on_fault = partial(setattr, session, "problem", Problem(FAULT))
     lesson_panel = LessonPanel(session)
     try:

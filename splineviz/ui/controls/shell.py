@@ -29,6 +29,9 @@ _SCRIPT = (
     f"export const render = ({{model}}) => {bundle('shell.js')}.renderShell(model, {json.dumps(_STYLES)})"
 )
 
+# Work that ends this soon is shown finished, with no word of its being under way.
+SECONDS_OF_PATIENCE = 0.15
+
 _log = logging.getLogger("splineviz")
 
 
@@ -40,6 +43,8 @@ class Shell(JSComponent):
         super().__init__(margin=0, **params)
         self._document, self._on_connect = pn.state.curdoc, on_connect
         self._loop = asyncio.get_running_loop()
+        self._timer: asyncio.TimerHandle | None = None
+        self.is_working: Callable[[], bool] = lambda: False
         self.on_fault: Callable[[], None] = lambda: None
         self._in_the_browser: Any = None  # the Bokeh model
         self._parts: list[Part] = []
@@ -51,7 +56,7 @@ class Shell(JSComponent):
     def deliver(self, callback: Callable[[], None]) -> None:
         """Runs it on the page's event loop. Any thread may call this."""
         # Bokeh can lose a callback that another thread adds while the session is being made.
-        self._loop.call_soon_threadsafe(self._schedule, callback)
+        self._loop.call_soon_threadsafe(self._schedule, partial(self._run, callback))
 
     def close(self) -> None:
         for part in self._parts:
@@ -69,7 +74,7 @@ class Shell(JSComponent):
 
     def _schedule(self, callback: Callable[[], None]) -> None:
         if self._document.session_context:
-            self._document.add_next_tick_callback(partial(self._run, callback))
+            self._document.add_next_tick_callback(callback)
 
     def _receive(self, data: Message) -> None:
         if data["part"] is not None:
@@ -83,19 +88,31 @@ class Shell(JSComponent):
         self._on_connect()
 
     def _post(self, part: int, change: str, value: Any) -> None:
+        if change == "state":
+            self._outbox = [each for each in self._outbox if each[:2] != (part, change)]
         self._outbox.append((part, change, value))
 
     def _run(self, callback: Callable[[], None]) -> None:
-        """All that the callback changes reaches the browser together.
-
-        Bokeh does the sending. Panel's ``_send_msg`` writes a message's pieces without waiting for each, so a page
-        that closes between two of them leaves an error that reaches the log as a traceback.
-        """
+        """All that the callback changes reaches the browser together."""
         try:
             callback()
         except Exception:
             _log.exception("The page could not be updated")
             self.on_fault()
-        if self._outbox:
-            content, self._outbox = pack(self._outbox), []
-            self._document.callbacks.send_event(ESMEvent(model=self._in_the_browser, data=bytes(content)))
+        if not self.is_working():
+            self._flush()
+        elif self._outbox and self._timer is None:
+            self._timer = self._loop.call_later(SECONDS_OF_PATIENCE, self._schedule, self._flush)
+
+    def _flush(self) -> None:
+        """Bokeh does the sending.
+
+        Panel's ``_send_msg`` writes a message's pieces without waiting for each, so a page that closes between two
+        of them leaves an error that reaches the log as a traceback.
+        """
+        if self._timer:
+            self._timer.cancel()
+        changes, self._outbox, self._timer = self._outbox, [], None
+        if changes:
+            event = ESMEvent(model=self._in_the_browser, data=bytes(pack(changes)))
+            self._document.callbacks.send_event(event)
