@@ -7,8 +7,8 @@ from splineviz.analysis.recipe import Recipe
 from splineviz.charts.chart import Chart, Moment
 from splineviz.examples import OPENING_EXAMPLE, find_example
 from splineviz.render.elements import to_overlay
-from splineviz.ui.state.request import Request
 from splineviz.ui.state.compose import compose
+from splineviz.ui.state.request import Request
 
 scene = compose(Request(Recipe.of_example(find_example(OPENING_EXAMPLE))), None, lambda *_: None)
 model = scene.analysis.model
@@ -21,7 +21,7 @@ hv.renderer("bokeh").webgl = False
 
 def dynamic(chart: Chart) -> pn.pane.HoloViews:
     def draw(data: object) -> hv.Overlay:
-        return to_overlay(chart, chart.frame(Moment(data)), lambda layer: lambda plot, element: None)
+        return to_overlay(chart, chart.frame(Moment(data)), "bokeh")
 
     return pn.pane.HoloViews(hv.DynamicMap(draw, streams=[pipe]), width=500, height=320, linked_axes=False)
 

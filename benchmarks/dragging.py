@@ -3,31 +3,25 @@
 import math
 import time
 from collections.abc import Callable, Iterator
-from statistics import median
 from typing import Any
 
 from benchmarks.measure import report, report_skipped
 from tests.browser.harness import Dashboard, Server, chromium, find_chromium
 
-SECONDS = 4.0
-# Notes the time of each paint that follows new data in a plot.
-WATCH = """() => {
-    window.paints = plotViews().map(view => {
-        const times = []
-        let fresh = false
-        for (const {data_source: source} of view.model.renderers) {
-            for (const signal of [source.change, source.properties.data.change]) signal.connect(() => fresh = true)
-        }
-        view.repainted.connect(() => { if (fresh) times.push(performance.now()); fresh = false })
-        return times
-    })
+SECONDS = 3.0
+# Notes, for each card, the animation frames in which a canvas is given the named call.
+WATCH = """(call) => {
+    window.painted = new Map()
+    const original = CanvasRenderingContext2D.prototype[call]
+    CanvasRenderingContext2D.prototype[call] = function (...values) {
+        const card = this.canvas.closest(".plot-card")
+        const frames = painted.get(card) ?? new Set()
+        if (card || call !== "clearRect") painted.set(card, frames.add(document.timeline.currentTime))
+        return original.apply(this, values)
+    }
     addEventListener("pointerdown", () => window.pressed = performance.now(), true)
-    addEventListener("pointerup", () => window.released = performance.now(), true)
 }"""
-RESULT = """() => [
-    Math.min(...paints.map(times => times.filter(time => time < released).length)) / (released - pressed) * 1000,
-    Math.max(0, Math.max(...paints.flat()) - released),
-]"""
+RATE = """() => Math.min(...[...painted.values()].map(frames => frames.size)) / (performance.now() - pressed) * 1000"""
 
 
 def running_page(label: str) -> Iterator[tuple[Any, str]]:
@@ -39,28 +33,24 @@ def running_page(label: str) -> Iterator[tuple[Any, str]]:
         yield browser, server.url
 
 
-def drag_rate(dashboard: Dashboard, slider: Any = None) -> tuple[float, float]:
-    """Repaints a second of the slowest plot, and the milliseconds from release to the last paint."""
+def drag_rate(dashboard: Dashboard, slider: Any = None, call: str = "clearRect") -> float:
+    """Repaints a second of the slowest plot that moves."""
     page, box = dashboard.page, (slider or dashboard.slider).bounding_box()
-    page.wait_for_timeout(1500)
-    page.evaluate(WATCH)
     height = box["y"] + box["height"] / 2
     page.mouse.move(box["x"] + 0.55 * box["width"], height)
+    page.evaluate(WATCH, call)
     page.mouse.down()
     start = time.perf_counter()
     while (elapsed := time.perf_counter() - start) < SECONDS:
         page.mouse.move(box["x"] + (0.55 + 0.2 * math.sin(2.5 * elapsed)) * box["width"], height)
+    rate = page.evaluate(RATE)
     page.mouse.up()
-    page.wait_for_timeout(3000)
-    rate, settling = page.evaluate(RESULT)
-    return rate, settling
+    return rate
 
 
-def report_drag(
-    example: str, at_least: float, prepare: Callable[[Dashboard], None] = lambda dashboard: None
-) -> None:
-    label = f"repaints of all four plots while dragging {example}"
+def report_drag(example: str, prepare: Callable[[Dashboard], None] = lambda dashboard: None) -> None:
+    label = f"repaints of the plots while dragging {example}"
     for browser, url in running_page(label):
         dashboard = Dashboard(browser, f"{url}?example={example}").ready()
         prepare(dashboard)
-        report(label, median(drag_rate(dashboard)[0] for _ in range(3)), "a second", at_least=at_least)
+        report(label, drag_rate(dashboard.ready().with_path()), "a second", at_least=50)

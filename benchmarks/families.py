@@ -12,8 +12,8 @@ from splineviz.analysis.recipe import Recipe, Smoothing
 from splineviz.catalog import FAMILIES
 from splineviz.examples import EXAMPLES, simulated
 from splineviz.examples.example import Example
-from splineviz.ui.state.request import Request
 from splineviz.ui.state.compose import compose
+from splineviz.ui.state.request import Request
 
 
 def run() -> None:
@@ -35,9 +35,7 @@ def _example(example: Example, recipe: Recipe, suffix: str = "") -> None:
     (seconds,) = best_times(lambda: build_analysis(dataset, recipe).model.fit().edf, repeats=2)
     recipe = replace(recipe, example=example.name)
     scene = compose(Request(recipe), None, lambda *_: None)
-    moved = Request(
-        replace(recipe, smoothing=Smoothing(log10_nlam=scene.fit.log10_nlam - 0.33)), resting=False
-    )
+    moved = Request(replace(recipe, smoothing=Smoothing(log10_nlam=scene.fit.log10_nlam - 0.33)))
     (step,) = best_times(lambda: compose(moved, scene, lambda *_: None))
     report(f"{example.name}{suffix}: build and choose λ", seconds, "s", at_most=3)
     report(f"{example.name}{suffix}: a new λ, with all four plots' data", 1000 * step, "ms", at_most=50)

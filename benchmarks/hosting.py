@@ -1,60 +1,112 @@
-"""A class on one server process, over loopback: replies, fairness and memory. Linux only."""
+"""A class on one server process, over loopback, beside a bare Panel page: arrival, replies and memory."""
 
 import asyncio
 import io
 import math
-import re
 import time
-from pathlib import Path
+from collections.abc import Awaitable, Callable
+from typing import Any
 
 import numpy as np
+import psutil
 
-from benchmarks.measure import report, report_skipped
-from benchmarks.visitor import Visitor
+from benchmarks.measure import report
+from benchmarks.visitor import BareVisitor, Connection, Visitor
 from tests.browser.harness import Server
 
-CLASS_SIZE, MOVES, SECONDS_BETWEEN_MOVES = 30, 30, 0.5
+CLASS_SIZE, CROWD_SIZE = 30, 100
+RELEASES, SECONDS_BETWEEN_RELEASES = 8, 3.0
 LARGE_FIT = 4000
 EARLY_VISITS, ALL_VISITS = 20, 200
+MOST_SECONDS = 240
 # Bokeh keeps a closed page for 15 s by default. A short wait keeps this benchmark short.
 FORGET_QUICKLY = ("--check-unused-sessions", "500", "--unused-session-lifetime", "3000")
 
+Visit = Callable[[], Awaitable[Any]]
+
 
 def run() -> None:
-    if not Path("/proc/self/status").exists():
-        report_skipped("hosting", "it reads a process's memory as Linux reports it")
-        return
-    for measure, options in ((_a_class, ()), (_beside_a_large_fit, ()), (_many_visits, FORGET_QUICKLY)):
-        with Server("-m", "splineviz", "serve", *options) as server:
-            asyncio.run(measure(server))
-            report("errors in the server's log", server.log.count("Traceback"), at_most=0)
+    ours, bare = _on_both(_arrival)
+    report(f"{CLASS_SIZE} arrive together: the last has plots after", ours, "s", at_most=10)
+    report(f"ratio to the bare page's {bare:.2f} s", ours / bare, "x")
+
+    (ours, megabytes), (bare, bare_megabytes) = _on_both(_crowd)
+    report(f"{CROWD_SIZE} release the slider every 3 s: 95th percentile", 1000 * ours, "ms", at_most=300)
+    report(f"ratio to the bare page's {1000 * bare:.1f} ms", ours / bare, "x")
+    report(f"memory (the bare page's: {bare_megabytes:.0f} MB)", megabytes, "MB", at_most=1500)
+
+    (early, late), (bare_early, bare_late) = _on_both(_many_visits, *FORGET_QUICKLY)
+    report(f"memory after {ALL_VISITS} visits, over {early:.0f} MB after 20", late / early, "x", at_most=1.2)
+    report("the same for the bare page", bare_late / bare_early, "x")
+
+    stall = _on_splineviz(_beside_a_large_fit)
+    report(f"slowest reply beside a fit of {LARGE_FIT:,} points", stall, "s", at_most=0.5)
 
 
-async def _a_class(server: Server) -> None:
-    visitors = [await Visitor(server.url + "app").arrive() for _ in range(CLASS_SIZE)]
-    alone = np.median([await visitors[0].move(_along(step), False) for step in range(MOVES)])
+def _on_both(measure: Callable[[Server, Visit], Awaitable[Any]], *options: str) -> tuple[Any, Any]:
+    ours = _on_splineviz(measure, *options)
+    with Server(
+        "-m", "panel", "serve", "benchmarks/bare_app.py", "--address", "127.0.0.1", *options
+    ) as server:
+        return ours, _within_time(measure(server, lambda: BareVisitor(server.url + "bare_app").arrive()))
 
-    async def drag(place: int, visitor: Visitor) -> list[float]:
-        start, replies = time.perf_counter() + SECONDS_BETWEEN_MOVES * place / CLASS_SIZE, []
-        for step in range(MOVES):
-            await asyncio.sleep(start + step * SECONDS_BETWEEN_MOVES - time.perf_counter())
-            replies.append(await visitor.move(_along(step + place), False))
+
+def _on_splineviz(measure: Callable[[Server, Visit], Awaitable[Any]], *options: str) -> Any:
+    with Server("-m", "splineviz", "serve", *options) as server:
+        result = _within_time(measure(server, lambda: Visitor(server.url + "app").arrive()))
+        report(
+            "errors in the server's log", server.log.count("Traceback") + server.log.count("ERROR"), at_most=0
+        )
+        return result
+
+
+def _within_time(work: Awaitable[Any]) -> Any:
+    return asyncio.run(asyncio.wait_for(work, MOST_SECONDS))
+
+
+def _megabytes(server: Server) -> float:
+    return psutil.Process(server.process.pid).memory_info().rss / 1e6
+
+
+async def _arrival(server: Server, visit: Visit) -> float:
+    """The server has had no visitor before them."""
+    start = time.perf_counter()
+    await asyncio.gather(*(visit() for _ in range(CLASS_SIZE)))
+    return time.perf_counter() - start
+
+
+async def _crowd(server: Server, visit: Visit) -> tuple[float, float]:
+    """Each lets go at places of its own, so that no reply can be another's."""
+    visitors = [await visit() for _ in range(CROWD_SIZE)]
+    for visitor in visitors:
+        await visitor.release(-1.0)  # this reads the path, which a browser would have done by now
+    random = np.random.default_rng(0)
+
+    async def release_steadily(visitor: Connection) -> list[float]:
+        start, replies = time.perf_counter() + random.uniform(0, SECONDS_BETWEEN_RELEASES), []
+        for step in range(RELEASES):
+            await asyncio.sleep(start + step * SECONDS_BETWEEN_RELEASES - time.perf_counter())
+            replies.append(await visitor.release(random.uniform(-5, -1)))
         return replies
 
-    start = time.perf_counter()
-    replies = await asyncio.gather(*(drag(*each) for each in enumerate(visitors)))
-    report("a reply to one visitor alone", 1000 * alone, "ms")
-    report(
-        f"moves answered for {CLASS_SIZE} visitors",
-        np.size(replies) / (time.perf_counter() - start),
-        "a second",
-    )
-    report("their 95th-percentile reply", 1000 * np.percentile(replies, 95), "ms", at_most=300)
-    report("ratio to the reply alone", np.percentile(replies, 95) / alone, "x")
+    replies = await asyncio.gather(*map(release_steadily, visitors))
+    return float(np.percentile(replies, 95)), _megabytes(server)
 
 
-async def _beside_a_large_fit(server: Server) -> None:
-    dragger, fitter = [await Visitor(server.url + "app").arrive() for _ in range(2)]
+async def _many_visits(server: Server, visit: Visit) -> list[float]:
+    megabytes = []
+    for visits in (EARLY_VISITS, ALL_VISITS - EARLY_VISITS):
+        for step in range(visits):
+            visitor = await visit()
+            await visitor.release(_along(step))
+            visitor.leave()
+        await asyncio.sleep(12)  # for the last session to expire, and be collected
+        megabytes.append(_megabytes(server))
+    return megabytes
+
+
+async def _beside_a_large_fit(server: Server, visit: Visit) -> float:
+    dragger, fitter = [await visit() for _ in range(2)]
     random = np.random.default_rng(0)
     sites, table = random.random((LARGE_FIT, 2)), io.BytesIO()
     response = np.sin(6 * sites).sum(axis=1) + random.normal(0, 0.1, LARGE_FIT)
@@ -62,27 +114,10 @@ async def _beside_a_large_fit(server: Server) -> None:
     await fitter.upload(table.getvalue())
     fitted, replies = asyncio.create_task(fitter.receive(f" of {LARGE_FIT:,}")), []
     while not fitted.done():
-        replies.append(await dragger.move(_along(len(replies)), False))
+        replies.append(await dragger.release(_along(len(replies))))
         await asyncio.sleep(0.05)
     await fitted
-    report(f"longest stall of a drag beside a fit of {LARGE_FIT:,} points", max(replies), "s", at_most=0.5)
-
-
-async def _many_visits(server: Server) -> None:
-    async def visit() -> None:
-        visitor = await Visitor(server.url + "app").arrive()
-        await visitor.move(_along(0), True)
-        visitor.leave()
-
-    megabytes = []
-    for visits in (EARLY_VISITS, ALL_VISITS - EARLY_VISITS):
-        for _ in range(visits):
-            await visit()
-        await asyncio.sleep(12)  # for the last session to expire, and be collected
-        status = Path(f"/proc/{server.process.pid}/status").read_text(encoding="utf-8")
-        megabytes.append(int(re.findall(r"VmRSS:\s+(\d+)", status)[0]) / 1000)
-    report(f"memory after {EARLY_VISITS} visits", megabytes[0], "MB")
-    report(f"after {ALL_VISITS}, as a ratio to that", megabytes[1] / megabytes[0], "x", at_most=1.2)
+    return max(replies)
 
 
 def _along(step: int) -> float:

@@ -37,7 +37,7 @@ def run() -> None:
     report("RMS error", franke["error"])
     _beside_bam("franke", 100_000, 10, franke["seconds"])
     _curve()
-    report_drag("chirp", at_least=10, prepare=_a_million_points)
+    report_drag("chirp", prepare=_a_million_points)
 
 
 def _measure(name: str, n: int) -> dict[str, float]:

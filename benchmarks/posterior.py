@@ -24,7 +24,7 @@ def run() -> None:
             report(f"{name}: spline's accuracy (LDA {lda:.1f}, QDA {qda:.1f})", spline, "%")
             report(f"{name}: distance from {expected}", abs(spline - expected), "points", at_most=1.5)
         _path()
-    report_drag("diabetes", at_least=10)
+    report_drag("diabetes")
 
 
 def _accuracies(design: designs.ClassDesign, seed: int) -> list[float]:

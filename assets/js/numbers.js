@@ -14,7 +14,14 @@ export function decimals(value, digits) {
   return withMinus([whole.replace(/\B(?=(\d{3})+$)/g, ","), ...fraction].join("."))
 }
 
+function padded(value, digits) {
+  const text = significant(value, digits)
+  const missing = digits - text.replace(/\D/g, "").replace(/^0+/, "").length
+  return text.includes("e") || missing <= 0 ? text : `${text}${text.includes(".") ? "" : "."}${"0".repeat(missing)}`
+}
+
 export function writeReading({value, digits, style}) {
+  if (style === "padded") return padded(value, digits)
   if (style === "significant") return significant(value, digits)
   return style === "percent" ? `${decimals(100 * value, digits)}%` : decimals(value, digits)
 }

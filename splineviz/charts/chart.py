@@ -78,7 +78,7 @@ class Layer:
     rows: Indices | None = None  # the fitted row behind each point, if it can be selected
     levels: Sequence[float] = ()  # of contours, rising
     of: str = ""  # the layer whose image these are the contours of
-    tiled: bool = False  # an image whose cells are separate things, and are not blended
+    tiled: bool = False  # an image whose cells are not blended, or stems that are as wide as their spacing
     jumps: bool = False  # its marks come and go with λ, so they cannot be interpolated
 
 

@@ -29,7 +29,7 @@ def status_figures(analysis: Analysis, criterion: str | None) -> list[Figure]:
         f"Typical error on {point}",
         "√V: GCV's estimate of the root mean square error",
         "±",
-        unit and f" {unit}",
+        unit and (f" × {unit}" if unit.startswith("10") else f" {unit}"),
     )
     is_given = criterion in NEED_SIGMA
     return [
@@ -50,7 +50,7 @@ def status_figures(analysis: Analysis, criterion: str | None) -> list[Figure]:
 
 def status_readings(fit: Fit) -> dict[str, Reading]:
     return {
-        "error": Reading(float(np.sqrt(fit.gcv)), 2),
+        "error": Reading(float(np.sqrt(fit.gcv)), 2, "padded"),
         "edf": Reading(fit.edf, 1, "decimals"),
         "sigma": Reading(fit.sigma),
         "V": Reading(fit.gcv, 4),

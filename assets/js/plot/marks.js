@@ -44,13 +44,15 @@ function area(context, layer, data, {x, y}) {
   context.fill()
 }
 
-// Rectangles cost far less than strokes.
+// Rectangles cost far less than strokes. Tiled stems touch, on whole pixels, so that no seams show.
 function stems(context, layer, data, {x, y}) {
   const base = near(y(0))
   context.fillStyle = layer.color
   for (let at = 0; at < data.x.length; at++) {
-    const top = near(y(data.y[at]))
-    context.fillRect(x(data.x[at]) - layer.size / 2, top, layer.size, base - top)
+    const [across, top] = [x(data.x[at]), near(y(data.y[at]))]
+    const left = layer.tiled ? Math.round(across) : across - layer.size / 2
+    const width = layer.tiled && at + 1 < data.x.length ? Math.round(x(data.x[at + 1])) - left : layer.size
+    context.fillRect(left, top, width, base - top)
   }
 }
 

@@ -27,9 +27,9 @@ export function arrange(width, height, aspect, heading) {
     ...column(0, fitWidth, height, {fit: fitShare, leverage: 1 - fitShare}),
     ...beside(fitWidth, {criterion: criterionShare, spectrum: 1 - criterionShare}),
   ]
-  if (!aspect) return twoByTwo(Math.min(0.64 * width, width - ONE_ACROSS), 0.61, 0.61)
+  if (!aspect) return twoByTwo(Math.min(0.63 * width, width - ONE_ACROSS), 0.67, 0.56)
   const above = heading + ROOM_BELOW + ROW_GAP
-  const widthFor = (cardHeight) => Math.max((cardHeight - above) * aspect + USUAL_ROOM_BESIDE, ONE_ACROSS + 60)
+  const widthFor = (cardHeight) => Math.max((cardHeight - above) * aspect + USUAL_ROOM_BESIDE, ONE_ACROSS + 30)
   const whole = widthFor(height)
   const rest = width - whole - GAP
   if (rest >= TWO_ACROSS) {

@@ -34,7 +34,7 @@ class LeverageChart(Chart[DrawnFit]):
         self._order = np.argsort(self._places)
         slots = np.floor((self._places[self._order] - self.x.range[0]) / np.ptp(self.x.range) * MOST_STEMS)
         self._starts = np.unique(slots, return_index=True)[1]
-        few = len(x) <= 200
+        few, is_dense = len(x) <= 200, len(self._starts) > MOST_STEMS * 3 // 4
         self.layers = [
             Layer(
                 "stems",
@@ -42,6 +42,8 @@ class LeverageChart(Chart[DrawnFit]):
                 ACCENT,
                 {"x": self._places[self._order][self._starts]},
                 size=1.5 if few else 1,
+                tiled=is_dense,
+                alpha=0.75 if is_dense else 1,
             ),
             Layer("mean", "line", GREY, dash="dashed", size=1.5),
             *context.row_layers({"x": self._places}, color=ACCENT, size=5, alpha=float(few)),
@@ -73,4 +75,5 @@ class LeverageChart(Chart[DrawnFit]):
                 f"Row {self.context.row_number(impulse.row)}: "
                 f"{number(fit.leverage[impulse.row], 2)}. Pink: its row of the hat matrix."
             )
-        return Frame(data, sentences(caption, "A sample." * bool(self.context.sample_remark)))
+        merged = "Bars: the tallest nearby." * (len(leverage) > MOST_STEMS)
+        return Frame(data, sentences(caption, merged, "A sample." * bool(self.context.sample_remark)))

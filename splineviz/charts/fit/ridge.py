@@ -53,10 +53,8 @@ class PathChart(Chart):
             now.update(slope=fit.coefficients[shown], error=fit.coefficient_errors[shown])
         count = len(fit.coefficient_names)
         caption = sentences(
-            f"{len(shown)} of {count:,} paths are drawn: the largest, when first drawn."
-            if len(shown) < count
-            else "",
-            f"{len(NAMED_STYLES)} are named: the largest, when first drawn."
+            f"{len(shown)} of {count:,} paths are drawn, chosen by their size." if len(shown) < count else "",
+            f"{len(NAMED_STYLES)} large ones are named; hover over a dot for the others."
             if count > len(NAMED_STYLES)
             else "",
         )
