@@ -1,9 +1,15 @@
 """Worker threads, which all visitors share. Each kind of work has its own, so that none waits behind a slower kind."""
 
+import atexit
 import os
+import sys
 import threading
 from collections.abc import Callable
+from functools import cache
 from queue import SimpleQueue
+
+INTERRUPTED = 130
+_working: set[int] = set()
 
 
 class Pool:
@@ -27,7 +33,25 @@ class Pool:
 
     def _work(self) -> None:
         while True:
-            self._tasks.get()()
+            self._do(self._tasks.get())
+
+    def _do(self, task: Callable[[], None]) -> None:
+        _working.add(threading.get_ident())
+        task()
+        _working.discard(threading.get_ident())
+
+
+@cache
+def abandon_work_at_exit() -> None:
+    """An orderly exit frees OpenBLAS's memory under a running fit, which then crashes. Only for a serving process."""
+
+    def leave() -> None:
+        if _working:
+            sys.stdout.flush()
+            sys.stderr.flush()
+            os._exit(INTERRUPTED)
+
+    atexit.register(leave)
 
 
 STEPS = Pool("steps", 4)  # a new λ, in charts that are there

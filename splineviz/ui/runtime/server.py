@@ -15,6 +15,7 @@ import panel as pn
 from panel.command import main as panel_command
 
 from engine.core.errors import InputError
+from splineviz.ui.runtime.pools import abandon_work_at_exit
 from splineviz.ui.runtime.process_settings import tune_process
 from splineviz.ui.runtime.window import show_window
 
@@ -23,6 +24,7 @@ LOOPBACK = "127.0.0.1"
 
 def run_locally(create_page: Callable[[], Any], port: int, open_browser: bool, in_window: bool) -> None:
     tune_process()
+    abandon_work_at_exit()
     url = start_in_background(create_page, port)
     print(f"splineviz is at {url}  (Ctrl+C stops it)", flush=True)
     if in_window:
