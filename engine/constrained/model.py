@@ -19,7 +19,7 @@ from engine.core.errors import InputError, Progress, no_progress
 from engine.core.inputs import as_whole_number
 from engine.core.model import Curve, Model
 from engine.core.search import Minimum, grid_minima, refined_minima
-from engine.splines.thin_plate import ThinPlate
+from engine.splines.thin_plate import DenseThinPlate
 
 ConstrainedFitType = TypeVar("ConstrainedFitType", bound=ConstrainedFit, covariant=True)
 
@@ -91,7 +91,7 @@ class ConstrainedModel(Model[ConstrainedFitType]):
 
     def _constrain(
         self,
-        smoother: ThinPlate,
+        smoother: DenseThinPlate,
         coupling: Array,
         requirements: Sequence[Requirement],
         points: ArrayLike | None,

@@ -11,7 +11,7 @@ from engine.constrained.requirements import Requirement, read_requirements
 from engine.core.errors import InputError, Note, Progress, no_progress, share_of
 from engine.core.inputs import as_columns
 from engine.splines.kernels.thin_plate import checked_order
-from engine.splines.thin_plate import ThinPlate
+from engine.splines.thin_plate import DenseThinPlate
 
 
 class Constrained(ConstrainedModel[ConstrainedFit]):
@@ -44,7 +44,7 @@ class Constrained(ConstrainedModel[ConstrainedFit]):
         order = self._order_for(
             order, len(as_columns(x, "x").names), max(derivative for derivative, *_ in wanted)
         )
-        smoother = ThinPlate(
+        smoother = DenseThinPlate(
             x, y, order=order, weights=weights, scale=scale, truth=truth, progress=share_of(progress, 0, 0.3)
         )
         self.y, self.truth = smoother.y, smoother.truth

@@ -20,7 +20,7 @@ from engine.core.arrays import Array, Indices, row_squares
 from engine.core.lazy import cached_property
 from engine.linear.decomposition import Functionals
 from engine.linear.spectrum import Rotated
-from engine.splines.thin_plate import ThinPlate
+from engine.splines.thin_plate import DenseThinPlate
 
 VIOLATION = 1e-9
 FEWEST_ADDED = 30
@@ -39,7 +39,7 @@ class Prepared:
 class Problem:
     """A smoother, its responses (a column each) and their coupling."""
 
-    def __init__(self, smoother: ThinPlate, responses: Array, coupling: Array) -> None:
+    def __init__(self, smoother: DenseThinPlate, responses: Array, coupling: Array) -> None:
         self.smoother, self.form, self.coupling = smoother, smoother.form, coupling
         rotated = [Rotated.of(column, self.form) for column in responses.T]
         self.null_data = np.column_stack([each.null for each in rotated])

@@ -74,6 +74,12 @@ def _limit(model: "Model[Any]", label: str, best: Minimum) -> Note | None:
             "may be rougher. Data without noise, far-off points or a high order can cause this."
         )
         return Note("lower_limit", message, warning=True)
+    if model.why_no_rougher:
+        message = (
+            f"{label} stopped at a limit of splineviz (edf {edf:.1f}), so the best fit may be rougher. "
+            f"{model.why_no_rougher}"
+        )
+        return Note("lower_limit", message, warning=True)
     ending = "interpolation" if edf > model.n - 0.5 else "the roughest fit that this model offers"
     return Note("lower_limit", f"{label} chose the limit λ → 0: {ending}.", warning=True)
 

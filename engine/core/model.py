@@ -53,6 +53,8 @@ class Model(ABC, Generic[FitType]):
         "gml": "generalised maximum likelihood",
     }
     why_criteria_differ = "Correlated errors are one possible cause."
+    # If a limit of ours ends the range of λ before the roughest fit: the reason, and any remedy.
+    why_no_rougher: str | None = None
     _fit_type: type[FitType]
 
     n: int

@@ -47,10 +47,9 @@ def find_minima(score: Score, lower: float, upper: float, step: float = GRID_STE
 
 
 def refined_minima(score: Score, grid: Array, values: Array, precision: float = 1e-8) -> tuple[Minimum, ...]:
-    """The dips of a continuous score that is already tabulated on an even grid, each refined. Lowest first."""
-    spacing = grid[1] - grid[0]
+    """The dips of a continuous score that is already tabulated, each refined. Lowest first."""
     dips = grid_minima(grid, values)
-    return _lowest_first([dip if dip.limit else _refine(score, dip, spacing, precision) for dip in dips])
+    return _lowest_first([dip if dip.limit else _refine(score, dip, grid, precision) for dip in dips])
 
 
 def find_root(score: Score, target: float, span: tuple[float, float], limits: tuple[float, float]) -> Minimum:
@@ -89,11 +88,12 @@ def _dips(values: Array) -> list[int]:
     return dips
 
 
-def _refine(score: Score, dip: Minimum, spacing: float, precision: float) -> Minimum:
+def _refine(score: Score, dip: Minimum, grid: Array, precision: float) -> Minimum:
+    neighbours = grid[np.searchsorted(grid, dip.log10_nlam) + np.array([-1, 1])]
     # Searching over the offset keeps the tolerance independent of the data's units.
     result = minimize_scalar(
         lambda offset: min(float(score(np.array([dip.log10_nlam + offset]))[0]), 1e300),
-        bounds=(-spacing, spacing),
+        bounds=tuple(neighbours - dip.log10_nlam),
         method="bounded",
         options={"xatol": precision},
     )

@@ -7,7 +7,7 @@ import numpy as np
 from engine.core.arrays import Array
 from engine.core.search import find_minima
 from engine.linear.spectrum import Spectrum
-from engine.splines.thin_plate import PartialSpline, ThinPlateFit
+from engine.splines.thin_plate import DenseThinPlate, ThinPlateFit
 
 MOST_STEPS, SETTLED = 100, 1e-6
 
@@ -16,7 +16,7 @@ class VarianceSmoother:
     """A subject's first variance is marginal and the rest are conditional, so it gets a term of its own."""
 
     def __init__(self, times: Array, is_first: Array) -> None:
-        self._model = PartialSpline(times, times, is_first)
+        self._model = DenseThinPlate(times, times, covariates=is_first)
 
     def fit(self, squares: Array, log_variances: Array) -> ThinPlateFit:
         """Fisher scoring from ``log_variances``. The working response has variance 2, which fixes λ's likelihood."""

@@ -9,7 +9,7 @@ from engine.core.inputs import as_choice, as_number
 from engine.core.search import even_grid
 from engine.linear.null_space import first_dependent
 from engine.splines.kernel_model import KernelFit, KernelModel
-from engine.splines.thin_plate import PartialSpline, ThinPlate
+from engine.splines.thin_plate import DenseThinPlate
 
 # Searching over the place as well as λ gives a rough fit many chances to win, so edf counts for more in V.
 SEARCH_COST = 1.4
@@ -41,9 +41,8 @@ class Jump(KernelModel[KernelFit]):
         progress = progress or no_progress
         self._read_data(x, y, weights, truth, covariates, predictors=1)
         self.kind = as_choice(kind, "The kind of break", ("jump", "kink"))
-        given = (x, y) if covariates is None else (x, y, covariates)
-        self._smooth = (ThinPlate if covariates is None else PartialSpline)(
-            *given, order=order, weights=weights, progress=share_of(progress, 0, 0.5)
+        self._smooth = DenseThinPlate(
+            x, y, covariates=covariates, order=order, weights=weights, progress=share_of(progress, 0, 0.5)
         )
         self.smoothest = f"{self._smooth.smoothest} with the {kind}"
         sites = self._smooth.sites

@@ -16,6 +16,21 @@ REPLICATE_TOLERANCE = float(np.sqrt(100 * EPSILON))
 MATRICES_AT_PEAK = 5
 
 
+class TooManySitesError(TooLargeError):
+    """``others`` names remedies that only the model at hand has."""
+
+    def __init__(self, sites: int, others: str = "") -> None:
+        super().__init__(sites, others)
+        self.sites, self._others = sites, others
+
+    def __str__(self) -> str:
+        return (
+            f"{self.sites:,} distinct sites are too many for this model, whose limit is {MAX_SITES:,}: it would "
+            f"need {MATRICES_AT_PEAK} matrices of {8 * self.sites**2 / 1e9:,.1f} GB each. {self._others}"
+            f"{'Or round' if self._others else 'Round'} the predictors so that rows share sites, or fit a sample."
+        )
+
+
 @dataclass(frozen=True)
 class Sites:
     """Sorted distinct ``points``, and for each observation the ``index`` of its point.
@@ -35,10 +50,24 @@ class Sites:
 
     @property
     def notes(self) -> tuple[Note, ...]:
-        rows, sites = len(self.index), len(self.points)
-        if rows == sites:
-            return ()
-        return (Note("replicates", f"{rows:,} observations at {sites:,} distinct sites.{self.merging}"),)
+        return replicate_notes(len(self.index), len(self.points), self.merging)
+
+
+def replicate_notes(rows: int, sites: int, merging: str = "") -> tuple[Note, ...]:
+    if rows == sites:
+        return ()
+    return (Note("replicates", f"{rows:,} observations at {sites:,} distinct sites.{merging}"),)
+
+
+def has_too_many_sites(x: Array) -> bool:
+    """Some rows from throughout are tried first, since they nearly always settle it. The ends fix the tolerance."""
+    some = np.vstack([x[:: len(x) // (3 * MAX_SITES) + 1], x.min(axis=0), x.max(axis=0)])
+    try:
+        for rows in (some, x) if len(x) > MAX_SITES else ():
+            find_sites(rows)
+    except TooManySitesError:
+        return True
+    return False
 
 
 def find_sites(x: Array) -> Sites:
@@ -69,9 +98,4 @@ def _distinct_rows(keys: Array) -> tuple[Indices, Indices]:
 
 def _check_size(sites: int, allowed: int) -> None:
     if sites > allowed:
-        gigabytes = 8 * sites**2 / 1e9
-        raise TooLargeError(
-            f"{sites:,} distinct sites are too many for this model, whose limit is {MAX_SITES:,}: it would "
-            f"need {MATRICES_AT_PEAK} matrices of {gigabytes:,.1f} GB each. Use the multigrid model, which "
-            "takes millions of points in one or two dimensions, or a spline on knots."
-        )
+        raise TooManySitesError(sites)

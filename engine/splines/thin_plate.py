@@ -1,13 +1,15 @@
 """Thin plate and partial splines (Wahba 1990, sections 2.4 and 6.1)."""
 
 from dataclasses import dataclass
+from inspect import signature
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from engine.core.arrays import Array
 from engine.core.errors import InputError, Progress, no_progress
-from engine.core.inputs import as_whole_number, axis_divisors
+from engine.core.inputs import as_columns, as_whole_number, axis_divisors
 from engine.core.spread import check_spread
 from engine.linear.basis_size import check_knot_count
 from engine.linear.null_space import first_dependent
@@ -15,7 +17,8 @@ from engine.linear.truncated_svd import as_tolerance
 from engine.splines.kernel_model import KernelFit, KernelModel
 from engine.splines.kernels import thin_plate
 from engine.splines.knots import farthest_points
-from engine.splines.sites import Sites, find_sites
+from engine.splines.long_curve.model import LongCurve
+from engine.splines.sites import Sites, TooManySitesError, find_sites, has_too_many_sites
 
 # The kernel, its square and λ must all stay within the range of a float.
 WIDEST_KERNEL_DECADES = 80
@@ -34,7 +37,7 @@ class SplineCoefficients:
 
 
 class ThinPlateFit(KernelFit):
-    model: "ThinPlate"
+    model: "DenseThinPlate"
 
     @property
     def spline(self) -> SplineCoefficients:
@@ -52,24 +55,17 @@ class ThinPlateFit(KernelFit):
         return SplineCoefficients(polynomials.exponents.copy(), plain, model.sites.points.copy(), kernel)
 
 
-class ThinPlate(KernelModel[ThinPlateFit]):
-    """Minimises (1/n) Σ w_i (y_i − f(x_i))² + λ J_m(f), with J_m the integrated squared m-th derivatives.
-
-    ``x`` is (n,) or (n, d). ``order`` is m, by default the least m ≥ 2 with 2m > d. ``scale`` divides each
-    column by nothing ("none"), its "range" or its "sd". ``knots`` is a number of sites to spread through the data,
-    or the sites themselves, to carry the basis in place of every site. ``truncate`` is the tolerance ‖J − J̃‖/‖J‖ of a
-    truncated decomposition. ``truth``, the true mean at the data, gives R(λ). ``progress(stage, fraction)``
-    is called as the work goes on; an exception raised in it cancels the work.
-    """
+class DenseThinPlate(KernelModel[ThinPlateFit]):
+    """``ThinPlate`` or ``PartialSpline``, always by a decomposition, for the models that build on that."""
 
     _fit_type = ThinPlateFit
-    _given_covariates: ArrayLike | None = None
 
     def __init__(
         self,
         x: ArrayLike,
         y: ArrayLike,
         *,
+        covariates: ArrayLike | None = None,
         order: int | None = None,
         weights: ArrayLike | None = None,
         scale: str = "none",
@@ -78,14 +74,16 @@ class ThinPlate(KernelModel[ThinPlateFit]):
         truth: ArrayLike | None = None,
         progress: Progress | None = None,
     ) -> None:
-        self._read_data(x, y, weights, truth, self._given_covariates)
+        self._read_data(x, y, weights, truth, covariates)
         dimension = len(self.x.names)
         self.order = thin_plate.checked_order(order, dimension)
         self.divisors = axis_divisors(self.x.values, scale)
         self.smoothest = thin_plate.describe_null_space(self.order, dimension, self.covariates.names)
         tolerance = as_tolerance(truncate)
 
-        sites = find_sites(self.coordinates(self.x.values) if knots is None else self._knot_points(knots))
+        sites = self._find_sites(
+            self.coordinates(self.x.values) if knots is None else self._knot_points(knots)
+        )
         self._check_count(sites)
         self.notes = check_spread(self.x)
         self.polynomials = thin_plate.Polynomials(sites.points, self.order)
@@ -112,6 +110,9 @@ class ThinPlate(KernelModel[ThinPlateFit]):
 
     def null_basis(self, points: Array) -> Array:
         return self.polynomials(points)
+
+    def _find_sites(self, points: Array) -> Sites:
+        return find_sites(points)
 
     def _knot_points(self, knots: ArrayLike) -> Array:
         if np.ndim(knots) == 0:
@@ -150,6 +151,46 @@ class ThinPlate(KernelModel[ThinPlateFit]):
             )
 
 
+class ThinPlate(DenseThinPlate):
+    """Minimises (1/n) Σ w_i (y_i − f(x_i))² + λ J_m(f), with J_m the integrated squared m-th derivatives.
+
+    ``x`` is (n,) or (n, d). ``order`` is m, by default the least m ≥ 2 with 2m > d. ``scale`` divides each
+    column by nothing ("none"), its "range" or its "sd". ``knots`` is a number of sites to spread through the data,
+    or the sites themselves, to carry the basis in place of every site. ``truncate`` is the tolerance ‖J − J̃‖/‖J‖ of a
+    truncated decomposition. ``truth``, the true mean at the data, gives R(λ). ``progress(stage, fraction)``
+    is called as the work goes on; an exception raised in it cancels the work.
+
+    A cubic spline on more sites than a decomposition can take is built as a ``LongCurve``.
+    """
+
+    def __new__(cls, *arguments: Any, **options: Any) -> Any:
+        # Copying and unpickling give no arguments.
+        if not (arguments or options):
+            return super().__new__(cls)
+        given = signature(cls.__init__).bind(None, *arguments, **options).arguments
+        del given["self"]
+        order, knots = given.pop("order", None), given.pop("knots", None)
+        is_cubic = knots is None and (order is None or thin_plate.checked_order(order, 1) == 2)
+        is_partial = given.get("covariates") is not None
+        if is_cubic and (is_partial or not issubclass(cls, PartialSpline)):
+            x = as_columns(given["x"], "x").values
+            if x.shape[1] == 1 and has_too_many_sites(x):
+                return (LongPartialCurve if is_partial else LongCurve)(**given)
+        return super().__new__(cls)
+
+    def _find_sites(self, points: Array) -> Sites:
+        try:
+            return find_sites(points)
+        except TooManySitesError as error:
+            others = {
+                1: "Use order 2, which takes millions of points, or a spline on knots. ",
+                2: "Use the multigrid model, which takes millions of points at order 2, or a spline on knots. ",
+            }
+            raise TooManySitesError(
+                error.sites, others.get(points.shape[1], "Use a spline on knots. ")
+            ) from None
+
+
 class PartialSpline(ThinPlate):
     """A thin plate spline in ``x`` plus an unpenalised linear term in ``covariates``, (n,) or (n, c).
 
@@ -172,10 +213,10 @@ class PartialSpline(ThinPlate):
     ) -> None:
         if covariates is None:
             raise InputError("A partial spline needs a covariate. Without one, use the thin plate spline.")
-        self._given_covariates = covariates
         super().__init__(
             x,
             y,
+            covariates=covariates,
             order=order,
             weights=weights,
             scale=scale,
@@ -184,3 +225,11 @@ class PartialSpline(ThinPlate):
             truth=truth,
             progress=progress,
         )
+
+
+@PartialSpline.register
+class LongPartialCurve(LongCurve):
+    """So that whatever a constructor returns is an instance of it."""
+
+
+ThinPlate.register(LongCurve)

@@ -1,0 +1,124 @@
+"""The fit of a long curve. Nothing touches all n rows until it is asked for."""
+
+from typing import TYPE_CHECKING, NoReturn
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from engine.core.arrays import Array, Indices, blocks, read_only
+from engine.core.fit import Fit
+from engine.core.lazy import cached_property
+from engine.core.truncation import Truncation
+from engine.splines.long_curve.regression import Regression
+from engine.splines.long_curve.solution import Solution
+
+if TYPE_CHECKING:
+    from engine.splines.long_curve.model import LongCurve
+
+
+class LongCurveFit(Fit):
+    model: "LongCurve"
+
+    @property
+    def edf(self) -> float:
+        return self._regression.edf
+
+    @property
+    def rss(self) -> float:
+        return self._regression.rss
+
+    @property
+    def gml(self) -> float:
+        return self._regression.gml
+
+    @property
+    def risk(self) -> float | None:
+        return self._regression.risk
+
+    @property
+    def roughness(self) -> float:
+        return self._regression.penalty / self._nlam
+
+    @cached_property
+    def fitted(self) -> Array:
+        return read_only(self.model.y - self.residuals)
+
+    @cached_property
+    def residuals(self) -> Array:
+        return read_only(np.concatenate([self.residuals_at(block) for block in blocks(self.n, 16)]))
+
+    @cached_property
+    def leverage(self) -> Array:
+        return read_only(np.concatenate([self.leverage_at(block) for block in blocks(self.n, 16)]))
+
+    @property
+    def coefficients(self) -> Array:
+        return -self._regression.mix[1:]
+
+    @property
+    def coefficient_errors(self) -> Array:
+        return self.sigma * np.sqrt(np.diag(self._regression.slope_covariance))
+
+    @property
+    def truncation(self) -> Truncation:
+        """Nothing is truncated."""
+        rank = self.model.site_count - 2
+        return Truncation(rank, rank, 1.0)
+
+    @property
+    def spline(self) -> NoReturn:
+        raise self._unavailable(
+            "kernel coefficients", "on so many sites their sum would cancel to rounding error. Use predict."
+        )
+
+    def residuals_at(self, rows: Indices | slice) -> Array:
+        sample = self.model.sample
+        return self._regression.mix @ (
+            sample.columns[: sample.count, rows] - self._solution.values(sample.x[rows])
+        )
+
+    def leverage_at(self, rows: Indices | slice) -> Array:
+        sample = self.model.sample
+        variance = self._variance(sample.x[rows], sample.columns[1 : sample.count, rows], beyond_cubics=False)
+        return np.minimum(self.model.weights[rows] * variance, 1)
+
+    def predict(self, x: ArrayLike, covariates: ArrayLike | None = None) -> Array:
+        return self.model.probe(x, covariates).mean(self)
+
+    def standard_error(self, x: ArrayLike, covariates: ArrayLike | None = None) -> Array:
+        return self.model.probe(x, covariates).standard_error(self)
+
+    def mean_at(self, x: Array, covariates: Array) -> Array:
+        smooth = self._solution.values(x) + self.model.sample.line_values(x)
+        return self._regression.mix @ smooth + self.coefficients @ covariates
+
+    def error_at(self, x: Array, covariates: Array) -> Array:
+        detrended = covariates - self.model.sample.line_values(x)[1:]
+        return self.sigma * np.sqrt(self._variance(x, detrended, beyond_cubics=True))
+
+    def _variance(self, x: Array, covariates: Array, beyond_cubics: bool) -> Array:
+        """The spline's own, plus r′C_zz⁻¹r, where r is what smoothing leaves of the covariates."""
+        variance = self._solution.variance(x, beyond_cubics)
+        if len(covariates):
+            rest = covariates - self._solution.values(x)[1:]
+            variance += np.einsum("am,ab,bm->m", rest, self._regression.slope_covariance, rest)
+        return variance
+
+    @cached_property
+    def _solution(self) -> Solution:
+        return self.model.sample.solve(self.log10_nlam, keeps_cubics=True)
+
+    @cached_property
+    def _regression(self) -> Regression:
+        return self.model.sample.regression(self._solution)
+
+
+class LongCurveProbe:
+    def __init__(self, x: Array, covariates: Array) -> None:
+        self._parts = [(x[block], covariates[block].T) for block in blocks(len(x), 16)]
+
+    def mean(self, fit: LongCurveFit) -> Array:
+        return np.concatenate([fit.mean_at(*each) for each in self._parts])
+
+    def standard_error(self, fit: LongCurveFit) -> Array:
+        return np.concatenate([fit.error_at(*each) for each in self._parts])

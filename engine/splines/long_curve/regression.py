@@ -1,0 +1,89 @@
+"""The response's fit at one λ, with its covariates Z, from the splines of the separate columns.
+
+With Y = [y Z] and A the spline's own hat matrix, let C = Y′W(I − A)Y and C₂ = Y′W(I − A)²Y. The slopes are
+g = C_zz⁻¹C_zy. With v = (1, −g), RSS = v′C₂v and RSS + nλJ = v′Cv, and edf gains tr(C_zz⁻¹C₂_zz).
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from engine.core.arrays import EPSILON, Array
+from engine.splines.long_curve.pieces import Partitions
+from engine.splines.long_curve.solution import Solution
+
+
+@dataclass(frozen=True)
+class Regression:
+    mix: Array  # v
+    slope_covariance: Array  # C_zz⁻¹
+    edf: float
+    rss: float
+    penalty: float  # nλJ
+    gml: float
+    risk: float | None
+
+
+class Sample:
+    """The rows as the solver takes them: x as a share of its range, and each column less its straight line.
+
+    ``columns`` has a row each for y, the covariates and the truth, which loses y's line and not its own.
+    """
+
+    def __init__(self, x: Array, y: Array, weights: Array, covariates: Array, truth: Array | None) -> None:
+        self.n, self.count = len(x), 1 + covariates.shape[1]
+        self.null_size = self.count + 1
+        # A power of two, so that no site moves, and no two merge, in rounding.
+        self.unit = 2.0 ** np.ceil(np.log2(np.ptp(x)))
+        self.x, self.total_weight = x / self.unit, float(weights.sum())
+        self._centre = float(weights @ self.x) / self.total_weight
+        self.columns = np.vstack([y, covariates.T, *([] if truth is None else [truth])])
+        self._remove_lines(weights)
+        self.order = np.argsort(self.x)
+        self.partitions = Partitions(self.x[self.order], weights[self.order], self.columns[:, self.order])
+
+    def line_values(self, x: Array) -> Array:
+        """The straight line of y and of each covariate."""
+        return self._lines[: self.count, :1] + self._lines[: self.count, 1:] * (x - self._centre)
+
+    def own_place(self, log10_nlam: float) -> float:
+        """log10(nλ) in the units of this x."""
+        return log10_nlam - 3 * float(np.log10(self.unit))
+
+    def solve(self, log10_nlam: float, keeps_cubics: bool = False) -> Solution:
+        place = self.own_place(log10_nlam)
+        return Solution(self.partitions.at(place), 10.0**place, self.count, keeps_cubics)
+
+    def regression(self, solution: Solution) -> Regression:
+        count, products = self.count, solution.residual_products
+        residual = products[:count, :count]
+        penalised = residual + solution.penalty_products
+        covariance = np.linalg.inv(penalised[1:, 1:])
+        mix = np.append(1, -covariance @ penalised[1:, 0])
+        rss, penalty = (max(float(mix @ each @ mix), 0.0) for each in (residual, solution.penalty_products))
+        log_determinant = solution.log_determinant - np.linalg.slogdet(covariance)[1] - self._null_determinant
+        gml = (rss + penalty) / self.n * float(np.exp(log_determinant / (self.n - self.null_size)))
+        errors = np.append(mix[1:], 1)
+        risk = max(float(errors @ products[1:, 1:] @ errors), 0.0) / self.n if len(products) > count else None
+        edf = solution.edf + float(np.sum(covariance * residual[1:, 1:]))
+        return Regression(mix, covariance, edf, rss, penalty, gml, risk)
+
+    def _remove_lines(self, weights: Array) -> None:
+        columns, centred = self.columns, self.x - self._centre
+        weighted, size = weights * centred, float(weights @ columns[0] ** 2)
+        squares = float(weighted @ centred)
+        self._lines = np.zeros((len(columns), 2))
+        # A second pass removes what rounding left of a large offset.
+        for _ in range(2):
+            step = np.column_stack([columns @ weights / self.total_weight, columns @ weighted / squares])
+            step[self.count :] = step[0]
+            columns -= step[:, :1]
+            columns -= step[:, 1:] * centred
+            self._lines += step
+        if weights @ columns[0] ** 2 <= (100 * EPSILON) ** 2 * size:
+            columns[0] = 0
+        covariates = columns[1 : self.count]
+        # log det T′WT, for all the unpenalised columns T.
+        self._null_determinant = float(
+            np.log(self.total_weight * squares) + np.linalg.slogdet(covariates * weights @ covariates.T)[1]
+        )

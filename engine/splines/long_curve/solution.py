@@ -1,0 +1,153 @@
+"""The spline of each column at one λ, as a cubic on each piece.
+
+The spline is the posterior mean of a twice integrated white noise of variance 1/ρ, with ρ = nλ (Wahba 1990, chapter 1).
+On a piece of length L, with s its first state and u running from 0 to 1,
+
+    f = s₀ + s₁ L u + √(L³/ρ) (z₀ (3u² − 2u³) + z₁ (u³ − u²)),
+
+where the *bend* z has the prior precision ``BENDING``. The penalty ρJ is the sum of z′·BENDING·z.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from engine.core.arrays import Array, blocks
+from engine.splines.long_curve.pieces import Pieces
+from engine.splines.long_curve.sweep import (
+    IDENTITY,
+    Chain,
+    Evidence,
+    Links,
+    State,
+    flip,
+    inverse,
+    part,
+    times,
+)
+
+BENDING, BENDING_DETERMINANT = np.array([[12.0, -6], [-6, 4]])[:, :, None], 12.0
+# The four shapes above, as polynomials in u; and their products.
+SHAPES = np.array([[1.0, 0, 0, 0], [0, 1, 0, 0], [0, 0, 3, -2], [0, 0, -1, 1]])
+SHAPE_PRODUCTS = np.array([[np.convolve(first, second) for second in SHAPES] for first in SHAPES])
+# So many pieces are solved at a time, which keeps the work in the processor's cache and bounds its memory.
+STRETCH = 2**14 - 1
+
+
+@dataclass(frozen=True)
+class Cubics:
+    """The posterior of each piece's s and z. Given s, z has ``bend_covariance``, and it follows s by ``gain``."""
+
+    mean: Array  # s and z, for each column
+    covariance: Array  # of s
+    gain: Array
+    bend_covariance: Array
+
+
+class Solution:
+    """The first ``count`` columns are smoothed. Any other is compared with the first one's spline."""
+
+    def __init__(self, pieces: Pieces, nlam: float, count: int, keeps_cubics: bool = False) -> None:
+        self.nlam, self._count = nlam, count
+        self.edf = self.log_determinant = 0.0  # the second is log det(Σ) + log det(T′Σ⁻¹T)
+        self.residual_products, self.penalty_products = pieces.products.copy(), np.zeros((count, count))
+        self.starts, self.lengths, self.levels = pieces.starts, pieces.lengths, pieces.levels[:count]
+        if keeps_cubics:
+            shapes = [(4, count), (2, 2), (2, 2), (2, 2)]
+            self.cubics = Cubics(*(np.empty((*shape, len(pieces))) for shape in shapes))
+        stretches = list(blocks(len(pieces), 1, STRETCH))
+        beyond = [Evidence(0 * IDENTITY, np.zeros((2, count, 1)))]
+        for which in stretches[:0:-1]:
+            beyond.append(Chain(_Stretch(pieces, which, nlam, count).links, beyond[-1]).evidence)
+        start = None
+        for which in stretches:
+            stretch = _Stretch(pieces, which, nlam, count)
+            chain = Chain(stretch.links, beyond.pop())
+            self.log_determinant += chain.log_determinant + stretch.log_determinant
+            if start is None:
+                covariance, determinant = inverse(chain.evidence.precision)
+                start = State(times(covariance, chain.evidence.pull), covariance)
+                self.log_determinant += float(np.log(determinant[0]))
+            states, evidence = chain.smooth(start)
+            start = part(states, slice(-1, None))
+            cubics = stretch.cubics(part(states, slice(-1)), part(evidence, slice(-1)))
+            self._add_up(stretch, cubics, pieces.levels[:, which])
+            for name, values in vars(cubics).items() if keeps_cubics else ():
+                getattr(self.cubics, name)[..., which] = values
+
+    def values(self, x: Array) -> Array:
+        """A row for each smoothed column."""
+        piece, shapes, _ = self._shapes(x)
+        return self.levels[:, piece] + np.einsum("im,ikm->km", shapes, self.cubics.mean[..., piece])
+
+    def variance(self, x: Array, beyond_cubics: bool) -> Array:
+        """In units of σ². ``beyond_cubics`` adds the prior's own variance between a piece's ends, or past the data."""
+        (piece, shapes, unseen), cubics = self._shapes(x), self.cubics
+        along = shapes[:2] + np.einsum("im,ijm->jm", shapes[2:], cubics.gain[..., piece])
+        forms = (along, cubics.covariance), (shapes[2:], cubics.bend_covariance)
+        variance = sum(np.einsum("im,ijm,jm->m", each, matrix[..., piece], each) for each, matrix in forms)
+        return np.maximum(variance, 0) + unseen * beyond_cubics
+
+    def _shapes(self, x: Array) -> tuple[Array, Array, Array]:
+        """Outside the data the curve goes on straight."""
+        piece = np.maximum(np.searchsorted(self.starts, x, side="right") - 1, 0)
+        offset, length = x - self.starts[piece], self.lengths[piece]
+        is_inside = (offset >= 0) & (length > 0)
+        u = np.divide(offset, length, out=np.zeros_like(offset), where=is_inside)
+        bend = np.sqrt(length / self.nlam) * length * u * u
+        reach = np.where(is_inside, offset * (1 - u), np.abs(offset))
+        shapes = np.array([np.ones_like(u), offset, bend * (3 - 2 * u), bend * (u - 1)])
+        return piece, shapes, reach * reach * reach / (3 * self.nlam)
+
+    def _add_up(self, stretch: "_Stretch", cubics: Cubics, levels: Array) -> None:
+        gram, mean, gain = stretch.gram, cubics.mean, cubics.gain
+        carried = gram[:, :2] + times(gram[:, 2:], gain)
+        on_states = carried[:2] + times(flip(gain), carried[2:])
+        self.edf += float(
+            np.sum(on_states * cubics.covariance) + np.sum(gram[2:, 2:] * cubics.bend_covariance)
+        )
+        self.penalty_products += np.einsum("iam,ibm->ab", mean[2:], times(BENDING, mean[2:]))
+        if others := len(levels) - self._count:
+            mean = np.concatenate([mean, np.repeat(mean[:, :1], others, axis=1)], axis=1)
+            mean[0, self._count :] += levels[0] - levels[self._count :]
+        explained = np.einsum("iam,ibm->ab", mean, stretch.right - times(gram, mean) / 2)
+        self.residual_products -= explained + explained.T
+
+
+class _Stretch:
+    """Some consecutive pieces, as links."""
+
+    def __init__(self, pieces: Pieces, which: slice, nlam: float, count: int) -> None:
+        lengths = pieces.lengths[which]
+        slope_spread = np.sqrt(lengths / nlam)
+        self._spread = np.array([slope_spread * lengths, slope_spread])[:, None]  # from z to the last state
+        scales = np.array([np.ones_like(lengths), lengths, self._spread[0, 0], self._spread[0, 0]])[:, None]
+        self.gram = np.tensordot(SHAPE_PRODUCTS, pieces.of_weights[:, which], 1) * (scales * flip(scales))
+        self.right = np.tensordot(SHAPES, pieces.of_columns[..., which], 1) * scales
+        self._straight = np.repeat(IDENTITY, len(lengths), axis=2)
+        self._straight[0, 1] = lengths
+        # Each piece measures the curve from its own level.
+        drops = -np.diff(pieces.levels[:count, which.start : which.stop + 1])
+        self._drop = np.zeros((2, count, len(lengths)))
+        self._drop[0, :, : drops.shape[1]] = drops
+
+        gram, right = self.gram, self.right[:, :count]
+        covariance, determinants = inverse(BENDING + gram[2:, 2:])
+        self.log_determinant = float(np.log(determinants / BENDING_DETERMINANT).sum())
+        gain, shift = times(covariance, gram[2:, :2]), times(covariance, right[2:])
+        self.links = Links(
+            self._straight - self._spread * gain,
+            self._drop + self._spread * shift,
+            covariance * (self._spread * flip(self._spread)),
+            gram[:2, :2] - times(gram[:2, 2:], gain),
+            right[:2] - times(gram[:2, 2:], shift),
+        )
+
+    def cubics(self, states: State, beyond: Evidence) -> Cubics:
+        gram, spread = self.gram, self._spread
+        held = spread * beyond.precision
+        covariance = inverse(BENDING + gram[2:, 2:] + held * flip(spread))[0]
+        gain = -times(covariance, gram[2:, :2] + times(held, self._straight))
+        pull = self.right[2:, : self._drop.shape[1]] + spread * beyond.pull - times(held, self._drop)
+        bend = times(covariance, pull) + times(gain, states.mean)
+        return Cubics(np.concatenate([states.mean, bend]), states.covariance, gain, covariance)
