@@ -1,4 +1,4 @@
-"""Where constraints are imposed: a starting grid, then wherever the fit still breaks them."""
+"""Adds constraints wherever the fit still breaks its requirements."""
 
 from collections.abc import Sequence
 from functools import partial, reduce
@@ -8,30 +8,20 @@ from scipy.ndimage import maximum_filter
 
 from engine.constrained.evaluation import Evaluator
 from engine.constrained.functionals import Derivatives, joined
+from engine.constrained.places import box_grid
 from engine.constrained.requirements import Requirement
 from engine.constrained.solver import Problem, Solution
 from engine.core.arrays import Array, Indices
+from engine.core.errors import InputError
 from engine.core.lazy import cached_property
 
 # Points along each axis, by dimension. Beyond three, a grid is too large, and scattered points are used.
-STARTING_GRID = {1: 100, 2: 15, 3: 7}
 CHECKING_GRID = {1: 2001, 2: 141, 3: 27}
 # Derivatives cost several times as much to evaluate.
 SHAPE_CHECKING_GRID = {1: 2001, 2: 61, 3: 15}
-SCATTERED_START, SCATTERED_CHECKS = 1000, 10_000
+SCATTERED_CHECKS = 10_000
 TOLERANCE = 5e-4
 MOST_ROUNDS, MOST_ADDED_A_ROUND = 10, 60
-
-
-def box_grid(sites: Array, count: int) -> Array:
-    axes = np.linspace(sites.min(axis=0), sites.max(axis=0), count).T
-    return np.column_stack([each.ravel() for each in np.meshgrid(*axes, indexing="ij")])
-
-
-def starting_points(sites: Array) -> Array:
-    if count := STARTING_GRID.get(sites.shape[1]):
-        return box_grid(sites, count)
-    return sites[:: -(-len(sites) // SCATTERED_START)]
 
 
 class Refiner:
@@ -45,6 +35,7 @@ class Refiner:
         self._grid = (grids[dimension],) * dimension if dimension in grids else None
         if self._grid:
             self.points = box_grid(sites, self._grid[0])
+            self._grid = self._grid if dimension > 1 else (len(self.points),)
         else:
             shares = np.random.default_rng(0).random((SCATTERED_CHECKS, dimension))
             self.points = np.vstack([sites, sites.min(axis=0) + shares * np.ptp(sites, axis=0)])
@@ -66,7 +57,12 @@ class Refiner:
                 for peaks in [self._peaks(violations)]
             ]
             prepared = joined(solution.prepared, self._problem.prepare(reduce(joined, added)))
-            solution = self._problem.solve(prepared, solution.nlam, solution.multipliers)
+            try:
+                solution = self._problem.solve(prepared, solution.nlam, solution.multipliers)
+            except (
+                InputError
+            ):  # the added constraints are too close to tell apart; the overshoot tells the user
+                return solution, overshoot
         return solution, self.overshoot(solution)
 
     def _worst(self, solution: Solution) -> list[tuple[Array, Array]]:

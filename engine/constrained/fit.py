@@ -29,10 +29,14 @@ class ConstrainedFit(Fit):
         model = self.model
         if not self.is_constrained:
             return Solution(model.problem, model.prepared, self._nlam, np.zeros_like(model.path[0]))
-        solution = model.solve(self.log10_nlam)
+        solution = self._starting_solution
         if model.is_adaptive and not self.is_draft:
             solution, vars(self)["overshoot"] = model.refiner.refine(solution)
         return solution
+
+    @cached_property
+    def _starting_solution(self) -> Solution:
+        return self.model.solve(self.log10_nlam) if self.is_constrained else self.solution
 
     @cached_property
     def overshoot(self) -> float:
@@ -66,8 +70,13 @@ class ConstrainedFit(Fit):
         return self.model.error_share * self.solution.rss
 
     @property
+    def gcv(self) -> float:
+        """On the starting constraints, as the curve is. Added ones lower edf, which would flatter a rough fit."""
+        return self.model.gcv_of(self._starting_solution)
+
+    @property
     def gml(self) -> float:
-        return self.model.gml_of(self.solution)
+        return self.model.gml_of(self._starting_solution)
 
     @property
     def risk(self) -> float | None:
@@ -116,7 +125,18 @@ class ConstrainedFit(Fit):
                 f"overshoot on a fine grid is {self.model.describe_overshoot(self.overshoot)}."
             )
             note = Note("overshoot", message, warning=self.overshoot > 10 * TOLERANCE)
-        return (*super()._own_notes(), note)
+        return (*super()._own_notes(), note, *self._two_scores())
+
+    def _two_scores(self) -> tuple[Note, ...]:
+        refined = self.model.gcv_of(self.solution)
+        if abs(refined - self.gcv) <= 0.01 * self.gcv:
+            return ()
+        message = (
+            f"V is {self.gcv:.3g}, as on its curve: it is for the starting constraints, where edf is "
+            f"{self._starting_solution.edf:.1f}. With the added ones, edf is {self.edf:.1f} and the formula would "
+            f"give {refined:.3g}, which cannot be compared across λ."
+        )
+        return (Note("added_constraints", message),)
 
 
 @dataclass(frozen=True)

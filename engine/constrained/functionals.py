@@ -26,7 +26,7 @@ class Derivatives:
 
     @classmethod
     def at(
-        cls, points: Array, order: int = 0, directions: Array | None = None, span: float = 0.0
+        cls, points: Array, order: int = 0, directions: Array | None = None, span: Array | float = 0.0
     ) -> "Derivatives":
         along = np.broadcast_to(np.zeros(points.shape[1]) if directions is None else directions, points.shape)
         return cls(points, along, np.full(len(points), order), np.full(len(points), span))

@@ -8,14 +8,16 @@ from typing import ClassVar, TypeVar
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from engine.constrained.adaptive import Refiner, box_grid, starting_points
+from engine.constrained.adaptive import Refiner
 from engine.constrained.evaluation import Evaluator
 from engine.constrained.fit import ConstrainedFit, ConstrainedProbe
 from engine.constrained.functionals import Derivatives, joined
-from engine.constrained.requirements import Requirement
+from engine.constrained.places import box_grid, is_crowded, starting_points
+from engine.constrained.reach import Reach
+from engine.constrained.requirements import Constraints, Requirement
 from engine.constrained.solver import Problem, Solution
 from engine.core.arrays import Array, read_only, row_squares
-from engine.core.errors import InputError, Progress, no_progress
+from engine.core.errors import InputError, Note, Progress, no_progress
 from engine.core.inputs import as_whole_number
 from engine.core.model import Curve, Model
 from engine.core.search import Minimum, grid_minima, refined_minima
@@ -24,13 +26,10 @@ from engine.splines.thin_plate import DenseThinPlate
 ConstrainedFitType = TypeVar("ConstrainedFitType", bound=ConstrainedFit, covariant=True)
 
 MAX_CONSTRAINTS = 5000
-STEPS_A_DECADE = 10
-# Further than this below the largest eigenvalue, cancellation in K spoils the constraints.
+# How far below the largest eigenvalue λ may always be set. Further down, cancellation in K starts to show.
 DEEPEST_DECADES = 10
-# How far the path goes for bounds, slopes and curvatures. Rougher fits slip between the constraints on a shape.
-PATH_DECADES = (8, 5, 4)
-# The path stops short of interpolation, where solves are slow and one repeated row sends V to zero.
-ROUGHEST_SHARE = 0.95
+# A derivative's mean over less than this share of the range is lost in rounding, so its value at a point stands for it.
+SHORTEST_SPAN = 1e-3
 
 
 @dataclass(frozen=True)
@@ -48,6 +47,10 @@ class ConstrainedModel(Model[ConstrainedFitType]):
 
     def describe_overshoot(self, overshoot: float) -> str:
         return f"{overshoot:.2g}"
+
+    @property
+    def limited_by_rounding(self) -> bool:
+        return self.smoother.limited_by_rounding and not self.why_no_rougher
 
     def curve(self) -> ConstrainedCurve:
         return self._curve
@@ -73,6 +76,9 @@ class ConstrainedModel(Model[ConstrainedFitType]):
         """On the starting constraints, warm from the nearest λ of the path, so the answer has no history."""
         start = self.path[int(np.argmin(np.abs(self._grid - log10_nlam)))]
         return self.problem.solve(self.prepared, 10.0**log10_nlam, start)
+
+    def gcv_of(self, solution: Solution) -> float:
+        return self.n * self.error_share * solution.rss / (self.n - solution.edf) ** 2
 
     def gml_of(self, solution: Solution) -> float:
         """The constrained minimum of the objective over the unconstrained determinant: not a likelihood."""
@@ -110,22 +116,37 @@ class ConstrainedModel(Model[ConstrainedFitType]):
         self.requirements = requirements
         self.is_adaptive = points is None or np.ndim(points) == 0
         places = self._places(points)
-        # A derivative held at points can sag between them enough to lose the shape. Its mean between them cannot.
-        span = float(places[1, 0] - places[0, 0]) if self.is_adaptive and places.shape[1] == 1 else 0.0
         self.problem = Problem(smoother, self.y.reshape(self.n, -1), coupling)
         self.prepared = self.problem.prepare(
-            reduce(joined, (each.constraints(places, span=span) for each in requirements))
+            reduce(joined, (self._starting(each, places) for each in requirements))
         )
         self.refiner = Refiner(self.problem, requirements)
-        lower, upper = self.spectrum.span(2)
-        depth = PATH_DECADES[max(each.order for each in requirements)]
-        most_edf = min(self.spectrum.null_size + ROUGHEST_SHARE * self.form.rank, smoother.edf_at(lower))
-        roughest = smoother.fit(edf=most_edf)
-        lower = max(upper - 2 - depth, roughest.log10_nlam)
-        self._grid = (
-            np.arange(np.ceil(lower * STEPS_A_DECADE), np.ceil(upper * STEPS_A_DECADE) + 1) / STEPS_A_DECADE
+        self.notes += self._uneven_sites()
+        derivative = max(each.order for each in requirements)
+        self._curve = self._follow_path(
+            Reach(smoother, derivative, len(places), self.default_criterion), progress
         )
-        self._curve = self._follow_path(progress)
+
+    def _starting(self, requirement: Requirement, places: Array) -> Constraints:
+        """A derivative held at points can sag between them enough to lose the shape. Its mean between them cannot."""
+        if not (requirement.order and self.is_adaptive and places.shape[1] == 1):
+            return requirement.constraints(places)
+        if not is_crowded(self.smoother.sites.points[:, 0]):
+            return requirement.constraints(places, span=float(places[1, 0] - places[0, 0]))
+        spans = np.diff(places[:, 0])
+        spans[spans < SHORTEST_SPAN * spans.sum()] = 0
+        return requirement.constraints((places[1:] + places[:-1]) / 2, span=spans)
+
+    def _uneven_sites(self) -> tuple[Note, ...]:
+        x = self.smoother.x
+        for name, values in zip(x.names, x.values.T, strict=True):
+            if values.min() > 0 and is_crowded(values) and not is_crowded(np.log(values)):
+                message = (
+                    f"“{name}” spans {np.ptp(np.log10(values)):.0f} decades, and most of its values crowd at the low "
+                    "end, where one λ suits them badly. A log axis would suit them: use its logarithm as the predictor."
+                )
+                return (Note("uneven_sites", message, warning=True),)
+        return ()
 
     def _places(self, points: ArrayLike | None) -> Array:
         sites = self.smoother.sites.points
@@ -139,16 +160,31 @@ class ConstrainedModel(Model[ConstrainedFitType]):
         _check_count(side ** sites.shape[1])
         return box_grid(sites, side)
 
-    def _follow_path(self, progress: Progress) -> ConstrainedCurve:
+    def _follow_path(self, reach: Reach, progress: Progress) -> ConstrainedCurve:
         """From smooth to rough, each solution starting from the last."""
         self.path: list[Array] = []
-        scores = []
-        for step, place in enumerate(self._grid[::-1]):
-            progress("Solving the constraints along λ", step / len(self._grid))
-            solution = self.problem.solve(self.prepared, 10.0**place, self.path[0] if self.path else None)
+        scores: list[tuple[float, ...]] = []
+        chooser = 1 if self.default_criterion == "gcv" else 2
+        for step, place in enumerate(reach.places):
+            so_far = [each[chooser] for each in scores]
+            if self.path and not reach.includes(place, so_far, bool(self.path[0].any())):
+                break
+            progress("Solving the constraints along λ", step / len(reach.places))
+            try:
+                solution = self.problem.solve(self.prepared, 10.0**place, self.path[0] if self.path else None)
+            except InputError:
+                if place >= reach.usual:
+                    raise
+                break
             self.path.insert(0, solution.multipliers)
-            gcv = self.n * self.error_share * solution.rss / (self.n - solution.edf) ** 2
-            scores.append((solution.edf, gcv, self.gml_of(solution), self.risk_of(solution) or 0.0))
+            scores.append(
+                (solution.edf, self.gcv_of(solution), self.gml_of(solution), self.risk_of(solution) or 0.0)
+            )
+        if len(scores) < len(reach.places):
+            self.why_no_rougher = (
+                "Rougher fits cannot be held to the constraints reliably. Compare the thin plate spline."
+            )
+        self._grid = reach.places[: len(scores)][::-1].copy()
         edf, gcvs, gml, risk = read_only(np.array(scores[::-1]).T)
         # V jumps whenever the active set changes, so only the continuous criteria are refined.
         minima: dict[str, tuple[Minimum, ...]] = {"gcv": grid_minima(self._grid, gcvs)}
@@ -156,6 +192,7 @@ class ConstrainedModel(Model[ConstrainedFitType]):
             if name == "gml" or self.truth is not None:
                 on_path = np.vectorize(lambda t, score=score: score(self.solve(t)), otypes=[float])
                 minima[name] = refined_minima(on_path, self._grid, values, precision=1e-4)
+        minima |= {name: self._with_free_minima(name, minima[name]) for name in ("gcv", "gml")}
         signs = np.sign(self.path)
         changed = np.r_[np.any(signs[:-1] != signs[1:], axis=(1, 2)), False]
         progress("Solved", 1.0)
@@ -163,11 +200,26 @@ class ConstrainedModel(Model[ConstrainedFitType]):
             read_only(self._grid), edf, gcvs, gml, None if self.truth is None else risk, minima, changed
         )
 
+    def _with_free_minima(self, criterion: str, found: tuple[Minimum, ...]) -> tuple[Minimum, ...]:
+        """Where no constraint binds, the ordinary spline's own minimum stands for the path's, and is more exact."""
+        if self.y.ndim > 1:
+            return found
+
+        def exact(dip: Minimum) -> Minimum:
+            for free in self.smoother.curve().minima[criterion]:
+                is_near = abs(free.log10_nlam - dip.log10_nlam) < 0.11
+                is_same = is_near or (dip.limit == free.limit == "upper")
+                if is_same and not self.solve(free.log10_nlam).active.size:
+                    return free
+            return dip
+
+        return tuple(sorted(map(exact, found), key=lambda dip: dip.value))
+
     def _mean_square(self, errors: Array) -> float:
         return self.error_share * float(np.mean(self.weights * row_squares(errors)))
 
     def _within_reach(self, log10_nlam: float) -> float:
-        least = np.log10(self.form.eigenvalues[0]) - DEEPEST_DECADES
+        least = min(np.log10(self.form.eigenvalues[0]) - DEEPEST_DECADES, self._grid[0] - 0.1)
         if log10_nlam < least:
             raise InputError(
                 f"That λ is too small for the constraints to be solved accurately. "

@@ -47,7 +47,9 @@ class Requirement:
     upper: float
     unit: float = 1.0
 
-    def constraints(self, points: Array, directions: Array | None = None, span: float = 0.0) -> Constraints:
+    def constraints(
+        self, points: Array, directions: Array | None = None, span: Array | float = 0.0
+    ) -> Constraints:
         """At each point along its own direction, or by default along every axis."""
         if directions is None and self.order:
             axes = np.eye(points.shape[1])
@@ -75,7 +77,7 @@ def read_requirements(
     lower: float | None, upper: float | None, shape: str | Sequence[str] | None
 ) -> list[tuple[int, float, float]]:
     """The derivative order and the bounds of each thing asked for."""
-    names = [shape] if isinstance(shape, str) else list(shape or ())
+    names = [name.strip() for name in shape.split(",")] if isinstance(shape, str) else list(shape or ())
     shapes = {as_choice(name, "The shape", tuple(SHAPES)) for name in names}
     for pair, simplest in ((("increasing", "decreasing"), "constant"), (("convex", "concave"), "straight")):
         if set(pair) <= shapes:

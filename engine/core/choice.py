@@ -100,7 +100,8 @@ def _disagreement(model: "Model[Any]") -> Note | None:
 def _others(model: "Model[Any]", label: str, others: tuple[Minimum, ...]) -> Note | None:
     if not others:
         return None
-    ends = {"lower": "λ → 0", "upper": "λ → ∞"}
+    is_cut_short = model.limited_by_rounding or model.why_no_rougher
+    ends = {"lower": "the least λ tried" if is_cut_short else "λ → 0", "upper": "λ → ∞"}
     places = [ends[m.limit] if m.limit else f"edf {model.edf_at(m.log10_nlam):.1f}" for m in others[:3]]
     more = f" and {len(others) - 3} more" if len(others) > 3 else ""
     count = "a higher local minimum" if len(others) == 1 else "higher local minima"

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from datetime import UTC, date, datetime, timedelta
 from typing import Any
 
 import numpy as np
@@ -129,16 +130,19 @@ def _standard_deviations(x: Array) -> Array:
 
 
 def as_floats(data: Any, what: str) -> Array:
-    """Dates become days since 1970."""
-    if hasattr(data, "columns") and any(
-        getattr(kind, "kind", "") == "M" for kind in getattr(data, "dtypes", ())
-    ):
+    """Dates become days since 1970, in UTC if they have a zone; and durations become days."""
+    if hasattr(data, "columns") and any(_kind(each) in ("M", "m") for each in getattr(data, "dtypes", ())):
         return np.column_stack([as_floats(column, what) for _, column in data.items()])
     try:
-        values = np.asarray(data)
+        has_zone = getattr(getattr(data, "dtype", None), "tz", None) is not None
+        values = np.asarray(data, dtype="datetime64[us]" if has_zone else None)
         if values.dtype.kind == "M":
-            values = (values - np.datetime64("1970-01-01")) / np.timedelta64(1, "D")
-        if values.dtype.kind in "cm":
+            values = values - np.datetime64("1970-01-01")
+        if values.dtype.kind == "m":
+            values = values / np.timedelta64(1, "D")
+        elif values.dtype.kind == "O":
+            values = np.asarray(np.frompyfunc(_in_days, 1, 1)(values))
+        elif values.dtype.kind == "c":
             raise TypeError
         # A copy, so that the caller's later edits cannot reach the model.
         values = np.array(values, dtype=float, order="C")
@@ -150,6 +154,20 @@ def as_floats(data: Any, what: str) -> Array:
     if np.ma.isMaskedArray(data):
         values[np.ma.getmaskarray(data)] = np.nan
     return values
+
+
+def _kind(dtype: Any) -> str:
+    return str(getattr(dtype, "kind", ""))
+
+
+def _in_days(cell: Any) -> Any:
+    if isinstance(cell, datetime):
+        return (cell - datetime(1970, 1, 1, tzinfo=UTC if cell.tzinfo else None)) / timedelta(days=1)
+    if isinstance(cell, date):
+        return (cell - date(1970, 1, 1)).days
+    if isinstance(cell, timedelta):
+        return cell / timedelta(days=1)
+    return float(as_floats(cell, "A date")) if isinstance(cell, np.datetime64 | np.timedelta64) else cell
 
 
 def _check_length(values: Array, what: str, rows: int | None) -> None:

@@ -110,7 +110,8 @@ class Covariance(TunedModel[CovarianceFit]):
         if self._known:
             return np.broadcast_to(as_floats(self._known(times), "variances"), times.shape)
         unit = (times - self.records.start) / self.records.extent
-        return np.exp(self._variance_fit.predict(unit, 1.0 * (np.arange(len(times)) == 0)))
+        logs = self._variance_fit.predict(unit, 1.0 * (np.arange(len(times)) == 0))
+        return np.exp(logs) * self.records.inflation_at(unit)
 
     def _null_basis(self, points: Array) -> Array:
         return ANOVA.null_basis(points)[:, : 4 if self._is_anova else 3]

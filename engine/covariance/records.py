@@ -14,7 +14,7 @@ from engine.core.spread import check_spread
 from engine.splines.thin_plate import ThinPlate
 
 MAX_PAIRS, MAX_CELLS = 2000, 20_000_000
-FEWEST_TIMES, FEWEST_FOR_A_MEAN, MANY_GAPS = 5, 3, 0.05
+FEWEST_TIMES, FEWEST_FOR_A_MEAN, MANY_GAPS = 4, 3, 0.05
 
 
 class Records:
@@ -40,6 +40,7 @@ class Records:
             )
         self.values = as_vector(y, "y", rows)
         self.notes: tuple[Note, ...] = ()
+        self._inflation = np.ones(len(self._distinct))
         if centre:
             self._remove_means(
                 np.zeros(rows, dtype=np.intp) if group is None else read_groups(group, "group", rows)[1]
@@ -50,11 +51,18 @@ class Records:
         self._pair_up()
         self._choose_schedule()
 
+    def inflation_at(self, times: Array) -> Array:
+        """N/(N − the means fitted), which restores what removing the means took from the variance, as REML does."""
+        return np.interp(times, self._distinct, self._inflation)
+
     def sample_covariance(self) -> Array:
         """On the schedule, from the subjects seen at both times; NaN where there are none."""
         table = np.zeros((self.subjects.max() + 1, len(self._distinct)))
         seen = np.zeros_like(table)
-        table[self.subjects, self._slots], seen[self.subjects, self._slots] = self.values, 1
+        table[self.subjects, self._slots], seen[self.subjects, self._slots] = (
+            self.values * np.sqrt(self.inflation_at(self.times)),
+            1,
+        )
         table, seen = (each[:, np.searchsorted(self._distinct, self.schedule)] for each in (table, seen))
         counts = seen.T @ seen
         return np.divide(table.T @ table, counts, out=np.full_like(counts, np.nan), where=counts > 0)
@@ -65,11 +73,16 @@ class Records:
         whose = "each group's" if groups.any() else "the"
         if np.median(counts) >= FEWEST_FOR_A_MEAN:
             means, how = (np.bincount(cells, self.values) / counts)[cells], f"{whose} mean at each time"
+            spent = np.bincount(self._slots, 1 / counts[cells]) / np.bincount(self._slots)
         else:
             means, how = np.empty_like(self.values), f"{whose} smooth mean curve, chosen by GML"
+            spent = np.zeros(len(self._distinct))
             for members in (groups == each for each in np.unique(groups)):
-                means[members] = ThinPlate(self.times[members], self.values[members]).fit("gml").fitted
+                fit = ThinPlate(self.times[members], self.values[members]).fit("gml")
+                means[members] = fit.fitted
+                spent += fit.edf / len(self.values)
         self.values = self.values - means
+        self._inflation = np.divide(1, 1 - spent, out=np.ones_like(spent), where=spent < 1 - 1e-9)
         if np.ptp(self.values) <= 1e-12 * spread:
             raise InputError(
                 "Nothing varies once the means are removed, so there is no covariance. Choose another response."

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from engine.core.arrays import Array
-from engine.core.errors import InputError, Progress, no_progress
+from engine.core.errors import InputError, Note, Progress, no_progress
 from engine.core.inputs import as_columns, as_number, as_vector
 from engine.core.spread import check_spread
 from engine.linear.basis_size import check_knot_count
@@ -27,6 +27,15 @@ class DeconvolutionFit(SeminormFit):
 
     def signal_error(self, x: ArrayLike) -> Array:
         return self.error_of(self.model.signal_evaluation(self.model.new_points(x, None)))
+
+    def _own_notes(self) -> tuple[Note, ...]:
+        if not (self.model.is_capped and self.edf > MOST_FREQUENCIES):
+            return super()._own_notes()
+        message = (
+            f"The signal is limited to {MOST_FREQUENCIES} frequencies, and this fit uses over half of them, so "
+            "it may miss finer detail. Fit a shorter stretch of the data."
+        )
+        return (*super()._own_notes(), Note("few_frequencies", message, warning=True))
 
 
 class Deconvolution(Seminorm):
@@ -72,6 +81,7 @@ class Deconvolution(Seminorm):
         )
         count = (len(np.unique(self.x.values)) - 1) * (self._period / extent if self._has_trend else 1) // 2
         self._frequencies = 2 * np.pi * np.arange(1, np.clip(count, 1, MOST_FREQUENCIES) + 1) / self._period
+        self.is_capped = count > MOST_FREQUENCIES
         check_knot_count(2 * len(self._frequencies), self.n)
         penalty = np.diag(np.r_[np.zeros(1 + self._has_trend), np.tile(self._frequencies**4, 2)])
         self._build(y, weights, truth, penalty, truncate, progress or no_progress)

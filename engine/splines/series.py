@@ -3,13 +3,13 @@
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.linalg import solve_banded
-from scipy.optimize import minimize_scalar
 
 from engine.core.arrays import Array, matvec, read_only
 from engine.core.choice import Rule
 from engine.core.errors import InputError, Note, Progress, TooLargeError, no_progress
 from engine.core.inputs import as_number
 from engine.core.lazy import cached_property
+from engine.core.search import refined_minima
 from engine.core.spread import check_spread
 from engine.linear.decomposition import decompose_kernel
 from engine.linear.row_space import RowSpace
@@ -18,7 +18,9 @@ from engine.splines.kernel_model import KernelFit, KernelModel
 from engine.splines.kernels import thin_plate
 from engine.splines.sites import find_sites
 
-MAX_ROWS, MOST_CORRELATION = 2000, 0.98
+MAX_ROWS, MOST_CORRELATION = 2000, 0.9999
+# The correlation is sought on the scale −log10(1 − ρ), starting from these values.
+FIRST_TRIALS = np.array([0, 0.15, 0.4, 0.8, 1.4, 2.2, 3, 4])
 
 
 class SeriesFit(KernelFit):
@@ -81,18 +83,14 @@ class Series(KernelModel[SeriesFit]):
         self._free = self._free_columns(self.null_basis(self.x.values))
         self._in_order = np.argsort(self.x.values[:, 0])
         if correlation is None:
-            chosen = minimize_scalar(
-                self._likelihood, bounds=(0, MOST_CORRELATION), args=(progress,), options={"xatol": 2e-3}
-            )
-            self._set_correlation(float(chosen.x))
+            self._choose_correlation(progress)
         elif not 0 <= as_number(correlation, "The correlation") <= MOST_CORRELATION:
             raise InputError(f"The correlation must be from 0 to {MOST_CORRELATION}, not {correlation}.")
         else:
             self._set_correlation(float(correlation))
         how = "chosen by GML" if correlation is None else "as given"
-        self.notes = (
-            Note("correlation", f"The errors are AR(1), with correlation {self.correlation:.2f} ({how})."),
-        )
+        shown = f"{self.correlation:.{2 if self.correlation < 0.98 else 4}f}"
+        self.notes += (Note("correlation", f"The errors are AR(1), with correlation {shown} ({how})."),)
         progress("Decomposed", 1.0)
 
     @property
@@ -149,6 +147,38 @@ class Series(KernelModel[SeriesFit]):
         self.spectrum = Spectrum(
             self.form, self.whiten(self.y), None if self.truth is None else self.whiten(self.truth)
         )
+
+    def _choose_correlation(self, progress: Progress) -> None:
+        """The likelihood can have two peaks: a rough curve with little correlation, and a stiff one with much."""
+        score = np.vectorize(lambda nines: self._likelihood(1 - 10.0**-nines, progress), otypes=[float])
+        values = score(FIRST_TRIALS)
+        # Mirrored about 0, so that a minimum just above it is refined like any other.
+        trials = np.append(-FIRST_TRIALS[1], FIRST_TRIALS)
+        best = refined_minima(
+            lambda t: score(np.abs(t)), trials, np.append(values[1], values), precision=1e-3
+        )[0]
+        self._set_correlation(min(1 - 10.0 ** -abs(best.log10_nlam), MOST_CORRELATION))
+        if best.limit == "upper":
+            message = (
+                f"The correlation stopped at {MOST_CORRELATION}, the most that splineviz tries. The errors wander "
+                "like a random walk, so the curve's level and its standard errors mean little. Fit the changes "
+                "from row to row instead."
+            )
+        elif self.correlation < 0.01 and (alternation := self._residual_correlation()) < -3 / np.sqrt(self.n):
+            message = (
+                f"The correlation stopped at 0, the least that splineviz tries, but neighbouring errors have a "
+                f"correlation of about {alternation:.1f}. The standard errors are then too large. "
+                "Try averaging pairs of rows."
+            )
+        else:
+            return
+        self.notes += (Note("correlation_limit", message, warning=True),)
+
+    def _residual_correlation(self) -> float:
+        """Less the −edf/n or so that smoothing itself leaves."""
+        fit = self.fit()
+        residuals = fit.residuals[self._in_order]
+        return float(residuals[1:] @ residuals[:-1] / (residuals @ residuals or 1) + 1.5 * fit.edf / self.n)
 
     def _likelihood(self, correlation: float, progress: Progress) -> float:
         """log M + (log det C + log det T'C⁻¹T)/(n − h), at the best λ."""

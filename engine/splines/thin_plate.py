@@ -151,18 +151,7 @@ class DenseThinPlate(KernelModel[ThinPlateFit]):
             )
 
 
-class ThinPlate(DenseThinPlate):
-    """Minimises (1/n) Σ w_i (y_i − f(x_i))² + λ J_m(f), with J_m the integrated squared m-th derivatives.
-
-    ``x`` is (n,) or (n, d). ``order`` is m, by default the least m ≥ 2 with 2m > d. ``scale`` divides each
-    column by nothing ("none"), its "range" or its "sd". ``knots`` is a number of sites to spread through the data,
-    or the sites themselves, to carry the basis in place of every site. ``truncate`` is the tolerance ‖J − J̃‖/‖J‖ of a
-    truncated decomposition. ``truth``, the true mean at the data, gives R(λ). ``progress(stage, fraction)``
-    is called as the work goes on; an exception raised in it cancels the work.
-
-    A cubic spline on more sites than a decomposition can take is built as a ``LongCurve``.
-    """
-
+class _DenseOrLong(DenseThinPlate):
     def __new__(cls, *arguments: Any, **options: Any) -> Any:
         # Copying and unpickling give no arguments.
         if not (arguments or options):
@@ -191,6 +180,44 @@ class ThinPlate(DenseThinPlate):
             ) from None
 
 
+class ThinPlate(_DenseOrLong):
+    """Minimises (1/n) Σ w_i (y_i − f(x_i))² + λ J_m(f), with J_m the integrated squared m-th derivatives.
+
+    ``x`` is (n,) or (n, d). ``order`` is m, by default the least m ≥ 2 with 2m > d. ``scale`` divides each
+    column by nothing ("none"), its "range" or its "sd". ``knots`` is a number of sites to spread through the data,
+    or the sites themselves, to carry the basis in place of every site. ``truncate`` is the tolerance ‖J − J̃‖/‖J‖ of a
+    truncated decomposition. ``truth``, the true mean at the data, gives R(λ). ``progress(stage, fraction)``
+    is called as the work goes on; an exception raised in it cancels the work.
+
+    A cubic spline on more sites than a decomposition can take is built as a ``LongCurve``.
+    """
+
+    def __init__(
+        self,
+        x: ArrayLike,
+        y: ArrayLike,
+        *,
+        order: int | None = None,
+        weights: ArrayLike | None = None,
+        scale: str = "none",
+        knots: ArrayLike | None = None,
+        truncate: float | None = None,
+        truth: ArrayLike | None = None,
+        progress: Progress | None = None,
+    ) -> None:
+        super().__init__(
+            x,
+            y,
+            order=order,
+            weights=weights,
+            scale=scale,
+            knots=knots,
+            truncate=truncate,
+            truth=truth,
+            progress=progress,
+        )
+
+
 class PartialSpline(ThinPlate):
     """A thin plate spline in ``x`` plus an unpenalised linear term in ``covariates``, (n,) or (n, c).
 
@@ -213,7 +240,8 @@ class PartialSpline(ThinPlate):
     ) -> None:
         if covariates is None:
             raise InputError("A partial spline needs a covariate. Without one, use the thin plate spline.")
-        super().__init__(
+        DenseThinPlate.__init__(
+            self,
             x,
             y,
             covariates=covariates,

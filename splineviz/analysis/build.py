@@ -14,6 +14,7 @@ from splineviz.analysis.prepare import Inputs, prepare_inputs
 from splineviz.analysis.recipe import Recipe, Smoothing
 from splineviz.catalog import find_model
 from splineviz.catalog.entry import ModelEntry
+from splineviz.catalog.splines import as_built
 from splineviz.data.dataset import Dataset
 
 # The arguments of ``with_response``.
@@ -71,7 +72,11 @@ def build_analysis(
 
     def analysis(model: Model[Fit]) -> Analysis:
         return Analysis(
-            dataset, recipe, entry, rows if model.rows_used is None else rows.only(model.rows_used), model
+            dataset,
+            recipe,
+            as_built(entry, model),
+            rows if model.rows_used is None else rows.only(model.rows_used),
+            model,
         )
 
     if previous and (revised := _revised(previous, recipe, rows, progress)):

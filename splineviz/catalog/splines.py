@@ -2,14 +2,17 @@
 
 from dataclasses import replace
 
+from engine.core.fit import Fit
+from engine.core.model import Model
 from engine.splines.anova import Anova
 from engine.splines.jump import Jump
+from engine.splines.long_curve.model import LongCurve
 from engine.splines.periodic import Periodic
 from engine.splines.series import Series
 from engine.splines.sphere import Sphere
 from engine.splines.thin_plate import PartialSpline, ThinPlate, ThinPlateFit
 from splineviz.catalog import common
-from splineviz.catalog.abilities import LINEAR, Term, slopes
+from splineviz.catalog.abilities import LINEAR, Abilities, Term, slopes
 from splineviz.catalog.common import (
     OPTIONAL_COVARIATES,
     ORDER,
@@ -65,6 +68,15 @@ PARTIAL = ModelEntry(
     example="colorado",
     abilities=THIN_PLATE.abilities,
 )
+
+
+def as_built(entry: ModelEntry, model: Model[Fit]) -> ModelEntry:
+    """A long curve has no decomposition, so it can do less than its entry says."""
+    if not isinstance(model, LongCurve):
+        return entry
+    views = fixed_views("curve", "residuals", criterion=("criterion",), spectrum=("even_spectrum",))
+    return replace(entry, views=views, abilities=Abilities(has_spectrum=False))
+
 
 ANOVA = ModelEntry(
     "anova",
@@ -161,7 +173,7 @@ SERIES = ModelEntry(
         Field(
             "correlation",
             "Correlation (empty: by GML)",
-            "That of errors one usual step apart, from 0 to 0.98.",
+            "That of errors one usual step apart, from 0 to 0.9999.",
             "number",
         ),
         ORDER,

@@ -6,6 +6,7 @@ from splineviz.charts.chart import Chart
 from splineviz.charts.diagnostics import criterion_variants, lab, multigrid
 from splineviz.charts.diagnostics.criterion import CriterionChart
 from splineviz.charts.diagnostics.leverage import LeverageChart
+from splineviz.charts.diagnostics.long_spectrum import EvenSpectrumChart
 from splineviz.charts.diagnostics.null_model import NullTestChart
 from splineviz.charts.diagnostics.spectrum import (
     DiagnosticChart,
@@ -33,6 +34,7 @@ CHARTS: dict[str, type[Chart[Any]]] = {
     "leverage": LeverageChart,
     "spectrum": SpectrumChart,
     "signal": SignalChart,
+    "even_spectrum": EvenSpectrumChart,
     "constrained_curve": constrained.ConstrainedCurveChart,
     "constrained_surface": constrained.ConstrainedSurfaceChart,
     "constrained_criterion": criterion_variants.ConstrainedCriterionChart,

@@ -11,7 +11,7 @@ def test_too_many_sites_go_to_multigrid_in_a_click_and_any_grid_can_be_viewed(vi
     model = sv.Multigrid(sample[["x1", "x2"]], sample["y"])
     tab.upload("many.csv", sample.to_csv(index=False).encode())
     expect(tab.alert).to_contain_text("20,000 distinct sites are too many")
-    tab.click("Use multigrid")
+    expect(tab.alert).to_contain_text("This is the multigrid spline")
     tab.shows(model.fit())
     expect(tab.caption("fit")).to_contain_text("sample of 2,000 of 20,000")
     place = tab.drag_slider(0.6)

@@ -102,3 +102,19 @@ def test_a_link_with_two_responses_gets_a_message_and_the_rest_of_its_view(visit
     tab = visit('?example=colorado&columns={"x":["lon"],"y":["temp","lat"]}')
     expect(tab.alert).to_contain_text("“Response” takes one column, not 2")
     tab.shows(examples.colorado().fit())
+
+
+def test_nothing_stale_stays_up_while_lambda_moves(visit):
+    tab = visit("?example=mcycle").with_path()
+    tab.slider.focus()
+    tab.page.mouse.move(*tab.on_plot("fit", 30.2, 36.2))
+    tooltip = tab.page.locator(".fit .tooltip")
+    expect(tooltip).to_be_visible()
+    tab.page.keyboard.press("PageDown")
+    expect(tooltip).to_be_hidden()
+    tab.click("GCV")
+    expect(tab.status).to_contain_text("by GCV")
+    tab.click("Sweep λ from rough to smooth")
+    expect(tab.page.get_by_role("button", name="Manual")).to_have_attribute("aria-pressed", "true")
+    tab.page.keyboard.press("Escape")
+    assert tab.settled() < float(tab.slider.get_attribute("max")) - 1

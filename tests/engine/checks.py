@@ -1,5 +1,7 @@
 """Assertions that several test files share."""
 
+from pathlib import Path
+
 import numpy as np
 import pytest
 
@@ -42,3 +44,6 @@ def check(fit, **expected):
     """Each member against (value, absolute tolerance)."""
     for member, (value, tolerance) in expected.items():
         assert getattr(fit, member) == pytest.approx(value, abs=tolerance), member
+
+
+CASES = Path(__file__).parents[1] / "cases"

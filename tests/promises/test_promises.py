@@ -23,10 +23,15 @@ from splineviz.ui.state.request import Request
 from tests.teaching.quoting import quoted
 
 RELEASES = sorted(Path(__file__).parent.glob("release-*"))
+# Results that a release had wrong. This V counted the added constraints, and so left its own curve.
+CORRECTED = {("release-7fc5967", "fits"): {"posterior": {"gcv": 0.1495703}}}
 
 
 def recorded(release, name):
-    return json.loads((release / f"{name}.json").read_text(encoding="utf-8"))
+    record = json.loads((release / f"{name}.json").read_text(encoding="utf-8"))
+    for model, figures in CORRECTED.get((release.name, name), {}).items():
+        record[model].update(figures)
+    return record
 
 
 every_release = pytest.mark.parametrize("release", RELEASES, ids=lambda folder: folder.name)

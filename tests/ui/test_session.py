@@ -4,7 +4,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from splineviz.analysis.recipe import Smoothing
+from splineviz.analysis.recipe import Recipe, Smoothing
+from splineviz.analysis.saved import Saved
 from splineviz.data.dataset import Dataset
 from splineviz.examples import EXAMPLES
 from splineviz.examples.example import Draw
@@ -119,8 +120,9 @@ def test_a_failure_keeps_the_last_fit_and_its_slider_working(visitor):
 
 def test_too_many_sites_are_declined_and_the_session_goes_on(visitor):
     user = visitor("topo")
-    before, x = user.session.scene, np.random.default_rng(0).random((3, 200_000))
-    user.session.load(own_table(x1=x[0], x2=x[1], z=x[2]))
+    before, x = user.session.scene, np.random.default_rng(0).random((4, 200_000))
+    table = own_table(x1=x[0], x2=x[1], x3=x[2], z=x[3])()
+    user.session.load(lambda: Saved(Recipe("tps", {"x": ("x1", "x2", "x3"), "y": ("z",)}), table))
     assert user.settle() is before
     assert "320.0 GB" in user.session.problem.message
 

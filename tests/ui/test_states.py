@@ -216,3 +216,10 @@ def test_a_new_request_cancels_an_unfinished_path_but_a_new_lambda_does_not(visi
     user.session.choose_example("nile")
     user.settle()
     assert not any("stretch" in message for message in sent)
+
+
+def test_a_lambda_out_of_reach_of_a_new_model_gives_way_to_the_usual_criterion(visitor):
+    user = visitor("topo")
+    user.session.restore(opening(None, {"example": "mcycle", "smoothing": '{"edf":200}'})[0])
+    fit = user.settle().fit
+    assert (fit.n, fit.criterion) == (133, "gcv") and "200 is out of reach" in user.session.problem.message

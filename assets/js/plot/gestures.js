@@ -120,7 +120,7 @@ export function listenToGestures(plot, actions) {
       ended?.finish?.()
     })
   }
-  on("pointerleave", () => showTooltip(null))
+  for (const name of ["pointerleave", "repaint"]) on(name, () => showTooltip(null))
   on("dblclick", () => plot.zoom && zoom(plot, actions, null))
   on("wheel", (event, at) => {
     if (!event.ctrlKey || plot.chart.z || !isInside(at)) return

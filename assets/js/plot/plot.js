@@ -94,6 +94,7 @@ export class Plot {
       const drawn = columns.flatMap((data) => DRAWN_COLUMNS.map((name) => data[name]))
       if (group.drawn?.every((values, index) => values === drawn[index])) continue
       group.drawn = drawn
+      this.node.dispatchEvent(new Event("repaint"))
       const {width, height} = this.placed.frame
       group.context.clearRect(0, 0, width, height)
       if (this.chart.z) {

@@ -126,7 +126,7 @@ export class Card {
     setText(this.#caption, caption)
     if (!isMoving) this.#caption.title = caption
     this.#caption.classList.toggle("warning", shown.warning)
-    this.node.classList.toggle("rough", isRough)
+    this.node.classList.toggle("rough", isMoving && !moving)
     if (shown.sheet !== this.sheet) this.showSheet(shown.sheet)
     this.sheet = shown.sheet
     this.#reset.hidden = !this.plot.zoom || this.plot.node.hidden

@@ -26,7 +26,8 @@ function playButton(slider, moveTo, signal) {
   }
   const label = "Sweep λ from rough to smooth"
   const node = element("button", {class: "play", title: label, "aria-label": label, onclick: () => (began === null ? start() : stop())}, "▶")
-  const interrupt = (event) => began !== null && !event.composedPath().includes(node) && stop()
+  const pressesButton = (event) => event.composedPath().includes(node) && [undefined, " ", "Enter"].includes(event.key)
+  const interrupt = (event) => began !== null && !pressesButton(event) && stop()
   for (const name of ["pointerdown", "keydown"]) window.addEventListener(name, interrupt, {capture: true, signal})
   return node
 }

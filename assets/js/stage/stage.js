@@ -55,8 +55,8 @@ export class Stage {
     this.#askForPath(scene)
     for (const {node} of [this.criteria, this.slider, this.lam, this.edf]) node.inert = !scene.is_live
     this.cards.node.className = `cards ${scene.look}`
+    this.status.node.classList.toggle("stale", scene.look === "stale" && Boolean(scene.range))
     this.notes.show(scene.notes)
-    if (scene.criteria) this.criteria.show([scene.criteria, scene.criterion])
     this.#isHeld &&= Boolean(scene.is_live)
     if (!scene.is_live || (!this.#isHeld && scene.answered >= this.#release)) this.#place = null
     if (scene.range && this.#place === null) {
@@ -141,6 +141,7 @@ export class Stage {
     const {place, readings: figures} = moving ?? scene
     const readings = scene.range ? {...figures, place: {text: decimals(place, 2)}} : {}
     const how = moving ? (moving.is_draft ? "a draft, by hand" : "λ set by hand") : scene.how
+    if (scene.criteria) this.criteria.show([scene.criteria, moving ? "" : scene.criterion])
     this.status.show(moving ? scene.figures_by_hand : scene.figures, readings, how)
     this.bar.setAttribute("aria-busy", this.#isHeld || scene.answered < this.#sent)
     this.node.classList.toggle("moving", Boolean(moving))

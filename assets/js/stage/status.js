@@ -7,14 +7,14 @@ export function statusLine() {
   const how = element("span", {class: "how"})
   let values = []
   const setFigures = whenChanged((figures) => {
-    values = figures.map(({name}) => [name, element("span")])
-    const figure = ({name, label, before, after, help}, index) =>
-      element("span", {class: name, title: help}, `${label} `, element("b", {}, before, values[index][1], after), " ")
+    values = figures.map(({name, before}) => [name, element("span"), before])
+    const figure = ({name, label, after, help}, index) =>
+      element("span", {class: name, title: help}, `${label} `, element("b", {}, values[index][1], after), " ")
     node.replaceChildren(...figures.map(figure), how)
   })
   function show(figures, readings, remark) {
     setFigures(figures)
-    for (const [name, value] of values) setText(value, readings[name].text)
+    for (const [name, value, before] of values) setText(value, readings[name].text.replace(/^≈?/, (mark) => mark + before))
     setText(how, remark)
   }
   return {node, show}

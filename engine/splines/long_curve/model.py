@@ -239,6 +239,12 @@ class LongCurve(Model[LongCurveFit]):
         count = self.sample.partitions.count(self.sample.own_place(place))
         return next((step, precision) for most, step, precision in PACES if count <= most)
 
+    def _within_reach(self, log10_nlam: float) -> float:
+        least = self._search_range()[0] - 2
+        if log10_nlam < least:
+            raise InputError(f"That λ is too small to compute with. Use {10**least / self.n:.2g} or more.")
+        return super()._within_reach(log10_nlam)
+
     def _search_range(self) -> tuple[float, float]:
         """If the scan ended early, this goes on well past the least eigenvalue that even sites would have."""
         lowest, highest = self._places[0], self._places[-1]

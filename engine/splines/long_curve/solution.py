@@ -12,7 +12,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from engine.core.arrays import Array, blocks
+from engine.core.arrays import Array, Indices, blocks
 from engine.splines.long_curve.pieces import Pieces
 from engine.splines.long_curve.sweep import (
     IDENTITY,
@@ -88,7 +88,7 @@ class Solution:
         variance = sum(np.einsum("im,ijm,jm->m", each, matrix[..., piece], each) for each, matrix in forms)
         return np.maximum(variance, 0) + unseen * beyond_cubics
 
-    def _shapes(self, x: Array) -> tuple[Array, Array, Array]:
+    def _shapes(self, x: Array) -> tuple[Indices, Array, Array]:
         """Outside the data the curve goes on straight."""
         piece = np.maximum(np.searchsorted(self.starts, x, side="right") - 1, 0)
         offset, length = x - self.starts[piece], self.lengths[piece]

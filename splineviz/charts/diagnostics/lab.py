@@ -100,7 +100,7 @@ class FanChart(Chart):
                     "line",
                     TEAL,
                     {"x": x[order, 0], "y": experiment.truth[order]},
-                    "truth",
+                    "truth, at the sites",
                     size=3,
                     dash="dashed",
                 )

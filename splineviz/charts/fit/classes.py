@@ -126,7 +126,7 @@ class ClassView:
     def remark(self, fit: PosteriorFit, values: Array) -> str:
         if not fit.is_constrained:
             return f"Unconstrained, it runs from {values.min():.2f} to {values.max():.2f}.".replace("-", "−")
-        return sentences(f"Clipped to [0, 1] by at most {max(0.0, -values.min()):.4f}.", _priors_remark(fit))
+        return sentences(f"Clipped to [0, 1] by at most {max(1e-4, -values.min()):.4f}.", _priors_remark(fit))
 
 
 class ProbabilityMapChart(GridChart[PosteriorFit]):

@@ -23,8 +23,11 @@ from splineviz.charts.comparisons import SelectedRow
 from splineviz.charts.context import Context
 from splineviz.charts.held_variables import Held
 from splineviz.charts.marks import horizontal, padded, sentences
+from splineviz.charts.sample import MOST_POINTS
 
-CURVE_POINTS = 600
+CURVE_POINTS, LONG_CURVE_POINTS = 600, 2400
+# With fewer points than this for each degree of freedom in view, a drawn curve skips some of the fit.
+POINTS_AN_EDF = 2
 NORMAL_95 = 1.96
 # In standard deviations: what new noise seldom exceeds.
 NOISE_ROOM = 3.3
@@ -38,7 +41,9 @@ def curve_grid(context: Context, least: int = CURVE_POINTS, margin: float = 0.0)
     x = context.analysis.values("x")[:, 0]
     low, high = context.in_view((x.min() - margin, x.max() + margin))
     sites = np.unique(x[(x >= low) & (x <= high)])
-    return np.union1d(np.linspace(low, high, least), sites if len(sites) < CURVE_POINTS else [])
+    if len(x) > MOST_POINTS:
+        least = max(least, LONG_CURVE_POINTS)
+    return np.union1d(np.linspace(low, high, least), sites if len(sites) < least else [])
 
 
 def curve_axis(context: Context, margin: float = 0.0) -> Axis:
@@ -81,6 +86,8 @@ class CurveChart(Chart[DrawnFit]):
         )
         self._sites = context.drawn_values("x")[:, 0]
         self.grid = self.places()
+        everywhere = analysis.values("x")[:, 0]
+        self._share_in_view = float(np.mean((everywhere >= self.grid[0]) & (everywhere <= self.grid[-1])))
         self.probe = self.held.probe(self.grid[:, None])
         self._response = context.model.y[context.drawn]
         self._order = np.argsort(self._sites)
@@ -184,7 +191,9 @@ class CurveChart(Chart[DrawnFit]):
             data["without"] = {"y": left_out}
             without = f"Pink dashes: the fit without row {context.row_number(moment.selected[0])}."
         adjusted = "The points are adjusted to match." if adjusts else ""
-        return Frame(data, sentences(self.held.remark(fit), adjusted, without, context.sample_remark))
+        skips = POINTS_AN_EDF * fit.edf * self._share_in_view > len(self.grid)
+        coarse = f"The curve is drawn at {len(self.grid):,} points; zoom in for the rest." * skips
+        return Frame(data, sentences(self.held.remark(fit), adjusted, without, context.sample_remark, coarse))
 
 
 class ResidualChart(Chart):

@@ -71,7 +71,9 @@ def _tools(scene: Scene) -> list[dict[str, Any]]:
             "label": "Pin",
             "pressed": pin is not None,
             "enabled": True,
-            "help": pin.label if pin else "Keep this fit, to compare others with it",
+            "help": pin.label
+            if pin
+            else "Mark this λ, and keep this curve or surface, to compare others with",
         },
     ]
 

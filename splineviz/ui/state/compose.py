@@ -6,7 +6,7 @@ from functools import partial
 from typing import TypeVar
 
 from engine.core.choice import Rule
-from engine.core.errors import Progress
+from engine.core.errors import InputError, Progress
 from engine.core.fit import Fit
 from splineviz.analysis.build import Analysis, build_analysis
 from splineviz.analysis.gravity import gravest_first
@@ -27,6 +27,10 @@ from splineviz.ui.state.request import Request
 from splineviz.ui.state.scene import Lab, Scene
 
 Value = TypeVar("Value")
+
+
+class ChoiceError(InputError):
+    """The model was built, but λ cannot be chosen in the way asked."""
 
 
 def compose(
@@ -115,7 +119,7 @@ def _stage(
     elif is_preview:
         chosen = analysis.model.draft(float(smoothing.log10_nlam or 0))
     else:
-        chosen = shared(partial(analysis.fit, smoothing), "fit")
+        chosen = shared(partial(_fit, analysis, smoothing), "fit")
     fit = analysis.entry.adjust(chosen, request.settings)
     sampler = kept.sampler if kept else shared(partial(Sampler, fit, is_preview), "sampler")
     # A manual λ leaves the last criterion's curve in place, to be dragged along.
@@ -138,6 +142,13 @@ def _stage(
     # A lesson's figures may take a while, so they are computed here and not on the event loop.
     scene.readings  # noqa: B018
     return scene
+
+
+def _fit(analysis: Analysis, smoothing: Smoothing) -> Fit:
+    try:
+        return analysis.fit(smoothing)
+    except InputError as error:
+        raise ChoiceError(str(error)) from error
 
 
 def _lab_settings(request: Request, analysis: Analysis) -> tuple[object, ...] | None:

@@ -5,7 +5,7 @@ from typing import Any
 
 from splineviz.analysis.recipe import Recipe, Smoothing
 from splineviz.catalog import find_model
-from splineviz.catalog.common import KNOTS
+from splineviz.catalog.common import KNOTS, ORDER
 from splineviz.catalog.guess import guess_columns
 from splineviz.catalog.multigrid import MULTIGRID
 from splineviz.data.dataset import Dataset
@@ -64,7 +64,26 @@ def for_large_data(recipe: Recipe, dataset: Dataset) -> list[tuple[str, Recipe]]
     )
     if len(recipe.columns["x"]) <= MULTIGRID.most_predictors:
         ways.insert(0, ("Use multigrid", with_model(recipe, dataset, MULTIGRID.name)))
+    if len(recipe.columns["x"]) == 1 and (recipe.options.get(ORDER.name) or recipe.options.get(KNOTS.name)):
+        ways[0] = (
+            "Use order 2 on every site",
+            with_option(with_option(recipe, KNOTS.name, None), ORDER.name, None),
+        )
     return ways
+
+
+def as_multigrid(recipe: Recipe, dataset: Dataset) -> Recipe | None:
+    """The same spline on a grid, if the recipe is of a surface that multigrid can approximate."""
+    is_plain = KNOTS in find_model(recipe.model).options and not recipe.options.get(KNOTS.name)
+    if not is_plain or len(recipe.columns["x"]) != 2 or recipe.options.get(ORDER.name) not in (None, 2):
+        return None
+    smoothing = recipe.smoothing
+    is_offered = smoothing.criterion in (None, *MULTIGRID.constructor.criteria)
+    return replace(
+        with_model(recipe, dataset, MULTIGRID.name),
+        columns=recipe.columns,
+        smoothing=replace(smoothing if is_offered else smoothing.by(), cost=1.0),
+    )
 
 
 def with_columns(recipe: Recipe, role: str, names: tuple[str, ...]) -> Recipe:

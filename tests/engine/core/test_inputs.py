@@ -7,7 +7,7 @@ import pytest
 from engine.core.errors import InputError
 from engine.linear.ridge import Ridge
 from engine.splines.thin_plate import PartialSpline, ThinPlate
-from tests.engine.checks import assert_close
+from tests.engine.checks import CASES, assert_close
 from tests.engine.recipes import noise, sine, surface
 
 X, Y = sine()
@@ -31,7 +31,7 @@ TABLE = pd.DataFrame(
         (lambda: ThinPlate(np.c_[np.cos(6 * X), np.sin(6 * X)], Y, order=3), "circle"),
         (lambda: ThinPlate(np.c_[SITES, SITES.sum(axis=1)], Y), "in a plane"),
         (lambda: ThinPlate(X * 1e40, Y), "Scale them by their range"),
-        (lambda: ThinPlate(pd.timedelta_range(0, periods=100), Y), "real numbers only"),
+        (lambda: ThinPlate(X + 1j, Y), "real numbers only"),
         (lambda: ThinPlate([[1, 2], [3]], [1, 2]), "equal length"),
         (lambda: ThinPlate([10**400, 1], [1, 2]), "real numbers"),
         (lambda: ThinPlate(X, pd.array([None, *Y[1:]], dtype="Float64")), "missing"),
@@ -100,3 +100,27 @@ def test_columns_that_share_a_name_are_matched_by_position():
 @pytest.mark.parametrize(("dimension", "order"), [(1, 2), (3, 2), (4, 3), (5, 3), (6, 4)])
 def test_the_default_order(dimension, order):
     assert ThinPlate(*surface(100, dimension)).order == order
+
+
+def test_times_with_a_zone_durations_and_single_timestamps_count_in_days():
+    table = pd.read_csv(CASES / "zoned_times.csv", parse_dates=["time"])
+    times, days = table["time"], np.arange(24) / 24
+    forms = [
+        times,
+        times.dt.tz_convert("Asia/Kolkata").to_frame(),
+        pd.DatetimeIndex(times),
+        list(times),
+        [each.to_pydatetime() for each in times],
+        times - times[0],
+        (times - times[0]).to_frame(),
+        list(times - times[0]),
+    ]
+    for form in forms:
+        fit = ThinPlate(form, table["temp"]).fit()
+        assert fit.edf == pytest.approx(12.93, abs=0.005)
+        assert fit.lam == pytest.approx(ThinPlate(days, table["temp"]).fit().lam, rel=1e-4)
+    fit = ThinPlate(times, table["temp"]).fit()
+    same = [times[0], times[0].tz_convert("America/Lima"), np.datetime64("2023-06-01"), times[0].date()]
+    assert fit.predict(same) == pytest.approx(fit.fitted[0])
+    with pytest.raises(InputError, match="missing"):
+        fit.predict([times[0], pd.NaT])

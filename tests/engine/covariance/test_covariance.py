@@ -98,3 +98,18 @@ def test_gaps_are_warned_of_and_repeats_refused():
     assert "different times" in notes_of(fit)["gaps"]
     with pytest.raises(sv.InputError, match="“0” is seen twice at time 0"):
         sv.Covariance(subject // 2, time, y)
+
+
+@pytest.mark.parametrize("variant", ["thin_plate", "anova"])
+@pytest.mark.parametrize("times", [11, 4])
+def test_variances_allow_for_the_means_that_were_removed(variant, times):
+    rats = sv.example("rats")
+    rats = rats[rats["day"].isin(np.unique(rats["day"])[:times])]
+    model = sv.Covariance(rats["rat"], rats["day"], rats["mass"], group=rats["diet"], variant=variant)
+    covariance = model.fit().covariance()
+    # nlme's gls, by REML.
+    assert covariance[0, 0] == pytest.approx(1428, rel=1e-3)
+    table = rats.pivot(index=["diet", "rat"], columns="day", values="mass")
+    centred = (table - table.groupby("diet").transform("mean")).to_numpy()
+    assert model.records.sample_covariance() == pytest.approx(centred.T @ centred / (16 - 3))
+    assert covariance == pytest.approx(centred.T @ centred / (16 - 3), rel=0.25)

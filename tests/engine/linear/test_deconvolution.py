@@ -5,7 +5,7 @@ import pytest
 from scipy.stats import norm
 
 import splineviz as sv
-from tests.engine.checks import check
+from tests.engine.checks import check, notes_of
 from tests.engine.recipes import noise
 
 
@@ -30,3 +30,12 @@ def test_deconvolution_with_and_without_truncation(sigma, log10_nlam, edf, gcv, 
     assert cut[3].model.untruncated().fit("gcv").gcv == fit.gcv
     sloping = sv.Deconvolution(x, y + 3 * x, 0.05).fit()
     assert np.mean(np.abs(sloping.signal(x) - signal - 3 * x) < 1.96 * sloping.signal_error(x)) > 0.9
+
+
+def test_a_signal_finer_than_the_series_is_announced():
+    x = np.linspace(0, 1, 1200)
+    y = np.sin(2 * np.pi * 130 * x) + 0.1 * np.random.default_rng(0).normal(size=1200)
+    model = sv.Deconvolution(x, y, width=1e-4)
+    assert "few_frequencies" in notes_of(model.fit("gcv")) and "few_frequencies" not in notes_of(
+        model.fit(edf=50)
+    )

@@ -14,7 +14,9 @@ NOISE = 0.2
 
 def sites_of(kind, n, random):
     even = np.arange(n) / n
-    clusters = random.random(8)[random.integers(8, size=n)] + random.normal(size=n) * 10 ** random.choice([-7, -4, -2.0], n)
+    clusters = random.random(8)[random.integers(8, size=n)] + random.normal(size=n) * 10 ** random.choice(
+        [-7, -4, -2.0], n
+    )
     return np.sort(
         {
             "even": even,
@@ -59,7 +61,12 @@ def test_it_is_the_dense_spline(both, place, stretch, monkeypatch):
 
 @pytest.mark.parametrize(
     "way",
-    [*({"criterion": name, "sigma": 0.25} for name in LongCurve.criteria), {"cost": 1.4}, {"edf": 40}, {"rss": 50}],
+    [
+        *({"criterion": name, "sigma": 0.25} for name in LongCurve.criteria),
+        {"cost": 1.4},
+        {"edf": 40},
+        {"rss": 50},
+    ],
     ids=str,
 )
 def test_it_chooses_as_the_dense_spline_does(both, way):
@@ -126,7 +133,9 @@ def test_only_a_cubic_curve_past_the_dense_limit_is_long():
     assert not isinstance(sv.ThinPlate(np.round(x, 2), y), LongCurve)
     assert not isinstance(sv.ThinPlate(x, y, knots=20), LongCurve)
     partial = sv.PartialSpline(x=x, y=y + 3 * covariate, covariates=covariate, order=2, scale="range")
-    assert isinstance(partial, sv.PartialSpline) and partial.fit().coefficients == pytest.approx([3], abs=0.02)
+    assert isinstance(partial, sv.PartialSpline) and partial.fit().coefficients == pytest.approx(
+        [3], abs=0.02
+    )
     with pytest.raises(sv.InputError, match="Use order 2"):
         sv.ThinPlate(x, y, order=3)
     with pytest.raises(sv.InputError, match="on knots"):

@@ -6,7 +6,7 @@ import pytest
 import splineviz as sv
 from splineviz.examples import simulated
 from tests.engine import dense
-from tests.engine.checks import assert_close
+from tests.engine.checks import CASES, assert_close, notes_of
 from tests.engine.recipes import hump, noise
 
 
@@ -32,3 +32,15 @@ def test_gml_recovers_the_correlation():
     ]
     assert np.median([fit.model.correlation for fit in fits]) == pytest.approx(0.65, abs=0.08)
     assert np.median([fit.edf for fit in fits]) < 8
+
+
+def test_a_correlation_beyond_the_usual_is_found_and_one_at_a_limit_is_announced():
+    sales = sv.read_table(CASES / "bjsales.csv")
+    model = sv.Series(sales["t"], sales["y"])
+    # mgcv's gamm, by ML and not REML, stops at 0.9985, where the mean standard error is 21.4.
+    assert model.correlation > 0.998 and "correlation_limit" in notes_of(model.fit())
+    there = sv.Series(sales["t"], sales["y"], correlation=0.9985).fit()
+    assert there.standard_error(sales["t"]).mean() == pytest.approx(21.4, rel=0.05)
+    x, shocks = np.arange(200.0), np.random.default_rng(0).normal(size=201)
+    assert "correlation_limit" in notes_of(sv.Series(x, np.sin(x / 30) + np.diff(shocks) / 5).fit())
+    assert "correlation_limit" not in notes_of(sv.Series(x, np.sin(x / 30) + shocks[1:] / 5).fit())

@@ -1,0 +1,52 @@
+"""How far towards interpolation the path of constrained solutions goes."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from engine.core.choice import Rule
+from engine.splines.thin_plate import DenseThinPlate
+
+STEPS_A_DECADE = 10
+# In decades below the largest eigenvalue: how far the path always goes for bounds, slopes and curvatures.
+USUAL_DECADES = (8, 5, 4)
+# While constraints bind, it stops short of interpolation, where solves are slow and one repeated row sends V to zero.
+ROUGHEST_SHARE = 0.95
+# With fewer constraint points than this for each degree of freedom, a fit slips between those on a shape.
+POINTS_AN_EDF = 3
+# The path goes this many steps past a minimum.
+MARGIN = 5
+NOTICEABLE = 0.01
+
+
+class Reach:
+    """``places`` are all the values of log10(nλ) that the path could take in, from smooth to rough."""
+
+    def __init__(self, smoother: DenseThinPlate, derivative: int, points: int, criterion: str) -> None:
+        spectrum = smoother.spectrum
+        lower, upper = spectrum.span(2)
+        first, last = np.ceil(np.array([upper, smoother.curve().log10_nlam[0]]) * STEPS_A_DECADE)
+        self.places = np.arange(first, last - 1, -1) / STEPS_A_DECADE
+        most_edf = min(spectrum.null_size + ROUGHEST_SHARE * smoother.form.rank, smoother.edf_at(lower))
+        self._roughest = smoother.fit(edf=most_edf).log10_nlam
+        self.usual = max(upper - 2 - USUAL_DECADES[derivative], self._roughest)
+        if derivative and points / POINTS_AN_EDF < most_edf:
+            fewest_points = smoother.fit(edf=max(points / POINTS_AN_EDF, spectrum.null_size)).log10_nlam
+            self._roughest = min(self.usual, fewest_points)
+        free_choice = smoother.minima(Rule(criterion))[0]
+        self._wanted = free_choice.log10_nlam - MARGIN / STEPS_A_DECADE
+        self._derivative = derivative
+        if free_choice.limit and not derivative:
+            self._wanted = np.inf
+
+    def includes(self, place: float, scores: Sequence[float], is_binding: bool) -> bool:
+        """Given the criterion's ``scores`` so far, and whether a constraint was active at the last of them."""
+        if place >= self.usual or not is_binding:
+            return True
+        if place < self._roughest:
+            return False
+        # A shape smooths by itself, so its criterion can go on falling a little for ever.
+        if self._derivative == 2:
+            return place >= self._wanted and scores[-1] < (1 - NOTICEABLE) * scores[-MARGIN:][0]
+        is_falling = not self._derivative and len(scores) - int(np.argmin(scores)) <= MARGIN
+        return is_falling or place >= self._wanted

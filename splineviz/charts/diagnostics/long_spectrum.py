@@ -1,0 +1,34 @@
+"""The spectrum of a long curve, which can only be sketched."""
+
+import numpy as np
+
+from engine.splines.long_curve.model import LongCurve
+from engine.splines.sites import MAX_SITES
+from splineviz.charts.chart import ACCENT, Axis, Chart, Frame, Layer, Moment
+from splineviz.charts.context import Context
+from splineviz.charts.diagnostics.spectrum import LINE_POINTS
+
+
+class EvenSpectrumChart(Chart):
+    title = "Spectrum"
+    help = (
+        f"Past {MAX_SITES:,} sites the spline is solved without its spectrum, so this is a sketch: the share of each "
+        "direction that the fit would keep if the sites and weights were even. Direction j makes about j/2 waves "
+        "across the data. Nothing is truncated."
+    )
+    formula = "filter factor = eⱼ / (eⱼ + nλ)\neⱼ ≈ W L³ / (π(j + ½))⁴, for total weight W and length L"
+
+    def __init__(self, context: Context[LongCurve], moment: Moment) -> None:
+        count = context.model.site_count - 2
+        directions = np.geomspace(1, count, LINE_POINTS)
+        self._eigenvalues = context.model.even_eigenvalues(directions)
+        self.x = Axis("direction j, strongest first", (0.9, 1.1 * count), log=True)
+        self.y = Axis("filter factor", (0, 1.04))
+        self.layers = [Layer("filter", "line", ACCENT, {"x": directions}, size=3)]
+
+    def frame(self, moment: Moment) -> Frame:
+        kept = self._eigenvalues / (self._eigenvalues + 10.0**moment.fit.log10_nlam)
+        caption = (
+            f"Approximate, as if the sites were even: past {MAX_SITES:,} sites the exact one is not computed."
+        )
+        return Frame({"filter": {"y": kept}}, caption)
