@@ -19,7 +19,7 @@ from engine.linear.several_parameters import Terms, choose_thetas
 from engine.linear.tuned_model import TunedModel
 from engine.splines.kernel_model import KernelFit, KernelModel
 from engine.splines.kernels.anova import AnovaKernel, Term
-from engine.splines.sites import find_sites
+from engine.splines.sites import Sites, find_sites
 
 # Every step of the iteration decomposes afresh, and holds a few matrices for each kernel.
 MAX_SITES, MAX_CELLS = 1500, 30_000_000
@@ -80,13 +80,7 @@ class Anova(KernelModel[AnovaFit], TunedModel[AnovaFit]):
             for term in [*((axis,) for axis in range(len(names))), *pairs]
         }
         self.kernels = AnovaKernel(list(self.terms.values()))
-        self.sites = find_sites(self.coordinates(self.x.values))
-        most = min(MAX_SITES, int(np.sqrt(MAX_CELLS / len(self.kernels.parts))))
-        if len(self.sites.points) > most:
-            raise TooLargeError(
-                f"With these terms the limit is {most:,} distinct sites, and there are {len(self.sites.points):,}. "
-                "Fit a sample of the rows, or use fewer terms."
-            )
+        self.sites = self._find_sites()
         self._start_tuning(tuning, progress or no_progress)
 
     def coordinates(self, x: Array) -> Array:
@@ -116,6 +110,21 @@ class Anova(KernelModel[AnovaFit], TunedModel[AnovaFit]):
 
     def term_probe(self, name: str, x: ArrayLike) -> LinearProbe:
         return LinearProbe(self, self.new_points(x, None), no_progress, partial(self.term_evaluation, name))
+
+    def _find_sites(self) -> Sites:
+        most = min(MAX_SITES, int(np.sqrt(MAX_CELLS / len(self.kernels.parts))))
+        try:
+            sites = find_sites(self.coordinates(self.x.values))
+            count = len(sites.points)
+            if count <= most:
+                return sites
+        except TooLargeError:  # its message gives a limit that is not this model's
+            count = len(np.unique(self.x.values, axis=0))
+        fewer_terms = " Fewer terms would also do." * (count <= MAX_SITES)
+        raise TooLargeError(
+            f"With these terms the limit is {most:,} distinct sites, and there are {count:,}. Fit a sample of "
+            f"the rows, or round the predictors so that rows share sites.{fewer_terms}"
+        )
 
     def _tune(self, progress: Progress) -> None:
         points, rows = self.sites.points, RowSpace(self.weights, self.sites.index)
