@@ -130,6 +130,13 @@ TABLE = [
         2,
         null_test=False,
     ),
+    Row(
+        "additive quasipoisson",
+        partial(sv.Generalized, family="quasipoisson", additive=True),
+        (X, np.round(np.exp(2 + SURFACE))),
+        3,
+        null_test=False,
+    ),
     Row("anova", sv.Anova, (X, SURFACE), 3),
     Row("covariance", sv.Covariance, VISITS, 3),
 ]

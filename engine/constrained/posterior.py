@@ -6,14 +6,15 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from engine.constrained.classes import Priors, read_labels, read_priors
+from engine.constrained.dense_smoother import dense_smoother
 from engine.constrained.fit import ConstrainedFit
+from engine.constrained.many_predictors import ManyPredictors
 from engine.constrained.model import ConstrainedModel
 from engine.constrained.requirements import Requirement
 from engine.core.arrays import Array, Indices, read_only
 from engine.core.errors import InputError, Progress, no_progress, share_of
 from engine.core.inputs import as_columns
 from engine.core.lazy import cached_property
-from engine.splines.thin_plate import ThinPlate
 
 
 class PosteriorFit(ConstrainedFit):
@@ -89,13 +90,18 @@ class Posterior(ConstrainedModel[PosteriorFit]):
         progress: Progress | None = None,
     ) -> None:
         progress = progress or no_progress
-        self.classes, self.codes = read_labels(labels, len(as_columns(x, "x").values))
+        rows, predictors = as_columns(x, "x").values.shape
+        self.classes, self.codes = read_labels(labels, rows)
         count = len(self.classes)
         self.y = read_only(np.eye(count)[self.codes])
         self.shares = read_only(self.y.mean(axis=0))
         self.priors = read_priors(priors, self.classes, self.shares)
         self.truth = None if truth is None else self._read_truth(truth)
-        smoother = ThinPlate(x, self.y[:, -1], order=order, scale=scale, progress=share_of(progress, 0, 0.3))
+        remedy = "the additive form of the 0/1 spline" + ", for one class against the rest" * (count > 2)
+        many = ManyPredictors(predictors, order, rows * (1 - self.shares.max()), remedy)
+        many.check_rows(rows)
+        self.notes = many.notes
+        smoother = dense_smoother(x, self.y[:, -1], order, scale, share_of(progress, 0, 0.3))
         coupling = np.eye(count) - 1 / count
         self._constrain(
             smoother, coupling, [Requirement(0, 0.0, np.inf)], constraint_points, share_of(progress, 0.3, 1)

@@ -1,56 +1,101 @@
-"""The binomial and Poisson families, each with its canonical link η."""
+"""The binomial and Poisson families, each with its canonical link η. All values are for a row of one trial."""
 
-from collections.abc import Callable
+from abc import ABC, abstractmethod
 from dataclasses import dataclass
+from typing import ClassVar
 
 import numpy as np
-from scipy.optimize import linprog
 from scipy.special import expit, logit, xlogy
 
 from engine.core.arrays import Array
 
+# Only a trial step that is about to be halved, or a wild extrapolation, comes near this.
 LARGEST_LOG = 300
 
 
 @dataclass(frozen=True)
-class Family:
+class Family(ABC):
+    """A quasi family's variance is the plain one's times a dispersion, which is estimated."""
+
     name: str
-    link: Callable[[Array], Array]
-    mean: Callable[[Array], Array]
-    variance: Callable[[Array], Array]  # of η
-    cumulant: Callable[[Array], Array]
-    saturated: Callable[[Array], Array]  # yη − cumulant(η) at its best η
+    is_quasi: bool = False
+    link_name: ClassVar[str]
+    is_binomial: ClassVar[bool]
+
+    @abstractmethod
+    def link(self, mean: Array) -> Array: ...
+
+    @abstractmethod
+    def mean(self, eta: Array) -> Array: ...
+
+    @abstractmethod
+    def variance(self, eta: Array) -> Array: ...
+
+    @abstractmethod
+    def variance_slope(self, eta: Array) -> Array:
+        """The derivative of the variance in the mean, which is also that of its log in η."""
+
+    @abstractmethod
+    def residuals(self, y: Array, eta: Array) -> Array: ...
+
+    @abstractmethod
+    def deviances(self, y: Array, eta: Array) -> Array: ...
+
+
+class Binomial(Family):
+    link_name, is_binomial = "logit", True
+
+    def link(self, mean: Array) -> Array:
+        return logit(mean)
+
+    def mean(self, eta: Array) -> Array:
+        return expit(eta)
+
+    def variance(self, eta: Array) -> Array:
+        return expit(eta) * expit(-eta)
+
+    def variance_slope(self, eta: Array) -> Array:
+        return -np.tanh(eta / 2)
+
+    def residuals(self, y: Array, eta: Array) -> Array:
+        # y − expit(η) would round to zero as the classes separate.
+        return y * expit(-eta) - (1 - y) * expit(eta)
 
     def deviances(self, y: Array, eta: Array) -> Array:
-        return 2 * np.maximum(self.saturated(y) - y * eta + self.cumulant(eta), 0)
-
-    def separates(self, free: Array, site_means: Array) -> bool:
-        """Whether the unpenalised terms alone can raise the likelihood without end: a linear programme."""
-        side = np.where(site_means == 0, -1.0, (site_means == 1) & (self.name == "binomial"))
-        pushed, mixed = (side[:, None] * free)[side != 0], free[side == 0]
-        if not pushed.size:
-            return False
-        limits = {"A_ub": np.vstack([pushed, -pushed]), "b_ub": np.repeat([1.0, 0.0], len(pushed))}
-        return bool(
-            linprog(
-                -pushed.sum(axis=0), **limits, A_eq=mixed, b_eq=np.zeros(len(mixed)), bounds=(None, None)
-            ).fun
-            < -0.5
-        )
+        loss = y * np.logaddexp(0, -eta) + (1 - y) * np.logaddexp(0, eta)
+        return 2 * np.maximum(loss + xlogy(y, y) + xlogy(1 - y, 1 - y), 0)
 
 
-def _exp(eta: Array) -> Array:
-    return np.exp(np.minimum(eta, LARGEST_LOG))
+class Poisson(Family):
+    link_name, is_binomial = "log", False
+
+    def link(self, mean: Array) -> Array:
+        return np.log(mean)
+
+    def mean(self, eta: Array) -> Array:
+        return np.exp(np.minimum(eta, LARGEST_LOG))
+
+    def variance(self, eta: Array) -> Array:
+        return self.mean(eta)
+
+    def variance_slope(self, eta: Array) -> Array:
+        return np.ones_like(eta)
+
+    def residuals(self, y: Array, eta: Array) -> Array:
+        return y - self.mean(eta)
+
+    def deviances(self, y: Array, eta: Array) -> Array:
+        # In terms of log(μ/y), large counts lose no digits to cancellation.
+        excess = np.minimum(eta - np.log(np.where(y > 0, y, 1)), LARGEST_LOG)
+        return 2 * np.where(y > 0, y * (np.expm1(excess) - excess), self.mean(eta))
 
 
 FAMILIES = {
-    "binomial": Family(
-        "binomial",
-        logit,
-        expit,
-        lambda eta: expit(eta) * expit(-eta),
-        lambda eta: np.logaddexp(0, eta),
-        lambda y: xlogy(y, y) + xlogy(1 - y, 1 - y),
-    ),
-    "poisson": Family("poisson", np.log, _exp, _exp, _exp, lambda y: xlogy(y, y) - y),
+    family.name: family
+    for family in (
+        Binomial("binomial"),
+        Poisson("poisson"),
+        Binomial("quasibinomial", is_quasi=True),
+        Poisson("quasipoisson", is_quasi=True),
+    )
 }

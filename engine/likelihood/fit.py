@@ -1,5 +1,6 @@
 """The fit of a penalised likelihood."""
 
+from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -9,21 +10,29 @@ from engine.core.arrays import Array, blocks, read_only
 from engine.core.errors import Note
 from engine.core.fit import Fit
 from engine.core.lazy import cached_property
-from engine.core.truncation import Truncation
+from engine.core.truncation import SAFE_DIAGNOSTIC, Truncation
 from engine.likelihood.newton import Estimate
+from engine.likelihood.probe import GeneralizedProbe
 
 if TYPE_CHECKING:
     from engine.likelihood.model import Generalized
 
+# The directions left out would then add 0.1 to edf. Each curve has so few that the usual level would always warn.
+SAFE_ADDITIVE_DIAGNOSTIC = 0.9
+
 
 class GeneralizedFit(Fit):
-    """``fitted`` and ``predict`` are means. ``rss`` is Pearson's χ², so ``sigma`` is near 1 if the family is right."""
+    """``fitted`` is each row's probability, or its expected count at its own exposure.
+
+    ``predict`` is the probability, or the mean count at an exposure of 1. ``rss`` is Pearson's χ², so ``sigma`` is
+    near 1 if the family is right.
+    """
 
     model: "Generalized"
 
     @cached_property
     def estimate(self) -> Estimate:
-        return self.model.estimate(self.log10_nlam)
+        return self.model.path.estimate(self.log10_nlam)
 
     @property
     def edf(self) -> float:
@@ -38,12 +47,17 @@ class GeneralizedFit(Fit):
         return self.estimate.deviance
 
     @property
+    def dispersion(self) -> float:
+        """The factor on every variance: σ̂² for a quasi family, and otherwise 1."""
+        return self.estimate.dispersion
+
+    @property
     def gml(self) -> float:
         return self.estimate.laplace
 
     @property
     def risk(self) -> float | None:
-        return self.model.risk_of(self.estimate)
+        return self.model.path.risk(self.estimate)
 
     @cached_property
     def fitted(self) -> Array:
@@ -59,75 +73,108 @@ class GeneralizedFit(Fit):
 
     @cached_property
     def studentized_residuals(self) -> Array:
+        spread = np.sqrt(self.dispersion * (1 - self.leverage).clip(min=1e-12))
         return read_only(
-            self.residuals / np.sqrt(self.estimate.variance * (1 - self.leverage).clip(min=1e-12))
+            np.divide(self.estimate.pearson_residuals, spread, out=np.zeros(self.n), where=spread > 0)
         )
+
+    @property
+    def coefficients(self) -> Array:
+        """The covariates' slopes, on the link's scale."""
+        return self.estimate.theta[: len(self.coefficient_names)].copy()
+
+    @property
+    def coefficient_errors(self) -> Array:
+        return np.sqrt(self.dispersion * np.diag(self.estimate.covariance)[: len(self.coefficient_names)])
 
     @property
     def truncation(self) -> Truncation:
         return self.model.form.truncation(self._nlam / float(np.mean(self.estimate.variance)))
 
+    @property
+    def term_names(self) -> tuple[str, ...]:
+        return tuple(self.model.terms)
+
+    @property
+    def term_log10_nlam(self) -> dict[str, Array]:
+        """log10(nλ/θ) for each curve, with its predictor divided by its range."""
+        places = self.log10_nlam - np.log10(self.model.thetas)
+        return {name: places[[axis]] for name, (axis,) in self.model.terms.items()}
+
+    @property
+    def term_edf(self) -> dict[str, float]:
+        edf, owners = self.estimate.column_edf, self.model.basis.owners
+        return {name: float(edf[owners == axis].sum()) for name, (axis,) in self.model.terms.items()}
+
+    def term(self, name: str, x: ArrayLike) -> Array:
+        """One curve's share of η, at points with all the predictors. It averages zero over the rows."""
+        return self.model.term_probe(name, x).mean(self)
+
+    def term_error(self, name: str, x: ArrayLike) -> Array:
+        return self.model.term_probe(name, x).standard_error(self)
+
     def predict(self, x: ArrayLike, covariates: ArrayLike | None = None, *, link: bool = False) -> Array:
-        """The mean, or with ``link`` its logit or log."""
-        eta = np.concatenate([probe.link(self) for probe in self._probes(x, covariates)])
-        return eta if link else self.model.family.mean(eta)
+        """The probability or the mean count at an exposure of 1, or with ``link`` its logit or log."""
+        probes = self._probes(x, covariates)
+        return np.concatenate([(probe.link if link else probe).mean(self) for probe in probes])
 
     def standard_error(
         self, x: ArrayLike, covariates: ArrayLike | None = None, *, link: bool = False
     ) -> Array:
         """On the link's scale it is Laplace's approximation; on the mean's, also a linear one."""
-        return np.concatenate(
-            [
-                probe.link_error(self) if link else probe.standard_error(self)
-                for probe in self._probes(x, covariates)
-            ]
-        )
+        probes = self._probes(x, covariates)
+        return np.concatenate([(probe.link if link else probe).standard_error(self) for probe in probes])
 
-    def _probes(self, x: ArrayLike, covariates: ArrayLike | None) -> Any:
-        points = self.model.smoother.new_points(x, covariates)
+    def as_predicted(self, values: Array, covariates: ArrayLike | None) -> Array:
+        """A value for each row, such as y, moved from the scale of ``fitted`` to that of ``predict``.
+
+        Counts go to an exposure of 1 and to these covariates. Shares stay: no factor would keep them within [0, 1].
+        """
+        model, given = self.model, self.model.basis.covariates
+        if model.family.is_binomial:
+            return values
+        shift = (given.at(covariates, self.n) - given.centred) @ self.coefficients
+        return values * model.family.mean(shift - model.response.offset)
+
+    def row_results(self) -> dict[str, Any]:
+        results, response = super().row_results(), self.model.response
+        if response.has_trials:
+            results["fitted_successes"] = self.fitted * response.trials
+        if response.has_exposure:
+            results["fitted_rate"] = self.fitted / response.exposure
+        return results
+
+    def _probes(self, x: ArrayLike, covariates: ArrayLike | None) -> Iterator[GeneralizedProbe]:
+        basis = self.model.basis
+        points = basis.new_points(x, covariates)
         return (
-            GeneralizedProbe(self.model, points[block]) for block in blocks(len(points), self.model.form.rank)
+            GeneralizedProbe(self.model, points[block]) for block in blocks(len(points), basis.design.size)
         )
 
     def _own_notes(self) -> tuple[Note, ...]:
-        if self.truncation.safe:
-            return super()._own_notes()
-        message = f"Only the {self.truncation.rank} smoothest directions are fitted, which may alter the fit at this λ."
-        return (*super()._own_notes(), Note("truncation", message, warning=True))
-
-
-class GeneralizedProbe:
-    def __init__(self, model: "Generalized", points: Array) -> None:
-        self._model, self._points = model, points
-        self._design = np.vstack([model.design_at(points[block]) for block in self._blocks])
-
-    def link(self, fit: GeneralizedFit) -> Array:
-        return self._design @ fit.estimate.theta
-
-    def link_error(self, fit: GeneralizedFit) -> Array:
-        seen = np.einsum("ij,ij->i", self._design @ fit.estimate.covariance, self._design)
-        return np.sqrt(seen + self._unseen / fit.estimate.nlam)
-
-    def mean(self, fit: GeneralizedFit) -> Array:
-        return self._model.family.mean(self.link(fit))
-
-    def standard_error(self, fit: GeneralizedFit) -> Array:
-        return self._model.family.variance(self.link(fit)) * self.link_error(fit)
-
-    def interval(self, fit: GeneralizedFit, multiple: float) -> tuple[Array, Array]:
-        eta, spread = self.link(fit), multiple * self.link_error(fit)
-        return self._model.family.mean(eta - spread), self._model.family.mean(eta + spread)
-
-    @property
-    def _blocks(self) -> Any:
-        return blocks(len(self._points), self._model.form.rows.sites)
-
-    @cached_property
-    def _unseen(self) -> Array:
-        smoother = self._model.smoother
-        return np.concatenate(
-            [
-                smoother.form.variance_terms(smoother.evaluation(self._points[block]))[2]
-                for block in self._blocks
-            ]
-        )
+        notes, model = list(super()._own_notes()), self.model
+        if model.response.is_binary and not notes and self.deviance < self.edf / 2:
+            message = (
+                "The fit all but separates the two classes, so its probabilities are too near 0 and 1, and its "
+                "standard errors are unreliable. Try a larger λ, or another criterion."
+            )
+            notes.append(Note("near_interpolation", message, warning=True))
+        safe = SAFE_ADDITIVE_DIAGNOSTIC if model.is_additive else SAFE_DIAGNOSTIC
+        if model.misses_pattern or self.truncation.diagnostic <= safe:
+            effect = (
+                "and the residuals hold a finer pattern that they cannot follow"
+                if model.misses_pattern
+                else "which may alter the fit at this λ"
+            )
+            message = (
+                f"Only the {self.truncation.rank} smoothest directions are fitted, {effect}. For finer detail, fit "
+                "a part of the predictors' range, or give a known cycle as covariates."
+            )
+            notes.append(Note("truncation", message, warning=True))
+        if not self.estimate.converged:
+            message = (
+                "The search for the greatest likelihood stopped at a limit of splineviz, so this fit is only "
+                "approximate. Try a larger λ."
+            )
+            notes.append(Note("iteration_limit", message, warning=True))
+        return tuple(notes)

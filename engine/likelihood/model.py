@@ -1,36 +1,41 @@
-"""Thin plate splines for 0/1 and count responses. For two classes this is Villalobos's log-ratio estimate."""
+"""Splines for 0/1 and count responses. For two classes this is Villalobos's log-ratio estimate."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import ClassVar
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.optimize import brentq
 
-from engine.constrained.classes import read_labels
-from engine.core.arrays import Array, read_only
+from engine.constrained.many_predictors import ManyPredictors
+from engine.core.arrays import read_only
 from engine.core.choice import CRITERION_NAMES, Rule
 from engine.core.errors import InputError, Note, Progress, no_progress, share_of
-from engine.core.inputs import as_choice, as_columns, as_vector
+from engine.core.inputs import SCALES, as_choice, as_columns
 from engine.core.model import Curve, Model
-from engine.core.search import Minimum, even_grid, grid_minima, refined_minima
-from engine.likelihood.families import FAMILIES
-from engine.likelihood.fit import GeneralizedFit, GeneralizedProbe
-from engine.likelihood.newton import Estimate, Likelihood
+from engine.core.search import Minimum, grid_minima
+from engine.core.spread import check_spread
+from engine.likelihood.basis import additive_basis, thin_plate_basis
+from engine.likelihood.fit import GeneralizedFit
+from engine.likelihood.newton import Likelihood
+from engine.likelihood.overdispersion import LEAST_RATIO, overdispersion_notes
+from engine.likelihood.path import Path
+from engine.likelihood.probe import GeneralizedProbe, LinkProbe
+from engine.likelihood.response import Response
+from engine.likelihood.separation import check_not_separated
+from engine.likelihood.tuning import tune
 from engine.linear.spectrum import Spectrum
-from engine.splines.thin_plate import ThinPlate
-
-# Every λ needs Newton steps of its own, so only this many of the smoothest directions are fitted.
-MOST_DIRECTIONS = 200
-PATH_STEP, DEEPEST_DECADES = 0.2, 8
-ROOTS = ("schall", "iterated_ubr")
+from engine.splines.covariates import Covariates
 
 
 class Generalized(Model[GeneralizedFit]):
     """Minimises deviance/n + λ J_m(η), with η the logit ("binomial") or the log mean ("poisson").
 
-    With no ``family``, a response of two values is binomial; the later in sorted order counts as 1. ``truth``
-    is the true mean. The other options are those of ``ThinPlate``.
+    "quasibinomial" and "quasipoisson" also estimate a factor on the variance. With no ``family``, a response of
+    two values is binomial; the later in sorted order counts as 1. With ``trials``, ``y`` counts the successes.
+    ``exposure`` multiplies a Poisson mean. ``covariates`` enter η linearly. ``additive`` makes η a sum of curves,
+    one in each predictor, each with its own smoothness. ``truth`` is the true value of ``fitted``: a probability,
+    or an expected count. The other options are those of ``ThinPlate``.
     """
 
     _fit_type = GeneralizedFit
@@ -52,160 +57,145 @@ class Generalized(Model[GeneralizedFit]):
         y: ArrayLike,
         family: str | None = None,
         *,
+        covariates: ArrayLike | None = None,
+        trials: ArrayLike | None = None,
+        exposure: ArrayLike | None = None,
+        additive: bool = False,
         order: int | None = None,
         scale: str = "none",
         truth: ArrayLike | None = None,
         progress: Progress | None = None,
     ) -> None:
         progress = progress or no_progress
-        self.n = len(as_columns(x, "x").values)
-        self._read_response(y, family, truth)
-        self.smoother = ThinPlate(x, self.y, order=order, scale=scale, progress=share_of(progress, 0, 0.4))
-        self.weights, self.divisors = self.smoother.weights, self.smoother.divisors
-        self.notes += self.smoother.notes
+        self.x, self.is_additive = as_columns(x, "x"), bool(additive)
+        self.n = len(self.x.values)
+        self.response = response = Response(y, self.n, family, trials, exposure)
+        self.family, self.y, self.weights = response.family, response.y, response.trials
+        self.truth = None if truth is None else response.read_truth(truth)
+        self.notes = response.notes
+        self.default_criterion = "schall" if self.family.name == "binomial" and response.is_binary else "gml"
+        linear = Covariates(covariates, self.n)
+        self.coefficient_names = linear.names
+        as_choice(scale, "The scale", SCALES)
+        if additive:
+            polynomial = self._build_curves(linear, order, share_of(progress, 0, 0.2))
+        else:
+            polynomial = self._build_thin_plate(x, linear, order, scale, share_of(progress, 0, 0.4))
         self.smoothest = (
-            f"{self.smoother.smoothest} in the {'logit' if self.family.name == 'binomial' else 'log'}"
+            f"{polynomial}{' plus the covariates' * bool(linear.names)} in the {self.family.link_name}"
         )
-        self.form = form = self.smoother.form.truncated(MOST_DIRECTIONS)
-        self.spectrum = Spectrum(form, self.y)
-        rows, free = form.rows, form.null_space.size
-        design = (
-            np.hstack([form.null_space.basis, form.vectors * np.sqrt(form.eigenvalues)])
-            / rows.site_root_weights[:, None]
-        )
-        if self.family.separates(design[:, :free], np.bincount(rows.index, self.y) / np.bincount(rows.index)):
-            raise InputError(
-                f"The zeros are separated from the rest by {self.smoother.smoothest}, so "
-                "the likelihood has no maximum. "
-                "Use the class probabilities model, or other predictors."
-            )
-        self._likelihood = Likelihood(self.family, design, free, rows.index, self.y)
-        self._follow_path(share_of(progress, 0.4, 1))
+        likelihood = self._weigh_smooths(share_of(progress, 0.2, 0.6))
+        self.form = self.basis.ridge_form(self.thetas)
+        self.spectrum, self.log10_variance = Spectrum(self.form, self.y), response.log10_variance
+        rest = share_of(progress, 0.6 if additive else 0.4, 1)
+        self.path = Path(likelihood, self._span(), self.truth, rest)
+        self.why_no_rougher = self._reason_for_floor()
+        self._check_residuals()
+        self._curve = self._tabulate()
+        progress("Solved", 1.0)
 
     def curve(self) -> Curve:
         return self._curve
 
     def edf_at(self, log10_nlam: float) -> float:
-        return self.estimate(log10_nlam).edf
-
-    def estimate(self, log10_nlam: float) -> Estimate:
-        """Started from the nearest λ of the path, so the answer has no history."""
-        return self._likelihood.maximise(
-            10.0**log10_nlam, self._path[int(np.argmin(np.abs(self._grid - log10_nlam)))]
-        )
+        return self.path.estimate(log10_nlam).edf
 
     def minima(self, rule: Rule) -> tuple[Minimum, ...]:
-        name = "laplace" if rule.criterion == "gml" else rule.criterion
-        if name not in self._chosen:
-            self._chosen[name] = (self._first_root(name),) if name in ROOTS else self._refined(name)
-        return self._chosen[name]
+        return self.path.minima("laplace" if rule.criterion == "gml" else rule.criterion)
 
     def probe(
         self, x: ArrayLike, covariates: ArrayLike | None = None, progress: Progress = no_progress
     ) -> GeneralizedProbe:
         progress("Evaluating the fit", 0.0)
-        return GeneralizedProbe(self, self.smoother.new_points(x, covariates))
+        return GeneralizedProbe(self, self.basis.new_points(x, covariates))
 
-    def design_at(self, points: Array) -> Array:
-        form, functionals = self.form, self.smoother.evaluation(points)
-        null = form.null_part(functionals)
-        return np.hstack(
-            [null, (functionals.penalised - null @ form.cross) @ form.vectors / np.sqrt(form.eigenvalues)]
-        )
+    @property
+    def terms(self) -> dict[str, tuple[int, ...]]:
+        """Each curve of an additive model, with its predictor's position."""
+        return {name: (axis,) for axis, name in enumerate(self.x.names) if self.is_additive}
 
-    def risk_of(self, estimate: Estimate) -> float | None:
-        """The mean Kullback-Leibler divergence from the truth."""
-        return (
-            None
-            if self.truth is None
-            else float(np.mean(self.family.deviances(self.truth, estimate.eta))) / 2
-        )
+    def term_probe(self, name: str, x: ArrayLike) -> LinkProbe:
+        if not self.is_additive:
+            raise InputError("Only an additive model has terms. Build it with additive=True.")
+        (axis,) = self.terms[as_choice(name, "The term", tuple(self.terms))]
+        means = self.basis.covariates.means[None] if self.coefficient_names else None
+        return LinkProbe(self, self.basis.new_points(x, means), axis)
 
-    def _read_response(self, y: ArrayLike, family: str | None, truth: ArrayLike | None) -> None:
-        cells = np.ravel(np.asarray(y, dtype=object))
-        if family is None:
-            family = (
-                "binomial"
-                if len(set(map(str, cells))) <= 2 or any(isinstance(each, str) for each in cells)
-                else "poisson"
-            )
-        self.family = FAMILIES[as_choice(family, "The family", tuple(FAMILIES))]
-        self.default_criterion = "schall" if family == "binomial" else "gml"
-        if family == "binomial":
-            classes, codes = read_labels(y, self.n)
-            if len(classes) > 2:
-                raise InputError(
-                    f"A 0/1 response has two values, and this has {len(classes)}. Use the class "
-                    "probabilities model, or the Poisson family for counts."
+    def _build_thin_plate(
+        self, x: ArrayLike, covariates: Covariates, order: int | None, scale: str, progress: Progress
+    ) -> str:
+        """Returns what the penalty leaves free, in words."""
+        remedy = "the additive form, which has a curve for each"
+        many = ManyPredictors(len(self.x.names), order, self.response.events, remedy)
+        many.check_rows(self.n)
+        self.basis = thin_plate_basis(self.x, x, self.y, covariates, order, scale, progress)
+        smoother = self.basis.smooths[0].smoother
+        check_not_separated(self.response, self.basis, smoother.smoothest, many)
+        self.divisors = smoother.divisors
+        self.notes += (*many.notes, *smoother.notes)
+        return smoother.smoothest
+
+    def _build_curves(self, covariates: Covariates, order: int | None, progress: Progress) -> str:
+        self.notes += check_spread(self.x)
+        self.basis = additive_basis(self.x, self.y, covariates, order, progress)
+        polynomial = f"{self.basis.smooths[0].smoother.smoothest} in each predictor"
+        check_not_separated(self.response, self.basis, polynomial, None)
+        self.divisors, self.default_criterion = np.ptp(self.x.values, axis=0), "gml"
+        return polynomial
+
+    def _weigh_smooths(self, progress: Progress) -> Likelihood:
+        """Smooth j has the smoothing parameter λ/θ_j, and the largest θ is 1."""
+        ranks = self.basis.ranks
+        likelihood = Likelihood(self.response, self.basis.design, np.ones(sum(ranks)))
+        self.thetas = np.ones(1)
+        if len(ranks) > 1:
+            tuning = tune(likelihood, self.basis, progress)
+            self.thetas = 10 ** (tuning.places.min() - tuning.places)
+            if not tuning.settled:
+                message = (
+                    "The search for each curve's smoothness stopped at a limit of splineviz, so a better fit may "
+                    "exist. Try fewer predictors, or make some of them covariates."
                 )
-            self.y = read_only(codes.astype(float))
-            if classes.tolist() != [0, 1]:
-                self.notes = (Note("coded", f"“{classes[1]}” counts as 1, and “{classes[0]}” as 0."),)
-        else:
-            self.y = as_vector(y, "y", self.n)
-            if (bad := self.y[(self.y < 0) | (self.y % 1 != 0)]).size:
-                raise InputError(
-                    f"Counts are whole numbers from 0 up, but the response has {bad[0]:g}. Choose a "
-                    "column of counts or of two classes."
-                )
-        self.truth = None if truth is None else as_vector(truth, "truth", self.n)
-        if self.truth is not None and (
-            self.truth.min() < 0 or (family == "binomial" and self.truth.max() > 1)
-        ):
-            raise InputError(
-                "The true values must be means: probabilities, or expected counts. Correct them, or leave them out."
-            )
+                self.notes += (Note("iteration_limit", message, warning=True),)
+        return replace(likelihood, stiffness=np.repeat(1 / self.thetas, ranks))
 
-    def _follow_path(self, progress: Progress) -> None:
-        # The variances weight the problem, so they shift the useful range of λ.
-        self.log10_variance = float(
-            np.log10(self.family.variance(self.family.link(np.mean(self.y, keepdims=True))))[0]
-        )
-        lower, upper = np.add(self.spectrum.span(2), self.log10_variance)
-        self._grid = even_grid(max(lower, upper - 2 - DEEPEST_DECADES), upper + 1, PATH_STEP)
-        self._path: list[Array] = []
-        names, scores = ("edf", "gcv", "laplace", "ubre", *ROOTS), []
-        for step, place in enumerate(self._grid[::-1]):
-            progress("Maximising the likelihood along λ", step / len(self._grid))
-            estimate = self._likelihood.maximise(10.0**place, self._path[0] if self._path else None)
-            self._path.insert(0, estimate.theta)
-            scores.append([*(getattr(estimate, name) for name in names), self.risk_of(estimate) or 0.0])
-        self._scores = dict(zip((*names, "risk"), read_only(np.array(scores[::-1]).T), strict=True))
-        self._chosen: dict[str, tuple[Minimum, ...]] = {}
-        minima = {"gcv": grid_minima(self._grid, self._scores["gcv"]), "gml": self.minima(Rule("gml"))}
-        risk = None if self.truth is None else self._scores["risk"]
+    def _span(self) -> tuple[float, float]:
+        """From where every smooth is straight to where the most flexible is as rough as it can be."""
+        spans = np.array([smooth.span(self.log10_variance) for smooth in self.basis.smooths])
+        spans += np.log10(self.thetas)[:, None]
+        lower, upper = spans[np.argmax(spans[:, 1])]
+        return float(lower), float(upper)
+
+    def _reason_for_floor(self) -> str | None:
+        """Why the path ends short of the roughest fit that the data allow, if it does."""
+        if self.path.why_cut_short:
+            return self.path.why_cut_short
+        if any(smooth.is_truncated for smooth in self.basis.smooths):
+            return f"Only the {self.form.rank} smoothest directions are fitted: try a part of the predictors' range."
+        if self.path.scores["edf"][0] < min(self.basis.design.size, self.n) - 1:
+            return "Zeros that the fit can follow without end, or sites very close together, can cause this."
+        return None
+
+    def _check_residuals(self) -> None:
+        residuals = self.path.best("laplace").pearson_residuals
+        found = (smooth.noise_under_missed_pattern(residuals) for smooth in self.basis.smooths)
+        noise = [each for each in found if each is not None]
+        self.misses_pattern = bool(noise)
+        # A pattern too fine for the basis inflates the residuals, and a quasi family would not mend that.
+        if min(noise, default=np.inf) > LEAST_RATIO:
+            self.notes += overdispersion_notes(self.response, self.path)
+
+    def _tabulate(self) -> Curve:
+        grid, scores = self.path.grid, self.path.scores
+        minima = {"gcv": grid_minima(grid, scores["gcv"]), "gml": self.path.minima("laplace")}
+        risk = None if self.truth is None else scores["risk"]
         if risk is not None:
-            minima["risk"] = grid_minima(self._grid, risk)
-        self._curve = Curve(
-            read_only(self._grid),
-            self._scores["edf"],
-            self._scores["gcv"],
-            self._scores["laplace"],
-            risk,
-            minima,
-        )
-        progress("Solved", 1.0)
-
-    def _refined(self, name: str) -> tuple[Minimum, ...]:
-        score = np.vectorize(lambda t: getattr(self.estimate(t), name), otypes=[float])
-        return refined_minima(score, self._grid, self._scores[name], precision=1e-6)
-
-    def _first_root(self, name: str) -> Minimum:
-        """Coming down from the smoothest fit."""
-        settled = np.flatnonzero(self._scores[name] <= 0)
-        if not settled.size or settled[-1] == len(self._grid) - 1:
-            return (
-                Minimum(float(self._grid[-1]), 0, "upper")
-                if settled.size
-                else Minimum(float(self._grid[0]), 0, "lower")
-            )
-        bracket = self._grid[settled[-1] : settled[-1] + 2]
-        return Minimum(float(brentq(lambda t: getattr(self.estimate(t), name), *bracket, xtol=1e-8)), 0)
+            minima["risk"] = self.path.minima("risk")
+        return Curve(read_only(grid), scores["edf"], scores["gcv"], scores["laplace"], risk, minima)
 
     def _within_reach(self, log10_nlam: float) -> float:
-        if log10_nlam < self._grid[0] - 2:
+        if log10_nlam < (least := self._span()[0] - 2):
             raise InputError(
-                "That λ is too small for the likelihood to be maximised. Use "
-                f"{10 ** (self._grid[0] - 2) / self.n:.2g} or more."
+                f"That λ is too small for the likelihood to be maximised. Use {10**least / self.n:.2g} or more."
             )
         return super()._within_reach(log10_nlam)

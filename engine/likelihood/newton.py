@@ -1,120 +1,184 @@
-"""Minimises deviance + ρ‖γ‖² for η = Xθ, where γ is θ without its first h entries, and scores the result.
+"""Minimises deviance + ρθ'Pθ for η = Xθ, where P is diagonal and zero in its first h places, and scores the result.
 
-With W the variances, P = diag(0, I) and H = X'WX + ρP: edf = tr(H⁻¹X'WX), and var(θ) = H⁻¹.
+With W the variances and H = X'WX + ρP: edf = tr(H⁻¹X'WX), and var(θ) = φH⁻¹ for a dispersion φ.
 """
 
 from dataclasses import dataclass
 
 import numpy as np
 
-from engine.core.arrays import Array, Indices
+from engine.core.arrays import Array
 from engine.core.lazy import cached_property
-from engine.likelihood.families import Family
+from engine.likelihood.design import Design
+from engine.likelihood.response import Response
 
-MOST_STEPS, LEAST_VARIANCE = 200, 1e-10
+MOST_STEPS, MOST_HALVINGS = 200, 60
+# Only there to keep a variance that has underflowed from dividing by zero.
+LEAST_VARIANCE = 1e-150
+# A step is the last if it gains this share of the objective, or moves η by this much.
+SETTLED_GAIN, SETTLED_MOVE = 1e-10, 1e-8
 
 
 @dataclass(frozen=True)
 class Likelihood:
-    """``design`` has a row for each distinct site, and ``index`` gives each observation's."""
+    """``stiffness`` is the diagonal of P, without its zeros."""
 
-    family: Family
-    design: Array
-    null_size: int
-    index: Indices
-    y: Array
+    response: Response
+    design: Design
+    stiffness: Array
 
     def maximise(self, nlam: float, start: Array | None) -> "Estimate":
-        if start is None:
-            level = np.full(len(self.design), self.family.link(np.mean(self.y, keepdims=True))[0])
-            start = np.zeros(self.design.shape[1])
-            start[: self.null_size] = np.linalg.lstsq(self.design[:, : self.null_size], level)[0]
-        estimate = Estimate(self, nlam, start)
+        """The estimate says whether the iteration ``converged``."""
+        estimate = Estimate(self, nlam, self._constant() if start is None else start)
         for _ in range(MOST_STEPS):
             gradient = estimate.gradient
-            step = np.linalg.solve(estimate.hessian, gradient)
+            step = estimate.solve(gradient)
             # Newton converges quadratically, so one whole step from here is exact to rounding.
-            if step @ gradient < 1e-10 * (1 + estimate.objective):
-                return Estimate(self, nlam, estimate.theta + step)
-            while (trial := Estimate(self, nlam, estimate.theta + step)).objective > estimate.objective:
-                step = step / 2
-            estimate = trial
+            if (
+                step @ gradient < SETTLED_GAIN * estimate.objective
+                or np.abs(self.design.times(step)).max() < SETTLED_MOVE
+            ):
+                return Estimate(self, nlam, estimate.theta + step, converged=True)
+            shorter = (Estimate(self, nlam, estimate.theta + step / 2**k) for k in range(MOST_HALVINGS))
+            better = next((each for each in shorter if each.objective < estimate.objective), None)
+            if better is None:
+                # Rounding error in the objective hides any further gain.
+                estimate.converged = bool(step @ gradient < SETTLED_GAIN**0.5 * estimate.objective)
+                break
+            estimate = better
         return estimate
+
+    def _constant(self) -> Array:
+        theta, place = np.zeros(self.design.size), self.design.covariates.shape[1]
+        theta[place] = self.response.level / self.design.at_sites[0, 0]
+        return theta
 
 
 class Estimate:
-    def __init__(self, likelihood: Likelihood, nlam: float, theta: Array) -> None:
-        self._likelihood, self.nlam, self.theta = likelihood, nlam, theta
-        family, free = likelihood.family, likelihood.null_size
-        self.eta = (likelihood.design @ theta)[likelihood.index]
-        self.mean, self.variance = (
-            family.mean(self.eta),
-            np.maximum(family.variance(self.eta), LEAST_VARIANCE),
-        )
-        self.deviance = float(family.deviances(likelihood.y, self.eta).sum())
-        self._penalised = np.r_[np.zeros(free), theta[free:]]
-        self.roughness = float(theta[free:] @ theta[free:])
-        self.objective = self.deviance + nlam * self.roughness
+    """``eta`` includes the log exposure, and ``variance`` is that of a row's count."""
+
+    def __init__(self, likelihood: Likelihood, nlam: float, theta: Array, converged: bool = False) -> None:
+        self.nlam, self.theta, self.converged = nlam, theta, converged
+        self._response, self._design = response, design = likelihood.response, likelihood.design
+        self.eta = design.times(theta) + response.offset
+        self.deviance = float(response.trials @ response.family.deviances(response.y, self.eta))
+        self.penalties = np.r_[np.zeros(design.null_size), nlam * likelihood.stiffness]
+        self.penalty = float(self.penalties @ theta**2)
+        self.objective = self.deviance + self.penalty
+
+    @cached_property
+    def mean(self) -> Array:
+        return self._response.family.mean(self.eta)
+
+    @cached_property
+    def variance(self) -> Array:
+        return np.maximum(self._response.trials * self._response.family.variance(self.eta), LEAST_VARIANCE)
+
+    @cached_property
+    def count_residuals(self) -> Array:
+        return self._response.trials * self._response.family.residuals(self._response.y, self.eta)
+
+    @property
+    def pearson_residuals(self) -> Array:
+        return self.count_residuals / np.sqrt(self.variance)
 
     @property
     def gradient(self) -> Array:
-        likelihood = self._likelihood
-        return (
-            np.bincount(likelihood.index, likelihood.y - self.mean) @ likelihood.design
-            - self.nlam * self._penalised
-        )
+        return self._design.transposed_times(self.count_residuals) - self.penalties * self.theta
 
-    @cached_property
-    def hessian(self) -> Array:
-        likelihood = self._likelihood
-        rooted = likelihood.design * np.sqrt(np.bincount(likelihood.index, self.variance))[:, None]
-        return rooted.T @ rooted + self.nlam * np.diag(np.arange(len(self.theta)) >= likelihood.null_size)
+    def solve(self, right: Array) -> Array:
+        """H⁻¹b."""
+        unit, scale = self._hessian
+        return np.linalg.solve(unit, right / scale) / scale
 
     @cached_property
     def covariance(self) -> Array:
-        return np.linalg.inv(self.hessian)
+        """H⁻¹."""
+        unit, scale = self._hessian
+        return np.linalg.inv(unit) / np.outer(scale, scale)
 
     @cached_property
+    def column_edf(self) -> Array:
+        return 1 - self.penalties * np.diag(self.covariance)
+
+    @property
     def edf(self) -> float:
-        return len(self.theta) - self.nlam * float(np.trace(self._penalised_block))
+        return float(self.column_edf.sum())
 
-    @property
+    @cached_property
     def leverage(self) -> Array:
-        design = self._likelihood.design
-        return self.variance * np.einsum("ij,ij->i", design @ self.covariance, design)[self._likelihood.index]
+        return self.variance * self._design.diagonal(self.covariance)
+
+    @cached_property
+    def pearson(self) -> float:
+        """χ². A quasi family's has Fletcher's correction, as in mgcv, which steadies it where counts are small."""
+        family, squares = self._response.family, float(np.sum(self.pearson_residuals**2))
+        if not family.is_quasi:
+            return squares
+        skew = float(np.mean(family.variance_slope(self.eta) * self.count_residuals / self.variance))
+        return squares / (1 + max(skew, -0.9))
 
     @property
-    def pearson(self) -> float:
-        return float(np.sum((self._likelihood.y - self.mean) ** 2 / self.variance))
+    def dispersion(self) -> float:
+        return self.pearson / self._residual_df if self._response.family.is_quasi else 1.0
 
     @property
     def gcv(self) -> float:
-        return len(self.eta) * self.pearson / (len(self.eta) - self.edf) ** 2
+        return len(self.eta) * self.pearson / self._residual_df**2
 
     @property
     def laplace(self) -> float:
-        """deviance + ρ‖γ‖² + log det H − rank(P) log ρ: −2 log of the approximate marginal likelihood."""
-        return self.objective + float(
-            np.linalg.slogdet(self.hessian)[1] - len(self._penalised_block) * np.log(self.nlam)
-        )
+        """−2 log of the approximate marginal likelihood: deviance + ρθ'Pθ + log det H − log det⁺ ρP."""
+        return self.quasi_laplace if self._response.family.is_quasi else self.objective + self._complexity
 
     @property
-    def ubre(self) -> float:
-        return (self.deviance + 2 * self.edf) / len(self.eta)
+    def quasi_laplace(self) -> float:
+        """The same with the first two terms divided by φ, plus (n − h) log φ, at the φ that minimises it."""
+        return self._contrasts * (1 + float(np.log(self._laplace_dispersion))) + self._complexity
+
+    def laplace_slope(self, columns: Array) -> float:
+        """The derivative of ``laplace`` in the log of the penalty on the ``columns`` marked with 1."""
+        family, own = self._response.family, self.penalties * columns
+        of_objective = own @ self.theta**2 / (self._laplace_dispersion if family.is_quasi else 1)
+        # The variances in H move with η.
+        moved = self._design.times(self.covariance @ (-own * self.theta))
+        of_variances = (self.leverage * family.variance_slope(self.eta)) @ moved
+        return float(of_objective - self.column_edf[own > 0].sum() + of_variances)
 
     @property
-    def schall(self) -> float:
-        """Zero at Schall's fixed point, ρ‖γ‖² = edf − h; positive where λ should fall."""
-        return self.nlam * self.roughness / (self.edf - self._likelihood.null_size) - 1
+    def schall_dispersion(self) -> float:
+        """The φ for which this is Schall's fixed point, ρθ'Pθ = φ(edf − h)."""
+        return self.penalty / float(self.column_edf[self._design.null_size :].sum())
 
     @property
-    def iterated_ubr(self) -> float:
-        """Zero where the unbiased risk of the last Newton step is stationary in ρ; positive where λ should fall."""
-        block = self._penalised_block
-        rising = self.nlam * self._penalised @ self.covariance @ self._penalised
-        return float(rising / (np.trace(block) - self.nlam * np.sum(block**2)) - 1)
+    def iterated_ubr_dispersion(self) -> float:
+        """The φ for which the unbiased risk of the last Newton step is stationary in ρ."""
+        root = np.sqrt(self.penalties)
+        removed, pull = self.covariance * np.outer(root, root), root * self.theta
+        return float(pull @ removed @ pull / (np.trace(removed) - np.sum(removed**2)))
+
+    @cached_property
+    def _hessian(self) -> tuple[Array, Array]:
+        """With a unit diagonal, and the scale that gives it one: the columns' sizes differ by many decades."""
+        hessian = self._design.gram(self.variance) + np.diag(self.penalties)
+        scale = np.sqrt(np.diag(hessian))
+        return hessian / np.outer(scale, scale), scale
+
+    @cached_property
+    def _complexity(self) -> float:
+        unit, scale = self._hessian
+        prior = np.log(self.penalties[self._design.null_size :]).sum()
+        return float(np.linalg.slogdet(unit)[1] + 2 * np.log(scale).sum() - prior)
 
     @property
-    def _penalised_block(self) -> Array:
-        free = self._likelihood.null_size
-        return self.covariance[free:, free:]
+    def _contrasts(self) -> int:
+        return len(self.eta) - self._design.null_size
+
+    @property
+    def _laplace_dispersion(self) -> float:
+        # An exact fit leaves only rounding error, whose log would pass for a criterion.
+        return max(self.objective, 1e-14 * float(self.variance.sum())) / self._contrasts
+
+    @property
+    def _residual_df(self) -> float:
+        return max(len(self.eta) - self.edf, 1e-12)

@@ -1,5 +1,6 @@
 """What holds for every model, linear or not. A new one joins by adding a row in ``tests/models.py``."""
 
+import pickle
 from functools import cache
 
 import numpy as np
@@ -62,6 +63,18 @@ def test_leverages_sum_to_edf_and_lambda_reads_back(name):
         assert_close(fit.fitted + fit.residuals, fit.model.y, 1e-12)
         assert_close(fit.model.fit(lam=fit.lam).fitted, fit.fitted, 1e-8)
         assert all(note.message.endswith(".") for note in fit.notes)
+
+
+@every_model
+def test_a_fit_and_its_model_survive_pickling(name):
+    fit = built(name).fit()
+    unused = pickle.loads(pickle.dumps(fit))
+    results = fit.fitted, fit.leverage, fit.notes
+    for copy in (unused, pickle.loads(pickle.dumps(fit))):
+        assert_close(copy.fitted, results[0], 1e-12)
+        assert_close(copy.leverage, results[1], 1e-12)
+        assert copy.notes == results[2]
+        assert copy.model.fit(lam=3 * fit.lam).edf == pytest.approx(fit.model.fit(lam=3 * fit.lam).edf)
 
 
 @every_model

@@ -5,7 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from engine.core.arrays import Array
-from engine.likelihood.fit import GeneralizedFit, GeneralizedProbe
+from engine.likelihood.fit import GeneralizedFit
+from engine.likelihood.probe import GeneralizedProbe
 from engine.linear.deconvolution import Deconvolution, DeconvolutionFit
 from engine.splines.jump import Jump
 from engine.splines.periodic import Periodic

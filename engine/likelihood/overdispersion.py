@@ -1,0 +1,54 @@
+"""Whether counts vary far more than their family allows."""
+
+import numpy as np
+
+from engine.core.errors import Note
+from engine.likelihood.newton import Estimate
+from engine.likelihood.path import Path
+from engine.likelihood.response import Response
+
+# The variance must be this many times the family's, and this many standard errors above it.
+LEAST_RATIO, LEAST_ERRORS = 1.5, 5.0
+# In units of deviance: what a free dispersion must gain, as one more parameter, before its fit is tried.
+LEAST_GAIN = 2.0
+# Added to each variance, so that one event where almost none was expected cannot decide the matter.
+STEADYING_VARIANCE = 0.5
+# From this variance on a count is nearly normal, and its squared residual has the median of χ² on 1 df.
+NEARLY_NORMAL, MEDIAN_SQUARE = 5.0, 0.455
+# The median row must show this share of the excess.
+LEAST_TYPICAL_SHARE = 0.03
+
+
+def overdispersion_notes(response: Response, path: Path) -> tuple[Note, ...]:
+    """A fit that chases the noise leaves small residuals, so the quasi family's fit is tried too."""
+    if response.family.is_quasi or response.is_binary:
+        return ()
+    estimates = [path.best("laplace")]
+    if path.scores["quasi_laplace"].min() < estimates[0].laplace - LEAST_GAIN:
+        estimates.insert(0, path.best("quasi_laplace"))
+    ratio = next(filter(None, (_clear_excess(response, estimate) for estimate in estimates)), None)
+    if ratio is None:
+        return ()
+    name, times = response.family.name, f"{ratio:,.{1 if ratio < 10 else 0}f}"
+    message = (
+        f"The counts' variance is about {times} times what the {name} family allows, so the fit may chase noise "
+        f"and its standard errors are too small. Choose the quasi{name} family, unless the true mean really changes "
+        "this much from row to row."
+    )
+    return (Note("overdispersion", message, warning=True),)
+
+
+def _clear_excess(response: Response, estimate: Estimate) -> float | None:
+    """The ratio of the residuals' variance to the family's, if chance cannot explain it."""
+    # A single trial's variance is fixed by its mean.
+    counted = response.trials > 1 if response.family.is_binomial else True
+    variance, room = estimate.variance, (1 - estimate.leverage).clip(min=1e-12)
+    weights = counted / (variance + STEADYING_VARIANCE)
+    seen, expected = weights @ estimate.count_residuals**2, weights @ (variance * room)
+    error = np.sqrt(weights**2 @ ((2 * variance**2 + variance) * room))
+    is_clear = seen > max(LEAST_RATIO * expected, expected + LEAST_ERRORS * error)
+    if is_clear and np.median(variance) > NEARLY_NORMAL:
+        # A step or a spike that the spline rounds off leaves a few large residuals. Noise raises them all.
+        typical = np.median(estimate.pearson_residuals**2 / room) / MEDIAN_SQUARE
+        is_clear = typical > max(LEAST_RATIO, LEAST_TYPICAL_SHARE * seen / expected)
+    return float(seen / expected) if is_clear else None

@@ -1,0 +1,62 @@
+"""One penalised function of η, in the smoothest directions of a thin plate spline's ridge form."""
+
+import numpy as np
+
+from engine.core.arrays import Array, Indices
+from engine.splines.thin_plate import ThinPlate
+
+# The fall in n log V that shows a pattern, at an edf within this share of the directions.
+CLEAR_PATTERN, ROUGHEST_SHARE = 20, 0.75
+# Decades of λ past the ends of the spectrum, beyond which the fit no longer changes.
+MARGIN = 3
+
+
+class Smooth:
+    """A function of the predictors ``axes``: a polynomial, and directions whose penalty is their sum of squares."""
+
+    def __init__(self, smoother: ThinPlate, axes: slice, most_directions: int) -> None:
+        self.smoother, self.axes = smoother, axes
+        self.form = smoother.form.truncated(most_directions)
+
+    @property
+    def is_truncated(self) -> bool:
+        return self.form.rank < self.smoother.form.rank
+
+    def at_rows(self, rows: Indices) -> tuple[Array, Array]:
+        """The polynomial's columns and the directions'. All but the constant, which is first, sum to zero."""
+        form = self.form
+        sites = form.rows.index[rows]
+        scale = form.rows.site_root_weights[sites, None]
+        return form.null_space.basis[sites] / scale, form.vectors[sites] * np.sqrt(form.eigenvalues) / scale
+
+    def at(self, x: Array) -> tuple[Array, Array]:
+        form, functionals = self.form, self.smoother.evaluation(x[:, self.axes])
+        null = form.null_part(functionals)
+        return null, (functionals.penalised - null @ form.cross) @ form.loadings / np.sqrt(form.eigenvalues)
+
+    def unseen(self, x: Array) -> Array:
+        """nλ times the prior variance that no data at these sites can reduce."""
+        return self.smoother.form.variance_terms(self.smoother.evaluation(x[:, self.axes]))[2]
+
+    def span(self, log10_variance: float) -> tuple[float, float]:
+        """The useful range of log10(nλ), clear of rounding error."""
+        highest, lowest = np.log10(self.form.eigenvalues[[0, -1]])
+        # Large counts pin η down long before the penalty has fallen to the size of η's own roughness.
+        lower = lowest - MARGIN + min(log10_variance, 0)
+        rounding = np.log10(self.form.smallest_nlam) + log10_variance
+        return float(max(lower, rounding)), float(highest + MARGIN + log10_variance)
+
+    def noise_under_missed_pattern(self, residuals: Array) -> float | None:
+        """If the directions left out hold a pattern in the Pearson residuals, the variance that remains without it.
+
+        A likelihood on the kept directions cannot see such a pattern at any λ. The Gaussian spline has them all.
+        """
+        if not self.is_truncated:
+            return None
+        whole = self.smoother.with_response(residuals)
+        # GML would take a single fine cycle for noise. V does not, but it is erratic near interpolation.
+        curve = whole.curve()
+        scores = np.where(curve.edf < ROUGHEST_SHARE * whole.form.rank, curve.gcv, np.inf)
+        best = whole.fit(log10_nlam=curve.log10_nlam[np.argmin(scores)])
+        is_clear = scores[-1] > best.gcv * np.exp(CLEAR_PATTERN / whole.n)
+        return best.sigma**2 if is_clear and best.edf > self.form.rank / 2 else None
