@@ -9,6 +9,7 @@ from engine.core.arrays import Indices
 from engine.core.errors import InputError, Note
 from engine.core.inputs import as_columns
 from splineviz.analysis.recipe import Recipe
+from splineviz.catalog.common import ADDITIVE
 from splineviz.catalog.entry import ModelEntry, Role
 from splineviz.data import geography
 from splineviz.data.dataset import Dataset
@@ -45,7 +46,8 @@ def prepare_inputs(dataset: Dataset, recipe: Recipe, entry: ModelEntry) -> Input
         # The truth is not known at a site that was added or moved.
         roles = [role for role in roles if not role.is_known_truth]
     names = list(dict.fromkeys(name for role in roles for name in recipe.columns[role.name]))
-    keep, notes = usable_rows(dataset, names, recipe.columns.get("weights", ()))
+    sizes = {name: role.label for role in roles if role.is_size for name in recipe.columns[role.name]}
+    keep, notes = usable_rows(dataset, names, sizes)
     given = dataset.frame.loc[keep, names]
     by_role = {}
     indicators: Indicators = {}
@@ -59,7 +61,7 @@ def prepare_inputs(dataset: Dataset, recipe: Recipe, entry: ModelEntry) -> Input
         notes.append(
             Note("dates", f"Dates in “{dates[0]}” count in days, which sets the units of λ and of any slope.")
         )
-    if entry.measures_distance or recipe.project:
+    if (entry.measures_distance and not recipe.options.get(ADDITIVE.name)) or recipe.project:
         by_role["x"], projection = _with_distances(by_role["x"], recipe, entry, notes, dataset.names)
     notes += dataset.notes_on(names)
     return Inputs(given, by_role, dataset.row_numbers[keep], tuple(notes), dataset, indicators, projection)
@@ -165,7 +167,7 @@ def _with_distances(
             "a degree north. Projecting to km corrects that."
         )
         notes.append(Note("degrees", message))
-    if scale == "none" and x.shape[1] > 1 + bool(degrees):
+    if scale == "none" and not recipe.options.get(ADDITIVE.name) and x.shape[1] > 1 + bool(degrees):
         ranges = np.ptp(as_columns(x, "x").values, axis=0)
         if ranges.max() > UNEQUAL_RANGES * ranges.min() > 0:
             wide, narrow = x.columns[ranges.argmax()], x.columns[ranges.argmin()]

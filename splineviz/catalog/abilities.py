@@ -6,6 +6,7 @@ from typing import Any, cast
 
 from engine.core.fit import Fit
 from engine.core.model import Model
+from engine.likelihood.fit import GeneralizedFit
 from engine.linear.fit import LinearFit
 from engine.linear.model import LinearModel
 
@@ -31,6 +32,8 @@ class Abilities:
     has_typical_error: bool = True
     # Its first two predictors span a plane, over which the fit is a surface.
     has_map: bool = True
+    # Its covariates act on the logit or the log of the mean.
+    has_link: bool = False
     # Its whole table of coefficients, if that holds more than the slopes.
     terms: Callable[[Any], list[Term]] | None = None
     # The labels, if ``predict`` gives a probability for each.
@@ -45,6 +48,9 @@ class Abilities:
 
     def ridge_form(self, model: Model[Fit]) -> LinearModel[LinearFit] | None:
         return cast(LinearModel[LinearFit], model) if self.has_ridge_form else None
+
+    def linked(self, fit: Fit) -> GeneralizedFit | None:
+        return cast(GeneralizedFit, fit) if self.has_link else None
 
     def smoother(self, model: Model[Fit]) -> LinearModel[LinearFit] | None:
         """The model, if it is linear in y and takes a new response cheaply: the lab and a hat row need that."""

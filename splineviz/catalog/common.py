@@ -24,6 +24,7 @@ WEIGHTS = Role(
     required=False,
     rare=True,
     is_exclusive=False,
+    is_size=True,
 )
 TRUTH = Role(
     "truth",
@@ -53,6 +54,13 @@ SCALE = Field(
     {"As they are": "none", "By their range": "range", "By their sd": "sd"},
     parse=str,
     rare=True,
+)
+ADDITIVE = Field(
+    "additive",
+    "A curve for each predictor",
+    "The additive form: a sum of curves, each with its own smoothness, in place of one surface.",
+    "flag",
+    False,
 )
 TRUNCATE = Field(
     "truncate",

@@ -22,6 +22,7 @@ class Role:
     rare: bool = False
     is_known_truth: bool = False  # of the response at the table's own sites, so void if either changes
     is_exclusive: bool = True  # its column can play no other exclusive role
+    is_size: bool = False  # how much each row counts: a row of size 0 is left out, and none may be negative
     argument: str | None = None  # the constructor's name for it, if that differs
     text: Literal["labels", "binary", "indicators"] | None = (
         None  # what a text column becomes, if one is allowed

@@ -5,16 +5,56 @@ from dataclasses import replace
 from engine.likelihood.model import Generalized
 from splineviz.catalog import common
 from splineviz.catalog.abilities import Abilities
-from splineviz.catalog.common import ORDER, PREDICTORS, RESPONSE, TRUTH, choice_of
-from splineviz.catalog.entry import ModelEntry, Views
+from splineviz.catalog.common import (
+    ADDITIVE,
+    OPTIONAL_COVARIATES,
+    ORDER,
+    PREDICTORS,
+    RESPONSE,
+    TRUTH,
+    choice_of,
+)
+from splineviz.catalog.entry import ModelEntry, Role, Views
+
+TRIALS = Role(
+    "trials",
+    "Trials",
+    "The number of trials in each row. The response is then the count of successes.",
+    required=False,
+    rare=True,
+    is_size=True,
+)
+EXPOSURE = Role(
+    "exposure",
+    "Exposure",
+    "The time, area or population behind each count. It multiplies the mean, so the fit is a rate.",
+    required=False,
+    rare=True,
+    is_size=True,
+)
+FAMILY = choice_of(
+    "family",
+    "Family",
+    "binomial for two values or for successes, poisson for counts; quasibinomial or quasipoisson if they vary "
+    "more than those allow.",
+    {
+        "Automatic": None,
+        "Binomial (0/1)": "binomial",
+        "Poisson (counts)": "poisson",
+        "Quasibinomial": "quasibinomial",
+        "Quasipoisson": "quasipoisson",
+    },
+)
 
 
 def _generalized_views(model: Generalized) -> Views:
-    fit = (
-        ("likelihood_curve", "residuals")
-        if len(model.divisors) == 1
-        else ("surface", "relief", "error_map", "residual_map")
-    )
+    fit: tuple[str, ...]
+    if len(model.divisors) == 1:
+        fit = ("likelihood_curve", "residuals")
+    elif model.is_additive:
+        fit = ("likelihood_terms", "observed")
+    else:
+        fit = ("surface", "relief", "error_map", "residual_map")
     return {
         "fit": fit,
         "criterion": ("laplace",),
@@ -29,18 +69,9 @@ GENERALIZED = ModelEntry(
     "A spline in the logit of a probability, or in the log of a count's mean.",
     "deviance/n + λ Jₘ(η), where η is the logit or log of the mean",
     Generalized,
-    (replace(RESPONSE, text="binary"), PREDICTORS, TRUTH),
-    (
-        choice_of(
-            "family",
-            "Family",
-            "binomial for two values, poisson for counts.",
-            {"Automatic": None, "Binomial (0/1)": "binomial", "Poisson (counts)": "poisson"},
-        ),
-        ORDER,
-        common.SCALE,
-    ),
+    (replace(RESPONSE, text="binary"), PREDICTORS, TRIALS, EXPOSURE, OPTIONAL_COVARIATES, TRUTH),
+    (FAMILY, ADDITIVE, ORDER, common.SCALE),
     _generalized_views,
     example="discoveries",
-    abilities=Abilities(has_typical_error=False),
+    abilities=Abilities(has_typical_error=False, has_link=True),
 )

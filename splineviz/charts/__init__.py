@@ -59,6 +59,7 @@ CHARTS: dict[str, type[Chart[Any]]] = {
     "likelihood_curve": special_curves.LikelihoodCurveChart,
     "deconvolved": special_curves.DeconvolvedChart,
     "terms": terms.TermChart,
+    "likelihood_terms": terms.LikelihoodTermChart,
     "profile": terms.ProfileChart,
     "phi": covariance.PhiChart,
     "variances": covariance.VarianceChart,

@@ -25,7 +25,8 @@ class Pin:
     def values_at(self, analysis: Analysis, points: Array, covariates: Array | None) -> Array | None:
         """None unless it is a fit of the same response on the same predictors."""
         own = self.analysis
-        if any(own.names(role) != analysis.names(role) for role in ("x", "y")) or own.entry.abilities.classes:
+        roles = ("x", "y", "trials", "exposure")
+        if any(own.names(role) != analysis.names(role) for role in roles) or own.entry.abilities.classes:
             return None
         if own.names("covariates") != analysis.names("covariates"):
             covariates = own.values("covariates").mean(axis=0)[None] if own.names("covariates") else None

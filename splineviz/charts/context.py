@@ -89,6 +89,16 @@ class Context(Generic[ModelType]):
         return Axis(self.analysis.label("x", column), span, dates=self.analysis.is_date("x", column))
 
     @property
+    def fitted_label(self) -> str:
+        """What the fitted values and the residuals measure: with trials, a share."""
+        return self._ratio_of("y", "trials")
+
+    @property
+    def predicted_label(self) -> str:
+        """What the curve or surface measures: with an exposure, a rate."""
+        return self._ratio_of("y", "trials", "exposure")
+
+    @property
     def sample_remark(self) -> str:
         return self.sample.remark
 
@@ -100,6 +110,10 @@ class Context(Generic[ModelType]):
     def can_be_edited(self) -> bool:
         """Only if the plot's coordinates are the table's own numbers."""
         dataset = self.analysis.dataset
+        if self.analysis.entry.abilities.has_link and any(
+            map(self.analysis.names, ("trials", "exposure", "covariates"))
+        ):
+            return False
         return {*self.analysis.names("x"), *self.analysis.names("y")} <= set(dataset.names_of(["number"]))
 
     def row_number(self, position: int) -> int:
@@ -146,6 +160,9 @@ class Context(Generic[ModelType]):
         elif not moment.selected:
             del frames["selected"]
         return frames
+
+    def _ratio_of(self, *roles: str) -> str:
+        return " / ".join(self.analysis.label(role) for role in roles if self.analysis.names(role))
 
     @cached_property
     def _given(self) -> Columns:

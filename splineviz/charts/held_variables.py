@@ -1,6 +1,6 @@
 """The variables that a curve or map cannot show, held at values the user picks."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from typing import Any
 
 import numpy as np
@@ -8,6 +8,7 @@ import numpy as np
 from engine.core.arrays import Array
 from engine.core.fit import Fit
 from engine.core.model import Probe
+from splineviz.analysis.build import Analysis
 from splineviz.catalog.entry import Field
 from splineviz.charts.context import Context
 from splineviz.charts.marks import number, round_levels, sentences
@@ -54,8 +55,19 @@ class Held:
     def probe(self, points: Array) -> Probe:
         return self._context.probe(self.completed(points), self.covariates)
 
-    def shift(self, fit: Fit) -> Array | float:
-        """What moves each drawn row from its own covariates to the held ones."""
+    @property
+    def adjusts_points(self) -> bool:
+        linked = self._context.analysis.entry.abilities.linked(self._context.fit)
+        return self._covariates is not None and not (linked and linked.model.family.is_binomial)
+
+    def shift(self, fit: Fit, values: Array | None = None) -> Array | float:
+        """What moves each drawn row from its own covariates and exposure to the held ones.
+
+        Through a link, that depends on the ``values`` to be moved: by default, the response.
+        """
+        if linked := self._context.analysis.entry.abilities.linked(fit):
+            values = fit.model.y if values is None else values
+            return (linked.as_predicted(values, self.covariates) - values)[self._context.drawn]
         if self._covariates is None:
             return 0.0
         return (self._values[self._sliced :] - self._covariates) @ fit.coefficients[
@@ -66,27 +78,31 @@ class Held:
         if not self._names:
             return ""
         analysis = self._context.analysis
-        units = analysis.dataset.units
         held = ", ".join(
             f"{name} = {self._in_words(name, value)}"
             for name, value in zip(self._names, self._values, strict=True)
         )
-        response = units.get(analysis.names("y")[0], "")
-        slopes = [
-            f"{name}: {number(slope)} ± {number(error, 2)} {response} per {units.get(name, 'unit')}"
-            for name, slope, error in zip(
-                fit.coefficient_names, fit.coefficients, fit.coefficient_errors, strict=True
-            )
-            if name in self._names
-        ]
-        listed = "; ".join(slopes[:MOST_SLOPES]) + ("; …" if len(slopes) > MOST_SLOPES else "")
-        return sentences(f"Slope ± s.e. of {listed}." if slopes else "", f"Drawn at {held}.")
+        return sentences(slopes_remark(analysis, fit, self._names), f"Drawn at {held}.")
 
     def _in_words(self, name: str, value: float) -> str:
         dataset = self._context.analysis.dataset
         if name in dataset.names_of(["date"]):
             return str(np.datetime64(round(value * 1440), "m")).replace("T", " ").removesuffix(" 00:00")
         return f"{number(value, 5)} {dataset.units.get(name, '')}".strip()
+
+
+def slopes_remark(analysis: Analysis, fit: Fit, names: Collection[str]) -> str:
+    units, linked = analysis.dataset.units, analysis.entry.abilities.linked(fit)
+    response = f"in the {linked.model.family.link_name}" if linked else units.get(analysis.names("y")[0], "")
+    slopes = [
+        f"{name}: {number(slope)} ± {number(error, 2)} {response} per {units.get(name, 'unit')}"
+        for name, slope, error in zip(
+            fit.coefficient_names, fit.coefficients, fit.coefficient_errors, strict=True
+        )
+        if name in names
+    ]
+    listed = "; ".join(slopes[:MOST_SLOPES]) + ("; …" if len(slopes) > MOST_SLOPES else "")
+    return f"Slope ± s.e. of {listed}." if slopes else ""
 
 
 def _slider(name: str, values: Array) -> Field:

@@ -1,6 +1,6 @@
 """Picks the rows that a model can use, and says why the others are left out."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,8 +12,9 @@ LISTED_ROWS = 10
 
 
 def usable_rows(
-    dataset: Dataset, names: Sequence[str], weights: Collection[str]
+    dataset: Dataset, names: Sequence[str], sizes: Mapping[str, str]
 ) -> tuple[NDArray[np.bool_], list[Note]]:
+    """``sizes`` gives the part, such as "Weights", of each column that says how much a row counts."""
     keep = np.ones(len(dataset.frame), dtype=bool)
     reasons = []
     for name in names:
@@ -21,17 +22,17 @@ def usable_rows(
         faults = {"missing": column.isna().to_numpy()}
         if column.dtype.kind == "f":
             faults["infinite"] = np.isinf(column.to_numpy())
-        if name in weights:
+        if name in sizes:
             faults["zero"] = column.to_numpy() == 0
         for fault, hit in faults.items():
             if (hit & keep).any():
                 reasons.append(f"“{name}” is {fault} in {list_rows(dataset.row_numbers[hit & keep])}")
                 keep &= ~hit
-    for name in weights:
+    for name, part in sizes.items():
         if (negative := keep & (dataset.frame[name].to_numpy() < 0)).any():
             where = list_rows(dataset.row_numbers[negative])
             raise InputError(
-                f"Weights cannot be negative, but “{name}” is in {where}. Correct them, or choose another column."
+                f"{part} cannot be negative, but “{name}” is in {where}. Correct them, or choose another column."
             )
     why = "; ".join(reasons[:4]) + ("; and more" if len(reasons) > 4 else "")
     if not keep.any():

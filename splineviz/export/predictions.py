@@ -32,6 +32,8 @@ def predictions(analysis: Analysis, fit: Fit, points: Dataset) -> pd.DataFrame:
     results = evaluate(analysis, fit, columns).set_axis(complete.index)
     if abilities.classes:
         results.insert(0, "predicted", np.asarray(abilities.classes(fit))[results.to_numpy().argmax(axis=1)])
+    for exposure in analysis.names("exposure"):
+        results = results.join(_counts(results["predicted"], points, exposure))
     results["outside_data"] = _beyond_the_data(analysis, columns)
     own = {name: f"{name} (data)" for name in ("row", *results)}
     return pd.concat(
@@ -51,6 +53,15 @@ def evaluate(analysis: Analysis, fit: Fit, columns: pd.DataFrame, with_errors: b
         else {}
     )
     return pd.DataFrame({"predicted": predicted, **errors})
+
+
+def _counts(rates: pd.Series, points: Dataset, exposure: str) -> pd.DataFrame:
+    """The rates times the points' own exposure, or no column if they have none."""
+    try:
+        sizes = pd.to_numeric(points.frame[points.find(exposure)], errors="coerce")
+    except InputError:
+        return pd.DataFrame(index=rates.index)
+    return pd.DataFrame({"predicted_count": rates * sizes.where(sizes >= 0)})
 
 
 def _beyond_the_data(analysis: Analysis, columns: pd.DataFrame) -> pd.Series:

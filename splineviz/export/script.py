@@ -101,7 +101,8 @@ def _preparation(analysis: Analysis, recipe: Recipe) -> list[str]:
         lines.append(
             f'table = table[{list(rows.given.columns)!r}].replace([float("inf"), -float("inf")], float("nan")).dropna()'
         )
-        lines += [f"table = table[table[{name!r}] > 0]" for name in analysis.names("weights")]
+        sizes = [name for role in analysis.entry.roles if role.is_size for name in analysis.names(role.name)]
+        lines += [f"table = table[table[{name!r}] > 0]" for name in sizes]
     lines += [
         f"table[{title!r}] = 1.0 * (table[{name!r}] == {level!r})"
         for title, (name, level) in rows.indicators.items()

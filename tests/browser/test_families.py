@@ -23,3 +23,15 @@ def test_gcv_retunes_an_additive_model(visit):
     tab.shows(model.fit("gcv").model.fit(log10_nlam=tab.drag_slider(0.6)))
     tab.click("Is smoothing needed?", role="tab")
     expect(tab.caption("criterion")).to_contain_text("Is a line in each predictor enough? No")
+
+
+def test_counts_take_an_exposure_and_an_additive_form(visit):
+    tab, air = visit("?model=anova"), examples.table("airquality")
+    tab.pick("Model", "0/1 or count spline")
+    tab.pick("Family", "Quasipoisson")
+    tab.page.get_by_label("A curve for each predictor", exact=True).check()
+    tab.more_options()
+    tab.pick("Exposure", "day")
+    x = air[["wind", "temp", "solar"]]
+    tab.shows(sv.Generalized(x, air["ozone"], "quasipoisson", exposure=air["day"], additive=True).fit())
+    expect(tab.caption("fit")).to_contain_text("edf: wind")

@@ -7,6 +7,7 @@ import numpy as np
 from engine.constrained.fit import ConstrainedFit
 from engine.constrained.model import ConstrainedModel
 from engine.core.choice import Rule
+from engine.likelihood.model import Generalized
 from engine.linear.seminorm import Seminorm
 from splineviz.charts.chart import GREY, PURPLE, TEAL, Axis, Layer, Moment
 from splineviz.charts.context import Context
@@ -44,6 +45,14 @@ class LaplaceChart(CriterionChart):
         "Laplace = deviance + nλJ + log det(X′WX + nλP) − rank(P) log nλ\nR = mean "
         "Kullback-Leibler divergence from the truth"
     )
+
+    context: Context[Generalized]
+
+    def __init__(self, context: Context[Generalized], moment: Moment) -> None:
+        super().__init__(context, moment)
+        if context.model.family.is_quasi:
+            self.formula = self.formula.replace("deviance + nλJ", "(deviance + nλJ)/φ + (n − h) log φ")
+            self.formula += "\nφ is the dispersion that minimises it at each λ"
 
     def series(self) -> list[Series]:
         curve, n = self.curve, self.context.model.n

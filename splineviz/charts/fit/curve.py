@@ -86,14 +86,14 @@ class CurveChart(Chart[DrawnFit]):
         self._order = np.argsort(self._sites)
         self.x = curve_axis(context, self.margin)
         shown = self._response + self.held.shift(moment.fit), self.probe.mean(moment.fit)
-        self.y = context.steady("y", Axis(analysis.label("y"), self._heights(*shown)), *shown)
+        self.y = context.steady("y", Axis(context.predicted_label, self._heights(*shown)), *shown)
         self.layers = [
             *(
                 [Layer("band", "area", ACCENT, {"x": self.grid}, "95% band", alpha=0.2)]
                 if self.has_band
                 else []
             ),
-            *context.row_layers({"x": self._sites, "y": self._response}, alpha=0.8),
+            *context.row_layers({"x": self._sites, "y": shown[0]}, alpha=0.8),
             *(
                 []
                 if context.model.truth is None
@@ -158,8 +158,7 @@ class CurveChart(Chart[DrawnFit]):
     def frame(self, moment: Moment[DrawnFit]) -> Frame:
         context, fit = self._context, moment.fit
         mean = self.probe.mean(fit)
-        shift = self.held.shift(fit)
-        points, adjusts = self._response + shift, self.held.covariates is not None
+        points, adjusts = self._response + self.held.shift(fit), self.held.adjusts_points
         data = {
             "curve": {"y": mean},
             **context.row_frames(
@@ -173,7 +172,7 @@ class CurveChart(Chart[DrawnFit]):
             lower, upper = self.limits(moment, mean)
             data["band"] = clipped_band(lower, upper, self.y)
         if context.model.truth is not None:
-            truth = context.model.truth[context.drawn] + shift
+            truth = context.model.truth[context.drawn] + self.held.shift(fit, context.model.truth)
             if moment.resting or adjusts:
                 data["truth"] = {"x": self._sites[self._order], "y": truth[self._order]}
         if self._marks_misses:
@@ -199,7 +198,7 @@ class ResidualChart(Chart):
         self.x = curve_axis(context)
         smoothest = context.model.draft(context.model.curve().log10_nlam[-1])
         reach = max(np.abs(fit.residuals_at(context.drawn)).max() for fit in (smoothest, moment.fit))
-        axis = Axis(f"residual of {context.analysis.label('y')}", padded([-reach, reach]))
+        axis = Axis(f"residual of {context.fitted_label}", padded([-reach, reach]))
         self.y = context.steady("y", axis, moment.fit.residuals_at(context.drawn))
         self.layers = [
             Layer("zero", "line", GREY, horizontal(0, self.x), size=1),

@@ -166,7 +166,7 @@ class SurfaceChart(ContourChart[DrawnFit]):
         heights = context.model.y[context.drawn] + self.held.shift(moment.fit)
         bulk = np.quantile(heights, [0.01, 0.99])
         surface = np.clip(self.as_grid(self.values(moment.fit)), *padded(heights, share=0.1))
-        self.draw(ColorScale(Axis(context.analysis.label("y"), padded(bulk, surface, share=0.01))))
+        self.draw(ColorScale(Axis(context.predicted_label, padded(bulk, surface, share=0.01))))
         self.held_values = self.held.values
         self.can_be_edited = context.can_be_edited
         self.edit_mode = EDIT_MODE.value_in(moment.settings) if self.can_be_edited else None
@@ -207,9 +207,11 @@ class ErrorMapChart(ContourChart):
 
     def __init__(self, context: Context, moment: Moment) -> None:
         super().__init__(context, moment)
+        if context.analysis.entry.abilities.has_link:
+            self.formula = "standard error of η × slope of the mean in η"
         highest = self.reach(self.values(moment.fit), 0.99)
         self.draw(
-            ColorScale(Axis(f"standard error of {context.analysis.label('y')}", (0, 1.3 * highest)), "plasma")
+            ColorScale(Axis(f"standard error of {context.predicted_label}", (0, 1.3 * highest)), "plasma")
         )
 
     def values(self, fit: Fit) -> Array:
@@ -225,7 +227,7 @@ class ResidualMapChart(PlaneChart):
         super().__init__(context, moment)
         fits = (moment.fit, context.model.draft(context.model.curve().minima["gml"][0].log10_nlam))
         reach = max(float(np.quantile(np.abs(fit.residuals_at(context.drawn)), 0.98)) for fit in fits) or 1.0
-        axis = context.steady("colors", Axis(f"residual of {context.analysis.label('y')}", (-reach, reach)))
+        axis = context.steady("colors", Axis(f"residual of {context.fitted_label}", (-reach, reach)))
         self._reach = axis.range[1]
         scale = ColorScale(axis, "diverging")
         self.layers = context.row_layers(

@@ -68,7 +68,7 @@ class ObservedChart(Chart):
     def __init__(self, context: Context, moment: Moment) -> None:
         self._context = context
         self._observed = context.model.y[context.drawn]
-        shown, label = (self._observed, moment.fit.fitted[context.drawn]), context.analysis.label("y")
+        shown, label = (self._observed, moment.fit.fitted[context.drawn]), context.fitted_label
         reach = context.steady(
             "both", Axis(label, padded(*shown, share=0.15 if context.is_simulated else 0.05)), *shown
         ).range

@@ -61,9 +61,15 @@ class PeriodicCurveChart(CurveChart):
 class LikelihoodCurveChart(CurveChart[GeneralizedFit]):
     probe: GeneralizedProbe
     help = (
-        "The fitted probability or mean count. The 95% band is approximate: Laplace's, "
-        "on the link's scale, mapped back."
+        "The fitted probability or mean count; with an exposure, the rate. The 95% band is approximate: "
+        "Laplace's, on the link's scale, mapped back."
     )
+
+    def __init__(self, context: Context, moment: Moment[GeneralizedFit]) -> None:
+        super().__init__(context, moment)
+        self.formula = (
+            f"η minimises {context.analysis.entry.objective}\nband = η ± 1.96 × standard error, mapped back"
+        )
 
     def limits(self, moment: Moment[GeneralizedFit], mean: Array) -> tuple[Array, Array]:
         return self.probe.interval(moment.fit, NORMAL_95)

@@ -1,29 +1,30 @@
 """The terms of an additive spline, and the coefficients of a design."""
 
+from abc import abstractmethod
+
 import numpy as np
 
 from engine.core.arrays import Array
-from engine.linear.probe import LinearProbe
+from engine.core.model import Probe
+from engine.likelihood.fit import GeneralizedFit
+from engine.likelihood.model import Generalized
 from engine.splines.anova import Anova, AnovaFit
 from splineviz.catalog.entry import Field
-from splineviz.charts.chart import ACCENT, GREY, SERIES, Axis, Chart, Columns, Frame, Layer, Moment
+from splineviz.charts.chart import ACCENT, GREY, SERIES, Axis, Chart, Columns, DrawnFit, Frame, Layer, Moment
 from splineviz.charts.context import Context
 from splineviz.charts.fit.curve import NORMAL_95, clipped_band
-from splineviz.charts.marks import horizontal, number, padded, whole_ticks
+from splineviz.charts.held_variables import slopes_remark
+from splineviz.charts.marks import horizontal, number, padded, sentences, whole_ticks
 
 POINTS = 150
 # Beyond this log10(nλ/θ), a term's curved part is nil.
 STRAIGHT = 2.5
 
 
-class TermChart(Chart[AnovaFit]):
+class TermsOfASum(Chart[DrawnFit]):
     title = "Terms"
-    help = (
-        "Each term's share of the fit, with its 95% Bayesian band. A main effect alone comes with its partial "
-        "residuals. An interaction is drawn along its first predictor, at three values of its second."
-    )
 
-    def __init__(self, context: Context[Anova], moment: Moment[AnovaFit]) -> None:
+    def __init__(self, context: Context[Anova | Generalized], moment: Moment[DrawnFit]) -> None:
         self._context, model = context, context.model
         self.formula = f"f minimises {context.analysis.entry.objective}"
         choices = {"All main effects": None, **{name: name for name in model.terms}}
@@ -43,7 +44,7 @@ class TermChart(Chart[AnovaFit]):
         if self._name is None:
             self._along = np.linspace(0, 1, POINTS)
             self.x = Axis("each predictor, from its least value (0) to its greatest (1)", (-0.02, 1.02))
-            self._probes = {
+            self._probes: dict[str, Probe] = {
                 name: model.term_probe(name, sweep) for name, term in model.terms.items() if len(term) == 1
             }
         else:
@@ -73,12 +74,12 @@ class TermChart(Chart[AnovaFit]):
         if self._at_rows:
             self._sites = x[context.drawn, first]
             self.layers += context.row_layers({"x": self._sites}, alpha=0.7)
-            heights.append(self._partial_residuals(moment))
+            heights.append(self.row_heights(self._at_rows, moment.fit))
         self.y = context.steady(
-            "y", Axis(f"effect on {context.analysis.label('y')}", padded(*heights, share=0.1)), *heights
+            "y", Axis(f"effect on {self.effect_on()}", padded(*heights, share=0.1)), *heights
         )
 
-    def frame(self, moment: Moment[AnovaFit]) -> Frame:
+    def frame(self, moment: Moment[DrawnFit]) -> Frame:
         data: dict[str, Columns] = {}
         for j, probe in enumerate(self._probes.values()):
             lower, upper = _limits(probe, moment)
@@ -87,23 +88,60 @@ class TermChart(Chart[AnovaFit]):
                 f"term{j}": {"y": (lower + upper) / 2},
             }
         if self._at_rows:
-            partial = self._partial_residuals(moment)
+            partial = self.row_heights(self._at_rows, moment.fit)
             data |= self._context.row_frames(moment, self._sites, partial, {"y": partial})
-        fit = moment.fit
+        return Frame(data, self.caption(moment.fit), hint="The slider moves all together.")
+
+    @abstractmethod
+    def effect_on(self) -> str: ...
+
+    @abstractmethod
+    def caption(self, fit: DrawnFit) -> str: ...
+
+    @abstractmethod
+    def row_heights(self, term: Probe, fit: DrawnFit) -> Array:
+        """Where to draw the rows, given the term at them."""
+
+
+class TermChart(TermsOfASum[AnovaFit]):
+    help = (
+        "Each term's share of the fit, with its 95% Bayesian band. A main effect alone comes with its partial "
+        "residuals. An interaction is drawn along its first predictor, at three values of its second."
+    )
+
+    def effect_on(self) -> str:
+        return self._context.fitted_label
+
+    def caption(self, fit: AnovaFit) -> str:
         places = (
             f"{name} {', '.join('linear' if each > STRAIGHT else number(round(each, 1)) for each in values)}"
             for name, values in fit.term_log10_nlam.items()
             if name == self._name or name in self._probes
         )
-        return Frame(
-            data,
-            f"log₁₀(nλ/θ): {'; '.join(places)}; {fit.model.tuning.upper()} chose θ.",
-            hint="The slider moves all together.",
-        )
+        return f"log₁₀(nλ/θ): {'; '.join(places)}; {fit.model.tuning.upper()} chose θ."
 
-    def _partial_residuals(self, moment: Moment[AnovaFit]) -> Array:
-        assert self._at_rows
-        return self._at_rows.mean(moment.fit) + moment.fit.residuals_at(self._context.drawn)
+    def row_heights(self, term: Probe, fit: AnovaFit) -> Array:
+        return term.mean(fit) + fit.residuals_at(self._context.drawn)
+
+
+class LikelihoodTermChart(TermsOfASum[GeneralizedFit]):
+    help = (
+        "Each predictor's share of the logit or log, with its approximate 95% band. Each averages zero over the "
+        "rows, and has its own smoothness, chosen by the Laplace criterion. A term alone comes with a dot for each "
+        "row, on the zero line."
+    )
+    _context: Context[Generalized]
+
+    def effect_on(self) -> str:
+        return f"{self._context.model.family.link_name}({self._context.predicted_label})"
+
+    def caption(self, fit: GeneralizedFit) -> str:
+        edf = "; ".join(f"{name} {each:.1f}" for name, each in fit.term_edf.items() if name in self._probes)
+        return sentences(f"edf: {edf}.", slopes_remark(self._context.analysis, fit, fit.coefficient_names))
+
+    def row_heights(self, term: Probe, fit: GeneralizedFit) -> Array:
+        # On the link's scale, the residuals of zeros and ones would dwarf the curve.
+        return np.zeros(len(self._context.drawn))
 
 
 class ProfileChart(Chart):
@@ -145,7 +183,7 @@ class ProfileChart(Chart):
         )
 
 
-def _slices(model: Anova, name: str, sweep: Array, other: int) -> dict[str, LinearProbe]:
+def _slices(model: Anova | Generalized, name: str, sweep: Array, other: int) -> dict[str, Probe]:
     values = np.quantile(model.x.values[:, other], [0.1, 0.5, 0.9])
     held = np.arange(sweep.shape[1]) == other
     return {
@@ -154,6 +192,6 @@ def _slices(model: Anova, name: str, sweep: Array, other: int) -> dict[str, Line
     }
 
 
-def _limits(probe: LinearProbe, moment: Moment[AnovaFit]) -> tuple[Array, Array]:
+def _limits(probe: Probe, moment: Moment[DrawnFit]) -> tuple[Array, Array]:
     mean, spread = probe.mean(moment.fit), NORMAL_95 * probe.standard_error(moment.fit)
     return mean - spread, mean + spread
