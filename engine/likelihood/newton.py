@@ -128,8 +128,12 @@ class Estimate:
 
     @property
     def laplace(self) -> float:
+        return self.quasi_laplace if self._response.family.is_quasi else self.plain_laplace
+
+    @property
+    def plain_laplace(self) -> float:
         """−2 log of the approximate marginal likelihood: deviance + ρθ'Pθ + log det H − log det⁺ ρP."""
-        return self.quasi_laplace if self._response.family.is_quasi else self.objective + self._complexity
+        return self.objective + self._complexity
 
     @property
     def quasi_laplace(self) -> float:

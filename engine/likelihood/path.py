@@ -74,7 +74,8 @@ class Path:
 
     def _search(self, criterion: str) -> tuple[Minimum, ...]:
         if criterion in ("laplace", "quasi_laplace"):
-            return self._refined(lambda estimate: getattr(estimate, criterion), self.scores[criterion])
+            minima = self._refined(lambda estimate: getattr(estimate, criterion), self.scores[criterion])
+            return minima[1:] if self._is_collapse(minima) else minima
         if criterion == "risk":
             return self._refined(self.risk, self.scores["risk"])
         # The other criteria take the dispersion as known.
@@ -86,6 +87,13 @@ class Path:
             lambda estimate: (estimate.deviance + 2 * dispersion * estimate.edf) / n,
             (self.scores["deviance"] + 2 * dispersion * self.scores["edf"]) / n,
         )
+
+    def _is_collapse(self, minima: tuple[Minimum, ...]) -> bool:
+        """Whether λ → 0 comes first only because the dispersion vanishes with it."""
+        if not (self._likelihood.response.can_collapse and minima[0].limit == "lower" and minima[1:]):
+            return False
+        limit, other = (self.estimate(each.log10_nlam).plain_laplace for each in minima[:2])
+        return other < limit
 
     def _refined(self, score: Callable[[Estimate], float | None], values: Array) -> tuple[Minimum, ...]:
         along = np.vectorize(lambda t: score(self.estimate(t)), otypes=[float])

@@ -46,6 +46,12 @@ class Response:
         return self.family.is_binomial and self.trials.max() == 1 and bool(np.isin(self.y, (0, 1)).all())
 
     @property
+    def can_collapse(self) -> bool:
+        """Whether the quasi criterion may fall without end as a fit runs off to the zeros of whole counts."""
+        is_certain = (self.y == 0) | ((self.y == 1) & self.family.is_binomial)
+        return self.family.is_quasi and bool(is_certain.any()) and not _not_counts(self.y * self.trials).size
+
+    @property
     def events(self) -> float:
         """How much there is to learn from: the rarer outcome's count, or the number of counts above zero."""
         if self.family.is_binomial:

@@ -19,6 +19,8 @@ MOST_ROUNDS, MOST_STEPS = 6, 200
 SCAN_STEP, DRIFT = 1.0, 3.0
 # In units of deviance, and of deviance a decade.
 WORTHWHILE_GAIN, FLAT_SLOPE = 0.01, 0.01
+# Once the plain family's criterion has risen by this much, the quasi one falls only as its dispersion vanishes.
+COLLAPSING = 10.0
 
 
 @dataclass(frozen=True)
@@ -52,10 +54,13 @@ class _Search:
 
     def scan(self, places: Array, moving: Array) -> tuple[float, Array]:
         """The least value, and its places, as the ``moving`` curves go from smooth to rough together."""
-        self._start, found = None, []
+        self._start, found, least_plain = None, [], np.inf
         for depth in np.arange(0, np.max((self.upper - self.lower)[moving > 0]), SCAN_STEP):
             trial = np.where(moving, np.maximum(self.upper - depth, self.lower), places)
             estimate = self._estimate(trial)
+            least_plain = min(least_plain, estimate.plain_laplace)
+            if self._likelihood.response.can_collapse and estimate.plain_laplace > least_plain + COLLAPSING:
+                break
             found.append((estimate.laplace, trial))
             # Every direction is free by now, so a criterion that is rising can only go on rising.
             is_saturated = (

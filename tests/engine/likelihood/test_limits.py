@@ -128,3 +128,13 @@ def test_too_many_sites_draw_only_remedies_that_work(monkeypatch):
     monkeypatch.setattr(basis, "MOST_ADDITIVE_ROWS", 6000)
     with pytest.raises(TooLargeError, match=r"6,000 rows.*sample"):
         sv.Generalized(x, y, additive=True)
+
+
+def test_a_quasi_fit_of_sparse_counts_does_not_collapse_onto_the_zeros():
+    # gam(y ~ s(x, bs = "cr", k = 25), quasipoisson, method = "REML"), then with + s(u, bs = "cr", k = 25).
+    # With a knot at all 50 sites, mgcv itself runs off to interpolation.
+    random = np.random.RandomState(0)
+    x, u = np.arange(50) / 49, random.permutation(50) / 49
+    y = random.poisson(0.4 * np.exp(np.sin(6 * x)))
+    check(sv.Generalized(x, y, "quasipoisson").fit(), edf=(4.422822, 0.01))
+    check(sv.Generalized(np.c_[x, u], y, "quasipoisson", additive=True).fit(), edf=(5.411932, 0.01))
