@@ -22,6 +22,8 @@ SHAPE_CHECKING_GRID = {1: 2001, 2: 61, 3: 15}
 SCATTERED_CHECKS = 10_000
 TOLERANCE = 5e-4
 MOST_ROUNDS, MOST_ADDED_A_ROUND = 10, 60
+# Beyond this, the violations are rounding error, and chasing them takes minutes. The overshoot is still reported.
+MOST_ACTIVE_ON_A_CURVE = 350
 
 
 class Refiner:
@@ -49,7 +51,8 @@ class Refiner:
         for _ in range(MOST_ROUNDS):
             worst = self._worst(solution)
             overshoot = max(0.0, *(float(violations.max()) for violations, _ in worst))
-            if overshoot <= TOLERANCE:
+            is_swamped = self.points.shape[1] == 1 and len(solution.active) > MOST_ACTIVE_ON_A_CURVE
+            if overshoot <= TOLERANCE or is_swamped:
                 return solution, overshoot
             added = [
                 requirement.constraints(self.points[peaks], directions[peaks])

@@ -29,6 +29,8 @@ def solve_dual(gram: Array, lower: Array, upper: Array, unit: Array, start: Arra
     bounds = (np.clip(bound / scales, -UNBOUNDED, UNBOUNDED) for bound in (upper, lower))
     problem = (np.eye(factor.shape[1]), np.zeros(factor.shape[1]), factor, *bounds)
     weights = np.diag(gram) / scales
+    # A solve takes a few steps for each constraint. Far more means that rounding error has it going in circles.
+    most_steps = 1000 + 10 * len(gram)
     # A warm start can fail when constraints that were independent no longer are, and so can a tight tolerance.
     for guess, tolerance in (
         (-start * weights, 1e-10),
@@ -37,7 +39,7 @@ def solve_dual(gram: Array, lower: Array, upper: Array, unit: Array, start: Arra
     ):
         sense = np.zeros(len(gram), dtype=np.intc)
         _, _, flag, info = daqp.solve(
-            *problem, sense, primal_tol=tolerance, dual_start=guess, iter_limit=50_000
+            *problem, sense, primal_tol=tolerance, dual_start=guess, iter_limit=most_steps
         )
         if flag == 1:
             return np.divide(-info["lam"], weights, out=np.zeros(len(gram)), where=weights > 0)

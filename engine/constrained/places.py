@@ -6,7 +6,7 @@ from engine.core.arrays import Array
 
 # Points along each axis, by dimension. Beyond three, a grid is too large, and scattered points are used.
 STARTING_GRID = {1: 100, 2: 15, 3: 7}
-SCATTERED_START, MOST_FOR_A_CROWD = 1000, 400
+SCATTERED_START = 1000
 # A step is crowded if it holds more than this share of the sites, and more than this many.
 CROWDED_SHARE, CROWDED_COUNT = 0.1, 2
 
@@ -20,9 +20,6 @@ def box_grid(sites: Array, count: int) -> Array:
 
 def starting_points(sites: Array) -> Array:
     if count := STARTING_GRID.get(sites.shape[1]):
-        if sites.shape[1] == 1 and is_crowded(sites[:, 0]):
-            # A λ that suits the crowd all but interpolates the other sites, and each of those needs its own points.
-            count = int(np.clip(2 * len(sites), count, MOST_FOR_A_CROWD))
         return box_grid(sites, count)
     return sites[:: -(-len(sites) // SCATTERED_START)]
 

@@ -6,7 +6,6 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from engine.constrained.classes import Priors, read_labels, read_priors
-from engine.constrained.dense_smoother import dense_smoother
 from engine.constrained.fit import ConstrainedFit
 from engine.constrained.many_predictors import ManyPredictors
 from engine.constrained.model import ConstrainedModel
@@ -15,6 +14,7 @@ from engine.core.arrays import Array, Indices, read_only
 from engine.core.errors import InputError, Progress, no_progress, share_of
 from engine.core.inputs import as_columns
 from engine.core.lazy import cached_property
+from engine.splines.thin_plate import DenseThinPlate
 
 
 class PosteriorFit(ConstrainedFit):
@@ -101,7 +101,9 @@ class Posterior(ConstrainedModel[PosteriorFit]):
         many = ManyPredictors(predictors, order, rows * (1 - self.shares.max()), remedy)
         many.check_rows(rows)
         self.notes = many.notes
-        smoother = dense_smoother(x, self.y[:, -1], order, scale, share_of(progress, 0, 0.3))
+        smoother = DenseThinPlate(
+            x, self.y[:, -1], order=order, scale=scale, progress=share_of(progress, 0, 0.3)
+        )
         coupling = np.eye(count) - 1 / count
         self._constrain(
             smoother, coupling, [Requirement(0, 0.0, np.inf)], constraint_points, share_of(progress, 0.3, 1)

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from engine.constrained.places import is_crowded
 from engine.core.choice import Rule
 from engine.splines.thin_plate import DenseThinPlate
 
@@ -13,7 +14,8 @@ USUAL_DECADES = (8, 5, 4)
 # While constraints bind, it stops short of interpolation, where solves are slow and one repeated row sends V to zero.
 ROUGHEST_SHARE = 0.95
 # With fewer constraint points than this for each degree of freedom, a fit slips between those on a shape.
-POINTS_AN_EDF = 3
+# Points that follow crowded sites leave less room for that.
+POINTS_AN_EDF, POINTS_AN_EDF_IN_A_CROWD = 3, 1.5
 # The path goes this many steps past a minimum.
 MARGIN = 5
 NOTICEABLE = 0.01
@@ -30,9 +32,13 @@ class Reach:
         most_edf = min(spectrum.null_size + ROUGHEST_SHARE * smoother.form.rank, smoother.edf_at(lower))
         self._roughest = smoother.fit(edf=most_edf).log10_nlam
         self.usual = max(upper - 2 - USUAL_DECADES[derivative], self._roughest)
-        if derivative and points / POINTS_AN_EDF < most_edf:
-            fewest_points = smoother.fit(edf=max(points / POINTS_AN_EDF, spectrum.null_size)).log10_nlam
-            self._roughest = min(self.usual, fewest_points)
+        sites = smoother.sites.points
+        follows_sites = sites.shape[1] == 1 and is_crowded(sites[:, 0])
+        held_edf = max(
+            points / (POINTS_AN_EDF_IN_A_CROWD if follows_sites else POINTS_AN_EDF), spectrum.null_size
+        )
+        if derivative and held_edf < most_edf:
+            self._roughest = min(self.usual, smoother.fit(edf=held_edf).log10_nlam)
         free_choice = smoother.minima(Rule(criterion))[0]
         self._wanted = free_choice.log10_nlam - MARGIN / STEPS_A_DECADE
         self._derivative = derivative

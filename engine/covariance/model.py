@@ -159,10 +159,11 @@ class Covariance(TunedModel[CovarianceFit]):
             reduced = (root * self.y) @ span
             kernels = (triangle @ np.asarray(part) @ triangle.T for part in ANOVA.each(pairs[:, None], pairs))
             null_space = NullSpace(triangle @ self._null_basis(pairs))
-            self._thetas = choose_thetas(
+            self._thetas, unsettled = choose_thetas(
                 Terms.of(null_space, kernels, reduced, root * self.y - span @ reduced, self.tuning),
                 no_progress,
             )
+            self.notes = (*self.records.notes, *unsettled)
         self._basis = unit_penalty_basis(self._kernel(pairs), self._null_basis(pairs))
         self._set_form(
             decompose_design(

@@ -6,7 +6,6 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from engine.constrained.dense_smoother import dense_smoother
 from engine.core.arrays import Array, Indices
 from engine.core.errors import InputError, Progress, TooLargeError, share_of
 from engine.core.inputs import Columns
@@ -15,6 +14,7 @@ from engine.likelihood.smooth import Smooth
 from engine.linear.decomposition import Decomposition, decompose_design
 from engine.splines.covariates import Covariates
 from engine.splines.kernels.thin_plate import checked_order
+from engine.splines.thin_plate import DenseThinPlate
 
 # Every λ needs Newton steps of its own, so only this many of the smoothest directions are fitted.
 MOST_DIRECTIONS = 200
@@ -83,7 +83,7 @@ def thin_plate_basis(
 ) -> Basis:
     """``given`` is x as it came, whose names the spline's messages use."""
     try:
-        smoother = dense_smoother(given, y, order, scale, progress)
+        smoother = DenseThinPlate(given, y, order=order, scale=scale, progress=progress)
     except TooLargeError as error:
         if len(y) > MOST_ADDITIVE_ROWS:
             raise
@@ -110,7 +110,7 @@ def additive_basis(
             )
         knots = np.quantile(distinct, np.linspace(0, 1, CURVE_KNOTS)) if len(distinct) > CURVE_KNOTS else None
         share = share_of(progress, axis / count, (axis + 1) / count)
-        smoother = dense_smoother(column, y, order, "range", share, knots)
+        smoother = DenseThinPlate(column, y, order=order, scale="range", knots=knots, progress=share)
         smooths.append(Smooth(smoother, slice(axis, axis + 1), directions))
     return Basis(x, smooths, covariates, np.unique(x.values, axis=0, return_inverse=True)[1].ravel())
 

@@ -183,7 +183,7 @@ class Generalized(Model[GeneralizedFit]):
         self.misses_pattern = bool(noise)
         # A pattern too fine for the basis inflates the residuals, and a quasi family would not mend that.
         if min(noise, default=np.inf) > LEAST_RATIO:
-            self.notes += overdispersion_notes(self.response, self.path)
+            self.notes += overdispersion_notes(self.response, self.path, self.basis.x.values)
 
     def _tabulate(self) -> Curve:
         grid, scores = self.path.grid, self.path.scores

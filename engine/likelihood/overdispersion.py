@@ -1,7 +1,9 @@
 """Whether counts vary far more than their family allows."""
 
 import numpy as np
+from scipy.spatial import KDTree
 
+from engine.core.arrays import Array
 from engine.core.errors import Note
 from engine.likelihood.newton import Estimate
 from engine.likelihood.path import Path
@@ -17,9 +19,13 @@ STEADYING_VARIANCE = 0.5
 NEARLY_NORMAL, MEDIAN_SQUARE = 5.0, 0.455
 # The median row must show this share of the excess.
 LEAST_TYPICAL_SHARE = 0.03
+# As shares of n: the edf of a fit that may be chasing noise, and of one that cannot be.
+CHASING_SHARE, STIFF_SHARE = 0.25, 0.08
+# Neighbours' residuals that are correlated by more than this may be a signal.
+MOST_AGREEMENT = 0.35
 
 
-def overdispersion_notes(response: Response, path: Path) -> tuple[Note, ...]:
+def overdispersion_notes(response: Response, path: Path, x: Array) -> tuple[Note, ...]:
     """A fit that chases the noise leaves small residuals, so the quasi family's fit is tried too."""
     if response.family.is_quasi or response.is_binary:
         return ()
@@ -27,6 +33,7 @@ def overdispersion_notes(response: Response, path: Path) -> tuple[Note, ...]:
     if path.scores["quasi_laplace"].min() < estimates[0].laplace - LEAST_GAIN:
         estimates.insert(0, path.best("quasi_laplace"))
     ratio = next(filter(None, (_clear_excess(response, estimate) for estimate in estimates)), None)
+    ratio = ratio or _excess_between_neighbours(response, path, x)
     if ratio is None:
         return ()
     name, times = response.family.name, f"{ratio:,.{1 if ratio < 10 else 0}f}"
@@ -52,3 +59,19 @@ def _clear_excess(response: Response, estimate: Estimate) -> float | None:
         typical = np.median(estimate.pearson_residuals**2 / room) / MEDIAN_SQUARE
         is_clear = typical > max(LEAST_RATIO, LEAST_TYPICAL_SHARE * seen / expected)
     return float(seen / expected) if is_clear else None
+
+
+def _excess_between_neighbours(response: Response, path: Path, x: Array) -> float | None:
+    """Where both families follow the rows closely, a stiff fit shows whether what they follow is mere noise."""
+    n, edf = len(x), path.scores["edf"]
+    if path.best("laplace").edf < CHASING_SHARE * n:
+        return None
+    stiff = path.estimate(float(path.grid[np.argmin(np.abs(edf - STIFF_SHARE * n))]))
+    residuals, unit = stiff.pearson_residuals, x / np.ptp(x, axis=0)
+    closest = KDTree(unit).query(unit, 2)[1]
+    others = np.where(closest[:, 0] == np.arange(n), closest[:, 1], closest[:, 0])
+    # Ranks, so that a few huge counts cannot decide it.
+    ranks = np.argsort(np.argsort(residuals))
+    agreement = np.corrcoef(ranks, ranks[others])[0, 1]
+    ratio = float(np.mean((residuals - residuals[others]) ** 2) / 2)
+    return ratio if agreement < MOST_AGREEMENT and ratio > 2 * LEAST_RATIO else None

@@ -93,7 +93,7 @@ class Path:
         if not (self._likelihood.response.can_collapse and minima[0].limit == "lower" and minima[1:]):
             return False
         limit, other = (self.estimate(each.log10_nlam).plain_laplace for each in minima[:2])
-        return other < limit
+        return minima[1].limit is None or other < limit
 
     def _refined(self, score: Callable[[Estimate], float | None], values: Array) -> tuple[Minimum, ...]:
         along = np.vectorize(lambda t: score(self.estimate(t)), otypes=[float])

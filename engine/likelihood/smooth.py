@@ -3,7 +3,7 @@
 import numpy as np
 
 from engine.core.arrays import Array, Indices
-from engine.splines.thin_plate import ThinPlate
+from engine.splines.thin_plate import DenseThinPlate
 
 # The fall in n log V that shows a pattern, at an edf within this share of the directions.
 CLEAR_PATTERN, ROUGHEST_SHARE = 20, 0.75
@@ -14,7 +14,7 @@ MARGIN = 3
 class Smooth:
     """A function of the predictors ``axes``: a polynomial, and directions whose penalty is their sum of squares."""
 
-    def __init__(self, smoother: ThinPlate, axes: slice, most_directions: int) -> None:
+    def __init__(self, smoother: DenseThinPlate, axes: slice, most_directions: int) -> None:
         self.smoother, self.axes = smoother, axes
         self.form = smoother.form.truncated(most_directions)
 

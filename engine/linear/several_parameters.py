@@ -13,13 +13,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from engine.core.arrays import EPSILON, Array
-from engine.core.errors import Progress
+from engine.core.errors import Note, Progress
 from engine.core.search import find_minima
 from engine.linear.null_space import NullSpace
 
 MOST_STEPS, LONGEST_STEP, FLAT_GRADIENT = 40, 5.0, 1e-6
 # A term's θ stays within this factor of the largest, in logs. An absent term would drift on for ever.
 WIDEST = 30.0
+# The slope of n log(score) in log θ, below which what is left to gain is a small share of one degree of freedom.
+SETTLED = 0.05
 
 
 @dataclass(frozen=True)
@@ -106,11 +108,11 @@ class Trial:
         ) ** 2
 
 
-def choose_thetas(terms: Terms, progress: Progress) -> Array:
-    """θ, scaled so that the largest is 1."""
+def choose_thetas(terms: Terms, progress: Progress) -> tuple[Array, tuple[Note, ...]]:
+    """θ, scaled so that the largest is 1; and a warning if the search stopped short of a minimum."""
     traces = np.array([np.trace(kernel) for kernel in terms.kernels])
     if len(traces) == 1 or not terms.response.any():
-        return np.ones(len(traces))
+        return np.ones(len(traces)), ()
     trial = Trial(terms, -np.log(np.maximum(traces, EPSILON * traces.max())))
     # The second start makes each θ the roughness of its term in the first fit.
     u = trial.inverse @ terms.response
@@ -129,7 +131,14 @@ def choose_thetas(terms: Terms, progress: Progress) -> Array:
         if better is None:
             break
         trial = better
-    return np.exp(trial.log_theta)
+    # A term that is straight has its minimum at θ = 0, where the gradient only fades.
+    if np.abs(trial.derivatives()[0]).max() * (len(terms.response) + terms.leftover_count) < SETTLED:
+        return np.exp(trial.log_theta), ()
+    message = (
+        "The search for the terms' smoothing parameters stopped before it had settled, so a better fit may exist. "
+        "Compare the fit by the other criterion, or use fewer terms."
+    )
+    return np.exp(trial.log_theta), (Note("iteration_limit", message, warning=True),)
 
 
 def _bounded(log_theta: Array) -> Array:

@@ -138,8 +138,8 @@ class Anova(KernelModel[AnovaFit], TunedModel[AnovaFit]):
         reduced = rows.reduce(weighted)
         kernels = (scale * part for part in self.kernels.each(points[:, None], points))
         terms = Terms.of(NullSpace(free), kernels, reduced, weighted - rows.expand(reduced), self.tuning)
-        self.thetas = choose_thetas(terms, share_of(progress, 0, 0.8))
-        self.notes = self._data_notes
+        self.thetas, unsettled = choose_thetas(terms, share_of(progress, 0, 0.8))
+        self.notes = (*self._data_notes, *unsettled)
         self._decompose(self.sites, 0.0, share_of(progress, 0.8, 1))
 
     def _read_domain(self, domain: ArrayLike | None) -> Array:

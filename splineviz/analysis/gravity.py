@@ -8,7 +8,15 @@ GRAVEST_FIRST = (
     # The data may not be what the user meant.
     *("missing_code", "decimal_assumed", "date_order_assumed", "summary_row", "cut_off", "encoding_guessed"),
     # The fit may mean little.
-    *("nearly_collinear", "unequal_ranges", "unequal_scales", "near_interpolation", "lower_limit"),
+    *(
+        "nearly_collinear",
+        "unequal_ranges",
+        "unequal_scales",
+        "many_predictors",
+        "overdispersion",
+        "uneven_sites",
+    ),
+    *("near_interpolation", "lower_limit"),
 )
 # These only say what was left out.
 MILDEST_LAST = ("bad_cells", "misshapen_rows", "rows_left_out")

@@ -127,7 +127,7 @@ class ContourChart(GridChart[DrawnFit]):
     def draw(self, scale: ColorScale) -> None:
         scale = replace(scale, axis=self.context.steady("colors", scale.axis))
         self._range = scale.axis.range
-        outline = "#ffffff" if self.context.sample.in_view <= 300 else None
+        outline = "#ffffff" if self.context.sample.in_view <= 600 else None
         self.levels = round_levels(*self._range).tolist()
         self.layers = [
             Layer("surface", "image", data=self.extent, scale=scale),
@@ -183,7 +183,7 @@ class SurfaceChart(ContourChart[DrawnFit]):
             data = {**self.extent, "image": self.as_grid(pinned)}
             label = f"contours of the {context.pin.label}"
             self.layers.append(
-                Layer("pinned", "contours", "#ff922b", data, label, dash="dotted", levels=self.levels)
+                Layer("pinned", "contours", "#74c0fc", data, label, dash="dotted", levels=self.levels)
             )
 
     def frame(self, moment: Moment[DrawnFit]) -> Frame:

@@ -5,8 +5,10 @@ from typing import Any
 
 from splineviz.analysis.recipe import Recipe, Smoothing
 from splineviz.catalog import find_model
-from splineviz.catalog.common import KNOTS, ORDER
+from splineviz.catalog.common import ADDITIVE, KNOTS, ORDER
+from splineviz.catalog.constrained import POSTERIOR
 from splineviz.catalog.guess import guess_columns
+from splineviz.catalog.likelihood import FAMILY, GENERALIZED
 from splineviz.catalog.multigrid import MULTIGRID
 from splineviz.data.dataset import Dataset
 from splineviz.examples import EXAMPLES, usual_table
@@ -86,6 +88,17 @@ def as_multigrid(recipe: Recipe, dataset: Dataset) -> Recipe | None:
     )
 
 
+def as_additive(recipe: Recipe, dataset: Dataset) -> Recipe | None:
+    """Counts or two classes, with a curve for each of the same predictors."""
+    if recipe.model == GENERALIZED.name:
+        return None if recipe.options.get(ADDITIVE.name) else with_option(recipe, ADDITIVE.name, True)
+    if recipe.model != POSTERIOR.name or dataset.frame[recipe.columns["y"][0]].nunique() != 2:
+        return None
+    columns = {role: recipe.columns[role] for role in ("x", "y")}
+    options = {ADDITIVE.name: True, FAMILY.name: "binomial"}
+    return replace(recipe, model=GENERALIZED.name, columns=columns, options=options, smoothing=Smoothing())
+
+
 def with_columns(recipe: Recipe, role: str, names: tuple[str, ...]) -> Recipe:
     """A column that takes a new part gives up its old one. A new response drops the old one's truth."""
     columns = {other: tuple(n for n in own if n not in names) for other, own in recipe.columns.items()}
@@ -100,7 +113,7 @@ def with_columns(recipe: Recipe, role: str, names: tuple[str, ...]) -> Recipe:
 
 def with_option(recipe: Recipe, name: str, value: Any) -> Recipe:
     edited = replace(recipe, options={**recipe.options, name: value})
-    return _on_new_scale(edited) if name in ("order", "scale") else edited
+    return _on_new_scale(edited) if name in ("order", "scale", ADDITIVE.name, FAMILY.name) else edited
 
 
 def _on_new_scale(recipe: Recipe) -> Recipe:

@@ -5,8 +5,10 @@ from functools import partial
 
 from engine.core.errors import Note
 from splineviz.catalog.common import KNOTS, SCALE, TRUNCATE
-from splineviz.catalog.multigrid import CELLS
+from splineviz.catalog.likelihood import FAMILY
+from splineviz.catalog.multigrid import CELLS, SOLVER
 from splineviz.ui.state.problems import Offer
+from splineviz.ui.state.recipe_changes import as_additive
 from splineviz.ui.state.scene import Scene
 from splineviz.ui.state.session import Session
 
@@ -37,6 +39,13 @@ def remedy_for(note: Note, scene: Scene, session: Session) -> Offer | None:
             return setting(f"Use {more:,} knots", KNOTS.name, more) if more else None
         case "grid_cap" if entry.abilities.finer_cells and (cells := entry.abilities.finer_cells(fit)):
             return setting(f"Refine to {cells:,} cells", CELLS.name, cells)
+        case "solver_limit" if recipe.options.get(SOLVER.name) == "mingcv":
+            return setting("Use the multigrid solver", SOLVER.name, SOLVER.default)
+        case "overdispersion" if linked := entry.abilities.linked(fit):
+            family = f"quasi{linked.model.family.name}"
+            return setting(f"Use the {family} family", FAMILY.name, family)
+        case "many_predictors" if additive := as_additive(recipe, scene.analysis.dataset):
+            return Offer("Fit a curve for each predictor", partial(session.edit, additive))
         case "criteria_disagree":
             return choosing("gcv" if fit.criterion == "gml" else "gml")
         case "near_interpolation" | "lower_limit" if fit.criterion != "gml":

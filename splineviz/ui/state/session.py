@@ -231,6 +231,10 @@ class Session(param.Parameterized):
             if isinstance(failure.error, TooLargeError)
             else []
         )
+        if "additive" in str(failure.error) and (
+            additive := recipe_changes.as_additive(recipe, self.dataset)
+        ):
+            ways.append(("Fit a curve for each predictor", additive))
         offers = [Offer(label, partial(self.edit, way)) for label, way in ways]
         offers += [Offer("Go back", self.go_back)] * has_good
         suited = recipe_changes.on_own_example(recipe.model)
