@@ -25,12 +25,14 @@ class Functionals:
     """Linear functionals of the fitted function, one a row, such as its values at new points.
 
     ``free`` applies them to the unpenalised functions and ``penalised`` to the other basis functions.
-    ``prior`` is, for a kernel, each applied to both of its arguments.
+    ``prior`` is, for a kernel, each applied to both of its arguments. ``omitted`` is the part of their prior
+    variance that a basis on knots does not hold.
     """
 
     free: Array
     penalised: Array
     prior: Array | float = 0.0
+    omitted: Array | float = 0.0
 
 
 @dataclass(frozen=True)
@@ -101,7 +103,7 @@ class Decomposition:
         centred = functionals.penalised - null_part @ self.cross
         squares, unseen = self._seen_and_unseen(functionals, null_part, centred)
         terms = self.filters.compress(squares[:, : self.rank], 1 / self.eigenvalues)
-        return row_squares(null_part), terms, unseen
+        return row_squares(null_part), terms, unseen + functionals.omitted
 
     def _seen_and_unseen(
         self, functionals: Functionals, null_part: Array, centred: Array

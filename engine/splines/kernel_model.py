@@ -6,16 +6,18 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from engine.core.arrays import Array, blocks
+from engine.core.arrays import EPSILON, Array, blocks
 from engine.core.errors import InputError, Note, Progress
 from engine.core.inputs import Columns, as_columns, as_weights
+from engine.core.lazy import cached_property
+from engine.core.residual_pattern import CLEAR, Neighbourhoods
 from engine.linear.basis_size import check_knot_count
-from engine.linear.decomposition import Functionals, decompose_design, decompose_kernel
+from engine.linear.decomposition import Decomposition, Functionals, decompose_design, decompose_kernel
 from engine.linear.fit import LinearFit
 from engine.linear.model import LinearFitType, LinearModel
 from engine.linear.row_space import RowSpace
 from engine.splines.covariates import Covariates
-from engine.splines.knots import unit_penalty_basis
+from engine.splines.knots import KnotGaps, knot_spacing, unit_penalty_basis
 from engine.splines.sites import Sites
 
 
@@ -35,11 +37,19 @@ class KernelFit(LinearFit):
 
     def _own_notes(self) -> tuple[Note, ...]:
         knots = self.model.knots
-        if knots is None or self.edf <= len(knots) / 2 or len(knots) >= self.n:
+        if knots is None or len(knots) >= self.n:
             return super()._own_notes()
-        message = (
-            f"edf is over half the {len(knots):,} knots, so they may be limiting the fit. Try more knots."
-        )
+        if self.edf > len(knots) / 2:
+            message = (
+                f"edf is over half the {len(knots):,} knots, so they may be limiting the fit. Try more knots."
+            )
+        elif self.model.misses_fine_detail:
+            message = (
+                f"Neighbouring residuals show a pattern that is too fine for {len(knots):,} knots to follow. "
+                "Try more knots. Correlated errors can also cause this."
+            )
+        else:
+            return super()._own_notes()
         return (*super()._own_notes(), Note("few_knots", message, warning=True))
 
 
@@ -77,8 +87,24 @@ class KernelModel(LinearModel[LinearFitType]):
     def evaluation(self, points: Array) -> Functionals:
         dimension = len(self.x.names)
         places = self.coordinates(points[:, :dimension])
-        free = np.hstack([self.null_basis(places), points[:, dimension:]])
-        return Functionals(free, self.penalised_basis(places), self.kernel_diagonal(places))
+        fixed, diagonal = self.null_basis(places), self.kernel_diagonal(places)
+        free = np.hstack([fixed, points[:, dimension:]])
+        if self.knots is None:
+            return Functionals(free, self.penalised_basis(places), diagonal)
+        kernel = self.kernel(places, self.knots)
+        penalised = kernel @ self.knot_basis
+        return Functionals(free, penalised, diagonal, self._gaps.variance(diagonal, kernel, fixed, penalised))
+
+    @cached_property
+    def misses_fine_detail(self) -> bool:
+        """Whether the GCV fit's residuals hold a pattern that is finer than the knots."""
+        if self.knots is None:
+            return False
+        fit, places = self.fit("gcv"), self.coordinates(self.x.values)
+        spacing, residuals = knot_spacing(self.knots, places), np.sqrt(self.weights) * fit.residuals
+        # Rounding error has patterns of its own.
+        is_exact = fit.rss <= (1000 * EPSILON) ** 2 * (self.weights @ self.y**2)
+        return not is_exact and Neighbourhoods(places).pattern(residuals, spacing, fit.edf) > CLEAR
 
     @staticmethod
     def to_row_space(kernel: Array, rows: RowSpace) -> Array:
@@ -102,6 +128,10 @@ class KernelModel(LinearModel[LinearFitType]):
         self.weights = as_weights(weights, self.n)
         self.covariates = Covariates(covariates, self.n)
 
+    def _set_form(self, form: Decomposition) -> None:
+        super()._set_form(form)
+        vars(self).pop("misses_fine_detail", None)
+
     def _free_columns(self, fixed: Array) -> Array:
         """The null space's functions at each row, with the covariates beside them."""
         self.coefficient_names = self.covariates.names
@@ -118,7 +148,9 @@ class KernelModel(LinearModel[LinearFitType]):
         self.sites, self.knots, places = knots, knots.points, self.coordinates(self.x.values)
         check_knot_count(len(self.knots), self.n)
         free = self._free_columns(self.null_basis(places))
-        self.knot_basis = unit_penalty_basis(self.kernel(self.knots, self.knots), self.null_basis(self.knots))
+        kernel, fixed = self.kernel(self.knots, self.knots), self.null_basis(self.knots)
+        self.knot_basis = unit_penalty_basis(kernel.copy(), fixed)
+        self._gaps = KnotGaps(kernel, fixed, self.knot_basis)
         design = np.empty((self.n, self.knot_basis.shape[1]))
         for block in blocks(self.n, len(self.knots)):
             progress("Building the basis", 0.3 * block.start / self.n)

@@ -1,6 +1,7 @@
 """Basis functions at chosen sites, in place of one at every site (Wahba 1990, chapter 7)."""
 
 import numpy as np
+from scipy.spatial import KDTree
 
 from engine.core.arrays import EPSILON, Array, row_squares
 from engine.linear.basis_size import check_knot_count
@@ -17,6 +18,33 @@ def farthest_points(points: Array, count: int) -> Array:
         np.minimum(distances, row_squares(points - points[chosen[-1]]), out=distances)
         chosen.append(int(np.argmax(distances)))
     return points[np.sort(chosen)]
+
+
+def knot_spacing(knots: Array, points: Array) -> float:
+    """The width of the widest gap between knots that holds data."""
+    return 2 * float(KDTree(knots).query(points)[0].max())
+
+
+class KnotGaps:
+    """The prior variance of f(x) given f at the knots, which is what their basis leaves out.
+
+    With p any weights on the knots that reproduce the null space at x, and k = K(knots, x), it is
+    K(x, x) − 2p'k + p'Kp − ‖B'(k − Kp)‖², for B the ``basis`` of unit penalty.
+    """
+
+    def __init__(self, kernel: Array, null_basis: Array, basis: Array) -> None:
+        null_space = NullSpace(null_basis)
+        self._weights = null_space.solve(null_space.basis.T)
+        carried = self._weights @ kernel
+        self._null_prior, self._cross = carried @ self._weights.T, carried @ basis
+        self._rounding = 10 * EPSILON * float(np.linalg.norm(kernel))
+
+    def variance(self, diagonal: Array | float, kernel: Array, null_basis: Array, penalised: Array) -> Array:
+        """From K(x, x), k', the null space's functions and k'B, a row for each x."""
+        null_terms = null_basis * (null_basis @ self._null_prior - 2 * kernel @ self._weights.T)
+        left = diagonal + null_terms.sum(axis=1) - row_squares(penalised - null_basis @ self._cross)
+        # At a knot the difference is rounding error alone, which a small λ would magnify.
+        return np.where(left > self._rounding, left, 0.0)
 
 
 def unit_penalty_basis(kernel: Array, null_basis: Array) -> Array:

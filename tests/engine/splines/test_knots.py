@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from scipy.spatial import KDTree
 
 import splineviz as sv
 from splineviz.examples import simulated
@@ -31,3 +32,32 @@ def test_knots():
         fits[0].fitted,
         1e-9,
     )
+
+
+@pytest.mark.parametrize(("dimension", "waves", "too_few"), [(1, 40, 20), (2, 8, 30)])
+def test_too_few_knots_for_a_ripple_warn_though_edf_is_small(dimension, waves, too_few):
+    random = np.random.default_rng(0)
+    x, noise = random.random((800, dimension)), 0.3 * random.standard_normal(800)
+    y = np.sin(2 * np.pi * waves * x[:, 0]) + noise
+    model = sv.ThinPlate(x, y, knots=too_few)
+    assert model.fit().gcv > 2 * sv.ThinPlate(x, y).fit().gcv
+    assert "pattern" in notes_of(model.fit())["few_knots"]
+    smooth = model.with_response(x[:, 0] ** 2 + noise)
+    assert "few_knots" not in notes_of(smooth.fit())
+    assert "few_knots" not in notes_of(smooth.fit(edf=dimension + 1.01))
+
+
+@pytest.mark.parametrize(("dimension", "order"), [(1, 2), (2, 2), (2, 3)])
+def test_errors_between_clusters_are_the_exact_splines(dimension, order):
+    random = np.random.default_rng(0)
+    x = random.random((5, dimension)).repeat(80, axis=0) + 0.02 * random.standard_normal((400, dimension))
+    y = np.sin(9 * x.sum(axis=1)) + 0.1 * random.standard_normal(400)
+    between = random.uniform(x.min(axis=0), x.max(axis=0), (200, dimension))
+    between = between[KDTree(x).query(between)[0] > 0.02]
+    exact = sv.ThinPlate(x, y, order=order).fit()
+    fit = sv.ThinPlate(x, y, order=order, knots=50 * dimension).fit(lam=exact.lam)
+    assert fit.standard_error(between) == pytest.approx(exact.standard_error(between), rel=0.05)
+    assert_close(fit.model.probe(between).standard_error(fit), fit.standard_error(between), 1e-5)
+    on_all = sv.ThinPlate(x[::8], y[::8], order=order, knots=x[::8]).fit(lam=exact.lam)
+    whole = sv.ThinPlate(x[::8], y[::8], order=order).fit(lam=exact.lam)
+    assert_close(on_all.standard_error(between), whole.standard_error(between), 1e-5)
