@@ -2,15 +2,16 @@
 
 from dataclasses import dataclass
 from functools import reduce
+from itertools import accumulate
 from math import comb
 
 import numpy as np
-from scipy.sparse import csr_array
+from scipy.sparse import dia_array
 
 from engine.core.arrays import Array, blocks
 from engine.core.errors import Progress
 from engine.core.lazy import cached_property
-from engine.multigrid.grid import Grid
+from engine.multigrid.grid import Grid, times
 
 # The three live B-splines of an even cell, as polynomials in the position u within it.
 POLYNOMIALS = np.array([[0.5, -1, 0.5], [0.5, 1, -1], [0, 0, 0.5]])
@@ -43,8 +44,11 @@ class Moments:
             # A point on the upper edge belongs to the last cell.
             cell = np.minimum(scaled.astype(np.intp), np.array(counts)[:, None] - 1)
             index, offsets = np.ravel_multi_index(tuple(cell), counts), scaled - cell
-            powers = [np.cumprod([np.ones_like(u), u, u, u, u], axis=0) for u in offsets]
-            powers[0] *= weights[block]
+            starts = [weights[block], np.ones(len(index))][:dimension]
+            powers = [
+                list(accumulate([u] * 4, np.multiply, initial=start))
+                for u, start in zip(offsets, starts, strict=True)
+            ]
             for exponents in np.ndindex((5,) * dimension):
                 term = reduce(
                     np.multiply, (each[power] for each, power in zip(powers, exponents, strict=True))
@@ -69,7 +73,7 @@ class Moments:
             )
             for corner in grid.corners
         ]
-        for a, b, band in grid.pairs():
+        for a, b, band in grid.pairs:
             mix = reduce(np.multiply.outer, PRODUCTS[grid.corners[a], grid.corners[b]])
             bands[band][windows[a]] += np.tensordot(mix, self.of_weights, grid.dimension)
         for corner, window in zip(grid.corners, windows, strict=True):
@@ -91,18 +95,18 @@ class Equations:
         return self.data_bands + nlam * self.grid.penalty
 
     @cached_property
-    def data_matrix(self) -> csr_array:
+    def data_matrix(self) -> dia_array:
         return self.grid.sparse(self.data_bands)
 
     @cached_property
-    def penalty_matrix(self) -> csr_array:
+    def penalty_matrix(self) -> dia_array:
         return self.grid.sparse(self.grid.penalty)
 
     def project(self, vectors: Array) -> tuple[Array, Array]:
         """V'GV and V'SV."""
-        data = vectors.T @ (self.data_matrix @ vectors)
+        data = vectors.T @ times(self.data_matrix, vectors)
         if self.grid.dimension == 2:
-            return data, vectors.T @ (self.penalty_matrix @ vectors)
+            return data, vectors.T @ times(self.penalty_matrix, vectors)
         # On thousands of cells S itself cancels away the curvature of a smooth function; its root does not.
         curvatures = self.grid.axes[0].root_gram(2) @ vectors
         return data, curvatures.T @ curvatures

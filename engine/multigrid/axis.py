@@ -31,6 +31,15 @@ class SplineAxis:
         beyond = (offset - inside) * self._widths[cell + 1]
         return cell, self._local(cell, inside, 0) + beyond * self._local(cell, inside, 1)
 
+    def basis_inside(self, x: Array) -> tuple[Indices, tuple[Array, Array, Array]]:
+        """As ``basis``, but quicker, for points on the even cells."""
+        scaled = x / self.width
+        cell = np.minimum(scaled.astype(np.intp), self.cells - 1)
+        u = scaled - cell
+        last = u * u / 2
+        first = last - u + 0.5
+        return cell + self.padding, (first, 1 - first - last, last)
+
     def root_gram(self, derivative: int) -> csr_array:
         """R, where R'R holds the integrals of products of the B-splines' derivatives (by Gauss's rule)."""
         nodes, weights = leggauss(3 - derivative)

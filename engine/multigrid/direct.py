@@ -8,10 +8,13 @@ from engine.core.errors import Progress
 from engine.multigrid.assembly import Equations
 from engine.multigrid.grid import BandCholesky, Grid
 from engine.multigrid.level import Level
-from engine.multigrid.reduced import ReducedBasis
+from engine.multigrid.reduced import SpannedBasis
 from engine.multigrid.sample import Sample
 
-STEP = 0.5
+# Decades between solves. The costliest grid's are further apart if there are so many rows that its spectrum is
+# dense, which evens out the error of edf between them.
+STEP, COSTLY_STEP = 0.5, 2 / 3
+COSTLY_SIZE, MANY_ROWS = 4100, 10_000
 # Where the penalty outweighs a cell's data by more decades than this, the data are lost in its rounding error.
 STIFFEST_DECADES = 8
 # Once edf is this near the null space's, it falls as 1/ρ, which is more exact than the determinants are.
@@ -24,7 +27,9 @@ def least_useful(sample: Sample, grid: Grid) -> float:
 
 
 class DirectLevel(Level):
-    """Solves at every half decade. Where λ is too stiff for this grid, the ``coarser`` one has converged."""
+    """Solves over the whole range of λ. Where λ is too stiff for this grid, the ``coarser`` one has converged."""
+
+    basis: SpannedBasis
 
     def __init__(
         self,
@@ -41,14 +46,15 @@ class DirectLevel(Level):
         self.lowest = least_useful(sample, grid)
         self.stiffest = min(self.highest, self.highest - 1 + STIFFEST_DECADES - 4 * np.log10(grid.cells))
         # Finer grids take their trace from this one, so it must reach as low as they will.
-        places = np.arange(self.stiffest + STEP, least_useful(sample, finest) - 2 * STEP, -STEP)[::-1]
+        apart = COSTLY_STEP if grid.size > COSTLY_SIZE and sample.n > MANY_ROWS else STEP
+        places = np.arange(self.stiffest + apart, least_useful(sample, finest) - STEP - apart, -apart)[::-1]
         self.solved = places.tolist()
         columns = np.r_[: sample.fitted_count, sample.probes if finest.cells > grid.cells else []].astype(int)
-        solutions, determinants = [], []
+        right, solutions, determinants = equations.right[:, columns], [], []
         for step, place in enumerate(places):
             progress(f"Solving on {grid.cells} cells", step / len(places))
             factor = BandCholesky(grid.lower_storage(equations.bands(10.0**place)))
-            solutions.append(factor.solve(equations.right[:, columns]))
+            solutions.append(factor.solve(right).T)
             determinants.append(
                 factor.log_determinant / np.log(10) - (grid.size - grid.dimension - 1) * place
             )
@@ -56,14 +62,14 @@ class DirectLevel(Level):
         checked = np.arange(self.stiffest, places[0], -0.1)
         self._flat_from = float(checked[np.argmax(-self._slope(checked) > NEARLY_FLAT)])
 
-        stacked = np.stack(solutions, axis=2)
+        stacked = np.stack(solutions, axis=1).transpose(2, 0, 1)
         own = stacked[:, : sample.fitted_count].reshape(grid.size, -1)
         if coarser and self.stiffest < self.highest:
             own = np.hstack([own, grid.prolongation(coarser.equations.grid) @ coarser.basis.vectors])
         middle = 10.0 ** float(places.mean())
-        self.basis = ReducedBasis(equations, own, middle)
+        self.basis = SpannedBasis(equations, own, middle)
         self.probe_bases = [
-            ReducedBasis(equations, stacked[:, j], middle) for j in range(sample.fitted_count, len(columns))
+            SpannedBasis(equations, stacked[:, j], middle) for j in range(sample.fitted_count, len(columns))
         ]
 
     def spline_edf(self, t: Array) -> Array:

@@ -11,6 +11,7 @@ from engine.core.errors import Note
 from engine.core.fit import Fit
 from engine.core.lazy import cached_property
 from engine.core.truncation import Truncation
+from engine.multigrid import limits
 from engine.multigrid.direct import DirectLevel
 from engine.multigrid.inversion import inverse_bands
 from engine.multigrid.iterative import IterativeLevel
@@ -36,6 +37,10 @@ class MultigridFit(Fit):
     def leverage_cells(self) -> int:
         """The grid from which leverages and standard errors come. A coarser one than the fit's gives them low."""
         return self._inverted_level.equations.grid.cells
+
+    @property
+    def is_mingcv_iterate(self) -> bool:
+        return self._run is not None
 
     @cached_property
     def edf(self) -> float:
@@ -91,7 +96,7 @@ class MultigridFit(Fit):
 
     def residuals_at(self, rows: Indices | slice) -> Array:
         sample = self.model.sample
-        smooth = self.level.equations.grid.design(sample.points[rows]) @ self.spline_coefficients
+        smooth = self.level.equations.grid.values_inside(self.spline_coefficients, sample.points[rows])
         return self._regression.mix[0] @ sample.columns[: sample.fitted_count, rows] - smooth
 
     def leverage_at(self, rows: Indices | slice) -> Array:
@@ -131,12 +136,13 @@ class MultigridFit(Fit):
     def spline_coefficients(self) -> Array:
         if self._run:
             return self._run.solutions[:, 0]
-        return matvec(self.level.basis.vectors, self._regression.coordinates[0])
+        return self.level.basis.combined(self._regression.coordinates.T)[:, 0]
 
     @property
     def _run(self) -> Run | None:
         """MINGCV's own last iterate stands for the fit that it chose."""
-        return self.model.rung.run if self.criterion == "gcv" else None
+        run = self.model.rung.run
+        return run if run and self.criterion == "gcv" and self.log10_nlam == run.log10_nlam else None
 
     @cached_property
     def _regression(self) -> Regression:
@@ -176,7 +182,7 @@ class MultigridFit(Fit):
         return self.level.basis.solutions(self._nlam, slice(1, self.model.sample.fitted_count))
 
     def _own_notes(self) -> tuple[Note, ...]:
-        notes = list(super()._own_notes())
+        notes = [*super()._own_notes(), *limits.of_fit(self)]
         if self._run:
             message = (
                 f"This is MINGCV's last iterate, with edf from random probes. The exact minimum of V on this "

@@ -2,12 +2,13 @@
 
 from functools import reduce
 from itertools import product
+from operator import sub
 
 import numpy as np
 from scipy.linalg.lapack import dpbtrf, dpbtrs
-from scipy.sparse import csr_array, diags_array, kron
+from scipy.sparse import csr_array, dia_array, kron
 
-from engine.core.arrays import Array, Indices
+from engine.core.arrays import Array, Indices, blocks
 from engine.core.errors import InputError
 from engine.core.lazy import cached_property
 from engine.multigrid.axis import SplineAxis
@@ -37,11 +38,13 @@ class Grid:
         ]
         self.offsets: Indices = np.array(self.steps) @ self._strides
         self.corners = list(product(range(3), repeat=self.dimension))
+        self._prolongations: dict[int, csr_array] = {}
 
+    @cached_property
     def pairs(self) -> list[tuple[int, int, int]]:
         """For each pair a ≤ b of a cell's live B-splines: a, b, and the band that holds their product."""
         return [
-            (a, b, self.steps.index(tuple(np.subtract(self.corners[b], self.corners[a]))))
+            (a, b, self.steps.index(tuple(map(sub, self.corners[b], self.corners[a]))))
             for a in range(len(self.corners))
             for b in range(a, len(self.corners))
         ]
@@ -59,11 +62,29 @@ class Grid:
         starts = len(values) * np.arange(len(points) + 1)
         return csr_array((values.T.ravel(), positions.T.ravel(), starts), shape=(len(points), self.size))
 
+    def values_inside(self, coefficients: Array, points: Array) -> Array:
+        """The spline at points within the data's box, where the cells are even."""
+        values = np.empty(len(points))
+        for block in blocks(len(points), 16):
+            cells, weights = zip(
+                *(axis.basis_inside(x) for axis, x in zip(self.axes, points[block].T, strict=True)),
+                strict=True,
+            )
+            first = sum(cell * stride for cell, stride in zip(cells, self._strides, strict=True))
+            terms = [coefficients[corner @ self._strides :].take(first) for corner in self.corners]
+            for left, middle, right in reversed(weights):
+                terms = [
+                    left * terms[k] + middle * terms[k + 1] + right * terms[k + 2]
+                    for k in range(0, len(terms), 3)
+                ]
+            values[block] = terms[0]
+        return values
+
     def quadratic_form(self, bands: Array, points: Array) -> Array:
         """B(x)'ZB(x) at each point."""
         positions, values = self.basis(points)
         total = np.zeros(len(points))
-        for a, b, band in self.pairs():
+        for a, b, band in self.pairs:
             total += (1 if a == b else 2) * values[a] * values[b] * bands[band, positions[a]]
         return total
 
@@ -74,27 +95,41 @@ class Grid:
         bands = np.zeros((len(self.steps), self.size))
         for factor, derivatives in terms:
             grams = [axis.gram(order) for axis, order in zip(self.axes, derivatives, strict=True)]
+            lines = [
+                {k: np.pad(gram.diagonal(k), (max(-k, 0), max(k, 0))) for k in range(-2, 3)} for gram in grams
+            ]
             for band, step in zip(bands, self.steps, strict=True):
-                lines = (
-                    np.pad(gram.diagonal(k), (max(-k, 0), max(k, 0)))
-                    for gram, k in zip(grams, step, strict=True)
-                )
-                band += factor * reduce(np.multiply.outer, lines).ravel()
+                along = (line[k] for line, k in zip(lines, step, strict=True))
+                band += reduce(np.multiply.outer, along, np.array(factor)).ravel()
         return bands
 
     def prolongation(self, coarse: "Grid") -> csr_array:
-        parts = (axis.prolongation(other) for axis, other in zip(self.axes, coarse.axes, strict=True))
-        return csr_array(reduce(lambda left, right: kron(left, right, format="csr"), parts))
+        if coarse.cells not in self._prolongations:
+            parts = (axis.prolongation(other) for axis, other in zip(self.axes, coarse.axes, strict=True))
+            matrix = reduce(lambda left, right: kron(left, right, format="csr"), parts)
+            self._prolongations[coarse.cells] = csr_array(matrix)
+        return self._prolongations[coarse.cells]
 
-    def sparse(self, bands: Array) -> csr_array:
-        upper = [band[: self.size - offset] for band, offset in zip(bands, self.offsets, strict=True)]
-        return csr_array(diags_array([*upper, *upper[1:]], offsets=[*self.offsets, *-self.offsets[1:]]))
+    def sparse(self, bands: Array) -> dia_array:
+        diagonals = np.zeros((2 * len(bands) - 1, self.size))
+        diagonals[: len(bands)] = bands
+        for upper, band, offset in zip(diagonals[len(bands) :], bands[1:], self.offsets[1:], strict=True):
+            upper[offset:] = band[:-offset]
+        return dia_array((diagonals, np.r_[-self.offsets, self.offsets[1:]]), shape=(self.size, self.size))
 
     def lower_storage(self, bands: Array) -> Array:
         """As LAPACK stores the lower triangle of a band matrix."""
         storage = np.zeros((self.offsets[-1] + 1, self.size), order="F")
         storage[self.offsets] = bands
         return storage
+
+
+def times(matrix: dia_array | csr_array, vectors: Array) -> Array:
+    """``matrix @ vectors``. With few columns, one at a time is several times faster."""
+    result = np.empty((matrix.shape[0], vectors.shape[1]), order="F")
+    for target, vector in zip(result.T, vectors.T, strict=True):
+        target[:] = matrix @ vector
+    return result
 
 
 class BandCholesky:

@@ -1,6 +1,8 @@
 """The entries of K⁻¹ on K's own bands: all that leverages and standard errors need."""
 
 import numpy as np
+from scipy.linalg.lapack import dpotrf, dpotri
+from scipy.sparse import csr_array
 
 from engine.core.arrays import Array
 from engine.multigrid.grid import Grid
@@ -22,14 +24,17 @@ def inverse_bands(grid: Grid, bands: Array) -> Array:
     # The last line's bands reach a little past the next block, where they hold only zeros.
     columns = rows + grid.offsets[:, None]
     strip = np.zeros((size, 2 * size + 2))
+    # U is sparse, and has the same shape in every block.
+    crosses = (size <= columns) & (columns < 2 * size)
+    crossing = columns[crosses] - size, np.broadcast_to(rows, columns.shape)[crosses]
     inverses, gains = [], []
     carried: Array | float = 0.0
     for block in np.split(padded, count, axis=1):
         strip[rows, columns] = block
-        diagonal, upper = strip[:, :size], strip[:, size : 2 * size]
-        inverses.append(np.linalg.inv(diagonal + np.triu(diagonal, 1).T - carried))
-        gains.append(inverses[-1] @ upper)
-        carried = upper.T @ gains[-1]
+        diagonal, lower = strip[:, :size], csr_array((block[crosses], crossing), shape=(size, size))
+        inverses.append(_inverse(diagonal - carried))
+        gains.append((lower @ inverses[-1]).T)
+        carried = lower @ gains[-1]
     result = []
     following = np.zeros((size, size))
     while inverses:
@@ -38,3 +43,15 @@ def inverse_bands(grid: Grid, bands: Array) -> Array:
         strip[:, :size] = following = inverses.pop() - across @ gain.T
         result.append(strip[rows, columns])
     return np.hstack(result[::-1])[:, : grid.size]
+
+
+def _inverse(upper: Array) -> Array:
+    """Of the symmetric matrix with this upper triangle."""
+    factor, failed = dpotrf(upper.T, lower=1)
+    if failed:
+        # At an extreme λ rounding can leave it indefinite.
+        return np.linalg.inv(np.triu(upper) + np.triu(upper, 1).T)
+    half = dpotri(factor, lower=1, overwrite_c=1)[0]
+    whole = np.add(half, half.T, order="C")
+    np.fill_diagonal(whole, half.diagonal())
+    return whole

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from engine.core.errors import Progress
+from engine.core.residual_pattern import CLEAR, SUSPECT
 from engine.multigrid import mingcv
 from engine.multigrid.assembly import Moments
 from engine.multigrid.direct import DirectLevel
@@ -21,6 +22,9 @@ FINEST = {1: 4096, 2: 512}
 FINEST_FOR_MINGCV = {1: 256, 2: 64}
 CYCLE_BOTTOM = 32
 SMALL_CHANGE = 0.2
+# edf settles later than the fit. It has done so when a grid adds less than this share of n − edf.
+SMALL_GAIN = 0.02
+PATTERN = "pattern in the residuals"
 
 
 @dataclass(frozen=True)
@@ -75,8 +79,7 @@ class Ladder:
         change = _change(level, last.level) if last else None
         best = np.array([level.best])
         place, edf, rss = level.best, float(level.edf(best)[0]), float(level.rss(best)[0])
-        finished = change is not None and change < SMALL_CHANGE
-        reason = "the change is small" if finished else "still changing" if last else "first grid"
+        finished, reason = _verdict(level, last.level if last else None, change)
         solver, iterations, run = "Cholesky", 0, None
         if isinstance(level, IterativeLevel):
             solver, iterations = "V-cycle CG", sum(map(len, level.histories.values()))
@@ -84,6 +87,8 @@ class Ladder:
             run = mingcv.iterate(self.sample, level.equations, last.run if last else None)
             solver, iterations, reason, finished = "MINGCV", len(run.updates), run.reason, run.finished
             place, edf, rss = run.log10_nlam, self.sample.n - run.scores.residual_df, run.scores.rss
+            if finished and _hides_pattern(level):
+                finished, reason = False, PATTERN
         n, grid = self.sample.n, level.equations.grid
         figures = 10**place / n, edf, n * rss / (n - edf) ** 2, float(np.sqrt(rss / (n - edf)))
         seconds = time.perf_counter() - start
@@ -102,6 +107,30 @@ class Ladder:
         is_anchor = cells == FINEST_DIRECT[sample.dimension] and not self.uses_mingcv
         finest = Grid(sample.sides, FINEST[sample.dimension]) if is_anchor else equations.grid
         return DirectLevel(sample, equations, direct[-1] if direct else None, finest, progress)
+
+
+def _verdict(level: Level, coarser: Level | None, change: float | None) -> tuple[bool, str]:
+    """Whether refining can stop at this grid, and why."""
+    if coarser is None or change is None:
+        return False, "first grid"
+    if change >= SMALL_CHANGE:
+        return False, "still changing"
+    if _hides_pattern(level):
+        return False, PATTERN
+    grid, best = level.equations.grid, np.array([level.best])
+    edf, coarser_edf = level.edf(best)[0], coarser.edf(best)[0]
+    if (
+        edf - coarser_edf > SMALL_GAIN * (level.sample.n - edf)
+        and grid.cells < FINEST_AUTOMATIC[grid.dimension]
+    ):
+        return False, "edf still rising"
+    return True, "the change is small"
+
+
+def _hides_pattern(level: Level) -> bool:
+    """Two grids that both miss a ripple agree. A hint of one is worth another grid while that is cheap."""
+    grid = level.equations.grid
+    return level.pattern > (SUSPECT if grid.cells < FINEST_DIRECT[grid.dimension] else CLEAR)
 
 
 def _change(fine: Level, coarse: Level) -> float:

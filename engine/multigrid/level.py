@@ -1,9 +1,11 @@
 """One grid's answer for every λ. Here t = log10(nλ)."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.interpolate import CubicSpline
 
 from engine.core.arrays import Array, read_only
@@ -11,24 +13,26 @@ from engine.core.lazy import cached_property
 from engine.core.model import Curve
 from engine.core.search import Minimum, Score, even_grid, refined_minima
 from engine.multigrid.assembly import Equations
-from engine.multigrid.reduced import ReducedBasis, Regression
+from engine.multigrid.reduced import SMALLEST_SHARE, ReducedBasis, Regression
 from engine.multigrid.sample import Sample
 
 CURVE_STEP = 0.04
 # Nearer to interpolation than this share of n, n − edf is lost in the error of edf.
 LEAST_RESIDUAL_SHARE = 0.01
+# Nor can V be trusted where n − edf is under this many times the bound on a random edf's error.
+LEAST_TRACE_ERRORS = 3
 
 
 @dataclass(frozen=True)
 class MultigridCurve(Curve):
-    approximate: Array  # true below the least λ at which the equations were solved
+    approximate: NDArray[np.bool_]  # true below the least λ at which the equations were solved
 
 
 class Level(ABC):
     sample: Sample
     equations: Equations
     basis: ReducedBasis
-    probe_bases: list[ReducedBasis]
+    probe_bases: Sequence[ReducedBasis]
     solved: list[float]  # the values of t at which the equations were solved, rising
     lowest: float  # the useful range of t
     highest: float
@@ -41,6 +45,10 @@ class Level(ABC):
     def step_sizes(self) -> list[list[float]]:
         """For each iterative solve, its steps as multiples of the tolerance."""
         return []
+
+    @property
+    def converged(self) -> bool:
+        return all(steps[-1] <= 1 for steps in self.step_sizes)
 
     def trace_error(self, t: Array) -> Array:
         """A bound on the standard deviation of edf."""
@@ -55,8 +63,9 @@ class Level(ABC):
     def rss(self, t: Array) -> Array:
         return self.regression(t).rss
 
-    def gcv(self, t: Array) -> Array:
-        return self.sample.n * self.rss(t) / (self.sample.n - self.edf(t)) ** 2
+    def gcv(self, t: Array, cost: float = 1.0) -> Array:
+        spare = self.sample.n - cost * self.edf(t)
+        return np.divide(self.sample.n * self.rss(t), spare**2, out=np.full(len(t), np.inf), where=spare > 0)
 
     def gml(self, t: Array) -> Array:
         n = self.sample.n
@@ -74,7 +83,23 @@ class Level(ABC):
         )
 
     def coefficients(self, t: float) -> Array:
-        return self.basis.vectors @ self.regression(np.array([t])).coordinates[0]
+        return self.basis.combined(self.regression(np.array([t])).coordinates.T)[:, 0]
+
+    @cached_property
+    def pattern(self) -> float:
+        """The evidence, in standard errors, that the GCV fit's residuals hold detail too fine for this grid."""
+        sample, grid, best = self.sample, self.equations.grid, np.array([self.best])
+        if self.is_lost_in_rounding(self.best):
+            return 0.0
+        smooth = grid.values_inside(self.coefficients(self.best), sample.points)
+        residuals = self.regression(best).mix[0] @ sample.columns[: sample.fitted_count] - smooth
+        return sample.neighbourhoods.pattern(
+            np.sqrt(sample.weights) * residuals, grid.width, self.edf(best)[0]
+        )
+
+    def is_lost_in_rounding(self, t: float) -> bool:
+        """Whether RSS is at or near its floor."""
+        return bool(self.rss(np.array([t]))[0] <= 10 * SMALLEST_SHARE * self.sample.products[0, 0])
 
     @property
     def best(self) -> float:
@@ -83,21 +108,25 @@ class Level(ABC):
 
     @cached_property
     def curve(self) -> MultigridCurve:
-        grid = even_grid(self.lowest, self.highest, CURVE_STEP)
-        spare = np.minimum.accumulate((self.sample.n - self.edf(grid))[::-1])[::-1]
-        grid = grid[spare >= LEAST_RESIDUAL_SHARE * self.sample.n]
+        grid = self._trusted_range()
         scores: dict[str, Score] = {"gcv": self.gcv, "gml": self.gml}
         if self.sample.has_truth:
             scores["risk"] = lambda t: np.asarray(self.regression(t).risk)
         values = {name: read_only(score(grid)) for name, score in scores.items()}
         minima = {
-            name: _distinct(refined_minima(score, grid, values[name], 1e-6)) for name, score in scores.items()
+            name: distinct(refined_minima(score, grid, values[name], 1e-6)) for name, score in scores.items()
         }
-        approximate = read_only(grid < self.solved[0] - 1e-9)
+        approximate = grid < self.solved[0] - 1e-9
+        approximate.flags.writeable = False
         edf = read_only(self.edf(grid))
         return MultigridCurve(
             read_only(grid), edf, values["gcv"], values["gml"], values.get("risk"), minima, approximate
         )
+
+    def _trusted_range(self) -> Array:
+        grid, n = even_grid(self.lowest, self.highest, CURVE_STEP), self.sample.n
+        least = np.maximum(LEAST_RESIDUAL_SHARE * n, LEAST_TRACE_ERRORS * self.trace_error(grid))
+        return grid[np.logical_and.accumulate((n - self.edf(grid) >= least)[::-1])[::-1]]
 
     @cached_property
     def _excess_edf_area(self) -> tuple[CubicSpline, float]:
@@ -106,7 +135,7 @@ class Level(ABC):
         return CubicSpline(grid, excess).antiderivative(), float(excess[-1])
 
 
-def _distinct(minima: tuple[Minimum, ...]) -> tuple[Minimum, ...]:
+def distinct(minima: tuple[Minimum, ...]) -> tuple[Minimum, ...]:
     """Rounding ripples the flat ends of a curve; dips of the same height are one."""
     kept: list[Minimum] = []
     for minimum in minima:

@@ -62,6 +62,10 @@ class Run:
     def log10_nlam(self) -> float:
         return self.updates[-1]
 
+    @property
+    def has_settled(self) -> bool:
+        return self.reason.startswith("λ settled")
+
 
 def iterate(sample: Sample, equations: Equations, coarser: Run | None) -> Run:
     grid = equations.grid
@@ -124,7 +128,7 @@ def _sor(equations: Equations, nlam: float, right: Array, start: Array, sweeps: 
     """Each sweep is one triangular solve: x += (D/ω + L)⁻¹(b − Kx)."""
     triangle = equations.grid.lower_storage(equations.bands(nlam))
     triangle[0] /= RELAXATION
-    matrix = equations.data_matrix + nlam * equations.penalty_matrix
+    matrix = equations.grid.sparse(equations.bands(nlam))
     for _ in range(sweeps):
         start = start + dtbtrs(triangle, right - matrix @ start, uplo="L")[0]
     return start

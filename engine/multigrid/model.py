@@ -2,6 +2,7 @@
 
 import copy
 from collections.abc import Callable
+from functools import partial
 from typing import Self
 
 import numpy as np
@@ -9,23 +10,28 @@ from numpy.typing import ArrayLike
 
 from engine.core.arrays import Array
 from engine.core.choice import Rule
-from engine.core.errors import InputError, Note, Progress, no_progress
+from engine.core.errors import InputError, Progress, no_progress
 from engine.core.inputs import as_choice, as_columns, as_vector, as_weights, as_whole_number, axis_divisors
 from engine.core.model import Model
-from engine.core.search import Minimum, find_root
+from engine.core.search import Minimum, find_root, refined_minima
 from engine.core.spread import check_spread
 from engine.multigrid import ladder as ladders
-from engine.multigrid import mingcv
+from engine.multigrid import limits, mingcv
 from engine.multigrid.fit import MultigridFit, MultigridProbe
 from engine.multigrid.grid import COARSEST
 from engine.multigrid.ladder import GridReport, Ladder
-from engine.multigrid.level import MultigridCurve
+from engine.multigrid.level import Level, MultigridCurve, distinct
+from engine.multigrid.probes import probe_count
 from engine.multigrid.sample import Sample
 from engine.splines.covariates import Covariates
 from engine.splines.thin_plate import PartialSpline, ThinPlate
 
 MAX_COVARIATES = 20
 FIRST_GRID = 16
+# A λ may be this many decades below the curves.
+FURTHEST_BELOW = 3
+# Seeking a given RSS or edf below the solved range: the most solves, and the relative miss that will do.
+MOST_ROOT_SOLVES, ROOT_TOLERANCE = 10, 1e-3
 
 
 class Multigrid(Model[MultigridFit]):
@@ -71,9 +77,15 @@ class Multigrid(Model[MultigridFit]):
             self.covariates.check_beside(
                 np.column_stack([np.ones(self.n), self.x.values - self.x.values.mean(axis=0)])
             )
-        probes = mingcv.PROBES if uses_mingcv else 0 if dimension == 1 else 8 if self.n <= 10_000 else 1
+        probes = mingcv.PROBES if uses_mingcv else 0 if dimension == 1 else probe_count(self.n)
         self.sample = Sample(
-            self.x.values / self.divisors, self.y, self.weights, self.covariates.centred, self.truth, probes
+            self.x.values / self.divisors,
+            self.y,
+            self.weights,
+            self.covariates.centred,
+            self.truth,
+            probes,
+            balanced=not uses_mingcv,
         )
         self.ladder = Ladder(self.sample, uses_mingcv, {})
         self._refine(cells, progress or no_progress, preview)
@@ -88,6 +100,11 @@ class Multigrid(Model[MultigridFit]):
         return (ladders.FINEST_FOR_MINGCV if self.ladder.uses_mingcv else ladders.FINEST)[
             self.sample.dimension
         ]
+
+    @property
+    def why_no_rougher(self) -> str:
+        """The range of λ always ends at a limit of the grid or of edf, and never at λ = 0 itself."""
+        return limits.why_no_rougher(self)
 
     def with_cells(self, cells: int | None, progress: Progress | None = None) -> Self:
         """The model on another grid. Those already solved are shared, and only finer ones cost anything."""
@@ -110,15 +127,15 @@ class Multigrid(Model[MultigridFit]):
         return float(self.level.edf(np.array([log10_nlam]))[0])
 
     def score(self, rule: Rule, log10_nlam: Array) -> Array:
-        return (
-            self.level.rss(log10_nlam) / self.n
-            if rule.criterion == "discrepancy"
-            else super().score(rule, log10_nlam)
-        )
+        if rule.criterion == "discrepancy":
+            return self.level.rss(log10_nlam) / self.n
+        return super().score(rule, log10_nlam) if rule.cost == 1 else self.level.gcv(log10_nlam, rule.cost)
 
     def minima(self, rule: Rule) -> tuple[Minimum, ...]:
         if rule.criterion == "discrepancy":
-            return (self._solved_root(rule.sigma**2),)
+            return (self._solved_root(lambda level, t: level.rss(t) / self.n, rule.sigma**2),)
+        if rule.cost != 1:
+            return self._minima_with_cost(rule)
         if rule.criterion == "gcv" and (run := self.rung.run):
             return (Minimum(run.log10_nlam, run.scores.gcv),)
         return super().minima(rule)
@@ -139,15 +156,47 @@ class Multigrid(Model[MultigridFit]):
         trend = sample.linear(points) @ sample.planes[1 : sample.fitted_count].T
         return points, self.covariates.at(covariates, len(points)) - trend
 
-    def _solved_root(self, variance: float) -> Minimum:
-        """OPTRSS. Below the solved range RSS is extrapolated, so the root is sought again after a solve there."""
-        level, span = self.level, self._search_range()
-        for _ in range(3):
-            root = find_root(lambda t, level=level: level.rss(t) / self.n, variance, span, span)  # type: ignore[misc]
+    def _minima_with_cost(self, rule: Rule) -> tuple[Minimum, ...]:
+        curve = self.curve()
+        grid = curve.log10_nlam[rule.cost * curve.edf < self.n]
+        if len(grid) < 3:
+            raise InputError(f"A GCV cost factor of {rule.cost:g} is too large for {self.n} rows. Lower it.")
+        return distinct(refined_minima(partial(self.score, rule), grid, self.score(rule, grid), 1e-6))
+
+    def _solved_root(self, rising: Callable[[Level, Array], Array], target: float) -> Minimum:
+        """OPTRSS. Below the solved range a score is extrapolated, so the root is sought again after a solve there."""
+        level, (lowest, highest) = self.level, self._search_range()
+        for _ in range(MOST_ROOT_SOLVES):
+            span = max(level.curve.log10_nlam[0], lowest - FURTHEST_BELOW), highest
+            root = find_root(partial(rising, level), target, span, span)
             level = self.fit(log10_nlam=root.log10_nlam).level
-            if level is self.level:
+            reached = float(rising(level, np.array([root.log10_nlam]))[0])
+            if level is self.level or abs(reached - target) <= ROOT_TOLERANCE * abs(target):
+                return root
+            if (
+                root.limit
+                and reached > target
+                and max(level.curve.log10_nlam[0], lowest - FURTHEST_BELOW) > span[0] - 0.1
+            ):
                 break
-        return root
+        return Minimum(root.log10_nlam, reached, "lower")
+
+    def _match_rss(self, rss: float) -> float:
+        root = self._solved_root(lambda level, t: level.rss(t), rss)
+        if root.limit == "lower":
+            raise InputError(
+                f"RSS goes no lower than {root.value:.6g} here, so {rss:g} is out of reach. {self.why_no_rougher}"
+            )
+        return super()._match_rss(rss) if root.limit else root.log10_nlam
+
+    def _match_edf(self, edf: float) -> float:
+        root = self._solved_root(lambda level, t: -level.edf(t), -edf)
+        if root.limit == "lower" and edf > 1e-3 - root.value:
+            raise InputError(
+                f"edf can run from {self.sample.null_size} to {round(-root.value, 2):g} here, so {edf:g} is out "
+                f"of reach. {self.why_no_rougher}"
+            )
+        return super()._match_edf(edf) if root.limit == "upper" else root.log10_nlam
 
     def _refine(self, cells: int | None, progress: Progress, preview: Callable[[Self], None] | None) -> None:
         last = (
@@ -166,27 +215,11 @@ class Multigrid(Model[MultigridFit]):
                 self.ladder = self.ladder.climbed(first << position, progress)
             self.rung = self.ladder.rungs[position]
             self.level, self.cells = self.rung.level, self.rung.report.cells
-            self.notes = (*self._data_notes, self._grid_note(at_cap=cells is None and self.cells == last))
-            if cells is None and self.rung.finished:
+            is_last = self.cells == last or (cells is None and self.rung.finished)
+            self.notes = (*self._data_notes, limits.of_grid(self, is_last, is_automatic=cells is None))
+            if is_last:
                 break
         progress("Solved", 1.0)
-
-    def _grid_note(self, at_cap: bool) -> Note:
-        grid = f"a grid {self.cells} cells long"
-        if self.rung.finished:
-            return Note("grid", f"Approximated on {grid}, where refining stopped: {self.rung.report.reason}.")
-        if at_cap:
-            more = (
-                "Refine further to see how much."
-                if self.cells < self.finest_cells
-                else "There is no finer one."
-            )
-            return Note(
-                "grid_cap",
-                f"The fit was still changing on {grid}, the finest tried unasked. {more}",
-                warning=True,
-            )
-        return Note("grid", f"Approximated on {grid}. A finer one may change the fit.")
 
     def _checked_cells(self, cells: int) -> int:
         allowed = [COARSEST << k for k in range((self.finest_cells // COARSEST).bit_length())]
@@ -218,7 +251,7 @@ class Multigrid(Model[MultigridFit]):
             )
 
     def _within_reach(self, log10_nlam: float) -> float:
-        least = self._search_range()[0] - 3
+        least = self._search_range()[0] - FURTHEST_BELOW
         if log10_nlam < least:
             raise InputError(
                 f"That λ is too small for this grid. Use {10**least / self.n:.2g} or more, or more cells."

@@ -1,6 +1,6 @@
 """A few solutions span all the others: in their span, any λ is a sum over some thirty terms."""
 
-import copy
+from abc import ABC, abstractmethod
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,6 +8,7 @@ from scipy.sparse import csr_array
 
 from engine.core.arrays import Array
 from engine.multigrid.assembly import Equations
+from engine.multigrid.grid import times
 from engine.multigrid.sample import Sample
 
 DEPENDENT = 1e-13
@@ -15,47 +16,92 @@ DEPENDENT = 1e-13
 SMALLEST_SHARE = 1e-13
 
 
-class ReducedBasis:
-    """The span of ``solutions``, in a basis where G and S are both diagonal: ``data`` and ``penalty``."""
+class ReducedBasis(ABC):
+    """Some functions on a grid, for which G and S are both diagonal: ``data`` and ``penalty``."""
 
-    def __init__(self, equations: Equations, solutions: Array, middle_nlam: float) -> None:
-        vectors = solutions
-        # Orthonormalising through a Gram matrix squares the condition number, so it is done twice.
-        for _ in range(2):
-            data, penalty = equations.project(vectors)
-            energy = data + middle_nlam * penalty
-            sizes = np.sqrt(np.maximum(np.diag(energy), 0))
-            scales = np.divide(1, sizes, out=np.zeros_like(sizes), where=sizes > 0)
-            values, rotation = np.linalg.eigh(scales[:, None] * energy * scales)
-            keep = values > DEPENDENT * values.max(initial=0)
-            change = scales[:, None] * rotation[:, keep] / np.sqrt(values[keep])
-            change = change @ np.linalg.eigh(change.T @ data @ change)[1]
-            vectors = vectors @ change
-        self.vectors = vectors
-        self.data, self.penalty = (
-            np.maximum(np.sum(change * (each @ change), axis=0), 0) for each in (data, penalty)
-        )
-        self.right = vectors.T @ equations.right
+    data: Array
+    penalty: Array
+    right: Array
+    middle_nlam: float  # the functions are orthonormal in G + ρS at this ρ
 
-    def lifted(self, prolongation: csr_array) -> "ReducedBasis":
-        """The same functions on a finer grid. The spaces are nested, so nothing else changes."""
-        basis = copy.copy(self)
-        basis.vectors = prolongation @ self.vectors
-        return basis
+    @abstractmethod
+    def combined(self, coordinates: Array) -> Array:
+        """The B-spline coefficients for each column of coordinates."""
 
-    def extended(self, equations: Equations, solutions: Array, middle_nlam: float) -> "ReducedBasis":
-        return ReducedBasis(equations, np.hstack([self.vectors, solutions]), middle_nlam)
+    @abstractmethod
+    def products(self, vectors: Array) -> Array:
+        """The transpose of ``combined``."""
 
     def inverse(self, nlam: Array | float) -> Array:
         """The diagonal of (G + ρS)⁻¹, a row for each ρ."""
         return 1 / (self.data + np.multiply.outer(nlam, self.penalty))
 
     def solutions(self, nlam: float, columns: slice) -> Array:
-        return self.vectors @ (self.inverse(nlam)[:, None] * self.right[:, columns])
+        return self.combined(self.inverse(nlam)[:, None] * self.right[:, columns])
 
     def explained(self, nlam: Array, column: int) -> Array:
         """b'K⁻¹b. For a probe it estimates the trace of the hat matrix."""
         return self.inverse(nlam) @ self.right[:, column] ** 2
+
+
+class SpannedBasis(ReducedBasis):
+    """The span of ``solutions``."""
+
+    def __init__(self, equations: Equations, solutions: Array, middle_nlam: float) -> None:
+        self.vectors, self.middle_nlam = solutions, middle_nlam
+        # Orthonormalising through a Gram matrix squares the condition number, so it is done twice.
+        for _ in range(2):
+            change, self.data, self.penalty = _diagonalised(*equations.project(self.vectors), middle_nlam)
+            self.vectors = (change.T @ self.vectors.T).T
+        self.right = self.vectors.T @ equations.right
+
+    def combined(self, coordinates: Array) -> Array:
+        return np.einsum("ij,jk->ik", self.vectors, coordinates, order="F")
+
+    def products(self, vectors: Array) -> Array:
+        return self.vectors.T @ vectors
+
+
+class ExtendedBasis(ReducedBasis):
+    """``basis`` and a few ``additions``. Its functions stay on their own grid, from which ``lift`` brings them."""
+
+    def __init__(
+        self, basis: ReducedBasis, lift: csr_array | None, equations: Equations, additions: Array
+    ) -> None:
+        self._basis, self._lift, self._additions = basis, lift, additions
+        self.middle_nlam, count = basis.middle_nlam, len(basis.data)
+        projected = []
+        for matrix, known in ((equations.data_matrix, basis.data), (equations.penalty_matrix, basis.penalty)):
+            border = self._plain_products(times(matrix, additions))
+            projected.append(np.hstack([np.vstack([np.diag(known), border[:count].T]), border]))
+        self._change, self.data, self.penalty = _diagonalised(projected[0], projected[1], self.middle_nlam)
+        self.right = self._change.T @ np.vstack([basis.right, additions.T @ equations.right])
+
+    def combined(self, coordinates: Array) -> Array:
+        old, new = np.split(self._change @ coordinates, [len(self._basis.data)])
+        inherited = self._basis.combined(old)
+        own = np.einsum("ij,jk->ik", self._additions, new, order="F")
+        return own + (inherited if self._lift is None else times(self._lift, inherited))
+
+    def products(self, vectors: Array) -> Array:
+        return self._change.T @ self._plain_products(vectors)
+
+    def _plain_products(self, vectors: Array) -> Array:
+        lowered = vectors if self._lift is None else times(self._lift.T, vectors)
+        return np.vstack([self._basis.products(lowered), self._additions.T @ vectors])
+
+
+def _diagonalised(data: Array, penalty: Array, nlam: float) -> tuple[Array, Array, Array]:
+    """The change of basis that drops dependent functions and makes both matrices diagonal, and those diagonals."""
+    energy = data + nlam * penalty
+    sizes = np.sqrt(np.maximum(np.diag(energy), 0))
+    scales = np.divide(1, sizes, out=np.zeros_like(sizes), where=sizes > 0)
+    values, rotation = np.linalg.eigh(scales[:, None] * energy * scales)
+    keep = values > DEPENDENT * values.max(initial=0)
+    change = scales[:, None] * rotation[:, keep] / np.sqrt(values[keep])
+    change = change @ np.linalg.eigh(change.T @ data @ change)[1]
+    diagonals = [np.maximum(np.sum(change * (each @ change), axis=0), 0) for each in (data, penalty)]
+    return change, diagonals[0], diagonals[1]
 
 
 @dataclass(frozen=True)

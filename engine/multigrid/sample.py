@@ -4,7 +4,10 @@ import numpy as np
 
 from engine.core.arrays import EPSILON, Array
 from engine.core.errors import InputError
+from engine.core.lazy import cached_property
+from engine.core.residual_pattern import Neighbourhoods
 from engine.multigrid.grid import PADDING
+from engine.multigrid.probes import balanced_signs, random_signs
 
 # Thinner than this, the tilt across the box is lost in the penalty's rounding error.
 THINNEST = 2e-3
@@ -17,10 +20,19 @@ class Sample:
     """
 
     def __init__(
-        self, x: Array, y: Array, weights: Array, covariates: Array, truth: Array | None, probes: int
+        self,
+        x: Array,
+        y: Array,
+        weights: Array,
+        covariates: Array,
+        truth: Array | None,
+        probes: int,
+        balanced: bool = True,
     ) -> None:
         self.n, self.dimension = x.shape
         self.weights = weights
+        # Column by column, sums down the rows are many times faster.
+        x = np.asfortranarray(x)
         self._order = np.argsort(-np.ptp(x, axis=0), kind="stable")
         self._origin = x.min(axis=0)
         self.points = self.place(x)
@@ -31,7 +43,7 @@ class Sample:
         self.has_truth = truth is not None
         self.probes = self.fitted_count + self.has_truth + np.arange(probes)
         self.columns = np.vstack(
-            [y, covariates.T, *([] if truth is None else [truth]), self._signs(y, probes)]
+            [y, covariates.T, *([] if truth is None else [truth]), self._signs(y, probes, balanced)]
         )
         size = float(weights @ y**2)
 
@@ -53,6 +65,10 @@ class Sample:
             self.columns[0] = 0
         self.products = np.array([self.columns @ (weights * column) for column in self.columns])
 
+    @cached_property
+    def neighbourhoods(self) -> Neighbourhoods:
+        return Neighbourhoods(self.points)
+
     def place(self, x: Array) -> Array:
         return (x - self._origin)[:, self._order]
 
@@ -67,16 +83,16 @@ class Sample:
         return points
 
     def linear(self, points: Array) -> Array:
-        return np.column_stack([np.ones(len(points)), points / self.sides - 0.5])
+        return np.vstack([np.ones(len(points)), (points / self.sides - 0.5).T]).T
 
-    def _signs(self, y: Array, count: int) -> Array:
-        """±1/√w, dealt out in an order that depends on the rows and not on their arrangement."""
-        signs = np.empty((count, self.n))
-        if count:
-            key = self.points / self.sides @ np.sqrt([2.0, 3.0])[: self.dimension] + (y - y.min()) / (
-                np.ptp(y) or 1
-            )
-            signs[:, np.argsort(key)] = np.random.default_rng(2002).choice([-1.0, 1.0], (count, self.n))
+    def _signs(self, y: Array, count: int, balanced: bool) -> Array:
+        if not count:
+            return np.empty((0, self.n))
+        signs = (
+            balanced_signs(self.points, y, count)
+            if balanced
+            else random_signs(self.points / self.sides, y, count)
+        )
         return signs / np.sqrt(self.weights)
 
     def _check_width(self) -> None:

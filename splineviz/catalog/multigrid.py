@@ -16,7 +16,7 @@ CELLS = Field(
     "cells",
     "Grid cells",
     "Cells along the longer side: a power of two, up to 512 (4,096 for a curve). "
-    "Automatic refines until the fit settles.",
+    "Automatic refines until the fit settles and leaves no fine pattern.",
     "choice",
     choices={"Automatic": None, **{f"{8 << k:,}": 8 << k for k in range(10)}},
     parse=int,

@@ -131,7 +131,7 @@ class ChangeChart(StillChart):
     title = "Change"
     help = (
         "How far each grid's GCV fit moved from the coarser one's, beside the fit's own statistical error. Refining "
-        "stops below the dashed line. Two grids that both miss a fine signal can agree: refine further to check."
+        "stops below the dashed line, unless edf is still rising or the residuals show a finer pattern."
     )
     formula = "change = √(Σ wᵢ(f(xᵢ) − coarser(xᵢ))² / (σ̂² edf))"
 
@@ -155,7 +155,8 @@ class ConvergenceChart(StillChart):
     title = "Solver"
     help = (
         "Each line is one solve by conjugate gradients with a V-cycle, started from the coarser grids' answers. "
-        "It stops once a step is below the dashed line: a hundredth of the fit's statistical error, in energy."
+        "It stops once a step is below the dashed line, when what is left is under a hundredth of the fit's "
+        "statistical error, in energy."
     )
 
     def __init__(self, context: Context[Multigrid], moment: Moment) -> None:
