@@ -1,9 +1,17 @@
-"""The multigrid model beside mgcv's bam and scipy's smoothing spline, its scaling, and the drag."""
+"""The multigrid model beside mgcv's bam, scipy and the exact spline; its scaling, and the drag.
 
+If SPLINEVIZ_BASELINE names the folder of an older checkout, it is timed beside that too.
+"""
+
+import os
+import subprocess
+import sys
+import tempfile
 import time
 from pathlib import Path
 
 import numpy as np
+from numpy.typing import ArrayLike
 from playwright.sync_api import expect
 from scipy.interpolate import make_smoothing_spline
 from threadpoolctl import threadpool_limits
@@ -22,6 +30,21 @@ from benchmarks.measure import (
 from splineviz.examples import simulated
 from tests.browser.harness import Dashboard
 
+# Run in either checkout, so it uses only what both have. Prints CPU seconds.
+TIMED = """
+import sys, time
+import numpy as np
+import splineviz as sv
+from threadpoolctl import threadpool_limits
+
+x, y = np.load(sys.argv[1]).values()
+build = sv.Multigrid
+with threadpool_limits(1):
+    start = time.process_time()
+    build(x, y).fit().notes
+    print(time.process_time() - start)
+"""
+
 
 def run() -> None:
     small, large = (in_own_process(_measure, "chirp", n) for n in (100_000, 1_000_000))
@@ -36,6 +59,12 @@ def run() -> None:
     report("Franke, 100,000 points: build and choose λ", franke["seconds"], "s")
     report("RMS error", franke["error"])
     _beside_bam("franke", 100_000, 10, franke["seconds"])
+    rainfall = sv.example("rainfall")
+    stations = rainfall[["lon", "lat"]], rainfall["precip"]
+    _rainfall(*stations)
+    _beside_baseline("rainfall", *stations, at_least=2)
+    chirp = simulated.chirp(1_000_000, 0.1, 0)
+    _beside_baseline("chirp", chirp[["x1", "x2"]], chirp["y"], at_least=1.5)
     _curve()
     report_drag("chirp", prepare=_a_million_points)
 
@@ -65,6 +94,37 @@ def _beside_bam(name: str, n: int, k: int, seconds: float, at_least: float | Non
         at_least=at_least,
     )
     return None
+
+
+def _rainfall(x: ArrayLike, y: ArrayLike) -> None:
+    with threadpool_limits(1):
+        ours, exact = best_times(
+            lambda: sv.Multigrid(x, y).fit(), lambda: sv.ThinPlate(x, y).fit(), repeats=3
+        )
+    report("rainfall, 1,720 stations: build and choose λ", ours, "s")
+    report("the exact spline", exact, "s")
+
+
+def _beside_baseline(name: str, x: ArrayLike, y: ArrayLike, at_least: float) -> None:
+    if not (baseline := os.environ.get("SPLINEVIZ_BASELINE")):
+        return report_skipped(f"{name} beside an older checkout", "SPLINEVIZ_BASELINE is not set")
+    folders = Path(__file__).parents[1], Path(baseline).resolve()
+    if not (folders[1] / "splineviz").is_dir():
+        return report_skipped(
+            f"{name} beside an older checkout", f"{baseline} is not a checkout of splineviz"
+        )
+    with tempfile.NamedTemporaryFile(suffix=".npz") as data:
+        np.savez(data.name, x, y)
+        ours, theirs = np.min(
+            [[_cpu_seconds(data.name, folder) for folder in folders] for _ in range(3)], axis=0
+        )
+    report(f"{name}: {ours:.2f} CPU s, baseline {theirs:.2f}; ratio", theirs / ours, "x", at_least=at_least)
+    return None
+
+
+def _cpu_seconds(data: str, checkout: Path) -> float:
+    environment = {**os.environ, "PYTHONPATH": str(checkout)}
+    return float(subprocess.check_output([sys.executable, "-c", TIMED, data], cwd=checkout, env=environment))
 
 
 def _curve() -> None:
