@@ -92,7 +92,9 @@ class Equations:
     right: Array
 
     def bands(self, nlam: float) -> Array:
-        return self.data_bands + nlam * self.grid.penalty
+        bands = nlam * self.grid.penalty
+        bands += self.data_bands
+        return bands
 
     @cached_property
     def data_matrix(self) -> dia_array:

@@ -25,6 +25,8 @@ CAUTION, MOST_SHRINKAGE = 30, 300
 # In decades: how far inside the solved range a minimum must lie, how far from a solve, and how far below
 # that range the curves are drawn.
 MARGIN, FURTHEST, EXTRAPOLATED = 0.3, 0.7, 2.0
+# How far a minimum usually falls, at most, from one grid to the next.
+DRIFT = 0.1
 # The search for detail that coarser grids missed steps down by this many decades, from where the anchor
 # spends this share of its edf.
 SEARCH_STEP, SEARCH_SHARE = 1.4, 0.1
@@ -45,7 +47,7 @@ class IterativeLevel(Level):
         self.histories: dict[float, list[float]] = {}
         self._floor = least_useful(self.sample, self.equations.grid)
         self.basis, self.probe_bases = coarser.basis, coarser.probe_bases
-        first = self._least_choice(coarser) - 2 * MARGIN
+        first = min(self._least_choice(coarser) - MARGIN - DRIFT, coarser.best - 2 * MARGIN)
         places = np.linspace(
             first, coarser.best + MARGIN, 2 + int(coarser.best + MARGIN - first > 2 * FURTHEST)
         )

@@ -36,7 +36,11 @@ def balanced_signs(points: Array, y: Array, count: int) -> Array:
 
 def _own_order(unit_points: Array, y: Array) -> Indices:
     mix = np.sqrt([2.0, 3.0])[: unit_points.shape[1]]
-    return np.argsort(unit_points @ mix + (y - y.min()) / (np.ptp(y) or 1))
+    key = unit_points @ mix + (y - y.min()) / (np.ptp(y) or 1)
+    # Sorting integers that end in their row's number is several times faster than argsort. The key is below 8.
+    bits = len(y).bit_length()
+    packed = (key * 2.0 ** (60 - bits)).astype(np.int64) << bits | np.arange(len(y))
+    return np.sort(packed) & (1 << bits) - 1
 
 
 def _colours(points: Array, count: int) -> list[int]:
