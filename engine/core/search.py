@@ -16,6 +16,8 @@ Limit = Literal["lower", "upper"]
 GRID_STEP = 0.1
 # Differences of this relative size are rounding, not dips.
 FLAT = 1e-11
+# In decades: a precision that a few parabolas can reach, and how close their points must then be.
+COARSE, WIDEST_BRACKET = 0.03, 0.75
 
 
 @dataclass(frozen=True)
@@ -90,6 +92,8 @@ def _dips(values: Array) -> list[int]:
 
 def _refine(score: Score, dip: Minimum, grid: Array, precision: float) -> Minimum:
     neighbours = grid[np.searchsorted(grid, dip.log10_nlam) + np.array([-1, 1])]
+    if precision >= COARSE:
+        return _by_parabolas(score, dip, neighbours, precision)
     # Searching over the offset keeps the tolerance independent of the data's units.
     result = minimize_scalar(
         lambda offset: min(float(score(np.array([dip.log10_nlam + offset]))[0]), 1e300),
@@ -98,6 +102,23 @@ def _refine(score: Score, dip: Minimum, grid: Array, precision: float) -> Minimu
         options={"xatol": precision},
     )
     return Minimum(dip.log10_nlam + float(result.x), float(result.fun)) if result.fun <= dip.value else dip
+
+
+def _by_parabolas(score: Score, dip: Minimum, neighbours: Array, precision: float) -> Minimum:
+    """For a costly score: each new value is at the foot of the parabola through the lowest one and its neighbours."""
+    known = {dip.log10_nlam: dip.value, **dict(zip(neighbours.tolist(), score(neighbours), strict=True))}
+    while True:
+        places, best = sorted(known), min(known, key=known.__getitem__)
+        before, after = places[places.index(best) - 1], places[places.index(best) + 1]
+        falling, rising = ((known[side] - known[best]) / abs(side - best) for side in (before, after))
+        share = falling / (falling + rising) if 0 < falling + rising < np.inf else 0.5
+        foot = (before + best) / 2 + share * (after - before) / 2
+        if abs(foot - best) < precision:
+            if after - before < WIDEST_BRACKET:
+                return Minimum(best, float(known[best]))
+            # A far neighbour on a steep side would bias the parabola.
+            foot = (2 * best + max(before, after, key=lambda side: abs(side - best))) / 3
+        known[foot] = float(score(np.array([foot]))[0])
 
 
 def _lowest_first(minima: list[Minimum]) -> tuple[Minimum, ...]:

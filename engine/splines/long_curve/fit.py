@@ -1,5 +1,6 @@
 """The fit of a long curve. Nothing touches all n rows until it is asked for."""
 
+from collections.abc import Callable
 from typing import TYPE_CHECKING, NoReturn
 
 import numpy as np
@@ -45,11 +46,11 @@ class LongCurveFit(Fit):
 
     @cached_property
     def residuals(self) -> Array:
-        return read_only(np.concatenate([self.residuals_at(block) for block in blocks(self.n, 16)]))
+        return self._for_every_row(self.residuals_at)
 
     @cached_property
     def leverage(self) -> Array:
-        return read_only(np.concatenate([self.leverage_at(block) for block in blocks(self.n, 16)]))
+        return self._for_every_row(self.leverage_at)
 
     @property
     def coefficients(self) -> Array:
@@ -71,13 +72,10 @@ class LongCurveFit(Fit):
             "kernel coefficients", "on so many sites their sum would cancel to rounding error. Use predict."
         )
 
-    def residuals_at(self, rows: Indices | slice) -> Array:
-        sample = self.model.sample
-        return self._regression.mix @ (
-            sample.columns[: sample.count, rows] - self._solution.values(sample.x[rows])
-        )
+    def residuals_at(self, rows: Indices) -> Array:
+        return self.model.sample.residuals(self._solution, self._regression.mix, rows)
 
-    def leverage_at(self, rows: Indices | slice) -> Array:
+    def leverage_at(self, rows: Indices) -> Array:
         sample = self.model.sample
         variance = self._variance(sample.x[rows], sample.columns[1 : sample.count, rows], beyond_cubics=False)
         return np.minimum(self.model.weights[rows] * variance, 1)
@@ -95,6 +93,13 @@ class LongCurveFit(Fit):
     def error_at(self, x: Array, covariates: Array) -> Array:
         detrended = covariates - self.model.sample.line_values(x)[1:]
         return self.sigma * np.sqrt(self._variance(x, detrended, beyond_cubics=True))
+
+    def _for_every_row(self, at: Callable[[Indices], Array]) -> Array:
+        """In order of x, so that the pieces are read in order too."""
+        values, order = np.empty(self.n), self.model.sample.order
+        for block in blocks(self.n, 16):
+            values[order[block]] = at(order[block])
+        return read_only(values)
 
     def _variance(self, x: Array, covariates: Array, beyond_cubics: bool) -> Array:
         """The spline's own, plus r′C_zz⁻¹r, where r is what smoothing leaves of the covariates."""

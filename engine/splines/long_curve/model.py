@@ -23,13 +23,17 @@ from engine.splines.sites import MAX_SITES, replicate_notes
 
 MAX_ROWS, MAX_CELLS = 5_000_000, 30_000_000
 # In decades: the step of the scan, and the precision of a minimum, while a solve has no more than so many pieces.
-PACES = ((4_000, 0.25, 1e-4), (40_000, 0.5, 1e-3), (np.inf, 1.0, 1e-2))
+PACES = ((4_000, 0.25, 1e-4), (40_000, 0.5, 1e-3), (np.inf, 1.0, 0.03))
 # The scan starts and ends where edf is this near its limits: absolutely, and as a share of the sites.
 NEARLY_THE_LIMIT = 1e-4
 # On more sites than this, it may end early if the best fit leaves only white noise, to this many standard errors.
 MANY_SITES, STANDARD_ERRORS = 50_000, 3
 # Past half of the sites it ends once V is this many times its least value, and still rising.
 HOPELESS = 3.0
+# On many sites and over this many pieces, λ is sought on the pieces of a fit two decades smoother. That lowers edf by
+# up to 0.3%, but the criteria hardly notice, since what is left out is next to nothing but noise.
+MANY_PIECES, SLACK = 4_000, 2
+MOST_KNOWN = 1000
 
 
 class LongCurve(Model[LongCurveFit]):
@@ -82,7 +86,7 @@ class LongCurve(Model[LongCurveFit]):
         return self._curve
 
     def edf_at(self, log10_nlam: float) -> float:
-        return self._regression(log10_nlam).edf
+        return (self._regression if log10_nlam in self._tabulated else self._solved)(log10_nlam).edf
 
     def probe(
         self, x: ArrayLike, covariates: ArrayLike | None = None, progress: Progress = no_progress
@@ -104,7 +108,8 @@ class LongCurve(Model[LongCurveFit]):
     def minima(self, rule: Rule) -> tuple[Minimum, ...]:
         if rule.criterion == "discrepancy":
             ends = self._search_range()
-            return (find_root(lambda t: self.score(rule, t), rule.sigma**2, ends, ends),)
+            mean_square = np.vectorize(lambda place: self._solved(place).rss / self.n, otypes=[float])
+            return (find_root(mean_square, rule.sigma**2, ends, ends),)
         if rule.cost * self.sample.null_size >= self.n:
             raise InputError(f"A GCV cost factor of {rule.cost:g} is too large for {self.n} rows. Lower it.")
         if rule in self._minima:
@@ -127,6 +132,7 @@ class LongCurve(Model[LongCurveFit]):
         self.site_count = len(self.sample.partitions.site_rows)
         self.notes = replicate_notes(self.n, self.site_count)
         self._known: dict[float, Regression] = {}
+        self._tabulated: set[float] = set()
         self._minima: dict[Rule, tuple[Minimum, ...]] = {}
         self._deleted: tuple[Array, Array] | None = None
         self._scan(progress)
@@ -139,9 +145,11 @@ class LongCurve(Model[LongCurveFit]):
         place = float(np.log10(sample.total_weight) - sample.own_place(0)) + 2
         self._places: list[float] = []
         scores: list[float] = []
-        pattern_at = cache(self._residual_correlation)
+        pattern_at = cache(
+            lambda place: sample.residual_correlation(self.weights, sample.solve(place, True, SLACK))
+        )
         while True:
-            fitted = self._known[place] = self._regression(place)
+            fitted = self._regression(place)
             progress("Solving along λ", 0.8 * np.log(fitted.edf) / np.log(sites + sample.null_size))
             if fitted.edf - sample.null_size < NEARLY_THE_LIMIT:
                 self._places, scores = [], []
@@ -163,17 +171,6 @@ class LongCurve(Model[LongCurveFit]):
             place -= self._pace(place)[0] if len(scores) > 1 else 1.0
         self._places.reverse()
 
-    def _residual_correlation(self, place: float) -> float:
-        """Between sites one or two apart, whichever is larger: no frequency escapes both."""
-        sample = self.sample
-        residuals, weights = (
-            np.add.reduceat(each[sample.order], sample.partitions.site_rows)
-            for each in (self.weights * LongCurveFit(self, place).residuals, self.weights)
-        )
-        residuals /= np.sqrt(weights)
-        largest = max(abs(residuals[lag:] @ residuals[:-lag]) for lag in (1, 2))
-        return float(largest and largest / (residuals @ residuals))
-
     def _tabulate(self, progress: Progress) -> Curve:
         minima = {}
         for step, name in enumerate(("gcv", "gml")):
@@ -183,7 +180,7 @@ class LongCurve(Model[LongCurveFit]):
         if self.truth is not None:
             minima["risk"] = self._search(risk)
         grid = np.union1d(self._places, [each.log10_nlam for found in minima.values() for each in found])
-        self._known = {place: self._regression(place) for place in grid.tolist()}
+        self._tabulated = set(grid.tolist())
         edf = read_only(self._along(lambda each: each.edf)(grid))
         gcv, gml = (read_only(self.score(Rule(name), grid)) for name in ("gcv", "gml"))
         return Curve(
@@ -233,7 +230,17 @@ class LongCurve(Model[LongCurveFit]):
         return lambda places: np.array([figure(self._regression(place)) for place in places.tolist()])
 
     def _regression(self, place: float) -> Regression:
-        return self._known.get(place) or self.sample.regression(self.sample.solve(place))
+        """For the search and the curves."""
+        if known := self._known.get(place):
+            return known
+        pieces = self.sample.partitions.count(self.sample.own_place(place))
+        fitted = self._solved(place, SLACK * (self.site_count > MANY_SITES and pieces > MANY_PIECES))
+        if len(self._known) < MOST_KNOWN:
+            self._known[place] = fitted
+        return fitted
+
+    def _solved(self, place: float, slack: int = 0) -> Regression:
+        return self.sample.regression(self.sample.solve(place, slack=slack))
 
     def _pace(self, place: float) -> tuple[float, float]:
         count = self.sample.partitions.count(self.sample.own_place(place))
@@ -248,7 +255,10 @@ class LongCurve(Model[LongCurveFit]):
     def _search_range(self) -> tuple[float, float]:
         """If the scan ended early, this goes on well past the least eigenvalue that even sites would have."""
         lowest, highest = self._places[0], self._places[-1]
-        if self.edf_at(lowest) - len(self.coefficient_names) <= (1 - NEARLY_THE_LIMIT) * self.site_count:
+        if (
+            self._regression(lowest).edf - len(self.coefficient_names)
+            <= (1 - NEARLY_THE_LIMIT) * self.site_count
+        ):
             typical = float(np.log10(self.even_eigenvalues(np.array(float(self.site_count)))))
             lowest = min(lowest, typical) - 8
         return lowest, highest

@@ -15,7 +15,7 @@ from engine.core.arrays import Array, Indices, blocks
 STIFFNESS = 3e-3
 FEWEST_PIECES = 256
 # Sets of pieces are kept once they are this many times fewer than the rows.
-KEPT_RATIO = 8
+KEPT_RATIO = 4
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from engine.core.arrays import EPSILON, Array
+from engine.core.arrays import EPSILON, Array, Indices, blocks
 from engine.splines.long_curve.pieces import Partitions
 from engine.splines.long_curve.solution import Solution
 
@@ -50,9 +50,10 @@ class Sample:
         """log10(nλ) in the units of this x."""
         return log10_nlam - 3 * float(np.log10(self.unit))
 
-    def solve(self, log10_nlam: float, keeps_cubics: bool = False) -> Solution:
+    def solve(self, log10_nlam: float, keeps_cubics: bool = False, slack: int = 0) -> Solution:
+        """With ``slack``, on the longer pieces of a fit that many decades smoother."""
         place = self.own_place(log10_nlam)
-        return Solution(self.partitions.at(place), 10.0**place, self.count, keeps_cubics)
+        return Solution(self.partitions.at(place + slack), 10.0**place, self.count, keeps_cubics)
 
     def regression(self, solution: Solution) -> Regression:
         count, products = self.count, solution.residual_products
@@ -67,6 +68,22 @@ class Sample:
         risk = max(float(errors @ products[1:, 1:] @ errors), 0.0) / self.n if len(products) > count else None
         edf = solution.edf + float(np.sum(covariance * residual[1:, 1:]))
         return Regression(mix, covariance, edf, rss, penalty, gml, risk)
+
+    def residuals(self, solution: Solution, mix: Array, rows: Indices) -> Array:
+        return mix @ (self.columns[: self.count, rows] - solution.values(self.x[rows]))
+
+    def residual_correlation(self, weights: Array, solution: Solution) -> float:
+        """Between sites one or two apart, whichever is larger: no frequency escapes both."""
+        mix, weights = self.regression(solution).mix, weights[self.order]
+        by_row = np.concatenate(
+            [self.residuals(solution, mix, self.order[block]) for block in blocks(self.n, 16)]
+        )
+        sums, totals = (
+            np.add.reduceat(each, self.partitions.site_rows) for each in (weights * by_row, weights)
+        )
+        by_site = sums / np.sqrt(totals)
+        largest = max(abs(by_site[lag:] @ by_site[:-lag]) for lag in (1, 2))
+        return float(largest and largest / (by_site @ by_site))
 
     def _remove_lines(self, weights: Array) -> None:
         columns, centred = self.columns, self.x - self._centre

@@ -32,6 +32,8 @@ SHAPES = np.array([[1.0, 0, 0, 0], [0, 1, 0, 0], [0, 0, 3, -2], [0, 0, -1, 1]])
 SHAPE_PRODUCTS = np.array([[np.convolve(first, second) for second in SHAPES] for first in SHAPES])
 # So many pieces are solved at a time, which keeps the work in the processor's cache and bounds its memory.
 STRETCH = 2**14 - 1
+# The pass from the right keeps this many for the pass from the left, which makes the others again.
+KEPT_STRETCHES = 12
 
 
 @dataclass(frozen=True)
@@ -57,12 +59,19 @@ class Solution:
             self.cubics = Cubics(*(np.empty((*shape, len(pieces))) for shape in shapes))
         stretches = list(blocks(len(pieces), 1, STRETCH))
         beyond = [Evidence(0 * IDENTITY, np.zeros((2, count, 1)))]
-        for which in stretches[:0:-1]:
-            beyond.append(Chain(_Stretch(pieces, which, nlam, count).links, beyond[-1]).evidence)
+        kept: list[tuple[_Stretch, Chain]] = []
+
+        def chained(which: slice) -> tuple[_Stretch, Chain]:
+            stretch = _Stretch(pieces, which, nlam, count)
+            return stretch, Chain(stretch.links, beyond[-1])
+
+        for which in stretches[::-1]:
+            kept = [*kept[1 - KEPT_STRETCHES :], chained(which)]
+            beyond.append(kept[-1][1].evidence)
         start = None
         for which in stretches:
-            stretch = _Stretch(pieces, which, nlam, count)
-            chain = Chain(stretch.links, beyond.pop())
+            beyond.pop()
+            stretch, chain = kept.pop() if kept else chained(which)
             self.log_determinant += chain.log_determinant + stretch.log_determinant
             if start is None:
                 covariance, determinant = inverse(chain.evidence.precision)

@@ -142,3 +142,15 @@ def test_only_a_cubic_curve_past_the_dense_limit_is_long():
         partial.null_test()
     with pytest.raises(sv.InputError, match="limit is 5,000,000"):
         sv.ThinPlate(np.arange(5_000_001.0), np.zeros(5_000_001))
+
+
+def test_the_quick_search_on_many_sites_finds_the_true_minimum():
+    random = np.random.default_rng(3)
+    x = random.random(120_000)
+    model = sv.ThinPlate(x, np.sin(3000 * x**2) + NOISE * random.normal(size=len(x)))
+    for criterion in ("gcv", "gml"):
+        chosen = model.fit(criterion)
+        for step in (-0.1, 0.1):
+            assert getattr(model.fit(log10_nlam=chosen.log10_nlam + step), criterion) > getattr(
+                chosen, criterion
+            )
