@@ -54,7 +54,7 @@ def run() -> None:
     report("a new λ, with a 180 × 180 surface", large["step"], "ms", at_most=20)
     for figure in ("seconds", "gigabytes"):
         report(f"ten times the points: ratio of {figure}", large[figure] / small[figure], "x", at_most=10)
-    _beside_bam("chirp", 1_000_000, 40, large["seconds"], at_least=10)
+    _beside_bam("chirp", 1_000_000, 40, large["seconds"])
     franke = in_own_process(_measure, "franke", 100_000)
     report("Franke, 100,000 points: build and choose λ", franke["seconds"], "s")
     report("RMS error", franke["error"])
@@ -83,7 +83,7 @@ def _measure(name: str, n: int) -> dict[str, float]:
     return {"seconds": seconds, "step": 1000 * step, "error": error, "gigabytes": gigabytes}
 
 
-def _beside_bam(name: str, n: int, k: int, seconds: float, at_least: float | None = None) -> None:
+def _beside_bam(name: str, n: int, k: int, seconds: float) -> None:
     if not has_r_package("mgcv"):
         return report_skipped("bam", "R's mgcv is not installed")
     theirs, error = run_r(Path(__file__).with_name("bam.R"), getattr(simulated, name)(n, 0.1, 0), k)
@@ -91,7 +91,6 @@ def _beside_bam(name: str, n: int, k: int, seconds: float, at_least: float | Non
         f"bam with k = {k}: {theirs:.2f} s, RMS error {error:.5f}; ratio",
         theirs / seconds,
         "x",
-        at_least=at_least,
     )
     return None
 

@@ -30,7 +30,7 @@ def run() -> None:
         report_skipped("Comparison with fields", "R or its fields package is not installed")
         return
     peer_build, peer_new_lambda, peer_gcv = run_r(Path(__file__).with_suffix(".R"), np.c_[x, y], GRID_SIDE)
-    report("fields::Tps (R may use a slower BLAS than numpy)", peer_build, "s")
+    report("fields::Tps", peer_build, "s")
     report("Build / fields::Tps", build / peer_build)
     report("Least V found / least V that fields found", model.fit().gcv / peer_gcv)
     report("A new lambda in fields", 1000 * peer_new_lambda, "ms")

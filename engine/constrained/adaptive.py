@@ -8,7 +8,7 @@ from scipy.ndimage import maximum_filter
 
 from engine.constrained.evaluation import Evaluator
 from engine.constrained.functionals import Derivatives, joined
-from engine.constrained.places import box_grid
+from engine.constrained.places import box_grid, is_crowded
 from engine.constrained.requirements import Requirement
 from engine.constrained.solver import Problem, Solution
 from engine.core.arrays import Array, Indices
@@ -22,8 +22,8 @@ SHAPE_CHECKING_GRID = {1: 2001, 2: 61, 3: 15}
 SCATTERED_CHECKS = 10_000
 TOLERANCE = 5e-4
 MOST_ROUNDS, MOST_ADDED_A_ROUND = 10, 60
-# Beyond this, the violations are rounding error, and chasing them takes minutes. The overshoot is still reported.
-MOST_ACTIVE_ON_A_CURVE = 350
+# On crowded sites, violations beyond this many are rounding error, and chasing them takes minutes.
+MOST_ACTIVE_IN_A_CROWD = 350
 
 
 class Refiner:
@@ -33,6 +33,7 @@ class Refiner:
         self._problem, self._requirements = problem, requirements
         sites = problem.smoother.sites.points
         dimension = sites.shape[1]
+        self._is_crowded = dimension == 1 and is_crowded(sites[:, 0])
         grids = SHAPE_CHECKING_GRID if any(each.order for each in requirements) else CHECKING_GRID
         self._grid = (grids[dimension],) * dimension if dimension in grids else None
         if self._grid:
@@ -51,7 +52,7 @@ class Refiner:
         for _ in range(MOST_ROUNDS):
             worst = self._worst(solution)
             overshoot = max(0.0, *(float(violations.max()) for violations, _ in worst))
-            is_swamped = self.points.shape[1] == 1 and len(solution.active) > MOST_ACTIVE_ON_A_CURVE
+            is_swamped = self._is_crowded and len(solution.active) > MOST_ACTIVE_IN_A_CROWD
             if overshoot <= TOLERANCE or is_swamped:
                 return solution, overshoot
             added = [

@@ -50,7 +50,12 @@ class ConstrainedModel(Model[ConstrainedFitType]):
 
     @property
     def limited_by_rounding(self) -> bool:
-        return self.smoother.limited_by_rounding and not self.why_no_rougher
+        return self.smoother.limited_by_rounding and not self._is_cut_short
+
+    @property
+    def why_no_rougher(self) -> str | None:
+        reason = "Rougher fits cannot be held to the constraints reliably. Compare the thin plate spline."
+        return reason if self._is_cut_short else None
 
     def curve(self) -> ConstrainedCurve:
         return self._curve
@@ -180,10 +185,7 @@ class ConstrainedModel(Model[ConstrainedFitType]):
             scores.append(
                 (solution.edf, self.gcv_of(solution), self.gml_of(solution), self.risk_of(solution) or 0.0)
             )
-        if len(scores) < len(reach.places):
-            self.why_no_rougher = (
-                "Rougher fits cannot be held to the constraints reliably. Compare the thin plate spline."
-            )
+        self._is_cut_short = len(scores) < len(reach.places)
         self._grid = reach.places[: len(scores)][::-1].copy()
         edf, gcvs, gml, risk = read_only(np.array(scores[::-1]).T)
         # V jumps whenever the active set changes, so only the continuous criteria are refined.

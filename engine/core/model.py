@@ -53,8 +53,6 @@ class Model(ABC, Generic[FitType]):
         "gml": "generalised maximum likelihood",
     }
     why_criteria_differ = "Correlated errors are one possible cause."
-    # If a limit of ours ends the range of λ before the roughest fit: the reason, and any remedy.
-    why_no_rougher: str | None = None
     _fit_type: type[FitType]
 
     n: int
@@ -136,6 +134,11 @@ class Model(ABC, Generic[FitType]):
     def limited_by_rounding(self) -> bool:
         """Whether rounding error ends the range of λ well before the roughest fit."""
         return False
+
+    @property
+    def why_no_rougher(self) -> str | None:
+        """If a limit of ours ends the range of λ before the roughest fit: the reason, and any remedy."""
+        return None
 
     @property
     def chosen_options(self) -> Mapping[str, Any]:

@@ -17,7 +17,7 @@ GRID_STEP = 0.1
 # Differences of this relative size are rounding, not dips.
 FLAT = 1e-11
 # In decades: a precision that a few parabolas can reach, and how close their points must then be.
-COARSE, WIDEST_BRACKET = 0.03, 0.75
+COARSE, WIDEST_BRACKET = 0.03, 0.5
 
 
 @dataclass(frozen=True)

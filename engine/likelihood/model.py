@@ -89,7 +89,6 @@ class Generalized(Model[GeneralizedFit]):
         self.spectrum, self.log10_variance = Spectrum(self.form, self.y), response.log10_variance
         rest = share_of(progress, 0.6 if additive else 0.4, 1)
         self.path = Path(likelihood, self._span(), self.truth, rest)
-        self.why_no_rougher = self._reason_for_floor()
         self._check_residuals()
         self._curve = self._tabulate()
         progress("Solved", 1.0)
@@ -166,7 +165,8 @@ class Generalized(Model[GeneralizedFit]):
         lower, upper = spans[np.argmax(spans[:, 1])]
         return float(lower), float(upper)
 
-    def _reason_for_floor(self) -> str | None:
+    @property
+    def why_no_rougher(self) -> str | None:
         """Why the path ends short of the roughest fit that the data allow, if it does."""
         if self.path.why_cut_short:
             return self.path.why_cut_short

@@ -6,7 +6,7 @@ import splineviz as sv
 from splineviz.examples import simulated
 
 
-def test_too_many_sites_go_to_multigrid_in_a_click_and_any_grid_can_be_viewed(visit):
+def test_too_many_sites_go_to_multigrid_and_any_grid_can_be_viewed(visit):
     tab, sample = visit(), simulated.franke(20_000, 0.1, 0)[["x1", "x2", "y"]]
     model = sv.Multigrid(sample[["x1", "x2"]], sample["y"])
     tab.upload("many.csv", sample.to_csv(index=False).encode())

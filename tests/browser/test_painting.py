@@ -101,15 +101,15 @@ def test_a_drag_works_before_the_path_has_come(visit):
     expect(tab.page.locator(".stage")).to_have_attribute("data-path", "coming")
 
 
-def test_what_cannot_follow_a_drag_is_dimmed_and_a_lessons_figures_follow(visit):
+def test_what_is_interpolated_in_a_drag_is_marked_and_a_lessons_figures_follow(visit):
     tab = visit("?lesson=rough-smooth").with_path()
     sample = examples.table("wahba_wold")
     tab.slider.evaluate(MOVE, -2.13)
     edf = sv.ThinPlate(sample["x"], sample["y"]).fit(log10_nlam=-2.13).edf
     quoted = tab.page.get_by_role("region", name="Lesson").locator("b").first.inner_text()
     assert quoted[0] == "≈" and float(quoted[1:]) == pytest.approx(edf, abs=0.1)
-    expect(tab.page.locator(".leverage.rough .caption")).to_contain_text("≈ Mean")
-    expect(tab.page.locator(".spectrum.rough")).to_have_count(0)
+    expect(tab.page.locator(".leverage .caption")).to_contain_text("≈ Mean")
+    expect(tab.caption("spectrum")).not_to_contain_text("≈")
 
 
 def centres_of(mask):

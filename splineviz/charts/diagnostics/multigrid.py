@@ -61,9 +61,9 @@ class MultigridLeverageChart(LeverageChart[MultigridFit]):
     def frame(self, moment: Moment[MultigridFit]) -> Frame:
         frame = super().frame(moment)
         fit = moment.fit
-        grid = f"{fit.leverage_cells}-cell grid" + (
-            ", until λ rests." if fit.is_draft and fit.leverage_cells < fit.cells else "."
-        )
+        grid = f"{fit.leverage_cells}-cell grid."
+        if fit.is_draft and fit.leverage_cells < fit.cells:
+            grid = f"Too low until λ rests: from the {grid}"
         return replace(frame, caption=sentences(grid, frame.caption))
 
 

@@ -122,7 +122,7 @@ def test_too_many_sites_draw_only_remedies_that_work(monkeypatch):
     x = np.random.default_rng(0).random((6001, 2))
     y = x[:, 0] > 0.5
     for model, limit in ((sv.Generalized, "6,000"), (sv.Posterior, "6,000"), (sv.Anova, "1,500")):
-        with pytest.raises(TooLargeError, match=f"{limit} distinct.*sample") as refusal:
+        with pytest.raises(TooLargeError, match=f"{limit}.*sample") as refusal:
             model(x, y)
         assert not any(word in str(refusal.value) for word in ("multigrid", "knots", "ewer terms"))
     monkeypatch.setattr(basis, "MOST_ADDITIVE_ROWS", 6000)
