@@ -9,7 +9,7 @@ import pandas as pd
 
 from engine.core.errors import InputError
 from splineviz.data.dataset import Dataset
-from splineviz.data.reading.header import column_names
+from splineviz.data.reading.names import column_names
 from splineviz.examples import find_example
 
 

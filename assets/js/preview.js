@@ -2,17 +2,39 @@ import {element, follow} from "./dom.js"
 
 export function render({model}) {
   const root = element("section", {"aria-label": "The table as read"})
-  follow(model, ({title, summary, columns, rows, notes}) => {
+  const send = (message) => () => model.send_msg(message)
+
+  function heading([name, kind, role, isOwn]) {
+    const input = element("input", {value: name, size: Math.max(name.length, 3), "aria-label": `Rename ${name}`, title: "Click to rename"})
+    input.addEventListener("change", () => model.send_msg({rename: name, to: input.value}))
+    return element("th", {class: role ? "used" : ""}, isOwn ? input : name, element("small", {}, role ? `${kind} · ${role}` : kind))
+  }
+
+  function rawLines(lines, header, start) {
+    const line = (text, index) => {
+      const row = index + 1
+      const looks = {"aria-label": `Row ${row} as the header`, "aria-pressed": row === header, class: row < start ? "above" : ""}
+      return element("button", {...looks, onclick: send({header: row})}, element("i", {}, String(row)), text)
+    }
+    return element("div", {class: "lines"}, ...lines.map(line).filter((_, index) => lines[index].trim()))
+  }
+
+  follow(model, ({title, summary, columns, rows, notes, lines, header, start, offers}) => {
     if (!columns) return
-    const heading = ([name, kind, role]) =>
-      element("th", {class: role ? "used" : ""}, name, element("small", {}, role ? `${kind} · ${role}` : kind))
+    const raw = rawLines(lines, header, start)
+    const half = (caption, node) => element("div", {class: "half"}, element("small", {}, caption), node)
+    const table = element("table", {},
+      element("tr", {}, element("th", {}, "row"), ...columns.map(heading)),
+      ...rows.map((cells) => element("tr", {}, ...cells.map((cell) => element("td", {}, cell)))))
     root.replaceChildren(
       element("div", {class: "top"}, element("p", {}, element("b", {}, title), ` ${summary}`),
-        element("button", {onclick: () => model.send_msg({})}, "Looks right")),
-      element("div", {class: "scroll"}, element("table", {},
-        element("tr", {}, element("th", {}, "row"), ...columns.map(heading)),
-        ...rows.map((cells) => element("tr", {}, ...cells.map((cell) => element("td", {}, cell)))))),
-      element("ul", {}, ...notes.map(([text, warning]) => element("li", {class: warning ? "warning" : ""}, text))))
+        element("button", {onclick: send({close: true})}, "Looks right")),
+      element("div", {class: "halves"},
+        ...(lines.length ? [half("As written. Click the row that holds the names.", raw)] : []),
+        half("As read. Click a name to change it.", element("div", {class: "scroll"}, table))),
+      element("ul", {}, ...notes.map(([text, warning]) => element("li", {class: warning ? "warning" : ""}, text))),
+      element("div", {class: "offers"}, ...offers.map((label) => element("button", {onclick: send({accept: label})}, label))))
+    requestAnimationFrame(() => raw.scrollTo(0, raw.scrollHeight))
   })
   return root
 }

@@ -7,6 +7,7 @@ from engine.core.errors import Note
 GRAVEST_FIRST = (
     # The data may not be what the user meant.
     *("missing_code", "decimal_assumed", "date_order_assumed", "summary_row", "cut_off", "encoding_guessed"),
+    *("no_header", "header_assumed", "stacked_blocks", "unsaved_formulas"),
     # The fit may mean little.
     *(
         "nearly_collinear",

@@ -1,17 +1,10 @@
 """Sensible columns for a model, when the user has not yet chosen them."""
 
-import re
-
 from engine.constrained.classes import MAX_CLASSES
 from splineviz.catalog.common import TRUTH, WEIGHTS
 from splineviz.catalog.entry import ModelEntry
+from splineviz.catalog.likely_columns import is_bookkeeping, likely_predictors, likely_response
 from splineviz.data.dataset import Dataset, Roles
-from splineviz.data.geography import find_degrees
-
-_NOT_A_MEASUREMENT = re.compile(
-    r"(.*[ _])?(id|index|row|no|number)|row name|weights?|w|truth|true", re.IGNORECASE
-)
-_COORDINATE = re.compile(r"(lon|long|longitude|lat|latitude|easting|northing|x\d?)\b.*", re.IGNORECASE)
 
 
 def guess_columns(entry: ModelEntry, dataset: Dataset, chosen: Roles) -> Roles:
@@ -22,7 +15,7 @@ def guess_columns(entry: ModelEntry, dataset: Dataset, chosen: Roles) -> Roles:
     }
     reserved = {*chosen.get(WEIGHTS.name, ()), *chosen.get(TRUTH.name, ())}
     filled = [name for name in dataset.names_of(["number"]) if dataset.frame[name].notna().any()]
-    measured = [name for name in filled if not _is_bookkeeping(dataset, name)]
+    measured = [name for name in filled if not is_bookkeeping(dataset, name)]
     candidates = [
         name
         for name in (measured if len(measured) + len(dataset.names_of(["date"])) > 1 else filled)
@@ -47,14 +40,12 @@ def guess_columns(entry: ModelEntry, dataset: Dataset, chosen: Roles) -> Roles:
     elif not set(columns["y"]) <= set(filled):
         columns.update(y=(), truth=())
     if not columns["y"]:
-        columns["y"] = tuple(([name for name in spare() if not _COORDINATE.fullmatch(name)] or spare())[-1:])
+        columns["y"] = likely_response(dataset, spare(), [name for name in filled if name not in reserved])
     candidates = [name for name in candidates if dataset.frame[name].min() < dataset.frame[name].max()]
     if entry.usual_predictors is None:
         columns["x"] += tuple(spare())
     elif not columns["x"]:
-        coordinates = [name for name in spare() if _COORDINATE.fullmatch(name)]
-        pair = find_degrees(dataset.frame[spare()]) or (coordinates if len(coordinates) > 1 else None)
-        columns["x"] = tuple((pair or dataset.names_of(["date"])[:1] or spare())[: entry.usual_predictors])
+        columns["x"] = likely_predictors(dataset, spare(), entry.usual_predictors)
     elif len(columns["x"]) > entry.most_predictors:
         columns["x"] = columns["x"][: entry.usual_predictors]
     for role in entry.roles:
@@ -69,9 +60,3 @@ def _could_be_labels(dataset: Dataset, name: str) -> bool:
     return column.head(1000).nunique() <= MAX_CLASSES and 2 <= column.nunique() <= min(
         MAX_CLASSES, len(column) / 2
     )
-
-
-def _is_bookkeeping(dataset: Dataset, name: str) -> bool:
-    """Named as an identifier or a weight, or an unnamed first column that only counts the rows."""
-    counts_rows = name == "column 1" and (dataset.frame[name].diff()[1:] == 1).all()
-    return bool(_NOT_A_MEASUREMENT.fullmatch(name) or counts_rows)

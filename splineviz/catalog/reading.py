@@ -63,3 +63,15 @@ READING_FIELDS = (
         parse=str,
     ),
 )
+# The page sets these in its preview, and not by a control.
+COLUMN_FIELDS = (
+    Field("names", "Names", "A name for each column, in place of any in the file.", "words", parse=str),
+    Field(
+        "join_date",
+        "Join into a date",
+        "The columns of the year and the month, and then any of the day, hour, minute and second. They make a "
+        "new column, “date”.",
+        "words",
+        parse=str,
+    ),
+)

@@ -6,7 +6,7 @@ from typing import Any, NoReturn
 
 from engine.core.errors import InputError
 from splineviz.analysis.saved import Saved, reopen
-from splineviz.catalog.reading import READING_FIELDS
+from splineviz.catalog.reading import COLUMN_FIELDS, READING_FIELDS
 from splineviz.data.dataset import Dataset
 from splineviz.data.reading import file_contents, read_bytes
 from splineviz.data.reading.options import ReadOptions
@@ -20,15 +20,17 @@ class Parser(argparse.ArgumentParser):
 
 def add_reading_flags(parser: Parser) -> None:
     group = parser.add_argument_group("reading the file (each is worked out unless given)")
-    for field in READING_FIELDS:
+    for field in (*READING_FIELDS, *COLUMN_FIELDS):
         group.add_argument(
             flag(field.name), type=field.parse, nargs="+" if field.kind == "words" else None, help=field.help
         )
 
 
 def read_file(arguments: argparse.Namespace) -> Dataset | Saved:
-    given: dict[str, Any] = {field.name: getattr(arguments, field.name) for field in READING_FIELDS}
-    given["missing"] = tuple(given["missing"] or ())
+    given: dict[str, Any] = {
+        field.name: getattr(arguments, field.name) for field in (*READING_FIELDS, *COLUMN_FIELDS)
+    }
+    given |= {name: tuple(given[name] or ()) for name in ("missing", "names", "join_date")}
     options = ReadOptions(**given)
     content, name, path = file_contents(sys.stdin.buffer if arguments.file == "-" else arguments.file)
     return reopen(content, name) if is_saved_analysis(content) else read_bytes(content, name, options, path)

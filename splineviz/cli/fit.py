@@ -29,7 +29,7 @@ def _parser() -> Parser:
     parser.add_argument(
         "file",
         metavar="FILE",
-        help="a text table, an Excel workbook or a saved analysis; - for standard input",
+        help="a table, a workbook or a saved analysis; - for standard input",
     )
     add_reading_flags(parser)
     parser.add_argument("--project", action="store_true", help="project longitude and latitude to km")

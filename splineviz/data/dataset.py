@@ -2,9 +2,9 @@
 
 import unicodedata
 import uuid
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
@@ -19,6 +19,15 @@ Roles = Mapping[str, tuple[str, ...]]
 
 
 @dataclass(frozen=True)
+class Rereading:
+    """Another way to read the file, which answers a note: the options that it changes."""
+
+    label: str
+    note: Note
+    changes: Mapping[str, Any]
+
+
+@dataclass(frozen=True)
 class Source:
     """The file behind a table, kept so that it can be read another way."""
 
@@ -26,7 +35,10 @@ class Source:
     options: "ReadOptions"
     description: str
     sheets: tuple[str, ...]
-    suspect_codes: Mapping[str, float]  # by column
+    rereadings: tuple[Rereading, ...]
+    first_lines: tuple[str, ...]  # as they are written
+    header_row: int  # 0 if there is none
+    own_names: tuple[str, ...]  # of the file's own columns, and not those that the reader added
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,14 +75,18 @@ class Dataset:
 
     def find(self, name: str) -> str:
         """The column that a typed name means, whatever its case or surrounding spaces."""
-        if name in self.names:
-            return name
-        matches = [own for own in self.names if _plain(own) == _plain(name)]
-        if len(matches) == 1:
-            return matches[0]
-        problem = "matches several columns" if matches else "is not a column"
-        listed = ", ".join(self.names[:60]) + (", …" if len(self.names) > 60 else "")
-        raise InputError(f"“{name}” {problem} of {self.title}. The columns are: {listed}.")
+        return find_column(name, self.names, self.title)
+
+
+def find_column(name: str, names: Sequence[str], title: str) -> str:
+    if name in names:
+        return name
+    matches = [own for own in names if _plain(own) == _plain(name)]
+    if len(matches) == 1:
+        return matches[0]
+    problem = "matches several columns" if matches else "is not a column"
+    listed = ", ".join(names[:60]) + (", …" if len(names) > 60 else "")
+    raise InputError(f"“{name}” {problem} of {title}. The columns are: {listed}.")
 
 
 def _plain(name: str) -> str:

@@ -96,5 +96,7 @@ def projection(
 
 
 def projected(frame: pd.DataFrame, how: Projection) -> pd.DataFrame:
-    moved = frame.assign(**{name: (frame[name] - centre) * factor for name, centre, factor in how.values()})
+    moved = frame.copy(deep=False)
+    for name, centre, factor in how.values():
+        moved[name] = (frame[name] - centre) * factor
     return moved.rename(columns={name: title for title, (name, *_) in how.items()})

@@ -59,7 +59,7 @@ class SurfaceGrid:
         results = evaluate(
             analysis,
             fit,
-            as_model_columns(analysis.rows, centres).assign(**self.held),
+            as_model_columns(analysis.rows, centres).join(pd.DataFrame(self.held, centres.index)),
             with_errors=not square,
         )
         if settings.get(BLANK.name):

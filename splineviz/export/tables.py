@@ -12,8 +12,10 @@ FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 def to_csv(table: pd.DataFrame) -> bytes:
     """UTF-8 CSV in which no name or cell can run as a spreadsheet formula."""
     text = table.select_dtypes(exclude=["number", "bool", "datetime"]).columns
-    safe = table.assign(**{name: table[name].map(_as_text) for name in text}).rename(columns=_as_text)
-    content = safe.to_csv(index=False, lineterminator="\n")
+    safe = table.copy(deep=False)
+    for name in text:
+        safe[name] = table[name].map(_as_text)
+    content = safe.rename(columns=_as_text).to_csv(index=False, lineterminator="\n")
     # Excel needs a byte-order mark to read anything beyond ASCII.
     return content.encode("utf-8" if content.isascii() else "utf-8-sig")
 

@@ -74,6 +74,7 @@ FORMS = {
     "full-width digits": text().replace("1", "１"),
     "a stray byte": (text(header=["depth", "höhe", "value"]) + "# é é é é ").encode() + b"\xff",
     "units under some names": with_line(text(), 1, "m,,"),
+    "dashes for units": with_line(text(), 1, ",-,-"),
     "exponents": text(",", lambda value: f"{value:.10E}".replace("E", "D")),
     "quoted": text(",", lambda value: f'"{value}"', [f'"{name}"' for name in CLEAN]),
     "stray spaces": text(" , ", lambda value: f" {value}\u00a0"),

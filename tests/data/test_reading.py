@@ -93,6 +93,8 @@ def test_names_that_are_absent_repeated_or_empty():
         True,
     )
     np.testing.assert_array_equal(bare.frame, CLEAN)
+    unfit = read(text(" ", header=["true depth", "b", "c"]))
+    assert unfit.names == bare.names and "row 1" in notes(unfit)["no_header"]
     assert read("a,a,,a (2),\n1,2,3,4,\n5,6,7,8,\n").names == ["a", "a (3)", "column 3", "a (2)"]
     assert read("site,2019,2020\n1,2,3\n4,5,6\n7,8,9\n").names == ["site", "2019", "2020"]
     assert read("1,2\n3,4\n5,6\n", header_row=1).names == ["1", "2"]
@@ -208,8 +210,7 @@ def far_cell_workbook():
         (lambda: b"a,b\n", "no rows of data"),
         (lambda: b"\x89PNG\r\n\x1a\n" + bytes(range(256)), "binary file"),
         (lambda: b'[{"a": 1}]', "JSON"),
-        (lambda: b'a,b\n1,2\n3,4\n5,"6', "cut off"),
-        (lambda: text(" ", header=["true depth", "b", "c"]), "4 names, but its rows have 3"),
+        (lambda: b'a,b\n1,2\n3,4\n5,"6', "Row 4 .* cut off"),
         (lambda: FORMS["workbook"][:2000], "damaged, cut off"),
         (lambda: b"a,b\n" + b"1,2\n" * 5_000_001, "5,000,000 rows"),
         (lambda: b"1," * 5001 + b"\n", "5,000 columns"),

@@ -51,7 +51,7 @@ function stems(context, layer, data, {x, y}) {
   for (let at = 0; at < data.x.length; at++) {
     const [across, top] = [x(data.x[at]), near(y(data.y[at]))]
     const left = layer.tiled ? Math.round(across) : across - layer.size / 2
-    const width = layer.tiled && at + 1 < data.x.length ? Math.round(x(data.x[at + 1])) - left : layer.size
+    const width = layer.tiled && at + 1 < data.x.length ? Math.round(x(data.x[at + 1])) - left || 1 : layer.size
     context.fillRect(left, top, width, base - top)
   }
 }

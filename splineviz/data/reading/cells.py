@@ -1,10 +1,16 @@
 """A file's cells below its header, before their types are settled."""
 
+import re
 from dataclasses import dataclass, field
 
 import pandas as pd
 
 from engine.core.errors import Note
+from splineviz.data.dataset import Rereading
+
+SUMMARY = re.compile(r"(grand )?totals?:?|sum:?|mean:?|average:?", re.IGNORECASE)
+# The preview shows the lines down to this many past the first row of data, but no more than so many, nor so long.
+LINES_OF_DATA, MOST_LINES, LONGEST_LINE = 3, 500, 200
 
 
 @dataclass
@@ -19,3 +25,10 @@ class Cells:
     decimal_is_known: bool = False
     sheets: tuple[str, ...] = ()
     notes: list[Note] = field(default_factory=list)
+    first_lines: tuple[str, ...] = ()
+    breaks: list[int] = field(default_factory=list)  # the rows among the data that are comments or text
+    rereadings: list[Rereading] = field(default_factory=list)
+
+
+def first_lines(lines: list[str], start: int) -> tuple[str, ...]:
+    return tuple(line.rstrip()[:LONGEST_LINE] for line in lines[: min(start + LINES_OF_DATA, MOST_LINES)])

@@ -6,35 +6,26 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from engine.core.arrays import Array
 from engine.core.errors import Note
 from splineviz.data import geography
+from splineviz.data.reading.calendar_columns import compact_dates
 from splineviz.data.reading.cells import Cells
-from splineviz.data.reading.dates import is_date, order_evidence, parse_dates
-from splineviz.data.reading.numbers import MISSING, MISSING_TEXT, decimal_evidence, is_number, parse_number
+from splineviz.data.reading.dates import as_hours, is_date, order_evidence, parse_dates
+from splineviz.data.reading.missing_codes import far_value, lone_word
+from splineviz.data.reading.numbers import (
+    MARK,
+    MISSING,
+    MISSING_TEXT,
+    decimal_evidence,
+    is_number,
+    parse_number,
+)
 from splineviz.data.reading.options import ReadOptions
 from splineviz.data.rows import list_rows
 
 # A column is numeric, or of dates, if at least this share of its filled cells are.
 ENOUGH = 0.6
-PROBED_CELLS = 200
-MISSING_CODES = (
-    -99999,
-    -9999.99,
-    -9999.9,
-    -9999,
-    -999.99,
-    -999.9,
-    -999,
-    -99.99,
-    -99.9,
-    -99,
-    999,
-    999.9,
-    9999,
-    9999.9,
-    99999,
-)
+PROBED_CELLS = 100
 
 
 @dataclass
@@ -42,35 +33,48 @@ class Column:
     values: Any
     notes: list[Note] = field(default_factory=list)
     unit: str = ""
-    suspect_code: float | None = None
+    suspect: tuple[str, Note] | None = None  # a likely code for "missing", and the note that says so
     shown_decimal: str | None = None
 
 
 def read_column(raw: pd.Series, name: str, cells: Cells, options: ReadOptions) -> Column:
-    column = Column(raw) if raw.dtype.kind in "iuf" else _from_text(raw, name, cells, options)
-    if column.values.dtype.kind not in "iuf":
-        return column
+    column = Column(raw) if raw.dtype.kind in "iufM" else _from_text(raw, name, cells, options)
+    if column.values.dtype.kind in "iuf":
+        _settle_numbers(column, name, options)
+    elif column.values.dtype.kind == "O":
+        column.suspect = lone_word(column.values, name)
+    column.notes += [column.suspect[1]] if column.suspect else []
+    return column
+
+
+def _settle_numbers(column: Column, name: str, options: ReadOptions) -> None:
+    index = column.values.index
     if options.missing:
         column.values = column.values.mask(
             column.values.isin([parse_number(code, ".") for code in options.missing])
         )
-    _point_out_code(column, name)
+    if (dates := compact_dates(column.values.to_numpy(), name)) is not None:
+        written, column.values = column.values.dropna().iloc[0], dates.set_axis(index)
+        column.notes.append(
+            Note("compact_dates", f"“{name}” was read as dates: {written:.0f} is {dates.dropna().iloc[0]}.")
+        )
+        return
+    column.suspect = far_value(column.values, name)
     if (
         geography.is_longitude(name)
         and (joined := geography.without_break(column.values.to_numpy(float))) is not None
     ):
-        column.values = pd.Series(joined, index=raw.index)
+        column.values = pd.Series(joined, index=index)
         message = (
             f"“{name}” was rewritten to run from {np.nanmin(joined):g} to "
             f"{np.nanmax(joined):g}, so that neighbours stay together."
         )
         column.notes.append(Note("longitudes_joined", message))
-    return column
 
 
 def _from_text(raw: pd.Series, name: str, cells: Cells, options: ReadOptions) -> Column:
     extra = {code.strip().casefold() for code in options.missing}
-    present = raw.dropna()
+    present = raw.dropna() if raw.hasnans else raw
     probe = [str(cell).strip() for cell in present.iloc[:: max(1, len(present) // PROBED_CELLS)]]
     probe = [cell for cell in probe if cell.casefold() not in MISSING | extra]
     numbers, dates = sum(map(is_number, probe)), sum(map(is_date, probe))
@@ -81,7 +85,10 @@ def _from_text(raw: pd.Series, name: str, cells: Cells, options: ReadOptions) ->
     texts = [str(cell).strip() for cell in distinct.tolist()]
     if is_text:
         return _as_text(raw, codes, texts, MISSING_TEXT | extra)
-    if dates > numbers:
+    if dates > numbers and (hours := as_hours(texts)):
+        message = f"“{name}” goes beyond 24:00, so it was read as durations, in hours."
+        column, kind = Column(np.array(hours), [Note("durations", message)], "h"), "durations"
+    elif dates > numbers:
         column, kind = _as_dates(texts, name, cells, options), "dates"
     else:
         column, kind = _as_numbers(distinct.tolist(), name, cells, options), "numbers"
@@ -94,6 +101,13 @@ def _from_text(raw: pd.Series, name: str, cells: Cells, options: ReadOptions) ->
     column.values = pd.Series(
         pd.api.extensions.take(np.asarray(column.values), codes, allow_fill=True), index=raw.index
     )
+    if marked := [at for at, text in enumerate(texts) if not text[-1:].isdigit() and MARK.search(text)]:
+        where = list_rows(raw.index[np.isin(codes, marked)])
+        message = (
+            f"“{name}” has figures with a mark, such as “{texts[marked[0]][:30]}”, in {where}. "
+            "They are used without it."
+        )
+        column.notes += [Note("marked_values", message)] * (marked[0] not in unread)
     if unread:
         message = (
             f"“{name}” has cells that are not {kind}, such as “{texts[unread[0]][:30]}”, in "
@@ -107,12 +121,31 @@ def _is_tidy(present: pd.Series, missing: frozenset[str]) -> bool:
     """Whether no cell needs trimming or means "missing". One long string is far faster to search than many."""
     if pd.api.types.infer_dtype(present) != "string":
         return False
+    if getattr(present.dtype, "storage", None) == "pyarrow":
+        return _is_tidy_in_arrow(present, missing)
     joined = "\n".join(["", *np.asarray(present).tolist(), ""]).casefold()
     spaces = [space for space in " \t\u00a0\u202f" if space in joined]
     edges = [*(f"\n{space}" for space in spaces), *(f"{space}\n" for space in spaces)]
     return not any(
         fault in joined for fault in (*edges, *(f"\n{word}\n" for word in missing if word[:1] in joined))
     )
+
+
+def _is_tidy_in_arrow(present: pd.Series, missing: frozenset[str]) -> bool:
+    """pandas keeps text this way if pyarrow is installed, and making Python's strings of it would be slow."""
+    from pyarrow import array, compute
+
+    cells = array(present)
+    lengths = compute.binary_length(cells)
+    letters = (np.frombuffer(part.buffers()[2] or b"", np.int8) for part in getattr(cells, "chunks", [cells]))
+    # As signed bytes, spaces and all that is beyond ASCII lie below the first visible character.
+    may_have_spaces = any(each.min(initial=127) <= ord(" ") for each in letters)
+    if may_have_spaces and compute.sum(
+        compute.binary_length(compute.utf8_trim_whitespace(cells))
+    ) != compute.sum(lengths):
+        return False
+    short = compute.filter(cells, compute.less_equal(lengths, max(len(word.encode()) for word in missing)))
+    return not any(cell.casefold() in missing for cell in compute.unique(short).to_pylist())
 
 
 def _as_text(raw: pd.Series, codes: Any, texts: list[str], missing: frozenset[str]) -> Column:
@@ -154,19 +187,3 @@ def _as_dates(texts: list[str], name: str, cells: Cells, options: ReadOptions) -
         )
         column.notes.append(Note("date_order_assumed", message, warning=True))
     return column
-
-
-def _point_out_code(column: Column, name: str) -> None:
-    """A run of nines at one end of the column, and well away from the rest, probably means "missing"."""
-    values: Array = column.values.to_numpy()
-    for code in (np.fmin.reduce(values), np.fmax.reduce(values)):
-        if code not in MISSING_CODES:
-            continue
-        rest = values[np.isfinite(values) & (values != code)]
-        if rest.size and np.abs(rest - code).min() > (0.1 if code < 0 else 1) * np.ptp(rest):
-            message = (
-                f"“{name}” is {code:g} in {list_rows(column.values.index[values == code])}, far from its other values. "
-                "It is used as a number: if it means “missing”, add it to the missing values."
-            )
-            column.notes.append(Note("missing_code", message, warning=True))
-            column.suspect_code = float(code)

@@ -5,9 +5,11 @@ import re
 
 from charset_normalizer import from_bytes
 
-from engine.core.errors import InputError
+from engine.core.errors import InputError, Note
+from splineviz.data.dataset import Rereading
 
 CODE_PAGES = ("cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1257", "cp932", "gbk", "cp949", "cp950")
+IDEOGRAPHIC = CODE_PAGES[-4:]
 # UTF-32's marks come first, since one of them starts with UTF-16's.
 MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -36,6 +38,9 @@ def to_utf8(content: bytes, name: str, encoding: str | None) -> tuple[bytes, str
                 f"{name} is not text in {encoding}, or is cut off. Choose another encoding, or save it as CSV UTF-8."
             ) from None
     content = content.removeprefix(codecs.BOM_UTF8).rstrip(b"\x00\x1a")
+    if b"\x00" in content[:SAMPLE_BYTES]:
+        # Some instruments pad a line to a fixed length.
+        content = re.sub(rb"(?<!\x00)\x00++(?=[\r\n])", b"", content)
     if b"\x00" in content or len(_CONTROL.findall(content[:SAMPLE_BYTES])) > 2 or content.startswith(b"%PDF"):
         raise InputError(
             f"{name} is a binary file, not a table. Save the table as CSV or as an Excel workbook."
@@ -43,6 +48,24 @@ def to_utf8(content: bytes, name: str, encoding: str | None) -> tuple[bytes, str
     if b"\r" in content:
         content = content.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
     return content, encoding, guessed
+
+
+def doubts(content: bytes, encoding: str) -> tuple[list[Note], list[Rereading]]:
+    """The note on an encoding that was guessed, and the likeliest others, each with how a word would then look."""
+    word = b" ".join(_words(content).split()[:2])
+    is_ideographic = encoding in IDEOGRAPHIC
+    readings = {
+        each: _reading(word, each)[:16] for each in CODE_PAGES if (each in IDEOGRAPHIC) == is_ideographic
+    }
+    own = _reading(word, encoding)[:16]
+    others = [(each, text) for each, text in readings.items() if text and text != own][:3]
+    choice = "; ".join(f"{each} gives “{text}”" for each, text in others)
+    message = f"The file is not clean UTF-8, and was read as {encoding}. If any letters look wrong, set the encoding"
+    note = Note(
+        "encoding_guessed", message + f": {choice}" * bool(others) + ".", warning=encoding != "cp1252"
+    )
+    offers = [Rereading(f"Read as {each}: {text}", note, {"encoding": each}) for each, text in others]
+    return [note], offers * note.warning
 
 
 def _detect(content: bytes) -> tuple[str, bool]:
@@ -68,6 +91,21 @@ def _code_page(content: bytes) -> str:
     western = "latin-1" if re.search(rb"[\x81\x8d\x8f\x90\x9d]", content) else "cp1252"
     if not re.search(rb"[\x80-\xff]{3}", content):
         return western
-    words = b" ".join(re.findall(rb"[^\d,;\t\r\n]*[\x80-\xff][^\d,;\t\r\n]*", content[:SAMPLE_BYTES]))
+    words = _words(content)
     best = from_bytes(words, cp_isolation=list(CODE_PAGES)).best()
+    # Chinese read as Korean is a mixture of Hangul and ideographs, as real Korean seldom is.
+    if best and best.encoding == "cp949" and re.search("[\u4e00-\ufaff](?<![\uac00-\ud7a3])", str(best)):
+        return "gbk" if _reading(words, "gb2312") else best.encoding
     return best.encoding if best else western
+
+
+def _words(content: bytes) -> bytes:
+    cells = re.split(rb"[\d,;\t\r\n]+", content[:SAMPLE_BYTES])
+    return b" ".join(cell for cell in cells if not cell.isascii())
+
+
+def _reading(words: bytes, encoding: str) -> str:
+    try:
+        return words.decode(encoding)
+    except UnicodeError:
+        return ""

@@ -1,95 +1,272 @@
-"""Finds where the table starts, and names its columns."""
+"""Takes a row above the block of data for the column names, if there is good evidence."""
 
 import re
-from collections import Counter
-from collections.abc import Sequence
-from functools import lru_cache
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
 
-from engine.core.errors import InputError
-from splineviz.data.reading.dates import is_date
-from splineviz.data.reading.numbers import MISSING, is_number
+import numpy as np
 
-Rows = Sequence[Sequence[str]]
+from engine.core.errors import InputError, Note
+from splineviz.data.reading.block import COMMENT_MARK, Block, Row, Rows, filled, is_rule, is_value
+from splineviz.data.reading.evidence import is_sentence, name_score, reads_as_prose, unit_share
+from splineviz.data.rows import list_rows
 
-_UNIT = re.compile(r"[(\[].*[)\]]|[%°µ].*|deg.*|[kcm]?[mgsl](/.*)?|ft|hpa|pp[mb]", re.IGNORECASE)
-
-
-def is_value(cell: str) -> bool:
-    return is_number(cell) or is_date(cell.strip())
-
-
-def filled(row: Sequence[str]) -> int:
-    return sum(map(bool, map(str.strip, row)))
+# How many rows of words above the data may be names or units, and how many others may lie among them.
+MOST_CANDIDATES, MOST_BETWEEN = 5, 3
+CLEAR_LEAD = 0.2
+_LABEL = re.compile(r"(data|columns?|fields|variables|names)\s*[:=]", re.IGNORECASE)
 
 
-def find_header(rows: Rows, name: str, wanted: int | None) -> tuple[int | None, int]:
-    """The positions in ``rows`` of the column names (None if there are none) and of the first row of data."""
-    if wanted:
-        if wanted > len(rows) or not filled(rows[wanted - 1]):
-            raise InputError(
-                f"Row {wanted} of {name} is empty or too far down to be its header. Choose another."
+@dataclass(frozen=True)
+class Header:
+    """``position`` is that of the names among the rows, and ``start`` that of the first row of data."""
+
+    names: list[str] | None
+    position: int | None
+    start: int
+    notes: list[Note] = field(default_factory=list)
+
+
+def find_header(rows: Rows, block: Block, file: str, wanted: int | None, lines: Sequence[str] = ()) -> Header:
+    """``lines`` are the rows as written, if the file is text."""
+    if not any(map(filled, rows)):
+        raise InputError(f"{file} is empty. Choose a file with a table in it.")
+    search = _Search(rows, block, lines)
+    if wanted and (wanted > len(rows) or not filled(rows[wanted - 1])):
+        raise InputError(f"Row {wanted} of {file} is empty or too far down to be its header. Choose another.")
+    header = search.given(wanted - 1) if wanted else search.found()
+    if wanted == 0 and header.position is not None:
+        may_be_data = block.start is None or block.tally(rows[header.position])[0]
+        header = Header(None, None, header.position if may_be_data else header.start)
+    passed = [at + 1 for at in range(header.start) if filled(rows[at]) and at != header.position]
+    if header.names is None and wanted is None:
+        above = f" Passed over above the data: {list_rows(np.array(passed))}." if passed else ""
+        message = (
+            f"No row of column names was found, so the columns are numbered.{above} If there is one, set the "
+            "header row; or give the names."
+        )
+        header.notes.append(Note("no_header", message, warning=bool(passed)))
+    elif passed:
+        header.notes.append(
+            Note("passed_over", f"Passed over above the data: {list_rows(np.array(passed))}.")
+        )
+    return header
+
+
+class _Search:
+    def __init__(self, rows: Rows, block: Block, lines: Sequence[str]) -> None:
+        self._rows, self._block, self._lines = rows, block, lines
+        self._body = [row for row in rows[block.start or 0 :] if block.has_width(row) and filled(row)][:50]
+
+    def found(self) -> Header:
+        rows, block = self._rows, self._block
+        if block.start is None:
+            whole = (
+                at for at, row in enumerate(rows) if block.has_width(row) and 2 * filled(row) >= block.width
             )
-        return wanted - 1, wanted
-    used = [position for position, row in enumerate(rows) if filled(row)]
-    if not used:
-        raise InputError(f"{name} is empty. Choose a file with a table in it.")
-    holds_value = lru_cache(maxsize=None)(is_value)
-    body = [rows[position] for position in used[len(used) // 2 :][-30:]]
-    width = max(map(filled, body))
-    numeric = set()
-    for column in range(max(map(len, body))):
-        cells = [row[column] for row in body if column < len(row) and not _is_missing(row[column])]
-        if 2 * sum(map(holds_value, cells)) > len(cells):
-            numeric.add(column)
+            first = next((at for at in whole if not is_rule(rows[at])), 0)
+            return Header(list(rows[first]), first, first + 1)
+        if listed := self._listed_names(block.start):
+            return listed
+        candidates = dict(self._candidates(block.start))
+        if not candidates:
+            return Header(None, None, self._start_below(-1, is_named=False))
+        scores = {at: self._score(at, names) for at, names in candidates.items()}
+        close = sorted(at for at in scores if scores[at] > max(scores.values()) - CLEAR_LEAD)
+        # Names come before units. But in a narrow table, a line such as "Station,Hilltop" may come before the names.
+        is_narrow = block.width < 3 and len(block.numeric) == block.width
+        at = close[-1] if is_narrow or (block.by_spaces and close[-1] - close[0] >= len(close)) else close[0]
+        at = next((each for each in sorted(candidates) if self._merged(each, candidates[each])), at)
+        names = self._merged(at, candidates[at]) or candidates[at]
+        header = Header(names, at, self._start_below(at))
+        if len(close) > 1 and at in close:
+            others = list_rows(np.array([each + 1 for each in close if each != at]))
+            message = (
+                f"Row {at + 1} was taken for the column names, and not {others}. "
+                "If that is wrong, set the header row."
+            )
+            header.notes.append(Note("header_assumed", message, warning=True))
+        return header
 
-    def tally(row: Sequence[str]) -> tuple[int, int]:
-        """Its values and its words, in the columns that hold values."""
-        present = [cell for column, cell in enumerate(row) if column in numeric and not _is_missing(cell)]
-        values = sum(map(holds_value, present))
-        return values, len(present) - values
+    def given(self, at: int) -> Header:
+        """Whatever the row holds, its names are put over the columns somehow."""
+        start, width = self._start_below(at), self._block.width
+        if names := self._names(at):
+            return Header(self._merged(at, names) or names, at, start)
+        names = self._unmarked(at)
+        if self._block.by_spaces:
+            names = self._by_position(at) or [*names[: width - 1], " ".join(names[width - 1 :])]
+        if len(self._unmarked(at)) == width:
+            return Header(self._unmarked(at), at, start)
+        message = (
+            f"Row {at + 1} has {len(self._unmarked(at))} name(s) and the data have {width} columns, so check which "
+            "name went to which. If any is wrong, give the names."
+        )
+        return Header(names, at, start, [Note("header_assumed", message, warning=True)])
 
-    def is_data(position: int) -> bool:
-        values, words = tally(rows[position])
-        return 2 * values > len(numeric) and not words
+    def _candidates(self, start: int) -> Iterator[tuple[int, list[str]]]:
+        """Upwards from the data, until something that is neither names nor units comes between."""
+        block, found, between = self._block, 0, 0
+        for at in range(start - 1, -1, -1):
+            row = self._rows[at]
+            if not filled(row) or is_rule(row) or (not found and self._could_be_data(row, strictly=True)):
+                continue
+            names = self._names(at)
+            if names and not self._is_prose(at, names) and not (between and block.is_comment(row)):
+                yield at, names
+                found += 1
+            elif unit_share(self._unmarked(at)) < 0.5 and not self._could_be_data(row):
+                if (found and not block.is_comment(row)) or (block.by_spaces and not block.is_comment(row)):
+                    return
+                between += not block.is_comment(row) or not between
+            if found == MOST_CANDIDATES or between > MOST_BETWEEN:
+                return
 
-    # A line such as "Year,2024" above the header can look like data; two such in a row seldom do.
-    pairs = zip(used, [*used[1:], used[-1]], strict=True)
-    first = next((this for this, following in pairs if is_data(this) and is_data(following)), None)
-    above = [position for position in used if first is None or position < first]
-    wide = [position for position in above if 2 * filled(rows[position]) >= width]
-    candidates = [position for position in wide if tally(rows[position])[1] or not numeric]
-    if wanted == 0 or not candidates:
-        values = [position for position in above if tally(rows[position])[0] and not tally(rows[position])[1]]
-        return None, min([*(wide if wanted == 0 else values), used[-1] if first is None else first])
-    if not numeric:
-        return candidates[0], candidates[0] + 1
-    header = max(
-        candidates, key=lambda position: (tally(rows[position])[1], filled(rows[position]), position)
-    )
-    if header - 1 in candidates and _are_units(rows[header]) and not _are_units(rows[header - 1]):
-        return header - 1, header + 1
-    has_units = header + 1 in above and _are_units(rows[header + 1]) and not tally(rows[header + 1])[0]
-    return header, header + 1 + has_units
+    def _names(self, at: int) -> list[str] | None:
+        """The row as a name for each column, if it fits them."""
+        block, cells = self._block, self._unmarked(at)
+        if block.by_spaces and len(cells) != block.width:
+            groups = re.split(r"\s{2,}|\t", self._unmarked_line(at).strip())
+            is_labelled = cells and (
+                _LABEL.fullmatch(cells[0]) or (groups[0] == cells[0] and cells[0][-1] == ":")
+            )
+            if is_labelled and len(cells) == block.width + 1:
+                return cells[1:]
+            if len(groups) == block.width > 1:
+                return groups
+        used = max(
+            (column + 1 for row in self._body for column, cell in enumerate(row) if cell.strip()), default=0
+        )
+        if len(cells) == block.width - 1 < used and cells and self._has_row_names():
+            return ["row name", *cells]  # R's write.table gives its row names no heading.
+        fits = len(cells) == block.width if block.by_spaces else len(cells) >= used
+        is_full = 2 * filled(cells) >= max(map(filled, self._body), default=0)
+        return cells if fits and is_full and filled(cells) else None
 
+    def _is_prose(self, at: int, names: list[str]) -> bool:
+        block = self._block
+        if not block.tally(names)[1] and not self._are_years(names):
+            return True
+        if (
+            block.tally(names)[0] == 1
+            and (block.by_spaces or block.is_comment(self._rows[at]))
+            and block.width == 2
+        ):
+            return True  # a setting, such as "Version 2.1"
+        if block.by_spaces:
+            line = self._unmarked_line(at).strip()
+            return reads_as_prose(
+                [name for name in names if name != "row name"], bool(re.search(r'\s\s|\t|^".*"$', line))
+            )
+        if block.width == 1:
+            return ":" in names[0] or (block.is_comment(self._rows[at]) and len(names[0].split()) > 1)
+        # Prose puts a space after a comma, where these data do not.
+        line, first = (self._lines[at], self._lines[block.start or 0]) if self._lines else ("", "")
+        is_spaced = line.count(", ") == len(names) - 1 <= first.count(",") and ", " not in first
+        return is_spaced and any(
+            is_sentence(name) or re.search(r":|\.$| -?\d", name.strip()) for name in names
+        )
 
-def column_names(cells: Sequence[str], width: int) -> list[str]:
-    """Trimmed and distinct. A column with no name is called by its position."""
-    names = [" ".join(cell.split()) for cell in [*cells, *[""] * width][:width]]
-    taken, seen = set(names), Counter[str]()
-    for position, own in enumerate(names):
-        base = own or f"column {position + 1}"
-        seen[base] += 1
-        if not own or seen[base] > 1:
-            while (name := base if seen[base] == 1 else f"{base} ({seen[base]})") in taken:
-                seen[base] += 1
-            names[position] = name
-            taken.add(name)
-    return names
+    def _score(self, at: int, names: list[str]) -> float:
+        block = self._block
+        own = {
+            row[column].strip()
+            for row in self._body
+            for column in range(block.width)
+            if column not in block.numeric
+        }
+        repeats_data = any(name.strip() in own - {""} for name in names) and names not in self._body
+        penalties = block.is_comment(self._rows[at]), bool(filled(names[block.width :])), repeats_data
+        return name_score(names[: max(block.width, filled(names))]) - 0.6 * sum(penalties)
 
+    def _merged(self, at: int, names: list[str]) -> list[str] | None:
+        """Repeated names under headings that each span some columns."""
+        lower = [name.strip() for name in names]
+        if not at or self._block.by_spaces or len(set(filter(None, lower))) == filled(lower):
+            return None
+        upper = [cell.strip() for cell in [*self._rows[at - 1], *[""] * len(lower)][: len(lower)]]
+        heading, joined = "", []
+        for above, below in zip(upper, lower, strict=True):
+            heading = above or heading
+            joined.append(f"{heading} {below}".strip() if below else above)
+        spans = any(below and not above for above, below in zip(upper, lower, strict=True))
+        return (
+            joined if spans and filled(upper) and len(set(filter(None, joined))) == filled(joined) else None
+        )
 
-def _is_missing(cell: str) -> bool:
-    return cell.strip().casefold() in MISSING
+    def _listed_names(self, start: int) -> Header | None:
+        """The number of columns, and then a name on each line, as Geo-EAS files have."""
+        count = start - self._block.width - 1
+        if (
+            count < 0
+            or self._block.width < 2
+            or [cell.strip() for cell in self._rows[count]] != [str(self._block.width)]
+        ):
+            return None
+        listed = [row[0].strip() if len(row) == 1 else " ".join(row) for row in self._rows[count + 1 : start]]
+        return Header(listed, count + 1, start) if all(listed) and not any(map(is_value, listed)) else None
 
+    def _start_below(self, header: int, is_named: bool = True) -> int:
+        """Rows with a bad cell or no values at all may come before the first clean ones."""
+        block = self._block
+        if block.start is None or header >= block.start:
+            return header + 1
+        start = block.start
+        for at in range(start - 1, header, -1):
+            row = self._rows[at]
+            is_dashes = {cell.strip() for cell in row} <= {"", "-"}  # as in a row of units
+            if self._could_be_data(row) and not is_dashes and (is_named or block.tally(row)[0]):
+                start = at
+            elif filled(row) and not is_named and not block.is_comment(row):
+                break
+        return start
 
-def _are_units(row: Sequence[str]) -> bool:
-    return 2 * sum(bool(_UNIT.fullmatch(cell.strip())) for cell in row) >= filled(row) > 0
+    def _could_be_data(self, row: Row, strictly: bool = False) -> bool:
+        block = self._block
+        if not filled(row) or block.is_comment(row) or is_rule(row) or not block.has_width(row):
+            return False
+        if row[0].endswith(":"):
+            return False
+        values, words = block.tally(row)
+        if strictly or not words:
+            return not words
+        is_lone_bad_cell = words == 1 and len(block.numeric) < filled(row) and unit_share(row) == 0
+        return (values >= words and unit_share(row) < 0.5) or is_lone_bad_cell
+
+    def _are_years(self, names: Row) -> bool:
+        return all(re.fullmatch(r"\s*(19|20)\d\d\s*", name) for name in names[1:]) and len(names) > 2
+
+    def _has_row_names(self) -> bool:
+        firsts = [row[0].strip() for row in self._body]
+        is_label = 0 not in self._block.numeric or all(map(str.isdigit, firsts))
+        return is_label and len(set(firsts)) == len(firsts)
+
+    def _unmarked(self, at: int) -> list[str]:
+        row = list(self._rows[at])
+        mark = COMMENT_MARK.match(row[0]) if row else None
+        if mark is None:
+            return row
+        rest = row[0][mark.end() :]
+        if self._block.by_spaces:
+            return [rest, *row[1:]] if rest else row[1:]
+        # "#", "# of cases" and "% cover" can be names.
+        has_company = at > 0 and "".join(self._rows[at - 1]).lstrip().startswith(mark[1][0])
+        is_name = not rest or rest.startswith("of ") or (mark[1] == "%" and not has_company)
+        return row if is_name else [rest, *row[1:]]
+
+    def _unmarked_line(self, at: int) -> str:
+        line = self._lines[at].rstrip()
+        mark = COMMENT_MARK.match(line)
+        return " " * mark.end() + line[mark.end() :] if mark else line
+
+    def _by_position(self, at: int) -> list[str] | None:
+        """Each name goes to the column that it stands over."""
+        groups = list(re.finditer(r"\S+(?: \S+)*", self._unmarked_line(at)))
+        if self._block.start is None or len(groups) < 2:
+            return None
+        cells = list(re.finditer(r"\S+", self._lines[self._block.start]))[: self._block.width]
+        names = [""] * self._block.width
+        for group in groups:
+            nearest = int(np.argmin([abs(sum(cell.span()) - sum(group.span())) for cell in cells]))
+            names[nearest] = f"{names[nearest]} {group[0]}".strip()
+        return names

@@ -51,6 +51,8 @@ _PLAIN = str.maketrans(
 )
 _NARROW = {wide: wide - 0xFEE0 for wide in range(0xFF01, 0xFF5F)}
 _DECORATION = re.compile(r"^['=\"]+|\"$|\s*[%$€£¥]\s*")
+# A mark after a figure, as for one that was estimated.
+MARK = re.compile(r"(?<=[\d.])\s*[*#†‡?!]{1,3}\s*$")
 _NEGATIVE = re.compile(r"\((.*)\)|(.*\d)-")
 _INFINITE = re.compile(r"[+-]?(inf(inity)?|∞)", re.IGNORECASE)
 
@@ -71,6 +73,7 @@ def parse_number(cell: str, decimal: str, is_angle: bool = False) -> float:
     text = _DECORATION.sub(
         "", (cell if cell.isascii() else cell.translate(_PLAIN).translate(_NARROW)).strip()
     ).strip()
+    text = MARK.sub("", text)
     if negative := _NEGATIVE.fullmatch(text):
         text = "-" + (negative[1] or negative[2] or "")
     if _PATTERNS[decimal].fullmatch(text):

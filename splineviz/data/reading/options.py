@@ -20,6 +20,8 @@ class ReadOptions:
     header_row: int | None = None  # counted from 1; 0 if there is none
     date_order: str | None = None
     missing: tuple[str, ...] = ()  # further spellings of a missing value
+    names: tuple[str, ...] = ()
+    join_date: tuple[str, ...] = ()  # the columns of the year, the month and so on
 
     def __post_init__(self) -> None:
         if self.decimal not in (None, ".", ","):

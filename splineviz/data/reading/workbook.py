@@ -1,24 +1,33 @@
-"""Excel workbooks, streamed so that the limits apply before memory is spent. No formula is ever run."""
+"""Workbooks, streamed so that the limits apply before memory is spent. No formula is ever run."""
 
 import datetime
 import io
+import re
 import warnings
-import zipfile
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import partial
+from itertools import islice
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from engine.core.errors import InputError
-from splineviz.data.limits import check_shape, check_size
-from splineviz.data.reading.cells import Cells
+from engine.core.errors import InputError, Note
+from splineviz.data.limits import check_shape
+from splineviz.data.reading.block import find_block
+from splineviz.data.reading.cells import Cells, first_lines
 from splineviz.data.reading.header import find_header
+from splineviz.data.reading.open_document import sheet_rows, sheet_titles
 from splineviz.data.reading.options import ReadOptions
+from splineviz.data.reading.packed import ZIP, open_zip
+from splineviz.data.reading.strays import Strays, footer_rows
 
-ZIP, OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
-SAMPLE_ROWS = 300
+OLD_EXCEL = b"\xd0\xcf\x11\xe0"
+SAMPLE_ROWS, PEEKED_BYTES = 300, 1_000_000
+EPOCHS = {1900: datetime.datetime(1899, 12, 31), 1904: datetime.datetime(1904, 1, 1)}
+LAST_DAY = 2_957_000  # in the year 9999
+# A formula with no value after it. One whose value is empty text has the type "str".
+_UNSAVED = re.compile(rb'<c (?![^>]*t="str")[^>]*+><f\b[^<]*+(?:</f>)?(?:<v ?/>|<v></v>)?</c>')
 
 Sheets = dict[str, Callable[[], Iterable[Sequence[Any]]]]
 
@@ -33,22 +42,39 @@ def read_workbook(content: bytes, name: str, options: ReadOptions) -> Cells:
             warnings.filterwarnings("ignore", module="openpyxl")  # about styles that it does not keep
             sheets = _new_sheets(content, name) if content.startswith(ZIP) else _old_sheets(content)
             sheet, rows = _choose(sheets, name, options.sheet)
+            unsaved = _unsaved_formulas(content, name, sheet, rows)
     except (InputError, MemoryError):
         raise
     except Exception:
-        # The two libraries raise a dozen kinds of error for a damaged file.
+        # The libraries raise a dozen kinds of error for a damaged file.
         raise InputError(
-            f"{name} could not be opened as an Excel workbook: it is damaged, cut off, protected by a password, "
+            f"{name} could not be opened as a workbook: it is damaged, cut off, protected by a password, "
             "or another kind of file. Save it again as .xlsx or CSV."
         ) from None
-    sample = [[_as_text(cell) for cell in row] for row in rows[:SAMPLE_ROWS]]
-    header_at, start = find_header(sample, f"sheet “{sheet}” of {name}", options.header_row)
-    frame = pd.DataFrame(rows[start:], index=np.arange(start, len(rows)) + 1, dtype=object).infer_objects()
-    header = None if header_at is None else sample[header_at]
-    description = f"Sheet “{sheet}” of an Excel workbook" + f" with {len(sheets)} sheets" * (len(sheets) > 1)
-    header_row = 0 if header_at is None else header_at + 1
+    _as_texts(rows)
+    width = max(map(len, rows), default=0)
+    sample, tail = (
+        [_padded(row, width) for row in part] for part in (rows[:SAMPLE_ROWS], rows[-SAMPLE_ROWS:])
+    )
+    block = find_block(sample, by_spaces=False)
+    if unsaved and block.start is None:
+        raise InputError(unsaved[0].message)
+    header = find_header(sample, block, f"sheet “{sheet}” of {name}", options.header_row)
+    footer = sorted(at + len(rows) - len(tail) + 1 for at in footer_rows(tail, block))
+    footer = [number for number in footer if number > header.start]
+    for row in rows:
+        row += [None] * (width - len(row))
+    frame = pd.DataFrame(rows[header.start :], index=np.arange(header.start, len(rows)) + 1, dtype=object)
     return Cells(
-        frame, header, header_row, description, options.decimal or ".", bool(options.decimal), tuple(sheets)
+        frame.drop(footer).infer_objects(),
+        header.names,
+        0 if header.position is None else header.position + 1,
+        f"Sheet “{sheet}” of a workbook" + f" with {len(sheets)} sheets" * (len(sheets) > 1),
+        options.decimal or ".",
+        bool(options.decimal),
+        tuple(sheets),
+        [*unsaved, *header.notes, *Strays(text=footer).notes(width)],
+        first_lines(["\t".join(row) for row in sample], header.start),
     )
 
 
@@ -80,25 +106,70 @@ def _gather(source: Iterable[Sequence[Any]], name: str) -> list[list[Any]]:
             row.pop()
         width = max(width, len(row))
         check_shape(name, len(rows) + 1, max(width, scanned // (len(rows) + 1) if scanned > 10**7 else 0))
-        rows.append(
-            [cell if cell is None or type(cell) in (int, float) else _as_text(cell) or None for cell in row]
-        )
+        rows.append(row)
     return rows
+
+
+def _as_texts(rows: list[list[Any]]) -> None:
+    """In place: what is not a number becomes text. Among times of day, 24:00 is stored as a date of 1900 or 1904."""
+    clocks = {at for row in rows for at, cell in enumerate(row) if isinstance(cell, datetime.time)}
+    for row in rows:
+        for at, cell in enumerate(row):
+            if at in clocks and isinstance(cell, datetime.datetime) and cell.year in EPOCHS:
+                cell = cell - EPOCHS[cell.year]
+            if cell is not None and type(cell) not in (int, float):
+                row[at] = _as_text(cell) or None
+
+
+def _padded(row: list[Any], width: int) -> list[str]:
+    return [*map(_as_text, row), *[""] * (width - len(row))]
 
 
 def _as_text(cell: Any) -> str:
     if isinstance(cell, datetime.date | datetime.time):
         return cell.isoformat()
+    if isinstance(cell, datetime.timedelta):
+        minutes, seconds = divmod(round(abs(cell.total_seconds()), 3), 60)
+        return f"{'-' * (cell.days < 0)}{minutes // 60:02.0f}:{minutes % 60:02.0f}:{seconds:06.3f}"
     return "" if cell is None else str(cell).removesuffix(".0") if isinstance(cell, float) else str(cell)
 
 
-def _new_sheets(content: bytes, name: str) -> Sheets:
+def _unsaved_formulas(content: bytes, name: str, sheet: str, rows: list[list[Any]]) -> list[Note]:
+    """A workbook that a program wrote has formulas, but no values for them until a spreadsheet has saved it."""
+    if not content.startswith(ZIP):
+        return []
+    archive = open_zip(content, name)
+    heads = (
+        archive.open(each).read(PEEKED_BYTES)
+        for each in archive.namelist()
+        if each.startswith("xl/worksheets/")
+    )
+    if not any(_UNSAVED.search(head) for head in heads):
+        return []
+    from openpyxl.utils import get_column_letter
+
+    written = _new_sheets(content, name, as_values=False)[sheet]()
+    empty = {
+        at
+        for formulas, values in zip(islice(written, SAMPLE_ROWS), rows, strict=False)
+        for at, cell in enumerate(formulas)
+        if str(cell).startswith("=") and (at >= len(values) or values[at] is None)
+    }
+    letters = ", ".join(get_column_letter(at + 1) for at in sorted(empty))
+    message = (
+        f"In {name}, column {letters} has formulas whose values were never stored, so those cells are missing. "
+        "Open it in a spreadsheet and save it again, which stores them."
+    )
+    return [Note("unsaved_formulas", message, warning=True)] * bool(empty)
+
+
+def _new_sheets(content: bytes, name: str, as_values: bool = True) -> Sheets:
+    archive = open_zip(content, name)
+    if "content.xml" in archive.namelist():
+        return {title: partial(sheet_rows, archive, title, name) for title in sheet_titles(archive)}
     from openpyxl import load_workbook  # slow to import, and most files are not workbooks
 
-    with zipfile.ZipFile(io.BytesIO(content)) as archive:
-        # zipfile stops reading a member at its declared size, so the declaration can be trusted.
-        check_size(name, sum(member.file_size for member in archive.infolist()), unpacked=True)
-    book = load_workbook(io.BytesIO(content), read_only=True, data_only=True, keep_links=False)
+    book = load_workbook(io.BytesIO(content), read_only=True, data_only=as_values, keep_links=False)
     sheets = sorted(book.worksheets, key=lambda sheet: sheet.sheet_state != "visible")
     for sheet in sheets:
         sheet.reset_dimensions()  # Some programs declare the wrong size, which would lose rows.
@@ -112,7 +183,10 @@ def _old_sheets(content: bytes) -> Sheets:
 
     def value(cell: Any) -> Any:
         if cell.ctype == xlrd.XL_CELL_DATE:
-            return xlrd.xldate_as_datetime(cell.value, book.datemode)
+            if not 0 <= cell.value < LAST_DAY:
+                return "#VALUE!"
+            moment = xlrd.xldate_as_datetime(cell.value, book.datemode)
+            return moment.time() if cell.value < 1 else moment
         if cell.ctype == xlrd.XL_CELL_ERROR:
             return xlrd.error_text_from_code[cell.value]
         return bool(cell.value) if cell.ctype == xlrd.XL_CELL_BOOLEAN else cell.value
@@ -120,4 +194,5 @@ def _old_sheets(content: bytes) -> Sheets:
     def rows(title: str) -> Iterator[list[Any]]:
         return ([value(cell) for cell in row] for row in book.sheet_by_name(title).get_rows())
 
-    return {title: partial(rows, title) for title in book.sheet_names()}
+    titles = sorted(book.sheet_names(), key=lambda title: bool(book.sheet_by_name(title).visibility))
+    return {title: partial(rows, title) for title in titles}

@@ -12,6 +12,7 @@ from splineviz.ui.controls.part import Message, Part
 from splineviz.ui.state.session import Session
 
 ROWS, COLUMNS, CELL_LENGTH = 5, 40, 40
+MOST_OFFERS = 6
 TEXT_ONLY = ("encoding", "delimiter")
 
 
@@ -21,7 +22,16 @@ class _Table(Part):
         self._session = session
 
     def receive(self, message: Message) -> None:
-        self._session.previewing = False
+        session, source = self._session, self._session.dataset.source
+        if source is None or "close" in message:
+            session.previewing = False
+        elif "header" in message:
+            row = int(message["header"])
+            session.read_again(header_row=0 if row == source.header_row else row)
+        elif "rename" in message:
+            session.rename(str(message["rename"]), str(message["to"]))
+        elif chosen := next((each for each in source.rereadings if each.label == message["accept"]), None):
+            session.read_again(**chosen.changes)
 
 
 class Preview(Part):
@@ -46,7 +56,8 @@ class Preview(Part):
             roles = {
                 name: role.label for role in entry.roles for name in session.recipe.columns.get(role.name, ())
             }
-            self._table.state = _describe(dataset, roles)
+            # A name that was refused must go back to what it was, so a problem makes the state new.
+            self._table.state = _describe(dataset, roles) | {"problem": id(session.problem)}
             self._form.show(self._bindings(dataset), again=session.problem is not None)
 
     def _bindings(self, dataset: Dataset) -> list[Binding]:
@@ -55,7 +66,8 @@ class Preview(Part):
         bindings = []
         for field in READING_FIELDS:
             value = getattr(options, field.name)
-            if field.name in (TEXT_ONLY if sheets else ("sheet",)):
+            is_typed = not dataset.source.first_lines and field.name not in ("missing", "date_order")
+            if is_typed or field.name in (TEXT_ONLY if sheets else ("sheet",)):
                 continue
             if field.name == "missing":
                 value = " ".join(value)
@@ -75,7 +87,8 @@ class Preview(Part):
 
 
 def _describe(dataset: Dataset, roles: dict[str, str]) -> dict[str, Any]:
-    assert dataset.source
+    source = dataset.source
+    assert source
     names = dataset.names[:COLUMNS]
     head = dataset.frame[names].head(ROWS)
     cells = head.astype(str).mask(head.isna(), "").to_numpy().tolist()
@@ -83,11 +96,17 @@ def _describe(dataset: Dataset, roles: dict[str, str]) -> dict[str, Any]:
     cut = f"the first {COLUMNS} of {count:,} columns" if count > COLUMNS else f"{count} columns"
     return {
         "title": dataset.title,
-        "summary": f"{len(dataset.frame):,} rows, {cut}. {dataset.source.description}",
-        "columns": [[name, dataset.kind(name), roles.get(name, "")] for name in names],
+        "summary": f"{len(dataset.frame):,} rows, {cut}. {source.description}",
+        "columns": [
+            [name, dataset.kind(name), roles.get(name, ""), name in source.own_names] for name in names
+        ],
         "rows": [
             [str(number), *(cell[:CELL_LENGTH] for cell in row)]
             for number, row in zip(dataset.row_numbers, cells, strict=False)
         ],
+        "lines": list(source.first_lines),
+        "header": source.header_row,
+        "start": int(dataset.row_numbers[0]),
+        "offers": list(dict.fromkeys(each.label for each in source.rereadings))[:MOST_OFFERS],
         "notes": [[note.message, note.warning] for note in dataset.notes_on(names)],
     }

@@ -28,6 +28,29 @@ def for_new_reading(recipe: Recipe, dataset: Dataset) -> Recipe:
     return for_table(dataset, recipe.model)
 
 
+def on_joined_date(recipe: Recipe, dataset: Dataset) -> Recipe:
+    """The new date takes the place of its parts among the predictors."""
+    assert dataset.source
+    parts, date = dataset.source.options.join_date, dataset.names[len(dataset.source.own_names)]
+    predictors = tuple(dict.fromkeys(date if name in parts else name for name in recipe.columns.get("x", ())))
+    return with_columns(recipe, "x", predictors)
+
+
+def with_name(recipe: Recipe, old: str, new: str) -> Recipe:
+    def named(name: str) -> str:
+        return new if name == old else name
+
+    edits = tuple(
+        replace(edit, values=edit.values and {named(name): value for name, value in edit.values.items()})
+        for edit in recipe.row_edits
+    )
+    return replace(
+        recipe,
+        columns={role: tuple(map(named, own)) for role, own in recipe.columns.items()},
+        row_edits=edits,
+    )
+
+
 def with_model(recipe: Recipe, dataset: Dataset, model: str) -> Recipe:
     example = EXAMPLES.get(recipe.example or "")
     if example and example.model == model:

@@ -53,13 +53,10 @@ def remedy_for(note: Note, scene: Scene, session: Session) -> Offer | None:
             return (
                 choosing("gml") if smoother.log10_nlam > fit.log10_nlam + 0.5 and not smoother.limit else None
             )
-        case "missing_code" if source := scene.analysis.dataset.source:
-            notes = scene.analysis.dataset.column_notes
-            code = next(f"{code:g}" for name, code in source.suspect_codes.items() if note in notes[name])
-            return Offer(
-                f"Treat {code} as missing",
-                partial(session.read_again, missing=(*source.options.missing, code)),
-            )
+    source = scene.analysis.dataset.source
+    for rereading in source.rereadings if source else ():
+        if rereading.note == note:
+            return Offer(rereading.label, partial(session.read_again, **rereading.changes))
     return None
 
 

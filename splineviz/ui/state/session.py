@@ -31,6 +31,8 @@ from splineviz.ui.state.scene import Scene
 
 # Its name and its contents.
 File = tuple[str, bytes]
+# From the recipe for a file to that for its new reading.
+Carry = Callable[[Recipe, Dataset], Recipe]
 
 
 class Session(param.Parameterized):
@@ -149,16 +151,30 @@ class Session(param.Parameterized):
 
     def read_again(self, **changes: Any) -> None:
         """Read the visitor's file with other options."""
+        if {"sheet", "delimiter", "header_row"} & set(changes):
+            # The columns may be others.
+            changes = {"names": (), "join_date": (), **changes}
+        carry = recipe_changes.on_joined_date if changes.get("join_date") else recipe_changes.for_new_reading
+        self._read_again(changes, carry)
+
+    def rename(self, old: str, new: str) -> None:
+        source, new = self.upload.source if self.upload else None, " ".join(new.split())
+        if source and new and old in source.own_names:
+            changes = {
+                option: tuple(new if name == old else name for name in names)
+                for option, names in (("names", source.own_names), ("join_date", source.options.join_date))
+            }
+            self._read_again(changes, lambda recipe, _: recipe_changes.with_name(recipe, old, new))
+
+    def _read_again(self, changes: Mapping[str, Any], carry: Carry) -> None:
         if self.upload and (source := self.upload.source):
             options = replace(source.options, **changes)
-            self.load(partial(read_bytes, source.content, self.upload.title, options), keep_recipe=True)
+            self.load(partial(read_bytes, source.content, self.upload.title, options), carry)
 
-    def load(self, read: Callable[[], Dataset | Saved], keep_recipe: bool = False) -> None:
+    def load(self, read: Callable[[], Dataset | Saved], carry: Carry | None = None) -> None:
         """Read a table in the background, and then fit it."""
         self.problem = None
-        self._reader.start(
-            pools.BUILDS, lambda *_: read(), partial(self._loaded, keep_recipe), "Reading the table"
-        )
+        self._reader.start(pools.BUILDS, lambda *_: read(), partial(self._loaded, carry), "Reading the table")
 
     def export(self, make: Callable[[Progress], File]) -> None:
         """Make a file in the background, for the browser to save."""
@@ -198,19 +214,17 @@ class Session(param.Parameterized):
             self.download = result
             self.download = None
 
-    def _loaded(self, keep_recipe: bool, result: Dataset | Saved | InputError) -> None:
+    def _loaded(self, carry: Carry | None, result: Dataset | Saved | InputError) -> None:
         if isinstance(result, InputError):
             self.problem = Problem(str(result))
         elif isinstance(result, Saved):
             self.param.update(upload=result.dataset or self.upload, previewing=False)
             self.restore(result)
         else:
-            self.param.update(upload=result, previewing=self.previewing or not keep_recipe)
-            is_same_file = keep_recipe and self.recipe.example is None
+            self.param.update(upload=result, previewing=self.previewing or not carry)
+            is_same_file = self.recipe.example is None
             self.edit(
-                recipe_changes.for_new_reading(self.recipe, result)
-                if is_same_file
-                else recipe_changes.for_table(result)
+                carry(self.recipe, result) if carry and is_same_file else recipe_changes.for_table(result)
             )
 
     def _explain(self, failure: Failure) -> None:

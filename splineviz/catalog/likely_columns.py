@@ -1,0 +1,102 @@
+"""Which columns a person would take for the response and the predictors, from their names and their values."""
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from splineviz.data.dataset import Dataset
+from splineviz.data.geography import find_degrees
+from splineviz.data.reading.calendar_columns import date_parts
+
+LOOKED_AT, MOST_LEVELS = 5000, 6
+_BOOKKEEPING = re.compile(
+    r"(.*[ _])?(id|index|row|no|number|record|rank)|row name|w|truth|true", re.IGNORECASE
+)
+_WEIGHT = re.compile(r"weights?", re.IGNORECASE)
+_QUALIFIER = re.compile(
+    r"(.*[ _.])?(se|sd|err(or)?|unc(ertainty)?|sigma|std|stdev|flag|qc|quality)", re.IGNORECASE
+)
+_COORDINATE = re.compile(r"(lon|long|longitude|lat|latitude|east(ing)?|north(ing)?|x\d?)\b.*", re.IGNORECASE)
+_AXIS = re.compile(
+    r"(t|times?|year|yr|yyyy|month|week|days?|hour|date|decimal date|age|dose|conc|hr"
+    r"|wave ?(length|number)|freq(uency)?)"
+    r"([ _(\[].*)?",
+    re.IGNORECASE,
+)
+
+
+def is_bookkeeping(dataset: Dataset, name: str) -> bool:
+    """Named as an identifier or a weight, or an unnamed first column that only counts the rows."""
+    counts_rows = (
+        name == "column 1"
+        and dataset.frame[name].iloc[0] in (0, 1)
+        and (dataset.frame[name].diff()[1:] == 1).all()
+        and len(dataset.names) > 2
+    )
+    return bool(_BOOKKEEPING.fullmatch(name) or _WEIGHT.fullmatch(name) or counts_rows)
+
+
+def likely_response(dataset: Dataset, spare: Sequence[str], filled: Sequence[str]) -> tuple[str, ...]:
+    """The last measurement. A column called "weight" is one only if there is no other."""
+    places = _places(dataset, spare)
+    others = [name for name in spare if name not in places and not _COORDINATE.fullmatch(name)]
+    others = [
+        name for name in others if name not in _calendar(dataset, spare) and not _AXIS.fullmatch(name)
+    ] or others
+    weights = [name for name in filled if _WEIGHT.fullmatch(name)]
+    return tuple(
+        (_measurements(dataset, others) or _measurements(dataset, weights) or others or list(spare))[-1:]
+    )
+
+
+def likely_predictors(dataset: Dataset, spare: Sequence[str], most: int) -> tuple[str, ...]:
+    """A place; or else a time or a like axis; or else the first measurements."""
+    calendar = _calendar(dataset, spare)
+    axes = [name for name in spare if _AXIS.fullmatch(name) and name not in calendar]
+    measured = _measurements(dataset, [name for name in spare if name not in calendar])
+    choices = (
+        _places(dataset, spare),
+        dataset.names_of(["date"])[:1],
+        sorted(axes, key=lambda name: -dataset.frame[name].head(LOOKED_AT).nunique())[:1],
+        [name for name in measured if _is_ruled(dataset.frame[name])][:1],
+        calendar if calendar and calendar[0] != "month" else [],
+        measured,
+    )
+    return tuple(next(filter(None, choices), spare)[:most])
+
+
+def _places(dataset: Dataset, names: Sequence[str]) -> Sequence[str]:
+    named = [name for name in names if _COORDINATE.fullmatch(name)]
+    if {"x", "y", "z"} <= {name.casefold() for name in dataset.names}:
+        named = [name for name in names if name.casefold() in ("x", "y")]
+    return find_degrees(dataset.frame[list(names)]) or (named if len(named) > 1 else ())
+
+
+def _calendar(dataset: Dataset, names: Sequence[str]) -> Sequence[str]:
+    """Parts of a date, none of which is a time by itself."""
+    parts = date_parts({name: dataset.frame[name] for name in names})
+    return parts or [name for name in ("month", "day") if {"month", "day"} <= set(names)]
+
+
+def _measurements(dataset: Dataset, names: Sequence[str]) -> list[str]:
+    return [name for name in names if not (_QUALIFIER.fullmatch(name) or _is_grouping(dataset.frame[name]))]
+
+
+def _is_grouping(column: pd.Series) -> bool:
+    """It has a few values, or whole numbers that each label one run of rows."""
+    values = column.iloc[:: 1 + len(column) // LOOKED_AT].dropna()
+    count, is_whole = values.nunique(), bool((values % 1 == 0).all())
+    runs = np.count_nonzero(np.diff(values)) + 1
+    return bool(
+        count == 1 or (is_whole and 3 * count <= len(values) and (count <= MOST_LEVELS or runs == count))
+    )
+
+
+def _is_ruled(column: pd.Series) -> bool:
+    """It runs one way in roughly even steps, as an instrument's axis does."""
+    steps = np.diff(column.head(LOOKED_AT).to_numpy(float))
+    return bool(
+        len(steps) > 8 and (np.all(steps > 0) or np.all(steps < 0)) and np.ptp(steps) < abs(np.median(steps))
+    )

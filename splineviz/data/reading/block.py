@@ -1,0 +1,159 @@
+"""Finds the block of data among a file's first rows, before anything is taken for a header."""
+
+import re
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from itertools import groupby
+
+from splineviz.data.reading.dates import is_date
+from splineviz.data.reading.numbers import MISSING, is_number
+
+Row = Sequence[str]
+Rows = Sequence[Row]
+
+# Only so many columns and rows are looked at, to tell which columns hold values.
+LOOKED_AT = 40
+# What a row of words counts for beside one of values, and what a run of rows loses for starting.
+WORDS_WEIGHT, LONE_ROW_DISCOUNT = 0.03, 0.7
+COMMENT_MARK = re.compile(r"\s*(#+|%+|;+|!+|/{2,}|\*+)\s*")
+_PLAIN_NUMBER = re.compile(r"\s*-?\d+(\.\d+)?\s*", re.ASCII)
+_FIGURE = re.compile(r"(?<![a-z\d])\d|\d\d\d\d|inf|∞|°", re.IGNORECASE)
+_RULE = re.compile(r"[-=_~*+:|\s]*[-=_~*]{3}[-=_~*+:|\s]*|\s*(```|~~~)\w*\s*")
+
+
+def is_value(cell: str) -> bool:
+    if _PLAIN_NUMBER.fullmatch(cell):
+        return True
+    return len(cell) < 60 and bool(_FIGURE.search(cell)) and (is_number(cell) or is_date(cell.strip()))
+
+
+def is_missing(cell: str) -> bool:
+    return cell.strip().casefold() in MISSING
+
+
+def filled(row: Row) -> int:
+    return sum(map(bool, map(str.strip, row)))
+
+
+def is_rule(row: Row) -> bool:
+    """A line of dashes or the like, or a Markdown fence."""
+    return bool(_RULE.fullmatch("".join(row)[:200]))
+
+
+@dataclass(frozen=True)
+class Block:
+    """The shape of the rows of data. ``start`` is the first one's position, or None if no column holds values."""
+
+    width: int
+    numeric: frozenset[int]  # the columns of numbers or dates
+    by_spaces: bool  # then a row's cells fall under the right columns only if it has them all
+    start: int | None = None
+
+    def tally(self, row: Row) -> tuple[int, int]:
+        """Its values and its words, in the columns that hold values."""
+        present = [
+            row[column] for column in self.numeric if column < len(row) and not is_missing(row[column])
+        ]
+        values = sum(map(is_value, present))
+        return values, len(present) - values
+
+    def has_width(self, row: Row) -> bool:
+        return len(row) >= self.width and not filled(row[self.width :])
+
+    def ends_in_remark(self, row: Row) -> bool:
+        """A whole row of data, and then a word such as "Provisional"."""
+        extra = row[self.width :]
+        is_whole = self.width - 1 in self.numeric and self.tally(row) == (len(self.numeric), 0)
+        return is_whole and bool(filled(extra)) and not any(map(is_value, extra))
+
+    def is_data(self, row: Row) -> bool:
+        values, words = self.tally(row)
+        if not values or words or self.is_comment(row):
+            return False
+        is_short = not self.by_spaces and len(row) < self.width < 2 * filled(row)
+        return self.has_width(row) or is_short or self.ends_in_remark(row)
+
+    def is_comment(self, row: Row) -> bool:
+        """A whole row may start with a mark, as in #12 or #N/A."""
+        if not (row and COMMENT_MARK.match(row[0])):
+            return False
+        if not self.has_width(row):
+            return True
+        if 0 in self.numeric or self.width == 1:
+            is_wordy = self.tally(row)[1] > 1 or (self.tally(row) == (0, 1) and self.width > 1)
+            return is_wordy or not (is_missing(row[0]) or re.fullmatch(r"\s*#[A-Z/0]+[!?]\s*", row[0]))
+        return (self.by_spaces and bool(COMMENT_MARK.fullmatch(row[0]))) or self.tally(row)[1] > self.tally(
+            row
+        )[0]
+
+
+def shape_weights(rows: Rows) -> dict[int, float]:
+    """How likely each number of cells is to be the data's. Runs of rows of values outweigh much prose."""
+    weights: dict[int, float] = defaultdict(float)
+    for width, alike in groupby(rows, key=len):
+        run = list(alike)
+        cells = [
+            (cell, row[0].endswith((":", "=")) or "=" in row[:3])
+            for row in run[:: 1 + len(run) // 20]
+            for cell in row[:: 1 + width // 8]
+            if not is_missing(cell)
+        ]
+        share = sum(is_value(cell) and not is_setting for cell, is_setting in cells) / max(len(cells), 1)
+        lines = sum("".join(row).count("\n") + 1 for row in run)
+        weights[width] += (lines - LONE_ROW_DISCOUNT) * (WORDS_WEIGHT + share**2)
+    return weights
+
+
+def find_block(rows: Rows, by_spaces: bool) -> Block:
+    used = [position for position, row in enumerate(rows) if filled(row) and not is_rule(row)]
+    plain = [rows[at] for at in used if not COMMENT_MARK.match(rows[at][0])] or [rows[at] for at in used]
+    weights = shape_weights(plain)
+    width = max(weights, key=lambda width: (weights[width], width), default=1)
+    alike = [row for row in plain if len(row) == width]
+    body = [row for row in _likeliest_rows(alike) if any(map(is_value, row[:LOOKED_AT]))]
+    numeric = frozenset(column for column in range(min(width, LOOKED_AT)) if _holds_values(body, column))
+    block = Block(width, numeric, by_spaces)
+    if not numeric:
+        return block
+    if by_spaces and max(numeric) + 1 < width <= LOOKED_AT:
+        narrow = replace(block, width=max(numeric) + 1)
+        block = narrow if any(len(row) == narrow.width and narrow.is_data(row) for row in plain) else block
+    return replace(block, start=_first_row(block, rows, used))
+
+
+def _likeliest_rows(rows: Rows) -> Rows:
+    """From the start of the best run with values in the same columns. None if few rows have any."""
+    kinds = [tuple(is_value(cell) for cell in row[:LOOKED_AT]) for row in rows]
+    valued = [at for at, kind in enumerate(kinds) if any(kind)]
+    if 20 * len(valued) <= len(rows):
+        return []
+    runs = [list(run) for _, run in groupby(valued, key=kinds.__getitem__)]
+    best = max(runs, key=lambda run: (len(run) - LONE_ROW_DISCOUNT) * sum(kinds[run[0]]) ** 2)
+    return rows[best[0] :][:LOOKED_AT]
+
+
+def _holds_values(body: Rows, column: int) -> bool:
+    cells = [row[column] for row in body if not is_missing(row[column])]
+    return 2 * sum(map(is_value, cells)) > len(cells)
+
+
+def _first_row(block: Block, rows: Rows, used: list[int]) -> int | None:
+    """A line such as "Year,2024" can look like data. Two in a row seldom do, unless names follow for many more."""
+    used = [at for at in used if not block.is_comment(rows[at])]
+    data = [block.is_data(rows[at]) for at in used]
+    pairs = [index for index in range(len(used)) if all(data[index : index + 2])]
+    if not pairs:
+        return next((at for at, is_data in zip(used, data, strict=True) if is_data), None)
+
+    def is_wordy(index: int) -> bool:
+        row = rows[used[index]]
+        values, words = block.tally(row)
+        return block.has_width(row) and words > 0 == values and not any(map(is_missing, row[1 : block.width]))
+
+    first = pairs[0]
+    if not any(map(is_wordy, range(first))):
+        names = next(filter(is_wordy, range(first, len(used))), None)
+        if names is not None and sum(data[:names]) < min(sum(data[names:]), LOOKED_AT):
+            first = next((index for index in pairs if index > names), first)
+    return used[first]

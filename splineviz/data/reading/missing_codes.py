@@ -1,0 +1,60 @@
+"""Values and words that probably mean "missing". They are pointed out, and used until the user agrees."""
+
+import re
+
+import numpy as np
+import pandas as pd
+
+from engine.core.errors import Note
+from splineviz.data.reading.numbers import is_number
+from splineviz.data.rows import list_rows
+
+# How far a code lies from the other values, as a multiple of their range.
+NEGATIVE_NINES_GAP, NINES_GAP, REPEATED_GAP = 0.1, 1.0, 3.0
+FEWEST_OTHERS, PROBED_CELLS = 5, 500
+_NINES = re.compile(r"-?9{2,}(\.9+)?")
+
+
+def far_value(column: pd.Series, name: str) -> tuple[str, Note] | None:
+    """A run of nines, or any value that repeats, at one end of the column and well away from the rest."""
+    values = column.to_numpy()
+    for value in (np.fmin.reduce(values), np.fmax.reduce(values)):
+        code = f"{value:.15g}"
+        is_nines, is_code = bool(_NINES.fullmatch(code)), values == value
+        if not np.isfinite(value) or not (is_nines or np.count_nonzero(is_code) > 1):
+            continue
+        if not is_nines and _has_near_neighbour(values[:: 1 + len(values) // PROBED_CELLS], value):
+            continue
+        rest = values[np.isfinite(values) & ~is_code].astype(float)
+        if not rest.size or not (is_nines or len(np.unique(rest[:10_000])) >= FEWEST_OTHERS):
+            continue
+        gap = REPEATED_GAP if not is_nines else NEGATIVE_NINES_GAP if value < 0 else NINES_GAP
+        if np.abs(rest - value).min() > gap * np.ptp(rest):
+            message = (
+                f"“{name}” is {code} in {list_rows(column.index[is_code])}, far from its other values. "
+                "It is used as a number: if it means “missing”, add it to the missing values."
+            )
+            return code, Note("missing_code", message, warning=True)
+    return None
+
+
+def lone_word(column: pd.Series, name: str) -> tuple[str, Note] | None:
+    """The only word in a column of text whose other cells are all numbers."""
+    some = column.iloc[:: 1 + len(column) // (10 * PROBED_CELLS)].dropna().unique()[:20]
+    if len(some) < 2 or sum(not is_number(str(cell)) for cell in some) > 1:
+        return None
+    distinct = [str(cell) for cell in column.dropna().unique()]
+    words = [cell for cell in distinct[: 10 * PROBED_CELLS] if not is_number(cell)]
+    if len(words) != 1 or len(distinct) < 3:
+        return None
+    message = (
+        f"“{name}” is read as text, since many of its cells are “{words[0][:30]}”; the others are numbers. If that "
+        "word means “missing”, add it to the missing values."
+    )
+    return words[0], Note("missing_code", message, warning=True)
+
+
+def _has_near_neighbour(some: np.ndarray, value: float) -> bool:
+    """A quick look at a sample, which settles most columns."""
+    rest = some[np.isfinite(some) & (some != value)].astype(float)
+    return bool(rest.size and np.abs(rest - value).min() <= REPEATED_GAP * np.ptp(rest))

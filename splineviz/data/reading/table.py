@@ -1,0 +1,114 @@
+"""From a file's cells to named, typed columns, with those that the reader adds."""
+
+from itertools import islice, pairwise
+
+import numpy as np
+import pandas as pd
+
+from engine.core.errors import InputError, Note
+from splineviz.data.dataset import Rereading, find_column
+from splineviz.data.reading.calendar_columns import date_parts, joined_date
+from splineviz.data.reading.cells import SUMMARY, Cells
+from splineviz.data.reading.columns import Column, read_column
+from splineviz.data.reading.names import column_names, renamed
+from splineviz.data.reading.options import ReadOptions
+from splineviz.data.rows import list_rows
+
+SHORTEST_BLOCK = 5
+
+
+def typed_columns(cells: Cells, name: str, options: ReadOptions) -> dict[str, Column]:
+    frame = _without_filler(cells)
+    if frame.empty:
+        raise InputError(
+            f"{name} has no rows of data. Add some below the column names, or set the header row."
+        )
+    header = [*(cells.header or []), *[""] * frame.shape[1]]
+    kept = {
+        title: position
+        for position, title in enumerate(column_names(header, frame.shape[1]))
+        if header[position].strip() or frame[position].notna().any()
+    }
+    titles = renamed(list(kept), options.names, name)
+    return {
+        title: read_column(frame[at], title, cells, options)
+        for title, at in zip(titles, kept.values(), strict=True)
+    }
+
+
+def added_columns(
+    columns: dict[str, Column], cells: Cells, name: str, options: ReadOptions
+) -> dict[str, Column]:
+    """A date joined from its parts, and the number of each row's block. What they call for goes into ``cells``."""
+    values = {title: column.values for title, column in columns.items()}
+    added = {}
+    if options.join_date:
+        parts = [find_column(part, list(values), name) for part in options.join_date]
+        added["date"] = date = Column(joined_date(values, parts))
+        if (bad := date.values.isna()).any():
+            message = (
+                f"{', '.join(parts)} make no date in {list_rows(bad.index[bad])}, so it is missing there."
+            )
+            date.notes.append(Note("bad_cells", message, warning=True))
+    elif parts := list(date_parts(values)):
+        note = Note("date_parts", f"The columns {', '.join(parts)} can be joined into a date.")
+        cells.rereadings.append(
+            Rereading(f"Join {', '.join(parts)} into a date", note, {"join_date": tuple(parts)})
+        )
+    if (blocks := _blocks(next(iter(values.values())), cells.breaks)) is not None:
+        added["block"] = Column(blocks)
+    titles = column_names([*columns, *added], len(columns) + len(added))[len(columns) :]
+    if blocks is not None:
+        message = (
+            f"{name} holds {blocks.nunique()} blocks of data, in each of which “{next(iter(values))}” starts again. "
+            f"A fit pools them. The added column “{titles[-1]}” tells them apart: you can make it a covariate."
+        )
+        cells.notes.append(Note("stacked_blocks", message, warning=True))
+    return dict(zip(titles, added.values(), strict=True))
+
+
+def _blocks(first: pd.Series, breaks: list[int]) -> pd.Series | None:
+    """If the first column runs steadily one way, and starts again just where other lines come between the rows."""
+    if not breaks or first.dtype.kind not in "iufM":
+        return None
+    steps = np.diff(first.to_numpy()).astype(float)
+    starts = np.flatnonzero(steps * np.sign(np.nansum(np.sign(steps))) < 0) + 1
+    after_breaks = np.searchsorted(first.index, breaks)
+    sizes = [end - start for start, end in pairwise([0, *starts, len(first)])]
+    if not starts.size or not np.isin(starts, after_breaks).all() or min(sizes) < SHORTEST_BLOCK:
+        return None
+    return pd.Series(
+        np.repeat([f"block {number + 1}" for number in range(len(sizes))], sizes), first.index, dtype=object
+    )
+
+
+def _without_filler(cells: Cells) -> pd.DataFrame:
+    """Without blank rows, repeats of the header, and a last row of totals."""
+    frame = cells.frame
+    if frame.empty:
+        return frame
+    first = frame[0]
+    drop = first.isna().to_numpy().copy()
+    if drop.any():
+        drop[drop] = frame[drop].isna().all(axis=1)
+    if first.dtype.kind == "O":
+        # Only rows with nothing after their first cell need a closer look for stray spaces.
+        bare = np.flatnonzero(frame.iloc[:, -1].isna())
+        bare = bare[frame.iloc[bare, 1:].isna().all(axis=1)]
+        drop[bare] |= np.array([not str(cell).strip() for cell in first.iloc[bare]], dtype=bool)
+    if (
+        cells.header
+        and len(cells.header) == frame.shape[1]
+        and all(kind.kind == "O" for kind in frame.dtypes)
+    ):
+        drop |= (frame == cells.header).all(axis=1).to_numpy()
+    for last in islice((at for at in range(len(frame) - 1, -1, -1) if not drop[at]), 3):
+        label = next((cell for cell in frame.iloc[last] if isinstance(cell, str)), "")
+        if SUMMARY.fullmatch(label.strip()) and (frame == label).to_numpy().sum() == 1:
+            drop[last] = True
+            message = (
+                f"Row {frame.index[last]}, “{label.strip()}”, looks like a summary of "
+                "the others, and is left out."
+            )
+            cells.notes.append(Note("summary_row", message, warning=True))
+    return frame[~drop] if drop.any() else frame

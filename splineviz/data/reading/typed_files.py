@@ -1,0 +1,113 @@
+"""Formats that name their own columns: GeoJSON points and Parquet."""
+
+import io
+import json
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from engine.core.errors import InputError, Note
+from splineviz.data.limits import MAX_COLUMNS, check_shape, check_size
+from splineviz.data.reading.cells import Cells
+from splineviz.data.rows import list_rows
+
+
+def is_geojson(content: bytes) -> bool:
+    head = content[:200].removeprefix(b"\xef\xbb\xbf").lstrip()
+    return head.startswith(b"{") and b'"Feature' in content and b'"geometry"' in content
+
+
+def is_parquet(content: bytes) -> bool:
+    return content.startswith(b"PAR1") and b"\x00" in content[:1000]
+
+
+def read_geojson(content: bytes, name: str) -> Cells:
+    """A row a point: its coordinates, and then its properties."""
+    try:
+        document = json.loads(content)
+        features = document["features"] if document["type"] == "FeatureCollection" else [document]
+        is_point = np.array(
+            [(each["geometry"] or {}).get("type") == "Point" for each in features], dtype=bool
+        )
+        points = [each for each, kept in zip(features, is_point, strict=True) if kept]
+        keys = list(dict.fromkeys(key for each in points for key in each.get("properties") or {}))
+        check_shape(name, len(points), len(keys) + 2)
+        places = pd.DataFrame([each["geometry"]["coordinates"][:3] for each in points], dtype=float)
+        values = [[_cell((each.get("properties") or {}).get(key)) for each in points] for key in keys]
+    except InputError:
+        raise
+    except (ValueError, KeyError, TypeError, AttributeError, RecursionError, OverflowError):
+        raise InputError(
+            f"{name} is damaged or cut off GeoJSON. Export it again, or save it as CSV."
+        ) from None
+    if places.shape[1] < 2:
+        raise InputError(
+            f"{name} has no points, and only points can be fitted. Export the features' centroids."
+        )
+    # The standard allows only degrees, but older files may hold a projection's coordinates.
+    in_degrees = places[0].abs().max() <= 360 and places[1].abs().max() <= 90
+    axes = [*(("lon", "lat") if in_degrees else ("easting", "northing")), "altitude"][: places.shape[1]]
+    columns = [*(places[axis] for axis in places), *(pd.Series(each, dtype=object) for each in values)]
+    frame = pd.DataFrame(dict(enumerate(columns))).infer_objects().set_axis(np.flatnonzero(is_point) + 1)
+    cells = Cells(frame, [*axes, *keys], 0, "GeoJSON points, a row for each feature", decimal_is_known=True)
+    if not is_point.all():
+        message = f"Left out for not being points: {list_rows(np.flatnonzero(~is_point) + 1)}."
+        cells.notes.append(Note("misshapen_rows", message, warning=True))
+    return cells
+
+
+def read_parquet(content: bytes, name: str) -> Cells:
+    try:
+        import pyarrow
+        from pyarrow import parquet, types
+    except ImportError:
+        raise InputError(
+            f"{name} is a Parquet file, which needs an optional extra. Install it with "
+            'pip install "splineviz[parquet]", or save the table as CSV.'
+        ) from None
+    try:
+        file = parquet.ParquetFile(io.BytesIO(content))
+        about, schema = file.metadata, file.schema_arrow
+        check_shape(name, about.num_rows, min(about.num_columns, MAX_COLUMNS + 1))
+        stored = sum(about.row_group(at).total_byte_size for at in range(about.num_row_groups))
+        check_size(name, max(stored, 8 * about.num_rows * about.num_columns), unpacked=True)
+        is_other = (types.is_nested, types.is_binary, types.is_large_binary, types.is_fixed_size_binary)
+        kept = [each.name for each in schema if not any(test(each.type) for test in is_other)]
+        kept = [each for each in kept if not each.startswith("__index_level_")]
+        # As a dictionary, text that repeats is held once.
+        table = parquet.ParquetFile(io.BytesIO(content), read_dictionary=kept).read(kept)
+        columns = [_plain(column) for column in table.columns]
+    except InputError:
+        raise
+    except (pyarrow.ArrowException, OSError, ValueError, KeyError):
+        raise InputError(
+            f"{name} is a damaged or cut off Parquet file. Fetch it again, or save it as CSV."
+        ) from None
+    frame = pd.DataFrame(dict(enumerate(columns)))
+    cells = Cells(
+        frame.set_axis(frame.index + 1), table.column_names, 0, "A Parquet table", decimal_is_known=True
+    )
+    if others := [
+        each for each in schema.names if each not in kept and not each.startswith("__index_level_")
+    ]:
+        message = f"Left out for holding lists or bytes: the column(s) {', '.join(others)}."
+        cells.notes.append(Note("passed_over", message))
+    return cells
+
+
+def _plain(column: Any) -> pd.Series:
+    values = column.to_pandas(date_as_object=False)
+    if values.dtype.kind == "M":
+        return values.dt.tz_convert(None) if values.dt.tz else values
+    if values.dtype.kind == "m":
+        return values / pd.Timedelta(hours=1)
+    return (
+        values
+        if values.dtype.kind in "iuf"
+        else values.astype(object).map(str, na_action="ignore").astype(object)
+    )
+
+
+def _cell(value: Any) -> Any:
+    return value if value is None or type(value) in (int, float, str) else json.dumps(value)

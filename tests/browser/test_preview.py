@@ -1,0 +1,43 @@
+"""Putting a file's reading right with the mouse."""
+
+from playwright.sync_api import expect
+
+from tests.engine.checks import CASES
+
+
+def opened(visit, name):
+    tab = visit("?example=topo")
+    tab.upload(name, (CASES / name).read_bytes())
+    return tab, tab.page.get_by_role("region", name="The table as read")
+
+
+def test_a_click_marks_the_header_and_a_renamed_column_keeps_its_part(visit):
+    tab, preview = opened(visit, "comment_two_line_header.txt")
+    expect(preview).to_contain_text("# Pond oxygen record")
+    expect(preview).to_contain_text("the columns are numbered")
+    tab.click("Row 3 as the header")
+    expect(preview).to_contain_text("column names in row 3")
+    tab.pick("Response", "level")
+    tab.ready().type_in("Type edf", "7")
+    expect(tab.status).to_contain_text("edf 7.0")
+    tab.type_in("Rename level", "<b>oxygen")
+    expect(tab.control("Response").locator("option:checked")).to_have_text("<b>oxygen")
+    expect(tab.ready().status).to_contain_text("edf 7.0 of 36")
+    tab.type_in("Rename date", "<b>oxygen")
+    expect(tab.alert).to_contain_text("Two columns")
+    expect(tab.page.get_by_label("Rename date")).to_have_value("date")
+    tab.page.get_by_text("Export").click()
+    tab.click("Show the code")
+    expect(tab.page.locator("pre")).to_contain_text(
+        "names=('column 1', 'column 2', 'date', '<b>oxygen', 'for tide')"
+    )
+
+
+def test_a_likely_code_and_a_date_in_parts_each_take_one_click(visit):
+    tab, preview = opened(visit, "missing_99.txt")
+    preview.get_by_role("button", name="Treat 99 as missing").click()
+    expect(tab.status).to_contain_text("of 10")
+    tab.upload("cover.csv", (CASES / "units_row_as_header.csv").read_bytes())
+    tab.click("Join Year, Month into a date")
+    expect(preview).to_contain_text("date · Predictors")
+    assert tab.ready().plot("fit", "plot => plot.chart.x.dates")
