@@ -353,3 +353,31 @@ def test_the_guess_at_columns_is_a_persons(table, x, y):
     else:
         dataset = case(table) if "." in table else read(sv.example(table).to_csv(index=False))
     assert for_table(dataset).columns == {"x": x, "y": (y,)}
+
+
+ROWS = "".join(f"{row},{row * 1.5}\n" for row in range(9))
+LABELLED = "".join(f"S{row},{row * 1.5},{row}\n" for row in range(9))
+
+
+@pytest.mark.parametrize(
+    ("content", "names"),
+    [
+        ("Time (s), Distance from the wall (m)\n" + ROWS, ["Time (s)", "Distance from the wall (m)"]),
+        ("Sensor 1, Sensor 2\n" + ROWS, ["Sensor 1", "Sensor 2"]),
+        ("Monthly means, by station\n" + ROWS, numbered(2)),
+        ("@RELATION r\n@DATA\n" + ROWS, numbered(2)),
+        ("Source,the survey\n\nsite,2019,2020\n" + LABELLED, ["site", "2019", "2020"]),
+        ("site,flow,stage\n5s,14n,14n\n" + LABELLED, ["site", "flow", "stage"]),
+        ("lat,lon,height\n52.5,13.4,38\n\nt,v\n" + ROWS, ["t", "v"]),
+        ("site,a,b\nX,1,2,3\nY,1,2,3\nZ,1,2,3\nW,1,2,3\n" + LABELLED, ["site", "a", "b"]),
+        (
+            "t v sun\n"
+            + ROWS.replace(",", " ").replace("\n", " ---\n", 8).replace("12.0\n", "12.0 --- Provisional\n"),
+            ["t", "v", "sun"],
+        ),
+    ],
+    ids=lambda each: each[:12] if isinstance(each, str) else "",
+)
+def test_names_are_told_from_what_resembles_them(content, names):
+    dataset = read(content)
+    assert (dataset.names, len(dataset.frame)) == (names, 9)

@@ -25,6 +25,8 @@ _RULE = re.compile(r"[-=_~*+:|\s]*[-=_~*]{3}[-=_~*+:|\s]*|\s*(```|~~~)\w*\s*")
 def is_value(cell: str) -> bool:
     if _PLAIN_NUMBER.fullmatch(cell):
         return True
+    if re.fullmatch(r"\d+[ns]", cell):  # likelier a column's type or a time than a latitude
+        return False
     return len(cell) < 60 and bool(_FIGURE.search(cell)) and (is_number(cell) or is_date(cell.strip()))
 
 
@@ -49,6 +51,7 @@ class Block:
     numeric: frozenset[int]  # the columns of numbers or dates
     by_spaces: bool  # then a row's cells fall under the right columns only if it has them all
     start: int | None = None
+    years_at: int | None = None  # the position of a row of years just above, which name the columns
 
     def tally(self, row: Row) -> tuple[int, int]:
         """Its values and its words, in the columns that hold values."""
@@ -64,8 +67,10 @@ class Block:
     def ends_in_remark(self, row: Row) -> bool:
         """A whole row of data, and then a word such as "Provisional"."""
         extra = row[self.width :]
-        is_whole = self.width - 1 in self.numeric and self.tally(row) == (len(self.numeric), 0)
-        return is_whole and bool(filled(extra)) and not any(map(is_value, extra))
+        if not filled(extra) or any(map(is_value, extra)) or self.tally(row)[1]:
+            return False
+        last = row[self.width - 1]
+        return is_value(last) or (self.by_spaces and is_missing(last))
 
     def is_data(self, row: Row) -> bool:
         values, words = self.tally(row)
@@ -119,7 +124,20 @@ def find_block(rows: Rows, by_spaces: bool) -> Block:
     if by_spaces and max(numeric) + 1 < width <= LOOKED_AT:
         narrow = replace(block, width=max(numeric) + 1)
         block = narrow if any(len(row) == narrow.width and narrow.is_data(row) for row in plain) else block
-    return replace(block, start=_first_row(block, rows, used))
+    start = _first_row(block, rows, used)
+    if start is None or start == used[-1] or not _are_years(block, rows[start]):
+        return replace(block, start=start)
+    following = used[used.index(start) + 1]
+    is_named = any(block.has_width(row) and block.tally(row)[1] == len(block.numeric) for row in rows[:start])
+    if is_named or _are_years(block, rows[following]):
+        return replace(block, start=start)
+    return replace(block, start=following, years_at=start)
+
+
+def _are_years(block: Block, row: Row) -> bool:
+    cells = [row[column].strip() for column in sorted(block.numeric) if column < len(row)]
+    is_each_a_year = all(re.fullmatch(r"(1[89]|20)\d\d", cell) for cell in cells)
+    return 0 not in block.numeric and len(cells) > 1 and is_each_a_year and cells == sorted(set(cells))
 
 
 def _likeliest_rows(rows: Rows) -> Rows:

@@ -6,13 +6,13 @@ from splineviz.data.reading.block import Row, filled, is_value
 
 _PREFIXED = r"[kMGhdcmuµμn]?(?:m|g|s|l|L|Pa|V|A|W|J|N|Hz|Wh|eV|mol|bar|ohm|Ω)"
 _UNIT = re.compile(
-    rf"[(\[].*[)\]]|[%°µμ‰].*|-|1/.*|10\^.*|{_PREFIXED}(?:\^?-?[1-3²³]|\s*/.*| .*-\d)?|[KCF]|(?i:deg.{{0,8}}"
+    rf"[(\[].*[)\]]|[%°µμ‰].*|-|1/.*|\d+[sdn]|10\^.*|{_PREFIXED}(?:\^?-?[1-3²³]|\s*/.*| .*-\d)?|[KCF]|(?i:deg.{{0,8}}"
     r"|ft|in|hpa|mb|pp[mbt]v?|psu|psi|rpm|mph|kts?|knots|min|sec|hr?|yr|mo|dy|mn|ha|db|a\.?u\.?|arb.*|ts|rn"
     r"|y{2,4}(?:[-/]mm.*)?|dd(?:[-/]mm.*)?|hh(?::?mm.*)?|utc|gmt|percent|kelvin|celsius|unitless|none|avg|smp|tot"
     r"|(?:volt|amp|watt|met(?:er|re)|second|minute|hour|day|inche|count|tonne|gram|unit)s)"
 )
 _USUAL_NAME = re.compile(
-    r"[xyzt]\d*|.*_.*|.*\d|(?:year|yyyy|month|day|date|time|temp|depth|height|value|lon|lat|elev|wave|freq|signal|rain"
+    r"[xyzt]\d*|.*_.*|(?:year|yyyy|month|day|date|time|temp|depth|height|value|lon|lat|elev|wave|freq|signal|rain"
     r"|precip|wind|press|speed|mass|weight|conc|dose|age|flow|level|dist|intens|absorb|east|north|price|volume"
     r"|length|count|index|name|site|group|id\b).*",
     re.IGNORECASE,
@@ -46,7 +46,7 @@ def reads_as_prose(words: Row, is_lined_up: bool) -> bool:
     )
     if is_sentence_case and words[-1][-1] in ".!":
         return True
-    usual = sum(bool(_USUAL_NAME.fullmatch(word)) or len(word) == 1 for word in words)
+    usual = sum(bool(_USUAL_NAME.fullmatch(word)) or len(word) == 1 or word[-1:].isdigit() for word in words)
     if any(word in _LINKING_WORDS for word in words[1:-1]) and 2 * usual <= len(words):
         return True
     return is_sentence_case and 3 * usual < len(words) and all(len(word) > 2 for word in words)
@@ -57,3 +57,12 @@ def is_sentence(cell: str) -> bool:
     return len(words) > 3 or (
         len(words) > 1 and any(word.casefold() in _SMALL_WORDS | _LINKING_WORDS for word in words)
     )
+
+
+def reads_as_clauses(cells: Row) -> bool:
+    """For a line that was split at commas, each of which a space follows."""
+    first, *rest = (cell.strip().lstrip('"') for cell in cells)
+    if ": " in first or (cells[-1].strip().endswith(".") and is_sentence(first)):
+        return True
+    runs_on = first[:1].isupper() and not any(cell[:1].isupper() for cell in rest)
+    return runs_on and any(is_sentence(cell) or re.search(r"(^| )-?\d", cell) for cell in (first, *rest))

@@ -8,7 +8,7 @@ import numpy as np
 
 from engine.core.errors import InputError, Note
 from splineviz.data.reading.block import COMMENT_MARK, Block, Row, Rows, filled, is_rule, is_value
-from splineviz.data.reading.evidence import is_sentence, name_score, reads_as_prose, unit_share
+from splineviz.data.reading.evidence import name_score, reads_as_clauses, reads_as_prose, unit_share
 from splineviz.data.rows import list_rows
 
 # How many rows of words above the data may be names or units, and how many others may lie among them.
@@ -66,6 +66,8 @@ class _Search:
             )
             first = next((at for at in whole if not is_rule(rows[at])), 0)
             return Header(list(rows[first]), first, first + 1)
+        if block.years_at is not None:
+            return Header(list(rows[block.years_at]), block.years_at, block.start)
         if listed := self._listed_names(block.start):
             return listed
         candidates = dict(self._candidates(block.start))
@@ -109,13 +111,16 @@ class _Search:
         block, found, between = self._block, 0, 0
         for at in range(start - 1, -1, -1):
             row = self._rows[at]
-            if not filled(row) or is_rule(row) or (not found and self._could_be_data(row, strictly=True)):
+            is_data = not found and self._could_be_data(row, strictly=True)
+            if not filled(row) or is_rule(row) or is_data:
                 continue
             names = self._names(at)
             if names and not self._is_prose(at, names) and not (between and block.is_comment(row)):
                 yield at, names
                 found += 1
-            elif unit_share(self._unmarked(at)) < 0.5 and not self._could_be_data(row):
+            elif unit_share(self._unmarked(at)) < 0.5 and not (
+                self._could_be_data(row) or self._is_misshapen(row)
+            ):
                 if (found and not block.is_comment(row)) or (block.by_spaces and not block.is_comment(row)):
                     return
                 between += not block.is_comment(row) or not between
@@ -145,7 +150,7 @@ class _Search:
 
     def _is_prose(self, at: int, names: list[str]) -> bool:
         block = self._block
-        if not block.tally(names)[1] and not self._are_years(names):
+        if not block.tally(names)[1]:
             return True
         if (
             block.tally(names)[0] == 1
@@ -162,10 +167,8 @@ class _Search:
             return ":" in names[0] or (block.is_comment(self._rows[at]) and len(names[0].split()) > 1)
         # Prose puts a space after a comma, where these data do not.
         line, first = (self._lines[at], self._lines[block.start or 0]) if self._lines else ("", "")
-        is_spaced = line.count(", ") == len(names) - 1 <= first.count(",") and ", " not in first
-        return is_spaced and any(
-            is_sentence(name) or re.search(r":|\.$| -?\d", name.strip()) for name in names
-        )
+        is_spaced = line.count(", ") == len(names) - 1 and "," in first and ", " not in first
+        return is_spaced and reads_as_clauses(names)
 
     def _score(self, at: int, names: list[str]) -> float:
         block = self._block
@@ -215,7 +218,8 @@ class _Search:
         for at in range(start - 1, header, -1):
             row = self._rows[at]
             is_dashes = {cell.strip() for cell in row} <= {"", "-"}  # as in a row of units
-            if self._could_be_data(row) and not is_dashes and (is_named or block.tally(row)[0]):
+            is_data = self._could_be_data(row) and not is_dashes and (is_named or block.tally(row)[0])
+            if is_data or (is_named and self._is_misshapen(row)):
                 start = at
             elif filled(row) and not is_named and not block.is_comment(row):
                 break
@@ -233,12 +237,19 @@ class _Search:
         is_lone_bad_cell = words == 1 and len(block.numeric) < filled(row) and unit_share(row) == 0
         return (values >= words and unit_share(row) < 0.5) or is_lone_bad_cell
 
-    def _are_years(self, names: Row) -> bool:
-        return all(re.fullmatch(r"\s*(19|20)\d\d\s*", name) for name in names[1:]) and len(names) > 2
+    def _is_misshapen(self, row: Row) -> bool:
+        block = self._block
+        return (
+            not (block.has_width(row) or block.is_comment(row))
+            and block.tally(row) > (1, 0)
+            and not block.tally(row)[1]
+        )
 
     def _has_row_names(self) -> bool:
         firsts = [row[0].strip() for row in self._body]
-        is_label = 0 not in self._block.numeric or all(map(str.isdigit, firsts))
+        is_quoted = bool(self._lines) and self._lines[self._block.start or 0].startswith('"')
+        is_count = all(map(str.isdigit, firsts)) and (is_quoted or firsts[:1] == ["1"])
+        is_label = 0 not in self._block.numeric or is_count
         return is_label and len(set(firsts)) == len(firsts)
 
     def _unmarked(self, at: int) -> list[str]:

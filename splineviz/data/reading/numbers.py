@@ -21,7 +21,7 @@ MISSING = MISSING_TEXT | {
     "...",
     "…",
     "?",
-    "*",
+    *("*" * count for count in range(1, 8)),
     "n.a.",
     "n.a",
     "n.d.",
