@@ -182,7 +182,7 @@ class MultigridFit(Fit):
         return self.level.basis.solutions(self._nlam, slice(1, self.model.sample.fitted_count))
 
     def _own_notes(self) -> tuple[Note, ...]:
-        notes = [*super()._own_notes(), *limits.of_fit(self)]
+        notes = [*super()._own_notes(), *limits.of_fit(self), *limits.of_exact_spline(self)]
         if self._run:
             message = (
                 f"This is MINGCV's last iterate, with edf from random probes. The exact minimum of V on this "

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from engine.core.errors import Note
+from engine.core.errors import InputError, Note
 from engine.core.residual_pattern import CLEAR
 from engine.multigrid.level import LEAST_RESIDUAL_SHARE
 
@@ -18,6 +18,8 @@ EXACT_SPLINE = "the thin plate spline model"
 VOUCHED_DECADES = 0.5
 # MINGCV has missed when V at its λ, or its own RSS, is this share above the exact value on its grid.
 MINGCV_MISS = 0.02
+# On so few rows the exact spline costs next to nothing, and can have a least V that no grid reaches.
+FEW_ROWS, EXACT_MISS = 600, 0.04
 
 
 def of_grid(model: "Multigrid", is_last: bool, is_automatic: bool) -> Note:
@@ -60,6 +62,25 @@ def of_fit(fit: "MultigridFit") -> Iterator[Note]:
         yield Note("grid_cap", message, warning=True)
     if fit.is_mingcv_iterate and (why := _why_mingcv_missed(fit)):
         message = f"MINGCV stopped short of the minimum of V: {why}. Choose the multigrid solver."
+        yield Note("solver_limit", message, warning=True)
+
+
+def of_exact_spline(fit: "MultigridFit") -> Iterator[Note]:
+    """For a fit by plain GCV, on a grid where refining stopped by itself."""
+    model = fit.model
+    if model.n > FEW_ROWS or model.ladder.uses_mingcv or not model.rung.finished or fit.limit == "lower":
+        return
+    if fit.criterion != "gcv" or fit.log10_nlam != model.level.best or not model.sample.products[0, 0]:
+        return
+    try:
+        exact = model.exact().fit()
+    except InputError:
+        return
+    if abs(fit.gcv - exact.gcv) > EXACT_MISS * exact.gcv:
+        message = (
+            f"The exact spline's least V is {exact.gcv:.3g} at edf {exact.edf:.1f}, and this grid's is {fit.gcv:.3g}: "
+            f"a grid cannot tell close sites apart. With so few rows, use {EXACT_SPLINE}."
+        )
         yield Note("solver_limit", message, warning=True)
 
 

@@ -76,7 +76,7 @@ def joined_date(columns: Mapping[str, pd.Series], names: Sequence[str]) -> pd.Se
 def _dates_of(parts: Sequence[Array]) -> pd.Series:
     """NaT where they make no date. Two-digit years run from 1930, and hour 24 ends its day."""
     absent = [np.array(value) for value in (1.0, 0.0, 0.0, 0.0)]
-    year, month, day, hour, minute, second = [*parts, *absent[len(parts) - 2 :]]
+    year, month, day, hour, minute, second = list(parts) + absent[len(parts) - 2 :]
     year = np.where(year < 100, year + np.where(year < 30, 2000, 1900), year)
     with np.errstate(invalid="ignore"):
         seconds = 3600 * hour + 60 * minute + second + 0 * year

@@ -140,3 +140,12 @@ def test_v_is_the_exact_splines_or_a_warning_says_why_not(dimension, n):
             assert fit.gcv == pytest.approx(sv.ThinPlate(x, y).fit().gcv, rel=0.05), kinds
     assert len(warned) <= 3
     assert all(signal != "smooth" for _, signal in warned)
+
+
+def test_a_least_v_that_only_the_exact_spline_reaches_is_announced():
+    random = np.random.default_rng(0)
+    x = np.append(random.random(59), 0.5)
+    y = np.sin(6 * x) + 0.2 * random.normal(size=60)
+    x[0], y[0] = 0.5 + 1e-6, y[-1]
+    fit = sv.Multigrid(x, y).fit()
+    assert sv.ThinPlate(x, y).fit().gcv < 0.9 * fit.gcv and limits_met(fit)
