@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from engine.core.errors import InputError, Note
+from engine.core.errors import Note, TooManyPredictorsError
 from engine.splines.kernels.thin_plate import checked_order, polynomial_count
 
 # From this many predictors on, 2m > d forces the order above 2.
@@ -38,7 +38,7 @@ class ManyPredictors:
 
     def check_rows(self, rows: int) -> None:
         if self.predictors >= MANY and rows < self._terms + 2:
-            raise InputError(f"{rows:,} rows are too few. {self.explanation}")
+            raise TooManyPredictorsError(f"{rows:,} rows are too few. {self.explanation}")
 
     @property
     def _order(self) -> int:

@@ -12,16 +12,16 @@ from engine.constrained.adaptive import Refiner
 from engine.constrained.evaluation import Evaluator
 from engine.constrained.fit import ConstrainedFit, ConstrainedProbe
 from engine.constrained.functionals import Derivatives, joined
-from engine.constrained.places import box_grid, is_crowded, starting_points
+from engine.constrained.places import box_grid, is_crowded, starting_points, uneven_site_notes
 from engine.constrained.reach import Reach
 from engine.constrained.requirements import Constraints, Requirement
 from engine.constrained.solver import Problem, Solution
 from engine.core.arrays import Array, read_only, row_squares
-from engine.core.errors import InputError, Note, Progress, no_progress
+from engine.core.errors import InputError, Progress, no_progress
 from engine.core.inputs import as_whole_number
 from engine.core.model import Curve, Model
 from engine.core.search import Minimum, grid_minima, refined_minima
-from engine.splines.thin_plate import DenseThinPlate
+from engine.splines.dense_thin_plate import DenseThinPlate
 
 ConstrainedFitType = TypeVar("ConstrainedFitType", bound=ConstrainedFit, covariant=True)
 
@@ -126,7 +126,7 @@ class ConstrainedModel(Model[ConstrainedFitType]):
             reduce(joined, (self._starting(each, places) for each in requirements))
         )
         self.refiner = Refiner(self.problem, requirements)
-        self.notes += self._uneven_sites()
+        self.notes += uneven_site_notes(smoother.x)
         derivative = max(each.order for each in requirements)
         self._curve = self._follow_path(
             Reach(smoother, derivative, len(places), self.default_criterion), progress
@@ -141,17 +141,6 @@ class ConstrainedModel(Model[ConstrainedFitType]):
         spans = np.diff(places[:, 0])
         spans[spans < SHORTEST_SPAN * spans.sum()] = 0
         return requirement.constraints((places[1:] + places[:-1]) / 2, span=spans)
-
-    def _uneven_sites(self) -> tuple[Note, ...]:
-        x = self.smoother.x
-        for name, values in zip(x.names, x.values.T, strict=True):
-            if values.min() > 0 and is_crowded(values) and not is_crowded(np.log(values)):
-                message = (
-                    f"“{name}” spans {np.ptp(np.log10(values)):.0f} decades, and most of its values crowd at the low "
-                    "end, where one λ suits them badly. A log axis would suit them: use its logarithm as the predictor."
-                )
-                return (Note("uneven_sites", message, warning=True),)
-        return ()
 
     def _places(self, points: ArrayLike | None) -> Array:
         sites = self.smoother.sites.points

@@ -14,7 +14,7 @@ from engine.core.arrays import Array, Indices, read_only
 from engine.core.errors import InputError, Progress, no_progress, share_of
 from engine.core.inputs import as_columns
 from engine.core.lazy import cached_property
-from engine.splines.thin_plate import DenseThinPlate
+from engine.splines.dense_thin_plate import DenseThinPlate
 
 
 class PosteriorFit(ConstrainedFit):

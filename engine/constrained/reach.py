@@ -6,7 +6,7 @@ import numpy as np
 
 from engine.constrained.places import is_crowded
 from engine.core.choice import Rule
-from engine.splines.thin_plate import DenseThinPlate
+from engine.splines.dense_thin_plate import DenseThinPlate
 
 STEPS_A_DECADE = 10
 # In decades below the largest eigenvalue: how far the path always goes for bounds, slopes and curvatures.

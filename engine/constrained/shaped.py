@@ -10,8 +10,8 @@ from engine.constrained.model import ConstrainedModel
 from engine.constrained.requirements import Requirement, read_requirements
 from engine.core.errors import InputError, Note, Progress, no_progress, share_of
 from engine.core.inputs import as_columns
+from engine.splines.dense_thin_plate import DenseThinPlate
 from engine.splines.kernels.thin_plate import checked_order
-from engine.splines.thin_plate import DenseThinPlate
 
 
 class Constrained(ConstrainedModel[ConstrainedFit]):

@@ -20,7 +20,7 @@ from engine.core.arrays import Array, Indices, row_squares
 from engine.core.lazy import cached_property
 from engine.linear.decomposition import Functionals
 from engine.linear.spectrum import Rotated
-from engine.splines.thin_plate import DenseThinPlate
+from engine.splines.dense_thin_plate import DenseThinPlate
 
 VIOLATION = 1e-9
 FEWEST_ADDED = 30

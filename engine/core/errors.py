@@ -12,6 +12,10 @@ class TooLargeError(InputError):
     """The data are past a model's size limit, though another model may take them."""
 
 
+class TooManyPredictorsError(InputError):
+    """A surface in so many predictors cannot be fitted to these data, though a curve in each may be."""
+
+
 class Cancelled(Exception):
     """Raised by a progress callback to stop the work that called it."""
 

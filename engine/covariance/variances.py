@@ -7,7 +7,7 @@ import numpy as np
 from engine.core.arrays import Array
 from engine.core.search import find_minima
 from engine.linear.spectrum import Spectrum
-from engine.splines.thin_plate import DenseThinPlate, ThinPlateFit
+from engine.splines.dense_thin_plate import DenseThinPlate, ThinPlateFit
 
 MOST_STEPS, SETTLED = 100, 1e-6
 

@@ -13,8 +13,8 @@ from engine.likelihood.design import Design
 from engine.likelihood.smooth import Smooth
 from engine.linear.decomposition import Decomposition, decompose_design
 from engine.splines.covariates import Covariates
+from engine.splines.dense_thin_plate import DenseThinPlate
 from engine.splines.kernels.thin_plate import checked_order
-from engine.splines.thin_plate import DenseThinPlate
 
 # Every λ needs Newton steps of its own, so only this many of the smoothest directions are fitted.
 MOST_DIRECTIONS = 200

@@ -5,7 +5,7 @@ from scipy.optimize import linprog
 
 from engine.constrained.many_predictors import ManyPredictors
 from engine.core.arrays import Array
-from engine.core.errors import InputError
+from engine.core.errors import InputError, TooManyPredictorsError
 from engine.likelihood.basis import Basis
 from engine.likelihood.response import Response
 
@@ -37,9 +37,10 @@ def check_not_separated(
         remedy = "Use the class probabilities model, or other predictors."
     else:
         remedy = "Lower the order m, or use other predictors."
+    cause = f"The zeros are separated from the rest by {polynomial}, {ending}"
     if many and many.overfits:
-        remedy = many.explanation
-    raise InputError(f"The zeros are separated from the rest by {polynomial}, {ending} {remedy}")
+        raise TooManyPredictorsError(f"{cause} {many.explanation}")
+    raise InputError(f"{cause} {remedy}")
 
 
 def _separates(response: Response, free: Array) -> bool:

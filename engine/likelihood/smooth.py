@@ -3,7 +3,7 @@
 import numpy as np
 
 from engine.core.arrays import Array, Indices
-from engine.splines.thin_plate import DenseThinPlate
+from engine.splines.dense_thin_plate import DenseThinPlate
 
 # The fall in n log V that shows a pattern, at an edf within this share of the directions.
 CLEAR_PATTERN, ROUGHEST_SHARE = 20, 0.75

@@ -8,8 +8,8 @@ from engine.core.errors import InputError, Note, Progress, no_progress, share_of
 from engine.core.inputs import as_choice, as_number
 from engine.core.search import even_grid
 from engine.linear.null_space import first_dependent
+from engine.splines.dense_thin_plate import DenseThinPlate
 from engine.splines.kernel_model import KernelFit, KernelModel
-from engine.splines.thin_plate import DenseThinPlate
 
 # Searching over the place as well as λ gives a rough fit many chances to win, so edf counts for more in V.
 SEARCH_COST = 1.4

@@ -1,154 +1,17 @@
-"""Thin plate and partial splines (Wahba 1990, sections 2.4 and 6.1)."""
+"""Thin plate and partial splines as users build them: dense, or a long curve past the dense limit."""
 
-from dataclasses import dataclass
 from inspect import signature
 from typing import Any
 
-import numpy as np
 from numpy.typing import ArrayLike
 
 from engine.core.arrays import Array
-from engine.core.errors import InputError, Progress, no_progress
-from engine.core.inputs import as_columns, as_whole_number, axis_divisors
-from engine.core.spread import check_spread
-from engine.linear.basis_size import check_knot_count
-from engine.linear.null_space import first_dependent
-from engine.linear.truncated_svd import as_tolerance
-from engine.splines.kernel_model import KernelFit, KernelModel
+from engine.core.errors import InputError, Progress
+from engine.core.inputs import as_columns
+from engine.splines.dense_thin_plate import DenseThinPlate
 from engine.splines.kernels import thin_plate
-from engine.splines.knots import farthest_points
 from engine.splines.long_curve.model import LongCurve
 from engine.splines.sites import Sites, TooManySitesError, find_sites, has_too_many_sites
-
-# The kernel, its square and λ must all stay within the range of a float.
-WIDEST_KERNEL_DECADES = 80
-# In half-widths of the data. Further out, the kernel terms cancel to rounding error or overflow.
-FURTHEST_POINT = 1e6
-
-
-@dataclass(frozen=True)
-class SplineCoefficients:
-    """f(u) = Σ_k polynomial_k Π_a u_a^exponents_ka + Σ_i kernel_i E(|u − sites_i|), with u the scaled x."""
-
-    exponents: Array
-    polynomial: Array
-    sites: Array
-    kernel: Array
-
-
-class ThinPlateFit(KernelFit):
-    model: "DenseThinPlate"
-
-    @property
-    def spline(self) -> SplineCoefficients:
-        """The smooth part's coefficients. With covariates, add ``covariates @ coefficients``."""
-        model, rows = self.model, self.model.form.rows
-        free, penalised = self._solution
-        polynomials = model.polynomials
-        plain = polynomials.plain_coefficients(free[: len(polynomials.exponents)])
-        plain[0] -= model.covariates.means @ self.coefficients
-        kernel = (
-            penalised[: rows.sites] * rows.site_root_weights
-            if model.knots is None
-            else model.knot_basis @ penalised
-        )
-        return SplineCoefficients(polynomials.exponents.copy(), plain, model.sites.points.copy(), kernel)
-
-
-class DenseThinPlate(KernelModel[ThinPlateFit]):
-    """``ThinPlate`` or ``PartialSpline``, always by a decomposition, for the models that build on that."""
-
-    _fit_type = ThinPlateFit
-
-    def __init__(
-        self,
-        x: ArrayLike,
-        y: ArrayLike,
-        *,
-        covariates: ArrayLike | None = None,
-        order: int | None = None,
-        weights: ArrayLike | None = None,
-        scale: str = "none",
-        knots: ArrayLike | None = None,
-        truncate: float | None = None,
-        truth: ArrayLike | None = None,
-        progress: Progress | None = None,
-    ) -> None:
-        self._read_data(x, y, weights, truth, covariates)
-        dimension = len(self.x.names)
-        self.order = thin_plate.checked_order(order, dimension)
-        self.divisors = axis_divisors(self.x.values, scale)
-        self.smoothest = thin_plate.describe_null_space(self.order, dimension, self.covariates.names)
-        tolerance = as_tolerance(truncate)
-
-        sites = self._find_sites(
-            self.coordinates(self.x.values) if knots is None else self._knot_points(knots)
-        )
-        self._check_count(sites)
-        self.notes = check_spread(self.x)
-        self.polynomials = thin_plate.Polynomials(sites.points, self.order)
-        self._check_sites(sites.points)
-        (self._decompose if knots is None else self._decompose_on_knots)(
-            sites, tolerance, progress or no_progress
-        )
-
-    def coordinates(self, x: Array) -> Array:
-        return x / self.divisors
-
-    def new_points(self, x: ArrayLike, covariates: ArrayLike | None) -> Array:
-        points = super().new_points(x, covariates)
-        distances = np.abs(self.coordinates(points[:, : len(self.x.names)]) - self.polynomials.centre)
-        if np.any(distances > FURTHEST_POINT * self.polynomials.half_width):
-            raise InputError(
-                "x has points too far outside the data to evaluate the spline there. "
-                "Give them in the same units as the data."
-            )
-        return points
-
-    def kernel(self, points: Array, sites: Array) -> Array:
-        return thin_plate.kernel(points, sites, self.order)
-
-    def null_basis(self, points: Array) -> Array:
-        return self.polynomials(points)
-
-    def _find_sites(self, points: Array) -> Sites:
-        return find_sites(points)
-
-    def _knot_points(self, knots: ArrayLike) -> Array:
-        if np.ndim(knots) == 0:
-            return farthest_points(
-                self.coordinates(self.x.values), as_whole_number(knots, "The number of knots", least=2)
-            )
-        points = self.coordinates(self.x.like(knots, "knots"))
-        check_knot_count(len(points), self.n)
-        if not np.ptp(points, axis=0).all() if len(points) else True:
-            raise InputError("The knots must spread along every predictor. Give more, or give their number.")
-        return points
-
-    def _check_count(self, sites: Sites) -> None:
-        count, dimension = sites.points.shape
-        needed = thin_plate.polynomial_count(self.order, dimension) + 1
-        if count == 1 < self.n:
-            check_spread(self.x)
-        if count < needed:
-            raise InputError(
-                f"Too few points: order m = {self.order} with {dimension} predictor(s) needs at least "
-                f"{needed:,} distinct sites, and there are {count}.{sites.merging} Add rows or knots, lower the "
-                "order, or use fewer predictors (ridge regression takes any number)."
-            )
-
-    def _check_sites(self, sites: Array) -> None:
-        power = 2 * self.order - sites.shape[1]
-        if abs(np.log10(self.polynomials.half_width.max())) * power > WIDEST_KERNEL_DECADES:
-            raise InputError(
-                "The predictors' units are too extreme to compute with. Scale them by their range."
-            )
-        if first_dependent(self.polynomials(sites)) is not None:
-            raise InputError(
-                f"The sites do not determine a polynomial of degree {self.order - 1}: they lie on a curve "
-                "such as a circle, or a predictor has too few distinct values. Lower the order m, or leave "
-                "that predictor out."
-            )
 
 
 class _DenseOrLong(DenseThinPlate):

@@ -5,12 +5,13 @@ from dataclasses import replace
 from engine.core.fit import Fit
 from engine.core.model import Model
 from engine.splines.anova import Anova
+from engine.splines.dense_thin_plate import ThinPlateFit
 from engine.splines.jump import Jump
 from engine.splines.long_curve.model import LongCurve
 from engine.splines.periodic import Periodic
 from engine.splines.series import Series
 from engine.splines.sphere import Sphere
-from engine.splines.thin_plate import PartialSpline, ThinPlate, ThinPlateFit
+from engine.splines.thin_plate import PartialSpline, ThinPlate
 from splineviz.catalog import common
 from splineviz.catalog.abilities import LINEAR, Abilities, Term, slopes
 from splineviz.catalog.common import (

@@ -5,10 +5,13 @@ import io
 import numpy as np
 import pytest
 
-from splineviz.analysis.recipe import Smoothing
+from splineviz.analysis.recipe import Recipe, Smoothing
+from splineviz.analysis.saved import Saved
 from splineviz.ui.controls.export_menu import export_menu
 from splineviz.ui.state.fitting import Phase
 from splineviz.ui.state.recipe_changes import with_columns
+from splineviz.ui.state.remedies import remedy_for
+from tests.data.tables import read
 
 
 def table(rows, predictors):
@@ -26,7 +29,7 @@ def test_a_long_curve_opens_and_every_tab_and_export_works(visitor):
     assert (user.session.problem, user.session.recipe.model) == (None, "tps")
     assert scene.fit.n == 20_000 and scene.fit.sigma == pytest.approx(0.1, rel=0.03)
     assert "Approximate" in scene.cards["spectrum"].frame.caption
-    sketch = scene.analysis.model.even_eigenvalues(np.arange(1.0, 20_000))
+    sketch = scene.analysis.model.sample.even_eigenvalues(np.arange(1.0, 20_000))
     assert 2 + np.sum(sketch / (sketch + 10**scene.fit.log10_nlam)) == pytest.approx(scene.fit.edf, rel=0.01)
     for view in scene.cards["fit"].tabs:
         user.session.show("fit", view)
@@ -67,3 +70,26 @@ def test_a_refusal_offers_multigrid_only_where_it_works(visitor, predictors, mod
     problem = user.session.problem
     assert "distinct sites" in problem.message
     assert "multigrid" not in " ".join([problem.message, *(offer.label for offer in problem.offers)])
+
+
+@pytest.mark.parametrize(("model", "rows"), [("posterior", 200), ("generalized", 200), ("generalized", 100)])
+def test_many_predictors_are_one_click_from_a_curve_for_each(visitor, model, rows):
+    random, names = np.random.default_rng(0), tuple("abcdefg")
+    x = random.normal(size=(rows, 7))
+    file = io.BytesIO()
+    np.savetxt(
+        file,
+        np.c_[x, random.logistic(size=rows) < x[:, 0]],
+        "%.4g",
+        ",",
+        header="a,b,c,d,e,f,g,y",
+        comments="",
+    )
+    user = visitor("topo")
+    user.session.load(lambda: Saved(Recipe(model, {"x": names, "y": ("y",)}), read(file.getvalue())))
+    scene = user.settle()
+    problem = user.session.problem
+    offer = problem.offers[0] if problem else remedy_for(scene.notes[0], scene, user.session)
+    assert offer.label == "Fit a curve for each predictor"
+    offer.accept()
+    assert user.settle().fit.term_names == names and user.session.problem is None

@@ -63,7 +63,7 @@ class LongCurveFit(Fit):
     @property
     def truncation(self) -> Truncation:
         """Nothing is truncated."""
-        rank = self.model.site_count - 2
+        rank = self.model.sample.site_count - 2
         return Truncation(rank, rank, 1.0)
 
     @property

@@ -9,12 +9,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from engine.core.arrays import EPSILON, Array, Indices, blocks
+from engine.core.choice import Rule
 from engine.splines.long_curve.pieces import Partitions
 from engine.splines.long_curve.solution import Solution
 
 
 @dataclass(frozen=True)
 class Regression:
+    n: int
     mix: Array  # v
     slope_covariance: Array  # C_zz⁻¹
     edf: float
@@ -22,6 +24,21 @@ class Regression:
     penalty: float  # nλJ
     gml: float
     risk: float | None
+
+    def gcv(self, cost: float = 1.0) -> float:
+        spare = self.n - cost * self.edf
+        return self.n * self.rss / spare**2 if spare > 0 else np.inf
+
+    def score(self, rule: Rule) -> float:
+        """For "discrepancy" it is the mean square that is to meet σ²."""
+        match rule.criterion:
+            case "gcv":
+                return self.gcv(rule.cost)
+            case "gml":
+                return self.gml
+            case "ubr":
+                return (self.rss + 2 * rule.sigma**2 * self.edf) / self.n
+        return self.rss / self.n
 
 
 class Sample:
@@ -41,6 +58,14 @@ class Sample:
         self._remove_lines(weights)
         self.order = np.argsort(self.x)
         self.partitions = Partitions(self.x[self.order], weights[self.order], self.columns[:, self.order])
+        self.site_count, self._weights = len(self.partitions.site_rows), weights
+
+    def even_eigenvalues(self, directions: Array) -> Array:
+        """The jth eigenvalue as it would be for even sites and weights: W L³/(π(j + ½))⁴, as for a free beam."""
+        return self.total_weight * (self.unit * np.ptp(self.x)) ** 3 / (np.pi * (directions + 0.5)) ** 4
+
+    def piece_count(self, log10_nlam: float) -> int:
+        return self.partitions.count(self.own_place(log10_nlam))
 
     def line_values(self, x: Array) -> Array:
         """The straight line of y and of each covariate."""
@@ -67,14 +92,14 @@ class Sample:
         errors = np.append(mix[1:], 1)
         risk = max(float(errors @ products[1:, 1:] @ errors), 0.0) / self.n if len(products) > count else None
         edf = solution.edf + float(np.sum(covariance * residual[1:, 1:]))
-        return Regression(mix, covariance, edf, rss, penalty, gml, risk)
+        return Regression(self.n, mix, covariance, edf, rss, penalty, gml, risk)
 
     def residuals(self, solution: Solution, mix: Array, rows: Indices) -> Array:
         return mix @ (self.columns[: self.count, rows] - solution.values(self.x[rows]))
 
-    def residual_correlation(self, weights: Array, solution: Solution) -> float:
+    def residual_correlation(self, solution: Solution) -> float:
         """Between sites one or two apart, whichever is larger: no frequency escapes both."""
-        mix, weights = self.regression(solution).mix, weights[self.order]
+        mix, weights = self.regression(solution).mix, self._weights[self.order]
         by_row = np.concatenate(
             [self.residuals(solution, mix, self.order[block]) for block in blocks(self.n, 16)]
         )

@@ -19,9 +19,9 @@ class EvenSpectrumChart(Chart):
     formula = "filter factor = eⱼ / (eⱼ + nλ)\neⱼ ≈ W L³ / (π(j + ½))⁴, for total weight W and length L"
 
     def __init__(self, context: Context[LongCurve], moment: Moment) -> None:
-        count = context.model.site_count - 2
+        count = context.model.sample.site_count - 2
         directions = np.geomspace(1, count, LINE_POINTS)
-        self._eigenvalues = context.model.even_eigenvalues(directions)
+        self._eigenvalues = context.model.sample.even_eigenvalues(directions)
         self.x = Axis("direction j, strongest first", (0.9, 1.1 * count), log=True)
         self.y = Axis("filter factor", (0, 1.04))
         self.layers = [Layer("filter", "line", ACCENT, {"x": directions}, size=3)]

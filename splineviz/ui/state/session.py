@@ -7,8 +7,7 @@ from typing import Any
 
 import param
 
-from engine.core.errors import InputError, Progress, TooLargeError
-from engine.splines.sites import MAX_SITES, TooManySitesError
+from engine.core.errors import InputError, Progress
 from splineviz.analysis.recipe import Recipe, Smoothing
 from splineviz.analysis.saved import Saved, reopen
 from splineviz.charts.chart import Paging, Zoom
@@ -22,10 +21,10 @@ from splineviz.examples.example import Draw
 from splineviz.ui.runtime import memory, pools
 from splineviz.ui.runtime.jobs import Deliver, Report, Slot
 from splineviz.ui.state import recipe_changes
-from splineviz.ui.state.compose import ChoiceError
 from splineviz.ui.state.fitting import Failure, Fitting, Phase
 from splineviz.ui.state.path_feed import PathFeed
 from splineviz.ui.state.problems import Offer, Problem
+from splineviz.ui.state.refusals import refusal, way_round
 from splineviz.ui.state.request import Request
 from splineviz.ui.state.scene import Scene
 
@@ -228,48 +227,14 @@ class Session(param.Parameterized):
             )
 
     def _explain(self, failure: Failure) -> None:
+        recipe, error = failure.request.recipe, failure.error
         if not failure.is_of_the_model:
-            self.problem = Problem(str(failure.error))
-            return
-        recipe, has_good = failure.request.recipe, self.fitting.good is not None
-        if isinstance(failure.error, ChoiceError) and recipe.smoothing != Smoothing():
-            self.edit(replace(recipe, smoothing=Smoothing()))
-            self.problem = Problem(f"{failure.error} For now, the usual criterion has chosen λ.")
-            return
-        if isinstance(failure.error, TooManySitesError) and self._go_to_multigrid(
-            recipe, failure.error.sites
-        ):
-            return
-        ways = (
-            recipe_changes.for_large_data(recipe, self.dataset)
-            if isinstance(failure.error, TooLargeError)
-            else []
-        )
-        if "additive" in str(failure.error) and (
-            additive := recipe_changes.as_additive(recipe, self.dataset)
-        ):
-            ways.append(("Fit a curve for each predictor", additive))
-        offers = [Offer(label, partial(self.edit, way)) for label, way in ways]
-        offers += [Offer("Go back", self.go_back)] * has_good
-        suited = recipe_changes.on_own_example(recipe.model)
-        is_way_back = self.fitting.good and self.fitting.good.request.recipe.same_model(suited)
-        if (suited.example != recipe.example and not is_way_back) or not has_good:
-            label = f"Try “{find_example(str(suited.example)).title}”"
-            offers.append(Offer(label, partial(self.restore, Saved(suited))))
-        shown = " The plots still show the last good fit." * has_good
-        self.problem = Problem(f"{failure.error}{shown}", tuple(offers))
-
-    def _go_to_multigrid(self, recipe: Recipe, sites: int) -> bool:
-        if (gridded := recipe_changes.as_multigrid(recipe, self.dataset)) is None:
-            return False
-        label, on_knots = recipe_changes.for_large_data(recipe, self.dataset)[-1]
-        self.edit(gridded)
-        self.problem = Problem(
-            f"{sites:,} distinct sites are too many for the exact spline, whose limit is {MAX_SITES:,}. "
-            "This is the multigrid spline, which approximates it on a grid.",
-            (Offer(f"{label} instead", partial(self.edit, on_knots)),),
-        )
-        return True
+            self.problem = Problem(str(error))
+        elif other := way_round(self, recipe, error):
+            self.edit(other[0])
+            self.problem = other[1]
+        else:
+            self.problem = refusal(self, recipe, error)
 
 
 def _carried_over(before: Request, request: Request) -> Request:

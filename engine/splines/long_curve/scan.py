@@ -1,0 +1,95 @@
+"""The values of λ at which a long curve is solved in search of the best. Here a *place* is log10(nλ)."""
+
+from collections.abc import Callable
+from functools import cache
+
+import numpy as np
+
+from engine.core.arrays import Array
+from engine.core.errors import Progress
+from engine.core.search import Minimum, refined_minima
+from engine.splines.long_curve.regression import Regression, Sample
+
+Figure = Callable[[Regression], float]
+
+# In decades: the step of the scan, and the precision of a minimum, while a solve has no more than so many pieces.
+PACES = ((4_000, 0.25, 1e-4), (40_000, 0.5, 1e-3), (np.inf, 1.0, 0.03))
+# The scan starts and ends where edf is this near its limits: absolutely, and as a share of the sites.
+NEARLY_THE_LIMIT = 1e-4
+# On more sites than this, it may end early if the best fit leaves only white noise, to this many standard errors.
+MANY_SITES, STANDARD_ERRORS = 50_000, 3
+# Past half of the sites it ends once V is this many times its least value, and still rising.
+HOPELESS = 3.0
+# On many sites and over this many pieces, λ is sought on the pieces of a fit two decades smoother. That lowers edf by
+# up to 0.3%, but the criteria hardly notice, since what is left out is next to nothing but noise.
+MANY_PIECES, SLACK = 4_000, 2
+# If the scan ends early, λ may still go this many decades below the least eigenvalue that even sites would have.
+DECADES_BEYOND = 8
+MOST_KNOWN = 1000
+
+
+class Scan:
+    """``places`` rise, from where no rougher fit could be better to the straight line."""
+
+    def __init__(self, sample: Sample, progress: Progress) -> None:
+        self._sample = sample
+        self._known: dict[float, Regression] = {}
+        self.places = self._descend(progress)[::-1]
+        self.lowest = self.places[0]
+        if not self._interpolates(self.at(self.lowest)):
+            least = float(np.log10(sample.even_eigenvalues(np.array(float(sample.site_count)))))
+            self.lowest = min(self.lowest, least) - DECADES_BEYOND
+
+    def at(self, place: float) -> Regression:
+        if known := self._known.get(place):
+            return known
+        sample = self._sample
+        slack = SLACK * (sample.site_count > MANY_SITES and sample.piece_count(place) > MANY_PIECES)
+        fitted = sample.regression(sample.solve(place, slack=slack))
+        if len(self._known) < MOST_KNOWN:
+            self._known[place] = fitted
+        return fitted
+
+    def along(self, figure: Figure, places: Array) -> Array:
+        return np.array([figure(self.at(place)) for place in places.tolist()])
+
+    def minima(self, figure: Figure) -> tuple[Minimum, ...]:
+        """A criterion that is still falling where the scan ended is followed further."""
+        places, values = list(self.places), [figure(self.at(place)) for place in self.places]
+        while values[0] < values[1] and places[0] > self.lowest:
+            places.insert(0, max(places[0] - 1, self.lowest))
+            values.insert(0, figure(self.at(places[0])))
+        precision = self._pace(places[int(np.argmin(values))])[1]
+        return refined_minima(lambda t: self.along(figure, t), np.array(places), np.array(values), precision)
+
+    def _descend(self, progress: Progress) -> list[float]:
+        sample, sites = self._sample, self._sample.site_count
+        place = float(np.log10(sample.total_weight) - sample.own_place(0)) + 2
+        places: list[float] = []
+        scores: list[float] = []
+        pattern_at = cache(lambda place: sample.residual_correlation(sample.solve(place, True, SLACK)))
+        while np.isfinite((fitted := self.at(place)).edf):
+            progress("Solving along λ", np.log(fitted.edf) / np.log(sites + sample.null_size))
+            if fitted.edf - sample.null_size < NEARLY_THE_LIMIT:
+                places, scores = [], []
+            places.append(place)
+            scores.append(fitted.gcv())
+            is_rising = len(scores) > 1 and scores[-1] >= scores[-2]
+            is_hopeless = is_rising and fitted.edf > sites / 2 and scores[-1] > HOPELESS * min(scores)
+            if is_hopeless or self._interpolates(fitted):
+                break
+            # Finer detail than this lowers V only if it holds a share of the variance as large as its share of edf.
+            harmless = fitted.edf / sites / 2
+            is_telling = sites > MANY_SITES and harmless > STANDARD_ERRORS / np.sqrt(sites)
+            if is_telling and is_rising and pattern_at(places[np.argmin(scores)]) < harmless:
+                break
+            place -= self._pace(place)[0] if len(scores) > 1 else 1.0
+        return places
+
+    def _interpolates(self, fitted: Regression) -> bool:
+        covariates = self._sample.count - 1
+        return fitted.edf - covariates > (1 - NEARLY_THE_LIMIT) * self._sample.site_count
+
+    def _pace(self, place: float) -> tuple[float, float]:
+        count = self._sample.piece_count(place)
+        return next((step, precision) for most, step, precision in PACES if count <= most)

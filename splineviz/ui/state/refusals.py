@@ -1,0 +1,51 @@
+"""What the page does when a model is refused: go on another way and say so, or offer what would work."""
+
+from dataclasses import replace
+from functools import partial
+from typing import TYPE_CHECKING
+
+from engine.core.errors import InputError, TooLargeError, TooManyPredictorsError
+from engine.splines.sites import MAX_SITES, TooManySitesError
+from splineviz.analysis.recipe import Recipe, Smoothing
+from splineviz.analysis.saved import Saved
+from splineviz.examples import find_example
+from splineviz.ui.state import recipe_changes
+from splineviz.ui.state.compose import ChoiceError
+from splineviz.ui.state.problems import Offer, Problem
+
+if TYPE_CHECKING:
+    from splineviz.ui.state.session import Session
+
+
+def way_round(session: "Session", recipe: Recipe, error: InputError) -> tuple[Recipe, Problem] | None:
+    """What to fit instead without asking, and how to say so."""
+    if isinstance(error, ChoiceError) and recipe.smoothing != Smoothing():
+        return replace(recipe, smoothing=Smoothing()), Problem(
+            f"{error} For now, the usual criterion has chosen λ."
+        )
+    if isinstance(error, TooManySitesError) and (
+        gridded := recipe_changes.as_multigrid(recipe, session.dataset)
+    ):
+        label, on_knots = recipe_changes.for_large_data(recipe, session.dataset)[-1]
+        message = (
+            f"{error.sites:,} distinct sites are too many for the exact spline, whose limit is {MAX_SITES:,}. "
+            "This is the multigrid spline, which approximates it on a grid."
+        )
+        return gridded, Problem(message, (Offer(f"{label} instead", partial(session.edit, on_knots)),))
+    return None
+
+
+def refusal(session: "Session", recipe: Recipe, error: InputError) -> Problem:
+    good = session.fitting.good
+    ways = recipe_changes.for_large_data(recipe, session.dataset) if isinstance(error, TooLargeError) else []
+    if isinstance(error, TooManyPredictorsError) and (
+        additive := recipe_changes.as_additive(recipe, session.dataset)
+    ):
+        ways.append(("Fit a curve for each predictor", additive))
+    offers = [Offer(label, partial(session.edit, way)) for label, way in ways]
+    offers += [Offer("Go back", session.go_back)] * bool(good)
+    suited = recipe_changes.on_own_example(recipe.model)
+    if not good or (suited.example != recipe.example and not good.request.recipe.same_model(suited)):
+        label = f"Try “{find_example(str(suited.example)).title}”"
+        offers.append(Offer(label, partial(session.restore, Saved(suited))))
+    return Problem(str(error) + " The plots still show the last good fit." * bool(good), tuple(offers))
