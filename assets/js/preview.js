@@ -2,11 +2,19 @@ import {element, follow} from "./dom.js"
 
 export function render({model}) {
   const root = element("section", {"aria-label": "The table as read"})
+  let isRedrawing = false
   const send = (message) => () => model.send_msg(message)
 
   function heading([name, kind, role, isOwn]) {
     const input = element("input", {value: name, size: Math.max(name.length, 3), "aria-label": `Rename ${name}`, title: "Click to rename"})
-    input.addEventListener("change", () => model.send_msg({rename: name, to: input.value}))
+    // Redrawing takes the focus from a field, which is not the user's finishing with it.
+    const rename = () => {
+      if (isRedrawing || input.value === input.defaultValue) return
+      input.defaultValue = input.value
+      model.send_msg({rename: name, to: input.value})
+    }
+    input.addEventListener("blur", rename)
+    input.addEventListener("keydown", ({key}) => key === "Enter" && rename())
     return element("th", {class: role ? "used" : ""}, isOwn ? input : name, element("small", {}, role ? `${kind} · ${role}` : kind))
   }
 
@@ -26,6 +34,9 @@ export function render({model}) {
     const table = element("table", {},
       element("tr", {}, element("th", {}, "row"), ...columns.map(heading)),
       ...rows.map((cells) => element("tr", {}, ...cells.map((cell) => element("td", {}, cell)))))
+    const typing = root.querySelector("input:focus")
+    const place = [...root.querySelectorAll("input")].indexOf(typing)
+    isRedrawing = true
     root.replaceChildren(
       element("div", {class: "top"}, element("p", {}, element("b", {}, title), ` ${summary}`),
         element("button", {onclick: send({close: true})}, "Looks right")),
@@ -34,6 +45,11 @@ export function render({model}) {
         half("As read. Click a name to change it.", element("div", {class: "scroll"}, table))),
       element("ul", {}, ...notes.map(([text, warning]) => element("li", {class: warning ? "warning" : ""}, text))),
       element("div", {class: "offers"}, ...offers.map((label) => element("button", {onclick: send({accept: label})}, label))))
+    isRedrawing = false
+    const again = root.querySelectorAll("input")[place]
+    again?.focus()
+    if (again && typing.value !== typing.defaultValue) again.value = typing.value
+    again?.setSelectionRange(typing.selectionStart, typing.selectionEnd)
     requestAnimationFrame(() => raw.scrollTo(0, raw.scrollHeight))
   })
   return root

@@ -4,6 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from engine.core.errors import InputError, Note
 from engine.core.inputs import LARGEST_VALUE, as_choice, as_number
 from engine.core.search import Minimum
@@ -25,6 +27,8 @@ NEED_SIGMA = ("ubr", "discrepancy")
 # GCV and GML "disagree widely" when one edf is this many times the other, and this much larger.
 DISAGREEMENT_RATIO = 2.0
 DISAGREEMENT_EDF = 4.0
+# On so many rows, GML often takes twice the edf for a very smooth truth. If V hardly differs, that is harmless.
+MANY_ROWS, SAME_V = 6000, 0.02
 
 
 @dataclass(frozen=True)
@@ -90,6 +94,12 @@ def _disagreement(model: "Model[Any]") -> Note | None:
     gcv, gml = (model.edf_at(model.minima(Rule(name))[0].log10_nlam) for name in ("gcv", "gml"))
     if max(gcv, gml) < max(DISAGREEMENT_RATIO * min(gcv, gml), min(gcv, gml) + DISAGREEMENT_EDF):
         return None
+    if model.n > MANY_ROWS:
+        scores = model.score(
+            Rule("gcv"), np.array([model.minima(Rule(name))[0].log10_nlam for name in ("gcv", "gml")])
+        )
+        if scores[1] < (1 + SAME_V) * scores[0]:
+            return None
     message = (
         f"GCV and GML disagree widely: edf {gcv:.1f} against {gml:.1f}. "
         f"{model.why_criteria_differ} Look at both fits."

@@ -60,14 +60,17 @@ def replicate_notes(rows: int, sites: int, merging: str = "") -> tuple[Note, ...
 
 
 def has_too_many_sites(x: Array) -> bool:
-    """Some rows from throughout are tried first, since they nearly always settle it. The ends fix the tolerance."""
-    some = np.vstack([x[:: len(x) // (3 * MAX_SITES) + 1], x.min(axis=0), x.max(axis=0)])
+    """For one predictor. Some rows from throughout are tried first, since they nearly always settle it."""
+    if len(x) <= MAX_SITES:
+        return False
     try:
-        for rows in (some, x) if len(x) > MAX_SITES else ():
-            find_sites(rows)
+        find_sites(np.vstack([x[:: len(x) // (3 * MAX_SITES) + 1], x.min(axis=0), x.max(axis=0)]))
+        sites = find_sites(x)
     except TooManySitesError:
         return True
-    return False
+    # Beside one far value, a whole run of sites can pass for one.
+    is_smeared = np.abs(x - sites.points[sites.index]).max() > REPLICATE_TOLERANCE * np.ptp(x)
+    return bool((is_smeared or len(sites.points) < 3) and len(np.unique(x)) > MAX_SITES)
 
 
 def find_sites(x: Array) -> Sites:

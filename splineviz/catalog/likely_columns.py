@@ -61,7 +61,7 @@ def likely_predictors(dataset: Dataset, spare: Sequence[str], most: int) -> tupl
         dataset.names_of(["date"])[:1],
         sorted(axes, key=lambda name: -dataset.frame[name].head(LOOKED_AT).nunique())[:1],
         [name for name in measured if _is_ruled(dataset.frame[name])][:1],
-        calendar if calendar and calendar[0] != "month" else [],
+        calendar if len(calendar) == 2 and re.match("y", calendar[0], re.IGNORECASE) else [],
         measured,
     )
     return tuple(next(filter(None, choices), spare)[:most])
@@ -76,7 +76,7 @@ def _places(dataset: Dataset, names: Sequence[str]) -> Sequence[str]:
 
 def _calendar(dataset: Dataset, names: Sequence[str]) -> Sequence[str]:
     """Parts of a date, none of which is a time by itself."""
-    parts = date_parts({name: dataset.frame[name] for name in names})
+    parts = [name for name in date_parts(dict(dataset.frame.items())) if name in names]
     return parts or [name for name in ("month", "day") if {"month", "day"} <= set(names)]
 
 

@@ -41,3 +41,12 @@ def test_a_likely_code_and_a_date_in_parts_each_take_one_click(visit):
     tab.click("Join Year, Month into a date")
     expect(preview).to_contain_text("date · Predictors")
     assert tab.ready().plot("fit", "plot => plot.chart.x.dates")
+
+
+def test_a_name_that_is_being_typed_survives_the_last_ones_arriving(visit):
+    tab, _ = opened(visit, "missing_99.txt")
+    tab.type_in("Rename HR", "hour")
+    tab.page.get_by_label("Rename WIND").fill("spe")
+    expect(tab.page.get_by_label("Rename hour")).to_be_visible()
+    tab.page.keyboard.type("ed\n")
+    expect(tab.page.get_by_label("Rename speed")).to_be_visible()

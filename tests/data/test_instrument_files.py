@@ -365,6 +365,10 @@ LABELLED = "".join(f"S{row},{row * 1.5},{row}\n" for row in range(9))
         ("Time (s), Distance from the wall (m)\n" + ROWS, ["Time (s)", "Distance from the wall (m)"]),
         ("Sensor 1, Sensor 2\n" + ROWS, ["Sensor 1", "Sensor 2"]),
         ("Monthly means, by station\n" + ROWS, numbered(2)),
+        ("lat,lon,height\n52.5,13.4,38\n\nsite,t,v\n" + LABELLED, ["site", "t", "v"]),
+        ("Births\nsite,a,b\n(1),(2),(3)\n" + LABELLED, ["site", "a", "b"]),
+        ("~A DEPT GR\n" + ROWS.replace(",", " "), ["DEPT", "GR"]),
+        ("Stamp v\n" + "2024-01-01 01:00 2.5\n" * 9, ["Stamp", "Stamp time", "v"]),
         ("@RELATION r\n@DATA\n" + ROWS, numbered(2)),
         ("Source,the survey\n\nsite,2019,2020\n" + LABELLED, ["site", "2019", "2020"]),
         ("site,flow,stage\n5s,14n,14n\n" + LABELLED, ["site", "flow", "stage"]),
@@ -381,3 +385,21 @@ LABELLED = "".join(f"S{row},{row * 1.5},{row}\n" for row in range(9))
 def test_names_are_told_from_what_resembles_them(content, names):
     dataset = read(content)
     assert (dataset.names, len(dataset.frame)) == (names, 9)
+
+
+def test_a_second_block_with_its_columns_in_another_order_is_put_straight():
+    table = read("t,a,b\n" + "1,10,20\n" * 4 + "t,b,a\n" + "2,20,10\n" * 4).frame
+    assert (len(table), set(table["a"]), set(table["b"])) == (8, {10}, {20})
+
+
+def test_a_decimal_comma_that_is_given_is_not_taken_for_the_delimiter():
+    assert read("Wert\n12,89\n13,5\n14,25\n", decimal=",").frame["Wert"].tolist() == [12.89, 13.5, 14.25]
+
+
+def test_a_workbook_with_its_columns_numbered_and_a_last_row_of_bad_cells():
+    book = Workbook()
+    rows = [[f"S{row}", 100 + row, 200.5] for row in range(6)]
+    for row in [["Table 1"], ["site", "a", "b"], ["(1)", "(2)", "(3)"], *rows, ["Z", "bottom", "BDL"]]:
+        book.active.append(row)
+    table = read(saved(book)).frame
+    assert table["site"].tolist() == [*(row[0] for row in rows), "Z"] and table["a"].count() == 6

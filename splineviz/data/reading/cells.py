@@ -10,7 +10,7 @@ from splineviz.data.dataset import Rereading
 
 SUMMARY = re.compile(r"(grand )?totals?:?|sum:?|mean:?|average:?", re.IGNORECASE)
 # The preview shows the lines down to this many past the first row of data, but no more than so many, nor so long.
-LINES_OF_DATA, MOST_LINES, LONGEST_LINE = 3, 500, 200
+LINES_OF_DATA, MOST_LINES, LONGEST_LINE = 5, 500, 200
 
 
 @dataclass

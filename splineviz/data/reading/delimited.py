@@ -105,6 +105,8 @@ def _sample(text: bytes, options: ReadOptions) -> Sample:
         count += min(options.header_row or 0, SAMPLE_ROWS[-1])
         head = b"".join(islice(records(text[:SAMPLE_BYTES], WHITESPACE), count))
         delimiter = DELIMITERS.get(options.delimiter, options.delimiter) if options.delimiter else sniff(head)
+        if delimiter == options.decimal and not options.delimiter and b'"' not in head:
+            delimiter = ";"  # There is one column.
         found = list(islice(records(text[:SAMPLE_BYTES], delimiter), count))
         if len(text) > SAMPLE_BYTES and len(found) > 1:
             found.pop()  # It may be cut short.

@@ -3,18 +3,20 @@
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from itertools import pairwise
 
 import numpy as np
 
 from engine.core.errors import InputError, Note
 from splineviz.data.reading.block import COMMENT_MARK, Block, Row, Rows, filled, is_rule, is_value
+from splineviz.data.reading.dates import is_date
 from splineviz.data.reading.evidence import name_score, reads_as_clauses, reads_as_prose, unit_share
 from splineviz.data.rows import list_rows
 
 # How many rows of words above the data may be names or units, and how many others may lie among them.
 MOST_CANDIDATES, MOST_BETWEEN = 5, 3
 CLEAR_LEAD = 0.2
-_LABEL = re.compile(r"(data|columns?|fields|variables|names)\s*[:=]", re.IGNORECASE)
+_LABEL = re.compile(r"(data|columns?|fields|variables|names)\s*[:=]|~\w+", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -43,7 +45,7 @@ def find_header(rows: Rows, block: Block, file: str, wanted: int | None, lines: 
         above = f" Passed over above the data: {list_rows(np.array(passed))}." if passed else ""
         message = (
             f"No row of column names was found, so the columns are numbered.{above} If there is one, set the "
-            "header row; or give the names."
+            "header row; or give the names. If the columns are split wrongly, set the delimiter or the decimal mark."
         )
         header.notes.append(Note("no_header", message, warning=bool(passed)))
     elif passed:
@@ -118,6 +120,9 @@ class _Search:
             if names and not self._is_prose(at, names) and not (between and block.is_comment(row)):
                 yield at, names
                 found += 1
+                # Above names that stand clear, there may be another small table.
+                if not self._could_be_data(row) and self._has_values_above(at):
+                    return
             elif unit_share(self._unmarked(at)) < 0.5 and not (
                 self._could_be_data(row) or self._is_misshapen(row)
             ):
@@ -126,6 +131,10 @@ class _Search:
                 between += not block.is_comment(row) or not between
             if found == MOST_CANDIDATES or between > MOST_BETWEEN:
                 return
+
+    def _has_values_above(self, at: int) -> bool:
+        above = next((row for row in reversed(self._rows[:at]) if filled(row)), [])
+        return self._block.has_width(above) and self._block.tally(above)[0] > 0
 
     def _names(self, at: int) -> list[str] | None:
         """The row as a name for each column, if it fits them."""
@@ -137,6 +146,8 @@ class _Search:
             )
             if is_labelled and len(cells) == block.width + 1:
                 return cells[1:]
+            if len(cells) == block.width - 1 and (date := self._date_before_time()) is not None:
+                return [*cells[: date + 1], f"{cells[date]} time", *cells[date + 1 :]]
             if len(groups) == block.width > 1:
                 return groups
         used = max(
@@ -215,6 +226,8 @@ class _Search:
         if block.start is None or header >= block.start:
             return header + 1
         start = block.start
+        if is_named and self._numbers_the_columns(self._rows[start]):
+            return start + 1
         for at in range(start - 1, header, -1):
             row = self._rows[at]
             is_dashes = {cell.strip() for cell in row} <= {"", "-"}  # as in a row of units
@@ -237,6 +250,16 @@ class _Search:
         is_lone_bad_cell = words == 1 and len(block.numeric) < filled(row) and unit_share(row) == 0
         return (values >= words and unit_share(row) < 0.5) or is_lone_bad_cell
 
+    def _numbers_the_columns(self, row: Row) -> bool:
+        """Statistical tables put 1, 2, 3 … under their names, often in brackets."""
+        cells = [cell.strip() for cell in row if cell.strip()]
+        counted = [str(number + 1) for number in range(len(cells))]
+        if len(cells) < 3 or [cell.strip("()") for cell in cells] != counted:
+            return False
+        below = [each for each in self._body[1:] if len(each) == len(row)]
+        longer = sum(all(len(each[at].strip()) > 2 for each in below) for at in range(len(row)))
+        return cells != counted or (len(below) > 3 and 2 * longer >= len(cells))
+
     def _is_misshapen(self, row: Row) -> bool:
         block = self._block
         return (
@@ -244,6 +267,11 @@ class _Search:
             and block.tally(row) > (1, 0)
             and not block.tally(row)[1]
         )
+
+    def _date_before_time(self) -> int | None:
+        """Spaces split a timestamp in two, though it has one name."""
+        pairs = enumerate(pairwise(self._body[0])) if self._body else ()
+        return next((at for at, (day, time) in pairs if is_date(day) and is_date(time) and ":" in time), None)
 
     def _has_row_names(self) -> bool:
         firsts = [row[0].strip() for row in self._body]

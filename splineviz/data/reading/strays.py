@@ -36,7 +36,7 @@ class Strays:
         if self.misshapen:
             message = (
                 f"Left out for not having {width} cells: {list_rows(np.array(self.misshapen))}. Mend them, or set "
-                "the delimiter."
+                "the delimiter. Between spaces, an empty cell needs NA, and text with spaces needs quotes."
             )
             notes.append(Note("misshapen_rows", message, warning=True))
         if self.remarks:
@@ -75,7 +75,10 @@ def without_strays(
     for at in footer_rows([cells_of(record, delimiter) for record in body[tail:]], block):
         strays.text.append(first_row + tail + at)
         body[tail + at] = b"\n"
+    names, order = _trimmed(header or ()), None
     for at, record in enumerate(body):
+        if order and block.has_width(row := cells_of(record, delimiter)) and block.tally(row)[0]:
+            record = body[at] = _joined([row[position] for position in order], delimiter)
         count = len(record.split()) if delimiter == WHITESPACE else record.count(mark) + 1
         is_plain = count == block.width and b'"' not in record and _ORDINARY_START.match(record)
         if (is_plain and _DIGIT.search(record)) or not filled(row := cells_of(record, delimiter)):
@@ -83,7 +86,12 @@ def without_strays(
         number, body[at] = first_row + at, b"\n"
         if is_rule(row):
             continue
-        if block.is_comment(row) or (block.numeric and _trimmed(row) == _trimmed(header or ())):
+        if block.numeric and sorted(_trimmed(row)) == sorted(names):
+            # The header again, perhaps for a block whose columns are in another order.
+            is_reordered = _trimmed(row) != names and len(set(names)) == block.width
+            order = [_trimmed(row).index(name) for name in names] if is_reordered else None
+            strays.breaks.append(number)
+        elif block.is_comment(row):
             strays.breaks.append(number)
         elif _is_text(row, block):
             strays.text.append(number)
@@ -126,7 +134,7 @@ def _is_closing_text(row: Row, block: Block) -> bool:
             not values or first.endswith(":") or is_sentence(first) or (block.by_spaces and words >= values)
         )
     is_padded = filled(row) == 1 and block.width > 2 and (is_sentence(first) or ": " in first)
-    return not values and bool(block.numeric) and (words > 1 or is_padded)
+    return not values and bool(block.numeric) and ((words > 1 and any(map(is_sentence, row))) or is_padded)
 
 
 def _trimmed(row: Row) -> list[str]:

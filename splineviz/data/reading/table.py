@@ -101,10 +101,16 @@ def _without_filler(cells: Cells) -> pd.DataFrame:
         and len(cells.header) == frame.shape[1]
         and all(kind.kind == "O" for kind in frame.dtypes)
     ):
-        drop |= (frame == cells.header).all(axis=1).to_numpy()
+        alike = np.flatnonzero(first.isin(cells.header[:1]))
+        drop[alike] |= (frame.iloc[alike].to_numpy(object) == np.array(cells.header, dtype=object)).all(
+            axis=1
+        )
     for last in islice((at for at in range(len(frame) - 1, -1, -1) if not drop[at]), 3):
         label = next((cell for cell in frame.iloc[last] if isinstance(cell, str)), "")
-        if SUMMARY.fullmatch(label.strip()) and (frame == label).to_numpy().sum() == 1:
+        if (
+            SUMMARY.fullmatch(label.strip())
+            and sum(column.isin([label]).sum() for _, column in frame.items()) == 1
+        ):
             drop[last] = True
             message = (
                 f"Row {frame.index[last]}, “{label.strip()}”, looks like a summary of "

@@ -4,6 +4,7 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
+from splineviz.analysis.gravity import gravest_first
 from splineviz.catalog import MODELS
 from splineviz.catalog.reading import READING_FIELDS
 from splineviz.data.dataset import Dataset
@@ -108,5 +109,5 @@ def _describe(dataset: Dataset, roles: dict[str, str]) -> dict[str, Any]:
         "header": source.header_row,
         "start": int(dataset.row_numbers[0]),
         "offers": list(dict.fromkeys(each.label for each in source.rereadings))[:MOST_OFFERS],
-        "notes": [[note.message, note.warning] for note in dataset.notes_on(names)],
+        "notes": [[note.message, note.warning] for note in gravest_first(dataset.notes_on(names))],
     }

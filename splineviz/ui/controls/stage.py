@@ -13,6 +13,7 @@ from splineviz.render.painter import describe_figures, describe_frame
 from splineviz.ui.controls import point_editor
 from splineviz.ui.controls.export_menu import fitted_rows
 from splineviz.ui.controls.part import Message, Part
+from splineviz.ui.controls.preview import COLUMNS as PREVIEW_COLUMNS
 from splineviz.ui.state.fitting import Phase
 from splineviz.ui.state.problems import Offer
 from splineviz.ui.state.remedies import remedy_for
@@ -29,6 +30,7 @@ class Stage(Part):
         self._sent: dict[str, Card] = {}
         self._remedies: dict[str, Offer] = {}
         session.fitting.param.watch(self._update, ["scene", "phase", "answered"])
+        session.param.watch(self._update, "previewing")
 
     def greet(self) -> None:
         self._sent = {}
@@ -58,7 +60,11 @@ class Stage(Part):
 
     def _choose(self, scene: Scene, way: str, value: Any) -> None:
         session = self._session
-        if way not in ("criterion", "log10_nlam", "lam", "edf") or not self._takes_lambda(scene):
+        # A criterion or an edf means the same for other columns or other data, which may be on their way.
+        is_portable = way in ("criterion", "edf") and session.fitting.phase is Phase.FITTING
+        if way not in ("criterion", "log10_nlam", "lam", "edf") or not (
+            is_portable or self._takes_lambda(scene)
+        ):
             return
         smoothing = session.fitting.wanted.recipe.smoothing.by(**{way: value})
         if value in NEED_SIGMA and smoothing.sigma is None:
@@ -145,6 +151,9 @@ class Stage(Part):
         fit, model, session = scene.fit, scene.analysis.model, self._session
         remedies = [remedy_for(note, scene, session) if session.current else None for note in scene.notes]
         self._remedies = {offer.label: offer for offer in remedies if offer}
+        dataset = scene.analysis.dataset
+        is_previewed = session.previewing and dataset is session.dataset and dataset.source
+        in_the_preview = dataset.notes_on(dataset.names[:PREVIEW_COLUMNS]) if is_previewed else ()
         labels, spelt = model.criterion_labels, model.criteria_spelt_out
         how = how_chosen(fit, scene.request.recipe.smoothing.cost)
         return {
@@ -161,6 +170,7 @@ class Stage(Part):
             "notes": [
                 {"message": note.message, "warning": note.warning, "remedy": offer and offer.label}
                 for note, offer in zip(scene.notes, remedies, strict=True)
+                if note not in in_the_preview
             ],
         }
 

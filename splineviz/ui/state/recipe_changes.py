@@ -1,5 +1,6 @@
 """How one edit carries the rest of the recipe with it."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -36,9 +37,9 @@ def on_joined_date(recipe: Recipe, dataset: Dataset) -> Recipe:
     return with_columns(recipe, "x", predictors)
 
 
-def with_name(recipe: Recipe, old: str, new: str) -> Recipe:
+def with_names(recipe: Recipe, renames: Mapping[str, str]) -> Recipe:
     def named(name: str) -> str:
-        return new if name == old else name
+        return renames.get(name, name)
 
     edits = tuple(
         replace(edit, values=edit.values and {named(name): value for name, value in edit.values.items()})

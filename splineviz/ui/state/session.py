@@ -55,6 +55,7 @@ class Session(param.Parameterized):
         )
         self._reader = Slot(deliver, partial(setattr, self, "reading"))
         self._exporter = Slot(deliver, partial(setattr, self, "exporting"))
+        self._renames: dict[str, str] = {}
         self.path = PathFeed(deliver)
         request = Request(start.recipe, None if start.recipe.example else upload, start.views, start.settings)
         self.fitting = Fitting(deliver, request, self._explain)
@@ -157,13 +158,15 @@ class Session(param.Parameterized):
         self._read_again(changes, carry)
 
     def rename(self, old: str, new: str) -> None:
+        """Names that are typed while the file is being read again for earlier ones add to those."""
         source, new = self.upload.source if self.upload else None, " ".join(new.split())
         if source and new and old in source.own_names:
+            self._renames = renames = (self._renames if self._reader.is_busy else {}) | {old: new}
             changes = {
-                option: tuple(new if name == old else name for name in names)
+                option: tuple(renames.get(name, name) for name in names)
                 for option, names in (("names", source.own_names), ("join_date", source.options.join_date))
             }
-            self._read_again(changes, lambda recipe, _: recipe_changes.with_name(recipe, old, new))
+            self._read_again(changes, lambda recipe, _: recipe_changes.with_names(recipe, renames))
 
     def _read_again(self, changes: Mapping[str, Any], carry: Carry) -> None:
         if self.upload and (source := self.upload.source):

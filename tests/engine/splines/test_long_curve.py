@@ -154,3 +154,10 @@ def test_the_quick_search_on_many_sites_finds_the_true_minimum():
             assert getattr(model.fit(log10_nlam=chosen.log10_nlam + step), criterion) > getattr(
                 chosen, criterion
             )
+
+
+def test_one_far_site_does_not_merge_the_others_and_clean_data_draw_no_warning():
+    random = np.random.default_rng(4)
+    x = np.append(random.random(50_000), 9999)
+    fit = sv.ThinPlate(x, np.sin(6 * x) + NOISE * random.normal(size=len(x))).fit()
+    assert np.std(fit.fitted - np.sin(6 * x)) < 0.01 and not any(note.warning for note in fit.notes)
