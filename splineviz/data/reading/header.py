@@ -258,7 +258,7 @@ class _Search:
             return False
         below = [each for each in self._body[1:] if len(each) == len(row)]
         longer = sum(all(len(each[at].strip()) > 2 for each in below) for at in range(len(row)))
-        return cells != counted or (len(below) > 3 and 2 * longer >= len(cells))
+        return cells != counted or (len(below) > 3 and longer >= (1 if len(cells) > 3 else 2))
 
     def _is_misshapen(self, row: Row) -> bool:
         block = self._block
