@@ -5,9 +5,11 @@ from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy.special import ndtri
 
 from engine.core.arrays import Array, Indices, read_only
 from engine.core.errors import InputError, Note
+from engine.core.inputs import as_number
 from engine.core.lazy import cached_property
 from engine.core.search import Limit
 from engine.core.truncation import Truncation
@@ -16,6 +18,14 @@ if TYPE_CHECKING:
     from engine.core.model import Model
 
 INTERPOLATION_SHARE = 0.9
+ALONE = "one row alone determines a part of it, so the others cannot predict that row."
+
+
+def normal_multiple(level: float) -> float:
+    """The standard errors each way that hold this share of a normal distribution."""
+    if not 0 < (share := as_number(level, "The level")) < 1:
+        raise InputError(f"The level must lie between 0 and 1, such as 0.95, and not be {share:g}.")
+    return float(ndtri((1 + share) / 2))
 
 
 class Fit(ABC):
@@ -24,6 +34,7 @@ class Fit(ABC):
     model: "Model[Any]"
     n: int
     has_standard_errors = True
+    why_no_new_observation: str | None = None
     is_draft: bool = False  # made for a moving slider, without the work that waits until λ rests
     log10_nlam: float
     criterion: str | None  # None when λ was given, by value or by edf
@@ -141,6 +152,36 @@ class Fit(ABC):
         return read_only(np.divide(pull, room, out=np.zeros(self.n), where=room > 0))
 
     @cached_property
+    def cv_residuals(self) -> Array:
+        """Each row's error when it is left out, at this nλ: (y_i − f_i)/(1 − a_ii)."""
+        if why := self._why_no_leave_one_out():
+            raise self._unavailable("leave-one-out errors", why)
+        return read_only(self.residuals / self._leverage_complement)
+
+    @property
+    def cv_rmse(self) -> float:
+        """Their plain root mean square, whatever the weights."""
+        return float(np.sqrt(np.mean(self.cv_residuals**2)))
+
+    def interval(
+        self,
+        x: ArrayLike,
+        covariates: ArrayLike | None = None,
+        level: float = 0.95,
+        new_observation: bool = False,
+    ) -> tuple[Array, Array]:
+        """The lower and upper Bayesian limits for the mean at new points, or for a new observation of weight 1."""
+        reach = self.reach(self.standard_error(x, covariates), level, new_observation)
+        mean = self.predict(x, covariates)
+        return mean - reach, mean + reach
+
+    def reach(self, errors: Array, level: float, new_observation: bool) -> Array:
+        """Half the width of the interval, from the mean's standard errors."""
+        if new_observation and self.why_no_new_observation:
+            raise self._unavailable("interval for a new observation", self.why_no_new_observation)
+        return normal_multiple(level) * np.hypot(errors, self.sigma * new_observation)
+
+    @cached_property
     def notes(self) -> tuple[Note, ...]:
         """What to know before trusting this fit, warnings first."""
         notes = (*self._choice_notes, *self._own_notes(), *self.model.notes)
@@ -185,6 +226,9 @@ class Fit(ABC):
             "errors are unreliable. Too few rows, or correlated errors, can cause this."
         )
         return (Note("near_interpolation", message, warning=True),)
+
+    def _why_no_leave_one_out(self) -> str | None:
+        return "it is not linear in the response, so each row would need a fit of its own."
 
     def _unavailable(self, what: str, why: str) -> InputError:
         return InputError(f"{type(self.model).__name__} has no {what}: {why}")

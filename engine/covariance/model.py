@@ -29,6 +29,7 @@ class CovarianceFit(LinearFit):
     """Its rows are the values that have a predecessor. ``predict`` gives φ at (lag, midpoint) points."""
 
     model: "Covariance"
+    why_no_new_observation = "it predicts φ, which is a coefficient and not a response."
 
     @property
     def times(self) -> Array:
@@ -50,6 +51,9 @@ class CovarianceFit(LinearFit):
         unit[late, early] = -self.predict(np.column_stack([at[late] - at[early], (at[late] + at[early]) / 2]))
         root = solve_triangular(unit, np.diag(np.sqrt(self.model.variances_at(at))), lower=True)
         return root @ root.T
+
+    def _why_no_leave_one_out(self) -> str:
+        return "each value also predicts its subject's later ones, so no row can be left out alone."
 
 
 class Covariance(TunedModel[CovarianceFit]):

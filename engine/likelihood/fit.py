@@ -29,6 +29,7 @@ class GeneralizedFit(Fit):
     """
 
     model: "Generalized"
+    why_no_new_observation = "a count or a class is not normal about its mean."
 
     @cached_property
     def estimate(self) -> Estimate:
@@ -124,6 +125,18 @@ class GeneralizedFit(Fit):
         """On the link's scale it is Laplace's approximation; on the mean's, also a linear one."""
         probes = self._probes(x, covariates)
         return np.concatenate([(probe.link if link else probe).standard_error(self) for probe in probes])
+
+    def interval(
+        self,
+        x: ArrayLike,
+        covariates: ArrayLike | None = None,
+        level: float = 0.95,
+        new_observation: bool = False,
+    ) -> tuple[Array, Array]:
+        """Laplace's, on the link's scale, mapped back."""
+        reach = self.reach(self.standard_error(x, covariates, link=True), level, new_observation)
+        eta, mean = self.predict(x, covariates, link=True), self.model.family.mean
+        return mean(eta - reach), mean(eta + reach)
 
     def as_predicted(self, values: Array, covariates: ArrayLike | None) -> Array:
         """A value for each row, such as y, moved from the scale of ``fitted`` to that of ``predict``.

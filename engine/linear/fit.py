@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from engine.core.arrays import BLOCK_CELLS, Array, blocks, matvec, read_only
 from engine.core.errors import Note, Progress, no_progress
-from engine.core.fit import Fit
+from engine.core.fit import ALONE, Fit
 from engine.core.lazy import cached_property
 from engine.core.truncation import Truncation
 from engine.linear.decomposition import Functionals
@@ -113,6 +113,9 @@ class LinearFit(Fit):
             f"at this λ (diagnostic {truncation.diagnostic:.4f}; above 0.999 is safe). {remedy}"
         )
         return (*notes, Note("truncation", message, warning=True))
+
+    def _why_no_leave_one_out(self) -> str | None:
+        return ALONE if self.model.has_lone_row or not self._leverage_complement.all() else None
 
     def _at_lambda(self, score: Callable[[Array], Array]) -> float:
         return float(score(np.array([self.log10_nlam]))[0])

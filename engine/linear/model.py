@@ -127,6 +127,11 @@ class LinearModel(Model[LinearFitType]):
     def limited_by_rounding(self) -> bool:
         return self.form.eigenvalues[-1] < self.form.smallest_nlam
 
+    @property
+    def has_lone_row(self) -> bool:
+        """Whether one row alone determines an unpenalised term."""
+        return bool(self.form.leverage_complement(10 ** self._search_range()[1]).min() < 1e-10)
+
     def _read_response(self, y: ArrayLike, truth: ArrayLike | None) -> None:
         self.y = as_vector(y, "y", self.n)
         self.truth = None if truth is None else as_vector(truth, "truth", self.n)
@@ -149,10 +154,7 @@ class LinearModel(Model[LinearFitType]):
     def _check_usable(self, rule: Rule) -> None:
         if rule.cost * self.spectrum.null_size >= self.n:
             raise InputError(f"A GCV cost factor of {rule.cost:g} is too large for {self.n} rows. Lower it.")
-        if (
-            rule.criterion == "ocv"
-            and self.form.leverage_complement(10 ** self._search_range()[1]).min() < 1e-10
-        ):
+        if rule.criterion == "ocv" and self.has_lone_row:
             raise InputError(
                 "Leave-one-out is undefined here: one row alone determines an unpenalised term, "
                 "so the others cannot predict it. Choose GCV or GML."

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from engine.core.arrays import Array, Indices, blocks, matvec, read_only
 from engine.core.errors import Note
-from engine.core.fit import Fit
+from engine.core.fit import ALONE, Fit
 from engine.core.lazy import cached_property
 from engine.core.truncation import Truncation
 from engine.multigrid import limits
@@ -204,6 +204,11 @@ class MultigridFit(Fit):
             )
             notes.append(Note("coarse_leverage", message))
         return tuple(notes)
+
+    def _why_no_leave_one_out(self) -> str | None:
+        if self.leverage_cells < self.cells or self._run:
+            return "its leverages are only approximate here. Use the multigrid solver on 128 cells or fewer."
+        return ALONE if self._leverage_complement.min() < 1e-6 else None
 
     def _at_lambda(self, score: Callable[[Array], Array]) -> float:
         return float(score(np.array([self.log10_nlam]))[0])

@@ -43,6 +43,9 @@ class SeriesFit(KernelFit):
         whitened = self.model.spectrum.weighted_residuals(self._nlam)
         return read_only(np.divide(whitened, spread, out=np.zeros(self.n), where=spread > 0))
 
+    def _why_no_leave_one_out(self) -> str:
+        return "a row's neighbours share its error, so leaving it out alone would flatter the fit."
+
 
 class Series(KernelModel[SeriesFit]):
     """Errors a usual (median) step apart have the ``correlation`` ρ, and those k steps apart ρᵏ.

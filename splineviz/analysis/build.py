@@ -4,9 +4,10 @@ from collections.abc import Callable
 from dataclasses import asdict, dataclass
 
 from engine.core.arrays import Array
-from engine.core.errors import Note, Progress, no_progress
+from engine.core.errors import InputError, Note, Progress, no_progress
 from engine.core.fit import Fit
 from engine.core.inputs import as_floats
+from engine.core.lazy import cached_property
 from engine.core.model import Model
 from engine.linear.fit import LinearFit
 from engine.linear.model import LinearModel
@@ -44,6 +45,19 @@ class Analysis:
         """All that the user should know about the table and the fit, warnings first."""
         notes = (*self.rows.notes, *fit.notes)
         return tuple(sorted(notes, key=lambda note: not note.warning))
+
+    def cv_rmse(self, fit: Fit) -> float | None:
+        """None if this model has no leave-one-out errors."""
+        try:
+            return fit.cv_rmse
+        except InputError:
+            return None
+
+    @cached_property
+    def has_quick_leave_one_out(self) -> bool:
+        """At every λ, and quickly enough to follow the slider."""
+        smoothest = float(self.model.curve().log10_nlam[-1])
+        return self.ridge_form is not None and self.cv_rmse(self.model.fit(log10_nlam=smoothest)) is not None
 
     def names(self, role: str) -> tuple[str, ...]:
         return tuple(self.rows.by_role[role].columns) if role in self.rows.by_role else ()

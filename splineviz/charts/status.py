@@ -24,10 +24,17 @@ class Figure:
 def status_figures(analysis: Analysis, criterion: str | None) -> list[Figure]:
     unit = analysis.dataset.units.get(analysis.names("y")[0], "")
     point = "a new point of weight 1" if analysis.names("weights") else "a new point"
+    words = (
+        (
+            "Typical error on a point left out",
+            "The root mean square error with each row left out in turn, at this nλ",
+        )
+        if analysis.has_quick_leave_one_out
+        else (f"Typical error on {point}", "√V: GCV's estimate of the root mean square error")
+    )
     error = Figure(
         "error",
-        f"Typical error on {point}",
-        "√V: GCV's estimate of the root mean square error",
+        *words,
         "±",
         unit and (f" × {unit}" if unit.startswith("10") else f" {unit}"),
     )
@@ -48,9 +55,10 @@ def status_figures(analysis: Analysis, criterion: str | None) -> list[Figure]:
     ]
 
 
-def status_readings(fit: Fit) -> dict[str, Reading]:
+def status_readings(analysis: Analysis, fit: Fit) -> dict[str, Reading]:
+    left_out = analysis.cv_rmse(fit) if analysis.has_quick_leave_one_out else None
     return {
-        "error": Reading(float(np.sqrt(fit.gcv)), 2, "padded"),
+        "error": Reading(float(np.sqrt(fit.gcv)) if left_out is None else left_out, 2, "padded"),
         "edf": Reading(fit.edf, 1, "decimals"),
         "sigma": Reading(fit.sigma),
         "V": Reading(fit.gcv, 4),

@@ -21,6 +21,7 @@ def summary(analysis: Analysis, fit: Fit, test: NullTest | None = None) -> dict[
         "edf": fit.edf,
         "gcv": fit.gcv,
         "sigma": fit.sigma,
+        "cv_rmse": analysis.cv_rmse(fit),
         "risk": fit.risk,
         "coefficients": {
             name: {"estimate": float(slope), "se": float(error)} for name, slope, error in slopes
@@ -42,6 +43,8 @@ def summary_text(analysis: Analysis, fit: Fit, test: NullTest | None = None) -> 
         f"V (GCV)     {fit.gcv:.6g}",
         f"sigma       {fit.sigma:.6g} ({'as given' if fit.criterion in NEED_SIGMA else 'estimated'})",
     ]
+    if figures["cv_rmse"] is not None:
+        lines.append(f"cv_rmse     {figures['cv_rmse']:.6g} (the RMS error with each row left out in turn)")
     if fit.risk is not None:
         lines.append(f"R           {fit.risk:.6g}")
     if test:

@@ -1,11 +1,13 @@
 """The layout: each plot has the room that suits it, and warnings are whole."""
 
+import re
 from itertools import pairwise
 
 import numpy as np
 import pytest
 from playwright.sync_api import expect
 
+import splineviz as sv
 from tests import examples
 
 CARDS = ("fit", "criterion", "leverage", "spectrum")
@@ -118,3 +120,18 @@ def test_nothing_stale_stays_up_while_lambda_moves(visit):
     expect(tab.page.get_by_role("button", name="Manual")).to_have_attribute("aria-pressed", "true")
     tab.page.keyboard.press("Escape")
     assert tab.settled() < float(tab.slider.get_attribute("max")) - 1
+
+
+def test_a_band_for_new_observations_at_another_level_survives_its_link(visit):
+    tab, table = visit("?example=mcycle"), sv.example("mcycle")
+    fit = sv.ThinPlate(table["time"], table["accel"]).fit()
+    expect(tab.status).to_contain_text(f"left out ±{fit.cv_rmse:.0f} g")
+    tab.more_options()
+    tab.page.get_by_label("Band for new observations", exact=True).check()
+    tab.pick("Level of the bands", "80%")
+    expect(tab.page).to_have_url(re.compile("level"))
+    tab.page.reload()
+    expect(tab.ready().page.locator(".fit .key")).to_contain_text("80% of new observations")
+    places = tab.column("fit", "prediction", "x")
+    upper = fit.interval(places, level=0.8, new_observation=True)[1]
+    assert tab.column("fit", "prediction", "y") == pytest.approx(upper, abs=1e-3)

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from engine.core.arrays import Array, Indices, blocks, read_only
-from engine.core.fit import Fit
+from engine.core.fit import ALONE, Fit
 from engine.core.lazy import cached_property
 from engine.core.truncation import Truncation
 from engine.splines.long_curve.regression import Regression
@@ -93,6 +93,9 @@ class LongCurveFit(Fit):
     def error_at(self, x: Array, covariates: Array) -> Array:
         detrended = covariates - self.model.sample.line_values(x)[1:]
         return self.sigma * np.sqrt(self._variance(x, detrended, beyond_cubics=True))
+
+    def _why_no_leave_one_out(self) -> str | None:
+        return ALONE if self._leverage_complement.min() < 1e-12 else None
 
     def _for_every_row(self, at: Callable[[Indices], Array]) -> Array:
         """In order of x, so that the pieces are read in order too."""

@@ -134,9 +134,10 @@ class LongCurve(Model[LongCurveFit]):
         return Curve(read_only(grid), edf, gcv, gml, risk, minima)
 
     def _leave_one_out(self, place: float) -> float:
-        fit = LongCurveFit(self, float(place))
-        room = 1 - fit.leverage
-        return float(np.mean(self.weights * (fit.residuals / room) ** 2)) if room.min() > 1e-12 else np.inf
+        try:
+            return float(np.mean(self.weights * LongCurveFit(self, float(place)).cv_residuals ** 2))
+        except InputError:
+            return np.inf
 
     def _leave_one_out_table(self) -> tuple[Array, Array]:
         """A decade apart, since each value takes a pass over the rows."""

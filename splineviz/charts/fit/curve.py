@@ -3,6 +3,7 @@
 import numpy as np
 
 from engine.core.arrays import Array
+from engine.core.fit import normal_multiple
 from splineviz.catalog.entry import Field
 from splineviz.charts.chart import (
     ACCENT,
@@ -34,6 +35,23 @@ NOISE_ROOM = 3.3
 MISSES = Field(
     "misses", "Mark the band's misses", "Marks the true values that lie outside the band.", "flag", False
 )
+LEVEL = Field(
+    "level",
+    "Level of the bands",
+    "The share of the true values, or of new observations, that a band should cover on average.",
+    "choice",
+    0.95,
+    {f"{level:.0%}": level for level in (0.5, 0.8, 0.9, 0.95, 0.99)},
+    rare=True,
+)
+PREDICTION = Field(
+    "prediction_band",
+    "Band for new observations",
+    "A wider band, which adds the noise of an observation of weight 1 to the doubt about the curve.",
+    "flag",
+    False,
+    rare=True,
+)
 
 
 def curve_grid(context: Context, least: int = CURVE_POINTS, margin: float = 0.0) -> Array:
@@ -61,8 +79,8 @@ def clipped_band(lower: Array, upper: Array, axis: Axis) -> Columns:
 class CurveChart(Chart[DrawnFit]):
     title = "Fit"
     help = (
-        "The data, the fitted curve and its 95% Bayesian band. The band is for the curve, not for a new "
-        "observation, and it covers 95% on average over the points, not everywhere at once."
+        "The data, the fitted curve and its Bayesian band. The band is for the curve, and it covers its share "
+        "on average over the points, not everywhere at once. More options has a band for new observations."
     )
 
     has_band = True
@@ -76,13 +94,24 @@ class CurveChart(Chart[DrawnFit]):
         self.held = Held(context, moment.settings, axes=1)
         self.held_values = self.held.values
         has_misses = self.has_band and context.model.truth is not None
-        self.controls = [*self.held.controls, *[MISSES] * has_misses]
+        may_predict = self.has_band and not moment.fit.why_no_new_observation
+        self.controls = [
+            *self.held.controls,
+            *[MISSES] * has_misses,
+            *[LEVEL] * self.has_band,
+            *[PREDICTION] * may_predict,
+        ]
+        self.level, self._predicts = (
+            LEVEL.value_in(moment.settings),
+            may_predict and PREDICTION.value_in(moment.settings),
+        )
         self._marks_misses = has_misses and moment.settings.get(MISSES.name)
         self.can_be_edited = context.can_be_edited and not self.sets_option
         self.edit_mode = EDIT_MODE.value_in(moment.settings) if self.can_be_edited else None
         self.formula = (
             f"f minimises {analysis.entry.objective}"
-            + "\nband = f(x) ± 1.96 × standard error" * self.has_band
+            + f"\nband = f(x) ± {normal_multiple(self.level):.2f} × standard error" * self.has_band
+            + "\nfor new observations, √(standard error² + σ̂²) takes its place" * self._predicts
         )
         self._sites = context.drawn_values("x")[:, 0]
         self.grid = self.places()
@@ -94,9 +123,18 @@ class CurveChart(Chart[DrawnFit]):
         self.x = curve_axis(context, self.margin)
         shown = self._response + self.held.shift(moment.fit), self.probe.mean(moment.fit)
         self.y = context.steady("y", Axis(context.predicted_label, self._heights(*shown)), *shown)
+        prediction = Layer(
+            "prediction",
+            "area",
+            ACCENT,
+            {"x": self.grid},
+            f"{self.level:.0%} of new observations",
+            alpha=0.09,
+        )
         self.layers = [
+            *[prediction] * self._predicts,
             *(
-                [Layer("band", "area", ACCENT, {"x": self.grid}, "95% band", alpha=0.2)]
+                [Layer("band", "area", ACCENT, {"x": self.grid}, f"{self.level:.0%} band", alpha=0.2)]
                 if self.has_band
                 else []
             ),
@@ -159,7 +197,7 @@ class CurveChart(Chart[DrawnFit]):
         return np.interp(self._sites, self.grid, values, left=np.nan, right=np.nan)
 
     def limits(self, moment: Moment[DrawnFit], mean: Array) -> tuple[Array, Array]:
-        spread = NORMAL_95 * self.probe.standard_error(moment.fit)
+        spread = moment.fit.reach(self.probe.standard_error(moment.fit), self.level, new_observation=False)
         return mean - spread, mean + spread
 
     def frame(self, moment: Moment[DrawnFit]) -> Frame:
@@ -178,6 +216,9 @@ class CurveChart(Chart[DrawnFit]):
         if self.has_band:
             lower, upper = self.limits(moment, mean)
             data["band"] = clipped_band(lower, upper, self.y)
+        if self._predicts:
+            reach = fit.reach(self.probe.standard_error(fit), self.level, new_observation=True)
+            data["prediction"] = clipped_band(mean - reach, mean + reach, self.y)
         if context.model.truth is not None:
             truth = context.model.truth[context.drawn] + self.held.shift(fit, context.model.truth)
             if moment.resting or adjusts:

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from engine.core.arrays import Array
+from engine.core.fit import normal_multiple
 from engine.likelihood.fit import GeneralizedFit
 from engine.likelihood.probe import GeneralizedProbe
 from engine.linear.deconvolution import Deconvolution, DeconvolutionFit
@@ -61,18 +62,19 @@ class PeriodicCurveChart(CurveChart):
 class LikelihoodCurveChart(CurveChart[GeneralizedFit]):
     probe: GeneralizedProbe
     help = (
-        "The fitted probability or mean count; with an exposure, the rate. The 95% band is approximate: "
+        "The fitted probability or mean count; with an exposure, the rate. The band is approximate: "
         "Laplace's, on the link's scale, mapped back."
     )
 
     def __init__(self, context: Context, moment: Moment[GeneralizedFit]) -> None:
         super().__init__(context, moment)
         self.formula = (
-            f"η minimises {context.analysis.entry.objective}\nband = η ± 1.96 × standard error, mapped back"
+            f"η minimises {context.analysis.entry.objective}\n"
+            f"band = η ± {normal_multiple(self.level):.2f} × standard error, mapped back"
         )
 
     def limits(self, moment: Moment[GeneralizedFit], mean: Array) -> tuple[Array, Array]:
-        return self.probe.interval(moment.fit, NORMAL_95)
+        return self.probe.interval(moment.fit, normal_multiple(self.level))
 
 
 class DeconvolvedChart(CurveChart[DeconvolutionFit]):

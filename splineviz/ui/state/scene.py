@@ -128,4 +128,6 @@ class Scene:
         )
 
     def _readings_of(self, fit: Fit) -> dict[str, Reading]:
-        return replace(self.quotable, fit=fit).readings(self.request.quotes) | status_readings(fit)
+        return replace(self.quotable, fit=fit).readings(self.request.quotes) | status_readings(
+            self.analysis, fit
+        )
