@@ -163,6 +163,11 @@ class Fit(ABC):
         """Their plain root mean square, whatever the weights."""
         return float(np.sqrt(np.mean(self.cv_residuals**2)))
 
+    @property
+    def outliers(self) -> Indices:
+        """The positions of the rows that the note ``outliers`` names, worst first."""
+        raise self._unavailable("search for outliers", "look at the studentised residuals instead.")
+
     def interval(
         self,
         x: ArrayLike,

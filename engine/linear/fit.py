@@ -6,12 +6,13 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from engine.core.arrays import BLOCK_CELLS, Array, blocks, matvec, read_only
+from engine.core.arrays import BLOCK_CELLS, Array, Indices, blocks, matvec, read_only
 from engine.core.errors import Note, Progress, no_progress
 from engine.core.fit import ALONE, Fit
 from engine.core.lazy import cached_property
 from engine.core.truncation import Truncation
 from engine.linear.decomposition import Functionals
+from engine.linear.odd_rows import copy_notes
 
 if TYPE_CHECKING:
     from engine.linear.model import LinearModel
@@ -64,6 +65,10 @@ class LinearFit(Fit):
     def truncation(self) -> Truncation:
         return self.model.form.truncation(self._nlam)
 
+    @property
+    def outliers(self) -> Indices:
+        return super().outliers if self.model.outliers is None else self.model.outliers.rows.copy()
+
     def predict(self, x: ArrayLike, covariates: ArrayLike | None = None) -> Array:
         points = self.model.new_points(x, covariates)
         return np.concatenate([self.apply(block) for block in evaluations(self.model, points)])
@@ -100,7 +105,8 @@ class LinearFit(Fit):
         return np.where(complement > 1e-25, complement, 0.0)
 
     def _own_notes(self) -> tuple[Note, ...]:
-        notes = super()._own_notes()
+        outliers = self.model.outliers
+        notes = (*copy_notes(self.model.copies), *(outliers.notes if outliers else ()), *super()._own_notes())
         truncation = self.truncation
         if truncation.safe:
             return notes

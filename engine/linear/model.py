@@ -8,15 +8,17 @@ from typing import ClassVar, Self, TypeVar
 import numpy as np
 from numpy.typing import ArrayLike
 
-from engine.core.arrays import Array, read_only
+from engine.core.arrays import Array, Indices, read_only
 from engine.core.choice import Rule
 from engine.core.errors import InputError, Progress, no_progress
 from engine.core.inputs import Columns, as_choice, as_vector, as_whole_number
+from engine.core.lazy import cached_property
 from engine.core.model import Curve, Model
 from engine.core.search import Minimum, Score, even_grid, find_minima, find_root
 from engine.linear.decomposition import Decomposition, Functionals
 from engine.linear.fit import LinearFit, evaluations
 from engine.linear.null_model import NullTest, null_test
+from engine.linear.odd_rows import MOST_CELLS, Outliers, copied_rows, find_outliers
 from engine.linear.probe import LinearProbe
 from engine.linear.spectrum import Spectrum
 
@@ -132,6 +134,19 @@ class LinearModel(Model[LinearFitType]):
         """Whether one row alone determines an unpenalised term."""
         return bool(self.form.leverage_complement(10 ** self._search_range()[1]).min() < 1e-10)
 
+    @cached_property
+    def outliers(self) -> Outliers | None:
+        """None if they are not sought."""
+        return find_outliers(self) if self.reuses_design and self.x.values.size <= MOST_CELLS else None
+
+    @cached_property
+    def copies(self) -> Indices:
+        """The rows that are exact copies of earlier ones, if there are too many for chance."""
+        index = self.form.rows.index
+        if self.n == self.form.rows.sites or self.n > MOST_CELLS:
+            return index[:0]
+        return copied_rows(index, np.column_stack([self.y, self.weights, self.form.rows.within.round(9)]))
+
     def _read_response(self, y: ArrayLike, truth: ArrayLike | None) -> None:
         self.y = as_vector(y, "y", self.n)
         self.truth = None if truth is None else as_vector(truth, "truth", self.n)
@@ -142,6 +157,8 @@ class LinearModel(Model[LinearFitType]):
         self._minima: dict[Rule, tuple[Minimum, ...]] = {}
         self._null_tests: dict[str, tuple[tuple[str, int, int], NullTest]] = {}
         self._curve = None
+        for of_the_response in ("outliers", "copies"):
+            vars(self).pop(of_the_response, None)
 
     def _search_range(self) -> tuple[float, float]:
         return self.spectrum.span(SEARCH_MARGIN)

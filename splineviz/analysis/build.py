@@ -43,8 +43,25 @@ class Analysis:
 
     def notes(self, fit: Fit) -> tuple[Note, ...]:
         """All that the user should know about the table and the fit, warnings first."""
-        notes = (*self.rows.notes, *fit.notes)
+        notes = (*self.rows.notes, *map(self._in_the_tables_terms, fit.notes))
         return tuple(sorted(notes, key=lambda note: not note.warning))
+
+    def rows_behind(self, note: Note) -> list[int]:
+        """The numbers of the rows that this note would have left out."""
+        linear = self.ridge_form
+        if linear and note.code == "duplicate_rows":
+            return [int(number) for number in self.rows.row_numbers[linear.copies]]
+        if linear and note.code == "outliers" and linear.outliers:
+            return [int(number) for number in self.rows.row_numbers[linear.outliers.rows]]
+        return []
+
+    def _in_the_tables_terms(self, note: Note) -> Note:
+        if not (note.code == "outliers" and self.ridge_form and (outliers := self.ridge_form.outliers)):
+            return note
+        unit = self.dataset.units.get(self.names("y")[0], "")
+        return outliers.notes_naming(
+            [f"row {number}" for number in self.rows_behind(note)], unit and f" {unit}"
+        )[0]
 
     def cv_rmse(self, fit: Fit) -> float | None:
         """None if this model has no leave-one-out errors."""

@@ -16,6 +16,7 @@ from splineviz.analysis.saved import Saved
 from splineviz.catalog import MODELS
 from splineviz.cli.arguments import Parser, add_reading_flags, flag, read_file
 from splineviz.data.dataset import Dataset
+from splineviz.data.row_edits import RowEdit
 from splineviz.examples import find_example
 from splineviz.export.summary import summary, summary_text
 from splineviz.export.tables import to_csv
@@ -33,6 +34,9 @@ def _parser() -> Parser:
     )
     add_reading_flags(parser)
     parser.add_argument("--project", action="store_true", help="project longitude and latitude to km")
+    parser.add_argument(
+        "--drop-rows", nargs="+", type=int, default=(), metavar="N", help="leave out these rows"
+    )
     parser.add_argument("--model", choices=list(MODELS), help="default: tps")
     for role in ROLES.values():
         parser.add_argument(flag(role.name), nargs="+" if role.many else 1, metavar="COLUMN", help=role.help)
@@ -73,6 +77,13 @@ def _recipe(arguments: argparse.Namespace, dataset: Dataset, start: Recipe) -> R
             raise InputError(
                 f"--model {entry.name} needs {flag(role.name)}. The columns are: {', '.join(dataset.names)}."
             )
+    if absent := set(arguments.drop_rows).difference(
+        dataset.row_numbers.tolist() if arguments.drop_rows else ()
+    ):
+        first, last = dataset.row_numbers[[0, -1]]
+        raise InputError(
+            f"{dataset.title} has no row {min(absent)} of data. Its rows run from {first} to {last}."
+        )
     options, smoothing = (start.options, start.smoothing) if entry.name == start.model else ({}, Smoothing())
     if {"select", "lam", "edf", "rss"} & set(given):
         smoothing = Smoothing(arguments.select, arguments.lam, arguments.edf, rss=arguments.rss)
@@ -82,6 +93,7 @@ def _recipe(arguments: argparse.Namespace, dataset: Dataset, start: Recipe) -> R
         columns=columns,
         options={**options, **{name: given[name] for name in OPTIONS if name in given}},
         smoothing=replace(smoothing, **{name: given[name] for name in ("sigma", "cost") if name in given}),
+        row_edits=(*start.row_edits, *map(RowEdit, arguments.drop_rows)),
         project=start.project or arguments.project,
     )
 

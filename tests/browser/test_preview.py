@@ -1,5 +1,6 @@
 """Putting a file's reading right with the mouse."""
 
+import pytest
 from playwright.sync_api import expect
 
 from tests.engine.checks import CASES
@@ -50,3 +51,20 @@ def test_a_name_that_is_being_typed_survives_the_last_ones_arriving(visit):
     expect(tab.page.get_by_label("Rename hour")).to_be_visible()
     tab.page.keyboard.type("ed\n")
     expect(tab.page.get_by_label("Rename speed")).to_be_visible()
+
+
+@pytest.mark.parametrize(
+    ("name", "warning", "button", "rows"),
+    [
+        ("two_spikes.csv", "row 22 is 6", "Leave them out", 98),
+        ("rows_twice.csv", "exact copies", "Keep one of each", 50),
+    ],
+)
+def test_rows_that_mislead_are_left_out_in_a_click_and_put_back(visit, name, warning, button, rows):
+    tab, _ = opened(visit, name)
+    expect(tab.page.get_by_text(warning)).to_be_visible()
+    tab.click(button)
+    expect(tab.status).to_contain_text(f"of {rows}")
+    expect(tab.page.get_by_text(warning)).to_have_count(0)
+    tab.click("Reset the data")
+    expect(tab.status).to_contain_text("of 100")

@@ -122,6 +122,9 @@ class CurveChart(Chart[DrawnFit]):
         self._order = np.argsort(self._sites)
         self.x = curve_axis(context, self.margin)
         shown = self._response + self.held.shift(moment.fit), self.probe.mean(moment.fit)
+        if self._predicts:
+            reach = moment.fit.reach(np.zeros(1), self.level, new_observation=True)
+            shown = shown[0], np.append(shown[1] - reach, shown[1] + reach)
         self.y = context.steady("y", Axis(context.predicted_label, self._heights(*shown)), *shown)
         prediction = Layer(
             "prediction",

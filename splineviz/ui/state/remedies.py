@@ -7,6 +7,7 @@ from engine.core.errors import Note
 from splineviz.catalog.common import KNOTS, SCALE, TRUNCATE
 from splineviz.catalog.likelihood import FAMILY
 from splineviz.catalog.multigrid import CELLS, SOLVER
+from splineviz.data.row_edits import MOST_EDITS, RowEdit
 from splineviz.ui.state.problems import Offer
 from splineviz.ui.state.recipe_changes import as_additive
 from splineviz.ui.state.scene import Scene
@@ -46,6 +47,16 @@ def remedy_for(note: Note, scene: Scene, session: Session) -> Offer | None:
             return setting(f"Use the {family} family", FAMILY.name, family)
         case "many_predictors" if additive := as_additive(recipe, scene.analysis.dataset):
             return Offer("Fit a curve for each predictor", partial(session.edit, additive))
+        case "outliers" | "duplicate_rows":
+            rows = scene.analysis.rows_behind(note)
+            edits = (*recipe.row_edits, *map(RowEdit, rows))
+            label = (
+                "Keep one of each"
+                if note.code == "duplicate_rows"
+                else f"Leave {'it' if len(rows) == 1 else 'them'} out"
+            )
+            leave_out = Offer(label, partial(session.edit, replace(recipe, row_edits=edits)))
+            return leave_out if len(edits) <= MOST_EDITS else None
         case "criteria_disagree":
             return choosing("gcv" if fit.criterion == "gml" else "gml")
         case "near_interpolation" | "lower_limit" if fit.criterion != "gml":
