@@ -240,3 +240,12 @@ def test_trouble_late_in_a_large_file_is_still_found(tmp_path):
         any(words in str(each.message) for each in warned)
         for words in ("“oops”, in row 600002", "3 cells: row 600004")
     )
+
+
+@pytest.mark.parametrize("word", ["null", "NULL", "Nan", "#N/A", "<NA>", "Zip", "ZIP", '" "'])
+def test_one_missing_word_is_found_among_tidy_labels(word):
+    labels = [word if row == 271 else f"s{row}" for row in range(400)]
+    text = "x,y,site\n" + "".join(f"{row},{row % 7},{label}\n" for row, label in enumerate(labels))
+    sites = sv.read_table(io.StringIO(text), missing=["zip"])["site"]
+    assert np.flatnonzero(sites.isna()).tolist() == [271]
+    assert sites.dropna().tolist() == labels[:271] + labels[272:]

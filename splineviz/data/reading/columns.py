@@ -75,7 +75,9 @@ def _settle_numbers(column: Column, name: str, options: ReadOptions) -> None:
 def _from_text(raw: pd.Series, name: str, cells: Cells, options: ReadOptions) -> Column:
     extra = {code.strip().casefold() for code in options.missing}
     present = raw.dropna() if raw.hasnans else raw
-    probe = [str(cell).strip() for cell in present.iloc[:: max(1, len(present) // PROBED_CELLS)]]
+    # Cell by cell, since a stepped slice of pyarrow's text copies the whole column first.
+    probed = range(0, len(present), max(1, len(present) // PROBED_CELLS))
+    probe = [str(present.array[at]).strip() for at in probed]
     probe = [cell for cell in probe if cell.casefold() not in MISSING | extra]
     numbers, dates = sum(map(is_number, probe)), sum(map(is_date, probe))
     is_text = max(numbers, dates) < ENOUGH * len(probe)
@@ -137,13 +139,15 @@ def _is_tidy_in_arrow(present: pd.Series, missing: frozenset[str]) -> bool:
 
     cells = array(present)
     lengths = compute.binary_length(cells)
-    letters = (np.frombuffer(part.buffers()[2] or b"", np.int8) for part in getattr(cells, "chunks", [cells]))
+    letters = b"".join(part.buffers()[2] or b"" for part in getattr(cells, "chunks", [cells]))
     # As signed bytes, spaces and all that is beyond ASCII lie below the first visible character.
-    may_have_spaces = any(each.min(initial=127) <= ord(" ") for each in letters)
-    if may_have_spaces and compute.sum(
-        compute.binary_length(compute.utf8_trim_whitespace(cells))
-    ) != compute.sum(lengths):
-        return False
+    if np.frombuffer(letters, np.int8).min(initial=127) <= ord(" "):
+        if compute.sum(compute.binary_length(compute.utf8_trim_whitespace(cells))) != compute.sum(lengths):
+            return False
+    elif compute.min(lengths).as_py():
+        initials = {initial for word in missing for initial in word[:1] + word[:1].upper()}
+        if not any(initial.encode() in letters for initial in initials):
+            return True
     short = compute.filter(cells, compute.less_equal(lengths, max(len(word.encode()) for word in missing)))
     return not any(cell.casefold() in missing for cell in compute.unique(short).to_pylist())
 

@@ -20,10 +20,13 @@ def far_value(column: pd.Series, name: str) -> tuple[str, Note] | None:
     values = column.to_numpy()
     for value in (np.fmin.reduce(values), np.fmax.reduce(values)):
         code = f"{value:.15g}"
-        is_nines, is_code = bool(_NINES.fullmatch(code)), values == value
-        if not np.isfinite(value) or not (is_nines or np.count_nonzero(is_code) > 1):
+        is_nines = bool(_NINES.fullmatch(code))
+        if not np.isfinite(value):
             continue
         if not is_nines and _has_near_neighbour(values[:: 1 + len(values) // PROBED_CELLS], value):
+            continue
+        is_code = values == value
+        if not is_nines and np.count_nonzero(is_code) < 2:
             continue
         rest = values[np.isfinite(values) & ~is_code].astype(float)
         if not rest.size or not (is_nines or len(np.unique(rest[:10_000])) >= FEWEST_OTHERS):
@@ -40,6 +43,8 @@ def far_value(column: pd.Series, name: str) -> tuple[str, Note] | None:
 
 def lone_word(column: pd.Series, name: str) -> tuple[str, Note] | None:
     """The only word in a column of text whose other cells are all numbers."""
+    if sum(not is_number(str(cell)) for cell in column.iloc[:20].dropna().unique()) > 1:
+        return None
     some = column.iloc[:: 1 + len(column) // (10 * PROBED_CELLS)].dropna().unique()[:20]
     if len(some) < 2 or sum(not is_number(str(cell)) for cell in some) > 1:
         return None
