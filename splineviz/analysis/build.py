@@ -73,8 +73,10 @@ class Analysis:
     @cached_property
     def has_quick_leave_one_out(self) -> bool:
         """At every λ, and quickly enough to follow the slider."""
+        if self.ridge_form is None:
+            return False
         smoothest = float(self.model.curve().log10_nlam[-1])
-        return self.ridge_form is not None and self.cv_rmse(self.model.fit(log10_nlam=smoothest)) is not None
+        return self.cv_rmse(self.model.fit(log10_nlam=smoothest)) is not None
 
     def names(self, role: str) -> tuple[str, ...]:
         return tuple(self.rows.by_role[role].columns) if role in self.rows.by_role else ()

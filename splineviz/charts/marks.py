@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from engine.core.arrays import Array
-from splineviz.charts.chart import Axis, Columns
+from splineviz.charts.chart import ACCENT, Axis, Columns, Layer
 
 
 def padded(*values: ArrayLike, share: float = 0.05) -> tuple[float, float]:
@@ -14,6 +14,11 @@ def padded(*values: ArrayLike, share: float = 0.05) -> tuple[float, float]:
     size = max(abs(low), abs(high))
     room = share * (high - low) if high - low > 1e-12 * size else 0.05 * size or 1.0
     return low - room, high + room
+
+
+def lambda_line(size: float = 3) -> Layer:
+    """The upright line that follows λ. Each frame places it, under the name "lambda"."""
+    return Layer("lambda", "line", ACCENT, size=size)
 
 
 def vertical(x: float, y: Axis) -> Columns:

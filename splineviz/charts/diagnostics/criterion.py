@@ -6,9 +6,9 @@ import numpy as np
 
 from engine.core.arrays import Array
 from engine.core.search import Minimum
-from splineviz.charts.chart import ACCENT, BLUE, GREY, PURPLE, TEAL, Axis, Chart, Frame, Layer, Moment
+from splineviz.charts.chart import BLUE, GREY, PURPLE, TEAL, Axis, Chart, Frame, Layer, Moment
 from splineviz.charts.context import Context
-from splineviz.charts.marks import horizontal, number, padded, sentences, vertical
+from splineviz.charts.marks import horizontal, lambda_line, number, padded, sentences, vertical
 
 # The view reaches this multiple of the minima, or less, so that their dips stay visible.
 HEIGHT_RATIO = 2.5
@@ -67,7 +67,7 @@ class CriterionChart(Chart):
             *(layer for index, each in enumerate(series) for layer in self.series_layers(index, each)),
             self._minima_layer(series, lowest=False),
             self._minima_layer(series, lowest=True),
-            Layer("lambda", "line", ACCENT, size=3),
+            lambda_line(),
         ]
         if context.pin and context.pin.fit.model is context.model:
             self.layers.insert(

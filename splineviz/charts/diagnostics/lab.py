@@ -27,7 +27,7 @@ from splineviz.charts.chart import (
 )
 from splineviz.charts.context import Context
 from splineviz.charts.diagnostics.criterion import lambda_axis
-from splineviz.charts.marks import broken_lines, horizontal, number, padded, sentences, vertical
+from splineviz.charts.marks import broken_lines, horizontal, lambda_line, number, padded, sentences, vertical
 
 STYLES = {"GCV": (BLUE, "solid"), "GML": (PURPLE, "dashed")}
 FAN = Field(
@@ -189,7 +189,7 @@ class BiasVarianceChart(Chart[LinearFit]):
                 )
                 for label, color, dash, values in curves
             ),
-            Layer("lambda", "line", ACCENT, size=3),
+            lambda_line(),
         ]
 
     def frame(self, moment: Moment[LinearFit]) -> Frame:

@@ -9,7 +9,6 @@ from engine.multigrid.fit import MultigridFit
 from engine.multigrid.ladder import SMALL_CHANGE
 from engine.multigrid.model import Multigrid
 from splineviz.charts.chart import (
-    ACCENT,
     BLUE,
     GREY,
     PURPLE,
@@ -24,7 +23,7 @@ from splineviz.charts.chart import (
 from splineviz.charts.context import Context
 from splineviz.charts.diagnostics.criterion import CriterionChart, Series, lambda_axis
 from splineviz.charts.diagnostics.leverage import LeverageChart
-from splineviz.charts.marks import horizontal, number, padded, sentences, vertical
+from splineviz.charts.marks import horizontal, lambda_line, number, padded, sentences, vertical
 
 
 class MultigridCriterionChart(CriterionChart):
@@ -197,7 +196,7 @@ class TraceChart(Chart[MultigridFit]):
         )
         self.layers = [
             Layer("bound", "line", BLUE, {"x": grid, "y": bound}),
-            Layer("lambda", "line", ACCENT, size=3),
+            lambda_line(),
         ]
 
     def frame(self, moment: Moment[MultigridFit]) -> Frame:
@@ -226,7 +225,7 @@ class UpdateChart(Chart):
         self.y = Axis("log₁₀(nλ)", padded(*(run.updates for run in runs), [model.level.best], share=0.15))
         self.layers = [
             Layer("exact", "line", PURPLE, horizontal(model.level.best, self.x), size=1.5, dash="dashed"),
-            Layer("lambda", "line", ACCENT, size=1.5),
+            lambda_line(size=1.5),
         ]
         for j, (run, end) in enumerate(zip(runs, ends, strict=True)):
             updates = np.arange(end - len(run.updates), end) + 1

@@ -15,7 +15,7 @@ from engine.linear.model import LinearModel
 from splineviz.charts.chart import ACCENT, BLUE, GREY, Axis, Chart, Frame, Layer, Moment
 from splineviz.charts.context import Context
 from splineviz.charts.diagnostics.criterion import lambda_axis
-from splineviz.charts.marks import horizontal, padded, sentences, vertical
+from splineviz.charts.marks import horizontal, lambda_line, padded, sentences, vertical
 
 LINE_POINTS = 200
 
@@ -128,7 +128,7 @@ class DiagnosticChart(Chart):
         self.layers = [
             Layer("safe", "line", GREY, horizontal(SAFE_DIAGNOSTIC, self.x), size=1, dash="dashed"),
             Layer("diagnostic", "line", BLUE, {"x": grid, "y": values}),
-            Layer("lambda", "line", ACCENT, size=3),
+            lambda_line(),
         ]
 
     def frame(self, moment: Moment) -> Frame:

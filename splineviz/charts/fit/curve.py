@@ -199,9 +199,13 @@ class CurveChart(Chart[DrawnFit]):
     def _interpolated(self, values: Array) -> Array:
         return np.interp(self._sites, self.grid, values, left=np.nan, right=np.nan)
 
-    def limits(self, moment: Moment[DrawnFit], mean: Array) -> tuple[Array, Array]:
-        spread = moment.fit.reach(self.probe.standard_error(moment.fit), self.level, new_observation=False)
-        return mean - spread, mean + spread
+    def limits(self, moment: Moment[DrawnFit], mean: Array) -> dict[str, tuple[Array, Array]]:
+        """The lower and upper limits of each band, by the name of its layer."""
+        fit, errors = moment.fit, self.probe.standard_error(moment.fit)
+        reaches = {"band": fit.reach(errors, self.level, new_observation=False)}
+        if self._predicts:
+            reaches["prediction"] = fit.reach(errors, self.level, new_observation=True)
+        return {name: (mean - reach, mean + reach) for name, reach in reaches.items()}
 
     def frame(self, moment: Moment[DrawnFit]) -> Frame:
         context, fit = self._context, moment.fit
@@ -216,17 +220,15 @@ class CurveChart(Chart[DrawnFit]):
                 {"y": points} if adjusts else None,
             ),
         }
-        if self.has_band:
-            lower, upper = self.limits(moment, mean)
-            data["band"] = clipped_band(lower, upper, self.y)
-        if self._predicts:
-            reach = fit.reach(self.probe.standard_error(fit), self.level, new_observation=True)
-            data["prediction"] = clipped_band(mean - reach, mean + reach, self.y)
+        limits = self.limits(moment, mean) if self.has_band else {}
+        for name, (lower, upper) in limits.items():
+            data[name] = clipped_band(lower, upper, self.y)
         if context.model.truth is not None:
             truth = context.model.truth[context.drawn] + self.held.shift(fit, context.model.truth)
             if moment.resting or adjusts:
                 data["truth"] = {"x": self._sites[self._order], "y": truth[self._order]}
         if self._marks_misses:
+            lower, upper = limits["band"]
             missed = (truth < self._interpolated(lower)) | (truth > self._interpolated(upper))
             data["misses"] = {"x": self._sites[missed], "y": truth[missed]}
         without = ""

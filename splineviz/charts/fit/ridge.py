@@ -6,7 +6,7 @@ from engine.linear.ridge import Ridge
 from splineviz.charts.chart import ACCENT, GREY, SERIES, Axis, Chart, Frame, Layer, Moment
 from splineviz.charts.context import Context
 from splineviz.charts.diagnostics.criterion import lambda_axis
-from splineviz.charts.marks import broken_lines, horizontal, padded, sentences, vertical
+from splineviz.charts.marks import broken_lines, horizontal, lambda_line, padded, sentences, vertical
 
 MOST_PATHS = 60
 NAMED_STYLES = [(color, dash) for dash in ("solid", "dashed") for color in SERIES[:4]]
@@ -41,7 +41,7 @@ class PathChart(Chart):
             Layer("zero", "line", GREY, horizontal(0, self.x), size=1),
             Layer("others", "line", GREY, broken_lines(grid, paths[len(named) :]), size=1, alpha=0.6),
             *named,
-            Layer("lambda", "line", ACCENT, size=3),
+            lambda_line(),
             Layer("now", "points", ACCENT, {"name": names}, size=8, tooltips=tooltips),
         ]
 

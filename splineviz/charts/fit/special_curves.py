@@ -73,8 +73,8 @@ class LikelihoodCurveChart(CurveChart[GeneralizedFit]):
             f"band = η ± {normal_multiple(self.level):.2f} × standard error, mapped back"
         )
 
-    def limits(self, moment: Moment[GeneralizedFit], mean: Array) -> tuple[Array, Array]:
-        return self.probe.interval(moment.fit, normal_multiple(self.level))
+    def limits(self, moment: Moment[GeneralizedFit], mean: Array) -> dict[str, tuple[Array, Array]]:
+        return {"band": self.probe.interval(moment.fit, normal_multiple(self.level))}
 
 
 class DeconvolvedChart(CurveChart[DeconvolutionFit]):
