@@ -10,6 +10,7 @@ from splineviz.catalog.common import TRUNCATE
 from splineviz.catalog.entry import Field, Role
 from splineviz.examples import EXAMPLES
 from splineviz.ui.controls import point_editor
+from splineviz.ui.controls.data_picker import DataPicker
 from splineviz.ui.controls.form import Binding, Form
 from splineviz.ui.controls.part import Part
 from splineviz.ui.controls.upload import Upload
@@ -27,9 +28,6 @@ COST = Field(
     "number",
     rare=True,
 )
-PREVIEW = Field(
-    "preview", "Show the table as read", "The first rows, and the ways to read the file otherwise.", "flag"
-)
 HEIGHT = Field("height", "Height of the bump", "At 0 the truth is a straight line.", "slider", step=0.02)
 NEW_NOISE = Field("seed", "New noise", "Draws fresh noise at the same sites.", "button")
 NEW_SAMPLE = Field("seed", "New sample", "Draws fresh points from the same classes.", "button")
@@ -37,11 +35,10 @@ NEW_SAMPLE = Field("seed", "New sample", "Draws fresh points from the same class
 
 class Sidebar(Part):
     def __init__(self, session: Session) -> None:
-        self._session, self._data_form, self._model_form = session, Form(), Form()
+        self._session, self._model_form = session, Form()
         upload = Upload(session, session.open_file, "Upload a table")
-        super().__init__("", self._data_form, upload, self._model_form, classes="sidebar")
+        super().__init__("", DataPicker(session), upload, self._model_form, classes="sidebar")
         self.beside_the_spectrum = Form(classes="in-card", slot="spectrum")
-        session.param.watch(self._update, ["upload", "previewing"])
         session.fitting.param.watch(self._update, ["asked", "scene", "phase"])
         self._update()
 
@@ -54,7 +51,6 @@ class Sidebar(Part):
             [replace(each, field=replace(each.field, rare=False)) for each in beside]
         )
         self.beside_the_spectrum.visible = bool(beside)
-        self._data_form.show(self._data())
         self._model_form.show(
             [
                 *point_editor.bindings(self._session),
@@ -64,29 +60,6 @@ class Sidebar(Part):
                 *self._simulation(),
             ]
         )
-
-    def _data(self) -> list[Binding]:
-        session = self._session
-        examples = sorted(EXAMPLES.values(), key=lambda each: each.simulation is None)
-        choices: dict[str, str | None] = {each.title: each.name for each in examples}
-        groups = ["Simulated, with a known truth" if each.simulation else "Real data" for each in examples]
-        if session.upload:
-            choices, groups = {f"{session.upload.title} (yours)": None, **choices}, ["Your table", *groups]
-        example = EXAMPLES.get(session.recipe.example or "")
-        picker = Field(
-            "data", "Data", "An example also picks a model and its columns.", "choice", choices=choices
-        )
-
-        def choose(name: str | None) -> None:
-            session.choose_upload() if name is None else session.choose_example(name)
-
-        if example:
-            below = Binding(Field("about", f"{example.about} {example.credit}", "", "text"))
-        elif not session.dataset.source:
-            below = Binding(Field("about", f"{len(session.dataset.frame):,} rows.", "", "text"))
-        else:
-            below = Binding(PREVIEW, session.previewing, partial(setattr, session, "previewing"))
-        return [Binding(picker, session.recipe.example, choose, groups), below]
 
     def _model(self) -> list[Binding]:
         session = self._session
