@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass, fields
+from itertools import islice
 from math import factorial
 from typing import Any
 
@@ -109,15 +110,10 @@ def _kernel_derivative(first: Derivatives, second: Derivatives, spline_order: in
         (2, 0): 1.0,
         (0, 2): 1.0,
     }
-    safe = np.where(q > 0, q, 1.0)
-    log = 0.0 if dimension % 2 else np.log(safe)
-    # φ⁽ᵏ⁾(q) = q^(p − k) (with_log · ln q + plain), for p = m − d/2.
-    power, constant = spline_order - dimension / 2, thin_plate.radial_constant(spline_order, dimension)
-    with_log, plain = (0.0, constant) if dimension % 2 else (constant / 2, 0.0)
+    radial = thin_plate.radial_derivatives(np.where(q > 0, q, 1.0), spline_order, dimension)
     total = np.zeros_like(q)
     delta_power: dict[tuple[int, int], Any] = {(0, 0): 1.0}
-    for k in range(1, r + s + 1):
-        with_log, plain = (power - k + 1) * with_log, (power - k + 1) * plain + with_log
+    for k, values in enumerate(islice(radial, r + s), start=1):
         product: dict[tuple[int, int], Any] = defaultdict(float)
         for (i, j), left in delta_power.items():
             for (more_i, more_j), right in delta.items():
@@ -125,5 +121,5 @@ def _kernel_derivative(first: Derivatives, second: Derivatives, spline_order: in
                     product[i + more_i, j + more_j] += left * right
         delta_power = product
         if (r, s) in delta_power:
-            total += safe ** (power - k) * (with_log * log + plain) * delta_power[r, s] / factorial(k)
+            total += values * delta_power[r, s] / factorial(k)
     return np.where(q > 0, factorial(r) * factorial(s) * total, 0.0)

@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 from scipy.special import ndtri
 
 from engine.core.arrays import Array, Indices, read_only
@@ -113,6 +113,18 @@ class Fit(ABC):
     @abstractmethod
     def standard_error(self, x: ArrayLike, covariates: ArrayLike | None = None) -> Array:
         """The posterior standard deviation of the mean (noise excluded) at new points."""
+
+    def derivative(self, x: ArrayLike, order: int = 1, axis: int = 0) -> Array:
+        """Of ``predict`` along the predictor ``axis``, in the data's units, with any covariates held."""
+        return self.model.derivative_probe(x, order, axis, once=True).mean(self)
+
+    def derivative_error(self, x: ArrayLike, order: int = 1, axis: int = 0) -> Array:
+        """The posterior standard deviation of that derivative."""
+        return self.model.derivative_probe(x, order, axis, once=True).standard_error(self)
+
+    def is_held_level(self, x: Array) -> NDArray[np.bool_]:
+        """For places along a curve where its slope is zero: whether a constraint, and not the data, makes it so."""
+        return np.zeros(len(x), dtype=bool)
 
     @property
     def coefficient_names(self) -> tuple[str, ...]:

@@ -11,6 +11,7 @@ from scipy.optimize import brentq
 
 from engine.core.arrays import Array, Indices
 from engine.core.choice import CRITERION_NAMES, Rule, choice_notes
+from engine.core.derivatives import Derivative, DerivativeProbe
 from engine.core.errors import InputError, Note, Progress, no_progress
 from engine.core.fit import Fit
 from engine.core.inputs import as_number
@@ -64,6 +65,7 @@ class Model(ABC, Generic[FitType]):
     notes: tuple[Note, ...] = ()
     rows_used: Indices | None = None  # the input rows behind the n fitted values, if not all
     coefficient_names: tuple[str, ...] = ()
+    breaks: tuple[float, ...] = ()  # where a curve or its slope jumps
     smoothest: str  # what the fit becomes as λ grows, to finish the sentence "the fit is ..."
 
     def fit(
@@ -119,6 +121,30 @@ class Model(ABC, Generic[FitType]):
     ) -> Probe:
         """Prepare to evaluate many fits at the same points."""
 
+    def derivative_probe(
+        self,
+        x: ArrayLike,
+        order: int = 1,
+        axis: int = 0,
+        progress: Progress = no_progress,
+        *,
+        once: bool = False,
+    ) -> Probe:
+        """As ``probe``, for a derivative. With ``once`` it is for a single fit, and in double precision."""
+        derivative = Derivative.checked(order, axis, len(self.divisors))
+        if why := self.why_no_derivative(derivative.order):
+            raise InputError(why)
+        probe, step = self._derivative_probe(x, derivative, progress, once)
+        return DerivativeProbe(probe, step**-derivative.order, self.why_no_derivative_error(derivative.order))
+
+    def why_no_derivative(self, order: int = 1) -> str | None:
+        """None if its fits have a derivative of this order. Otherwise the reason, in whole sentences."""
+        return "This model has no derivatives: it does not fit a curve or a surface."
+
+    def why_no_derivative_error(self, order: int = 1) -> str | None:
+        """The same, for that derivative's standard error."""
+        return self.why_no_derivative(order)
+
     @abstractmethod
     def edf_at(self, log10_nlam: float) -> float: ...
 
@@ -146,9 +172,20 @@ class Model(ABC, Generic[FitType]):
         return {}
 
     @property
+    def mean_covariates(self) -> Array | None:
+        """One row that holds any covariates at their means."""
+        return None
+
+    @property
     def noise_variance(self) -> float | None:
         """The weighted mean square of y − truth: the σ² in "V estimates R + σ²"."""
         return None if self.truth is None else float(np.mean(self.weights * (self.y - self.truth) ** 2))
+
+    def _derivative_probe(
+        self, x: ArrayLike, derivative: Derivative, progress: Progress, once: bool
+    ) -> tuple[Probe, float]:
+        """For a model that has derivatives: their probe, and the length in the data's units that it takes as 1."""
+        raise NotImplementedError
 
     def _search_range(self) -> tuple[float, float]:
         grid = self.curve().log10_nlam

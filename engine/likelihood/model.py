@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from engine.constrained.many_predictors import ManyPredictors
-from engine.core.arrays import read_only
+from engine.core.arrays import Array, read_only
 from engine.core.choice import CRITERION_NAMES, Rule
 from engine.core.errors import InputError, Note, Progress, no_progress, share_of
 from engine.core.inputs import SCALES, as_choice, as_columns
@@ -93,6 +93,10 @@ class Generalized(Model[GeneralizedFit]):
         self._curve = self._tabulate()
         progress("Solved", 1.0)
 
+    @property
+    def mean_covariates(self) -> Array | None:
+        return self.basis.covariates.mean_row
+
     def curve(self) -> Curve:
         return self._curve
 
@@ -117,8 +121,7 @@ class Generalized(Model[GeneralizedFit]):
         if not self.is_additive:
             raise InputError("Only an additive model has terms. Build it with additive=True.")
         (axis,) = self.terms[as_choice(name, "The term", tuple(self.terms))]
-        means = self.basis.covariates.means[None] if self.coefficient_names else None
-        return LinkProbe(self, self.basis.new_points(x, means), axis)
+        return LinkProbe(self, self.basis.new_points(x, self.mean_covariates), axis)
 
     def _build_thin_plate(
         self, x: ArrayLike, covariates: Covariates, order: int | None, scale: str, progress: Progress

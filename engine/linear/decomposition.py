@@ -26,13 +26,15 @@ class Functionals:
 
     ``free`` applies them to the unpenalised functions and ``penalised`` to the other basis functions.
     ``prior`` is, for a kernel, each applied to both of its arguments. ``omitted`` is the part of their prior
-    variance that a basis on knots does not hold.
+    variance that a basis on knots does not hold. With ``counts_truncated``, truncated directions add their prior
+    variance too, which matters to a derivative since they are the roughest.
     """
 
     free: Array
     penalised: Array
     prior: Array | float = 0.0
     omitted: Array | float = 0.0
+    counts_truncated: bool = False
 
 
 @dataclass(frozen=True)
@@ -143,7 +145,8 @@ class KernelDecomposition(Decomposition):
         unseen = functionals.prior - np.einsum("ij,ij->i", null_part, both) - squares.sum(axis=1)
         # At a site the difference is rounding error alone, which a small λ would magnify.
         noise = self.rounding * (10 * row_squares(null_part) + 2 / np.mean(self.rows.site_root_weights**2))
-        return squares, np.where(unseen > noise, unseen, 0.0)
+        truncated = squares[:, self.rank :].sum(axis=1) if functionals.counts_truncated else 0.0
+        return squares, np.where(unseen > noise, unseen, 0.0) + truncated
 
 
 def decompose_design(weights: Array, free: Array, penalised: Array, tolerance: float) -> Decomposition:

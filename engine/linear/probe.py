@@ -1,6 +1,7 @@
 """Evaluates fit after fit at the same points."""
 
 from collections.abc import Iterable
+from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -17,6 +18,22 @@ if TYPE_CHECKING:
 
 # From a basis that is at hand, this many fits cost less than summing it to the filter nodes does.
 FEW_FITS = 3
+
+
+@dataclass(frozen=True)
+class DirectProbe:
+    """Keeps nothing, which is quicker for a single fit, and is in double precision."""
+
+    points: Array
+    evaluation: Evaluation
+
+    def mean(self, fit: LinearFit) -> Array:
+        parts = evaluations(fit.model, self.points, evaluation=self.evaluation)
+        return np.concatenate([fit.apply(block) for block in parts])
+
+    def standard_error(self, fit: LinearFit) -> Array:
+        parts = evaluations(fit.model, self.points, VARIANCE_CELLS, evaluation=self.evaluation)
+        return np.concatenate([fit.error_of(block) for block in parts])
 
 
 class LinearProbe:

@@ -120,6 +120,10 @@ class Multigrid(Model[MultigridFit]):
             return PartialSpline(x, self.y, covariates, order=2, weights=self.weights, progress=progress)
         return ThinPlate(x, self.y, order=2, weights=self.weights, progress=progress)
 
+    @property
+    def mean_covariates(self) -> Array | None:
+        return self.covariates.mean_row
+
     def curve(self) -> MultigridCurve:
         return self.level.curve
 

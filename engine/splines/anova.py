@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from engine.core.arrays import Array
+from engine.core.derivatives import Derivative, why_spline_has_no_error, why_spline_has_none
 from engine.core.errors import InputError, Progress, TooLargeError, no_progress, share_of
 from engine.core.inputs import as_choice, as_floats
 from engine.core.spread import check_spread
@@ -17,13 +18,14 @@ from engine.linear.probe import LinearProbe
 from engine.linear.row_space import RowSpace
 from engine.linear.several_parameters import Terms, choose_thetas
 from engine.linear.tuned_model import TunedModel
-from engine.splines.kernel_model import KernelFit, KernelModel
+from engine.splines.kernel_model import KernelFit, KernelModel, KernelTerms
 from engine.splines.kernels.anova import AnovaKernel, Term
 from engine.splines.sites import Sites, find_sites
 
 # Every step of the iteration decomposes afresh, and holds a few matrices for each kernel.
 MAX_SITES, MAX_CELLS = 1500, 30_000_000
 DOMAIN_MARGIN = 0.05
+ALWAYS_CUBIC = "This model is such a spline in each predictor. Use a thin plate spline of a higher order."
 
 
 class AnovaFit(KernelFit):
@@ -100,6 +102,25 @@ class Anova(KernelModel[AnovaFit], TunedModel[AnovaFit]):
 
     def null_basis(self, points: Array) -> Array:
         return self.kernels.null_basis(points)
+
+    def why_no_derivative(self, order: int = 1) -> str | None:
+        return why_spline_has_none(order, 2, 1, ALWAYS_CUBIC)
+
+    def why_no_derivative_error(self, order: int = 1) -> str | None:
+        return why_spline_has_no_error(order, 2, 1, ALWAYS_CUBIC)
+
+    def derivative_step(self, axis: int) -> float:
+        return float(np.ptp(self.domain[axis]))
+
+    def derivative_terms(self, x: Array, derivative: Derivative) -> KernelTerms:
+        places, kernels = self.coordinates(x), self.kernels
+        fixed = kernels.null_derivative(places, derivative)
+        kernel = kernels.derivative(self.thetas, places[:, None], self.sites.points, derivative)
+        if self.why_no_derivative_error(derivative.order):
+            return KernelTerms(fixed, kernel)
+        return KernelTerms(
+            fixed, kernel, kernels.derivative(self.thetas, places, places, derivative, of_both=True)
+        )
 
     def term_evaluation(self, name: str, points: Array) -> Functionals:
         term, places = self.terms[as_choice(name, "The term", tuple(self.terms))], self.coordinates(points)

@@ -20,6 +20,11 @@ class Covariates:
         self.means = self._columns.values.mean(axis=0)
         self.centred = self._columns.values - self.means
 
+    @property
+    def mean_row(self) -> Array | None:
+        """What to give ``at`` where their values do not matter."""
+        return self.means[None] if self.names else None
+
     def at(self, data: ArrayLike | None, rows: int) -> Array:
         """Centred values for new points. A single row holds them fixed at every point."""
         if not self.names:

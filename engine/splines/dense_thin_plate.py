@@ -6,13 +6,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from engine.core.arrays import Array
+from engine.core.derivatives import Derivative, why_spline_has_no_error, why_spline_has_none
 from engine.core.errors import InputError, Progress, no_progress
 from engine.core.inputs import as_whole_number, axis_divisors
 from engine.core.spread import check_spread
 from engine.linear.basis_size import check_knot_count
 from engine.linear.null_space import first_dependent
 from engine.linear.truncated_svd import as_tolerance
-from engine.splines.kernel_model import KernelFit, KernelModel
+from engine.splines.kernel_model import KernelFit, KernelModel, KernelTerms
 from engine.splines.kernels import thin_plate
 from engine.splines.knots import farthest_points
 from engine.splines.sites import Sites, find_sites
@@ -107,6 +108,18 @@ class DenseThinPlate(KernelModel[ThinPlateFit]):
 
     def null_basis(self, points: Array) -> Array:
         return self.polynomials(points)
+
+    def why_no_derivative(self, order: int = 1) -> str | None:
+        return why_spline_has_none(order, self.order, len(self.x.names))
+
+    def why_no_derivative_error(self, order: int = 1) -> str | None:
+        return why_spline_has_no_error(order, self.order, len(self.x.names))
+
+    def derivative_terms(self, x: Array, derivative: Derivative) -> KernelTerms:
+        places, axis = self.coordinates(x), derivative.axis
+        kernel = thin_plate.kernel_derivative(places, self.sites.points, self.order, derivative)
+        terms = KernelTerms(self.polynomials.derivative(places, derivative), kernel)
+        return terms.times((self.derivative_step(axis) / self.divisors[axis]) ** derivative.order)
 
     def _find_sites(self, points: Array) -> Sites:
         return find_sites(points)

@@ -1,15 +1,18 @@
 """A partial spline with a jump or a kink (Wahba 1990, section 6.1)."""
 
+from dataclasses import replace
+
 import numpy as np
 from numpy.typing import ArrayLike
 
 from engine.core.arrays import Array, blocks
+from engine.core.derivatives import Derivative, why_spline_has_no_error, why_spline_has_none
 from engine.core.errors import InputError, Note, Progress, no_progress, share_of
 from engine.core.inputs import as_choice, as_number
 from engine.core.search import even_grid
 from engine.linear.null_space import first_dependent
 from engine.splines.dense_thin_plate import DenseThinPlate
-from engine.splines.kernel_model import KernelFit, KernelModel
+from engine.splines.kernel_model import KernelFit, KernelModel, KernelTerms
 
 # Searching over the place as well as λ gives a rough fit many chances to win, so edf counts for more in V.
 SEARCH_COST = 1.4
@@ -48,6 +51,7 @@ class Jump(KernelModel[KernelFit]):
         sites = self._smooth.sites
         self._searched = at is None
         self.at = self._best_place() if at is None else as_number(at, f"The place of the {kind}")
+        self.breaks = (self.at,)
         if first_dependent(self.null_basis(sites.points)) is not None:
             raise InputError(
                 f"A {kind} at {self.at:g} cannot be told from the curve: it needs data on both sides. "
@@ -71,6 +75,22 @@ class Jump(KernelModel[KernelFit]):
 
     def null_basis(self, points: Array) -> Array:
         return np.hstack([self._smooth.null_basis(points), self._break(points - self.at)])
+
+    def why_no_derivative(self, order: int = 1) -> str | None:
+        return why_spline_has_none(order, self._smooth.order, 1)
+
+    def why_no_derivative_error(self, order: int = 1) -> str | None:
+        return why_spline_has_no_error(order, self._smooth.order, 1)
+
+    def derivative_terms(self, x: Array, derivative: Derivative) -> KernelTerms:
+        """At the break itself it is the derivative from the left, as the value is."""
+        terms, is_bent = (
+            self._smooth.derivative_terms(x, derivative),
+            self.kind == "kink" and derivative.order == 1,
+        )
+        return replace(
+            terms, fixed=np.hstack([terms.fixed, (x > self.at) * is_bent * self.derivative_step(0)])
+        )
 
     def _break(self, beyond: Array) -> Array:
         return (beyond > 0) * (1.0 if self.kind == "jump" else beyond)

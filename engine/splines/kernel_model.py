@@ -1,24 +1,41 @@
 """Models given by a kernel and its null space, with replicates, weights and linear covariates."""
 
 from abc import abstractmethod
+from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from engine.core.arrays import EPSILON, Array, blocks
+from engine.core.derivatives import Derivative
 from engine.core.errors import InputError, Note, Progress
 from engine.core.inputs import Columns, as_columns, as_weights
 from engine.core.lazy import cached_property
+from engine.core.model import Probe
 from engine.core.residual_pattern import CLEAR, Neighbourhoods
 from engine.linear.basis_size import check_knot_count
 from engine.linear.decomposition import Decomposition, Functionals, decompose_design, decompose_kernel
 from engine.linear.fit import LinearFit
 from engine.linear.model import LinearFitType, LinearModel
+from engine.linear.probe import DirectProbe, LinearProbe
 from engine.linear.row_space import RowSpace
 from engine.splines.covariates import Covariates
 from engine.splines.knots import KnotGaps, knot_spacing, unit_penalty_basis
 from engine.splines.sites import Sites
+
+
+@dataclass(frozen=True)
+class KernelTerms:
+    """Functionals, one a row, applied to the null space's functions, to the kernel at each site, and to it twice."""
+
+    fixed: Array
+    kernel: Array
+    diagonal: Array | float = 0.0
+
+    def times(self, factor: float) -> "KernelTerms":
+        return KernelTerms(factor * self.fixed, factor * self.kernel, factor**2 * self.diagonal)
 
 
 class KernelFit(LinearFit):
@@ -71,14 +88,29 @@ class KernelModel(LinearModel[LinearFitType]):
         """The functions that the penalty does not see, at each point. The constant comes first."""
         return np.ones((len(points), 1))
 
+    @abstractmethod
+    def derivative_terms(self, x: Array, derivative: Derivative) -> KernelTerms:
+        """For each ``derivative_step`` of the predictor, at points in the data's units."""
+
+    def derivative_step(self, axis: int) -> float:
+        """A length like the data's width. Derivatives over it are the size of values, as tests of rounding expect."""
+        return float(np.ptp(self.x.values[:, axis]))
+
     def penalised_basis(self, places: Array) -> Array:
-        kernel = self.kernel(places, self.sites.points)
+        return self.basis_from_kernel(self.kernel(places, self.sites.points))
+
+    def basis_from_kernel(self, kernel: Array) -> Array:
+        """From the kernel at each site, which may be overwritten."""
         return self.to_row_space(kernel, self.form.rows) if self.knots is None else kernel @ self.knot_basis
 
     def kernel_diagonal(self, points: Array) -> Array | float:
         """K(x, x), which is the same everywhere for a stationary kernel."""
         site = self.sites.points[:1]
         return float(self.kernel(site, site)[0, 0])
+
+    @property
+    def mean_covariates(self) -> Array | None:
+        return self.covariates.mean_row
 
     def new_points(self, x: ArrayLike, covariates: ArrayLike | None) -> Array:
         points = self.x.like(x, "x")
@@ -87,13 +119,17 @@ class KernelModel(LinearModel[LinearFitType]):
     def evaluation(self, points: Array) -> Functionals:
         dimension = len(self.x.names)
         places = self.coordinates(points[:, :dimension])
-        fixed, diagonal = self.null_basis(places), self.kernel_diagonal(places)
-        free = np.hstack([fixed, points[:, dimension:]])
-        if self.knots is None:
-            return Functionals(free, self.penalised_basis(places), diagonal)
-        kernel = self.kernel(places, self.knots)
-        penalised = kernel @ self.knot_basis
-        return Functionals(free, penalised, diagonal, self._gaps.variance(diagonal, kernel, fixed, penalised))
+        kernel = self.kernel(places, self.sites.points)
+        terms = KernelTerms(self.null_basis(places), kernel, self.kernel_diagonal(places))
+        return self._functionals(terms, points[:, dimension:])
+
+    def derivative_evaluation(self, derivative: Derivative, x: Array) -> Functionals:
+        return self.of_smooth_part(self.derivative_terms(x, derivative))
+
+    def of_smooth_part(self, terms: KernelTerms) -> Functionals:
+        """Functionals that do not see the covariates."""
+        held = np.zeros((len(terms.fixed), len(self.covariates.names)))
+        return replace(self._functionals(terms, held), counts_truncated=True)
 
     @cached_property
     def misses_fine_detail(self) -> bool:
@@ -112,6 +148,21 @@ class KernelModel(LinearModel[LinearFitType]):
         kernel *= rows.site_root_weights
         extra = rows.dimension - rows.sites
         return np.pad(kernel, ((0, 0), (0, extra))) if extra else kernel
+
+    def _functionals(self, terms: KernelTerms, covariates: Array) -> Functionals:
+        free, penalised = np.hstack([terms.fixed, covariates]), self.basis_from_kernel(terms.kernel)
+        if self.knots is None:
+            return Functionals(free, penalised, terms.diagonal)
+        omitted = self._gaps.variance(terms.diagonal, terms.kernel, terms.fixed, penalised)
+        return Functionals(free, penalised, terms.diagonal, omitted)
+
+    def _derivative_probe(
+        self, x: ArrayLike, derivative: Derivative, progress: Progress, once: bool
+    ) -> tuple[Probe, float]:
+        points = self.new_points(x, self.mean_covariates)[:, : len(self.x.names)]
+        evaluation = partial(self.derivative_evaluation, derivative)
+        probe = DirectProbe(points, evaluation) if once else LinearProbe(self, points, progress, evaluation)
+        return probe, self.derivative_step(derivative.axis)
 
     def _read_data(
         self,

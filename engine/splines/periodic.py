@@ -4,10 +4,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from engine.core.arrays import Array
+from engine.core.derivatives import Derivative, why_spline_has_no_error, why_spline_has_none
 from engine.core.errors import InputError, Progress, no_progress
 from engine.core.inputs import as_number
 from engine.linear.truncated_svd import as_tolerance
-from engine.splines.kernel_model import KernelFit, KernelModel
+from engine.splines.kernel_model import KernelFit, KernelModel, KernelTerms
 from engine.splines.kernels.bernoulli import periodic_kernel
 from engine.splines.kernels.thin_plate import checked_order
 from engine.splines.sites import find_sites
@@ -48,3 +49,20 @@ class Periodic(KernelModel[KernelFit]):
 
     def kernel(self, points: Array, sites: Array) -> Array:
         return periodic_kernel(points[:, 0], sites[:, 0], self.order, self.period)
+
+    def why_no_derivative(self, order: int = 1) -> str | None:
+        return why_spline_has_none(order, self.order, 1)
+
+    def why_no_derivative_error(self, order: int = 1) -> str | None:
+        return why_spline_has_no_error(order, self.order, 1)
+
+    def derivative_step(self, axis: int) -> float:
+        return self.period
+
+    def derivative_terms(self, x: Array, derivative: Derivative) -> KernelTerms:
+        order, sites = derivative.order, self.sites.points[:, 0]
+        kernel = periodic_kernel(self.coordinates(x)[:, 0], sites, self.order, self.period, order)
+        if self.why_no_derivative_error(order):
+            return KernelTerms(np.zeros_like(x), kernel)
+        twice = periodic_kernel(sites[:1], sites[:1], self.order, self.period, 2 * order)
+        return KernelTerms(np.zeros_like(x), kernel, (-1) ** order * twice.item())

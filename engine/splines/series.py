@@ -6,6 +6,7 @@ from scipy.linalg import solve_banded
 
 from engine.core.arrays import Array, matvec, read_only
 from engine.core.choice import Rule
+from engine.core.derivatives import Derivative, why_spline_has_no_error, why_spline_has_none
 from engine.core.errors import InputError, Note, Progress, TooLargeError, no_progress
 from engine.core.inputs import as_number
 from engine.core.lazy import cached_property
@@ -14,7 +15,7 @@ from engine.core.spread import check_spread
 from engine.linear.decomposition import decompose_kernel
 from engine.linear.row_space import RowSpace
 from engine.linear.spectrum import Spectrum
-from engine.splines.kernel_model import KernelFit, KernelModel
+from engine.splines.kernel_model import KernelFit, KernelModel, KernelTerms
 from engine.splines.kernels import thin_plate
 from engine.splines.sites import find_sites
 
@@ -110,8 +111,19 @@ class Series(KernelModel[SeriesFit]):
     def null_basis(self, points: Array) -> Array:
         return self._polynomials(points)
 
-    def penalised_basis(self, places: Array) -> Array:
-        return self.whiten(self.kernel(self.x.values, places)).T
+    def why_no_derivative(self, order: int = 1) -> str | None:
+        return why_spline_has_none(order, self.order, 1)
+
+    def why_no_derivative_error(self, order: int = 1) -> str | None:
+        return why_spline_has_no_error(order, self.order, 1)
+
+    def derivative_terms(self, x: Array, derivative: Derivative) -> KernelTerms:
+        kernel = thin_plate.kernel_derivative(x, self.sites.points, self.order, derivative)
+        terms = KernelTerms(self._polynomials.derivative(x, derivative), kernel)
+        return terms.times(self.derivative_step(0) ** derivative.order)
+
+    def basis_from_kernel(self, kernel: Array) -> Array:
+        return self.whiten(kernel.T[self.sites.index]).T
 
     def whiten(self, values: Array) -> Array:
         """L⁻¹v, where LL' is the errors' correlation: each row less what its predecessor predicts, rescaled."""

@@ -5,10 +5,11 @@ from numpy.typing import ArrayLike
 from scipy.spatial.distance import cdist
 from scipy.special import spence
 
-from engine.core.arrays import Array
+from engine.core.arrays import EPSILON, Array
+from engine.core.derivatives import Derivative, why_spline_has_no_error, why_spline_has_none
 from engine.core.errors import InputError, Progress, no_progress
 from engine.linear.truncated_svd import as_tolerance
-from engine.splines.kernel_model import KernelFit, KernelModel
+from engine.splines.kernel_model import KernelFit, KernelModel, KernelTerms
 from engine.splines.sites import find_sites
 
 
@@ -47,3 +48,21 @@ class Sphere(KernelModel[KernelFit]):
     def kernel(self, points: Array, sites: Array) -> Array:
         """Σ_l (2l + 1) P_l(z)/(4π l²(l + 1)²) = (Li₂((1 + z)/2) + 1 − π²/6)/4π, with z the cosine of the angle."""
         return (spence(cdist(points, sites, "sqeuclidean") / 4) + 1 - np.pi**2 / 6) / (4 * np.pi)
+
+    def why_no_derivative(self, order: int = 1) -> str | None:
+        return why_spline_has_none(order, 2, 2, "On the sphere, only the slope can be had.")
+
+    def why_no_derivative_error(self, order: int = 1) -> str | None:
+        remedy = "For a small region, use a thin plate spline of a higher order."
+        return why_spline_has_no_error(order, 2, 2, remedy)
+
+    def derivative_step(self, axis: int) -> float:
+        return float(np.degrees(1))
+
+    def derivative_terms(self, x: Array, derivative: Derivative) -> KernelTerms:
+        """With w = (1 − z)/2, Li₂(1 − w) has the slope ln w/(1 − w), which is −1 at the antipode."""
+        places, sites = self.coordinates(x), self.sites.points
+        east = np.column_stack([-places[:, 1], places[:, 0], np.zeros(len(x))])
+        tangents = self.coordinates(x + np.array([0, 90])) if derivative.axis else east
+        w = np.clip(cdist(places, sites, "sqeuclidean") / 4, EPSILON**2, 1 - EPSILON)
+        return KernelTerms(np.zeros((len(x), 1)), np.log(w) / (w - 1) * (tangents @ sites.T) / (8 * np.pi))

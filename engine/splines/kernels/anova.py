@@ -1,12 +1,14 @@
 """The terms of a smoothing spline ANOVA on the unit cube (Wahba 1990, chapter 10)."""
 
 from collections.abc import Sequence
+from functools import cache
 from itertools import product
 from math import prod
 
 import numpy as np
 
 from engine.core.arrays import Array
+from engine.core.derivatives import Derivative
 from engine.splines.kernels.bernoulli import cubic_kernel
 
 Term = tuple[int, ...]  # the variables in a main effect or an interaction
@@ -40,6 +42,30 @@ class AnovaKernel:
             else 0.0
             for term, smooth in self.parts
         ]
+
+    def null_derivative(self, points: Array, derivative: Derivative) -> Array:
+        """Each column is linear in each of its variables."""
+        at_one = points.copy()
+        at_one[:, derivative.axis] = 1.5
+        has_it = [derivative.order == 1 and derivative.axis in term for term in [(), *self.terms]]
+        return self.null_basis(at_one) * has_it
+
+    def derivative(
+        self, thetas: Array, first: Array, second: Array, derivative: Derivative, of_both: bool = False
+    ) -> Array:
+        """Of the combined kernel, in its first argument or in both."""
+
+        @cache
+        def factor(axis: int, curved: bool) -> Array | float:
+            s, x, order = first[..., axis], second[..., axis], derivative.order * (axis == derivative.axis)
+            if curved:
+                return cubic_kernel(s, x, order, order * of_both)
+            return (s - 0.5, 1.0, 0.0)[order] * (x - 0.5, 1.0, 0.0)[order * of_both]
+
+        parts = zip(thetas, self.parts, strict=True)
+        return np.asarray(
+            sum(theta * prod(map(factor, *part)) for theta, part in parts if derivative.axis in part[0])
+        )
 
     def combined(self, thetas: Array, first: Array, second: Array, only: Term | None = None) -> Array:
         return np.asarray(

@@ -13,12 +13,18 @@ def scaled_bernoulli(degree: int, x: Array) -> Array:
     return np.polyval(np.array(coefficients) / factorial(degree), x)
 
 
-def periodic_kernel(points: Array, sites: Array, order: int, period: float) -> Array:
-    """For the penalty ∫ (f⁽ᵐ⁾)² over one period."""
+def periodic_kernel(points: Array, sites: Array, order: int, period: float, derivative: int = 0) -> Array:
+    """For the penalty ∫ (f⁽ᵐ⁾)² over one period. A ``derivative`` is in the point's phase, as k_r′ = k_(r−1)."""
     phase = np.subtract.outer(points, sites) / period % 1
-    return (-1) ** (order - 1) * period ** (2 * order - 1) * scaled_bernoulli(2 * order, phase)
+    return (-1) ** (order - 1) * period ** (2 * order - 1) * scaled_bernoulli(2 * order - derivative, phase)
 
 
-def cubic_kernel(s: Array, x: Array) -> Array:
-    """The smooth part of a cubic spline on [0, 1], which integrates to zero, as does its slope."""
-    return scaled_bernoulli(2, s) * scaled_bernoulli(2, x) - scaled_bernoulli(4, np.abs(s - x))
+def cubic_kernel(s: Array, x: Array, in_s: int = 0, in_x: int = 0) -> Array:
+    """The smooth part of a cubic spline on [0, 1], which integrates to zero, as does its slope.
+
+    It is differentiated ``in_s`` times in s and ``in_x`` times in x.
+    """
+    stationary = scaled_bernoulli(4 - in_s - in_x, np.abs(s - x))
+    if in_s or in_x:
+        stationary *= (-1) ** in_x * np.where(s < x, -1, 1) ** (in_s + in_x)
+    return scaled_bernoulli(2 - in_s, s) * scaled_bernoulli(2 - in_x, x) - stationary

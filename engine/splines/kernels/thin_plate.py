@@ -1,13 +1,14 @@
 """The thin plate kernel and its polynomial null space (Wahba 1990, section 2.4)."""
 
-from collections.abc import Sequence
-from itertools import combinations_with_replacement, product
-from math import comb, factorial, gamma, pi, prod
+from collections.abc import Iterator, Sequence
+from itertools import combinations_with_replacement, islice, product
+from math import comb, factorial, gamma, perm, pi, prod
 
 import numpy as np
 from scipy.spatial.distance import cdist
 
-from engine.core.arrays import Array
+from engine.core.arrays import EPSILON, Array
+from engine.core.derivatives import Derivative
 from engine.core.errors import InputError
 from engine.core.inputs import as_whole_number
 
@@ -57,6 +58,36 @@ def kernel(points: Array, sites: Array, order: int) -> Array:
     return values
 
 
+def radial_derivatives(squared: Array, order: int, dimension: int) -> Iterator[Array]:
+    """φ′(q), φ″(q) and so on, where E = φ(q) and q > 0 is the squared distance.
+
+    Each is q^p (a ln q + b), with p falling by one from m − d/2.
+    """
+    power, constant = order - dimension / 2, radial_constant(order, dimension)
+    with_log, plain = (0.0, constant) if dimension % 2 else (constant / 2, 0.0)
+    log = 0.0 if dimension % 2 else np.log(squared)
+    while True:
+        with_log, plain, power = power * with_log, power * plain + with_log, power - 1
+        yield squared**power * (with_log * log + plain)
+
+
+def kernel_derivative(points: Array, sites: Array, order: int, derivative: Derivative) -> Array:
+    """The r-th derivative of E(|point − site|) in the point, for 0 < r < 2m − d. It is 0 at the site itself.
+
+    With z the gap along the axis, it is Σ_k r!/((r − k)! (2k − r)!) (2z)^(2k − r) φ⁽ᵏ⁾(q), by Faà di Bruno's formula.
+    """
+    r, axis = derivative.order, derivative.axis
+    squared = cdist(points, sites, "sqeuclidean")
+    # Any nearer, the derivative is lost in rounding, and negative powers of q could overflow.
+    is_apart = squared > (EPSILON * np.ptp(sites, axis=0).min()) ** 2
+    twice_gap, total = 2 * np.subtract.outer(points[:, axis], sites[:, axis]), np.zeros_like(squared)
+    radial = radial_derivatives(np.where(is_apart, squared, 1.0), order, sites.shape[1])
+    for k, values in enumerate(islice(radial, r), start=1):
+        if 2 * k >= r:
+            total += perm(r, k) / factorial(2 * k - r) * twice_gap ** (2 * k - r) * values
+    return total * is_apart
+
+
 def describe_null_space(order: int, dimension: int, covariates: Sequence[str]) -> str:
     flat = "straight line" if dimension == 1 else "plane"
     shape = {1: "constant", 2: flat}.get(order, f"polynomial of degree {order - 1}")
@@ -83,11 +114,13 @@ class Polynomials:
         )
 
     def __call__(self, points: Array) -> Array:
-        unit = (points - self.centre) / self.half_width
-        values = np.ones((len(points), len(self.exponents)))
-        for term, axis in zip(*np.nonzero(self.exponents), strict=True):
-            values[:, term] *= unit[:, axis] ** self.exponents[term, axis]
-        return values
+        return self._monomials(points, self.exponents)
+
+    def derivative(self, points: Array, derivative: Derivative) -> Array:
+        order, axis, lowered = derivative.order, derivative.axis, self.exponents.copy()
+        factors = np.array([perm(power, order) for power in lowered[:, axis]])
+        lowered[:, axis] = np.maximum(lowered[:, axis] - order, 0)
+        return self._monomials(points, lowered) * (factors / self.half_width[axis] ** order)
 
     def plain_coefficients(self, coefficients: Array) -> Array:
         """The same polynomial in monomials of the unmapped coordinates, by the binomial theorem."""
@@ -99,3 +132,10 @@ class Polynomials:
                 shift = np.prod((-self.centre) ** (powers - lower) / self.half_width**powers)
                 plain[position[lower]] += coefficient * ways * shift
         return plain
+
+    def _monomials(self, points: Array, exponents: Array) -> Array:
+        unit = (points - self.centre) / self.half_width
+        values = np.ones((len(points), len(exponents)))
+        for term, axis in zip(*np.nonzero(exponents), strict=True):
+            values[:, term] *= unit[:, axis] ** exponents[term, axis]
+        return values

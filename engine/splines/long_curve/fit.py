@@ -86,13 +86,13 @@ class LongCurveFit(Fit):
     def standard_error(self, x: ArrayLike, covariates: ArrayLike | None = None) -> Array:
         return self.model.probe(x, covariates).standard_error(self)
 
-    def mean_at(self, x: Array, covariates: Array) -> Array:
-        smooth = self._solution.values(x) + self.model.sample.line_values(x)
+    def mean_at(self, x: Array, covariates: Array, order: int) -> Array:
+        smooth = self._solution.values(x, order) + self.model.sample.line_values(x, order)
         return self._regression.mix @ smooth + self.coefficients @ covariates
 
-    def error_at(self, x: Array, covariates: Array) -> Array:
-        detrended = covariates - self.model.sample.line_values(x)[1:]
-        return self.sigma * np.sqrt(self._variance(x, detrended, beyond_cubics=True))
+    def error_at(self, x: Array, covariates: Array, order: int) -> Array:
+        detrended = covariates - self.model.sample.line_values(x, order)[1:]
+        return self.sigma * np.sqrt(self._variance(x, detrended, beyond_cubics=True, order=order))
 
     def _why_no_leave_one_out(self) -> str | None:
         return ALONE if self._leverage_complement.min() < 1e-12 else None
@@ -104,11 +104,11 @@ class LongCurveFit(Fit):
             values[order[block]] = at(order[block])
         return read_only(values)
 
-    def _variance(self, x: Array, covariates: Array, beyond_cubics: bool) -> Array:
+    def _variance(self, x: Array, covariates: Array, beyond_cubics: bool, order: int = 0) -> Array:
         """The spline's own, plus r′C_zz⁻¹r, where r is what smoothing leaves of the covariates."""
-        variance = self._solution.variance(x, beyond_cubics)
+        variance = self._solution.variance(x, beyond_cubics, order)
         if len(covariates):
-            rest = covariates - self._solution.values(x)[1:]
+            rest = covariates - self._solution.values(x, order)[1:]
             variance += np.einsum("am,ab,bm->m", rest, self._regression.slope_covariance, rest)
         return variance
 
@@ -122,8 +122,8 @@ class LongCurveFit(Fit):
 
 
 class LongCurveProbe:
-    def __init__(self, x: Array, covariates: Array) -> None:
-        self._parts = [(x[block], covariates[block].T) for block in blocks(len(x), 16)]
+    def __init__(self, x: Array, covariates: Array, order: int = 0) -> None:
+        self._parts = [(x[block], covariates[block].T, order) for block in blocks(len(x), 16)]
 
     def mean(self, fit: LongCurveFit) -> Array:
         return np.concatenate([fit.mean_at(*each) for each in self._parts])

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from engine.core.arrays import Array, read_only
 from engine.core.choice import Rule
+from engine.core.derivatives import Derivative, why_spline_has_no_error, why_spline_has_none
 from engine.core.errors import InputError, Progress, TooLargeError, no_progress, share_of
 from engine.core.inputs import as_columns, as_vector, as_weights, axis_divisors
 from engine.core.model import Curve, Model
@@ -22,6 +23,7 @@ from engine.splines.long_curve.scan import Figure, Scan
 from engine.splines.sites import MAX_SITES, replicate_notes
 
 MAX_ROWS, MAX_CELLS = 5_000_000, 30_000_000
+HIGHER_ORDER = "Use a spline of a higher order, on knots."
 
 
 class LongCurve(Model[LongCurveFit]):
@@ -70,6 +72,10 @@ class LongCurve(Model[LongCurveFit]):
             "Put the spline on knots to test it."
         )
 
+    @property
+    def mean_covariates(self) -> Array | None:
+        return self.covariates.mean_row
+
     def curve(self) -> Curve:
         return self._curve
 
@@ -80,8 +86,14 @@ class LongCurve(Model[LongCurveFit]):
     def probe(
         self, x: ArrayLike, covariates: ArrayLike | None = None, progress: Progress = no_progress
     ) -> LongCurveProbe:
-        points = self.x.like(x, "x")[:, 0] / self.divisors[0] / self.sample.unit
+        points = self._places(x)
         return LongCurveProbe(points, self.covariates.at(covariates, len(points)))
+
+    def why_no_derivative(self, order: int = 1) -> str | None:
+        return why_spline_has_none(order, 2, 1, HIGHER_ORDER)
+
+    def why_no_derivative_error(self, order: int = 1) -> str | None:
+        return why_spline_has_no_error(order, 2, 1, HIGHER_ORDER)
 
     def score(self, rule: Rule, log10_nlam: Array) -> Array:
         if rule.criterion == "ocv":
@@ -106,6 +118,16 @@ class LongCurve(Model[LongCurveFit]):
         if rule == Rule(rule.criterion):
             self._minima[rule] = minima
         return minima
+
+    def _places(self, x: ArrayLike) -> Array:
+        return self.x.like(x, "x")[:, 0] / self.divisors[0] / self.sample.unit
+
+    def _derivative_probe(
+        self, x: ArrayLike, derivative: Derivative, progress: Progress, once: bool
+    ) -> tuple[LongCurveProbe, float]:
+        points = self._places(x)
+        held = np.zeros((len(points), len(self.coefficient_names)))
+        return LongCurveProbe(points, held, derivative.order), float(self.divisors[0] * self.sample.unit)
 
     def _take_response(self, y: ArrayLike, truth: ArrayLike | None, progress: Progress) -> None:
         progress("Sorting the rows", 0.0)

@@ -67,8 +67,10 @@ class Sample:
     def piece_count(self, log10_nlam: float) -> int:
         return self.partitions.count(self.own_place(log10_nlam))
 
-    def line_values(self, x: Array) -> Array:
-        """The straight line of y and of each covariate."""
+    def line_values(self, x: Array, order: int = 0) -> Array:
+        """The straight line of y and of each covariate, or its derivative of that ``order``."""
+        if order:
+            return self._lines[: self.count, 1:] * np.full(len(x), order == 1)
         return self._lines[: self.count, :1] + self._lines[: self.count, 1:] * (x - self._centre)
 
     def own_place(self, log10_nlam: float) -> float:

@@ -84,27 +84,36 @@ class Solution:
             for name, values in vars(cubics).items() if keeps_cubics else ():
                 getattr(self.cubics, name)[..., which] = values
 
-    def values(self, x: Array) -> Array:
-        """A row for each smoothed column."""
-        piece, shapes, _ = self._shapes(x)
-        return self.levels[:, piece] + np.einsum("im,ikm->km", shapes, self.cubics.mean[..., piece])
+    def values(self, x: Array, order: int = 0) -> Array:
+        """A row for each smoothed column, or for its derivative of that ``order``."""
+        piece, shapes, _ = self._shapes(x, order)
+        change = np.einsum("im,ikm->km", shapes, self.cubics.mean[..., piece])
+        return change if order else self.levels[:, piece] + change
 
-    def variance(self, x: Array, beyond_cubics: bool) -> Array:
+    def variance(self, x: Array, beyond_cubics: bool, order: int = 0) -> Array:
         """In units of σ². ``beyond_cubics`` adds the prior's own variance between a piece's ends, or past the data."""
-        (piece, shapes, unseen), cubics = self._shapes(x), self.cubics
+        (piece, shapes, unseen), cubics = self._shapes(x, order), self.cubics
         along = shapes[:2] + np.einsum("im,ijm->jm", shapes[2:], cubics.gain[..., piece])
         forms = (along, cubics.covariance), (shapes[2:], cubics.bend_covariance)
         variance = sum(np.einsum("im,ijm,jm->m", each, matrix[..., piece], each) for each, matrix in forms)
         return np.maximum(variance, 0) + unseen * beyond_cubics
 
-    def _shapes(self, x: Array) -> tuple[Indices, Array, Array]:
+    def _shapes(self, x: Array, order: int) -> tuple[Indices, Array, Array]:
         """Outside the data the curve goes on straight."""
         piece = np.maximum(np.searchsorted(self.starts, x, side="right") - 1, 0)
         offset, length = x - self.starts[piece], self.lengths[piece]
         is_inside = (offset >= 0) & (length > 0)
         u = np.divide(offset, length, out=np.zeros_like(offset), where=is_inside)
-        bend = np.sqrt(length / self.nlam) * length * u * u
         reach = np.where(is_inside, offset * (1 - u), np.abs(offset))
+        if order == 2:
+            bend = np.divide(1, np.sqrt(length * self.nlam), out=np.zeros_like(u), where=is_inside)
+            return piece, np.array([0 * u, 0 * u, bend * (6 - 12 * u), bend * (6 * u - 2)]), u + np.inf
+        if order == 1:
+            bend = np.sqrt(length / self.nlam) * u
+            shapes = np.array([0 * u, np.ones_like(u), bend * (6 - 6 * u), bend * (3 * u - 2)])
+            # Between a piece's ends the slope is a Brownian bridge of known area.
+            return piece, shapes, reach * (1 - 3 * u * (1 - u)) / self.nlam
+        bend = np.sqrt(length / self.nlam) * length * u * u
         shapes = np.array([np.ones_like(u), offset, bend * (3 - 2 * u), bend * (u - 1)])
         return piece, shapes, reach * reach * reach / (3 * self.nlam)
 
