@@ -1,7 +1,10 @@
 """From a table and a recipe to a built model."""
 
 from collections.abc import Callable
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
+
+import numpy as np
+from numpy.typing import ArrayLike
 
 from engine.core.arrays import Array
 from engine.core.errors import InputError, Note, Progress, no_progress
@@ -11,12 +14,16 @@ from engine.core.lazy import cached_property
 from engine.core.model import Model
 from engine.linear.fit import LinearFit
 from engine.linear.model import LinearModel
+from splineviz.analysis.notes import outlier_note, place_note
 from splineviz.analysis.prepare import Inputs, prepare_inputs
 from splineviz.analysis.recipe import Recipe, Smoothing
+from splineviz.analysis.spread import spread_notes
 from splineviz.catalog import find_model
 from splineviz.catalog.entry import ModelEntry
 from splineviz.catalog.splines import as_built
 from splineviz.data.dataset import Dataset
+from splineviz.data.labels import row_name
+from splineviz.data.scales import Scale
 
 # The arguments of ``with_response``.
 RESPONSE_ROLES = {"y", "truth"}
@@ -24,6 +31,11 @@ RESPONSE_ROLES = {"y", "truth"}
 
 @dataclass(frozen=True, eq=False)
 class Analysis:
+    """The model, its fits, ``names``, ``values`` and ``label`` are on the smoothing scale, as in "log(dose)".
+
+    ``column``, ``scale`` and ``in_own_units`` lead back to the table's terms.
+    """
+
     dataset: Dataset
     recipe: Recipe
     entry: ModelEntry
@@ -43,7 +55,7 @@ class Analysis:
 
     def notes(self, fit: Fit) -> tuple[Note, ...]:
         """All that the user should know about the table and the fit, warnings first."""
-        notes = (*self.rows.notes, *map(self._in_the_tables_terms, fit.notes))
+        notes = (*self.rows.notes, *map(self._in_the_tables_terms, fit.notes), *spread_notes(self, fit))
         return tuple(sorted(notes, key=lambda note: not note.warning))
 
     def rows_behind(self, note: Note) -> list[int]:
@@ -56,17 +68,17 @@ class Analysis:
         return []
 
     def _in_the_tables_terms(self, note: Note) -> Note:
-        if not (note.code == "outliers" and self.ridge_form and (outliers := self.ridge_form.outliers)):
-            return note
-        unit = self.dataset.units.get(self.names("y")[0], "")
-        return outliers.notes_naming(
-            [f"row {number}" for number in self.rows_behind(note)], unit and f" {unit}"
-        )[0]
+        if note.code == "outliers" and self.ridge_form and (outliers := self.ridge_form.outliers):
+            return outlier_note(self, outliers)
+        return place_note(self, note) if note.code == "place_searched" else note
 
     def cv_rmse(self, fit: Fit) -> float | None:
-        """None if this model has no leave-one-out errors."""
+        """In the response's own units. None if this model has no leave-one-out errors."""
         try:
-            return fit.cv_rmse
+            if not self.scale("y"):
+                return fit.cv_rmse
+            errors = self.in_own_units(fit.model.y) - self.in_own_units(fit.model.y - fit.cv_residuals)
+            return float(np.sqrt(np.mean(errors**2)))
         except InputError:
             return None
 
@@ -91,6 +103,25 @@ class Analysis:
     def label(self, role: str, column: int = 0) -> str:
         return self.dataset.label(self.names(role)[column])
 
+    def column(self, role: str, column: int = 0) -> str:
+        """As ``names``, but "dose" for "log(dose)"."""
+        title = self.names(role)[column]
+        return self.rows.rescaled[title][0] if title in self.rows.rescaled else title
+
+    def scale(self, role: str, column: int = 0) -> Scale | None:
+        """None if the model takes the column as it is."""
+        title = self.names(role)[column]
+        return self.rows.rescaled[title][1] if title in self.rows.rescaled else None
+
+    def in_own_units(self, values: ArrayLike, role: str = "y", column: int = 0) -> Array:
+        """Values or limits from the smoothing scale. It does not suit differences, slopes or standard errors."""
+        scale = self.scale(role, column)
+        return scale.back(values) if scale else np.asarray(values)
+
+    def row_name(self, position: int) -> str:
+        """Of a fitted row: "Bank 12 (row 14)", or with no label "row 14"."""
+        return row_name(self.dataset, int(self.rows.row_numbers[position]), self.recipe.label)
+
 
 def build_analysis(
     dataset: Dataset,
@@ -112,7 +143,7 @@ def build_analysis(
             model,
         )
 
-    if previous and (revised := _revised(previous, recipe, rows, progress)):
+    if previous and (revised := _revised(previous, dataset, recipe, rows, progress)):
         return analysis(revised)
     arguments = {
         role.argument or role.name: rows.by_role[role.name]
@@ -121,18 +152,30 @@ def build_analysis(
     }
     if preview and entry.previews:
         arguments["preview"] = lambda model: preview(analysis(model))
-    return analysis(entry.constructor(**arguments, **recipe.options, progress=progress))  # type: ignore[call-arg]
+    return analysis(entry.constructor(**arguments, **rows.options, progress=progress))  # type: ignore[call-arg]
 
 
-def _revised(previous: Analysis, recipe: Recipe, rows: Inputs, progress: Progress) -> Model[Fit] | None:
+def _differs_in_label_alone(previous: Analysis, dataset: Dataset, recipe: Recipe) -> bool:
+    is_same_table = previous.dataset is dataset or recipe.example is not None
+    return is_same_table and replace(previous.recipe, label=recipe.label).same_model(recipe)
+
+
+def _revised(
+    previous: Analysis, dataset: Dataset, recipe: Recipe, rows: Inputs, progress: Progress
+) -> Model[Fit] | None:
     """The previous model with a new response, or one new option, where that is cheaper than a new build."""
     if previous.recipe.model != recipe.model:
         return None
+    # An example's model serves other visitors, so it must not pass on what this one's criterion tuned.
+    if _differs_in_label_alone(previous, dataset, recipe) and not (
+        recipe.example and previous.model.chosen_options
+    ):
+        return previous.model
     old, new = previous.rows.by_role, rows.by_role
     roles = {
         role for role in {*old, *new} if not (role in old and role in new and old[role].equals(new[role]))
     }
-    before, after = previous.recipe.options, recipe.options
+    before, after = previous.rows.options, rows.options
     options = [name for name in {*before, *after} if before.get(name) != after.get(name)]
     if not options and roles <= RESPONSE_ROLES and (smoother := previous.smoother):
         return smoother.with_response(new["y"], new.get("truth"))

@@ -53,7 +53,9 @@ def assumed_truth(fit: Fit, recipe: Recipe) -> tuple[Array, float]:
     model = fit.model
     if model.truth is None:
         return fit.fitted, fit.sigma
-    return model.truth, recipe.draw.noise if recipe.draw else float(np.sqrt(model.noise_variance or 0))
+    if recipe.draw and not recipe.transform_y:
+        return model.truth, recipe.draw.noise
+    return model.truth, float(np.sqrt(model.noise_variance or 0))
 
 
 def run_lab(

@@ -1,6 +1,7 @@
-"""From a table's columns to a model's arguments: usable rows, indicator columns, dates and distances."""
+"""From a table's columns to a model's arguments: usable rows, indicator columns, scales, dates and distances."""
 
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -9,11 +10,13 @@ from engine.core.arrays import Indices
 from engine.core.errors import InputError, Note
 from engine.core.inputs import as_columns
 from splineviz.analysis.recipe import Recipe
+from splineviz.analysis.rescaling import Rescaled, rescaled, rescaled_options, scale_notes, scales_by_role
 from splineviz.catalog.common import ADDITIVE
 from splineviz.catalog.entry import ModelEntry, Role
 from splineviz.data import geography
 from splineviz.data.dataset import Dataset
-from splineviz.data.row_edits import edited
+from splineviz.data.filters import Condition, conditions_on, filtered
+from splineviz.data.row_edits import RowEdit, edited
 from splineviz.data.rows import usable_rows
 
 MOST_LEVELS = 50
@@ -26,12 +29,16 @@ Indicators = dict[str, tuple[str, str]]
 @dataclass(frozen=True)
 class Inputs:
     given: pd.DataFrame  # the columns in use as the table has them, without the rows left out
-    by_role: dict[str, pd.DataFrame]  # the same as the model takes them
+    by_role: dict[str, pd.DataFrame]  # the same as the model takes them, under titles such as "log(dose)"
     row_numbers: Indices
     notes: tuple[Note, ...]
-    edited: Dataset  # the whole table, with the user's edits
+    edited: Dataset  # all the rows that pass the filter, with the user's edits
     indicators: Indicators
     projection: geography.Projection
+    rescaled: Rescaled
+    options: dict[str, Any]  # as the model takes them
+    conditions: tuple[Condition, ...]
+    row_edits: tuple[RowEdit, ...]  # all but those to rows that the filter stops
 
     def only(self, rows: Indices) -> "Inputs":
         by_role = {role: frame.iloc[rows] for role, frame in self.by_role.items()}
@@ -40,23 +47,40 @@ class Inputs:
 
 def prepare_inputs(dataset: Dataset, recipe: Recipe, entry: ModelEntry) -> Inputs:
     _check_roles(dataset, recipe, entry)
-    dataset = edited(dataset, recipe.row_edits)
+    conditions = conditions_on(dataset, recipe.where)
+    source, dataset = dataset, filtered(dataset, conditions)
+    scales = scales_by_role(source, recipe, entry)
+    stopped = set(
+        np.setdiff1d(source.row_numbers, dataset.row_numbers).tolist()
+        if conditions and recipe.row_edits
+        else ()
+    )
+    row_edits = tuple(edit for edit in recipe.row_edits if edit.row not in stopped)
+    dataset = edited(dataset, row_edits)
     roles = [role for role in entry.roles if recipe.columns.get(role.name)]
-    if any(set(edit.values or ()) & set(recipe.columns["x"]) for edit in recipe.row_edits):
+    if any(set(edit.values or ()) & set(recipe.columns["x"]) for edit in row_edits):
         # The truth is not known at a site that was added or moved.
         roles = [role for role in roles if not role.is_known_truth]
     names = list(dict.fromkeys(name for role in roles for name in recipe.columns[role.name]))
     sizes = {name: role.label for role in roles if role.is_size for name in recipe.columns[role.name]}
-    keep, notes = usable_rows(dataset, names, sizes)
+    keep, notes = usable_rows(dataset, names, sizes, scales["x"] | scales.get("y", {}), recipe.label)
     given = dataset.frame.loc[keep, names]
     by_role = {}
     indicators: Indicators = {}
     projection: geography.Projection = {}
+    made: Rescaled = {}
     for role in roles:
-        columns = given[list(recipe.columns[role.name])]
-        by_role[role.name] = (
-            _with_indicators(columns, dataset, indicators, notes) if role.text == "indicators" else columns
-        )
+        columns, own = given[list(recipe.columns[role.name])], scales.get(role.name, {})
+        if refused := [(name, scale) for name, scale in own.items() if scale.refuses(columns[name]).any()]:
+            # This is the truth, which should not decide which rows are fitted.
+            name, scale = refused[0]
+            message = f"“{name}” is not used as the truth: a {scale.words} scale cannot take all its values."
+            notes.append(Note("truth_unused", message, warning=True))
+            continue
+        if role.text == "indicators":
+            columns = _with_indicators(columns, dataset, indicators, notes)
+        by_role[role.name] = rescaled(columns, own, dataset.names, made)
+    notes += scale_notes(recipe, made)
     if dates := [name for name in names if dataset.kind(name) == "date"]:
         notes.append(
             Note("dates", f"Dates in “{dates[0]}” count in days, which sets the units of λ and of any slope.")
@@ -64,7 +88,20 @@ def prepare_inputs(dataset: Dataset, recipe: Recipe, entry: ModelEntry) -> Input
     if (entry.measures_distance and not recipe.options.get(ADDITIVE.name)) or recipe.project:
         by_role["x"], projection = _with_distances(by_role["x"], recipe, entry, notes, dataset.names)
     notes += dataset.notes_on(names)
-    return Inputs(given, by_role, dataset.row_numbers[keep], tuple(notes), dataset, indicators, projection)
+    options = rescaled_options(recipe, given, scales)
+    return Inputs(
+        given,
+        by_role,
+        dataset.row_numbers[keep],
+        tuple(notes),
+        dataset,
+        indicators,
+        projection,
+        made,
+        options,
+        conditions,
+        row_edits,
+    )
 
 
 def as_model_columns(inputs: Inputs, points: pd.DataFrame) -> pd.DataFrame:
@@ -78,6 +115,14 @@ def as_model_columns(inputs: Inputs, points: pd.DataFrame) -> pd.DataFrame:
                     "Correct or remove those points."
                 )
             points[title] = (points[name] == level).astype(float)
+    for title, (name, scale) in inputs.rescaled.items():
+        if name in points:
+            if (refused := points[name][scale.refuses(points[name])]).size:
+                raise InputError(
+                    f"“{name}” is on a {scale.words} scale, so there is no prediction where it is "
+                    f"{refused.iloc[0]:g}. Remove the points where it is {scale.refused}."
+                )
+            points[title] = scale.forward(points[name].to_numpy(float))
     if degrees := geography.find_degrees(inputs.given[[name for name in inputs.given if name in points]]):
         # One file may count longitude from −180°, and the other from 0°.
         fitted, new = inputs.given[degrees[0]], points[degrees[0]]
@@ -95,6 +140,8 @@ def _check_roles(dataset: Dataset, recipe: Recipe, entry: ModelEntry) -> None:
             )
         for name in chosen:
             _check_kind(dataset, role, name)
+    if recipe.label is not None and recipe.label not in dataset.names:
+        raise InputError(f"{dataset.title} has no column “{recipe.label}” to name its rows. Choose another.")
     used = [name for role in entry.roles if role.is_exclusive for name in recipe.columns.get(role.name, ())]
     if len(set(used)) < len(used):
         twice = next(name for name in used if used.count(name) > 1)

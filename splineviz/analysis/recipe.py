@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from splineviz.data.dataset import Roles
+from splineviz.data.filters import Where
 from splineviz.data.row_edits import RowEdit
 from splineviz.examples.example import Draw, Example
 
@@ -40,6 +41,14 @@ class Recipe:
     example: str | None = None  # None for the user's own table
     draw: Draw | None = None
     row_edits: tuple[RowEdit, ...] = ()  # the user's edits to single rows, in order
+    label: str | None = None  # the column that names the rows
+    where: Where = field(default_factory=dict)
+    transform_y: str | None = None  # the name of the scale on which the response is smoothed
+    transform_x: tuple[str, ...] = ()  # the columns that go on a log scale while they are predictors
+
+    @property
+    def logged(self) -> tuple[str, ...]:
+        return tuple(name for name in self.columns.get("x", ()) if name in self.transform_x)
 
     @classmethod
     def of_example(cls, example: Example) -> "Recipe":

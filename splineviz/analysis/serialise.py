@@ -7,19 +7,37 @@ from typing import Any
 from engine.core.errors import InputError
 from engine.core.inputs import as_number
 from splineviz.analysis.recipe import Recipe, Smoothing
+from splineviz.analysis.rescaling import with_usable_scales
 from splineviz.catalog import find_model
 from splineviz.data.row_edits import MOST_EDITS, RowEdit
+from splineviz.data.scales import SCALES
 from splineviz.examples import find_example
 from splineviz.examples.example import Draw
 
 # In the order in which they apply: an example brings its own model, and a model its own options.
-PARTS = ("example", "model", "columns", "options", "draw", "project", "touches", "smoothing")
+PARTS = (
+    "example",
+    "model",
+    "columns",
+    "options",
+    "draw",
+    "project",
+    "touches",
+    "label",
+    "where",
+    "transform",
+    "smoothing",
+)
 
 
 def to_plain(recipe: Recipe) -> dict[str, Any]:
     plain = asdict(recipe)
     plain["touches"] = plain["row_edits"]  # its name in files and links
     plain["smoothing"] = {name: value for name, value in plain["smoothing"].items() if value is not None}
+    plain["label"] = [recipe.label] if recipe.label else None  # a list, as each role's columns are
+    plain["where"] = plain["where"] or None
+    scales = {"y": recipe.transform_y, "x": recipe.logged}
+    plain["transform"] = {role: scale for role, scale in scales.items() if scale} or None
     return {part: plain[part] for part in PARTS if plain[part] is not None}
 
 
@@ -50,7 +68,7 @@ def _model(recipe: Recipe, name: Any) -> Recipe:
     if name == recipe.model:
         return recipe
     columns = {role.name: recipe.columns[role.name] for role in entry.roles if role.name in recipe.columns}
-    return replace(recipe, model=name, columns=columns, options={}, smoothing=Smoothing())
+    return with_usable_scales(replace(recipe, model=name, columns=columns, options={}, smoothing=Smoothing()))
 
 
 def _columns(recipe: Recipe, given: Any) -> Recipe:
@@ -104,6 +122,31 @@ def _row_edits(recipe: Recipe, given: Any) -> Recipe:
     )
 
 
+def _label(recipe: Recipe, given: Any) -> Recipe:
+    (name,) = [given] if isinstance(given, str) else given or [""]
+    return replace(recipe, label=str(name) or None)
+
+
+def _where(recipe: Recipe, given: Any) -> Recipe:
+    where = {
+        str(name): tuple(map(str, values if isinstance(values, list | tuple) else [values]))
+        for name, values in given.items()
+    }
+    return replace(recipe, where={name: values for name, values in where.items() if values})
+
+
+def _transform(recipe: Recipe, given: Any) -> Recipe:
+    if not set(given.keys()) <= {"x", "y"}:
+        raise ValueError
+    response, logged = given.get("y") or None, given.get("x", ())
+    if response and response not in SCALES:
+        raise InputError(f"There is no scale “{response}”. The scales are: {', '.join(SCALES)}.")
+    logged = (logged,) if isinstance(logged, str) else tuple(map(str, logged))
+    if others := set(logged) - set(recipe.columns.get("x", ())):
+        raise InputError(f"“{min(others)}” is not a predictor. Name the predictors that go on a log scale.")
+    return replace(recipe, transform_y=response, transform_x=logged)
+
+
 def _smoothing(recipe: Recipe, given: Any) -> Recipe:
     if not set(given) <= {field.name for field in fields(Smoothing)}:
         raise ValueError
@@ -121,5 +164,8 @@ _READERS = {
     "draw": _draw,
     "project": lambda recipe, value: replace(recipe, project=bool(value)),
     "touches": _row_edits,
+    "label": _label,
+    "where": _where,
+    "transform": _transform,
     "smoothing": _smoothing,
 }

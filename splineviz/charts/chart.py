@@ -43,6 +43,8 @@ class Axis:
     log: bool = False
     dates: bool = False  # the values are days since 1970
     ticks: tuple[float, ...] = ()  # round values if empty
+    # "log" or "sqrt": the values are on that scale, and the ticks are written in the original units.
+    transform: str | None = None
 
 
 @dataclass(frozen=True)

@@ -16,9 +16,11 @@ from engine.core.lazy import cached_property
 from engine.core.model import Model, Probe
 from engine.diagnostics.simulation import Experiment
 from splineviz.analysis.build import Analysis
+from splineviz.analysis.results import results_at
 from splineviz.charts.chart import SELECTED, Axis, Columns, Layer, Moment, Zoom
 from splineviz.charts.comparisons import Pin
 from splineviz.charts.sample import Sample
+from splineviz.data.labels import labels_at
 
 MOST_HOVER_COLUMNS = 5
 
@@ -85,12 +87,23 @@ class Context(Generic[ModelType]):
         return self.analysis.values(role)[self.drawn]
 
     def axis(self, span: tuple[float, float], column: int = 0) -> Axis:
-        """For one of the predictors."""
-        return Axis(self.analysis.label("x", column), span, dates=self.analysis.is_date("x", column))
+        """For one of the predictors. The span is on the smoothing scale, and the ticks in the table's units."""
+        plain = Axis(self.analysis.label("x", column), span, dates=self.analysis.is_date("x", column))
+        return self._in_own_units(plain, "x", column)
+
+    def response_axis(self, span: tuple[float, float], label: str | None = None) -> Axis:
+        """The same for the fit's heights. Residuals, slopes and errors take a plain axis, with a label below."""
+        return self._in_own_units(Axis(label or self.predicted_label, span), "y")
+
+    def _in_own_units(self, axis: Axis, role: str, column: int = 0) -> Axis:
+        if not (scale := self.analysis.scale(role, column)):
+            return axis
+        label = self.analysis.dataset.label(self.analysis.column(role, column))
+        return replace(axis, label=f"{label}, {scale.words} scale", transform=scale.name)
 
     @property
     def fitted_label(self) -> str:
-        """What the fitted values and the residuals measure: with trials, a share."""
+        """What the fitted values and the residuals measure: with trials, a share; on a log scale, "log(y)"."""
         return self._ratio_of("y", "trials")
 
     @property
@@ -116,9 +129,6 @@ class Context(Generic[ModelType]):
             return False
         return {*self.analysis.names("x"), *self.analysis.names("y")} <= set(dataset.names_of(["number"]))
 
-    def row_number(self, position: int) -> int:
-        return int(self.analysis.rows.row_numbers[position])
-
     def knot_layers(self, height: float | None = None) -> list[Layer]:
         """On a map, or for a curve at this ``height``."""
         if self.model.knots is None:
@@ -131,8 +141,10 @@ class Context(Generic[ModelType]):
 
     def row_layers(self, data: Columns, **style: Any) -> list[Layer]:
         """A point a drawn row, with hover and selection, and the ring that marks a selected one."""
-        tooltips = [("row", "row"), *((name, f"given{j}") for j, name in enumerate(self._given))]
-        tooltips += [(name, f"result{j}") for j, name in enumerate(self.fit.at_rows(self.drawn[:1]))]
+        tooltips = [(name, f"given{j}") for j, name in enumerate(self._given)]
+        tooltips.insert(int(bool(self.analysis.recipe.label)), ("row", "row"))
+        results = results_at(self.analysis, self.fit, self.drawn[:1])
+        tooltips += [(name, f"result{j}") for j, name in enumerate(results)]
         given = {f"given{j}": values for j, values in enumerate(self._given.values())}
         numbers = self.analysis.rows.row_numbers[self.drawn].astype(np.int32)
         style.setdefault("size", self.point_size)
@@ -155,7 +167,7 @@ class Context(Generic[ModelType]):
         chosen = np.isin(self.drawn, moment.selected)
         frames = {"rows": dict(moving or {}), "selected": {"x": x[chosen], "y": y[chosen]}}
         if moment.resting:
-            results = moment.fit.at_rows(self.drawn).values()
+            results = results_at(self.analysis, moment.fit, self.drawn).values()
             frames["rows"].update({f"result{j}": values for j, values in enumerate(results)})
         elif not moment.selected:
             del frames["selected"]
@@ -166,8 +178,13 @@ class Context(Generic[ModelType]):
 
     @cached_property
     def _given(self) -> Columns:
-        given = self.analysis.rows.given.iloc[self.drawn, :MOST_HOVER_COLUMNS]
-        return {name: _shown(column) for name, column in given.items()}
+        """The label first."""
+        rows, label = self.analysis.rows, self.analysis.recipe.label
+        labels = (
+            {label: labels_at(self.analysis.dataset, label, rows.row_numbers[self.drawn])} if label else {}
+        )
+        given = rows.given.iloc[self.drawn, :MOST_HOVER_COLUMNS]
+        return labels | {name: _shown(column) for name, column in given.items() if name != label}
 
 
 def _shown(column: Any) -> Any:

@@ -7,6 +7,7 @@ import numpy as np
 from engine.core.choice import NEED_SIGMA
 from engine.core.fit import Fit
 from splineviz.analysis.build import Analysis
+from splineviz.analysis.notes import unit_after
 from splineviz.charts.readings import Reading
 
 
@@ -22,7 +23,9 @@ class Figure:
 
 
 def status_figures(analysis: Analysis, criterion: str | None) -> list[Figure]:
-    unit = analysis.dataset.units.get(analysis.names("y")[0], "")
+    # What stays on the smoothing scale says so.
+    scale = analysis.scale("y")
+    on_scale = f" ({scale.name} scale)" if scale else ""
     point = "a new point of weight 1" if analysis.names("weights") else "a new point"
     words = (
         (
@@ -36,7 +39,7 @@ def status_figures(analysis: Analysis, criterion: str | None) -> list[Figure]:
         "error",
         *words,
         "±",
-        unit and (f" × {unit}" if unit.startswith("10") else f" {unit}"),
+        on_scale if scale and not analysis.has_quick_leave_one_out else unit_after(analysis),
     )
     is_given = criterion in NEED_SIGMA
     return [
@@ -47,10 +50,10 @@ def status_figures(analysis: Analysis, criterion: str | None) -> list[Figure]:
             "Effective degrees of freedom, out of the number of rows",
             after=f" of {analysis.model.n:,}",
         ),
-        Figure("sigma", "σ", "The noise, as given")
+        Figure("sigma", "σ", "The noise, as given", after=on_scale)
         if is_given
-        else Figure("sigma", "σ̂", "The estimated noise: √(RSS/(n − edf))"),
-        Figure("V", "V", "The GCV score: n RSS/(n − edf)²"),
+        else Figure("sigma", "σ̂", "The estimated noise: √(RSS/(n − edf))", after=on_scale),
+        Figure("V", "V", "The GCV score: n RSS/(n − edf)²", after=on_scale),
         Figure("place", "log₁₀(nλ)", "The slider's scale: n times λ, in decades"),
     ]
 

@@ -11,12 +11,16 @@ from engine.core.choice import CRITERION_NAMES
 from engine.core.errors import InputError
 from splineviz.analysis.build import build_analysis
 from splineviz.analysis.recipe import Recipe, Smoothing
+from splineviz.analysis.rescaling import loggable
 from splineviz.analysis.results import row_table
 from splineviz.analysis.saved import Saved
 from splineviz.catalog import MODELS
 from splineviz.cli.arguments import Parser, add_reading_flags, flag, read_file
 from splineviz.data.dataset import Dataset
+from splineviz.data.filters import Where
+from splineviz.data.labels import guess_label
 from splineviz.data.row_edits import RowEdit
+from splineviz.data.scales import LOG, SCALES
 from splineviz.examples import find_example
 from splineviz.export.summary import summary, summary_text
 from splineviz.export.tables import to_csv
@@ -36,6 +40,18 @@ def _parser() -> Parser:
     parser.add_argument("--project", action="store_true", help="project longitude and latitude to km")
     parser.add_argument(
         "--drop-rows", nargs="+", type=int, default=(), metavar="N", help="leave out these rows"
+    )
+    parser.add_argument(
+        "--where",
+        action="append",
+        default=[],
+        metavar="COLUMN=VALUE",
+        help="use only these rows; it may be repeated",
+    )
+    parser.add_argument("--label", metavar="COLUMN", help='the column that names the rows; "" for none')
+    parser.add_argument("--transform-y", choices=list(SCALES), help="smooth the response on this scale")
+    parser.add_argument(
+        "--transform-x", choices=[LOG.name], help="put on a log scale each predictor that can be"
     )
     parser.add_argument("--model", choices=list(MODELS), help="default: tps")
     for role in ROLES.values():
@@ -95,7 +111,39 @@ def _recipe(arguments: argparse.Namespace, dataset: Dataset, start: Recipe) -> R
         smoothing=replace(smoothing, **{name: given[name] for name in ("sigma", "cost") if name in given}),
         row_edits=(*start.row_edits, *map(RowEdit, arguments.drop_rows)),
         project=start.project or arguments.project,
+        where={**start.where, **_where(arguments.where, dataset)},
+        transform_y=arguments.transform_y or start.transform_y,
     )
+
+
+def _where(conditions: Sequence[str], dataset: Dataset) -> Where:
+    where: dict[str, tuple[str, ...]] = {}
+    for text in conditions:
+        if "=" not in text:
+            raise InputError(f"--where takes COLUMN=VALUE, and “{text}” has no “=”.")
+        # A column's name may hold the sign too.
+        typed = max(
+            (name for name in dataset.names if text.startswith(f"{name}=")),
+            key=len,
+            default=text.split("=")[0],
+        )
+        name = dataset.find(typed)
+        where[name] = (*where.get(name, ()), text[len(typed) + 1 :])
+    return where
+
+
+def _with_label_and_logs(
+    arguments: argparse.Namespace, dataset: Dataset, recipe: Recipe, is_saved: bool
+) -> Recipe:
+    """These depend on the columns in use. A saved analysis has no label unless it was saved with one."""
+    if arguments.label is not None:
+        recipe = replace(recipe, label=dataset.find(arguments.label) if arguments.label else None)
+    elif not is_saved:
+        recipe = replace(recipe, label=guess_label(dataset, recipe.columns))
+    if arguments.transform_x:
+        # If none can be logged, asking for all draws the reason.
+        recipe = replace(recipe, transform_x=loggable(dataset, recipe) or recipe.columns["x"])
+    return recipe
 
 
 def run_fit(argv: Sequence[str]) -> None:
@@ -106,6 +154,7 @@ def run_fit(argv: Sequence[str]) -> None:
         start.recipe.draw, start.recipe.options
     )
     recipe = _recipe(arguments, dataset, start.recipe)
+    recipe = _with_label_and_logs(arguments, dataset, recipe, is_saved=start is opened)
     if (
         arguments.out
         and arguments.out.exists()

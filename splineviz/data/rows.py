@@ -7,14 +7,24 @@ from numpy.typing import NDArray
 
 from engine.core.errors import InputError, Note
 from splineviz.data.dataset import Dataset
+from splineviz.data.labels import row_names
+from splineviz.data.scales import Scale
 
 LISTED_ROWS = 10
 
 
 def usable_rows(
-    dataset: Dataset, names: Sequence[str], sizes: Mapping[str, str]
+    dataset: Dataset,
+    names: Sequence[str],
+    sizes: Mapping[str, str],
+    scales: Mapping[str, Scale],
+    label: str | None,
 ) -> tuple[NDArray[np.bool_], list[Note]]:
     """``sizes`` gives the part, such as "Weights", of each column that says how much a row counts."""
+
+    def listed(rows: NDArray[np.bool_]) -> str:
+        return list_rows(dataset.row_numbers[rows], dataset, label)
+
     keep = np.ones(len(dataset.frame), dtype=bool)
     reasons = []
     for name in names:
@@ -24,24 +34,32 @@ def usable_rows(
             faults["infinite"] = np.isinf(column.to_numpy())
         if name in sizes:
             faults["zero"] = column.to_numpy() == 0
+        if scale := scales.get(name):
+            faults[f"{scale.refused}, which a {scale.words} scale cannot take,"] = scale.refuses(
+                column.to_numpy()
+            )
         for fault, hit in faults.items():
             if (hit & keep).any():
-                reasons.append(f"“{name}” is {fault} in {list_rows(dataset.row_numbers[hit & keep])}")
+                reasons.append(f"“{name}” is {fault} in {listed(hit & keep)}")
                 keep &= ~hit
     for name, part in sizes.items():
         if (negative := keep & (dataset.frame[name].to_numpy() < 0)).any():
-            where = list_rows(dataset.row_numbers[negative])
+            where = listed(negative)
             raise InputError(
                 f"{part} cannot be negative, but “{name}” is in {where}. Correct them, or choose another column."
             )
     why = "; ".join(reasons[:4]) + ("; and more" if len(reasons) > 4 else "")
     if not keep.any():
-        raise InputError(f"No row can be used: {why}. Choose other columns, or fill in the values.")
+        remedy = "Choose other columns, or " + ("leave the scale out." if scales else "fill in the values.")
+        raise InputError(f"No row can be used: {why}. {remedy}")
     message = f"{np.count_nonzero(~keep):,} of {len(keep):,} rows left out: {why}."
     return keep, [Note("rows_left_out", message, warning=True)] if reasons else []
 
 
-def list_rows(numbers: NDArray[np.intp]) -> str:
-    listed = ", ".join(map(str, numbers[:LISTED_ROWS]))
+def list_rows(numbers: NDArray[np.intp], dataset: Dataset | None = None, label: str | None = None) -> str:
+    """The first few, by name if the table has a ``label`` column."""
+    first = numbers[:LISTED_ROWS]
     more = f" and {len(numbers) - LISTED_ROWS:,} more" if len(numbers) > LISTED_ROWS else ""
-    return f"row{'s' if len(numbers) > 1 else ''} {listed}{more}"
+    if dataset and label:
+        return ", ".join(row_names(dataset, first, label)) + more
+    return f"row{'s' if len(numbers) > 1 else ''} {', '.join(map(str, first))}{more}"

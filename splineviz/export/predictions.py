@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from engine.core.errors import InputError
-from engine.core.fit import Fit
+from engine.core.fit import Fit, normal_multiple
 from splineviz.analysis.build import Analysis
 from splineviz.analysis.prepare import as_model_columns
 from splineviz.data.dataset import Dataset
@@ -42,17 +42,25 @@ def predictions(analysis: Analysis, fit: Fit, points: Dataset) -> pd.DataFrame:
 
 
 def evaluate(analysis: Analysis, fit: Fit, columns: pd.DataFrame, with_errors: bool = True) -> pd.DataFrame:
+    """In the response's own units, at points from ``as_model_columns``.
+
+    A standard error cannot leave the smoothing scale, so on one it is named for that, and comes with 95% limits.
+    """
     x = columns[list(analysis.names("x"))]
     covariates = columns[list(names)] if (names := analysis.names("covariates")) else None
     predicted = fit.predict(x, covariates)
     if classes := analysis.entry.abilities.classes:
         return pd.DataFrame(predicted, columns=[f"P({label})" for label in classes(fit)])
-    errors = (
-        {"standard_error": fit.standard_error(x, covariates)}
-        if with_errors and fit.has_standard_errors
-        else {}
-    )
-    return pd.DataFrame({"predicted": predicted, **errors})
+    results = {"predicted": analysis.in_own_units(predicted)}
+    if with_errors and fit.has_standard_errors:
+        errors = fit.standard_error(x, covariates)
+        if scale := analysis.scale("y"):
+            reach = normal_multiple(0.95) * errors
+            results[f"standard_error_of_{scale.name}"] = errors
+            results |= {"lower_95": scale.back(predicted - reach), "upper_95": scale.back(predicted + reach)}
+        else:
+            results["standard_error"] = errors
+    return pd.DataFrame(results)
 
 
 def _counts(rates: pd.Series, points: Dataset, exposure: str) -> pd.DataFrame:

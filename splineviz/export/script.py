@@ -8,6 +8,8 @@ import pandas as pd
 from engine.core.fit import Fit
 from splineviz.analysis.build import Analysis
 from splineviz.analysis.recipe import Recipe
+from splineviz.catalog.scales import OPTION_ROLES
+from splineviz.data.filters import Condition
 from splineviz.examples import find_example
 
 
@@ -18,13 +20,21 @@ def python_script(analysis: Analysis, recipe: Recipe, fit: Fit) -> str:
         for role in entry.roles
         if (names := analysis.names(role.name))
     ]
-    arguments += [f"{name}={value!r}" for name, value in recipe.options.items() if value is not None]
+    # Bounds and a break's place are on the smoothing scale.
+    options = {
+        **recipe.options,
+        **{name: each for name, each in analysis.rows.options.items() if name in OPTION_ROLES},
+    }
+    arguments += [f"{name}={value!r}" for name, value in options.items() if value is not None]
     defaults = {field.name: field.default for field in fields(recipe.smoothing)}
     way = {name: value for name, value in asdict(recipe.smoothing).items() if value != defaults[name]}
     way = {name: value if name == "criterion" else float(value) for name, value in way.items()}
     ending = entry.abilities.code_after_fit(fit)
-    body = [*_loading(analysis, recipe), *_edits(analysis, recipe), *_preparation(analysis, recipe)]
+    filters = map(_filter, analysis.rows.conditions)
+    body = [*_loading(analysis, recipe), *filters, *_edits(analysis), *_preparation(analysis)]
+    scale = analysis.scale("y")
     lines = [
+        *["import numpy as np"] * bool(analysis.rows.rescaled),
         *["import pandas as pd"] * any("pd." in line for line in body),
         "import splineviz as sv",
         "",
@@ -34,6 +44,11 @@ def python_script(analysis: Analysis, recipe: Recipe, fit: Fit) -> str:
         *(f"    {argument}," for argument in arguments),
         ")",
         f"fit = model.fit({_keywords(way)}){ending}",
+        *(
+            [f"fitted = {scale.code_back.format('fit.fitted')}  # medians, in the response's own units"]
+            if scale
+            else []
+        ),
         'print("lambda", fit.lam, "edf", fit.edf, "sigma", fit.sigma)',
     ]
     return "\n".join(lines) + "\n"
@@ -68,25 +83,29 @@ def _loading(analysis: Analysis, recipe: Recipe) -> list[str]:
     ]
 
 
-def _edits(analysis: Analysis, recipe: Recipe) -> list[str]:
-    if not recipe.row_edits:
+def _filter(condition: Condition) -> str:
+    column = f"table[{condition.column!r}]" + ".dt.normalize()" * condition.by_day
+    return f"table = table[{column}.isin([{', '.join(map(_cell, condition.values))}])].copy()"
+
+
+def _cell(value: Any) -> str:
+    if isinstance(value, pd.Timestamp):
+        return f"pd.Timestamp({str(value)!r})"
+    return "None" if pd.isna(value) else repr(value)
+
+
+def _edits(analysis: Analysis) -> list[str]:
+    if not analysis.rows.row_edits:
         return []
     source, edited = analysis.dataset, analysis.rows.edited
     places = {number: place for place, number in enumerate(source.row_numbers.tolist())}
     used = list(analysis.rows.given.columns)
     floats = {name: "float64" for name in used if edited.frame[name].dtype != source.frame[name].dtype}
     lines = ["# The edits made in the page.", *[f"table = table.astype({floats!r})"] * bool(floats)]
-    for number in dict.fromkeys(edit.row for edit in recipe.row_edits):
+    for number in dict.fromkeys(edit.row for edit in analysis.rows.row_edits):
         row = edited.frame.loc[edited.row_numbers == number, used]
         if len(row):
-            cells = [
-                f"pd.Timestamp({str(cell)!r})"
-                if isinstance(cell, pd.Timestamp)
-                else "None"
-                if pd.isna(cell)
-                else repr(cell)
-                for cell in row.astype(object).iloc[0]
-            ]
+            cells = map(_cell, row.astype(object).iloc[0])
             lines.append(
                 f"table.loc[{places.setdefault(number, len(places))}, {used!r}] = [{', '.join(cells)}]"
             )
@@ -95,7 +114,7 @@ def _edits(analysis: Analysis, recipe: Recipe) -> list[str]:
     return lines
 
 
-def _preparation(analysis: Analysis, recipe: Recipe) -> list[str]:
+def _preparation(analysis: Analysis) -> list[str]:
     rows, lines = analysis.rows, []
     if any(note.code == "rows_left_out" for note in rows.notes):
         lines.append(
@@ -103,6 +122,15 @@ def _preparation(analysis: Analysis, recipe: Recipe) -> list[str]:
         )
         sizes = [name for role in analysis.entry.roles if role.is_size for name in analysis.names(role.name)]
         lines += [f"table = table[table[{name!r}] > 0]" for name in sizes]
+        lines += [
+            f"table = table[table[{name!r}] {'>=' if scale.takes_zero else '>'} 0]"
+            for title, (name, scale) in rows.rescaled.items()
+            if title not in analysis.names("truth")
+        ]
+    lines += [
+        f"table[{title!r}] = np.{scale.name}(table[{name!r}])"
+        for title, (name, scale) in rows.rescaled.items()
+    ]
     lines += [
         f"table[{title!r}] = 1.0 * (table[{name!r}] == {level!r})"
         for title, (name, level) in rows.indicators.items()

@@ -23,6 +23,8 @@ def summary(analysis: Analysis, fit: Fit, test: NullTest | None = None) -> dict[
         "sigma": fit.sigma,
         "cv_rmse": analysis.cv_rmse(fit),
         "risk": fit.risk,
+        "transform_y": analysis.recipe.transform_y,
+        "transform_x": list(analysis.recipe.logged),
         "coefficients": {
             name: {"estimate": float(slope), "se": float(error)} for name, slope, error in slopes
         },
@@ -34,23 +36,26 @@ def summary(analysis: Analysis, fit: Fit, test: NullTest | None = None) -> dict[
 def summary_text(analysis: Analysis, fit: Fit, test: NullTest | None = None) -> str:
     figures = summary(analysis, fit, test)
     chosen = f"chosen by {fit.model.criterion_names[fit.criterion]}" if fit.criterion else "as given"
+    of_scale = f" for {analysis.names('y')[0]}" * bool(analysis.scale("y"))
     lines = [
         f"{analysis.entry.label}, minimising {figures['objective']}",
         f"n           {fit.n}",
         f"lambda      {fit.lam:.10g} ({chosen})",
         f"log10(nλ)   {fit.log10_nlam:.4f}",
         f"edf         {fit.edf:.3f}",
-        f"V (GCV)     {fit.gcv:.6g}",
-        f"sigma       {fit.sigma:.6g} ({'as given' if fit.criterion in NEED_SIGMA else 'estimated'})",
+        f"V (GCV)     {fit.gcv:.6g}{of_scale}",
+        f"sigma       {fit.sigma:.6g}{of_scale} ({'as given' if fit.criterion in NEED_SIGMA else 'estimated'})",
     ]
     if figures["cv_rmse"] is not None:
         lines.append(f"cv_rmse     {figures['cv_rmse']:.6g} (the RMS error with each row left out in turn)")
     if fit.risk is not None:
-        lines.append(f"R           {fit.risk:.6g}")
+        lines.append(f"R           {fit.risk:.6g}{of_scale}")
     if test:
         lines.append(
             f"Is {fit.model.smoothest} enough? p = {test.p_value:.2g}, from {len(test.simulated)} draws"
         )
     for name, slope in figures["coefficients"].items():
-        lines.append(f"coefficient of {name}: {slope['estimate']:.6g} (standard error {slope['se']:.3g})")
+        lines.append(
+            f"coefficient of {name}: {slope['estimate']:.6g} (standard error {slope['se']:.3g}){of_scale}"
+        )
     return "\n".join(lines + [f"Note: {note['message']}" for note in figures["notes"]])

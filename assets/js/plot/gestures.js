@@ -2,6 +2,7 @@
 import {element} from "../dom.js"
 import {clamp} from "../numbers.js"
 import {makeTooltip, nearestPoint} from "./hover.js"
+import {inOwnUnits} from "./scale.js"
 import {boxBetween, zoomAbout, zoomToBox} from "./zoom.js"
 
 // In pixels: how far the mouse must move for a drag, and how far a point must go sideways to move in x.
@@ -42,7 +43,7 @@ function movingLambda(plot, actions) {
 
 function movingOption(plot, actions) {
   const place = (at) => clamp(plot.placed.x.invert(at.x), ...plot.view.x)
-  const end = (at) => actions.setOption(place(at))
+  const end = (at) => actions.setOption(inOwnUnits(plot.chart.x, place(at)))
   return {move: (at) => actions.sketch({option: {x: [place(at), place(at)]}}), end, click: end}
 }
 

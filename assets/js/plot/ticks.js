@@ -1,5 +1,6 @@
 // Round values for an axis, each with its label.
 import {significant} from "../numbers.js"
+import {TRANSFORMS} from "./scale.js"
 
 const MS_A_DAY = 86_400_000
 const MONTHS = "Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec".split(" ")
@@ -7,6 +8,9 @@ const CLOCK_STEPS = [1, 5, 15, 30, 60, 300, 900, 1800, 3600, 10_800, 21_600, 43_
 const DAY_STEPS = [...CLOCK_STEPS, 1, 2, 7, 14]
 const MONTH_STEPS = [1, 2, 3, 6]
 const SUPERSCRIPTS = "⁰¹²³⁴⁵⁶⁷⁸⁹"
+// Over a smaller ratio than this, even steps in the table's units are near enough even on a smoothing scale.
+const NEARLY_LINEAR = 5
+const LEADING_DIGITS = [[1, 2, 3, 5, 7], [1, 2, 5], [1, 3], [1]]
 
 function roundStep(rough) {
   const decade = 10 ** Math.floor(Math.log10(rough))
@@ -38,6 +42,36 @@ function logTicks(low, high, most) {
   return powers.map((power) => [10 ** power, isPlain ? significant(10 ** power, 1) : raised(power)])
 }
 
+function logValues(low, high, most) {
+  const [least, greatest] = [Math.log10(Math.max(low, 1e-300)), Math.log10(high)]
+  const digits = LEADING_DIGITS.find((each) => each.length * (greatest - least) <= 1.2 * most) ?? [1]
+  const stride = Math.max(Math.round((greatest - least) / most), 1)
+  return multiples(stride, least - stride, greatest).flatMap((power) => digits.map((digit) => digit * 10 ** power))
+}
+
+// Even steps in the root, each rounded as far as the gap to the next allows.
+function rootValues(low, high, most) {
+  const count = Math.ceil(most)
+  const step = (Math.sqrt(high) - Math.sqrt(low)) / count
+  const rounded = (root) => {
+    const gap = step * Math.max(2 * root, step)
+    const decade = 10 ** Math.floor(Math.log10(gap))
+    const unit = gap >= 5 * decade ? 5 * decade : decade
+    return Math.round(root ** 2 / unit) * unit
+  }
+  return [...new Set(Array.from({length: count + 1}, (_, index) => rounded(Math.sqrt(low) + index * step)))]
+}
+
+// Places on a smoothing scale, labelled in the table's units. charts/ticks.py does the same for figure files.
+function transformedTicks(transform, range, most) {
+  const {forward, back} = TRANSFORMS[transform]
+  const [low, high] = range.map(back)
+  if (!(low < high)) return []
+  const written = (values) => values.filter((value) => value >= low && value <= high).map((value) => [value, significant(value, 6)])
+  const ticks = high < NEARLY_LINEAR * low ? linearTicks(low, high, most) : written((transform === "log" ? logValues : rootValues)(low, high, most))
+  return ticks.map(([value, label]) => [forward(value), label])
+}
+
 // The values are days since 1970.
 function dateTicks(low, high, most) {
   const rough = (high - low) / most
@@ -63,6 +97,7 @@ function dateTicks(low, high, most) {
 
 // At most about `most` of them.
 export function ticksOf(axis, [low, high], most) {
+  if (axis.transform) return transformedTicks(axis.transform, [low, high], most)
   const given = axis.ticks.filter((value) => value >= low && value <= high)
   if (given.length < 2) return (axis.dates ? dateTicks : axis.log ? logTicks : linearTicks)(low, high, most)
   const stride = Math.ceil(given.length / (most + 1))

@@ -12,8 +12,8 @@ function legendEntry({label, kind, color, dash, alpha, marker, hollow, outline})
   return element("span", {class: "entry"}, swatch, label)
 }
 
-function colorBar({label, colors, range: [low, high]}) {
-  const ticks = ticksOf({ticks: []}, [low, high], 6).map(([value, text]) =>
+function colorBar({label, colors, transform, range: [low, high]}) {
+  const ticks = ticksOf({ticks: [], transform}, [low, high], 6).map(([value, text]) =>
     element("span", {style: `left: ${(100 * (value - low)) / (high - low)}%`}, text),
   )
   const ramp = element("div", {class: "ramp", style: `background: linear-gradient(to right, ${colors})`}, ...ticks)

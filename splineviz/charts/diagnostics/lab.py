@@ -77,7 +77,7 @@ class FanChart(Chart):
         )
         self.x, self.y = (
             context.axis(padded(along, share=0.02)),
-            context.steady("y", Axis(context.analysis.label("y"), padded(curves, share=0.1))),
+            context.steady("y", context.response_axis(padded(curves, share=0.1))),
         )
         self.layers = [
             Layer(

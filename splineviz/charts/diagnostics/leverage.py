@@ -1,5 +1,8 @@
 """The hat diagonal."""
 
+import re
+from functools import cache
+
 import numpy as np
 
 from engine.diagnostics.data_extent import distance_from_centre
@@ -51,6 +54,7 @@ class LeverageChart(Chart[DrawnFit]):
         ]
         self._selected = SelectedRow(context.analysis)
         self._tips_move = few
+        self._name = cache(context.analysis.row_name)  # each stop of the λ path asks
 
     def highest(self, moment: Moment[DrawnFit]) -> float:
         model = self.context.model
@@ -66,13 +70,13 @@ class LeverageChart(Chart[DrawnFit]):
             "mean": horizontal(fit.edf / fit.n, self.x),
             **self.context.row_frames(moment, self._places, leverage, tips),
         }
-        row = self.context.analysis.rows.row_numbers[self.context.drawn[np.argmax(leverage)]]
-        caption = f"Mean {number(fit.edf / fit.n, 2)}; highest {number(leverage.max(), 2)} (row {row})."
+        row = self._name(int(self.context.drawn[np.argmax(leverage)]))
+        caption = f"Mean {number(fit.edf / fit.n, 2)}; highest {number(leverage.max(), 2)}, at {row}."
         if impulse := self._selected.impulse(moment.selected):
             weights = impulse.hat_row(fit)[self.context.drawn]
             data["hat row"] = {"x": self._places[self._order], "y": weights[self._order]}
             caption = (
-                f"Row {self.context.row_number(impulse.row)}: "
+                f"{re.sub('^row ', 'Row ', self._name(impulse.row))}: "
                 f"{number(fit.leverage[impulse.row], 2)}. Pink: its row of the hat matrix."
             )
         merged = "Bars: the tallest nearby." * (len(leverage) > MOST_STEMS)

@@ -125,7 +125,7 @@ class CurveChart(Chart[DrawnFit]):
         if self._predicts:
             reach = moment.fit.reach(np.zeros(1), self.level, new_observation=True)
             shown = shown[0], np.append(shown[1] - reach, shown[1] + reach)
-        self.y = context.steady("y", Axis(context.predicted_label, self._heights(*shown)), *shown)
+        self.y = context.steady("y", context.response_axis(self._heights(*shown)), *shown)
         prediction = Layer(
             "prediction",
             "area",
@@ -234,7 +234,7 @@ class CurveChart(Chart[DrawnFit]):
         without = ""
         if (left_out := self._selected.without(fit, moment.selected, mean)) is not None:
             data["without"] = {"y": left_out}
-            without = f"Pink dashes: the fit without row {context.row_number(moment.selected[0])}."
+            without = f"Pink dashes: the fit without {context.analysis.row_name(moment.selected[0])}."
         adjusted = "The points are adjusted to match." if adjusts else ""
         skips = POINTS_AN_EDF * fit.edf * self._share_in_view > len(self.grid)
         coarse = f"The curve is drawn at {len(self.grid):,} points; zoom in for the rest." * skips

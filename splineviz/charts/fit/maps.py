@@ -25,7 +25,8 @@ from splineviz.charts.chart import (
 from splineviz.charts.comparisons import SelectedRow
 from splineviz.charts.context import Context
 from splineviz.charts.held_variables import Held
-from splineviz.charts.marks import number, padded, round_levels, sentences
+from splineviz.charts.marks import number, padded, sentences
+from splineviz.charts.ticks import round_places
 
 # A square map has this many cells a side, and an oblong one as many in all.
 GRID_CELLS = 160
@@ -128,7 +129,13 @@ class ContourChart(GridChart[DrawnFit]):
         scale = replace(scale, axis=self.context.steady("colors", scale.axis))
         self._range = scale.axis.range
         outline = "#ffffff" if self.context.sample.in_view <= 600 else None
-        self.levels = round_levels(*self._range).tolist()
+        places, values = round_places(scale.axis)
+        self.levels = places.tolist()
+        self._spacing = (
+            f"Contours at {', '.join(number(value, 6) for value in values)}"
+            if scale.axis.transform
+            else f"Contours every {number(values[1] - values[0])}"
+        )
         self.layers = [
             Layer("surface", "image", data=self.extent, scale=scale),
             Layer("contours", "contours", "#ffffff", size=1, alpha=0.75, levels=self.levels, of="surface"),
@@ -151,9 +158,8 @@ class ContourChart(GridChart[DrawnFit]):
             **self.context.row_frames(moment, *self.sites),
         }
         clipped = np.any((surface < self._range[0]) | (surface > self._range[1]))
-        spacing = f"Contours every {number(self.levels[1] - self.levels[0])}"
         ending = "; colours clipped to the bar." if clipped else "."
-        return Frame(data, sentences(self.remark(moment.fit), spacing + ending))
+        return Frame(data, sentences(self.remark(moment.fit), self._spacing + ending))
 
 
 class SurfaceChart(ContourChart[DrawnFit]):
@@ -166,7 +172,7 @@ class SurfaceChart(ContourChart[DrawnFit]):
         heights = context.model.y[context.drawn] + self.held.shift(moment.fit)
         bulk = np.quantile(heights, [0.01, 0.99])
         surface = np.clip(self.as_grid(self.values(moment.fit)), *padded(heights, share=0.1))
-        self.draw(ColorScale(Axis(context.predicted_label, padded(bulk, surface, share=0.01))))
+        self.draw(ColorScale(context.response_axis(padded(bulk, surface, share=0.01))))
         self.held_values = self.held.values
         self.can_be_edited = context.can_be_edited
         self.edit_mode = EDIT_MODE.value_in(moment.settings) if self.can_be_edited else None
@@ -192,8 +198,8 @@ class SurfaceChart(ContourChart[DrawnFit]):
         if left_out is None:
             return frame
         frame.data["without"] = {"image": self.as_grid(left_out)}
-        row = self.context.row_number(moment.selected[0])
-        return replace(frame, caption=f"{frame.caption} Pink dashes: contours without row {row}.")
+        row = self.context.analysis.row_name(moment.selected[0])
+        return replace(frame, caption=f"{frame.caption} Pink dashes: contours without {row}.")
 
     def values(self, fit: Fit) -> Array:
         return self.probe.mean(fit)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from splineviz.charts.chart import Axis, ColorScale, Frame, Layer, Moment
+from splineviz.charts.chart import ColorScale, Frame, Layer, Moment
 from splineviz.charts.context import Context
 from splineviz.charts.fit.maps import GridChart
 from splineviz.charts.marks import padded, sentences
@@ -21,7 +21,7 @@ class ReliefChart(GridChart):
         super().__init__(context, moment)
         self._heights = context.model.y[context.drawn]
         shown = self._heights + self.held.shift(moment.fit), self.as_grid(self.probe.mean(moment.fit))
-        self.z = context.steady("z", Axis(context.predicted_label, padded(*shown, share=0.02)))
+        self.z = context.steady("z", context.response_axis(padded(*shown, share=0.02)))
         self._shown = np.linspace(0, len(context.drawn) - 1, min(MOST_POINTS, len(context.drawn))).astype(int)
         self.layers = [
             Layer("surface", "image", data=self.extent, scale=ColorScale(self.z)),

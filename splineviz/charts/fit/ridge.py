@@ -1,5 +1,7 @@
 """Ridge regression's coefficient paths, and its fitted values against the data."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from engine.linear.ridge import Ridge
@@ -68,11 +70,11 @@ class ObservedChart(Chart):
     def __init__(self, context: Context, moment: Moment) -> None:
         self._context = context
         self._observed = context.model.y[context.drawn]
-        shown, label = (self._observed, moment.fit.fitted[context.drawn]), context.fitted_label
-        reach = context.steady(
-            "both", Axis(label, padded(*shown, share=0.15 if context.is_simulated else 0.05)), *shown
-        ).range
-        self.x, self.y = Axis(f"observed {label}", reach), Axis(f"fitted {label}", reach)
+        shown = self._observed, moment.fit.fitted[context.drawn]
+        span = padded(*shown, share=0.15 if context.is_simulated else 0.05)
+        axis = context.steady("both", context.response_axis(span, context.fitted_label), *shown)
+        reach = axis.range
+        self.x, self.y = (replace(axis, label=f"{which} {axis.label}") for which in ("observed", "fitted"))
         self.layers = [
             Layer("equal", "line", GREY, {"x": np.array(reach), "y": np.array(reach)}, size=1, dash="dashed"),
             *context.row_layers({"x": self._observed}, color=ACCENT, alpha=0.8),

@@ -40,8 +40,10 @@ class RowSheet(Chart):
 
 def _written(column: pd.Series, rows: list[int]) -> list[str]:
     """Numbers get the same decimals down the column: five digits for a typical one."""
-    if column.dtype.kind != "f":
-        return column.iloc[rows].astype(str).tolist()
+    if column.dtype.kind == "M":
+        return column.iloc[rows].astype(str).fillna("").tolist()
+    if column.dtype.kind != "f" or not np.isfinite(column).all():
+        return ["" if pd.isna(cell) else str(cell) for cell in column.iloc[rows]]
     typical = np.quantile(np.abs(column), 0.9)
     places = int(np.clip(4 - np.floor(np.log10(typical)), 0, 20)) if typical > 0 else 4
     return [f"{value:.{places}f}".replace("-", "−") for value in column.iloc[rows]]

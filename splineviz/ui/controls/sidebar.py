@@ -9,7 +9,7 @@ from splineviz.catalog import MAIN_MODELS, MODELS
 from splineviz.catalog.common import TRUNCATE
 from splineviz.catalog.entry import Field, Role
 from splineviz.examples import EXAMPLES
-from splineviz.ui.controls import point_editor
+from splineviz.ui.controls import point_editor, rows_and_scales
 from splineviz.ui.controls.data_picker import DataPicker
 from splineviz.ui.controls.form import Binding, Form
 from splineviz.ui.controls.part import Part
@@ -20,11 +20,16 @@ from splineviz.ui.state.remedies import projection_switch
 from splineviz.ui.state.session import Session
 
 NO_COLUMN = "(none)"
-SIGMA = Field("sigma", "Known noise σ", "The noise level that this criterion takes as known.", "number")
+SIGMA = Field(
+    "sigma",
+    "Known noise σ",
+    "The noise level that this criterion takes as known, on the scale that is smoothed.",
+    "number",
+)
 COST = Field(
     "cost",
     "GCV cost factor",
-    "Multiplies edf in V. 1 is plain GCV; 1.4 guards against interpolation.",
+    "Multiplies edf in V. 1 is plain GCV; 1.4 guards against interpolation. It acts while GCV chooses λ.",
     "number",
     rare=True,
 )
@@ -55,6 +60,7 @@ class Sidebar(Part):
             [
                 *point_editor.bindings(self._session),
                 *(each for each in model if each not in beside),
+                *rows_and_scales.bindings(self._session),
                 *self._criterion(),
                 *self._display(),
                 *self._simulation(),
@@ -114,9 +120,8 @@ class Sidebar(Part):
                 Binding(SIGMA, smoothing.sigma, lambda sigma: session.smooth(replace(smoothing, sigma=sigma)))
             )
         if MODELS[session.recipe.model].abilities.has_ridge_form:
-            by_gcv = smoothing.by(criterion="gcv")
             bindings.append(
-                Binding(COST, smoothing.cost, lambda cost: session.smooth(replace(by_gcv, cost=cost)))
+                Binding(COST, smoothing.cost, lambda cost: session.smooth(replace(smoothing, cost=cost)))
             )
         return bindings
 

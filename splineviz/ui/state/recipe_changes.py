@@ -5,13 +5,16 @@ from dataclasses import replace
 from typing import Any
 
 from splineviz.analysis.recipe import Recipe, Smoothing
+from splineviz.analysis.rescaling import with_usable_scales
 from splineviz.catalog import find_model
 from splineviz.catalog.common import ADDITIVE, KNOTS, ORDER
 from splineviz.catalog.constrained import POSTERIOR
 from splineviz.catalog.guess import guess_columns
 from splineviz.catalog.likelihood import FAMILY, GENERALIZED
 from splineviz.catalog.multigrid import MULTIGRID
-from splineviz.data.dataset import Dataset
+from splineviz.data.dataset import Dataset, Roles
+from splineviz.data.geography import is_latitude, is_longitude
+from splineviz.data.labels import guess_label
 from splineviz.examples import EXAMPLES, usual_table
 
 FIRST_MODEL = "tps"
@@ -19,13 +22,18 @@ USUAL_KNOTS = 300
 
 
 def for_table(dataset: Dataset, model: str = FIRST_MODEL) -> Recipe:
-    return Recipe(model, guess_columns(find_model(model), dataset, {}))
+    columns = guess_columns(find_model(model), dataset, {})
+    return Recipe(model, columns, label=guess_label(dataset, columns))
 
 
 def for_new_reading(recipe: Recipe, dataset: Dataset) -> Recipe:
     """The same recipe if the table still has its columns."""
     if all(name in dataset.names for names in recipe.columns.values() for name in names):
-        return _on_new_scale(recipe)
+        label = (
+            recipe.label if recipe.label in (None, *dataset.names) else guess_label(dataset, recipe.columns)
+        )
+        where = {name: values for name, values in recipe.where.items() if name in dataset.names}
+        return _on_new_scale(replace(recipe, label=label, where=where))
     return for_table(dataset, recipe.model)
 
 
@@ -49,27 +57,39 @@ def with_names(recipe: Recipe, renames: Mapping[str, str]) -> Recipe:
         recipe,
         columns={role: tuple(map(named, own)) for role, own in recipe.columns.items()},
         row_edits=edits,
+        label=recipe.label and named(recipe.label),
+        where={named(name): values for name, values in recipe.where.items()},
+        transform_x=tuple(map(named, recipe.transform_x)),
     )
 
 
 def with_model(recipe: Recipe, dataset: Dataset, model: str) -> Recipe:
     example = EXAMPLES.get(recipe.example or "")
     if example and example.model == model:
-        return replace(Recipe.of_example(example), draw=recipe.draw, row_edits=recipe.row_edits)
+        return _as_model(recipe, model, example.columns, example.options)
     entry, before = find_model(model), find_model(recipe.model)
     # An option carries over only if it means the same in both models.
     defaults = {option.name: option.default for option in entry.options}
     shared = {option.name for option in before.options if defaults.get(option.name, ...) == option.default}
     options = {name: value for name, value in recipe.options.items() if name in shared}
-    columns = guess_columns(entry, dataset, recipe.columns)
-    return replace(
-        recipe,
-        model=model,
-        columns=columns,
-        options=options,
-        project=recipe.project and entry.measures_distance,
-        smoothing=Smoothing(),
+    return _as_model(recipe, model, guess_columns(entry, dataset, recipe.columns), options)
+
+
+def _as_model(recipe: Recipe, model: str, columns: Roles, options: Mapping[str, Any]) -> Recipe:
+    """All else stays, as far as the new model can take it. A λ set by hand is of the old model's penalty."""
+    entry, before = find_model(model), recipe.smoothing
+    criterion = before.criterion if before.criterion in entry.constructor.criteria else None
+    smoothing = Smoothing(
+        criterion, sigma=before.sigma, cost=before.cost if entry.abilities.has_ridge_form else 1.0
     )
+    project = recipe.project and entry.measures_distance and _has_degrees(columns)
+    return with_usable_scales(
+        replace(recipe, model=model, columns=columns, options=options, project=project, smoothing=smoothing)
+    )
+
+
+def _has_degrees(columns: Roles) -> bool:
+    return all(any(map(test, columns.get("x", ()))) for test in (is_longitude, is_latitude))
 
 
 def on_own_example(model: str) -> Recipe:
@@ -120,7 +140,7 @@ def as_additive(recipe: Recipe, dataset: Dataset) -> Recipe | None:
         return None
     columns = {role: recipe.columns[role] for role in ("x", "y")}
     options = {ADDITIVE.name: True, FAMILY.name: "binomial"}
-    return replace(recipe, model=GENERALIZED.name, columns=columns, options=options, smoothing=Smoothing())
+    return _as_model(recipe, GENERALIZED.name, columns, options)
 
 
 def with_columns(recipe: Recipe, role: str, names: tuple[str, ...]) -> Recipe:
@@ -129,10 +149,29 @@ def with_columns(recipe: Recipe, role: str, names: tuple[str, ...]) -> Recipe:
     columns[role] = names
     if role == "y":
         columns.update(dict.fromkeys(find_model(recipe.model).truth_roles, ()))
-    project = recipe.project and set(columns.get("x", ())) >= set(recipe.columns.get("x", ()))
+    project = recipe.project and _has_degrees(columns)
     return _on_new_scale(
         replace(recipe, project=project, columns={role: own for role, own in columns.items() if own})
     )
+
+
+def with_projection(recipe: Recipe, project: bool) -> Recipe:
+    return _on_new_scale(replace(recipe, project=project))
+
+
+def with_response_scale(recipe: Recipe, scale: str | None) -> Recipe:
+    """λ has no units of the response, so one set by hand stays; a target for the RSS cannot."""
+    changed = replace(recipe, transform_y=scale)
+    return changed if recipe.smoothing.rss is None else _on_new_scale(changed)
+
+
+def with_logged(recipe: Recipe, names: tuple[str, ...]) -> Recipe:
+    return _on_new_scale(replace(recipe, transform_x=names))
+
+
+def with_filter(recipe: Recipe, column: str, values: tuple[str, ...]) -> Recipe:
+    """With no values, the column no longer filters the rows."""
+    return replace(recipe, where={name: own for name, own in {**recipe.where, column: values}.items() if own})
 
 
 def with_option(recipe: Recipe, name: str, value: Any) -> Recipe:
@@ -141,5 +180,6 @@ def with_option(recipe: Recipe, name: str, value: Any) -> Recipe:
 
 
 def _on_new_scale(recipe: Recipe) -> Recipe:
-    """A λ set by hand means nothing once the penalty's units change."""
-    return replace(recipe, smoothing=recipe.smoothing.by()) if recipe.smoothing.is_manual else recipe
+    """A λ set by hand means nothing once the penalty's units change. An edf has no units."""
+    is_void = recipe.smoothing.is_manual and recipe.smoothing.edf is None
+    return replace(recipe, smoothing=recipe.smoothing.by()) if is_void else recipe

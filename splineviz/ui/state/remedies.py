@@ -4,12 +4,14 @@ from dataclasses import replace
 from functools import partial
 
 from engine.core.errors import Note
+from splineviz.analysis.rescaling import loggable
+from splineviz.analysis.spread import SPREAD_CODES
 from splineviz.catalog.common import KNOTS, SCALE, TRUNCATE
 from splineviz.catalog.likelihood import FAMILY
 from splineviz.catalog.multigrid import CELLS, SOLVER
 from splineviz.data.row_edits import MOST_EDITS, RowEdit
 from splineviz.ui.state.problems import Offer
-from splineviz.ui.state.recipe_changes import as_additive
+from splineviz.ui.state.recipe_changes import as_additive, with_logged, with_projection, with_response_scale
 from splineviz.ui.state.scene import Scene
 from splineviz.ui.state.session import Session
 
@@ -57,6 +59,14 @@ def remedy_for(note: Note, scene: Scene, session: Session) -> Offer | None:
             )
             leave_out = Offer(label, partial(session.edit, replace(recipe, row_edits=edits)))
             return leave_out if len(edits) <= MOST_EDITS else None
+        case "uneven_sites":
+            for name in loggable(scene.analysis.dataset, recipe):
+                if note.message.startswith(f"“{name}”"):
+                    logged = with_logged(recipe, (*recipe.transform_x, name))
+                    return Offer(f"Put {name} on a log scale", partial(session.edit, logged))
+        case code if scale := SPREAD_CODES.get(code):
+            rescaled = with_response_scale(recipe, scale.name)
+            return Offer(f"Smooth on a {scale.words} scale", partial(session.edit, rescaled))
         case "criteria_disagree":
             return choosing("gcv" if fit.criterion == "gml" else "gml")
         case "near_interpolation" | "lower_limit" if fit.criterion != "gml":
@@ -75,5 +85,5 @@ def projection_switch(scene: Scene, session: Session) -> Offer | None:
     if not {note.code for note in scene.notes} & {"degrees", "projected"}:
         return None
     recipe = session.recipe
-    changed = replace(recipe, project=not recipe.project, smoothing=recipe.smoothing.by())
+    changed = with_projection(recipe, not recipe.project)
     return Offer("Go back to degrees" if recipe.project else "Project to km", partial(session.edit, changed))

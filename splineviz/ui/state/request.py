@@ -37,10 +37,12 @@ class Request:
 
     @cached_property
     def subject_key(self) -> str:
-        """The same across new noise and edits to rows, too."""
+        """The same across new noise, edits to rows and their label, too."""
         recipe = self.recipe
         draw = recipe.draw and replace(recipe.draw, seed=0)
-        return digest(self.table_key, replace(recipe, smoothing=Smoothing(), draw=draw, row_edits=()))
+        return digest(
+            self.table_key, replace(recipe, smoothing=Smoothing(), draw=draw, row_edits=(), label=None)
+        )
 
     @property
     def is_public(self) -> bool:

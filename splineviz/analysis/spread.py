@@ -1,0 +1,45 @@
+"""The remark that the response would be better smoothed on another scale."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from engine.core.errors import Note
+from engine.core.fit import INTERPOLATION_SHARE, Fit
+from engine.diagnostics.growing_spread import spread_power
+from splineviz.catalog.scales import NO_RESPONSE_SCALE
+from splineviz.data.scales import LOG, SQRT
+
+if TYPE_CHECKING:
+    from splineviz.analysis.build import Analysis
+
+SPREAD_CODES = {f"spread_suits_{scale.name}": scale for scale in (LOG, SQRT)}
+MOST_ROWS = 2000
+# A square root evens out a spread that grows as the level to the power ½, and a logarithm to the power 1.
+LEAST_POWER, LOG_FROM, MOST_POWER = 0.25, 0.7, 2.0
+
+
+def spread_notes(analysis: "Analysis", fit: Fit) -> tuple[Note, ...]:
+    """Only where a criterion chose λ: a fit made too smooth by hand misses its peaks, which looks the same."""
+    model, recipe = fit.model, analysis.recipe
+    if recipe.transform_y or recipe.model in NO_RESPONSE_SCALE or fit.criterion is None:
+        return ()
+    if model.y.min() <= 0 or fit.edf > INTERPOLATION_SHARE * fit.n:
+        return ()
+    rows = (
+        np.arange(fit.n) if fit.n <= MOST_ROWS else np.random.default_rng(0).integers(fit.n, size=MOST_ROWS)
+    )
+    rows = np.unique(rows)
+    residuals = fit.residuals_at(rows)
+    # Leverage shrinks a residual, but among many rows too little to be worth its cost.
+    room = np.maximum(1 - fit.leverage_at(rows), 1e-9) if fit.n <= MOST_ROWS else 1.0
+    sizes = np.abs(residuals) * np.sqrt(model.weights[rows] / room)
+    power = spread_power(model.y[rows], model.y[rows] - residuals, sizes)
+    if power is None or not LEAST_POWER < power < MOST_POWER:
+        return ()
+    scale = LOG if power > LOG_FROM else SQRT
+    message = (
+        f"The scatter of “{analysis.column('y')}” grows with its level, so the fit heeds its large values too "
+        f"much and its small ones too little. A {scale.words} scale would even that out."
+    )
+    return (Note(f"spread_suits_{scale.name}", message),)

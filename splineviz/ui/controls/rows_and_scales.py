@@ -1,0 +1,124 @@
+"""The sidebar's choice of scales, of a label and of a filter. A scale or a filter that is on comes out of the fold."""
+
+from dataclasses import replace
+from functools import partial
+from weakref import WeakKeyDictionary
+
+from splineviz.analysis.rescaling import loggable
+from splineviz.catalog.entry import Field
+from splineviz.catalog.scales import NO_RESPONSE_SCALE
+from splineviz.data.dataset import Dataset
+from splineviz.data.filters import grouping_columns, values_of
+from splineviz.data.scales import SCALES
+from splineviz.ui.controls.form import Binding
+from splineviz.ui.state import recipe_changes
+from splineviz.ui.state.session import Session
+
+MOST_VALUES = 1000
+AS_IT_IS, NONE, ANY = "As it is", "(none)", "(any: use every row)"
+RESPONSE_SCALE = Field(
+    "transform_y",
+    "Scale of the response",
+    "Smooths the logarithm or the square root, which suits scatter that grows with the level. Axes and results "
+    "stay in the response's units, and the fit is then a median.",
+    "choice",
+    choices={AS_IT_IS: None, **{scale.words.capitalize(): name for name, scale in SCALES.items()}},
+)
+LOG_HELP = "A log scale suits a predictor that spans several decades. Its axis stays in its own units."
+LABEL_HELP = "The column that names each row in hover, the table, notes and downloads."
+FILTER_HELP = "Fits only the rows where a column has a given value."
+
+# The sidebar is filled in at every click, and these take a pass over a column.
+_groupings: WeakKeyDictionary[Dataset, list[str]] = WeakKeyDictionary()
+_values: WeakKeyDictionary[Dataset, dict[str, list[str]]] = WeakKeyDictionary()
+
+
+def bindings(session: Session) -> list[Binding]:
+    return [*_response_scale(session), *_predictor_scales(session), *_filters(session), _label(session)]
+
+
+def _response_scale(session: Session) -> list[Binding]:
+    chosen = session.recipe.transform_y
+    if session.recipe.model in NO_RESPONSE_SCALE and not chosen:
+        return []
+    return [
+        Binding(
+            replace(RESPONSE_SCALE, rare=not chosen),
+            chosen,
+            lambda scale: session.edit(recipe_changes.with_response_scale(session.recipe, scale)),
+        )
+    ]
+
+
+def _predictor_scales(session: Session) -> list[Binding]:
+    recipe = session.recipe
+    names = dict.fromkeys([*loggable(session.dataset, recipe), *recipe.logged])
+    field = Field(
+        "transform_x",
+        "Predictors on a log scale",
+        LOG_HELP,
+        "choices",
+        choices={name: name for name in names},
+        rare=not recipe.logged,
+    )
+    if len(recipe.columns.get("x", ())) == 1:
+        field = replace(
+            field, label="Scale of the predictor", kind="choice", choices={AS_IT_IS: (), "Log": tuple(names)}
+        )
+    binding = Binding(
+        field, recipe.logged, lambda logged: session.edit(recipe_changes.with_logged(session.recipe, logged))
+    )
+    return [binding] if names else []
+
+
+def _filters(session: Session) -> list[Binding]:
+    dataset, where = session.dataset, session.recipe.where
+
+    def keep(column: str, values: tuple[str, ...]) -> None:
+        session.edit(recipe_changes.with_filter(session.recipe, column, values))
+
+    controls = []
+    for column, chosen in where.items():
+        values = dict.fromkeys([*_values_in(dataset, column), *chosen])
+        field = Field(f"where {column}", f"Only rows where {column} is", FILTER_HELP, "choices")
+        field = (
+            replace(field, choices={value: value for value in values})
+            if len(chosen) > 1
+            else replace(field, kind="choice", choices={ANY: (), **{value: (value,) for value in values}})
+        )
+        controls.append(Binding(field, chosen, partial(keep, column)))
+    if dataset not in _groupings:
+        _groupings[dataset] = grouping_columns(dataset)
+    if others := {name: (name,) for name in _groupings[dataset] if name not in where}:
+        field = Field(
+            "where", "Filter the rows by", FILTER_HELP, "choice", choices=_or_none(others), rare=True
+        )
+
+        def start(columns: tuple[str, ...]) -> None:
+            for column in columns:
+                keep(column, tuple(_values_in(dataset, column)[:1]))
+
+        controls.append(Binding(field, (), start))
+    return controls
+
+
+def _values_in(dataset: Dataset, column: str) -> list[str]:
+    known = _values.setdefault(dataset, {})
+    if column not in known:
+        known[column] = values_of(dataset.frame[column], MOST_VALUES) if column in dataset.frame else []
+    return known[column]
+
+
+def _label(session: Session) -> Binding:
+    chosen = (session.recipe.label,) if session.recipe.label else ()
+    choices = _or_none({name: (name,) for name in (*session.dataset.names, *chosen)})
+    return Binding(
+        Field("label", "Name the rows by", LABEL_HELP, "choice", choices=choices, rare=True),
+        chosen,
+        lambda names: session.edit(replace(session.recipe, label=names[0] if names else None)),
+    )
+
+
+def _or_none(choices: dict[str, tuple[str]]) -> dict[str, tuple[str, ...]]:
+    """A column may have the very name that stands for none."""
+    return {NONE + " " * (NONE in choices): (), **choices}
