@@ -4,13 +4,14 @@ import {render as code} from "./code.js"
 import {element} from "./dom.js"
 import {render as form} from "./form.js"
 import {render as header} from "./header.js"
+import {render as keeper} from "./keeper.js"
 import {render as lesson} from "./lesson.js"
 import {render as preview} from "./preview.js"
 import {render as stage} from "./stage/part.js"
 import {render as upload} from "./upload.js"
 import {unpack} from "./wire.js"
 
-const RENDERERS = {banner, code, form, header, lesson, preview, stage, upload}
+const RENDERERS = {banner, code, form, header, keeper, lesson, preview, stage, upload}
 
 function styleSheet(text) {
   const sheet = new CSSStyleSheet()

@@ -1,6 +1,6 @@
 import {element} from "./dom.js"
 
-const PIECE_BYTES = 4_000_000
+export const PIECE_BYTES = 4_000_000
 
 export function render({model}) {
   const LABEL = model.state.label
@@ -9,6 +9,7 @@ export function render({model}) {
   function start(chosen) {
     if (!chosen || file) return
     file = chosen
+    model.announce("uploading", file)
     send({offset: 0})
   }
   function finish() {

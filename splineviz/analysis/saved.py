@@ -25,36 +25,35 @@ class Saved:
     settings: Mapping[str, Any] = field(default_factory=dict)
 
 
+def plain_analysis(saved: Saved) -> dict[str, Any]:
+    """All but its table."""
+    return {"recipe": to_plain(saved.recipe), "views": dict(saved.views), "settings": dict(saved.settings)}
+
+
+def read_analysis(plain: Mapping[str, Any], dataset: Dataset | None) -> Saved:
+    """On this table, or with none on the example that it names."""
+    parts = dict(plain["recipe"])
+    if "model" not in parts or not (dataset or "example" in parts):
+        raise ValueError
+    if dataset:
+        parts = {part: value for part, value in parts.items() if part not in ("example", "draw")}
+    return Saved(with_plain(Recipe("", {}), parts), dataset, _flat(plain["views"]), _flat(plain["settings"]))
+
+
 def save(saved: Saved, dataset: Dataset) -> bytes:
     """An example's table is stored too, in case a later version's differs."""
-    display = {"views": dict(saved.views), "settings": dict(saved.settings)}
-    content = {
-        "format": FORMAT,
-        "version": VERSION,
-        "recipe": to_plain(saved.recipe),
-        **display,
-        "table": plain_table(dataset),
-    }
+    content = {"format": FORMAT, "version": VERSION, **plain_analysis(saved), "table": plain_table(dataset)}
     return json.dumps(content, ensure_ascii=False, allow_nan=False).encode()
 
 
 def reopen(content: bytes, name: str) -> Saved:
     plain, dataset = open_saved(content, name)
-    dataset = replace(dataset, file_name=name)
     try:
-        parts = dict(plain["recipe"])
-        example, draw = parts.pop("example", None), parts.pop("draw", None)
-        recipe = with_plain(Recipe("", {}), parts) if "model" in parts else None
-        views, settings = _flat(plain["views"]), _flat(plain["settings"])
-        if recipe is None:
-            raise ValueError
-        if example in EXAMPLES and (same := _as_example(recipe, example, draw, dataset)):
-            return Saved(same, None, views, settings)
+        return _as_example(plain, dataset) or read_analysis(plain, replace(dataset, file_name=name))
     except InputError:
         raise
     except (ValueError, KeyError, TypeError, AttributeError):
         raise damaged(name) from None
-    return Saved(recipe, dataset, views, settings)
 
 
 def to_link(saved: Saved) -> str:
@@ -98,12 +97,14 @@ def _flat(values: Any) -> dict[str, Any]:
     return {name: value for name, value in values.items() if isinstance(value, str | int | float)}
 
 
-def _as_example(recipe: Recipe, name: str, draw: Any, dataset: Dataset) -> Recipe | None:
-    """The recipe on the example itself, if that still gives exactly the saved table."""
-    example = EXAMPLES[name]
-    recipe = replace(recipe, example=name, draw=Recipe.of_example(example).draw)
+def _as_example(plain: Mapping[str, Any], dataset: Dataset) -> Saved | None:
+    """The analysis on the example itself, if it is of one that still gives exactly the saved table."""
+    if (example := EXAMPLES.get(plain["recipe"].get("example"))) is None:
+        return None
     try:
-        recipe = with_part(recipe, "draw", draw) if draw else recipe
+        saved = read_analysis(plain, None)
     except InputError:
         return None
-    return recipe if example.load(recipe.draw, recipe.options).frame.equals(dataset.frame) else None
+    return (
+        saved if example.load(saved.recipe.draw, saved.recipe.options).frame.equals(dataset.frame) else None
+    )

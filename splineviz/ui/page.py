@@ -17,6 +17,7 @@ from splineviz.ui.controls.banner import Banner
 from splineviz.ui.controls.code_panel import CodePanel
 from splineviz.ui.controls.export_menu import export_menu
 from splineviz.ui.controls.header import Header, lesson_menu
+from splineviz.ui.controls.keeper import Keeper
 from splineviz.ui.controls.lesson_panel import LessonPanel
 from splineviz.ui.controls.menu import Menu
 from splineviz.ui.controls.part import Part
@@ -89,7 +90,8 @@ def create_dashboard(start: Saved | None, link: Mapping[str, str], owns_page: bo
     stage = Stage(session, Banner(session), sidebar.beside_the_spectrum)
     panels = lesson_panel, Preview(session), CodePanel(session), prediction_prompt(session)
     body = Part("", sidebar, Part("", *panels, stage, classes="main"), classes="body")
-    shell.show(Part("", Header(session, menus, owns_page), body, classes="page"))
+    keeper = [Keeper(session, lessons)] if owns_page else []
+    shell.show(Part("", Header(session, menus, owns_page), body, *keeper, classes="page"))
 
     def close(context: object) -> None:
         for each in (session, stage, shell):

@@ -34,7 +34,7 @@ def test_a_visitor_who_leaves_has_their_work_stopped_and_their_model_freed(visit
     finally:
         gc.enable()
     user = visitor("topo")
-    user.session.choose_example("franke")
+    user.session.choose_table("franke")
     user.session.close()
     assert user.settle() is None
 
@@ -59,7 +59,7 @@ def test_a_running_job_stops_at_its_next_report_once_its_visitor_has_left(visito
         monkeypatch.setattr(
             "splineviz.ui.state.fitting.compose", lambda request, previous, progress, preview: work(progress)
         )
-        user.session.choose_example("franke")
+        user.session.choose_table("franke")
     else:
         user.session.export(work)
     try:

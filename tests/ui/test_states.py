@@ -10,7 +10,6 @@ import pytest
 from engine.core.errors import Cancelled
 from engine.splines.anova import Anova
 from splineviz.analysis.recipe import Smoothing
-from splineviz.analysis.saved import Saved
 from splineviz.catalog import MODELS
 from splineviz.data.row_edits import RowEdit
 from splineviz.examples import EXAMPLES
@@ -147,7 +146,7 @@ def test_a_lessons_monte_carlo_test_is_run_once_and_off_the_event_loop(visitor, 
         model, "null_test", lambda *given: threads.append(threading.current_thread()) or null_test(*given)
     )
     user = visitor("bump")
-    user.session.restore(Saved(user.session.recipe), quotes=("p_value",))
+    user.session.display(quotes=("p_value",))
     for edf in (3, 5, 8):
         user.session.smooth(Smoothing(edf=edf))
         assert 0 < user.settle().readings["p_value"].value <= 1
@@ -210,10 +209,10 @@ def test_a_new_request_cancels_an_unfinished_path_but_a_new_lambda_does_not(visi
     user.session.smooth(Smoothing(edf=9))
     user.settle()
     assert any("is_complete" in message for message in sent)
-    user.session.choose_example("mcycle")
+    user.session.choose_table("mcycle")
     stage.receive({"path": user.settle().path_key})
     sent.clear()
-    user.session.choose_example("nile")
+    user.session.choose_table("nile")
     user.settle()
     assert not any("stretch" in message for message in sent)
 

@@ -1,6 +1,5 @@
 """The lesson on show, one step at a time, above the live plots."""
 
-from splineviz.analysis.saved import Saved
 from splineviz.teaching.lessons import FIGURE, Lesson
 from splineviz.ui.controls.part import Message, Part
 from splineviz.ui.state.session import Session
@@ -12,20 +11,30 @@ class LessonPanel(Part):
     def __init__(self, session: Session) -> None:
         super().__init__("lesson")
         self._session = session
-        self._lesson: Lesson | None = None
+        session.work.param.watch(self._update, "detour")
 
     def receive(self, message: Message) -> None:
-        if self._lesson and message["step"] is not None:
-            self.open(self._lesson, int(message["step"]))
-        else:
-            self._lesson, self.state = None, {}
-            self._session.display(quotes=())
+        detour = self._session.work.detour
+        if detour and message["step"] is not None:
+            self.open(detour.lesson, int(message["step"]))
+        elif detour:
+            self._session.problem = None
+            self._session.work.close_lesson()
 
     def open(self, lesson: Lesson, position: int = 0) -> None:
-        self._lesson, position = lesson, min(max(position, 0), len(lesson.steps) - 1)
-        step = lesson.steps[position]
+        self._session.problem = None
+        self._session.work.open_lesson(lesson, position)
+
+    def _update(self, *_: object) -> None:
+        if (detour := self._session.work.detour) is None:
+            self.state = {}
+            return
+        lesson = detour.lesson
         # Text and the names of figures take turns.
-        pieces = FIGURE.split(step.text)
-        self.state = {"title": lesson.title, "step": position, "count": len(lesson.steps), "pieces": pieces}
-        saved = Saved(step.recipe, None, step.views, step.settings)
-        self._session.restore(saved, step.selected, quotes=tuple(pieces[1::2]))
+        pieces = FIGURE.split(lesson.steps[detour.step].text)
+        self.state = {
+            "title": lesson.title,
+            "step": detour.step,
+            "count": len(lesson.steps),
+            "pieces": pieces,
+        }

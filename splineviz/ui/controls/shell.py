@@ -22,7 +22,7 @@ _STYLES = {
     "stage": stylesheet("bar", "cards"),
     **{
         kind: stylesheet(kind)
-        for kind in ("controls", "banner", "code", "form", "header", "lesson", "preview", "upload")
+        for kind in ("controls", "banner", "code", "form", "header", "keeper", "lesson", "preview", "upload")
     },
 }
 _SCRIPT = (

@@ -91,11 +91,16 @@ class Fitting(param.Parameterized):
         phase = Phase.CURRENT if self.good else Phase.REFUSED
         self.param.update(asked=self._wanted, scene=self.good, phase=phase, answered=self._received)
 
+    def clear(self) -> None:
+        """Takes the scene away, so that nothing of it is shown or used again."""
+        self._stop()
+        self.good = None
+        self.param.update(scene=None, phase=Phase.FITTING)
+
     def close(self) -> None:
         with param.parameterized.discard_events(self):
-            self._stop()
-            self.good, self._wanted = None, Request(self.asked.recipe)
-            self.param.update(asked=self._wanted, scene=None)
+            self.clear()
+            self.asked = self._wanted = Request(self.asked.recipe)
 
     def _want(self, request: Request) -> None:
         """One job runs at a time. The latest request waits for it if it is of use, and otherwise replaces it."""

@@ -10,23 +10,26 @@ import param
 from engine.core.errors import InputError, Progress
 from splineviz.analysis.recipe import Recipe, Smoothing
 from splineviz.analysis.saved import Saved, reopen
-from splineviz.charts.chart import Paging, Zoom
+from splineviz.charts.chart import Zoom
 from splineviz.charts.comparisons import Pin
 from splineviz.data.dataset import Dataset
 from splineviz.data.reading import read_bytes
 from splineviz.data.reading.options import ReadOptions
 from splineviz.data.saved_table import is_saved_analysis
-from splineviz.examples import find_example, usual_table
+from splineviz.examples import EXAMPLES, OPENING_EXAMPLE, usual_table
 from splineviz.examples.example import Draw
 from splineviz.ui.runtime import memory, pools
 from splineviz.ui.runtime.jobs import Deliver, Report, Slot
 from splineviz.ui.state import recipe_changes
 from splineviz.ui.state.fitting import Failure, Fitting, Phase
+from splineviz.ui.state.history import History
 from splineviz.ui.state.path_feed import PathFeed
 from splineviz.ui.state.problems import Offer, Problem
 from splineviz.ui.state.refusals import refusal, way_round
 from splineviz.ui.state.request import Request
 from splineviz.ui.state.scene import Scene
+from splineviz.ui.state.work import Work, carried_over
+from splineviz.ui.state.workspace import MOST_TABLES, Workspace, file_key, request_for, table_of
 
 # Its name and its contents.
 File = tuple[str, bytes]
@@ -37,7 +40,9 @@ Carry = Callable[[Recipe, Dataset], Recipe]
 class Session(param.Parameterized):
     """Fitting, reading, exporting and the λ path each have a job of their own, so that none cancels another."""
 
-    upload: Dataset | None = param.Parameter(doc="The visitor's own table, if there is one.")
+    opened: tuple[str, Dataset] | None = param.Parameter(doc="A file's name and its table, for a moment.")
+    unkept: Mapping[str, str] = param.Parameter({}, doc="Why the browser cannot keep a file, by its key.")
+    forgotten: bool = param.Event(doc="The visitor has had their data erased.")
     problem: Problem | None = param.Parameter(doc="Why the last thing asked for failed.")
     reading: Report | None = param.Parameter(doc="Set while a file is being read.")
     exporting: Report | None = param.Parameter(doc="Set while a file is being made.")
@@ -49,17 +54,17 @@ class Session(param.Parameterized):
     )
 
     def __init__(self, deliver: Deliver, start: Saved) -> None:
-        upload = start.dataset
-        super().__init__(
-            upload=upload, previewing=bool(upload and upload.source and not start.recipe.example)
-        )
+        self.own_start = start.dataset  # a table that came with the server, and not from the browser
+        super().__init__(previewing=bool(start.dataset and start.dataset.source and not start.recipe.example))
         self._reader = Slot(deliver, partial(setattr, self, "reading"))
         self._exporter = Slot(deliver, partial(setattr, self, "exporting"))
         self._renames: dict[str, str] = {}
         self.path = PathFeed(deliver)
-        request = Request(start.recipe, None if start.recipe.example else upload, start.views, start.settings)
-        self.fitting = Fitting(deliver, request, self._explain)
-        self.fitting.ask(request)
+        self.fitting = Fitting(deliver, request_for(start), self._explain)
+        self.work = Work(self.fitting)
+        if start.dataset:
+            self.work.workspace.remember(_first_look(start.dataset))
+        self.work.change(self.fitting.asked)
 
     @property
     def recipe(self) -> Recipe:
@@ -69,6 +74,16 @@ class Session(param.Parameterized):
     def dataset(self) -> Dataset:
         """The table whose columns the controls list."""
         return self.fitting.asked.upload or usual_table(str(self.recipe.example))
+
+    @property
+    def table(self) -> str:
+        return table_of(self.fitting.asked)
+
+    @property
+    def first_look(self) -> Request:
+        """At this table, before any change."""
+        upload = self.fitting.asked.upload
+        return _first_look(upload) if upload else Request(Recipe.of_example(EXAMPLES[self.table]))
 
     @property
     def settings(self) -> Mapping[str, Any]:
@@ -87,50 +102,83 @@ class Session(param.Parameterized):
     def is_busy(self) -> bool:
         return any(each.is_busy for each in (self.fitting, self._reader, self._exporter, self.path))
 
-    def edit(self, recipe: Recipe, **display: Any) -> None:
-        """Show and fit another recipe. Tabs, settings, zooms and the selection stay while they still make sense."""
-        asked = self.fitting.asked
-        request = replace(asked, recipe=recipe, upload=None if recipe.example else self.upload)
+    def edit(self, recipe: Recipe) -> None:
+        """Show and fit another recipe on this table. The display stays while it still makes sense."""
+        self._ask(self._with(recipe))
+
+    def restore(self, saved: Saved) -> None:
+        """Set everything at once, as a saved file does."""
+        self._ask(request_for(saved))
+
+    def choose_table(self, table: str) -> None:
+        """An example's name or an open file's key. It comes back as it was left, except within a lesson."""
+        left = self.work.workspace.analyses.get(table)
+        if table in EXAMPLES and (left is None or self.work.detour):
+            left = Request(
+                Recipe.of_example(EXAMPLES[table]), quotes=self.fitting.asked.quotes * bool(self.work.detour)
+            )
+        if left:
+            self.previewing = False
+            self._ask(left)
+
+    def start_afresh(self) -> None:
+        self._ask(self.first_look)
+
+    def close_table(self) -> None:
+        others = [
+            each
+            for table, each in self.work.workspace.analyses.items()
+            if each.upload and table != self.table
+        ]
+        self.param.update(problem=None, previewing=False)
+        self.work.close_table(others[-1] if others else _opening_request())
+
+    def forget(self) -> None:
+        """Every table and analysis goes, with the history."""
+        self._reader.cancel()
+        self.own_start = None
+        self.param.update(problem=None, previewing=False)
+        self.work.resume(Workspace(), History(), _opening_request())
+        self.forgotten = True
+        memory.free_soon()
+
+    def undo(self) -> None:
         self.problem = None
-        self.fitting.ask(replace(_carried_over(asked, request), **display))
+        self.work.undo()
 
-    def restore(self, saved: Saved, selected: tuple[int, ...] = (), **display: Any) -> None:
-        """Set everything at once, as a saved file or a lesson's step does."""
-        self.edit(
-            saved.recipe, views=saved.views, settings=saved.settings, selected=selected, zooms={}, **display
-        )
-
-    def choose_example(self, name: str) -> None:
-        self.edit(Recipe.of_example(find_example(name)))
-
-    def choose_upload(self) -> None:
-        if self.upload:
-            self.edit(recipe_changes.for_table(self.upload))
+    def redo(self) -> None:
+        self.problem = None
+        self.work.redo()
 
     def choose_model(self, name: str) -> None:
-        self.edit(recipe_changes.with_model(self.recipe, self.dataset, name))
+        asked, dataset = self.fitting.asked, self.dataset
+        left = None if self.work.detour else self.work.workspace.with_model(asked, dataset, name)
+        self.edit(left or recipe_changes.with_model(self.recipe, dataset, name))
 
     def set_option(self, name: str, value: Any) -> None:
         self.edit(recipe_changes.with_option(self.recipe, name, value))
 
     def redraw(self, draw: Draw) -> None:
-        self.edit(replace(self.recipe, draw=draw, row_edits=()))
+        has_same_rows = self.recipe.draw and self.recipe.draw.n == draw.n
+        self.edit(replace(self.recipe, draw=draw, row_edits=self.recipe.row_edits if has_same_rows else ()))
 
     def smooth(self, smoothing: Smoothing) -> None:
         """Choose λ afresh for the model on the screen."""
         if self.fitting.phase is not Phase.REFUSED:
             self.problem = None
-        self.fitting.steer(lambda request: request.smoothed(smoothing))
+        self.work.steer(lambda request: request.smoothed(smoothing))
 
     def display(self, **changes: Any) -> None:
-        self.fitting.steer(lambda request: replace(request, **changes))
+        self.work.steer(lambda request: replace(request, **changes))
 
     def show(self, card: str, view: str) -> None:
         self.display(views={**self.fitting.wanted.views, card: view})
 
     def adjust(self, name: str, value: Any) -> None:
         """Change one of the charts' own controls."""
-        self.display(settings={**self.settings, name: value})
+        settings = {**self.settings, name: value}
+        is_live = self.scene and any(each.live for each in self.scene.controls if each.name == name)
+        self.work.steer(lambda request: replace(request, settings=settings), name if is_live else "")
 
     def zoom(self, axes: str, zoom: Zoom | None) -> None:
         others = {name: each for name, each in self.fitting.wanted.zooms.items() if name != axes}
@@ -147,7 +195,9 @@ class Session(param.Parameterized):
     def open_file(self, content: bytes, name: str) -> None:
         """A table, or a saved analysis."""
         is_saved = is_saved_analysis(content)
-        self.load(lambda: reopen(content, name) if is_saved else read_bytes(content, name, ReadOptions()))
+        self.load(
+            lambda: reopen(content, name) if is_saved else read_bytes(content, name, ReadOptions()), name=name
+        )
 
     def read_again(self, **changes: Any) -> None:
         """Read the visitor's file with other options."""
@@ -159,7 +209,7 @@ class Session(param.Parameterized):
 
     def rename(self, old: str, new: str) -> None:
         """Names that are typed while the file is being read again for earlier ones add to those."""
-        source, new = self.upload.source if self.upload else None, " ".join(new.split())
+        source, new = self.dataset.source, " ".join(new.split())
         if source and new and old in source.own_names:
             self._renames = renames = (self._renames if self._reader.is_busy else {}) | {old: new}
             changes = {
@@ -169,14 +219,24 @@ class Session(param.Parameterized):
             self._read_again(changes, lambda recipe, _: recipe_changes.with_names(recipe, renames))
 
     def _read_again(self, changes: Mapping[str, Any], carry: Carry) -> None:
-        if self.upload and (source := self.upload.source):
+        if source := self.dataset.source:
             options = replace(source.options, **changes)
-            self.load(partial(read_bytes, source.content, self.upload.title, options), carry)
+            self.load(partial(read_bytes, source.content, self.dataset.title, options), carry)
 
-    def load(self, read: Callable[[], Dataset | Saved], carry: Carry | None = None) -> None:
-        """Read a table in the background, and then fit it."""
+    def load(self, read: Callable[[], Dataset | Saved], carry: Carry | None = None, name: str = "") -> None:
+        """Read a table in the background, and then fit it. ``name`` is that of a file just uploaded."""
         self.problem = None
-        self._reader.start(pools.BUILDS, lambda *_: read(), partial(self._loaded, carry), "Reading the table")
+
+        def read_with_key() -> Dataset | Saved:
+            result = read()
+            if dataset := result if isinstance(result, Dataset) else result.dataset:
+                file_key(dataset)
+            return result
+
+        self.read_in_background(read_with_key, partial(self._loaded, carry, name), "Reading the table")
+
+    def read_in_background(self, read: Callable[[], Any], done: Callable[[Any], None], stage: str) -> None:
+        self._reader.start(pools.BUILDS, lambda *_: read(), done, stage)
 
     def export(self, make: Callable[[Progress], File]) -> None:
         """Make a file in the background, for the browser to save."""
@@ -193,18 +253,17 @@ class Session(param.Parameterized):
 
     def go_back(self) -> None:
         self.fitting.go_back()
+        self.work.take_back()
         retry = Offer("Fit it after all", partial(self.edit, self.recipe))
-        self.param.update(
-            upload=self.fitting.asked.upload or self.upload,
-            problem=None if self.fitting.good else Problem("Cancelled.", (retry,)),
-        )
+        self.problem = None if self.fitting.good else Problem("Cancelled.", (retry,))
 
     def close(self) -> None:
         """The visitor has left. Their data go at once, whatever else may still refer to the page."""
         with param.parameterized.discard_events(self):
             self._reader.cancel()
             self._exporter.cancel()
-            self.param.update(upload=None, problem=None)
+            self.problem = self.own_start = None
+        self.work.close()
         self.path.keep_only(None)
         self.fitting.close()
         memory.free_soon()
@@ -216,37 +275,63 @@ class Session(param.Parameterized):
             self.download = result
             self.download = None
 
-    def _loaded(self, carry: Carry | None, result: Dataset | Saved | InputError) -> None:
+    def _ask(self, request: Request) -> None:
+        self.problem = None
+        self.work.change(request)
+
+    def _with(self, recipe: Recipe) -> Request:
+        asked, good = self.fitting.asked, self.fitting.good
+        request = replace(asked, recipe=recipe)
+        if good and recipe.columns.get("y") != asked.recipe.columns.get("y"):
+            # A model's own controls, such as the priors, are of its response.
+            own = {control.name for control in good.analysis.entry.controls(good.analysis.model)}
+            request = replace(
+                request, settings={name: each for name, each in asked.settings.items() if name not in own}
+            )
+        return carried_over(asked, request)
+
+    def _loaded(self, carry: Carry | None, name: str, result: Dataset | Saved | InputError) -> None:
         if isinstance(result, InputError):
             self.problem = Problem(str(result))
-        elif isinstance(result, Saved):
-            self.param.update(upload=result.dataset or self.upload, previewing=False)
-            self.restore(result)
-        else:
-            self.param.update(upload=result, previewing=self.previewing or not carry)
-            is_same_file = self.recipe.example is None
-            self.edit(
-                carry(self.recipe, result) if carry and is_same_file else recipe_changes.for_table(result)
+            return
+        workspace = self.work.workspace
+        dataset = result if isinstance(result, Dataset) else result.dataset
+        left = workspace.analyses.get(file_key(dataset)) if dataset else None
+        if dataset and not left and len(workspace.uploads) >= MOST_TABLES:
+            self.problem = Problem(
+                f"{MOST_TABLES} tables are open, which is the limit. Choose one under Data and close it, and then "
+                f"open {dataset.title} again."
             )
+            return
+        if isinstance(result, Saved):
+            request = request_for(result)
+        elif left and carry:
+            request = Request(carry(left.recipe, result), result, left.views, left.settings)
+        elif earlier := None if left else workspace.earlier_version(result):
+            request = Request(earlier, result)
+        else:
+            request = left or _first_look(result)
+        self.previewing = isinstance(result, Dataset) and (self.previewing or not carry)
+        self._ask(request)
+        if name and request.upload:
+            self.opened = name, request.upload
+            self.opened = None
 
     def _explain(self, failure: Failure) -> None:
         recipe, error = failure.request.recipe, failure.error
         if not failure.is_of_the_model:
+            self.work.take_back()
             self.problem = Problem(str(error))
         elif other := way_round(self, recipe, error):
-            self.edit(other[0])
+            self.work.amend(self._with(other[0]))
             self.problem = other[1]
         else:
             self.problem = refusal(self, recipe, error)
 
 
-def _carried_over(before: Request, request: Request) -> Request:
-    """``request``, less whatever of the display no longer makes sense."""
-    old, new = before.recipe, request.recipe
-    if request.table_key != before.table_key:
-        request = replace(request, views={}, settings={}, pin=None)
-    elif (new.model, new.columns) != (old.model, old.columns):
-        request = replace(request, settings={})
-    if request.subject_key != before.subject_key:
-        request = replace(request, zooms={}, paging=Paging())
-    return request if request.model_key == before.model_key else replace(request, selected=())
+def _first_look(dataset: Dataset) -> Request:
+    return Request(recipe_changes.for_table(dataset), dataset)
+
+
+def _opening_request() -> Request:
+    return Request(Recipe.of_example(EXAMPLES[OPENING_EXAMPLE]))

@@ -1,0 +1,61 @@
+"""Undo and redo. A step is a whole request, so every change is undone in the same way."""
+
+import time
+from collections.abc import Callable
+
+from splineviz.charts.chart import EDIT_MODE
+from splineviz.ui.state.request import Request
+
+MOST_STEPS = 100
+# A live slider sends many values in one drag.
+SECONDS_IN_ONE_GESTURE = 1.0
+
+
+def is_a_change(before: Request, after: Request) -> bool:
+    """Tabs, zooms, the selection and the mouse's mode are ways of looking, which undo passes over."""
+    return _substance(before) != _substance(after)
+
+
+def _substance(request: Request) -> tuple[object, ...]:
+    settings = {name: value for name, value in request.settings.items() if name != EDIT_MODE.name}
+    return request.table_key, request.recipe, settings, request.pin
+
+
+class History:
+    """It holds what came before and after the present, each with the nearest last."""
+
+    def __init__(self) -> None:
+        self.past: list[Request] = []
+        self.future: list[Request] = []
+        self.changes = 0  # counts every step ever recorded
+        self._gesture = ("", 0.0)
+
+    def record(self, before: Request, gesture: str = "") -> None:
+        """Changes of the same ``gesture`` in quick succession are one step."""
+        (last, when), now = self._gesture, time.monotonic()
+        self._gesture, self.future = (gesture, now), []
+        if not (gesture and gesture == last and now - when < SECONDS_IN_ONE_GESTURE):
+            self.past = [*self.past, before][-MOST_STEPS:]
+            self.changes += 1
+
+    def take_back(self, present: Request) -> None:
+        """Forgets a step that failed or was cancelled, and so has left things as they were."""
+        if self.past and not is_a_change(self.past[-1], present):
+            self.past.pop()
+
+    def undo(self, present: Request) -> Request | None:
+        return self._move(self.past, self.future, present)
+
+    def redo(self, present: Request) -> Request | None:
+        return self._move(self.future, self.past, present)
+
+    def keep_only(self, is_kept: Callable[[Request], bool]) -> None:
+        self.past, self.future = (list(filter(is_kept, steps)) for steps in (self.past, self.future))
+
+    def _move(self, source: list[Request], destination: list[Request], present: Request) -> Request | None:
+        self._gesture = ("", 0.0)
+        while source:
+            if is_a_change(step := source.pop(), present):
+                destination.append(present)
+                return step
+        return None

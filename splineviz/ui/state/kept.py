@@ -1,0 +1,191 @@
+"""A visitor's work as the text that their browser keeps for a tab, and back again. The files are kept apart."""
+
+import json
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import asdict, dataclass, replace
+from functools import cache
+from typing import Any
+from weakref import WeakKeyDictionary
+
+from engine.core.errors import InputError
+from engine.core.inputs import as_number
+from splineviz.analysis.recipe import Recipe
+from splineviz.analysis.saved import Saved, plain_analysis, read_analysis
+from splineviz.analysis.serialise import to_plain, with_plain
+from splineviz.charts.chart import Zoom
+from splineviz.data.dataset import Dataset
+from splineviz.data.reading import read_bytes
+from splineviz.data.reading.options import ReadOptions
+from splineviz.examples import EXAMPLES
+from splineviz.ui.state.history import MOST_STEPS, History
+from splineviz.ui.state.request import Request
+from splineviz.ui.state.work import Work
+from splineviz.ui.state.workspace import MOST_TABLES, Workspace, file_key, request_for, table_of
+
+VERSION = 1
+# It is sent after every change, so older steps of the history are left out past this many characters.
+MOST_FOR_HISTORY = 60_000
+# A file that was read in several ways is read in each again, up to this many readings in all.
+MOST_READINGS = 3 * MOST_TABLES
+_DAMAGE = (ValueError, KeyError, TypeError, AttributeError, IndexError, OverflowError, RecursionError)
+
+Plain = dict[str, Any]
+_texts: WeakKeyDictionary[Request, str] = WeakKeyDictionary()
+
+
+def kept_text(work: Work, waiting: Mapping[str, Plain]) -> tuple[str, set[str]]:
+    """With the keys of the files that it needs. ``waiting`` has the analyses whose files are not open."""
+    present, history = work.own
+    analyses = [each for table, each in work.workspace.analyses.items() if table != table_of(present)]
+    past, future = _nearest(history.past), _nearest(history.future)
+    models = [[table, to_plain(recipe)] for (table, _), recipe in work.workspace.recipes.items()]
+    parts = {
+        "version": str(VERSION),
+        "present": _text(present),
+        "analyses": _listed([*map(_text, analyses), *map(json.dumps, waiting.values())]),
+        "past": _listed(map(_text, past)),
+        "future": _listed(map(_text, future)),
+        "models": json.dumps(models),
+        "lesson": json.dumps(work.detour and [work.detour.lesson.name, work.detour.step]),
+    }
+    files = {table_of(each) for each in (present, *analyses, *past, *future) if each.upload}
+    return "{" + ",".join(f'"{name}":{text}' for name, text in parts.items()) + "}", files
+
+
+def _listed(texts: Iterable[str]) -> str:
+    return f"[{','.join(texts)}]"
+
+
+def _nearest(steps: list[Request]) -> list[Request]:
+    size = 0
+    for count, step in enumerate(reversed(steps)):
+        size += len(_text(step))
+        if count and size > MOST_FOR_HISTORY:
+            return steps[-count:]
+    return steps
+
+
+def _text(request: Request) -> str:
+    if request not in _texts:
+        plain = plain_analysis(Saved(request.recipe, None, request.views, request.settings))
+        plain |= {
+            "table": table_of(request),
+            "zooms": {axes: asdict(each) for axes, each in request.zooms.items()},
+        }
+        if upload := request.upload:
+            plain |= {
+                "name": upload.title,
+                "reading": asdict(upload.source.options) if upload.source else None,
+            }
+        _texts[request] = json.dumps(plain, separators=(",", ":"))
+    return _texts[request]
+
+
+@dataclass(frozen=True)
+class Restored:
+    workspace: Workspace
+    history: History
+    present: Request | None
+    lesson: tuple[str, int] | None
+    waiting: dict[str, Plain]  # by the keys of the files that could not be had
+
+
+class Kept:
+    """What a browser has sent back. None of it is trusted."""
+
+    def __init__(self, text: str) -> None:
+        try:
+            plain = json.loads(text)
+            if plain["version"] != VERSION:
+                raise ValueError
+            self._present, self._models = dict(plain["present"]), list(plain["models"])
+            self._analyses = [
+                *map(dict, plain["analyses"][-len(EXAMPLES) - 2 * MOST_TABLES :]),
+                self._present,
+            ]
+            self._past, self._future = (
+                [*map(dict, plain[part][-MOST_STEPS:])] for part in ("past", "future")
+            )
+            self._lesson = plain["lesson"] and (str(plain["lesson"][0]), int(plain["lesson"][1]))
+            steps = [*reversed(self._analyses), *self._past, *self._future]
+            self._tables = {str(each["table"]) for each in steps}
+            self.files = list(dict.fromkeys(str(each["table"]) for each in steps if "name" in each))[
+                : MOST_TABLES + 1
+            ]
+        except _DAMAGE:
+            raise InputError(
+                "The work that this browser kept could not be read, so the page starts afresh. Open your table again."
+            ) from None
+
+    def has(self, table: str) -> bool:
+        return table in self._tables
+
+    def restore(self, files: Mapping[str, tuple[str, bytes]], at_hand: Dataset | None) -> Restored:
+        """Reads each file, by its key, name and content, so it is slow. ``at_hand`` needs no file."""
+        request_of = request_reader(files, at_hand)
+        present, workspace, history, waiting = request_of(self._present), Workspace(), History(), {}
+        for plain in self._analyses:
+            if request := request_of(plain):
+                workspace.remember(request)
+            elif "name" in plain:
+                waiting[str(plain["table"])] = plain
+        history.past, history.future = (
+            [*filter(None, map(request_of, each))] for each in (self._past, self._future)
+        )
+        for each in self._models:
+            try:
+                recipe = with_plain(Recipe("", {}), each[1])
+                if (
+                    each[0] in workspace.analyses
+                    and recipe.example == workspace.analyses[each[0]].recipe.example
+                ):
+                    workspace.recipes[each[0], recipe.model] = recipe
+            except (InputError, *_DAMAGE):
+                continue
+        return Restored(workspace, history, present, self._lesson or None, waiting)
+
+
+def request_reader(
+    files: Mapping[str, tuple[str, bytes]], at_hand: Dataset | None
+) -> Callable[[Plain], Request | None]:
+    """It gives None for a request whose file is absent, or that is damaged."""
+
+    @cache
+    def table(key: str, options: ReadOptions | None) -> Dataset:
+        if table.cache_info().currsize >= MOST_READINGS:
+            raise ValueError
+        if at_hand and file_key(at_hand) == key:
+            if at_hand.source is None or at_hand.source.options == options:
+                return at_hand
+            name, content = at_hand.title, at_hand.source.content
+        else:
+            name, content = files[key]
+        dataset = read_bytes(content, name, options or ReadOptions())
+        if file_key(dataset) != key:
+            raise ValueError
+        return dataset
+
+    def request_of(plain: Plain) -> Request | None:
+        try:
+            dataset = table(plain["table"], _options(plain["reading"])) if "name" in plain else None
+            saved = read_analysis(plain, dataset)
+            zooms = {
+                str(axes): Zoom(_span(each["x"]), _span(each["y"])) for axes, each in plain["zooms"].items()
+            }
+        except (InputError, *_DAMAGE):
+            return None
+        return replace(request_for(saved), zooms=zooms)
+
+    return request_of
+
+
+def _options(plain: Plain | None) -> ReadOptions | None:
+    if plain is None:
+        return None
+    lists: Plain = {name: tuple(map(str, each)) for name, each in plain.items() if isinstance(each, list)}
+    return ReadOptions(**plain | lists)
+
+
+def _span(ends: Any) -> tuple[float, float]:
+    low, high = sorted(as_number(end, "A zoom") for end in ends)
+    return low, high

@@ -1,0 +1,82 @@
+"""A visitor's open tables, and how each table and each model was left."""
+
+import hashlib
+from dataclasses import replace
+from weakref import WeakKeyDictionary
+
+import pandas as pd
+
+from splineviz.analysis.recipe import Recipe
+from splineviz.analysis.saved import Saved
+from splineviz.data.dataset import Dataset
+from splineviz.ui.state.request import Request
+
+MOST_TABLES = 10
+
+_file_keys: WeakKeyDictionary[Dataset, str] = WeakKeyDictionary()
+
+
+def file_key(dataset: Dataset) -> str:
+    """The same for every reading of one file, in any process. For a large file, ask first off the event loop."""
+    if dataset not in _file_keys:
+        key = hashlib.blake2b(dataset.title.encode(errors="replace"), digest_size=12)
+        if dataset.source:
+            key.update(dataset.source.content)
+        else:
+            key.update(ascii((dataset.names, dict(dataset.units))).encode())
+            key.update(pd.util.hash_pandas_object(dataset.frame).to_numpy().tobytes())
+        _file_keys[dataset] = key.hexdigest()
+    return _file_keys[dataset]
+
+
+def table_of(request: Request) -> str:
+    """An example's name, or a file's key."""
+    return file_key(request.upload) if request.upload else str(request.recipe.example)
+
+
+def request_for(saved: Saved) -> Request:
+    return Request(saved.recipe, None if saved.recipe.example else saved.dataset, saved.views, saved.settings)
+
+
+class Workspace:
+    def __init__(self) -> None:
+        self.analyses: dict[str, Request] = {}  # table → how it was left
+        self.recipes: dict[tuple[str, str], Recipe] = {}  # table and model → its last good recipe
+
+    @property
+    def uploads(self) -> dict[str, Dataset]:
+        return {table: request.upload for table, request in self.analyses.items() if request.upload}
+
+    def remember(self, request: Request, has_fit: bool = False) -> None:
+        table = table_of(request)
+        self.analyses[table] = request
+        if has_fit:
+            self.recipes[table, request.recipe.model] = request.recipe
+
+    def close(self, table: str) -> None:
+        self.analyses.pop(table, None)
+        self.recipes = {key: recipe for key, recipe in self.recipes.items() if key[0] != table}
+
+    def with_model(self, request: Request, dataset: Dataset, model: str) -> Recipe | None:
+        """That model as it was left on this table, with the rows as they are now."""
+        left, now = self.recipes.get((table_of(request), model)), request.recipe
+        if left is None or not {name for names in left.columns.values() for name in names} <= {
+            *dataset.names
+        }:
+            return None
+        return replace(left, draw=now.draw, row_edits=now.row_edits)
+
+    def earlier_version(self, dataset: Dataset) -> Recipe | None:
+        """The model and columns in use on an open file of the same name and columns, such as one since corrected."""
+        for request in reversed(self.analyses.values()):
+            if request.upload and (request.upload.title, request.upload.names) == (
+                dataset.title,
+                dataset.names,
+            ):
+                smoothing = request.recipe.smoothing
+                return replace(
+                    request.recipe,
+                    row_edits=(),
+                    smoothing=smoothing.by() if smoothing.is_manual else smoothing,
+                )
+        return None

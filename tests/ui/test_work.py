@@ -1,0 +1,290 @@
+"""Nothing is lost: by turning to another table, a model or a lesson, by a mistake, or by a reload."""
+
+import json
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from engine.core.errors import InputError
+from splineviz.analysis.recipe import Smoothing
+from splineviz.charts.chart import Zoom
+from splineviz.data.row_edits import RowEdit
+from splineviz.examples import EXAMPLES
+from splineviz.teaching.lessons import all_lessons
+from splineviz.ui.controls.keeper import Keeper
+from splineviz.ui.state import recipe_changes
+from splineviz.ui.state.fitting import Phase
+from splineviz.ui.state.kept import Kept
+from splineviz.ui.state.workspace import MOST_TABLES, file_key
+
+TOPO, CRASH = (EXAMPLES[name].load().frame.to_csv(index=False).encode() for name in ("topo", "mcycle"))
+SAMPLE = Path(__file__).parents[1] / "saved" / "browser-version-1.json"
+
+
+def opened(user, content, name):
+    user.session.open_file(content, name)
+    return user.settle()
+
+
+def leave_out(user, row):
+    recipe = user.session.recipe
+    user.session.edit(replace(recipe, row_edits=(*recipe.row_edits, RowEdit(row))))
+    return user.settle()
+
+
+class Tab:
+    """A browser's side of the keeper."""
+
+    def __init__(self, user, kept="", files=None, resume=True):
+        self.user, self.files, sent = user, files or {}, []
+        self.keeper = keeper = Keeper(user.session, all_lessons())
+        keeper.post = lambda change, message: sent.append(message)
+        keeper.receive({"kept": kept, "resume": resume, "held": list(self.files)})
+        while sent and "want" in (message := sent.pop()):
+            name, content = self.files[message["want"]]
+            piece = content[message["offset"] :][:500]
+            keeper.receive({"key": message["want"], "name": name, "size": len(content), "piece": piece})
+        user.settle()
+
+    def upload(self, content, name, is_kept=True):
+        scene = opened(self.user, content, name)
+        if is_kept:
+            self.files[self.user.session.table] = name, content
+        return scene
+
+    @property
+    def text(self):
+        return self.keeper.state["text"]
+
+
+def test_each_table_comes_back_as_it_was_left(visitor):
+    user = visitor("colorado")
+    session = user.session
+    session.smooth(Smoothing(edf=9))
+    session.show("fit", "error_map")
+    opened(user, TOPO, "topo.csv")
+    session.choose_model("anova")
+    user.settle()
+    topo, before = session.table, leave_out(user, 7)
+    opened(user, CRASH, "crash.csv")
+    assert [each.title for each in session.work.workspace.uploads.values()] == ["topo.csv", "crash.csv"]
+    session.choose_table("colorado")
+    scene = user.settle()
+    assert (round(scene.fit.edf), scene.cards["fit"].view) == (9, "error_map")
+    session.choose_table(topo)
+    np.testing.assert_allclose(user.settle().fit.fitted, before.fit.fitted)
+    session.choose_table("nile")
+    assert opened(user, TOPO, "topo.csv").fit.n == 51
+    session.start_afresh()
+    assert (user.settle().fit.n, session.recipe.model) == (52, "tps")
+
+
+def test_a_corrected_file_keeps_the_model_but_not_the_edits(visitor):
+    user = visitor("nile")
+    opened(user, TOPO, "topo.csv")
+    user.session.choose_model("anova")
+    leave_out(user, 7)
+    scene = opened(user, TOPO + b"3,3,800\n", "topo.csv")
+    assert (scene.analysis.entry.name, scene.fit.n, len(user.session.work.workspace.uploads)) == (
+        "anova",
+        53,
+        2,
+    )
+
+
+def test_each_model_remembers_its_columns_and_takes_the_rows_as_they_are(visitor):
+    user = visitor("airquality")
+    session = user.session
+    session.edit(recipe_changes.with_columns(session.recipe, "x", ("wind",)))
+    session.set_option("order", 3)
+    before = user.settle().request.recipe
+    session.choose_model("ridge")
+    assert len(leave_out(user, 5).analysis.names("x")) > 2
+    session.choose_model(before.model)
+    assert user.settle().request.recipe == replace(before, row_edits=(RowEdit(5),))
+
+
+def test_any_run_of_changes_is_undone_and_redone_step_by_step(visitor):
+    user = visitor("wahba_wold")
+    session = user.session
+    changes = [
+        lambda: session.smooth(Smoothing(edf=5)),
+        lambda: leave_out(user, 9),
+        lambda: session.redraw(replace(session.recipe.draw, seed=4)),
+        lambda: session.adjust("level", 0.5),
+        lambda: session.choose_model("multigrid"),
+        lambda: session.open_file(TOPO, "topo.csv"),
+        lambda: session.rename("height", "feet"),
+        session.close_table,
+        lambda: session.choose_table("ozone_terms"),
+        lambda: session.smooth(Smoothing(edf=9)),
+        lambda: session.smooth(Smoothing("gcv")),
+        lambda: session.smooth(Smoothing(edf=8)),
+    ]
+
+    def state():
+        scene = user.settle()
+        return scene.analysis.names("y"), dict(scene.request.settings), round(scene.fit.rss, 5)
+
+    states = [state()]
+    for change in changes:
+        change()
+        states.append(state())
+        session.show("spectrum", "signal")
+    for act, expected in ((session.undo, states[-2::-1]), (session.redo, states[1:])):
+        for each in expected:
+            act()
+            assert state() == each
+        act()
+        assert state() == expected[-1]
+
+
+def test_what_failed_is_no_step_and_a_refusal_can_be_undone(visitor):
+    user = visitor("topo")
+    session, history = user.session, user.session.work.history
+    session.smooth(Smoothing(edf=500))
+    user.settle()
+    assert history.past == []
+    session.set_option("order", 1)
+    user.settle()
+    assert session.fitting.phase is Phase.REFUSED
+    session.undo()
+    user.settle()
+    assert (session.fitting.phase, session.problem, history.past) == (Phase.CURRENT, None, [])
+
+
+def test_one_drag_of_a_live_slider_is_one_step(visitor):
+    user = visitor("classes_shifted_1d")
+    name = next(control.name for control in user.session.scene.controls if control.live)
+    for value in (0.3, 0.35, 0.4):
+        user.session.adjust(name, value)
+    user.session.undo()
+    assert user.settle().request.settings == {}
+
+
+def test_a_lesson_leaves_no_mark_on_the_work_or_its_history(visitor):
+    user, lesson = visitor("wahba_wold"), next(iter(all_lessons().values()))
+    session, before = user.session, leave_out(user, 9)
+    session.work.open_lesson(lesson)
+    session.smooth(Smoothing(edf=30))
+    session.work.open_lesson(lesson, 1)
+    session.undo()
+    assert user.settle().request.recipe == lesson.steps[1].recipe
+    session.work.close_lesson()
+    assert user.settle().request.recipe == before.request.recipe
+    session.work.open_lesson(lesson)
+    opened(user, TOPO, "topo.csv")
+    assert session.work.detour is None
+    for n in (99, 100):
+        session.undo()
+        assert user.settle().fit.n == n
+
+
+def test_past_the_limit_on_tables_one_must_be_closed(visitor):
+    user = visitor("nile")
+    for count in range(MOST_TABLES + 1):
+        opened(user, CRASH, f"{count}.csv")
+    assert "close it" in user.session.problem.message
+    user.session.close_table()
+    assert opened(user, CRASH, "last.csv").analysis.dataset.title == "last.csv"
+
+
+def busy_tab(visitor):
+    tab = Tab(user := visitor("mcycle"))
+    user.session.smooth(Smoothing(edf=7))
+    tab.upload(CRASH, "crash.csv")
+    tab.upload(TOPO, "topo.csv")
+    user.session.rename("height", "feet")
+    user.settle()
+    user.session.choose_model("anova")
+    user.settle()
+    user.session.choose_model("tps")
+    user.session.zoom(user.settle().cards["fit"].axes, Zoom((1, 3), (2, 4)))
+    leave_out(user, 7)
+    return tab
+
+
+@pytest.mark.parametrize("from_sample", [False, True])
+def test_another_server_restores_the_tables_their_analyses_and_the_history(visitor, from_sample):
+    tab = busy_tab(visitor)
+    before, user = tab.user.session.scene, visitor("franke")
+    again = Tab(user, SAMPLE.read_text() if from_sample else tab.text, tab.files)
+    session = user.session
+    np.testing.assert_array_equal(session.scene.fit.fitted, before.fit.fitted)
+    assert (session.problem, session.scene.request.zooms) == (None, before.request.zooms)
+    assert set(again.keeper.state["files"]) == set(tab.files)
+    session.undo()
+    assert (user.settle().fit.n, session.recipe.columns["y"]) == (52, ("feet",))
+    assert session.work.workspace.recipes[session.table, "anova"].columns["y"] == ("feet",)
+    session.choose_table("mcycle")
+    assert user.settle().fit.edf == pytest.approx(7)
+
+
+def test_a_new_link_is_followed_and_undo_leads_back(visitor):
+    tab, user = busy_tab(visitor), visitor("nile")
+    Tab(user, tab.text, tab.files, resume=False)
+    assert (user.session.table, len(user.session.work.workspace.uploads)) == ("nile", 2)
+    user.session.undo()
+    assert user.settle().fit.n == 51
+
+
+def test_a_lesson_is_restored_with_the_work_behind_it(visitor):
+    tab, user = busy_tab(visitor), visitor("nile")
+    tab.user.session.work.open_lesson(all_lessons()["ridge"], 1)
+    Tab(user, tab.text, tab.files)
+    assert (user.session.work.detour.step, user.session.recipe.model) == (1, "ridge")
+    user.session.work.close_lesson()
+    assert user.settle().fit.n == 51
+
+
+def test_the_analysis_of_a_file_that_was_not_kept_waits_for_it(visitor):
+    tab = Tab(visitor("nile"))
+    tab.upload(TOPO, "topo.csv", is_kept=False)
+    tab.user.session.rename("height", "feet")
+    tab.user.settle()
+    leave_out(tab.user, 7)
+    for _ in range(2):
+        tab = Tab(visitor("nile"), tab.text)
+        assert "no copy of topo.csv" in tab.user.session.problem.message
+    scene = tab.upload(TOPO, "topo.csv")
+    assert (scene.fit.n, scene.analysis.names("y")) == (51, ("feet",))
+
+
+def test_forgetting_leaves_no_trace(visitor):
+    tab = busy_tab(visitor)
+    tab.user.session.forget()
+    assert tab.user.settle().request.upload is None
+    assert not any(word in tab.text for word in ("csv", "feet", "mcycle"))
+    assert tab.keeper.state["files"] == []
+
+
+def test_damaged_storage_spoils_only_what_is_damaged(visitor):
+    tab = busy_tab(visitor)
+    plain = json.loads(tab.text)
+    for junk in (None, 3, "x", [], [3], {}, {"a": 1}, [[]]):
+        spoilt = [plain | {part: junk} for part in plain]
+        spoilt += [
+            plain | {"present": plain["present"] | {part: junk}, "past": []} for part in plain["present"]
+        ]
+        for each in spoilt:
+            try:
+                restored = Kept(json.dumps(each)).restore({}, None)
+            except InputError as error:
+                assert "Open your table again" in str(error)
+            else:
+                assert restored.present is None
+    swapped = dict(zip(tab.files, reversed(tab.files.values()), strict=True))
+    assert Kept(tab.text).restore(swapped, None).workspace.uploads == {}
+
+
+def test_a_table_that_came_with_the_server_needs_no_copy(visitor):
+    user = visitor("nile")
+    tab = Tab(user)
+    user.session.load(EXAMPLES["topo"].load)
+    user.settle()
+    leave_out(user, 3)
+    table = EXAMPLES["topo"].load()
+    restored = Kept(tab.text).restore({}, table)
+    assert (restored.present.upload, list(restored.workspace.uploads)) == (table, [file_key(table)])
