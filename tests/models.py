@@ -26,6 +26,10 @@ class Row:
     arguments: tuple  # those with a value for each of 96 observations
     null_size: int | None  # edf as λ → ∞, or None if constraints lower it
     null_test: bool = True  # whether the command offers --test-null
+    derivatives: tuple[int, int] = (
+        0,
+        0,
+    )  # the highest order that it has, and the highest with a standard error
     # Designs on which the stricter properties in ``engine/test_ridge_form.py`` hold too.
     ridge_form: tuple["RidgeForm", ...] = ()
 
@@ -86,6 +90,7 @@ TABLE = [
         sv.ThinPlate,
         (X, SURFACE),
         3,
+        derivatives=(1, 0),
         ridge_form=(
             RidgeForm("linear-spline", 1, null_size=1, most_edf=ROWS, unit_power=1, options={"order": 1}),
             RidgeForm("cubic-spline", 1, null_size=2, most_edf=ROWS, unit_power=3),
@@ -94,12 +99,13 @@ TABLE = [
             RidgeForm("volume", 3, null_size=4, most_edf=ROWS, unit_power=0, options={"scale": "range"}),
         ),
     ),
-    Row("knots", partial(sv.ThinPlate, knots=30), (X, SURFACE), 3),
+    Row("knots", partial(sv.ThinPlate, knots=30), (X, SURFACE), 3, derivatives=(1, 0)),
     Row(
         "partial",
         sv.PartialSpline,
         (X, SURFACE, WIDE[:, :2]),
         5,
+        derivatives=(1, 0),
         ridge_form=(
             RidgeForm("partial", 2, null_size=5, most_edf=ROWS, unit_power=2, covariates=2),
             RidgeForm(
@@ -108,19 +114,27 @@ TABLE = [
         ),
     ),
     Row("posterior", sv.Posterior, (X, np.digitize(SURFACE + NOISE / 2, [-0.5, 0.5])), None, null_test=False),
-    Row("constrained", partial(sv.Constrained, upper=0.8), (LINE, CURVE), None, null_test=False),
-    Row("multigrid", partial(sv.Multigrid, cells=32), (X, SURFACE), 3, null_test=False),
+    Row(
+        "constrained",
+        partial(sv.Constrained, upper=0.8),
+        (LINE, CURVE),
+        None,
+        null_test=False,
+        derivatives=(2, 0),
+    ),
+    Row("multigrid", partial(sv.Multigrid, cells=32), (X, SURFACE), 3, null_test=False, derivatives=(1, 0)),
     Row("seminorm", partial(sv.Seminorm, penalty="difference"), (WIDE, WIDE[:, 0] + 0.2 * NOISE), 1),
     Row("deconvolution", partial(sv.Deconvolution, width=0.03), (LINE, CURVE), 2),
-    Row("jump", sv.Jump, (LINE, CURVE + 2 * (LINE > 0.5)), 3),
-    Row("periodic", partial(sv.Periodic, period=1), (LINE, CURVE), 1),
-    Row("sphere", sv.Sphere, ((X - 0.5) * [360, 160], SURFACE), 1),
-    Row("series", partial(sv.Series, correlation=0.3), (LINE, CURVE), 2),
+    Row("jump", sv.Jump, (LINE, CURVE + 2 * (LINE > 0.5)), 3, derivatives=(2, 1)),
+    Row("periodic", partial(sv.Periodic, period=1), (LINE, CURVE), 1, derivatives=(2, 1)),
+    Row("sphere", sv.Sphere, ((X - 0.5) * [360, 160], SURFACE), 1, derivatives=(1, 0)),
+    Row("series", partial(sv.Series, correlation=0.3), (LINE, CURVE), 2, derivatives=(2, 1)),
     Row(
         "binomial",
         partial(sv.Generalized, family="binomial"),
         (X, 1.0 * (SURFACE + NOISE > 0)),
         3,
+        derivatives=(1, 0),
         null_test=False,
     ),
     Row(
@@ -128,6 +142,7 @@ TABLE = [
         partial(sv.Generalized, family="poisson"),
         (LINE, np.round(np.exp(1 + CURVE))),
         2,
+        derivatives=(2, 1),
         null_test=False,
     ),
     Row(
@@ -135,9 +150,10 @@ TABLE = [
         partial(sv.Generalized, family="quasipoisson", additive=True),
         (X, np.round(np.exp(2 + SURFACE))),
         3,
+        derivatives=(2, 1),
         null_test=False,
     ),
-    Row("anova", sv.Anova, (X, SURFACE), 3),
+    Row("anova", sv.Anova, (X, SURFACE), 3, derivatives=(2, 1)),
     Row("covariance", sv.Covariance, VISITS, 3),
 ]
 RIDGE_FORMS = [replace(form, constructor=row.constructor) for row in TABLE for form in row.ridge_form]

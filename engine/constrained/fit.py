@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from engine.constrained.adaptive import TOLERANCE
 from engine.constrained.evaluation import Evaluator
@@ -17,6 +17,10 @@ from engine.core.truncation import Truncation
 
 if TYPE_CHECKING:
     from engine.constrained.model import ConstrainedModel
+
+
+# Within this share of the response's range from a bound, a fit only ripples between the points that hold it.
+AT_BOUND = 0.01
 
 
 class ConstrainedFit(Fit):
@@ -106,6 +110,18 @@ class ConstrainedFit(Fit):
         raise self._unavailable(
             "standard errors", "the posterior is not normal once it is cut off by constraints."
         )
+
+    def is_held_level(self, x: Array) -> NDArray[np.bool_]:
+        model, is_held = self.model, super().is_held_level(x)
+        if not self.is_constrained:
+            return is_held
+        for each in model.requirements:
+            if each.order == 0:
+                values = self.predict(x)
+                is_held |= np.minimum(values - each.lower, each.upper - values) < AT_BOUND * each.unit
+            is_held |= each.order == 1
+        covered = model.smoother.x.values if model.is_adaptive else self.constraint_points
+        return is_held & (x >= covered.min()) & (x <= covered.max())
 
     def present(self, values: Array) -> Array:
         """From the splines' values, a column a response, to what ``predict`` returns."""

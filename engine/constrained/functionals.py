@@ -54,21 +54,21 @@ class Derivatives:
         return result
 
     def of_polynomials(self, polynomials: thin_plate.Polynomials) -> Array:
-        """Expands each monomial along point + a·direction as far as a², one factor at a time."""
+        """Expands each monomial along point + a·direction as far as the highest order, one factor at a time."""
         if self.spans.any():
             return self._from_ends(lambda ends: ends.of_polynomials(polynomials))
         start = (self.points - polynomials.centre) / polynomials.half_width
         step = self.directions / polynomials.half_width
+        factorials = np.array([factorial(order) for order in range(self.orders.max(initial=0) + 1)])
         result = np.empty((len(self), len(polynomials.exponents)))
         for term, powers in enumerate(polynomials.exponents):
-            series = np.zeros((3, len(self)))
+            series = np.zeros((len(factorials), len(self)))
             series[0] = 1
             for axis in np.repeat(np.arange(len(powers)), powers):
                 series[1:] = series[1:] * start[:, axis] + series[:-1] * step[:, axis]
                 series[0] *= start[:, axis]
-            series[2] *= 2
             result[:, term] = series[self.orders, np.arange(len(self))]
-        return result
+        return result * factorials[self.orders, None]
 
     def _from_ends(self, apply: Callable[["Derivatives"], Array]) -> Array:
         """A derivative's mean is the change in the one below it, over the span."""

@@ -112,6 +112,12 @@ class Posterior(ConstrainedModel[PosteriorFit]):
     def describe_overshoot(self, overshoot: float) -> str:
         return f"{overshoot:.4f} in probability, which is clipped in plots and predictions"
 
+    def why_no_derivative(self, order: int = 1) -> str | None:
+        return (
+            "Class probabilities have no derivatives: they are clipped to lie between 0 and 1, which leaves "
+            "corners. For two classes, use the spline for a 0/1 response."
+        )
+
     def _read_truth(self, truth: ArrayLike) -> Array:
         values = as_columns(truth, "truth", len(self.y)).values
         if values.shape[1] == 1:

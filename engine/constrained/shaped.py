@@ -5,9 +5,12 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import ArrayLike
 
-from engine.constrained.fit import ConstrainedFit
+from engine.constrained.evaluation import Evaluator
+from engine.constrained.fit import ConstrainedFit, ConstrainedProbe
+from engine.constrained.functionals import Derivatives
 from engine.constrained.model import ConstrainedModel
 from engine.constrained.requirements import Requirement, read_requirements
+from engine.core.derivatives import Derivative, derivative_name, why_spline_has_none
 from engine.core.errors import InputError, Note, Progress, no_progress, share_of
 from engine.core.inputs import as_columns
 from engine.splines.dense_thin_plate import DenseThinPlate
@@ -59,6 +62,30 @@ class Constrained(ConstrainedModel[ConstrainedFit]):
         if not any(each.order for each in self.requirements):
             return f"{overshoot:.2%} of the response's range"
         return f"{overshoot:.2%}, in units of the response's range and the data's width"
+
+    def why_no_derivative(self, order: int = 1) -> str | None:
+        """A constraint on the s-th derivative adds a term that is s orders rougher than the kernel."""
+        held, dimension = max(each.order for each in self.requirements), len(self.divisors)
+        if not held:
+            return why_spline_has_none(order, self.order, dimension)
+        if order + held < 2 * self.order - dimension:
+            return None
+        return (
+            f"A spline of order m = {self.order} with this shape has no {derivative_name(order)} where a "
+            f"constraint holds it. Use order m = {(order + held + dimension) // 2 + 1} or more."
+        )
+
+    def why_no_derivative_error(self, order: int = 1) -> str | None:
+        return "A constrained fit has no standard errors: the posterior is not normal once constraints cut it off."
+
+    def _derivative_probe(
+        self, x: ArrayLike, derivative: Derivative, progress: Progress, once: bool
+    ) -> tuple[ConstrainedProbe, float]:
+        progress("Evaluating the fit", 0.0)
+        points = self.smoother.coordinates(self.smoother.new_points(x, None))
+        functionals = Derivatives.at(points, derivative.order, np.eye(points.shape[1])[derivative.axis])
+        evaluator = Evaluator(self.problem, functionals, keep=not once)
+        return ConstrainedProbe(evaluator), float(self.divisors[derivative.axis])
 
     def _order_for(self, order: int | None, dimension: int, derivative: int) -> int:
         """The r-th derivative at a point is a bounded functional only if 2(m − r) > d."""

@@ -137,9 +137,9 @@ class Model(ABC, Generic[FitType]):
         probe, step = self._derivative_probe(x, derivative, progress, once)
         return DerivativeProbe(probe, step**-derivative.order, self.why_no_derivative_error(derivative.order))
 
+    @abstractmethod
     def why_no_derivative(self, order: int = 1) -> str | None:
         """None if its fits have a derivative of this order. Otherwise the reason, in whole sentences."""
-        return "This model has no derivatives: it does not fit a curve or a surface."
 
     def why_no_derivative_error(self, order: int = 1) -> str | None:
         """The same, for that derivative's standard error."""

@@ -109,6 +109,9 @@ class Covariance(TunedModel[CovarianceFit]):
     def evaluation(self, points: Array) -> Functionals:
         return Functionals(self._null_basis(points), self._kernel(points) @ self._basis)
 
+    def why_no_derivative(self, order: int = 1) -> str | None:
+        return "This model gives no derivatives: it estimates a covariance, and not the response's mean."
+
     def variances_at(self, times: Array) -> Array:
         """For one subject seen at these rising times."""
         if self._known:

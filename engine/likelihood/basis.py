@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from engine.core.arrays import Array, Indices
+from engine.core.derivatives import Derivative
 from engine.core.errors import InputError, Progress, TooLargeError, share_of
 from engine.core.inputs import Columns
 from engine.likelihood.design import Design
@@ -55,6 +56,15 @@ class Basis:
     def at(self, points: Array) -> Array:
         x, covariates = np.hsplit(points, [len(self.x.names)])
         return np.hstack([covariates, _joined([smooth.at(x) for smooth in self.smooths])])
+
+    def derivative_at(self, points: Array, derivative: Derivative) -> Array:
+        """For each length of that predictor's range, with the covariates held."""
+        if not derivative.order:
+            return self.at(points)
+        x, covariates = np.hsplit(points, [len(self.x.names)])
+        return np.hstack(
+            [0 * covariates, _joined([smooth.derivative_at(x, derivative) for smooth in self.smooths])]
+        )
 
     def ridge_form(self, thetas: Array) -> Decomposition:
         """Of all the smooths together, with every row of equal weight and no covariates."""

@@ -36,6 +36,10 @@ class Family(ABC):
         """The derivative of the variance in the mean, which is also that of its log in η."""
 
     @abstractmethod
+    def mean_derivatives(self, eta: Array) -> tuple[Array, Array, Array]:
+        """The first three derivatives of the mean in η."""
+
+    @abstractmethod
     def residuals(self, y: Array, eta: Array) -> Array: ...
 
     @abstractmethod
@@ -56,6 +60,10 @@ class Binomial(Family):
 
     def variance_slope(self, eta: Array) -> Array:
         return -np.tanh(eta / 2)
+
+    def mean_derivatives(self, eta: Array) -> tuple[Array, Array, Array]:
+        variance = self.variance(eta)
+        return variance, variance * self.variance_slope(eta), variance * (1 - 6 * variance)
 
     def residuals(self, y: Array, eta: Array) -> Array:
         # y − expit(η) would round to zero as the classes separate.
@@ -80,6 +88,10 @@ class Poisson(Family):
 
     def variance_slope(self, eta: Array) -> Array:
         return np.ones_like(eta)
+
+    def mean_derivatives(self, eta: Array) -> tuple[Array, Array, Array]:
+        mean = self.mean(eta)
+        return mean, mean, mean
 
     def residuals(self, y: Array, eta: Array) -> Array:
         return y - self.mean(eta)

@@ -126,6 +126,17 @@ class GeneralizedFit(Fit):
         probes = self._probes(x, covariates)
         return np.concatenate([(probe.link if link else probe).standard_error(self) for probe in probes])
 
+    def derivative(self, x: ArrayLike, order: int = 1, axis: int = 0, *, link: bool = False) -> Array:
+        if not link:
+            return super().derivative(x, order, axis)
+        return self.model.link_derivative_probe(x, order, axis).mean(self)
+
+    def derivative_error(self, x: ArrayLike, order: int = 1, axis: int = 0, *, link: bool = False) -> Array:
+        """Approximate in the same ways as ``standard_error``."""
+        if not link:
+            return super().derivative_error(x, order, axis)
+        return self.model.link_derivative_probe(x, order, axis).standard_error(self)
+
     def interval(
         self,
         x: ArrayLike,

@@ -10,12 +10,14 @@ from numpy.typing import ArrayLike
 from engine.constrained.many_predictors import ManyPredictors
 from engine.core.arrays import Array, read_only
 from engine.core.choice import CRITERION_NAMES, Rule
+from engine.core.derivatives import Derivative, DerivativeProbe, derivative_name
 from engine.core.errors import InputError, Note, Progress, no_progress, share_of
 from engine.core.inputs import SCALES, as_choice, as_columns
 from engine.core.model import Curve, Model
 from engine.core.search import Minimum, grid_minima
 from engine.core.spread import check_spread
 from engine.likelihood.basis import additive_basis, thin_plate_basis
+from engine.likelihood.derivatives import ChainProbe
 from engine.likelihood.fit import GeneralizedFit
 from engine.likelihood.newton import Likelihood
 from engine.likelihood.overdispersion import LEAST_RATIO, overdispersion_notes
@@ -26,6 +28,7 @@ from engine.likelihood.separation import check_not_separated
 from engine.likelihood.tuning import tune
 from engine.linear.spectrum import Spectrum
 from engine.splines.covariates import Covariates
+from engine.splines.dense_thin_plate import DenseThinPlate
 
 
 class Generalized(Model[GeneralizedFit]):
@@ -112,6 +115,31 @@ class Generalized(Model[GeneralizedFit]):
         progress("Evaluating the fit", 0.0)
         return GeneralizedProbe(self, self.basis.new_points(x, covariates))
 
+    def why_no_derivative(self, order: int = 1) -> str | None:
+        name = derivative_name(order)
+        link = f"The {self.family.link_name} has one, which fit.derivative gives with link=True."
+        if why := self._smoother.why_no_derivative(order):
+            return why
+        if self.coefficient_names:
+            return f"With covariates, the mean has no single {name}: it depends on their values. {link}"
+        return (
+            f"The mean's derivatives are computed only up to order 2, not {order}. {link}"
+            if order > 2
+            else None
+        )
+
+    def why_no_derivative_error(self, order: int = 1) -> str | None:
+        return self.why_no_derivative(order) or self._smoother.why_no_derivative_error(order)
+
+    def link_derivative_probe(self, x: ArrayLike, order: int = 1, axis: int = 0) -> DerivativeProbe:
+        """As ``derivative_probe``, for the logit or the log."""
+        derivative = Derivative.checked(order, axis, len(self.x.names))
+        if why := self._smoother.why_no_derivative(derivative.order):
+            raise InputError(why)
+        probe = ChainProbe(self, self.basis.new_points(x, self.mean_covariates), derivative, of_link=True)
+        why_no_error = self._smoother.why_no_derivative_error(derivative.order)
+        return DerivativeProbe(probe, probe.step**-derivative.order, why_no_error)
+
     @property
     def terms(self) -> dict[str, tuple[int, ...]]:
         """Each curve of an additive model, with its predictor's position."""
@@ -123,6 +151,18 @@ class Generalized(Model[GeneralizedFit]):
         (axis,) = self.terms[as_choice(name, "The term", tuple(self.terms))]
         return LinkProbe(self, self.basis.new_points(x, self.mean_covariates), axis)
 
+    @property
+    def _smoother(self) -> DenseThinPlate:
+        """The first smooth's spline. Any others have the same order."""
+        return self.basis.smooths[0].smoother
+
+    def _derivative_probe(
+        self, x: ArrayLike, derivative: Derivative, progress: Progress, once: bool
+    ) -> tuple[ChainProbe, float]:
+        progress("Evaluating the fit", 0.0)
+        probe = ChainProbe(self, self.basis.new_points(x, None), derivative, of_link=False)
+        return probe, probe.step
+
     def _build_thin_plate(
         self, x: ArrayLike, covariates: Covariates, order: int | None, scale: str, progress: Progress
     ) -> str:
@@ -131,7 +171,7 @@ class Generalized(Model[GeneralizedFit]):
         many = ManyPredictors(len(self.x.names), order, self.response.events, remedy)
         many.check_rows(self.n)
         self.basis = thin_plate_basis(self.x, x, self.y, covariates, order, scale, progress)
-        smoother = self.basis.smooths[0].smoother
+        smoother = self._smoother
         check_not_separated(self.response, self.basis, smoother.smoothest, many)
         self.divisors = smoother.divisors
         self.notes += (*many.notes, *smoother.notes)
@@ -140,7 +180,7 @@ class Generalized(Model[GeneralizedFit]):
     def _build_curves(self, covariates: Covariates, order: int | None, progress: Progress) -> str:
         self.notes += check_spread(self.x)
         self.basis = additive_basis(self.x, self.y, covariates, order, progress)
-        polynomial = f"{self.basis.smooths[0].smoother.smoothest} in each predictor"
+        polynomial = f"{self._smoother.smoothest} in each predictor"
         check_not_separated(self.response, self.basis, polynomial, None)
         self.divisors, self.default_criterion = np.ptp(self.x.values, axis=0), "gml"
         return polynomial

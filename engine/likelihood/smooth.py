@@ -1,9 +1,15 @@
 """One penalised function of η, in the smoothest directions of a thin plate spline's ridge form."""
 
+from collections.abc import Sequence
+from itertools import combinations
+
 import numpy as np
 
 from engine.core.arrays import Array, Indices
+from engine.core.derivatives import Derivative
+from engine.linear.decomposition import Functionals
 from engine.splines.dense_thin_plate import DenseThinPlate
+from engine.splines.kernel_model import KernelTerms
 
 # The fall in n log V that shows a pattern, at an edf within this share of the directions.
 CLEAR_PATTERN, ROUGHEST_SHARE = 20, 0.75
@@ -30,9 +36,40 @@ class Smooth:
         return form.null_space.basis[sites] / scale, form.vectors[sites] * np.sqrt(form.eigenvalues) / scale
 
     def at(self, x: Array) -> tuple[Array, Array]:
-        form, functionals = self.form, self.smoother.evaluation(x[:, self.axes])
-        null = form.null_part(functionals)
-        return null, (functionals.penalised - null @ form.cross) @ form.loadings / np.sqrt(form.eigenvalues)
+        return self._columns(self.smoother.evaluation(x[:, self.axes]))
+
+    def has_axis(self, axis: int) -> bool:
+        return self.axes.start <= axis < self.axes.stop
+
+    def derivative_at(self, x: Array, derivative: Derivative) -> tuple[Array, Array]:
+        """As ``at``, for each length of that predictor's range."""
+        if not self.has_axis(derivative.axis):
+            return np.zeros((len(x), self.form.null_space.size)), np.zeros((len(x), self.form.rank))
+        return self._columns(self.smoother.of_smooth_part(self._terms(x, derivative)))
+
+    def unseen_covariance(self, x: Array, derivatives: Sequence[Derivative]) -> Array:
+        """nλ times the prior covariance of these that the kept directions do not hold, with a last axis for x."""
+        terms = {
+            j: self._terms(x, each)
+            for j, each in enumerate(derivatives)
+            if self.has_axis(each.axis) or not each.order
+        }
+        covariance = np.zeros((len(derivatives), len(derivatives), len(x)))
+
+        def of_sum(*parts: KernelTerms) -> Array:
+            total = KernelTerms(
+                np.sum([each.fixed for each in parts], axis=0),
+                np.sum([each.kernel for each in parts], axis=0),
+            )
+            return self.form.variance_terms(self.smoother.of_smooth_part(total))[2]
+
+        for j, each in terms.items():
+            covariance[j, j] = of_sum(each)
+        for j, k in combinations(terms, 2):
+            covariance[j, k] = covariance[k, j] = (
+                of_sum(terms[j], terms[k]) - covariance[j, j] - covariance[k, k]
+            ) / 2
+        return covariance
 
     def unseen(self, x: Array) -> Array:
         """nλ times the prior variance that no data at these sites can reduce."""
@@ -60,3 +97,14 @@ class Smooth:
         best = whole.fit(log10_nlam=curve.log10_nlam[np.argmin(scores)])
         is_clear = scores[-1] > best.gcv * np.exp(CLEAR_PATTERN / whole.n)
         return best.sigma**2 if is_clear and best.edf > self.form.rank / 2 else None
+
+    def _columns(self, functionals: Functionals) -> tuple[Array, Array]:
+        form = self.form
+        null = form.null_part(functionals)
+        return null, (functionals.penalised - null @ form.cross) @ form.loadings / np.sqrt(form.eigenvalues)
+
+    def _terms(self, x: Array, derivative: Derivative) -> KernelTerms:
+        if not derivative.order:
+            return self.smoother.value_terms(x[:, self.axes])
+        own = Derivative(derivative.order, derivative.axis - self.axes.start)
+        return self.smoother.derivative_terms(x[:, self.axes], own)

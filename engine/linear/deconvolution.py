@@ -89,6 +89,12 @@ class Deconvolution(Seminorm):
     def design_rows(self, points: Array) -> Array:
         return self._series(points, self.width)
 
+    def why_no_derivative(self, order: int = 1) -> str | None:
+        return (
+            "Deconvolution gives no derivatives: its curve is the blurred signal, whose slopes and peaks are not "
+            "those of the signal itself. For the slope of the data, use the thin plate spline."
+        )
+
     def signal_evaluation(self, points: Array) -> Functionals:
         return self.of_design(self._series(points, 0.0))
 

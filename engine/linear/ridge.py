@@ -91,6 +91,9 @@ class Ridge(LinearModel[RidgeFit]):
         scaled /= self.divisors
         return Functionals(np.ones((len(points), 1)), scaled)
 
+    def why_no_derivative(self, order: int = 1) -> str | None:
+        return "Ridge regression has no curve to differentiate: its slopes are its coefficients."
+
     def coefficient_paths(self, log10_nlam: Array) -> Array:
         """Each slope times its column's sd, so that they compare: a row a coefficient, a column a λ."""
         form = self.form

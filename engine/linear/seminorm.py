@@ -68,6 +68,9 @@ class Seminorm(LinearModel[SeminormFit]):
     def evaluation(self, points: Array) -> Functionals:
         return self.of_design(self.design_rows(points))
 
+    def why_no_derivative(self, order: int = 1) -> str | None:
+        return "This model has no curve to differentiate: its slopes in the design's columns are its coefficients."
+
     def design_rows(self, points: Array) -> Array:
         return points
 

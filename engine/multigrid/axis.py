@@ -23,13 +23,26 @@ class SplineAxis:
 
     def basis(self, x: Array, straight_beyond: bool = True) -> tuple[Indices, Array]:
         """The first of the three live B-splines at each point, and their (3, n) values."""
-        cell = np.clip(np.searchsorted(self.knots, x, side="right") - 1, 0, len(self.knots) - 2)
-        offset = (x - self.knots[cell]) / self._widths[cell + 1]
+        cell, offset = self._locate(x)
         if not straight_beyond or (offset.size and offset.min() >= 0 and offset.max() <= 1):
             return cell, self._local(cell, offset, 0)
         inside = np.clip(offset, 0, 1)
         beyond = (offset - inside) * self._widths[cell + 1]
         return cell, self._local(cell, inside, 0) + beyond * self._local(cell, inside, 1)
+
+    def slopes(self, x: Array) -> tuple[Indices, Array]:
+        """As ``basis``, for their slopes."""
+        cell, offset = self._locate(x)
+        return cell, self._local(cell, np.clip(offset, 0, 1), 1)
+
+    def missed_slope_variance(self, x: Array) -> Array:
+        """nλ times the prior variance that a curve's B-splines leave out of its slope.
+
+        That slope is a Brownian motion, which they follow only at the knots: so a bridge, or a free walk beyond.
+        """
+        cell, offset = self._locate(x)
+        inside = np.clip(offset, 0, 1)
+        return (inside * (1 - inside) + np.abs(offset - inside)) * self._widths[cell + 1]
 
     def basis_inside(self, x: Array) -> tuple[Indices, tuple[Array, Array, Array]]:
         """As ``basis``, but quicker, for points on the even cells."""
@@ -64,6 +77,11 @@ class SplineAxis:
         matrix.data[np.abs(matrix.data) < 1e-11] = 0
         matrix.eliminate_zeros()
         return matrix
+
+    def _locate(self, x: Array) -> tuple[Indices, Array]:
+        """The nearest cell, and the share of the way along it."""
+        cell = np.clip(np.searchsorted(self.knots, x, side="right") - 1, 0, len(self.knots) - 2)
+        return cell, (x - self.knots[cell]) / self._widths[cell + 1]
 
     def _local(self, cell: Indices, u: Array, derivative: int) -> Array:
         """B₀ = h(1 − u)²/(h₋ + h), B₂ = h u²/(h + h₊) and B₁ = 1 − B₀ − B₂, or their derivatives in x."""

@@ -125,6 +125,14 @@ class MultigridFit(Fit):
             variance += np.abs(points - points.clip(0, self.model.sample.sides))[:, 0] ** 3 / (3 * self._nlam)
         return self.sigma * np.sqrt(variance.clip(min=0))
 
+    def slope_error_at(self, points: Array, covariates: Array) -> Array:
+        """Along a curve."""
+        parts = [
+            self._variance(points[block], covariates[block], along=0) for block in blocks(len(points), 9)
+        ]
+        missed = self._inverted_level.equations.grid.axes[0].missed_slope_variance(points[:, 0])
+        return self.sigma * np.sqrt(np.concatenate(parts).clip(min=0) + missed / self._nlam)
+
     @cached_property
     def level(self) -> Level:
         level = self.model.level
@@ -169,11 +177,11 @@ class MultigridFit(Fit):
         equations = self._inverted_level.equations
         return inverse_bands(equations.grid, equations.bands(min(self._nlam, 10 ** (self.level.highest + 2))))
 
-    def _variance(self, points: Array, covariates: Array) -> Array:
+    def _variance(self, points: Array, covariates: Array, along: int | None = None) -> Array:
         """B'K⁻¹B + r'C_zz⁻¹r, where r is what smoothing leaves of the covariates."""
-        variance = self._inverted_level.equations.grid.quadratic_form(self._inverse, points)
+        variance = self._inverted_level.equations.grid.quadratic_form(self._inverse, points, along)
         if covariates.size:
-            rest = covariates - self.level.equations.grid.design(points) @ self._smoothed_covariates
+            rest = covariates - self.level.equations.grid.design(points, along) @ self._smoothed_covariates
             variance += np.einsum("ia,ab,ib->i", rest, self._regression.slope_covariance[0], rest)
         return variance
 
@@ -224,3 +232,20 @@ class MultigridProbe:
 
     def standard_error(self, fit: Any) -> Array:
         return fit.error_at(*self._places)
+
+
+class MultigridSlopeProbe:
+    def __init__(self, model: "Multigrid", points: Array, along: int) -> None:
+        slopes = model.sample.plane_slopes(along)
+        self._points, self._plane = points, slopes[0]
+        # The grid takes each covariate less its plane, which changes along the axis though the covariate is held.
+        self._covariates = np.broadcast_to(-slopes[1:], (len(points), len(slopes) - 1))
+        self._design = model.level.equations.grid.design(points, along)
+
+    def mean(self, fit: MultigridFit) -> Array:
+        return (
+            self._design @ fit.spline_coefficients + self._plane + matvec(self._covariates, fit.coefficients)
+        )
+
+    def standard_error(self, fit: MultigridFit) -> Array:
+        return fit.slope_error_at(self._points, self._covariates)

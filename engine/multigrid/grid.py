@@ -49,16 +49,15 @@ class Grid:
             for b in range(a, len(self.corners))
         ]
 
-    def basis(self, points: Array) -> tuple[Indices, Array]:
-        """The positions and values of the live B-splines, each (3ᵈ, n)."""
-        cells, values = zip(
-            *(axis.basis(x) for axis, x in zip(self.axes, points.T, strict=True)), strict=True
-        )
+    def basis(self, points: Array, along: int | None = None) -> tuple[Indices, Array]:
+        """The positions and values of the live B-splines, each (3ᵈ, n); or their slopes ``along`` an axis."""
+        each = [(axis.slopes if j == along else axis.basis)(points[:, j]) for j, axis in enumerate(self.axes)]
+        cells, values = zip(*each, strict=True)
         positions = (np.array(self.corners) @ self._strides)[:, None] + self._strides @ np.array(cells)
         return positions, reduce(lambda left, right: (left[:, None] * right).reshape(9, -1), values)
 
-    def design(self, points: Array) -> csr_array:
-        positions, values = self.basis(points)
+    def design(self, points: Array, along: int | None = None) -> csr_array:
+        positions, values = self.basis(points, along)
         starts = len(values) * np.arange(len(points) + 1)
         return csr_array((values.T.ravel(), positions.T.ravel(), starts), shape=(len(points), self.size))
 
@@ -80,9 +79,9 @@ class Grid:
             values[block] = terms[0]
         return values
 
-    def quadratic_form(self, bands: Array, points: Array) -> Array:
+    def quadratic_form(self, bands: Array, points: Array, along: int | None = None) -> Array:
         """B(x)'ZB(x) at each point."""
-        positions, values = self.basis(points)
+        positions, values = self.basis(points, along)
         total = np.zeros(len(points))
         for a, b, band in self.pairs:
             total += (1 if a == b else 2) * values[a] * values[b] * bands[band, positions[a]]

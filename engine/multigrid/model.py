@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from engine.core.arrays import Array
 from engine.core.choice import Rule
+from engine.core.derivatives import Derivative, derivative_name, why_spline_has_no_error
 from engine.core.errors import InputError, Progress, no_progress
 from engine.core.inputs import as_choice, as_columns, as_vector, as_weights, as_whole_number, axis_divisors
 from engine.core.model import Model
@@ -17,7 +18,7 @@ from engine.core.search import Minimum, find_root, refined_minima
 from engine.core.spread import check_spread
 from engine.multigrid import ladder as ladders
 from engine.multigrid import limits, mingcv
-from engine.multigrid.fit import MultigridFit, MultigridProbe
+from engine.multigrid.fit import MultigridFit, MultigridProbe, MultigridSlopeProbe
 from engine.multigrid.grid import COARSEST
 from engine.multigrid.ladder import GridReport, Ladder
 from engine.multigrid.level import Level, MultigridCurve, distinct
@@ -159,6 +160,27 @@ class Multigrid(Model[MultigridFit]):
         points = sample.place_new(self.x.like(x, "x") / self.divisors)
         trend = sample.linear(points) @ sample.planes[1 : sample.fitted_count].T
         return points, self.covariates.at(covariates, len(points)) - trend
+
+    def why_no_derivative(self, order: int = 1) -> str | None:
+        if order == 1:
+            return None
+        return (
+            f"A multigrid fit has no {derivative_name(order)} at the edges of its cells, since it is made of "
+            "quadratic pieces. Use the thin plate spline."
+        )
+
+    def why_no_derivative_error(self, order: int = 1) -> str | None:
+        remedy = "Use a thin plate spline of order m = 3, on knots if there are many sites."
+        return self.why_no_derivative(order) or why_spline_has_no_error(
+            order, 2, self.sample.dimension, remedy
+        )
+
+    def _derivative_probe(
+        self, x: ArrayLike, derivative: Derivative, progress: Progress, once: bool
+    ) -> tuple[MultigridSlopeProbe, float]:
+        progress("Evaluating the fit", 0.0)
+        points, along = self.new_points(x, self.mean_covariates)[0], self.sample.grid_axis(derivative.axis)
+        return MultigridSlopeProbe(self, points, along), float(self.divisors[derivative.axis])
 
     def _minima_with_cost(self, rule: Rule) -> tuple[Minimum, ...]:
         curve = self.curve()

@@ -72,6 +72,14 @@ class Sample:
     def place(self, x: Array) -> Array:
         return (x - self._origin)[:, self._order]
 
+    def grid_axis(self, axis: int) -> int:
+        """The grid's axis for this predictor."""
+        return int(np.argsort(self._order)[axis])
+
+    def plane_slopes(self, along: int) -> Array:
+        """Those of y's plane and of each covariate's."""
+        return self.planes[: self.fitted_count, 1 + along] / self.sides[along]
+
     def place_new(self, x: Array) -> Array:
         points = self.place(x)
         reach = PADDING * self.sides[0]

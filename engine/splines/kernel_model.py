@@ -118,10 +118,12 @@ class KernelModel(LinearModel[LinearFitType]):
 
     def evaluation(self, points: Array) -> Functionals:
         dimension = len(self.x.names)
-        places = self.coordinates(points[:, :dimension])
+        return self._functionals(self.value_terms(points[:, :dimension]), points[:, dimension:])
+
+    def value_terms(self, x: Array) -> KernelTerms:
+        places = self.coordinates(x)
         kernel = self.kernel(places, self.sites.points)
-        terms = KernelTerms(self.null_basis(places), kernel, self.kernel_diagonal(places))
-        return self._functionals(terms, points[:, dimension:])
+        return KernelTerms(self.null_basis(places), kernel, self.kernel_diagonal(places))
 
     def derivative_evaluation(self, derivative: Derivative, x: Array) -> Functionals:
         return self.of_smooth_part(self.derivative_terms(x, derivative))

@@ -1,15 +1,22 @@
 """Kernels built from scaled Bernoulli polynomials k_r = B_r/r! (Wahba 1990, sections 2.1 and 10.2)."""
 
+from fractions import Fraction
+from functools import cache
 from math import comb, factorial
 
 import numpy as np
-from scipy.special import bernoulli
 
 from engine.core.arrays import Array
 
 
+@cache
+def bernoulli_number(k: int) -> Fraction:
+    """Exact. scipy's are wrong in the twelfth digit, which leaves a periodic kernel a slight kink."""
+    return -sum(Fraction(comb(k + 1, j), k + 1) * bernoulli_number(j) for j in range(k)) + Fraction(k == 0)
+
+
 def scaled_bernoulli(degree: int, x: Array) -> Array:
-    coefficients = [comb(degree, k) * number for k, number in enumerate(bernoulli(degree))]
+    coefficients = [float(comb(degree, k) * bernoulli_number(k)) for k in range(degree + 1)]
     return np.polyval(np.array(coefficients) / factorial(degree), x)
 
 
