@@ -1,4 +1,5 @@
 import {element, follow} from "./dom.js"
+import {checklist, withSearch} from "./long_lists.js"
 
 // Each builder takes a field and a way to send its value, and returns the control and a way to set it.
 const BUILDERS = {
@@ -10,9 +11,11 @@ const BUILDERS = {
       if (group && group !== parent.label) input.append(parent = element("optgroup", {label: group}))
       parent.append(element("option", {value: label}, label))
     })
-    return {input, set: (value) => input.value = value}
+    const control = {input, set: (value) => input.value = value}
+    return field.is_long ? withSearch(field, control) : control
   },
   choices(field, send) {
+    if (field.is_long) return checklist(field, send)
     let chosen = []
     const chips = element("div", {class: "chips"})
     const input = element("select", {onchange: () => change([...chosen, input.value])})
@@ -76,7 +79,7 @@ function buildRow(field, send) {
     return {row: element("button", {class: "action", title: field.help, onclick: () => send(null)}, field.label), set() {}}
   }
   const {input, node = input, readout = "", set} = BUILDERS[field.kind](field, send)
-  input.setAttribute("aria-label", field.label)
+  input?.setAttribute("aria-label", field.label)
   const hint = element("p", {class: "text", hidden: ""}, field.help)
   const ask = element("button", {class: "ask", title: field.help, "aria-label": "Explain", onclick: () => hint.hidden = !hint.hidden}, "?")
   const isFlag = field.kind === "flag"
@@ -95,11 +98,18 @@ export function render({model}) {
   const rare = element("div", {class: "fields"})
   const more = element("details", {}, element("summary", {}, "More options"), rare)
   let built = new Map()
-  follow(model, ({fields}) => {
-    built = new Map(fields.map(({field, value}) => {
+  let lastTicket = model.state.answered
+  // A list is sent whole, so the answer to one click must not undo a later click that is still on its way.
+  function build(field) {
+    const control = {rare: field.rare, ticket: 0}
+    const send = (value) => model.send_msg({name: field.name, value, ...(field.kind === "choices" && {ticket: control.ticket = ++lastTicket})})
+    return Object.assign(control, buildRow(field, send))
+  }
+  follow(model, ({fields, answered}) => {
+    built = new Map(fields.map(({field, value, taken}) => {
       const key = JSON.stringify(field)
-      const control = built.get(key) ?? {...buildRow(field, (value) => model.send_msg({name: field.name, value})), rare: field.rare}
-      if (!control.row.matches(":is(.number, .words):focus-within")) control.set(value)
+      const control = built.get(key) ?? build(field)
+      if (control.ticket <= answered && !control.row.matches(":is(.number, .words):focus-within")) control.set(value, taken)
       return [key, control]
     }))
     const rows = (isRare) => [...built.values()].filter((control) => control.rare === isRare).map((control) => control.row)
