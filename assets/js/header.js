@@ -1,7 +1,8 @@
 import {element, follow, popover, saveFile, whenChanged} from "./dom.js"
+import {sizeChooser} from "./figure_size.js"
 
 // A line with one choice is a button as a whole. One with several has a button for each kind of file.
-function menuLines(choices, choose) {
+function menuLines(choices, sizeLines, choose) {
   const node = element("div", {class: "popover"})
   const button = ({name}, ...content) => element("button", {"aria-label": name, onclick: () => choose(name)}, ...content)
   const tag = ({file_kind}) => file_kind ? element("small", {}, file_kind) : ""
@@ -14,6 +15,7 @@ function menuLines(choices, choose) {
   for (const line of lines) {
     const [first] = line
     if (first.heading !== heading) node.append(element("h2", {}, heading = first.heading))
+    if (first === choices.find(({is_figure}) => is_figure)) node.append(...sizeLines)
     const label = element("span", {}, first.label)
     if (!first.act) node.append(element("p", {}, first.label))
     else node.append(line.length === 1
@@ -26,8 +28,10 @@ function menuLines(choices, choose) {
 function toolbar(model) {
   const node = element("nav", {})
   const send = (label, menu = null) => model.send_msg({label, menu})
+  // It is made once, so that it keeps the focus while the server answers.
+  const size = sizeChooser(model.state.figure_size, (figure_size) => model.send_msg({figure_size}))
   const menu = ([name, choices]) => {
-    const details = popover({}, element("summary", {}, `${name} ▾`), menuLines(choices, (choice) => {
+    const details = popover({}, element("summary", {}, `${name} ▾`), menuLines(choices, size.lines, (choice) => {
       details.open = false
       send(choice, name)
     }))
@@ -42,7 +46,11 @@ function toolbar(model) {
     node.children[focused]?.focus()
     if (opened >= 0) node.children[opened].open = true
   })
-  follow(model, ({tools, menus}) => draw([tools, menus]))
+  const showSize = whenChanged(size.set)
+  follow(model, ({tools, menus, figure_size}) => {
+    draw([tools, menus])
+    showSize(figure_size.value)
+  })
   return node
 }
 

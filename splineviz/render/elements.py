@@ -194,7 +194,8 @@ def _axis_options(side: str, axis: Axis, backend: Backend) -> Options:
 
 
 def _matplotlib_axes(chart: Chart, layers: list[Layer]) -> Options:
-    from splineviz.render.matplotlib_trim import plain, trim
+    from splineviz.render.matplotlib_text import plain
+    from splineviz.render.matplotlib_trim import trim
 
     axes = {side: axis for side, axis in zip("xyz", (chart.x, chart.y, chart.z), strict=True) if axis}
     options: Options = {

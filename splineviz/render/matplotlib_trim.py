@@ -1,25 +1,22 @@
 """What HoloViews' options cannot give a matplotlib plot. It draws no marks."""
 
-import textwrap
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+import numpy as np
+from matplotlib import rcParams
 from matplotlib.collections import PathCollection
 from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
 from matplotlib.patches import Patch
-from matplotlib.ticker import MaxNLocator, NullLocator
+from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator, ScalarFormatter
 
 from splineviz.charts.chart import Axis, Layer
+from splineviz.charts.marks import number
+from splineviz.render.matplotlib_text import line_room, plain, text_width, wrapped
 
-# The legend's width, and that of an entry's sample and gap, in characters.
-LEGEND_WIDTH = 96
-SAMPLE_WIDTH = 9
+# In the legend, as multiples of the type's size: a sample, the gap after it, and that between columns.
+SAMPLE_LENGTH, SAMPLE_GAP, COLUMN_GAP = 1.8, 0.5, 1.2
 LEAST_SAMPLE_AREA = 16  # square points; a smaller dot hardly shows its colour
-
-
-def plain(text: str) -> str:
-    """Between dollar signs, matplotlib would set a column's name as mathematics."""
-    return text.replace("$", r"\$")
 
 
 def trim(axes: Mapping[str, Axis], right: Axis | None, layers: Sequence[Layer], plot: Any, _: Any) -> None:
@@ -52,6 +49,16 @@ def _set_ticks(ruler: Any, axis: Axis, is_crowded: bool) -> None:
         locator = AutoDateLocator(minticks=3, maxticks=6 if is_crowded else 9)
         ruler.set_major_locator(locator)
         ruler.set_major_formatter(ConciseDateFormatter(locator))
+    elif axis.log and axis.range[1] < 100 * axis.range[0]:
+        # Powers of ten are too few here, as after a zoom.
+        is_narrow = axis.range[1] < 10 * axis.range[0]
+        ruler.set_major_locator(
+            MaxNLocator(5, steps=[1, 2, 5, 10]) if is_narrow else LogLocator(subs=(1, 2, 5))
+        )
+        ruler.set_major_formatter(
+            ScalarFormatter() if is_narrow else FuncFormatter(lambda tick, _: number(tick))
+        )
+        ruler.set_minor_locator(NullLocator())
     elif is_crowded:
         ruler.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
 
@@ -59,18 +66,32 @@ def _set_ticks(ruler: Any, axis: Axis, is_crowded: bool) -> None:
 def _trim_relief(panel: Any, drawn: Sequence[tuple[Layer, Any]]) -> None:
     panel.figure.set_frameon(True)  # HoloViews takes the background away
     panel.computed_zorder = False
-    panel.set_box_aspect(None, zoom=0.92)  # the layout leaves no room for the height's label
+    # Matplotlib adds gaps of its own, which are too wide for small type.
+    size = rcParams["font.size"]
+    panel.tick_params(pad=size / 2 - 5)
+    for ruler in (panel.xaxis, panel.yaxis, panel.zaxis):
+        ruler.labelpad = 1.5 * size - 13
     for order, (layer, artist) in enumerate(drawn):
         artist.set_zorder(order + 1)
         if layer.kind == "image":
             artist.set_alpha(0.85)  # the points beneath show faintly
 
 
+def _most_columns(widths: Sequence[float], gap: float, room: float) -> int:
+    """Matplotlib fills a legend column by column, and each is as wide as its widest entry."""
+    for count in range(len(widths), 1, -1):
+        if sum(column.max() for column in np.array_split(widths, count)) + gap * (count - 1) <= room:
+            return count
+    return 1
+
+
 def _add_legend(figure: Any, drawn: Sequence[tuple[Layer, Any]]) -> None:
+    size = rcParams["font.size"]
+    room, beside = line_room(figure), size * (SAMPLE_LENGTH + SAMPLE_GAP)
     entries = [
         (
             Patch(color=layer.color, alpha=layer.alpha, linewidth=0) if layer.kind == "image" else artist,
-            textwrap.fill(layer.label, LEGEND_WIDTH - SAMPLE_WIDTH),
+            "\n".join(wrapped(layer.label, room - beside, size)),
         )
         for layer, artist in drawn
         if layer.label and not (layer.kind == "image" and layer.scale)
@@ -78,11 +99,19 @@ def _add_legend(figure: Any, drawn: Sequence[tuple[Layer, Any]]) -> None:
     if not entries:
         return
     samples, labels = zip(*entries, strict=True)
-    widths = [len(label) + SAMPLE_WIDTH for label in labels]
-    columns = len(labels) if sum(widths) <= LEGEND_WIDTH else max(1, LEGEND_WIDTH // max(widths))
+    widths = [text_width(label, size) + beside for label in labels]
     # The labels are set afterwards, since matplotlib may drop one that begins with an underscore.
     legend = figure.legend(
-        samples, ["label"] * len(labels), loc="outside lower center", ncols=columns, frameon=False, fontsize=9
+        samples,
+        ["label"] * len(labels),
+        loc="outside lower center",
+        ncols=_most_columns(widths, size * COLUMN_GAP, room),
+        frameon=False,
+        handlelength=SAMPLE_LENGTH,
+        handletextpad=SAMPLE_GAP,
+        columnspacing=COLUMN_GAP,
+        borderpad=0,
+        labelspacing=0.3,
     )
     for text, label in zip(legend.get_texts(), labels, strict=True):
         text.set_text(plain(label))

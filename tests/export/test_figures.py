@@ -75,7 +75,7 @@ def test_plots_are_saved_as_pictures(model, views):
 
 def test_an_image_is_the_right_way_round_and_marks_only_what_is_above_zero():
     rows, columns = places_of(RED, Sketch(Layer("marked", "image", RED, CORNER, tiled=True)))
-    assert rows.max() < 520 and columns.max() < 500
+    assert rows.max() < 780 and columns.max() < 715
 
 
 def test_a_raised_surface_is_the_right_way_round_on_real_axes(drawn):

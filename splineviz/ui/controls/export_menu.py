@@ -1,7 +1,7 @@
 """What the Export menu offers for the scene on show."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -9,18 +9,20 @@ from typing import Any
 from engine.core.errors import Progress
 from splineviz.analysis.results import row_table
 from splineviz.analysis.saved import save
-from splineviz.charts.chart import Moment
+from splineviz.charts.chart import Moment, Zoom
 from splineviz.charts.marks import decimals
 from splineviz.charts.status import how_chosen
 from splineviz.data.reading import read_bytes
 from splineviz.data.reading.options import ReadOptions
 from splineviz.examples import EXAMPLES
 from splineviz.export import tables
-from splineviz.export.figures import figure_file
+from splineviz.export.figure_size import FigureSize
+from splineviz.export.figures import FILE_KINDS, figure_file
 from splineviz.export.grid import SurfaceGrid, has_map
 from splineviz.export.offline_page import offline_page
 from splineviz.export.predictions import predictions
 from splineviz.export.script import python_script
+from splineviz.ui.controls.figure_size import chosen_size, with_size
 from splineviz.ui.controls.menu import Choice
 from splineviz.ui.state.compose import compose
 from splineviz.ui.state.scene import Scene
@@ -36,10 +38,14 @@ def export_menu(session: Session) -> list[Choice]:
         return [Choice(why, None)]
 
     def file(heading: str, label: str, kind: str, make: Callable[..., File], *details: Any) -> Choice:
-        return Choice(label, partial(session.export, partial(make, scene, *details)), heading, kind)
+        return Choice(
+            label, partial(session.export, partial(make, scene, *details)), heading, kind, make is _plot
+        )
 
+    # The scene may not yet have caught up with the last zoom.
+    size, zooms = chosen_size(session), session.fitting.wanted.zooms
     choices = [
-        file(ANALYSIS, "Save it, with its data", "JSON", _saved),
+        file(ANALYSIS, "Save it, with its data", "JSON", _saved, size),
         file(ANALYSIS, "A web page with a working slider", "HTML", _web_page),
         Choice("Show the code", lambda: setattr(session, "showing_code", True), ANALYSIS),
         file(NUMBERS, "Fitted rows", "CSV", fitted_rows),
@@ -58,10 +64,10 @@ def export_menu(session: Session) -> list[Choice]:
         )
     )
     return choices + [
-        file(PLOTS, shown.chart.title, kind.upper(), _plot, card, kind)
+        file(PLOTS, shown.chart.title, kind.upper(), _plot, card, kind, size, zooms)
         for card, shown in scene.cards.items()
         if not shown.frame.sheet
-        for kind in ("png", "svg")
+        for kind in FILE_KINDS
     ]
 
 
@@ -86,8 +92,8 @@ def export_predictions(session: Session, content: bytes, name: str) -> None:
     session.export(make)
 
 
-def _saved(scene: Scene, progress: Progress) -> File:
-    return "analysis.json", save(scene.saved, scene.analysis.dataset)
+def _saved(scene: Scene, size: FigureSize, progress: Progress) -> File:
+    return "analysis.json", save(with_size(scene.saved, size), scene.analysis.dataset)
 
 
 def _curves(scene: Scene, progress: Progress) -> File:
@@ -111,11 +117,18 @@ def _heading(scene: Scene) -> str:
     return f"{scene.analysis.dataset.title}: {scene.analysis.entry.label}"
 
 
-def _plot(scene: Scene, card: str, kind: str, progress: Progress) -> File:
-    scene = compose(replace(scene.request, zooms={}), scene, progress)
-    chart, frame, fit = scene.cards[card].chart, scene.cards[card].frame, scene.fit
-    heading = f"{_heading(scene)}; log₁₀(nλ) {decimals(fit.log10_nlam)}, edf {fit.edf:.1f}"
-    return f"{scene.cards[card].view}.{kind}", figure_file(chart, frame, heading, kind)
+def _plot(
+    scene: Scene, name: str, kind: str, size: FigureSize, zooms: Mapping[str, Zoom], progress: Progress
+) -> File:
+    scene = compose(replace(scene.request, zooms=zooms), scene, progress)
+    card, fit = scene.cards[name], scene.fit
+    # The title of a visitor's own table is the name of a file, which has no place in a paper.
+    subject = _heading(scene) if scene.request.recipe.example else scene.analysis.entry.label
+    smoothing = f"log₁₀(nλ) {decimals(fit.log10_nlam)}, edf {fit.edf:.1f}".replace(" ", "\N{NO-BREAK SPACE}")
+    heading = f"{subject}; {smoothing}"
+    return f"{card.view}.{kind}", figure_file(
+        card.chart, card.frame, heading, kind, size, zooms.get(card.axes)
+    )
 
 
 def _web_page(scene: Scene, progress: Progress) -> File:

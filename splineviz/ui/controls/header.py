@@ -9,6 +9,7 @@ from splineviz.analysis.saved import to_link
 from splineviz.charts.chart import EDIT_MODE
 from splineviz.render.bundle import stylesheet
 from splineviz.teaching.lessons import Lesson
+from splineviz.ui.controls.figure_size import choose_size, chosen_size, describe_size, with_size
 from splineviz.ui.controls.menu import Choice, Menu
 from splineviz.ui.controls.part import Message, Part
 from splineviz.ui.state.scene import Scene
@@ -25,6 +26,9 @@ class Header(Part):
 
     def receive(self, message: Message) -> None:
         session, settings = self._session, self._session.settings
+        if "figure_size" in message:
+            choose_size(session, message["figure_size"])
+            return
         actions: Mapping[str, Callable[[], None]] = {
             "Lab": partial(session.adjust, LAB, not settings.get(LAB)),
             "Edit points": partial(
@@ -42,11 +46,12 @@ class Header(Part):
             self.send(dict(zip(("name", "content"), event.new, strict=True)))
 
     def _update(self, *_: object) -> None:
-        scene = self._session.scene
+        scene, size = self._session.scene, chosen_size(self._session)
         self.state = {
             "tools": _tools(scene) if scene else [],
             "menus": [[name, [_describe(choice) for choice in menu()]] for name, menu in self._menus.items()],
-            "link": to_link(scene.saved) if scene and self._owns_page else None,
+            "figure_size": describe_size(size),
+            "link": to_link(with_size(scene.saved, size)) if scene and self._owns_page else None,
             "theme": "" if self._owns_page else stylesheet("theme"),
         }
 

@@ -12,6 +12,7 @@ class Choice:
     act: Callable[[], None] | None  # with none, it is only a remark
     heading: str = ""
     file_kind: str = ""
+    is_figure: bool = False  # the choice of size stands above the first of these
 
     @property
     def name(self) -> str:
