@@ -1,7 +1,16 @@
 // Choosing among many columns: a search over a list that scrolls. Each control is built as those of form.js are.
 import {element} from "./dom.js"
 
+const KEPT_ENDING = 7
+
 const folded = (text) => text.normalize("NFKD").replace(/\p{M}/gu, "").toLowerCase()
+
+// Long names often differ only at the end, so one that does not fit loses its middle.
+function nameOf(label) {
+  const letters = [...label]
+  const ending = letters.length > 2 * KEPT_ENDING ? letters.splice(-KEPT_ENDING) : []
+  return element("span", {class: "column"}, element("span", {}, letters.join("")), ending.join(""))
+}
 
 // `lines` has a label, a node and the control within it for each choice. The list is one stop for Tab, and arrows move within it.
 function searchOver(field, lines, onSearch = () => {}) {
@@ -48,7 +57,7 @@ export function checklist(field, send) {
     const onchange = () => change(control.checked ? [...chosen, label] : chosen.filter((each) => each !== label))
     const control = element("input", {type: "checkbox", "aria-label": label, onchange})
     const holder = element("small")
-    return {label, control, holder, node: element("label", {title: label}, control, element("span", {}, label), holder)}
+    return {label, control, holder, node: element("label", {title: label}, control, nameOf(label), holder)}
   })
   const {search, list, matches} = searchOver(field, lines, show)
   const matching = () => matches().map(({label}) => label)
@@ -100,11 +109,11 @@ export function withSearch(field, {input, set}) {
   const toggle = element("button", {class: "look", "aria-label": `Find a column for ${field.label}`, title: "Find a column", "aria-expanded": false, onclick: () => open(box.hidden)})
   const box = element("div", {class: "finder", hidden: "", onkeydown: ({key}) => key === "Escape" && open(false)})
   function line(label) {
-    const control = element("button", {title: label, onclick() {
+    const control = element("button", {title: label, "aria-label": label, onclick() {
       input.value = label
       open(false)
       input.dispatchEvent(new Event("change"))
-    }}, element("span", {}, label))
+    }}, nameOf(label))
     return {label, control, node: control}
   }
   function open(isOpen) {
