@@ -11,9 +11,17 @@ if TYPE_CHECKING:
     from splineviz.analysis.build import Analysis
 
 
+# As in "temp (°C)", "flow [m³/s]" or "mass (kg)", but not "temp (mean)".
+_UNIT_IN_NAME = re.compile(
+    r"[(\[]([^()\[\]]{0,6}[°%/µμ²³][^()\[\]]{0,6}|[kcmn]?[gmsLVWK]|[hkM]?Pa|k?Hz|pp[mb])[)\]]$"
+)
+
+
 def unit_after(analysis: "Analysis") -> str:
     """What follows a number in the response's own units."""
-    unit = analysis.dataset.units.get(analysis.column("y"), "")
+    name = analysis.column("y")
+    written = _UNIT_IN_NAME.search(name)
+    unit = analysis.dataset.units.get(name, written[1] if written else "")
     return unit and (f" × {unit}" if unit.startswith("10") else f" {unit}")
 
 

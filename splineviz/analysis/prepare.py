@@ -9,6 +9,7 @@ import pandas as pd
 from engine.core.arrays import Indices
 from engine.core.errors import InputError, Note
 from engine.core.inputs import as_columns
+from engine.core.lazy import cached_property
 from splineviz.analysis.recipe import Recipe
 from splineviz.analysis.rescaling import Rescaled, rescaled, rescaled_options, scale_notes, scales_by_role
 from splineviz.catalog.common import ADDITIVE
@@ -39,6 +40,13 @@ class Inputs:
     options: dict[str, Any]  # as the model takes them
     conditions: tuple[Condition, ...]
     row_edits: tuple[RowEdit, ...]  # all but those to rows that the filter stops
+
+    @cached_property
+    def levels(self) -> dict[str, list[str]]:
+        """The values of each text column that became indicators. The first is the baseline."""
+        return {
+            name: sorted(self.given[name].unique()) for name in {name for name, _ in self.indicators.values()}
+        }
 
     def only(self, rows: Indices) -> "Inputs":
         by_role = {role: frame.iloc[rows] for role, frame in self.by_role.items()}

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from engine.core.arrays import Array
 from engine.core.errors import InputError
@@ -19,6 +20,7 @@ from splineviz.charts.held_variables import Held
 from splineviz.charts.marks import round_levels
 from splineviz.charts.sample import Sample
 from splineviz.data import geography
+from splineviz.data.scales import LOG
 from splineviz.export.predictions import evaluate
 
 GRID_CELLS, MOST_ELONGATED, NO_DATA = 200, 50, -9999
@@ -55,23 +57,30 @@ class SurfaceGrid:
         centres = pd.DataFrame(
             dict(zip(self.names, (each.ravel() for each in np.meshgrid(*axes)), strict=True))
         )
-        self.held = Held(Context(analysis, fit, Sample(np.arange(0), 0)), settings, axes=2).by_name
+        held = Held(Context(analysis, fit, Sample(np.arange(0), 0)), settings, axes=2)
+        # For a file's name, in which a text covariate shows as the 0/1 column of its value.
+        self.held = dict(
+            (f"{name}: {value}", 1.0) if isinstance(value, str) else (name, value)
+            for name, value in held.in_the_table.items()
+        )
+        columns = as_model_columns(analysis.rows, centres)
         results = evaluate(
             analysis,
             fit,
-            as_model_columns(analysis.rows, centres).join(pd.DataFrame(self.held, centres.index)),
+            columns.join(pd.DataFrame(held.by_name, centres.index)),
             with_errors=not square,
         )
         if settings.get(BLANK.name):
-            units = 1.0 if fits_to_scale(spans) else spans
-            results[far_from_data(centres.to_numpy() / units, sites / units)[0]] = np.nan
+            results[_is_far(analysis, centres, plane[self.names])] = np.nan
         classes = dict(enumerate(results))
         shown = classes.get(settings.get("class", -1), results.columns[-1])
         self.surface = "predicted" if "predicted" in results else shown
         self.table = pd.concat(
             [
                 centres,
-                pd.DataFrame({f"{name} (held)": value for name, value in self.held.items()}, centres.index),
+                pd.DataFrame(
+                    {f"{name} (held)": value for name, value in held.in_the_table.items()}, centres.index
+                ),
                 results,
             ],
             axis="columns",
@@ -92,6 +101,18 @@ class SurfaceGrid:
         lines = "\n".join(f"{name} {value:.15g}" for name, value in header.items())
         np.savetxt(buffer, np.nan_to_num(values, nan=missing), fmt="%.9g", header=lines, comments="")
         return buffer.getvalue()
+
+
+def _is_far(analysis: Analysis, centres: pd.DataFrame, sites: pd.DataFrame) -> NDArray[np.bool_]:
+    """As on the map, so along the scale of a logged predictor."""
+    logs = {name: LOG.forward for name in sites if name in analysis.recipe.logged}
+    places, known = (
+        np.column_stack([logs.get(name, np.asarray)(frame[name].to_numpy(float)) for name in sites])
+        for frame in (centres, sites)
+    )
+    spans = np.ptp(known, axis=0)
+    units = 1.0 if fits_to_scale(spans) else spans
+    return far_from_data(places / units, known / units)[0]
 
 
 def has_map(analysis: Analysis) -> bool:

@@ -22,6 +22,7 @@ from splineviz.charts.chart import (
 )
 from splineviz.charts.comparisons import SelectedRow
 from splineviz.charts.context import Context
+from splineviz.charts.fit.groups import GroupCurves
 from splineviz.charts.held_variables import Held
 from splineviz.charts.marks import horizontal, padded, sentences
 from splineviz.charts.sample import MOST_POINTS
@@ -91,7 +92,7 @@ class CurveChart(Chart[DrawnFit]):
     def __init__(self, context: Context, moment: Moment[DrawnFit]) -> None:
         analysis = context.analysis
         self._context = context
-        self.held = Held(context, moment.settings, axes=1)
+        self.held = Held(context, moment.settings, axes=1, splits=True)
         self.held_values = self.held.values
         has_misses = self.has_band and context.model.truth is not None
         may_predict = self.has_band and not moment.fit.why_no_new_observation
@@ -112,6 +113,8 @@ class CurveChart(Chart[DrawnFit]):
             f"f minimises {analysis.entry.objective}"
             + f"\nband = f(x) ± {normal_multiple(self.level):.2f} × standard error" * self.has_band
             + "\nfor new observations, √(standard error² + σ̂²) takes its place" * self._predicts
+            + f"\nall on the scale of {analysis.names('y')[0]}; the axis is in the original units"
+            * bool(analysis.scale("y"))
         )
         self._sites = context.drawn_values("x")[:, 0]
         self.grid = self.places()
@@ -125,29 +128,36 @@ class CurveChart(Chart[DrawnFit]):
         if self._predicts:
             reach = moment.fit.reach(np.zeros(1), self.level, new_observation=True)
             shown = shown[0], np.append(shown[1] - reach, shown[1] + reach)
+        self._groups = groups = self.held.split and GroupCurves(context, self.held.split, self.grid)
+        color, whose = (groups.color, groups.band_for) if groups else (ACCENT, "")
+        if groups:
+            shown = shown[0], np.append(shown[1], groups.heights(moment.fit, self.probe.mean(moment.fit)))
         self.y = context.steady("y", context.response_axis(self._heights(*shown)), *shown)
         prediction = Layer(
             "prediction",
             "area",
-            ACCENT,
+            color,
             {"x": self.grid},
-            f"{self.level:.0%} of new observations",
+            f"{self.level:.0%} of new observations{whose}",
             alpha=0.09,
         )
         self.layers = [
             *[prediction] * self._predicts,
             *(
-                [Layer("band", "area", ACCENT, {"x": self.grid}, f"{self.level:.0%} band", alpha=0.2)]
+                [Layer("band", "area", color, {"x": self.grid}, f"{self.level:.0%} band{whose}", alpha=0.2)]
                 if self.has_band
                 else []
             ),
-            *context.row_layers({"x": self._sites, "y": shown[0]}, alpha=0.8),
+            *context.row_layers(
+                {"x": self._sites, "y": shown[0], **({"color": groups.point_colors} if groups else {})},
+                alpha=0.8,
+            ),
             *(
                 []
                 if context.model.truth is None
-                else [Layer("truth", "line", TEAL, label="truth", dash="dashed")]
+                else [Layer("truth", "line", TEAL, label=f"truth{whose}", dash="dashed")]
             ),
-            Layer("curve", "line", ACCENT, {"x": self.grid}, "fit", size=3),
+            *(groups.layers if groups else [Layer("curve", "line", ACCENT, {"x": self.grid}, "fit", size=3)]),
             *context.knot_layers(height=padded(self.y.range, share=-0.02)[0]),
             Layer("without", "line", SELECTED, {"x": self.grid}, dash="dashed"),
             *(
@@ -207,12 +217,15 @@ class CurveChart(Chart[DrawnFit]):
             reaches["prediction"] = fit.reach(errors, self.level, new_observation=True)
         return {name: (mean - reach, mean + reach) for name, reach in reaches.items()}
 
+    def curves(self, fit: DrawnFit, mean: Array) -> dict[str, Columns]:
+        return {"curve": {"y": mean}, **(self._groups.frames(fit, mean) if self._groups else {})}
+
     def frame(self, moment: Moment[DrawnFit]) -> Frame:
         context, fit = self._context, moment.fit
         mean = self.probe.mean(fit)
         points, adjusts = self._response + self.held.shift(fit), self.held.adjusts_points
         data = {
-            "curve": {"y": mean},
+            **self.curves(fit, mean),
             **context.row_frames(
                 moment,
                 self._sites,
@@ -225,7 +238,7 @@ class CurveChart(Chart[DrawnFit]):
             data[name] = clipped_band(lower, upper, self.y)
         if context.model.truth is not None:
             truth = context.model.truth[context.drawn] + self.held.shift(fit, context.model.truth)
-            if moment.resting or adjusts:
+            if moment.resting or adjusts or self._groups:
                 data["truth"] = {"x": self._sites[self._order], "y": truth[self._order]}
         if self._marks_misses:
             lower, upper = limits["band"]

@@ -5,15 +5,15 @@ from dataclasses import replace
 import numpy as np
 
 from engine.core.arrays import Array
-from engine.core.fit import normal_multiple
+from engine.core.fit import Fit, normal_multiple
 from engine.likelihood.fit import GeneralizedFit
 from engine.likelihood.probe import GeneralizedProbe
 from engine.linear.deconvolution import Deconvolution, DeconvolutionFit
 from engine.splines.jump import Jump
 from engine.splines.periodic import Periodic
-from splineviz.charts.chart import ACCENT, BLUE, PURPLE, TEAL, Axis, Frame, Layer, Moment
+from splineviz.charts.chart import ACCENT, BLUE, PURPLE, TEAL, Axis, Columns, Frame, Layer, Moment
 from splineviz.charts.context import Context
-from splineviz.charts.fit.curve import CURVE_POINTS, NORMAL_95, CurveChart, clipped_band, curve_grid
+from splineviz.charts.fit.curve import CURVE_POINTS, LEVEL, CurveChart, clipped_band, curve_grid
 from splineviz.charts.marks import number, padded, sentences, vertical
 
 
@@ -34,14 +34,21 @@ class BrokenCurveChart(CurveChart):
         sides = np.nextafter(self._at, -np.inf), self._at, np.nextafter(self._at, np.inf)
         return np.union1d(super().places(), sides)
 
+    def curves(self, fit: Fit, mean: Array) -> dict[str, Columns]:
+        return super().curves(fit, np.where(self.grid == self._at, np.nan, mean))
+
     def frame(self, moment: Moment) -> Frame:
-        frame, fit = super().frame(moment), moment.fit
-        frame.data["curve"] = {"y": np.where(self.grid == self._at, np.nan, frame.data["curve"]["y"])}
+        frame, fit, analysis = super().frame(moment), moment.fit, self._context.analysis
+        place = float(analysis.in_own_units(self._at, "x"))
         size = f"{number(fit.coefficients[0])} ± {number(fit.coefficient_errors[0], 2)}"
+        size += f" in {analysis.names('y')[0]}" * bool(analysis.scale("y"))
+        size += f" per unit of {analysis.names('x')[0]}" * bool(
+            analysis.scale("x") and fit.coefficient_names[0] == "kink"
+        )
         return replace(
             frame,
             caption=sentences(
-                f"The {fit.coefficient_names[0]} at {number(self._at, 6)} is {size} (s.e.).", frame.caption
+                f"The {fit.coefficient_names[0]} at {number(place, 6)} is {size} (s.e.).", frame.caption
             ),
         )
 
@@ -81,13 +88,14 @@ class DeconvolvedChart(CurveChart[DeconvolutionFit]):
     title = "Signal"
     help = (
         "The dots are the blurred, noisy data, and the thin line is their fit. The thick line is the signal "
-        "recovered, with its 95% Bayesian band. Fits that look alike can hide very different signals."
+        "recovered, with its Bayesian band. Fits that look alike can hide very different signals."
     )
     has_band = False
 
     def __init__(self, context: Context[Deconvolution], moment: Moment[DeconvolutionFit]) -> None:
         super().__init__(context, moment)
         model = context.model
+        self.controls = [*self.controls, LEVEL]
         self._signal = model.signal_probe(self.grid)
         layers = [each for each in self.layers if each.name not in ("curve", "truth")]
         self._truth = None
@@ -100,7 +108,7 @@ class DeconvolvedChart(CurveChart[DeconvolutionFit]):
         heights = padded(self.y.range, recovered, self._truth["y"] if self._truth else recovered, share=0.1)
         self.y = context.steady("signal", Axis(self.y.label, heights), self.y.range)
         self.layers = [
-            Layer("band", "area", ACCENT, {"x": self.grid}, "95% band", alpha=0.2),
+            Layer("band", "area", ACCENT, {"x": self.grid}, f"{self.level:.0%} band", alpha=0.2),
             *layers,
             Layer("curve", "line", BLUE, {"x": self.grid}, "blurred fit", size=1.5),
             Layer("signal", "line", ACCENT, {"x": self.grid}, "recovered signal", size=3),
@@ -108,7 +116,10 @@ class DeconvolvedChart(CurveChart[DeconvolutionFit]):
 
     def frame(self, moment: Moment[DeconvolutionFit]) -> Frame:
         frame = super().frame(moment)
-        signal, spread = self._signal.mean(moment.fit), NORMAL_95 * self._signal.standard_error(moment.fit)
+        signal, spread = (
+            self._signal.mean(moment.fit),
+            normal_multiple(self.level) * self._signal.standard_error(moment.fit),
+        )
         frame.data.pop("truth", None)
         frame.data["signal"] = {"y": np.clip(signal, *padded(self.y.range, share=20))}
         frame.data["band"] = clipped_band(signal - spread, signal + spread, self.y)

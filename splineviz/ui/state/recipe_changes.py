@@ -66,16 +66,16 @@ def with_names(recipe: Recipe, renames: Mapping[str, str]) -> Recipe:
 def with_model(recipe: Recipe, dataset: Dataset, model: str) -> Recipe:
     example = EXAMPLES.get(recipe.example or "")
     if example and example.model == model:
-        return _as_model(recipe, model, example.columns, example.options)
+        return as_model(recipe, model, example.columns, example.options)
     entry, before = find_model(model), find_model(recipe.model)
     # An option carries over only if it means the same in both models.
     defaults = {option.name: option.default for option in entry.options}
     shared = {option.name for option in before.options if defaults.get(option.name, ...) == option.default}
     options = {name: value for name, value in recipe.options.items() if name in shared}
-    return _as_model(recipe, model, guess_columns(entry, dataset, recipe.columns), options)
+    return as_model(recipe, model, guess_columns(entry, dataset, recipe.columns), options)
 
 
-def _as_model(recipe: Recipe, model: str, columns: Roles, options: Mapping[str, Any]) -> Recipe:
+def as_model(recipe: Recipe, model: str, columns: Roles, options: Mapping[str, Any]) -> Recipe:
     """All else stays, as far as the new model can take it. A λ set by hand is of the old model's penalty."""
     entry, before = find_model(model), recipe.smoothing
     criterion = before.criterion if before.criterion in entry.constructor.criteria else None
@@ -140,7 +140,7 @@ def as_additive(recipe: Recipe, dataset: Dataset) -> Recipe | None:
         return None
     columns = {role: recipe.columns[role] for role in ("x", "y")}
     options = {ADDITIVE.name: True, FAMILY.name: "binomial"}
-    return _as_model(recipe, GENERALIZED.name, columns, options)
+    return as_model(recipe, GENERALIZED.name, columns, options)
 
 
 def with_columns(recipe: Recipe, role: str, names: tuple[str, ...]) -> Recipe:
