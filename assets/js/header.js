@@ -1,3 +1,4 @@
+import {followInAddress} from "./address.js"
 import {element, follow, popover, saveFile, whenChanged} from "./dom.js"
 import {sizeChooser} from "./figure_size.js"
 
@@ -54,18 +55,34 @@ function toolbar(model) {
   return node
 }
 
-// The address follows the view. The theme is the reader's own choice, so it stays as it was.
-function showLink(link) {
-  if (link === null) return
-  const theme = new URLSearchParams(location.search).get("theme")
-  const query = [link, theme && `theme=${encodeURIComponent(theme)}`].filter(Boolean).join("&")
-  history.replaceState(null, "", location.pathname + (query && `?${query}`))
+// A field that is being typed in has an undo of its own. An embedded dashboard heeds only the keys pressed within it.
+function undoButtons(model) {
+  const send = (label) => model.send_msg({label, menu: null})
+  const button = (label, symbol, keys) => element("button", {"aria-label": label, title: `${label} (${keys})`, onclick: () => send(label)}, symbol)
+  const [undo, redo] = [button("Undo", "↶", "Ctrl+Z"), button("Redo", "↷", "Ctrl+Shift+Z")]
+  follow(model, ({can_undo, can_redo}) => {
+    undo.disabled = !can_undo
+    redo.disabled = !can_redo
+  })
+  let typedIn = null
+  window.addEventListener("input", (event) => {
+    typedIn = event.inputType ? event.composedPath()[0] : null
+  }, {signal: model.signal})
+  window.addEventListener("keydown", (event) => {
+    if (event.key === "Enter") typedIn = null
+    const [key, [target]] = [event.key?.toLowerCase(), event.composedPath()]
+    if (!(event.ctrlKey || event.metaKey) || event.altKey || !["z", "y"].includes(key) || !(model.state.owns_page || event.composedPath().includes(model.root))) return
+    if (target === typedIn) return
+    event.preventDefault()
+    send(key === "y" || event.shiftKey ? "Redo" : "Undo")
+  }, {signal: model.signal})
+  return [undo, redo]
 }
 
 function lostNotice(model) {
   const node = element("div", {class: "lost", hidden: ""})
   for (const page of Bokeh.documents) page.on_event("connection_lost", () => {
-    const kept = model.state.link ? "The address holds this view." : "Your table will have to be opened again."
+    const kept = model.state.owns_page ? "Reload once it is back, and this browser restores your work." : "A reload starts afresh."
     node.replaceChildren(
       element("span", {role: "alert"}, `The connection to the server is lost, so the plots no longer respond. ${kept}`),
       element("button", {onclick: () => location.reload()}, "Reload"))
@@ -76,13 +93,7 @@ function lostNotice(model) {
 
 export function render({model}) {
   if (model.state.theme) document.head.append(element("style", {}, model.state.theme))
-  // A new address costs the browser a repaint of its own, so it waits until the plots have had theirs.
-  let linkTimer
-  const follower = whenChanged((link) => {
-    clearTimeout(linkTimer)
-    linkTimer = setTimeout(() => showLink(link), 200)
-  })
-  follow(model, ({link}) => follower(link))
+  if (model.state.owns_page) followInAddress(model)
   model.on("msg:custom", ({name, content}) => saveFile(name, content))
   const root = document.documentElement
   function toggleSidebar() {
@@ -98,6 +109,7 @@ export function render({model}) {
     button("Show or hide the controls", "☰", toggleSidebar),
     element("h1", {}, "splineviz"),
     element("span", {}, "how much to smooth"),
+    ...undoButtons(model),
     toolbar(model),
     lostNotice(model),
     button("Switch between light and dark", "◐", toggleTheme))

@@ -1,6 +1,7 @@
 // The page's one Panel component. It lays the parts out, and carries their messages to and from the server.
 import {render as banner} from "./banner.js"
 import {render as code} from "./code.js"
+import {render as compare} from "./compare.js"
 import {element} from "./dom.js"
 import {render as form} from "./form.js"
 import {render as header} from "./header.js"
@@ -11,7 +12,7 @@ import {render as stage} from "./stage/part.js"
 import {render as upload} from "./upload.js"
 import {unpack} from "./wire.js"
 
-const RENDERERS = {banner, code, form, header, keeper, lesson, preview, stage, upload}
+const RENDERERS = {banner, code, compare, form, header, keeper, lesson, preview, stage, upload}
 
 function styleSheet(text) {
   const sheet = new CSSStyleSheet()
@@ -30,6 +31,7 @@ export function renderShell(component, styles) {
     const listeners = {state: [], "msg:custom": []}
     const model = {
       state,
+      root,
       signal: ending.signal,
       on: (name, listener) => listeners[name].push(listener),
       send_msg: (message) => component.send_msg({part: id, message}),

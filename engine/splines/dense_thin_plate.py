@@ -143,8 +143,8 @@ class DenseThinPlate(KernelModel[ThinPlateFit]):
         if count < needed:
             raise InputError(
                 f"Too few points: order m = {self.order} with {dimension} predictor(s) needs at least "
-                f"{needed:,} distinct sites, and there are {count}.{sites.merging} Add rows or knots, lower the "
-                "order, or use fewer predictors (ridge regression takes any number)."
+                f"{min(needed, 10**6):,} distinct sites, and there are {count}.{sites.merging} Add rows or knots, "
+                "lower the order, or use fewer predictors (ridge regression takes any number)."
             )
 
     def _check_sites(self, sites: Array) -> None:

@@ -7,6 +7,7 @@ from typing import Any
 from urllib.parse import urlencode
 
 from engine.core.errors import InputError
+from splineviz.analysis.pins import Pinned, plain_pin, read_pins
 from splineviz.analysis.recipe import Recipe
 from splineviz.analysis.serialise import PARTS, to_plain, with_part, with_plain
 from splineviz.data.dataset import Dataset
@@ -23,11 +24,13 @@ class Saved:
     dataset: Dataset | None = None  # the table, unless the recipe names an example
     views: Mapping[str, str] = field(default_factory=dict)
     settings: Mapping[str, Any] = field(default_factory=dict)
+    pins: tuple[Pinned, ...] = ()
 
 
 def plain_analysis(saved: Saved) -> dict[str, Any]:
     """All but its table."""
-    return {"recipe": to_plain(saved.recipe), "views": dict(saved.views), "settings": dict(saved.settings)}
+    display = {"views": dict(saved.views), "settings": dict(saved.settings)}
+    return {"recipe": to_plain(saved.recipe), **display, "pins": list(map(plain_pin, saved.pins))}
 
 
 def read_analysis(plain: Mapping[str, Any], dataset: Dataset | None) -> Saved:
@@ -37,7 +40,10 @@ def read_analysis(plain: Mapping[str, Any], dataset: Dataset | None) -> Saved:
         raise ValueError
     if dataset:
         parts = {part: value for part, value in parts.items() if part not in ("example", "draw")}
-    return Saved(with_plain(Recipe("", {}), parts), dataset, _flat(plain["views"]), _flat(plain["settings"]))
+    recipe = with_plain(Recipe("", {}), parts)
+    return Saved(
+        recipe, dataset, _flat(plain["views"]), _flat(plain["settings"]), read_pins(plain["pins"], recipe)
+    )
 
 
 def save(saved: Saved, dataset: Dataset) -> bytes:
@@ -48,11 +54,14 @@ def save(saved: Saved, dataset: Dataset) -> bytes:
 
 def reopen(content: bytes, name: str) -> Saved:
     plain, dataset = open_saved(content, name)
+    if plain["version"] == 1:
+        # It had no pins. Its recipe had no label, filter or scales, which a recipe may still leave out.
+        plain = {**plain, "pins": []}
     try:
         return _as_example(plain, dataset) or read_analysis(plain, replace(dataset, file_name=name))
     except InputError:
         raise
-    except (ValueError, KeyError, TypeError, AttributeError):
+    except (ValueError, KeyError, TypeError, AttributeError, OverflowError):
         raise damaged(name) from None
 
 
@@ -64,9 +73,7 @@ def to_link(saved: Saved) -> str:
     if plain["model"] != usual["model"]:
         usual.update(columns=None, options=None)
     parts = {part: value for part, value in plain.items() if part == "example" or value != usual.get(part)}
-    parts |= {
-        part: dict(value) for part, value in (("views", saved.views), ("settings", saved.settings)) if value
-    }
+    parts |= {part: value for part, value in plain_analysis(saved).items() if value and part != "recipe"}
     query = urlencode(
         {
             part: value if isinstance(value, str) else json.dumps(value, separators=(",", ":"))
@@ -74,23 +81,27 @@ def to_link(saved: Saved) -> str:
         },
         safe=":,{}[]",
     )
-    return query if len(query) <= LONGEST_LINK else ""
+    if len(query) <= LONGEST_LINK:
+        return query
+    return to_link(replace(saved, pins=())) if saved.pins else ""
 
 
 def with_link(recipe: Recipe, link: Mapping[str, str]) -> tuple[Saved, list[str]]:
     """The rest of a link, after its example and model, and what was wrong with it. A bad part spoils no other."""
-    faults, display = [], {}
-    for part in (*PARTS[2:], "views", "settings"):
+    faults: list[str] = []
+    display: dict[str, Any] = {}
+    for part in (*PARTS[2:], "views", "settings", "pins"):
         try:
             if part in link and part in PARTS:
                 recipe = with_part(recipe, part, json.loads(link[part]))
             elif part in link:
-                display[part] = _flat(json.loads(link[part]))
+                value = json.loads(link[part])
+                display[part] = read_pins(value, recipe) if part == "pins" else _flat(value)
         except InputError as error:
             faults.append(str(error))
-        except (ValueError, AttributeError, RecursionError):
+        except (ValueError, KeyError, TypeError, AttributeError, OverflowError, RecursionError):
             faults.append(f"The link's “{part}” is damaged, and was left out.")
-    return Saved(recipe, None, display.get("views", {}), display.get("settings", {})), faults
+    return Saved(recipe, **display), faults
 
 
 def _flat(values: Any) -> dict[str, Any]:

@@ -1,7 +1,6 @@
 """Other fits drawn beside the one on show: a pinned one, and the same one without a selected row."""
 
-import uuid
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 from engine.core.arrays import Array
 from engine.core.errors import InputError
@@ -16,7 +15,7 @@ from splineviz.charts.marks import number
 class Pin:
     analysis: Analysis
     fit: Fit
-    token: str = field(default_factory=lambda: uuid.uuid4().hex)
+    token: str  # that of the pinned fit that it is
 
     @property
     def label(self) -> str:

@@ -1,6 +1,6 @@
 """Changes to single rows, kept apart from the table so that it is never altered."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -19,6 +19,15 @@ class RowEdit:
 
     row: int
     values: Mapping[str, float] | None = None
+
+
+def left_out(row_edits: Sequence[RowEdit]) -> list[int]:
+    """The numbers of the rows whose last edit leaves them out."""
+    return [row for row, edit in {edit.row: edit for edit in row_edits}.items() if edit.values is None]
+
+
+def put_back(row_edits: Sequence[RowEdit], rows: Collection[int]) -> tuple[RowEdit, ...]:
+    return tuple(edit for edit in row_edits if edit.values is not None or edit.row not in rows)
 
 
 def edited(dataset: Dataset, row_edits: Sequence[RowEdit]) -> Dataset:

@@ -10,7 +10,7 @@ from engine.core.errors import InputError
 from splineviz.data.dataset import Dataset
 from splineviz.data.limits import check_shape
 
-FORMAT, VERSION = "splineviz analysis", 1
+FORMAT, VERSION = "splineviz analysis", 2
 
 
 def is_saved_analysis(content: bytes) -> bool:

@@ -15,6 +15,7 @@ from splineviz.render.bundle import stylesheet
 from splineviz.teaching.lessons import all_lessons
 from splineviz.ui.controls.banner import Banner
 from splineviz.ui.controls.code_panel import CodePanel
+from splineviz.ui.controls.compare import Compare
 from splineviz.ui.controls.export_menu import export_menu
 from splineviz.ui.controls.header import Header, lesson_menu
 from splineviz.ui.controls.keeper import Keeper
@@ -89,7 +90,7 @@ def create_dashboard(start: Saved | None, link: Mapping[str, str], owns_page: bo
     sidebar = Sidebar(session)
     stage = Stage(session, Banner(session), sidebar.beside_the_spectrum)
     panels = lesson_panel, Preview(session), CodePanel(session), prediction_prompt(session)
-    body = Part("", sidebar, Part("", *panels, stage, classes="main"), classes="body")
+    body = Part("", sidebar, Part("", *panels, stage, Compare(session), classes="main"), classes="body")
     keeper = [Keeper(session, lessons)] if owns_page else []
     shell.show(Part("", Header(session, menus, owns_page), body, *keeper, classes="page"))
 

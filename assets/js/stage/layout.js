@@ -32,20 +32,23 @@ export function arrange(width, height, aspect, heading) {
   const widthFor = (cardHeight) => Math.max((cardHeight - above) * aspect + USUAL_ROOM_BESIDE, ONE_ACROSS + 30)
   const whole = widthFor(height)
   const rest = width - whole - GAP
-  if (rest >= TWO_ACROSS) {
-    const narrow = 0.46 * (rest - GAP)
+  const besideThree = (fitWidth) => {
+    const room = width - fitWidth - 2 * GAP
     const below = {top: 0.53 * height, height: 0.47 * height - ROW_GAP}
     return [
-      ...column(0, whole, height, {fit: 1}),
-      ...beside(whole, {criterion: 0.53}),
-      ["leverage", {...below, left: whole + GAP, width: narrow}],
-      ["spectrum", {...below, left: whole + narrow + 2 * GAP, width: rest - narrow - GAP}],
+      ...column(0, fitWidth, height, {fit: 1}),
+      ...beside(fitWidth, {criterion: 0.53}),
+      ["leverage", {...below, left: fitWidth + GAP, width: 0.46 * room}],
+      ["spectrum", {...below, left: fitWidth + 0.46 * room + 2 * GAP, width: 0.54 * room}],
     ]
   }
+  if (rest >= TWO_ACROSS) return besideThree(whole)
   if (rest >= ONE_ACROSS && height >= 3 * ONE_DOWN) {
     return [...column(0, whole, height, {fit: 1}), ...beside(whole, {criterion: 0.38, leverage: 0.29, spectrum: 0.33})]
   }
   const fitWidth = Math.min(widthFor(height - ONE_DOWN), width - ONE_ACROSS - GAP)
+  // A little white below the map is better than a much smaller map.
+  if (width - TWO_ACROSS - GAP > 1.1 * fitWidth) return besideThree(width - TWO_ACROSS - GAP)
   const fitShare = clamp(mapHeight(fitWidth, aspect, heading) + ROW_GAP, ONE_DOWN, height - ONE_DOWN) / height
   return twoByTwo(fitWidth, fitShare, clamp(fitShare, 0.5, 0.58))
 }

@@ -54,13 +54,13 @@ class PathChart(Chart):
         if moment.resting:
             now.update(slope=fit.coefficients[shown], error=fit.coefficient_errors[shown])
         count = len(fit.coefficient_names)
+        has_unnamed = count > len(NAMED_STYLES)
         caption = sentences(
-            f"{len(shown)} of {count:,} paths are drawn, chosen by their size." if len(shown) < count else "",
-            f"{len(NAMED_STYLES)} large ones are named; hover over a dot for the others."
-            if count > len(NAMED_STYLES)
-            else "",
+            f"{len(shown)} of {count:,} paths are drawn, chosen by their size." * (len(shown) < count),
+            f"{len(NAMED_STYLES)} large ones are named." * has_unnamed,
         )
-        return Frame({"lambda": vertical(fit.log10_nlam, self.y), "now": now}, caption)
+        data = {"lambda": vertical(fit.log10_nlam, self.y), "now": now}
+        return Frame(data, caption, hint="Hover over a dot for the others." * has_unnamed)
 
 
 class ObservedChart(Chart):

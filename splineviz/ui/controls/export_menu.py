@@ -16,13 +16,14 @@ from splineviz.data.reading import read_bytes
 from splineviz.data.reading.options import ReadOptions
 from splineviz.examples import EXAMPLES
 from splineviz.export import tables
+from splineviz.export.curve_grid import curve_grid_table, has_curve
 from splineviz.export.figure_size import FigureSize
 from splineviz.export.figures import FILE_KINDS, figure_file
 from splineviz.export.grid import SurfaceGrid, has_map
 from splineviz.export.offline_page import offline_page
 from splineviz.export.predictions import predictions
 from splineviz.export.script import python_script
-from splineviz.ui.controls.figure_size import chosen_size, with_size
+from splineviz.ui.controls.figure_size import chosen_size
 from splineviz.ui.controls.menu import Choice
 from splineviz.ui.state.compose import compose
 from splineviz.ui.state.scene import Scene
@@ -45,7 +46,7 @@ def export_menu(session: Session) -> list[Choice]:
     # The scene may not yet have caught up with the last zoom.
     size, zooms = chosen_size(session), session.fitting.wanted.zooms
     choices = [
-        file(ANALYSIS, "Save it, with its data", "JSON", _saved, size),
+        file(ANALYSIS, "Save it, with its data", "JSON", _saved),
         file(ANALYSIS, "A web page with a working slider", "HTML", _web_page),
         Choice("Show the code", lambda: setattr(session, "showing_code", True), ANALYSIS),
         file(NUMBERS, "Fitted rows", "CSV", fitted_rows),
@@ -53,6 +54,8 @@ def export_menu(session: Session) -> list[Choice]:
     ]
     if scene.fit.coefficient_names or scene.analysis.entry.abilities.terms:
         choices.append(file(NUMBERS, "Coefficients", "CSV", _coefficients))
+    if has_curve(scene.analysis):
+        choices.append(file(NUMBERS, "Curve on a regular grid", "CSV", _curve))
     if has_map(scene.analysis):
         choices += [
             file(NUMBERS, "Surface as a grid", "CSV", _grid, False),
@@ -92,8 +95,8 @@ def export_predictions(session: Session, content: bytes, name: str) -> None:
     session.export(make)
 
 
-def _saved(scene: Scene, size: FigureSize, progress: Progress) -> File:
-    return "analysis.json", save(with_size(scene.saved, size), scene.analysis.dataset)
+def _saved(scene: Scene, progress: Progress) -> File:
+    return "analysis.json", save(scene.saved, scene.analysis.dataset)
 
 
 def _curves(scene: Scene, progress: Progress) -> File:
@@ -102,6 +105,10 @@ def _curves(scene: Scene, progress: Progress) -> File:
 
 def _coefficients(scene: Scene, progress: Progress) -> File:
     return "coefficients.csv", tables.to_csv(tables.coefficient_table(scene.analysis, scene.fit))
+
+
+def _curve(scene: Scene, progress: Progress) -> File:
+    return "curve.csv", tables.to_csv(curve_grid_table(scene.analysis, scene.fit, scene.request.settings))
 
 
 def _grid(scene: Scene, esri: bool, progress: Progress) -> File:

@@ -9,7 +9,7 @@ from splineviz.analysis.saved import to_link
 from splineviz.charts.chart import EDIT_MODE
 from splineviz.render.bundle import stylesheet
 from splineviz.teaching.lessons import Lesson
-from splineviz.ui.controls.figure_size import choose_size, chosen_size, describe_size, with_size
+from splineviz.ui.controls.figure_size import choose_size, chosen_size, describe_size
 from splineviz.ui.controls.menu import Choice, Menu
 from splineviz.ui.controls.part import Message, Part
 from splineviz.ui.state.scene import Scene
@@ -21,6 +21,7 @@ class Header(Part):
         super().__init__("header")
         self._session, self._menus, self._owns_page = session, menus, owns_page
         session.fitting.param.watch(self._update, ["scene", "phase"])
+        session.work.param.watch(self._update, "changed")
         session.param.watch(self._send_file, "download")
         self._update()
 
@@ -29,12 +30,17 @@ class Header(Part):
         if "figure_size" in message:
             choose_size(session, message["figure_size"])
             return
+        if "travel" in message:
+            session.travel(int(message["travel"]))
+            return
         actions: Mapping[str, Callable[[], None]] = {
             "Lab": partial(session.adjust, LAB, not settings.get(LAB)),
             "Edit points": partial(
                 session.adjust, EDIT_MODE.name, None if settings.get(EDIT_MODE.name) else "move"
             ),
             "Pin": session.toggle_pin,
+            "Undo": session.undo,
+            "Redo": session.redo,
         }
         if message["menu"]:
             actions = {choice.name: choice.act for choice in self._menus[message["menu"]]() if choice.act}
@@ -46,18 +52,22 @@ class Header(Part):
             self.send(dict(zip(("name", "content"), event.new, strict=True)))
 
     def _update(self, *_: object) -> None:
-        scene, size = self._session.scene, chosen_size(self._session)
+        scene, size, work = self._session.scene, chosen_size(self._session), self._session.work
         self.state = {
             "tools": _tools(scene) if scene else [],
+            "can_undo": bool(work.history.past),
+            "can_redo": bool(work.history.future),
+            "moves": work.moves,
+            "owns_page": self._owns_page,
             "menus": [[name, [_describe(choice) for choice in menu()]] for name, menu in self._menus.items()],
             "figure_size": describe_size(size),
-            "link": to_link(with_size(scene.saved, size)) if scene and self._owns_page else None,
+            "link": to_link(scene.saved) if scene and self._owns_page else None,
             "theme": "" if self._owns_page else stylesheet("theme"),
         }
 
 
 def _tools(scene: Scene) -> list[dict[str, Any]]:
-    chart, pin = scene.cards["fit"].chart, scene.request.pin
+    chart, is_pinned = scene.cards["fit"].chart, any(map(scene.shows, scene.request.pins))
     editing = bool(scene.request.settings.get(EDIT_MODE.name))
     return [
         {
@@ -74,11 +84,9 @@ def _tools(scene: Scene) -> list[dict[str, Any]]:
         },
         {
             "label": "Pin",
-            "pressed": pin is not None,
+            "pressed": is_pinned,
             "enabled": True,
-            "help": pin.label
-            if pin
-            else "Mark this λ, and keep this curve or surface, to compare others with",
+            "help": "Unpin this fit" if is_pinned else "Keep this fit in a table, to compare others with",
         },
     ]
 

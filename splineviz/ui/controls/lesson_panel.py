@@ -18,8 +18,7 @@ class LessonPanel(Part):
         if detour and message["step"] is not None:
             self.open(detour.lesson, int(message["step"]))
         elif detour:
-            self._session.problem = None
-            self._session.work.close_lesson()
+            self._session.close_lesson()
 
     def open(self, lesson: Lesson, position: int = 0) -> None:
         self._session.problem = None

@@ -8,6 +8,7 @@ import numpy as np
 from splineviz.catalog.entry import Field
 from splineviz.charts.chart import EDIT_MODE, Chart
 from splineviz.data.row_edits import RowEdit
+from splineviz.ui.controls import chosen_rows
 from splineviz.ui.controls.form import Binding
 from splineviz.ui.controls.part import Message
 from splineviz.ui.state.problems import Problem
@@ -22,8 +23,6 @@ ROW = Field(
 )
 VALUE = Field("row_value", "Its response", "Type a new value for the selected row.", "number")
 ADD = Field("add", "Add a point", "Type each predictor and then the response, with spaces between.", "words")
-REMOVE = Field("remove", "Remove the selected row", "Leaves it out of the fit.", "button")
-UNDO = Field("undo", "Undo", "Takes back the last edit.", "button")
 RESET = Field("reset", "Reset the data", "Takes back every edit.", "button")
 
 
@@ -66,12 +65,9 @@ def bindings(session: Session) -> list[Binding]:
                 )
             )
         controls += _keyboard(session, scene)
-    if row_edits:
-        controls += [
-            Binding(field, change=lambda _, kept=kept: session.edit(replace(session.recipe, row_edits=kept)))  # type: ignore[misc]
-            for field, kept in ((UNDO, row_edits[:-1]), (RESET, ()))
-        ]
-    return controls
+    if len(row_edits) > 1 or any(edit.values for edit in row_edits):
+        controls.append(Binding(RESET, change=lambda _: session.edit(replace(session.recipe, row_edits=()))))
+    return [*chosen_rows.bindings(session), *controls]
 
 
 def _keyboard(session: Session, scene: Scene) -> list[Binding]:
@@ -105,7 +101,6 @@ def _keyboard(session: Session, scene: Scene) -> list[Binding]:
                     session, scene, selected[0], {names[-1]: value if typed is None else typed}
                 ),
             ),
-            Binding(REMOVE, change=lambda _: _edit_row(session, scene, selected[0], None)),
         ]
     return [*controls, Binding(ADD, "", add)]
 

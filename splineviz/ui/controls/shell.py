@@ -22,7 +22,18 @@ _STYLES = {
     "stage": stylesheet("bar", "cards"),
     **{
         kind: stylesheet(kind)
-        for kind in ("controls", "banner", "code", "form", "header", "keeper", "lesson", "preview", "upload")
+        for kind in (
+            "controls",
+            "banner",
+            "code",
+            "compare",
+            "form",
+            "header",
+            "keeper",
+            "lesson",
+            "preview",
+            "upload",
+        )
     },
 }
 _SCRIPT = (

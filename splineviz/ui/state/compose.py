@@ -16,6 +16,7 @@ from splineviz.catalog import find_model
 from splineviz.catalog.entry import Views
 from splineviz.charts import CHARTS
 from splineviz.charts.chart import Moment
+from splineviz.charts.comparisons import Pin
 from splineviz.charts.context import Context
 from splineviz.charts.sample import Sampler
 from splineviz.examples import find_example
@@ -42,6 +43,8 @@ def compose(
     """``preview`` gets rough scenes on the way."""
     if previous and previous.serves(request):
         analysis = previous.analysis
+    elif previous and previous.overlay and _is_built_for(previous.overlay.analysis, request, previous):
+        analysis = previous.overlay.analysis
     else:
         build = partial(_build, request, previous, progress, preview)
         analysis = SHARED.get(request.model_key, build, progress) if request.is_public else build()
@@ -63,6 +66,8 @@ def pool_for(request: Request, previous: Scene | None) -> pools.Pool:
         )
     before, smoothing = previous.request, request.recipe.smoothing
     is_tuned = smoothing.is_manual or previous.analysis.model.is_tuned_by(smoothing.criterion)
+    if request.pin and request.pin != before.pin and not previous.shows(request.pin):
+        return pools.BUILDS
     if not is_tuned or _lab_settings(request, previous.analysis) != (
         previous.lab.settings if previous.lab else None
     ):
@@ -125,9 +130,8 @@ def _stage(
     # A manual λ leaves the last criterion's curve in place, to be dragged along.
     rule = kept.rule if kept and smoothing.is_manual else _extra_rule(smoothing, analysis)
     lab = _lab(request, analysis, fit, kept, progress)
-    context = Context(
-        analysis, fit, sampler.whole, rule, progress, request.pin, lab.experiment if lab else None
-    )
+    overlay = None if is_preview else _overlay(request, analysis, previous, progress)
+    context = Context(analysis, fit, sampler.whole, rule, progress, overlay, lab.experiment if lab else None)
     selected = tuple(row for row in request.selected if 0 <= row < fit.n)
     moment = Moment(fit, request.settings, selected, paging=request.paging)
     easel, views = Easel(request, context, moment, sampler, lab, is_shared), _views(analysis, lab)
@@ -138,10 +142,37 @@ def _stage(
     }
     shape = kept.shape if kept and kept.lab is lab else CHARTS[views["fit"][0]].shape_for(context)
     notes = tuple(gravest_first(analysis.notes(fit)))
-    scene = Scene(request, analysis, sampler, chosen, fit, notes, rule, lab, cards, shape, is_preview)
+    scene = Scene(
+        request, analysis, sampler, chosen, fit, notes, rule, lab, cards, shape, overlay, is_preview
+    )
     # A lesson's figures may take a while, so they are computed here and not on the event loop.
     scene.readings  # noqa: B018
     return scene
+
+
+def _is_built_for(analysis: Analysis, request: Request, scene: Scene) -> bool:
+    """Of one that ``scene`` holds. A model that a criterion tunes may no longer be what its recipe says."""
+    is_same_table = scene.request.table_key == request.table_key
+    return is_same_table and analysis.recipe.same_model(request.recipe) and not analysis.model.chosen_options
+
+
+def _overlay(request: Request, analysis: Analysis, previous: Scene | None, progress: Progress) -> Pin | None:
+    """A pin holds no model, so one that comes from a file or the history is built again."""
+    if (pin := request.pin) is None:
+        return None
+    if previous and previous.request.table_key == request.table_key:
+        if previous.overlay and previous.overlay.token == pin.token:
+            return previous.overlay
+        if previous.shows(pin):
+            return Pin(previous.analysis, previous.fit, pin.token)
+    try:
+        if analysis.model.chosen_options or not analysis.recipe.same_model(pin.recipe):
+            analysis = _build(replace(request, recipe=pin.recipe), None, progress, None)
+        return Pin(
+            analysis, analysis.entry.adjust(analysis.fit(pin.recipe.smoothing), pin.settings), pin.token
+        )
+    except InputError:
+        return None
 
 
 def _fit(analysis: Analysis, smoothing: Smoothing) -> Fit:

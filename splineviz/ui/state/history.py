@@ -7,18 +7,21 @@ from splineviz.charts.chart import EDIT_MODE
 from splineviz.ui.state.request import Request
 
 MOST_STEPS = 100
+FIGURE_SIZE = "figure_size"
+# These settings change no fit and no plot.
+PREFERENCES = (EDIT_MODE.name, FIGURE_SIZE)
 # A live slider sends many values in one drag.
 SECONDS_IN_ONE_GESTURE = 1.0
 
 
 def is_a_change(before: Request, after: Request) -> bool:
-    """Tabs, zooms, the selection and the mouse's mode are ways of looking, which undo passes over."""
+    """Tabs, zooms, the selection and preferences are ways of looking, which undo passes over."""
     return _substance(before) != _substance(after)
 
 
 def _substance(request: Request) -> tuple[object, ...]:
-    settings = {name: value for name, value in request.settings.items() if name != EDIT_MODE.name}
-    return request.table_key, request.recipe, settings, request.pin
+    settings = {name: value for name, value in request.settings.items() if name not in PREFERENCES}
+    return request.table_key, request.recipe, settings, request.pins
 
 
 class History:
@@ -27,16 +30,16 @@ class History:
     def __init__(self) -> None:
         self.past: list[Request] = []
         self.future: list[Request] = []
-        self.changes = 0  # counts every step ever recorded
         self._gesture = ("", 0.0)
 
-    def record(self, before: Request, gesture: str = "") -> None:
-        """Changes of the same ``gesture`` in quick succession are one step."""
+    def record(self, before: Request, gesture: str = "") -> bool:
+        """Whether it is a new step: changes of the same ``gesture`` in quick succession are one."""
         (last, when), now = self._gesture, time.monotonic()
         self._gesture, self.future = (gesture, now), []
-        if not (gesture and gesture == last and now - when < SECONDS_IN_ONE_GESTURE):
-            self.past = [*self.past, before][-MOST_STEPS:]
-            self.changes += 1
+        if gesture and gesture == last and now - when < SECONDS_IN_ONE_GESTURE:
+            return False
+        self.past = [*self.past, before][-MOST_STEPS:]
+        return True
 
     def take_back(self, present: Request) -> None:
         """Forgets a step that failed or was cancelled, and so has left things as they were."""

@@ -67,7 +67,7 @@ def _nearest(steps: list[Request]) -> list[Request]:
 
 def _text(request: Request) -> str:
     if request not in _texts:
-        plain = plain_analysis(Saved(request.recipe, None, request.views, request.settings))
+        plain = plain_analysis(Saved(request.recipe, None, request.views, request.settings, request.pins))
         plain |= {
             "table": table_of(request),
             "zooms": {axes: asdict(each) for axes, each in request.zooms.items()},

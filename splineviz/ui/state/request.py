@@ -5,9 +5,9 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from engine.core.lazy import cached_property
+from splineviz.analysis.pins import Pinned
 from splineviz.analysis.recipe import Recipe, Smoothing
 from splineviz.charts.chart import Paging, Zoom
-from splineviz.charts.comparisons import Pin
 from splineviz.data.dataset import Dataset
 from splineviz.ui.runtime.shared import digest
 
@@ -19,7 +19,7 @@ class Request:
     views: Mapping[str, str] = field(default_factory=dict)  # card → the tab chosen in it
     settings: Mapping[str, Any] = field(default_factory=dict)  # the charts' own controls
     selected: tuple[int, ...] = ()
-    pin: Pin | None = None
+    pins: tuple[Pinned, ...] = ()
     zooms: Mapping[str, Zoom] = field(
         default_factory=dict
     )  # by ``Card.axes``, so each stays with its own plot
@@ -29,6 +29,11 @@ class Request:
     @property
     def table_key(self) -> str | None:
         return self.upload.token if self.upload else self.recipe.example
+
+    @property
+    def pin(self) -> Pinned | None:
+        """The one that is drawn on the plots."""
+        return self.pins[-1] if self.pins else None
 
     @cached_property
     def model_key(self) -> str:

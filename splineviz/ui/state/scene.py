@@ -11,9 +11,11 @@ from engine.core.lazy import cached_property
 from engine.diagnostics.simulation import Experiment
 from splineviz.analysis.build import Analysis
 from splineviz.analysis.lab import LAB_CONTROLS
+from splineviz.analysis.pins import Pinned, own_settings
 from splineviz.analysis.saved import Saved
 from splineviz.catalog.entry import Field
 from splineviz.charts.chart import Chart, Frame, Moment
+from splineviz.charts.comparisons import Pin
 from splineviz.charts.readings import Reading
 from splineviz.charts.sample import Sample, Sampler
 from splineviz.charts.status import status_readings
@@ -70,6 +72,7 @@ class Scene:
     lab: Lab | None
     cards: Mapping[str, Card]
     shape: float | None  # of the fit's frame
+    overlay: Pin | None  # the last pinned fit, built
     is_preview: bool = False  # of a rough model: only its fit is drawn
 
     def serves(self, request: Request) -> bool:
@@ -92,7 +95,13 @@ class Scene:
         built = {option.name: option.default for option in self.analysis.entry.options} | dict(recipe.options)
         changed = {name: each for name, each in self.fit.model.chosen_options.items() if built[name] != each}
         recipe = replace(recipe, options={**recipe.options, **changed})
-        return Saved(recipe, request.upload, request.views, request.settings)
+        return Saved(recipe, request.upload, request.views, request.settings, request.pins)
+
+    def shows(self, pin: Pinned) -> bool:
+        return (pin.recipe, pin.settings) == (
+            self.saved.recipe,
+            own_settings(self.analysis, self.request.settings),
+        )
 
     @property
     def controls(self) -> list[Field]:

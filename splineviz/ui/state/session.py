@@ -8,10 +8,10 @@ from typing import Any
 import param
 
 from engine.core.errors import InputError, Progress
+from splineviz.analysis.pins import MOST_PINS, Pinned, own_settings, pin_of
 from splineviz.analysis.recipe import Recipe, Smoothing
 from splineviz.analysis.saved import Saved, reopen
 from splineviz.charts.chart import Zoom
-from splineviz.charts.comparisons import Pin
 from splineviz.data.dataset import Dataset
 from splineviz.data.reading import read_bytes
 from splineviz.data.reading.options import ReadOptions
@@ -22,7 +22,7 @@ from splineviz.ui.runtime import memory, pools
 from splineviz.ui.runtime.jobs import Deliver, Report, Slot
 from splineviz.ui.state import recipe_changes
 from splineviz.ui.state.fitting import Failure, Fitting, Phase
-from splineviz.ui.state.history import History
+from splineviz.ui.state.history import MOST_STEPS, History
 from splineviz.ui.state.path_feed import PathFeed
 from splineviz.ui.state.problems import Offer, Problem
 from splineviz.ui.state.refusals import refusal, way_round
@@ -150,6 +150,20 @@ class Session(param.Parameterized):
         self.problem = None
         self.work.redo()
 
+    def travel(self, moves: int) -> None:
+        """The browser's Back, if negative, or Forward. Back first leaves a lesson."""
+        for _ in range(min(abs(moves), MOST_STEPS)):
+            if moves > 0:
+                self.redo()
+            elif self.work.detour:
+                self.close_lesson()
+            else:
+                self.undo()
+
+    def close_lesson(self) -> None:
+        self.problem = None
+        self.work.close_lesson()
+
     def choose_model(self, name: str) -> None:
         asked, dataset = self.fitting.asked, self.dataset
         left = None if self.work.detour else self.work.workspace.with_model(asked, dataset, name)
@@ -189,8 +203,24 @@ class Session(param.Parameterized):
             self.display(selected=rows)
 
     def toggle_pin(self) -> None:
-        if good := self.fitting.good:
-            self.display(pin=None if self.fitting.wanted.pin else Pin(good.analysis, good.fit))
+        """Pins the fit on show, or unpins it."""
+        if (scene := self.current) is None:
+            return
+        pins = self.fitting.asked.pins
+        if any(map(scene.shows, pins)):
+            self.set_pins(tuple(pin for pin in pins if not scene.shows(pin)))
+        elif len(pins) < MOST_PINS:
+            self.set_pins(
+                (*pins, pin_of(scene.analysis, scene.saved.recipe, scene.fit, scene.request.settings))
+            )
+        else:
+            self.problem = Problem(f"{MOST_PINS} fits are pinned, which is the limit. Unpin one first.")
+
+    def set_pins(self, pins: tuple[Pinned, ...]) -> None:
+        self._ask(replace(self.fitting.asked, pins=pins))
+
+    def return_to(self, pin: Pinned) -> None:
+        self._ask(self._with(pin.recipe, pin.settings))
 
     def open_file(self, content: bytes, name: str) -> None:
         """A table, or a saved analysis."""
@@ -279,16 +309,13 @@ class Session(param.Parameterized):
         self.problem = None
         self.work.change(request)
 
-    def _with(self, recipe: Recipe) -> Request:
+    def _with(self, recipe: Recipe, own: Mapping[str, Any] | None = None) -> Request:
+        """``own`` sets the model's own controls, such as the priors. They are of its response, and go with that."""
         asked, good = self.fitting.asked, self.fitting.good
-        request = replace(asked, recipe=recipe)
-        if good and recipe.columns.get("y") != asked.recipe.columns.get("y"):
-            # A model's own controls, such as the priors, are of its response.
-            own = {control.name for control in good.analysis.entry.controls(good.analysis.model)}
-            request = replace(
-                request, settings={name: each for name, each in asked.settings.items() if name not in own}
-            )
-        return carried_over(asked, request)
+        is_stale = own is not None or recipe.columns.get("y") != asked.recipe.columns.get("y")
+        stale = own_settings(good.analysis, asked.settings) if good and is_stale else {}
+        settings = {name: value for name, value in asked.settings.items() if name not in stale}
+        return carried_over(asked, replace(asked, recipe=recipe, settings={**settings, **(own or {})}))
 
     def _loaded(self, carry: Carry | None, name: str, result: Dataset | Saved | InputError) -> None:
         if isinstance(result, InputError):

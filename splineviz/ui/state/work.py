@@ -5,10 +5,10 @@ from dataclasses import dataclass, replace
 
 import param
 
-from splineviz.charts.chart import EDIT_MODE, Paging
+from splineviz.charts.chart import Paging
 from splineviz.teaching.lessons import FIGURE, Lesson
 from splineviz.ui.state.fitting import Fitting, Phase
-from splineviz.ui.state.history import History, is_a_change
+from splineviz.ui.state.history import FIGURE_SIZE, PREFERENCES, History, is_a_change
 from splineviz.ui.state.request import Request
 from splineviz.ui.state.workspace import Workspace, table_of
 
@@ -31,6 +31,7 @@ class Work(param.Parameterized):
         super().__init__()
         self._fitting = fitting
         self.workspace, self.history = Workspace(), History()
+        self.moves = 0  # counts what the browser's Back can take back
 
     @property
     def present(self) -> Request:
@@ -60,7 +61,7 @@ class Work(param.Parameterized):
             before, self.history = self.own
             self.detour, is_new = None, is_a_change(before, request)
         if is_new:
-            self.history.record(before)
+            self._record(before)
         self._go(request)
 
     def steer(self, change: Callable[[Request], Request], gesture: str = "") -> None:
@@ -68,7 +69,7 @@ class Work(param.Parameterized):
         before, asked = self.present, self._fitting.asked
         self._fitting.steer(change)
         if is_a_change(asked, self._fitting.asked):
-            self.history.record(before, gesture)
+            self._record(before, gesture)
             self._remember()
             self.changed = True
 
@@ -101,6 +102,7 @@ class Work(param.Parameterized):
         position = min(max(position, 0), len(lesson.steps) - 1)
         step = lesson.steps[position]
         self._remember()
+        self.moves += self.detour is None
         self.detour, self.history = Detour(lesson, position, *self.own), History()
         quotes = tuple(FIGURE.findall(step.text))
         self._go(Request(step.recipe, None, step.views, step.settings, step.selected, quotes=quotes))
@@ -121,18 +123,23 @@ class Work(param.Parameterized):
         with param.parameterized.discard_events(self):
             self.workspace, self.history, self.detour = Workspace(), History(), None
 
+    def _record(self, before: Request, gesture: str = "") -> None:
+        self.moves += self.history.record(before, gesture) and self.detour is None
+
     def _revisit(self, step: Request | None) -> None:
         asked = self._fitting.asked
         if step and step.table_key == asked.table_key:
-            settings = {name: each for name, each in step.settings.items() if name != EDIT_MODE.name}
-            settings |= {name: each for name, each in asked.settings.items() if name == EDIT_MODE.name}
-            step = carried_over(asked, replace(asked, recipe=step.recipe, settings=settings, pin=step.pin))
+            settings = {name: each for name, each in step.settings.items() if name not in PREFERENCES}
+            settings |= {name: each for name, each in asked.settings.items() if name in PREFERENCES}
+            step = carried_over(asked, replace(asked, recipe=step.recipe, settings=settings, pins=step.pins))
         if step:
             self._remember()
             self._go(step)
 
     def _go(self, request: Request) -> None:
-        good = self._fitting.good
+        good, size = self._fitting.good, self._fitting.asked.settings.get(FIGURE_SIZE)
+        if size and FIGURE_SIZE not in request.settings:
+            request = replace(request, settings={**request.settings, FIGURE_SIZE: size})
         if good and good.serves(request) and request.recipe.smoothing.is_manual:
             # A criterion may have tuned the model's other parameters since that λ was set.
             is_retuned = good.saved.recipe.options != good.request.recipe.options

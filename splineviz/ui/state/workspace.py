@@ -35,7 +35,8 @@ def table_of(request: Request) -> str:
 
 
 def request_for(saved: Saved) -> Request:
-    return Request(saved.recipe, None if saved.recipe.example else saved.dataset, saved.views, saved.settings)
+    upload = None if saved.recipe.example else saved.dataset
+    return Request(saved.recipe, upload, saved.views, saved.settings, pins=saved.pins)
 
 
 class Workspace:
@@ -64,7 +65,7 @@ class Workspace:
             *dataset.names
         }:
             return None
-        return replace(left, draw=now.draw, row_edits=now.row_edits)
+        return replace(left, draw=now.draw, row_edits=now.row_edits, label=now.label, where=now.where)
 
     def earlier_version(self, dataset: Dataset) -> Recipe | None:
         """The model and columns in use on an open file of the same name and columns, such as one since corrected."""
