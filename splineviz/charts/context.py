@@ -116,6 +116,10 @@ class Context(Generic[ModelType]):
         return self.sample.remark
 
     @property
+    def median_remark(self) -> str:
+        return "The fit is a median." if self.analysis.scale("y") else ""
+
+    @property
     def point_size(self) -> float:
         return float(np.clip(16 / max(self.sample.in_view, 1) ** 0.22, 2.5, 8))
 

@@ -25,7 +25,7 @@ class Figure:
 def status_figures(analysis: Analysis, criterion: str | None) -> list[Figure]:
     # What stays on the smoothing scale says so.
     scale = analysis.scale("y")
-    on_scale = f" ({scale.name} scale)" if scale else ""
+    of, on_scale = (f" of {scale.name}", f", on the {scale.words} scale") if scale else ("", "")
     point = "a new point of weight 1" if analysis.names("weights") else "a new point"
     words = (
         (
@@ -39,7 +39,9 @@ def status_figures(analysis: Analysis, criterion: str | None) -> list[Figure]:
         "error",
         *words,
         "±",
-        on_scale if scale and not analysis.has_quick_leave_one_out else unit_after(analysis),
+        f" in {analysis.names('y')[0]}"
+        if scale and not analysis.has_quick_leave_one_out
+        else unit_after(analysis),
     )
     is_given = criterion in NEED_SIGMA
     return [
@@ -50,10 +52,10 @@ def status_figures(analysis: Analysis, criterion: str | None) -> list[Figure]:
             "Effective degrees of freedom, out of the number of rows",
             after=f" of {analysis.model.n:,}",
         ),
-        Figure("sigma", "σ", "The noise, as given", after=on_scale)
+        Figure("sigma", f"σ{of}", f"The noise, as given{on_scale}")
         if is_given
-        else Figure("sigma", "σ̂", "The estimated noise: √(RSS/(n − edf))", after=on_scale),
-        Figure("V", "V", "The GCV score: n RSS/(n − edf)²", after=on_scale),
+        else Figure("sigma", f"σ̂{of}", f"The estimated noise{on_scale}: √(RSS/(n − edf))"),
+        Figure("V", f"V{of}", f"The GCV score{on_scale}: n RSS/(n − edf)²"),
         Figure("place", "log₁₀(nλ)", "The slider's scale: n times λ, in decades"),
     ]
 

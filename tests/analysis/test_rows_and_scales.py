@@ -284,6 +284,15 @@ def test_each_value_of_a_text_covariate_has_its_curve_and_its_points(model):
         assert list(np.array(points["color"]) == layer.color) == list(table["strain"] == strain)
 
 
+def test_the_band_of_a_recovered_signal_follows_the_level():
+    def width(level):
+        request = Request(Recipe.of_example(EXAMPLES["blurred"]), settings={"level": level})
+        band = compose(request, None, lambda *_: None).cards["fit"].frame.data["band"]
+        return band["y"] - band["low"]
+
+    assert width(0.5) == pytest.approx(width(0.95) * 0.674490 / 1.959964, rel=1e-5)
+
+
 def test_with_many_values_only_the_held_one_is_coloured():
     chart = scene_of(growth(strains="abcdefghijkl"), BY_STRAIN, **{"hold strain: k": 1}).cards["fit"].chart
     assert [each.label for each in chart.layers if each.label] == [

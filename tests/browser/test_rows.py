@@ -49,7 +49,7 @@ def test_a_log_scale_is_offered_and_drawn_in_the_original_units_with_a_curve_for
     tab.page.locator(".notes summary").click()
     tab.click("Smooth on a log scale")
     tab.shows(sv.ThinPlate(table["dose"], np.log(table["mass"])).fit())
-    expect(tab.status).to_contain_text("(log scale)")
+    expect(tab.status).to_contain_text("σ̂ of log")
     tab.pick("Model", "Partial spline")
     tab.pick("Covariates", "strain")
     strains = pd.get_dummies(table["strain"], dtype=float)[["b", "c"]]

@@ -83,7 +83,9 @@ def test_the_grid_of_an_additive_fit_holds_probabilities():
 def test_counts_are_drawn_as_rates_at_the_held_covariates():
     scene = scene_of(RATES)
     card, fit = scene.cards["fit"], scene.fit
-    held = card.drawing.chart.held.covariates
+    # Each point stays with the curve of its own arm.
+    held = scene.analysis.values("covariates").copy()
+    held[:, 0] = card.drawing.chart.held.by_name["dose"]
     ratios = USED["cases"].to_numpy() / fit.fitted
     assert_close(card.frame.data["rows"]["y"], ratios * fit.predict(USED["x"], held), 1e-9)
     assert card.drawing.chart.y.label == "cases / years"

@@ -71,7 +71,7 @@ class LeverageChart(Chart[DrawnFit]):
             **self.context.row_frames(moment, self._places, leverage, tips),
         }
         row = self._name(int(self.context.drawn[np.argmax(leverage)]))
-        caption = f"Mean {number(fit.edf / fit.n, 2)}; highest {number(leverage.max(), 2)}, at {row}."
+        caption = f"Mean {number(fit.edf / fit.n, 2)}; highest {number(leverage.max(), 2)}, {row}."
         if impulse := self._selected.impulse(moment.selected):
             weights = impulse.hat_row(fit)[self.context.drawn]
             data["hat row"] = {"x": self._places[self._order], "y": weights[self._order]}

@@ -251,7 +251,12 @@ class CurveChart(Chart[DrawnFit]):
         adjusted = "The points are adjusted to match." if adjusts else ""
         skips = POINTS_AN_EDF * fit.edf * self._share_in_view > len(self.grid)
         coarse = f"The curve is drawn at {len(self.grid):,} points; zoom in for the rest." * skips
-        return Frame(data, sentences(self.held.remark(fit), adjusted, without, context.sample_remark, coarse))
+        return Frame(
+            data,
+            sentences(
+                context.median_remark, self.held.remark(fit), adjusted, without, context.sample_remark, coarse
+            ),
+        )
 
 
 class ResidualChart(Chart):

@@ -194,6 +194,7 @@ class SurfaceChart(ContourChart[DrawnFit]):
 
     def frame(self, moment: Moment[DrawnFit]) -> Frame:
         frame = super().frame(moment)
+        frame = replace(frame, caption=sentences(self.context.median_remark, frame.caption))
         left_out = self._selected.without(moment.fit, moment.selected, frame.data["surface"]["image"].ravel())
         if left_out is None:
             return frame
