@@ -52,7 +52,7 @@ def _generalized_views(model: Generalized) -> Views:
     if len(model.divisors) == 1:
         fit = ("likelihood_curve", "residuals")
     elif model.is_additive:
-        fit = ("likelihood_terms", "observed")
+        fit = ("likelihood_terms", "observed", "fitted_residuals")
     else:
         fit = ("surface", "relief", "error_map", "residual_map")
     return {

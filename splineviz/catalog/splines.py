@@ -96,7 +96,7 @@ ANOVA = ModelEntry(
         ),
         TUNING,
     ),
-    fixed_views("terms", "observed"),
+    fixed_views("terms", "observed", "fitted_residuals"),
     example="ozone_terms",
     abilities=LINEAR,
     usual_predictors=3,

@@ -3,7 +3,7 @@
 from typing import Any
 
 from splineviz.charts.chart import Chart
-from splineviz.charts.diagnostics import criterion_variants, lab, multigrid
+from splineviz.charts.diagnostics import criterion_variants, lab, multigrid, residual_checks
 from splineviz.charts.diagnostics.criterion import CriterionChart
 from splineviz.charts.diagnostics.leverage import LeverageChart
 from splineviz.charts.diagnostics.long_spectrum import EvenSpectrumChart
@@ -15,19 +15,32 @@ from splineviz.charts.diagnostics.spectrum import (
     SmootherSpectrumChart,
     SpectrumChart,
 )
-from splineviz.charts.fit import classes, constrained, covariance, exact, relief, special_curves, terms
-from splineviz.charts.fit.curve import CurveChart, ResidualChart
-from splineviz.charts.fit.maps import ErrorMapChart, ResidualMapChart, SurfaceChart
+from splineviz.charts.fit import (
+    classes,
+    constrained,
+    covariance,
+    exact,
+    relief,
+    residuals,
+    special_curves,
+    terms,
+)
+from splineviz.charts.fit.curve import CurveChart
+from splineviz.charts.fit.maps import ErrorMapChart, SurfaceChart
 from splineviz.charts.fit.ridge import ObservedChart, PathChart
 from splineviz.charts.fit.table import RowSheet
 
 CHARTS: dict[str, type[Chart[Any]]] = {
     "table": RowSheet,
     "curve": CurveChart,
-    "residuals": ResidualChart,
+    "residuals": residuals.CurveResiduals,
     "surface": SurfaceChart,
     "error_map": ErrorMapChart,
-    "residual_map": ResidualMapChart,
+    "residual_map": residuals.MapResiduals,
+    "fitted_residuals": residuals.FittedResiduals,
+    "against_fitted": residual_checks.AgainstFittedChart,
+    "normal_quantiles": residual_checks.NormalQuantileChart,
+    "autocorrelation": residual_checks.AutocorrelationChart,
     "paths": PathChart,
     "observed": ObservedChart,
     "criterion": CriterionChart,

@@ -5,6 +5,7 @@ from abc import abstractmethod
 import numpy as np
 
 from engine.core.arrays import Array
+from engine.core.fit import normal_multiple
 from engine.core.model import Probe
 from engine.likelihood.fit import GeneralizedFit
 from engine.likelihood.model import Generalized
@@ -12,7 +13,7 @@ from engine.splines.anova import Anova, AnovaFit
 from splineviz.catalog.entry import Field
 from splineviz.charts.chart import ACCENT, GREY, SERIES, Axis, Chart, Columns, DrawnFit, Frame, Layer, Moment
 from splineviz.charts.context import Context
-from splineviz.charts.fit.curve import NORMAL_95, clipped_band
+from splineviz.charts.fit.curve import LEVEL, clipped_band
 from splineviz.charts.held_variables import slopes_remark
 from splineviz.charts.marks import horizontal, number, padded, sentences, whole_ticks
 
@@ -26,7 +27,12 @@ class TermsOfASum(Chart[DrawnFit]):
 
     def __init__(self, context: Context[Anova | Generalized], moment: Moment[DrawnFit]) -> None:
         self._context, model = context, context.model
-        self.formula = f"f minimises {context.analysis.entry.objective}"
+        level = LEVEL.value_in(moment.settings)
+        self._multiple = normal_multiple(level)
+        self.formula = (
+            f"f minimises {context.analysis.entry.objective}\n"
+            f"band = term ± {self._multiple:.2f} × standard error"
+        )
         choices = {"All main effects": None, **{name: name for name in model.terms}}
         self.controls = [
             Field(
@@ -36,7 +42,8 @@ class TermsOfASum(Chart[DrawnFit]):
                 "choice",
                 None,
                 choices,
-            )
+            ),
+            LEVEL,
         ]
         self._name = moment.settings.get("term") if moment.settings.get("term") in model.terms else None
         x = model.x.values
@@ -70,7 +77,8 @@ class TermsOfASum(Chart[DrawnFit]):
                 Layer(f"band{j}", "area", color, {"x": self._along}, alpha=0.18),
                 Layer(f"term{j}", "line", color, {"x": self._along}, label, size=3),
             ]
-        heights = [limit for probe in self._probes.values() for limit in _limits(probe, moment)]
+        self._bands = f"{level:.0%} bands."
+        heights = [limit for probe in self._probes.values() for limit in self._limits(probe, moment.fit)]
         if self._at_rows:
             self._sites = x[context.drawn, first]
             self.layers += context.row_layers({"x": self._sites}, alpha=0.7)
@@ -82,7 +90,7 @@ class TermsOfASum(Chart[DrawnFit]):
     def frame(self, moment: Moment[DrawnFit]) -> Frame:
         data: dict[str, Columns] = {}
         for j, probe in enumerate(self._probes.values()):
-            lower, upper = _limits(probe, moment)
+            lower, upper = self._limits(probe, moment.fit)
             data |= {
                 f"band{j}": clipped_band(lower, upper, self.y),
                 f"term{j}": {"y": (lower + upper) / 2},
@@ -90,7 +98,13 @@ class TermsOfASum(Chart[DrawnFit]):
         if self._at_rows:
             partial = self.row_heights(self._at_rows, moment.fit)
             data |= self._context.row_frames(moment, self._sites, partial, {"y": partial})
-        return Frame(data, self.caption(moment.fit), hint="The slider moves all together.")
+        return Frame(
+            data, sentences(self._bands, self.caption(moment.fit)), hint="The slider moves all together."
+        )
+
+    def _limits(self, probe: Probe, fit: DrawnFit) -> tuple[Array, Array]:
+        mean, spread = probe.mean(fit), self._multiple * probe.standard_error(fit)
+        return mean - spread, mean + spread
 
     @abstractmethod
     def effect_on(self) -> str: ...
@@ -105,7 +119,7 @@ class TermsOfASum(Chart[DrawnFit]):
 
 class TermChart(TermsOfASum[AnovaFit]):
     help = (
-        "Each term's share of the fit, with its 95% Bayesian band. A main effect alone comes with its partial "
+        "Each term's share of the fit, with its Bayesian band. A main effect alone comes with its partial "
         "residuals. An interaction is drawn along its first predictor, at three values of its second."
     )
 
@@ -126,7 +140,7 @@ class TermChart(TermsOfASum[AnovaFit]):
 
 class LikelihoodTermChart(TermsOfASum[GeneralizedFit]):
     help = (
-        "Each predictor's share of the logit or log, with its approximate 95% band. Each averages zero over the "
+        "Each predictor's share of the logit or log, with its approximate band. Each averages zero over the "
         "rows, and has its own smoothness, chosen by the Laplace criterion. A term alone comes with a dot for each "
         "row, on the zero line."
     )
@@ -146,22 +160,22 @@ class LikelihoodTermChart(TermsOfASum[GeneralizedFit]):
 
 class ProfileChart(Chart):
     title = "Coefficients"
-    help = (
-        "Each column's coefficient, in the order chosen, with its 95% Bayesian band. No intercept is added."
-    )
+    help = "Each column's coefficient, in the order chosen, with its Bayesian band. No intercept is added."
 
     def __init__(self, context: Context, moment: Moment) -> None:
         fit = moment.fit
         self.formula = f"θ minimises {context.analysis.entry.objective}"
         self._places = np.arange(len(fit.coefficient_names)) + 1.0
         self.x = Axis("design column", padded(self._places), ticks=whole_ticks(len(self._places)))
-        spread = NORMAL_95 * fit.coefficient_errors
+        self.controls, level = [LEVEL], LEVEL.value_in(moment.settings)
+        self._multiple = normal_multiple(level)
+        spread = self._multiple * fit.coefficient_errors
         heights = padded(fit.coefficients - spread, fit.coefficients + spread, [0], share=0.4)
         self.y = context.steady("y", Axis("coefficient", heights), fit.coefficients)
         dots = {"x": self._places, "name": list(fit.coefficient_names)}
         self.layers = [
             Layer("zero", "line", GREY, horizontal(0, self.x), size=1),
-            Layer("band", "area", ACCENT, {"x": self._places}, "95% band", alpha=0.2),
+            Layer("band", "area", ACCENT, {"x": self._places}, f"{level:.0%} band", alpha=0.2),
             Layer(
                 "coefficients",
                 "points",
@@ -174,7 +188,7 @@ class ProfileChart(Chart):
         ]
 
     def frame(self, moment: Moment) -> Frame:
-        values, spread = moment.fit.coefficients, NORMAL_95 * moment.fit.coefficient_errors
+        values, spread = moment.fit.coefficients, self._multiple * moment.fit.coefficient_errors
         return Frame(
             {
                 "coefficients": {"y": values},
@@ -190,8 +204,3 @@ def _slices(model: Anova | Generalized, name: str, sweep: Array, other: int) -> 
         f"{model.x.names[other]} = {number(value)}": model.term_probe(name, np.where(held, value, sweep))
         for value in values
     }
-
-
-def _limits(probe: Probe, moment: Moment[DrawnFit]) -> tuple[Array, Array]:
-    mean, spread = probe.mean(moment.fit), NORMAL_95 * probe.standard_error(moment.fit)
-    return mean - spread, mean + spread

@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any, TypeVar
 
+from splineviz.catalog.checks import CHECKS_CARD, checks_beside
 from splineviz.charts import CHARTS
 from splineviz.charts.chart import EDIT_MODE, Chart, Moment
 from splineviz.charts.context import Context
@@ -30,12 +31,20 @@ class Easel:
 
     def card(self, name: str, tabs: tuple[str, ...], before: Card | None) -> Card:
         request = self.request
+        if name == CHECKS_CARD:
+            tabs = (*tabs, *self._checks())
         view = request.views[name] if request.views.get(name) in tabs else tabs[0]
         whole = self._whole(name, view, before.whole if before and before.view == view else None)
         chart = whole.chart
         axes = digest(name, view, *((chart.x.label, chart.y.label) if chart.layers else ()))
         drawing = self._zoomed(view, axes, whole, before.drawing if before else None)
         return Card(tabs, view, axes, whole, drawing, drawing.chart.frame(self.moment))
+
+    def _checks(self) -> tuple[str, ...]:
+        analysis, view = self.context.analysis, self.request.views.get("fit", "")
+        checks = () if self.lab else checks_beside(view)
+        # The view that was asked for may be another model's.
+        return checks if checks and view in analysis.entry.views(analysis.model)["fit"] else ()
 
     def _whole(self, name: str, view: str, before: Drawing | None) -> Drawing:
         request, context = self.request, self.context

@@ -1,0 +1,209 @@
+"""Checks of the residuals: against the fitted values, the normal distribution, and their neighbours."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from engine.core.arrays import Array
+from engine.core.fit import Fit, normal_multiple
+from engine.diagnostics import residual_checks as checks
+from splineviz.charts.chart import ACCENT, BLUE, GREY, Axis, Chart, Frame, Layer, Moment
+from splineviz.charts.context import Context
+from splineviz.charts.fit.curve import LEVEL
+from splineviz.charts.marks import decimals, horizontal, number, padded, sentences, whole_ticks
+
+# In standard deviations: the least that an axis shows.
+LEAST_REACH = 3.0
+# The axis of correlations is at least this many times their usual limit.
+LIMITS_SHOWN = 5
+# Residuals below this share of the response are only rounding error.
+ROUNDING = 1e-11
+STUDENTISED = "√wᵢ (yᵢ − fᵢ) / (σ̂ √(1 − aᵢᵢ))"
+# Each kind of residual's name, its formula, and why it is the one to use.
+KINDS: dict[checks.Kind, tuple[str, str, str]] = {
+    "studentised": (
+        "studentised residual",
+        STUDENTISED,
+        "Each residual is divided by its own standard deviation, which allows for its weight and leverage.",
+    ),
+    "whitened": (
+        "whitened residual",
+        "(eᵢ − ρ eᵢ₋₁) / √(1 − ρ²), studentised,\nwhere e = y − f, and ρ is the correlation over that step",
+        "Each residual is whitened: what the one before it predicts is taken away, and the rest is studentised.",
+    ),
+    "quantile": (
+        "quantile residual",
+        "Φ⁻¹(u), with u drawn evenly\nbetween P(Y < yᵢ) and P(Y ≤ yᵢ)",
+        "Counts and classes are not normal, so these are randomised quantile residuals, which are normal if the "
+        "family is right. Each row's random draw is fixed.",
+    ),
+    "deviance": (
+        "deviance residual",
+        "±√(devianceᵢ / (dispersion × (1 − aᵢᵢ)))",
+        "A quasi family has no distribution, so these are studentised deviance residuals. They are near normal "
+        "only where the counts are large.",
+    ),
+}
+
+
+class ResidualCheck(Chart):
+    about: str  # the start of its help
+
+    def __init__(self, context: Context, moment: Moment) -> None:
+        self.context, self.kind = context, checks.residual_kind(moment.fit)
+        self.residual_name, formula, reason = KINDS[self.kind]
+        self.help, self.formula = f"{self.about} {reason}", f"{self.residual_name} = {formula}"
+
+    def exactness(self, fit: Fit) -> str:
+        rows = self.context.drawn
+        is_exact = np.abs(fit.residuals_at(rows)).max() <= ROUNDING * np.abs(fit.model.y[rows]).max()
+        return "The fit is exact, so these show only rounding error." * bool(is_exact)
+
+
+class RowCheck(ResidualCheck):
+    """A point for each row, at the height of its residual."""
+
+    def __init__(self, context: Context, moment: Moment) -> None:
+        super().__init__(context, moment)
+        residuals = self.residuals(moment.fit)
+        heights = padded(residuals, [-LEAST_REACH, LEAST_REACH], share=0.1)
+        self.y = context.steady("y", Axis(self.residual_name, heights), residuals)
+
+    def residuals(self, fit: Fit) -> Array:
+        return checks.standard_residuals(fit, self.context.drawn)
+
+    def points(self) -> list[Layer]:
+        rows, selected = self.context.row_layers({}, color=ACCENT, alpha=0.8)
+        return [replace(rows, tooltips=[*rows.tooltips, (self.residual_name, "y")]), selected]
+
+    def points_frame(self, moment: Moment, x: Array, y: Array, finding: str) -> Frame:
+        (left, right), (low, high) = self.x.range, self.y.range
+        hidden = np.count_nonzero((x < left) | (x > right) | (y < low) | (y > high))
+        caption = sentences(
+            self.exactness(moment.fit) or finding,
+            f"Beyond the axes: {hidden:,}." * bool(hidden),
+            self.context.sample_remark,
+        )
+        return Frame(self.context.row_frames(moment, x, y, {"x": x, "y": y}), caption)
+
+
+class AgainstFittedChart(RowCheck):
+    title = "Against fitted"
+    about = (
+        "Each row's residual against its fitted value. An even cloud is good. A funnel means that the noise "
+        "changes with the level, and a bend that the fit misses something."
+    )
+
+    def __init__(self, context: Context, moment: Moment) -> None:
+        super().__init__(context, moment)
+        fitted = self._fitted(moment.fit)
+        # A rougher fit reaches towards the data, but one far row must not squeeze the rest.
+        bulk = np.quantile(context.model.y[context.drawn], [0.05, 0.95])
+        self.x = context.steady("x", Axis(f"fitted {context.fitted_label}", padded(fitted, bulk)), fitted)
+        self.layers = [Layer("zero", "line", GREY, horizontal(0, self.x), size=1), *self.points()]
+
+    def frame(self, moment: Moment) -> Frame:
+        fitted, residuals = self._fitted(moment.fit), self.residuals(moment.fit)
+        finding = ""
+        if (spreads := checks.spread_by_thirds(fitted, residuals)) is not None:
+            finding = "Spread in the low, middle and high thirds: {}, {}, {}.".format(*map(decimals, spreads))
+        return self.points_frame(moment, fitted, residuals, finding)
+
+    def _fitted(self, fit: Fit) -> Array:
+        return fit.model.y[self.context.drawn] - fit.residuals_at(self.context.drawn)
+
+
+class NormalQuantileChart(RowCheck):
+    title = "Normal quantiles"
+    about = (
+        "The residuals in rising order, against where a normal sample would lie. A bow means skewed noise, and "
+        "ends that peel away mean heavy tails or outliers. The envelope holds for each point alone, so a few "
+        "just outside it are usual."
+    )
+
+    def __init__(self, context: Context, moment: Moment) -> None:
+        super().__init__(context, moment)
+        self.controls, level = [LEVEL], LEVEL.value_in(moment.settings)
+        self._scores = scores = checks.normal_scores(len(context.drawn))
+        self._lower, self._upper = checks.normal_envelope(len(scores), level)
+        self.x = Axis("standard normal quantile", padded(scores))
+        envelope, ends = {"x": scores, "low": self._lower, "y": self._upper}, np.array(self.x.range)
+        self.layers = [
+            Layer("envelope", "area", BLUE, envelope, f"{level:.0%} envelope, point by point", alpha=0.2),
+            Layer("normal", "line", BLUE, {"x": ends, "y": ends}, "normal", size=1.5),
+            *self.points(),
+        ]
+
+    def frame(self, moment: Moment) -> Frame:
+        residuals = self.residuals(moment.fit)
+        ranks = checks.ranks_of(residuals)
+        outside = np.count_nonzero((residuals < self._lower[ranks]) | (residuals > self._upper[ranks]))
+        finding = f"Outside the envelope: {outside:,} of {len(ranks):,}."
+        return self.points_frame(moment, self._scores[ranks], residuals, finding)
+
+
+class AutocorrelationChart(ResidualCheck):
+    title = "Autocorrelation"
+    about = (
+        "The correlation of each residual with the one so many steps along the predictor. Tall bars at short lags "
+        "mean too much smoothing, or correlated noise; a wave means a missed cycle. The limits are for independent "
+        "noise, at each lag alone. A rough fit absorbs correlated noise, so look at a smoother one too."
+    )
+
+    def __init__(self, context: Context, moment: Moment) -> None:
+        super().__init__(context, moment)
+        self.controls, level = [LEVEL], LEVEL.value_in(moment.settings)
+        self._series = series = checks.Lags(context.analysis.values("x")[:, 0])
+        self._limit, lags = series.limit(level), series.lags.astype(float)
+        self.formula += f"\nlimits = ± {normal_multiple(level):.2f} / √{series.site_count:,}"
+        self.x = Axis("lag, in steps", (0, lags[-1] + 1), ticks=whole_ticks(len(lags)))
+        now = list(self._correlations(moment.fit).values())
+        reach = min(max(1.3 * np.abs(now).max(), LIMITS_SHOWN * series.limit(LEVEL.default)), 1.05)
+        self.y = context.steady("y", Axis("autocorrelation", (-reach, reach)), now)
+        limits = {**horizontal(self._limit, self.x), "low": np.full(2, -self._limit)}
+        tooltips = [("lag", "x"), ("correlation", "y")]
+        raw = Layer("raw", "points", GREY, {"x": lags}, "before whitening", 6, hollow=True, tooltips=tooltips)
+        self.layers = [
+            Layer("limits", "area", BLUE, limits, f"{level:.0%} limits", alpha=0.2),
+            Layer("zero", "line", GREY, horizontal(0, self.x), size=1),
+            *[raw] * (self.kind == "whitened"),
+            Layer("stems", "stems", ACCENT, {"x": lags}, size=2.5),
+            Layer("tips", "points", ACCENT, {"x": lags}, f"{self.residual_name}s", 6, tooltips=tooltips),
+        ]
+
+    def frame(self, moment: Moment) -> Frame:
+        fit, series = moment.fit, self._series
+        data = {name: {"y": values} for name, values in self._correlations(fit).items()}
+        data["stems"], values = data["tips"], data["tips"]["y"]
+        outside, bias = np.count_nonzero(np.abs(values) > self._limit), series.smoothing_bias(fit)
+        finding = sentences(
+            f"Lag 1{', whitened' * (self.kind == 'whitened')}: {decimals(values[0])}.",
+            f"Outside the limits: {outside} of {len(values)}.",
+            "Bars run off the axis." * bool(np.abs(values).max() > self.y.range[1]),
+            f"Smoothing alone lowers short lags by roughly {number(bias, 1)}." * (bias > self._limit / 2),
+        )
+        return Frame(data, sentences(self.exactness(fit) or finding, self._spacing(), self._sampling(fit)))
+
+    def _correlations(self, fit: Fit) -> dict[str, Array]:
+        """By the name of their layer."""
+        rows = self._series.rows
+        residuals = {"tips": checks.standard_residuals(fit, rows)}
+        if self.kind == "whitened":
+            residuals["raw"] = fit.residuals_at(rows)
+        return {name: self._series.correlations(each) for name, each in residuals.items()}
+
+    def _spacing(self) -> str:
+        steps, analysis = self._series.steps, self.context.analysis
+        name = analysis.names("x")[0]
+        unit = "days" if analysis.is_date("x") else analysis.dataset.units.get(name, f"in {name}")
+        pooled = "; tied rows are pooled." if self._series.has_ties else "."
+        if steps.are_even:
+            return f"A step is {number(steps.usual)} {unit}{pooled}"
+        return (
+            f"Steps are uneven, from {number(steps.least, 2)} to {number(steps.greatest, 2)} {unit}{pooled}"
+        )
+
+    def _sampling(self, fit: Fit) -> str:
+        series = self._series
+        runs = f", in {series.run_count} runs" * (series.run_count > 1)
+        return f"A sample of {len(series.rows):,} of {fit.n:,} rows{runs}." * (len(series.rows) < fit.n)

@@ -1,0 +1,29 @@
+"""The main plots of residuals. Each says where its checks are."""
+
+from dataclasses import replace
+
+from splineviz.charts.chart import Frame, Moment
+from splineviz.charts.diagnostics.residual_checks import AgainstFittedChart
+from splineviz.charts.fit.curve import ResidualChart
+from splineviz.charts.fit.maps import ResidualMapChart
+
+HINT = "More checks are tabs after “Choosing λ”."
+
+
+class CurveResiduals(ResidualChart):
+    def frame(self, moment: Moment) -> Frame:
+        return replace(super().frame(moment), hint=HINT)
+
+
+class MapResiduals(ResidualMapChart):
+    def frame(self, moment: Moment) -> Frame:
+        return replace(super().frame(moment), hint=HINT)
+
+
+class FittedResiduals(AgainstFittedChart):
+    """For a model that has no curve or map to put them on."""
+
+    title = "Residuals"
+
+    def frame(self, moment: Moment) -> Frame:
+        return replace(super().frame(moment), hint=HINT)
