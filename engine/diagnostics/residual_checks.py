@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
+from scipy.optimize import brentq
 from scipy.special import bdtr, bdtrc, betaincinv, ndtri, pdtr, pdtrc
 
 from engine.core.arrays import Array, Indices
@@ -24,6 +25,9 @@ MOST_SERIES_ROWS, RUNS = 20_000, 20
 # Steps count as even up to this ratio, which the months of a calendar stay within.
 EVEN_RATIO = 1.12
 FEWEST_IN_A_THIRD = 5
+FREQUENCIES = 2048
+# A fit that all but interpolates is taken to keep this share of the noise.
+MOST_KEPT = 0.99
 
 
 def residual_kind(fit: Fit) -> Kind:
@@ -146,9 +150,21 @@ class Lags:
         """What the correlation of independent values stays within, at any one lag (Bartlett 1946)."""
         return normal_multiple(level) / float(np.sqrt(self.site_count))
 
-    def smoothing_bias(self, fit: Fit) -> float:
-        """Roughly how far smoothing alone lowers the correlation at the shortest lags."""
-        return min(fit.edf / self._all_sites, 1.0)
+    def expected(self, edf: float) -> Array:
+        """About what smoothing alone makes of the correlations of independent noise.
+
+        On even sites a cubic spline keeps the share s = 1/(1 + λq) of the frequency ω, where
+        q = 48 sin⁴(ω/2)/(2 + cos ω). λ is set so that s averages edf a site. The residuals' spectrum is then (1 − s)².
+        """
+        frequencies = np.pi * (np.arange(FREQUENCIES) + 0.5) / FREQUENCIES
+        stiffness = 48 * np.sin(frequencies / 2) ** 4 / (2 + np.cos(frequencies))
+        share = min(edf / self._all_sites, MOST_KEPT)
+
+        def kept(log10_lam: float) -> Array:
+            return 1 / (1 + 10**log10_lam * stiffness)
+
+        spectrum = (1 - kept(brentq(lambda t: kept(t).mean() - share, -10, 30))) ** 2
+        return np.einsum("kw,w", np.cos(np.outer(self.lags, frequencies)), spectrum) / spectrum.sum()
 
 
 def _runs(count: int) -> Indices:

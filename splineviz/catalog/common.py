@@ -88,12 +88,26 @@ DIAGNOSTIC_VIEWS: Views = {
     "leverage": ("leverage",),
     "spectrum": ("spectrum", "signal", "diagnostic"),
 }
+SURFACE_VIEWS = ("surface", "relief", "gradient", "error_map", "residual_map")
+# Each is offered only for a model that has a slope. The first ones take the range of a zoom on the curve.
+CURVE_SLOPES = ("slope", "periodic_slope")
+SLOPES = (*CURVE_SLOPES, "term_slope", "gradient")
+
+
+def offered(model: Model[Fit], *views: str) -> tuple[str, ...]:
+    return tuple(view for view in views if view not in SLOPES or not model.why_no_derivative())
+
+
+def term_views(model: Model[Fit], terms: str) -> tuple[str, ...]:
+    return offered(
+        model, terms, "slope" if len(model.divisors) == 1 else "term_slope", "observed", "fitted_residuals"
+    )
 
 
 def smooth_views(model: Model[Fit]) -> Views:
     curve = len(model.divisors) == 1
-    fit = ("curve", "residuals") if curve else ("surface", "relief", "error_map", "residual_map")
-    return {"fit": fit, **DIAGNOSTIC_VIEWS}
+    fit = ("curve", "slope", "residuals") if curve else SURFACE_VIEWS
+    return {"fit": offered(model, *fit), **DIAGNOSTIC_VIEWS}
 
 
 OPTIONAL_COVARIATES = replace(COVARIATES, required=False, rare=True)
@@ -118,7 +132,7 @@ SQUARES = "(1/n) Σ wᵢ(yᵢ − f(xᵢ))²"
 
 
 def fixed_views(*fit: str, **others: tuple[str, ...]) -> Callable[[Any], Views]:
-    return lambda model: {"fit": fit, **DIAGNOSTIC_VIEWS, **others}
+    return lambda model: {"fit": offered(model, *fit), **DIAGNOSTIC_VIEWS, **others}
 
 
 def choice_of(name: str, label: str, help_text: str, choices: dict[str, Any]) -> Field:

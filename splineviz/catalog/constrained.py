@@ -101,7 +101,10 @@ def _priors_code(fit: PosteriorFit) -> str:
 
 def _views(curve: tuple[str, ...], surface: tuple[str, ...]) -> Any:
     def views(model: Any) -> Views:
-        return {"fit": curve if len(model.divisors) == 1 else surface, **DIAGNOSTIC_VIEWS}
+        return {
+            "fit": common.offered(model, *(curve if len(model.divisors) == 1 else surface)),
+            **DIAGNOSTIC_VIEWS,
+        }
 
     return views
 
@@ -145,7 +148,10 @@ CONSTRAINED = ModelEntry(
         common.SCALE,
         POINTS,
     ),
-    _views(("constrained_curve", "residuals"), ("constrained_surface", "relief", "residual_map")),
+    _views(
+        ("constrained_curve", "slope", "residuals"),
+        ("constrained_surface", "relief", "gradient", "residual_map"),
+    ),
     example="monotone",
     abilities=Abilities(overshoot=attrgetter("overshoot"), code_after_fit=_dropping_code),
     controls=lambda model: [UNCONSTRAINED],

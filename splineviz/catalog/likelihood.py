@@ -50,13 +50,13 @@ FAMILY = choice_of(
 def _generalized_views(model: Generalized) -> Views:
     fit: tuple[str, ...]
     if len(model.divisors) == 1:
-        fit = ("likelihood_curve", "residuals")
+        fit = ("likelihood_curve", "slope", "residuals")
     elif model.is_additive:
-        fit = ("likelihood_terms", "observed", "fitted_residuals")
+        fit = common.term_views(model, "likelihood_terms")
     else:
-        fit = ("surface", "relief", "error_map", "residual_map")
+        fit = common.SURFACE_VIEWS
     return {
-        "fit": fit,
+        "fit": common.offered(model, *fit),
         "criterion": ("laplace",),
         "leverage": ("leverage",),
         "spectrum": ("likelihood_spectrum",),

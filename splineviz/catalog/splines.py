@@ -75,7 +75,7 @@ def as_built(entry: ModelEntry, model: Model[Fit]) -> ModelEntry:
     """A long curve has no decomposition, so it can do less than its entry says."""
     if not isinstance(model, LongCurve):
         return entry
-    views = fixed_views("curve", "residuals", criterion=("criterion",), spectrum=("even_spectrum",))
+    views = fixed_views("curve", "slope", "residuals", criterion=("criterion",), spectrum=("even_spectrum",))
     return replace(entry, views=views, abilities=Abilities(has_spectrum=False))
 
 
@@ -96,7 +96,7 @@ ANOVA = ModelEntry(
         ),
         TUNING,
     ),
-    fixed_views("terms", "observed", "fitted_residuals"),
+    lambda model: {"fit": common.term_views(model, "terms"), **common.DIAGNOSTIC_VIEWS},
     example="ozone_terms",
     abilities=LINEAR,
     usual_predictors=3,
@@ -126,7 +126,7 @@ JUMP = ModelEntry(
         ),
         ORDER,
     ),
-    fixed_views("broken_curve", "residuals"),
+    fixed_views("broken_curve", "slope", "residuals"),
     example="nile_jump",
     abilities=LINEAR,
     usual_predictors=1,
@@ -141,7 +141,7 @@ PERIODIC = ModelEntry(
     Periodic,
     (RESPONSE, PREDICTORS, WEIGHTS, TRUTH),
     (PERIOD, ORDER, TRUNCATE),
-    fixed_views("periodic_curve", "residuals"),
+    fixed_views("periodic_curve", "periodic_slope", "residuals"),
     example="nottingham",
     abilities=LINEAR,
     usual_predictors=1,

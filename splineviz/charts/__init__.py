@@ -22,10 +22,12 @@ from splineviz.charts.fit import (
     exact,
     relief,
     residuals,
+    slope,
     special_curves,
     terms,
 )
 from splineviz.charts.fit.curve import CurveChart
+from splineviz.charts.fit.gradient import GradientChart
 from splineviz.charts.fit.maps import ErrorMapChart, SurfaceChart
 from splineviz.charts.fit.ridge import ObservedChart, PathChart
 from splineviz.charts.fit.table import RowSheet
@@ -34,6 +36,10 @@ CHARTS: dict[str, type[Chart[Any]]] = {
     "table": RowSheet,
     "curve": CurveChart,
     "residuals": residuals.CurveResiduals,
+    "slope": slope.SlopeChart,
+    "periodic_slope": slope.PeriodicSlopeChart,
+    "term_slope": slope.TermSlopeChart,
+    "gradient": GradientChart,
     "surface": SurfaceChart,
     "error_map": ErrorMapChart,
     "residual_map": residuals.MapResiduals,

@@ -1,29 +1,13 @@
 """The checks beside the residuals, and the level of the terms' bands."""
 
 import numpy as np
-import pandas as pd
 import pytest
 from scipy import stats
 
-from splineviz.analysis.recipe import Recipe, Smoothing
-from splineviz.analysis.saved import Saved
-from splineviz.data.dataset import Dataset
-from splineviz.examples import EXAMPLES
-from splineviz.ui.state.compose import compose
-from splineviz.ui.state.request import Request
+from splineviz.analysis.recipe import Smoothing
+from tests.ui.scenes import scene_of
 
 CHECKS = ("normal_quantiles", "against_fitted", "autocorrelation")
-
-
-def scene_of(source, views, model="tps", **display):
-    """Of an example, or of the columns x, y and perhaps weights."""
-    if isinstance(source, str):
-        saved = Saved(Recipe.of_example(EXAMPLES[source]))
-    else:
-        frame = pd.DataFrame(source)
-        recipe = Recipe(model, {name: (name,) for name in source})
-        saved = Saved(recipe, Dataset("own.csv", frame, np.arange(len(frame)) + 2))
-    return compose(Request(saved.recipe, saved.dataset, views, **display), None, lambda *_: None)
 
 
 def check(source, view, **display):
@@ -110,3 +94,13 @@ def test_the_bands_of_terms_follow_the_level(example, layer):
     assert narrow / wide == pytest.approx(stats.norm.ppf(0.75) / stats.norm.ppf(0.975), rel=1e-4)
     assert "level" in [control.name for control in half.chart.controls]
     assert "50% band" in " ".join([half.frame.caption, *(each.label for each in half.chart.layers)])
+
+
+def test_on_a_log_scale_the_checks_say_so_and_are_those_of_the_logs():
+    x = np.linspace(0, 3, 60)
+    logs = np.sin(x) + 0.2 * np.random.default_rng(0).normal(size=60)
+    card = check({"x": x, "y": np.exp(logs)}, "against_fitted", recipe={"transform_y": "log"})
+    assert (card.chart.x.label, card.chart.x.transform) == ("fitted y, log scale", "log")
+    assert card.chart.y.label == "studentised residual (log scale)"
+    plain = check({"x": x, "y": logs}, "against_fitted")
+    assert card.frame.data["rows"]["y"] == pytest.approx(plain.frame.data["rows"]["y"], abs=1e-5)

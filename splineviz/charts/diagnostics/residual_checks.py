@@ -51,8 +51,10 @@ class ResidualCheck(Chart):
 
     def __init__(self, context: Context, moment: Moment) -> None:
         self.context, self.kind = context, checks.residual_kind(moment.fit)
-        self.residual_name, formula, reason = KINDS[self.kind]
-        self.help, self.formula = f"{self.about} {reason}", f"{self.residual_name} = {formula}"
+        name, formula, reason = KINDS[self.kind]
+        scale = context.analysis.scale("y")
+        self.residual_name = f"{name} ({scale.name} scale)" if scale else name
+        self.help, self.formula = f"{self.about} {reason}", f"{name} = {formula}"
 
     def exactness(self, fit: Fit) -> str:
         rows = self.context.drawn
@@ -99,7 +101,8 @@ class AgainstFittedChart(RowCheck):
         fitted = self._fitted(moment.fit)
         # A rougher fit reaches towards the data, but one far row must not squeeze the rest.
         bulk = np.quantile(context.model.y[context.drawn], [0.05, 0.95])
-        self.x = context.steady("x", Axis(f"fitted {context.fitted_label}", padded(fitted, bulk)), fitted)
+        axis = context.response_axis(padded(fitted, bulk), context.fitted_label)
+        self.x = context.steady("x", replace(axis, label=f"fitted {axis.label}"), fitted)
         self.layers = [Layer("zero", "line", GREY, horizontal(0, self.x), size=1), *self.points()]
 
     def frame(self, moment: Moment) -> Frame:
@@ -147,7 +150,8 @@ class AutocorrelationChart(ResidualCheck):
     about = (
         "The correlation of each residual with the one so many steps along the predictor. Tall bars at short lags "
         "mean too much smoothing, or correlated noise; a wave means a missed cycle. The limits are for independent "
-        "noise, at each lag alone. A rough fit absorbs correlated noise, so look at a smoother one too."
+        "noise, at each lag alone. They dip at short lags, because smoothing itself leaves neighbours opposed. "
+        "A rough fit absorbs correlated noise, so look at a smoother one too."
     )
 
     def __init__(self, context: Context, moment: Moment) -> None:
@@ -155,32 +159,42 @@ class AutocorrelationChart(ResidualCheck):
         self.controls, level = [LEVEL], LEVEL.value_in(moment.settings)
         self._series = series = checks.Lags(context.analysis.values("x")[:, 0])
         self._limit, lags = series.limit(level), series.lags.astype(float)
-        self.formula += f"\nlimits = ± {normal_multiple(level):.2f} / √{series.site_count:,}"
+        self.formula += (
+            f"\nlimits = what smoothing leaves ± {normal_multiple(level):.2f} / √{series.site_count:,}"
+        )
         self.x = Axis("lag, in steps", (0, lags[-1] + 1), ticks=whole_ticks(len(lags)))
         now = list(self._correlations(moment.fit).values())
         reach = min(max(1.3 * np.abs(now).max(), LIMITS_SHOWN * series.limit(LEVEL.default)), 1.05)
         self.y = context.steady("y", Axis("autocorrelation", (-reach, reach)), now)
-        limits = {**horizontal(self._limit, self.x), "low": np.full(2, -self._limit)}
+        self._ends = np.r_[0, np.arange(len(lags)), len(lags) - 1]
         tooltips = [("lag", "x"), ("correlation", "y")]
         raw = Layer("raw", "points", GREY, {"x": lags}, "before whitening", 6, hollow=True, tooltips=tooltips)
         self.layers = [
-            Layer("limits", "area", BLUE, limits, f"{level:.0%} limits", alpha=0.2),
+            Layer(
+                "limits",
+                "area",
+                BLUE,
+                {"x": np.r_[0.5, lags, lags[-1] + 0.5]},
+                f"≈ {level:.0%} limits",
+                alpha=0.2,
+            ),
             Layer("zero", "line", GREY, horizontal(0, self.x), size=1),
             *[raw] * (self.kind == "whitened"),
             Layer("stems", "stems", ACCENT, {"x": lags}, size=2.5),
-            Layer("tips", "points", ACCENT, {"x": lags}, f"{self.residual_name}s", 6, tooltips=tooltips),
+            Layer("tips", "points", ACCENT, {"x": lags}, self.residual_name, 6, tooltips=tooltips),
         ]
 
     def frame(self, moment: Moment) -> Frame:
         fit, series = moment.fit, self._series
         data = {name: {"y": values} for name, values in self._correlations(fit).items()}
         data["stems"], values = data["tips"], data["tips"]["y"]
-        outside, bias = np.count_nonzero(np.abs(values) > self._limit), series.smoothing_bias(fit)
+        expected = series.expected(fit.edf)
+        data["limits"] = {"low": expected[self._ends] - self._limit, "y": expected[self._ends] + self._limit}
+        outside = np.count_nonzero(np.abs(values - expected) > self._limit)
         finding = sentences(
             f"Lag 1{', whitened' * (self.kind == 'whitened')}: {decimals(values[0])}.",
             f"Outside the limits: {outside} of {len(values)}.",
             "Bars run off the axis." * bool(np.abs(values).max() > self.y.range[1]),
-            f"Smoothing alone lowers short lags by roughly {number(bias, 1)}." * (bias > self._limit / 2),
         )
         return Frame(data, sentences(self.exactness(fit) or finding, self._spacing(), self._sampling(fit)))
 

@@ -5,8 +5,9 @@ from dataclasses import dataclass, replace
 from typing import Any, TypeVar
 
 from splineviz.catalog.checks import CHECKS_CARD, checks_beside
+from splineviz.catalog.common import CURVE_SLOPES
 from splineviz.charts import CHARTS
-from splineviz.charts.chart import EDIT_MODE, Chart, Moment
+from splineviz.charts.chart import EDIT_MODE, Chart, Moment, Zoom
 from splineviz.charts.context import Context
 from splineviz.charts.sample import Sampler
 from splineviz.render.painter import describe_chart
@@ -34,11 +35,19 @@ class Easel:
         if name == CHECKS_CARD:
             tabs = (*tabs, *self._checks())
         view = request.views[name] if request.views.get(name) in tabs else tabs[0]
-        whole = self._whole(name, view, before.whole if before and before.view == view else None)
-        chart = whole.chart
-        axes = digest(name, view, *((chart.x.label, chart.y.label) if chart.layers else ()))
+        easel, carried = self, self._zoom_on(name, tabs[0]) if view in CURVE_SLOPES else None
+        if carried:
+            easel = replace(self, context=replace(self.context, zoom=carried), is_shared=False)
+        whole = easel._whole(name, view, before.whole if before and before.view == view else None)
+        labels = (whole.chart.x.label, whole.chart.y.label) if whole.chart.layers else ()
+        axes = _tab_key(name, view) + digest(*labels, carried)
         drawing = self._zoomed(view, axes, whole, before.drawing if before else None)
         return Card(tabs, view, axes, whole, drawing, drawing.chart.frame(self.moment))
+
+    def _zoom_on(self, name: str, view: str) -> Zoom | None:
+        """The latest one on that tab, which need not be on show."""
+        zooms = reversed(list(self.request.zooms.items()))
+        return next((zoom for axes, zoom in zooms if axes.startswith(_tab_key(name, view))), None)
 
     def _checks(self) -> tuple[str, ...]:
         analysis, view = self.context.analysis, self.request.views.get("fit", "")
@@ -54,7 +63,9 @@ class Easel:
         earlier = same_subject.landmarks if same_subject else {}
         settings = sorted(request.settings.items())
         # A chart's axes suit the λ at which it was first drawn.
-        key = digest(self._source(name, None), view, settings, request.recipe.smoothing, earlier)
+        key = digest(
+            self._source(name, None), view, settings, request.recipe.smoothing, earlier, context.zoom
+        )
 
         def draw() -> Drawing:
             chart, landmarks = self._chart(view, earlier=earlier)
@@ -83,7 +94,7 @@ class Easel:
         analysis, settings = self.context.analysis, self.request.settings
         controls = (*analysis.entry.controls(analysis.model), *chart.controls)
         values = [settings.get(control.name) for control in controls if not control.live]
-        return digest(self.request.subject_key, self.lab and self.lab.settings, values)
+        return digest(self.request.subject_key, self.lab and self.lab.settings, values, self.context.zoom)
 
     def _source(self, name: str, chart: Chart | None) -> str:
         request, context = self.request, self.context
@@ -99,3 +110,8 @@ class Easel:
 
     def _shared(self, key: str, make: Callable[[], Value]) -> Value:
         return SHARED.get(key, make, self.context.progress) if self.is_shared else make()
+
+
+def _tab_key(name: str, view: str) -> str:
+    """How the names of a tab's axes begin."""
+    return f"{name}/{view}/"

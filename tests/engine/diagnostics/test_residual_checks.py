@@ -105,12 +105,17 @@ def test_the_envelope_and_the_limits_hold_their_share_of_normal_noise(level):
     assert np.mean(np.abs(found) < series.limit(level)) == pytest.approx(level, abs=0.03)
 
 
-def test_smoothing_lowers_the_first_correlation_by_roughly_what_is_said():
-    x, random = np.arange(200.0), np.random.default_rng(0)
+@pytest.mark.parametrize("edf", [3, 20, 80])
+@pytest.mark.parametrize("is_even", [True, False])
+def test_limits_about_the_expected_correlations_hold_their_share_of_smoothed_noise(edf, is_even):
+    random = np.random.default_rng(0)
+    x = np.arange(200.0) if is_even else np.sort(random.random(200))
     model, series = sv.ThinPlate(x, random.normal(size=200)), checks.Lags(x)
-    fits = [model.with_response(random.normal(size=200)).fit(edf=20) for _ in range(60)]
-    found = np.mean([series.correlations(every_residual(fit))[0] for fit in fits])
-    assert -found == pytest.approx(series.smoothing_bias(fits[0]), rel=0.5)
+    place = model.fit(edf=edf).log10_nlam
+    fits = [model.with_response(random.normal(size=200)).fit(log10_nlam=place) for _ in range(100)]
+    gaps = np.array([series.correlations(every_residual(fit)) for fit in fits]) - series.expected(edf)
+    assert np.abs(gaps.mean(axis=0)).max() < series.limit(0.95) * (0.2 if is_even else 0.6)
+    assert 0.88 < np.mean(np.abs(gaps) < series.limit(0.95)) < 0.98
 
 
 def test_the_order_of_the_rows_and_of_tied_ones_does_not_matter():

@@ -1,0 +1,138 @@
+"""A curve's peaks and troughs, as marks and in words. Places and heights are written in the table's own units."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from engine.diagnostics.judged_turns import Turn
+from splineviz.analysis.build import Analysis
+from splineviz.charts.chart import BLUE, GREY, PURPLE, Columns, Layer
+from splineviz.charts.marks import sentences
+
+MOST_LISTED = {"peak": 4, "trough": 2}
+# So few are listed with the stretch in which they may lie.
+MOST_IN_FULL = 2
+# More marks than this that may be noise would hide the slope.
+MOST_DOUBTFUL = 20
+# A place is written to this share of the view, or finer.
+FINENESS = 1e-3
+SECONDS_A_DAY = 86_400
+
+
+class TurnMarks:
+    def __init__(self, analysis: Analysis, view: tuple[float, float], has_band: bool) -> None:
+        self._analysis, self._step, self._has_band = analysis, FINENESS * (view[1] - view[0]), has_band
+        units = analysis.dataset.units
+        self._x_unit, self._y_unit = (units.get(analysis.column(role), "") for role in "xy")
+        place = analysis.dataset.label(analysis.column("x"))
+        tooltips = [("kind", "kind"), (place, "place"), ("height", "height")]
+        full = [*tooltips, *[("band includes 0", "span")] * has_band]
+        self.layers = [
+            Layer(name, "points", color, label=name, size=13, marker=marker, tooltips=full, jumps=True)
+            for name, color, marker in (("peak", BLUE, "triangle"), ("trough", PURPLE, "inverted_triangle"))
+        ]
+        doubtful = Layer(
+            "doubtful", "points", GREY, label="may be noise", size=7, tooltips=tooltips, jumps=True
+        )
+        self.layers[:0] = [doubtful] * has_band
+
+    def columns(self, turns: Sequence[Turn]) -> dict[str, Columns]:
+        groups = self._by_layer(turns)
+        del groups.get("doubtful", [])[MOST_DOUBTFUL:]
+        return {
+            name: {
+                "x": np.array([turn.point.place for turn in own]),
+                "y": np.zeros(len(own)),
+                "kind": [_kind(turn) + ", or noise" * (name == "doubtful") for turn in own],
+                "place": [self._place(turn, turn.point.place) for turn in own],
+                "height": [self._height(turn) for turn in own],
+                "span": [self._span(turn) for turn in own],
+            }
+            for name, own in groups.items()
+        }
+
+    def listing(self, turns: Sequence[Turn]) -> str:
+        """The turns come most prominent first."""
+        groups = self._by_layer(turns)
+        listed = {kind: groups[kind][:most] for kind, most in MOST_LISTED.items()}
+        count, doubtful = sum(map(len, listed.values())), groups.get("doubtful", [])
+        unlisted = len(turns) - len(doubtful) - count
+        lists = [
+            f"{kind.capitalize()}{'s' * (len(own) > 1)} "
+            + ", ".join(self._entry(turn, count <= MOST_IN_FULL) for turn in sorted(own, key=_place_of))
+            + "."
+            for kind, own in listed.items()
+            if own
+        ]
+        nothing = "No peak or trough stands out from the noise." if doubtful else "No peak or trough in view."
+        return sentences(
+            *(lists or [nothing]),
+            f"Not listed: {unlisted:,} less prominent." * bool(unlisted),
+            self._doubts(doubtful) if doubtful else "",
+            "With no band, any may be noise." * (bool(turns) and not self._has_band),
+        )
+
+    def _doubts(self, turns: Sequence[Turn]) -> str:
+        first = f"a {_kind(turns[0])} {self._entry(turns[0], in_full=False)}"
+        rest = f", and {len(turns) - 1:,} less prominent" * (len(turns) > 1)
+        marked = f" ({MOST_DOUBTFUL} are marked)" * (len(turns) > MOST_DOUBTFUL)
+        return f"May be noise: {first}{rest}{marked}."
+
+    def _by_layer(self, turns: Sequence[Turn]) -> dict[str, list[Turn]]:
+        groups: dict[str, list[Turn]] = {layer.name: [] for layer in self.layers}
+        for turn in turns:
+            groups[_kind(turn) if turn.span or not self._has_band else "doubtful"].append(turn)
+        return groups
+
+    def _entry(self, turn: Turn, in_full: bool) -> str:
+        if turn.is_vague:
+            stretch = f"somewhere from {self._span(turn)} {self._x_unit}".strip()
+            best = f" (the fit's is at {self._place(turn, turn.point.place)}, height {self._height(turn)})"
+            return stretch + best * in_full
+        span = f", band includes 0 from {self._span(turn)}" if in_full and turn.span else ""
+        place = f"{self._place(turn, turn.point.place)} {self._x_unit}".strip()
+        return f"at {place} (height {self._height(turn)}{span})"
+
+    def _span(self, turn: Turn) -> str:
+        return " to ".join(self._place(turn, end) for end in turn.span or ())
+
+    def _place(self, turn: Turn, place: float) -> str:
+        """Finely enough for the view, and to tell the ends of its span apart."""
+        step = min(self._step, (turn.span[1] - turn.span[0]) / 2 or np.inf) if turn.span else self._step
+        if self._analysis.is_date("x"):
+            moment = np.datetime64(round(place * SECONDS_A_DAY * 1000), "ms")
+            unit, length = next(
+                each
+                for each in (("D", 1), ("m", 1 / 1440), ("s", 1 / SECONDS_A_DAY), ("ms", 0))
+                if each[1] <= step
+            )
+            # Casting cuts the rest off, so half a unit is added first.
+            rounded = moment + np.timedelta64(round(length * SECONDS_A_DAY * 500), "ms")
+            return str(rounded.astype(f"M8[{unit}]")).replace("T", " ")
+        low, value, high = self._analysis.in_own_units([place - step / 2, place, place + step / 2], "x")
+        return _to_the_nearest(value, high - low)
+
+    def _height(self, turn: Turn) -> str:
+        """Finely enough to show a hundredth of its prominence, and with two digits at least."""
+        height, half = turn.point.height, turn.prominence / 200
+        low, value, high = self._analysis.in_own_units([height - half, height, height + half])
+        step = min(high - low, abs(value) / 10)
+        return f"{_to_the_nearest(value, step)} {self._y_unit}".strip()
+
+
+def _kind(turn: Turn) -> str:
+    return "peak" if turn.point.is_peak else "trough"
+
+
+def _place_of(turn: Turn) -> float:
+    return turn.point.place
+
+
+def _to_the_nearest(value: float, step: float) -> str:
+    """With the digits that it takes to show a change of ``step``."""
+    if not (value and step > 0):
+        return f"{value:g}".replace("-", "−")
+    places, size = -int(np.floor(np.log10(step))), int(np.floor(np.log10(abs(value))))
+    is_plain = (places <= 0 and size < 12) or 0 < places <= 9
+    text = f"{value:z.{max(places, 0)}f}" if is_plain else f"{value:.{np.clip(places + size, 0, 15)}e}"
+    return text.replace("-", "−")
