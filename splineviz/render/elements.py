@@ -14,6 +14,7 @@ from engine.core.arrays import Array
 from splineviz.charts.chart import Axis, Chart, Columns, Frame, Layer
 from splineviz.charts.marks import number
 from splineviz.charts.palettes import colors_of
+from splineviz.render.scale_ticks import bokeh_bar, bokeh_ticks, mark_matplotlib
 
 Backend = Literal["matplotlib", "bokeh"]
 Options = dict[str, Any]
@@ -149,6 +150,8 @@ def _bokeh_style(layer: Layer, paint: Any) -> Options:
     options: Options = {"show_legend": bool(layer.label)}
     if layer.scale:
         options.update(colorbar=True, clabel=layer.scale.axis.label)
+        if layer.scale.axis.transform:
+            options["colorbar_opts"] = bokeh_bar(layer.scale.axis)
     if layer.kind == "image":
         return options | {"clipping_colors": {"NaN": "transparent"}}
     if layer.kind == "area":
@@ -202,7 +205,7 @@ def _matplotlib_axes(chart: Chart, layers: list[Layer]) -> Options:
         "aspect": "equal" if chart.equal_aspect else "auto",
         "show_frame": chart.is_map,
         "show_legend": False,
-        "hooks": [partial(trim, axes, chart.right, layers)],
+        "hooks": [partial(trim, axes, chart.right, layers), partial(mark_matplotlib, axes, layers)],
     }
     for side, axis in axes.items():
         options |= _axis_options(side, replace(axis, label=plain(axis.label)), "matplotlib")
@@ -218,6 +221,8 @@ def _bokeh_axes(chart: Chart) -> Options:
         options |= _axis_options(side, axis, "bokeh")
         if axis.dates:
             options |= {f"{side}ticks": DatetimeTicker(), f"{side}formatter": DatetimeTickFormatter()}
+        elif axis.transform:
+            options[f"{side}ticks"] = bokeh_ticks(axis)
     if chart.right:
         options["hooks"] = [partial(_add_bokeh_right_axis, chart.right)]
     return options

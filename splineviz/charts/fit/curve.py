@@ -30,7 +30,6 @@ from splineviz.charts.sample import MOST_POINTS
 CURVE_POINTS, LONG_CURVE_POINTS = 600, 2400
 # With fewer points than this for each degree of freedom in view, a drawn curve skips some of the fit.
 POINTS_AN_EDF = 2
-NORMAL_95 = 1.96
 # In standard deviations: what new noise seldom exceeds.
 NOISE_ROOM = 3.3
 MISSES = Field(
