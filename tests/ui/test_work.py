@@ -288,3 +288,23 @@ def test_a_table_that_came_with_the_server_needs_no_copy(visitor):
     table = EXAMPLES["topo"].load()
     restored = Kept(tab.text).restore({}, table)
     assert (restored.present.upload, list(restored.workspace.uploads)) == (table, [file_key(table)])
+
+
+def test_the_axes_close_in_when_an_outlier_is_left_out(visitor):
+    user = visitor("mcycle")
+    usual = user.session.scene.cards["fit"].chart.y.range
+    opened(user, CRASH + b"30,9000\n", "crash.csv")
+    assert leave_out(user, 135).cards["fit"].chart.y.range == pytest.approx(usual)
+
+
+def test_a_change_of_model_keeps_the_criterion_and_the_scale_and_gives_back_a_lambda_set_by_hand(visitor):
+    user = visitor("colorado")
+    session = user.session
+    session.edit(replace(session.recipe, project=True, smoothing=Smoothing(edf=9)))
+    for model in ("ridge", "partial"):
+        user.settle()
+        session.choose_model(model)
+    assert (session.recipe.project, user.settle().fit.edf) == (True, pytest.approx(9))
+    session.edit(replace(session.recipe, smoothing=Smoothing("gml"), transform_y="sqrt"))
+    session.choose_model("ridge")
+    assert (session.recipe.smoothing.criterion, session.recipe.transform_y) == ("gml", "sqrt")

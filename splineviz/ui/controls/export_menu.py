@@ -132,7 +132,7 @@ def _plot(
     # The title of a visitor's own table is the name of a file, which has no place in a paper.
     subject = _heading(scene) if scene.request.recipe.example else scene.analysis.entry.label
     smoothing = f"log₁₀(nλ) {decimals(fit.log10_nlam)}, edf {fit.edf:.1f}".replace(" ", "\N{NO-BREAK SPACE}")
-    heading = f"{subject}; {smoothing}"
+    heading = "; ".join([subject, *map(str, scene.analysis.rows.conditions), smoothing])
     return f"{card.view}.{kind}", figure_file(
         card.chart, card.frame, heading, kind, size, zooms.get(card.axes)
     )

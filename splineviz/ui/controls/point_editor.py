@@ -50,7 +50,8 @@ def bindings(session: Session) -> list[Binding]:
     row_edits = session.recipe.row_edits
     controls = []
     scene = session.scene
-    if scene and EDIT_MODE.value_in(session.settings) and EDIT_MODE.name in scene.request.settings:
+    is_editing = scene and EDIT_MODE.value_in(session.settings) and EDIT_MODE.name in scene.request.settings
+    if scene and is_editing and not scene.analysis.rows.rescaled:
         controls = [
             Binding(
                 EDIT_MODE,

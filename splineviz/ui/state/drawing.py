@@ -10,6 +10,7 @@ from splineviz.charts import CHARTS
 from splineviz.charts.chart import EDIT_MODE, Chart, Moment, Zoom
 from splineviz.charts.context import Context
 from splineviz.charts.sample import Sampler
+from splineviz.data.row_edits import left_out
 from splineviz.render.painter import describe_chart
 from splineviz.render.wire import pack
 from splineviz.ui.runtime.shared import SHARED, digest
@@ -94,7 +95,11 @@ class Easel:
         analysis, settings = self.context.analysis, self.request.settings
         controls = (*analysis.entry.controls(analysis.model), *chart.controls)
         values = [settings.get(control.name) for control in controls if not control.live]
-        return digest(self.request.subject_key, self.lab and self.lab.settings, values, self.context.zoom)
+        # Axes that made room for an outlier should close in once it is left out, but not under the editing mouse.
+        absent = [] if EDIT_MODE.value_in(settings) else left_out(self.request.recipe.row_edits)
+        return digest(
+            self.request.subject_key, self.lab and self.lab.settings, values, self.context.zoom, absent
+        )
 
     def _source(self, name: str, chart: Chart | None) -> str:
         request, context = self.request, self.context

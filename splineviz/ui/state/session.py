@@ -11,6 +11,7 @@ from engine.core.errors import InputError, Progress
 from splineviz.analysis.pins import MOST_PINS, Pinned, own_settings, pin_of
 from splineviz.analysis.recipe import Recipe, Smoothing
 from splineviz.analysis.saved import Saved, reopen
+from splineviz.catalog.checks import CHECKS_CARD, checks_beside
 from splineviz.charts.chart import Zoom
 from splineviz.data.dataset import Dataset
 from splineviz.data.reading import read_bytes
@@ -186,7 +187,9 @@ class Session(param.Parameterized):
         self.work.steer(lambda request: replace(request, **changes))
 
     def show(self, card: str, view: str) -> None:
-        self.display(views={**self.fitting.wanted.views, card: view})
+        """A plot of residuals brings its first check beside it, unless another tab has been chosen there."""
+        beside = {CHECKS_CARD: checks[0]} if (checks := checks_beside(view)) else {}
+        self.display(views={**beside, **self.fitting.wanted.views, card: view})
 
     def adjust(self, name: str, value: Any) -> None:
         """Change one of the charts' own controls."""

@@ -8,7 +8,10 @@ import pandas as pd
 
 from splineviz.analysis.recipe import Recipe
 from splineviz.analysis.saved import Saved
+from splineviz.catalog import MODELS
+from splineviz.catalog.scales import NO_PREDICTOR_SCALE, NO_RESPONSE_SCALE
 from splineviz.data.dataset import Dataset
+from splineviz.ui.state.recipe_changes import as_model
 from splineviz.ui.state.request import Request
 
 MOST_TABLES = 10
@@ -59,13 +62,27 @@ class Workspace:
         self.recipes = {key: recipe for key, recipe in self.recipes.items() if key[0] != table}
 
     def with_model(self, request: Request, dataset: Dataset, model: str) -> Recipe | None:
-        """That model as it was left on this table, with the rows as they are now."""
+        """With that model's columns, options and any λ set by hand, as they were left. The rest is as it is now."""
         left, now = self.recipes.get((table_of(request), model)), request.recipe
         if left is None or not {name for names in left.columns.values() for name in names} <= {
             *dataset.names
         }:
             return None
-        return replace(left, draw=now.draw, row_edits=now.row_edits, label=now.label, where=now.where)
+        # The model being left may have been unable to hold a scale or a projection.
+        entry = MODELS[now.model]
+        now = replace(
+            now,
+            project=(now if entry.measures_distance else left).project,
+            transform_y=(left if entry.name in NO_RESPONSE_SCALE else now).transform_y,
+            transform_x=(left if entry.name in NO_PREDICTOR_SCALE else now).transform_x,
+        )
+        recipe = as_model(now, model, left.columns, left.options)
+        has_same_penalty = (recipe.project, recipe.logged) == (left.project, left.logged)
+        return (
+            replace(recipe, smoothing=left.smoothing)
+            if left.smoothing.is_manual and has_same_penalty
+            else recipe
+        )
 
     def earlier_version(self, dataset: Dataset) -> Recipe | None:
         """The model and columns in use on an open file of the same name and columns, such as one since corrected."""
