@@ -63,7 +63,8 @@ export function render({model}) {
     })
     tidyFor(files)
   })
-  model.on("msg:custom", ({want, offset, keep, name, forget}) => {
+  model.on("msg:custom", ({want, offset, keep, name, content, forget}) => {
+    if (content) uploaded.set(name, new File([content], name))
     if (want) sendPiece(want, offset)
     else if (keep) keepFile(keep, name)
     else if (forget) store.clear().catch(() => {})

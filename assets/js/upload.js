@@ -19,7 +19,7 @@ export function render({model}) {
   }
   const input = element("input", {type: "file", hidden: "", onchange: () => start(input.files[0])})
   const button = element("button", {
-    title: "Choose a file, or drop one here",
+    title: model.state.help,
     onclick: () => input.click(),
     ondragover: (event) => event.preventDefault(),
     ondrop: (event) => {
@@ -48,5 +48,5 @@ export function render({model}) {
     pasteArea.hidden = !pasteArea.hidden
     pasteArea.focus()
   }}, "Paste cells")
-  return element("div", {}, input, element("div", {class: "buttons"}, button, paste), pasteArea)
+  return element("div", {}, input, element("div", {class: "buttons"}, button, model.state.takes_cells ? paste : ""), pasteArea)
 }

@@ -90,6 +90,15 @@ class Analysis:
         smoothest = float(self.model.curve().log10_nlam[-1])
         return self.cv_rmse(self.model.fit(log10_nlam=smoothest)) is not None
 
+    @cached_property
+    def plane(self) -> tuple[str, str] | None:
+        """The table's columns that run across and up its map, if it has one of two numeric columns."""
+        if len(self.names("x")) < 2 or not self.entry.abilities.has_map:
+            return None
+        across, up = (self.column("x", axis) for axis in (0, 1))
+        across, up = (self.rows.projection.get(name, (name,))[0] for name in (across, up))
+        return (across, up) if {across, up} <= set(self.dataset.names_of(["number"])) else None
+
     def names(self, role: str) -> tuple[str, ...]:
         return tuple(self.rows.by_role[role].columns) if role in self.rows.by_role else ()
 

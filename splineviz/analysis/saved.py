@@ -11,6 +11,9 @@ from splineviz.analysis.pins import Pinned, plain_pin, read_pins
 from splineviz.analysis.recipe import Recipe
 from splineviz.analysis.serialise import PARTS, to_plain, with_part, with_plain
 from splineviz.data.dataset import Dataset
+from splineviz.data.limits import MAX_BYTES
+from splineviz.data.rasters.raster import Raster
+from splineviz.data.rasters.saved_raster import plain_raster, saved_raster
 from splineviz.data.saved_table import FORMAT, VERSION, damaged, open_saved, plain_table
 from splineviz.examples import EXAMPLES, find_example
 
@@ -25,10 +28,13 @@ class Saved:
     views: Mapping[str, str] = field(default_factory=dict)
     settings: Mapping[str, Any] = field(default_factory=dict)
     pins: tuple[Pinned, ...] = ()
+    rasters: Mapping[str, Raster] = field(
+        default_factory=dict
+    )  # the user's own, by the column that each stands for
 
 
 def plain_analysis(saved: Saved) -> dict[str, Any]:
-    """All but its table."""
+    """All but its table and its rasters."""
     display = {"views": dict(saved.views), "settings": dict(saved.settings)}
     return {"recipe": to_plain(saved.recipe), **display, "pins": list(map(plain_pin, saved.pins))}
 
@@ -49,16 +55,25 @@ def read_analysis(plain: Mapping[str, Any], dataset: Dataset | None) -> Saved:
 def save(saved: Saved, dataset: Dataset) -> bytes:
     """An example's table is stored too, in case a later version's differs."""
     content = {"format": FORMAT, "version": VERSION, **plain_analysis(saved), "table": plain_table(dataset)}
-    return json.dumps(content, ensure_ascii=False, allow_nan=False).encode()
+    content["rasters"] = {column: plain_raster(raster) for column, raster in saved.rasters.items()}
+    file = json.dumps(content, ensure_ascii=False, allow_nan=False).encode()
+    if saved.rasters and len(file) > MAX_BYTES:
+        raise InputError(
+            f"With its rasters this analysis would be {len(file) / 1e6:,.0f} MB, too large to open again. "
+            "Remove a raster, and then save it."
+        )
+    return file
 
 
 def reopen(content: bytes, name: str) -> Saved:
     plain, dataset = open_saved(content, name)
     if plain["version"] == 1:
-        # It had no pins. Its recipe had no label, filter or scales, which a recipe may still leave out.
-        plain = {**plain, "pins": []}
+        # It had no pins or rasters. Its recipe had no label, filter or scales, which a recipe may still leave out.
+        plain = {**plain, "pins": [], "rasters": {}}
     try:
-        return _as_example(plain, dataset) or read_analysis(plain, replace(dataset, file_name=name))
+        saved = _as_example(plain, dataset) or read_analysis(plain, replace(dataset, file_name=name))
+        rasters = {str(column): saved_raster(each) for column, each in plain["rasters"].items()}
+        return replace(saved, rasters=rasters)
     except InputError:
         raise
     except (ValueError, KeyError, TypeError, AttributeError, OverflowError):
@@ -67,7 +82,7 @@ def reopen(content: bytes, name: str) -> Saved:
 
 def to_link(saved: Saved) -> str:
     """The query that restores an example's view, with only what differs from the example as it opens."""
-    if saved.recipe.example is None:
+    if saved.recipe.example is None or saved.rasters:
         return ""
     plain, usual = to_plain(saved.recipe), to_plain(Recipe.of_example(find_example(saved.recipe.example)))
     if plain["model"] != usual["model"]:

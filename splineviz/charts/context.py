@@ -17,6 +17,7 @@ from engine.core.model import Model, Probe
 from engine.diagnostics.simulation import Experiment
 from splineviz.analysis.build import Analysis
 from splineviz.analysis.results import results_at
+from splineviz.analysis.terrain import Terrain
 from splineviz.charts.chart import SELECTED, Axis, Columns, Layer, Moment, Zoom
 from splineviz.charts.comparisons import Pin
 from splineviz.charts.sample import Sample
@@ -38,6 +39,7 @@ class Context(Generic[ModelType]):
     progress: Progress = no_progress
     pin: Pin | None = None
     experiment: Experiment | None = None
+    terrain: Terrain | None = None  # if the map follows rasters
     zoom: Zoom | None = None
     # What the chart that this one replaces had fixed, such as its axes; and what this one fixes.
     earlier: Mapping[str, Any] = field(default_factory=dict)

@@ -9,8 +9,10 @@ import pandas as pd
 from engine.core.errors import InputError
 from splineviz.assets import asset
 from splineviz.data.dataset import Dataset, Roles
+from splineviz.data.rasters.raster import Raster
 from splineviz.examples import class_designs, simulated
 from splineviz.examples.example import Draw, Example, Simulation
+from splineviz.examples.rasters import shipped_raster
 
 OPENING_EXAMPLE = "franke"
 
@@ -25,6 +27,14 @@ def find_example(name: str) -> Example:
 def usual_table(name: str) -> Dataset:
     """An example's table as it opens, which is shared and so must not be changed."""
     return find_example(name).load()
+
+
+def example_rasters(name: str | None, plane: tuple[str, str] | None) -> dict[str, Raster]:
+    """None unless the map is of the example's own coordinates."""
+    example = EXAMPLES.get(name or "")
+    if example is None or plane != example.columns["x"][:2]:
+        return {}
+    return {column: shipped_raster(file) for column, file in example.rasters.items()}
 
 
 def _real_examples() -> list[Example]:

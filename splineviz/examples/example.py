@@ -43,6 +43,7 @@ class Example:
     units: Mapping[str, str] = field(default_factory=dict)
     simulation: Simulation | None = None
     file: str = ""
+    rasters: Mapping[str, str] = field(default_factory=dict)  # column → its file
 
     def load(self, draw: Draw | None = None, options: Mapping[str, Any] | None = None) -> Dataset:
         if self.simulation is None:

@@ -123,6 +123,7 @@ def test_a_file_of_format_2_opens_whole(visitor):
         "residuals",
         {"level": 0.9},
     )
+    np.testing.assert_array_equal(scene.request.rasters["solar"].values, [[1, 2, 3], [4, np.nan, 6]])
     assert scene.request.pin.figures["edf"] == pytest.approx(scene.overlay.fit.edf)
 
 

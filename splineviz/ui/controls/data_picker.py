@@ -6,7 +6,6 @@ from functools import partial
 from splineviz.catalog.entry import Field
 from splineviz.examples import EXAMPLES
 from splineviz.ui.controls.form import Binding, Form
-from splineviz.ui.controls.keeper import MOST_BYTES
 from splineviz.ui.controls.part import Part
 from splineviz.ui.state.history import is_a_change
 from splineviz.ui.state.problems import Offer, Problem
@@ -21,7 +20,7 @@ AFRESH = Field(
 CLOSE = Field("close", "Close table", "Takes this table off the list. Undo opens it again.", "button")
 FORGET = Field("forget", "Forget my data", "Erases your tables from this browser and the server.", "button")
 UNKEPT = {
-    "size": f"This file is too large for the browser to keep (over {MOST_BYTES // 10**6} MB).",
+    "size": "This file is too large for the browser to keep.",
     "room": "The browser has no room to keep this file, or does not allow it.",
 }
 
@@ -76,12 +75,7 @@ class DataPicker(Part):
             if session.dataset.source
             else _remark("about", f"{len(session.dataset.frame):,} rows.")
         )
-        if why := UNKEPT.get(session.unkept.get(session.table, "")):
-            return [
-                about,
-                _remark("unkept", f"{why} After a reload, upload it again and its analysis returns."),
-            ]
-        return [about]
+        return [about, *unkept_remark(session, session.table)]
 
     def _start_afresh(self) -> None:
         self._is_as_left = False
@@ -93,6 +87,15 @@ class DataPicker(Part):
             "kept in this browser. It cannot be undone. Your own files are not touched.",
             (Offer("Erase them", self._session.forget),),
         )
+
+
+def unkept_remark(session: Session, key: str) -> list[Binding]:
+    why = UNKEPT.get(session.unkept.get(key, ""))
+    return (
+        [_remark(f"unkept {key}", f"{why} After a reload, upload it again and its analysis returns.")]
+        if why
+        else []
+    )
 
 
 def _remark(name: str, text: str) -> Binding:

@@ -1,11 +1,14 @@
 """Has the browser keep a tab's tables and analyses, and restores them when the page is loaded again."""
 
+import json
 from collections.abc import Callable, Mapping
 from functools import partial
 from typing import Any
 
 from engine.core.errors import InputError
 from splineviz.data.dataset import Dataset
+from splineviz.data.rasters.raster import Raster
+from splineviz.data.rasters.saved_raster import plain_raster
 from splineviz.teaching.lessons import Lesson
 from splineviz.ui.controls.part import Message, Part
 from splineviz.ui.state.history import is_a_change
@@ -17,6 +20,8 @@ from splineviz.ui.state.workspace import file_key
 
 # Each reload sends the files to the server again.
 MOST_BYTES = 50_000_000
+# Packing a raster for the browser holds up the server's other visitors.
+MOST_SENT_BYTES = 8_000_000
 
 
 class Keeper(Part):
@@ -98,6 +103,10 @@ class Keeper(Part):
             session.problem = Problem(
                 f"This browser has no copy of {', '.join(names)}. Upload it again, and its analysis returns."
             )
+        elif restored.lost_rasters:
+            session.problem = Problem(
+                f"This browser has no copy of {', '.join(restored.lost_rasters)}. Add the raster again."
+            )
         self._start_keeping()
 
     def _start_keeping(self) -> None:
@@ -113,9 +122,27 @@ class Keeper(Part):
         if event.new is None:
             return
         name, dataset = event.new
+        if isinstance(dataset, Raster):
+            self._keep_raster(name, dataset)
+            return
         self.send({"keep": file_key(dataset), "name": name})
         if (plain := self._waiting.pop(file_key(dataset), None)) and dataset.source:
             self._reopen(plain, dataset)
+
+    def _keep_raster(self, name: str, raster: Raster) -> None:
+        """With no name it came inside a saved analysis, so the browser has no file of it."""
+        if name:
+            self.send({"keep": raster.key, "name": name})
+        elif raster.values.nbytes > MOST_SENT_BYTES:
+            self.receive({"unkept": raster.key, "why": "size"})
+        else:
+            self.send(
+                {
+                    "keep": raster.key,
+                    "name": raster.name,
+                    "content": json.dumps(plain_raster(raster)).encode(),
+                }
+            )
 
     def _reopen(self, plain: Plain, dataset: Dataset) -> None:
         def done(request: Request | InputError | None) -> None:

@@ -13,6 +13,7 @@ from splineviz.ui.controls import point_editor, rows_and_scales
 from splineviz.ui.controls.data_picker import DataPicker
 from splineviz.ui.controls.form import Binding, Form
 from splineviz.ui.controls.part import Part
+from splineviz.ui.controls.raster_picker import RasterPicker
 from splineviz.ui.controls.upload import Upload
 from splineviz.ui.state import recipe_changes
 from splineviz.ui.state.problems import Offer
@@ -42,7 +43,9 @@ class Sidebar(Part):
     def __init__(self, session: Session) -> None:
         self._session, self._model_form = session, Form()
         upload = Upload(session, session.open_file, "Upload a table")
-        super().__init__("", DataPicker(session), upload, self._model_form, classes="sidebar")
+        super().__init__(
+            "", DataPicker(session), upload, RasterPicker(session), self._model_form, classes="sidebar"
+        )
         self.beside_the_spectrum = Form(classes="in-card", slot="spectrum")
         session.fitting.param.watch(self._update, ["asked", "scene", "phase"])
         self._update()

@@ -12,11 +12,18 @@ from splineviz.ui.state.session import Session
 class Upload(Part):
     """The browser sends a piece only when asked, so an oversize file is refused before it travels."""
 
-    def __init__(self, session: Session, take: Callable[[bytes, str], None], label: str) -> None:
+    def __init__(
+        self,
+        session: Session,
+        take: Callable[[bytes, str], None],
+        label: str,
+        help_text: str = "Choose a file, or drop one here",
+        takes_cells: bool = True,
+    ) -> None:
         super().__init__("upload")
         self._session, self._take = session, take
         self._content = bytearray()
-        self.state = {"label": label}
+        self.state = {"label": label, "help": help_text, "takes_cells": takes_cells}
 
     def receive(self, message: Message) -> None:
         name, size = str(message["name"]), int(message["size"])

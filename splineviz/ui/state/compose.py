@@ -6,12 +6,13 @@ from functools import partial
 from typing import TypeVar
 
 from engine.core.choice import Rule
-from engine.core.errors import InputError, Progress
+from engine.core.errors import InputError, Note, Progress
 from engine.core.fit import Fit
 from splineviz.analysis.build import Analysis, build_analysis
 from splineviz.analysis.gravity import gravest_first
 from splineviz.analysis.lab import LAB, LAB_CONTROLS, LAB_VIEWS, run_lab
 from splineviz.analysis.recipe import Smoothing
+from splineviz.analysis.terrain import Terrain, followed, terrain_of
 from splineviz.catalog import find_model
 from splineviz.catalog.entry import Views
 from splineviz.charts import CHARTS
@@ -78,7 +79,7 @@ def pool_for(request: Request, previous: Scene | None) -> pools.Pool:
         for name in {*before.settings, *request.settings}
         if before.settings.get(name) != request.settings.get(name)
     }
-    parts = ("views", "zooms", "pin", "selected", "quotes")
+    parts = ("views", "zooms", "pin", "rasters", "selected", "quotes")
     if changed <= live and all(getattr(request, part) == getattr(before, part) for part in parts):
         return pools.STEPS if smoothing.is_manual else pools.DRAWING
     return pools.BUILDS if has_costly_view else pools.DRAWING
@@ -131,7 +132,11 @@ def _stage(
     rule = kept.rule if kept and smoothing.is_manual else _extra_rule(smoothing, analysis)
     lab = _lab(request, analysis, fit, kept, progress)
     overlay = None if is_preview else _overlay(request, analysis, previous, progress)
-    context = Context(analysis, fit, sampler.whole, rule, progress, overlay, lab.experiment if lab else None)
+    terrain, raster_notes = _terrain(request, analysis, kept)
+    on_the_map = None if lab else followed(terrain, request.settings)
+    context = Context(
+        analysis, fit, sampler.whole, rule, progress, overlay, lab.experiment if lab else None, on_the_map
+    )
     selected = tuple(row for row in request.selected if 0 <= row < fit.n)
     moment = Moment(fit, request.settings, selected, paging=request.paging)
     easel, views = Easel(request, context, moment, sampler, lab, is_shared), _views(analysis, lab)
@@ -140,14 +145,32 @@ def _stage(
         for name, tabs in views.items()
         if name == "fit" or not is_preview
     }
-    shape = kept.shape if kept and kept.lab is lab else CHARTS[views["fit"][0]].shape_for(context)
-    notes = tuple(gravest_first(analysis.notes(fit)))
+    shape = (
+        kept.shape
+        if kept and kept.lab is lab and kept.terrain is terrain
+        else CHARTS[views["fit"][0]].shape_for(context)
+    )
+    notes = tuple(
+        gravest_first((*analysis.notes(fit), *raster_notes, *(on_the_map.notes if on_the_map else ())))
+    )
     scene = Scene(
-        request, analysis, sampler, chosen, fit, notes, rule, lab, cards, shape, overlay, is_preview
+        request, analysis, sampler, chosen, fit, notes, rule, lab, cards, shape, overlay, terrain, is_preview
     )
     # A lesson's figures may take a while, so they are computed here and not on the event loop.
     scene.readings  # noqa: B018
     return scene
+
+
+def _terrain(
+    request: Request, analysis: Analysis, kept: Scene | None
+) -> tuple[Terrain | None, tuple[Note, ...]]:
+    """A raster that no longer suits the columns costs the map its detail, but not the visitor their fit."""
+    if kept and kept.terrain and kept.request.rasters == request.rasters:
+        return kept.terrain, ()
+    try:
+        return terrain_of(analysis, request.rasters), ()
+    except InputError as error:
+        return None, (Note("raster_unused", f"The raster is not used. {error}", warning=True),)
 
 
 def _is_built_for(analysis: Analysis, request: Request, scene: Scene) -> bool:

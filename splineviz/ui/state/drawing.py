@@ -98,7 +98,12 @@ class Easel:
         # Axes that made room for an outlier should close in once it is left out, but not under the editing mouse.
         absent = [] if EDIT_MODE.value_in(settings) else left_out(self.request.recipe.row_edits)
         return digest(
-            self.request.subject_key, self.lab and self.lab.settings, values, self.context.zoom, absent
+            self.request.subject_key,
+            self.lab and self.lab.settings,
+            values,
+            self.context.zoom,
+            absent,
+            self.context.terrain and self.context.terrain.key,
         )
 
     def _source(self, name: str, chart: Chart | None) -> str:

@@ -21,7 +21,7 @@ def is_a_change(before: Request, after: Request) -> bool:
 
 def _substance(request: Request) -> tuple[object, ...]:
     settings = {name: value for name, value in request.settings.items() if name not in PREFERENCES}
-    return request.table_key, request.recipe, settings, request.pins
+    return request.table_key, request.recipe, settings, request.pins, request.rasters
 
 
 class History:

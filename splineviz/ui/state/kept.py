@@ -14,6 +14,9 @@ from splineviz.analysis.saved import Saved, plain_analysis, read_analysis
 from splineviz.analysis.serialise import to_plain, with_plain
 from splineviz.charts.chart import Zoom
 from splineviz.data.dataset import Dataset
+from splineviz.data.rasters.raster import Raster
+from splineviz.data.rasters.reading import read_raster
+from splineviz.data.rasters.saved_raster import saved_raster
 from splineviz.data.reading import read_bytes
 from splineviz.data.reading.options import ReadOptions
 from splineviz.examples import EXAMPLES
@@ -48,8 +51,16 @@ def kept_text(work: Work, waiting: Mapping[str, Plain]) -> tuple[str, set[str]]:
         "models": json.dumps(models),
         "lesson": json.dumps(work.detour and [work.detour.lesson.name, work.detour.step]),
     }
-    files = {table_of(each) for each in (present, *analyses, *past, *future) if each.upload}
+    requests = (present, *analyses, *past, *future)
+    files = {table_of(each) for each in requests if each.upload}
+    files |= {raster.key for each in requests for raster in each.rasters.values()}
+    files |= {key for each in waiting.values() for key, _ in _rasters_in(each).values()}
     return "{" + ",".join(f'"{name}":{text}' for name, text in parts.items()) + "}", files
+
+
+def _rasters_in(plain: Plain) -> dict[str, tuple[str, str]]:
+    """Each column's raster: its key and its name."""
+    return {str(column): (str(key), str(name)) for column, (key, name) in plain["rasters"].items()}
 
 
 def _listed(texts: Iterable[str]) -> str:
@@ -70,6 +81,7 @@ def _text(request: Request) -> str:
         plain = plain_analysis(Saved(request.recipe, None, request.views, request.settings, request.pins))
         plain |= {
             "table": table_of(request),
+            "rasters": {column: [raster.key, raster.name] for column, raster in request.rasters.items()},
             "zooms": {axes: asdict(each) for axes, each in request.zooms.items()},
         }
         if upload := request.upload:
@@ -88,6 +100,7 @@ class Restored:
     present: Request | None
     lesson: tuple[str, int] | None
     waiting: dict[str, Plain]  # by the keys of the files that could not be had
+    lost_rasters: list[str]  # the names of those that could not be had
 
 
 class Kept:
@@ -109,9 +122,9 @@ class Kept:
             self._lesson = plain["lesson"] and (str(plain["lesson"][0]), int(plain["lesson"][1]))
             steps = [*reversed(self._analyses), *self._past, *self._future]
             self._tables = {str(each["table"]) for each in steps}
-            self.files = list(dict.fromkeys(str(each["table"]) for each in steps if "name" in each))[
-                : MOST_TABLES + 1
-            ]
+            files = [str(each["table"]) for each in steps if "name" in each]
+            files += [key for each in steps for key, _ in _rasters_in(each).values()]
+            self.files = list(dict.fromkeys(files))[: 2 * MOST_TABLES]
         except _DAMAGE:
             raise InputError(
                 "The work that this browser kept could not be read, so the page starts afresh. Open your table again."
@@ -129,6 +142,14 @@ class Kept:
                 workspace.remember(request)
             elif "name" in plain:
                 waiting[str(plain["table"])] = plain
+        at_last = {each.key for request in workspace.analyses.values() for each in request.rasters.values()}
+        lost = [
+            name
+            for plain in self._analyses
+            if str(plain["table"]) in workspace.analyses
+            for key, name in _rasters_in(plain).values()
+            if key not in at_last
+        ]
         history.past, history.future = (
             [*filter(None, map(request_of, each))] for each in (self._past, self._future)
         )
@@ -142,7 +163,7 @@ class Kept:
                     workspace.recipes[each[0], recipe.model] = recipe
             except (InputError, *_DAMAGE):
                 continue
-        return Restored(workspace, history, present, self._lesson or None, waiting)
+        return Restored(workspace, history, present, self._lesson or None, waiting, lost)
 
 
 def request_reader(
@@ -165,6 +186,17 @@ def request_reader(
             raise ValueError
         return dataset
 
+    @cache
+    def raster(key: str) -> Raster | None:
+        """One that came inside a saved analysis is kept in that form."""
+        try:
+            name, content = files[key]
+            return (
+                saved_raster(json.loads(content)) if content.startswith(b"{") else read_raster(content, name)
+            )
+        except (InputError, *_DAMAGE):
+            return None
+
     def request_of(plain: Plain) -> Request | None:
         try:
             dataset = table(plain["table"], _options(plain["reading"])) if "name" in plain else None
@@ -172,9 +204,12 @@ def request_reader(
             zooms = {
                 str(axes): Zoom(_span(each["x"]), _span(each["y"])) for axes, each in plain["zooms"].items()
             }
+            rasters = {
+                column: found for column, (key, _) in _rasters_in(plain).items() if (found := raster(key))
+            }
         except (InputError, *_DAMAGE):
             return None
-        return replace(request_for(saved), zooms=zooms)
+        return replace(request_for(saved), zooms=zooms, rasters=rasters)
 
     return request_of
 

@@ -7,6 +7,7 @@ from typing import Any
 from engine.core.lazy import cached_property
 from splineviz.analysis.pins import Pinned
 from splineviz.analysis.recipe import Recipe, Smoothing
+from splineviz.analysis.terrain import Rasters
 from splineviz.charts.chart import Paging, Zoom
 from splineviz.data.dataset import Dataset
 from splineviz.ui.runtime.shared import digest
@@ -23,6 +24,7 @@ class Request:
     zooms: Mapping[str, Zoom] = field(
         default_factory=dict
     )  # by ``Card.axes``, so each stays with its own plot
+    rasters: Rasters = field(default_factory=dict)  # the visitor's own
     paging: Paging = field(default_factory=Paging)
     quotes: tuple[str, ...] = ()  # the figures that the lesson on show names
 
@@ -52,7 +54,7 @@ class Request:
     @property
     def is_public(self) -> bool:
         """Whether it holds none of the visitor's own data, so that its results may serve others."""
-        return not (self.upload or self.recipe.row_edits or self.pin)
+        return not (self.upload or self.recipe.row_edits or self.pin or self.rasters)
 
     def smoothed(self, smoothing: Smoothing) -> "Request":
         return replace(self, recipe=replace(self.recipe, smoothing=smoothing))

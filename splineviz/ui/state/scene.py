@@ -13,6 +13,7 @@ from splineviz.analysis.build import Analysis
 from splineviz.analysis.lab import LAB_CONTROLS
 from splineviz.analysis.pins import Pinned, own_settings
 from splineviz.analysis.saved import Saved
+from splineviz.analysis.terrain import SMOOTH_PART, Terrain, followed
 from splineviz.catalog.entry import Field
 from splineviz.charts.chart import Chart, Frame, Moment
 from splineviz.charts.comparisons import Pin
@@ -73,6 +74,7 @@ class Scene:
     cards: Mapping[str, Card]
     shape: float | None  # of the fit's frame
     overlay: Pin | None  # the last pinned fit, built
+    terrain: Terrain | None  # whether or not the map follows it
     is_preview: bool = False  # of a rough model: only its fit is drawn
 
     def serves(self, request: Request) -> bool:
@@ -95,7 +97,7 @@ class Scene:
         built = {option.name: option.default for option in self.analysis.entry.options} | dict(recipe.options)
         changed = {name: each for name, each in self.fit.model.chosen_options.items() if built[name] != each}
         recipe = replace(recipe, options={**recipe.options, **changed})
-        return Saved(recipe, request.upload, request.views, request.settings, request.pins)
+        return Saved(recipe, request.upload, request.views, request.settings, request.pins, request.rasters)
 
     def shows(self, pin: Pinned) -> bool:
         return (pin.recipe, pin.settings) == (
@@ -108,8 +110,13 @@ class Scene:
         return [
             *self.analysis.entry.controls(self.analysis.model),
             *(LAB_CONTROLS if self.lab else ()),
+            *([self._smooth_part] if self.terrain and not self.lab else ()),
             *(control for card in self.cards.values() for control in card.chart.controls),
         ]
+
+    @property
+    def _smooth_part(self) -> Field:
+        return replace(SMOOTH_PART, default=followed(self.terrain, self.request.settings) is None)
 
     @property
     def quotable(self) -> Quotable:

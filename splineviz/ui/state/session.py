@@ -11,9 +11,12 @@ from engine.core.errors import InputError, Progress
 from splineviz.analysis.pins import MOST_PINS, Pinned, own_settings, pin_of
 from splineviz.analysis.recipe import Recipe, Smoothing
 from splineviz.analysis.saved import Saved, reopen
+from splineviz.analysis.terrain import SMOOTH_PART, Rasters
 from splineviz.catalog.checks import CHECKS_CARD, checks_beside
 from splineviz.charts.chart import Zoom
 from splineviz.data.dataset import Dataset
+from splineviz.data.rasters.raster import Raster
+from splineviz.data.rasters.reading import is_raster, read_raster
 from splineviz.data.reading import read_bytes
 from splineviz.data.reading.options import ReadOptions
 from splineviz.data.saved_table import is_saved_analysis
@@ -26,6 +29,7 @@ from splineviz.ui.state.fitting import Failure, Fitting, Phase
 from splineviz.ui.state.history import MOST_STEPS, History
 from splineviz.ui.state.path_feed import PathFeed
 from splineviz.ui.state.problems import Offer, Problem
+from splineviz.ui.state.raster_uploads import column_for, with_covariate
 from splineviz.ui.state.refusals import refusal, way_round
 from splineviz.ui.state.request import Request
 from splineviz.ui.state.scene import Scene
@@ -41,7 +45,9 @@ Carry = Callable[[Recipe, Dataset], Recipe]
 class Session(param.Parameterized):
     """Fitting, reading, exporting and the λ path each have a job of their own, so that none cancels another."""
 
-    opened: tuple[str, Dataset] | None = param.Parameter(doc="A file's name and its table, for a moment.")
+    opened: tuple[str, Dataset | Raster] | None = param.Parameter(
+        doc="A file's name and contents, for a moment."
+    )
     unkept: Mapping[str, str] = param.Parameter({}, doc="Why the browser cannot keep a file, by its key.")
     forgotten: bool = param.Event(doc="The visitor has had their data erased.")
     problem: Problem | None = param.Parameter(doc="Why the last thing asked for failed.")
@@ -226,11 +232,30 @@ class Session(param.Parameterized):
         self._ask(self._with(pin.recipe, pin.settings))
 
     def open_file(self, content: bytes, name: str) -> None:
-        """A table, or a saved analysis."""
+        """A table, a saved analysis or a raster."""
+        if is_raster(content):
+            self.open_raster(content, name)
+            return
         is_saved = is_saved_analysis(content)
         self.load(
             lambda: reopen(content, name) if is_saved else read_bytes(content, name, ReadOptions()), name=name
         )
+
+    def open_raster(self, content: bytes, name: str) -> None:
+        if (scene := self.fitting.good) is None or table_of(scene.request) != self.table:
+            self.problem = Problem(f"{name} is a raster. Fit a table of stations first, and then add it.")
+            return
+
+        def read() -> tuple[str, Raster]:
+            raster = read_raster(content, name)
+            raster.key  # noqa: B018
+            return column_for(raster, scene.analysis), raster
+
+        self.problem = None
+        self.read_in_background(read, partial(self._raster_read, self.table), "Reading the raster")
+
+    def set_rasters(self, rasters: Rasters) -> None:
+        self._ask(replace(self.fitting.asked, rasters=rasters))
 
     def read_again(self, **changes: Any) -> None:
         """Read the visitor's file with other options."""
@@ -336,7 +361,9 @@ class Session(param.Parameterized):
         if isinstance(result, Saved):
             request = request_for(result)
         elif left and carry:
-            request = Request(carry(left.recipe, result), result, left.views, left.settings)
+            request = Request(
+                carry(left.recipe, result), result, left.views, left.settings, rasters=left.rasters
+            )
         elif earlier := None if left else workspace.earlier_version(result):
             request = Request(earlier, result)
         else:
@@ -344,8 +371,31 @@ class Session(param.Parameterized):
         self.previewing = isinstance(result, Dataset) and (self.previewing or not carry)
         self._ask(request)
         if name and request.upload:
-            self.opened = name, request.upload
-            self.opened = None
+            self._announce(name, request.upload)
+        for raster in result.rasters.values() if isinstance(result, Saved) else ():
+            self._announce("", raster)
+
+    def _raster_read(self, table: str, result: tuple[str, Raster] | InputError) -> None:
+        if table != self.table:
+            self.problem = Problem(
+                "The raster was not added, since another table is now on show. Add it again."
+            )
+            return
+        try:
+            if isinstance(result, InputError):
+                raise result
+            column, raster = result
+            request = self._with(with_covariate(self.recipe, column))
+        except InputError as error:
+            self.problem = Problem(str(error))
+            return
+        settings = {**request.settings, SMOOTH_PART.name: False}
+        self._ask(replace(request, rasters={**request.rasters, column: raster}, settings=settings))
+        self._announce(raster.name, raster)
+
+    def _announce(self, name: str, contents: Dataset | Raster) -> None:
+        self.opened = name, contents
+        self.opened = None
 
     def _explain(self, failure: Failure) -> None:
         recipe, error = failure.request.recipe, failure.error

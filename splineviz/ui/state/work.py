@@ -50,7 +50,8 @@ class Work(param.Parameterized):
     def has_own_data(self) -> bool:
         history = self.own[1]
         return any(
-            each.upload for each in (*self.workspace.analyses.values(), *history.past, *history.future)
+            each.upload or each.rasters
+            for each in (*self.workspace.analyses.values(), *history.past, *history.future)
         )
 
     def change(self, request: Request) -> None:
@@ -131,7 +132,10 @@ class Work(param.Parameterized):
         if step and step.table_key == asked.table_key:
             settings = {name: each for name, each in step.settings.items() if name not in PREFERENCES}
             settings |= {name: each for name, each in asked.settings.items() if name in PREFERENCES}
-            step = carried_over(asked, replace(asked, recipe=step.recipe, settings=settings, pins=step.pins))
+            step = carried_over(
+                asked,
+                replace(asked, recipe=step.recipe, settings=settings, pins=step.pins, rasters=step.rasters),
+            )
         if step:
             self._remember()
             self._go(step)

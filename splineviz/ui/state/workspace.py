@@ -39,7 +39,7 @@ def table_of(request: Request) -> str:
 
 def request_for(saved: Saved) -> Request:
     upload = None if saved.recipe.example else saved.dataset
-    return Request(saved.recipe, upload, saved.views, saved.settings, pins=saved.pins)
+    return Request(saved.recipe, upload, saved.views, saved.settings, pins=saved.pins, rasters=saved.rasters)
 
 
 class Workspace:

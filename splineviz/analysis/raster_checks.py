@@ -1,0 +1,148 @@
+"""Whether a raster is of the stations' region, in their coordinates, and in the units of their column."""
+
+import numpy as np
+import pandas as pd
+
+from engine.core.arrays import Array
+from engine.core.errors import InputError, Note
+from splineviz.data.rasters.raster import Grid, Raster
+from splineviz.data.scales import Scale
+
+FEET_A_METRE = 3.28084
+# The raster's unit is smaller than the table's by one of these, if its numbers are larger by it.
+USUAL_FACTORS = {
+    FEET_A_METRE: "feet where the table has metres",
+    1 / FEET_A_METRE: "metres where the table has feet",
+    1000: "metres where the table has km",
+    0.001: "km where the table has metres",
+    **dict.fromkeys((10, 100, 0.1, 0.01), "other units"),
+}
+FACTOR_TOLERANCE = 0.15
+FEWEST_TO_CORRELATE, CLOSE_CORRELATION, POOR_CORRELATION = 8, 0.8, 0.4
+
+
+def check_place(
+    raster: Raster, plane: tuple[str, str], east: Array, north: Array, is_in_degrees: bool
+) -> None:
+    grid, name, system = raster.grid, raster.name, raster.grid.system
+    could_be_degrees = (
+        max(-grid.south, grid.north) <= 90 + grid.cell_height and max(-grid.west, grid.east) <= 541
+    )
+    reproject = "Reproject the raster in your GIS, or give the stations in its coordinates."
+    if (
+        is_in_degrees
+        and not (system.is_geographic if system else could_be_degrees)
+        and not _is_swapped(grid, east, north)
+    ):
+        own = f"projected coordinates ({system.name})" if system else "coordinates that are not degrees"
+        raise InputError(f"{name} is in {own}, but the stations are in longitude and latitude. {reproject}")
+    if np.isfinite(raster.at(east, north, is_in_degrees)).any():
+        return
+    if _share_within(grid, east, north):
+        raise InputError(
+            f"{name} has no data at any station. Choose a raster that has values for their region."
+        )
+    if _is_swapped(grid, east, north):
+        raise InputError(
+            f"{name} covers the stations only if “{plane[0]}” runs north and “{plane[1]}” east. "
+            "Name the two columns for what they are, such as “northing” and “easting”."
+        )
+    if np.abs(north).max() > 90 and (system.is_geographic if system else could_be_degrees):
+        raise InputError(
+            f"{name} {'is' if system else 'seems to be'} in longitude and latitude, but “{plane[0]}” and "
+            f"“{plane[1]}” are not. {reproject}"
+        )
+    for factor, units in USUAL_FACTORS.items():
+        if not is_in_degrees and _share_within(grid, factor * east, factor * north) > 0.5:
+            raise InputError(
+                f"The coordinates of {name} are {factor:.3g} times the stations', so it seems to have {units}. "
+                "Convert the stations' coordinates to match."
+            )
+    raise InputError(
+        f"{name} misses the stations. It covers {_box(grid.west, grid.east, grid.south, grid.north)}, and they lie in "
+        f"{_box(east.min(), east.max(), north.min(), north.max())}. "
+        "Choose a raster of their region, in their coordinates."
+    )
+
+
+def value_notes(
+    raster: Raster, column: pd.Series, in_cells: Array, unit: str, scale: Scale | None
+) -> list[Note]:
+    """``in_cells`` has the raster's value at each station. A plain mismatch of units is refused."""
+    values, name = raster.values, raster.name
+    low, high, unit = float(column.min()), float(column.max()), unit and f" {unit}"
+    known, lowest, highest = np.count_nonzero(~np.isnan(values)), np.nanmin(values), np.nanmax(values)
+    if lowest > high + (high - low) or highest < low - (high - low):
+        _check_units(raster, column, in_cells)
+        raise InputError(
+            f"{name} runs from {lowest:.6g} to {highest:.6g}, and “{column.name}” from {low:.6g} to {high:.6g}, so it "
+            "is in other units or of another quantity. Convert one to match the other."
+        )
+    notes = _check_units(raster, column, in_cells)
+    if outside := np.count_nonzero(values < np.float32(low)) + np.count_nonzero(values > np.float32(high)):
+        message = (
+            f"{outside:,} of the {known:,} cells of {name} lie outside the stations' range of “{column.name}”, "
+            f"{low:.6g} to {high:.6g}{unit}, so the fit there is an extrapolation. The cells run from "
+            f"{lowest:.6g} to {highest:.6g}{unit}."
+        )
+        is_wild = outside > known / 2 or max(low - lowest, highest - high) > 2 * (high - low)
+        notes.append(Note("raster_outside", message, warning=bool(is_wild)))
+    if scale and (refused := np.count_nonzero(scale.refuses(values))):
+        message = (
+            f"{refused:,} cells of {name} are {scale.refused}, which a {scale.words} scale cannot take. "
+            "They are blank."
+        )
+        notes.append(Note("raster_scale", message, warning=True))
+    if missing := np.count_nonzero(np.isnan(in_cells)):
+        message = (
+            f"{name} has no value at {missing:,} of the {len(column):,} stations. They are still fitted."
+        )
+        notes.append(Note("raster_partial", message))
+    return notes
+
+
+def agreement(in_cells: Array, column: Array) -> float | None:
+    """Their correlation, or None if there are too few stations to tell."""
+    known = np.isfinite(in_cells) & np.isfinite(column)
+    cells, own = in_cells[known], column[known]
+    if len(own) < FEWEST_TO_CORRELATE or not np.ptp(own):
+        return None
+    return float(np.corrcoef(cells, own)[0, 1]) if np.ptp(cells) else 0.0
+
+
+def _check_units(raster: Raster, column: pd.Series, in_cells: Array) -> list[Note]:
+    """A coarse cell can differ much from its station, so only a close match to a usual factor is refused."""
+    known = np.isfinite(in_cells)
+    cells, own = in_cells[known], column.to_numpy(float)[known]
+    if (correlation := agreement(cells, own)) is None:
+        return []
+    ratio = float(np.linalg.norm(cells) / np.linalg.norm(own))
+    times = (
+        f"At the stations, the values of {raster.name} are about {ratio:.3g} times those of “{column.name}”"
+    )
+    for factor, units in USUAL_FACTORS.items():
+        if correlation > CLOSE_CORRELATION and abs(ratio / factor - 1) < FACTOR_TOLERANCE:
+            raise InputError(f"{times}, so it seems to have {units}. Convert one to match the other.")
+    if correlation < POOR_CORRELATION:
+        message = (
+            f"At the stations, {raster.name} hardly follows “{column.name}” (correlation {correlation:.2f}). "
+            "Check that it is of that quantity, and in the stations' coordinates."
+        )
+        return [Note("raster_mismatch", message, warning=True)]
+    return (
+        [] if 0.6 < ratio < 1.6 else [Note("raster_mismatch", f"{times}. Check their units.", warning=True)]
+    )
+
+
+def _share_within(grid: Grid, east: Array, north: Array) -> float:
+    return float(
+        np.mean((east >= grid.west) & (east <= grid.east) & (north >= grid.south) & (north <= grid.north))
+    )
+
+
+def _is_swapped(grid: Grid, east: Array, north: Array) -> bool:
+    return _share_within(grid, north, east) > 0.5 >= _share_within(grid, east, north)
+
+
+def _box(west: float, east: float, south: float, north: float) -> str:
+    return f"{west:.7g} to {east:.7g} across and {south:.7g} to {north:.7g} up"

@@ -1,0 +1,106 @@
+"""Rasters that give a covariate, or a third predictor, its value at each place on the map."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from engine.core.arrays import Array
+from engine.core.errors import InputError, Note
+from splineviz.analysis.build import Analysis
+from splineviz.analysis.raster_checks import check_place, value_notes
+from splineviz.catalog.entry import Field
+from splineviz.data.geography import find_degrees
+from splineviz.data.rasters.raster import Grid, Raster
+from splineviz.data.scales import Scale
+from splineviz.examples import example_rasters
+
+# By the table's column that each stands for.
+Rasters = Mapping[str, Raster]
+
+NO_MAP = "A raster needs a map. Choose a model of a surface, with two coordinates as its predictors."
+SMOOTH_PART = Field(
+    "smooth_part",
+    "The smooth part alone",
+    "Holds the raster's column at one value, in place of its value in each cell.",
+    "flag",
+    False,
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Terrain:
+    """Rasters that have been checked against an analysis. Places are in the table's own coordinates."""
+
+    rasters: Rasters
+    is_in_degrees: bool
+    scales: Mapping[str, Scale]
+    notes: tuple[Note, ...]
+
+    @property
+    def grid(self) -> Grid:
+        """That of the first raster. Its longitudes may be written the other way from the stations'."""
+        return next(iter(self.rasters.values())).grid
+
+    @property
+    def key(self) -> str:
+        return repr({column: raster.key for column, raster in self.rasters.items()})
+
+    def columns_at(self, east: Array, north: Array) -> dict[str, Array]:
+        """In the table's units, with NaN where a raster has no data, or a value that its column's scale cannot take."""
+        columns = {name: raster.at(east, north, self.is_in_degrees) for name, raster in self.rasters.items()}
+        for name, scale in self.scales.items():
+            columns[name][scale.refuses(columns[name])] = np.nan
+        return columns
+
+
+def followed(terrain: Terrain | None, settings: Mapping[str, Any]) -> Terrain | None:
+    """None if the map is of the smooth part alone, as it is in a link or a file that only holds the column."""
+    if terrain is None or SMOOTH_PART.name in settings:
+        return None if SMOOTH_PART.value_in(settings) else terrain
+    return None if any(f"hold {name}" in settings for name in terrain.rasters) else terrain
+
+
+def raster_columns(analysis: Analysis) -> list[str]:
+    """Those that a raster could stand for: the numeric ones that the map would otherwise hold."""
+    if (plane := analysis.plane) is None:
+        return []
+    columns = analysis.recipe.columns
+    names = (*columns["x"], *columns.get("covariates", ()))
+    return [name for name in names if name not in plane and analysis.dataset.kind(name) == "number"]
+
+
+def terrain_of(analysis: Analysis, own: Rasters) -> Terrain | None:
+    """From the user's ``own`` rasters and any example's, for the columns in use. One that does not suit is refused."""
+    plane, given, columns = analysis.plane, analysis.rows.given, raster_columns(analysis)
+    shipped = example_rasters(analysis.recipe.example, plane)
+    rasters = {name: raster for name, raster in {**own, **shipped, **own}.items() if name in columns}
+    if not (plane and rasters):
+        return None
+    is_in_degrees = find_degrees(given[list(plane)]) is not None
+    east, north = (given[name].to_numpy(float) for name in plane)
+    scales = {name: scale for name, scale in analysis.rows.rescaled.values() if name in rasters}
+    notes: list[Note] = []
+    for name, raster in rasters.items():
+        check_place(raster, plane, east, north, is_in_degrees)
+        unit = analysis.dataset.units.get(name, "")
+        notes += value_notes(
+            raster, given[name], raster.at(east, north, is_in_degrees), unit, scales.get(name)
+        )
+    return Terrain(rasters, is_in_degrees, scales, tuple(notes))
+
+
+def check_column(analysis: Analysis, name: str) -> None:
+    """That a raster can stand for it."""
+    if analysis.plane is None:
+        raise InputError(NO_MAP)
+    if name not in (columns := raster_columns(analysis)):
+        remedy = (
+            f"Choose one of: {', '.join(columns)}."
+            if columns
+            else "Add such a column, as a partial spline does."
+        )
+        raise InputError(
+            f"A raster stands for a numeric covariate or a third predictor, and “{name}” is neither. {remedy}"
+        )

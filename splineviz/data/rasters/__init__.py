@@ -1,0 +1,1 @@
+"""Rasters: values on a regular grid of cells."""

@@ -1,0 +1,54 @@
+"""An uploaded raster: which column it stands for, and the model that would use it."""
+
+import numpy as np
+
+from engine.core.errors import InputError
+from splineviz.analysis.build import Analysis
+from splineviz.analysis.raster_checks import CLOSE_CORRELATION, agreement, check_place, value_notes
+from splineviz.analysis.recipe import Recipe
+from splineviz.analysis.terrain import NO_MAP, raster_columns
+from splineviz.catalog import MODELS
+from splineviz.catalog.common import COVARIATES
+from splineviz.catalog.splines import PARTIAL, THIN_PLATE
+from splineviz.data.geography import find_degrees
+from splineviz.data.rasters.raster import Raster
+from splineviz.ui.state.recipe_changes import as_model, with_columns
+
+
+def column_for(raster: Raster, analysis: Analysis) -> str:
+    """The one that it follows best at the stations. One that is not yet in the model must follow it closely."""
+    if (plane := analysis.plane) is None:
+        raise InputError(NO_MAP)
+    table, in_use = analysis.rows.edited, raster_columns(analysis)
+    rows = table.frame[np.isin(table.row_numbers, analysis.rows.row_numbers)]
+    east, north = (rows[name].to_numpy(float) for name in plane)
+    is_in_degrees = find_degrees(rows[list(plane)]) is not None
+    check_place(raster, plane, east, north, is_in_degrees)
+    in_cells = raster.at(east, north, is_in_degrees)
+    spare = [name for name in table.names_of(["number"]) if name not in analysis.rows.given]
+    scores = {name: agreement(in_cells, rows[name].to_numpy(float)) or 0.0 for name in (*in_use, *spare)}
+    close = [name for name, score in scores.items() if score > CLOSE_CORRELATION]
+    if not (candidates := [name for name in close if name in in_use] or close or in_use):
+        raise InputError(
+            f"No covariate is in use, and no column of {table.title} follows {raster.name} at the stations. Choose "
+            f"the model “{PARTIAL.label}”, with the column that the raster stands for as a covariate, and add it again."
+        )
+    name = max(candidates, key=scores.__getitem__)
+    known = np.isfinite(rows[name].to_numpy(float))
+    value_notes(raster, rows[name][known], in_cells[known], "", None)
+    return name
+
+
+def with_covariate(recipe: Recipe, name: str) -> Recipe:
+    """As it is, if it uses that column already."""
+    covariates = recipe.columns.get(COVARIATES.name, ())
+    if name in (*recipe.columns["x"], *covariates):
+        return recipe
+    if recipe.model == THIN_PLATE.name:
+        recipe = as_model(recipe, PARTIAL.name, recipe.columns, recipe.options)
+    entry = MODELS[recipe.model]
+    if not any(role.name == COVARIATES.name for role in entry.roles):
+        raise InputError(
+            f"“{entry.label}” takes no covariate such as “{name}”. Choose “{PARTIAL.label}”, and add the raster again."
+        )
+    return with_columns(recipe, COVARIATES.name, (*covariates, name))
