@@ -28,7 +28,7 @@ MEDIAN_SIZE = 0.6745
 # The fit that judges the rows may spend no more than this share of them, so that it cannot follow a spike.
 MOST_EDF_SHARE = 0.4
 # Copies are pointed out once they are this share of the rows at repeated sites, which chance would not give.
-COPIED_SHARE, FEWEST_COPIES = 0.8, 2
+COPIED_SHARE = 0.8
 
 
 @dataclass(frozen=True)
@@ -109,7 +109,7 @@ def find_outliers(model: "LinearModel[Any]") -> Outliers:
 def copied_rows(index: Indices, values: Array) -> Indices:
     """The later copies, given each row's site and all else that it holds. None if they may be chance ties."""
     repeats = len(index) - (index.max() + 1)
-    if repeats < FEWEST_COPIES:
+    if not repeats:
         return np.empty(0, dtype=np.intp)
     firsts = np.unique(np.column_stack([index, values]), axis=0, return_index=True)[1]
     copies = np.setdiff1d(np.arange(len(index)), firsts)
@@ -118,10 +118,14 @@ def copied_rows(index: Indices, values: Array) -> Indices:
     return copies if is_telling else copies[:0]
 
 
-def copy_notes(copies: Indices) -> tuple[Note, ...]:
+def copy_notes(copies: Indices, which: str = "") -> tuple[Note, ...]:
+    """``which`` names them."""
     message = (
-        f"{len(copies):,} rows are exact copies of others. They look like data with no noise, so λ and σ̂ come out "
-        "too small. If they were entered twice, keep one of each."
+        f"{len(copies):,} rows are exact copies of others{which}. They look like data with no noise, so λ and σ̂ come "
+        "out too small. If they were entered twice, keep one of each."
+        if len(copies) > 1
+        else f"One row is an exact copy of another{which}. The pair looks like data with no noise, so λ and σ̂ can "
+        "come out too small. If it was entered twice, keep one."
     )
     return (Note("duplicate_rows", message, warning=True),) if len(copies) else ()
 

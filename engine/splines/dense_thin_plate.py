@@ -143,7 +143,8 @@ class DenseThinPlate(KernelModel[ThinPlateFit]):
         if count < needed:
             raise InputError(
                 f"Too few points: order m = {self.order} with {dimension} predictor(s) needs at least "
-                f"{min(needed, 10**6):,} distinct sites, and there are {count}.{sites.merging} Add rows or knots, "
+                f"{'a million' if needed > 10**6 else f'{needed:,}'} distinct sites, "
+                f"and there are {count}.{sites.merging} Add rows or knots, "
                 "lower the order, or use fewer predictors (ridge regression takes any number)."
             )
 

@@ -14,10 +14,10 @@ from engine.core.lazy import cached_property
 from engine.core.model import Model
 from engine.linear.fit import LinearFit
 from engine.linear.model import LinearModel
-from splineviz.analysis.notes import outlier_note, place_note
+from splineviz.analysis.notes import copy_note, outlier_note, place_note
 from splineviz.analysis.prepare import Inputs, prepare_inputs
 from splineviz.analysis.recipe import Recipe, Smoothing
-from splineviz.analysis.spread import spread_notes
+from splineviz.analysis.spread import scale_offers
 from splineviz.catalog import find_model
 from splineviz.catalog.entry import ModelEntry
 from splineviz.catalog.splines import as_built
@@ -55,7 +55,7 @@ class Analysis:
 
     def notes(self, fit: Fit) -> tuple[Note, ...]:
         """All that the user should know about the table and the fit, warnings first."""
-        notes = (*self.rows.notes, *map(self._in_the_tables_terms, fit.notes), *spread_notes(self, fit))
+        notes = (*self.rows.notes, *map(self._in_the_tables_terms, fit.notes), *scale_offers(self, fit))
         return tuple(sorted(notes, key=lambda note: not note.warning))
 
     def rows_behind(self, note: Note) -> list[int]:
@@ -70,6 +70,8 @@ class Analysis:
     def _in_the_tables_terms(self, note: Note) -> Note:
         if note.code == "outliers" and self.ridge_form and (outliers := self.ridge_form.outliers):
             return outlier_note(self, outliers)
+        if note.code == "duplicate_rows" and self.ridge_form:
+            return copy_note(self, self.ridge_form.copies)
         return place_note(self, note) if note.code == "place_searched" else note
 
     def cv_rmse(self, fit: Fit) -> float | None:

@@ -8,7 +8,14 @@ GRAVEST_FIRST = (
     # The data may not be what the user meant.
     *("missing_code", "decimal_assumed", "date_order_assumed", "summary_row", "cut_off", "encoding_guessed"),
     *("no_header", "header_assumed", "stacked_blocks", "unsaved_formulas"),
-    *("raster_unused", "raster_mismatch", "duplicate_rows", "outliers"),
+    *(
+        "raster_unused",
+        "raster_mismatch",
+        "duplicate_rows",
+        "spread_suits_log",
+        "spread_suits_sqrt",
+        "outliers",
+    ),
     # The fit may mean little.
     *(
         "nearly_collinear",

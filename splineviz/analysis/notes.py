@@ -4,13 +4,15 @@ import re
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
+from engine.core.arrays import Indices
 from engine.core.errors import Note
-from engine.linear.odd_rows import Outliers
+from engine.linear.odd_rows import Outliers, copy_notes
 
 if TYPE_CHECKING:
     from splineviz.analysis.build import Analysis
 
 
+MOST_NAMED = 3
 # As in "temp (°C)", "flow [m³/s]" or "mass (kg)", but not "temp (mean)".
 _UNIT_IN_NAME = re.compile(
     r"[(\[]([^()\[\]]{0,6}[°%/µμ²³][^()\[\]]{0,6}|[kcmn]?[gmsLVWK]|[hkM]?Pa|k?Hz|pp[mb])[)\]]$"
@@ -37,6 +39,11 @@ def outlier_note(analysis: "Analysis", outliers: Outliers) -> Note:
     )
     message = f"Far out: {listed}. Such a value can decide λ and the fit. Check it, or leave it out."
     return Note("outliers", message, warning=True)
+
+
+def copy_note(analysis: "Analysis", copies: Indices) -> Note:
+    named = ", ".join(map(analysis.row_name, copies[:MOST_NAMED].tolist()))
+    return copy_notes(copies, f": {named}{' and more' * (len(copies) > MOST_NAMED)}")[0]
 
 
 def place_note(analysis: "Analysis", note: Note) -> Note:

@@ -1,4 +1,4 @@
-"""The remark that the response would be better smoothed on another scale."""
+"""Notes that the response, or the predictor, would be better smoothed on another scale."""
 
 from typing import TYPE_CHECKING
 
@@ -7,6 +7,7 @@ import numpy as np
 from engine.core.errors import Note
 from engine.core.fit import INTERPOLATION_SHARE, Fit
 from engine.diagnostics.growing_spread import spread_power
+from splineviz.analysis.rescaling import loggable
 from splineviz.catalog.scales import NO_RESPONSE_SCALE
 from splineviz.data.scales import LOG, SQRT
 
@@ -15,8 +16,33 @@ if TYPE_CHECKING:
 
 SPREAD_CODES = {f"spread_suits_{scale.name}": scale for scale in (LOG, SQRT)}
 MOST_ROWS = 2000
+FEWEST_SITES, BUNCHED = 6, 0.03
 # A square root evens out a spread that grows as the level to the power ½, and a logarithm to the power 1.
 LEAST_POWER, LOG_FROM, MOST_POWER = 0.25, 0.7, 2.0
+
+
+def scale_offers(analysis: "Analysis", fit: Fit) -> tuple[Note, ...]:
+    return (*spread_notes(analysis, fit), *_bunched_sites(analysis, fit))
+
+
+def _bunched_sites(analysis: "Analysis", fit: Fit) -> tuple[Note, ...]:
+    """Most of a curve's sites lie at the bottom of its range, and a log scale would spread them out."""
+    recipe, names = analysis.recipe, analysis.recipe.columns["x"]
+    if len(names) > 1 or recipe.logged or not analysis.entry.abilities.has_map:
+        return ()
+    if not loggable(analysis.dataset, recipe) or any(note.code == "uneven_sites" for note in fit.notes):
+        return ()
+    sites = np.unique(analysis.rows.given[names[0]].to_numpy()[:: 1 + fit.n // MOST_ROWS])
+    if len(sites := sites[sites > 0]) < FEWEST_SITES:
+        return ()
+    share, share_of_logs = ((np.median(each) - each[0]) / np.ptp(each) for each in (sites, np.log(sites)))
+    if share > BUNCHED or not 0.25 < share_of_logs < 0.75:
+        return ()
+    message = (
+        f"“{names[0]}” spans {np.log10(sites[-1] / sites[0]):.0f} decades, with half its values in the lowest "
+        f"{max(share, 0.01):.0%} of its range. No one λ suits both ends. A log scale would spread them out."
+    )
+    return (Note("uneven_sites", message, warning=True),)
 
 
 def spread_notes(analysis: "Analysis", fit: Fit) -> tuple[Note, ...]:
@@ -42,4 +68,6 @@ def spread_notes(analysis: "Analysis", fit: Fit) -> tuple[Note, ...]:
         f"The scatter of “{analysis.column('y')}” grows with its level, so the fit heeds its large values too "
         f"much and its small ones too little. A {scale.words} scale would even that out."
     )
-    return (Note(f"spread_suits_{scale.name}", message),)
+    has_outliers = any(note.code == "outliers" for note in fit.notes)
+    message += " Try that before leaving any row out." * has_outliers
+    return (Note(f"spread_suits_{scale.name}", message, warning=has_outliers),)

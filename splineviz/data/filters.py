@@ -1,5 +1,6 @@
 """Using only the rows where a column has a given value."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
@@ -68,6 +69,10 @@ def values_of(column: pd.Series, most: int) -> list[str]:
 def _condition(dataset: Dataset, name: str, texts: tuple[str, ...]) -> Condition:
     column, kind = dataset.frame[name], dataset.kind(name)
     by_day = kind == "date" and not any(":" in text for text in texts)
+    if partial := [text for text in texts if by_day and len(re.sub(r"\D", "", text)) in (4, 6)]:
+        raise InputError(
+            f"“{name}” is filtered by whole days, and “{partial[0]}” is not one. Write it as 2024-02-15."
+        )
     distinct = (column.dt.normalize() if by_day else column).dropna().drop_duplicates()
     values = []
     for text in texts:

@@ -58,34 +58,45 @@ def curve_grid_table(
         )
     places = _places(analysis, fit, step, span)
     grid = pd.DataFrame({analysis.column("x"): _as_dates(places) if analysis.is_date("x") else places})
-    held = Held(Context(analysis, fit, Sample(np.arange(0), 0)), settings, axes=1)
+    context = Context(analysis, fit, Sample(np.arange(0), 0))
+    groups = Held(context, settings, axes=1, splits=True).split
+    choices = [{f"hold {groups.name}": level} for level in groups.levels] if groups else [{}]
+    helds = [Held(context, {**settings, **choice}, axes=1) for choice in choices]
+    tables = [_curve(analysis, fit, grid, held, LEVEL.value_in(settings)) for held in helds]
+    return pd.concat(tables, ignore_index=True)
+
+
+def _curve(analysis: Analysis, fit: Fit, grid: pd.DataFrame, held: Held, level: float) -> pd.DataFrame:
     columns = as_model_columns(analysis.rows, grid).join(pd.DataFrame(held.by_name, grid.index))
     # Its limits are at a fixed level.
     results = evaluate(analysis, fit, columns).drop(columns=["lower_95", "upper_95"], errors="ignore")
     x = as_floats(columns[analysis.names("x")[0]], "x")
     if fit.has_standard_errors:
-        limits = fit.interval(x, held.covariates, LEVEL.value_in(settings))
+        limits = fit.interval(x, held.covariates, level)
         results["lower"], results["upper"] = map(analysis.in_own_units, limits)
     results = results.assign(**_slopes(analysis, fit, x, held.covariates))
-    given = pd.DataFrame({f"{name} (held)": value for name, value in held.by_name.items()}, grid.index)
+    given = pd.DataFrame({f"{name} (held)": value for name, value in held.in_the_table.items()}, grid.index)
     own = {name: f"{name} (data)" for name in results}
     return pd.concat([grid.rename(columns=own), given, results], axis="columns")
 
 
 def _slopes(analysis: Analysis, fit: Fit, x: Array, covariates: Array | None) -> dict[str, Array]:
-    """By the chain rule, from the smoothing scales."""
+    """By the chain rule, from the smoothing scales. The Slope tab's own comes too, where that differs."""
     if fit.model.why_no_derivative():
         return {}
     across, up = analysis.scale("x"), analysis.scale("y")
     stretch = BACK_DERIVATIVES[across.name](x)[0] if across else 1.0
     gain, bend = BACK_DERIVATIVES[up.name](fit.predict(x, covariates)) if up else (np.ones_like(x), 0 * x)
-    slopes: dict[str, Array] = {"slope": gain * fit.derivative(x) / stretch}
+    as_smoothed = fit.derivative(x)
+    slopes: dict[str, Array] = {"slope": gain * as_smoothed / stretch}
     if not fit.model.why_no_derivative_error():
         width = float(np.ptp(analysis.values("x")))
         errors = (
             rescaled_slope_error(fit, x, covariates, gain, bend, width) if up else fit.derivative_error(x)
         )
         slopes["slope_error"] = errors / stretch
+    if across or up:
+        slopes[f"slope of {analysis.names('y')[0]} along {analysis.names('x')[0]}"] = as_smoothed
     return slopes
 
 

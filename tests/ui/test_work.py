@@ -308,3 +308,14 @@ def test_a_change_of_model_keeps_the_criterion_and_the_scale_and_gives_back_a_la
     session.edit(replace(session.recipe, smoothing=Smoothing("gml"), transform_y="sqrt"))
     session.choose_model("ridge")
     assert (session.recipe.smoothing.criterion, session.recipe.transform_y) == ("gml", "sqrt")
+
+
+def test_a_new_name_keeps_the_pins_and_another_reading_says_that_it_does_not(visitor):
+    user = visitor("nile")
+    opened(user, TOPO, "topo.csv")
+    user.session.toggle_pin()
+    user.session.rename("height", "feet")
+    scene = user.settle()
+    assert scene.shows(scene.request.pin)
+    user.session.read_again(missing=("870",))
+    assert user.settle().request.pins == () and "Undo brings them back" in user.session.problem.message

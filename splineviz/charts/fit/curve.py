@@ -187,7 +187,7 @@ class CurveChart(Chart[DrawnFit]):
                 Layer(
                     "pinned",
                     "line",
-                    BLUE,
+                    GREY if self.held.split else BLUE,
                     {"x": self.grid, "y": pinned},
                     context.pin.label,
                     size=3,

@@ -7,7 +7,7 @@ from splineviz.charts.diagnostics.residual_checks import AgainstFittedChart
 from splineviz.charts.fit.curve import ResidualChart
 from splineviz.charts.fit.maps import ResidualMapChart
 
-HINT = "More checks are tabs after “Choosing λ”."
+HINT = "The next card has checks of these residuals."
 
 
 class CurveResiduals(ResidualChart):

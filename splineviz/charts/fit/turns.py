@@ -16,13 +16,15 @@ MOST_IN_FULL = 2
 MOST_DOUBTFUL = 20
 # A place is written to this share of the view, or finer.
 FINENESS = 1e-3
-SECONDS_A_DAY = 86_400
+SECONDS_A_DAY, MONTH = 86_400, 30
 
 
 class TurnMarks:
     def __init__(self, analysis: Analysis, view: tuple[float, float], has_band: bool) -> None:
         self._analysis, self._step, self._has_band = analysis, FINENESS * (view[1] - view[0]), has_band
-        units = analysis.dataset.units
+        units, x = analysis.dataset.units, analysis.values("x")[:, 0]
+        # Dates with no time of day place a peak to the day, unless the view is only of a few.
+        self._least_step = float(view[1] - view[0] > MONTH and not (x % 1).any())
         self._x_unit, self._y_unit = (units.get(analysis.column(role), "") for role in "xy")
         place = analysis.dataset.label(analysis.column("x"))
         tooltips = [("kind", "kind"), (place, "place"), ("height", "height")]
@@ -100,6 +102,8 @@ class TurnMarks:
         """Finely enough for the view, and to tell the ends of its span apart."""
         step = min(self._step, (turn.span[1] - turn.span[0]) / 2 or np.inf) if turn.span else self._step
         if self._analysis.is_date("x"):
+            is_sharp = turn.span and turn.span[1] - turn.span[0] < self._least_step
+            step = step if is_sharp else max(step, self._least_step)
             moment = np.datetime64(round(place * SECONDS_A_DAY * 1000), "ms")
             unit, length = next(
                 each

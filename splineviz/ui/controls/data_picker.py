@@ -55,9 +55,10 @@ class DataPicker(Part):
     def _choice(self) -> Binding:
         session, choices, seen = self._session, {}, Counter[str]()
         for key, upload in session.work.workspace.uploads.items():
-            seen[upload.title] += 1
-            number = f", {seen[upload.title]}" * (seen[upload.title] > 1)
-            choices[f"{upload.title} (yours{number})"] = key
+            is_saved = upload.file_name and not upload.source
+            label = f"{upload.title} (saved as {upload.file_name}" if is_saved else f"{upload.title} (yours"
+            seen[label] += 1
+            choices[f"{label}, {seen[label]})" if seen[label] > 1 else f"{label})"] = key
         examples = sorted(EXAMPLES.values(), key=lambda each: each.simulation is None)
         groups = ["Your tables"] * len(choices)
         groups += ["Simulated, with a known truth" if each.simulation else "Real data" for each in examples]

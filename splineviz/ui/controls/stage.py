@@ -150,7 +150,11 @@ class Stage(Part):
     def _describe_bar(self, scene: Scene) -> Message:
         fit, model, session = scene.fit, scene.analysis.model, self._session
         remedies = [remedy_for(note, scene, session) if session.current else None for note in scene.notes]
-        self._remedies = {offer.label: offer for offer in remedies if offer}
+        self._remedies = {}
+        for place, offer in enumerate(remedies):
+            # Several notes may share a remedy, and one button is enough.
+            if offer and self._remedies.setdefault(offer.label, offer) is not offer:
+                remedies[place] = None
         dataset = scene.analysis.dataset
         is_previewed = session.previewing and dataset is session.dataset and dataset.source
         in_the_preview = dataset.notes_on(dataset.names[:PREVIEW_COLUMNS]) if is_previewed else ()

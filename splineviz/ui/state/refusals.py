@@ -8,6 +8,10 @@ from engine.core.errors import InputError, TooLargeError, TooManyPredictorsError
 from engine.splines.sites import MAX_SITES, TooManySitesError
 from splineviz.analysis.recipe import Recipe, Smoothing
 from splineviz.analysis.saved import Saved
+from splineviz.catalog import MODELS
+from splineviz.catalog.common import COVARIATES
+from splineviz.catalog.linear import RIDGE
+from splineviz.catalog.splines import PARTIAL, THIN_PLATE
 from splineviz.examples import find_example
 from splineviz.ui.state import recipe_changes
 from splineviz.ui.state.compose import ChoiceError
@@ -32,6 +36,13 @@ def way_round(session: "Session", recipe: Recipe, error: InputError) -> tuple[Re
             "This is the multigrid spline, which approximates it on a grid."
         )
         return gridded, Problem(message, (Offer(f"{label} instead", partial(session.edit, on_knots)),))
+    covariates = recipe.columns.get(COVARIATES.name, ())
+    if fixed := [name for name in covariates if len(recipe.where.get(name, ())) == 1]:
+        rest = tuple(name for name in covariates if name not in fixed)
+        recipe = recipe_changes.with_columns(recipe, COVARIATES.name, rest)
+        if recipe.model == PARTIAL.name and not rest:
+            recipe = recipe_changes.as_model(recipe, THIN_PLATE.name, recipe.columns, recipe.options)
+        return recipe, Problem(f"The filter leaves “{fixed[0]}” one value, so it is no longer a covariate.")
     return None
 
 
@@ -42,6 +53,14 @@ def refusal(session: "Session", recipe: Recipe, error: InputError) -> Problem:
         additive := recipe_changes.as_additive(recipe, session.dataset)
     ):
         ways.append(("Fit a curve for each predictor", additive))
+    if (
+        len(predictors := recipe.columns.get("x", ())) > MODELS[recipe.model].most_predictors
+        and recipe.model != RIDGE.name
+    ):
+        columns = {"x": predictors, "y": recipe.columns.get("y", ())}
+        ways.append(("Use ridge regression", recipe_changes.as_model(recipe, RIDGE.name, columns, {})))
+    if recipe.where:
+        ways.append(("Drop the filter", replace(recipe, where={})))
     offers = [Offer(label, partial(session.edit, way)) for label, way in ways]
     offers += [Offer("Go back", session.go_back)] * bool(good)
     suited = recipe_changes.on_own_example(recipe.model)

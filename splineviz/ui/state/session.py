@@ -32,14 +32,15 @@ from splineviz.ui.state.problems import Offer, Problem
 from splineviz.ui.state.raster_uploads import column_for, with_covariate
 from splineviz.ui.state.refusals import refusal, way_round
 from splineviz.ui.state.request import Request
+from splineviz.ui.state.rereading import renamed, reread
 from splineviz.ui.state.scene import Scene
 from splineviz.ui.state.work import Work, carried_over
 from splineviz.ui.state.workspace import MOST_TABLES, Workspace, file_key, request_for, table_of
 
 # Its name and its contents.
 File = tuple[str, bytes]
-# From the recipe for a file to that for its new reading.
-Carry = Callable[[Recipe, Dataset], Recipe]
+# From the request for a file to that for its new reading.
+Carry = Callable[[Request, Dataset], Request]
 
 
 class Session(param.Parameterized):
@@ -263,7 +264,7 @@ class Session(param.Parameterized):
             # The columns may be others.
             changes = {"names": (), "join_date": (), **changes}
         carry = recipe_changes.on_joined_date if changes.get("join_date") else recipe_changes.for_new_reading
-        self._read_again(changes, carry)
+        self._read_again(changes, partial(reread, carry))
 
     def rename(self, old: str, new: str) -> None:
         """Names that are typed while the file is being read again for earlier ones add to those."""
@@ -274,7 +275,7 @@ class Session(param.Parameterized):
                 option: tuple(renames.get(name, name) for name in names)
                 for option, names in (("names", source.own_names), ("join_date", source.options.join_date))
             }
-            self._read_again(changes, lambda recipe, _: recipe_changes.with_names(recipe, renames))
+            self._read_again(changes, partial(renamed, renames))
 
     def _read_again(self, changes: Mapping[str, Any], carry: Carry) -> None:
         if source := self.dataset.source:
@@ -361,15 +362,17 @@ class Session(param.Parameterized):
         if isinstance(result, Saved):
             request = request_for(result)
         elif left and carry:
-            request = Request(
-                carry(left.recipe, result), result, left.views, left.settings, rasters=left.rasters
-            )
+            request = carry(left, result)
         elif earlier := None if left else workspace.earlier_version(result):
             request = Request(earlier, result)
         else:
             request = left or _first_look(result)
         self.previewing = isinstance(result, Dataset) and (self.previewing or not carry)
         self._ask(request)
+        if left and carry and left.pins and not request.pins:
+            self.problem = Problem(
+                "The pinned fits were of the earlier reading, so they are gone. Undo brings them back."
+            )
         if name and request.upload:
             self._announce(name, request.upload)
         for raster in result.rasters.values() if isinstance(result, Saved) else ():
