@@ -10,7 +10,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from engine.core.arrays import Array, blocks, read_only, row_squares
+from engine.core.axis_names import check_order, match_names
 from engine.core.errors import InputError
+from engine.core.lazy import cached_property
+from engine.core.longitudes import Longitudes, find_longitudes
 
 SCALES = ("none", "range", "sd")
 # Beyond these sizes, products of squared data, weights and kernels leave the range of a float.
@@ -27,13 +30,9 @@ class Columns:
     names: tuple[str, ...]
 
     def like(self, other: ArrayLike, what: str) -> Array:
-        """New rows for these columns. A table with the same names may have them in any order."""
+        """New rows for these columns, with longitudes written as theirs are. A table is matched by its names."""
         width = len(self.names)
-        given = [str(name) for name in getattr(other, "columns", ())]
-        if len(set(self.names) & set(given)) == width:
-            table: Any = other
-            other = table[[table.columns[given.index(name)] for name in self.names]]
-        values = as_floats(other, what)
+        values = as_floats(self._in_order(other, what), what)
         if values.ndim < 2:
             values = values.reshape(-1, 1) if width == 1 else values.reshape(1, -1)
         if values.ndim != 2 or values.shape[1] != width:
@@ -41,7 +40,27 @@ class Columns:
                 f"{what} has shape {values.shape}, but the model was built on {width} "
                 f"column(s): {', '.join(self.names)}. Give one row a point, with those columns."
             )
-        return _finite(values, what)
+        _finite(values, what)
+        if longitudes := self._longitudes:
+            values[:, longitudes.column] = longitudes.placed(values[:, longitudes.column])
+        return values
+
+    @cached_property
+    def _longitudes(self) -> Longitudes | None:
+        return find_longitudes(self.names, lambda at: self.values[:, at])
+
+    def _in_order(self, table: Any, what: str) -> Any:
+        width = len(self.names)
+        is_named_row = width > 1 and getattr(table, "ndim", 0) == 1 and hasattr(table, "keys")
+        labels = list(table.keys() if is_named_row else getattr(table, "columns", ()))
+        given = [str(label) for label in labels]
+        if given == list(self.names):
+            return table
+        if len(found := match_names(self.names, given)) == width:
+            return table[[labels[found[at]] for at in range(width)]]
+        if len(given) == width:
+            check_order(self.names, given, what)
+        return table
 
 
 def as_columns(data: ArrayLike, what: str, rows: int | None = None, width: int | None = None) -> Columns:

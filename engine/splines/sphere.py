@@ -1,11 +1,14 @@
 """The smoothing spline on the sphere (Wahba 1990, section 2.2)."""
 
+from dataclasses import replace
+
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.spatial.distance import cdist
 from scipy.special import spence
 
 from engine.core.arrays import EPSILON, Array
+from engine.core.axis_names import ACROSS, UP, bearing, find_plane
 from engine.core.derivatives import Derivative, why_spline_has_no_error, why_spline_has_none
 from engine.core.errors import InputError, Progress, no_progress
 from engine.linear.truncated_svd import as_tolerance
@@ -14,7 +17,10 @@ from engine.splines.sites import find_sites
 
 
 class Sphere(KernelModel[KernelFit]):
-    """Penalises ∫ (Δf)² over the unit sphere. ``lon_lat`` is (n, 2), in degrees; the options are ``ThinPlate``'s."""
+    """Penalises ∫ (Δf)² over the unit sphere. The options are ``ThinPlate``'s.
+
+    ``lon_lat`` is (n, 2), in degrees: longitude and then latitude, unless a table's names say otherwise.
+    """
 
     _fit_type = KernelFit
     smoothest = "a constant"
@@ -30,9 +36,12 @@ class Sphere(KernelModel[KernelFit]):
         progress: Progress | None = None,
     ) -> None:
         self._read_data(lon_lat, y, weights, truth, predictors=2)
-        if (most := np.abs(self.x.values[:, 1]).max()) > 90:
+        if not hasattr(lon_lat, "columns"):
+            self.x = replace(self.x, names=("longitude", "latitude"))
+        self._longitude, self._latitude = _plane(self.x.names)
+        if (most := np.abs(self.x.values[:, self._latitude]).max()) > 90:
             raise InputError(
-                f"“{self.x.names[1]}” reaches {most:g}, so it is not a latitude. Give "
+                f"“{self.x.names[self._latitude]}” reaches {most:g}, so it is not a latitude. Give "
                 "longitude, then latitude, in degrees."
             )
         # Rounding makes the two ways of writing one place, such as ±180°, exactly equal.
@@ -40,7 +49,7 @@ class Sphere(KernelModel[KernelFit]):
         self._decompose(sites, as_tolerance(truncate), progress or no_progress)
 
     def coordinates(self, x: Array) -> Array:
-        longitude, latitude = np.radians(x).T
+        longitude, latitude = np.radians(x).T[[self._longitude, self._latitude]]
         return np.column_stack(
             [np.cos(latitude) * np.cos(longitude), np.cos(latitude) * np.sin(longitude), np.sin(latitude)]
         )
@@ -63,6 +72,23 @@ class Sphere(KernelModel[KernelFit]):
         """With w = (1 − z)/2, Li₂(1 − w) has the slope ln w/(1 − w), which is −1 at the antipode."""
         places, sites = self.coordinates(x), self.sites.points
         east = np.column_stack([-places[:, 1], places[:, 0], np.zeros(len(x))])
-        tangents = self.coordinates(x + np.array([0, 90])) if derivative.axis else east
+        tangents = (
+            self.coordinates(x + 90 * np.eye(2)[self._latitude])
+            if derivative.axis == self._latitude
+            else east
+        )
         w = np.clip(cdist(places, sites, "sqeuclidean") / 4, EPSILON**2, 1 - EPSILON)
         return KernelTerms(np.zeros((len(x), 1)), np.log(w) / (w - 1) * (tangents @ sites.T) / (8 * np.pi))
+
+
+def _plane(names: tuple[str, ...]) -> tuple[int, int]:
+    """The positions of the longitude and the latitude."""
+    if plane := find_plane(names):
+        return plane
+    for position, name in enumerate(names):
+        if (own := bearing(name)) and own.direction != position:
+            raise InputError(
+                f"“{name}” is named as a {('longitude', 'latitude')[own.direction]}, but is given as the other. "
+                "Give longitude, then latitude, or name them “lon” and “lat”."
+            )
+    return ACROSS, UP

@@ -79,6 +79,8 @@ def prepare_inputs(dataset: Dataset, recipe: Recipe, entry: ModelEntry) -> Input
     made: Rescaled = {}
     for role in roles:
         columns, own = given[list(recipe.columns[role.name])], scales.get(role.name, {})
+        if role.name == "x" and entry.abilities.has_map:
+            columns = columns[geography.in_map_order(columns)]
         if refused := [(name, scale) for name, scale in own.items() if scale.refuses(columns[name]).any()]:
             # This is the truth, which should not decide which rows are fitted.
             name, scale = refused[0]
@@ -131,12 +133,7 @@ def as_model_columns(inputs: Inputs, points: pd.DataFrame) -> pd.DataFrame:
                     f"{refused.iloc[0]:g}. Remove the points where it is {scale.refused}."
                 )
             points[title] = scale.forward(points[name].to_numpy(float))
-    if degrees := geography.find_degrees(inputs.given[[name for name in inputs.given if name in points]]):
-        # One file may count longitude from −180°, and the other from 0°.
-        fitted, new = inputs.given[degrees[0]], points[degrees[0]]
-        middle = (fitted.min() + fitted.max()) / 2
-        points[degrees[0]] = new - 360 * np.round((new - middle) / 360) * ((new - middle).abs() > 190)
-    return geography.projected(points, inputs.projection)
+    return geography.projected(geography.written_like(points, inputs.given), inputs.projection)
 
 
 def _check_roles(dataset: Dataset, recipe: Recipe, entry: ModelEntry) -> None:
@@ -207,7 +204,9 @@ def _with_distances(
     if recipe.project:
         if degrees is None:
             raise InputError(
-                "Only a longitude and a latitude can be projected. Choose both as predictors, or do not project."
+                "Only a longitude and a latitude in degrees can be projected, and they are known by their names. "
+                f"The predictors are {', '.join(f'“{name}”' for name in x)}. If two of them are those, name "
+                "them “lon” and “lat” (in the command, with --names). Otherwise choose both, or do not project."
             )
         projection, remark = geography.projection(x, *degrees, taken)
         x = geography.projected(x, projection)

@@ -5,6 +5,7 @@ from splineviz.catalog.common import TRUTH, WEIGHTS
 from splineviz.catalog.entry import ModelEntry
 from splineviz.catalog.likely_columns import is_bookkeeping, likely_predictors, likely_response
 from splineviz.data.dataset import Dataset, Roles
+from splineviz.data.geography import in_map_order
 
 
 def guess_columns(entry: ModelEntry, dataset: Dataset, chosen: Roles) -> Roles:
@@ -45,9 +46,11 @@ def guess_columns(entry: ModelEntry, dataset: Dataset, chosen: Roles) -> Roles:
     if entry.usual_predictors is None:
         columns["x"] += tuple(spare())
     elif not columns["x"]:
-        columns["x"] = likely_predictors(dataset, spare(), entry.usual_predictors)
+        likely = likely_predictors(dataset, spare(), entry.usual_predictors)
+        columns["x"] = tuple(in_map_order(dataset.frame[list(likely)]))
     elif len(columns["x"]) > entry.most_predictors:
-        columns["x"] = columns["x"][: entry.usual_predictors]
+        kept = in_map_order(dataset.frame[list(columns["x"])]) if entry.most_predictors > 1 else columns["x"]
+        columns["x"] = tuple(kept[: entry.usual_predictors])
     for role in entry.roles:
         if role.required and not columns[role.name]:
             names = dataset.names_of(["text"]) if role.text == "labels" else []

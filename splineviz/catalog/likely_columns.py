@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from splineviz.data.dataset import Dataset
-from splineviz.data.geography import find_degrees
+from splineviz.data.geography import find_degrees, find_map_axes
 from splineviz.data.reading.calendar_columns import date_parts
 
 LOOKED_AT, MOST_LEVELS = 5000, 6
@@ -68,10 +68,20 @@ def likely_predictors(dataset: Dataset, spare: Sequence[str], most: int) -> tupl
 
 
 def _places(dataset: Dataset, names: Sequence[str]) -> Sequence[str]:
+    axes = find_map_axes(dataset.frame[list(names)])
+    if axes and (find_degrees(dataset.frame[list(axes)]) or _has_value_beside(dataset, axes)):
+        return axes
     named = [name for name in names if _COORDINATE.fullmatch(name)]
-    if {"x", "y", "z"} <= {name.casefold() for name in dataset.names}:
-        named = [name for name in names if name.casefold() in ("x", "y")]
-    return find_degrees(dataset.frame[list(names)]) or (named if len(named) > 1 else ())
+    return named if len(named) > 1 else ()
+
+
+def _has_value_beside(dataset: Dataset, axes: tuple[str, str]) -> bool:
+    """Whether a pair such as x and y is a place, and not a predictor with its response."""
+    others = [name for name in dataset.names_of(["number"]) if name not in axes]
+    if axes[1].casefold() == "y":
+        return "z" in map(str.casefold, others)
+    values = [name for name in others if not (is_bookkeeping(dataset, name) or _AXIS.fullmatch(name))]
+    return bool(_measurements(dataset, values))
 
 
 def _calendar(dataset: Dataset, names: Sequence[str]) -> Sequence[str]:

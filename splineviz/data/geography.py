@@ -6,7 +6,9 @@ from collections.abc import Iterable
 import numpy as np
 import pandas as pd
 
+from engine.core import longitudes
 from engine.core.arrays import Array
+from engine.core.axis_names import find_plane
 
 # Each new column's title → the column that it is made from, the centre, and km a degree.
 Projection = dict[str, tuple[str, float, float]]
@@ -22,14 +24,13 @@ _ANGLE = re.compile(
 )
 
 
-def is_longitude(name: str) -> bool:
-    return bool(
-        re.search(r"(?<![a-z])(lon|lng)(?![a-z])|longitude|^long\W*(deg\w*|°|e)?\W*$", name.casefold())
-    )
-
-
 def is_latitude(name: str) -> bool:
-    return bool(re.search(r"(?<![a-z])lat(?![a-z])|latitude", name.casefold()))
+    return longitudes.is_latitude(name)
+
+
+def is_longitude(name: str) -> bool:
+    """By its name alone. In Spanish, "longitud" is also any length."""
+    return longitudes.is_longitude(name) and not re.search("longitud(?![ei])", name.casefold())
 
 
 def parse_angle(text: str) -> float:
@@ -43,13 +44,13 @@ def parse_angle(text: str) -> float:
     return -degrees if match[2] == "-" or side in ("S", "W") else degrees
 
 
-def without_break(longitudes: Array) -> Array | None:
+def without_break(values: Array) -> Array | None:
     """The longitudes with no break among neighbours, however they were written; None if they have none already.
 
     They wrap round at 180°, unless the data straddle it and leave a wide gap elsewhere.
     """
-    valid = np.abs(longitudes) <= 360
-    written = longitudes[valid]
+    valid = np.abs(values) <= 360
+    written = values[valid]
     if written.size < 2:
         return None
     turns = -np.floor((written + 180) / 360)
@@ -59,19 +60,51 @@ def without_break(longitudes: Array) -> Array | None:
         turns += written + 360 * turns <= east[np.argmax(gaps)]
     if np.ptp(turns) == 0:
         return None
-    joined = longitudes.copy()
+    joined = values.copy()
     joined[valid] += 360 * turns
     return joined
 
 
 def find_degrees(frame: pd.DataFrame) -> tuple[str, str] | None:
     """The longitude and latitude among the columns, if there are both."""
-    numeric = [name for name in frame.columns if frame[name].dtype.kind in "iuf"]
-    found = [
-        next((name for name in numeric if test(name) and frame[name].abs().max() <= most), None)
-        for test, most in ((is_longitude, 540), (is_latitude, 90))
+    names = [
+        name
+        for name in _numeric(frame)
+        for test, most in (
+            (longitudes.is_longitude, longitudes.MOST_LONGITUDE),
+            (longitudes.is_latitude, longitudes.MOST_LATITUDE),
+        )
+        if test(name) and frame[name].abs().max() <= most
     ]
-    return (found[0], found[1]) if found[0] and found[1] and found[0] != found[1] else None
+    plane = find_plane(names)
+    return (names[plane[0]], names[plane[1]]) if plane else None
+
+
+def find_map_axes(frame: pd.DataFrame) -> tuple[str, str] | None:
+    """The columns whose names say that they run across and up a map, if there are both."""
+    names = _numeric(frame)
+    plane = find_plane(names)
+    return find_degrees(frame) or ((names[plane[0]], names[plane[1]]) if plane else None)
+
+
+def in_map_order(frame: pd.DataFrame) -> list[str]:
+    """The columns' names: the one that runs across, the one that runs up, and then the others as they were."""
+    return list(dict.fromkeys([*(find_map_axes(frame) or ()), *frame.columns]))
+
+
+def written_like(points: pd.DataFrame, fitted: pd.DataFrame) -> pd.DataFrame:
+    """With longitudes written as the fitted ones are: one file may count them from −180°, and the other from 0°."""
+    names = _numeric(fitted)
+    found = longitudes.find_longitudes(names, lambda at: fitted[names[at]].to_numpy(float))
+    if found is None or (name := names[found.column]) not in points:
+        return points
+    moved = points.copy(deep=False)
+    moved[name] = found.placed(points[name].to_numpy(float))
+    return moved
+
+
+def _numeric(frame: pd.DataFrame) -> list[str]:
+    return [name for name, kind in frame.dtypes.items() if kind.kind in "iuf"]
 
 
 def projection(

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from engine.core.axis_names import match_names
 from engine.core.errors import InputError
 from engine.core.fit import Fit, normal_multiple
 from splineviz.analysis.build import Analysis
@@ -18,11 +19,13 @@ def predictions(analysis: Analysis, fit: Fit, points: Dataset) -> pd.DataFrame:
             "This model predicts from each subject's history, not at new points. Download the fitted rows."
         )
     names = [name for role in ("x", "covariates") for name in analysis.recipe.columns.get(role, ())]
-    frame = points.frame[[points.find(name) for name in names]].set_axis(names, axis="columns")
-    for name in names:
-        if points.kind(points.find(name)) != analysis.dataset.kind(name):
+    found = match_names(names, points.names)
+    theirs = [points.names[found[at]] if at in found else points.find(name) for at, name in enumerate(names)]
+    frame = points.frame[theirs].set_axis(names, axis="columns")
+    for name, column in zip(names, theirs, strict=True):
+        if points.kind(column) != analysis.dataset.kind(name):
             raise InputError(
-                f"“{name}” in {points.title} must be a {analysis.dataset.kind(name)} "
+                f"“{column}” in {points.title} must be a {analysis.dataset.kind(name)} "
                 "column, as in the data. Correct it."
             )
     complete = frame.replace([np.inf, -np.inf], np.nan).dropna()

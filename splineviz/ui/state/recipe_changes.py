@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
+from engine.core.axis_names import find_plane
 from splineviz.analysis.recipe import Recipe, Smoothing
 from splineviz.analysis.rescaling import with_usable_scales
 from splineviz.catalog import find_model
@@ -13,7 +14,6 @@ from splineviz.catalog.guess import guess_columns
 from splineviz.catalog.likelihood import FAMILY, GENERALIZED
 from splineviz.catalog.multigrid import MULTIGRID
 from splineviz.data.dataset import Dataset, Roles
-from splineviz.data.geography import is_latitude, is_longitude
 from splineviz.data.labels import guess_label
 from splineviz.examples import EXAMPLES, usual_table
 
@@ -89,7 +89,7 @@ def as_model(recipe: Recipe, model: str, columns: Roles, options: Mapping[str, A
 
 
 def _has_degrees(columns: Roles) -> bool:
-    return all(any(map(test, columns.get("x", ()))) for test in (is_longitude, is_latitude))
+    return find_plane(columns.get("x", ()), ["degrees"]) is not None
 
 
 def on_own_example(model: str) -> Recipe:
