@@ -141,12 +141,18 @@ class KernelDecomposition(Decomposition):
         self, functionals: Functionals, null_part: Array, centred: Array
     ) -> tuple[Array, Array]:
         squares = (centred @ self.all_vectors / np.sqrt(self.all_eigenvalues)) ** 2
-        both = (functionals.penalised + centred) @ self.null_space.basis
-        unseen = functionals.prior - np.einsum("ij,ij->i", null_part, both) - squares.sum(axis=1)
-        # At a site the difference is rounding error alone, which a small λ would magnify.
-        noise = self.rounding * (10 * row_squares(null_part) + 2 / np.mean(self.rows.site_root_weights**2))
+        unseen = self.centred_prior(functionals, null_part, centred) - squares.sum(axis=1)
         truncated = squares[:, self.rank :].sum(axis=1) if functionals.counts_truncated else 0.0
-        return squares, np.where(unseen > noise, unseen, 0.0) + truncated
+        return squares, np.where(unseen > self.noise(null_part), unseen, 0.0) + truncated
+
+    def centred_prior(self, functionals: Functionals, null_part: Array, centred: Array) -> Array:
+        """p, the prior variance of each functional less its unpenalised fit."""
+        both = functionals.penalised @ self.null_space.basis + centred @ self.null_space.basis
+        return functionals.prior - np.einsum("ij,ij->i", null_part, both)
+
+    def noise(self, null_part: Array) -> Array:
+        """At a site u is rounding error alone, up to this, which a small λ would magnify."""
+        return self.rounding * (10 * row_squares(null_part) + 2 / np.mean(self.rows.site_root_weights**2))
 
 
 def decompose_design(weights: Array, free: Array, penalised: Array, tolerance: float) -> Decomposition:

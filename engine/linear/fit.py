@@ -11,7 +11,8 @@ from engine.core.errors import Note, Progress, no_progress
 from engine.core.fit import ALONE, Fit
 from engine.core.lazy import cached_property
 from engine.core.truncation import Truncation
-from engine.linear.decomposition import Functionals
+from engine.linear.decomposition import Functionals, KernelDecomposition
+from engine.linear.many_variances import TriangularVariance
 from engine.linear.odd_rows import copy_notes
 
 if TYPE_CHECKING:
@@ -74,8 +75,18 @@ class LinearFit(Fit):
         return np.concatenate([self.apply(block) for block in evaluations(self.model, points)])
 
     def standard_error(self, x: ArrayLike, covariates: ArrayLike | None = None) -> Array:
-        parts = evaluations(self.model, self.model.new_points(x, covariates), VARIANCE_CELLS)
-        return np.concatenate([self.error_of(block) for block in parts])
+        form, points = self.model.form, self.model.new_points(x, covariates)
+        quick = None
+        if isinstance(form, KernelDecomposition) and TriangularVariance.suits(form, len(points)):
+            quick = TriangularVariance(form, self._nlam)
+        errors: list[Array] = []
+        for block in evaluations(self.model, points, VARIANCE_CELLS):
+            if quick and (variance := quick.of(block)) is not None:
+                errors.append(self.sigma * np.sqrt(variance))
+            else:
+                quick = None
+                errors.append(self.error_of(block))
+        return np.concatenate(errors)
 
     def apply(self, functionals: Functionals) -> Array:
         free, penalised = self._solution
