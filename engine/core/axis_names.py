@@ -16,15 +16,20 @@ System = Literal["degrees", "grid", "plain"]
 SYSTEMS: tuple[System, ...] = ("degrees", "grid", "plain")
 
 _LENGTHS = {"m": "m|meters?|metres?", "km": "km|kilometers?|kilometres?", "ft": "ft|feet", "mi": "mi|miles?"}
-# What may stand beside a short name such as "long" or "E" and leave its meaning alone.
+# What may stand beside a short name such as "long" or "E" and leave its meaning alone: as a word, or joined to it.
+_FILLER_WORD = "|".join(
+    (
+        "site|station|stn|location|centroid|cent(?:er|re)|geom(?:etry)?|map|proj(?:ected)?|dms|in|of",
+        "mga|bng|osgb|os|gk|rd|lv|nztm|itm|nad|etrs|gda|epsg|lambert|zone",
+        *_LENGTHS.values(),
+    )
+)
 _FILLER = (
-    "(?:coord(?:inate)?s?|koord(?:inate)?|point|pos(?:ition)?|loc(?:ation)?|centroid|cent(?:er|re)|site|station|stn"
-    "|gps|geo|geom(?:etry)?|map|grid|proj(?:ected)?|utm|mga|bng|osgb|os|gk|rd|lv|nztm|itm|wgs|nad|etrs|gda|epsg"
-    f"|lambert|dd|dms|dec(?:imal)?|deg(?:rees?)?|{'|'.join(_LENGTHS.values())}| )"
+    "(?:[ck]oord(?:inate)?s?|point|pos(?:ition)?|loc|gps|geo|grid|utm|wgs|dd|dec(?:imal)?|deg(?:rees?)?| )"
 )
 # These count as a word of any name, such as "pickup_lon".
 _WORDS: dict[tuple[System, int], str] = {
-    ("degrees", ACROSS): r"lon|lng|\w*longitude\w*|longitudine|la?engengrad|langengrad|geolaenge",
+    ("degrees", ACROSS): r"lon|lng|\w*longitude\w*|longitudine|lae?ngengrad|geolaenge",
     ("degrees", UP): r"lat|\w*latitude\w*|latitudine|breitengrad|geobreite",
     ("grid", ACROSS): r"\w*eastings?|rechtswert|ostwert",
     ("grid", UP): r"\w*northings?|hochwert|nordwert",
@@ -68,10 +73,9 @@ def bearing(name: str) -> Bearing | None:
     )
     words = re.findall("[a-z]+", re.sub("(?<=[a-z])(?=[A-Z])", " ", letters).lower())
     unit = next((unit for unit, form in _LENGTHS.items() for word in words if re.fullmatch(form, word)), None)
+    rest = " ".join(word for word in words if not re.fullmatch(_FILLER_WORD, word))
     found = [key for key, form in _WORDS.items() if any(re.fullmatch(form, word) for word in words)] or [
-        key
-        for key, form in _SHORT.items()
-        if re.fullmatch(f"{_FILLER}*(?:{form}){_FILLER}*", " ".join(words))
+        key for key, form in _SHORT.items() if re.fullmatch(f"{_FILLER}*(?:{form}){_FILLER}*", rest)
     ]
     return Bearing(*found[0], unit) if len({direction for _, direction in found}) == 1 else None
 

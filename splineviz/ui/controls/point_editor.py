@@ -4,9 +4,11 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from splineviz.catalog.entry import Field
 from splineviz.charts.chart import EDIT_MODE, Chart
+from splineviz.data.geography import written_like
 from splineviz.data.row_edits import RowEdit
 from splineviz.ui.controls import chosen_rows
 from splineviz.ui.controls.form import Binding
@@ -73,16 +75,14 @@ def bindings(session: Session) -> list[Binding]:
 
 def _keyboard(session: Session, scene: Scene) -> list[Binding]:
     analysis, selected = scene.analysis, scene.selected
-    numbers, names = analysis.rows.row_numbers, (*analysis.names("x"), *analysis.names("y"))
+    # As the sidebar lists them, which need not be as the map has them.
+    predictors = analysis.names("x") if analysis.rows.projection else analysis.recipe.columns["x"]
+    numbers, names = analysis.rows.row_numbers, (*predictors, *analysis.names("y"))
 
     def add(text: str) -> None:
         try:
-            _edit_row(
-                session,
-                scene,
-                None,
-                dict(zip(names, map(float, text.replace("−", "-").split()), strict=True)),
-            )
+            point = pd.DataFrame([[float(word) for word in text.replace("−", "-").split()]], columns=names)
+            _edit_row(session, scene, None, dict(written_like(point, analysis.rows.given).iloc[0]))
         except ValueError:
             session.problem = Problem(
                 f"A new point needs {len(names)} numbers with spaces between: {', '.join(names)}."
