@@ -1,5 +1,6 @@
 """A chart is a fixed list of layers, and a way to fill the moving ones at any λ."""
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
@@ -34,6 +35,13 @@ EDIT_MODE = Field(
     "choice",
     choices={"Add and move": "move", "Remove": "remove"},
 )
+# Nearer a pole than this, a degree of longitude is too short to draw. ``plot/zoom.js`` has the same limit.
+HIGHEST_LATITUDE = 85
+
+
+def stretch_at(latitudes: tuple[float, float]) -> float:
+    """A degree of latitude over one of longitude, in the middle of this range."""
+    return 1 / math.cos(math.radians(min(abs(sum(latitudes) / 2), HIGHEST_LATITUDE)))
 
 
 @dataclass(frozen=True)
@@ -79,7 +87,7 @@ class Layer:
     tooltips: Sequence[tuple[str, str]] = ()  # (label, column)
     rows: Indices | None = None  # the fitted row behind each point, if it can be selected
     levels: Sequence[float] = ()  # of contours, rising
-    of: str = ""  # the layer whose image these are the contours of
+    of: str = ""  # the layer whose columns it draws, as contours do an image's
     tiled: bool = False  # an image whose cells are not blended, or stems that are as wide as their spacing
     jumps: bool = False  # its marks come and go with λ, so they cannot be interpolated
 
@@ -143,7 +151,8 @@ class Chart(ABC, Generic[DrawnFit]):
     layers: Sequence[Layer] = ()  # none if the frames hold a sheet
     right: Axis | None = None
     z: Axis | None = None  # the height, in a chart of three dimensions: its image and points are then raised
-    equal_aspect: bool = False
+    equal_aspect: bool = False  # it is drawn to scale
+    in_degrees: bool = False  # to scale, longitude across and latitude up
     is_map: bool = False  # it fills its frame, and has nothing beyond it
     zoom_axes: ClassVar[int] = 0  # how many of its axes are predictors, along which a zoom draws it afresh
     is_costly: ClassVar[bool] = False  # it builds a model of its own
@@ -163,6 +172,15 @@ class Chart(ABC, Generic[DrawnFit]):
     def shape_for(cls, context: "Context[Any]") -> float | None:
         """The width over the height that its frame should have, or None if any wide one will do."""
         return None
+
+    @property
+    def stretch(self) -> float:
+        """How much longer a unit is drawn up than across, if it is to scale."""
+        return stretch_at(self.y.range) if self.in_degrees else 1.0
+
+    def held_at(self, x: float, y: float) -> Mapping[str, float]:
+        """``held_values``, but with any raster's value at this place."""
+        return self.held_values
 
     def columns_of(self, layer: Layer, frame: Frame) -> Columns:
         source = next(each for each in self.layers if each.name == (layer.of or layer.name))

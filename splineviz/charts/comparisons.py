@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+
 from engine.core.arrays import Array
 from engine.core.errors import InputError
 from engine.core.fit import Fit
@@ -28,11 +30,19 @@ class Pin:
         if any(own.names(role) != analysis.names(role) for role in roles) or own.entry.abilities.classes:
             return None
         if own.names("covariates") != analysis.names("covariates"):
-            covariates = own.values("covariates").mean(axis=0)[None] if own.names("covariates") else None
+            covariates = self._own_covariates(analysis.names("covariates"), covariates)
         try:
             return self.fit.predict(points, covariates)
         except InputError:
             return None
+
+    def _own_covariates(self, names: tuple[str, ...], given: Array | None) -> Array | None:
+        """Those that the plot has are as the plot has them, and the rest are at their means."""
+        if not (own := self.analysis.names("covariates")):
+            return None
+        columns = dict(zip(own, self.analysis.values("covariates").mean(axis=0), strict=True))
+        columns.update(() if given is None else zip(names, given.T, strict=True))
+        return np.column_stack(np.broadcast_arrays(*(columns[name] for name in own)))
 
 
 class SelectedRow:

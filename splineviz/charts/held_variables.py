@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from engine.core.arrays import Array
 from engine.core.fit import Fit
@@ -14,6 +15,7 @@ from splineviz.catalog.entry import Field
 from splineviz.charts.chart import Axis
 from splineviz.charts.context import Context
 from splineviz.charts.marks import number, round_levels, sentences
+from splineviz.charts.plane import to_table
 from splineviz.charts.ticks import round_places
 from splineviz.data.scales import LOG
 
@@ -33,7 +35,10 @@ class HeldText:
 
 
 class Held:
-    """With ``splits``, the first text covariate has a curve for each value, and is held only for the band."""
+    """With ``splits``, the first text covariate has a curve for each value, and is held only for the band.
+
+    A column that a raster gives has no control. It is held all the same, except by ``following``.
+    """
 
     def __init__(
         self, context: Context, settings: Mapping[str, Any], axes: int, splits: bool = False
@@ -68,7 +73,10 @@ class Held:
         if self.split:
             name, help_text = self.split.name, "Every value has a curve. This one has the band too."
             controls[name] = replace(controls[name], label=f"Band for {name}", help=help_text)
-        self.controls = list(controls.values())
+        self.mapped = [name for name in controls if context.terrain and name in context.terrain.rasters]
+        self.controls = [control for name, control in controls.items() if name not in self.mapped]
+        sources = [rows.rescaled.get(title, (title,))[0] for title in self._names]
+        self._mapped_places = [sources.index(name) for name in self.mapped]
 
     def _first_text(self) -> HeldText | None:
         analysis = self._context.analysis
@@ -78,9 +86,9 @@ class Held:
         places = [j for j, source in enumerate(sources) if source == name]
         return HeldText(name, analysis.rows.levels[name], self.in_the_table[name], places, len(sources))
 
-    @property
-    def is_slice(self) -> bool:
-        return self._sliced > 0
+    def is_slice(self, follows: bool = False) -> bool:
+        """Whether a predictor is held."""
+        return self._sliced > follows * sum(place < self._sliced for place in self._mapped_places)
 
     @property
     def covariates(self) -> Array | None:
@@ -100,6 +108,25 @@ class Held:
         """The points with the held predictors added."""
         return np.hstack([points, np.broadcast_to(self._values[: self._sliced], (len(points), self._sliced))])
 
+    def rasters_at(self, points: Array) -> dict[str, Array]:
+        """At points of the map, in the table's units, with NaN for no data."""
+        analysis, terrain = self._context.analysis, self._context.terrain
+        places = (to_table(analysis, axis, points[:, axis]) for axis in (0, 1))
+        return terrain.columns_at(*places) if terrain else {}
+
+    def following(self, points: Array) -> tuple[Array, Array | None, NDArray[np.bool_]]:
+        """The points and covariates with the rasters' values, and which have no data and so stay held."""
+        rescaled, rasters = self._context.analysis.rows.rescaled, self.rasters_at(points)
+        values = np.tile(self._values, (len(points), 1))
+        for name, place in zip(self.mapped, self._mapped_places, strict=True):
+            title = self._names[place]
+            values[:, place] = (
+                rescaled[title][1].forward(rasters[name]) if title in rescaled else rasters[name]
+            )
+        predictors, covariates = np.hsplit(np.where(np.isnan(values), self._values, values), [self._sliced])
+        missing = np.asarray(np.isnan(values).any(axis=1))
+        return np.hstack([points, predictors]), None if self._covariates is None else covariates, missing
+
     def probe(self, points: Array) -> Probe:
         return self._context.probe(self.completed(points), self.covariates)
 
@@ -117,6 +144,7 @@ class Held:
         stay with their own curve if there are several.
         """
         kept = self.split.places if self.split and values is None else []
+        kept = [*kept, *(place - self._sliced for place in self._mapped_places if place >= self._sliced)]
         if linked := self._context.analysis.entry.abilities.linked(fit):
             values = fit.model.y if values is None else values
             goals = (
@@ -133,11 +161,11 @@ class Held:
             np.isin(np.arange(covariates.shape[1]), kept), covariates, self._values[self._sliced :]
         )
 
-    def remark(self, fit: Fit) -> str:
+    def remark(self, fit: Fit, follows: bool = False) -> str:
         held = ", ".join(
             f"{name} = {self._in_words(name, value)}"
             for name, value in self.in_the_table.items()
-            if not (self.split and name == self.split.name)
+            if not (self.split and name == self.split.name) and not (follows and name in self.mapped)
         )
         slopes = slopes_remark(self._context.analysis, fit, self._names) if self._names else ""
         return sentences(slopes, held and f"Drawn at {held}.")

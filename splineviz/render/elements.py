@@ -207,6 +207,8 @@ def _matplotlib_axes(chart: Chart, layers: list[Layer]) -> Options:
         "show_legend": False,
         "hooks": [partial(trim, axes, chart.right, layers), partial(mark_matplotlib, axes, layers)],
     }
+    if chart.equal_aspect and not chart.z:
+        options["data_aspect"] = chart.stretch
     for side, axis in axes.items():
         options |= _axis_options(side, replace(axis, label=plain(axis.label)), "matplotlib")
     return options
@@ -216,7 +218,10 @@ def _bokeh_axes(chart: Chart) -> Options:
     from bokeh.models import DatetimeTicker, DatetimeTickFormatter
 
     options: Options = {"legend_position": "bottom", "legend_cols": 4, "shared_axes": False}
-    options |= {"frame_width": 500, **({"data_aspect": 1} if chart.equal_aspect else {"frame_height": 320})}
+    options |= {
+        "frame_width": 500,
+        **({"data_aspect": chart.stretch} if chart.equal_aspect else {"frame_height": 320}),
+    }
     for side, axis in (("x", chart.x), ("y", chart.y)):
         options |= _axis_options(side, axis, "bokeh")
         if axis.dates:

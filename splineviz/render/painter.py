@@ -27,7 +27,10 @@ def describe_chart(chart: Chart) -> dict[str, Any]:
         "y": chart.y,
         "z": chart.z,
         "right": chart.right,
-        "aspect": np.ptp(chart.x.range) / np.ptp(chart.y.range) if chart.equal_aspect else None,
+        "aspect": np.ptp(chart.x.range) / np.ptp(chart.y.range) / chart.stretch
+        if chart.equal_aspect
+        else None,
+        "in_degrees": chart.in_degrees,
         "layers": list(map(_describe_layer, chart.layers)),
     }
 

@@ -11,6 +11,7 @@ from playwright.sync_api import expect
 
 import splineviz as sv
 from tests import examples
+from tests.rasters import ELEVATION
 
 needs_signals = pytest.mark.skipif(sys.platform == "win32", reason="A process cannot be paused here.")
 MOVE = """(slider, place) => {
@@ -97,7 +98,7 @@ def test_a_drag_works_before_the_path_has_come(visit):
         fit = model.fit(log10_nlam=place)
         expect(tab.status).to_contain_text(f"edf {fit.edf:.1f} of")
         points, values = painted_surface(tab)
-        assert values == pytest.approx(fit.predict(points, [[1800]]), abs=1e-3)
+        assert values == pytest.approx(fit.predict(points, ELEVATION[::-1].reshape(-1, 1)[::3]), abs=1e-3)
     expect(tab.page.locator(".stage")).to_have_attribute("data-path", "coming")
 
 

@@ -33,7 +33,7 @@ def test_dragging_moves_all_four_plots_to_the_engines_numbers(visit):
 def test_every_way_of_choosing_lambda(visit):
     tab, model = visit("?example=colorado"), examples.colorado()
     expect(tab.caption("fit")).to_contain_text(f"elevation: −{-model.fit().coefficients[0]:.3g}")
-    expect(tab.caption("fit")).to_contain_text("Drawn at elevation = 1800 m")
+    expect(tab.caption("fit")).to_contain_text("Follows elevation")
     tab.click("GML")
     tab.shows(model.fit("gml"))
     tab.pick("Other criteria", "Leave-one-out")

@@ -129,7 +129,8 @@ def test_too_many_sites_are_declined_and_the_session_goes_on(visitor):
 
 def test_a_map_of_a_partial_spline_follows_the_held_covariate(visitor):
     user = visitor("colorado")
-    low = user.session.scene
+    user.session.adjust("smooth_part", True)
+    low = user.settle()
     user.session.adjust("hold elevation", 2800.0)
     high = user.settle()
     before, after = (scene.cards["fit"].frame for scene in (low, high))

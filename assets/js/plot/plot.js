@@ -5,7 +5,7 @@ import {paintLayer} from "./marks.js"
 import {paintRelief} from "./relief.js"
 
 const DRAWN_COLUMNS = ["x", "y", "z", "low", "color", "image"]
-// A fixed cloud of more points than this gets a canvas of its own, so that it is painted once.
+// A fixed cloud or line of more points than this gets a canvas of its own, so that it is painted once.
 const MANY_POINTS = 100
 
 function fitCanvas(canvas, {left, top, width, height}) {
@@ -21,7 +21,8 @@ function fitCanvas(canvas, {left, top, width, height}) {
 function groupLayers(layers) {
   const groups = []
   for (const layer of layers.filter((each) => each.alpha)) {
-    const isFixed = layer.data.y?.length > MANY_POINTS ? !layer.scale : Boolean(layer.data.image)
+    const {data, scale} = layers.find(({name}) => name === layer.of) ?? layer
+    const isFixed = data.y?.length > MANY_POINTS ? !scale : Boolean(data.image)
     if (groups.at(-1)?.isFixed === isFixed) groups.at(-1).layers.push(layer)
     else groups.push({isFixed, layers: [layer]})
   }

@@ -4,6 +4,22 @@ import {clamp} from "../numbers.js"
 const WIDEST = 20
 // Beyond this, neighbouring pixels have the same coordinates.
 const DEEPEST = 1e-9
+// As in charts/chart.py.
+const HIGHEST_LATITUDE = 85
+
+// About its middle, but kept within the whole.
+function widened([low, high], factor, [least, most]) {
+  const span = Math.min(factor * (high - low), most - least)
+  const start = clamp((low + high - span) / 2, least, most - span)
+  return [start, start + span]
+}
+
+// The frame keeps its shape, so the view grows one way until it is true to shape at its own middle latitude.
+function trueToShape(chart, {x, y}) {
+  const latitude = Math.min(Math.abs(y[0] + y[1]) / 2, HIGHEST_LATITUDE)
+  const lack = (chart.aspect * (y[1] - y[0])) / (Math.cos((latitude * Math.PI) / 180) * (x[1] - x[0]))
+  return lack > 1 ? {x: widened(x, lack, chart.x.range), y} : {x, y: widened(y, 1 / lack, chart.y.range)}
+}
 
 // Null where that is the whole chart; the present zoom where it would go too far.
 function zoomTo(plot, left, right, top, bottom) {
@@ -15,7 +31,8 @@ function zoomTo(plot, left, right, top, bottom) {
   // A map has nothing beyond its edges.
   const across = chart.is_map ? clamp(0, homeLeft - left, homeRight - right) : 0
   const down = chart.is_map ? clamp(0, homeTop - top, homeBottom - bottom) : 0
-  const zoom = {x: [left + across, right + across].map(x.invert), y: [bottom + down, top + down].map(y.invert)}
+  const asked = {x: [left + across, right + across].map(x.invert), y: [bottom + down, top + down].map(y.invert)}
+  const zoom = chart.in_degrees ? trueToShape(chart, asked) : asked
   const isUsable = ([low, high]) => high - low > DEEPEST * Math.abs(high)
   return shrink < WIDEST && shrink > DEEPEST && isUsable(zoom.x) && isUsable(zoom.y) ? zoom : plot.zoom
 }

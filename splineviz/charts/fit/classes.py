@@ -143,17 +143,16 @@ class ProbabilityMapChart(GridChart[PosteriorFit]):
         super().__init__(context, moment)
         fit = moment.fit
         self._view = view = ClassView(context, moment)
-        self._rivals = Rivals(context, self.held.completed(self.points), moment)
+        self._rivals = Rivals(context, self.predictors, moment)
         self.controls, self.formula = [*view.controls, *self.controls], view.formula
         tints = [_tint(view.color(code)) for code in (0, view.shown)]
         palette = (tints[0], "#f7f7f7", tints[1]) if len(view.names) == 2 else ("#f7f7f7", tints[1])
         outside = Layer("outside", "image", "#c2255c", self.extent, "outside [0, 1]", alpha=0.3)
         boundary = Layer("boundary", "contours", ACCENT, self.extent, "boundary", size=3, levels=[0])
         self.layers = [
-            Layer(
-                "surface", "image", data=self.extent, scale=ColorScale(Axis(view.axis_label, (0, 1)), palette)
-            ),
+            self.surface_layer(ColorScale(Axis(view.axis_label, (0, 1)), palette)),
             *([] if fit.is_constrained else [outside]),
+            *self.outlines(),
             replace(ACTIVE, color="#6b7480", size=5),
             *view.point_layers(*self.sites),
             boundary,

@@ -61,6 +61,7 @@ class ExactMapChart(GridChart):
     title = "vs exact"
     help = HELP
     is_costly = True
+    follows_rasters = False
 
     def __init__(self, context: Context[Multigrid], moment: Moment) -> None:
         super().__init__(context, moment)
@@ -71,7 +72,8 @@ class ExactMapChart(GridChart):
         )
         self._reach = scale.axis.range[1]
         self.layers = [
-            Layer("surface", "image", data=self.extent, scale=scale),
+            self.surface_layer(scale),
+            *self.outlines(),
             *context.row_layers(self.site_columns, alpha=0.4, size=2),
         ]
 
@@ -80,5 +82,9 @@ class ExactMapChart(GridChart):
         data = {"surface": {"image": self.as_grid(values)}, **self.context.row_frames(moment, *self.sites)}
         return Frame(
             data,
-            sentences(caption, "Colours are clipped to the bar." * bool(np.abs(values).max() > self._reach)),
+            sentences(
+                self.smooth_part_remark,
+                caption,
+                "Colours are clipped to the bar." * bool(np.abs(values).max() > self._reach),
+            ),
         )

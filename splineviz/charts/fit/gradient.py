@@ -21,25 +21,29 @@ class GradientChart(ContourChart):
         "It is zero on hilltops, in hollows and at passes. Noise adds to it, so a rough fit looks steep everywhere."
     )
     cells = 120
+    follows_rasters = False
 
     def __init__(self, context: Context, moment: Moment) -> None:
         super().__init__(context, moment)
-        points = self.held.completed(self.points)
         self._probes = [
-            context.model.derivative_probe(points, axis=axis, progress=context.progress) for axis in (0, 1)
+            context.model.derivative_probe(self.predictors, axis=axis, progress=context.progress)
+            for axis in (0, 1)
         ]
         self._lengths, step, self._units = self._distance()
         self.formula = "slope = √((∂f/∂u)² + (∂f/∂v)²),\nwhere u and v are distances along the two axes"
         # A level surface has slopes of rounding error alone.
         least = 1e-9 * np.abs(context.model.y[context.drawn]).max() * np.max(self._lengths.T / self.spans)
-        highest = max(self.reach(self.values(moment.fit), 0.99), least)
-        self.draw(ColorScale(Axis(f"{context.predicted_label} per {step}", (0, 1.2 * highest)), "plasma"))
+        first = self.values(moment.fit)
+        highest = max(self.reach(first, 0.99), least)
+        self.draw(
+            ColorScale(Axis(f"{context.predicted_label} per {step}", (0, 1.2 * highest)), "plasma"), first
+        )
 
     def values(self, fit: Fit) -> Array:
         return steepness(np.array([probe.mean(fit) for probe in self._probes]), self._lengths)
 
     def remark(self, fit: Fit) -> str:
-        return sentences(self._units, super().remark(fit))
+        return sentences(self.smooth_part_remark, self._units, super().remark(fit))
 
     def _distance(self) -> tuple[Array, str, str]:
         """The steps in the two predictors that make one unit of distance, its name, and a sentence on it."""

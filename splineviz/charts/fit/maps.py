@@ -1,14 +1,17 @@
 """A fit in two predictors, or a slice of one in more."""
 
 from abc import abstractmethod
+from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
+from numpy.typing import NDArray
 
 from engine.core.arrays import Array
 from engine.core.fit import Fit
 from engine.diagnostics.data_extent import far_from_data
 from splineviz.catalog.entry import Field
+from splineviz.charts.cells import cells_remark, even_cells, raster_cells
 from splineviz.charts.chart import (
     EDIT_MODE,
     GREY,
@@ -26,30 +29,20 @@ from splineviz.charts.comparisons import SelectedRow
 from splineviz.charts.context import Context
 from splineviz.charts.held_variables import Held
 from splineviz.charts.marks import number, padded, sentences
+from splineviz.charts.outlines import CREDIT, OUTLINES, outline_layers
+from splineviz.charts.plane import Plane
+from splineviz.charts.plane import fits_to_scale as fits_to_scale
 from splineviz.charts.ticks import round_places
 
 # A square map has this many cells a side, and an oblong one as many in all.
 GRID_CELLS = 160
-# Longer and thinner than this, a map to scale would be a sliver.
-MOST_ELONGATED = 6
+# With fewer of a raster's cells across than this, they are drawn as squares and not blended.
+FEWEST_BLENDED = 40
+# Contours of rough ground: past these shares of neighbouring cells with one between them, there are fewer, then none.
+CROWDED, TANGLED = 0.08, 0.25
 BLANK = Field(
     "blank", "Blank far from the data", "Hides the parts of the map that no site is near.", "flag", False
 )
-
-
-def fits_to_scale(spans: Array) -> bool:
-    return bool(spans.max() < MOST_ELONGATED * spans.min())
-
-
-def _plane(context: Context) -> tuple[Axis, Axis]:
-    sites = context.analysis.values("x").T
-    x, y = (context.steady("xy"[j], context.axis(padded(sites[j], share=0.02), j), sites[j]) for j in (0, 1))
-    return x, y
-
-
-def _is_to_scale(context: Context, x: Axis, y: Axis) -> bool:
-    same_units = not np.ptp(context.model.divisors[:2])
-    return same_units and not (x.dates or y.dates) and fits_to_scale(np.ptp([x.range, y.range], axis=1))
 
 
 class PlaneChart(Chart[DrawnFit]):
@@ -60,16 +53,26 @@ class PlaneChart(Chart[DrawnFit]):
 
     def __init__(self, context: Context, moment: Moment[DrawnFit]) -> None:
         self.context = context
-        self.all_sites = context.analysis.values("x")[:, :2]
-        self.sites = self.all_sites[context.drawn].T
-        self.x, self.y = _plane(context)
-        self.spans = np.array([np.ptp(self.x.range), np.ptp(self.y.range)])
-        self.equal_aspect = _is_to_scale(context, self.x, self.y)
+        self.plane = plane = Plane(context)
+        self.all_sites, self.sites = plane.sites, plane.sites[context.drawn].T
+        self.x, self.y, self.spans = plane.x, plane.y, plane.spans
+        self.equal_aspect, self.in_degrees = plane.is_to_scale, plane.in_degrees
+        self._is_outlined = False
+        if plane.is_on_earth and self.is_map:
+            self.controls, self._is_outlined = [OUTLINES], OUTLINES.value_in(moment.settings)
 
     @classmethod
     def shape_for(cls, context: Context) -> float:
-        x, y = _plane(context)
-        return float(np.ptp(x.range) / np.ptp(y.range)) if _is_to_scale(context, x, y) else 1.0
+        return Plane(context).shape
+
+    def outlines(self, on_colors: bool = True) -> list[Layer]:
+        """The coasts and borders in view. If there are any, the help gains their credit."""
+        if not self._is_outlined:
+            return []
+        view = [self.context.in_view(each.range, axis) for axis, each in enumerate((self.x, self.y))]
+        layers = outline_layers(self.context.analysis, view, on_colors)
+        self.help = sentences(self.help, CREDIT * bool(layers))
+        return layers
 
     @property
     def site_columns(self) -> Columns:
@@ -81,64 +84,111 @@ class GridChart(PlaneChart[DrawnFit]):
 
     cells = GRID_CELLS
     within_data = False  # leave out the margin round the data's bounding box
+    follows_rasters = True
+    _blank: NDArray[np.bool_]
 
     def __init__(self, context: Context, moment: Moment[DrawnFit]) -> None:
         super().__init__(context, moment)
         self.held = Held(context, moment.settings, axes=2)
-        self.controls = [*self.held.controls, BLANK]
+        self.controls = [*self.held.controls, *self.controls, BLANK]
         whole = (
             [padded(each, share=0) for each in self.all_sites.T]
             if self.within_data
             else [self.x.range, self.y.range]
         )
         ranges = [context.in_view(span, axis) for axis, span in enumerate(whole)]
-        self.extent = {"extent": [float(edge) for span in ranges for edge in span]}
-        stretch = np.sqrt(self.spans[0] / self.spans[1]) if self.equal_aspect else 1.0
+        stretch = np.sqrt(self.plane.shape)
         counts = round(self.cells * stretch), round(self.cells / stretch)
-        self.columns, self.rows = (
-            low + (high - low) * (np.arange(count) + 0.5) / count
-            for (low, high), count in zip(ranges, counts, strict=True)
+        terrain = context.terrain if self.follows_rasters else None
+        self.follows = terrain is not None
+        across, up = (
+            raster_cells(context.analysis, terrain, axis, span, count, not self.within_data)
+            if terrain
+            else even_cells(span, count)
+            for axis, (span, count) in enumerate(zip(ranges, counts, strict=True))
         )
+        self.extent = {"extent": [float(edge) for edge in (*across.edges, *up.edges)]}
+        self.columns, self.rows = across.centres, up.centres
+        self.is_tiled = across.stride == 1 and len(self.columns) < FEWEST_BLENDED
         self.points = points = np.column_stack(
             [each.ravel() for each in np.meshgrid(self.columns, self.rows)]
         )
-        self.probe = self.held.probe(points)
-        self._far, self._blank_remark = np.zeros(len(points), dtype=bool), ""
+        # All the predictors at each cell, and the covariates at each or for all.
+        self.predictors, self.covariates, self._blank = (
+            self.held.following(points)
+            if terrain
+            else (self.held.completed(points), self.held.covariates, np.zeros(len(points), dtype=bool))
+        )
+        self.probe = context.probe(self.predictors, self.covariates)
+        self._cells_remark = cells_remark(self.held.mapped, across, up) if terrain else ""
+        self._blank_remark = "Blank where the raster has no data." if self._blank.any() else ""
         if moment.settings.get(BLANK.name):
             units = 1.0 if self.equal_aspect else self.spans
-            self._far, reach = far_from_data(points / units, self.all_sites / units)
-            self._blank_remark = f"Blank beyond {reach:.0%} of the diagonal from any site."
+            far, reach = far_from_data(points / units, self.all_sites / units)
+            self._blank |= far
+            self._blank_remark = sentences(
+                self._blank_remark, f"Blank beyond {reach:.0%} of the diagonal from any site."
+            )
 
     def as_grid(self, values: Array) -> Array:
-        return np.where(self._far, np.nan, values).reshape(len(self.rows), len(self.columns))
+        return np.where(self._blank, np.nan, values).reshape(len(self.rows), len(self.columns))
 
     def reach(self, values: Array, share: float = 1.0) -> float:
         """The size that this share of the cells on show stay within."""
-        shown = np.abs(values[~self._far])
+        shown = np.abs(values[~self._blank])
         return (float(np.quantile(shown, share)) if shown.size else 0.0) or 1.0
 
+    @property
+    def smooth_part_remark(self) -> str:
+        """For a chart that does not follow the rasters, beside others that do."""
+        names = " or ".join(self.held.mapped)
+        return names and f"Of the smooth part alone: it does not follow {names}."
+
+    def surface_layer(self, scale: ColorScale) -> Layer:
+        return Layer("surface", "image", data=self.extent, scale=scale, tiled=self.is_tiled)
+
     def remark(self, fit: Fit) -> str:
-        projected = "Dots show all the rows, not only this slice." if self.held.is_slice else ""
-        return sentences(self.held.remark(fit), projected, self._blank_remark, self.context.sample_remark)
+        projected = "Dots show all the rows, not only this slice." if self.held.is_slice(self.follows) else ""
+        held = self.held.remark(fit, self.follows)
+        return sentences(self._cells_remark, held, projected, self._blank_remark, self.context.sample_remark)
+
+
+def _crowding(grid: Array, levels: Array) -> float:
+    """The share of pairs of neighbouring cells that have a contour between them."""
+    bands = np.where(np.isnan(grid), np.nan, np.digitize(grid, levels))
+    steps = np.abs(np.r_[np.diff(bands, axis=0).ravel(), np.diff(bands, axis=1).ravel()])
+    # Few cells are large ones, which leave their contours room.
+    return int(np.sum(steps > 0)) / max(int(np.sum(steps >= 0)), 2 * FEWEST_BLENDED**2)
 
 
 class ContourChart(GridChart[DrawnFit]):
     """A coloured grid with contours and the sites."""
 
-    def draw(self, scale: ColorScale) -> None:
+    def draw(self, scale: ColorScale, first: Array) -> None:
+        """``first`` holds the values at the λ on show."""
         scale = replace(scale, axis=self.context.steady("colors", scale.axis))
         self._range = scale.axis.range
         outline = "#ffffff" if self.context.sample.in_view <= 600 else None
         places, values = round_places(scale.axis)
+        if self.follows and _crowding(self.as_grid(first), places) > CROWDED:
+            places, values = round_places(scale.axis, 4)
         self.levels = places.tolist()
         self._spacing = (
             f"Contours at {', '.join(number(value, 6) for value in values)}"
             if scale.axis.transform
             else f"Contours every {number(values[1] - values[0])}"
         )
+        contours = Layer(
+            "contours", "contours", "#ffffff", size=1, alpha=0.75, levels=self.levels, of="surface"
+        )
+        if self.follows and _crowding(self.as_grid(first), places) > TANGLED:
+            contours, self._spacing = replace(contours, alpha=0), "Too rough for contours"
+        elif self.follows:
+            contours = replace(contours, size=0.8, alpha=0.5)
         self.layers = [
-            Layer("surface", "image", data=self.extent, scale=scale),
-            Layer("contours", "contours", "#ffffff", size=1, alpha=0.75, levels=self.levels, of="surface"),
+            self.surface_layer(scale),
+            contours,
+            *self.outlines(),
             *self.context.row_layers(
                 self.site_columns,
                 color="#101418",
@@ -171,26 +221,37 @@ class SurfaceChart(ContourChart[DrawnFit]):
         self.formula = f"f minimises {context.analysis.entry.objective}"
         heights = context.model.y[context.drawn] + self.held.shift(moment.fit)
         bulk = np.quantile(heights, [0.01, 0.99])
-        surface = np.clip(self.as_grid(self.values(moment.fit)), *padded(heights, share=0.1))
-        self.draw(ColorScale(context.response_axis(padded(bulk, surface, share=0.01))))
+        first = self.values(moment.fit)
+        surface, limits = self.as_grid(first), padded(heights, share=0.1)
+        if self.follows and not self._blank.all():
+            # Peaks rise far above the highest station.
+            limits = padded(heights, np.nanquantile(surface, [0.02, 0.98]), share=0.25)
+        self.draw(
+            ColorScale(context.response_axis(padded(bulk, np.clip(surface, *limits), share=0.01))), first
+        )
         self.held_values = self.held.values
         self.can_be_edited = context.can_be_edited
         self.edit_mode = EDIT_MODE.value_in(moment.settings) if self.can_be_edited else None
-        points = self.held.completed(self.points)
-        self._selected = SelectedRow(context.analysis, points, self.held.covariates)
+        self._selected = SelectedRow(context.analysis, self.predictors, self.covariates)
         self.layers = [
             *self.layers,
             Layer("without", "contours", SELECTED, self.extent, dash="dashed", levels=self.levels),
         ]
         if (
             context.pin
-            and (pinned := context.pin.values_at(context.analysis, points, self.held.covariates)) is not None
+            and (pinned := context.pin.values_at(context.analysis, self.predictors, self.covariates))
+            is not None
         ):
             data = {**self.extent, "image": self.as_grid(pinned)}
             label = f"contours of the {context.pin.label}"
             self.layers.append(
                 Layer("pinned", "contours", "#74c0fc", data, label, dash="dotted", levels=self.levels)
             )
+
+    def held_at(self, x: float, y: float) -> Mapping[str, float]:
+        rasters = self.held.rasters_at(np.array([[x, y]]))
+        known = {name: float(value) for name, (value,) in rasters.items() if np.isfinite(value)}
+        return {**self.held_values, **known}
 
     def frame(self, moment: Moment[DrawnFit]) -> Frame:
         frame = super().frame(moment)
@@ -216,9 +277,11 @@ class ErrorMapChart(ContourChart):
         super().__init__(context, moment)
         if context.analysis.entry.abilities.has_link:
             self.formula = "standard error of η × slope of the mean in η"
-        highest = self.reach(self.values(moment.fit), 0.99)
+        first = self.values(moment.fit)
+        highest = self.reach(first, 0.99)
         self.draw(
-            ColorScale(Axis(f"standard error of {context.predicted_label}", (0, 1.3 * highest)), "plasma")
+            ColorScale(Axis(f"standard error of {context.predicted_label}", (0, 1.3 * highest)), "plasma"),
+            first,
         )
 
     def values(self, fit: Fit) -> Array:
@@ -237,9 +300,10 @@ class ResidualMapChart(PlaneChart):
         axis = context.steady("colors", Axis(f"residual of {context.fitted_label}", (-reach, reach)))
         self._reach = axis.range[1]
         scale = ColorScale(axis, "diverging")
-        self.layers = context.row_layers(
-            self.site_columns, scale=scale, outline=GREY, size=2.2 * context.point_size
-        )
+        self.layers = [
+            *self.outlines(on_colors=False),
+            *context.row_layers(self.site_columns, scale=scale, outline=GREY, size=2.2 * context.point_size),
+        ]
 
     def frame(self, moment: Moment) -> Frame:
         residuals = moment.fit.residuals_at(self.context.drawn)

@@ -1,0 +1,76 @@
+"""Coastlines and borders, for a map in longitude and latitude."""
+
+from dataclasses import replace
+from functools import cache
+
+import numpy as np
+
+from engine.core.arrays import Array
+from splineviz.analysis.build import Analysis
+from splineviz.assets import asset
+from splineviz.catalog.entry import Field
+from splineviz.charts.chart import GREY, Layer
+from splineviz.charts.plane import to_map, to_table
+
+OUTLINES = Field(
+    "outlines", "Coastlines and borders", "Draws coasts, national borders and US state lines.", "flag", True
+)
+CREDIT = (
+    "Coasts and borders are from Natural Earth (1:50 million), and US state lines from the Census Bureau."
+)
+# The file has two rows for each kind, longitude and latitude, in hundredths of a degree. This value ends a line.
+END = -32768
+# Detail finer than the view over this number is under a pixel or so.
+STEPS_ACROSS = 700
+# In degrees of longitude: the widest view in which a kind has a full line, and the widest in which it has any.
+WIDEST = {"state": (25, 130), "border": (130, np.inf), "coast": (130, np.inf)}
+FULL_LINE, FINE_LINE, CASING = 1.3, 0.9, 1.6
+
+
+@cache
+def _lines() -> dict[str, Array]:
+    with np.load(asset("data", "outlines.npz")) as file:
+        stored = dict(file)
+    return {kind: np.where(points == END, np.nan, points / 100) for kind, points in stored.items()}
+
+
+def lines_in(kind: str, view: Array) -> Array:
+    """Longitudes and latitudes, broken by NaN. The view is west and east, then south and north, in any turn."""
+    turns = range(int(np.floor((view[0, 0] + 180) / 360)), int(np.floor((view[0, 1] + 180) / 360)) + 1)
+    parts = [_clipped(_lines()[kind] + [[360 * turn], [0]], view) for turn in turns]
+    return _thinned(np.hstack(parts), np.ptp(view, axis=1, keepdims=True) / STEPS_ACROSS)
+
+
+def _clipped(points: Array, view: Array) -> Array:
+    """The segments that may cross the view, even with both ends outside it."""
+    starts, ends = points[:, :-1], points[:, 1:]
+    crosses = ((np.maximum(starts, ends) >= view[:, :1]) & (np.minimum(starts, ends) <= view[:, 1:])).all(0)
+    kept = np.r_[crosses, False] | np.r_[False, crosses]
+    return np.where(kept, points, np.nan)[:, kept | np.r_[False, kept[:-1]]]
+
+
+def _thinned(points: Array, steps: Array) -> Array:
+    """Keeps each line's ends, and its first point in each box of these sides."""
+    if not points.size:
+        return points
+    moved = (np.diff(np.floor(points / steps)) != 0).any(axis=0)
+    return points[:, np.r_[True, moved] | np.r_[np.isnan(points[0, 1:]), True]]
+
+
+def outline_layers(analysis: Analysis, ranges: list[tuple[float, float]], on_colors: bool) -> list[Layer]:
+    """Over colours a line is dark within a light casing, so that one or the other shows on any of them."""
+    view = np.array([to_table(analysis, axis, span) for axis, span in enumerate(ranges)])
+    width, lines = np.ptp(view[0]), []
+    for kind, (widest_full, widest) in WIDEST.items():
+        if width <= widest and (points := lines_in(kind, view)).size:
+            data = {name: to_map(analysis, axis, points[axis]) for axis, name in enumerate("xy")}
+            lines.append(
+                Layer(kind, "line", GREY, data, size=FULL_LINE if width <= widest_full else FINE_LINE)
+            )
+    if not on_colors:
+        return lines
+    casings = [
+        Layer(f"{line.name} casing", "line", "#ffffff", size=line.size + CASING, alpha=0.5, of=line.name)
+        for line in lines
+    ]
+    return [*casings, *(replace(line, color="#101418") for line in lines)]
