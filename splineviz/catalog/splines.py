@@ -151,10 +151,10 @@ PERIODIC = ModelEntry(
 SPHERE = ModelEntry(
     "sphere",
     "Spline on the sphere",
-    "A surface over the globe, from longitude and then latitude.",
+    "A surface over the globe, from longitude and latitude.",
     f"{SQUARES} + λ ∫ (Δf)² over the unit sphere",
     Sphere,
-    (RESPONSE, replace(PREDICTORS, label="Longitude, then latitude", argument="lon_lat"), WEIGHTS, TRUTH),
+    (RESPONSE, replace(PREDICTORS, label="Longitude and latitude", argument="lon_lat"), WEIGHTS, TRUTH),
     (TRUNCATE,),
     common.smooth_views,
     example="globe",

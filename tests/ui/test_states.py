@@ -147,6 +147,7 @@ def test_a_lessons_monte_carlo_test_is_run_once_and_off_the_event_loop(visitor, 
     )
     user = visitor("bump")
     user.session.display(quotes=("p_value",))
+    user.settle()  # or a cancelled job could still be running it when its successor starts
     for edf in (3, 5, 8):
         user.session.smooth(Smoothing(edf=edf))
         assert 0 < user.settle().readings["p_value"].value <= 1

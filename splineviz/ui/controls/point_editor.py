@@ -44,7 +44,12 @@ def from_plot(session: Session, scene: Scene, chart: Chart, message: Message) ->
     else:
         place = [message["x"], message["y"], *([] if chart.moves_points else [_new_value(session, scene)])]
         names = (*predictors[: len(place) - 1], response)
-        _edit_row(session, scene, None, {**chart.held_values, **dict(zip(names, place, strict=True))})
+        _edit_row(
+            session,
+            scene,
+            None,
+            {**chart.held_at(message["x"], message["y"]), **dict(zip(names, place, strict=True))},
+        )
 
 
 def bindings(session: Session) -> list[Binding]:

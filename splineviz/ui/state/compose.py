@@ -147,7 +147,7 @@ def _stage(
     }
     shape = (
         kept.shape
-        if kept and kept.lab is lab and kept.terrain is terrain
+        if kept and kept.lab is lab and followed(kept.terrain, kept.request.settings) is on_the_map
         else CHARTS[views["fit"][0]].shape_for(context)
     )
     notes = tuple(
