@@ -1,6 +1,7 @@
 """What the commands share: their parser, and reading the file that they are given."""
 
 import argparse
+import re
 import sys
 from typing import Any, NoReturn
 
@@ -14,6 +15,11 @@ from splineviz.data.saved_table import is_saved_analysis
 
 
 class Parser(argparse.ArgumentParser):
+    def __init__(self, **options: Any) -> None:
+        super().__init__(**options)
+        # argparse would take -1e5 for a flag.
+        self._negative_number_matcher = re.compile(r"-\.?\d")
+
     def error(self, message: str) -> NoReturn:
         raise InputError(f"{message}. See “{self.prog} --help”.")
 
@@ -34,6 +40,16 @@ def read_file(arguments: argparse.Namespace) -> Dataset | Saved:
     options = ReadOptions(**given)
     content, name, path = file_contents(sys.stdin.buffer if arguments.file == "-" else arguments.file)
     return reopen(content, name) if is_saved_analysis(content) else read_bytes(content, name, options, path)
+
+
+def column_and_value(text: str, dataset: Dataset, usage: str) -> tuple[str, str]:
+    """From COLUMN=VALUE. A column's name may hold the sign too."""
+    if "=" not in text:
+        raise InputError(f"{usage}, and “{text}” has no “=”.")
+    typed = max(
+        (name for name in dataset.names if text.startswith(f"{name}=")), key=len, default=text.split("=")[0]
+    )
+    return dataset.find(typed), text[len(typed) + 1 :]
 
 
 def flag(name: str) -> str:

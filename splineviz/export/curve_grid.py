@@ -80,6 +80,13 @@ def _curve(analysis: Analysis, fit: Fit, grid: pd.DataFrame, held: Held, level: 
     return pd.concat([grid.rename(columns=own), given, results], axis="columns")
 
 
+def check_curve_step(analysis: Analysis, step: float | None) -> None:
+    """It needs no fit, so a step can be refused before any work."""
+    if step is not None:
+        given = as_floats(analysis.rows.given[analysis.column("x")], "x")
+        _checked_step(step, float(np.ptp(given)), analysis.is_date("x"))
+
+
 def _slopes(analysis: Analysis, fit: Fit, x: Array, covariates: Array | None) -> dict[str, Array]:
     """By the chain rule, from the smoothing scales. The Slope tab's own comes too, where that differs."""
     if fit.model.why_no_derivative():

@@ -1,5 +1,6 @@
 """A short Python script, on the public API, that repeats a fit. The user's text enters it only through repr."""
 
+from collections.abc import Mapping
 from dataclasses import asdict, fields
 from typing import Any
 
@@ -8,12 +9,21 @@ import pandas as pd
 from engine.core.fit import Fit
 from splineviz.analysis.build import Analysis
 from splineviz.analysis.recipe import Recipe
+from splineviz.analysis.terrain import Terrain, followed
 from splineviz.catalog.scales import OPTION_ROLES
 from splineviz.data.filters import Condition
 from splineviz.examples import find_example
+from splineviz.export.raster_script import projection_lines, raster_imports, raster_lines
 
 
-def python_script(analysis: Analysis, recipe: Recipe, fit: Fit) -> str:
+def python_script(
+    analysis: Analysis,
+    recipe: Recipe,
+    fit: Fit,
+    terrain: Terrain | None = None,
+    settings: Mapping[str, Any] | None = None,
+) -> str:
+    terrain = followed(terrain, settings or {})
     entry = analysis.entry
     arguments = [
         f"{role.argument or role.name}=table[{list(names) if role.many else names[0]!r}]"
@@ -34,9 +44,11 @@ def python_script(analysis: Analysis, recipe: Recipe, fit: Fit) -> str:
     body = [*_loading(analysis, recipe), *filters, *_edits(analysis), *_preparation(analysis)]
     scale = analysis.scale("y")
     lines = [
-        *["import numpy as np"] * bool(analysis.rows.rescaled),
-        *["import pandas as pd"] * any("pd." in line for line in body),
+        *["import numpy as np"] * bool(analysis.rows.rescaled or terrain),
+        *["import pandas as pd"] * bool(terrain or any("pd." in line for line in body)),
+        *["import rasterio"] * bool(terrain),
         "import splineviz as sv",
+        *(raster_imports(analysis, terrain) if terrain else ()),
         "",
         *body,
         "",
@@ -50,6 +62,7 @@ def python_script(analysis: Analysis, recipe: Recipe, fit: Fit) -> str:
             else []
         ),
         'print("lambda", fit.lam, "edf", fit.edf, "sigma", fit.sigma)',
+        *(raster_lines(analysis, fit, terrain, settings or {}) if terrain else ()),
     ]
     return "\n".join(lines) + "\n"
 
@@ -135,6 +148,4 @@ def _preparation(analysis: Analysis) -> list[str]:
         f"table[{title!r}] = 1.0 * (table[{name!r}] == {level!r})"
         for title, (name, level) in rows.indicators.items()
     ]
-    for title, (name, centre, factor) in rows.projection.items():
-        lines.append(f"table[{title!r}] = (table[{name!r}] {'-+'[centre < 0]} {abs(centre)!r}) * {factor!r}")
-    return lines
+    return lines + projection_lines(analysis, "table")

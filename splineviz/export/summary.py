@@ -1,16 +1,21 @@
 """A fit's figures, for programs and for people."""
 
+from collections.abc import Sequence
 from typing import Any
 
 from engine.core.choice import NEED_SIGMA
+from engine.core.errors import Note
 from engine.core.fit import Fit
 from engine.linear.null_model import NullTest
 from splineviz.analysis.build import Analysis
 
 
-def summary(analysis: Analysis, fit: Fit, test: NullTest | None = None) -> dict[str, Any]:
+def summary(
+    analysis: Analysis, fit: Fit, test: NullTest | None = None, more_notes: Sequence[Note] = ()
+) -> dict[str, Any]:
     """Plain values, ready for JSON."""
     slopes = zip(fit.coefficient_names, fit.coefficients, fit.coefficient_errors, strict=True)
+    notes = sorted([*analysis.notes(fit), *more_notes], key=lambda note: not note.warning)
     return {
         "model": analysis.entry.name,
         "objective": analysis.entry.objective,
@@ -29,12 +34,14 @@ def summary(analysis: Analysis, fit: Fit, test: NullTest | None = None) -> dict[
             name: {"estimate": float(slope), "se": float(error)} for name, slope, error in slopes
         },
         **({"null_test": {"statistic": test.statistic, "p_value": test.p_value}} if test else {}),
-        "notes": [{"code": note.code, "message": note.message} for note in analysis.notes(fit)],
+        "notes": [{"code": note.code, "message": note.message} for note in notes],
     }
 
 
-def summary_text(analysis: Analysis, fit: Fit, test: NullTest | None = None) -> str:
-    figures = summary(analysis, fit, test)
+def summary_text(
+    analysis: Analysis, fit: Fit, test: NullTest | None = None, more_notes: Sequence[Note] = ()
+) -> str:
+    figures = summary(analysis, fit, test, more_notes)
     chosen = f"chosen by {fit.model.criterion_names[fit.criterion]}" if fit.criterion else "as given"
     of_scale = f" for {analysis.names('y')[0]}" * bool(analysis.scale("y"))
     lines = [

@@ -9,15 +9,15 @@ from splineviz.catalog.abilities import slopes
 FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 
-def to_csv(table: pd.DataFrame) -> bytes:
-    """UTF-8 CSV in which no name or cell can run as a spreadsheet formula."""
+def to_csv(table: pd.DataFrame, is_continued: bool = False) -> bytes:
+    """UTF-8 CSV in which no name or cell can run as a spreadsheet formula. A continued table has no header."""
     text = table.select_dtypes(exclude=["number", "bool", "datetime"]).columns
     safe = table.copy(deep=False)
     for name in text:
         safe[name] = table[name].map(_as_text)
-    content = safe.rename(columns=_as_text).to_csv(index=False, lineterminator="\n")
+    content = safe.rename(columns=_as_text).to_csv(index=False, header=not is_continued, lineterminator="\n")
     # Excel needs a byte-order mark to read anything beyond ASCII.
-    return content.encode("utf-8" if content.isascii() else "utf-8-sig")
+    return content.encode("utf-8" if is_continued or content.isascii() else "utf-8-sig")
 
 
 def _as_text(cell: object) -> object:

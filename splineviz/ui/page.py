@@ -17,6 +17,7 @@ from splineviz.ui.controls.banner import Banner
 from splineviz.ui.controls.code_panel import CodePanel
 from splineviz.ui.controls.compare import Compare
 from splineviz.ui.controls.export_menu import export_menu
+from splineviz.ui.controls.grid_panel import GridPanel
 from splineviz.ui.controls.header import Header, lesson_menu
 from splineviz.ui.controls.keeper import Keeper
 from splineviz.ui.controls.lesson_panel import LessonPanel
@@ -83,13 +84,14 @@ def create_dashboard(start: Saved | None, link: Mapping[str, str], owns_page: bo
     if faults:
         session.problem = Problem(" ".join(faults))
 
+    grid_panel = GridPanel(session)
     menus: dict[str, Menu] = {
         "Lessons": lesson_menu(lessons, lesson_panel.open),
-        "Export": partial(export_menu, session),
+        "Export": partial(export_menu, session, grid_panel.open),
     }
     sidebar = Sidebar(session)
     stage = Stage(session, Banner(session), sidebar.beside_the_spectrum)
-    panels = lesson_panel, Preview(session), CodePanel(session), prediction_prompt(session)
+    panels = lesson_panel, Preview(session), CodePanel(session), prediction_prompt(session), grid_panel
     body = Part("", sidebar, Part("", *panels, stage, Compare(session), classes="main"), classes="body")
     keeper = [Keeper(session, lessons)] if owns_page else []
     shell.show(Part("", Header(session, menus, owns_page), body, *keeper, classes="page"))

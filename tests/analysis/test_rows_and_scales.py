@@ -256,7 +256,7 @@ def test_predictions_and_grids_take_and_give_the_original_units():
         pytest.approx(np.exp(fit.interval(logged(GROWTH), strains)))
         == table[["lower_95", "upper_95"]].to_numpy().T
     )
-    grid = SurfaceGrid(scene.analysis, scene.fit, settings, square=False).table.dropna()[::97]
+    grid = pd.concat(SurfaceGrid(scene.analysis, scene.fit, settings, "csv").tables()).dropna()[::97]
     assert grid["predicted"].to_numpy() == pytest.approx(
         np.exp(fit.predict(logged(grid.assign(age=20)), [[0, 1]]))
     )

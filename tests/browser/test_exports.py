@@ -41,7 +41,7 @@ def test_a_view_comes_back_by_link_and_by_file_and_gives_its_results(visit, tmp_
     tab.page.wait_for_function("location.search.includes('edf')")
     tab.page.reload()
     tab.ready().shows(fit)
-    assert export(tab, "Surface for a GIS (ESRI ASCII)", tmp_path).name == "surface_elevation_1800.asc"
+    assert export(tab, "Surface for a GIS (ESRI ASCII)", tmp_path).name == "surface.zip"
     saved = export(tab, "Save it, with its data (JSON)", tmp_path)
     tab.pick("Data", "Motorcycle crash")
     expect(tab.status).to_contain_text("of 133")

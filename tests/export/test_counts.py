@@ -5,6 +5,7 @@ from dataclasses import replace
 from urllib.parse import parse_qsl
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import splineviz as sv
@@ -76,7 +77,7 @@ def test_predictions_are_rates_and_with_an_exposure_also_counts():
 
 def test_the_grid_of_an_additive_fit_holds_probabilities():
     scene = scene_of(SHARES)
-    table = SurfaceGrid(scene.analysis, scene.fit, {}, square=False).table[::997]
+    table = pd.concat(SurfaceGrid(scene.analysis, scene.fit, {}, "csv").tables())[::997]
     assert_close(table["predicted"], scene.fit.predict(table[["x", "u"]], [0]), 1e-12)
 
 

@@ -19,6 +19,7 @@ from splineviz.cli import main
 from splineviz.data.row_edits import RowEdit
 from splineviz.examples import EXAMPLES
 from splineviz.export.grid import SurfaceGrid
+from splineviz.export.grid_files import write_grid
 from splineviz.export.predictions import predictions
 from splineviz.export.script import python_script
 from splineviz.export.tables import coefficient_table, curve_table, to_csv
@@ -144,13 +145,13 @@ def test_gdal_reads_an_asymmetric_grid_the_right_way_round(tmp_path, x, project)
     ]
     recipe = Recipe("partial", {"x": x, "y": ("z",), "covariates": ("height",)}, project=project)
     grid = SurfaceGrid(
-        *fitted(recipe, read(table.to_csv(index=False))), {"hold height": 20, "blank": True}, square=True
+        *fitted(recipe, read(table.to_csv(index=False))), {"hold height": 20, "blank": True}, "asc"
     )
-    (tmp_path / "map.asc").write_bytes(grid.to_esri())
+    write_grid(grid, tmp_path / "map.asc")
     with rasterio.open(tmp_path / "map.asc") as raster:
         values = raster.read(1, masked=True)
         assert values.mask[raster.index(14.7, 61.7)]
         for place in table[["lon", "lat"]].to_numpy()[:20]:
             east, north = raster.xy(*raster.index(*place))
             assert values[raster.index(*place)] == pytest.approx(east + 10 * north + 40, abs=1e-3)
-    assert set(grid.table["height (held)"]) == {20}
+    assert grid.held == {"height": 20}

@@ -1,6 +1,5 @@
 """What the Export menu offers for the scene on show."""
 
-import re
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import partial
@@ -19,9 +18,12 @@ from splineviz.export import tables
 from splineviz.export.curve_grid import curve_grid_table, has_curve
 from splineviz.export.figure_size import FigureSize
 from splineviz.export.figures import FILE_KINDS, figure_file
-from splineviz.export.grid import SurfaceGrid, has_map
+from splineviz.export.grid import SurfaceGrid
+from splineviz.export.grid_files import grid_download, raster_download
+from splineviz.export.grid_layout import ASCII, CSV, GEOTIFF
 from splineviz.export.offline_page import offline_page
 from splineviz.export.predictions import predictions
+from splineviz.export.raster_points import with_raster_columns
 from splineviz.export.script import python_script
 from splineviz.ui.controls.figure_size import chosen_size
 from splineviz.ui.controls.menu import Choice
@@ -30,9 +32,10 @@ from splineviz.ui.state.scene import Scene
 from splineviz.ui.state.session import File, Session
 
 ANALYSIS, NUMBERS, PLOTS = "This analysis", "Numbers", "Plots"
+GRID_FORMATS = {GEOTIFF: "GeoTIFF", ASCII: "ESRI ASCII", CSV: "CSV"}
 
 
-def export_menu(session: Session) -> list[Choice]:
+def export_menu(session: Session, open_grid_panel: Callable[[], None] | None = None) -> list[Choice]:
     scene = session.current
     if scene is None:
         why = "Nothing yet: the controls ask for a fit that is not on show."
@@ -49,6 +52,14 @@ def export_menu(session: Session) -> list[Choice]:
         file(ANALYSIS, "Save it, with its data", "JSON", _saved),
         file(ANALYSIS, "A web page with a working slider", "HTML", _web_page),
         Choice("Show the code", lambda: setattr(session, "showing_code", True), ANALYSIS),
+        *(
+            Choice(
+                f"The raster of {column}, for that code",
+                partial(session.export, partial(raster_download, raster)),
+                ANALYSIS,
+            )
+            for column, raster in scene.request.rasters.items()
+        ),
         file(NUMBERS, "Fitted rows", "CSV", fitted_rows),
         file(NUMBERS, "Criterion curves", "CSV", _curves),
     ]
@@ -56,11 +67,16 @@ def export_menu(session: Session) -> list[Choice]:
         choices.append(file(NUMBERS, "Coefficients", "CSV", _coefficients))
     if has_curve(scene.analysis):
         choices.append(file(NUMBERS, "Curve on a regular grid", "CSV", _curve))
-    if has_map(scene.analysis):
+    if scene.analysis.plane:
         choices += [
-            file(NUMBERS, "Surface as a grid", "CSV", _grid, False),
-            file(NUMBERS, "Surface for a GIS", "ESRI ASCII", _grid, True),
+            Choice(label, partial(export_grid, session, kind), NUMBERS, GRID_FORMATS[kind])
+            for label, kind in (
+                ("Surface as a grid", CSV),
+                ("Surface for a GIS", GEOTIFF),
+                ("Surface for a GIS", ASCII),
+            )
         ]
+        choices.append(Choice("Cell size, extent and system…", open_grid_panel, NUMBERS))
     choices.append(
         Choice(
             "Predict at the points of a file…", lambda: setattr(session, "asking_for_points", True), NUMBERS
@@ -75,7 +91,7 @@ def export_menu(session: Session) -> list[Choice]:
 
 
 def code_for(scene: Scene) -> str:
-    return python_script(scene.analysis, scene.saved.recipe, scene.fit)
+    return python_script(scene.analysis, scene.saved.recipe, scene.fit, scene.terrain, scene.request.settings)
 
 
 def fitted_rows(scene: Scene, progress: Progress) -> File:
@@ -89,10 +105,17 @@ def export_predictions(session: Session, content: bytes, name: str) -> None:
 
     def make(progress: Progress) -> File:
         points = read_bytes(content, name, ReadOptions())
+        points = with_raster_columns(points, scene.analysis, scene.terrain)[0]
         table = predictions(scene.analysis, scene.fit, points)
         return "predictions.csv", tables.to_csv(table)
 
     session.export(make)
+
+
+def export_grid(session: Session, kind: str) -> None:
+    # The scene may not yet have caught up with the last choice of cells.
+    if scene := session.current:
+        session.export(partial(_grid, scene, session.settings, kind))
 
 
 def _saved(scene: Scene, progress: Progress) -> File:
@@ -111,13 +134,8 @@ def _curve(scene: Scene, progress: Progress) -> File:
     return "curve.csv", tables.to_csv(curve_grid_table(scene.analysis, scene.fit, scene.request.settings))
 
 
-def _grid(scene: Scene, esri: bool, progress: Progress) -> File:
-    grid = SurfaceGrid(scene.analysis, scene.fit, scene.request.settings, square=esri)
-    # An ESRI grid has no room for a label, so its name says which class it is of, and what was held.
-    what = grid.surface if esri and grid.surface != "predicted" else "surface"
-    held = [f"{name} {value:g}" for name, value in grid.held.items()]
-    stem = re.sub(r"[^\w.-]+", "_", " ".join([what, *held])).strip("_")[:100]
-    return (f"{stem}.asc", grid.to_esri()) if esri else (f"{stem}.csv", tables.to_csv(grid.table))
+def _grid(scene: Scene, settings: Mapping[str, Any], kind: str, progress: Progress) -> File:
+    return grid_download(SurfaceGrid(scene.analysis, scene.fit, settings, kind, scene.terrain), progress)
 
 
 def _heading(scene: Scene) -> str:

@@ -23,9 +23,15 @@ def prediction_prompt(session: Session) -> Part:
     def update(*_: object) -> None:
         prompt.visible = session.asking_for_points and session.current is not None
         if prompt.visible:
-            columns = session.recipe.columns
-            names = ", ".join(name for role in ("x", "covariates") for name in columns.get(role, ()))
-            ask = Field("ask", f"To predict, give a table of points with these columns: {names}.", "", "text")
+            columns, terrain = session.recipe.columns, session.current and session.current.terrain
+            optional = terrain.rasters if terrain else {}
+            names = [
+                name for role in ("x", "covariates") for name in columns.get(role, ()) if name not in optional
+            ]
+            text = f"To predict, give a table of points with these columns: {', '.join(names)}." + "".join(
+                f" If it has no “{name}”, that comes from {raster.name}." for name, raster in optional.items()
+            )
+            ask = Field("ask", text, "", "text")
             form.show([Binding(ask)])
 
     session.param.watch(update, "asking_for_points")

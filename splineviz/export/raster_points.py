@@ -1,0 +1,51 @@
+"""Gives the points of a second file the columns that they lack, from the rasters that stand for them."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from engine.core.errors import InputError, Note
+from splineviz.analysis.build import Analysis
+from splineviz.analysis.terrain import Terrain
+from splineviz.data.dataset import Dataset
+from splineviz.export.grid_layout import map_columns
+
+
+def with_raster_columns(
+    points: Dataset, analysis: Analysis, terrain: Terrain | None
+) -> tuple[Dataset, list[Note]]:
+    """A column that the points have is kept. One that they lack is that of the cell which holds each point."""
+    lacking = [name for name in terrain.rasters if not _has(points, name)] if terrain else []
+    if not (terrain and lacking):
+        return points, []
+    names = [points.find(name) for name in map_columns(analysis)[0]]
+    for name in names:
+        if points.kind(name) != "number":
+            raise InputError(
+                f"“{name}” in {points.title} must be a number column, as in the data. Correct it."
+            )
+    with np.errstate(invalid="ignore"):
+        columns = terrain.columns_at(*(points.frame[name].to_numpy(float) for name in names))
+    frame, notes = points.frame.copy(deep=False), []
+    for name in lacking:
+        frame[name], source = columns[name], terrain.rasters[name].name
+        if (missing := int(frame[name].isna().sum())) == len(frame):
+            raise InputError(
+                f"{points.title} has no column “{name}”, and {source} has no value at any of its points. "
+                "Add the column, or check the points' coordinates."
+            )
+        message = f"{points.title} has no column “{name}”, so it is taken from {source}."
+        if missing:
+            message += (
+                f" That has no value at {missing:,} of the {len(frame):,} points, which get no prediction."
+            )
+        notes.append(Note("points_from_raster", message, warning=bool(missing)))
+    return replace(points, frame=frame), notes
+
+
+def _has(points: Dataset, name: str) -> bool:
+    try:
+        points.find(name)
+    except InputError:
+        return False
+    return True
