@@ -55,6 +55,8 @@ def run_fit(argv: Sequence[str]) -> None:
         ({"--out": arguments.out} if arguments.out else {}) | places.outputs,
         [*[Path(arguments.file)] * (arguments.file != "-"), *places.inputs],
     )
+    if arguments.test_null and not MODELS[recipe.model].abilities.has_ridge_form:
+        raise _no_null_test(recipe)
     if places.is_wanted:
         places.check(_without_its_model(dataset, recipe))
     with terminal_progress() as progress:
@@ -65,9 +67,7 @@ def run_fit(argv: Sequence[str]) -> None:
         test = None
         if arguments.test_null:
             if (linear := entry.abilities.ridge_form(fit.model)) is None:
-                raise InputError(
-                    f"--model {entry.name} has no test of the null model. Leave --test-null out."
-                )
+                raise _no_null_test(recipe)
             test = linear.null_test()
         writers, notes = places.results(analysis, fit, progress)
         if arguments.out:
@@ -81,6 +81,10 @@ def run_fit(argv: Sequence[str]) -> None:
         if arguments.json
         else summary_text(analysis, fit, test, notes)
     )
+
+
+def _no_null_test(recipe: Recipe) -> InputError:
+    return InputError(f"--model {recipe.model} has no test of the null model. Leave --test-null out.")
 
 
 def _without_its_model(dataset: Dataset, recipe: Recipe) -> Analysis:

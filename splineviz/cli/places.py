@@ -24,7 +24,7 @@ from splineviz.export.grid_choices import CELL_SIZE, SIDES, SYSTEM, WITH_ERRORS
 from splineviz.export.grid_files import write_grid
 from splineviz.export.grid_layout import ASCII, CSV, GEOTIFF, lay_out
 from splineviz.export.predictions import predictions
-from splineviz.export.raster_points import with_raster_columns
+from splineviz.export.raster_points import check_points, with_raster_columns
 from splineviz.export.tables import to_csv
 
 KINDS = {".tif": GEOTIFF, ".tiff": GEOTIFF, ".asc": ASCII, ".csv": CSV}
@@ -131,10 +131,7 @@ class Places:
         elif self._kind:
             lay_out(analysis, terrain, self.settings, self._kind)
         if self.points:
-            points = with_raster_columns(self.points, analysis, terrain)[0]
-            for role in ("x", "covariates"):
-                for column in analysis.recipe.columns.get(role, ()):
-                    points.find(column)
+            check_points(self.points, analysis, terrain)
 
     def results(
         self, analysis: Analysis, fit: Fit, progress: Progress

@@ -131,7 +131,7 @@ def _write_geotiff(surface: SurfaceGrid, path: Path, progress: Progress) -> None
         for block in surface.blocks(progress):
             with np.errstate(over="ignore"):
                 images = np.array([block.image(band.column) for band in bands], dtype)
-            file.write(images, window=[(part.start, part.stop) for part in (block.rows, block.columns)])
+            file.write(images, window=tuple((part.start, part.stop) for part in (block.rows, block.columns)))
 
 
 def _needs_double_precision(surface: SurfaceGrid) -> bool:

@@ -29,8 +29,7 @@ def map_columns(analysis: Analysis) -> tuple[tuple[str, str], bool]:
         raise InputError(
             "Only a map of two numeric predictors can be saved as a grid. Save the fitted rows instead."
         )
-    degrees = find_degrees(analysis.rows.given[list(plane)])
-    return degrees or plane, degrees is not None
+    return plane, find_degrees(analysis.rows.given[list(plane)]) is not None
 
 
 def lay_out(analysis: Analysis, terrain: Terrain | None, settings: Mapping[str, Any], kind: str) -> Grid:

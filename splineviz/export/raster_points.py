@@ -4,21 +4,22 @@ from dataclasses import replace
 
 import numpy as np
 
+from engine.core.axis_names import match_names
 from engine.core.errors import InputError, Note
 from splineviz.analysis.build import Analysis
 from splineviz.analysis.terrain import Terrain
 from splineviz.data.dataset import Dataset
-from splineviz.export.grid_layout import map_columns
 
 
 def with_raster_columns(
     points: Dataset, analysis: Analysis, terrain: Terrain | None
 ) -> tuple[Dataset, list[Note]]:
     """A column that the points have is kept. One that they lack is that of the cell which holds each point."""
-    lacking = [name for name in terrain.rasters if not _has(points, name)] if terrain else []
+    found = _matched(points, analysis)
+    lacking = [name for name in terrain.rasters if name not in found] if terrain else []
     if not (terrain and lacking):
         return points, []
-    names = [points.find(name) for name in map_columns(analysis)[0]]
+    names = [found.get(name) or points.find(name) for name in analysis.plane or ()]
     for name in names:
         if points.kind(name) != "number":
             raise InputError(
@@ -43,9 +44,20 @@ def with_raster_columns(
     return replace(points, frame=frame), notes
 
 
-def _has(points: Dataset, name: str) -> bool:
-    try:
-        points.find(name)
-    except InputError:
-        return False
-    return True
+def _matched(points: Dataset, analysis: Analysis) -> dict[str, str]:
+    """The points' own name for each column that a prediction needs, if they have it."""
+    needed = _needed(analysis)
+    return {needed[at]: points.names[to] for at, to in match_names(needed, points.names).items()}
+
+
+def check_points(points: Dataset, analysis: Analysis, terrain: Terrain | None) -> None:
+    """That they have every column, or can have it from a raster. It needs no fit."""
+    points = with_raster_columns(points, analysis, terrain)[0]
+    found = _matched(points, analysis)
+    for name in _needed(analysis):
+        if name not in found:
+            points.find(name)
+
+
+def _needed(analysis: Analysis) -> list[str]:
+    return [name for role in ("x", "covariates") for name in analysis.recipe.columns.get(role, ())]

@@ -1,0 +1,82 @@
+"""A raster of 4 million cells that follows the terrain, from 2,000 stations, beside fields on a part of it."""
+
+import tempfile
+import time
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from benchmarks.measure import has_r_package, in_own_process, peak_gigabytes, report, report_skipped, run_r
+from engine.core.arrays import Array
+from splineviz.analysis.build import build_analysis
+from splineviz.analysis.recipe import Recipe
+from splineviz.analysis.terrain import terrain_of
+from splineviz.data.dataset import Dataset
+from splineviz.data.rasters.raster import Grid, Raster
+from splineviz.export.grid import SurfaceGrid
+from splineviz.export.grid_choices import WITH_ERRORS
+from splineviz.export.grid_files import write_grid
+from splineviz.export.grid_layout import ASCII, CSV, GEOTIFF
+
+PEER_CELLS = 100_000
+FILES = {
+    "GeoTIFF": (GEOTIFF, False),
+    "GeoTIFF with errors": (GEOTIFF, True),
+    "ESRI ASCII": (ASCII, False),
+    "CSV": (CSV, False),
+}
+
+
+def run(stations: int = 2000, side: int = 2000) -> None:
+    seconds = {}
+    for label, (kind, with_errors) in FILES.items():
+        seconds[label], peak, wait = in_own_process(_write, stations, side, kind, with_errors)
+        report(f"{label}: {side**2:,} cells, {stations:,} stations", seconds[label], "s")
+        report("  Peak memory, with the fit", peak, "GB", at_most=1)
+        report("  Longest wait for progress, and so to cancel", wait, "s")
+    if not has_r_package("fields"):
+        report_skipped("Comparison with fields", "R or its fields package is not installed")
+        return
+    surface = _surface(stations, side, CSV, with_errors=False)
+    blocks = surface.tables()
+    parts = [next(blocks)]
+    while sum(map(len, parts)) < min(PEER_CELLS, side**2):
+        parts.append(next(blocks))
+    cells = pd.concat(parts).to_numpy()
+    table = np.vstack([surface.analysis.dataset.frame.to_numpy(), cells])
+    *peer, first = run_r(Path(__file__).with_suffix(".R"), table, stations, stations * surface.fit.lam)
+    report("Difference from fields at a cell", abs(first - cells[0, -1]), at_most=1e-5)
+    for label, a_cell in zip(("GeoTIFF", "GeoTIFF with errors"), peer, strict=True):
+        report(f"fields, scaled up from a part, for the {label}", a_cell * side**2, "s")
+        report(f"{label}, written / fields, not written", seconds[label] / (a_cell * side**2), at_most=1)
+
+
+def _elevation(east: Array, north: Array) -> Array:
+    return 2000 + 900 * np.sin(1.3 * east) * np.cos(0.9 * north) + 300 * np.sin(7 * east + 5 * north)
+
+
+def _surface(stations: int, side: int, kind: str, with_errors: bool) -> SurfaceGrid:
+    random = np.random.default_rng(0)
+    east, north = random.uniform([-110, 35], [-100, 45], (stations, 2)).T
+    height = _elevation(east, north)
+    temp = 25 - 0.0065 * height + 2 * np.sin(east) * np.cos(north) + 0.5 * random.standard_normal(stations)
+    frame = pd.DataFrame({"lon": east, "lat": north, "elevation": height, "temp": temp})
+    recipe = Recipe("partial", {"x": ("lon", "lat"), "y": ("temp",), "covariates": ("elevation",)})
+    analysis = build_analysis(Dataset("stations", frame, np.arange(stations) + 2), recipe)
+    cells = Grid(-110, 45, 10 / side, 10 / side, side, side)
+    raster = Raster("terrain", cells, _elevation(cells.eastings, cells.northings[:, None]).astype(np.float32))
+    terrain = terrain_of(analysis, {"elevation": raster})
+    return SurfaceGrid(
+        analysis, analysis.fit(recipe.smoothing), {WITH_ERRORS.name: with_errors}, kind, terrain
+    )
+
+
+def _write(stations: int, side: int, kind: str, with_errors: bool) -> tuple[float, float, float]:
+    """The seconds taken, the peak memory, and the longest gap between reports of progress."""
+    surface = _surface(stations, side, kind, with_errors)
+    with tempfile.TemporaryDirectory() as folder:
+        times = [time.perf_counter()]
+        write_grid(surface, Path(folder, f"map.{kind}"), lambda *_: times.append(time.perf_counter()))
+        times.append(time.perf_counter())
+    return times[-1] - times[0], peak_gigabytes(), float(np.diff(times).max())

@@ -1,0 +1,79 @@
+"""Grids from the page, and the script that repeats them."""
+
+import io
+import zipfile
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import pytest
+import rasterio
+
+from engine.core.errors import Cancelled
+from splineviz.data.rasters.reading import read_raster
+from splineviz.export.grid import SurfaceGrid
+from splineviz.export.grid_files import grid_download, raster_download
+from splineviz.ui.controls.export_menu import code_for, export_grid, export_predictions
+from tests.rasters import ELEVATION, PLACE, geotiff, moved
+
+
+def downloaded(guest, ask):
+    files = []
+    guest.session.param.watch(lambda event: event.new and files.append(event.new), "download")
+    ask(guest.session)
+    guest.settle()
+    return files[0] if files else None
+
+
+def surface_of(scene, kind, **settings):
+    return SurfaceGrid(scene.analysis, scene.fit, scene.request.settings | settings, kind, scene.terrain)
+
+
+def test_an_ascii_grid_comes_zipped_with_its_prj_and_the_smooth_part_names_what_it_holds(visitor):
+    guest = visitor("colorado")
+    guest.session.adjust("smooth_part", True)
+    guest.settle()
+    name, content = downloaded(guest, lambda session: export_grid(session, "asc"))
+    assert name == "surface_elevation_1800.zip"
+    assert zipfile.ZipFile(io.BytesIO(content)).namelist() == [name[:-3] + end for end in ("asc", "prj")]
+
+
+def test_points_with_no_elevation_take_the_rasters(visitor):
+    guest = visitor("colorado")
+    _, content = downloaded(
+        guest, lambda session: export_predictions(session, b"lon,lat\n-109.5,41.5\n", "p.csv")
+    )
+    expected = guest.session.scene.fit.predict([[-109.5, 41.5]], [[ELEVATION[0, 0]]])
+    assert pd.read_csv(io.BytesIO(content))["predicted"].tolist() == pytest.approx(expected)
+
+
+def test_cancelling_stops_at_the_next_block_and_gives_no_file(visitor):
+    guest, reports = visitor("colorado"), []
+
+    def cancel(stage, fraction):
+        reports.append(fraction)
+        if fraction:
+            raise Cancelled
+
+    with pytest.raises(Cancelled):
+        grid_download(surface_of(guest.session.scene, "tif", grid_cell_size=0.002), cancel)
+    assert len(reports) == 2 and reports[1] < 0.01
+    assert downloaded(guest, lambda session: (export_grid(session, "tif"), session.cancel())) is None
+
+
+@pytest.mark.parametrize("own_file", [None, "dem.tif", "dem.asc", "a/dem.asc.gz"])
+def test_the_script_gives_the_geotiffs_cells(visitor, tmp_path, monkeypatch, own_file):
+    monkeypatch.chdir(tmp_path)
+    guest = visitor("colorado")
+    if own_file:
+        values = np.where(ELEVATION > 3500, np.nan, ELEVATION)
+        raster = replace(read_raster(geotiff(values, moved(PLACE, east=360)), "dem.tif"), name=own_file)
+        name, content = raster_download(raster)
+        (tmp_path / name).write_bytes(content)
+        guest.session.set_rasters({"elevation": raster})
+        guest.session.edit(replace(guest.session.recipe, project=True, transform_y="sqrt"))
+    scene, names = guest.settle(), {}
+    exec(code_for(scene), names)
+    with rasterio.MemoryFile(grid_download(surface_of(scene, "tif"))[1]) as memory, memory.open() as file:
+        np.testing.assert_allclose(names["surface"], file.read(1), atol=1e-5)
+    assert np.isnan(names["surface"]).any() == bool(own_file)
