@@ -76,9 +76,17 @@ def prj_text(system: CoordinateSystem) -> str:
     """In ESRI's dialect of WKT, which is the one that ArcGIS reads beside an ASCII grid."""
     with gdal() as rasterio:
         try:
-            return str(gdal_system(system).to_wkt(version="WKT1_ESRI"))
+            crs = gdal_system(system)
+            text = str(crs.to_wkt(version="WKT1_ESRI"))
+            code = crs.to_epsg() or rasterio.CRS.from_wkt(text).to_epsg()
         except rasterio.errors.CRSError:
             raise InputError(f"A .prj file cannot describe {system.name}. Use a GeoTIFF.") from None
+    # Without its code, GDAL takes EPSG:4326 for OGC:CRS84. It knows a projected system by its name.
+    return (
+        f'{text[:-1]},AUTHORITY["EPSG",{code}]]'
+        if code and text.startswith("GEOGCS") and ",VERTCS" not in text
+        else text
+    )
 
 
 def _is_same(first: CoordinateSystem, second: CoordinateSystem) -> bool:

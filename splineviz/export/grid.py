@@ -17,8 +17,9 @@ from splineviz.analysis.build import Analysis
 from splineviz.analysis.prepare import as_model_columns
 from splineviz.analysis.terrain import Terrain, followed
 from splineviz.charts.context import Context
-from splineviz.charts.fit.maps import BLANK, fits_to_scale
+from splineviz.charts.fit.maps import BLANK
 from splineviz.charts.held_variables import Held
+from splineviz.charts.plane import fits_to_scale
 from splineviz.charts.sample import Sample
 from splineviz.data.scales import LOG
 from splineviz.export.grid_choices import WITH_ERRORS

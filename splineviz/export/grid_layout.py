@@ -11,7 +11,7 @@ from engine.core.errors import InputError
 from splineviz.analysis.build import Analysis
 from splineviz.analysis.terrain import Terrain, followed
 from splineviz.charts.marks import round_levels
-from splineviz.data.geography import find_degrees
+from splineviz.charts.plane import is_on_earth
 from splineviz.data.rasters.raster import MAX_RASTER_CELLS, Grid, check_cells
 from splineviz.export.coordinate_systems import prj_text, system_for
 from splineviz.export.grid_choices import GridChoices
@@ -29,7 +29,7 @@ def map_columns(analysis: Analysis) -> tuple[tuple[str, str], bool]:
         raise InputError(
             "Only a map of two numeric predictors can be saved as a grid. Save the fitted rows instead."
         )
-    return plane, find_degrees(analysis.rows.given[list(plane)]) is not None
+    return plane, is_on_earth(analysis)
 
 
 def lay_out(analysis: Analysis, terrain: Terrain | None, settings: Mapping[str, Any], kind: str) -> Grid:

@@ -2,6 +2,7 @@
 
 import json
 import sys
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -69,7 +70,7 @@ def test_the_colorado_cells_and_their_errors_are_those_of_fields_in_each_format(
             assert raster.shape == (61, 103) and raster.transform.almost_equals(PLACE, 1e-9)
             assert raster.read(1)[CELLS] == pytest.approx(FIELDS, abs=2e-6)
         assert tif.read(2)[CELLS] == pytest.approx(FIELDS_ERRORS, rel=1e-6)
-        assert tif.crs.to_epsg() == 4326 and text.crs.is_geographic
+        assert tif.crs.to_epsg() == text.crs.to_epsg() == 4326
         assert tif.descriptions == ("predicted temp", "standard error of temp")
     assert (folder / "map.prj").read_text().startswith('GEOGCS["GCS_WGS_1984",DATUM["D_WGS_1984"')
     table = pd.read_csv("map.csv")
@@ -77,7 +78,7 @@ def test_the_colorado_cells_and_their_errors_are_those_of_fields_in_each_format(
     assert table["predicted"].to_numpy().reshape(61, 103)[::-1][CELLS] == pytest.approx(FIELDS, abs=1e-6)
 
 
-@pytest.mark.parametrize("model", [[], ["--knots", "30"], ["--model", "multigrid", "--cells", "12"]])
+@pytest.mark.parametrize("model", [[], ["--knots", "30"], ["--model", "multigrid", "--cells", "16"]])
 @pytest.mark.parametrize("name", ["map.tif", "map.asc"])
 def test_each_model_is_read_back_the_right_way_round_with_its_system(fit, model, name):
     fit(*SURVEY, *model, "--edf", "8", "--grid", name, "--crs", "EPSG:32613", "--cell-size", "500")
@@ -86,38 +87,37 @@ def test_each_model_is_read_back_the_right_way_round_with_its_system(fit, model,
         assert raster.read(1) == pytest.approx(level(*centres(raster)), abs=1e-3)
 
 
-@pytest.mark.parametrize("model", [{"knots": 40}, {"cells": 8}])
-def test_knots_and_multigrid_follow_a_third_predictor(fit, model):
-    ((option, count),) = model.items()
-    flags = [f"--{option}", str(count), "--model", "tps" if option == "knots" else "multigrid"]
-    fit(
-        *STATIONS,
-        "--x",
-        "elevation",
-        "lat",
-        "lon",
-        *flags,
-        "--scale",
-        "range",
-        "--lam",
-        "1e-4",
-        *TERRAIN[-2:],
-        "--grid",
-        "map.tif",
+def test_knots_follow_a_third_predictor_wherever_it_is_listed(fit):
+    flags = ["--x", "elevation", "lat", "lon", "--knots", "40", "--scale", "range", "--lam", "1e-4"]
+    fit(*STATIONS, *flags, *TERRAIN[-2:], "--grid", "map.tif")
+    table = examples.table("colorado")
+    own = sv.ThinPlate(table[["lon", "lat", "elevation"]], table["temp"], scale="range", knots=40).fit(
+        lam=1e-4
     )
-    table, kind = examples.table("colorado"), sv.ThinPlate if option == "knots" else sv.Multigrid
-    own = kind(table[["lon", "lat", "elevation"]], table["temp"], scale="range", **model).fit(lam=1e-4)
     with rasterio.open("map.tif") as raster:
         points = np.column_stack([each[CELLS] for each in (*centres(raster), ELEVATION)])
         assert raster.read(1)[CELLS] == pytest.approx(own.predict(points), abs=1e-4)
         assert raster.read(2)[CELLS] == pytest.approx(own.standard_error(points), rel=1e-4)
 
 
+def test_multigrid_follows_a_covariate_and_says_that_its_errors_are_approximate(fit):
+    fit(*TERRAIN, "--model", "multigrid", "--cells", "16", "--grid", "map.tif")
+    table = examples.table("colorado")
+    model = sv.Multigrid(table[["lon", "lat"]], table["temp"], covariates=table[["elevation"]], cells=16)
+    own = model.fit(lam=0.13 / 213)
+    with rasterio.open("map.tif") as raster:
+        at = centres(raster)[:, CELLS[0], CELLS[1]].T, ELEVATION[CELLS][:, None]
+        assert raster.read(1)[CELLS] == pytest.approx(own.predict(*at), abs=1e-4)
+        assert raster.read(2)[CELLS] == pytest.approx(own.standard_error(*at), rel=1e-4)
+        assert raster.descriptions[1] == "approximate standard error of temp"
+
+
 def test_the_usual_grid_has_easting_across_and_no_invented_system(fit, folder):
-    assert "--crs" in fit(*SURVEY, "--grid", "map.asc")["grid_system"]
+    survey = [str(Path(__file__).parents[1] / "cases/northing_first.csv"), *SURVEY[1:]]
+    assert "--crs" in fit(*survey, "--grid", "map.asc")["grid_system"]
     header = (folder / "map.asc").read_text().split()[1:12:2]
     assert header == ["196", "93", "500100", "4100500", "100", "-9999"] and not (folder / "map.prj").exists()
-    fit(*SURVEY, "--grid", "map.tif", "--no-errors")
+    fit(*survey, "--grid", "map.tif", "--no-errors")
     with rasterio.open("map.tif") as raster:
         assert (raster.crs, raster.count, raster.shape) == (None, 1, (93, 196))
 
@@ -131,7 +131,9 @@ def test_an_extent_crops_on_the_rasters_cells_which_keep_their_gaps_and_system(f
     for name in ("map.tif", "map.asc"):
         fit(*PARTIAL, "--covariate-grid", "Elevation=dem.tif", "--extent", *extent, "--grid", name)
         with rasterio.open(name) as raster:
-            assert raster.transform.almost_equals(Affine(PLACE.a, 0, PLACE.c + 38 / 12, 0, PLACE.e, PLACE.f - 28 / 12), 1e-9)
+            assert raster.transform.almost_equals(
+                Affine(PLACE.a, 0, PLACE.c + 38 / 12, 0, PLACE.e, PLACE.f - 28 / 12), 1e-9
+            )
             bands = raster.read(masked=True)
             assert raster.shape == (4, 5) and raster.crs.to_epsg() == 4269
             assert bands[0, 0, 0] == pytest.approx(FIELDS[2], abs=2e-6)
@@ -279,7 +281,9 @@ def test_a_curve_has_a_grid_of_the_chosen_step(fit):
     ],
 )
 def test_a_fault_is_told_in_one_line_before_the_fit(folder, monkeypatch, capfd, flags, message):
-    (folder / "oblong.tif").write_bytes(geotiff(ELEVATION[::2], Affine(PLACE.a, 0, PLACE.c, 0, 2 * PLACE.e, PLACE.f)))
+    (folder / "oblong.tif").write_bytes(
+        geotiff(ELEVATION[::2], Affine(PLACE.a, 0, PLACE.c, 0, 2 * PLACE.e, PLACE.f))
+    )
     monkeypatch.setattr("splineviz.cli.fit.build_analysis", lambda *_: pytest.fail("It began the fit."))
     assert main(["fit", *flags]) == 2
     (line,) = capfd.readouterr().err.splitlines()
