@@ -10,10 +10,15 @@ import pytest
 import rasterio
 
 from engine.core.errors import Cancelled
+from splineviz.analysis.recipe import Recipe
+from splineviz.analysis.saved import Saved
 from splineviz.data.rasters.reading import read_raster
+from splineviz.data.reading import read_bytes
+from splineviz.data.reading.options import ReadOptions
 from splineviz.export.grid import SurfaceGrid
 from splineviz.export.grid_files import grid_download, raster_download
 from splineviz.ui.controls.export_menu import code_for, export_grid, export_predictions
+from tests import examples
 from tests.rasters import ELEVATION, PLACE, geotiff, moved
 
 
@@ -77,3 +82,26 @@ def test_the_script_gives_the_geotiffs_cells(visitor, tmp_path, monkeypatch, own
     with rasterio.MemoryFile(grid_download(surface_of(scene, "tif"))[1]) as memory, memory.open() as file:
         np.testing.assert_allclose(names["surface"], file.read(1), atol=1e-5)
     assert np.isnan(names["surface"]).any() == bool(own_file)
+
+
+def test_the_script_samples_a_second_raster_on_other_cells(visitor, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    guest, table = visitor("colorado"), examples.table("colorado")
+    east, north = np.meshgrid(-108.9 + 0.25 * np.arange(24), 41.1 - 0.25 * np.arange(16))
+    files = {
+        "elevation": geotiff(),
+        "wet": geotiff(np.sin(east) * north, rasterio.Affine(0.25, 0, -109.025, 0, -0.25, 41.225)),
+    }
+    files["stations"] = table.assign(wet=np.sin(table["lon"]) * table["lat"]).to_csv(index=False).encode()
+    for name, content in files.items():
+        (tmp_path / f"{name}.{'csv' if name == 'stations' else 'tif'}").write_bytes(content)
+    recipe = Recipe("partial", {"x": ("lat", "lon"), "y": ("temp",), "covariates": ("elevation", "wet")})
+    rasters = {name: read_raster(files[name], f"{name}.tif") for name in ("elevation", "wet")}
+    guest.session.restore(
+        Saved(recipe, read_bytes(files["stations"], "stations.csv", ReadOptions()), rasters=rasters)
+    )
+    scene, names = guest.settle(), {}
+    exec(code_for(scene), names)
+    with rasterio.MemoryFile(grid_download(surface_of(scene, "tif"))[1]) as memory, memory.open() as file:
+        np.testing.assert_allclose(names["surface"], file.read(1), atol=1e-5)
+    assert np.isfinite(names["surface"]).sum() == 9 * east.size
