@@ -9,13 +9,12 @@ cells <- table[!is_station, ]
 fit <- Tps(stations[, 1:2], stations[, 4], Z = stations[, 3], scale.type = "unscaled",
            lambda = as.numeric(arguments[3]), give.warnings = FALSE)
 
-seconds_a_cell <- function(method, count) {
+seconds <- function(method, count) {
   some <- cells[seq_len(min(count, nrow(cells))), ]
-  job <- function() method(fit, some[, 1:2], Z = some[, 3, drop = FALSE])
-  min(replicate(2, system.time(job())[["elapsed"]])) / nrow(some)
+  system.time(method(fit, some[, 1:2], Z = some[, 3, drop = FALSE]))[["elapsed"]]
 }
 
-# fields gets its best size of block. Each call of predictSE repeats work on the stations, which large blocks spread.
-values <- min(sapply(c(10000, nrow(cells)), seconds_a_cell, method = predict))
-errors <- min(sapply(c(5000, 20000), seconds_a_cell, method = predictSE))
+# fields gets its best size of block. predictSE has a large cost for each call, which is not counted against it.
+values <- min(sapply(c(10000, 10000, nrow(cells)), function(count) seconds(predict, count) / min(count, nrow(cells))))
+errors <- max(seconds(predictSE, 3000) - seconds(predictSE, 10), 0) / 2990
 cat(values, values + errors, format(predict(fit, cells[1:2, 1:2], Z = cells[1:2, 3, drop = FALSE])[1], digits = 12), "\n")

@@ -4,42 +4,30 @@ from collections.abc import Callable
 from dataclasses import asdict, dataclass, replace
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from engine.core.arrays import Array
 from engine.core.errors import InputError, Note, Progress, no_progress
 from engine.core.fit import Fit
-from engine.core.inputs import as_floats
 from engine.core.lazy import cached_property
 from engine.core.model import Model
 from engine.linear.fit import LinearFit
 from engine.linear.model import LinearModel
 from splineviz.analysis.notes import copy_note, outlier_note, place_note
 from splineviz.analysis.prepare import Inputs, prepare_inputs
+from splineviz.analysis.prepared import Prepared
 from splineviz.analysis.recipe import Recipe, Smoothing
 from splineviz.analysis.spread import scale_offers
 from splineviz.catalog import find_model
-from splineviz.catalog.entry import ModelEntry
 from splineviz.catalog.splines import as_built
 from splineviz.data.dataset import Dataset
-from splineviz.data.labels import row_name
-from splineviz.data.scales import Scale
 
 # The arguments of ``with_response``.
 RESPONSE_ROLES = {"y", "truth"}
 
 
 @dataclass(frozen=True, eq=False)
-class Analysis:
-    """The model, its fits, ``names``, ``values`` and ``label`` are on the smoothing scale, as in "log(dose)".
+class Analysis(Prepared):
+    """The rows, with the model built on them. It and its fits are on the smoothing scale."""
 
-    ``column``, ``scale`` and ``in_own_units`` lead back to the table's terms.
-    """
-
-    dataset: Dataset
-    recipe: Recipe
-    entry: ModelEntry
-    rows: Inputs
     model: Model[Fit]
 
     @property
@@ -91,47 +79,6 @@ class Analysis:
             return False
         smoothest = float(self.model.curve().log10_nlam[-1])
         return self.cv_rmse(self.model.fit(log10_nlam=smoothest)) is not None
-
-    @cached_property
-    def plane(self) -> tuple[str, str] | None:
-        """The table's columns that run across and up its map, if it has one of two numeric columns."""
-        if len(self.names("x")) < 2 or not self.entry.abilities.has_map:
-            return None
-        across, up = (self.column("x", axis) for axis in (0, 1))
-        across, up = (self.rows.projection.get(name, (name,))[0] for name in (across, up))
-        return (across, up) if {across, up} <= set(self.dataset.names_of(["number"])) else None
-
-    def names(self, role: str) -> tuple[str, ...]:
-        return tuple(self.rows.by_role[role].columns) if role in self.rows.by_role else ()
-
-    def values(self, role: str) -> Array:
-        """The role's columns in the rows that were used, as (n, columns)."""
-        return as_floats(self.rows.by_role[role], role)
-
-    def is_date(self, role: str, column: int = 0) -> bool:
-        return bool(self.rows.by_role[role].dtypes.iloc[column].kind == "M")
-
-    def label(self, role: str, column: int = 0) -> str:
-        return self.dataset.label(self.names(role)[column])
-
-    def column(self, role: str, column: int = 0) -> str:
-        """As ``names``, but "dose" for "log(dose)"."""
-        title = self.names(role)[column]
-        return self.rows.rescaled[title][0] if title in self.rows.rescaled else title
-
-    def scale(self, role: str, column: int = 0) -> Scale | None:
-        """None if the model takes the column as it is."""
-        title = self.names(role)[column]
-        return self.rows.rescaled[title][1] if title in self.rows.rescaled else None
-
-    def in_own_units(self, values: ArrayLike, role: str = "y", column: int = 0) -> Array:
-        """Values or limits from the smoothing scale. It does not suit differences, slopes or standard errors."""
-        scale = self.scale(role, column)
-        return scale.back(values) if scale else np.asarray(values)
-
-    def row_name(self, position: int) -> str:
-        """Of a fitted row: "Bank 12 (row 14)", or with no label "row 14"."""
-        return row_name(self.dataset, int(self.rows.row_numbers[position]), self.recipe.label)
 
 
 def build_analysis(

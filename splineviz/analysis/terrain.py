@@ -8,7 +8,7 @@ import numpy as np
 
 from engine.core.arrays import Array
 from engine.core.errors import InputError, Note
-from splineviz.analysis.build import Analysis
+from splineviz.analysis.prepared import Prepared
 from splineviz.analysis.raster_checks import check_place, value_notes
 from splineviz.catalog.entry import Field
 from splineviz.data.geography import find_degrees
@@ -62,7 +62,7 @@ def followed(terrain: Terrain | None, settings: Mapping[str, Any]) -> Terrain | 
     return None if any(f"hold {name}" in settings for name in terrain.rasters) else terrain
 
 
-def raster_columns(analysis: Analysis) -> list[str]:
+def raster_columns(analysis: Prepared) -> list[str]:
     """Those that a raster could stand for: the numeric ones that the map would otherwise hold."""
     if (plane := analysis.plane) is None:
         return []
@@ -71,7 +71,7 @@ def raster_columns(analysis: Analysis) -> list[str]:
     return [name for name in names if name not in plane and analysis.dataset.kind(name) == "number"]
 
 
-def terrain_of(analysis: Analysis, own: Rasters) -> Terrain | None:
+def terrain_of(analysis: Prepared, own: Rasters) -> Terrain | None:
     """From the user's ``own`` rasters and any example's, for the columns in use. One that does not suit is refused."""
     plane, given, columns = analysis.plane, analysis.rows.given, raster_columns(analysis)
     shipped = example_rasters(analysis.recipe.example, plane)
@@ -91,7 +91,7 @@ def terrain_of(analysis: Analysis, own: Rasters) -> Terrain | None:
     return Terrain(rasters, is_in_degrees, scales, tuple(notes))
 
 
-def check_column(analysis: Analysis, name: str) -> None:
+def check_column(analysis: Prepared, name: str) -> None:
     """That a raster can stand for it."""
     if analysis.plane is None:
         raise InputError(NO_MAP)

@@ -5,6 +5,7 @@ from numpy.typing import ArrayLike
 
 from engine.core.arrays import Array
 from splineviz.analysis.build import Analysis
+from splineviz.analysis.prepared import Prepared
 from splineviz.analysis.terrain import Terrain
 from splineviz.catalog.splines import SPHERE
 from splineviz.charts.chart import Axis, stretch_at
@@ -34,7 +35,7 @@ def to_table(analysis: Analysis, axis: int, values: ArrayLike) -> Array:
     return analysis.in_own_units(values, "x", axis) / factor + centre
 
 
-def is_on_earth(analysis: Analysis) -> bool:
+def is_on_earth(analysis: Prepared) -> bool:
     """Whether longitude runs across and latitude up, in degrees or projected."""
     plane = analysis.plane
     if plane is None or analysis.scale("x", 0) or analysis.scale("x", 1):

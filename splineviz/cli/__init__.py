@@ -31,6 +31,10 @@ def main(argv: Sequence[str] | None = None) -> int:
     except InputError as error:
         print("splineviz:", " ".join(str(error).splitlines()), file=sys.stderr)
         return 2
+    except BrokenPipeError:
+        # The reader, such as head, has had enough. Python would complain again as it flushes at exit.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 141
     except KeyboardInterrupt:
         return 130
     return 0

@@ -3,11 +3,11 @@
 import json
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any, cast
 
 from engine.core.errors import InputError
-from splineviz.analysis.build import Analysis, build_analysis
+from splineviz.analysis.build import build_analysis
 from splineviz.analysis.prepare import prepare_inputs
+from splineviz.analysis.prepared import Prepared
 from splineviz.analysis.recipe import Recipe
 from splineviz.analysis.results import row_table
 from splineviz.analysis.saved import Saved
@@ -58,7 +58,8 @@ def run_fit(argv: Sequence[str]) -> None:
     if arguments.test_null and not MODELS[recipe.model].abilities.has_ridge_form:
         raise _no_null_test(recipe)
     if places.is_wanted:
-        places.check(_without_its_model(dataset, recipe))
+        entry = MODELS[recipe.model]
+        places.check(Prepared(dataset, recipe, entry, prepare_inputs(dataset, recipe, entry)))
     with terminal_progress() as progress:
         analysis = build_analysis(dataset, recipe, progress)
         entry, fit = analysis.entry, analysis.fit(recipe.smoothing)
@@ -85,9 +86,3 @@ def run_fit(argv: Sequence[str]) -> None:
 
 def _no_null_test(recipe: Recipe) -> InputError:
     return InputError(f"--model {recipe.model} has no test of the null model. Leave --test-null out.")
-
-
-def _without_its_model(dataset: Dataset, recipe: Recipe) -> Analysis:
-    """Rasters, grids and points are checked against the rows alone, so their faults need not wait for the fit."""
-    entry = MODELS[recipe.model]
-    return Analysis(dataset, recipe, entry, prepare_inputs(dataset, recipe, entry), cast(Any, None))

@@ -9,6 +9,7 @@ from typing import Any
 from engine.core.errors import InputError, Note, Progress
 from engine.core.fit import Fit
 from splineviz.analysis.build import Analysis
+from splineviz.analysis.prepared import Prepared
 from splineviz.analysis.saved import Saved
 from splineviz.analysis.terrain import SMOOTH_PART, Rasters, check_column, followed, terrain_of
 from splineviz.cli.arguments import Parser, column_and_value, flag
@@ -117,8 +118,8 @@ class Places:
     def is_wanted(self) -> bool:
         return bool(self.outputs or self.named)
 
-    def check(self, analysis: Analysis) -> None:
-        """All that can be known without the ``analysis``'s model."""
+    def check(self, analysis: Prepared) -> None:
+        """Its faults need not wait for the fit."""
         for column in self.named:
             check_column(analysis, column)
         terrain = terrain_of(analysis, self.rasters)

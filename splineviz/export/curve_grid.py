@@ -13,6 +13,7 @@ from engine.core.inputs import as_floats, as_number
 from engine.diagnostics.rescaled_slope import rescaled_slope_error
 from splineviz.analysis.build import Analysis
 from splineviz.analysis.prepare import as_model_columns
+from splineviz.analysis.prepared import Prepared
 from splineviz.charts.context import Context
 from splineviz.charts.fit.curve import LEVEL
 from splineviz.charts.held_variables import Held
@@ -34,7 +35,7 @@ BACK_DERIVATIVES: dict[str, Callable[[Array], tuple[Array, Array]]] = {
 }
 
 
-def has_curve(analysis: Analysis) -> bool:
+def has_curve(analysis: Prepared) -> bool:
     names = analysis.recipe.columns.get("x", ())
     is_one_axis = len(names) == 1 and analysis.dataset.kind(names[0]) != "text"
     return is_one_axis and analysis.entry.abilities.predicts
@@ -80,7 +81,7 @@ def _curve(analysis: Analysis, fit: Fit, grid: pd.DataFrame, held: Held, level: 
     return pd.concat([grid.rename(columns=own), given, results], axis="columns")
 
 
-def check_curve_step(analysis: Analysis, step: float | None) -> None:
+def check_curve_step(analysis: Prepared, step: float | None) -> None:
     """It needs no fit, so a step can be refused before any work."""
     if step is not None:
         given = as_floats(analysis.rows.given[analysis.column("x")], "x")

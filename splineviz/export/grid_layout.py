@@ -8,7 +8,7 @@ import numpy as np
 
 from engine.core.arrays import Array
 from engine.core.errors import InputError
-from splineviz.analysis.build import Analysis
+from splineviz.analysis.prepared import Prepared
 from splineviz.analysis.terrain import Terrain, followed
 from splineviz.charts.marks import round_levels
 from splineviz.charts.plane import is_on_earth
@@ -23,7 +23,7 @@ SLACK = 1e-4
 FEWER_CELLS = "Choose larger cells or a smaller extent."
 
 
-def map_columns(analysis: Analysis) -> tuple[tuple[str, str], bool]:
+def map_columns(analysis: Prepared) -> tuple[tuple[str, str], bool]:
     """Those that run across and up, and whether they are longitude and latitude."""
     if (plane := analysis.plane) is None:
         raise InputError(
@@ -32,7 +32,7 @@ def map_columns(analysis: Analysis) -> tuple[tuple[str, str], bool]:
     return plane, is_on_earth(analysis)
 
 
-def lay_out(analysis: Analysis, terrain: Terrain | None, settings: Mapping[str, Any], kind: str) -> Grid:
+def lay_out(analysis: Prepared, terrain: Terrain | None, settings: Mapping[str, Any], kind: str) -> Grid:
     """The cells of a file of this ``kind``, in the table's own coordinates, with their system."""
     (names, is_in_degrees), choices = map_columns(analysis), GridChoices.of(settings)
     sites = analysis.rows.given[list(names)].to_numpy(float)

@@ -6,13 +6,13 @@ import numpy as np
 
 from engine.core.axis_names import match_names
 from engine.core.errors import InputError, Note
-from splineviz.analysis.build import Analysis
+from splineviz.analysis.prepared import Prepared
 from splineviz.analysis.terrain import Terrain
 from splineviz.data.dataset import Dataset
 
 
 def with_raster_columns(
-    points: Dataset, analysis: Analysis, terrain: Terrain | None
+    points: Dataset, analysis: Prepared, terrain: Terrain | None
 ) -> tuple[Dataset, list[Note]]:
     """A column that the points have is kept. One that they lack is that of the cell which holds each point."""
     found = _matched(points, analysis)
@@ -44,13 +44,13 @@ def with_raster_columns(
     return replace(points, frame=frame), notes
 
 
-def _matched(points: Dataset, analysis: Analysis) -> dict[str, str]:
+def _matched(points: Dataset, analysis: Prepared) -> dict[str, str]:
     """The points' own name for each column that a prediction needs, if they have it."""
     needed = _needed(analysis)
     return {needed[at]: points.names[to] for at, to in match_names(needed, points.names).items()}
 
 
-def check_points(points: Dataset, analysis: Analysis, terrain: Terrain | None) -> None:
+def check_points(points: Dataset, analysis: Prepared, terrain: Terrain | None) -> None:
     """That they have every column, or can have it from a raster. It needs no fit."""
     points = with_raster_columns(points, analysis, terrain)[0]
     found = _matched(points, analysis)
@@ -59,5 +59,5 @@ def check_points(points: Dataset, analysis: Analysis, terrain: Terrain | None) -
             points.find(name)
 
 
-def _needed(analysis: Analysis) -> list[str]:
+def _needed(analysis: Prepared) -> list[str]:
     return [name for role in ("x", "covariates") for name in analysis.recipe.columns.get(role, ())]
