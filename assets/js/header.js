@@ -109,6 +109,7 @@ export function render({model}) {
     button("Show or hide the controls", "☰", toggleSidebar),
     element("h1", {}, "splineviz"),
     element("span", {}, "how much to smooth"),
+    element("slot", {name: "offer"}),
     ...undoButtons(model),
     toolbar(model),
     lostNotice(model),

@@ -1,20 +1,12 @@
 // Keeps the tab's work in the browser, and hands it back to the server when the page is loaded again.
 import {element, whenChanged} from "./dom.js"
 import {fileStore} from "./file_store.js"
+import {store, stored} from "./storage.js"
 import {PIECE_BYTES} from "./upload.js"
 
 const [WORK, TAB] = ["splineviz-work", "splineviz-tab"]
 const TIDY_AFTER_MS = 5000
 const TIDY_EVERY_MS = 6 * 3600 * 1000
-
-// A browser may refuse all storage.
-function attempt(act) {
-  try {
-    return act() ?? true
-  } catch {
-    return false
-  }
-}
 
 // A link that is typed or followed opens what it names. A reload, Back or the bare address returns to the work.
 function isReturning() {
@@ -23,9 +15,8 @@ function isReturning() {
 }
 
 export function render({model}) {
-  const stored = (name) => attempt(() => sessionStorage.getItem(name) ?? "") || ""
-  const [kept, tab] = [stored(WORK), stored(TAB) || crypto.getRandomValues(new Uint32Array(4)).join("-")]
-  const [store, uploaded] = [fileStore(tab), new Map()]
+  const [kept, tab] = [stored("sessionStorage", WORK), stored("sessionStorage", TAB) || crypto.getRandomValues(new Uint32Array(4)).join("-")]
+  const [database, uploaded] = [fileStore(tab), new Map()]
   const veil = element("div", {class: "veil", hidden: ""}, element("p", {}, "Restoring your work…"))
   let [held, canKeep] = [new Map(), true]
 
@@ -33,7 +24,7 @@ export function render({model}) {
     const resume = isReturning()
     if (kept) {
       veil.hidden = !resume
-      held = await store.tidy().catch(() => held)
+      held = await database.tidy().catch(() => held)
     }
     model.send_msg({kept, resume, held: [...held.keys()]})
   }
@@ -50,24 +41,21 @@ export function render({model}) {
     if (!file) return
     if (file.size > model.state.most_bytes) refuse("size")
     else if (!canKeep) refuse("room")
-    else store.put(key, file).then(() => veil.setAttribute("data-kept", name), () => refuse("room"))
+    else database.put(key, file).then(() => veil.setAttribute("data-kept", name), () => refuse("room"))
   }
 
-  const tidy = () => store.tidy((key) => model.state.files?.includes(key) ?? true).catch(() => {})
+  const tidy = () => database.tidy((key) => model.state.files?.includes(key) ?? true).catch(() => {})
   const tidyFor = whenChanged((files) => (files.length || held.size || veil.dataset.kept) && tidy())
   model.on("state", ({text, files}) => {
     veil.hidden = true
-    canKeep = attempt(() => {
-      sessionStorage.setItem(TAB, tab)
-      sessionStorage.setItem(WORK, text)
-    })
+    canKeep = store("sessionStorage", TAB, tab) && store("sessionStorage", WORK, text)
     tidyFor(files)
   })
   model.on("msg:custom", ({want, offset, keep, name, content, forget}) => {
     if (content) uploaded.set(name, new File([content], name))
     if (want) sendPiece(want, offset)
     else if (keep) keepFile(keep, name)
-    else if (forget) store.clear().catch(() => {})
+    else if (forget) database.clear().catch(() => {})
   })
   model.hear("uploading", (file) => uploaded.set(file.name, file))
   setTimeout(tidy, TIDY_AFTER_MS)

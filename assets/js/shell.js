@@ -7,12 +7,14 @@ import {render as form} from "./form.js"
 import {render as header} from "./header.js"
 import {render as keeper} from "./keeper.js"
 import {render as lesson} from "./lesson.js"
+import {render as offer} from "./offer.js"
 import {render as preview} from "./preview.js"
 import {render as stage} from "./stage/part.js"
 import {render as upload} from "./upload.js"
 import {unpack} from "./wire.js"
+import {render as writer} from "./writer.js"
 
-const RENDERERS = {banner, code, compare, form, header, keeper, lesson, preview, stage, upload}
+const RENDERERS = {banner, code, compare, form, header, keeper, lesson, offer, preview, stage, upload, writer}
 
 function styleSheet(text) {
   const sheet = new CSSStyleSheet()
@@ -23,7 +25,7 @@ function styleSheet(text) {
 // `styles` has the CSS for each kind of part, and "controls" for all of them.
 export function renderShell(component, styles) {
   const sheets = Object.fromEntries(Object.entries(styles).map(([name, text]) => [name, styleSheet(text)]))
-  const [parts, everyone, ending] = [new Map(), new EventTarget(), new AbortController()]
+  const [parts, latest, everyone, ending] = [new Map(), new Map(), new EventTarget(), new AbortController()]
   const root = element("div", {class: "shell"})
 
   // A part sees a small model of its own, and has its own shadow root.
@@ -35,7 +37,11 @@ export function renderShell(component, styles) {
       signal: ending.signal,
       on: (name, listener) => listeners[name].push(listener),
       send_msg: (message) => component.send_msg({part: id, message}),
-      announce: (name, detail) => everyone.dispatchEvent(new CustomEvent(name, {detail})),
+      announce: (name, detail) => {
+        latest.set(name, detail)
+        everyone.dispatchEvent(new CustomEvent(name, {detail}))
+      },
+      lastOf: (name) => latest.get(name),
       hear: (name, listener) => everyone.addEventListener(name, (event) => listener(event.detail)),
     }
     const shadow = Object.assign(host.attachShadow({mode: "open"}), {adoptedStyleSheets: [sheets.controls, sheets[kind]]})
@@ -60,7 +66,10 @@ export function renderShell(component, styles) {
     for (const listener of listeners[change]) listener(value)
   }
 
-  component.on("msg:custom", (packed) => unpack(packed).forEach(receive))
+  component.on("msg:custom", (packed) => {
+    unpack(packed).forEach(receive)
+    everyone.dispatchEvent(new CustomEvent("drawn"))
+  })
   component.on("remove", () => ending.abort())
   component.send_msg({part: null})
   return root

@@ -48,7 +48,7 @@ def read_analysis(plain: Mapping[str, Any], dataset: Dataset | None) -> Saved:
         parts = {part: value for part, value in parts.items() if part not in ("example", "draw")}
     recipe = with_plain(Recipe("", {}), parts)
     return Saved(
-        recipe, dataset, _flat(plain["views"]), _flat(plain["settings"]), read_pins(plain["pins"], recipe)
+        recipe, dataset, flat(plain["views"]), flat(plain["settings"]), read_pins(plain["pins"], recipe)
     )
 
 
@@ -111,7 +111,7 @@ def with_link(recipe: Recipe, link: Mapping[str, str]) -> tuple[Saved, list[str]
                 recipe = with_part(recipe, part, json.loads(link[part]))
             elif part in link:
                 value = json.loads(link[part])
-                display[part] = read_pins(value, recipe) if part == "pins" else _flat(value)
+                display[part] = read_pins(value, recipe) if part == "pins" else flat(value)
         except InputError as error:
             faults.append(str(error))
         except (ValueError, KeyError, TypeError, AttributeError, OverflowError, RecursionError):
@@ -119,7 +119,8 @@ def with_link(recipe: Recipe, link: Mapping[str, str]) -> tuple[Saved, list[str]
     return Saved(recipe, **display), faults
 
 
-def _flat(values: Any) -> dict[str, Any]:
+def flat(values: Any) -> dict[str, Any]:
+    """Views or settings, less whatever no control could have given."""
     return {name: value for name, value in values.items() if isinstance(value, str | int | float)}
 
 

@@ -31,19 +31,23 @@ def open_saved(content: bytes, name: str) -> tuple[dict[str, Any], Dataset]:
             raise InputError(
                 f"{name} was saved by a newer splineviz (format {saved['version']}). Upgrade splineviz to open it."
             )
-        table = saved["table"]
-        check_shape(name, len(table["rows"]), len(table["columns"]))
-        frame = pd.DataFrame({str(column["name"]): _values(column) for column in table["columns"]})
-        numbers = np.array(table["rows"], dtype=np.intp)
-        if frame.empty or numbers.shape != (len(frame),) or len(set(table["rows"])) < len(frame):
-            raise ValueError
-        return saved, Dataset(
-            str(table["title"]), frame, numbers, {str(key): str(unit) for key, unit in table["units"].items()}
-        )
+        return saved, read_plain_table(saved["table"], name)
     except InputError:
         raise
     except (ValueError, KeyError, TypeError, AttributeError, OverflowError, RecursionError):
         raise damaged(name) from None
+
+
+def read_plain_table(table: Any, name: str) -> Dataset:
+    """Damage raises ``ValueError`` or its like."""
+    check_shape(name, len(table["rows"]), len(table["columns"]))
+    frame = pd.DataFrame({str(column["name"]): _values(column) for column in table["columns"]})
+    numbers = np.array(table["rows"], dtype=np.intp)
+    if frame.empty or numbers.shape != (len(frame),) or len(set(table["rows"])) < len(frame):
+        raise ValueError
+    return Dataset(
+        str(table["title"]), frame, numbers, {str(key): str(unit) for key, unit in table["units"].items()}
+    )
 
 
 def plain_table(dataset: Dataset) -> dict[str, Any]:

@@ -3,7 +3,9 @@
 import base64
 import gzip
 import time
+from collections.abc import Sequence
 from dataclasses import replace
+from typing import Any
 
 from jinja2 import Template
 
@@ -18,16 +20,22 @@ from splineviz.render.path import MOST_SECONDS_FOR_EXACT_FITS, LambdaPath
 from splineviz.render.wire import Packed, pack
 
 
-def offline_page(
-    title: str,
-    credit: str,
-    analysis: Analysis,
-    path: LambdaPath,
-    start: Moment,
-    how: str,
-    shape: float | None,
-    progress: Progress,
-) -> bytes:
+def offline_page(title: str, credit: str, views: Sequence[dict[str, Any]]) -> bytes:
+    """Of one view, or of a lesson's: each then has its step under "lesson"."""
+    page = Template(asset("offline.html").read_text(encoding="utf-8"), autoescape=True)
+    return page.render(
+        title=title,
+        credit=credit,
+        is_lesson="lesson" in views[0],
+        styles=stylesheet("theme", "controls", "bar", "cards", "lesson"),
+        script=bundle("offline.js"),
+        packed=base64.b64encode(gzip.compress(pack(list(views)), 6)).decode(),
+    ).encode()
+
+
+def offline_view(
+    analysis: Analysis, path: LambdaPath, start: Moment, how: str, shape: float | None, progress: Progress
+) -> dict[str, Any]:
     path, fit = replace(path, with_hints=False), start.fit
     cards = {
         card: {
@@ -45,20 +53,11 @@ def offline_page(
         "notes": gravest_first(analysis.notes(fit)),
         "cards": cards,
         "aspect": shape,
-        "path": "offline",
         "is_live": True,
         "look": "current",
         "answered": 0,
     }
-    content = pack({"scene": scene, "stretches": _whole_path(path, fit.log10_nlam, progress)})
-    page = Template(asset("offline.html").read_text(encoding="utf-8"), autoescape=True)
-    return page.render(
-        title=title,
-        credit=credit,
-        styles=stylesheet("theme", "controls", "bar", "cards"),
-        script=bundle("offline.js"),
-        packed=base64.b64encode(gzip.compress(content, 6)).decode(),
-    ).encode()
+    return {"scene": scene, "stretches": _whole_path(path, fit.log10_nlam, progress)}
 
 
 def _whole_path(path: LambdaPath, around: float, progress: Progress) -> list[Packed]:

@@ -13,6 +13,22 @@ from engine.diagnostics.simulation import Experiment
 from splineviz.catalog.abilities import Abilities
 from splineviz.charts.readings import Reading
 
+_OF_THE_LAB = ("edf", "loss", "coverage", "worst_coverage", "interpolating")
+NAMES = (
+    *("n", "edf", "sigma", "gcv", "risk", "loss", "gcv_edf", "gml_edf", "risk_edf", "slope", "slope_error"),
+    *(
+        "p_value",
+        "null_curved",
+        "rank",
+        "diagnostic",
+        "overshoot",
+        "cells",
+        "leverage",
+        "residual",
+        "deleted_residual",
+    ),
+    *(f"lab_{criterion}_{figure}" for criterion in ("gcv", "gml") for figure in _OF_THE_LAB),
+)
 _in_decimals, _in_percent = partial(Reading, style="decimals"), partial(Reading, style="percent")
 
 
@@ -44,8 +60,10 @@ class Quotable:
                 return Reading(fit.risk, 2)
             case "loss" if fit.risk is not None and (least := model.curve().minima["risk"][0].value):
                 return _in_decimals(fit.risk / least, 2)
-            case "gcv_edf" | "gml_edf":
-                return _in_decimals(model.edf_at(model.curve().minima[name[:3]][0].log10_nlam), 1)
+            case "gcv_edf" | "gml_edf" | "risk_edf" if minima := model.curve().minima.get(
+                name.removesuffix("_edf")
+            ):
+                return _in_decimals(model.edf_at(minima[0].log10_nlam), 1)
             case "slope" if fit.coefficient_names:
                 return Reading(fit.coefficients[0])
             case "slope_error" if fit.coefficient_names:

@@ -18,9 +18,11 @@ from splineviz.ui.controls.code_panel import CodePanel
 from splineviz.ui.controls.compare import Compare
 from splineviz.ui.controls.export_menu import export_menu
 from splineviz.ui.controls.grid_panel import GridPanel
-from splineviz.ui.controls.header import Header, lesson_menu
+from splineviz.ui.controls.header import Header
 from splineviz.ui.controls.keeper import Keeper
-from splineviz.ui.controls.lesson_panel import LessonPanel
+from splineviz.ui.controls.lesson_menu import lesson_menu
+from splineviz.ui.controls.lesson_panel import LessonOffer, LessonPanel
+from splineviz.ui.controls.lesson_writer import LessonWriter
 from splineviz.ui.controls.menu import Menu
 from splineviz.ui.controls.part import Part
 from splineviz.ui.controls.prediction_prompt import prediction_prompt
@@ -72,13 +74,15 @@ def create_dashboard(start: Saved | None, link: Mapping[str, str], owns_page: bo
     session = Session(shell.deliver, start)
     shell.is_working = lambda: session.fitting.is_busy
     shell.on_fault = partial(setattr, session, "problem", Problem(FAULT))
-    lesson_panel = LessonPanel(session)
     try:
         lessons = all_lessons()
     except InputError as error:
         lessons, faults = {}, [*faults, str(error)]
+    lesson_panel, writer = LessonPanel(session, lessons), LessonWriter(session, is_kept=owns_page)
+    is_newcomer = owns_page and lessons and not (start.dataset or set(link) - {"theme"})
+    offer = [LessonOffer(session, next(iter(lessons.values())))] if is_newcomer else []
     if link.get("lesson") in lessons:
-        lesson_panel.open(lessons[link["lesson"]])
+        session.open_lesson(lessons[link["lesson"]])
     elif "lesson" in link:
         faults.append(f"There is no lesson “{link['lesson']}”. The lessons are: {', '.join(lessons)}.")
     if faults:
@@ -86,15 +90,17 @@ def create_dashboard(start: Saved | None, link: Mapping[str, str], owns_page: bo
 
     grid_panel = GridPanel(session)
     menus: dict[str, Menu] = {
-        "Lessons": lesson_menu(lessons, lesson_panel.open),
+        "Lessons": partial(lesson_menu, session, lessons, writer),
         "Export": partial(export_menu, session, grid_panel.open),
     }
     sidebar = Sidebar(session)
     stage = Stage(session, Banner(session), sidebar.beside_the_spectrum)
     panels = lesson_panel, Preview(session), CodePanel(session), prediction_prompt(session), grid_panel
-    body = Part("", sidebar, Part("", *panels, stage, Compare(session), classes="main"), classes="body")
+    body = Part(
+        "", sidebar, Part("", *panels, stage, Compare(session), classes="main"), writer, classes="body"
+    )
     keeper = [Keeper(session, lessons)] if owns_page else []
-    shell.show(Part("", Header(session, menus, owns_page), body, *keeper, classes="page"))
+    shell.show(Part("", Header(session, menus, owns_page, *offer), body, *keeper, classes="page"))
 
     def close(context: object) -> None:
         for each in (session, stage, shell):

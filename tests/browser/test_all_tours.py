@@ -24,19 +24,21 @@ def test_every_example_opens_and_follows_a_drag(visit):
         expect(tab.alert).to_be_hidden()
 
 
-def test_walking_through_every_lesson(visit):
+def test_every_lesson_is_taken_to_its_end_and_leads_to_the_next(visit):
     tab = visit("?lesson=coverage")
     panel = tab.page.get_by_role("region", name="Lesson")
     expect(panel).to_contain_text("What 95% means")
-    for lesson in all_lessons().values():
-        tab.page.get_by_text("Lessons ▾").click()
-        tab.click(lesson.title)
-        for position in range(len(lesson.steps)):
-            if position:
-                tab.click("Next")
-            expect(panel).to_contain_text(f"{lesson.title} · {position + 1} of")
+    tab.page.get_by_text("Lessons ▾").click()
+    button = tab.page.get_by_role("button", name=re.compile(r"^1\. "))
+    for number, lesson in enumerate(all_lessons().values(), 1):
+        for position, step in enumerate(lesson.steps):
+            button.click()
+            button = panel.get_by_role("button").nth(1)
+            expect(panel).to_contain_text(f"{number}. {lesson.title} · {position + 1} of")
             expect(tab.page.locator(".cards.current")).to_have_count(1)
             expect(panel).not_to_contain_text("…")
             expect(tab.alert).to_be_hidden()
+            expect(tab.page.locator(".outlined:visible")).to_have_count(len(step.outline))
+    expect(button).to_be_disabled()
     tab.click("Close")
     expect(panel).to_be_hidden()

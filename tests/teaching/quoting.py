@@ -1,6 +1,6 @@
 """Fills a lesson's text in, as the page does."""
 
-from splineviz.teaching.lessons import FIGURE
+from splineviz.teaching.lesson import FIGURE
 
 
 def quoted(text, source):

@@ -5,7 +5,8 @@ import re
 import pytest
 
 import splineviz as sv
-from splineviz.teaching.lessons import FIGURE, FOLDER_VARIABLE, all_lessons
+from splineviz.teaching.lesson import FIGURE
+from splineviz.teaching.lessons import FOLDER_VARIABLE, all_lessons
 from splineviz.ui.state.compose import compose
 from splineviz.ui.state.request import Request
 from tests import examples

@@ -12,12 +12,13 @@ export class Cards {
   #largest = null
 
   constructor(stage, signal) {
-    const maximise = (name) => this.#enlarge(name === this.#largest ? null : name)
+    this.announce = stage.announce
+    const maximise = (name) => this.enlarge(name === this.#largest ? null : name)
     this.byName = new Map(NAMES.map((name) => [name, new Card(name, {...stage, maximise})]))
     this.node = element("div", {class: "cards"}, ...NAMES.map((name) => this.byName.get(name).node))
     this.node.style.minHeight = `${LEAST_HEIGHT}px`
     new ResizeObserver(() => this.#arrange()).observe(this.node)
-    window.addEventListener("keydown", ({key}) => key === "Escape" && this.#largest && this.#enlarge(null), {signal})
+    window.addEventListener("keydown", ({key}) => key === "Escape" && this.#largest && this.enlarge(null), {signal})
     // A change of theme repaints, and so does a move to a screen with another pixel ratio.
     const repaint = () => {
       for (const card of this.byName.values()) card.plot.invalidate()
@@ -39,8 +40,10 @@ export class Cards {
     if (isNew || [...this.byName.values()].some((card) => card.isCramped)) this.#arrange()
   }
 
-  #enlarge(name) {
+  enlarge(name) {
+    if (name === this.#largest) return
     this.#largest = name
+    this.announce("enlarged", name)
     for (const [own, card] of this.byName) {
       card.maximise.setAttribute("aria-pressed", own === name)
       card.node.classList.toggle("behind", name !== null && own !== name)

@@ -1,5 +1,6 @@
 // The ways to choose λ other than the slider. Each calls choose(way, value).
 import {element, whenChanged} from "../dom.js"
+import {meaningsOf} from "../terms.js"
 import {refill} from "./focus.js"
 
 const MAIN_CRITERIA = 2
@@ -8,7 +9,7 @@ export function criterionPicker(choose, keepLambda) {
   const node = element("div", {class: "criteria", role: "group", "aria-label": "How λ is chosen"})
   const show = whenChanged(([criteria, chosen]) => {
     const button = ({name, label, spelt}, onclick) =>
-      element("button", {"aria-label": label, "aria-description": spelt, "aria-pressed": name === chosen, onclick}, label, element("small", {}, spelt))
+      element("button", {"aria-label": label, "aria-description": spelt, title: meaningsOf(label), "aria-pressed": name === chosen, onclick}, label, element("small", {}, spelt))
     const controls = criteria.slice(0, MAIN_CRITERIA).map((each) => button(each, () => choose("criterion", each.name)))
     controls.push(button({name: "", label: "Manual", spelt: "by hand"}, keepLambda))
     const others = criteria.slice(MAIN_CRITERIA)

@@ -1,6 +1,7 @@
 // A chart's legend and colour bar.
 import {element} from "../dom.js"
 import {ticksOf} from "../plot/ticks.js"
+import {meaningsOf} from "../terms.js"
 
 const SYMBOLS = {circle: "●○", triangle: "▲△", square: "■□", diamond: "◆◇", inverted_triangle: "▼▽", x: "✕✕"}
 
@@ -9,7 +10,7 @@ function legendEntry({label, kind, color, dash, alpha, marker, hollow, outline})
   const shape = isPatch ? "patch" : kind === "points" ? "symbol" : `line ${dash}`
   const swatch = element("i", {class: shape}, kind === "points" ? SYMBOLS[marker][Number(hollow)] : "")
   Object.assign(swatch.style, {color, webkitTextStroke: outline ? `0.7px ${outline}` : "", opacity: isPatch ? alpha : 1})
-  return element("span", {class: "entry"}, swatch, label)
+  return element("span", {class: "entry", title: meaningsOf(label)}, swatch, label)
 }
 
 function colorBar({label, colors, transform, range: [low, high]}) {

@@ -2,7 +2,9 @@
 import {Stage} from "./stage.js"
 
 export function render({model}) {
-  const stage = new Stage(model.send_msg, (readings) => model.announce("readings", readings), model.signal)
+  const stage = new Stage(model.send_msg, model.announce, model.signal)
+  model.hear("enlarge", (card) => stage.cards.enlarge(card))
+  stage.cards.enlarge(model.lastOf("enlarge") ?? null)
   model.on("msg:custom", ({scene, path, stretch, stop, is_complete}) => {
     if (scene) stage.showScene(scene)
     else if (stretch) stage.addStretch(path, stretch)

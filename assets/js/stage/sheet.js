@@ -3,7 +3,7 @@ import {element} from "../dom.js"
 
 function headings({header, paging}, send) {
   return header.map((title, column) => {
-    if (!paging) return element("th", {}, title)
+    if (!paging || !send) return element("th", {}, title)
     const order = paging.sort === column ? (paging.descending ? "descending" : "ascending") : "none"
     const onclick = () => send({page: 0, sort: column, descending: order === "ascending"})
     return element("th", {"aria-sort": order}, element("button", {onclick}, title))
@@ -33,5 +33,5 @@ export function sheetNodes(sheet, send) {
     return element("tr", attributes, heading, ...rest.map((cell) => element("td", {}, cell)))
   }
   const table = element("table", {}, element("thead", {}, element("tr", {}, ...headings(sheet, send))), element("tbody", {}, ...rows.map(row)))
-  return [element("div", {class: "scroll"}, table), ...(paging ? [pager(paging, send)] : [])]
+  return [element("div", {class: "scroll"}, table), ...(paging && send ? [pager(paging, send)] : [])]
 }

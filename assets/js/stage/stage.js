@@ -23,13 +23,13 @@ export class Stage {
   #pathTimer
   #isPaintDue = false
 
-  // With no `send` there is no server, and only the path is played. `onReadings` hears the figures as they change.
-  constructor(send, onReadings, signal) {
+  // With no `send` there is no server, and only the path is played. `announce` tells the other parts of changes.
+  constructor(send, announce, signal) {
     this.tell = send
-    this.onReadings = onReadings
+    this.announce = announce
     const ticketed = send && ((message) => this.#send(message))
     const choose = (way, value) => this.#choose(way, value)
-    const moveLambda = (place, isResting) => this.#moveTo(place, isResting)
+    const moveLambda = (place, isResting) => this.moveTo(place, isResting)
     this.slider = makeSlider(moveLambda, () => this.#isHeld, signal)
     this.criteria = criterionPicker(choose, () => choose("log10_nlam", this.#place ?? this.#scene.place))
     this.lam = typedField("λ", "lam", "Type λ and press Enter", choose)
@@ -37,7 +37,7 @@ export class Stage {
     this.status = statusLine()
     this.notes = noteViews((remedy) => this.#send({remedy}))
     const isAtRest = () => this.#place === null
-    this.cards = new Cards({send: ticketed, moveLambda, isAtRest, requestPaint: () => this.#requestPaint()}, signal)
+    this.cards = new Cards({send: ticketed, moveLambda, isAtRest, announce, requestPaint: () => this.#requestPaint()}, signal)
     const online = (...nodes) => (send ? nodes : [])
     this.bar = element("div", {class: "bar"},
       ...online(this.criteria.node), this.slider.node, this.status.node,
@@ -106,7 +106,7 @@ export class Stage {
     this.#release = this.#send({way, value})
   }
 
-  #moveTo(place, isResting) {
+  moveTo(place, isResting) {
     if (!this.#scene?.is_live) return
     this.#place = clamp(place, ...this.#scene.range)
     this.#isHeld = !isResting
@@ -151,6 +151,6 @@ export class Stage {
     }
     if (scene.range && !this.#isHeld) this.slider.input.setAttribute("aria-valuetext", `${readings.place.text}, edf ${readings.edf.text}`)
     for (const [name, card] of this.cards.byName) card.paint(Boolean(moving), moving?.cards[name])
-    this.onReadings(scene.look === "current" ? readings : {})
+    this.announce("readings", scene.look === "current" ? readings : {})
   }
 }

@@ -45,7 +45,7 @@ class DataPicker(Part):
         self._picker.show([self._choice(), *self._about()])
         offered = [
             (AFRESH, self._start_afresh, self._is_as_left),
-            (CLOSE, session.close_table, session.fitting.asked.upload),
+            (CLOSE, session.close_table, session.fitting.asked.upload and not session.work.detour),
             (FORGET, self._ask_to_forget, session.work.has_own_data),
         ]
         actions = [Binding(field, change=lambda _, act=act: act()) for field, act, shown in offered if shown]  # type: ignore[misc]
@@ -59,6 +59,8 @@ class DataPicker(Part):
             label = f"{upload.title} (saved as {upload.file_name}" if is_saved else f"{upload.title} (yours"
             seen[label] += 1
             choices[f"{label}, {seen[label]})" if seen[label] > 1 else f"{label})"] = key
+        if session.fitting.asked.upload and session.table not in choices.values():
+            choices[f"{session.dataset.title} (the lesson's)"] = session.table
         examples = sorted(EXAMPLES.values(), key=lambda each: each.simulation is None)
         groups = ["Your tables"] * len(choices)
         groups += ["Simulated, with a known truth" if each.simulation else "Real data" for each in examples]

@@ -8,12 +8,10 @@ from typing import Any
 from engine.core.errors import Progress
 from splineviz.analysis.results import row_table
 from splineviz.analysis.saved import save
-from splineviz.charts.chart import Moment, Zoom
+from splineviz.charts.chart import Zoom
 from splineviz.charts.marks import decimals
-from splineviz.charts.status import how_chosen
 from splineviz.data.reading import read_bytes
 from splineviz.data.reading.options import ReadOptions
-from splineviz.examples import EXAMPLES
 from splineviz.export import tables
 from splineviz.export.curve_grid import curve_grid_table, has_curve
 from splineviz.export.figure_size import FigureSize
@@ -21,12 +19,12 @@ from splineviz.export.figures import FILE_KINDS, figure_file
 from splineviz.export.grid import SurfaceGrid
 from splineviz.export.grid_files import grid_download, raster_download
 from splineviz.export.grid_layout import ASCII, CSV, GEOTIFF
-from splineviz.export.offline_page import offline_page
 from splineviz.export.predictions import predictions
 from splineviz.export.raster_points import with_raster_columns
 from splineviz.export.script import python_script
 from splineviz.ui.controls.figure_size import chosen_size
 from splineviz.ui.controls.menu import Choice
+from splineviz.ui.controls.web_pages import view_page
 from splineviz.ui.state.compose import compose
 from splineviz.ui.state.scene import Scene
 from splineviz.ui.state.session import File, Session
@@ -157,17 +155,4 @@ def _plot(
 
 
 def _web_page(scene: Scene, progress: Progress) -> File:
-    plots = {name: card.view for name, card in scene.cards.items() if not card.frame.sheet}
-    scene = compose(replace(scene.request, views=plots, selected=(), zooms={}, quotes=()), scene, progress)
-    example, request = EXAMPLES.get(scene.request.recipe.example or ""), scene.request
-    page = offline_page(
-        _heading(scene),
-        example.credit if example else "",
-        scene.analysis,
-        scene.path,
-        Moment(scene.fit, request.settings),
-        how_chosen(scene.fit, request.recipe.smoothing.cost),
-        scene.shape,
-        progress,
-    )
-    return "splineviz.html", page
+    return view_page(scene, _heading(scene), progress)

@@ -8,7 +8,6 @@ from splineviz.analysis.lab import LAB
 from splineviz.analysis.saved import to_link
 from splineviz.charts.chart import EDIT_MODE
 from splineviz.render.bundle import stylesheet
-from splineviz.teaching.lessons import Lesson
 from splineviz.ui.controls.figure_size import choose_size, chosen_size, describe_size
 from splineviz.ui.controls.menu import Choice, Menu
 from splineviz.ui.controls.part import Message, Part
@@ -17,8 +16,8 @@ from splineviz.ui.state.session import Session
 
 
 class Header(Part):
-    def __init__(self, session: Session, menus: Mapping[str, Menu], owns_page: bool) -> None:
-        super().__init__("header")
+    def __init__(self, session: Session, menus: Mapping[str, Menu], owns_page: bool, *slotted: Part) -> None:
+        super().__init__("header", *slotted)
         self._session, self._menus, self._owns_page = session, menus, owns_page
         session.fitting.param.watch(self._update, ["scene", "phase"])
         session.work.param.watch(self._update, "changed")
@@ -89,10 +88,6 @@ def _tools(scene: Scene) -> list[dict[str, Any]]:
             "help": "Unpin this fit" if is_pinned else "Keep this fit in a table, to compare others with",
         },
     ]
-
-
-def lesson_menu(lessons: Mapping[str, Lesson], open_lesson: Callable[[Lesson], None]) -> Menu:
-    return lambda: [Choice(lesson.title, partial(open_lesson, lesson)) for lesson in lessons.values()]
 
 
 def _describe(choice: Choice) -> Message:

@@ -9,7 +9,7 @@ from engine.core.errors import InputError
 from splineviz.data.dataset import Dataset
 from splineviz.data.rasters.raster import Raster
 from splineviz.data.rasters.saved_raster import plain_raster
-from splineviz.teaching.lessons import Lesson
+from splineviz.teaching.lesson import Lesson
 from splineviz.ui.controls.part import Message, Part
 from splineviz.ui.state.history import is_a_change
 from splineviz.ui.state.kept import Kept, Plain, Restored, kept_text, request_reader

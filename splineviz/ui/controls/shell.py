@@ -31,6 +31,8 @@ _STYLES = {
             "header",
             "keeper",
             "lesson",
+            "offer",
+            "writer",
             "preview",
             "upload",
         )

@@ -22,6 +22,8 @@ from splineviz.data.reading.options import ReadOptions
 from splineviz.data.saved_table import is_saved_analysis
 from splineviz.examples import EXAMPLES, OPENING_EXAMPLE, usual_table
 from splineviz.examples.example import Draw
+from splineviz.teaching.lesson import Lesson
+from splineviz.teaching.lesson_file import read_lesson
 from splineviz.ui.runtime import memory, pools
 from splineviz.ui.runtime.jobs import Deliver, Report, Slot
 from splineviz.ui.state import recipe_changes
@@ -168,6 +170,10 @@ class Session(param.Parameterized):
             else:
                 self.undo()
 
+    def open_lesson(self, lesson: Lesson, position: int = 0) -> None:
+        self.param.update(problem=None, previewing=False)
+        self.work.open_lesson(lesson, position)
+
     def close_lesson(self) -> None:
         self.problem = None
         self.work.close_lesson()
@@ -233,7 +239,12 @@ class Session(param.Parameterized):
         self._ask(self._with(pin.recipe, pin.settings))
 
     def open_file(self, content: bytes, name: str) -> None:
-        """A table, a saved analysis or a raster."""
+        """A table, a saved analysis, a raster or a lesson."""
+        if name.lower().endswith(".toml"):
+            self.read_in_background(
+                partial(read_lesson, content, name), self._lesson_read, "Reading the lesson"
+            )
+            return
         if is_raster(content):
             self.open_raster(content, name)
             return
@@ -377,6 +388,12 @@ class Session(param.Parameterized):
             self._announce(name, request.upload)
         for raster in result.rasters.values() if isinstance(result, Saved) else ():
             self._announce("", raster)
+
+    def _lesson_read(self, result: Lesson | InputError) -> None:
+        if isinstance(result, InputError):
+            self.problem = Problem(str(result))
+        else:
+            self.open_lesson(result)
 
     def _raster_read(self, table: str, result: tuple[str, Raster] | InputError) -> None:
         if table != self.table:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import param
 
 from splineviz.charts.chart import Paging
-from splineviz.teaching.lessons import FIGURE, Lesson
+from splineviz.teaching.lesson import Lesson
 from splineviz.ui.state.fitting import Fitting, Phase
 from splineviz.ui.state.history import FIGURE_SIZE, PREFERENCES, History, is_a_change
 from splineviz.ui.state.request import Request
@@ -58,7 +58,7 @@ class Work(param.Parameterized):
         """Turning to a table of one's own ends a lesson."""
         self._remember()
         before, is_new = self.present, is_a_change(self._fitting.asked, request)
-        if self.detour and request.upload:
+        if self.detour and request.upload not in (None, before.upload):
             before, self.history = self.own
             self.detour, is_new = None, is_a_change(before, request)
         if is_new:
@@ -101,12 +101,15 @@ class Work(param.Parameterized):
     def open_lesson(self, lesson: Lesson, position: int = 0) -> None:
         """Each step has a history of its own, which the visitor's does not take in."""
         position = min(max(position, 0), len(lesson.steps) - 1)
-        step = lesson.steps[position]
+        request, detour, asked = step_request(lesson, position), self.detour, self._fitting.asked
+        is_after_a_guess = detour and detour.lesson is lesson and detour.step == position - 1
+        if lesson.steps[position].reveal and is_after_a_guess and asked.table_key == request.table_key:
+            guess = replace(request.recipe, draw=asked.recipe.draw, smoothing=asked.recipe.smoothing)
+            request = replace(request, recipe=guess)
         self._remember()
         self.moves += self.detour is None
         self.detour, self.history = Detour(lesson, position, *self.own), History()
-        quotes = tuple(FIGURE.findall(step.text))
-        self._go(Request(step.recipe, None, step.views, step.settings, step.selected, quotes=quotes))
+        self._go(request)
 
     def close_lesson(self) -> None:
         request, self.history = self.own
@@ -156,6 +159,20 @@ class Work(param.Parameterized):
     def _remember(self) -> None:
         if self.detour is None:
             self.workspace.remember(self.present, has_fit=self._fitting.phase is Phase.CURRENT)
+
+
+def step_request(lesson: Lesson, position: int) -> Request:
+    step = lesson.steps[position]
+    quotes = lesson.quotes(position)
+    return Request(
+        step.recipe,
+        step.dataset,
+        step.views,
+        step.settings,
+        step.selected,
+        rasters=step.rasters,
+        quotes=quotes,
+    )
 
 
 def carried_over(before: Request, request: Request) -> Request:

@@ -1,0 +1,122 @@
+"""A lesson as a TOML file, with any tables of the teacher's own inside it. Nothing in a file is trusted."""
+
+import json
+import re
+import tomllib
+from collections.abc import Mapping
+from pathlib import PurePath
+from typing import Any
+
+import tomli_w
+
+from engine.core.errors import InputError
+from splineviz.analysis.recipe import Recipe
+from splineviz.analysis.saved import flat
+from splineviz.analysis.serialise import PARTS, to_plain, with_plain
+from splineviz.data.dataset import Dataset
+from splineviz.data.rasters.raster import Raster
+from splineviz.data.rasters.saved_raster import plain_raster, saved_raster
+from splineviz.data.saved_table import plain_table, read_plain_table
+from splineviz.examples import OPENING_EXAMPLE, find_example
+from splineviz.teaching.lesson import CARDS, Lesson, Step
+
+# A file that gives none is of version 1, which had neither tables nor the keys after "select".
+VERSION = 2
+KEYS = {*PARTS, "text", "views", "settings", "select", "enlarge", "outline", "reveal", "table", "rasters"}
+
+
+def read_lesson(content: bytes, file_name: str) -> Lesson:
+    """A leading number in the file's name orders the lessons, and is not part of the link."""
+    steps: list[Step] = []
+    where = ""
+    try:
+        plain = tomllib.loads(content.decode("utf-8-sig"))
+        if plain.get("version", 1) > VERSION:
+            raise InputError("It was written by a newer splineviz. Upgrade splineviz to open it.")
+        tables = {
+            name: read_plain_table(json.loads(text), name) for name, text in plain.get("tables", {}).items()
+        }
+        rasters = {name: saved_raster(json.loads(text)) for name, text in plain.get("rasters", {}).items()}
+        for step in plain["step"]:
+            where = f", step {len(steps) + 1}"
+            steps.append(_read_step(step, steps[-1] if steps else None, tables, rasters))
+        name = re.sub(r"^\d+-", "", PurePath(file_name).stem)
+        return Lesson(name, str(plain["title"]), (steps[0], *steps[1:]))
+    except (InputError, UnicodeError, tomllib.TOMLDecodeError) as error:
+        raise InputError(f"The lesson {file_name}{where}: {error}") from None
+    except (KeyError, IndexError, TypeError, ValueError, AttributeError, OverflowError, RecursionError):
+        raise InputError(
+            f"The lesson {file_name} needs a title, and [[step]] tables that each have a text."
+        ) from None
+
+
+def _read_step(
+    plain: Mapping[str, Any],
+    before: Step | None,
+    tables: Mapping[str, Dataset],
+    rasters: Mapping[str, Raster],
+) -> Step:
+    if unknown := set(plain) - KEYS:
+        raise InputError(f"“{min(unknown)}” is not something that a step can set.")
+    if (card := plain.get("enlarge", "")) not in ("", *CARDS):
+        raise InputError(f"There is no card “{card}” to enlarge. The cards are: {', '.join(CARDS)}.")
+    recipe = before.recipe if before else Recipe.of_example(find_example(OPENING_EXAMPLE))
+    dataset, own = (before.dataset, before.rasters) if before and "example" not in plain else (None, {})
+    if "table" in plain:
+        if plain["table"] not in tables or "example" in plain or not {"model", "columns"} <= set(plain):
+            raise InputError(
+                "A step's table must be one under [tables], with a model and columns and no example."
+            )
+        recipe, dataset, own = Recipe("", {}), tables[plain["table"]], {}
+    outline = plain.get("outline", ())
+    return Step(
+        " ".join(plain["text"].split()),
+        with_plain(recipe, plain),
+        flat(plain.get("views", {})),
+        flat(plain.get("settings", {})),
+        (int(plain["select"]) - 1,) if "select" in plain else (),
+        card,
+        (outline,) if isinstance(outline, str) else tuple(map(str, outline)),
+        bool(plain.get("reveal")),
+        dataset,
+        {**own, **{column: rasters[name] for column, name in plain.get("rasters", {}).items()}},
+    )
+
+
+def lesson_file(lesson: Lesson) -> str:
+    """Each step is written in full, so that a teacher can reorder them."""
+    datasets = dict.fromkeys(step.dataset for step in lesson.steps if step.dataset)
+    rasters = dict.fromkeys(raster for step in lesson.steps for raster in step.rasters.values())
+    names = {
+        each: f"{kind}{at}"
+        for kind, own in (("table", datasets), ("raster", rasters))
+        for at, each in enumerate(own, 1)
+    }
+    steps = [
+        {
+            "text": step.text,
+            "table": step.dataset and names[step.dataset],
+            **to_plain(step.recipe),
+            "views": dict(step.views) or None,
+            "settings": dict(step.settings) or None,
+            "select": step.selected[0] + 1 if step.selected else None,
+            "enlarge": step.enlarge or None,
+            "outline": step.outline or None,
+            "reveal": step.reveal or None,
+            "rasters": {column: names[raster] for column, raster in step.rasters.items()} or None,
+        }
+        for step in lesson.steps
+    ]
+    data = {
+        "tables": {names[each]: json.dumps(plain_table(each), ensure_ascii=False) for each in datasets}
+        or None,
+        "rasters": {names[each]: json.dumps(plain_raster(each)) for each in rasters} or None,
+    }
+    return tomli_w.dumps(_without_nulls({"version": VERSION, "title": lesson.title, "step": steps, **data}))
+
+
+def _without_nulls(value: Any) -> Any:
+    """TOML has none."""
+    if isinstance(value, Mapping):
+        return {name: _without_nulls(each) for name, each in value.items() if each is not None}
+    return list(map(_without_nulls, value)) if isinstance(value, list | tuple) else value

@@ -1,0 +1,142 @@
+"""A teacher's draft of a lesson, made a view at a time."""
+
+import re
+from dataclasses import replace
+from functools import partial
+
+from engine.core.errors import InputError
+from splineviz.teaching.lesson import CARDS, FIGURE, GUESS, Lesson, Step
+from splineviz.teaching.lesson_file import lesson_file, read_lesson
+from splineviz.teaching.quotes import NAMES
+from splineviz.ui.controls.part import Message, Part
+from splineviz.ui.controls.web_pages import lesson_page
+from splineviz.ui.state.history import FIGURE_SIZE
+from splineviz.ui.state.problems import Problem
+from splineviz.ui.state.session import Session
+
+MOST_STEPS = 50
+# The whole draft is written out for the browser to keep after each change.
+MOST_CELLS = 200_000
+
+
+class LessonWriter(Part):
+    def __init__(self, session: Session, is_kept: bool) -> None:
+        super().__init__("writer")
+        self._session, self._is_kept, self._is_open = session, is_kept, False
+        self._title, self._steps = "My lesson", list[Step]()
+        session.param.watch(self._forget, "forgotten")
+        self._update()
+
+    def open(self) -> None:
+        self._is_open = True
+        self._update()
+
+    def take(self, lesson: Lesson) -> None:
+        if self._has_room(*lesson.steps):
+            self._title = self._title if self._steps else lesson.title
+            self._steps += lesson.steps
+            self._session.close_lesson()
+            self.open()
+
+    def receive(self, message: Message) -> None:
+        session, action, steps = self._session, message["action"], self._steps
+        at = int(message.get("step", -1))
+        if action == "close":
+            self._is_open = False
+        elif action == "title":
+            self._title = " ".join(str(message["title"]).split()) or self._title
+        elif action == "add":
+            self._add(message)
+        elif action == "restore" and not steps:
+            self._restore(str(message["file"]))
+        elif action == "download" and steps:
+            lesson = self._lesson
+            session.export(lambda _: (f"{lesson.name}.toml", lesson_file(lesson).encode()))
+        elif action == "export" and steps:
+            session.export(partial(lesson_page, self._lesson))
+        elif not 0 <= at < len(steps):
+            return
+        elif action == "show":
+            session.open_lesson(self._lesson, at)
+        elif action == "text":
+            steps[at] = replace(steps[at], text=" ".join(str(message["text"]).split()))
+        elif action == "earlier" and at:
+            steps.insert(at - 1, steps.pop(at))
+        elif action == "remove":
+            del steps[at]
+        self._update()
+
+    @property
+    def _lesson(self) -> Lesson:
+        name = re.sub(r"\W+", "-", self._title.lower()).strip("-")[:60] or "lesson"
+        return Lesson(name, self._title, tuple(self._steps))
+
+    def _add(self, message: Message) -> None:
+        session, scene, text = self._session, self._session.current, " ".join(str(message["text"]).split())
+        if scene is None:
+            session.problem = Problem(
+                "A step needs a fit on show. Wait for it, or go back to one that works."
+            )
+            return
+        if unknown := {name.removeprefix(GUESS) for name in FIGURE.findall(text)} - set(NAMES):
+            session.problem = Problem(
+                f"There is no figure {{{min(unknown)}}} to quote. There are: {', '.join(NAMES)}."
+            )
+            return
+        saved, outline = scene.saved, (each.strip() for each in str(message["outline"]).split(","))
+        step = Step(
+            text,
+            saved.recipe,
+            saved.views,
+            {name: value for name, value in saved.settings.items() if name != FIGURE_SIZE},
+            scene.selected,
+            message["enlarge"] if message["enlarge"] in CARDS else "",
+            tuple(filter(None, outline)),
+            bool(message["reveal"] and self._steps),
+            saved.dataset,
+            saved.rasters,
+        )
+        if self._has_room(step):
+            session.problem = None
+            self._steps.append(step)
+            self.send({"added": True})
+
+    def _has_room(self, *more: Step) -> bool:
+        steps = (*self._steps, *more)
+        cells = sum(each.frame.size for each in {step.dataset for step in steps if step.dataset})
+        cells += sum(
+            each.values.size for each in {raster for step in steps for raster in step.rasters.values()}
+        )
+        if len(steps) > MOST_STEPS:
+            self._session.problem = Problem(
+                f"A lesson can have {MOST_STEPS} steps. Download this one, and start another."
+            )
+        elif cells > MOST_CELLS:
+            self._session.problem = Problem(
+                f"A lesson carries its data, and can hold {MOST_CELLS:,} cells of tables and rasters. "
+                "With this step it "
+                f"would hold {cells:,}. Use fewer rows or columns, or a coarser raster."
+            )
+        return len(steps) <= MOST_STEPS and cells <= MOST_CELLS
+
+    def _restore(self, file: str) -> None:
+        try:
+            lesson = read_lesson(file.encode(), "that this browser kept")
+        except InputError as error:
+            self._session.problem = Problem(str(error))
+            return
+        if self._has_room(*lesson.steps):
+            self._title, self._steps, self._is_open = lesson.title, list(lesson.steps), True
+
+    def _forget(self, *_: object) -> None:
+        self._title, self._steps, self._is_open = "My lesson", [], False
+        self._update()
+
+    def _update(self) -> None:
+        self.state = {
+            "is_open": self._is_open,
+            "title": self._title,
+            "steps": [step.text for step in self._steps],
+            "is_kept": self._is_kept,
+            "file": lesson_file(self._lesson) if self._steps and self._is_kept else "",
+        }
