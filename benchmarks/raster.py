@@ -45,11 +45,12 @@ def run(stations: int = 2000, side: int = 2000) -> None:
         parts.append(next(blocks))
     cells = pd.concat(parts).to_numpy()
     table = np.vstack([surface.analysis.dataset.frame.to_numpy(), cells])
-    *peer, first = run_r(Path(__file__).with_suffix(".R"), table, stations, stations * surface.fit.lam)
+    a_cell, first = run_r(Path(__file__).with_suffix(".R"), table, stations, stations * surface.fit.lam)
     report("Difference from fields at a cell", abs(first - cells[0, -1]), at_most=1e-5)
-    for label, a_cell in zip(("GeoTIFF", "GeoTIFF with errors"), peer, strict=True):
-        report(f"fields, scaled up from a part, for the {label}", a_cell * side**2, "s")
-        report(f"{label}, written / fields, not written", seconds[label] / (a_cell * side**2), at_most=1)
+    peer = a_cell * side**2
+    report("fields' predict, scaled up from a part", peer, "s")
+    report("GeoTIFF, written / fields, not written", seconds["GeoTIFF"] / peer, at_most=1)
+    report("GeoTIFF with errors / fields without", seconds["GeoTIFF with errors"] / peer)
 
 
 def _elevation(east: Array, north: Array) -> Array:
