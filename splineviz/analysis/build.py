@@ -110,7 +110,12 @@ def build_analysis(
     }
     if preview and entry.previews:
         arguments["preview"] = lambda model: preview(analysis(model))
-    return analysis(entry.constructor(**arguments, **rows.options, progress=progress))  # type: ignore[call-arg]
+    try:
+        return analysis(entry.constructor(**arguments, **rows.options, progress=progress))  # type: ignore[call-arg]
+    except InputError as error:
+        if rows.conditions:
+            error.args = (f"{error} The filter leaves only {len(rows.given):,} row(s).",)
+        raise
 
 
 def _differs_in_label_alone(previous: Analysis, dataset: Dataset, recipe: Recipe) -> bool:

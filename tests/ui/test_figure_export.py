@@ -25,7 +25,7 @@ def test_a_title_names_an_example_but_no_file(visitor):
     user = visitor("mcycle")
     assert any(text.startswith("Motorcycle crash: ") for text in texts_in(download(user, "Fit (SVG)")))
     rows = "".join(f"{j},{j * 7 % 5 + j}\n" for j in range(30))
-    user.session.open_file(f"x,y\n{rows}".encode(), "final_v2.csv")
+    user.session.files.open(f"x,y\n{rows}".encode(), "final_v2.csv")
     user.settle()
     svg = download(user, "Fit (SVG)")
     assert b"final_v2" not in svg
@@ -49,6 +49,6 @@ def test_the_size_outlasts_the_table_and_comes_back_with_a_saved_file(visitor):
     user.session.choose_table("nile")
     user.settle()
     assert chosen_size(user.session) == size != chosen_size(other.session)
-    other.session.open_file(download(user, "Save it, with its data (JSON)"), "analysis.json")
+    other.session.files.open(download(user, "Save it, with its data (JSON)"), "analysis.json")
     other.settle()
     assert b"/MediaBox [ 0 0 360 288 ]" in download(other, "Fit (PDF)")

@@ -24,7 +24,7 @@ def table(rows, predictors):
 
 def test_a_long_curve_opens_and_every_tab_and_export_works(visitor):
     user = visitor("mcycle")
-    user.session.open_file(table(20_000, 1), "spectrum.csv")
+    user.session.files.open(table(20_000, 1), "spectrum.csv")
     scene = user.settle()
     assert (user.session.problem, user.session.recipe.model) == (None, "tps")
     assert scene.fit.n == 20_000 and scene.fit.sigma == pytest.approx(0.1, rel=0.03)
@@ -46,7 +46,7 @@ def test_a_long_curve_opens_and_every_tab_and_export_works(visitor):
 
 def test_a_large_surface_goes_to_multigrid_and_says_so(visitor):
     user = visitor("mcycle")
-    user.session.open_file(table(7000, 2), "stations.csv")
+    user.session.files.open(table(7000, 2), "stations.csv")
     assert user.settle().analysis.entry.name == "multigrid"
     assert (
         "7,000 distinct sites" in user.session.problem.message and "multigrid" in user.session.problem.message
@@ -62,7 +62,7 @@ def test_a_refusal_offers_multigrid_only_where_it_works(visitor, predictors, mod
         content = b"a,b,y\n" + b"".join(
             line[:20] + b"%d\n" % (b"-" in line) for line in content.splitlines()[1:]
         )
-    user.session.open_file(content, "large.csv")
+    user.session.files.open(content, "large.csv")
     user.settle()
     user.session.choose_model(model)
     user.session.edit(with_columns(user.session.recipe, "x", tuple("abc"[:predictors])))
@@ -86,7 +86,7 @@ def test_many_predictors_are_one_click_from_a_curve_for_each(visitor, model, row
         comments="",
     )
     user = visitor("topo")
-    user.session.load(lambda: Saved(Recipe(model, {"x": names, "y": ("y",)}), read(file.getvalue())))
+    user.session.files.load(lambda: Saved(Recipe(model, {"x": names, "y": ("y",)}), read(file.getvalue())))
     scene = user.settle()
     problem = user.session.problem
     offer = problem.offers[0] if problem else remedy_for(scene.notes[0], scene, user.session)

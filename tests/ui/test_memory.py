@@ -25,7 +25,7 @@ def test_nothing_keeps_a_scene_that_is_dropped():
 def test_a_visitor_who_leaves_has_their_work_stopped_and_their_model_freed(visitor, monkeypatch):
     monkeypatch.setattr("splineviz.ui.runtime.memory.SECONDS_BETWEEN_COLLECTIONS", 0.2)
     user, freed = visitor("topo"), threading.Event()
-    user.session.load(EXAMPLES["mcycle"].load)
+    user.session.files.load(EXAMPLES["mcycle"].load)
     weakref.finalize(user.settle().analysis.model, freed.set)
     gc.disable()
     try:

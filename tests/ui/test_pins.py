@@ -114,7 +114,7 @@ def test_pins_have_a_limit_and_pin_again_unpins(visitor):
 
 def test_a_file_of_format_2_opens_whole(visitor):
     user, air = visitor("topo"), examples.table("airquality")
-    user.session.open_file(SAMPLE.read_bytes(), "sample.json")
+    user.session.files.open(SAMPLE.read_bytes(), "sample.json")
     scene, rows = user.settle(), air.drop(3).query("month == 5")
     expected = sv.ThinPlate(np.log(rows["wind"]), np.sqrt(rows["ozone"])).fit(edf=4)
     np.testing.assert_allclose(scene.fit.fitted, expected.fitted)

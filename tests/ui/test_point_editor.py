@@ -8,7 +8,7 @@ from splineviz.ui.state.recipe_changes import with_columns
 def test_a_typed_point_is_in_the_sidebars_order_and_its_longitude_joins_the_others(visitor):
     guest = visitor("franke")
     session = guest.session
-    session.open_file((Path(__file__).parents[1] / "cases" / "dateline.csv").read_bytes(), "dateline.csv")
+    session.files.open((Path(__file__).parents[1] / "cases" / "dateline.csv").read_bytes(), "dateline.csv")
     guest.settle()
     session.edit(with_columns(session.recipe, "x", ("lat", "lon")))
     session.adjust(EDIT_MODE.name, "move")

@@ -75,7 +75,7 @@ def test_degenerate_responses_still_draw(visitor, dimension, response):
         "offset": 1e9 + x[:, 0] ** 2,
     }
     user = visitor("mcycle")
-    user.session.load(own_table(**{f"x{j}": x[:, j] for j in range(dimension)}, z=y[response]))
+    user.session.files.load(own_table(**{f"x{j}": x[:, j] for j in range(dimension)}, z=y[response]))
     assert user.settle().analysis.names("y") == ("z",)
     check_every_tab(user)
 
@@ -122,7 +122,7 @@ def test_too_many_sites_are_declined_and_the_session_goes_on(visitor):
     user = visitor("topo")
     before, x = user.session.scene, np.random.default_rng(0).random((4, 200_000))
     table = own_table(x1=x[0], x2=x[1], x3=x[2], z=x[3])()
-    user.session.load(lambda: Saved(Recipe("tps", {"x": ("x1", "x2", "x3"), "y": ("z",)}), table))
+    user.session.files.load(lambda: Saved(Recipe("tps", {"x": ("x1", "x2", "x3"), "y": ("z",)}), table))
     assert user.settle() is before
     assert "320.0 GB" in user.session.problem.message
 
@@ -143,7 +143,7 @@ def test_many_rows_are_drawn_as_a_labelled_sample_with_the_highest_leverage(visi
     rng = np.random.default_rng(0)
     x = np.r_[rng.integers(0, 50, 20_000), 80].astype(float)
     user = visitor("mcycle")
-    user.session.load(own_table(x=x, z=np.sin(x / 9) + rng.normal(size=len(x))))
+    user.session.files.load(own_table(x=x, z=np.sin(x / 9) + rng.normal(size=len(x))))
     scene = user.settle()
     assert len(scene.sampler.whole.rows) == 2000
     assert 20_000 in scene.sampler.whole.rows

@@ -30,7 +30,7 @@ from splineviz.ui.state.opening import opening
 )
 def test_an_upload_being_read_survives(visitor, meanwhile):
     user, may_finish = visitor("mcycle"), threading.Event()
-    user.session.load(lambda: may_finish.wait(30) and EXAMPLES["topo"].load())
+    user.session.files.load(lambda: may_finish.wait(30) and EXAMPLES["topo"].load())
     meanwhile(user.session)
     while user.session.fitting.is_busy:
         user.turn()
@@ -41,7 +41,7 @@ def test_an_upload_being_read_survives(visitor, meanwhile):
 
 def test_after_a_refusal_nothing_is_exported_until_the_controls_and_the_fit_agree(visitor):
     user = visitor("mcycle")
-    user.session.open_file(b"x,z\n1,1\n1,2\n1,3\n1,4\n1,5\n", "flat.csv")
+    user.session.files.open(b"x,z\n1,1\n1,2\n1,3\n1,4\n1,5\n", "flat.csv")
     user.settle()
     assert user.session.fitting.phase is Phase.REFUSED
     assert [choice.act for choice in export_menu(user.session)] == [None]
@@ -192,7 +192,7 @@ def test_examples_are_shared_and_a_visitors_own_data_never_are(visitor):
     first, second = visitor("topo"), visitor("topo")
     assert first.session.scene.cards["fit"].chart is second.session.scene.cards["fit"].chart
     SHARED.clear()
-    first.session.load(EXAMPLES["mcycle"].load)
+    first.session.files.load(EXAMPLES["mcycle"].load)
     second.session.edit(replace(second.session.recipe, row_edits=(RowEdit(3, {"height": 1.0}),)))
     for user in (first, second):
         user.settle()

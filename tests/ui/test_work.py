@@ -9,6 +9,7 @@ import pytest
 
 from engine.core.errors import InputError
 from splineviz.analysis.recipe import Smoothing
+from splineviz.analysis.saved import save
 from splineviz.charts.chart import Zoom
 from splineviz.data.row_edits import RowEdit
 from splineviz.examples import EXAMPLES
@@ -24,7 +25,7 @@ SAMPLE = Path(__file__).parents[1] / "saved" / "browser-version-1.json"
 
 
 def opened(user, content, name):
-    user.session.open_file(content, name)
+    user.session.files.open(content, name)
     return user.settle()
 
 
@@ -115,8 +116,8 @@ def test_any_run_of_changes_is_undone_and_redone_step_by_step(visitor):
         lambda: session.redraw(replace(session.recipe.draw, seed=4)),
         lambda: session.adjust("level", 0.5),
         lambda: session.choose_model("multigrid"),
-        lambda: session.open_file(TOPO, "topo.csv"),
-        lambda: session.rename("height", "feet"),
+        lambda: session.files.open(TOPO, "topo.csv"),
+        lambda: session.files.rename("height", "feet"),
         session.close_table,
         lambda: session.choose_table("ozone_terms"),
         lambda: session.smooth(Smoothing(edf=9)),
@@ -196,7 +197,7 @@ def busy_tab(visitor):
     user.session.smooth(Smoothing(edf=7))
     tab.upload(CRASH, "crash.csv")
     tab.upload(TOPO, "topo.csv")
-    user.session.rename("height", "feet")
+    user.session.files.rename("height", "feet")
     user.settle()
     user.session.choose_model("anova")
     user.settle()
@@ -242,7 +243,7 @@ def test_a_lesson_is_restored_with_the_work_behind_it(visitor):
 def test_the_analysis_of_a_file_that_was_not_kept_waits_for_it(visitor):
     tab = Tab(visitor("nile"))
     tab.upload(TOPO, "topo.csv", is_kept=False)
-    tab.user.session.rename("height", "feet")
+    tab.user.session.files.rename("height", "feet")
     tab.user.settle()
     leave_out(tab.user, 7)
     for _ in range(2):
@@ -282,7 +283,7 @@ def test_damaged_storage_spoils_only_what_is_damaged(visitor):
 def test_a_table_that_came_with_the_server_needs_no_copy(visitor):
     user = visitor("nile")
     tab = Tab(user)
-    user.session.load(EXAMPLES["topo"].load)
+    user.session.files.load(EXAMPLES["topo"].load)
     user.settle()
     leave_out(user, 3)
     table = EXAMPLES["topo"].load()
@@ -314,8 +315,16 @@ def test_a_new_name_keeps_the_pins_and_another_reading_says_that_it_does_not(vis
     user = visitor("nile")
     opened(user, TOPO, "topo.csv")
     user.session.toggle_pin()
-    user.session.rename("height", "feet")
+    user.session.files.rename("height", "feet")
     scene = user.settle()
     assert scene.shows(scene.request.pin)
-    user.session.read_again(missing=("870",))
+    user.session.files.read_again(missing=("870",))
     assert user.settle().request.pins == () and "Undo brings them back" in user.session.problem.message
+
+
+def test_a_saved_analysis_opened_during_a_lesson_ends_it(visitor):
+    user = visitor("nile")
+    scene = leave_out(user, 3)
+    user.session.open_lesson(all_lessons()["ridge"])
+    assert opened(user, save(scene.saved, scene.analysis.dataset), "analysis.json").fit.n == 99
+    assert user.session.work.detour is None

@@ -11,6 +11,7 @@ from splineviz.data.rasters.raster import Raster
 from splineviz.data.rasters.saved_raster import plain_raster
 from splineviz.teaching.lesson import Lesson
 from splineviz.ui.controls.part import Message, Part
+from splineviz.ui.runtime import pools
 from splineviz.ui.state.history import is_a_change
 from splineviz.ui.state.kept import Kept, Plain, Restored, kept_text, request_reader
 from splineviz.ui.state.problems import Problem
@@ -80,7 +81,7 @@ class Keeper(Part):
         # A table that the server was started with since is what the visitor has come to see.
         resume = resume and not (start and not kept.has(file_key(start)))
         done = partial(self._resume, resume)
-        self._session.read_in_background(partial(kept.restore, files, start), done, "")
+        self._session.files.slot.start(pools.BUILDS, lambda *_: kept.restore(files, start), done)
 
     def _resume(self, resume: bool, restored: Restored | InputError) -> None:
         session, work = self._session, self._session.work
@@ -145,14 +146,12 @@ class Keeper(Part):
             )
 
     def _reopen(self, plain: Plain, dataset: Dataset) -> None:
-        def done(request: Request | InputError | None) -> None:
-            if isinstance(request, Request):
+        def done(request: Request | None) -> None:
+            if request:
                 self._session.previewing = False
                 self._session.work.change(request)
 
-        self._session.read_in_background(
-            partial(request_reader({}, dataset), plain), done, "Reading the table"
-        )
+        self._session.files.read(partial(request_reader({}, dataset), plain), done, "Reading the table")
 
     def _forget(self, *_: object) -> None:
         self._waiting = {}

@@ -28,11 +28,11 @@ class _Table(Part):
             session.previewing = False
         elif "header" in message:
             row = int(message["header"])
-            session.read_again(header_row=0 if row == source.header_row else row)
+            session.files.read_again(header_row=0 if row == source.header_row else row)
         elif "rename" in message:
-            session.rename(str(message["rename"]), str(message["to"]))
+            session.files.rename(str(message["rename"]), str(message["to"]))
         elif chosen := next((each for each in source.rereadings if each.label == message["accept"]), None):
-            session.read_again(**chosen.changes)
+            session.files.read_again(**chosen.changes)
 
 
 class Preview(Part):
@@ -84,7 +84,7 @@ class Preview(Part):
         return bindings
 
     def _change(self, name: str, value: Any) -> None:
-        self._session.read_again(**{name: tuple(str(value).split()) if name == "missing" else value})
+        self._session.files.read_again(**{name: tuple(str(value).split()) if name == "missing" else value})
 
 
 def _describe(dataset: Dataset, roles: dict[str, str]) -> dict[str, Any]:

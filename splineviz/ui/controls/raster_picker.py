@@ -19,7 +19,7 @@ class RasterPicker(Part):
         self._session, self._form = session, Form()
         self._upload = Upload(
             session,
-            session.open_raster,
+            session.files.open_raster,
             "Add a raster, such as elevation",
             "A GeoTIFF or an ESRI ASCII grid of a covariate, so that the map can follow it",
             takes_cells=False,

@@ -77,7 +77,7 @@ def remedy_for(note: Note, scene: Scene, session: Session) -> Offer | None:
     source = scene.analysis.dataset.source
     for rereading in source.rereadings if source else ():
         if rereading.note == note:
-            return Offer(rereading.label, partial(session.read_again, **rereading.changes))
+            return Offer(rereading.label, partial(session.files.read_again, **rereading.changes))
     return None
 
 

@@ -10,39 +10,31 @@ import param
 from engine.core.errors import InputError, Progress
 from splineviz.analysis.pins import MOST_PINS, Pinned, own_settings, pin_of
 from splineviz.analysis.recipe import Recipe, Smoothing
-from splineviz.analysis.saved import Saved, reopen
-from splineviz.analysis.terrain import SMOOTH_PART, Rasters
+from splineviz.analysis.saved import Saved
+from splineviz.analysis.terrain import Rasters
 from splineviz.catalog.checks import CHECKS_CARD, checks_beside
 from splineviz.charts.chart import Zoom
 from splineviz.data.dataset import Dataset
 from splineviz.data.rasters.raster import Raster
-from splineviz.data.rasters.reading import is_raster, read_raster
-from splineviz.data.reading import read_bytes
-from splineviz.data.reading.options import ReadOptions
-from splineviz.data.saved_table import is_saved_analysis
 from splineviz.examples import EXAMPLES, OPENING_EXAMPLE, usual_table
 from splineviz.examples.example import Draw
 from splineviz.teaching.lesson import Lesson
-from splineviz.teaching.lesson_file import read_lesson
 from splineviz.ui.runtime import memory, pools
 from splineviz.ui.runtime.jobs import Deliver, Report, Slot
 from splineviz.ui.state import recipe_changes
 from splineviz.ui.state.fitting import Failure, Fitting, Phase
 from splineviz.ui.state.history import MOST_STEPS, History
+from splineviz.ui.state.opener import Opener
 from splineviz.ui.state.path_feed import PathFeed
 from splineviz.ui.state.problems import Offer, Problem
-from splineviz.ui.state.raster_uploads import column_for, with_covariate
 from splineviz.ui.state.refusals import refusal, way_round
 from splineviz.ui.state.request import Request
-from splineviz.ui.state.rereading import renamed, reread
 from splineviz.ui.state.scene import Scene
 from splineviz.ui.state.work import Work, carried_over
-from splineviz.ui.state.workspace import MOST_TABLES, Workspace, file_key, request_for, table_of
+from splineviz.ui.state.workspace import Workspace, first_look, request_for, table_of
 
 # Its name and its contents.
 File = tuple[str, bytes]
-# From the request for a file to that for its new reading.
-Carry = Callable[[Request, Dataset], Request]
 
 
 class Session(param.Parameterized):
@@ -66,14 +58,13 @@ class Session(param.Parameterized):
     def __init__(self, deliver: Deliver, start: Saved) -> None:
         self.own_start = start.dataset  # a table that came with the server, and not from the browser
         super().__init__(previewing=bool(start.dataset and start.dataset.source and not start.recipe.example))
-        self._reader = Slot(deliver, partial(setattr, self, "reading"))
+        self.files = Opener(self, deliver)
         self._exporter = Slot(deliver, partial(setattr, self, "exporting"))
-        self._renames: dict[str, str] = {}
         self.path = PathFeed(deliver)
         self.fitting = Fitting(deliver, request_for(start), self._explain)
         self.work = Work(self.fitting)
         if start.dataset:
-            self.work.workspace.remember(_first_look(start.dataset))
+            self.work.workspace.remember(first_look(start.dataset))
         self.work.change(self.fitting.asked)
 
     @property
@@ -93,7 +84,7 @@ class Session(param.Parameterized):
     def first_look(self) -> Request:
         """At this table, before any change."""
         upload = self.fitting.asked.upload
-        return _first_look(upload) if upload else Request(Recipe.of_example(EXAMPLES[self.table]))
+        return first_look(upload) if upload else Request(Recipe.of_example(EXAMPLES[self.table]))
 
     @property
     def settings(self) -> Mapping[str, Any]:
@@ -110,11 +101,11 @@ class Session(param.Parameterized):
 
     @property
     def is_busy(self) -> bool:
-        return any(each.is_busy for each in (self.fitting, self._reader, self._exporter, self.path))
+        return any(each.is_busy for each in (self.fitting, self.files.slot, self._exporter, self.path))
 
     def edit(self, recipe: Recipe) -> None:
         """Show and fit another recipe on this table. The display stays while it still makes sense."""
-        self._ask(self._with(recipe))
+        self._ask(self.request_with(recipe))
 
     def restore(self, saved: Saved) -> None:
         """Set everything at once, as a saved file does."""
@@ -145,7 +136,7 @@ class Session(param.Parameterized):
 
     def forget(self) -> None:
         """Every table and analysis goes, with the history."""
-        self._reader.cancel()
+        self.files.slot.cancel()
         self.own_start = None
         self.param.update(problem=None, previewing=False)
         self.work.resume(Workspace(), History(), _opening_request())
@@ -236,77 +227,10 @@ class Session(param.Parameterized):
         self._ask(replace(self.fitting.asked, pins=pins))
 
     def return_to(self, pin: Pinned) -> None:
-        self._ask(self._with(pin.recipe, pin.settings))
-
-    def open_file(self, content: bytes, name: str) -> None:
-        """A table, a saved analysis, a raster or a lesson."""
-        if name.lower().endswith(".toml"):
-            self.read_in_background(
-                partial(read_lesson, content, name), self._lesson_read, "Reading the lesson"
-            )
-            return
-        if is_raster(content):
-            self.open_raster(content, name)
-            return
-        is_saved = is_saved_analysis(content)
-        self.load(
-            lambda: reopen(content, name) if is_saved else read_bytes(content, name, ReadOptions()), name=name
-        )
-
-    def open_raster(self, content: bytes, name: str) -> None:
-        if (scene := self.fitting.good) is None or table_of(scene.request) != self.table:
-            self.problem = Problem(f"{name} is a raster. Fit a table of stations first, and then add it.")
-            return
-
-        def read() -> tuple[str, Raster]:
-            raster = read_raster(content, name)
-            raster.key  # noqa: B018
-            return column_for(raster, scene.analysis), raster
-
-        self.problem = None
-        self.read_in_background(read, partial(self._raster_read, self.table), "Reading the raster")
+        self._ask(self.request_with(pin.recipe, pin.settings))
 
     def set_rasters(self, rasters: Rasters) -> None:
         self._ask(replace(self.fitting.asked, rasters=rasters))
-
-    def read_again(self, **changes: Any) -> None:
-        """Read the visitor's file with other options."""
-        if {"sheet", "delimiter", "header_row"} & set(changes):
-            # The columns may be others.
-            changes = {"names": (), "join_date": (), **changes}
-        carry = recipe_changes.on_joined_date if changes.get("join_date") else recipe_changes.for_new_reading
-        self._read_again(changes, partial(reread, carry))
-
-    def rename(self, old: str, new: str) -> None:
-        """Names that are typed while the file is being read again for earlier ones add to those."""
-        source, new = self.dataset.source, " ".join(new.split())
-        if source and new and old in source.own_names:
-            self._renames = renames = (self._renames if self._reader.is_busy else {}) | {old: new}
-            changes = {
-                option: tuple(renames.get(name, name) for name in names)
-                for option, names in (("names", source.own_names), ("join_date", source.options.join_date))
-            }
-            self._read_again(changes, partial(renamed, renames))
-
-    def _read_again(self, changes: Mapping[str, Any], carry: Carry) -> None:
-        if source := self.dataset.source:
-            options = replace(source.options, **changes)
-            self.load(partial(read_bytes, source.content, self.dataset.title, options), carry)
-
-    def load(self, read: Callable[[], Dataset | Saved], carry: Carry | None = None, name: str = "") -> None:
-        """Read a table in the background, and then fit it. ``name`` is that of a file just uploaded."""
-        self.problem = None
-
-        def read_with_key() -> Dataset | Saved:
-            result = read()
-            if dataset := result if isinstance(result, Dataset) else result.dataset:
-                file_key(dataset)
-            return result
-
-        self.read_in_background(read_with_key, partial(self._loaded, carry, name), "Reading the table")
-
-    def read_in_background(self, read: Callable[[], Any], done: Callable[[Any], None], stage: str) -> None:
-        self._reader.start(pools.BUILDS, lambda *_: read(), done, stage)
 
     def export(self, make: Callable[[Progress], File]) -> None:
         """Make a file in the background, for the browser to save."""
@@ -316,7 +240,7 @@ class Session(param.Parameterized):
 
     def cancel(self) -> None:
         """Stop the work whose progress is on show."""
-        if busy := next((slot for slot in (self._reader, self._exporter) if slot.is_busy), None):
+        if busy := next((slot for slot in (self.files.slot, self._exporter) if slot.is_busy), None):
             busy.cancel()
         else:
             self.go_back()
@@ -330,7 +254,7 @@ class Session(param.Parameterized):
     def close(self) -> None:
         """The visitor has left. Their data go at once, whatever else may still refer to the page."""
         with param.parameterized.discard_events(self):
-            self._reader.cancel()
+            self.files.slot.cancel()
             self._exporter.cancel()
             self.problem = self.own_start = None
         self.work.close()
@@ -349,7 +273,7 @@ class Session(param.Parameterized):
         self.problem = None
         self.work.change(request)
 
-    def _with(self, recipe: Recipe, own: Mapping[str, Any] | None = None) -> Request:
+    def request_with(self, recipe: Recipe, own: Mapping[str, Any] | None = None) -> Request:
         """``own`` sets the model's own controls, such as the priors. They are of its response, and go with that."""
         asked, good = self.fitting.asked, self.fitting.good
         is_stale = own is not None or recipe.columns.get("y") != asked.recipe.columns.get("y")
@@ -357,80 +281,16 @@ class Session(param.Parameterized):
         settings = {name: value for name, value in asked.settings.items() if name not in stale}
         return carried_over(asked, replace(asked, recipe=recipe, settings={**settings, **(own or {})}))
 
-    def _loaded(self, carry: Carry | None, name: str, result: Dataset | Saved | InputError) -> None:
-        if isinstance(result, InputError):
-            self.problem = Problem(str(result))
-            return
-        workspace = self.work.workspace
-        dataset = result if isinstance(result, Dataset) else result.dataset
-        left = workspace.analyses.get(file_key(dataset)) if dataset else None
-        if dataset and not left and len(workspace.uploads) >= MOST_TABLES:
-            self.problem = Problem(
-                f"{MOST_TABLES} tables are open, which is the limit. Choose one under Data and close it, and then "
-                f"open {dataset.title} again."
-            )
-            return
-        if isinstance(result, Saved):
-            request = request_for(result)
-        elif left and carry:
-            request = carry(left, result)
-        elif earlier := None if left else workspace.earlier_version(result):
-            request = Request(earlier, result)
-        else:
-            request = left or _first_look(result)
-        self.previewing = isinstance(result, Dataset) and (self.previewing or not carry)
-        self._ask(request)
-        if left and carry and left.pins and not request.pins:
-            self.problem = Problem(
-                "The pinned fits were of the earlier reading, so they are gone. Undo brings them back."
-            )
-        if name and request.upload:
-            self._announce(name, request.upload)
-        for raster in result.rasters.values() if isinstance(result, Saved) else ():
-            self._announce("", raster)
-
-    def _lesson_read(self, result: Lesson | InputError) -> None:
-        if isinstance(result, InputError):
-            self.problem = Problem(str(result))
-        else:
-            self.open_lesson(result)
-
-    def _raster_read(self, table: str, result: tuple[str, Raster] | InputError) -> None:
-        if table != self.table:
-            self.problem = Problem(
-                "The raster was not added, since another table is now on show. Add it again."
-            )
-            return
-        try:
-            if isinstance(result, InputError):
-                raise result
-            column, raster = result
-            request = self._with(with_covariate(self.recipe, column))
-        except InputError as error:
-            self.problem = Problem(str(error))
-            return
-        settings = {**request.settings, SMOOTH_PART.name: False}
-        self._ask(replace(request, rasters={**request.rasters, column: raster}, settings=settings))
-        self._announce(raster.name, raster)
-
-    def _announce(self, name: str, contents: Dataset | Raster) -> None:
-        self.opened = name, contents
-        self.opened = None
-
     def _explain(self, failure: Failure) -> None:
         recipe, error = failure.request.recipe, failure.error
         if not failure.is_of_the_model:
             self.work.take_back()
             self.problem = Problem(str(error))
         elif other := way_round(self, recipe, error):
-            self.work.amend(self._with(other[0]))
+            self.work.amend(self.request_with(other[0]))
             self.problem = other[1]
         else:
             self.problem = refusal(self, recipe, error)
-
-
-def _first_look(dataset: Dataset) -> Request:
-    return Request(recipe_changes.for_table(dataset), dataset)
 
 
 def _opening_request() -> Request:

@@ -54,11 +54,11 @@ class Work(param.Parameterized):
             for each in (*self.workspace.analyses.values(), *history.past, *history.future)
         )
 
-    def change(self, request: Request) -> None:
-        """Turning to a table of one's own ends a lesson."""
+    def change(self, request: Request, ends_lesson: bool = False) -> None:
+        """Turning to a table of one's own always ends a lesson."""
         self._remember()
         before, is_new = self.present, is_a_change(self._fitting.asked, request)
-        if self.detour and request.upload not in (None, before.upload):
+        if self.detour and (ends_lesson or request.upload not in (None, before.upload)):
             before, self.history = self.own
             self.detour, is_new = None, is_a_change(before, request)
         if is_new:

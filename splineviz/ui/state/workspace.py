@@ -11,7 +11,7 @@ from splineviz.analysis.saved import Saved
 from splineviz.catalog import MODELS
 from splineviz.catalog.scales import NO_PREDICTOR_SCALE, NO_RESPONSE_SCALE
 from splineviz.data.dataset import Dataset
-from splineviz.ui.state.recipe_changes import as_model
+from splineviz.ui.state.recipe_changes import as_model, for_table
 from splineviz.ui.state.request import Request
 
 MOST_TABLES = 10
@@ -35,6 +35,10 @@ def file_key(dataset: Dataset) -> str:
 def table_of(request: Request) -> str:
     """An example's name, or a file's key."""
     return file_key(request.upload) if request.upload else str(request.recipe.example)
+
+
+def first_look(dataset: Dataset) -> Request:
+    return Request(for_table(dataset), dataset)
 
 
 def request_for(saved: Saved) -> Request:

@@ -1,0 +1,153 @@
+"""Reads a visitor's files in the background, and puts what they hold on show."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+from engine.core.errors import InputError
+from splineviz.analysis.saved import Saved, reopen
+from splineviz.analysis.terrain import SMOOTH_PART
+from splineviz.data.dataset import Dataset
+from splineviz.data.rasters.raster import Raster
+from splineviz.data.rasters.reading import is_raster, read_raster
+from splineviz.data.reading import read_bytes
+from splineviz.data.reading.options import ReadOptions
+from splineviz.data.saved_table import is_saved_analysis
+from splineviz.teaching.lesson_file import read_lesson
+from splineviz.ui.runtime import pools
+from splineviz.ui.runtime.jobs import Deliver, Slot
+from splineviz.ui.state import recipe_changes
+from splineviz.ui.state.problems import Problem
+from splineviz.ui.state.raster_uploads import column_for, with_covariate
+from splineviz.ui.state.request import Request
+from splineviz.ui.state.rereading import renamed, reread
+from splineviz.ui.state.workspace import MOST_TABLES, file_key, first_look, request_for, table_of
+
+if TYPE_CHECKING:
+    from splineviz.ui.state.session import Session
+
+# From the request for a file to that for its new reading.
+Carry = Callable[[Request, Dataset], Request]
+
+
+class Opener:
+    def __init__(self, session: "Session", deliver: Deliver) -> None:
+        self._session, self.slot = session, Slot(deliver, partial(setattr, session, "reading"))
+        self._renames: dict[str, str] = {}
+
+    def open(self, content: bytes, name: str) -> None:
+        """A table, a saved analysis, a raster or a lesson."""
+        if name.lower().endswith(".toml"):
+            self.read(partial(read_lesson, content, name), self._session.open_lesson, "Reading the lesson")
+        elif is_raster(content):
+            self.open_raster(content, name)
+        elif is_saved_analysis(content):
+            self.load(partial(reopen, content, name), name=name)
+        else:
+            self.load(partial(read_bytes, content, name, ReadOptions()), name=name)
+
+    def open_raster(self, content: bytes, name: str) -> None:
+        session = self._session
+        if (scene := session.fitting.good) is None or table_of(scene.request) != session.table:
+            session.problem = Problem(f"{name} is a raster. Fit a table of stations first, and then add it.")
+            return
+
+        def read() -> tuple[str, Raster]:
+            raster = read_raster(content, name)
+            raster.key  # noqa: B018
+            return column_for(raster, scene.analysis), raster
+
+        self.read(read, partial(self._add_raster, session.table), "Reading the raster")
+
+    def read_again(self, **changes: Any) -> None:
+        """Read the visitor's file with other options."""
+        if {"sheet", "delimiter", "header_row"} & set(changes):
+            # The columns may be others.
+            changes = {"names": (), "join_date": (), **changes}
+        carry = recipe_changes.on_joined_date if changes.get("join_date") else recipe_changes.for_new_reading
+        self._read_again(changes, partial(reread, carry))
+
+    def rename(self, old: str, new: str) -> None:
+        """Names that are typed while the file is being read again for earlier ones add to those."""
+        source, new = self._session.dataset.source, " ".join(new.split())
+        if source and new and old in source.own_names:
+            self._renames = renames = (self._renames if self.slot.is_busy else {}) | {old: new}
+            changes = {
+                option: tuple(renames.get(name, name) for name in names)
+                for option, names in (("names", source.own_names), ("join_date", source.options.join_date))
+            }
+            self._read_again(changes, partial(renamed, renames))
+
+    def load(self, read: Callable[[], Dataset | Saved], carry: Carry | None = None, name: str = "") -> None:
+        """Read a table, and then fit it. ``name`` is that of a file just uploaded."""
+
+        def read_with_key() -> Dataset | Saved:
+            result = read()
+            if dataset := result if isinstance(result, Dataset) else result.dataset:
+                file_key(dataset)
+            return result
+
+        self.read(read_with_key, partial(self._show_table, carry, name), "Reading the table")
+
+    def read(self, read: Callable[[], Any], use: Callable[[Any], None], stage: str) -> None:
+        """Either step may refuse the file, and the visitor is then told why."""
+
+        def done(result: Any) -> None:
+            try:
+                if isinstance(result, InputError):
+                    raise result
+                use(result)
+            except InputError as error:
+                self._session.problem = Problem(str(error))
+
+        self._session.problem = None
+        self.slot.start(pools.BUILDS, lambda *_: read(), done, stage)
+
+    def _read_again(self, changes: Mapping[str, Any], carry: Carry) -> None:
+        dataset = self._session.dataset
+        if source := dataset.source:
+            options = replace(source.options, **changes)
+            self.load(partial(read_bytes, source.content, dataset.title, options), carry)
+
+    def _show_table(self, carry: Carry | None, name: str, result: Dataset | Saved) -> None:
+        session, workspace = self._session, self._session.work.workspace
+        dataset = result if isinstance(result, Dataset) else result.dataset
+        left = workspace.analyses.get(file_key(dataset)) if dataset else None
+        if dataset and not left and len(workspace.uploads) >= MOST_TABLES:
+            raise InputError(
+                f"{MOST_TABLES} tables are open, which is the limit. Choose one under Data and close it, and then "
+                f"open {dataset.title} again."
+            )
+        if isinstance(result, Saved):
+            request = request_for(result)
+        elif left:
+            request = carry(left, result) if carry else left
+        else:
+            earlier = workspace.earlier_version(result)
+            request = Request(earlier, result) if earlier else first_look(result)
+        session.param.update(
+            previewing=isinstance(result, Dataset) and (session.previewing or not carry), problem=None
+        )
+        session.work.change(request, ends_lesson=True)
+        if left and carry and left.pins and not request.pins:
+            session.problem = Problem(
+                "The pinned fits were of the earlier reading, so they are gone. Undo brings them back."
+            )
+        if name and request.upload:
+            self._announce(name, request.upload)
+        for raster in result.rasters.values() if isinstance(result, Saved) else ():
+            self._announce("", raster)
+
+    def _add_raster(self, table: str, found: tuple[str, Raster]) -> None:
+        session, (column, raster) = self._session, found
+        if table != session.table:
+            raise InputError("The raster was not added, since another table is now on show. Add it again.")
+        request = session.request_with(with_covariate(session.recipe, column))
+        settings = {**request.settings, SMOOTH_PART.name: False}
+        session.work.change(replace(request, rasters={**request.rasters, column: raster}, settings=settings))
+        self._announce(raster.name, raster)
+
+    def _announce(self, name: str, contents: Dataset | Raster) -> None:
+        self._session.opened = name, contents
+        self._session.opened = None
