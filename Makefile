@@ -5,7 +5,7 @@ PARALLEL := --numprocesses=2 --dist=worksteal
 # The tests start Python many times, so modules are compiled on first use, and kept.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: run test check test-lowest lint pytest pytest-quick bench
+.PHONY: run test check test-lowest lint pytest pytest-quick bench pictures
 
 run: .venv/.run
 	$(BIN)/splineviz
@@ -34,6 +34,9 @@ pytest-quick: .venv/.dev
 
 bench: .venv/.dev
 	$(BIN)/python -m benchmarks
+
+pictures: .venv/.dev
+	$(BIN)/python -m docs.make_pictures
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

@@ -1,4 +1,4 @@
-"""The manual's examples run, and its tables keep up with the code."""
+"""The manual's examples run, its tables keep up with the code, and its links and citations lead somewhere."""
 
 import re
 from pathlib import Path
@@ -9,6 +9,8 @@ from engine.core.fit import Fit
 
 ROOT = Path(__file__).parents[1]
 API = (ROOT / "docs/api.md").read_text(encoding="utf-8")
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+NAME = r"[A-Z](?:'[A-Z])?[\w-]+"
 
 
 @pytest.fixture(scope="module")
@@ -41,3 +43,45 @@ def test_every_note_code_is_documented():
     manual = (ROOT / "docs/models.md").read_text(encoding="utf-8")
     documented = set(re.findall(r"^\| `(\w+)` \| (?:yes|no) \|", manual, re.MULTILINE))
     assert set(re.findall(r'Note\(\s*"(\w+)"', source)) == documented
+
+
+def prose(page):
+    return re.sub(r"```.*?```|`.*?`", "", page.read_text(encoding="utf-8"), flags=re.DOTALL)
+
+
+def links(page):
+    targets = re.findall(r'(?:\]\(|src=")([^)"]+)', prose(page))
+    return [target for target in targets if not target.startswith("http")]
+
+
+def anchors(page):
+    """As GitHub makes them from the headings."""
+    text = re.sub(r"```.*?```", "", page.read_text(encoding="utf-8"), flags=re.DOTALL)
+    headings = re.findall(r"^#+ (.*)", text, re.MULTILINE)
+    return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_every_link_and_picture_resolves(page):
+    for link in links(page):
+        name, _, anchor = link.partition("#")
+        target = page.parent / name if name else page
+        assert target.exists(), link
+        assert not anchor or anchor in anchors(target), link
+
+
+def test_every_picture_is_shown_and_can_be_remade():
+    shown = {Path(link).name for page in PAGES for link in links(page) if "pictures/" in link}
+    assert shown == {picture.name for picture in (ROOT / "docs/pictures").iterdir()}
+    script = (ROOT / "docs/make_pictures.py").read_text(encoding="utf-8")
+    assert [name for name in shown if f'"{name.removesuffix(".png")}"' not in script] == []
+
+
+def test_every_work_cited_is_among_the_references():
+    entries = re.findall(r"^- (.*?) \((\d{4})\)\.", prose(ROOT / "docs/references.md"), re.MULTILINE)
+    listed = {(name, year) for authors, year in entries for name in re.findall(NAME, authors)}
+    # The last name before the year: "Cobb (1978)", "(Wahba 1990, …)", "Chambers et al. (1983)".
+    citation = rf"({NAME})(?:'s|\*| et al\.| and others)?\s\(?((?:19|20)\d\d)[),;]"
+    cited = {work for page in PAGES for work in re.findall(citation, prose(page))}
+    assert {("Wahba", "1990"), ("Chambers", "1983"), ("Smyth", "1996")} <= cited
+    assert cited - listed == set()
