@@ -19,6 +19,7 @@ CRITERION_NAMES = {
     "ocv": "Leave-one-out",
     "ubr": "Unbiased risk",
     "discrepancy": "Discrepancy",
+    "lcurve": "L-curve",
     "schall": "Schall",
     "ubre": "UBRE",
     "iterated_ubr": "Iterated unbiased risk",

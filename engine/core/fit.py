@@ -122,6 +122,12 @@ class Fit(ABC):
         """The posterior standard deviation of that derivative."""
         return self.model.derivative_probe(x, order, axis, once=True).standard_error(self)
 
+    def posterior_draws(
+        self, x: ArrayLike, covariates: ArrayLike | None = None, count: int = 10, seed: int = 0
+    ) -> Array:
+        """Functions drawn from the posterior, one a row, at new points. For one seed they move smoothly with λ."""
+        raise self._unavailable("draws from the posterior", "use its standard errors, if it has them.")
+
     def is_held_level(self, x: Array) -> NDArray[np.bool_]:
         """For places along a curve where its slope is zero: whether a constraint, and not the data, makes it so."""
         return np.zeros(len(x), dtype=bool)

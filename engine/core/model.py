@@ -96,7 +96,7 @@ class Model(ABC, Generic[FitType]):
             return self._fit_type(self, self._within_reach(as_number(log10_nlam, "log10(nλ)")))
         rule = Rule.checked(criterion or self.default_criterion, sigma, cost, self.criteria)
         minima = self.minima(rule)
-        best, notes = minima[0], choice_notes(self, rule, minima)
+        best, notes = minima[0], self._notes_on_choice(rule, minima)
         return self._fit_type(self, best.log10_nlam, rule.criterion, best.limit, notes, rule.sigma or None)
 
     def draft(self, log10_nlam: float) -> FitType:
@@ -186,6 +186,9 @@ class Model(ABC, Generic[FitType]):
     ) -> tuple[Probe, float]:
         """For a model that has derivatives: their probe, and the length in the data's units that it takes as 1."""
         raise NotImplementedError
+
+    def _notes_on_choice(self, rule: Rule, minima: tuple[Minimum, ...]) -> tuple[Note, ...]:
+        return choice_notes(self, rule, minima)
 
     def _search_range(self) -> tuple[float, float]:
         grid = self.curve().log10_nlam

@@ -65,7 +65,7 @@ class Covariance(TunedModel[CovarianceFit]):
     """
 
     _fit_type = CovarianceFit
-    criteria = ("gcv", "gml")
+    criteria = ("gcv", "gml", "lcurve")
     why_criteria_differ = "GCV is the less steady of the two here."
 
     def __init__(

@@ -107,10 +107,31 @@ class Decomposition:
         terms = self.filters.compress(squares[:, : self.rank], 1 / self.eigenvalues)
         return row_squares(null_part), terms, unseen + functionals.omitted
 
+    def covariance_terms(
+        self, functionals: Functionals, prior: Array | float, omitted: Array | float
+    ) -> tuple[Array, Array, Array]:
+        """A, S and U in the posterior covariance σ²(AA' + S diag(1/(e + nλ)) S' + U/nλ).
+
+        ``prior`` and ``omitted`` are those of the functionals, but for every pair of them.
+        """
+        null_part = self.null_part(functionals)
+        centred = functionals.penalised - null_part @ self.cross
+        seen = self._seen(centred)
+        unseen = self._centred_covariance(functionals, prior, null_part, centred) - seen @ seen.T
+        return null_part, seen[:, : self.rank], unseen + omitted
+
+    def _seen(self, centred: Array) -> Array:
+        return centred @ self.loadings / np.sqrt(self.eigenvalues)
+
+    def _centred_covariance(
+        self, functionals: Functionals, prior: Array | float, null_part: Array, centred: Array
+    ) -> Array:
+        return centred @ centred.T
+
     def _seen_and_unseen(
         self, functionals: Functionals, null_part: Array, centred: Array
     ) -> tuple[Array, Array]:
-        squares = (centred @ self.loadings / np.sqrt(self.eigenvalues)) ** 2
+        squares = self._seen(centred) ** 2
         prior = row_squares(centred)
         unseen = prior - squares.sum(axis=1)
         return squares, np.where(unseen > 1e-13 * prior, unseen, 0.0)
@@ -137,10 +158,19 @@ class KernelDecomposition(Decomposition):
     all_eigenvalues: Array
     all_vectors: Array
 
+    def _seen(self, centred: Array) -> Array:
+        return centred @ self.all_vectors / np.sqrt(self.all_eigenvalues)
+
+    def _centred_covariance(
+        self, functionals: Functionals, prior: Array | float, null_part: Array, centred: Array
+    ) -> Array:
+        basis = self.null_space.basis
+        return prior - null_part @ (functionals.penalised @ basis).T - centred @ basis @ null_part.T
+
     def _seen_and_unseen(
         self, functionals: Functionals, null_part: Array, centred: Array
     ) -> tuple[Array, Array]:
-        squares = (centred @ self.all_vectors / np.sqrt(self.all_eigenvalues)) ** 2
+        squares = self._seen(centred) ** 2
         unseen = self.centred_prior(functionals, null_part, centred) - squares.sum(axis=1)
         truncated = squares[:, self.rank :].sum(axis=1) if functionals.counts_truncated else 0.0
         return squares, np.where(unseen > self.noise(null_part), unseen, 0.0) + truncated

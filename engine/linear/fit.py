@@ -14,6 +14,7 @@ from engine.core.truncation import Truncation
 from engine.linear.decomposition import Functionals, KernelDecomposition
 from engine.linear.many_variances import TriangularVariance
 from engine.linear.odd_rows import copy_notes
+from engine.linear.posterior import PosteriorDraws
 
 if TYPE_CHECKING:
     from engine.linear.model import LinearModel
@@ -87,6 +88,12 @@ class LinearFit(Fit):
                 quick = None
                 errors.append(self.error_of(block))
         return np.concatenate(errors)
+
+    def posterior_draws(
+        self, x: ArrayLike, covariates: ArrayLike | None = None, count: int = 10, seed: int = 0
+    ) -> Array:
+        draws = PosteriorDraws(self.model, self.model.new_points(x, covariates), count, seed)
+        return self.predict(x, covariates) + draws.deviations(self)
 
     def apply(self, functionals: Functionals) -> Array:
         free, penalised = self._solution

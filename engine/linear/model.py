@@ -10,13 +10,14 @@ from numpy.typing import ArrayLike
 
 from engine.core.arrays import Array, Indices, read_only
 from engine.core.choice import Rule
-from engine.core.errors import InputError, Progress, no_progress
+from engine.core.errors import InputError, Note, Progress, no_progress
 from engine.core.inputs import Columns, as_choice, as_vector, as_whole_number
 from engine.core.lazy import cached_property
 from engine.core.model import Curve, Model
 from engine.core.search import Minimum, Score, even_grid, find_minima, find_root
 from engine.linear.decomposition import Decomposition, Functionals
 from engine.linear.fit import LinearFit, evaluations
+from engine.linear.l_curve import LCurve
 from engine.linear.null_model import NullTest, null_test
 from engine.linear.odd_rows import MOST_CELLS, Outliers, copied_rows, find_outliers
 from engine.linear.probe import LinearProbe
@@ -32,7 +33,7 @@ MOST_KEPT_CELLS = 16_000_000
 
 
 class LinearModel(Model[LinearFitType]):
-    criteria: ClassVar[tuple[str, ...]] = ("gcv", "gml", "ocv", "ubr", "discrepancy")
+    criteria: ClassVar[tuple[str, ...]] = ("gcv", "gml", "ocv", "ubr", "discrepancy", "lcurve")
 
     x: Columns
     form: Decomposition
@@ -46,6 +47,10 @@ class LinearModel(Model[LinearFitType]):
     @abstractmethod
     def evaluation(self, points: Array) -> Functionals:
         """The functionals that evaluate a fit at these points."""
+
+    def prior_covariances(self, points: Array) -> tuple[Array | float, Array | float]:
+        """The ``prior`` and ``omitted`` of ``evaluation``, for every pair of the points. A design needs neither."""
+        return 0.0, 0.0
 
     def with_response(self, y: ArrayLike, truth: ArrayLike | None = None) -> Self:
         """The same design with a new response. The decomposition is shared, not repeated."""
@@ -110,12 +115,19 @@ class LinearModel(Model[LinearFitType]):
                 return self.spectrum.ocv(log10_nlam)
             case "ubr":
                 return self.spectrum.unbiased_risk(log10_nlam, rule.sigma)
+            case "lcurve":
+                return -self.l_curve.curvature(log10_nlam)
         return self.spectrum.rss(log10_nlam) / self.n
 
     def minima(self, rule: Rule) -> tuple[Minimum, ...]:
         if rule.criterion == "discrepancy":
             spans = self._search_range(), self.spectrum.span(LIMIT_MARGIN)
             return (find_root(lambda t: self.score(rule, t), rule.sigma**2, *spans),)
+        if rule.criterion == "lcurve":
+            corner = self.l_curve.corner
+            return (
+                (Minimum(corner.log10_nlam, -corner.curvature),) if corner else self.minima(Rule("gcv"))[:1]
+            )
         if rule in self._minima:
             return self._minima[rule]
         self._check_usable(rule)
@@ -135,6 +147,10 @@ class LinearModel(Model[LinearFitType]):
         return bool(self.form.leverage_complement(10 ** self._search_range()[1]).min() < 1e-10)
 
     @cached_property
+    def l_curve(self) -> LCurve:
+        return LCurve(self.spectrum)
+
+    @cached_property
     def outliers(self) -> Outliers | None:
         """None if they are not sought."""
         return find_outliers(self) if self.reuses_design and self.x.values.size <= MOST_CELLS else None
@@ -147,6 +163,12 @@ class LinearModel(Model[LinearFitType]):
             return index[:0]
         return copied_rows(index, np.column_stack([self.y, self.weights, self.form.rows.within.round(9)]))
 
+    def _notes_on_choice(self, rule: Rule, minima: tuple[Minimum, ...]) -> tuple[Note, ...]:
+        if rule.criterion != "lcurve":
+            return super()._notes_on_choice(rule, minima)
+        chooser = rule if self.l_curve.corner else Rule("gcv")
+        return (*self.l_curve.notes, *super()._notes_on_choice(chooser, minima))
+
     def _read_response(self, y: ArrayLike, truth: ArrayLike | None) -> None:
         self.y = as_vector(y, "y", self.n)
         self.truth = None if truth is None else as_vector(truth, "truth", self.n)
@@ -157,7 +179,7 @@ class LinearModel(Model[LinearFitType]):
         self._minima: dict[Rule, tuple[Minimum, ...]] = {}
         self._null_tests: dict[str, tuple[tuple[str, int, int], NullTest]] = {}
         self._curve = None
-        for of_the_response in ("outliers", "copies"):
+        for of_the_response in ("outliers", "copies", "l_curve"):
             vars(self).pop(of_the_response, None)
 
     def _search_range(self) -> tuple[float, float]:

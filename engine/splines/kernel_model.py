@@ -120,6 +120,14 @@ class KernelModel(LinearModel[LinearFitType]):
         dimension = len(self.x.names)
         return self._functionals(self.value_terms(points[:, :dimension]), points[:, dimension:])
 
+    def prior_covariances(self, points: Array) -> tuple[Array | float, Array | float]:
+        x = points[:, : len(self.x.names)]
+        prior = self.kernel(self.coordinates(x), self.coordinates(x))
+        if self.knots is None:
+            return prior, 0.0
+        terms = self.value_terms(x)
+        return prior, self._gaps.covariance(prior, terms.kernel, terms.fixed, terms.kernel @ self.knot_basis)
+
     def value_terms(self, x: Array) -> KernelTerms:
         places = self.coordinates(x)
         kernel = self.kernel(places, self.sites.points)

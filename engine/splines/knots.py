@@ -46,6 +46,12 @@ class KnotGaps:
         # At a knot the difference is rounding error alone, which a small λ would magnify.
         return np.where(left > self._rounding, left, 0.0)
 
+    def covariance(self, prior: Array, kernel: Array, null_basis: Array, penalised: Array) -> Array:
+        """The same for every pair of points, from the kernel between them."""
+        mixed = null_basis @ (null_basis @ self._null_prior / 2 - kernel @ self._weights.T).T
+        held = penalised - null_basis @ self._cross
+        return prior + mixed + mixed.T - held @ held.T
+
 
 def unit_penalty_basis(kernel: Array, null_basis: Array) -> Array:
     """B, such that the functions K(·, knots)Bγ have the penalty ‖γ‖². ``kernel`` is overwritten."""

@@ -55,7 +55,7 @@ class Series(KernelModel[SeriesFit]):
     """
 
     _fit_type = SeriesFit
-    criteria = ("gcv", "gml")
+    criteria = ("gcv", "gml", "lcurve")
     default_criterion = "gml"
     why_criteria_differ = "The correlation may be set too low."
 
