@@ -86,8 +86,10 @@ KNOTS = Field(
 DIAGNOSTIC_VIEWS: Views = {
     "criterion": ("criterion", "null_test"),
     "leverage": ("leverage",),
-    "spectrum": ("spectrum", "signal", "diagnostic"),
+    "spectrum": ("spectrum", "signal", "diagnostic", "l_curve"),
 }
+# Beside a map the spectrum's card is too narrow for another tab. Under a curve, the leverage's is too low for an L.
+BESIDE_A_MAP: Views = {"leverage": ("leverage", "l_curve"), "spectrum": ("spectrum", "signal", "diagnostic")}
 SURFACE_VIEWS = ("surface", "relief", "gradient", "error_map", "residual_map")
 # Each is offered only for a model that has a slope. The first ones take the range of a zoom on the curve.
 CURVE_SLOPES = ("slope", "periodic_slope")
@@ -107,7 +109,7 @@ def term_views(model: Model[Fit], terms: str) -> tuple[str, ...]:
 def smooth_views(model: Model[Fit]) -> Views:
     curve = len(model.divisors) == 1
     fit = ("curve", "slope", "residuals") if curve else SURFACE_VIEWS
-    return {"fit": offered(model, *fit), **DIAGNOSTIC_VIEWS}
+    return {"fit": offered(model, *fit), **DIAGNOSTIC_VIEWS, **({} if curve else BESIDE_A_MAP)}
 
 
 OPTIONAL_COVARIATES = replace(COVARIATES, required=False, rare=True)

@@ -75,7 +75,13 @@ def as_built(entry: ModelEntry, model: Model[Fit]) -> ModelEntry:
     """A long curve has no decomposition, so it can do less than its entry says."""
     if not isinstance(model, LongCurve):
         return entry
-    views = fixed_views("curve", "slope", "residuals", criterion=("criterion",), spectrum=("even_spectrum",))
+    views = fixed_views(
+        "curve",
+        "slope",
+        "residuals",
+        criterion=("criterion",),
+        spectrum=("even_spectrum",),
+    )
     return replace(entry, views=views, abilities=Abilities(has_spectrum=False))
 
 

@@ -5,6 +5,7 @@ from typing import Any
 from splineviz.charts.chart import Chart
 from splineviz.charts.diagnostics import criterion_variants, lab, multigrid, residual_checks
 from splineviz.charts.diagnostics.criterion import CriterionChart
+from splineviz.charts.diagnostics.l_curve import LCurveChart
 from splineviz.charts.diagnostics.leverage import LeverageChart
 from splineviz.charts.diagnostics.long_spectrum import EvenSpectrumChart
 from splineviz.charts.diagnostics.null_model import NullTestChart
@@ -51,6 +52,7 @@ CHARTS: dict[str, type[Chart[Any]]] = {
     "observed": ObservedChart,
     "criterion": CriterionChart,
     "leverage": LeverageChart,
+    "l_curve": LCurveChart,
     "spectrum": SpectrumChart,
     "signal": SignalChart,
     "even_spectrum": EvenSpectrumChart,

@@ -75,4 +75,4 @@ def how_chosen(fit: Fit, cost: float) -> str:
         return "λ set by hand"
     name = fit.model.criterion_names[fit.criterion]
     with_cost = f" with cost {cost:g}" if fit.criterion == "gcv" and cost != 1 else ""
-    return f"λ by {name if name[1].isupper() else name[0].lower() + name[1:]}{with_cost}"
+    return f"λ by {name[0].lower() + name[1:] if name[1].islower() else name}{with_cost}"

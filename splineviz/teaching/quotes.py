@@ -26,6 +26,9 @@ NAMES = (
         "leverage",
         "residual",
         "deleted_residual",
+        "misfit",
+        "roughness",
+        "corner_edf",
     ),
     *(f"lab_{criterion}_{figure}" for criterion in ("gcv", "gml") for figure in _OF_THE_LAB),
 )
@@ -72,6 +75,12 @@ class Quotable:
                 return Reading(linear.null_test().p_value, 2)
             case "null_curved" if linear := self.abilities.ridge_form(model):
                 return _in_percent(float(np.mean(linear.null_test("gcv").simulated > 0)), 0)
+            case "misfit" if self.abilities.has_ridge_form:
+                return Reading(np.sqrt(fit.rss))
+            case "roughness" if linear := self.abilities.ridge_form(model):
+                return Reading(np.sqrt(linear.spectrum.roughness(np.array([fit.log10_nlam]))[0]))
+            case "corner_edf" if (linear := self.abilities.ridge_form(model)) and linear.l_curve.corner:
+                return _in_decimals(model.edf_at(linear.l_curve.corner.log10_nlam), 1)
             case "rank" if self.abilities.has_spectrum:
                 return _in_decimals(fit.truncation.rank, 0)
             case "diagnostic" if self.abilities.has_spectrum:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from engine.core.arrays import Array
+from engine.core.choice import Rule
 from engine.core.search import Minimum
 from splineviz.charts.chart import BLUE, GREY, PURPLE, TEAL, Axis, Chart, Frame, Layer, Moment
 from splineviz.charts.context import Context
@@ -54,6 +55,7 @@ class CriterionChart(Chart):
     )
     sets_lambda = True
     gml_label = "GML, rescaled"
+    meaning = "V: estimated error."
 
     def __init__(self, context: Context, moment: Moment) -> None:
         self.context = context
@@ -81,6 +83,10 @@ class CriterionChart(Chart):
                     dash="dotted",
                 ),
             )
+        linear = context.analysis.entry.abilities.ridge_form(context.model)
+        if context.rule == Rule("lcurve") and linear and (corner := linear.l_curve.corner):
+            place = vertical(corner.log10_nlam, self.y)
+            self.layers.insert(0, Layer("corner", "line", GREY, place, "L-curve's corner", dash="dashdot"))
         if context.rule and context.rule.criterion == "discrepancy":
             self.layers.insert(
                 0, Layer("target", "line", GREY, horizontal(context.rule.sigma**2, self.x), size=1)
@@ -106,13 +112,15 @@ class CriterionChart(Chart):
         place = float(np.clip(fit.log10_nlam, *self._ends))
         beyond = "" if abs(place - fit.log10_nlam) < 0.01 else "λ lies beyond this end of the plot."
         if fit.risk is None:
-            remark = "No R(λ), as the truth is unknown."
+            remark = "R: true error, unknown."
         elif (least := self.curve.minima["risk"][0].value) > 0:
-            remark = f"R here is {number(fit.risk)}, {fit.risk / least:,.2f} times the curve's minimum."
+            remark = f"R: true error, {fit.risk / least:,.2f} × its least."
         else:
-            remark = f"R here is {number(fit.risk)}."
+            remark = f"R: true error, {number(fit.risk)}."
         hint = "Try the Lab." if fit.risk is None and self.context.analysis.smoother else ""
-        return Frame({"lambda": vertical(place, self.y)}, sentences(beyond, remark), hint=hint)
+        return Frame(
+            {"lambda": vertical(place, self.y)}, sentences(beyond or self.meaning, remark), hint=hint
+        )
 
     def series(self) -> list[Series]:
         curve, model, rule = self.curve, self.context.model, self.context.rule
@@ -134,7 +142,8 @@ class CriterionChart(Chart):
             series.append(
                 Series("R + σ²", TEAL, "dashed", curve.risk, curve.minima["risk"], model.noise_variance or 0)
             )
-        if rule:
+        # The L-curve's curvature is not an error, so it has no place on this axis.
+        if rule and rule != Rule("lcurve"):
             label = (
                 "RSS/n, to meet σ²" if rule.criterion == "discrepancy" else rule.label(model.criterion_labels)
             )

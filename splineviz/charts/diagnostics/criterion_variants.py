@@ -46,6 +46,8 @@ class LaplaceChart(CriterionChart):
         "Kullback-Leibler divergence from the truth"
     )
 
+    meaning = ""
+
     context: Context[Generalized]
 
     def __init__(self, context: Context[Generalized], moment: Moment) -> None:

@@ -13,6 +13,8 @@ from splineviz.charts.marks import horizontal, number, padded, sentences
 
 # With more rows than this, several stems share each pixel, and only the tallest of a run can be seen.
 MOST_STEMS = 400
+# A row of the hat matrix is low beside the axis, so a copy is magnified until its peak has this share of the height.
+MAGNIFIED_PEAK = 0.7
 
 
 class LeverageChart(Chart[DrawnFit]):
@@ -33,7 +35,9 @@ class LeverageChart(Chart[DrawnFit]):
             self._places = np.argsort(np.argsort(distance_from_centre(x))) + 1.0
             self.x = Axis("rows, from the centre to the edge", padded(self._places, share=0.02))
         top = self.highest(moment)
-        self.y = context.steady("y", Axis("leverage", (-0.06 * top, 1.05 * top)))
+        self._has_row_curve = x.shape[1] == 1 and context.analysis.smoother is not None
+        bottom = -0.16 if self._has_row_curve else -0.06
+        self.y = context.steady("y", Axis("leverage", (bottom * top, 1.05 * top)))
         self._order = np.argsort(self._places)
         slots = np.floor((self._places[self._order] - self.x.range[0]) / np.ptp(self.x.range) * MOST_STEMS)
         self._starts = np.unique(slots, return_index=True)[1]
@@ -50,8 +54,14 @@ class LeverageChart(Chart[DrawnFit]):
             ),
             Layer("mean", "line", GREY, dash="dashed", size=1.5),
             *context.row_layers({"x": self._places}, color=ACCENT, size=5, alpha=float(few)),
-            Layer("hat row", "line" if x.shape[1] == 1 else "points", SELECTED, size=3),
         ]
+        if self._has_row_curve:
+            self.layers.append(
+                Layer("hat row", "line", SELECTED, label="a clicked point's hat row", size=2.5)
+            )
+            self.layers.append(Layer("magnified", "area", SELECTED, label="magnified", alpha=0.3))
+        else:
+            self.layers.append(Layer("hat row", "points", SELECTED, size=4))
         self._selected = SelectedRow(context.analysis)
         self._tips_move = few
         self._name = cache(context.analysis.row_name)  # each stop of the λ path asks
@@ -77,7 +87,13 @@ class LeverageChart(Chart[DrawnFit]):
             data["hat row"] = {"x": self._places[self._order], "y": weights[self._order]}
             caption = (
                 f"{re.sub('^row ', 'Row ', self._name(impulse.row))}: "
-                f"{number(fit.leverage[impulse.row], 2)}. Pink: its row of the hat matrix."
+                f"{number(fit.leverage[impulse.row], 2)}. Pink: its row of the hat matrix"
             )
+            if self._has_row_curve:
+                factor = max(MAGNIFIED_PEAK * self.y.range[1] / (np.abs(weights).max() or np.inf), 1.0)
+                row_curve = data["hat row"]
+                data["magnified"] = {**row_curve, "low": np.zeros(len(weights)), "y": factor * row_curve["y"]}
+                caption += f", shaded ×{number(factor, 2)}"
+            caption += "."
         merged = "Bars: the tallest nearby." * (len(leverage) > MOST_STEMS)
         return Frame(data, sentences(caption, merged, "A sample." * bool(self.context.sample_remark)))

@@ -22,6 +22,7 @@ from splineviz.charts.chart import (
 )
 from splineviz.charts.comparisons import SelectedRow
 from splineviz.charts.context import Context
+from splineviz.charts.fit.draws import DRAWS, DrawnCurves
 from splineviz.charts.fit.groups import GroupCurves
 from splineviz.charts.held_variables import Held
 from splineviz.charts.marks import horizontal, padded, sentences
@@ -32,6 +33,8 @@ CURVE_POINTS, LONG_CURVE_POINTS = 600, 2400
 POINTS_AN_EDF = 2
 # In standard deviations: what new noise seldom exceeds.
 NOISE_ROOM = 3.3
+# The residuals' axis reaches at most this multiple of a good fit's largest.
+RESIDUAL_ROOM = 2.5
 MISSES = Field(
     "misses", "Mark the band's misses", "Marks the true values that lie outside the band.", "flag", False
 )
@@ -95,11 +98,13 @@ class CurveChart(Chart[DrawnFit]):
         self.held_values = self.held.values
         has_misses = self.has_band and context.model.truth is not None
         may_predict = self.has_band and not moment.fit.why_no_new_observation
+        linear = analysis.entry.abilities.ridge_form(context.model) if self.has_band else None
         self.controls = [
             *self.held.controls,
             *[MISSES] * has_misses,
             *[LEVEL] * self.has_band,
             *[PREDICTION] * may_predict,
+            *[DRAWS] * bool(linear),
         ]
         self.level, self._predicts = (
             LEVEL.value_in(moment.settings),
@@ -132,6 +137,9 @@ class CurveChart(Chart[DrawnFit]):
         if groups:
             shown = shown[0], np.append(shown[1], groups.heights(moment.fit, self.probe.mean(moment.fit)))
         self.y = context.steady("y", context.response_axis(self._heights(*shown)), *shown)
+        self._draws = None
+        if linear and DRAWS.value_in(moment.settings):
+            self._draws = DrawnCurves(linear, self.grid, self.held.covariates, whose)
         prediction = Layer(
             "prediction",
             "area",
@@ -147,6 +155,7 @@ class CurveChart(Chart[DrawnFit]):
                 if self.has_band
                 else []
             ),
+            *([self._draws.layer] if self._draws else []),
             *context.row_layers(
                 {"x": self._sites, "y": shown[0], **({"color": groups.point_colors} if groups else {})},
                 alpha=0.8,
@@ -156,9 +165,18 @@ class CurveChart(Chart[DrawnFit]):
                 if context.model.truth is None
                 else [Layer("truth", "line", TEAL, label=f"truth{whose}", dash="dashed")]
             ),
+            Layer("pull", "area", SELECTED, {"x": self.grid}, alpha=0.35),
+            Layer(
+                "without",
+                "line",
+                SELECTED,
+                {"x": self.grid},
+                "without a clicked point" * bool(analysis.smoother),
+                size=3,
+                dash="dashed",
+            ),
             *(groups.layers if groups else [Layer("curve", "line", ACCENT, {"x": self.grid}, "fit", size=3)]),
             *context.knot_layers(height=padded(self.y.range, share=-0.02)[0]),
-            Layer("without", "line", SELECTED, {"x": self.grid}, dash="dashed"),
             *(
                 [
                     Layer(
@@ -235,6 +253,8 @@ class CurveChart(Chart[DrawnFit]):
         limits = self.limits(moment, mean) if self.has_band else {}
         for name, (lower, upper) in limits.items():
             data[name] = clipped_band(lower, upper, self.y)
+        if self._draws:
+            data["draws"] = self._draws.columns(fit, mean, self.y)
         if context.model.truth is not None:
             truth = context.model.truth[context.drawn] + self.held.shift(fit, context.model.truth)
             if moment.resting or adjusts or self._groups:
@@ -245,7 +265,7 @@ class CurveChart(Chart[DrawnFit]):
             data["misses"] = {"x": self._sites[missed], "y": truth[missed]}
         without = ""
         if (left_out := self._selected.without(fit, moment.selected, mean)) is not None:
-            data["without"] = {"y": left_out}
+            data["without"], data["pull"] = {"y": left_out}, {"low": mean, "y": left_out}
             without = f"Pink dashes: the fit without {context.analysis.row_name(moment.selected[0])}."
         adjusted = "The points are adjusted to match." if adjusts else ""
         skips = POINTS_AN_EDF * fit.edf * self._share_in_view > len(self.grid)
@@ -268,8 +288,11 @@ class ResidualChart(Chart):
         self._context = context
         self._sites = context.drawn_values("x")[:, 0]
         self.x = curve_axis(context)
-        smoothest = context.model.draft(context.model.curve().log10_nlam[-1])
-        reach = max(np.abs(fit.residuals_at(context.drawn)).max() for fit in (smoothest, moment.fit))
+        model, curve = context.model, context.model.curve()
+        fits = model.draft(curve.log10_nlam[-1]), model.draft(curve.minima["gml"][0].log10_nlam), moment.fit
+        smoothest, usual, present = (np.abs(fit.residuals_at(context.drawn)).max() for fit in fits)
+        # Where a peak towers over the noise, room for the smoothest fit would flatten a good fit's residuals.
+        reach = max(present, min(smoothest, max(RESIDUAL_ROOM * usual, 1e-3 * smoothest)))
         axis = Axis(f"residual of {context.fitted_label}", padded([-reach, reach]))
         self.y = context.steady("y", axis, moment.fit.residuals_at(context.drawn))
         self.layers = [
@@ -280,4 +303,8 @@ class ResidualChart(Chart):
     def frame(self, moment: Moment) -> Frame:
         residuals = moment.fit.residuals_at(self._context.drawn)
         data = self._context.row_frames(moment, self._sites, residuals, {"y": residuals})
-        return Frame(data, self._context.sample_remark)
+        beyond = np.count_nonzero((residuals < self.y.range[0]) | (residuals > self.y.range[1]))
+        remark = f"Beyond the axis: {beyond:,} of {len(residuals):,}." * bool(
+            beyond and not self._context.zoom
+        )
+        return Frame(data, sentences(self._context.sample_remark, remark))

@@ -1,0 +1,43 @@
+"""Curves drawn from the posterior, to go under a fit in one predictor."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from engine.core.arrays import Array
+from engine.core.fit import Fit
+from engine.linear.model import LinearModel
+from engine.linear.posterior import PosteriorDraws
+from splineviz.catalog.entry import Field
+from splineviz.charts.chart import PURPLE, Axis, Columns, Layer
+from splineviz.charts.marks import broken_lines, padded
+
+COUNT, MOST_PLACES = 10, 1200
+DRAWS = Field(
+    "draws",
+    "Draws from the posterior",
+    "Curves that could have given these data, drawn at random. The fit is the mean of all such curves.",
+    "flag",
+    False,
+    rare=True,
+)
+
+
+class DrawnCurves:
+    def __init__(self, model: LinearModel[Any], grid: Array, covariates: Array | None, whose: str) -> None:
+        is_used = np.arange(len(grid)) % math.ceil(len(grid) / MOST_PLACES) == 0
+        is_used[-1] = True
+        for place in model.breaks:
+            is_used[np.argsort(np.abs(grid - place))[:3]] = True
+        self._is_used, self._places = is_used, grid[is_used]
+        self._gaps = np.where(np.isin(self._places, model.breaks), np.nan, 0.0)
+        self._draws = PosteriorDraws(model, model.new_points(self._places[:, None], covariates), COUNT)
+        x = broken_lines(self._places, np.zeros((COUNT, len(self._places))))["x"]
+        label = f"{COUNT} posterior draws{whose}"
+        self.layer = Layer("draws", "line", PURPLE, {"x": x}, label, size=1.2, alpha=0.8)
+
+    def columns(self, fit: Fit, mean: Array, axis: Axis) -> Columns:
+        """``mean`` is the fit on the whole grid."""
+        heights = mean[self._is_used] + self._draws.deviations(fit) + self._gaps
+        return {"y": broken_lines(self._places, np.clip(heights, *padded(axis.range, share=20)))["y"]}
