@@ -9,6 +9,7 @@ from splineviz.data.dataset import Dataset
 from splineviz.examples import find_example
 from splineviz.ui.state.compose import compose
 from splineviz.ui.state.request import Request
+from tests.ui.test_saving import check_round_trips
 
 
 def scene_of(example, smoothing=None, views=None, settings=None, selected=()):
@@ -53,3 +54,7 @@ def test_a_sharp_peaks_residuals_fill_their_axis():
     assert np.ptp(scene.fit.residuals) > 0.25 * np.ptp(scene.cards["fit"].drawing.chart.y.range)
     stiff = compose(request.smoothed(Smoothing(edf=3)), scene, lambda *_: None)
     assert "Beyond the axis" in stiff.cards["fit"].frame.caption
+
+
+def test_the_corner_survives_a_file_a_link_and_the_script():
+    check_round_trips(scene_of("mcycle", Smoothing("lcurve"), {"spectrum": "l_curve"}, {"draws": True}))
