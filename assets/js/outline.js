@@ -11,7 +11,7 @@ function everywhere(root, selector) {
   return [...root.querySelectorAll(selector), ...hosts.flatMap((host) => everywhere(host.shadowRoot, selector))]
 }
 
-function controlsNamed(root, name) {
+export function controlsNamed(root, name) {
   if (Object.hasOwn(BY_NAME, name)) return everywhere(root, BY_NAME[name])
   const hasName = (node) => (node.getAttribute("aria-label") ?? node.textContent).replace(" ▾", "") === name
   return everywhere(root, "button, select, input, summary").filter(hasName).map((node) => node.closest(".field") ?? node)

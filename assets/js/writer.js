@@ -1,5 +1,6 @@
 // A teacher's draft of a lesson.
 import {element, follow, whenChanged} from "./dom.js"
+import {controlsNamed} from "./outline.js"
 import {store, stored} from "./storage.js"
 
 const DRAFT = "splineviz-draft"
@@ -11,7 +12,8 @@ export function render({model}) {
   const text = element("textarea", {
     rows: 4,
     "aria-label": "What this step says",
-    placeholder: "Set up the view, and say what to notice. {edf} or {risk} quotes a live figure.",
+    placeholder: "Set up the view, and say what to notice. {edf} or {sigma} quotes a live figure.",
+    title: `The figures: ${model.state.figures.map((name) => `{${name}}`).join(" ")}`,
   })
   const outline = element("input", {type: "text", "aria-label": "Controls to outline", placeholder: "Outline, such as: slider, New noise"})
   const reveal = element("input", {type: "checkbox"})
@@ -19,7 +21,11 @@ export function render({model}) {
   model.hear("enlarged", (card) => {
     enlarge = card ?? ""
   })
-  const add = button("Add this view as a step", () => send("add", {text: text.value, outline: outline.value, reveal: reveal.checked, enlarge}))
+  const add = button("Add this view as a step", () => {
+    const absent = outline.value.split(",").map((name) => name.trim()).find((name) => name && !controlsNamed(model.root, name).length)
+    outline.setCustomValidity(absent ? `Nothing on show is labelled “${absent}”. Type a control's label exactly, or slider.` : "")
+    if (outline.reportValidity()) send("add", {text: text.value, outline: outline.value, reveal: reveal.checked, enlarge})
+  })
   const mayAdd = () => {
     add.disabled = !text.value.trim()
   }
@@ -59,6 +65,7 @@ export function render({model}) {
     files.hidden = !state.steps.length
     if (!title.matches(":focus")) title.value = state.title
     showSteps(state.steps)
+    for (const [step, isAnswer] of state.answers.entries()) list.children[step].classList.toggle("answer", isAnswer)
   })
   if (draft) send("restore", {file: draft})
   mayAdd()

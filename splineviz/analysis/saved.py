@@ -9,13 +9,13 @@ from urllib.parse import urlencode
 from engine.core.errors import InputError
 from splineviz.analysis.pins import Pinned, plain_pin, read_pins
 from splineviz.analysis.recipe import Recipe
-from splineviz.analysis.serialise import PARTS, to_plain, with_part, with_plain
+from splineviz.analysis.serialise import PARTS, plain_changes, to_plain, with_part, with_plain
 from splineviz.data.dataset import Dataset
 from splineviz.data.limits import MAX_BYTES
 from splineviz.data.rasters.raster import Raster
 from splineviz.data.rasters.saved_raster import plain_raster, saved_raster
 from splineviz.data.saved_table import FORMAT, VERSION, damaged, open_saved, plain_table
-from splineviz.examples import EXAMPLES, find_example
+from splineviz.examples import EXAMPLES
 
 # Servers and mail programs cut longer addresses.
 LONGEST_LINK = 6000
@@ -84,10 +84,7 @@ def to_link(saved: Saved) -> str:
     """The query that restores an example's view, with only what differs from the example as it opens."""
     if saved.recipe.example is None or saved.rasters:
         return ""
-    plain, usual = to_plain(saved.recipe), to_plain(Recipe.of_example(find_example(saved.recipe.example)))
-    if plain["model"] != usual["model"]:
-        usual.update(columns=None, options=None)
-    parts = {part: value for part, value in plain.items() if part == "example" or value != usual.get(part)}
+    parts = plain_changes(saved.recipe)
     parts |= {part: value for part, value in plain_analysis(saved).items() if value and part != "recipe"}
     query = urlencode(
         {

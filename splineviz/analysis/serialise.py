@@ -41,6 +41,14 @@ def to_plain(recipe: Recipe) -> dict[str, Any]:
     return {part: plain[part] for part in PARTS if plain[part] is not None}
 
 
+def plain_changes(recipe: Recipe) -> dict[str, Any]:
+    """Only what differs from the example as it opens, or from no recipe at all."""
+    plain = to_plain(recipe)
+    start = Recipe.of_example(find_example(recipe.example)) if recipe.example else Recipe("", {})
+    usual = to_plain(start) | ({} if start.model == recipe.model else {"columns": None, "options": None})
+    return {part: value for part, value in plain.items() if part == "example" or value != usual.get(part)}
+
+
 def with_plain(recipe: Recipe, plain: Mapping[str, Any]) -> Recipe:
     for part in PARTS:
         if part in plain:

@@ -12,7 +12,7 @@ import tomli_w
 from engine.core.errors import InputError
 from splineviz.analysis.recipe import Recipe
 from splineviz.analysis.saved import flat
-from splineviz.analysis.serialise import PARTS, to_plain, with_plain
+from splineviz.analysis.serialise import PARTS, plain_changes, with_plain
 from splineviz.data.dataset import Dataset
 from splineviz.data.rasters.raster import Raster
 from splineviz.data.rasters.saved_raster import plain_raster, saved_raster
@@ -96,7 +96,7 @@ def lesson_file(lesson: Lesson) -> str:
         {
             "text": step.text,
             "table": step.dataset and names[step.dataset],
-            **to_plain(step.recipe),
+            **plain_changes(step.recipe),
             "views": dict(step.views) or None,
             "settings": dict(step.settings) or None,
             "select": step.selected[0] + 1 if step.selected else None,

@@ -7,6 +7,7 @@ import pytest
 from engine.core.errors import InputError
 from splineviz.data.filters import conditions_on
 from splineviz.export.curve_grid import curve_grid_table
+from splineviz.ui.controls.lesson_writer import LessonWriter
 from splineviz.ui.state import recipe_changes
 from splineviz.ui.state.remedies import remedy_for
 from tests import examples
@@ -87,3 +88,26 @@ def test_too_many_predictors_for_a_spline_are_offered_to_ridge(visitor):
     assert "at least a million" in user.session.problem.message
     user.session.problem.offers[0].accept()
     assert len(user.settle().fit.coefficients) == 40
+
+
+def test_stations_that_a_surface_cannot_follow_are_offered_their_elevation(visitor):
+    user, scene = uploaded(visitor, examples.table("colorado"))
+    offers = [remedy_for(note, scene, user.session) for note in scene.notes]
+    next(offer for offer in offers if offer and offer.label == "Add elevation as a covariate").accept()
+    assert user.settle().fit.edf == pytest.approx(examples.colorado().fit().edf)
+
+
+@pytest.mark.parametrize(
+    ("text", "reveal", "words"),
+    [
+        ("{edf}", True, "no step before"),
+        ("{guess_edf}", False, "Only an answer"),
+        ("{size}", False, "no figure {size}"),
+        ("{risk}", False, "no {risk}"),
+    ],
+)
+def test_a_step_that_would_not_work_is_not_added(visitor, text, reveal, words):
+    session = visitor("mcycle").session
+    writer = LessonWriter(session, is_kept=False)
+    writer.receive({"action": "add", "text": text, "outline": "", "enlarge": "", "reveal": reveal})
+    assert words in session.problem.message and writer.state["steps"] == []

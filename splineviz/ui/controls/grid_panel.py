@@ -71,6 +71,6 @@ def _summary(scene: Scene, settings: Mapping[str, Any]) -> str:
     size = " × ".join(dict.fromkeys(f"{side:.6g}" for side in (cells.cell_width, cells.cell_height)))
     return (
         f"The GeoTIFF has {cells.columns:,} × {cells.rows:,} = {cells.columns * cells.rows:,} cells of {size}, "
-        f"from {cells.west:.8g} to {cells.east:.8g} across and {cells.south:.8g} to {cells.north:.8g} up, "
+        f"from {cells.west:.7g} to {cells.east:.7g} across and {cells.south:.7g} to {cells.north:.7g} up, "
         f"{f'in {cells.system.name}' if cells.system else 'with no coordinate system'}."
-    )
+    ).replace(" -", " −")

@@ -12,6 +12,7 @@ from splineviz.ui.controls.part import Message, Part
 from splineviz.ui.controls.web_pages import lesson_page
 from splineviz.ui.state.history import FIGURE_SIZE
 from splineviz.ui.state.problems import Problem
+from splineviz.ui.state.scene import Scene
 from splineviz.ui.state.session import Session
 
 MOST_STEPS = 50
@@ -78,10 +79,8 @@ class LessonWriter(Part):
                 "A step needs a fit on show. Wait for it, or go back to one that works."
             )
             return
-        if unknown := {name.removeprefix(GUESS) for name in FIGURE.findall(text)} - set(NAMES):
-            session.problem = Problem(
-                f"There is no figure {{{min(unknown)}}} to quote. There are: {', '.join(NAMES)}."
-            )
+        if fault := self._fault(text, bool(message["reveal"]), scene):
+            session.problem = Problem(fault)
             return
         saved, outline = scene.saved, (each.strip() for each in str(message["outline"]).split(","))
         step = Step(
@@ -92,7 +91,7 @@ class LessonWriter(Part):
             scene.selected,
             message["enlarge"] if message["enlarge"] in CARDS else "",
             tuple(filter(None, outline)),
-            bool(message["reveal"] and self._steps),
+            bool(message["reveal"]),
             saved.dataset,
             saved.rasters,
         )
@@ -100,6 +99,24 @@ class LessonWriter(Part):
             session.problem = None
             self._steps.append(step)
             self.send({"added": True})
+
+    def _fault(self, text: str, is_answer: bool, scene: Scene) -> str:
+        quoted = FIGURE.findall(text)
+        names = {name.removeprefix(GUESS) for name in quoted}
+        if is_answer and not self._steps:
+            return "The first step has no step before it to answer. Add the question first."
+        if not is_answer and any(name.startswith(GUESS) for name in quoted):
+            return "Only an answer can quote the student's guess. Tick “It answers the step before”."
+        if unknown := names - set(NAMES):
+            return f"There is no figure {{{min(unknown)}}} to quote. There are: {', '.join(NAMES)}."
+        # A test of the null model is too slow to try here.
+        names -= {"p_value", "null_curved"}
+        if absent := names - set(scene.quotable.readings(names)):
+            return (
+                f"This view has no {{{min(absent)}}}: it needs a known truth, a selected row, "
+                "the lab or another model."
+            )
+        return ""
 
     def _has_room(self, *more: Step) -> bool:
         steps = (*self._steps, *more)
@@ -137,6 +154,8 @@ class LessonWriter(Part):
             "is_open": self._is_open,
             "title": self._title,
             "steps": [step.text for step in self._steps],
+            "answers": [step.reveal for step in self._steps],
+            "figures": list(NAMES),
             "is_kept": self._is_kept,
             "file": lesson_file(self._lesson) if self._steps and self._is_kept else "",
         }

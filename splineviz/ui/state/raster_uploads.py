@@ -1,5 +1,7 @@
 """An uploaded raster: which column it stands for, and the model that would use it."""
 
+import re
+
 import numpy as np
 
 from engine.core.errors import InputError
@@ -14,6 +16,8 @@ from splineviz.data.geography import find_degrees
 from splineviz.data.rasters.raster import Raster
 from splineviz.ui.state.recipe_changes import as_model, with_columns
 
+_HEIGHT = re.compile(r"(elev(ation)?|alt(itude)?|height)(?![a-z])", re.IGNORECASE)
+
 
 def column_for(raster: Raster, analysis: Analysis) -> str:
     """The one that it follows best at the stations. One that is not yet in the model must follow it closely."""
@@ -23,6 +27,8 @@ def column_for(raster: Raster, analysis: Analysis) -> str:
     rows = table.frame[np.isin(table.row_numbers, analysis.rows.row_numbers)]
     east, north = (rows[name].to_numpy(float) for name in plane)
     is_in_degrees = find_degrees(rows[list(plane)]) is not None
+    if analysis.recipe.example and not in_use:
+        raise InputError(f"{raster.name} is a raster. Upload your table of stations first, and then add it.")
     check_place(raster, plane, east, north, is_in_degrees)
     in_cells = raster.at(east, north, is_in_degrees)
     spare = [name for name in table.names_of(["number"]) if name not in analysis.rows.given]
@@ -30,13 +36,22 @@ def column_for(raster: Raster, analysis: Analysis) -> str:
     close = [name for name, score in scores.items() if score > CLOSE_CORRELATION]
     if not (candidates := [name for name in close if name in in_use] or close or in_use):
         raise InputError(
-            f"No covariate is in use, and no column of {table.title} follows {raster.name} at the stations. Choose "
-            f"the model “{PARTIAL.label}”, with the column that the raster stands for as a covariate, and add it again."
+            f"A raster stands for a column of the table, and no column of {table.title} follows {raster.name} at the "
+            "stations. Add one that gives each station's own value, such as its elevation. If there is one, make it a "
+            f"covariate of a “{PARTIAL.label}”, and add the raster again."
         )
     name = max(candidates, key=scores.__getitem__)
     known = np.isfinite(rows[name].to_numpy(float))
     value_notes(raster, rows[name][known], in_cells[known], "", None)
     return name
+
+
+def unused_height(analysis: Analysis) -> str | None:
+    """A column of elevations that a plain surface leaves out, and so must chase from station to station."""
+    if analysis.plane is None or analysis.entry.name != THIN_PLATE.name:
+        return None
+    spare = (name for name in analysis.dataset.names_of(["number"]) if name not in analysis.rows.given)
+    return next(filter(_HEIGHT.match, spare), None)
 
 
 def with_covariate(recipe: Recipe, name: str) -> Recipe:
