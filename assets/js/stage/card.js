@@ -3,7 +3,7 @@ import {element, popover, whenChanged} from "../dom.js"
 import {listenToGestures} from "../plot/gestures.js"
 import {Plot} from "../plot/plot.js"
 import {refill, setText} from "./focus.js"
-import {keyOf} from "./key.js"
+import {hideUnused, keyOf} from "./key.js"
 import {sheetNodes} from "./sheet.js"
 
 // In pixels. A caption is given room for this much more text than it first has.
@@ -97,6 +97,7 @@ export class Card {
       const formula = chart.formula ? [element("p", {class: "formula"}, chart.formula)] : []
       this.#explanation.replaceChildren(element("p", {}, helpText(chart)), ...formula)
     }
+    hideUnused(this.#key, this.chart, this.#exact)
     if (answered >= this.#zoomTicket) this.plot.setZoom(state.zoom)
   }
 
