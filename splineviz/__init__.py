@@ -15,7 +15,7 @@ from engine.splines.periodic import Periodic
 from engine.splines.series import Series
 from engine.splines.sphere import Sphere
 from engine.splines.thin_plate import PartialSpline, ThinPlate
-from splineviz.api import example, explore
+from splineviz.api import example, explore, plot
 from splineviz.data.reading import read_table
 
 __all__ = [
@@ -37,5 +37,6 @@ __all__ = [
     "ThinPlate",
     "example",
     "explore",
+    "plot",
     "read_table",
 ]

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from engine.core.errors import InputError
+from engine.core.fit import Fit
 from splineviz.data.dataset import Dataset
 from splineviz.data.reading.names import column_names
 from splineviz.examples import find_example
@@ -30,8 +31,26 @@ def example(name: str, **settings: Any) -> pd.DataFrame:
     return found.load(replace(simulation.default, **settings), options).frame
 
 
+def plot(fit: Fit, view: str = "fit") -> Any:
+    """A tab or a card of the dashboard, for this fit, as a HoloViews object that Bokeh and matplotlib can both draw."""
+    from splineviz.export.plots import plot_of
+    from splineviz.ui.runtime.notebook import load_holoviews
+
+    if not isinstance(fit, Fit):
+        raise InputError(
+            f"plot takes a fit, and this is of the type {type(fit).__name__}. Pass it model.fit(), "
+            "or a dashboard's .fit."
+        )
+    drawn = plot_of(fit, view)
+    load_holoviews()
+    return drawn
+
+
 def explore(table: Any) -> Any:
-    """The dashboard on a table (a DataFrame, or what makes one), to show in a notebook or put in a Panel layout."""
+    """The dashboard on a table (a DataFrame, or what makes one), to show in a notebook or put in a Panel layout.
+
+    Its ``fit`` is the fit on show.
+    """
     from splineviz.analysis.saved import Saved
     from splineviz.ui.embedded import Explorer
     from splineviz.ui.state.recipe_changes import for_table

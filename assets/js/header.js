@@ -1,6 +1,8 @@
 import {followInAddress} from "./address.js"
 import {element, follow, popover, saveFile, whenChanged} from "./dom.js"
+import {dashboardOf} from "./embedding.js"
 import {sizeChooser} from "./figure_size.js"
+import {store} from "./storage.js"
 
 // A line with one choice is a button as a whole. One with several has a button for each kind of file.
 function menuLines(choices, sizeLines, choose) {
@@ -65,13 +67,14 @@ function undoButtons(model) {
     redo.disabled = !can_redo
   })
   let typedIn = null
-  window.addEventListener("input", (event) => {
+  const scope = model.state.owns_page ? window : model.root
+  scope.addEventListener("input", (event) => {
     typedIn = event.inputType ? event.composedPath()[0] : null
   }, {signal: model.signal})
-  window.addEventListener("keydown", (event) => {
+  scope.addEventListener("keydown", (event) => {
     if (event.key === "Enter") typedIn = null
     const [key, [target]] = [event.key?.toLowerCase(), event.composedPath()]
-    if (!(event.ctrlKey || event.metaKey) || event.altKey || !["z", "y"].includes(key) || !(model.state.owns_page || event.composedPath().includes(model.root))) return
+    if (!(event.ctrlKey || event.metaKey) || event.altKey || !["z", "y"].includes(key)) return
     if (target === typedIn) return
     event.preventDefault()
     send(key === "y" || event.shiftKey ? "Redo" : "Undo")
@@ -92,17 +95,17 @@ function lostNotice(model) {
 }
 
 export function render({model}) {
-  if (model.state.theme) document.head.append(element("style", {}, model.state.theme))
   if (model.state.owns_page) followInAddress(model)
   model.on("msg:custom", ({name, content}) => saveFile(name, content))
-  const root = document.documentElement
   function toggleSidebar() {
-    const shown = getComputedStyle(root).getPropertyValue("--sidebar") !== "none"
-    root.style.setProperty("--sidebar", shown ? "none" : "flex")
+    const page = model.root.firstElementChild
+    const shown = getComputedStyle(page).getPropertyValue("--sidebar") !== "none"
+    page.style.setProperty("--sidebar", shown ? "none" : "flex")
   }
   function toggleTheme() {
-    root.dataset.theme = root.dataset.theme === "dark" ? "light" : "dark"
-    sessionStorage.setItem("splineviz-theme", root.dataset.theme)
+    const {dataset} = dashboardOf(model.root.firstElementChild)
+    dataset.theme = dataset.theme === "dark" ? "light" : "dark"
+    if (model.state.owns_page) store("sessionStorage", "splineviz-theme", dataset.theme)
   }
   const button = (label, symbol, onclick) => element("button", {"aria-label": label, title: label, onclick}, symbol)
   return element("header", {},

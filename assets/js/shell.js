@@ -3,6 +3,7 @@ import {render as banner} from "./banner.js"
 import {render as code} from "./code.js"
 import {render as compare} from "./compare.js"
 import {element} from "./dom.js"
+import {embed} from "./embedding.js"
 import {render as form} from "./form.js"
 import {render as header} from "./header.js"
 import {render as keeper} from "./keeper.js"
@@ -58,8 +59,13 @@ export function renderShell(component, styles) {
     return host
   }
 
+  function layOut(layout) {
+    const page = root.appendChild(build(layout))
+    if (page.matches(".embedded")) embed(root, page, sheets.theme)
+  }
+
   function receive([id, change, value]) {
-    if (change === "layout") return parts.size || root.append(build(value))
+    if (change === "layout") return parts.size || layOut(value)
     const {model, listeners, host} = parts.get(id)
     if (change === "visible") return host.toggleAttribute("hidden", !value)
     if (change === "state") model.state = value

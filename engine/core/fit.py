@@ -11,6 +11,7 @@ from engine.core.arrays import Array, Indices, read_only
 from engine.core.errors import InputError, Note
 from engine.core.inputs import as_number
 from engine.core.lazy import cached_property
+from engine.core.printing import fit_text
 from engine.core.search import Limit
 from engine.core.truncation import Truncation
 
@@ -68,7 +69,9 @@ class Fit(ABC):
         self.__setattr__(name, None)
 
     def __repr__(self) -> str:
-        return f"<{type(self.model).__name__} fit: n={self.n}, lam={self.lam:.4g}, edf={self.edf:.2f}>"
+        """Some notes need a search of the rows, so those are printed only once ``notes`` has been read."""
+        known = (*self._choice_notes, *Fit._own_notes(self), *self.model.notes)
+        return fit_text(self, vars(self).get("notes", known))
 
     @property
     def lam(self) -> float:

@@ -14,7 +14,9 @@ from engine.core.choice import CRITERION_NAMES, Rule, choice_notes
 from engine.core.derivatives import Derivative, DerivativeProbe
 from engine.core.errors import InputError, Note, Progress, no_progress
 from engine.core.fit import Fit
+from engine.core.given import Given, noting_names
 from engine.core.inputs import as_number
+from engine.core.printing import model_text
 from engine.core.search import Minimum
 
 FitType = TypeVar("FitType", bound=Fit, covariant=True)
@@ -67,6 +69,15 @@ class Model(ABC, Generic[FitType]):
     coefficient_names: tuple[str, ...] = ()
     breaks: tuple[float, ...] = ()  # where a curve or its slope jumps
     smoothest: str  # what the fit becomes as λ grows, to finish the sentence "the fit is ..."
+    given: Mapping[str, Given] = {}  # by role, to say what it was built on
+
+    def __init_subclass__(cls, **options: Any) -> None:
+        super().__init_subclass__(**options)
+        for name in {"__init__", "with_response"} & set(vars(cls)):
+            setattr(cls, name, noting_names(vars(cls)[name]))
+
+    def __repr__(self) -> str:
+        return model_text(self)
 
     def fit(
         self,

@@ -35,7 +35,9 @@ def to_overlay(chart: Chart, frame: Frame, backend: Backend) -> hv.Overlay:
     with HOLOVIEWS_LOCK:
         # Unlike hv.extension, this leaves a backend that is in use as the current one.
         importlib.import_module(f"holoviews.plotting.{'mpl' if backend == 'matplotlib' else backend}")
-        drawn = [(layer, data) for layer in chart.layers if (data := _columns(chart, layer, frame, backend))]
+        drawn = [
+            (layer, data) for layer in chart.layers if (data := drawn_columns(chart, layer, frame, backend))
+        ]
         marks = _raised(drawn) if chart.z else _flat(drawn, backend)
         # With no element at all, HoloViews would draw no axes.
         elements = [element for _, element in marks] or [hv.Scatter3D([]) if chart.z else hv.Curve([])]
@@ -49,7 +51,7 @@ def _unit(axis: Axis, backend: Backend) -> float:
     return MILLISECONDS_PER_DAY if axis.dates and backend == "bokeh" else 1
 
 
-def _columns(chart: Chart, layer: Layer, frame: Frame, backend: Backend) -> Columns | None:
+def drawn_columns(chart: Chart, layer: Layer, frame: Frame, backend: Backend) -> Columns | None:
     """None if the layer is not to be drawn."""
     data = chart.columns_of(layer, frame)
     needed = NEEDED_COLUMNS.get(layer.kind, ("x", "y", "z") if chart.z else ("x", "y"))
@@ -70,17 +72,21 @@ def _centres(data: Columns) -> tuple[Array, Array]:
 
 
 def _flat(drawn: list[tuple[Layer, Columns]], backend: Backend) -> list[tuple[Layer, hv.Element]]:
-    style = _matplotlib_style if backend == "matplotlib" else _bokeh_style
     marks = []
     for layer, data in drawn:
-        if (element := _element(layer, data)) is not None:
-            options = {"alpha": layer.alpha, **_color_options(layer), **style(layer, _paint(layer, data))}
+        if (element := element_of(layer, data)) is not None:
+            options = style_of(layer, data, backend)
             # Labelled last, since options are filed under the label and a user's text may not suit that.
             marks.append((layer, element.opts(backend=backend, **options).relabel(layer.label)))
     return marks
 
 
-def _element(layer: Layer, data: Columns) -> hv.Element | None:
+def style_of(layer: Layer, data: Columns, backend: Backend) -> Options:
+    style = _matplotlib_style if backend == "matplotlib" else _bokeh_style
+    return {"alpha": layer.alpha, **_color_options(layer), **style(layer, _paint(layer, data))}
+
+
+def element_of(layer: Layer, data: Columns) -> hv.Element | None:
     match layer.kind:
         case "line":
             return hv.Curve((data["x"], data["y"]))
@@ -133,7 +139,7 @@ def _matplotlib_style(layer: Layer, paint: Any) -> Options:
     if layer.kind == "image":
         return {"interpolation": "nearest" if layer.tiled else "bilinear"}
     if layer.kind == "area":
-        return {"facecolor": paint, "edgecolor": "none", "linewidth": 0}
+        return {"color": paint, "facecolor": paint, "edgecolor": "none", "linewidth": 0}
     if layer.kind != "points":
         return {"color": paint, "linewidth": size, "linestyle": layer.dash}
     if layer.marker == "x":  # it has no face, and matplotlib strokes it in the face's colour
@@ -187,7 +193,7 @@ def _height_at(grid: Columns, x: Array, y: Array) -> Array:
     return grid["image"][np.searchsorted(up, y), np.searchsorted(across, x)]
 
 
-def _axis_options(side: str, axis: Axis, backend: Backend) -> Options:
+def axis_options(side: str, axis: Axis, backend: Backend) -> Options:
     unit = _unit(axis, backend)
     limits = tuple(float(end) * unit for end in axis.range)
     options = {f"{side}label": axis.label, f"{side}lim": limits, f"log{side}": axis.log}
@@ -210,7 +216,7 @@ def _matplotlib_axes(chart: Chart, layers: list[Layer]) -> Options:
     if chart.equal_aspect and not chart.z:
         options["data_aspect"] = chart.stretch
     for side, axis in axes.items():
-        options |= _axis_options(side, replace(axis, label=plain(axis.label)), "matplotlib")
+        options |= axis_options(side, replace(axis, label=plain(axis.label)), "matplotlib")
     return options
 
 
@@ -223,17 +229,17 @@ def _bokeh_axes(chart: Chart) -> Options:
         **({"data_aspect": chart.stretch} if chart.equal_aspect else {"frame_height": 320}),
     }
     for side, axis in (("x", chart.x), ("y", chart.y)):
-        options |= _axis_options(side, axis, "bokeh")
+        options |= axis_options(side, axis, "bokeh")
         if axis.dates:
             options |= {f"{side}ticks": DatetimeTicker(), f"{side}formatter": DatetimeTickFormatter()}
         elif axis.transform:
             options[f"{side}ticks"] = bokeh_ticks(axis)
     if chart.right:
-        options["hooks"] = [partial(_add_bokeh_right_axis, chart.right)]
+        options["hooks"] = [partial(add_bokeh_right_axis, chart.right)]
     return options
 
 
-def _add_bokeh_right_axis(axis: Axis, plot: Any, _: hv.Overlay) -> None:
+def add_bokeh_right_axis(axis: Axis, plot: Any, _: hv.Overlay) -> None:
     from bokeh.models import LinearAxis, Range1d
 
     figure = plot.state

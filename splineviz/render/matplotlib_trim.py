@@ -27,7 +27,7 @@ def trim(axes: Mapping[str, Axis], right: Axis | None, layers: Sequence[Layer], 
     artists = [each.handles.get("artist") for each in plot.subplots.values()]
     drawn = list(zip(layers, artists, strict=False))
     for side, axis in axes.items():
-        _set_ticks(getattr(panel, f"{side}axis"), axis, is_crowded="z" in axes)
+        set_ticks(getattr(panel, f"{side}axis"), axis, is_crowded="z" in axes)
     if "z" in axes:
         _trim_relief(panel, drawn)
         return
@@ -42,7 +42,7 @@ def trim(axes: Mapping[str, Axis], right: Axis | None, layers: Sequence[Layer], 
     _add_legend(panel.figure, drawn)
 
 
-def _set_ticks(ruler: Any, axis: Axis, is_crowded: bool) -> None:
+def set_ticks(ruler: Any, axis: Axis, is_crowded: bool) -> None:
     if axis.ticks:
         ruler.set_minor_locator(NullLocator())
     elif axis.dates:

@@ -1,6 +1,6 @@
 """The page: a session, with its parts laid out."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from functools import partial
 from typing import Any
 
@@ -34,6 +34,7 @@ from splineviz.ui.runtime import budget
 from splineviz.ui.runtime.process_settings import send_without_delay
 from splineviz.ui.state.opening import opening
 from splineviz.ui.state.problems import Problem
+from splineviz.ui.state.scene import Scene
 from splineviz.ui.state.session import Session
 
 BUSY = (
@@ -53,25 +54,35 @@ def create_hosted_page() -> Any:
     return pn.pane.HTML(BUSY, sizing_mode="stretch_width")
 
 
-def create_page(start: Saved | None = None) -> Shell:
+def create_page(start: Saved | None = None, on_scene: Callable[[Scene], None] | None = None) -> Shell:
     """A page for one visitor, opening on what the link names, or else on ``start``."""
     _own_the_page()
     link = {
         name: values[0].decode(errors="replace") for name, values in pn.state.session_args.items() if values
     }
-    return create_dashboard(start, link, owns_page=True, sizing_mode="stretch_both")
+    return create_dashboard(start, link, owns_page=True, on_scene=on_scene, sizing_mode="stretch_both")
 
 
-def create_dashboard(start: Saved | None, link: Mapping[str, str], owns_page: bool, **size: Any) -> Shell:
+def create_dashboard(
+    start: Saved | None,
+    link: Mapping[str, str],
+    owns_page: bool,
+    on_scene: Callable[[Scene], None] | None = None,
+    **size: Any,
+) -> Shell:
+    """``on_scene`` hears of each finished scene that goes on show."""
     document = pn.state.curdoc
 
     def on_connect() -> None:
-        budget.note_connection(document.session_context)
-        send_without_delay(document)
+        if shell.is_served:
+            budget.note_connection(document.session_context)
+            send_without_delay(document)
 
     shell = Shell(on_connect, **size)
     start, faults = opening(start, link)
     session = Session(shell.deliver, start)
+    if on_scene:
+        session.fitting.param.watch(lambda _: (good := session.fitting.good) and on_scene(good), "scene")
     shell.is_working = lambda: session.fitting.is_busy
     shell.on_fault = partial(setattr, session, "problem", Problem(FAULT))
     try:
@@ -100,13 +111,23 @@ def create_dashboard(start: Saved | None, link: Mapping[str, str], owns_page: bo
         "", sidebar, Part("", *panels, stage, Compare(session), classes="main"), writer, classes="body"
     )
     keeper = [Keeper(session, lessons)] if owns_page else []
-    shell.show(Part("", Header(session, menus, owns_page, *offer), body, *keeper, classes="page"))
+    shell.show(
+        Part(
+            "",
+            Header(session, menus, owns_page, *offer),
+            body,
+            *keeper,
+            classes="page" if owns_page else "page embedded",
+        )
+    )
 
-    def close(context: object) -> None:
+    def close() -> None:
         for each in (session, stage, shell):
             each.close()
 
-    pn.state.on_session_destroyed(close)
+    shell.on_end = close
+    if shell.is_served:
+        pn.state.on_session_destroyed(lambda context: close())
     return shell
 
 

@@ -29,6 +29,7 @@ def test_the_table_the_api_and_the_catalog_list_the_same_models():
         "InputError",
         "example",
         "explore",
+        "plot",
         "read_table",
     }
 

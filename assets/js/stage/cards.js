@@ -1,5 +1,6 @@
 // The four cards on their board.
 import {element} from "../dom.js"
+import {dashboardOf} from "../embedding.js"
 import {Card} from "./card.js"
 import {arrange, LEAST_HEIGHT, LEAST_WIDTH, mapHeight} from "./layout.js"
 
@@ -17,14 +18,20 @@ export class Cards {
     this.byName = new Map(NAMES.map((name) => [name, new Card(name, {...stage, maximise})]))
     this.node = element("div", {class: "cards"}, ...NAMES.map((name) => this.byName.get(name).node))
     this.node.style.minHeight = `${LEAST_HEIGHT}px`
-    new ResizeObserver(() => this.#arrange()).observe(this.node)
-    window.addEventListener("keydown", ({key}) => key === "Escape" && this.#largest && this.enlarge(null), {signal})
     // A change of theme repaints, and so does a move to a screen with another pixel ratio.
     const repaint = () => {
       for (const card of this.byName.values()) card.plot.invalidate()
     }
     const themeWatcher = new MutationObserver(repaint)
-    themeWatcher.observe(document.documentElement, {attributeFilter: ["data-theme"]})
+    const shrink = ({key}) => key === "Escape" && this.#largest && this.enlarge(null)
+    new ResizeObserver(() => {
+      this.#arrange()
+      if (!this.node.isConnected) return
+      // Its dashboard is known only once it is in the page. Listening a second time adds nothing.
+      const dashboard = dashboardOf(this.node)
+      dashboard.addEventListener("keydown", shrink, {signal})
+      themeWatcher.observe(dashboard, {attributeFilter: ["data-theme"]})
+    }).observe(this.node)
     signal.addEventListener("abort", () => themeWatcher.disconnect())
     const watchRatio = () => {
       repaint()

@@ -1,10 +1,11 @@
 // The λ slider, and the button that sweeps it. Each move calls moveTo(place, isResting).
 import {element} from "../dom.js"
+import {dashboardOf} from "../embedding.js"
 
 const SWEEP_MS = 8000
 const KEY_STEPS = {ArrowLeft: -0.1, ArrowDown: -0.1, ArrowRight: 0.1, ArrowUp: 0.1, PageDown: -1, PageUp: 1}
 
-// Any other click or key stops the sweep.
+// Any other click or key in its dashboard stops the sweep.
 function playButton(slider, moveTo, signal) {
   let began = null
   function stop() {
@@ -27,7 +28,7 @@ function playButton(slider, moveTo, signal) {
   const label = "Sweep λ from rough to smooth"
   const node = element("button", {class: "play", title: label, "aria-label": label, onclick: () => (began === null ? start() : stop())}, "▶")
   const pressesButton = (event) => event.composedPath().includes(node) && [undefined, " ", "Enter"].includes(event.key)
-  const interrupt = (event) => began !== null && !pressesButton(event) && stop()
+  const interrupt = (event) => began !== null && event.composedPath().includes(dashboardOf(node)) && !pressesButton(event) && stop()
   for (const name of ["pointerdown", "keydown"]) window.addEventListener(name, interrupt, {capture: true, signal})
   return node
 }

@@ -7,7 +7,6 @@ from typing import Any
 from splineviz.analysis.lab import LAB
 from splineviz.analysis.saved import to_link
 from splineviz.charts.chart import EDIT_MODE
-from splineviz.render.bundle import stylesheet
 from splineviz.ui.controls.figure_size import choose_size, chosen_size, describe_size
 from splineviz.ui.controls.menu import Choice, Menu
 from splineviz.ui.controls.part import Message, Part
@@ -61,7 +60,6 @@ class Header(Part):
             "menus": [[name, [_describe(choice) for choice in menu()]] for name, menu in self._menus.items()],
             "figure_size": describe_size(size),
             "link": to_link(scene.saved) if scene and self._owns_page else None,
-            "theme": "" if self._owns_page else stylesheet("theme"),
         }
 
 

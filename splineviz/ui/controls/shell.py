@@ -11,7 +11,10 @@ from functools import partial
 from typing import Any, ClassVar
 
 import panel as pn
+from bokeh.document.events import MessageSentEvent
+from bokeh.protocol import Protocol
 from panel.custom import JSComponent
+from panel.io.notebook import push
 from panel.models.esm import ESMEvent
 
 from splineviz.render.bundle import bundle, stylesheet
@@ -32,6 +35,7 @@ _STYLES = {
             "keeper",
             "lesson",
             "offer",
+            "theme",
             "writer",
             "preview",
             "upload",
@@ -50,15 +54,18 @@ _log = logging.getLogger("splineviz")
 
 class Shell(JSComponent):
     _esm = _SCRIPT
-    _stylesheets: ClassVar[list[str]] = [stylesheet("shell")]
+    _stylesheets: ClassVar[list[str]] = [stylesheet("theme", "shell")]
 
     def __init__(self, on_connect: Callable[[], None], **params: Any) -> None:
         super().__init__(margin=0, **params)
         self._document, self._on_connect = pn.state.curdoc, on_connect
+        self.is_served = bool(self._document and self._document.session_context)  # or else in a notebook
+        self._comm: Any = None
         self._loop = asyncio.get_running_loop()
         self._timer: asyncio.TimerHandle | None = None
         self.is_working: Callable[[], bool] = lambda: False
         self.on_fault: Callable[[], None] = lambda: None
+        self.on_end: Callable[[], None] = lambda: None
         self._in_the_browser: Any = None  # the Bokeh model
         self._parts: list[Part] = []
         self._outbox: list[tuple[int, str, Any]] = []
@@ -85,11 +92,25 @@ class Shell(JSComponent):
         self._in_the_browser = event.model
         self._run(partial(self._receive, event.data))
 
+    def _get_model(self, doc: Any, root: Any = None, parent: Any = None, comm: Any = None) -> Any:
+        if comm:
+            self._document, self._comm = doc, comm
+        return super()._get_model(doc, root, parent, comm)
+
+    def _comm_event(self, doc: Any, event: Any) -> None:
+        """A kernel may take a notebook's messages on another thread than the one that runs its cells."""
+        self._in_the_browser = event.model
+        self.deliver(partial(self._receive, event.data))
+
     def _schedule(self, callback: Callable[[], None]) -> None:
-        if self._document.session_context:
+        if not self.is_served:
+            callback()
+        elif self._document.session_context:
             self._document.add_next_tick_callback(callback)
 
     def _receive(self, data: Message) -> None:
+        if not self._parts:
+            return
         if data["part"] is not None:
             self._parts[data["part"]].receive(data["message"])
             return
@@ -126,6 +147,11 @@ class Shell(JSComponent):
         if self._timer:
             self._timer.cancel()
         changes, self._outbox, self._timer = self._outbox, [], None
-        if changes:
-            event = ESMEvent(model=self._in_the_browser, data=bytes(pack(changes)))
+        if not changes:
+            return
+        event = ESMEvent(model=self._in_the_browser, data=bytes(pack(changes)))
+        if self._comm:
+            sent = MessageSentEvent(self._document, "bokeh_event", event)
+            push(self._document, self._comm, msg=Protocol().create("PATCH-DOC", [sent]))
+        else:
             self._document.callbacks.send_event(event)

@@ -1,0 +1,60 @@
+"""One tab of the page, for a fit that came from the API, as a HoloViews object."""
+
+from typing import Any
+
+import holoviews as hv
+
+from engine.core.choice import NEED_SIGMA, Rule
+from engine.core.errors import InputError
+from engine.core.fit import Fit
+from splineviz.analysis.adopt import adopt
+from splineviz.analysis.build import Analysis
+from splineviz.analysis.results import row_table
+from splineviz.catalog.built import in_map_order
+from splineviz.catalog.checks import checks_beside
+from splineviz.charts import CHARTS
+from splineviz.charts.chart import Moment
+from splineviz.charts.context import Context
+from splineviz.charts.sample import Sampler
+from splineviz.render.composable import load_backends, to_composable, to_table
+from splineviz.render.elements import to_overlay
+
+
+def plot_of(fit: Fit, view: str) -> Any:
+    fit = in_map_order(fit)
+    analysis = adopt(fit.model)
+    views = views_of(analysis)
+    if not isinstance(view, str) or view not in views:
+        raise InputError(f"This fit has no view “{view}”. Its views are: {', '.join(views)}.")
+    load_backends()
+    if view == "table":
+        return hv.Table(row_table(analysis, fit))
+    moment = Moment(fit)
+    chart = CHARTS[views[view]](Context(analysis, fit, Sampler(fit).whole, _extra_rule(fit)), moment)
+    frame = chart.frame(moment)
+    if frame.sheet:
+        return to_table(frame.sheet)
+    if not chart.z:
+        return to_composable(chart, frame)
+    if hv.Store.current_backend != "matplotlib":
+        raise InputError(
+            f'“{view}” has three dimensions, which Bokeh cannot draw. Call hv.extension("matplotlib") first, '
+            "or plot the view “fit”, which is the same surface as a map."
+        )
+    return to_overlay(chart, frame, "matplotlib")
+
+
+def views_of(analysis: Analysis) -> dict[str, str]:
+    """The name of a card or a tab → its chart. A card stands for its first tab."""
+    cards = analysis.entry.views(analysis.model)
+    tabs = [tab for card in cards.values() for tab in card]
+    tabs += [check for tab in cards["fit"] for check in checks_beside(tab)]
+    tabs += ["bias_variance"] * (analysis.model.truth is not None and analysis.smoother is not None)
+    return {card: own[0] for card, own in cards.items()} | {tab: tab for tab in (*tabs, "table")}
+
+
+def _extra_rule(fit: Fit) -> Rule | None:
+    """GCV and GML are always drawn."""
+    if fit.criterion is None or fit.criterion in ("gcv", "gml"):
+        return None
+    return Rule(fit.criterion, fit.sigma if fit.criterion in NEED_SIGMA else 0.0)

@@ -1,0 +1,137 @@
+"""``sv.plot``, what models and fits print as, and a dashboard's fit before it is shown."""
+
+import pickle
+import subprocess
+import sys
+from functools import cache
+
+import holoviews as hv
+import numpy as np
+import pandas as pd
+import pytest
+from matplotlib import pyplot
+
+import splineviz as sv
+from splineviz.analysis.adopt import adopt
+from splineviz.export.plots import views_of
+from tests.models import CURVE, LINE, NOISE, SURFACE, TABLE, WIDE, X
+
+BY_NAME = {row.name: row for row in TABLE}
+DAYS = pd.Series(pd.Timestamp("2020-01-01") + pd.to_timedelta(np.round(700 * LINE), "D"), name="day")
+
+
+@cache
+def fit_of(name):
+    return BY_NAME[name].constructor(*BY_NAME[name].arguments).fit()
+
+
+def draw(plot):
+    """Bokeh's figure, and matplotlib's axes."""
+    figure = hv.render(plot, backend="matplotlib")
+    pyplot.close(figure)
+    return hv.render(plot, backend="bokeh"), figure.axes[0]
+
+
+def check_views(fit, drawn):
+    for view in set(views_of(adopt(fit.model)).values()) - {"relief"}:
+        plot = sv.plot(fit, view)
+        assert any(plot.traverse(len, [hv.Element])), view
+        if view in drawn:
+            draw(plot)
+
+
+@pytest.mark.parametrize("name", BY_NAME)
+def test_every_model_prints_and_draws_with_both_backends(name):
+    fit = fit_of(name)
+    assert f"edf = {fit.edf:.2f}" in repr(fit)
+    assert repr(fit.model).startswith(f"{BY_NAME[name].model_class.__name__} model of ")
+    check_views(fit, drawn=[views_of(adopt(fit.model))["fit"]])
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", ["series", "multigrid"])
+def test_every_view_draws(name):
+    check_views(fit_of(name), drawn=views_of(adopt(fit_of(name).model)))
+
+
+@pytest.mark.parametrize(
+    "build",
+    [
+        lambda: sv.Generalized(
+            LINE, np.round(np.exp(1 + CURVE)), "poisson", exposure=1 + X[:, 0], covariates=WIDE[:, 0]
+        ),
+        lambda: sv.Generalized(LINE, np.where(CURVE + NOISE > 0, "yes", "no")),
+        lambda: sv.Jump(list(LINE), list(CURVE), covariates=WIDE[:, 0], at=0.5),
+        lambda: sv.ThinPlate(
+            pd.DataFrame({"day": DAYS, "y": X[:, 0]}), CURVE, scale="range", truth=CURVE / 2
+        ),
+        lambda: sv.PartialSpline(
+            np.arange(7000.0), np.sin(np.arange(7000) / 900) + np.resize(NOISE, 7000), np.arange(7000) % 2
+        ),
+    ],
+)
+def test_other_kinds_of_input(build):
+    fit = build().fit()
+    check_views(fit, drawn=[views_of(adopt(fit.model))["fit"]])
+
+
+def test_the_curve_is_the_fit_and_composing_keeps_names_and_dates():
+    fit = sv.ThinPlate(DAYS, pd.Series(CURVE, name="flow {m}")).fit(edf=6)
+    plot = sv.plot(fit)
+    curves = [each for each in plot if type(each) is hv.Curve]
+    assert any(np.allclose(each["y"], fit.predict(each["x"]), atol=1e-4) for each in curves)
+    figure, panel = draw(plot * hv.Scatter((DAYS, CURVE)))
+    assert (figure.xaxis.axis_label, figure.yaxis.axis_label) == ("day", "flow {m}")
+    assert (panel.get_xlabel(), panel.get_ylabel()) == ("day", "flow {m}")
+    assert type(figure.xaxis[0]).__name__ == "DatetimeAxis"
+    assert panel.get_xlim() == pytest.approx((18262, 18962), abs=50)
+    assert draw(plot + sv.plot(fit, "criterion"))[1].get_xlim() == panel.get_xlim()
+
+
+def test_the_globe_has_longitude_across_whichever_comes_first():
+    places = pd.DataFrame((X - 0.5) * [360, 160], columns=["lon", "lat"])
+    usual, swapped = (
+        sv.plot(sv.Sphere(places[order], SURFACE).fit()).traverse(specs=[hv.Image])[0]
+        for order in (["lon", "lat"], ["lat", "lon"])
+    )
+    assert swapped.kdims[0].label == "lon"
+    np.testing.assert_allclose(swapped.data, usual.data, atol=1e-5)
+
+
+def test_what_cannot_be_plotted_says_why(monkeypatch):
+    fit = fit_of("thin plate")
+    with pytest.raises(sv.InputError, match=r"no view “curve”.*fit, criterion.*error_map"):
+        sv.plot(fit, "curve")
+    with pytest.raises(sv.InputError, match=r"model\.fit\(\)"):
+        sv.plot(fit.model)
+    sv.plot(fit)
+    monkeypatch.setattr(hv.Store, "current_backend", "bokeh")
+    with pytest.raises(sv.InputError, match="Bokeh cannot draw"):
+        sv.plot(fit, "relief")
+    monkeypatch.setattr(hv.Store, "current_backend", "matplotlib")
+    assert hv.render(sv.plot(fit, "relief")).axes[0].name == "3d"
+
+
+def test_a_summary_names_the_data_and_the_choice_and_searches_no_rows():
+    crash = sv.example("mcycle")
+    model = sv.ThinPlate(crash["time"], crash["accel"])
+    fit = model.fit()
+    assert repr(pickle.loads(pickle.dumps(fit))).splitlines()[:3] == [
+        "ThinPlate fit of accel on time (n = 133)",
+        f"  λ = {fit.lam:.4g}, chosen by GCV",
+        f"  edf = 12.25, σ̂ = {fit.sigma:.4g}",
+    ]
+    assert "set by hand" in repr(model.fit(edf=5))
+    assert "outliers" not in vars(model)
+    assert "of twice on time" in repr(model.with_response((2 * crash["accel"]).rename("twice")))
+    assert "of accel" in repr(model)
+    assert "Warning: edf is 99% of n" in repr(sv.ThinPlate(LINE, CURVE).fit(edf=95))
+
+
+def test_a_dashboard_has_its_opening_fit_before_it_is_shown():
+    assert sv.explore(sv.example("mcycle")).fit.edf == pytest.approx(12.25, abs=0.01)
+
+
+def test_importing_loads_no_plotting_library():
+    code = "import sys, splineviz; print({'holoviews', 'panel', 'bokeh', 'matplotlib'} & set(sys.modules))"
+    assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
