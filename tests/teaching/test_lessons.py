@@ -1,73 +1,92 @@
-"""What the lessons say is so."""
+"""The lessons are well formed, and define their terms. ``test_claims`` checks what they say."""
 
+import json
 import re
 
 import pytest
 
 import splineviz as sv
-from splineviz.teaching.lesson import FIGURE
+from splineviz.assets import asset
+from splineviz.teaching.lesson import FIGURE, GUESS
 from splineviz.teaching.lessons import FOLDER_VARIABLE, all_lessons
 from splineviz.ui.state.compose import compose
-from splineviz.ui.state.request import Request
-from tests import examples
-from tests.teaching.quoting import quoted
+from splineviz.ui.state.work import step_request
+from tests.teaching.test_claims import TESTED_ELSEWHERE
 
 LESSONS = all_lessons()
-# For each lesson, a check of its claims on the figures that its steps quote.
-CLAIMS = {
-    "rough-smooth": lambda a, b, c: (
-        a["edf"] > 2 * c["edf"] > 2 * b["edf"] and min(a["risk"], b["risk"]) > 2 * c["risk"]
-    ),
-    "v-and-r": lambda a, b, c: (
-        a["loss"] < 1.3
-        and b["lab_gml_edf"] > 1.3 * b["lab_gcv_edf"]
-        and abs(c["lab_gcv_loss"] - c["lab_gml_loss"]) < 0.02
-    ),
-    "small-samples": lambda a, b, c: (
-        a["lab_gcv_interpolating"] == 0
-        and b["lab_gcv_interpolating"] > 8 > 2 * b["lab_gml_interpolating"]
-        and c["lab_gcv_coverage"] < 85
-    ),
-    "coverage": lambda a, b: b["lab_gcv_coverage"] > 92 and b["lab_gcv_worst_coverage"] < 35,
-    "leverage": lambda a, b, c: (
-        b["leverage"] > 2 * a["leverage"] and abs(b["deleted_residual"]) > abs(b["residual"])
-    ),
-    "correlated-noise": lambda a, b, c: (
-        b["lab_gcv_edf"] > b["lab_gml_edf"] > a["lab_gcv_edf"] > c["gml_edf"] and b["lab_gcv_coverage"] < 65
-    ),
-    "is-a-line-enough": lambda a, b: a["p_value"] > 0.05 > 10 * b["p_value"] and a["null_curved"] > 30,
-    "blur": lambda a, b, c, d: a["gml_edf"] > 3 * b["gml_edf"] and c["diagnostic"] > 0.999 > d["diagnostic"],
-    "ridge": lambda a, b, c: a["risk"] > 1.5 * b["risk"],
-    "partial-spline": lambda a, b, c: (
-        a["gcv_edf"] == a["n"] and a["gml_edf"] > 2 * b["gml_edf"] and b["slope"] < -10 * b["slope_error"]
-    ),
-    "probabilities": lambda a, b, c, d: a["overshoot"] > 100 * b["overshoot"],
-    "multigrid": lambda a, b, c, d: a["risk"] > 10 * b["risk"] and c["cells"] > 32,
+GLOSSARY = json.loads(asset("js", "glossary.js").read_text(encoding="utf-8").partition(" = ")[2])
+# What fits in three lines at a width of 1366 pixels.
+MOST_CHARACTERS = 290
+# The terms that each step defines, by its lesson and its number.
+DEFINED_IN = {
+    ("rough-smooth", 1): {"spline", "λ", "edf"},
+    ("rough-smooth", 2): {"penalty"},
+    ("rough-smooth", 3): {"R"},
+    ("rough-smooth", 5): {"GCV", "V"},
+    ("rough-smooth", 6): {"bias", "variance"},
+    ("v-and-r", 1): {"σ²"},
+    ("v-and-r", 2): {"inefficiency"},
+    ("v-and-r", 3): {"GML"},
+    ("v-and-r", 4): {"lab"},
+    ("small-samples", 1): {"interpolate"},
+    ("small-samples", 3): {"residual", "σ̂", "band"},
+    ("small-samples", 4): {"coverage"},
+    ("leverage", 1): {"leverage"},
+    ("leverage", 2): {"hat matrix"},
+    ("correlated-noise", 1): {"correlated"},
+    ("is-a-line-enough", 2): {"p-value"},
+    ("blur", 1): {"signal"},
+    ("blur", 4): {"direction", "spectrum", "filter"},
+    ("ridge", 1): {"collinear"},
+    ("ridge", 2): {"ridge regression"},
+    ("partial-spline", 2): {"partial spline", "covariate", "standard error"},
+    ("probabilities", 2): {"constraint"},
+    ("probabilities", 3): {"prior"},
+    ("probabilities", 4): {"LDA", "QDA"},
+    ("multigrid", 2): {"multigrid"},
+    ("multigrid", 4): {"MINGCV"},
+    ("outliers", 1): {"outlier"},
+    ("truncation", 1): {"truncation"},
+    ("truncation", 2): {"rank"},
+    ("truncation", 3): {"diagnostic"},
 }
 
 
-@pytest.fixture
-def scene_of():
-    """A lesson step's scene."""
-    return lambda step: compose(
-        Request(step.recipe, None, step.views, step.settings, step.selected), None, lambda *_: None
+def uses(text, term):
+    """As terms.js finds it: a whole word, which may have a capital or a plural."""
+    spelt = f"[{term[0]}{term[0].upper()}]{term[1:]}" if "a" <= term[0] <= "z" else term
+    return re.search(
+        rf"(?<!\w){spelt}{'s?' * bool(re.search('[a-z]{4}$', term))}(?!\w)", FIGURE.sub("", text)
     )
 
 
+def test_each_term_is_first_used_in_the_step_that_defines_it():
+    first_used, unused = {}, set(GLOSSARY)
+    for name in (name for name in LESSONS if name not in TESTED_ELSEWHERE):
+        for number, step in enumerate(LESSONS[name].steps, 1):
+            if new := {term for term in unused if uses(step.text, term)}:
+                first_used[name, number] = new
+                unused -= new
+    assert first_used == DEFINED_IN
+
+
 @pytest.mark.parametrize("name", LESSONS)
-def test_every_number_is_computed_and_every_claim_holds(scene_of, name):
-    figures = []
+def test_each_step_is_short_and_points_at_something_and_types_no_figure(name):
     for step in LESSONS[name].steps:
+        assert len(FIGURE.sub("12.3", step.text)) <= MOST_CHARACTERS
         assert not re.search(r"\d", FIGURE.sub("", step.text))
-        scene = scene_of(step)
+        assert step.enlarge or step.outline or name in TESTED_ELSEWHERE
+        assert step.reveal or "{" + GUESS not in step.text
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", LESSONS)
+def test_each_step_has_the_tabs_and_the_figures_that_it_names(name):
+    lesson, scene = LESSONS[name], None
+    for position, step in enumerate(lesson.steps):
+        scene = compose(step_request(lesson, position), scene, lambda *_: None)
         assert all(scene.cards[card].view == view for card, view in step.views.items())
-        values = [
-            re.sub("[%,]", "", text).replace("−", "-")
-            for text, is_figure in quoted(step.text, scene.quotable)
-            if is_figure
-        ]
-        figures.append(dict(zip(FIGURE.findall(step.text), map(float, values), strict=True)))
-    assert CLAIMS[name](*figures), figures
+        assert set(lesson.quotes(position)) <= set(scene.readings)
 
 
 def test_a_teacher_adds_a_lesson_by_writing_a_file(tmp_path, monkeypatch):
@@ -91,9 +110,3 @@ def test_a_teacher_adds_a_lesson_by_writing_a_file(tmp_path, monkeypatch):
         (tmp_path / "mine.toml").write_text(f'title = "Mine"\n[[step]]\ntext = "A"\n{step}')
         with pytest.raises(sv.InputError, match=message):
             all_lessons()
-
-
-def test_the_lapse_rate_changes_little_with_lambda():
-    model = examples.colorado()
-    slopes = [model.fit(log10_nlam=place).coefficients[0] for place in model.curve().log10_nlam[::20]]
-    assert slopes == pytest.approx([model.fit().coefficients[0]] * len(slopes), rel=0.15)
