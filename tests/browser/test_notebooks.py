@@ -31,7 +31,7 @@ def lab(tmp_path, monkeypatch):
     monkeypatch.setenv("PYTHONPATH", str(ROOT))
     for name, settings in LAB_SETTINGS.items():
         file = tmp_path / f"JUPYTER_CONFIG_DIR/lab/user-settings/@jupyterlab/{name}.jupyterlab-settings"
-        file.parent.mkdir(parents=True)
+        file.parent.mkdir(parents=True, exist_ok=True)
         file.write_text(json.dumps(settings))
     empty = {"cell_type": "code", "metadata": {}, "outputs": [], "execution_count": None}
     notebook = {
