@@ -328,3 +328,11 @@ def test_a_saved_analysis_opened_during_a_lesson_ends_it(visitor):
     user.session.open_lesson(all_lessons()["ridge"])
     assert opened(user, save(scene.saved, scene.analysis.dataset), "analysis.json").fit.n == 99
     assert user.session.work.detour is None
+
+
+def test_the_selected_row_survives_new_noise_but_not_an_edit(visitor):
+    user = visitor("wahba_wold")
+    user.session.select((40,))
+    user.session.redraw(replace(user.session.recipe.draw, seed=3))
+    assert user.settle().selected == (40,)
+    assert leave_out(user, 9).selected == ()

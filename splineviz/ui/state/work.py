@@ -178,5 +178,6 @@ def step_request(lesson: Lesson, position: int) -> Request:
 def carried_over(before: Request, request: Request) -> Request:
     """``request``, less whatever of the display no longer makes sense."""
     if request.subject_key != before.subject_key:
-        request = replace(request, zooms={}, paging=Paging())
-    return request if request.model_key == before.model_key else replace(request, selected=())
+        return replace(request, zooms={}, paging=Paging(), selected=())
+    # A selection is a position among the fitted rows, which an edit may shift.
+    return request if request.recipe.row_edits == before.recipe.row_edits else replace(request, selected=())
