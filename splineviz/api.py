@@ -36,11 +36,6 @@ def plot(fit: Fit, view: str = "fit") -> Any:
     from splineviz.export.plots import plot_of
     from splineviz.ui.runtime.notebook import load_holoviews
 
-    if not isinstance(fit, Fit):
-        raise InputError(
-            f"plot takes a fit, and this is of the type {type(fit).__name__}. Pass it model.fit(), "
-            "or a dashboard's .fit."
-        )
     drawn = plot_of(fit, view)
     load_holoviews()
     return drawn

@@ -135,3 +135,20 @@ def test_a_dashboard_has_its_opening_fit_before_it_is_shown():
 def test_importing_loads_no_plotting_library():
     code = "import sys, splineviz; print({'holoviews', 'panel', 'bokeh', 'matplotlib'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
+
+
+def test_a_map_has_longitude_across_whichever_came_first():
+    table = sv.example("colorado")
+    usual, turned = (
+        sv.plot(sv.ThinPlate(table[names], table["temp"]).fit(edf=20)).traverse(specs=[hv.Image])[0]
+        for names in (["lon", "lat"], ["lat", "lon"])
+    )
+    assert [each.label for each in turned.kdims] == ["lon", "lat"]
+    for place in ((-108, 37.5), (-103, 40.5), (-106, 39)):
+        assert turned[place] == pytest.approx(usual[place], abs=0.3)
+
+
+def test_a_printed_fit_gives_a_covariates_slope():
+    table = sv.example("colorado")
+    fit = sv.PartialSpline(table[["lon", "lat"]], table["temp"], table[["elevation"]]).fit()
+    assert f"slope of elevation = {fit.coefficients[0]:.4g}" in repr(fit)

@@ -102,6 +102,13 @@ export function render({model}) {
     const shown = getComputedStyle(page).getPropertyValue("--sidebar") !== "none"
     page.style.setProperty("--sidebar", shown ? "none" : "flex")
   }
+  // On a narrow screen the sidebar lies over the plots, so it gives way when they are wanted.
+  function giveWay() {
+    const sidebar = model.root.querySelector(".sidebar")
+    if (getComputedStyle(sidebar).position === "absolute") model.root.firstElementChild.style.removeProperty("--sidebar")
+  }
+  model.root.addEventListener("pointerdown", ({target}) => target.closest(".main") && giveWay())
+  for (const event of ["uploading", "lesson"]) model.hear(event, () => queueMicrotask(giveWay))
   function toggleTheme() {
     const {dataset} = dashboardOf(model.root.firstElementChild)
     dataset.theme = dataset.theme === "dark" ? "light" : "dark"

@@ -40,6 +40,7 @@ export function render({model}) {
   follow(model, (state) => {
     root.hidden = !state.title
     if (state.title || wasOpen) model.announce("enlarge", state.enlarge || null)
+    if (Boolean(state.title) !== wasOpen) model.announce("lesson", !wasOpen)
     wasOpen = Boolean(state.title)
     point(true)
     if (root.hidden) return

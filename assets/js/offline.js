@@ -26,6 +26,7 @@ export async function play(packed, host) {
     if (isAnswer) stage.moveTo(guess, true)
     announce("drawn")
   }
+  stage.node.classList.toggle("in-lesson", Boolean(views[0].lesson))
   host.append(views[0].lesson ? lessonPanel({model}) : "", stage.node)
   show(0)
 }

@@ -20,7 +20,9 @@ export function controlsNamed(root, name) {
 // Parts redraw their controls, so this is called again whenever they may have. It gives the names that are not in the page.
 export function outline(root, names, isNew) {
   const found = names.map((name) => controlsNamed(root, name))
-  const wanted = found.flat()
+  // A control in the hidden sidebar is reached through the button that shows it.
+  const isHidden = (node) => node.getRootNode().host?.closest(".sidebar")?.offsetParent === null
+  const wanted = [...found.flat(), ...(found.flat().some(isHidden) ? controlsNamed(root, "Show or hide the controls") : [])]
   for (const node of everywhere(root, ".outlined")) if (!wanted.includes(node)) node.classList.remove("outlined")
   for (const node of wanted.filter((each) => isNew || !each.classList.contains("outlined"))) {
     node.classList.add("outlined")

@@ -11,7 +11,7 @@ if TYPE_CHECKING:
     from engine.core.fit import Fit
     from engine.core.model import Model
 
-WIDTH = 100
+WIDTH, MOST_SLOPES = 100, 3
 LIMITS = {None: "", "lower": ", at the rough end of its range", "upper": ", at the smooth end of its range"}
 
 
@@ -31,9 +31,19 @@ def fit_text(fit: "Fit", notes: Iterable[Note]) -> str:
             _heading(fit.model, "fit"),
             f"  λ = {fit.lam:.4g}, {way}",
             f"  edf = {fit.edf:.2f}, {'the given σ' if fit.criterion in NEED_SIGMA else 'σ̂'} = {fit.sigma:.4g}",
+            *_slopes(fit),
             *_warnings(notes),
         ]
     )
+
+
+def _slopes(fit: "Fit") -> list[str]:
+    if not 0 < len(fit.coefficient_names) <= MOST_SLOPES:
+        return []
+    slopes = zip(fit.coefficient_names, fit.coefficients, fit.coefficient_errors, strict=True)
+    return [
+        f"  slope of {name} = {slope:.4g}, with standard error {error:.2g}" for name, slope, error in slopes
+    ]
 
 
 def _heading(model: "Model[Any]", kind: str) -> str:

@@ -16,6 +16,7 @@ from splineviz.analysis.prepare import Inputs, prepare_inputs
 from splineviz.analysis.prepared import Prepared
 from splineviz.analysis.recipe import Recipe, Smoothing
 from splineviz.analysis.spread import scale_offers
+from splineviz.analysis.unused_height import height_notes
 from splineviz.catalog import find_model
 from splineviz.catalog.splines import as_built
 from splineviz.data.dataset import Dataset
@@ -43,7 +44,12 @@ class Analysis(Prepared):
 
     def notes(self, fit: Fit) -> tuple[Note, ...]:
         """All that the user should know about the table and the fit, warnings first."""
-        notes = (*self.rows.notes, *map(self._in_the_tables_terms, fit.notes), *scale_offers(self, fit))
+        notes = (
+            *self.rows.notes,
+            *map(self._in_the_tables_terms, fit.notes),
+            *scale_offers(self, fit),
+            *height_notes(self, fit),
+        )
         return tuple(sorted(notes, key=lambda note: not note.warning))
 
     def rows_behind(self, note: Note) -> list[int]:

@@ -18,6 +18,7 @@ GRAVEST_FIRST = (
     ),
     # The fit may mean little.
     *(
+        "unused_height",
         "nearly_collinear",
         "unequal_ranges",
         "unequal_scales",

@@ -6,6 +6,7 @@ from typing import Any
 from engine.constrained.model import ConstrainedModel
 from engine.constrained.posterior import Posterior
 from engine.core.arrays import Array
+from engine.core.errors import InputError
 from engine.core.fit import Fit
 from engine.core.given import Given
 from engine.core.inputs import Columns
@@ -15,6 +16,14 @@ from engine.splines.sphere import Sphere
 from splineviz.catalog import MODELS
 from splineviz.catalog.entry import ModelEntry
 from splineviz.catalog.splines import as_built
+
+
+def check_is_a_fit(given: object) -> None:
+    if not isinstance(given, Fit):
+        raise InputError(
+            f"plot takes a fit, and this is of the type {type(given).__name__}. Pass it model.fit(), "
+            "or a dashboard's .fit."
+        )
 
 
 def entry_of(model: Any) -> ModelEntry:

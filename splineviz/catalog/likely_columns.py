@@ -27,6 +27,10 @@ _AXIS = re.compile(
 )
 
 
+def is_height(name: str) -> bool:
+    return bool(re.match(r"(elev(ation)?|alt(itude)?)(?![a-z])", name, re.IGNORECASE))
+
+
 def is_bookkeeping(dataset: Dataset, name: str) -> bool:
     """Named as an identifier or a weight, or an unnamed first column that only counts the rows."""
     counts_rows = (
@@ -39,12 +43,14 @@ def is_bookkeeping(dataset: Dataset, name: str) -> bool:
 
 
 def likely_response(dataset: Dataset, spare: Sequence[str], filled: Sequence[str]) -> tuple[str, ...]:
-    """The last measurement. A column called "weight" is one only if there is no other."""
+    """The last measurement. A weight, or a station's height, is one only if there is no other."""
     places = _places(dataset, spare)
     others = [name for name in spare if name not in places and not _COORDINATE.fullmatch(name)]
     others = [
         name for name in others if name not in _calendar(dataset, spare) and not _AXIS.fullmatch(name)
     ] or others
+    if places:
+        others = [name for name in _measurements(dataset, others) if not is_height(name)] or others
     weights = [name for name in filled if _WEIGHT.fullmatch(name)]
     return tuple(
         (_measurements(dataset, others) or _measurements(dataset, weights) or others or list(spare))[-1:]

@@ -4,23 +4,26 @@ from typing import Any
 
 import holoviews as hv
 
+from engine.core.axis_names import find_plane
 from engine.core.choice import NEED_SIGMA, Rule
 from engine.core.errors import InputError
 from engine.core.fit import Fit
 from splineviz.analysis.adopt import adopt
 from splineviz.analysis.build import Analysis
 from splineviz.analysis.results import row_table
-from splineviz.catalog.built import in_map_order
+from splineviz.catalog.built import check_is_a_fit, in_map_order
 from splineviz.catalog.checks import checks_beside
 from splineviz.charts import CHARTS
 from splineviz.charts.chart import Moment
 from splineviz.charts.context import Context
 from splineviz.charts.sample import Sampler
+from splineviz.charts.transposed import transposed
 from splineviz.render.composable import load_backends, to_composable, to_table
 from splineviz.render.elements import to_overlay
 
 
 def plot_of(fit: Fit, view: str) -> Any:
+    check_is_a_fit(fit)
     fit = in_map_order(fit)
     analysis = adopt(fit.model)
     views = views_of(analysis)
@@ -34,6 +37,8 @@ def plot_of(fit: Fit, view: str) -> Any:
     frame = chart.frame(moment)
     if frame.sheet:
         return to_table(frame.sheet)
+    if (chart.is_map or chart.z) and find_plane(analysis.names("x")[:2]) == (1, 0):
+        chart, frame = transposed(chart, frame)
     if not chart.z:
         return to_composable(chart, frame)
     if hv.Store.current_backend != "matplotlib":
@@ -50,7 +55,8 @@ def views_of(analysis: Analysis) -> dict[str, str]:
     tabs = [tab for card in cards.values() for tab in card]
     tabs += [check for tab in cards["fit"] for check in checks_beside(tab)]
     tabs += ["bias_variance"] * (analysis.model.truth is not None and analysis.smoother is not None)
-    return {card: own[0] for card, own in cards.items()} | {tab: tab for tab in (*tabs, "table")}
+    residuals = dict(zip(["residuals"], filter(checks_beside, cards["fit"]), strict=False))
+    return {card: own[0] for card, own in cards.items()} | residuals | {tab: tab for tab in (*tabs, "table")}
 
 
 def _extra_rule(fit: Fit) -> Rule | None:

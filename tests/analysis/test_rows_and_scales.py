@@ -295,7 +295,7 @@ def test_the_band_of_a_recovered_signal_follows_the_level():
 
 def test_with_many_values_only_the_held_one_is_coloured():
     chart = scene_of(growth(strains="abcdefghijkl"), BY_STRAIN, **{"hold strain: k": 1}).cards["fit"].chart
-    assert [each.label for each in chart.layers if each.label] == [
+    assert [each.label for each in chart.layers if each.label and each.name != "without"] == [
         "95% band for k",
         "the other 11 values",
         "strain: k",

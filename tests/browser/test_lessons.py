@@ -105,3 +105,16 @@ def test_a_teacher_writes_a_lesson_on_their_own_data_and_it_works_from_disk(visi
     expect(panel_of(student)).to_contain_text("You chose ≈")
     assert float(panel_of(student).locator("b").inner_text()[1:]) == pytest.approx(edf, rel=0.02)
     expect(student.status).to_contain_text("by hand")
+
+
+def test_on_a_phone_a_steps_plot_is_in_view_and_the_sidebar_gives_way(visit):
+    tab = visit("?lesson=rough-smooth", width=390, height=800)
+    for step, card in enumerate(["fit", "fit", "fit", "criterion"], 1):
+        expect(panel_of(tab)).to_contain_text(f"{step} of")
+        box = tab.ready().page.locator(f".{card} .plot").bounding_box()
+        assert box["y"] + box["height"] <= 800
+        panel_of(tab).get_by_role("button").nth(1).click()
+    tab.click("Show or hide the controls")
+    expect(tab.control("Data")).to_be_visible()
+    tab.page.mouse.click(370, 700)
+    expect(tab.control("Data")).to_be_hidden()

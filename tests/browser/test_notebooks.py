@@ -70,8 +70,6 @@ def test_the_dashboard_runs_in_jupyterlab_through_its_port_alone(browser, lab):
     expect(page.get_by_text(re.compile(r"Python 3.*\| Idle"))).to_be_visible()
     run_cell(page, 0)
     tab.status = page.locator(".embedded").get_by_role("status")
-    page.set_default_timeout(12000)
-    expect.set_options(timeout=12000)
     tab.ready().with_path()
     tab.slider.scroll_into_view_if_needed()
     place, crash = tab.drag_slider(0.7), sv.example("mcycle")

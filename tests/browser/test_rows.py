@@ -55,7 +55,9 @@ def test_a_log_scale_is_offered_and_drawn_in_the_original_units_with_a_curve_for
     strains = pd.get_dummies(table["strain"], dtype=float)[["b", "c"]]
     fit = sv.PartialSpline(table["dose"], np.log(table["mass"]), strains).fit()
     tab.shows(fit)
-    expect(tab.page.locator(".fit .key")).to_contain_text("95% band for astrain: astrain: bstrain: c")
+    expect(tab.page.locator(".fit .key")).to_contain_text(
+        "95% band for a strain: a strain: b strain: c", use_inner_text=True
+    )
     places, labels = zip(*ticks(tab, "y"), strict=True)
     assert len(places) >= 3 and np.exp(places) == pytest.approx(list(map(float, labels)))
     grid = np.array(tab.column("fit", "curve2", "x"))

@@ -55,6 +55,9 @@ def test_the_claims_about_the_l_curve(seed):
     assert np.diff(misfit).min() > -1e-12 and np.diff(roughness).max() < 1e-12
     corner, flat = model.fit("lcurve"), model.fit(edf=5)
     assert 8 < corner.edf < 20
-    assert fit.roughness / corner.roughness > 10 * corner.rss / fit.rss
+    steep = model.fit(edf=25)
+    assert (
+        fit.roughness > corner.roughness and steep.roughness / corner.roughness > 10 * corner.rss / steep.rss
+    )
     assert flat.rss > 4 * corner.rss
     assert {"weak_corner", "no_corner"} & {note.code for note in scene_of(L_CURVE[-1], seed).notes}

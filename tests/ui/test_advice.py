@@ -111,3 +111,11 @@ def test_a_step_that_would_not_work_is_not_added(visitor, text, reveal, words):
     writer = LessonWriter(session, is_kept=False)
     writer.receive({"action": "add", "text": text, "outline": "", "enlarge": "", "reveal": reveal})
     assert words in session.problem.message and writer.state["steps"] == []
+
+
+def test_a_stations_height_is_not_taken_for_its_measurement(visitor):
+    table = examples.table("colorado")[["lat", "lon", "temp", "elevation"]].rename(
+        columns={"elevation": "alt_m"}
+    )
+    assert uploaded(visitor, table)[1].analysis.names("y") == ("temp",)
+    assert uploaded(visitor, table.drop(columns="temp"))[1].analysis.names("y") == ("alt_m",)

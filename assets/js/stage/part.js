@@ -3,6 +3,9 @@ import {Stage} from "./stage.js"
 
 export function render({model}) {
   const stage = new Stage(model.send_msg, model.announce, model.signal)
+  const mark = (isInLesson) => stage.node.classList.toggle("in-lesson", Boolean(isInLesson))
+  model.hear("lesson", mark)
+  mark(model.lastOf("lesson"))
   model.hear("enlarge", (card) => stage.cards.enlarge(card))
   stage.cards.enlarge(model.lastOf("enlarge") ?? null)
   model.on("msg:custom", ({scene, path, stretch, stop, is_complete}) => {

@@ -123,10 +123,15 @@ class DeconvolvedChart(CurveChart[DeconvolutionFit]):
         frame.data.pop("truth", None)
         frame.data["signal"] = {"y": np.clip(signal, *padded(self.y.range, share=20))}
         frame.data["band"] = clipped_band(signal - spread, signal + spread, self.y)
+        if signal.min() < self.y.range[0] or signal.max() > self.y.range[1]:
+            frame = replace(frame, caption=sentences("The signal runs off the plot.", frame.caption))
         if self._truth is None:
             return frame
         error = np.mean((self._at_sites.mean(moment.fit) - self._truth["y"]) ** 2)
         return replace(
             frame,
-            caption=f"The signal's mean squared error is {number(error)}. V and R see only the blurred fit's.",
+            caption=sentences(
+                frame.caption,
+                f"The signal's mean squared error is {number(error)}. V and R see only the blurred fit's.",
+            ),
         )

@@ -76,7 +76,7 @@ class TurnMarks:
 
     def _doubts(self, turns: Sequence[Turn]) -> str:
         first = f"a {_kind(turns[0])} {self._entry(turns[0], in_full=False)}"
-        rest = f", and {len(turns) - 1:,} less prominent" * (len(turns) > 1)
+        rest = f", and {len(turns) - 1:,} more" * (len(turns) > 1)
         marked = f" ({MOST_DOUBTFUL} are marked)" * (len(turns) > MOST_DOUBTFUL)
         return f"May be noise: {first}{rest}{marked}."
 

@@ -1,10 +1,12 @@
 """The slider, the status line, the notes and the four cards, which the browser moves together."""
 
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from typing import Any
 
 from engine.core.choice import NEED_SIGMA
+from engine.core.errors import InputError
 from engine.core.inputs import as_number
 from splineviz.charts import CHARTS
 from splineviz.charts.chart import Paging, Zoom
@@ -66,6 +68,9 @@ class Stage(Part):
             is_portable or self._takes_lambda(scene)
         ):
             return
+        # Text that is no number goes on to the engine, which says so.
+        with suppress(InputError):
+            value = value if way == "criterion" else as_number(value, way)
         smoothing = session.fitting.wanted.recipe.smoothing.by(**{way: value})
         if value in NEED_SIGMA and smoothing.sigma is None:
             draw = scene.request.recipe.draw

@@ -1,7 +1,5 @@
 """An uploaded raster: which column it stands for, and the model that would use it."""
 
-import re
-
 import numpy as np
 
 from engine.core.errors import InputError
@@ -15,8 +13,6 @@ from splineviz.catalog.splines import PARTIAL, THIN_PLATE
 from splineviz.data.geography import find_degrees
 from splineviz.data.rasters.raster import Raster
 from splineviz.ui.state.recipe_changes import as_model, with_columns
-
-_HEIGHT = re.compile(r"(elev(ation)?|alt(itude)?|height)(?![a-z])", re.IGNORECASE)
 
 
 def column_for(raster: Raster, analysis: Analysis) -> str:
@@ -44,14 +40,6 @@ def column_for(raster: Raster, analysis: Analysis) -> str:
     known = np.isfinite(rows[name].to_numpy(float))
     value_notes(raster, rows[name][known], in_cells[known], "", None)
     return name
-
-
-def unused_height(analysis: Analysis) -> str | None:
-    """A column of elevations that a plain surface leaves out, and so must chase from station to station."""
-    if analysis.plane is None or analysis.entry.name != THIN_PLATE.name:
-        return None
-    spare = (name for name in analysis.dataset.names_of(["number"]) if name not in analysis.rows.given)
-    return next(filter(_HEIGHT.match, spare), None)
 
 
 def with_covariate(recipe: Recipe, name: str) -> Recipe:

@@ -6,12 +6,13 @@ from functools import partial
 from engine.core.errors import Note
 from splineviz.analysis.rescaling import loggable
 from splineviz.analysis.spread import SPREAD_CODES
+from splineviz.analysis.unused_height import unused_height
 from splineviz.catalog.common import KNOTS, SCALE, TRUNCATE
 from splineviz.catalog.likelihood import FAMILY
 from splineviz.catalog.multigrid import CELLS, SOLVER
 from splineviz.data.row_edits import MOST_EDITS, RowEdit
 from splineviz.ui.state.problems import Offer
-from splineviz.ui.state.raster_uploads import unused_height, with_covariate
+from splineviz.ui.state.raster_uploads import with_covariate
 from splineviz.ui.state.recipe_changes import as_additive, with_logged, with_projection, with_response_scale
 from splineviz.ui.state.scene import Scene
 from splineviz.ui.state.session import Session
@@ -70,7 +71,7 @@ def remedy_for(note: Note, scene: Scene, session: Session) -> Offer | None:
             return Offer(f"Smooth on a {scale.words} scale", partial(session.edit, rescaled))
         case "criteria_disagree":
             return choosing("gcv" if fit.criterion == "gml" else "gml")
-        case "near_interpolation" if height := unused_height(scene.analysis):
+        case "unused_height" if height := unused_height(scene.analysis):
             return Offer(
                 f"Add {height} as a covariate", partial(session.edit, with_covariate(recipe, height))
             )
