@@ -1,13 +1,13 @@
 """Writes a surface's grid as a GeoTIFF, an ESRI ASCII grid or CSV."""
 
+import io
 import re
-import tempfile
 import warnings
 import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -30,23 +30,35 @@ MOST_OFFSET = 1000
 
 def write_grid(surface: SurfaceGrid, path: Path, progress: Progress = no_progress) -> None:
     """An ASCII grid that has a coordinate system gets a .prj file beside it."""
-    {GEOTIFF: _write_geotiff, ASCII: _write_ascii, CSV: _write_csv}[surface.kind](surface, path, progress)
+    with path.open("wb") as file:
+        _WRITERS[surface.kind](surface, file, progress)
+    if prj := _prj(surface):
+        path.with_suffix(".prj").write_bytes(prj)
 
 
 def grid_download(surface: SurfaceGrid, progress: Progress = no_progress) -> tuple[str, bytes]:
-    """The name and contents of one file, which is a zip if there is a .prj or the text is very long."""
+    """The name and contents of one file, which is a zip if there is a .prj or the text is very long.
+
+    The server writes nothing to disk, so text is compressed as it is made, and unpacked again if it proves short.
+    """
     if surface.kind == CSV and (count := surface.cells.columns * surface.cells.rows) > MAX_ROWS:
         raise InputError(
             f"This grid has {count:,} cells, and the page gives CSV of at most {MAX_ROWS:,} rows. {FEWER_CELLS} "
             "A GeoTIFF can be larger."
         )
-    with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder, f"{_stem(surface)}.{surface.kind}")
-        write_grid(surface, path, progress)
-        files = sorted(Path(folder).iterdir())
-        if len(files) > 1 or (surface.kind != GEOTIFF and path.stat().st_size > LONGEST_PLAIN_TEXT):
-            path = _zipped(files, path.with_suffix(".zip"), progress)
-        return path.name, path.read_bytes()
+    stem, buffer = _stem(surface), io.BytesIO()
+    name = f"{stem}.{surface.kind}"
+    if surface.kind == GEOTIFF:
+        _write_geotiff(surface, buffer, progress)
+        return name, buffer.getvalue()
+    with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
+        with archive.open(name, "w") as member:
+            _WRITERS[surface.kind](surface, member, progress)
+        if prj := _prj(surface):
+            archive.writestr(f"{stem}.prj", prj)
+        elif archive.getinfo(name).file_size <= LONGEST_PLAIN_TEXT:
+            return name, archive.read(name)
+    return f"{stem}.zip", buffer.getvalue()
 
 
 def raster_file_name(raster: Raster) -> str:
@@ -58,14 +70,18 @@ def raster_file_name(raster: Raster) -> str:
 
 def raster_download(raster: Raster, progress: Progress = no_progress) -> tuple[str, bytes]:
     """A covariate's raster as it was read, for one who has only the saved analysis that holds it."""
-    with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder, raster_file_name(raster))
-        if path.name.lower().endswith(".asc"):
-            _write_values(raster.grid, raster.values, path, progress)
-        else:
-            with _geotiff(raster.grid, path, 1, "float32") as file:
-                file.write(raster.values, 1)
-        return path.name, path.read_bytes()
+    name, buffer = raster_file_name(raster), io.BytesIO()
+    if name.lower().endswith(".asc"):
+        _write_values(raster.grid, raster.values, buffer, progress)
+    else:
+        with _geotiff(raster.grid, buffer, 1, "float32") as file:
+            file.write(raster.values, 1)
+    return name, buffer.getvalue()
+
+
+def _prj(surface: SurfaceGrid) -> bytes:
+    system = surface.cells.system
+    return prj_text(system).encode() if system and surface.kind == ASCII else b""
 
 
 def _stem(surface: SurfaceGrid) -> str:
@@ -80,24 +96,12 @@ def _stem(surface: SurfaceGrid) -> str:
     return stem.encode()[:200].decode(errors="ignore")
 
 
-def _zipped(files: list[Path], path: Path, progress: Progress) -> Path:
-    with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
-        for file in files:
-            with file.open("rb") as source, archive.open(file.name, "w") as member:
-                while part := source.read(2**22):
-                    progress("Zipping the file", source.tell() / file.stat().st_size)
-                    member.write(part)
-    return path
-
-
 @contextmanager
-def _geotiff(cells: Grid, path: Path, bands: int, dtype: str) -> Iterator[Any]:
-    with gdal() as rasterio, warnings.catch_warnings():
+def _geotiff(cells: Grid, stream: IO[bytes], bands: int, dtype: str) -> Iterator[Any]:
+    with gdal() as rasterio, warnings.catch_warnings(), rasterio.MemoryFile() as memory:
         # Cells of side 1 from the origin are a real place, which GeoTIFF keeps.
         warnings.simplefilter("ignore", rasterio.errors.NotGeoreferencedWarning)
-        with rasterio.open(
-            path,
-            "w",
+        with memory.open(
             driver="GTiff",
             width=cells.columns,
             height=cells.rows,
@@ -112,9 +116,10 @@ def _geotiff(cells: Grid, path: Path, bands: int, dtype: str) -> Iterator[Any]:
             bigtiff="if_safer",
         ) as file:
             yield file
+        stream.write(memory.getbuffer())
 
 
-def _write_geotiff(surface: SurfaceGrid, path: Path, progress: Progress) -> None:
+def _write_geotiff(surface: SurfaceGrid, stream: IO[bytes], progress: Progress) -> None:
     bands, fit = surface.bands, surface.fit
     dtype = "float64" if _needs_double_precision(surface) else "float32"
     rasters = surface.terrain.rasters if surface.terrain else {}
@@ -125,7 +130,7 @@ def _write_geotiff(surface: SurfaceGrid, path: Path, progress: Progress) -> None
         "held": ", ".join(f"{name} = {value}" for name, value in surface.held.items()),
         "rasters": ", ".join(f"{name} from {raster.name}" for name, raster in rasters.items()),
     }
-    with _geotiff(surface.cells, path, len(bands), dtype) as file:
+    with _geotiff(surface.cells, stream, len(bands), dtype) as file:
         file.descriptions, file.units = [band.description for band in bands], [band.unit for band in bands]
         file.update_tags(**{name: text for name, text in tags.items() if text})
         for block in surface.blocks(progress):
@@ -142,17 +147,17 @@ def _needs_double_precision(surface: SurfaceGrid) -> bool:
     return bool(largest > MOST_OFFSET * np.ptp(fitted) or not 1e-25 < largest < 1e25)
 
 
-def _write_ascii(surface: SurfaceGrid, path: Path, progress: Progress) -> None:
+def _write_ascii(surface: SurfaceGrid, stream: IO[bytes], progress: Progress) -> None:
     # The header's mark for no data must lie below every value, so all are found first.
     values = np.empty((surface.cells.rows, surface.cells.columns))
     for block in surface.blocks(progress):
         values[block.rows, block.columns] = block.image(surface.surface)
-    _write_values(surface.cells, values, path, progress)
-    if system := surface.cells.system:
-        path.with_suffix(".prj").write_text(prj_text(system), encoding="utf-8")
+    _write_values(surface.cells, values, stream, progress)
 
 
-def _write_values(cells: Grid, values: NDArray[np.floating[Any]], path: Path, progress: Progress) -> None:
+def _write_values(
+    cells: Grid, values: NDArray[np.floating[Any]], stream: IO[bytes], progress: Progress
+) -> None:
     """ESRI ASCII: the lower left corner, square cells, and the northernmost row first."""
     least = float(np.fmin.reduce(values, axis=None, initial=0))
     missing = NO_DATA if least > NO_DATA + 1 else float(f"{10 * np.floor(least):.9g}")
@@ -165,14 +170,15 @@ def _write_values(cells: Grid, values: NDArray[np.floating[Any]], path: Path, pr
         "NODATA_value": missing,
     }
     height = max(BLOCK_CELLS // cells.columns, 1)
-    with path.open("wb") as file:
-        file.write("".join(f"{name} {value:.15g}\n" for name, value in header.items()).encode())
-        for top in range(0, cells.rows, height):
-            progress("Writing the grid", top / cells.rows)
-            np.savetxt(file, np.nan_to_num(values[top : top + height].astype(float), nan=missing), fmt="%.9g")
+    stream.write("".join(f"{name} {value:.15g}\n" for name, value in header.items()).encode())
+    for top in range(0, cells.rows, height):
+        progress("Writing the grid", top / cells.rows)
+        np.savetxt(stream, np.nan_to_num(values[top : top + height].astype(float), nan=missing), fmt="%.9g")
 
 
-def _write_csv(surface: SurfaceGrid, path: Path, progress: Progress) -> None:
-    with path.open("wb") as file:
-        for position, table in enumerate(surface.tables(progress)):
-            file.write(to_csv(table, is_continued=position > 0))
+def _write_csv(surface: SurfaceGrid, stream: IO[bytes], progress: Progress) -> None:
+    for position, table in enumerate(surface.tables(progress)):
+        stream.write(to_csv(table, is_continued=position > 0))
+
+
+_WRITERS = {GEOTIFF: _write_geotiff, ASCII: _write_ascii, CSV: _write_csv}

@@ -97,3 +97,11 @@ def test_an_example_with_a_raster_does_not_import_rasterio():
         "assert Visitor('colorado').session.scene.terrain and 'rasterio' not in sys.modules"
     )
     subprocess.run([sys.executable, "-c", code], check=True, cwd=ELEVATION_FILE.parents[2])
+
+
+def test_a_saved_coordinate_system_cannot_name_a_file():
+    plain = plain_raster(read_raster(geotiff(crs="EPSG:3857"), "mercator.tif"))
+    assert "Mercator" in saved_raster(plain).grid.system.name
+    plain["grid"]["system"]["wkt"] += 'EXTENSION["PROJ4","+init=mine:1"]'
+    with pytest.raises(ValueError):
+        saved_raster(plain)

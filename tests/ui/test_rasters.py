@@ -7,6 +7,7 @@ import pytest
 
 from splineviz.analysis.saved import reopen, save, to_link
 from splineviz.analysis.terrain import followed
+from splineviz.ui.controls.export_menu import export_menu
 from splineviz.ui.state import recipe_changes
 from tests import examples
 from tests.rasters import ELEVATION, PLACE, geotiff, moved
@@ -148,3 +149,14 @@ def test_a_raster_is_saved_with_the_analysis_and_kept_by_the_browser(visitor):
     tab.upload(file, "analysis.json")
     again = Tab(visitor("nile"), tab.text, {**tab.files, sent["keep"]: (sent["name"], sent["content"])})
     assert again.user.session.scene.terrain.key == scene.terrain.key
+
+
+def test_no_export_of_a_map_writes_to_the_servers_disk(visitor, tmp_path, monkeypatch):
+    user, downloads = with_raster(visitor, geotiff()), []
+    monkeypatch.setattr("tempfile.tempdir", str(tmp_path / "absent"))
+    user.session.param.watch(lambda event: event.new and downloads.append(event.new[0]), "download")
+    for choice in export_menu(user.session, lambda: None):
+        if choice.label.startswith(("Surface", "The raster")):
+            choice.act()
+            user.settle()
+    assert sorted(downloads) == ["height.tif", "surface.csv", "surface.tif", "surface.zip"]

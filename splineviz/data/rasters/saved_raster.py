@@ -1,6 +1,7 @@
 """A raster inside a saved analysis. It is stored as it was read, so no later reader can change it."""
 
 import base64
+import re
 import zlib
 from dataclasses import asdict
 from typing import Any
@@ -35,4 +36,7 @@ def saved_raster(plain: Any) -> Raster:
     system = system and CoordinateSystem(
         str(system["name"]), str(system["wkt"]), bool(system["is_geographic"])
     )
+    # PROJ would take these for the names of files.
+    if system and re.search(r"init\s*=|file\s*=|grids\s*=(?!@null\b)", system.wkt, re.IGNORECASE):
+        raise ValueError
     return Raster(name, Grid(west, north, width, height, columns, rows, system or None), values)
