@@ -62,7 +62,7 @@ def _reading(analysis: Analysis, terrain: Terrain) -> list[str]:
             west = raster.grid.west
             east = f"(east - {west!r}) % 360 + {west!r}" if terrain.is_in_degrees else "east"
             lines += [
-                f"    row, column = np.array(rasterio.transform.rowcol(raster.transform, {east}, north))",
+                f"    row, column = np.array(rasterio.transform.rowcol(raster.transform, {east}, north), int)",
                 "    row, column = row.clip(-1, raster.height) + 1, column.clip(-1, raster.width) + 1",
                 f"cells[{name!r}] = np.pad(values, 1, constant_values=np.nan)[row, column]",
             ]

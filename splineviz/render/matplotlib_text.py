@@ -65,6 +65,8 @@ def wrap_label(ruler: Any, label: str) -> None:
 def fit_relief(panel: Any) -> None:
     """The layout takes no account of a raised plot's labels, so the plot shrinks until they are within the figure."""
     figure = panel.figure
+    # Older matplotlib would lay the figure out again at each drawing, and take the room back.
+    figure.set_layout_engine("none")
     for zoom in RELIEF_ZOOMS:
         panel.set_box_aspect(None, zoom=zoom)
         figure.draw_without_rendering()

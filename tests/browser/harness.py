@@ -121,8 +121,8 @@ class Dashboard:
         return self
 
     def with_path(self):
-        """Once the whole λ path has arrived."""
-        expect(self.page.locator(".stage")).to_have_attribute("data-path", "complete")
+        """Once the whole λ path has arrived. A constrained model's takes many seconds, even on an idle machine."""
+        expect(self.page.locator(".stage")).to_have_attribute("data-path", "complete", timeout=4 * WAIT_MS)
         return self
 
     def plot(self, card, script, argument=None):
