@@ -10,6 +10,7 @@ from typing_extensions import TypeVar
 
 from engine.core.arrays import Indices
 from engine.core.fit import Fit
+from engine.core.inputs import as_number
 from splineviz.catalog.entry import Field
 
 if TYPE_CHECKING:
@@ -106,6 +107,16 @@ class Paging:
 class Zoom:
     x: tuple[float, float]
     y: tuple[float, float]
+
+    @classmethod
+    def read(cls, plain: Any) -> "Zoom":
+        """From what a browser sent or kept: the two ends of each axis, in either order."""
+
+        def span(axis: str) -> tuple[float, float]:
+            low, high = sorted(as_number(end, "A zoom") for end in plain[axis])
+            return low, high
+
+        return cls(span("x"), span("y"))
 
 
 @dataclass(frozen=True)

@@ -4,6 +4,7 @@ import numpy as np
 
 from engine.core.arrays import Array
 from engine.core.fit import normal_multiple
+from engine.splines.periodic import Periodic
 from splineviz.catalog.entry import Field
 from splineviz.charts.chart import (
     ACCENT,
@@ -31,6 +32,7 @@ from splineviz.charts.sample import MOST_POINTS
 CURVE_POINTS, LONG_CURVE_POINTS = 600, 2400
 # With fewer points than this for each degree of freedom in view, a drawn curve skips some of the fit.
 POINTS_AN_EDF = 2
+POINTS_A_PERIOD, MOST_PERIODIC_POINTS = 40, 5000
 # In standard deviations: what new noise seldom exceeds.
 NOISE_ROOM = 3.3
 # The residuals' axis reaches at most this multiple of a good fit's largest.
@@ -65,6 +67,17 @@ def curve_grid(context: Context, least: int = CURVE_POINTS, margin: float = 0.0)
     if len(x) > MOST_POINTS:
         least = max(least, LONG_CURVE_POINTS)
     return np.union1d(np.linspace(low, high, least), sites if len(sites) < least else [])
+
+
+def periodic_margin(model: Periodic) -> float:
+    """At least one whole period is drawn, so that the join shows."""
+    return max(model.period - float(np.ptp(model.x.values)), 0) / 2
+
+
+def periodic_grid(context: Context, period: float, margin: float) -> Array:
+    """Enough places for each period in view."""
+    count = POINTS_A_PERIOD * np.ptp(curve_grid(context, 2)) / period
+    return curve_grid(context, int(np.clip(count, CURVE_POINTS, MOST_PERIODIC_POINTS)), margin)
 
 
 def curve_axis(context: Context, margin: float = 0.0) -> Axis:

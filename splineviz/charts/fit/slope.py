@@ -21,6 +21,8 @@ from splineviz.charts.fit.curve import (
     clipped_band,
     curve_axis,
     curve_grid,
+    periodic_grid,
+    periodic_margin,
 )
 from splineviz.charts.fit.turns import TurnMarks
 from splineviz.charts.held_variables import Held
@@ -28,7 +30,6 @@ from splineviz.charts.marks import horizontal, number, padded, sentences
 
 # On each side of a zoom, so many places at growing distances show whether the curve goes on to rise or fall.
 SIDE_POINTS = 150
-POINTS_A_PERIOD, MOST_PERIODIC_POINTS = 40, 5000
 
 
 def step_of(analysis: Analysis, column: int) -> str:
@@ -163,14 +164,11 @@ class SlopeChart(SlopeAlong):
 class PeriodicSlopeChart(SlopeChart):
     def __init__(self, context: Context[Periodic], moment: Moment) -> None:
         self._period = context.model.period
-        # As on the Fit tab, at least one whole period is drawn.
-        self.margin = max(self._period - float(np.ptp(context.model.x.values)), 0) / 2
+        self.margin = periodic_margin(context.model)
         super().__init__(context, moment)
 
     def places(self, context: Context) -> Array:
-        """Enough for each period in view."""
-        count = POINTS_A_PERIOD * np.ptp(curve_grid(context, 2)) / self._period
-        return curve_grid(context, int(np.clip(count, CURVE_POINTS, MOST_PERIODIC_POINTS)), self.margin)
+        return periodic_grid(context, self._period, self.margin)
 
     def wider_places(self) -> Array:
         cycle = np.linspace(0, self._period, CURVE_POINTS)

@@ -13,7 +13,7 @@ from engine.splines.jump import Jump
 from engine.splines.periodic import Periodic
 from splineviz.charts.chart import ACCENT, BLUE, PURPLE, TEAL, Axis, Columns, Frame, Layer, Moment
 from splineviz.charts.context import Context
-from splineviz.charts.fit.curve import CURVE_POINTS, LEVEL, CurveChart, clipped_band, curve_grid
+from splineviz.charts.fit.curve import LEVEL, CurveChart, clipped_band, periodic_grid, periodic_margin
 from splineviz.charts.marks import number, padded, sentences, vertical
 
 
@@ -56,14 +56,11 @@ class BrokenCurveChart(CurveChart):
 class PeriodicCurveChart(CurveChart):
     def __init__(self, context: Context[Periodic], moment: Moment) -> None:
         self._period = context.model.period
-        # At least one whole period is drawn, so that the join shows.
-        self.margin = max(self._period - float(np.ptp(context.model.x.values)), 0) / 2
+        self.margin = periodic_margin(context.model)
         super().__init__(context, moment)
 
     def places(self) -> Array:
-        """Enough for each period in view."""
-        periods = np.ptp(curve_grid(self._context, 2)) / self._period
-        return curve_grid(self._context, int(np.clip(40 * periods, CURVE_POINTS, 5000)), self.margin)
+        return periodic_grid(self._context, self._period, self.margin)
 
 
 class LikelihoodCurveChart(CurveChart[GeneralizedFit]):

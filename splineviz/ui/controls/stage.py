@@ -85,7 +85,7 @@ class Stage(Part):
             session.show(name, str(message["view"]))
         elif "zoom" in message:
             ranges = message["zoom"]
-            session.zoom(card.axes, Zoom(_range(ranges["x"]), _range(ranges["y"])) if ranges else None)
+            session.zoom(card.axes, Zoom.read(ranges) if ranges else None)
         elif "page" in message:
             session.display(
                 paging=Paging(abs(int(message["page"])), int(message["sort"]), bool(message["descending"]))
@@ -185,8 +185,3 @@ class Stage(Part):
 
 
 _NO_FIGURES: Message = {"range": None, "figures": [], "how": "", "notes": []}
-
-
-def _range(ends: Any) -> tuple[float, float]:
-    low, high = sorted(as_number(end, "A zoom") for end in ends)
-    return low, high

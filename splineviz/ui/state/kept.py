@@ -8,7 +8,6 @@ from typing import Any
 from weakref import WeakKeyDictionary
 
 from engine.core.errors import InputError
-from engine.core.inputs import as_number
 from splineviz.analysis.recipe import Recipe
 from splineviz.analysis.saved import Saved, plain_analysis, read_analysis
 from splineviz.analysis.serialise import to_plain, with_plain
@@ -201,9 +200,7 @@ def request_reader(
         try:
             dataset = table(plain["table"], _options(plain["reading"])) if "name" in plain else None
             saved = read_analysis(plain, dataset)
-            zooms = {
-                str(axes): Zoom(_span(each["x"]), _span(each["y"])) for axes, each in plain["zooms"].items()
-            }
+            zooms = {str(axes): Zoom.read(each) for axes, each in plain["zooms"].items()}
             rasters = {
                 column: found for column, (key, _) in _rasters_in(plain).items() if (found := raster(key))
             }
@@ -219,8 +216,3 @@ def _options(plain: Plain | None) -> ReadOptions | None:
         return None
     lists: Plain = {name: tuple(map(str, each)) for name, each in plain.items() if isinstance(each, list)}
     return ReadOptions(**plain | lists)
-
-
-def _span(ends: Any) -> tuple[float, float]:
-    low, high = sorted(as_number(end, "A zoom") for end in ends)
-    return low, high
