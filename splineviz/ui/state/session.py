@@ -27,6 +27,7 @@ from splineviz.ui.state.history import MOST_STEPS, History
 from splineviz.ui.state.opener import Opener
 from splineviz.ui.state.path_feed import PathFeed
 from splineviz.ui.state.problems import Offer, Problem
+from splineviz.ui.state.reading_queue import ReadingQueue
 from splineviz.ui.state.refusals import refusal, way_round
 from splineviz.ui.state.request import Request
 from splineviz.ui.state.scene import Scene
@@ -59,6 +60,7 @@ class Session(param.Parameterized):
         self.own_start = start.dataset  # a table that came with the server, and not from the browser
         super().__init__(previewing=bool(start.dataset and start.dataset.source and not start.recipe.example))
         self.files = Opener(self, deliver)
+        self.reading_queue = ReadingQueue(self, self.files.slot)
         self._exporter = Slot(deliver, partial(setattr, self, "exporting"))
         self.path = PathFeed(deliver)
         self.fitting = Fitting(deliver, request_for(start), self._explain)
@@ -101,7 +103,7 @@ class Session(param.Parameterized):
 
     @property
     def is_busy(self) -> bool:
-        return any(each.is_busy for each in (self.fitting, self.files.slot, self._exporter, self.path))
+        return any(each.is_busy for each in (self.fitting, self.reading_queue, self._exporter, self.path))
 
     def edit(self, recipe: Recipe) -> None:
         """Show and fit another recipe on this table. The display stays while it still makes sense."""
@@ -136,7 +138,7 @@ class Session(param.Parameterized):
 
     def forget(self) -> None:
         """Every table and analysis goes, with the history."""
-        self.files.slot.cancel()
+        self.reading_queue.clear()
         self.own_start = None
         self.param.update(problem=None, previewing=False)
         self.work.resume(Workspace(), History(), _opening_request())
@@ -240,8 +242,10 @@ class Session(param.Parameterized):
 
     def cancel(self) -> None:
         """Stop the work whose progress is on show."""
-        if busy := next((slot for slot in (self.files.slot, self._exporter) if slot.is_busy), None):
-            busy.cancel()
+        if self.reading_queue.is_busy:
+            self.reading_queue.cancel()
+        elif self._exporter.is_busy:
+            self._exporter.cancel()
         else:
             self.go_back()
 
@@ -254,7 +258,7 @@ class Session(param.Parameterized):
     def close(self) -> None:
         """The visitor has left. Their data go at once, whatever else may still refer to the page."""
         with param.parameterized.discard_events(self):
-            self.files.slot.cancel()
+            self.reading_queue.clear()
             self._exporter.cancel()
             self.problem = self.own_start = None
         self.work.close()
