@@ -5,17 +5,23 @@ export const PIECE_BYTES = 4_000_000
 export function render({model}) {
   const LABEL = model.state.label
   let file = null
+  const waiting = []
   const send = (extra) => model.send_msg({name: file.name, size: file.size, ...extra})
   function start(chosen) {
-    if (!chosen || file) return
+    if (!chosen) return
+    input.value = ""
+    if (file) {
+      waiting.push(chosen)
+      return
+    }
     file = chosen
     model.announce("uploading", file)
     send({offset: 0})
   }
   function finish() {
     file = null
-    input.value = ""
     button.textContent = LABEL
+    start(waiting.shift())
   }
   const input = element("input", {type: "file", hidden: "", onchange: () => start(input.files[0])})
   const button = element("button", {

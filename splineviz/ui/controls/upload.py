@@ -38,6 +38,6 @@ class Upload(Part):
             if len(self._content) < size:
                 self.send({"offset": len(self._content)})
                 return
-            self._take(bytes(self._content), name)
+            self._session.reading_queue.add_upload(self._take, bytes(self._content), name)
         self._content = bytearray()
         self.send({"offset": None})

@@ -34,7 +34,6 @@ Carry = Callable[[Request, Dataset], Request]
 class Opener:
     def __init__(self, session: "Session", deliver: Deliver) -> None:
         self._session, self.slot = session, Slot(deliver, partial(setattr, session, "reading"))
-        self._renames: dict[str, str] = {}
 
     def open(self, content: bytes, name: str) -> None:
         """A table, a saved analysis, a raster or a lesson."""
@@ -66,18 +65,27 @@ class Opener:
             # The columns may be others.
             changes = {"names": (), "join_date": (), **changes}
         carry = recipe_changes.on_joined_date if changes.get("join_date") else recipe_changes.for_new_reading
-        self._read_again(changes, partial(reread, carry))
+        self._in_turn(partial(self._read_again, changes, partial(reread, carry)))
 
     def rename(self, old: str, new: str) -> None:
-        """Names that are typed while the file is being read again for earlier ones add to those."""
+        """The column is known by its position, since a change that is still being read may rename it."""
         source, new = self._session.dataset.source, " ".join(new.split())
-        if source and new and old in source.own_names:
-            self._renames = renames = (self._renames if self.slot.is_busy else {}) | {old: new}
+        if not (source and new and old in source.own_names):
+            return
+        position = source.own_names.index(old)
+
+        def begin(dataset: Dataset) -> None:
+            if not dataset.source or position >= len(dataset.source.own_names):
+                return
+            own_names, join_date = dataset.source.own_names, dataset.source.options.join_date
+            renames = {own_names[position]: new}
             changes = {
                 option: tuple(renames.get(name, name) for name in names)
-                for option, names in (("names", source.own_names), ("join_date", source.options.join_date))
+                for option, names in (("names", own_names), ("join_date", join_date))
             }
-            self._read_again(changes, partial(renamed, renames))
+            self._read_again(changes, partial(renamed, renames), dataset)
+
+        self._in_turn(begin)
 
     def load(self, read: Callable[[], Dataset | Saved], carry: Carry | None = None, name: str = "") -> None:
         """Read a table, and then fit it. ``name`` is that of a file just uploaded."""
@@ -92,20 +100,19 @@ class Opener:
 
     def read(self, read: Callable[[], Any], use: Callable[[Any], None], stage: str) -> None:
         """Either step may refuse the file, and the visitor is then told why."""
+        self._session.reading_queue.read(pools.BUILDS, read, use, stage)
 
-        def done(result: Any) -> None:
-            try:
-                if isinstance(result, InputError):
-                    raise result
-                use(result)
-            except InputError as error:
-                self._session.problem = Problem(str(error))
+    def _in_turn(self, begin: Callable[[Dataset], None]) -> None:
+        """Gives ``begin`` the table that is now on show, as it stands after the readings that are under way."""
+        session, table = self._session, self._session.table
 
-        self._session.problem = None
-        self.slot.start(pools.BUILDS, lambda *_: read(), done, stage)
+        def with_latest_reading() -> None:
+            if dataset := session.work.workspace.uploads.get(table):
+                begin(dataset)
 
-    def _read_again(self, changes: Mapping[str, Any], carry: Carry) -> None:
-        dataset = self._session.dataset
+        session.reading_queue.in_turn(with_latest_reading)
+
+    def _read_again(self, changes: Mapping[str, Any], carry: Carry, dataset: Dataset) -> None:
         if source := dataset.source:
             options = replace(source.options, **changes)
             self.load(partial(read_bytes, source.content, dataset.title, options), carry)
