@@ -11,6 +11,7 @@ from typing import Self
 import numpy as np
 
 from engine.core.arrays import EPSILON, Array, blocks, matvec, row_squares
+from engine.core.effort import announce_decomposition
 from engine.core.errors import InputError
 from engine.core.lazy import cached_property
 from engine.core.truncation import Truncation
@@ -187,6 +188,7 @@ class KernelDecomposition(Decomposition):
 
 def decompose_design(weights: Array, free: Array, penalised: Array, tolerance: float) -> Decomposition:
     """For y ≈ ``free``·d + ``penalised``·c with the penalty ‖c‖². Overwrites ``penalised``."""
+    announce_decomposition(*penalised.shape)
     rows = RowSpace(weights)
     null_space = NullSpace(rows.root_weights[:, None] * free)
     penalised *= rows.root_weights[:, None]
@@ -218,6 +220,7 @@ def decompose_kernel(rows: RowSpace, free: Array, kernel: Array, tolerance: floa
     The whole spectrum is at hand, so truncation drops the smallest eigenvalues: no other cut of the same
     rank loses less.
     """
+    announce_decomposition(*kernel.shape)
     null_space = NullSpace(rows.reduce(rows.root_weights[:, None] * free))
     rounding = EPSILON * float(np.linalg.norm(kernel))
     cross = null_space.basis.T @ kernel

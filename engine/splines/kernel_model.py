@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from engine.core.arrays import EPSILON, Array, blocks
 from engine.core.derivatives import Derivative
+from engine.core.effort import announce_decomposition
 from engine.core.errors import InputError, Note, Progress
 from engine.core.inputs import Columns, as_columns, as_weights
 from engine.core.lazy import cached_property
@@ -209,6 +210,7 @@ class KernelModel(LinearModel[LinearFitType]):
         self.sites, self.knots, places = knots, knots.points, self.coordinates(self.x.values)
         check_knot_count(len(self.knots), self.n)
         free = self._free_columns(self.null_basis(places))
+        announce_decomposition(self.n, len(self.knots))
         kernel, fixed = self.kernel(self.knots, self.knots), self.null_basis(self.knots)
         self.knot_basis = unit_penalty_basis(kernel.copy(), fixed)
         self._gaps = KnotGaps(kernel, fixed, self.knot_basis)
@@ -230,6 +232,7 @@ class KernelModel(LinearModel[LinearFitType]):
                 f"{rows.sites} distinct sites leave nothing to smooth once the unpenalised terms are fitted. "
                 "Add sites, or use fewer covariates."
             )
+        announce_decomposition(rows.dimension, rows.dimension)
         kernel = np.zeros((rows.dimension, rows.dimension))
         for block in blocks(rows.sites, rows.sites):
             progress("Building the kernel", 0.15 * block.start / rows.sites)

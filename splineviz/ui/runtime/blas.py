@@ -14,43 +14,64 @@ from splineviz.ui.runtime.pools import Pool
 LARGE_ROWS = 1500
 
 # Since 3.8, threadpoolctl heeds only the first thread that sets OpenBLAS's threads, so one thread does it always.
-_SETTER = Pool("blas", 1)
+_SETTER = Pool("blas", 1, makes_way=False)
 _libraries: ThreadpoolController | None = None
 _all_threads = 1
-_large_builds = 0
+_threads_now = 0
+_lock = threading.Lock()
+# These hold the identities of threads.
+_large_builds: set[int] = set()
+_light_jobs: set[int] = set()
 
 
 def take_control() -> None:
     global _libraries, _all_threads
-    _libraries = ThreadpoolController().select(user_api="blas")
-    _all_threads = max((library["num_threads"] for library in _libraries.info()), default=1)
-    _count(0)
+    with _lock:
+        _libraries = ThreadpoolController().select(user_api="blas")
+        _all_threads = max((library["num_threads"] for library in _libraries.info()), default=1)
+        _set_threads(_libraries, 1)
 
 
 @contextmanager
 def blas_threads_for(rows: int) -> Iterator[None]:
     """The setting is process-wide, so it is counted across visitors."""
-    if _libraries is None or rows < LARGE_ROWS:
+    if rows < LARGE_ROWS:
         yield
         return
-    _count(1)
+    _note(_large_builds, True)
     try:
         yield
     finally:
-        _count(-1)
+        _note(_large_builds, False)
 
 
-def _count(change: int) -> None:
+def note_light_work(is_under_way: bool) -> None:
+    """On several threads OpenBLAS does one product at a time, so a light job would wait for a large build's."""
+    _note(_light_jobs, is_under_way)
+
+
+def _note(threads: set[int], is_among_them: bool) -> None:
+    with _lock:
+        if is_among_them:
+            threads.add(threading.get_ident())
+        else:
+            threads.discard(threading.get_ident())
+        holds_up_another = any(_large_builds - {job} for job in _light_jobs)
+        wanted = _all_threads if _large_builds and not holds_up_another else 1
+        if _libraries is not None and wanted != _threads_now:
+            _set_threads(_libraries, wanted)
+
+
+def _set_threads(libraries: ThreadpoolController, count: int) -> None:
+    global _threads_now
     is_set = threading.Event()
 
     def apply() -> None:
-        global _large_builds
         try:
-            assert _libraries is not None
-            _large_builds += change
-            _libraries.limit(limits=_all_threads if _large_builds else 1)
+            libraries.limit(limits=count)
         finally:
             is_set.set()
 
     _SETTER.submit(apply)
     is_set.wait()
+    _threads_now = count

@@ -5,11 +5,10 @@ import time
 from dataclasses import dataclass
 from typing import Any
 
-import psutil
-
 from engine.core.inputs import as_whole_number
 from splineviz.ui.runtime import memory
 from splineviz.ui.runtime.shared import SHARED
+from splineviz.ui.runtime.turns import settled_bytes
 
 # A page that has been sent has this long to connect, before its place is given away.
 SECONDS_TO_CONNECT = 30
@@ -59,7 +58,7 @@ def admit(context: Any) -> bool:
     """Whether there is room for this visit. A tab that has closed gives its place up at once."""
     SHARED.most_bytes = min(SHARED.most_bytes, MEGABYTES.value * 10**6 // 4)
     present = sum(seat.is_taken for seat in _seats.values())
-    if present and psutil.Process().memory_info().rss > MEGABYTES.value * 10**6:
+    if present and settled_bytes() > MEGABYTES.value * 10**6:
         memory.free_soon()
         return False
     if present >= VISITORS.value:

@@ -4,10 +4,12 @@ import logging
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 from engine.core.errors import Cancelled, InputError, Progress
-from splineviz.ui.runtime.pools import Pool
+from splineviz.ui.runtime.pools import BUILDS, Pool
+from splineviz.ui.runtime.turns import Turn
 
 # Runs a callback on the page's event loop.
 Deliver = Callable[[Callable[[], None]], None]
@@ -15,6 +17,7 @@ Deliver = Callable[[Callable[[], None]], None]
 Work = Callable[[Progress, Callable[[Any], None]], Any]
 
 SECONDS_BETWEEN_REPORTS = 0.2
+QUEUED = "Waiting for the server, which is busy with other visitors' work"
 
 _log = logging.getLogger("splineviz")
 
@@ -51,10 +54,10 @@ class Slot:
             done(result)
 
         self.cancel()
-        self._job = job = _Job(self._deliver, self._on_report, preview)
+        self._job = job = _Job(self._deliver, self._on_report, preview, stage, is_timed=pool is BUILDS)
         if stage and self._on_report:
             self._on_report(Report(stage))
-        pool.submit(lambda: job.run(work, finish))
+        pool.submit(lambda: job.run(work, finish), job.say_queued)
 
     def cancel(self) -> None:
         """Nothing more is delivered, and the work stops at its next progress report."""
@@ -65,18 +68,34 @@ class Slot:
 
 
 class _Job:
+    """One that ``is_timed`` waits for a turn if it proves slow. The others work on a model that has had its turn."""
+
     def __init__(
-        self, deliver: Deliver, report: Callable[[Report], None] | None, preview: Callable[[Any], None]
+        self,
+        deliver: Deliver,
+        report: Callable[[Report | None], None] | None,
+        preview: Callable[[Any], None],
+        stage: str,
+        is_timed: bool,
     ) -> None:
         self._deliver, self._report, self._preview = deliver, report, preview
+        self._is_timed = is_timed
         self.is_cancelled = False
+        self._doing = Report(stage) if stage else None
         self._reported = (time.monotonic(), "")
+        self._why_waiting: str | None = None
+
+    def say_queued(self) -> None:
+        self._show_wait(QUEUED)
 
     def run(self, work: Work, done: Callable[[Any], None]) -> None:
         if self.is_cancelled:
             return
+        self._show_wait(None)
+        turn = Turn(self._wait)
         try:
-            result = work(self._progress, lambda early: self._send(self._preview, early))
+            with turn.watching():
+                result = work(partial(self._progress, turn), lambda early: self._send(self._preview, early))
         except Cancelled:
             return
         except InputError as error:
@@ -91,13 +110,27 @@ class _Job:
             )
         self._send(done, result)
 
-    def _progress(self, stage: str, fraction: float) -> None:
+    def _progress(self, turn: Turn, stage: str, fraction: float) -> None:
         if self.is_cancelled:
             raise Cancelled
+        self._doing = Report(stage, fraction)
+        if self._is_timed:
+            turn.note_progress(fraction)
         when, last_stage = self._reported
         if self._report and (stage != last_stage or time.monotonic() - when > SECONDS_BETWEEN_REPORTS):
             self._reported = (time.monotonic(), stage)
-            self._send(self._report, Report(stage, fraction))
+            self._send(self._report, self._doing)
+
+    def _wait(self, why: str | None) -> None:
+        if self.is_cancelled:
+            raise Cancelled
+        self._show_wait(why)
+
+    def _show_wait(self, why: str | None) -> None:
+        """With None the wait is over, and the page again shows what the job is doing."""
+        if self._report and why != self._why_waiting:
+            self._why_waiting = why
+            self._send(self._report, Report(why) if why else self._doing)
 
     def _send(self, callback: Callable[[Any], None], value: Any) -> None:
         if not self.is_cancelled:

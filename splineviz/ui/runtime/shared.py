@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from engine.core.errors import Progress, no_progress
+from splineviz.ui.runtime.turns import standing_aside
 
 Value = TypeVar("Value")
 
@@ -46,8 +47,9 @@ class SharedCache:
                 if (made := self._making.get(key)) is None:
                     made = self._making[key] = threading.Event()
                     break
-            while not made.wait(0.2):
-                progress("Fitting", 0.0)
+            with standing_aside():
+                while not made.wait(0.2):
+                    progress("Waiting for the same work, which is already under way", 0.0)
         try:
             value = make()
             with self._lock:
