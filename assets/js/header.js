@@ -1,5 +1,6 @@
 import {followInAddress} from "./address.js"
-import {element, follow, popover, saveFile, whenChanged} from "./dom.js"
+import {element, follow, popover, whenChanged} from "./dom.js"
+import {receiveFiles} from "./downloads.js"
 import {dashboardOf} from "./embedding.js"
 import {sizeChooser} from "./figure_size.js"
 import {store} from "./storage.js"
@@ -96,7 +97,7 @@ function lostNotice(model) {
 
 export function render({model}) {
   if (model.state.owns_page) followInAddress(model)
-  model.on("msg:custom", ({name, content}) => saveFile(name, content))
+  receiveFiles(model)
   function toggleSidebar() {
     const page = model.root.firstElementChild
     const shown = getComputedStyle(page).getPropertyValue("--sidebar") !== "none"
