@@ -21,7 +21,9 @@ from engine.splines.sites import find_sites
 
 MAX_ROWS, MOST_CORRELATION = 2000, 0.9999
 # The correlation is sought on the scale −log10(1 − ρ), starting from these values.
-FIRST_TRIALS = np.array([0, 0.15, 0.4, 0.8, 1.4, 2.2, 3, 4])
+FIRST_TRIALS = np.array([0, 0.15, 0.4, 0.6, 0.8, 1.1, 1.4, 2.2, 3, 4])
+# The data cannot tell apart two correlations whose −2 log likelihoods differ by less than this.
+EQUALLY_LIKELY = 4.0
 
 
 class SeriesFit(KernelFit):
@@ -93,8 +95,8 @@ class Series(KernelModel[SeriesFit]):
         else:
             self._set_correlation(float(correlation))
         how = "chosen by GML" if correlation is None else "as given"
-        shown = f"{self.correlation:.{2 if self.correlation < 0.98 else 4}f}"
-        self.notes += (Note("correlation", f"The errors are AR(1), with correlation {shown} ({how})."),)
+        message = f"The errors are AR(1), with correlation {_in_words(self.correlation)} ({how})."
+        self.notes = (Note("correlation", message), *self.notes)
         progress("Decomposed", 1.0)
 
     @property
@@ -164,15 +166,26 @@ class Series(KernelModel[SeriesFit]):
         )
 
     def _choose_correlation(self, progress: Progress) -> None:
-        """The likelihood can have two peaks: a rough curve with little correlation, and a stiff one with much."""
-        score = np.vectorize(lambda nines: self._likelihood(1 - 10.0**-nines, progress), otypes=[float])
+        """The likelihood can have two peaks: a rough curve with little correlation, and a stiff one with much.
+
+        Of those that are about equally likely the least correlation is taken, since a large one can pass off a real
+        curve as noise.
+        """
+        score = np.vectorize(lambda nines: self._likelihood(_from_nines(nines), progress), otypes=[float])
         values = score(FIRST_TRIALS)
         # Mirrored about 0, so that a minimum just above it is refined like any other.
         trials = np.append(-FIRST_TRIALS[1], FIRST_TRIALS)
-        best = refined_minima(
-            lambda t: score(np.abs(t)), trials, np.append(values[1], values), precision=1e-3
-        )[0]
-        self._set_correlation(min(1 - 10.0 ** -abs(best.log10_nlam), MOST_CORRELATION))
+        dips = refined_minima(score, trials, np.append(values[1], values), precision=1e-3)
+        likely = [dip for dip in dips if dip.value < dips[0].value + EQUALLY_LIKELY]
+        best, *others = sorted(likely, key=lambda dip: abs(dip.log10_nlam))
+        if others:
+            self._note_rival(_from_nines(min(others, key=lambda dip: dip.value).log10_nlam))
+        elif self._is_smoothest_at(_from_nines(best.log10_nlam)):
+            # With no dip of its own, a curve can still be about as likely as the straight line.
+            close = FIRST_TRIALS[(values < best.value + EQUALLY_LIKELY) & (best.log10_nlam > FIRST_TRIALS)]
+            if len(close) and not self._is_smoothest_at(_from_nines(close[0])):
+                self._note_rival(_from_nines(close[0]))
+        self._set_correlation(_from_nines(best.log10_nlam))
         if best.limit == "upper":
             message = (
                 f"The correlation stopped at {MOST_CORRELATION}, the most that splineviz tries. The errors wander "
@@ -189,6 +202,18 @@ class Series(KernelModel[SeriesFit]):
             return
         self.notes += (Note("correlation_limit", message, warning=True),)
 
+    def _is_smoothest_at(self, correlation: float) -> bool:
+        self._set_correlation(correlation)
+        return self.minima(Rule("gml"))[0].limit == "upper"
+
+    def _note_rival(self, correlation: float) -> None:
+        self._set_correlation(correlation)
+        message = (
+            f"A correlation of {_in_words(self.correlation)}, with a curve of edf {self.fit().edf:.1f}, suits these "
+            "data about as well. Give that correlation to see it."
+        )
+        self.notes += (Note("other_correlation", message),)
+
     def _residual_correlation(self) -> float:
         """Less the −edf/n or so that smoothing itself leaves."""
         fit = self.fit()
@@ -196,10 +221,19 @@ class Series(KernelModel[SeriesFit]):
         return float(residuals[1:] @ residuals[:-1] / (residuals @ residuals or 1) + 1.5 * fit.edf / self.n)
 
     def _likelihood(self, correlation: float, progress: Progress) -> float:
-        """log M + (log det C + log det T'C⁻¹T)/(n − h), at the best λ."""
+        """−2 log likelihood less a constant: (n − h) log M + log det C + log det T'C⁻¹T, at the best λ."""
         progress("Choosing the correlation", 0.5)
         self._set_correlation(correlation)
         null_space = self.form.null_space
         determinants = 2 * (np.log(np.abs(np.diag(null_space.triangle))).sum() - np.log(self._bands[0]).sum())
         score = max(self.minima(Rule("gml"))[0].value, np.finfo(float).tiny)
-        return float(np.log(score) + determinants / (self.n - null_space.size))
+        return float((self.n - null_space.size) * np.log(score) + determinants)
+
+
+def _from_nines(nines: float) -> float:
+    """The correlation ρ for which −log10(1 − ρ) has this size."""
+    return min(1 - 10.0 ** -abs(nines), MOST_CORRELATION)
+
+
+def _in_words(correlation: float) -> str:
+    return f"{correlation:.2f}" if correlation < 0.98 else f"{correlation:.4f}"

@@ -27,8 +27,21 @@ from tests.export.scripts import run
 from tests.teaching.quoting import quoted
 
 RELEASES = sorted(Path(__file__).parent.glob("release-*"))
-# Results that a release had wrong. This V counted the added constraints, and so left its own curve.
-CORRECTED = {("release-7fc5967", "fits"): {"posterior": {"gcv": 0.1495703}}}
+# Results that a release had wrong.
+CORRECTED = {
+    # This V counted the added constraints, and so left its own curve.
+    ("release-7fc5967", "fits"): {"posterior": {"gcv": 0.1495703}},
+    # This was a straight line. Release 7fc5967 had it right, with an edf of 7.70.
+    ("release-552aae7", "fits"): {
+        "correlated": {
+            "lam": 6.75891e-05,
+            "edf": 7.69584,
+            "gcv": 0.0578934,
+            "first_fitted": [-0.439747, -0.504347, -0.567557, -0.628579, -0.686261],
+            "last_row": {"row": 100, "fitted": -0.0221254},
+        }
+    },
+}
 
 
 def recorded(release, name):

@@ -44,3 +44,19 @@ def test_a_correlation_beyond_the_usual_is_found_and_one_at_a_limit_is_announced
     x, shocks = np.arange(200.0), np.random.default_rng(0).normal(size=201)
     assert "correlation_limit" in notes_of(sv.Series(x, np.sin(x / 30) + np.diff(shocks) / 5).fit())
     assert "correlation_limit" not in notes_of(sv.Series(x, np.sin(x / 30) + shocks[1:] / 5).fit())
+
+
+def test_of_two_likely_correlations_the_least_is_taken_and_the_other_is_named():
+    table = sv.example("correlated")
+    fit = sv.Series(table["x"], table["y"]).fit()
+    assert fit.edf == pytest.approx(7.70, abs=0.01)
+    assert np.sqrt(np.mean((fit.fitted - table["truth"]) ** 2)) == pytest.approx(0.10, abs=0.005)
+    assert "0.97, with a curve of edf 2.0" in notes_of(fit)["other_correlation"]
+
+
+def test_a_real_curve_is_seldom_passed_off_as_a_line_in_silence():
+    tables = [simulated.correlated(100, 0.2, seed) for seed in range(30)]
+    fits = [sv.Series(table["x"], table["y"]).fit() for table in tables]
+    lines = [fit for fit in fits if fit.edf < 2.1]
+    assert 0 < len(lines) < 8
+    assert sum("other_correlation" not in notes_of(fit) for fit in lines) <= 1
