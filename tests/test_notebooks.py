@@ -1,5 +1,6 @@
 """``sv.plot``, what models and fits print as, and a dashboard's fit before it is shown."""
 
+import io
 import pickle
 import subprocess
 import sys
@@ -112,7 +113,7 @@ def test_what_cannot_be_plotted_says_why(monkeypatch):
     assert hv.render(sv.plot(fit, "relief")).axes[0].name == "3d"
 
 
-def test_a_summary_names_the_data_and_the_choice_and_searches_no_rows():
+def test_a_summary_names_the_data_and_the_choice():
     crash = sv.example("mcycle")
     model = sv.ThinPlate(crash["time"], crash["accel"])
     fit = model.fit()
@@ -122,7 +123,6 @@ def test_a_summary_names_the_data_and_the_choice_and_searches_no_rows():
         f"  edf = 12.25, σ̂ = {fit.sigma:.4g}",
     ]
     assert "set by hand" in repr(model.fit(edf=5))
-    assert "outliers" not in vars(model)
     assert "of twice on time" in repr(model.with_response((2 * crash["accel"]).rename("twice")))
     assert "of accel" in repr(model)
     assert "Warning: edf is 99% of n" in repr(sv.ThinPlate(LINE, CURVE).fit(edf=95))
@@ -152,3 +152,26 @@ def test_a_printed_fit_gives_a_covariates_slope():
     table = sv.example("colorado")
     fit = sv.PartialSpline(table[["lon", "lat"]], table["temp"], table[["elevation"]]).fit()
     assert f"slope of elevation = {fit.coefficients[0]:.4g}" in repr(fit)
+
+
+def test_a_fit_prints_the_same_whatever_was_read_and_on_any_stream():
+    fit = sv.ThinPlate(LINE, CURVE + 9 * (np.arange(len(LINE)) == 40)).fit(edf=95)
+    before = str(fit)
+    assert {"outliers", "near_interpolation"} <= {note.code for note in fit.notes}
+    assert str(fit) == before and before.count("Warning:") == 2
+    stream = io.TextIOWrapper(io.BytesIO(), encoding="cp1252")
+    print(fit, fit.model, file=stream, flush=True)
+    assert b"lambda = " in stream.buffer.getvalue()
+
+
+def test_a_map_has_the_same_coasts_and_shape_whichever_coordinate_came_first():
+    stations = sv.example("colorado")
+    usual, turned = (
+        sv.plot(sv.ThinPlate(stations[names], stations["temp"]).fit())
+        for names in (["lon", "lat"], ["lat", "lon"])
+    )
+    lines = [[each.array() for each in plot.traverse(specs=[hv.Curve])] for plot in (usual, turned)]
+    assert len(lines[0]) == len(lines[1]) > 0
+    for first, second in zip(*lines, strict=True):
+        np.testing.assert_array_equal(first, second)
+    assert hv.render(turned, "bokeh").frame_height == hv.render(usual, "bokeh").frame_height

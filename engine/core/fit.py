@@ -11,7 +11,7 @@ from engine.core.arrays import Array, Indices, read_only
 from engine.core.errors import InputError, Note
 from engine.core.inputs import as_number
 from engine.core.lazy import cached_property
-from engine.core.printing import fit_text
+from engine.core.printing import fit_text, for_any_stream
 from engine.core.search import Limit
 from engine.core.truncation import Truncation
 
@@ -69,9 +69,10 @@ class Fit(ABC):
         self.__setattr__(name, None)
 
     def __repr__(self) -> str:
-        """Some notes need a search of the rows, so those are printed only once ``notes`` has been read."""
-        known = (*self._choice_notes, *Fit._own_notes(self), *self.model.notes)
-        return fit_text(self, vars(self).get("notes", known))
+        return fit_text(self)
+
+    def __str__(self) -> str:
+        return for_any_stream(repr(self))
 
     @property
     def lam(self) -> float:
@@ -130,6 +131,12 @@ class Fit(ABC):
     ) -> Array:
         """Functions drawn from the posterior, one a row, at new points. For one seed they move smoothly with λ."""
         raise self._unavailable("draws from the posterior", "use its standard errors, if it has them.")
+
+    def joins(self, axis: int = 0) -> Array | None:
+        """The places along a predictor at which the fit's pieces meet, in order. None means at every site."""
+        if self.model.knots is None:
+            return None
+        return np.unique(self.model.knots[:, axis]) * self.model.divisors[axis]
 
     def is_held_level(self, x: Array) -> NDArray[np.bool_]:
         """For places along a curve where its slope is zero: whether a constraint, and not the data, makes it so."""

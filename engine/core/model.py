@@ -16,7 +16,7 @@ from engine.core.errors import InputError, Note, Progress, no_progress
 from engine.core.fit import Fit
 from engine.core.given import Given, noting_names
 from engine.core.inputs import as_number
-from engine.core.printing import model_text
+from engine.core.printing import for_any_stream, model_text
 from engine.core.search import Minimum
 
 FitType = TypeVar("FitType", bound=Fit, covariant=True)
@@ -68,6 +68,7 @@ class Model(ABC, Generic[FitType]):
     rows_used: Indices | None = None  # the input rows behind the n fitted values, if not all
     coefficient_names: tuple[str, ...] = ()
     breaks: tuple[float, ...] = ()  # where a curve or its slope jumps
+    period: float | None = None  # the distance after which a curve repeats, if it does
     smoothest: str  # what the fit becomes as λ grows, to finish the sentence "the fit is ..."
     given: Mapping[str, Given] = {}  # by role, to say what it was built on
 
@@ -78,6 +79,9 @@ class Model(ABC, Generic[FitType]):
 
     def __repr__(self) -> str:
         return model_text(self)
+
+    def __str__(self) -> str:
+        return for_any_stream(repr(self))
 
     def fit(
         self,

@@ -1,5 +1,6 @@
 """The few lines that a model or a fit prints as."""
 
+import sys
 import textwrap
 from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
@@ -13,6 +14,21 @@ if TYPE_CHECKING:
 
 WIDTH, MOST_SLOPES = 100, 3
 LIMITS = {None: "", "lower": ", at the rough end of its range", "upper": ", at the smooth end of its range"}
+SPELLINGS = {
+    "nλ": "n lambda",
+    "λ": "lambda",
+    "σ̂": "sigma",
+    "σ": "sigma",
+    "ρ": "rho",
+    "θ": "theta",
+    "∞": "infinity",
+    "→": "->",
+    "≈": "~",
+    "−": "-",
+    "…": "...",
+    "“": '"',
+    "”": '"',
+}
 
 
 def model_text(model: "Model[Any]") -> str:
@@ -20,7 +36,7 @@ def model_text(model: "Model[Any]") -> str:
     return "\n".join([_heading(model, "model"), f"  fit() chooses λ by {criterion}", *_warnings(model.notes)])
 
 
-def fit_text(fit: "Fit", notes: Iterable[Note]) -> str:
+def fit_text(fit: "Fit") -> str:
     way = (
         f"chosen by {fit.model.criterion_labels.get(fit.criterion, fit.criterion)}{LIMITS[fit.limit]}"
         if fit.criterion
@@ -32,9 +48,20 @@ def fit_text(fit: "Fit", notes: Iterable[Note]) -> str:
             f"  λ = {fit.lam:.4g}, {way}",
             f"  edf = {fit.edf:.2f}, {'the given σ' if fit.criterion in NEED_SIGMA else 'σ̂'} = {fit.sigma:.4g}",
             *_slopes(fit),
-            *_warnings(notes),
+            *_warnings(fit.notes),
         ]
     )
+
+
+def for_any_stream(text: str) -> str:
+    """Spells out the symbols, which a Windows console or a log file may be unable to encode.
+
+    A column's own name is kept, as far as standard output can encode it.
+    """
+    for symbol, spelling in SPELLINGS.items():
+        text = text.replace(symbol, spelling)
+    encoding = getattr(sys.stdout, "encoding", None) or "utf-8"
+    return text.encode(encoding, "backslashreplace").decode(encoding)
 
 
 def _slopes(fit: "Fit") -> list[str]:

@@ -107,6 +107,13 @@ class GeneralizedFit(Fit):
         edf, owners = self.estimate.column_edf, self.model.basis.owners
         return {name: float(edf[owners == axis].sum()) for name, (axis,) in self.model.terms.items()}
 
+    def joins(self, axis: int = 0) -> Array | None:
+        smoother = next(each.smoother for each in self.model.basis.smooths if each.has_axis(axis))
+        if smoother.knots is None:
+            return None
+        # Only an additive model's curves have knots, and each of those has one predictor.
+        return smoother.knots[:, 0] * smoother.divisors[0]
+
     def term(self, name: str, x: ArrayLike) -> Array:
         """One curve's share of η, at points with all the predictors. It averages zero over the rows."""
         return self.model.term_probe(name, x).mean(self)

@@ -94,6 +94,10 @@ class MultigridFit(Fit):
     def coefficient_errors(self) -> Array:
         return self.sigma * np.sqrt(np.diag(self._regression.slope_covariance[0]))
 
+    def joins(self, axis: int = 0) -> Array:
+        along = self.model.x.values[:, axis]
+        return np.linspace(along.min(), along.max(), self.cells + 1)
+
     def residuals_at(self, rows: Indices | slice) -> Array:
         sample = self.model.sample
         smooth = self.level.equations.grid.values_inside(self.spline_coefficients, sample.points[rows])

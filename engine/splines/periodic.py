@@ -6,6 +6,7 @@ from numpy.typing import ArrayLike
 from engine.core.arrays import Array
 from engine.core.derivatives import Derivative, why_spline_has_no_error, why_spline_has_none
 from engine.core.errors import InputError, Progress, no_progress
+from engine.core.given import Given
 from engine.core.inputs import as_number
 from engine.linear.truncated_svd import as_tolerance
 from engine.splines.kernel_model import KernelFit, KernelModel, KernelTerms
@@ -19,6 +20,7 @@ class Periodic(KernelModel[KernelFit]):
 
     _fit_type = KernelFit
     smoothest = "a constant"
+    period: float
 
     def __init__(
         self,
@@ -35,7 +37,7 @@ class Periodic(KernelModel[KernelFit]):
         self._read_data(x, y, weights, truth, predictors=1)
         if period is None:
             raise InputError(
-                "A periodic spline needs its period, such as 12 for months. The data's range is not it."
+                f"A periodic spline needs its period, {_example_period(x)}. The data's range is not it."
             )
         self.period, self.order = as_number(period, "The period", above=0), checked_order(order, 1)
         self._decompose(
@@ -66,3 +68,10 @@ class Periodic(KernelModel[KernelFit]):
             return KernelTerms(np.zeros_like(x), kernel)
         twice = periodic_kernel(sites[:1], sites[:1], self.order, self.period, 2 * order)
         return KernelTerms(np.zeros_like(x), kernel, (-1) ** order * twice.item())
+
+
+def _example_period(x: ArrayLike) -> str:
+    given = Given.of(x, "x")
+    if given.dates[0]:
+        return "in days: 365.25 for a year, 7 for a week, or 1 for a day"
+    return f"in the units of “{given.names[0]}”: 12 for a year, if that counts months"

@@ -1,5 +1,6 @@
 """Other fits drawn beside the one on show: a pinned one, and the same one without a selected row."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -7,7 +8,7 @@ import numpy as np
 from engine.core.arrays import Array
 from engine.core.errors import InputError
 from engine.core.fit import Fit
-from engine.core.model import Probe
+from engine.core.model import Model, Probe
 from engine.diagnostics.hat_row import Impulse
 from splineviz.analysis.build import Analysis
 from splineviz.charts.marks import number
@@ -46,12 +47,13 @@ class Pin:
 
 
 class SelectedRow:
-    """The selected row's effect, for models that are linear in y. It is prepared once for each selection."""
+    """The selected row's effect, for models that are linear in y. It is prepared once for each selection.
 
-    def __init__(
-        self, analysis: Analysis, points: Array | None = None, covariates: Array | None = None
-    ) -> None:
-        self._smoother, self._places = analysis.smoother, (points, covariates)
+    ``probe_of`` gives a model's probe at the points where the effect is drawn.
+    """
+
+    def __init__(self, analysis: Analysis, probe_of: Callable[[Model[Fit]], Probe] | None = None) -> None:
+        self._smoother, self._probe_of = analysis.smoother, probe_of
         # Replaced whole, since several visitors may share a chart.
         self._last: tuple[Impulse, Probe | None] | None = None
 
@@ -67,8 +69,8 @@ class SelectedRow:
     def _prepared(self, selected: tuple[int, ...]) -> tuple[Impulse, Probe | None] | None:
         if not (selected and self._smoother):
             return None
-        last, (points, covariates) = self._last, self._places
+        last = self._last
         if last is None or last[0].row != selected[0]:
             impulse = Impulse(self._smoother, selected[0])
-            last = self._last = impulse, None if points is None else impulse.model.probe(points, covariates)
+            last = self._last = impulse, self._probe_of(impulse.model) if self._probe_of else None
         return last

@@ -15,8 +15,8 @@ from splineviz.data.geography import find_degrees
 
 # Longer and thinner than this, a map to scale would be a sliver.
 MOST_ELONGATED = 6
-# The frame goes out to a raster's edge if that is within this share of the sites' span beyond them.
-MOST_BEYOND_SITES = 0.35
+# The frame takes in a whole raster, unless an edge is more than this many times the sites' span beyond them.
+MOST_BEYOND_SITES = 1.0
 
 
 def fits_to_scale(spans: Array) -> bool:
@@ -37,10 +37,18 @@ def to_table(analysis: Analysis, axis: int, values: ArrayLike) -> Array:
 
 def is_on_earth(analysis: Prepared) -> bool:
     """Whether longitude runs across and latitude up, in degrees or projected."""
+    return latitude_axis(analysis) == 1
+
+
+def latitude_axis(analysis: Prepared) -> int | None:
+    """Which axis of the map is a latitude, if any. It is the first only in a model built through the API."""
     plane = analysis.plane
     if plane is None or analysis.scale("x", 0) or analysis.scale("x", 1):
-        return False
-    return analysis.entry.name == SPHERE.name or find_degrees(analysis.rows.given[list(plane)]) == plane
+        return None
+    if analysis.entry.name == SPHERE.name:
+        return 1
+    degrees = find_degrees(analysis.rows.given[list(plane)])
+    return plane.index(degrees[1]) if degrees else None
 
 
 def raster_edges(analysis: Analysis, terrain: Terrain) -> Array:
@@ -59,22 +67,38 @@ class Plane:
     def __init__(self, context: Context) -> None:
         self._context, analysis = context, context.analysis
         self.sites = analysis.values("x")[:, :2]
-        self.is_on_earth = is_on_earth(analysis)
+        self.latitude_axis = latitude_axis(analysis)
+        self.is_on_earth = self.latitude_axis is not None
         is_in_degrees = self.is_on_earth and not analysis.rows.projection
-        self.x, self.y = self._axis(0, False), self._axis(1, is_in_degrees)
+        self.x, self.y = (
+            self._axis(axis, ends, is_latitude=is_in_degrees and axis == self.latitude_axis)
+            for axis, ends in enumerate(self._frame())
+        )
         self.spans = np.ptp([self.x.range, self.y.range], axis=1)
-        lengths = self.spans * [1, stretch_at(self.y.range) if is_in_degrees else 1]
+        lengths = self.spans.copy()
+        if is_in_degrees and self.latitude_axis is not None:
+            lengths[self.latitude_axis] *= stretch_at((self.x, self.y)[self.latitude_axis].range)
         same_units = self.is_on_earth or not np.ptp(context.model.divisors[:2])
         self.is_to_scale = same_units and not (self.x.dates or self.y.dates) and fits_to_scale(lengths)
         self.in_degrees = is_in_degrees and self.is_to_scale
         self.shape = float(lengths[0] / lengths[1]) if self.is_to_scale else 1.0
 
-    def _axis(self, axis: int, is_latitude: bool) -> Axis:
+    def _frame(self) -> Array:
+        """The two ends of each axis. All four edges of a raster are treated alike, so that none is cut off alone."""
+        analysis, terrain = self._context.analysis, self._context.terrain
+        ends = np.array([padded(sites, share=0.02) for sites in self.sites.T])
+        if terrain is None or analysis.scale("x", 0) or analysis.scale("x", 1):
+            return ends
+        edges = np.array(
+            [to_map(analysis, axis, own) for axis, own in enumerate(raster_edges(analysis, terrain))]
+        )
+        of_sites = np.column_stack([self.sites.min(axis=0), self.sites.max(axis=0)])
+        beyond = (edges - of_sites) * [-1, 1]
+        if (beyond > MOST_BEYOND_SITES * np.ptp(of_sites, axis=1, keepdims=True)).any():
+            return ends
+        return np.where(beyond >= 0, edges, ends)
+
+    def _axis(self, axis: int, ends: Array, is_latitude: bool) -> Axis:
         context, sites = self._context, self.sites[:, axis]
-        ends = np.array(padded(sites, share=0.02))
-        if context.terrain and not context.analysis.scale("x", axis):
-            edges = to_map(context.analysis, axis, raster_edges(context.analysis, context.terrain)[axis])
-            beyond = (edges - [sites.min(), sites.max()]) * [-1, 1]
-            ends = np.where((beyond >= 0) & (beyond <= MOST_BEYOND_SITES * np.ptp(sites)), edges, ends)
         low, high = map(float, np.clip(ends, -90, 90) if is_latitude else ends)
         return context.steady("xy"[axis], context.axis((low, high), axis), sites)

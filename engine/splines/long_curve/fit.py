@@ -72,6 +72,9 @@ class LongCurveFit(Fit):
             "kernel coefficients", "on so many sites their sum would cancel to rounding error. Use predict."
         )
 
+    def joins(self, axis: int = 0) -> Array:
+        return self._solution.starts * self.model.sample.unit * self.model.divisors[0]
+
     def residuals_at(self, rows: Indices) -> Array:
         return self.model.sample.residuals(self._solution, self._regression.mix, rows)
 

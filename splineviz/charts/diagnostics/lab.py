@@ -6,7 +6,7 @@ import numpy as np
 
 from engine.core.arrays import Array
 from engine.core.choice import Rule
-from engine.core.fit import INTERPOLATION_SHARE
+from engine.core.fit import INTERPOLATION_SHARE, Fit
 from engine.diagnostics.simulation import Outcomes, expected_risk
 from engine.linear.fit import LinearFit
 from engine.linear.model import LinearModel
@@ -27,9 +27,11 @@ from splineviz.charts.chart import (
 )
 from splineviz.charts.context import Context
 from splineviz.charts.diagnostics.criterion import lambda_axis
+from splineviz.charts.fit.curve_grid import CurveGrid, through_the_middle
 from splineviz.charts.marks import broken_lines, horizontal, lambda_line, number, padded, sentences, vertical
 
 STYLES = {"GCV": (BLUE, "solid"), "GML": (PURPLE, "dashed")}
+FAN_POINTS = 200
 FAN = Field(
     "fan",
     "Fan of fits by",
@@ -63,18 +65,20 @@ class FanChart(Chart):
         assert experiment
         self.controls, name = [FAN], FAN.value_in(moment.settings).upper()
         x = model.x.values
-        points = np.tile(np.median(x, axis=0), (200, 1))
-        points[:, 0] = along = np.linspace(x[:, 0].min(), x[:, 0].max(), 200)
+        grid = CurveGrid(context, points=FAN_POINTS)
+        along = grid.places
         covariates = (
             context.analysis.values("covariates").mean(axis=0)[None]
             if context.analysis.names("covariates")
             else None
         )
-        self._probe = model.probe(points, covariates)
+
+        def heights(fit: Fit) -> Array:
+            return grid.values(fit, lambda places: fit.predict(through_the_middle(x, 0, places), covariates))
+
+        self._probe = grid.probe(lambda places: model.probe(through_the_middle(x, 0, places), covariates))
         pairs = zip(experiment.responses, outcomes(context)[name].log10_nlam, strict=False)
-        curves = np.array(
-            [model.with_response(y).fit(log10_nlam=t).predict(points, covariates) for y, t in pairs]
-        )
+        curves = np.array([heights(model.with_response(y).fit(log10_nlam=t)) for y, t in pairs])
         self.x, self.y = (
             context.axis(padded(along, share=0.02)),
             context.steady("y", context.response_axis(padded(curves, share=0.1))),

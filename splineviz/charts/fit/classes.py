@@ -27,7 +27,8 @@ from splineviz.charts.chart import (
 )
 from splineviz.charts.context import Context
 from splineviz.charts.fit.constrained import ACTIVE, ACTIVE_HELP, active_on_curve, active_on_map
-from splineviz.charts.fit.curve import curve_axis, curve_grid
+from splineviz.charts.fit.curve import curve_axis
+from splineviz.charts.fit.curve_grid import CurveGrid
 from splineviz.charts.fit.maps import GridChart
 from splineviz.charts.marks import broken_lines, sentences
 
@@ -193,6 +194,20 @@ class ProbabilityMapChart(GridChart[PosteriorFit]):
         return {"image": np.array([self.as_grid(each) for each in lead(probabilities).T[1:]])}
 
 
+class ClassCurve:
+    """A probe of one class's probability, as it is drawn."""
+
+    def __init__(self, probe: ConstrainedProbe, shown: int) -> None:
+        self._probe, self._shown = probe, shown
+
+    def mean(self, fit: PosteriorFit) -> Array:
+        values = self._probe.evaluate(fit.solution)
+        return (fit.present(values) if fit.is_constrained else values)[:, self._shown]
+
+    def standard_error(self, fit: PosteriorFit) -> Array:
+        return self._probe.standard_error(fit)
+
+
 class ProbabilityCurveChart(Chart[PosteriorFit]):
     title = "Probability"
     help = (
@@ -206,8 +221,11 @@ class ProbabilityCurveChart(Chart[PosteriorFit]):
         self._context, model = context, context.model
         self._view = view = ClassView(context, moment)
         self.controls, self.formula = view.controls, view.formula
-        self._grid = curve_grid(context)
-        self._probe = model.probe(self._grid)
+        grid = CurveGrid(context)
+        self._grid, self._probe = grid.places, model.probe(grid.places)
+        self._curve = grid.probe(
+            lambda places: ClassCurve(model.probe(places), view.shown), ClassCurve(self._probe, view.shown)
+        )
         self._rivals = Rivals(context, self._grid[:, None], moment)
         self._points = context.drawn_values("x")[:, 0], model.y[context.drawn, view.shown]
         self.x = curve_axis(context)
@@ -237,7 +255,7 @@ class ProbabilityCurveChart(Chart[PosteriorFit]):
     def frame(self, moment: Moment[PosteriorFit]) -> Frame:
         fit = moment.fit
         shown, values = self._view.shown, self._probe.evaluate(fit.solution)
-        curve = (fit.present(values) if fit.is_constrained else values)[:, shown]
+        curve = self._curve.mean(fit)
         data = {
             "curve": {"y": curve},
             "active": active_on_curve(fit, self._grid, curve),

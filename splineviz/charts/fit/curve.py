@@ -3,7 +3,8 @@
 import numpy as np
 
 from engine.core.arrays import Array
-from engine.core.fit import normal_multiple
+from engine.core.fit import Fit, normal_multiple
+from engine.core.model import Model, Probe
 from engine.splines.periodic import Periodic
 from splineviz.catalog.entry import Field
 from splineviz.charts.chart import (
@@ -21,22 +22,19 @@ from splineviz.charts.chart import (
     Layer,
     Moment,
 )
-from splineviz.charts.comparisons import SelectedRow
+from splineviz.charts.comparisons import Pin, SelectedRow
 from splineviz.charts.context import Context
+from splineviz.charts.fit.curve_grid import CurveGrid
 from splineviz.charts.fit.draws import DRAWS, DrawnCurves
 from splineviz.charts.fit.groups import GroupCurves
 from splineviz.charts.held_variables import Held
 from splineviz.charts.marks import horizontal, padded, sentences
-from splineviz.charts.sample import MOST_POINTS
 
-CURVE_POINTS, LONG_CURVE_POINTS = 600, 2400
-# With fewer points than this for each degree of freedom in view, a drawn curve skips some of the fit.
-POINTS_AN_EDF = 2
-POINTS_A_PERIOD, MOST_PERIODIC_POINTS = 40, 5000
 # In standard deviations: what new noise seldom exceeds.
 NOISE_ROOM = 3.3
 # The residuals' axis reaches at most this multiple of a good fit's largest.
 RESIDUAL_ROOM = 2.5
+OUTLINE_REMARK = "The curve turns too often to draw, so this is its outline; zoom in for the rest."
 MISSES = Field(
     "misses", "Mark the band's misses", "Marks the true values that lie outside the band.", "flag", False
 )
@@ -59,25 +57,9 @@ PREDICTION = Field(
 )
 
 
-def curve_grid(context: Context, least: int = CURVE_POINTS, margin: float = 0.0) -> Array:
-    """Even steps across the view, plus its sites when they are few, so that a rough curve meets them."""
-    x = context.analysis.values("x")[:, 0]
-    low, high = context.in_view((x.min() - margin, x.max() + margin))
-    sites = np.unique(x[(x >= low) & (x <= high)])
-    if len(x) > MOST_POINTS:
-        least = max(least, LONG_CURVE_POINTS)
-    return np.union1d(np.linspace(low, high, least), sites if len(sites) < least else [])
-
-
 def periodic_margin(model: Periodic) -> float:
     """At least one whole period is drawn, so that the join shows."""
     return max(model.period - float(np.ptp(model.x.values)), 0) / 2
-
-
-def periodic_grid(context: Context, period: float, margin: float) -> Array:
-    """Enough places for each period in view."""
-    count = POINTS_A_PERIOD * np.ptp(curve_grid(context, 2)) / period
-    return curve_grid(context, int(np.clip(count, CURVE_POINTS, MOST_PERIODIC_POINTS)), margin)
 
 
 def curve_axis(context: Context, margin: float = 0.0) -> Axis:
@@ -134,10 +116,10 @@ class CurveChart(Chart[DrawnFit]):
             * bool(analysis.scale("y"))
         )
         self._sites = context.drawn_values("x")[:, 0]
-        self.grid = self.places()
-        everywhere = analysis.values("x")[:, 0]
-        self._share_in_view = float(np.mean((everywhere >= self.grid[0]) & (everywhere <= self.grid[-1])))
-        self.probe = self.held.probe(self.grid[:, None])
+        self.curve_grid = CurveGrid(context, margin=self.margin)
+        self.grid = self.curve_grid.places
+        self.plain_probe = self.held.probe(self.grid[:, None])
+        self.probe = self.curve_grid.probe(self._probe_at, self.plain_probe)
         self._response = context.model.y[context.drawn]
         self._order = np.argsort(self._sites)
         self.x = curve_axis(context, self.margin)
@@ -207,12 +189,8 @@ class CurveChart(Chart[DrawnFit]):
                 else []
             ),
         ]
-        self._selected = SelectedRow(context.analysis, self.grid[:, None], self.held.covariates)
-        if (
-            context.pin
-            and (pinned := context.pin.values_at(analysis, self.grid[:, None], self.held.covariates))
-            is not None
-        ):
+        self._selected = SelectedRow(context.analysis, self._probe_of)
+        if context.pin and (pinned := self._pinned_heights(context.pin)) is not None:
             self.layers.insert(
                 1,
                 Layer(
@@ -226,8 +204,21 @@ class CurveChart(Chart[DrawnFit]):
                 ),
             )
 
-    def places(self) -> Array:
-        return curve_grid(self._context)
+    def _probe_at(self, places: Array) -> Probe:
+        return self._context.model.probe(places[:, None], self.held.covariates)
+
+    def _probe_of(self, model: Model[Fit]) -> Probe:
+        """For another model of the same design."""
+        return self.curve_grid.probe(lambda places: model.probe(places[:, None], self.held.covariates))
+
+    def _pinned_heights(self, pin: Pin) -> Array | None:
+        """None if the pinned fit cannot be drawn on this plot."""
+        analysis, covariates = self._context.analysis, self.held.covariates
+        if pin.values_at(analysis, self.grid[:, None], covariates) is None:
+            return None
+        return self.curve_grid.values(
+            pin.fit, lambda places: np.asarray(pin.values_at(analysis, places[:, None], covariates))
+        )
 
     def _heights(self, points: Array, curve: Array) -> tuple[float, float]:
         model = self._context.model
@@ -281,8 +272,7 @@ class CurveChart(Chart[DrawnFit]):
             data["without"], data["pull"] = {"y": left_out}, {"low": mean, "y": left_out}
             without = f"Pink dashes: the fit without {context.analysis.row_name(moment.selected[0])}."
         adjusted = "The points are adjusted to match." if adjusts else ""
-        skips = POINTS_AN_EDF * fit.edf * self._share_in_view > len(self.grid)
-        coarse = f"The curve is drawn at {len(self.grid):,} points; zoom in for the rest." * skips
+        coarse = OUTLINE_REMARK if self.curve_grid.is_outline_of(fit) else ""
         return Frame(
             data,
             sentences(

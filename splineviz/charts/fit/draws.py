@@ -30,14 +30,15 @@ class DrawnCurves:
         is_used[-1] = True
         for place in model.breaks:
             is_used[np.argsort(np.abs(grid - place))[:3]] = True
-        self._is_used, self._places = is_used, grid[is_used]
-        self._gaps = np.where(np.isin(self._places, model.breaks), np.nan, 0.0)
+        self._grid, self._places = grid, grid[is_used]
+        self._gaps = np.where(np.isin(grid, model.breaks), np.nan, 0.0)
         self._draws = PosteriorDraws(model, model.new_points(self._places[:, None], covariates), COUNT)
-        x = broken_lines(self._places, np.zeros((COUNT, len(self._places))))["x"]
+        x = broken_lines(grid, np.zeros((COUNT, len(grid))))["x"]
         label = f"{COUNT} posterior draws{whose}"
         self.layer = Layer("draws", "line", PURPLE, {"x": x}, label, size=1.2, alpha=0.8)
 
     def columns(self, fit: Fit, mean: Array, axis: Axis) -> Columns:
         """``mean`` is the fit on the whole grid."""
-        heights = mean[self._is_used] + self._draws.deviations(fit) + self._gaps
-        return {"y": broken_lines(self._places, np.clip(heights, *padded(axis.range, share=20)))["y"]}
+        deviations = [np.interp(self._grid, self._places, each) for each in self._draws.deviations(fit)]
+        heights = np.clip(mean + deviations + self._gaps, *padded(axis.range, share=20))
+        return {"y": broken_lines(self._grid, heights)["y"]}

@@ -7,7 +7,8 @@ from engine.core.fit import Fit
 from engine.multigrid.model import Multigrid
 from splineviz.charts.chart import ACCENT, GREY, Axis, Chart, ColorScale, Frame, Layer, Moment
 from splineviz.charts.context import Context
-from splineviz.charts.fit.curve import curve_axis, curve_grid
+from splineviz.charts.fit.curve import curve_axis
+from splineviz.charts.fit.curve_grid import CurveGrid
 from splineviz.charts.fit.maps import GridChart
 from splineviz.charts.held_variables import Held
 from splineviz.charts.marks import horizontal, number, padded, sentences
@@ -42,7 +43,7 @@ class ExactCurveChart(Chart):
     is_costly = True
 
     def __init__(self, context: Context[Multigrid], moment: Moment) -> None:
-        grid = curve_grid(context)
+        grid = CurveGrid(context).places
         self._difference = Difference(context, Held(context, moment.settings, axes=1), grid[:, None])
         reach = 3 * np.abs(self._difference(moment.fit)[0]).max()
         self.x = curve_axis(context)

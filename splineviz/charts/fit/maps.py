@@ -33,6 +33,7 @@ from splineviz.charts.outlines import CREDIT, OUTLINES, outline_layers
 from splineviz.charts.plane import Plane
 from splineviz.charts.plane import fits_to_scale as fits_to_scale
 from splineviz.charts.ticks import round_places
+from splineviz.charts.transposed import turned
 
 # A square map has this many cells a side, and an oblong one as many in all.
 GRID_CELLS = 160
@@ -70,7 +71,10 @@ class PlaneChart(Chart[DrawnFit]):
         if not self._is_outlined:
             return []
         view = [self.context.in_view(each.range, axis) for axis, each in enumerate((self.x, self.y))]
-        layers = outline_layers(self.context.analysis, view, on_colors)
+        if self.plane.latitude_axis == 0:
+            layers = [turned(each) for each in outline_layers(self.context.analysis, view[::-1], on_colors)]
+        else:
+            layers = outline_layers(self.context.analysis, view, on_colors)
         self.help = sentences(self.help, CREDIT * bool(layers))
         return layers
 
@@ -232,7 +236,9 @@ class SurfaceChart(ContourChart[DrawnFit]):
         self.held_values = self.held.values
         self.can_be_edited = context.can_be_edited
         self.edit_mode = EDIT_MODE.value_in(moment.settings) if self.can_be_edited else None
-        self._selected = SelectedRow(context.analysis, self.predictors, self.covariates)
+        self._selected = SelectedRow(
+            context.analysis, lambda model: model.probe(self.predictors, self.covariates)
+        )
         self.layers = [
             *self.layers,
             Layer("without", "contours", SELECTED, self.extent, dash="dashed", levels=self.levels),

@@ -14,16 +14,8 @@ from splineviz.analysis.build import Analysis
 from splineviz.catalog.entry import Field
 from splineviz.charts.chart import ACCENT, GREY, Axis, Chart, Frame, Layer, Moment
 from splineviz.charts.context import Context
-from splineviz.charts.fit.curve import (
-    CURVE_POINTS,
-    LEVEL,
-    POINTS_AN_EDF,
-    clipped_band,
-    curve_axis,
-    curve_grid,
-    periodic_grid,
-    periodic_margin,
-)
+from splineviz.charts.fit.curve import LEVEL, clipped_band, curve_axis, periodic_margin
+from splineviz.charts.fit.curve_grid import USUAL_POINTS, CurveGrid, through_the_middle
 from splineviz.charts.fit.turns import TurnMarks
 from splineviz.charts.held_variables import Held
 from splineviz.charts.marks import horizontal, number, padded, sentences
@@ -46,17 +38,23 @@ class SlopeAlong(Chart):
     title = "Slope"
     x: Axis
 
-    def draw(self, context: Context, moment: Moment, points: Array, column: int = 0) -> None:
+    def draw(self, context: Context, moment: Moment, grid: CurveGrid, column: int = 0) -> None:
         model, fit = context.model, moment.fit
-        self.grid, self.level = points[:, column], LEVEL.value_in(moment.settings)
+        self.curve_grid, self.grid, self.level = grid, grid.places, LEVEL.value_in(moment.settings)
         self.why_no_band = model.why_no_derivative_error()
         self.controls = [*self.controls, *[LEVEL] * (not self.why_no_band)]
         self.help = sentences(self.help, self.why_no_band or "")
         self.formula = "slope = f′(x)" + (
             "" if self.why_no_band else f"\nband = f′(x) ± {normal_multiple(self.level):.2f} × standard error"
         )
-        self._gaps = np.isin(self.grid, model.breaks)
-        self._probe = model.derivative_probe(points, axis=column, progress=context.progress)
+        x = context.analysis.values("x")
+        self._plain_probe = model.derivative_probe(
+            through_the_middle(x, column, self.grid), axis=column, progress=context.progress
+        )
+        self._probe = grid.probe(
+            lambda places: model.derivative_probe(through_the_middle(x, column, places), axis=column),
+            self._plain_probe,
+        )
         slopes, reach = self.slopes(self._probe, fit)
         # The band flares at the ends and in gaps, and must not flatten the rest.
         room = 0.0 if reach is None else np.minimum(reach, 2 * np.median(reach))
@@ -83,7 +81,7 @@ class SlopeAlong(Chart):
 
     def slope_frame(self, slopes: Array, reach: Array | None) -> Frame:
         shown = np.clip(slopes, *padded(self.y.range, share=20))
-        data = {"slope": {"y": np.where(self._gaps, np.nan, shown)}}
+        data = {"slope": {"y": np.where(self.curve_grid.gaps, np.nan, shown)}}
         if reach is not None:
             data["band"] = clipped_band(slopes - reach, slopes + reach, self.y)
         return Frame(data)
@@ -101,22 +99,16 @@ class SlopeChart(SlopeAlong):
     def __init__(self, context: Context, moment: Moment) -> None:
         self._context, self._held = context, Held(context, moment.settings, axes=1)
         self.controls, self.x = self._held.controls, curve_axis(context, self.margin)
-        grid = self.places(context)
+        curve_grid = CurveGrid(context, margin=self.margin)
+        grid = curve_grid.places
         if context.zoom and "x" not in context.earlier:
             # The zoom is another tab's, so it is this chart's whole view.
             self.x = context.steady("x", context.axis((grid[0], grid[-1])))
-        self.draw(context, moment, grid[:, None])
+        self.draw(context, moment, curve_grid)
         x = context.analysis.values("x")[:, 0]
-        self._share_in_view = float(np.mean((x >= grid[0]) & (x <= grid[-1])))
         self._marks = TurnMarks(context.analysis, (grid[0], grid[-1]), not self.why_no_band)
         self.layers = [*self.layers, *self._marks.layers]
         self._is_part = self.x.range[0] > x.min() or self.x.range[1] < x.max()
-
-    def places(self, context: Context) -> Array:
-        """A break's own place is drawn as a gap, between its two sides."""
-        grid = curve_grid(context)
-        breaks = np.array([place for place in context.model.breaks if grid[0] < place < grid[-1]])
-        return np.union1d(grid, [np.nextafter(breaks, -np.inf), breaks, np.nextafter(breaks, np.inf)])
 
     def frame(self, moment: Moment) -> Frame:
         fit = moment.fit
@@ -125,12 +117,12 @@ class SlopeChart(SlopeAlong):
         if not moment.resting:
             data |= {layer.name: {"x": [], "y": []} for layer in self._marks.layers}
             return Frame(data, hint="Peaks and troughs are found when λ comes to rest.")
-        turns = self._turns(fit, slopes, reach)
-        skips = POINTS_AN_EDF * fit.edf * self._share_in_view > len(self.grid)
+        turns = self._turns(fit, self._plain_probe.mean(fit), reach)
+        doubt = f"Peaks are sought at {len(self.grid):,} points, which may miss some; zoom in."
         caption = sentences(
             self.listing(turns),
             self._held.remark(fit),
-            f"The slope is found at {len(self.grid):,} points, which may miss some; zoom in." * skips,
+            doubt if self.curve_grid.is_outline_of(fit) else "",
         )
         hint = "The range is that of the Fit tab's zoom." * bool(self._is_part)
         return Frame(data | self._marks.columns(turns), caption, hint=hint)
@@ -149,13 +141,13 @@ class SlopeChart(SlopeAlong):
 
     def wider_places(self) -> Array:
         """All that can show whether the curve goes on to rise or fall beyond the view."""
-        return self.places(replace(self._context, zoom=None))
+        return CurveGrid(replace(self._context, zoom=None)).places
 
     @cached_property
     def _surroundings(self) -> tuple[Array, Probe] | None:
         """The places beyond the view, and their probe."""
         wider, (low, high) = self.wider_places(), self.grid[[0, -1]]
-        steps = np.geomspace((high - low) / CURVE_POINTS, wider[-1] - wider[0], SIDE_POINTS)
+        steps = np.geomspace((high - low) / USUAL_POINTS, wider[-1] - wider[0], SIDE_POINTS)
         places = np.union1d(wider, np.clip([low - steps, high + steps], wider[0], wider[-1]))
         places = places[(places < low) | (places > high)]
         return (places, self._context.model.derivative_probe(places)) if places.size else None
@@ -167,11 +159,8 @@ class PeriodicSlopeChart(SlopeChart):
         self.margin = periodic_margin(context.model)
         super().__init__(context, moment)
 
-    def places(self, context: Context) -> Array:
-        return periodic_grid(context, self._period, self.margin)
-
     def wider_places(self) -> Array:
-        cycle = np.linspace(0, self._period, CURVE_POINTS)
+        cycle = np.linspace(0, self._period, USUAL_POINTS)
         return np.union1d(self.grid[0] - cycle, self.grid[-1] + cycle)
 
     def listing(self, turns: list[Turn]) -> str:
@@ -185,14 +174,13 @@ class TermSlopeChart(SlopeAlong):
     help = "How fast the fit rises along one predictor, with its Bayesian band. The sidebar chooses the predictor."
 
     def __init__(self, context: Context, moment: Moment) -> None:
-        names, x = context.analysis.names("x"), context.analysis.values("x")
+        names = context.analysis.names("x")
         choices = {name: name for name in names}
         along = Field("along", "Slope along", "The predictor that is varied.", "choice", names[0], choices)
         self.controls, column = [along], names.index(along.value_in(moment.settings))
-        points = np.tile(np.median(x, axis=0), (CURVE_POINTS, 1))
-        points[:, column] = np.linspace(x[:, column].min(), x[:, column].max(), CURVE_POINTS)
-        self.x = context.axis(padded(points[:, column], share=0.02), column)
-        self.draw(context, moment, points, column)
+        grid = CurveGrid(context, axis=column)
+        self.x = context.axis(padded(grid.places, share=0.02), column)
+        self.draw(context, moment, grid, column)
 
     def frame(self, moment: Moment) -> Frame:
         return replace(super().frame(moment), caption="The other predictors are held at their medians.")

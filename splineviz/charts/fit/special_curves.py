@@ -13,7 +13,7 @@ from engine.splines.jump import Jump
 from engine.splines.periodic import Periodic
 from splineviz.charts.chart import ACCENT, BLUE, PURPLE, TEAL, Axis, Columns, Frame, Layer, Moment
 from splineviz.charts.context import Context
-from splineviz.charts.fit.curve import LEVEL, CurveChart, clipped_band, periodic_grid, periodic_margin
+from splineviz.charts.fit.curve import LEVEL, CurveChart, clipped_band, periodic_margin
 from splineviz.charts.marks import number, padded, sentences, vertical
 
 
@@ -29,13 +29,8 @@ class BrokenCurveChart(CurveChart):
             Layer("option", "line", PURPLE, vertical(self._at, self.y), context.model.kind, dash="dashed"),
         ]
 
-    def places(self) -> Array:
-        """The break's own place is drawn as a gap, between its two sides."""
-        sides = np.nextafter(self._at, -np.inf), self._at, np.nextafter(self._at, np.inf)
-        return np.union1d(super().places(), sides)
-
     def curves(self, fit: Fit, mean: Array) -> dict[str, Columns]:
-        return super().curves(fit, np.where(self.grid == self._at, np.nan, mean))
+        return super().curves(fit, np.where(self.curve_grid.gaps, np.nan, mean))
 
     def frame(self, moment: Moment) -> Frame:
         frame, fit, analysis = super().frame(moment), moment.fit, self._context.analysis
@@ -55,16 +50,12 @@ class BrokenCurveChart(CurveChart):
 
 class PeriodicCurveChart(CurveChart):
     def __init__(self, context: Context[Periodic], moment: Moment) -> None:
-        self._period = context.model.period
         self.margin = periodic_margin(context.model)
         super().__init__(context, moment)
 
-    def places(self) -> Array:
-        return periodic_grid(self._context, self._period, self.margin)
-
 
 class LikelihoodCurveChart(CurveChart[GeneralizedFit]):
-    probe: GeneralizedProbe
+    plain_probe: GeneralizedProbe
     help = (
         "The fitted probability or mean count; with an exposure, the rate. The band is approximate: "
         "Laplace's, on the link's scale, mapped back."
@@ -78,7 +69,9 @@ class LikelihoodCurveChart(CurveChart[GeneralizedFit]):
         )
 
     def limits(self, moment: Moment[GeneralizedFit], mean: Array) -> dict[str, tuple[Array, Array]]:
-        return {"band": self.probe.interval(moment.fit, normal_multiple(self.level))}
+        lower, upper = self.plain_probe.interval(moment.fit, normal_multiple(self.level))
+        # The curve holds the extremes between the grid's places, which the band must reach too.
+        return {"band": (np.minimum(lower, mean), np.maximum(upper, mean))}
 
 
 class DeconvolvedChart(CurveChart[DeconvolutionFit]):
@@ -93,7 +86,7 @@ class DeconvolvedChart(CurveChart[DeconvolutionFit]):
         super().__init__(context, moment)
         model = context.model
         self.controls = [*self.controls, LEVEL]
-        self._signal = model.signal_probe(self.grid)
+        self._signal = self.curve_grid.probe(model.signal_probe)
         layers = [each for each in self.layers if each.name not in ("curve", "truth")]
         self._truth = None
         if model.true_signal is not None:

@@ -1,6 +1,7 @@
 """The terms of an additive spline, and the coefficients of a design."""
 
 from abc import abstractmethod
+from functools import partial
 
 import numpy as np
 
@@ -14,6 +15,7 @@ from splineviz.catalog.entry import Field
 from splineviz.charts.chart import ACCENT, GREY, SERIES, Axis, Chart, Columns, DrawnFit, Frame, Layer, Moment
 from splineviz.charts.context import Context
 from splineviz.charts.fit.curve import LEVEL, clipped_band
+from splineviz.charts.fit.curve_grid import CurveGrid, through_the_middle
 from splineviz.charts.held_variables import slopes_remark
 from splineviz.charts.marks import horizontal, number, padded, sentences, whole_ticks
 
@@ -47,22 +49,15 @@ class TermsOfASum(Chart[DrawnFit]):
         ]
         self._name = moment.settings.get("term") if moment.settings.get("term") in model.terms else None
         x = model.x.values
-        sweep = np.linspace(x.min(axis=0), x.max(axis=0), POINTS)
+        self._probes: dict[str, Probe] = {}
+        self._along: dict[str, Array] = {}
         if self._name is None:
-            self._along = np.linspace(0, 1, POINTS)
             self.x = Axis("each predictor, from its least value (0) to its greatest (1)", (-0.02, 1.02))
-            self._probes: dict[str, Probe] = {
-                name: model.term_probe(name, sweep) for name, term in model.terms.items() if len(term) == 1
-            }
+            self._add_main_effects()
         else:
-            first, *other = model.terms[self._name]
-            self._along = sweep[:, first]
-            self.x = context.axis(padded(self._along, share=0.02), first)
-            self._probes = (
-                _slices(model, self._name, sweep, other[0])
-                if other
-                else {self._name: model.term_probe(self._name, sweep)}
-            )
+            first = model.terms[self._name][0]
+            self.x = context.axis(padded(x[:, first], share=0.02), first)
+            self._add_term(self._name)
         self._at_rows = (
             model.term_probe(self._name, x[context.drawn]) if len(self._probes) == 1 and self._name else None
         )
@@ -74,8 +69,8 @@ class TermsOfASum(Chart[DrawnFit]):
         self.layers = [Layer("zero", "line", GREY, horizontal(0, self.x), size=1)]
         for j, (label, color) in enumerate(zip(self._probes, colors, strict=True)):
             self.layers += [
-                Layer(f"band{j}", "area", color, {"x": self._along}, alpha=0.18),
-                Layer(f"term{j}", "line", color, {"x": self._along}, label, size=3),
+                Layer(f"band{j}", "area", color, {"x": self._along[label]}, alpha=0.18),
+                Layer(f"term{j}", "line", color, {"x": self._along[label]}, label, size=3),
             ]
         self._bands = f"{level:.0%} bands."
         heights = [limit for probe in self._probes.values() for limit in self._limits(probe, moment.fit)]
@@ -96,11 +91,37 @@ class TermsOfASum(Chart[DrawnFit]):
                 f"term{j}": {"y": (lower + upper) / 2},
             }
         if self._at_rows:
-            partial = self.row_heights(self._at_rows, moment.fit)
-            data |= self._context.row_frames(moment, self._sites, partial, {"y": partial})
+            heights = self.row_heights(self._at_rows, moment.fit)
+            data |= self._context.row_frames(moment, self._sites, heights, {"y": heights})
         return Frame(
             data, sentences(self._bands, self.caption(moment.fit)), hint="The slider moves all together."
         )
+
+    def _add_main_effects(self) -> None:
+        for name, axes in self._context.model.terms.items():
+            if len(axes) == 1:
+                self._add_term(name)
+                places = self._along[name]
+                self._along[name] = (places - places[0]) / (places[-1] - places[0])
+
+    def _add_term(self, name: str) -> None:
+        """An interaction has a curve for each of three values of its second predictor."""
+        model = self._context.model
+        x, (first, *others) = model.x.values, model.terms[name]
+        grid = CurveGrid(self._context, axis=first, points=POINTS)
+        slices: dict[str, float | None] = {name: None}
+        if others:
+            values = np.quantile(x[:, others[0]], [0.1, 0.5, 0.9])
+            slices = {f"{model.x.names[others[0]]} = {number(value)}": value for value in values}
+
+        def probe_at(held: float | None, places: Array) -> Probe:
+            points = through_the_middle(x, first, places)
+            if held is not None:
+                points[:, others[0]] = held
+            return model.term_probe(name, points)
+
+        for label, held in slices.items():
+            self._probes[label], self._along[label] = grid.probe(partial(probe_at, held)), grid.places
 
     def _limits(self, probe: Probe, fit: DrawnFit) -> tuple[Array, Array]:
         mean, spread = probe.mean(fit), self._multiple * probe.standard_error(fit)
@@ -195,12 +216,3 @@ class ProfileChart(Chart):
                 "band": clipped_band(values - spread, values + spread, self.y),
             }
         )
-
-
-def _slices(model: Anova | Generalized, name: str, sweep: Array, other: int) -> dict[str, Probe]:
-    values = np.quantile(model.x.values[:, other], [0.1, 0.5, 0.9])
-    held = np.arange(sweep.shape[1]) == other
-    return {
-        f"{model.x.names[other]} = {number(value)}": model.term_probe(name, np.where(held, value, sweep))
-        for value in values
-    }
