@@ -5,6 +5,7 @@ from numpy.typing import ArrayLike
 
 from engine.core.arrays import Array
 from engine.core.errors import InputError, Note, Progress, no_progress
+from engine.core.given import Given
 from engine.core.inputs import as_columns, as_number, as_vector
 from engine.core.spread import check_spread
 from engine.linear.basis_size import check_knot_count
@@ -66,9 +67,8 @@ class Deconvolution(Seminorm):
         self.n = len(self.x.values)
         check_spread(self.x)
         if width is None:
-            raise InputError(
-                f"Deconvolution needs the blur's width: its sd, in the units of “{self.x.names[0]}”."
-            )
+            unit = "days" if Given.of(x, "x").dates[0] else f"the units of “{self.x.names[0]}”"
+            raise InputError(f"Deconvolution needs the blur's width: its sd, in {unit}.")
         self.width = as_number(width, "The blur's width", above=0)
         self.true_signal = None if signal is None else as_vector(signal, "signal", self.n)
         extent, self._has_trend = float(np.ptp(self.x.values)), period is None

@@ -5,6 +5,7 @@ from dataclasses import asdict, dataclass, replace
 
 import numpy as np
 
+from engine.core.arrays import Indices
 from engine.core.errors import InputError, Note, Progress, no_progress
 from engine.core.fit import Fit
 from engine.core.lazy import cached_property
@@ -46,7 +47,7 @@ class Analysis(Prepared):
         """All that the user should know about the table and the fit, warnings first."""
         notes = (
             *self.rows.notes,
-            *map(self._in_the_tables_terms, fit.notes),
+            *(self._in_the_tables_terms(note) for note in fit.notes if self._holds_for_the_table(note)),
             *scale_offers(self, fit),
             *height_notes(self, fit),
         )
@@ -56,16 +57,28 @@ class Analysis(Prepared):
         """The numbers of the rows that this note would have left out."""
         linear = self.ridge_form
         if linear and note.code == "duplicate_rows":
-            return [int(number) for number in self.rows.row_numbers[linear.copies]]
+            return [int(number) for number in self.rows.row_numbers[self._copies]]
         if linear and note.code == "outliers" and linear.outliers:
             return [int(number) for number in self.rows.row_numbers[linear.outliers.rows]]
         return []
+
+    @cached_property
+    def _copies(self) -> Indices:
+        """The positions of the model's copies that are equal in the table's other columns too."""
+        if self.ridge_form is None:
+            return np.empty(0, dtype=np.intp)
+        table, copies = self.rows.edited, self.ridge_form.copies
+        fitted_rows = table.frame[np.isin(table.row_numbers, self.rows.row_numbers)]
+        return copies[fitted_rows.duplicated().to_numpy()[copies]]
+
+    def _holds_for_the_table(self, note: Note) -> bool:
+        return note.code != "duplicate_rows" or len(self._copies) > 0
 
     def _in_the_tables_terms(self, note: Note) -> Note:
         if note.code == "outliers" and self.ridge_form and (outliers := self.ridge_form.outliers):
             return outlier_note(self, outliers)
         if note.code == "duplicate_rows" and self.ridge_form:
-            return copy_note(self, self.ridge_form.copies)
+            return copy_note(self, self._copies)
         return place_note(self, note) if note.code == "place_searched" else note
 
     def cv_rmse(self, fit: Fit) -> float | None:

@@ -116,7 +116,11 @@ OPTIONAL_COVARIATES = replace(COVARIATES, required=False, rare=True)
 
 
 PERIOD = Field(
-    "period", "Period", "The length of one cycle, in the predictor's units: 12 for months.", "number"
+    "period",
+    "Period",
+    "The length of one cycle, in the predictor's units: 12 if it counts months. Dates count in days.",
+    "number",
+    help_for_dates="The length of one cycle: 365.25 for a year, 7 for a week, or 1 for a day.",
 )
 
 

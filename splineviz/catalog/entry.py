@@ -1,7 +1,7 @@
 """What the page and the command need to know about a model."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
 from engine.core.errors import InputError
@@ -52,6 +52,15 @@ class Field:
     parse: Callable[[str], Any] = float
     rare: bool = False
     live: bool = False  # cheap enough to follow a drag
+    help_for_dates: str = ""  # set for a length or a place along the predictor, which dates count in days
+
+    def along(self, unit: str, is_date: bool) -> "Field":
+        """The same field, described in the units of the predictor in use."""
+        if not self.help_for_dates:
+            return self
+        if is_date:
+            return replace(self, label=f"{self.label}, in days", help=self.help_for_dates)
+        return replace(self, label=f"{self.label}, in {unit}") if unit else self
 
     def checked(self, value: Any) -> Any:
         """A value that this field's control could have given."""

@@ -66,6 +66,7 @@ DECONVOLUTION = ModelEntry(
             "Width of the blur",
             "The sd of the normal blur, in the predictor's units. A simulation is blurred by it too.",
             "number",
+            help_for_dates="The sd of the normal blur. An hour is 0.0417 days.",
         ),
         TRUNCATE,
         replace(PERIOD, help="If the blur wraps round, the length of the cycle.", rare=True),

@@ -23,6 +23,7 @@ from splineviz.render.elements import (
 )
 from splineviz.render.matplotlib_text import plain
 from splineviz.render.matplotlib_trim import set_ticks
+from splineviz.render.text import drawable
 
 ASPECT = 1.6
 TITLE_LETTERS = 60
@@ -57,7 +58,7 @@ def to_composable(chart: Chart, frame: Frame) -> hv.Overlay:
             element = _on_axes(element, chart)
             element.opts(backend="bokeh", **bokeh | style_of(layer, data, "bokeh"))
             element.opts(backend="matplotlib", **matplotlib | _matplotlib_style(layer, data))
-            elements.append(element.relabel(layer.label))
+            elements.append(element.relabel(drawable(layer.label)))
         overlay = hv.Overlay(elements or [hv.Curve([])])
         overlay.opts(backend="bokeh", **bokeh, legend_position="bottom", legend_cols=3)
         return overlay.opts(backend="matplotlib", **matplotlib, legend_position="best")

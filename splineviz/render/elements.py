@@ -15,6 +15,7 @@ from splineviz.charts.chart import Axis, Chart, Columns, Frame, Layer
 from splineviz.charts.marks import number
 from splineviz.charts.palettes import colors_of
 from splineviz.render.scale_ticks import bokeh_bar, bokeh_ticks, mark_matplotlib
+from splineviz.render.text import drawable
 
 Backend = Literal["matplotlib", "bokeh"]
 Options = dict[str, Any]
@@ -77,7 +78,7 @@ def _flat(drawn: list[tuple[Layer, Columns]], backend: Backend) -> list[tuple[La
         if (element := element_of(layer, data)) is not None:
             options = style_of(layer, data, backend)
             # Labelled last, since options are filed under the label and a user's text may not suit that.
-            marks.append((layer, element.opts(backend=backend, **options).relabel(layer.label)))
+            marks.append((layer, element.opts(backend=backend, **options).relabel(drawable(layer.label))))
     return marks
 
 

@@ -7,6 +7,8 @@ from typing import Any
 from matplotlib.font_manager import FontProperties
 from matplotlib.textpath import text_to_path
 
+from splineviz.render.text import drawable
+
 POINTS_PER_INCH = 72
 MOST_LABEL_LINES = 3
 RELIEF_ZOOMS = (0.92, 0.84, 0.76, 0.68, 0.6, 0.5)
@@ -16,7 +18,7 @@ TEXT_SHARE = 0.95
 
 def plain(text: str) -> str:
     """Between dollar signs, matplotlib would set a column's name as mathematics."""
-    return text.replace("$", r"\$")
+    return "\n".join(map(drawable, text.split("\n"))).replace("$", r"\$")
 
 
 def text_width(text: str, size: float) -> float:
@@ -32,7 +34,7 @@ def line_room(figure: Any) -> float:
 def wrapped(text: str, room: float, size: float) -> list[str]:
     """Lines of at most ``room`` points. A no-break space keeps its neighbours together."""
     lines: list[str] = []
-    for word in (each.replace("\N{NO-BREAK SPACE}", " ") for each in text.replace("\n", " ").split(" ")):
+    for word in (each.replace("\N{NO-BREAK SPACE}", " ") for each in drawable(text).split(" ")):
         if lines and text_width(f"{lines[-1]} {word}", size) <= room:
             lines[-1] += f" {word}"
         else:

@@ -3,6 +3,7 @@
 import io
 import re
 from itertools import pairwise
+from xml.etree import ElementTree
 
 import numpy as np
 import pytest
@@ -128,3 +129,10 @@ def test_a_size_with_no_room_for_the_plot_is_refused_with_one_that_has():
 @pytest.mark.parametrize("text", [None, 85, "", "85", "59x85", "85x501", "nanxnan", "85x85x85"])
 def test_a_faulty_size_is_no_size(text):
     assert FigureSize.parse(text) is None
+
+
+def test_a_control_character_in_a_name_leaves_an_svg_well_formed():
+    chart = Sketch(Layer("a", "line", data=LINE, label="site\x01 A"))
+    chart.x = Axis("time\x0b(s)\x1b", chart.x.range)
+    svg = figure_file(chart, Frame({}, "caption\x00 -- more"), "heading\x07", "svg")
+    assert ElementTree.fromstring(svg).tag.endswith("svg")

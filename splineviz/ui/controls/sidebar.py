@@ -77,9 +77,12 @@ class Sidebar(Part):
         picker = Field("model", "Model", entry.summary, "choice", choices=choices)
         groups = ["Main models" if each in MAIN_MODELS else "More models" for each in MODELS.values()]
         switch = session.current and projection_switch(session.current, session)
+        predictor = next(iter(recipe.columns.get("x", ())), "")
+        unit = session.dataset.units.get(predictor, "")
+        is_date = predictor in session.dataset.names_of(["date"])
         options = [
             Binding(
-                option,
+                option.along(unit, is_date),
                 recipe.options.get(option.name, option.default),
                 partial(session.set_option, option.name),
             )
