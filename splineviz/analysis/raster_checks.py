@@ -78,7 +78,7 @@ def value_notes(
             f"{name} runs from {lowest:.6g} to {highest:.6g}, and “{column.name}” from {low:.6g} to {high:.6g}, so it "
             "is in other units or of another quantity. Convert one to match the other."
         )
-    notes = _check_units(raster, column, in_cells)
+    notes = [*_undeclared_notes(raster), *_check_units(raster, column, in_cells)]
     if outside := np.count_nonzero(values < np.float32(low)) + np.count_nonzero(values > np.float32(high)):
         message = (
             f"{outside:,} of the {known:,} cells of {name} lie outside the stations' range of “{column.name}”, "
@@ -108,6 +108,17 @@ def agreement(in_cells: Array, column: Array) -> float | None:
     if len(own) < FEWEST_TO_CORRELATE or not np.ptp(own):
         return None
     return float(np.corrcoef(cells, own)[0, 1]) if np.ptp(cells) else 0.0
+
+
+def _undeclared_notes(raster: Raster) -> list[Note]:
+    notes = []
+    for mark, count in raster.undeclared.items():
+        cells = "1 cell that holds" if count == 1 else f"{count:,} cells that hold"
+        message = (
+            f"{raster.name} has {cells} “{mark}”, which was taken to mean no data. The map is blank there."
+        )
+        notes.append(Note("raster_no_data", message))
+    return notes
 
 
 def _check_units(raster: Raster, column: pd.Series, in_cells: Array) -> list[Note]:

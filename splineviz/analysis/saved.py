@@ -1,24 +1,30 @@
 """An analysis that can be left and come back to: as one JSON file with its data, or as a link."""
 
+import gzip
+import io
 import json
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
+from itertools import chain
 from typing import Any
 from urllib.parse import urlencode
 
-from engine.core.errors import InputError
+from engine.core.errors import InputError, Progress, no_progress
 from splineviz.analysis.pins import Pinned, plain_pin, read_pins
 from splineviz.analysis.recipe import Recipe
 from splineviz.analysis.serialise import PARTS, plain_changes, to_plain, with_part, with_plain
 from splineviz.data.dataset import Dataset
-from splineviz.data.limits import MAX_BYTES
+from splineviz.data.files import ANALYSIS_FORMAT, File, identify
+from splineviz.data.limits import MAX_BYTES, MAX_UNPACKED_ANALYSIS_BYTES, MAX_WRITTEN_BYTES
 from splineviz.data.rasters.raster import Raster
 from splineviz.data.rasters.saved_raster import plain_raster, saved_raster
-from splineviz.data.saved_table import FORMAT, VERSION, damaged, open_saved, plain_table
+from splineviz.data.saved_table import VERSION, damaged, open_saved, table_text, unclosed_json
 from splineviz.examples import EXAMPLES
 
 # Servers and mail programs cut longer addresses.
 LONGEST_LINK = 6000
+# A saved analysis of more bytes than this is packed in gzip.
+LONGEST_PLAIN_FILE = 50_000_000
 
 
 @dataclass(frozen=True)
@@ -52,21 +58,53 @@ def read_analysis(plain: Mapping[str, Any], dataset: Dataset | None) -> Saved:
     )
 
 
-def save(saved: Saved, dataset: Dataset) -> bytes:
-    """An example's table is stored too, in case a later version's differs."""
-    content = {"format": FORMAT, "version": VERSION, **plain_analysis(saved), "table": plain_table(dataset)}
-    content["rasters"] = {column: plain_raster(raster) for column, raster in saved.rasters.items()}
-    file = json.dumps(content, ensure_ascii=False, allow_nan=False).encode()
-    if saved.rasters and len(file) > MAX_BYTES:
+def save(saved: Saved, dataset: Dataset, progress: Progress = no_progress) -> bytes:
+    """The file is JSON, in gzip if it is long. An example's table is stored too, in case a later version's differs."""
+    rasters = {column: plain_raster(raster) for column, raster in saved.rasters.items()}
+    start = unclosed_json({"format": ANALYSIS_FORMAT, "version": VERSION, **plain_analysis(saved)})
+    end = f', "rasters": {json.dumps(rasters, ensure_ascii=False)}}}'
+    if len(end) > 0.9 * MAX_BYTES:
         raise InputError(
-            f"With its rasters this analysis would be {len(file) / 1e6:,.0f} MB, too large to open again. "
+            f"The rasters of this analysis would take {len(end) / 1e6:,.0f} MB, too much to open again. "
             "Remove a raster, and then save it."
         )
-    return file
+    return _written(chain([start, ', "table": '], table_text(dataset, progress), [end]))
+
+
+def saved_file_name(content: bytes) -> str:
+    """A name for what ``save`` gave."""
+    return "analysis.json" if content.startswith(b"{") else "analysis.json.gz"
+
+
+def _written(text: Iterable[str]) -> bytes:
+    pieces = map(str.encode, text)
+    first, size = [], 0
+    for piece in pieces:
+        first.append(piece)
+        size += len(piece)
+        if size > LONGEST_PLAIN_FILE:
+            break
+    else:
+        return b"".join(first)
+    file = io.BytesIO()
+    with gzip.GzipFile(fileobj=file, mode="wb", compresslevel=1, mtime=0) as packer:
+        for piece in chain(first, pieces):
+            packer.write(piece)
+            if packer.tell() > MAX_UNPACKED_ANALYSIS_BYTES or file.tell() > 0.99 * MAX_WRITTEN_BYTES:
+                raise InputError(
+                    "This table is too large to be saved and opened again. Keep only the rows and columns you "
+                    "need, or keep the script from “Show the code” with your file."
+                )
+    return file.getvalue()
 
 
 def reopen(content: bytes, name: str) -> Saved:
-    plain, dataset = open_saved(content, name)
+    return analysis_in(identify(content, name))
+
+
+def analysis_in(file: File) -> Saved:
+    name = file.name
+    plain, dataset = open_saved(file)
     if plain["version"] == 1:
         # It had no pins or rasters. Its recipe had no label, filter or scales, which a recipe may still leave out.
         plain = {**plain, "pins": [], "rasters": {}}

@@ -6,12 +6,12 @@ import sys
 from typing import Any, NoReturn
 
 from engine.core.errors import InputError
-from splineviz.analysis.saved import Saved, reopen
+from splineviz.analysis.saved import Saved, analysis_in
 from splineviz.catalog.reading import COLUMN_FIELDS, READING_FIELDS
 from splineviz.data.dataset import Dataset
-from splineviz.data.reading import file_contents, read_bytes
+from splineviz.data.files import Kind, open_file
+from splineviz.data.reading import table_in
 from splineviz.data.reading.options import ReadOptions
-from splineviz.data.saved_table import is_saved_analysis
 
 
 class Parser(argparse.ArgumentParser):
@@ -32,14 +32,18 @@ def add_reading_flags(parser: Parser) -> None:
         )
 
 
-def read_file(arguments: argparse.Namespace) -> Dataset | Saved:
+def reading_options(arguments: argparse.Namespace) -> ReadOptions:
     given: dict[str, Any] = {
         field.name: getattr(arguments, field.name) for field in (*READING_FIELDS, *COLUMN_FIELDS)
     }
     given |= {name: tuple(given[name] or ()) for name in ("missing", "names", "join_date")}
-    options = ReadOptions(**given)
-    content, name, path = file_contents(sys.stdin.buffer if arguments.file == "-" else arguments.file)
-    return reopen(content, name) if is_saved_analysis(content) else read_bytes(content, name, options, path)
+    return ReadOptions(**given)
+
+
+def read_file(arguments: argparse.Namespace) -> Dataset | Saved:
+    options = reading_options(arguments)
+    file = open_file(sys.stdin.buffer if arguments.file == "-" else arguments.file)
+    return analysis_in(file) if file.kind is Kind.ANALYSIS else table_in(file, options)
 
 
 def column_and_value(text: str, dataset: Dataset, usage: str) -> tuple[str, str]:

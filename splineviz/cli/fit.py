@@ -13,14 +13,13 @@ from splineviz.analysis.results import row_table
 from splineviz.analysis.saved import Saved
 from splineviz.catalog import MODELS
 from splineviz.cli.arguments import Parser, add_reading_flags, read_file
-from splineviz.cli.outputs import check_outputs, write_all
+from splineviz.cli.outputs import check_outputs, csv_writer, write_all
 from splineviz.cli.places import Places, add_place_flags, check_place_flags
 from splineviz.cli.progress import terminal_progress
 from splineviz.cli.recipe_flags import add_recipe_flags, recipe_of
 from splineviz.data.dataset import Dataset
 from splineviz.examples import find_example
 from splineviz.export.summary import summary, summary_text
-from splineviz.export.tables import to_csv
 
 
 def _parser() -> Parser:
@@ -72,10 +71,7 @@ def run_fit(argv: Sequence[str]) -> None:
             test = linear.null_test()
         writers, notes = places.results(analysis, fit, progress)
         if arguments.out:
-            writers = {
-                arguments.out: lambda path: path.write_bytes(to_csv(row_table(analysis, fit))),
-                **writers,
-            }
+            writers = {arguments.out: csv_writer(lambda: row_table(analysis, fit)), **writers}
         write_all(writers)
     print(
         json.dumps(summary(analysis, fit, test, notes), allow_nan=False)

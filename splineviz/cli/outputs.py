@@ -7,10 +7,21 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
+import pandas as pd
+
 from engine.core.errors import InputError
+from splineviz.export.tables import write_csv
 
 # Writes a file, and any that go beside it, at the path that it is given.
 Writer = Callable[[Path], object]
+
+
+def csv_writer(make_table: Callable[[], pd.DataFrame]) -> Writer:
+    def write(path: Path) -> None:
+        with path.open("wb") as file:
+            write_csv(make_table(), file)
+
+    return write
 
 
 def check_outputs(outputs: Mapping[str, Path], inputs: Sequence[Path]) -> None:

@@ -2,7 +2,7 @@
 
 import argparse
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -12,21 +12,23 @@ from splineviz.analysis.build import Analysis
 from splineviz.analysis.prepared import Prepared
 from splineviz.analysis.saved import Saved
 from splineviz.analysis.terrain import SMOOTH_PART, Rasters, check_column, followed, terrain_of
-from splineviz.cli.arguments import Parser, column_and_value, flag
-from splineviz.cli.outputs import Writer
+from splineviz.cli.arguments import Parser, column_and_value, flag, reading_options
+from splineviz.cli.outputs import Writer, csv_writer
 from splineviz.data.dataset import Dataset
+from splineviz.data.files import open_file
+from splineviz.data.packed import projection_text
 from splineviz.data.rasters.raster import Raster
-from splineviz.data.rasters.reading import read_raster
-from splineviz.data.reading import file_contents, read_bytes
+from splineviz.data.rasters.reading import raster_in
+from splineviz.data.reading import table_in
 from splineviz.data.reading.options import ReadOptions
 from splineviz.export.curve_grid import check_curve_step, curve_grid_table, has_curve
 from splineviz.export.grid import SurfaceGrid
 from splineviz.export.grid_choices import CELL_SIZE, SIDES, SYSTEM, WITH_ERRORS
 from splineviz.export.grid_files import write_grid
 from splineviz.export.grid_layout import ASCII, CSV, GEOTIFF, lay_out
+from splineviz.export.point_notes import notes_on_points
 from splineviz.export.predictions import predictions
 from splineviz.export.raster_points import check_points, with_raster_columns
-from splineviz.export.tables import to_csv
 
 KINDS = {".tif": GEOTIFF, ".tiff": GEOTIFF, ".asc": ASCII, ".csv": CSV}
 FOR_A_MAP = ("extent", "crs", "no_errors")
@@ -87,8 +89,9 @@ class Places:
         rasters |= {column: raster for column, raster in start.rasters.items() if column not in named}
         points = None
         if arguments.predict:
-            content, name, path = file_contents(arguments.predict)
-            points = read_bytes(content, name, ReadOptions(), path)
+            # The table of a saved analysis was not read with the flags, but its points still are.
+            first = replace(dataset, habits=reading_options(arguments).overruling(dataset.habits))
+            points = table_in(open_file(arguments.predict), ReadOptions(), first)
         given = {
             CELL_SIZE.name: arguments.cell_size,
             SYSTEM.name: arguments.crs,
@@ -144,13 +147,11 @@ class Places:
         writers: dict[Path, Writer] = {}
         if self.points:
             points, remarks = with_raster_columns(self.points, analysis, terrain)
-            notes += remarks
-            writers[arguments.predictions] = lambda path: path.write_bytes(
-                to_csv(predictions(analysis, fit, points))
-            )
+            notes += [*notes_on_points(self.points, analysis), *remarks]
+            writers[arguments.predictions] = csv_writer(lambda: predictions(analysis, fit, points))
         if self._kind and has_curve(analysis):
             curve = curve_grid_table(analysis, fit, self.settings, arguments.cell_size)
-            writers[arguments.grid] = lambda path: path.write_bytes(to_csv(curve))
+            writers[arguments.grid] = csv_writer(lambda: curve)
         elif self._kind:
             surface = SurfaceGrid(analysis, fit, self.settings, self._kind, terrain)
             notes += _grid_notes(surface, arguments.grid)
@@ -167,15 +168,15 @@ def _first_given(arguments: argparse.Namespace, *names: str) -> str | None:
 
 
 def _prj_beside(path: Path) -> Path | None:
-    return next(filter(Path.is_file, (path.parent / f"{path.stem}.{end}" for end in ("prj", "PRJ"))), None)
+    """That of dem.asc, or of dem.asc.gz, is dem.prj."""
+    stem = Path(path.stem).stem if path.suffix.lower() in (".gz", ".xz", ".bz2") else path.stem
+    beside = (path.parent / f"{each}.{end}" for each in (path.stem, stem) for end in ("prj", "PRJ"))
+    return next(filter(Path.is_file, beside), None)
 
 
 def _read_raster(path: Path) -> Raster:
-    content, name, _ = file_contents(path)
-    prj = _prj_beside(path)
-    return read_raster(
-        content, name, file_contents(prj)[0].decode("utf-8-sig", "replace").strip() if prj else ""
-    )
+    file, prj = open_file(path), _prj_beside(path)
+    return raster_in(file, projection_text(open_file(prj).content) if prj else "")
 
 
 def _grid_notes(surface: SurfaceGrid, path: Path) -> list[Note]:

@@ -10,6 +10,7 @@ import pandas as pd
 
 from engine.core.arrays import Indices
 from engine.core.errors import InputError, Note
+from splineviz.data.habits import Habits
 
 if TYPE_CHECKING:
     from splineviz.data.reading.options import ReadOptions
@@ -51,6 +52,7 @@ class Dataset:
     column_notes: Mapping[str, tuple[Note, ...]] = field(default_factory=dict)
     source: Source | None = None
     file_name: str = ""  # of the file that a script could read it from
+    habits: Habits = field(default_factory=Habits)
     token: str = field(
         default_factory=lambda: uuid.uuid4().hex, init=False
     )  # tells it from every other table
@@ -81,7 +83,7 @@ class Dataset:
 def find_column(name: str, names: Sequence[str], title: str) -> str:
     if name in names:
         return name
-    matches = [own for own in names if _plain(own) == _plain(name)]
+    matches = [own for own in names if plain_name(own) == plain_name(name)]
     if len(matches) == 1:
         return matches[0]
     problem = "matches several columns" if matches else "is not a column"
@@ -89,5 +91,6 @@ def find_column(name: str, names: Sequence[str], title: str) -> str:
     raise InputError(f"“{name}” {problem} of {title}. The columns are: {listed}.")
 
 
-def _plain(name: str) -> str:
+def plain_name(name: str) -> str:
+    """The same for names that differ only in case or spacing."""
     return " ".join(unicodedata.normalize("NFKC", name).casefold().split())

@@ -22,7 +22,9 @@ def guess_label(dataset: Dataset, columns: Roles) -> str | None:
     """A text column that mostly tells the rows apart, or else such a column of identifiers that plays no role."""
     in_use = {name for names in columns.values() for name in names}
     sample = dataset.frame.iloc[:: 1 + len(dataset.frame) // LOOKED_AT]
-    texts = sorted(dataset.names_of(["text"]), key=lambda name: not _NAME.fullmatch(name))
+    texts = sorted(
+        dataset.names_of(["text"]), key=lambda name: (_is_digits(sample[name]), not _NAME.fullmatch(name))
+    )
     identifiers = [
         name
         for name in dataset.names_of(["number"])
@@ -32,6 +34,11 @@ def guess_label(dataset: Dataset, columns: Roles) -> str | None:
         if sample[name].nunique() >= max((IF_HEADED if _NAME.fullmatch(name) else MOSTLY) * len(sample), 2):
             return name
     return None
+
+
+def _is_digits(column: pd.Series) -> bool:
+    """Whether it holds codes such as 051186, which say less than names do."""
+    return all(str(cell).isdecimal() for cell in column.dropna().head(20))
 
 
 def cells_at(dataset: Dataset, column: str, numbers: Indices) -> pd.Series:
@@ -54,7 +61,8 @@ def row_names(dataset: Dataset, numbers: Sequence[int] | Indices, label: str | N
     """Such as "Bank 12 (row 14)", "id 1042 (row 14)", or with no label "row 14"."""
     if label is None or label not in dataset.names:
         return [f"row {number}" for number in numbers]
-    heading = f"{label} " * (dataset.kind(label) == "number")
+    needs_heading = dataset.kind(label) == "number" or _is_digits(dataset.frame[label].head(LOOKED_AT))
+    heading = f"{label} " if needs_heading else ""
     return [
         f"{heading}{text} (row {number})" if text else f"row {number}"
         for number, text in zip(numbers, labels_at(dataset, label, np.asarray(numbers)), strict=True)

@@ -19,7 +19,7 @@ from splineviz.data.rasters.reading import gdal
 from splineviz.export.coordinate_systems import gdal_system, prj_text
 from splineviz.export.grid import BLOCK_CELLS, SurfaceGrid
 from splineviz.export.grid_layout import ASCII, CSV, FEWER_CELLS, GEOTIFF, has_square_cells, tidied
-from splineviz.export.tables import to_csv
+from splineviz.export.tables import write_csv
 
 NO_DATA = -9999
 # A download is held in memory, so text of more bytes than this is zipped.
@@ -178,7 +178,7 @@ def _write_values(
 
 def _write_csv(surface: SurfaceGrid, stream: IO[bytes], progress: Progress) -> None:
     for position, table in enumerate(surface.tables(progress)):
-        stream.write(to_csv(table, is_continued=position > 0))
+        write_csv(table, stream, is_continued=position > 0)
 
 
 _WRITERS = {GEOTIFF: _write_geotiff, ASCII: _write_ascii, CSV: _write_csv}

@@ -15,7 +15,7 @@ def with_raster_columns(
     points: Dataset, analysis: Prepared, terrain: Terrain | None
 ) -> tuple[Dataset, list[Note]]:
     """A column that the points have is kept. One that they lack is that of the cell which holds each point."""
-    found = _matched(points, analysis)
+    found = matched_columns(points, analysis)
     lacking = [name for name in terrain.rasters if name not in found] if terrain else []
     if not (terrain and lacking):
         return points, []
@@ -44,20 +44,20 @@ def with_raster_columns(
     return replace(points, frame=frame), notes
 
 
-def _matched(points: Dataset, analysis: Prepared) -> dict[str, str]:
+def matched_columns(points: Dataset, analysis: Prepared) -> dict[str, str]:
     """The points' own name for each column that a prediction needs, if they have it."""
-    needed = _needed(analysis)
+    needed = needed_columns(analysis)
     return {needed[at]: points.names[to] for at, to in match_names(needed, points.names).items()}
 
 
 def check_points(points: Dataset, analysis: Prepared, terrain: Terrain | None) -> None:
     """That they have every column, or can have it from a raster. It needs no fit."""
     points = with_raster_columns(points, analysis, terrain)[0]
-    found = _matched(points, analysis)
-    for name in _needed(analysis):
+    found = matched_columns(points, analysis)
+    for name in needed_columns(analysis):
         if name not in found:
             points.find(name)
 
 
-def _needed(analysis: Prepared) -> list[str]:
+def needed_columns(analysis: Prepared) -> list[str]:
     return [name for role in ("x", "covariates") for name in analysis.recipe.columns.get(role, ())]

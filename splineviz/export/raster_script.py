@@ -1,5 +1,6 @@
 """The end of a script whose map follows rasters: it reads them, and predicts on the first one's cells."""
 
+import re
 from collections.abc import Mapping
 from typing import Any
 
@@ -11,17 +12,21 @@ from splineviz.analysis.terrain import Terrain
 from splineviz.charts.context import Context
 from splineviz.charts.held_variables import Held
 from splineviz.charts.sample import Sample
+from splineviz.data.rasters.no_data import HUGE, HUGE_MARK, is_number
 from splineviz.data.rasters.raster import Raster
 from splineviz.examples import example_rasters
 from splineviz.export.grid_files import raster_file_name
 from splineviz.export.grid_layout import map_columns
 
-UNPACKED = ".astype(float).filled(np.nan) * raster.scales[0] + raster.offsets[0]"
-
 
 def raster_imports(analysis: Analysis, terrain: Terrain) -> list[str]:
     has_shipped = any(_is_shipped(analysis, raster) for raster in terrain.rasters.values())
-    return ["from splineviz.assets import asset  # finds the examples' own files"] * has_shipped
+    lines = []
+    if any(map(_words_in, terrain.rasters.values())):
+        lines += ["import re", "from pathlib import Path"]
+    if has_shipped:
+        lines.append("from splineviz.assets import asset  # finds the examples' own files")
+    return lines
 
 
 def raster_lines(analysis: Analysis, fit: Fit, terrain: Terrain, settings: Mapping[str, Any]) -> list[str]:
@@ -43,15 +48,7 @@ def _reading(analysis: Analysis, terrain: Terrain) -> list[str]:
     if not all(_is_shipped(analysis, raster) for raster in terrain.rasters.values()):
         lines.append("# Put each raster beside this script. If you have no copy, the Export menu gives one.")
     for position, (name, raster) in enumerate(terrain.rasters.items()):
-        file = (
-            f"asset('data', {raster.name!r})"
-            if _is_shipped(analysis, raster)
-            else repr(raster_file_name(raster))
-        )
-        lines += [
-            f"with rasterio.open({file}) as raster:",
-            f"    values = raster.read(1, masked=True){UNPACKED}",
-        ]
+        lines += _opening(analysis, raster)
         if position == 0:
             lines += [
                 "    shape, (row, column) = values.shape, np.indices(values.shape).reshape(2, -1)",
@@ -67,6 +64,34 @@ def _reading(analysis: Analysis, terrain: Terrain) -> list[str]:
                 f"cells[{name!r}] = np.pad(values, 1, constant_values=np.nan)[row, column]",
             ]
     return [*lines, "cells = cells.dropna().copy()"]
+
+
+def _opening(analysis: Analysis, raster: Raster) -> list[str]:
+    """Opens it as ``raster``, and reads its ``values``, with no data wherever the page has none."""
+    read = "    values = raster.read(1, masked=True).astype(float).filled(np.nan)"
+    if _is_shipped(analysis, raster):
+        return [f"with rasterio.open(asset('data', {raster.name!r})) as raster:", read]
+    file = repr(raster_file_name(raster))
+    lines = [f"with rasterio.open({file}) as raster:", read]
+    if words := _words_in(raster):
+        pattern = rf"(?<!\S)({'|'.join(map(re.escape, words))})(?!\S)".encode("latin-1", "replace")
+        lines = [
+            f"text = re.sub({pattern!r}, {HUGE_MARK!r}, Path({file}).read_bytes())  # GDAL would read these as 0",
+            'with rasterio.MemoryFile(text) as memory, memory.open(DATATYPE="Float64") as raster:',
+            read,
+        ]
+    lines.append(f"    values[np.abs(values) >= {HUGE:g}] = np.nan  # a mark for no data")
+    for code in map(float, filter(is_number, raster.undeclared)):
+        if abs(code) < HUGE:
+            lines.append(f"    values[np.isclose(values, {code!r}, rtol=1e-6)] = np.nan  # another")
+    return [*lines, "    values = values * raster.scales[0] + raster.offsets[0]"]
+
+
+def _words_in(raster: Raster) -> list[str]:
+    """The words, such as NA, among the cells of the text file that the script will read."""
+    if not raster_file_name(raster).lower().endswith(".asc"):
+        return []
+    return [mark for mark in raster.undeclared if not is_number(mark)]
 
 
 def _columns(analysis: Analysis, fit: Fit, terrain: Terrain, settings: Mapping[str, Any]) -> list[str]:

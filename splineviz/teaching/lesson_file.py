@@ -14,9 +14,10 @@ from splineviz.analysis.recipe import Recipe
 from splineviz.analysis.saved import flat
 from splineviz.analysis.serialise import PARTS, plain_changes, with_plain
 from splineviz.data.dataset import Dataset
+from splineviz.data.files import File, identify
 from splineviz.data.rasters.raster import Raster
 from splineviz.data.rasters.saved_raster import plain_raster, saved_raster
-from splineviz.data.saved_table import plain_table, read_plain_table
+from splineviz.data.saved_table import read_plain_table, table_text
 from splineviz.examples import OPENING_EXAMPLE, find_example
 from splineviz.teaching.lesson import CARDS, Lesson, Step
 
@@ -26,11 +27,15 @@ KEYS = {*PARTS, "text", "views", "settings", "select", "enlarge", "outline", "re
 
 
 def read_lesson(content: bytes, file_name: str) -> Lesson:
+    return lesson_in(identify(content, file_name))
+
+
+def lesson_in(file: File) -> Lesson:
     """A leading number in the file's name orders the lessons, and is not part of the link."""
     steps: list[Step] = []
     where = ""
     try:
-        plain = tomllib.loads(content.decode("utf-8-sig"))
+        plain = tomllib.loads(file.content.decode("utf-8-sig"))
         if plain.get("version", 1) > VERSION:
             raise InputError("It was written by a newer splineviz. Upgrade splineviz to open it.")
         tables = {
@@ -40,13 +45,13 @@ def read_lesson(content: bytes, file_name: str) -> Lesson:
         for step in plain["step"]:
             where = f", step {len(steps) + 1}"
             steps.append(_read_step(step, steps[-1] if steps else None, tables, rasters))
-        name = re.sub(r"^\d+-", "", PurePath(file_name).stem)
+        name = re.sub(r"^\d+-", "", PurePath(file.inner_name).stem)
         return Lesson(name, str(plain["title"]), (steps[0], *steps[1:]))
     except (InputError, UnicodeError, tomllib.TOMLDecodeError) as error:
-        raise InputError(f"The lesson {file_name}{where}: {error}") from None
+        raise InputError(f"The lesson {file.name}{where}: {error}") from None
     except (KeyError, IndexError, TypeError, ValueError, AttributeError, OverflowError, RecursionError):
         raise InputError(
-            f"The lesson {file_name} needs a title, and [[step]] tables that each have a text."
+            f"The lesson {file.name} needs a title, and [[step]] tables that each have a text."
         ) from None
 
 
@@ -108,8 +113,7 @@ def lesson_file(lesson: Lesson) -> str:
         for step in lesson.steps
     ]
     data = {
-        "tables": {names[each]: json.dumps(plain_table(each), ensure_ascii=False) for each in datasets}
-        or None,
+        "tables": {names[each]: "".join(table_text(each)) for each in datasets} or None,
         "rasters": {names[each]: json.dumps(plain_raster(each)) for each in rasters} or None,
     }
     return tomli_w.dumps(_without_nulls({"version": VERSION, "title": lesson.title, "step": steps, **data}))

@@ -1,7 +1,9 @@
 """A grid of cells on a map, and a raster: one value for each cell."""
 
 import hashlib
-from dataclasses import dataclass
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import NDArray
@@ -18,6 +20,11 @@ def check_cells(what: str, columns: int, rows: int, remedy: str) -> None:
         raise InputError(
             f"{what} has {columns:,} × {rows:,} cells, and the limit is {MAX_RASTER_CELLS // 10**6} million. {remedy}"
         )
+
+
+def names_a_file(system: str) -> bool:
+    """Whether PROJ would take any of this text of a coordinate system for the name of a file."""
+    return bool(re.search(r"init\s*=|file\s*=|grids\s*=(?!@null\b)", system, re.IGNORECASE))
 
 
 @dataclass(frozen=True)
@@ -63,6 +70,8 @@ class Raster:
     name: str  # of its file
     grid: Grid
     values: NDArray[np.float32]  # (rows, columns), with NaN where there are no data
+    # Each word or number that was taken for no data, though the file does not say so, and its count of cells.
+    undeclared: Mapping[str, int] = field(default_factory=dict)
 
     @cached_property
     def key(self) -> str:

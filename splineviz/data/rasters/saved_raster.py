@@ -1,7 +1,6 @@
 """A raster inside a saved analysis. It is stored as it was read, so no later reader can change it."""
 
 import base64
-import re
 import zlib
 from dataclasses import asdict
 from typing import Any
@@ -9,12 +8,13 @@ from typing import Any
 import numpy as np
 
 from engine.core.inputs import as_number, as_whole_number
-from splineviz.data.rasters.raster import CoordinateSystem, Grid, Raster, check_cells
+from splineviz.data.rasters.raster import CoordinateSystem, Grid, Raster, check_cells, names_a_file
 
 
 def plain_raster(raster: Raster) -> dict[str, Any]:
     packed = zlib.compress(raster.values.astype("<f4").tobytes(), 1)
-    return {"name": raster.name, "grid": asdict(raster.grid), "values": base64.b64encode(packed).decode()}
+    plain = {"name": raster.name, "grid": asdict(raster.grid), "values": base64.b64encode(packed).decode()}
+    return {**plain, "undeclared": dict(raster.undeclared)} if raster.undeclared else plain
 
 
 def saved_raster(plain: Any) -> Raster:
@@ -36,7 +36,7 @@ def saved_raster(plain: Any) -> Raster:
     system = system and CoordinateSystem(
         str(system["name"]), str(system["wkt"]), bool(system["is_geographic"])
     )
-    # PROJ would take these for the names of files.
-    if system and re.search(r"init\s*=|file\s*=|grids\s*=(?!@null\b)", system.wkt, re.IGNORECASE):
+    if system and names_a_file(system.wkt):
         raise ValueError
-    return Raster(name, Grid(west, north, width, height, columns, rows, system or None), values)
+    undeclared = {str(mark): int(count) for mark, count in plain.get("undeclared", {}).items()}
+    return Raster(name, Grid(west, north, width, height, columns, rows, system or None), values, undeclared)

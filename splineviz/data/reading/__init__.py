@@ -5,23 +5,24 @@ import os
 import warnings
 from collections.abc import Iterable
 from dataclasses import replace
-from pathlib import Path
 from typing import IO, Any
 
 import numpy as np
 import pandas as pd
 
-from engine.core.errors import InputError, Note
+from engine.core.errors import Note
 from splineviz.data.dataset import Dataset, Rereading, Source
-from splineviz.data.limits import MAX_BYTES, check_size
+from splineviz.data.files import File, Kind, identify, open_file
+from splineviz.data.habits import Habits
 from splineviz.data.reading.cells import Cells
+from splineviz.data.reading.columns import Column
 from splineviz.data.reading.delimited import read_delimited
 from splineviz.data.reading.options import ReadOptions
-from splineviz.data.reading.packed import unpacked
-from splineviz.data.reading.table import added_columns, typed_columns
+from splineviz.data.reading.precedent import Precedent
+from splineviz.data.reading.table import added_columns, typed_columns, with_inherited
 from splineviz.data.reading.typed_files import is_geojson, is_parquet, read_geojson, read_parquet
 from splineviz.data.reading.workbook import is_workbook, read_workbook
-from splineviz.data.saved_table import is_saved_analysis, open_saved
+from splineviz.data.saved_table import open_saved
 
 
 def read_table(
@@ -58,90 +59,106 @@ def read_table(
 def read_file(source: str | os.PathLike[str] | IO[Any], options: ReadOptions) -> Dataset:
     if isinstance(source, io.TextIOBase):
         options = replace(options, encoding="utf-8")
-    content, name, path = file_contents(source)
-    return read_bytes(content, name, options, path)
+    return table_in(open_file(source), options)
 
 
-def file_contents(source: str | os.PathLike[str] | IO[Any]) -> tuple[bytes, str, Path | None]:
-    """Its bytes, a name to call it by, and its path if it can be read a second time."""
-    if hasattr(source, "read"):
-        content = source.read(MAX_BYTES + 1)
-        return content.encode() if isinstance(content, str) else content, "The table", None
-    file = Path(source)
-    try:
-        check_size(file.name, file.stat().st_size)
-        with file.open("rb") as stream:
-            # A pipe reports no size, so it is read only up to the limit.
-            return (
-                (stream.read(), file.name, file)
-                if file.is_file()
-                else (stream.read(MAX_BYTES + 1), file.name, None)
-            )
-    except OSError as error:
-        raise InputError(f"Cannot open {file}: {error.strerror}. Check the path.") from None
+def read_bytes(content: bytes, name: str, options: ReadOptions) -> Dataset:
+    return table_in(identify(content, name), options)
 
 
-def read_bytes(content: bytes, name: str, options: ReadOptions, path: Path | None = None) -> Dataset:
-    check_size(name, len(content))
-    inner = unpacked(content, name)
-    if is_saved_analysis(inner):
-        return replace(open_saved(inner, name)[1], file_name=name)
-    path = path if inner is content else None
-    cells = _cells(inner, name, options, path)
-    columns = typed_columns(cells, name, options)
-    if not cells.decimal_is_known and {column.shown_decimal for column in columns.values()} - {None} == {","}:
+def table_in(file: File, options: ReadOptions, first: Dataset | None = None) -> Dataset:
+    """The table in a file, or in a saved analysis.
+
+    A file that goes with a ``first`` table is read as that was, wherever neither ``options`` nor its own contents
+    say otherwise.
+    """
+    if file.kind is Kind.ANALYSIS:
+        return replace(open_saved(file)[1], file_name=file.name)
+    if file.kind is not Kind.TABLE:
+        raise file.refusal_as(Kind.TABLE)
+    precedent = Precedent.of(first) if first else Precedent()
+    options = replace(options, missing=(*precedent.habits.missing, *options.missing))
+    cells = _cells(file, options, precedent)
+    columns = typed_columns(cells, file.name, options)
+    if not cells.decimal_is_known and _decimals_shown(columns) == {","}:
         # The evidence came too late for the sample, so 1.234 in other columns has been misread.
-        cells = _cells(inner, name, replace(options, decimal=","), path)
-        columns = typed_columns(cells, name, replace(options, decimal=","))
+        cells = _cells(file, replace(options, decimal=","), precedent)
+        columns = typed_columns(cells, file.name, replace(options, decimal=","))
+    options = with_inherited(options, columns, precedent)
     own_names = tuple(columns)
-    columns |= added_columns(columns, cells, name, options)
+    columns |= added_columns(columns, cells, file.name, options)
     frame = pd.DataFrame({title: column.values for title, column in columns.items()}, copy=False)
     if len(cells.sheets) > 1 and options.sheet is None:
         cells.notes.append(
             Note("sheet_assumed", f"{cells.description} was read. The sheets are: {', '.join(cells.sheets)}.")
         )
+    answered = ("no_header", "header_assumed") if options.names else ()
+    return Dataset(
+        title=file.name,
+        frame=frame.reset_index(drop=True),
+        row_numbers=np.asarray(frame.index),
+        units={title: column.unit for title, column in columns.items() if column.unit},
+        notes=tuple(note for note in cells.notes if note.code not in answered),
+        column_notes={title: tuple(column.notes) for title, column in columns.items()},
+        source=_source(file, options, cells, columns, own_names),
+        file_name=file.name if "." in file.name else "",
+        habits=options.overruling(_habits_shown(cells, columns)),
+    )
+
+
+def _cells(file: File, options: ReadOptions, precedent: Precedent) -> Cells:
+    if is_workbook(file.content):
+        cells = read_workbook(file.content, file.name, options)
+    elif is_parquet(file.content):
+        cells = read_parquet(file.content, file.name)
+    elif is_geojson(file.content):
+        cells = read_geojson(file.content, file.name)
+    else:
+        cells = read_delimited(file, options, precedent)
+    return replace(cells, precedent=precedent)
+
+
+def _source(
+    file: File, options: ReadOptions, cells: Cells, columns: dict[str, Column], own_names: tuple[str, ...]
+) -> Source:
+    rereadings = list(cells.rereadings)
     for code, note in filter(None, (column.suspect for column in columns.values())):
-        cells.rereadings.append(
+        rereadings.append(
             Rereading(f"Treat {code[:30]} as missing", note, {"missing": (*options.missing, code)})
         )
-    names = (
-        f"; column names in row {cells.header_row}"
-        if cells.header_row
-        else ""
-        if cells.header
-        else "; no column names"
-    )
-    source = Source(
-        content,
-        options,
-        f"{cells.description}{names}.",
-        cells.sheets,
-        tuple(cells.rereadings),
-        cells.first_lines,
-        cells.header_row,
-        own_names,
-    )
-    return Dataset(
-        name,
-        frame.reset_index(drop=True),
-        np.asarray(frame.index),
-        {title: column.unit for title, column in columns.items() if column.unit},
-        tuple(
-            note
-            for note in cells.notes
-            if not (options.names and note.code in ("no_header", "header_assumed"))
-        ),
-        {title: tuple(column.notes) for title, column in columns.items()},
-        source,
-        name if "." in name else "",
+    description = cells.description
+    if cells.header_row:
+        description += f"; column names in row {cells.header_row}"
+    elif not cells.header:
+        description += "; no column names"
+    return Source(
+        content=file.given,
+        options=options,
+        description=f"{description}.",
+        sheets=cells.sheets,
+        rereadings=tuple(rereadings),
+        first_lines=cells.first_lines,
+        header_row=cells.header_row,
+        own_names=own_names,
     )
 
 
-def _cells(content: bytes, name: str, options: ReadOptions, path: Path | None) -> Cells:
-    if is_workbook(content):
-        return read_workbook(content, name, options)
-    if is_parquet(content):
-        return read_parquet(content, name)
-    if is_geojson(content):
-        return read_geojson(content, name)
-    return read_delimited(content, name, options, path)
+def _decimals_shown(columns: dict[str, Column]) -> set[str]:
+    return {column.shown_decimal for column in columns.values() if column.shown_decimal}
+
+
+def _habits_shown(cells: Cells, columns: dict[str, Column]) -> Habits:
+    """A habit on which the columns disagree is left open."""
+    decimals = {column.decimal for column in columns.values() if column.decimal}
+    if cells.decimal_is_known and cells.delimiter:
+        decimals = {cells.decimal}
+    orders = {column.date_order for column in columns.values() if column.date_order}
+    return Habits(
+        encoding=cells.encoding,
+        delimiter=cells.delimiter,
+        decimal=decimals.pop() if len(decimals) == 1 else None,
+        date_order=orders.pop() if len(orders) == 1 else None,
+        renamed={
+            column.own_name: title for title, column in columns.items() if column.own_name not in ("", title)
+        },
+    )

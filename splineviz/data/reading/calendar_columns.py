@@ -26,8 +26,8 @@ _CODE = re.compile(
 _DATE_NAME = re.compile(r".*(date|datum|time|day|yyyy).*", re.IGNORECASE)
 
 
-def compact_dates(values: Array, name: str) -> pd.Series | None:
-    """The dates, if every value is one such as 20211001 or 2021100106, and they read as a series."""
+def compact_dates(values: Array, name: str, is_expected: bool = False) -> pd.Series | None:
+    """The dates, if every value is one such as 20211001 or 2021100106, and they are expected or read as a series."""
     least = np.fmin.reduce(values)
     if not 10**7 <= least < 10**14 or len(str(int(least))) % 2 or _CODE.fullmatch(name):
         return None
@@ -41,7 +41,7 @@ def compact_dates(values: Array, name: str) -> pd.Series | None:
     steps = np.sign(np.diff(present))
     rises, falls = np.count_nonzero(steps > 0), np.count_nonzero(steps < 0)
     is_series = rises + falls > 1 and max(rises, falls) >= STEADY_SHARE * (rises + falls)
-    return dates if is_series or _DATE_NAME.fullmatch(name) else None
+    return dates if is_expected or is_series or _DATE_NAME.fullmatch(name) else None
 
 
 def date_parts(columns: Mapping[str, pd.Series]) -> tuple[str, ...]:

@@ -7,6 +7,7 @@ import pandas as pd
 
 from engine.core.errors import Note
 from splineviz.data.dataset import Rereading
+from splineviz.data.reading.precedent import Precedent
 
 SUMMARY = re.compile(r"(grand )?totals?:?|sum:?|mean:?|average:?", re.IGNORECASE)
 # The preview shows the lines down to this many past the first row of data, but no more than so many, nor so long.
@@ -28,6 +29,9 @@ class Cells:
     first_lines: tuple[str, ...] = ()
     breaks: list[int] = field(default_factory=list)  # the rows among the data that are comments or text
     rereadings: list[Rereading] = field(default_factory=list)
+    encoding: str | None = None
+    delimiter: str | None = None
+    precedent: Precedent = field(default_factory=Precedent)
 
 
 def first_lines(lines: list[str], start: int) -> tuple[str, ...]:

@@ -10,9 +10,11 @@ from engine.core.errors import Note
 from splineviz.data import geography
 from splineviz.data.reading.calendar_columns import compact_dates
 from splineviz.data.reading.cells import Cells
+from splineviz.data.reading.codes import are_codes
 from splineviz.data.reading.dates import as_hours, is_date, order_evidence, parse_dates
 from splineviz.data.reading.missing_codes import far_value, lone_word
 from splineviz.data.reading.numbers import (
+    ERROR_CELLS,
     MARK,
     MISSING,
     MISSING_TEXT,
@@ -35,25 +37,60 @@ class Column:
     unit: str = ""
     suspect: tuple[str, Note] | None = None  # a likely code for "missing", and the note that says so
     shown_decimal: str | None = None
+    decimal: str | None = None  # the mark that it was read with, if that mattered
+    date_order: str | None = None  # the order that it was read in, if that mattered
+    own_name: str = ""  # in the file
 
 
-def read_column(raw: pd.Series, name: str, cells: Cells, options: ReadOptions) -> Column:
+def read_column(raw: pd.Series, name: str, cells: Cells, options: ReadOptions, may_be_codes: bool) -> Column:
+    expected = cells.precedent.kind_of(name)
+    if expected == "text" or (may_be_codes and expected is None and _holds_codes(raw, name, options)):
+        return _as_labels(raw, name, options)
     column = Column(raw) if raw.dtype.kind in "iufM" else _from_text(raw, name, cells, options)
     if column.values.dtype.kind in "iuf":
-        _settle_numbers(column, name, options)
+        _settle_numbers(column, name, options, expected)
     elif column.values.dtype.kind == "O":
         column.suspect = lone_word(column.values, name)
     column.notes += [column.suspect[1]] if column.suspect else []
     return column
 
 
-def _settle_numbers(column: Column, name: str, options: ReadOptions) -> None:
+def _given_as_missing(options: ReadOptions) -> frozenset[str]:
+    return frozenset(code.strip().casefold() for code in options.missing)
+
+
+def _holds_codes(raw: pd.Series, name: str, options: ReadOptions) -> bool:
+    if raw.dtype.kind in "iufM":
+        return False
+    probe = [_label(cell) for cell in raw.head(PROBED_CELLS).dropna()]
+    if probe and not any(map(str.isdecimal, probe)):
+        return False
+    missing = MISSING | ERROR_CELLS | _given_as_missing(options)
+    texts = map(_label, raw.dropna().unique().tolist())
+    return are_codes(name, (text for text in texts if text.casefold() not in missing))
+
+
+def _label(cell: Any) -> str:
+    return str(cell).removesuffix(".0") if isinstance(cell, float) else str(cell).strip()
+
+
+def _as_labels(raw: pd.Series, name: str, options: ReadOptions) -> Column:
+    codes, distinct = pd.factorize(raw)
+    return _as_text(raw, name, codes, [_label(cell) for cell in distinct.tolist()], options)
+
+
+def _settle_numbers(column: Column, name: str, options: ReadOptions, expected: str | None) -> None:
+    """``expected`` is the column's kind in the table that this one goes with."""
     index = column.values.index
     if options.missing:
-        column.values = column.values.mask(
-            column.values.isin([parse_number(code, ".") for code in options.missing])
-        )
-    if (dates := compact_dates(column.values.to_numpy(), name)) is not None:
+        codes = [parse_number(code, ".") for code in options.missing]
+        # A code such as -99,9 can only have a decimal comma.
+        for code, by_point in zip(options.missing, list(codes), strict=True):
+            if np.isnan(by_point):
+                codes.append(parse_number(code, ","))
+        column.values = column.values.mask(column.values.isin(codes))
+    dates = compact_dates(column.values.to_numpy(), name, is_expected=expected == "date")
+    if dates is not None and expected != "number":
         written, column.values = column.values.dropna().iloc[0], dates.set_axis(index)
         column.notes.append(
             Note("compact_dates", f"“{name}” was read as dates: {written:.0f} is {dates.dropna().iloc[0]}.")
@@ -73,20 +110,21 @@ def _settle_numbers(column: Column, name: str, options: ReadOptions) -> None:
 
 
 def _from_text(raw: pd.Series, name: str, cells: Cells, options: ReadOptions) -> Column:
-    extra = {code.strip().casefold() for code in options.missing}
+    extra = _given_as_missing(options)
     present = raw.dropna() if raw.hasnans else raw
     # Cell by cell, since a stepped slice of pyarrow's text copies the whole column first.
     probed = range(0, len(present), max(1, len(present) // PROBED_CELLS))
     probe = [str(present.array[at]).strip() for at in probed]
-    probe = [cell for cell in probe if cell.casefold() not in MISSING | extra]
+    says_nothing = MISSING | ERROR_CELLS | extra
+    probe = [cell for cell in probe if cell.casefold() not in says_nothing]
     numbers, dates = sum(map(is_number, probe)), sum(map(is_date, probe))
     is_text = max(numbers, dates) < ENOUGH * len(probe)
-    if is_text and _is_tidy(present, MISSING_TEXT | extra):
+    if is_text and _is_tidy(present, MISSING_TEXT | ERROR_CELLS | extra):
         return Column(raw)
     codes, distinct = pd.factorize(raw)
     texts = [str(cell).strip() for cell in distinct.tolist()]
     if is_text:
-        return _as_text(raw, codes, texts, MISSING_TEXT | extra)
+        return _as_text(raw, name, codes, texts, options)
     if dates > numbers and (hours := as_hours(texts)):
         message = f"“{name}” goes beyond 24:00, so it was read as durations, in hours."
         column, kind = Column(np.array(hours), [Note("durations", message)], "h"), "durations"
@@ -98,8 +136,9 @@ def _from_text(raw: pd.Series, name: str, cells: Cells, options: ReadOptions) ->
         at for at in np.flatnonzero(pd.isna(column.values)) if texts[at].casefold() not in MISSING | extra
     ]
     bad = np.isin(codes, unread)
-    if bad.sum() > (1 - ENOUGH) * len(present):
-        return _as_text(raw, codes, texts, MISSING_TEXT | extra)
+    words = [at for at in unread if texts[at].casefold() not in ERROR_CELLS]
+    if np.isin(codes, words).sum() > (1 - ENOUGH) * len(present):
+        return _as_text(raw, name, codes, texts, options)
     column.values = pd.Series(
         pd.api.extensions.take(np.asarray(column.values), codes, allow_fill=True), index=raw.index
     )
@@ -152,23 +191,36 @@ def _is_tidy_in_arrow(present: pd.Series, missing: frozenset[str]) -> bool:
     return not any(cell.casefold() in missing for cell in compute.unique(short).to_pylist())
 
 
-def _as_text(raw: pd.Series, codes: Any, texts: list[str], missing: frozenset[str]) -> Column:
+def _as_text(raw: pd.Series, name: str, codes: Any, texts: list[str], options: ReadOptions) -> Column:
+    missing = MISSING_TEXT | ERROR_CELLS | _given_as_missing(options)
     labels = np.array([*(None if text.casefold() in missing else text for text in texts), None], dtype=object)
-    return Column(pd.Series(labels[codes], index=raw.index))
+    column = Column(pd.Series(labels[codes], index=raw.index))
+    if errors := [at for at, text in enumerate(texts) if text.casefold() in ERROR_CELLS]:
+        message = (
+            f"“{name}” has a spreadsheet's errors, such as “{texts[errors[0]]}”, in "
+            f"{list_rows(raw.index[np.isin(codes, errors)])}. They count as missing."
+        )
+        column.notes.append(Note("bad_cells", message, warning=True))
+    return column
 
 
 def _as_numbers(distinct: list[Any], name: str, cells: Cells, options: ReadOptions) -> Column:
     written = [cell for cell in distinct if isinstance(cell, str)]
     shown, ambiguous = decimal_evidence(written[:: max(1, len(written) // 2000)])
-    decimal = options.decimal or shown or cells.decimal
+    inherited = None if cells.decimal_is_known else cells.precedent.habits.decimal
+    decimal = options.decimal or shown or inherited or cells.decimal
     is_angle = geography.is_longitude(name) or geography.is_latitude(name)
     values = [parse_number(cell, decimal, is_angle) if isinstance(cell, str) else cell for cell in distinct]
     column = Column(np.array(values, dtype=float), shown_decimal=shown)
-    if ambiguous and not (shown or cells.decimal_is_known):
-        message = (
-            f"In “{name}”, “{ambiguous}” was read as {parse_number(ambiguous, decimal):.15g}. If "
-            "that is wrong, set the decimal mark."
-        )
+    if shown or ambiguous:
+        column.decimal = decimal
+    # The first table settles that its own mark is a decimal one, but not that the other marks thousands.
+    if ambiguous and not (shown or cells.decimal_is_known or (inherited and inherited in ambiguous)):
+        message = f"In “{name}”, “{ambiguous}” was read as {parse_number(ambiguous, decimal):.15g}. If that is wrong, "
+        if inherited:
+            message += f"write it with the decimal mark of {cells.precedent.title}."
+        else:
+            message += "set the decimal mark."
         column.notes.append(Note("decimal_assumed", message, warning=True))
     if percentages := sum("%" in cell for cell in written):
         mixed = percentages < np.isfinite(column.values).sum()
@@ -181,13 +233,20 @@ def _as_numbers(distinct: list[Any], name: str, cells: Cells, options: ReadOptio
 def _as_dates(texts: list[str], name: str, cells: Cells, options: ReadOptions) -> Column:
     shown, ambiguous = order_evidence(texts)
     usual = "mdy" if cells.decimal == "." and "/" in (ambiguous or "") else "dmy"
-    order = options.date_order or shown or usual
-    column = Column(parse_dates(texts, order))
-    if ambiguous and not (shown or options.date_order):
-        first = "day" if order == "dmy" else "month"
+    inherited = cells.precedent.habits.date_order
+    order = options.date_order or shown or inherited or usual
+    column = Column(parse_dates(texts, order), date_order=order if shown or ambiguous else None)
+    first = "day" if order == "dmy" else "month"
+    if ambiguous and not (shown or options.date_order or inherited):
         message = (
             f"In “{name}”, dates such as {ambiguous} were read with the {first} first. If "
             "that is wrong, set the date order."
         )
         column.notes.append(Note("date_order_assumed", message, warning=True))
+    elif ambiguous and inherited not in (None, order):
+        message = (
+            f"In “{name}”, some dates can only have the {first} first, so all were read that way, "
+            f"unlike those of {cells.precedent.title}."
+        )
+        column.notes.append(Note("date_order_differs", message, warning=True))
     return column

@@ -3,9 +3,10 @@
 import io
 import re
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import partial
 from itertools import chain, islice
 from pathlib import Path
 from typing import Any
@@ -14,19 +15,27 @@ import numpy as np
 import pandas as pd
 
 from engine.core.arrays import blocks
-from engine.core.errors import InputError
+from engine.core.errors import InputError, Note
+from splineviz.data.files import File
 from splineviz.data.limits import check_shape
-from splineviz.data.reading.block import Block, Rows, filled, find_block
+from splineviz.data.reading.block import Block, Rows, filled, find_block, is_missing
 from splineviz.data.reading.cells import Cells, first_lines
+from splineviz.data.reading.codes import are_codes, is_padded, may_hold_codes
+from splineviz.data.reading.dates import is_date
 from splineviz.data.reading.encoding import doubts, to_utf8
-from splineviz.data.reading.header import find_header
+from splineviz.data.reading.header import Header, find_header
+from splineviz.data.reading.lone_column import is_lone_column
+from splineviz.data.reading.names import column_names
 from splineviz.data.reading.numbers import decimal_evidence, is_number
 from splineviz.data.reading.options import DELIMITERS, WHITESPACE, ReadOptions
+from splineviz.data.reading.precedent import Precedent
 from splineviz.data.reading.records import cells_of, records, sniff
 from splineviz.data.reading.strays import Strays, without_strays
 
 # A second, longer sample is taken if the first does not end well inside a block of data.
 SAMPLE_ROWS, SAMPLE_BYTES, SAMPLE_CELLS, ROWS_TO_BE_SURE = (120, 5000), 4_000_000, 300, 40
+# For a file of one column: no number or date holds it.
+NO_DELIMITER = ";"
 
 
 @dataclass(frozen=True)
@@ -35,11 +44,12 @@ class Sample:
     records: list[bytes]
     rows: Rows
     block: Block
+    is_lone_column: bool  # though its values hold what could be a delimiter
 
 
-def read_delimited(content: bytes, name: str, options: ReadOptions, path: Path | None = None) -> Cells:
-    """``path``, if given, is a file that holds ``content``."""
-    text, encoding, guessed = to_utf8(content, name, options.encoding)
+def read_delimited(file: File, options: ReadOptions, precedent: Precedent) -> Cells:
+    name = file.name
+    text, encoding, guessed = to_utf8(file.content, name, options.encoding, precedent.habits.encoding)
     codes = np.frombuffer(text, dtype=np.uint8)
     line_ends = sum(int(np.count_nonzero(codes[block] == ord("\n"))) for block in blocks(len(codes), 1))
     check_shape(name, line_ends + (not text.endswith(b"\n")), 1)
@@ -47,66 +57,120 @@ def read_delimited(content: bytes, name: str, options: ReadOptions, path: Path |
         raise InputError(
             f"{name} looks like HTML, XML or JSON, not a table. Save it as CSV or as an Excel workbook."
         )
-    sample = _sample(text, options)
+    sample = _sample(text, options, precedent)
     delimiter, block = sample.delimiter, sample.block
     lines = [record.decode(errors="replace") for record in sample.records]
     header = find_header(sample.rows, block, name, options.header_row, lines)
     width = max(block.width, filled(header.names or ()), len(header.names or ()))
     check_shape(name, line_ends, width)
     body = [row for row in sample.rows[header.start :] if filled(row) and not block.is_comment(row)]
-    decimal, is_known, ambiguous = _decimal_mark(body, delimiter, options)
+    decimal, is_known, ambiguous = _decimal_mark(body, delimiter, options, precedent)
     # Among semicolons 1.234 may well be a thousand, so such cells must reach the code that says so as text.
-    as_text = decimal == delimiter or (delimiter == ";" and ambiguous is not None and not is_known)
-    offset = sum(map(len, sample.records[: header.start]))
+    is_in_doubt = ambiguous is not None and not is_known and (delimiter == ";" or decimal == ",")
     layout: dict[str, Any] = {
         "names": range(width),
-        **({"dtype": object} if as_text else {"decimal": decimal}),
+        **({"dtype": object} if decimal == delimiter or is_in_doubt else {"decimal": decimal}),
     }
     layout["skipinitialspace"] = delimiter not in (WHITESPACE, "\t") and b'"' in text
+    frame, strays, parse = _parse_body(file, text, sample, header, body, layout)
+    titles = options.names if len(options.names) == width else column_names(header.names or (), width)
+    for position in _may_have_lost_zeros(frame, list(titles), body, precedent):
+        written = parse({"dtype": {position: object}})[position]
+        cells = (cell.strip() for cell in written.dropna().unique() if not is_missing(cell))
+        if precedent.kind_of(titles[position]) or are_codes(titles[position], cells):
+            frame[position] = written
 
-    frame, strays = None, Strays()
-    if _looks_regular(text, offset, sample, header.start):
-        # pandas reads a file in parallel, but not a buffer.
-        is_in_file = path and text is content and header.start <= 1 and text.count(b'"', 0, offset) % 2 == 0
-        with suppress(ValueError):
-            source = path if path and is_in_file else text[offset:]
-            frame = _parse(source, delimiter, layout | {"skiprows": header.start if is_in_file else 0})
-    if frame is None or not _came_out_regular(frame, block, body):
-        rest = list(records(text, delimiter, offset))
-        tidy, strays = without_strays(rest, header.start + 1, block, delimiter, header.names, name)
-        try:
-            frame = _parse(tidy, delimiter, layout)
-        except ValueError as error:
-            line = re.search(r"(?:in line|at row) (\d+)", str(error))
-            where = f"near row {int(line[1]) + header.start}" if line else "into cells"
-            raise InputError(
-                f"{name} cannot be split {where}. Check its quotation marks, or set the delimiter."
-            ) from None
-
-    label = next((label for label, mark in DELIMITERS.items() if mark == delimiter), f"“{delimiter}”")
-    mark = "comma" if decimal == "," else "point"
-    notes, rereadings = doubts(content, encoding) if guessed else ([], [])
+    notes, rereadings = doubts(file.content, encoding) if guessed else ([], [])
+    if (
+        sample.is_lone_column
+        and body
+        and not is_date(body[0][0].strip())
+        and not precedent.kind_of(titles[0])
+    ):
+        message = f"{name} was read as one column of numbers. If it has two columns, set the delimiter."
+        notes.append(Note("lone_column", message, warning=True))
     return Cells(
         frame.set_axis(pd.RangeIndex(len(frame)) + header.start + 1),
         header.names,
         0 if header.position is None else header.position + 1,
-        f"{label.capitalize()}-separated text in {encoding}, with a decimal {mark}",
+        _description(delimiter, width, encoding, decimal),
         decimal,
         is_known,
         notes=[*notes, *header.notes, *strays.notes(block.width)],
         first_lines=first_lines(lines, header.start),
         breaks=sorted(strays.breaks + strays.text),
         rereadings=rereadings,
+        encoding=encoding,
+        delimiter=delimiter,
     )
 
 
-def _sample(text: bytes, options: ReadOptions) -> Sample:
+def _parse_body(
+    file: File, text: bytes, sample: Sample, header: Header, body: Rows, layout: dict[str, Any]
+) -> tuple[pd.DataFrame, Strays, Callable[[dict[str, Any]], pd.DataFrame]]:
+    """The rows below the header, what was left out of them, and a way to parse them again with other settings."""
+    delimiter, offset = sample.delimiter, sum(map(len, sample.records[: header.start]))
+
+    def parse(source: bytes | Path, skipped: int, changes: dict[str, Any]) -> pd.DataFrame:
+        return _parse(source, delimiter, layout | {"skiprows": skipped} | changes)
+
+    if _looks_regular(text, offset, sample, header.start):
+        # pandas reads a file in parallel, but not a buffer.
+        if file.path and text is file.content and header.start <= 1 and text.count(b'"', 0, offset) % 2 == 0:
+            parse_all = partial(parse, file.path, header.start)
+        else:
+            parse_all = partial(parse, text[offset:], 0)
+        with suppress(ValueError):
+            if _came_out_regular(frame := parse_all({}), sample.block, body):
+                return frame, Strays(), parse_all
+    rest = list(records(text, delimiter, offset))
+    tidy, strays = without_strays(rest, header.start + 1, sample.block, delimiter, header.names, file.name)
+    try:
+        return parse(tidy, 0, {}), strays, partial(parse, tidy, 0)
+    except ValueError as error:
+        line = re.search(r"(?:in line|at row) (\d+)", str(error))
+        where = f"near row {int(line[1]) + header.start}" if line else "into cells"
+        raise InputError(
+            f"{file.name} cannot be split {where}. Check its quotation marks, or set the delimiter."
+        ) from None
+
+
+def _may_have_lost_zeros(
+    frame: pd.DataFrame, titles: list[str], body: Rows, precedent: Precedent
+) -> Iterator[int]:
+    """The positions of the columns that pandas took for numbers, and that may be labels such as 051186."""
+    for position, title in enumerate(titles):
+        expected = precedent.kind_of(title)
+        if expected == "text" and frame[position].dtype.kind in "iuf":
+            yield position
+        elif (
+            not expected
+            and may_hold_codes(title, position, len(titles))
+            and frame[position].dtype.kind in "iuf"
+        ):
+            cells = [row[position].strip() for row in body if position < len(row)]
+            digits = min((len(cell) for cell in cells if cell.isdecimal()), default=0)
+            # Below the sample, a lost zero leaves a number shorter than any in the sample.
+            if any(map(is_padded, cells)) or (digits > 1 and 0 <= frame[position].min() < 10 ** (digits - 1)):
+                yield position
+
+
+def _description(delimiter: str, width: int, encoding: str, decimal: str) -> str:
+    label = next((label for label, mark in DELIMITERS.items() if mark == delimiter), f"“{delimiter}”")
+    layout = "One column of" if width == 1 else f"{label.capitalize()}-separated"
+    return f"{layout} text in {encoding}, with a decimal {'comma' if decimal == ',' else 'point'}"
+
+
+def _sample(text: bytes, options: ReadOptions, precedent: Precedent) -> Sample:
     for count in SAMPLE_ROWS:
         count += min(options.header_row or 0, SAMPLE_ROWS[-1])
         head = b"".join(islice(records(text[:SAMPLE_BYTES], WHITESPACE), count))
-        delimiter = DELIMITERS.get(options.delimiter, options.delimiter) if options.delimiter else sniff(head)
+        delimiter = options.delimiter_mark or sniff(head, precedent.habits.delimiter)
+        is_lone = False
         if delimiter == options.decimal and not options.delimiter and b'"' not in head:
-            delimiter = ";"  # There is one column.
+            delimiter = NO_DELIMITER
+        elif not options.delimiter and is_lone_column(head, delimiter, precedent):
+            delimiter, is_lone = NO_DELIMITER, True
         found = list(islice(records(text[:SAMPLE_BYTES], delimiter), count))
         if len(text) > SAMPLE_BYTES and len(found) > 1:
             found.pop()  # It may be cut short.
@@ -114,7 +178,7 @@ def _sample(text: bytes, options: ReadOptions) -> Sample:
         block = find_block(rows, delimiter == WHITESPACE)
         if len(head) == len(text) or 2 * sum(map(block.is_data, rows[-ROWS_TO_BE_SURE:])) > ROWS_TO_BE_SURE:
             break
-    return Sample(delimiter, found, rows, block)
+    return Sample(delimiter, found, rows, block, is_lone)
 
 
 def _looks_regular(text: bytes, offset: int, sample: Sample, start: int) -> bool:
@@ -143,12 +207,17 @@ def _came_out_regular(frame: pd.DataFrame, block: Block, body: Rows) -> bool:
     return not (is_short.any() and (is_short & frame[0].notna()).any())
 
 
-def _decimal_mark(body: Rows, delimiter: str, options: ReadOptions) -> tuple[str, bool, str | None]:
+def _decimal_mark(
+    body: Rows, delimiter: str, options: ReadOptions, precedent: Precedent
+) -> tuple[str, bool, str | None]:
+    """The mark, whether it is known for certain, and a cell that reads either way."""
     if options.decimal:
         return options.decimal, True, None
     shown, ambiguous = decimal_evidence(islice(chain.from_iterable(body), SAMPLE_CELLS))
     if shown:
         return shown, True, ambiguous
+    if precedent.habits.decimal:
+        return precedent.habits.decimal, False, ambiguous
     return "," if delimiter == ";" and "," in (ambiguous or "") else ".", False, ambiguous
 
 

@@ -21,11 +21,15 @@ SAMPLE_BYTES = 65_536
 _CONTROL = re.compile(rb"[\x00-\x08\x0e-\x19\x1c-\x1f]")
 
 
-def to_utf8(content: bytes, name: str, encoding: str | None) -> tuple[bytes, str, bool]:
-    """The text, the encoding that it was in, and whether that was a guess."""
+def to_utf8(
+    content: bytes, name: str, encoding: str | None, usual: str | None = None
+) -> tuple[bytes, str, bool]:
+    """The text, the encoding that it was in, and whether that was a guess. A ``usual`` code page beats a guess."""
     guessed, is_given = False, encoding is not None
     if encoding is None:
         encoding, guessed = _detect(content)
+    if guessed and usual and not usual.casefold().startswith("utf") and _reading(content, usual):
+        encoding, guessed = usual, False
     if guessed or encoding != "utf-8" or (is_given and not content.isascii()):
         try:
             content = content.decode(encoding, "replace" if guessed else "strict").encode()
@@ -107,5 +111,5 @@ def _words(content: bytes) -> bytes:
 def _reading(words: bytes, encoding: str) -> str:
     try:
         return words.decode(encoding)
-    except UnicodeError:
+    except (UnicodeError, LookupError):
         return ""

@@ -9,6 +9,10 @@ from splineviz.data.geography import parse_angle
 
 # Words such as "none" can name a class, so they mean "missing" only among numbers and dates.
 MISSING_TEXT = frozenset({"", "na", "n/a", "#n/a", "nan", "null", "<na>", "\\n"})
+# What a spreadsheet shows for a formula that failed. They are missing too, but the user is told.
+ERROR_CELLS = frozenset(
+    {"#div/0!", "#value!", "#ref!", "#name?", "#num!", "#null!", "#spill!", "#calc!", "#error!"}
+)
 MISSING = MISSING_TEXT | {
     "-",
     "--",

@@ -11,10 +11,14 @@ from xml.etree.ElementTree import Element
 from defusedxml.ElementTree import iterparse
 
 from splineviz.data.limits import MAX_COLUMNS, check_shape
+from splineviz.data.reading.numbers import ERROR_CELLS
 
 _OFFICE, _TABLE, _TEXT, _STYLE = (
     f"{{urn:oasis:names:tc:opendocument:xmlns:{part}:1.0}}" for part in ("office", "table", "text", "style")
 )
+_CALC = "{urn:org:documentfoundation:names:experimental:calc:xmlns:calcext:1.0}"
+# Errors are shown in the user's language, as in #WERT! or #¡DIV/0!. A number too wide for its cell is ###.
+_ERROR = re.compile(r"#[¡¿]?[^\W\d][\w/.]*[!?]?|(Err|Fehler) ?:\d{3}")
 _DURATION = re.compile(r"(-)?P(?:(\d+)D)?T?(?:(\d+)H)?(?:(\d+)M)?(?:([\d.]+)S)?")
 
 
@@ -69,6 +73,8 @@ def _cells(row: Element, file: str) -> list[Any]:
 
 def _value(cell: Element) -> Any:
     kind = cell.get(f"{_OFFICE}value-type")
+    if error := _error(cell):
+        return error
     if kind in ("float", "percentage", "currency"):
         number = float(cell.get(f"{_OFFICE}value", "nan"))
         return int(number) if number.is_integer() and abs(number) < 2**53 else number
@@ -77,6 +83,22 @@ def _value(cell: Element) -> Any:
     if kind == "time" and (match := _DURATION.fullmatch(cell.get(f"{_OFFICE}time-value", ""))):
         days, hours, minutes, seconds = (float(part or 0) for part in match.groups()[1:])
         return datetime.timedelta(days, seconds, minutes=minutes, hours=hours) * (-1 if match[1] else 1)
+    return _text(cell) or None
+
+
+def _error(cell: Element) -> str | None:
+    """What a failed formula shows, though the value stored for it is 0. Any unusual error is given as #VALUE!."""
+    is_marked = cell.get(f"{_CALC}value-type") == "error"
+    if not (is_marked or cell.get(f"{_TABLE}formula") or cell.get(f"{_OFFICE}value") == "0"):
+        return None
+    text = _text(cell)
+    if text.casefold() in ERROR_CELLS or text.upper() == "#N/A":
+        return text
+    is_label = cell.get(f"{_OFFICE}value-type") == "string" and not text.endswith(("!", "?"))
+    return "#VALUE!" if is_marked or (_ERROR.fullmatch(text) and not is_label) else None
+
+
+def _text(cell: Element) -> str:
     for space in cell.iter(f"{_TEXT}s"):
         space.text = " "
-    return "\n".join("".join(line.itertext()) for line in cell.findall(f"{_TEXT}p")) or None
+    return "\n".join("".join(line.itertext()) for line in cell.findall(f"{_TEXT}p"))

@@ -1,12 +1,12 @@
 """How a file is to be read."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from engine.core.errors import InputError
+from splineviz.data.habits import DATE_ORDERS, DECIMAL_MARKS, Habits
 
 WHITESPACE = " "
 DELIMITERS = {"tab": "\t", "semicolon": ";", "comma": ",", "bar": "|", "space": WHITESPACE}
-DATE_ORDERS = ("dmy", "mdy")
 
 
 @dataclass(frozen=True)
@@ -24,7 +24,7 @@ class ReadOptions:
     join_date: tuple[str, ...] = ()  # the columns of the year, the month and so on
 
     def __post_init__(self) -> None:
-        if self.decimal not in (None, ".", ","):
+        if self.decimal not in (None, *DECIMAL_MARKS):
             raise InputError(f"The decimal mark must be a point or a comma, not “{self.decimal}”.")
         if self.date_order not in (None, *DATE_ORDERS):
             raise InputError(f"The date order must be dmy or mdy, not “{self.date_order}”.")
@@ -38,3 +38,20 @@ class ReadOptions:
             )
         if self.header_row is not None and not (isinstance(self.header_row, int) and self.header_row >= 0):
             raise InputError("The header row must be a row's number, counted from 1, or 0 if there is none.")
+
+    @property
+    def delimiter_mark(self) -> str | None:
+        """The delimiter as a character, though it may have been given by name."""
+        return DELIMITERS.get(self.delimiter, self.delimiter) if self.delimiter else None
+
+    def overruling(self, habits: Habits) -> Habits:
+        """These habits, with whatever the options give in their place."""
+        return replace(
+            habits,
+            encoding=self.encoding or habits.encoding,
+            delimiter=self.delimiter_mark or habits.delimiter,
+            decimal=self.decimal or habits.decimal,
+            date_order=self.date_order or habits.date_order,
+            missing=tuple(dict.fromkeys((*habits.missing, *self.missing))),
+            join_date=self.join_date or habits.join_date,
+        )

@@ -37,11 +37,13 @@ def has_open_quote(record: bytes, delimiter: str) -> bool:
     return bool(re.search(rb'(?:^|%b) *"' % edge, closed))
 
 
-def sniff(head: bytes) -> str:
-    """The delimiter that gives the most rows of one width, holding the most numbers and dates."""
-    scores = {
-        delimiter: _score(head, delimiter) for delimiter in DELIMITERS.values() if delimiter.encode() in head
-    }
+def sniff(head: bytes, usual: str | None = None) -> str:
+    """The delimiter that gives the most rows of one width, holding the most numbers and dates.
+
+    A ``usual`` one is tried too, and wins a tie.
+    """
+    candidates = filter(None, (usual, *DELIMITERS.values()))
+    scores = {delimiter: _score(head, delimiter) for delimiter in candidates if delimiter.encode() in head}
     lines = [[line] for line in head.decode(errors="replace").split("\n") if line.strip()]
     numbers = shape_weights(lines).get(1, 0) - WORDS_WEIGHT * len(lines)
     if max(scores.values(), default=0) > ONE_COLUMN_HANDICAP * max(numbers, 0):

@@ -1,17 +1,20 @@
 """From a file's cells to named, typed columns, with those that the reader adds."""
 
+from dataclasses import replace
 from itertools import islice, pairwise
 
 import numpy as np
 import pandas as pd
 
 from engine.core.errors import InputError, Note
-from splineviz.data.dataset import Rereading, find_column
+from splineviz.data.dataset import Rereading, find_column, plain_name
 from splineviz.data.reading.calendar_columns import date_parts, joined_date
 from splineviz.data.reading.cells import SUMMARY, Cells
+from splineviz.data.reading.codes import may_hold_codes
 from splineviz.data.reading.columns import Column, read_column
 from splineviz.data.reading.names import column_names, renamed
 from splineviz.data.reading.options import ReadOptions
+from splineviz.data.reading.precedent import Precedent
 from splineviz.data.rows import list_rows
 
 SHORTEST_BLOCK = 5
@@ -29,11 +32,21 @@ def typed_columns(cells: Cells, name: str, options: ReadOptions) -> dict[str, Co
         for position, title in enumerate(column_names(header, frame.shape[1]))
         if header[position].strip() or frame[position].notna().any()
     }
-    titles = renamed(list(kept), options.names, name)
-    return {
-        title: read_column(frame[at], title, cells, options)
-        for title, at in zip(titles, kept.values(), strict=True)
-    }
+    titles = cells.precedent.titles_for(renamed(list(kept), options.names, name))
+    columns = {}
+    for title, (own_name, position) in zip(titles, kept.items(), strict=True):
+        may_be_codes = may_hold_codes(title, position, frame.shape[1])
+        columns[title] = read_column(frame[position], title, cells, options, may_be_codes)
+        columns[title].own_name = own_name
+    return columns
+
+
+def with_inherited(options: ReadOptions, columns: dict[str, Column], precedent: Precedent) -> ReadOptions:
+    """A second file has its date joined as the first had, if it has the parts and no date of its own."""
+    parts, names = precedent.habits.join_date, set(map(plain_name, columns))
+    if parts and "date" not in names and names >= set(map(plain_name, parts)):
+        return replace(options, join_date=parts)
+    return options
 
 
 def added_columns(

@@ -8,9 +8,13 @@ import numpy as np
 import pandas as pd
 
 from engine.core.errors import InputError, Note
-from splineviz.data.limits import MAX_COLUMNS, check_shape, check_size
+from splineviz.data.limits import MAX_BYTES, MAX_CELLS, MAX_COLUMNS, check_shape, check_size
+from splineviz.data.reading.calendar_columns import FIRST_YEAR, LAST_YEAR
 from splineviz.data.reading.cells import Cells
 from splineviz.data.rows import list_rows
+
+# How pandas names the stored column of an index that has no name.
+UNNAMED_INDEX = "__index_level_"
 
 
 def is_geojson(content: bytes) -> bool:
@@ -70,30 +74,66 @@ def read_parquet(content: bytes, name: str) -> Cells:
         file = parquet.ParquetFile(io.BytesIO(content))
         about, schema = file.metadata, file.schema_arrow
         check_shape(name, about.num_rows, min(about.num_columns, MAX_COLUMNS + 1))
-        stored = sum(about.row_group(at).total_byte_size for at in range(about.num_row_groups))
-        check_size(name, max(stored, 8 * about.num_rows * about.num_columns), unpacked=True)
+        _check_unpacked_size(about, name)
         is_other = (types.is_nested, types.is_binary, types.is_large_binary, types.is_fixed_size_binary)
         kept = [each.name for each in schema if not any(test(each.type) for test in is_other)]
-        kept = [each for each in kept if not each.startswith("__index_level_")]
         # As a dictionary, text that repeats is held once.
         table = parquet.ParquetFile(io.BytesIO(content), read_dictionary=kept).read(kept)
-        columns = [_plain(column) for column in table.columns]
+        columns = [
+            (title, _plain(column)) for title, column in zip(table.column_names, table.columns, strict=True)
+        ]
+        columns = _with_index(columns, schema.pandas_metadata or {}, about.num_rows)
     except InputError:
         raise
-    except (pyarrow.ArrowException, OSError, ValueError, KeyError):
+    except (pyarrow.ArrowException, OSError, ValueError, KeyError, TypeError, AttributeError, OverflowError):
         raise InputError(
             f"{name} is a damaged or cut off Parquet file. Fetch it again, or save it as CSV."
         ) from None
-    frame = pd.DataFrame(dict(enumerate(columns)))
-    cells = Cells(
-        frame.set_axis(frame.index + 1), table.column_names, 0, "A Parquet table", decimal_is_known=True
-    )
-    if others := [
-        each for each in schema.names if each not in kept and not each.startswith("__index_level_")
-    ]:
+    frame = pd.DataFrame({position: values for position, (_, values) in enumerate(columns)}, copy=False)
+    titles = [title for title, _ in columns]
+    cells = Cells(frame.set_axis(frame.index + 1), titles, 0, "A Parquet table", decimal_is_known=True)
+    if others := [each for each in schema.names if each not in kept]:
         message = f"Left out for holding lists or bytes: the column(s) {', '.join(others)}."
         cells.notes.append(Note("passed_over", message))
     return cells
+
+
+def _check_unpacked_size(about: Any, name: str) -> None:
+    """Its text may be as long as a text file, and each of the most cells allowed may take eight bytes besides."""
+    text = total = 0
+    for group in map(about.row_group, range(about.num_row_groups)):
+        for chunk in map(group.column, range(group.num_columns)):
+            total += chunk.total_uncompressed_size
+            if chunk.physical_type == "BYTE_ARRAY":
+                text += chunk.total_uncompressed_size
+    check_size(name, text, unpacked=True)
+    check_size(name, total, MAX_BYTES + 8 * MAX_CELLS, unpacked=True)
+
+
+def _with_index(
+    columns: list[tuple[str, pd.Series]], pandas_metadata: dict[str, Any], rows: int
+) -> list[tuple[str, pd.Series]]:
+    """The columns, after any of pandas' index that has no name or is stored only as a range."""
+    index = [(None, values) for title, values in columns if title.startswith(UNNAMED_INDEX)]
+    for level in pandas_metadata.get("index_columns", ()):
+        if isinstance(level, dict) and level["kind"] == "range":
+            steps = range(level["start"], level["stop"], level["step"])
+            if len(steps) == rows:
+                index.append((level["name"], pd.Series(steps)))
+    others = [(title, values) for title, values in columns if not title.startswith(UNNAMED_INDEX)]
+    titles = {title for title, _ in others}
+    named = []
+    for title, values in index:
+        if title is None and _only_numbers_rows(values):
+            continue
+        title = "index" if title is None else str(title)
+        named.append((f"{title} (index)" if title in titles else title, values))
+    return named + others
+
+
+def _only_numbers_rows(index: pd.Series) -> bool:
+    """Whole numbers with no name are left over from picking rows, unless all could be years."""
+    return index.dtype.kind in "iu" and not index.between(FIRST_YEAR, LAST_YEAR).all()
 
 
 def _plain(column: Any) -> pd.Series:

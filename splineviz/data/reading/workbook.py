@@ -13,13 +13,13 @@ import numpy as np
 import pandas as pd
 
 from engine.core.errors import InputError, Note
-from splineviz.data.limits import check_shape
+from splineviz.data.limits import check_shape, check_size
+from splineviz.data.packed import ZIP, open_zip
 from splineviz.data.reading.block import find_block
 from splineviz.data.reading.cells import Cells, first_lines
 from splineviz.data.reading.header import find_header
 from splineviz.data.reading.open_document import sheet_rows, sheet_titles
 from splineviz.data.reading.options import ReadOptions
-from splineviz.data.reading.packed import ZIP, open_zip
 from splineviz.data.reading.strays import Strays, footer_rows
 
 OLD_EXCEL = b"\xd0\xcf\x11\xe0"
@@ -165,6 +165,7 @@ def _unsaved_formulas(content: bytes, name: str, sheet: str, rows: list[list[Any
 
 def _new_sheets(content: bytes, name: str, as_values: bool = True) -> Sheets:
     archive = open_zip(content, name)
+    check_size(name, sum(member.file_size for member in archive.infolist()), unpacked=True)
     if "content.xml" in archive.namelist():
         return {title: partial(sheet_rows, archive, title, name) for title in sheet_titles(archive)}
     from openpyxl import load_workbook  # slow to import, and most files are not workbooks

@@ -7,10 +7,9 @@ from typing import Any
 
 from engine.core.errors import Progress
 from splineviz.analysis.results import row_table
-from splineviz.analysis.saved import save
+from splineviz.analysis.saved import save, saved_file_name
 from splineviz.charts.chart import Zoom
 from splineviz.charts.marks import decimals
-from splineviz.data.reading import read_bytes
 from splineviz.data.reading.options import ReadOptions
 from splineviz.export import tables
 from splineviz.export.curve_grid import curve_grid_table, has_curve
@@ -19,13 +18,12 @@ from splineviz.export.figures import FILE_KINDS, figure_file
 from splineviz.export.grid import SurfaceGrid
 from splineviz.export.grid_files import grid_download, raster_download
 from splineviz.export.grid_layout import ASCII, CSV, GEOTIFF
-from splineviz.export.predictions import predictions
-from splineviz.export.raster_points import with_raster_columns
 from splineviz.export.script import python_script
 from splineviz.ui.controls.figure_size import chosen_size
 from splineviz.ui.controls.menu import Choice
 from splineviz.ui.controls.web_pages import view_page
 from splineviz.ui.state.compose import compose
+from splineviz.ui.state.point_files import predict_at
 from splineviz.ui.state.scene import Scene
 from splineviz.ui.state.session import File, Session
 
@@ -93,21 +91,12 @@ def code_for(scene: Scene) -> str:
 
 
 def fitted_rows(scene: Scene, progress: Progress) -> File:
-    return "fitted.csv", tables.to_csv(row_table(scene.analysis, scene.fit))
+    return "fitted.csv", tables.to_csv(row_table(scene.analysis, scene.fit), progress)
 
 
 def export_predictions(session: Session, content: bytes, name: str) -> None:
-    scene, session.asking_for_points = session.current, False
-    if scene is None:
-        return
-
-    def make(progress: Progress) -> File:
-        points = read_bytes(content, name, ReadOptions())
-        points = with_raster_columns(points, scene.analysis, scene.terrain)[0]
-        table = predictions(scene.analysis, scene.fit, points)
-        return "predictions.csv", tables.to_csv(table)
-
-    session.export(make)
+    session.asking_for_points = False
+    predict_at(session, content, name, ReadOptions())
 
 
 def export_grid(session: Session, kind: str) -> None:
@@ -117,7 +106,8 @@ def export_grid(session: Session, kind: str) -> None:
 
 
 def _saved(scene: Scene, progress: Progress) -> File:
-    return "analysis.json", save(scene.saved, scene.analysis.dataset)
+    content = save(scene.saved, scene.analysis.dataset, progress)
+    return saved_file_name(content), content
 
 
 def _curves(scene: Scene, progress: Progress) -> File:

@@ -1,16 +1,18 @@
 """Takes a file from the visitor, in pieces that fit the socket."""
 
+import io
 from collections.abc import Callable
 
 from engine.core.errors import InputError
-from splineviz.data.limits import check_size
+from splineviz.data.files import HEAD_BYTES, size_limit
+from splineviz.data.limits import MAX_BYTES, check_size
 from splineviz.ui.controls.part import Message, Part
 from splineviz.ui.state.problems import Problem
 from splineviz.ui.state.session import Session
 
 
 class Upload(Part):
-    """The browser sends a piece only when asked, so an oversize file is refused before it travels."""
+    """The browser sends a piece only when asked, so an oversize file is refused after its first piece."""
 
     def __init__(
         self,
@@ -22,22 +24,26 @@ class Upload(Part):
     ) -> None:
         super().__init__("upload")
         self._session, self._take = session, take
-        self._content = bytearray()
+        self._content, self._limit = io.BytesIO(), MAX_BYTES
         self.state = {"label": label, "help": help_text, "takes_cells": takes_cells}
 
     def receive(self, message: Message) -> None:
         name, size = str(message["name"]), int(message["size"])
+        piece = bytes(message.get("piece", b""))
         if message["offset"] == 0:
-            self._content = bytearray()
-        self._content += bytes(message.get("piece", b""))
+            # How large a file may be depends on what it is, which its first piece shows.
+            self._content, self._limit = io.BytesIO(), size_limit(piece[:HEAD_BYTES])
+        self._content.write(piece)
+        received = self._content.tell()
         try:
-            check_size(name, max(size, len(self._content)))
+            if received:
+                check_size(name, max(size, received), self._limit)
         except InputError as error:
             self._session.problem = Problem(str(error))
         else:
-            if len(self._content) < size:
-                self.send({"offset": len(self._content)})
+            if received < size:
+                self.send({"offset": received})
                 return
-            self._session.reading_queue.add_upload(self._take, bytes(self._content), name)
-        self._content = bytearray()
+            self._session.reading_queue.add_upload(self._take, self._content.getvalue(), name)
+        self._content = io.BytesIO()
         self.send({"offset": None})

@@ -6,17 +6,20 @@ from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from engine.core.errors import InputError
-from splineviz.analysis.saved import Saved, reopen
+from splineviz.analysis.build import Analysis
+from splineviz.analysis.saved import Saved, analysis_in
 from splineviz.analysis.terrain import SMOOTH_PART
 from splineviz.data.dataset import Dataset
+from splineviz.data.files import File, Kind, identify
 from splineviz.data.rasters.raster import Raster
-from splineviz.data.rasters.reading import is_raster, read_raster
-from splineviz.data.reading import read_bytes
+from splineviz.data.rasters.reading import raster_in
+from splineviz.data.reading import table_in
 from splineviz.data.reading.options import ReadOptions
-from splineviz.data.saved_table import is_saved_analysis
-from splineviz.teaching.lesson_file import read_lesson
+from splineviz.teaching.lesson import Lesson
+from splineviz.teaching.lesson_file import lesson_in
 from splineviz.ui.runtime import pools
 from splineviz.ui.runtime.jobs import Deliver, Slot
+from splineviz.ui.runtime.turns import wait_if_large
 from splineviz.ui.state import recipe_changes
 from splineviz.ui.state.problems import Problem
 from splineviz.ui.state.raster_uploads import column_for, with_covariate
@@ -31,33 +34,49 @@ if TYPE_CHECKING:
 Carry = Callable[[Request, Dataset], Request]
 
 
+def identify_in_turn(content: bytes, name: str) -> File:
+    """For a worker thread. A file that is large, packed or unpacked, waits its turn among the heavy jobs."""
+    wait_if_large(len(content))
+    file = identify(content, name)
+    wait_if_large(len(file.content))
+    return file
+
+
 class Opener:
     def __init__(self, session: "Session", deliver: Deliver) -> None:
         self._session, self.slot = session, Slot(deliver, partial(setattr, session, "reading"))
 
     def open(self, content: bytes, name: str) -> None:
-        """A table, a saved analysis, a raster or a lesson."""
-        if name.lower().endswith(".toml"):
-            self.read(partial(read_lesson, content, name), self._session.open_lesson, "Reading the lesson")
-        elif is_raster(content):
-            self.open_raster(content, name)
-        elif is_saved_analysis(content):
-            self.load(partial(reopen, content, name), name=name)
-        else:
-            self.load(partial(read_bytes, content, name, ReadOptions()), name=name)
+        """A table, a saved analysis, a raster or a lesson, packed or not."""
+        table, stations = self._session.table, self._analysis_on_show()
+
+        def read() -> Dataset | Saved | Lesson | tuple[str, Raster]:
+            file = identify_in_turn(content, name)
+            if file.kind is Kind.LESSON:
+                return lesson_in(file)
+            if file.kind is Kind.RASTER:
+                return _raster_with_column(file, stations)
+            return _with_key(
+                analysis_in(file) if file.kind is Kind.ANALYSIS else table_in(file, ReadOptions())
+            )
+
+        def use(result: Dataset | Saved | Lesson | tuple[str, Raster]) -> None:
+            if isinstance(result, Lesson):
+                self._session.open_lesson(result)
+            elif isinstance(result, tuple):
+                self._add_raster(table, result)
+            else:
+                self._show_table(None, name, result)
+
+        self.read(read, use, "Reading the file")
 
     def open_raster(self, content: bytes, name: str) -> None:
-        session = self._session
-        if (scene := session.fitting.good) is None or table_of(scene.request) != session.table:
-            session.problem = Problem(f"{name} is a raster. Fit a table of stations first, and then add it.")
-            return
-
-        def read() -> tuple[str, Raster]:
-            raster = read_raster(content, name)
-            raster.key  # noqa: B018
-            return column_for(raster, scene.analysis), raster
-
-        self.read(read, partial(self._add_raster, session.table), "Reading the raster")
+        stations = self._analysis_on_show()
+        self.read(
+            lambda: _raster_with_column(identify_in_turn(content, name), stations),
+            partial(self._add_raster, self._session.table),
+            "Reading the raster",
+        )
 
     def read_again(self, **changes: Any) -> None:
         """Read the visitor's file with other options."""
@@ -87,16 +106,9 @@ class Opener:
 
         self._in_turn(begin)
 
-    def load(self, read: Callable[[], Dataset | Saved], carry: Carry | None = None, name: str = "") -> None:
-        """Read a table, and then fit it. ``name`` is that of a file just uploaded."""
-
-        def read_with_key() -> Dataset | Saved:
-            result = read()
-            if dataset := result if isinstance(result, Dataset) else result.dataset:
-                file_key(dataset)
-            return result
-
-        self.read(read_with_key, partial(self._show_table, carry, name), "Reading the table")
+    def load(self, read: Callable[[], Dataset | Saved], carry: Carry | None = None) -> None:
+        """Read a table that is not a new upload, and then fit it."""
+        self.read(lambda: _with_key(read()), partial(self._show_table, carry, ""), "Reading the table")
 
     def read(self, read: Callable[[], Any], use: Callable[[Any], None], stage: str) -> None:
         """Either step may refuse the file, and the visitor is then told why."""
@@ -115,7 +127,11 @@ class Opener:
     def _read_again(self, changes: Mapping[str, Any], carry: Carry, dataset: Dataset) -> None:
         if source := dataset.source:
             options = replace(source.options, **changes)
-            self.load(partial(read_bytes, source.content, dataset.title, options), carry)
+            self.load(lambda: table_in(identify_in_turn(source.content, dataset.title), options), carry)
+
+    def _analysis_on_show(self) -> Analysis | None:
+        scene = self._session.fitting.good
+        return scene.analysis if scene and table_of(scene.request) == self._session.table else None
 
     def _show_table(self, carry: Carry | None, name: str, result: Dataset | Saved) -> None:
         session, workspace = self._session, self._session.work.workspace
@@ -158,3 +174,21 @@ class Opener:
     def _announce(self, name: str, contents: Dataset | Raster) -> None:
         self._session.opened = name, contents
         self._session.opened = None
+
+
+def _with_key(result: Dataset | Saved) -> Dataset | Saved:
+    """Works out the keys of its table and rasters here, since that is too slow for the event loop."""
+    if dataset := result if isinstance(result, Dataset) else result.dataset:
+        file_key(dataset)
+    for raster in result.rasters.values() if isinstance(result, Saved) else ():
+        raster.key  # noqa: B018
+    return result
+
+
+def _raster_with_column(file: File, stations: Analysis | None) -> tuple[str, Raster]:
+    """The column of the stations' table that the raster stands for, and the raster."""
+    raster = raster_in(file)
+    if stations is None:
+        raise InputError(f"{file.name} is a raster. Fit a table of stations first, and then add it.")
+    raster.key  # noqa: B018
+    return column_for(raster, stations), raster

@@ -1,0 +1,59 @@
+"""Predicts at the points of a visitor's second file, and shows any doubt about how that was read."""
+
+from dataclasses import dataclass, replace
+from functools import partial
+
+from engine.core.errors import Progress
+from splineviz.data.dataset import Dataset, Rereading
+from splineviz.data.reading import table_in
+from splineviz.data.reading.options import ReadOptions
+from splineviz.export.point_notes import notes_on_points, other_readings
+from splineviz.export.predictions import predictions
+from splineviz.export.raster_points import check_points, with_raster_columns
+from splineviz.export.tables import to_csv
+from splineviz.ui.state.opener import identify_in_turn
+from splineviz.ui.state.problems import Offer, Problem
+from splineviz.ui.state.scene import Scene
+from splineviz.ui.state.session import File, Session
+
+MOST_OFFERS = 4
+
+
+@dataclass(frozen=True)
+class _Reading:
+    points: Dataset
+    doubts: list[str]
+    others: list[Rereading]
+
+
+def predict_at(session: Session, content: bytes, name: str, options: ReadOptions) -> None:
+    if (scene := session.current) is None:
+        session.problem = Problem(f"No fit is on show to predict from. Give {name} again once there is one.")
+        return
+
+    def use(reading: _Reading) -> None:
+        session.export(partial(_predictions_file, scene, reading.points))
+        offers = tuple(
+            Offer(
+                f"{each.label}, and predict again",
+                partial(predict_at, session, content, name, replace(options, **each.changes)),
+            )
+            for each in reading.others[:MOST_OFFERS]
+        )
+        if reading.doubts:
+            session.problem = Problem(" ".join(reading.doubts), offers)
+
+    session.files.read(partial(_read, scene, content, name, options), use, "Reading the points")
+
+
+def _read(scene: Scene, content: bytes, name: str, options: ReadOptions) -> _Reading:
+    analysis = scene.analysis
+    points = table_in(identify_in_turn(content, name), options, analysis.dataset)
+    check_points(points, analysis, scene.terrain)
+    complete, remarks = with_raster_columns(points, analysis, scene.terrain)
+    doubts = [note.message for note in (*notes_on_points(points, analysis), *remarks) if note.warning]
+    return _Reading(points=complete, doubts=doubts, others=other_readings(points, analysis))
+
+
+def _predictions_file(scene: Scene, points: Dataset, progress: Progress) -> File:
+    return "predictions.csv", to_csv(predictions(scene.analysis, scene.fit, points), progress)
