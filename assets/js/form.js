@@ -1,5 +1,6 @@
 import {element, follow} from "./dom.js"
 import {checklist, withSearch} from "./long_lists.js"
+import {whenDragIsCancelled} from "./range_input.js"
 
 // Each builder takes a field and a way to send its value, and returns the control and a way to set it.
 const BUILDERS = {
@@ -58,6 +59,10 @@ const BUILDERS = {
     const readout = element("b")
     const show = () => readout.textContent = String(Number(input.valueAsNumber.toPrecision(10)))
     let sentAt = 0
+    whenDragIsCancelled(input, (hasMoved) => {
+      show()
+      if (field.live && hasMoved) send(input.valueAsNumber)
+    })
     input.addEventListener("input", () => {
       show()
       if (!field.live || performance.now() - sentAt < 60) return

@@ -8,6 +8,8 @@ import {boxBetween, zoomAbout, zoomToBox} from "./zoom.js"
 // In pixels: how far the mouse must move for a drag, and how far a point must go sideways to move in x.
 const LEAST_DRAG = 4
 const SIDEWAYS = 8
+// A finger that has gone further than this up or down has not tapped.
+const LEAST_SWIPE = 12
 const WHEEL_REST_MS = 150
 const ARROWS = {ArrowLeft: [-10, 0], ArrowRight: [10, 0], ArrowUp: [0, -10], ArrowDown: [0, 10]}
 
@@ -22,13 +24,19 @@ function zoom(plot, actions, ranges) {
 }
 
 // A gesture has move(at) and end(at) for a drag, and click(at) for a press that goes nowhere.
+// Its cancel() puts back whatever a drag has moved, and finish() clears up however it ended.
 function turning(plot, start) {
+  const {angles} = plot
   let last = start
   const move = (at) => {
     turn(plot, at.x - last.x, at.y - last.y)
     last = at
   }
-  return {move}
+  const cancel = () => {
+    plot.angles = angles
+    plot.invalidate()
+  }
+  return {move, cancel}
 }
 
 function movingLambda(plot, actions) {
@@ -38,13 +46,13 @@ function movingLambda(plot, actions) {
     const found = nearestPoint(plot, at, (layer) => layer.tooltips.length)
     actions.moveLambda(found ? found.data.x[found.index] : plot.placed.x.invert(at.x), true)
   }
-  return {move: moveTo(false), end: moveTo(true), click}
+  return {move: moveTo(false), end: moveTo(true), click, cancel: actions.cancelLambda}
 }
 
 function movingOption(plot, actions) {
   const place = (at) => clamp(plot.placed.x.invert(at.x), ...plot.view.x)
   const end = (at) => actions.setOption(inOwnUnits(plot.chart.x, place(at)))
-  return {move: (at) => actions.sketch({option: {x: [place(at), place(at)]}}), end, click: end}
+  return {move: (at) => actions.sketch({option: {x: [place(at), place(at)]}}), end, click: end, cancel: actions.dropSketch}
 }
 
 function movingPoint(plot, actions, start, {data, index, layer}) {
@@ -56,6 +64,7 @@ function movingPoint(plot, actions, start, {data, index, layer}) {
   return {
     move: (at) => actions.sketch({selected: {x: [data.x[index] + shift(at).across], y: [data.y[index] + shift(at).up]}}),
     end: (at) => actions.edit({edit: "move", row: layer.rows[index], ...shift(at)}),
+    cancel: actions.dropSketch,
   }
 }
 
@@ -87,6 +96,13 @@ function gestureFrom(plot, actions, start, isTouch) {
   return {...(isTouch ? {} : zoomingToBox(plot, actions, start)), click}
 }
 
+// A finger that sets off up or down is scrolling the page, except on a 3-D view, which takes every touch.
+function hasBecomeDrag(plot, {start, isTouch}, at) {
+  const [across, down] = [Math.abs(at.x - start.x), Math.abs(at.y - start.y)]
+  if (isTouch && !plot.chart.z) return across > Math.max(LEAST_DRAG, down)
+  return Math.hypot(across, down) > LEAST_DRAG
+}
+
 export function listenToGestures(plot, actions) {
   const {node} = plot
   const showTooltip = makeTooltip(plot)
@@ -99,28 +115,39 @@ export function listenToGestures(plot, actions) {
   const isInside = ({x, y}) => x >= 0 && x <= plot.placed.frame.width && y >= 0 && y <= plot.placed.frame.height
   const on = (name, listener) => node.addEventListener(name, (event) => plot.placed && listener(event, place(event)), {passive: false})
 
+  function cancelPress() {
+    if (press?.isDrag) press.cancel?.()
+    press?.finish?.()
+    press = null
+  }
+
   on("pointerdown", (event, at) => {
-    if (event.button || !isInside(at)) return
+    // A second finger makes a pinch, which is neither a drag nor a tap.
+    cancelPress()
+    if (event.button || !event.isPrimary || !isInside(at)) return
     node.setPointerCapture(event.pointerId)
-    press = {start: at, last: at, isDrag: false, ...gestureFrom(plot, actions, at, event.pointerType === "touch")}
+    const isTouch = event.pointerType === "touch"
+    press = {start: at, last: at, isDrag: false, isTouch, ...gestureFrom(plot, actions, at, isTouch)}
   })
-  on("pointermove", (_, at) => {
-    if (press) {
-      press.isDrag ||= Math.hypot(at.x - press.start.x, at.y - press.start.y) > LEAST_DRAG
+  on("pointermove", (event, at) => {
+    if (press && event.isPrimary) {
+      press.isDrag ||= hasBecomeDrag(plot, press, at)
       press.last = at
       if (press.isDrag) press.move?.(at)
     }
     showTooltip(!press && !plot.chart.z && isInside(at) && actions.isAtRest() ? at : null)
   })
-  for (const name of ["pointerup", "pointercancel"]) {
-    on(name, () => {
-      const ended = press
-      press = null
-      if (ended?.isDrag) ended.end?.(ended.last)
-      else if (name === "pointerup") ended?.click?.(ended.start)
-      ended?.finish?.()
-    })
-  }
+  on("pointerup", () => {
+    const ended = press
+    press = null
+    if (!ended) return
+    // A short swipe may end before the browser has begun to scroll.
+    const isSwipe = Math.abs(ended.last.y - ended.start.y) > LEAST_SWIPE
+    if (ended.isDrag) ended.end?.(ended.last)
+    else if (!isSwipe) ended.click?.(ended.start)
+    ended.finish?.()
+  })
+  on("pointercancel", cancelPress)
   for (const name of ["pointerleave", "repaint"]) on(name, () => showTooltip(null))
   on("dblclick", () => plot.zoom && zoom(plot, actions, null))
   on("wheel", (event, at) => {

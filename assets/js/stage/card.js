@@ -53,10 +53,15 @@ export class Card {
       this.#editTicket = Infinity
       stage.requestPaint()
     }
+    const dropSketch = () => {
+      this.#sketch = null
+      stage.requestPaint()
+    }
     const holdZoom = () => {
       this.#zoomTicket = Infinity
     }
-    listenToGestures(this.plot, {moveLambda: stage.moveLambda, isAtRest: stage.isAtRest, zoom, holdZoom, sketch, ...online})
+    const {moveLambda, cancelLambda, isAtRest} = stage
+    listenToGestures(this.plot, {moveLambda, cancelLambda, isAtRest, zoom, holdZoom, sketch, dropSketch, ...online})
 
     const tool = (label, symbol, onclick) => element("button", {class: "tool", "aria-label": label, title: label, onclick}, symbol)
     const summary = element("summary", {class: "tool", "aria-label": "Explain this plot", title: "Explain this plot"}, "?")

@@ -1,6 +1,7 @@
 // The λ slider, and the button that sweeps it. Each move calls moveTo(place, isResting).
 import {element} from "../dom.js"
 import {dashboardOf} from "../embedding.js"
+import {whenDragIsCancelled} from "../range_input.js"
 
 const SWEEP_MS = 8000
 const KEY_STEPS = {ArrowLeft: -0.1, ArrowDown: -0.1, ArrowRight: 0.1, ArrowUp: 0.1, PageDown: -1, PageUp: 1}
@@ -33,11 +34,12 @@ function playButton(slider, moveTo, signal) {
   return node
 }
 
-export function makeSlider(moveTo, isHeld, signal) {
+export function makeSlider(moveTo, cancelMove, isHeld, signal) {
   const input = element("input", {type: "range", step: "any", "aria-label": "lambda, as log10 of n times lambda"})
+  whenDragIsCancelled(input, cancelMove)
   input.addEventListener("input", () => moveTo(input.valueAsNumber, false))
   // No change event comes if the thumb is let go where it started.
-  for (const end of ["change", "pointerup", "pointercancel"]) {
+  for (const end of ["change", "pointerup"]) {
     input.addEventListener(end, () => isHeld() && moveTo(input.valueAsNumber, true))
   }
   input.addEventListener("keydown", (event) => {

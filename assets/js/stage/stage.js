@@ -15,6 +15,7 @@ export class Stage {
   #path = new Path(null)
   #place = null // where the user has put λ, until the server has answered
   #isHeld = false
+  #placeBeforeHold = null
   #moving = null // what is painted for it
   #sent = 0
   #release = 0
@@ -30,20 +31,22 @@ export class Stage {
     const ticketed = send && ((message) => this.#send(message))
     const choose = (way, value) => this.#choose(way, value)
     const moveLambda = (place, isResting) => this.moveTo(place, isResting)
-    this.slider = makeSlider(moveLambda, () => this.#isHeld, signal)
+    const cancelLambda = () => this.#cancelMove()
+    this.slider = makeSlider(moveLambda, cancelLambda, () => this.#isHeld, signal)
     this.criteria = criterionPicker(choose, () => choose("log10_nlam", this.#place ?? this.#scene.place))
     this.lam = typedField("λ", "lam", "Type λ and press Enter", choose)
     this.edf = typedField("edf", "edf", "Type the effective degrees of freedom and press Enter", choose)
     this.status = statusLine()
     this.notes = noteViews((remedy) => this.#send({remedy}))
     const isAtRest = () => this.#place === null
-    this.cards = new Cards({send: ticketed, moveLambda, isAtRest, announce, requestPaint: () => this.#requestPaint()}, signal)
+    this.cards = new Cards({send: ticketed, moveLambda, cancelLambda, isAtRest, announce, requestPaint: () => this.#requestPaint()}, signal)
     const online = (...nodes) => (send ? nodes : [])
     this.bar = element("div", {class: "bar"},
       ...online(this.criteria.node), this.slider.node, this.status.node,
       element("div", {class: "extras"}, this.notes.remarks, ...online(this.lam.node, this.edf.node)),
     )
-    this.node = element("div", {class: "stage"}, this.bar, element("slot", {name: "banner"}), this.notes.warnings, this.cards.node)
+    const messages = element("div", {class: "messages"}, element("slot", {name: "banner"}), this.notes.warnings)
+    this.node = element("div", {class: "stage"}, this.bar, messages, this.cards.node)
   }
 
   showScene(scene) {
@@ -108,10 +111,21 @@ export class Stage {
 
   moveTo(place, isResting) {
     if (!this.#scene?.is_live) return
+    if (!this.#isHeld) this.#placeBeforeHold = this.#place
     this.#place = clamp(place, ...this.#scene.range)
     this.#isHeld = !isResting
     if (this.slider.input.valueAsNumber !== this.#place) this.slider.input.value = this.#place
     if (isResting && this.tell) this.#choose("log10_nlam", this.slider.input.valueAsNumber)
+    this.#requestPaint()
+  }
+
+  // λ goes back to where it was before the drag, and the server hears nothing.
+  #cancelMove() {
+    if (!this.#isHeld) return
+    this.#isHeld = false
+    const isAnswered = this.tell && this.#scene.answered >= this.#release
+    this.#place = isAnswered ? null : this.#placeBeforeHold
+    this.slider.input.value = this.#place ?? this.#scene.place
     this.#requestPaint()
   }
 

@@ -6,7 +6,7 @@ from splineviz.ui.state.session import Session
 
 class Banner(Part):
     def __init__(self, session: Session) -> None:
-        super().__init__("banner", classes="banner-part", slot="banner")
+        super().__init__("banner", slot="banner")
         self._session = session
         session.param.watch(self._update, ["problem", "reading", "exporting"])
         session.fitting.param.watch(self._update, "report")
