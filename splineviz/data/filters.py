@@ -66,6 +66,16 @@ def values_of(column: pd.Series, most: int) -> list[str]:
     return [_written(value) for value in distinct.sort_values().head(most)]
 
 
+def values_left(dataset: Dataset, name: str, where: Where, most: int) -> list[str]:
+    """Lists a column's values in the rows that ``where`` keeps. There are none if it keeps no row."""
+    try:
+        column = dataset.frame[dataset.find(name)]
+        kept = [each.holds(dataset.frame) for each in conditions_on(dataset, where)]
+    except InputError:
+        return []
+    return values_of(column[np.logical_and.reduce(kept)] if kept else column, most)
+
+
 def _condition(dataset: Dataset, name: str, texts: tuple[str, ...]) -> Condition:
     column, kind = dataset.frame[name], dataset.kind(name)
     by_day = kind == "date" and not any(":" in text for text in texts)
@@ -88,7 +98,12 @@ def _meant(distinct: pd.Series, kind: str, text: str) -> list[Any]:
     """Text matches whatever its case or surrounding spaces, unless it matches exactly."""
     if kind == "text":
         loosely = (each for each in distinct if str(each).strip().casefold() == text.strip().casefold())
-        return distinct[distinct == text].tolist() or list(loosely)
+        found = distinct[distinct == text].tolist() or list(loosely)
+        if found or not text.strip().isdecimal():
+            return found
+        # A code such as 051186 is text, but may be asked for as the number.
+        digits = text.strip().lstrip("0")
+        return [each for each in distinct if str(each).isdecimal() and str(each).lstrip("0") == digits]
     try:
         if kind == "date":
             return distinct[distinct == pd.to_datetime(text.strip(), format="ISO8601")].tolist()

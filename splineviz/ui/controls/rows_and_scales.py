@@ -8,13 +8,14 @@ from splineviz.analysis.rescaling import loggable
 from splineviz.catalog.entry import Field
 from splineviz.catalog.scales import NO_RESPONSE_SCALE
 from splineviz.data.dataset import Dataset
-from splineviz.data.filters import grouping_columns, values_of
+from splineviz.data.filters import Where, grouping_columns, values_left
 from splineviz.data.scales import SCALES
 from splineviz.ui.controls.form import Binding
 from splineviz.ui.state import recipe_changes
 from splineviz.ui.state.session import Session
 
 MOST_VALUES = 1000
+MOST_REMEMBERED_LISTS = 50
 AS_IT_IS, NONE, ANY = "As it is", "(none)", "(any: use every row)"
 RESPONSE_SCALE = Field(
     "transform_y",
@@ -30,7 +31,7 @@ FILTER_HELP = "Fits only the rows where a column has a given value."
 
 # The sidebar is filled in at every click, and these take a pass over a column.
 _groupings: WeakKeyDictionary[Dataset, list[str]] = WeakKeyDictionary()
-_values: WeakKeyDictionary[Dataset, dict[str, list[str]]] = WeakKeyDictionary()
+_values: WeakKeyDictionary[Dataset, dict[tuple[object, ...], list[str]]] = WeakKeyDictionary()
 
 
 def bindings(session: Session) -> list[Binding]:
@@ -75,11 +76,14 @@ def _filters(session: Session) -> list[Binding]:
     dataset, where = session.dataset, session.recipe.where
 
     def keep(column: str, values: tuple[str, ...]) -> None:
-        session.edit(recipe_changes.with_filter(session.recipe, column, values))
+        recipe = recipe_changes.with_filter(session.recipe, column, values)
+        session.edit(replace(recipe, where=_within_earlier_filters(dataset, recipe.where)))
 
     controls = []
+    earlier: dict[str, tuple[str, ...]] = {}
     for column, chosen in where.items():
-        values = dict.fromkeys([*_values_in(dataset, column), *chosen])
+        values = dict.fromkeys([*_values_in(dataset, column, earlier), *chosen])
+        earlier[column] = chosen
         field = Field(f"where {column}", f"Only rows where {column} is", FILTER_HELP, "choices")
         field = (
             replace(field, choices={value: value for value in values})
@@ -96,17 +100,31 @@ def _filters(session: Session) -> list[Binding]:
 
         def start(columns: tuple[str, ...]) -> None:
             for column in columns:
-                keep(column, tuple(_values_in(dataset, column)[:1]))
+                # If no row that is left has a value, the refusal will say so.
+                values = _values_in(dataset, column, where) or _values_in(dataset, column, {})
+                keep(column, tuple(values[:1]))
 
         controls.append(Binding(field, (), start))
     return controls
 
 
-def _values_in(dataset: Dataset, column: str) -> list[str]:
-    known = _values.setdefault(dataset, {})
-    if column not in known:
-        known[column] = values_of(dataset.frame[column], MOST_VALUES) if column in dataset.frame else []
-    return known[column]
+def _within_earlier_filters(dataset: Dataset, where: Where) -> Where:
+    """Moves each filter that those before it have left with no rows to the first value that has some."""
+    result: dict[str, tuple[str, ...]] = {}
+    for column, chosen in where.items():
+        if result and not _values_in(dataset, column, {**result, column: chosen}):
+            chosen = tuple(_values_in(dataset, column, result)[:1]) or chosen
+        result[column] = chosen
+    return result
+
+
+def _values_in(dataset: Dataset, column: str, where: Where) -> list[str]:
+    known, key = _values.setdefault(dataset, {}), (column, *where.items())
+    if key not in known:
+        if len(known) >= MOST_REMEMBERED_LISTS:
+            known.clear()
+        known[key] = values_left(dataset, column, where, MOST_VALUES)
+    return known[key]
 
 
 def _label(session: Session) -> Binding:
