@@ -62,9 +62,19 @@ def refusal(session: "Session", recipe: Recipe, error: InputError) -> Problem:
     if recipe.where:
         ways.append(("Drop the filter", replace(recipe, where={})))
     offers = [Offer(label, partial(session.edit, way)) for label, way in ways]
-    offers += [Offer("Go back", session.go_back)] * bool(good)
-    suited = recipe_changes.on_own_example(recipe.model)
-    if not good or (suited.example != recipe.example and not good.request.recipe.same_model(suited)):
-        label = f"Try “{find_example(str(suited.example)).title}”"
-        offers.append(Offer(label, partial(session.restore, Saved(suited))))
-    return Problem(str(error) + " The plots still show the last good fit." * bool(good), tuple(offers))
+    message = str(error)
+    if good:
+        offers.append(Offer("Go back", session.go_back))
+        message += " The plots still show the last good fit."
+    if recipe.example:
+        offers += _suited_example(session, recipe)
+    return Problem(message, tuple(offers))
+
+
+def _suited_example(session: "Session", recipe: Recipe) -> list[Offer]:
+    """Offers an example that suits the model, to a visitor who was trying it on another example."""
+    good, suited = session.fitting.good, recipe_changes.on_own_example(recipe.model)
+    if good and (suited.example == recipe.example or good.request.recipe.same_model(suited)):
+        return []
+    label = f"Try “{find_example(str(suited.example)).title}”"
+    return [Offer(label, partial(session.restore, Saved(suited)))]

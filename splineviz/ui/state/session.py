@@ -61,6 +61,8 @@ class Session(param.Parameterized):
         super().__init__(previewing=bool(start.dataset and start.dataset.source and not start.recipe.example))
         self.files = Opener(self, deliver)
         self.reading_queue = ReadingQueue(self, self.files.slot)
+        self._deliver = deliver
+        self._other_slots: list[Slot] = []
         self._exporter = Slot(deliver, partial(setattr, self, "exporting"))
         self.path = PathFeed(deliver)
         self.fitting = Fitting(deliver, request_for(start), self._explain)
@@ -103,7 +105,14 @@ class Session(param.Parameterized):
 
     @property
     def is_busy(self) -> bool:
-        return any(each.is_busy for each in (self.fitting, self.reading_queue, self._exporter, self.path))
+        if any(slot.is_busy for slot in (self._exporter, *self._other_slots)):
+            return True
+        return self.fitting.is_busy or self.reading_queue.is_busy or self.path.is_busy
+
+    def new_slot(self, on_report: Callable[[Report | None], None] | None = None) -> Slot:
+        """Gives a slot for work that Cancel does not stop, and that ends when the visitor leaves."""
+        self._other_slots.append(Slot(self._deliver, on_report))
+        return self._other_slots[-1]
 
     def edit(self, recipe: Recipe) -> None:
         """Show and fit another recipe on this table. The display stays while it still makes sense."""
@@ -146,12 +155,12 @@ class Session(param.Parameterized):
         memory.free_soon()
 
     def undo(self) -> None:
-        self.problem = None
-        self.work.undo()
+        if self.work.undo():
+            self.problem = None
 
     def redo(self) -> None:
-        self.problem = None
-        self.work.redo()
+        if self.work.redo():
+            self.problem = None
 
     def travel(self, moves: int) -> None:
         """The browser's Back, if negative, or Forward. Back first leaves a lesson."""
@@ -259,7 +268,8 @@ class Session(param.Parameterized):
         """The visitor has left. Their data go at once, whatever else may still refer to the page."""
         with param.parameterized.discard_events(self):
             self.reading_queue.clear()
-            self._exporter.cancel()
+            for slot in (self._exporter, *self._other_slots):
+                slot.cancel()
             self.problem = self.own_start = None
         self.work.close()
         self.path.keep_only(None)
@@ -295,6 +305,13 @@ class Session(param.Parameterized):
             self.problem = other[1]
         else:
             self.problem = refusal(self, recipe, error)
+            self._keep_tabs_of(failure.request)
+
+    def _keep_tabs_of(self, refused: Request) -> None:
+        """A tab that was chosen while the refused model was being fitted is shown on the last good fit."""
+        shown = self.fitting.wanted
+        if shown.table_key == refused.table_key and shown.views != refused.views:
+            self.display(views=refused.views)
 
 
 def _opening_request() -> Request:

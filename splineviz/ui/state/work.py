@@ -69,6 +69,10 @@ class Work(param.Parameterized):
         """A change that keeps the model."""
         before, asked = self.present, self._fitting.asked
         self._fitting.steer(change)
+        wanted = self._fitting.wanted
+        if self._fitting.phase is Phase.REFUSED and wanted.table_key == asked.table_key:
+            # That change went to the last good fit, but its tabs must outlast the refusal.
+            self._fitting.asked = replace(asked, views=wanted.views)
         if is_a_change(asked, self._fitting.asked):
             self._record(before, gesture)
             self._remember()
@@ -84,11 +88,13 @@ class Work(param.Parameterized):
         self._remember()
         self.changed = True
 
-    def undo(self) -> None:
-        self._revisit(self.history.undo(self.present))
+    def undo(self) -> bool:
+        """Goes back a step, and says whether there was one."""
+        return self._revisit(self.history.undo(self.present))
 
-    def redo(self) -> None:
-        self._revisit(self.history.redo(self.present))
+    def redo(self) -> bool:
+        """Goes forward a step, and says whether there was one."""
+        return self._revisit(self.history.redo(self.present))
 
     def close_table(self, instead: Request) -> None:
         """Undo can open it again. Tables closed before it are let go, so that they cannot fill the memory."""
@@ -130,18 +136,20 @@ class Work(param.Parameterized):
     def _record(self, before: Request, gesture: str = "") -> None:
         self.moves += self.history.record(before, gesture) and self.detour is None
 
-    def _revisit(self, step: Request | None) -> None:
+    def _revisit(self, step: Request | None) -> bool:
+        if step is None:
+            return False
         asked = self._fitting.asked
-        if step and step.table_key == asked.table_key:
+        if step.table_key == asked.table_key:
             settings = {name: each for name, each in step.settings.items() if name not in PREFERENCES}
             settings |= {name: each for name, each in asked.settings.items() if name in PREFERENCES}
             step = carried_over(
                 asked,
                 replace(asked, recipe=step.recipe, settings=settings, pins=step.pins, rasters=step.rasters),
             )
-        if step:
-            self._remember()
-            self._go(step)
+        self._remember()
+        self._go(step)
+        return True
 
     def _go(self, request: Request) -> None:
         good, size = self._fitting.good, self._fitting.asked.settings.get(FIGURE_SIZE)
