@@ -7,6 +7,7 @@ from typing import Any
 from splineviz.analysis.lab import LAB
 from splineviz.analysis.saved import to_link
 from splineviz.charts.chart import EDIT_MODE
+from splineviz.ui.controls.downloads import Downloads
 from splineviz.ui.controls.figure_size import choose_size, chosen_size, describe_size
 from splineviz.ui.controls.menu import Choice, Menu
 from splineviz.ui.controls.part import Message, Part
@@ -18,6 +19,7 @@ class Header(Part):
     def __init__(self, session: Session, menus: Mapping[str, Menu], owns_page: bool, *slotted: Part) -> None:
         super().__init__("header", *slotted)
         self._session, self._menus, self._owns_page = session, menus, owns_page
+        self._downloads = Downloads(self.send)
         session.fitting.param.watch(self._update, ["scene", "phase"])
         session.work.param.watch(self._update, "changed")
         session.param.watch(self._send_file, "download")
@@ -25,6 +27,9 @@ class Header(Part):
 
     def receive(self, message: Message) -> None:
         session, settings = self._session, self._session.settings
+        if "next_piece" in message:
+            self._downloads.send_next_piece()
+            return
         if "figure_size" in message:
             choose_size(session, message["figure_size"])
             return
@@ -47,7 +52,7 @@ class Header(Part):
 
     def _send_file(self, event: Any) -> None:
         if event.new:
-            self.send(dict(zip(("name", "content"), event.new, strict=True)))
+            self._downloads.add(*event.new)
 
     def _update(self, *_: object) -> None:
         scene, size, work = self._session.scene, chosen_size(self._session), self._session.work
