@@ -4,6 +4,16 @@ import {controlsNamed} from "./outline.js"
 import {store, stored} from "./storage.js"
 
 const DRAFT = "splineviz-draft"
+// What is in the writer's fields, which the server may not have heard yet.
+const TYPED = "splineviz-draft-typed"
+
+function typedBeforeReload() {
+  try {
+    return JSON.parse(stored("sessionStorage", TYPED))
+  } catch {
+    return null
+  }
+}
 
 export function render({model}) {
   const send = (action, details = {}) => model.send_msg({action, ...details})
@@ -34,6 +44,7 @@ export function render({model}) {
     text.value = outline.value = ""
     reveal.checked = false
     mayAdd()
+    keepTyped()
   })
   const list = element("ol")
   const item = (words, step) => {
@@ -57,8 +68,16 @@ export function render({model}) {
   const draft = model.state.is_kept && stored("sessionStorage", DRAFT)
   const keep = whenChanged((file) => {
     unkept.hidden = !model.state.steps.length || (model.state.is_kept && store("sessionStorage", DRAFT, file))
+    model.announce("unkept draft", !unkept.hidden)
     if (model.state.is_kept && !file) store("sessionStorage", DRAFT, "")
   })
+  const typed = model.state.is_kept && typedBeforeReload()
+  function keepTyped() {
+    if (!model.state.is_kept) return
+    const texts = [...list.querySelectorAll("textarea")].map(({value}) => value)
+    const next = {text: text.value, outline: outline.value, reveal: reveal.checked}
+    store("sessionStorage", TYPED, JSON.stringify({is_open: model.state.is_open, title: title.value, texts, next}))
+  }
   model.on("state", ({file}) => keep(file))
   follow(model, (state) => {
     root.hidden = !state.is_open
@@ -67,7 +86,14 @@ export function render({model}) {
     showSteps(state.steps)
     for (const [step, isAnswer] of state.answers.entries()) list.children[step].classList.toggle("answer", isAnswer)
   })
-  if (draft) send("restore", {file: draft})
+  model.on("state", keepTyped)
+  root.addEventListener("input", keepTyped)
+  if (typed?.next) {
+    text.value = typed.next.text
+    outline.value = typed.next.outline
+    reveal.checked = typed.next.reveal
+  }
+  if (draft || typed) send("restore", {...typed, file: draft})
   mayAdd()
   return root
 }

@@ -1,6 +1,7 @@
 """Has the browser keep a tab's tables and analyses, and restores them when the page is loaded again."""
 
 import json
+import secrets
 from collections.abc import Callable, Mapping
 from functools import partial
 from typing import Any
@@ -10,10 +11,12 @@ from splineviz.data.dataset import Dataset
 from splineviz.data.rasters.raster import Raster
 from splineviz.data.rasters.saved_raster import plain_raster
 from splineviz.teaching.lesson import Lesson
+from splineviz.teaching.lesson_file import lesson_file
 from splineviz.ui.controls.part import Message, Part
-from splineviz.ui.runtime import pools
-from splineviz.ui.state.history import is_a_change
-from splineviz.ui.state.kept import Kept, Plain, Restored, kept_text, request_reader
+from splineviz.ui.runtime import pools, turns
+from splineviz.ui.runtime.jobs import Report
+from splineviz.ui.state.history import MOST_STEPS, is_a_change
+from splineviz.ui.state.kept import Kept, KeptLesson, Plain, Restored, kept_text, request_reader
 from splineviz.ui.state.problems import Problem
 from splineviz.ui.state.request import Request
 from splineviz.ui.state.session import File, Session
@@ -26,7 +29,10 @@ MOST_SENT_BYTES = 8_000_000
 
 
 class Keeper(Part):
-    """The browser speaks first, with what it has kept. Nothing is sent for it to keep until that is restored."""
+    """The browser speaks first, with what it has kept. Nothing is sent for it to keep until that is restored.
+
+    Uploads wait for the restore, and Cancel does not stop it. Only "Forget my data" does.
+    """
 
     def __init__(self, session: Session, lessons: Mapping[str, Lesson]) -> None:
         super().__init__("keeper")
@@ -37,6 +43,11 @@ class Keeper(Part):
         self._files: dict[str, File] = {}
         self._content = bytearray()
         self._then: Callable[[], None] = lambda: None
+        self._restoring, self._packing = session.new_slot(self._show_progress), session.new_slot()
+        self._linked_lesson = session.work.detour
+        self._own_lesson: Lesson | None = None  # the open one, if it is not one of the server's
+        self._own_lesson_key = ""
+        session.reading_queue.pause()
         session.work.param.watch(self._update, "changed")
         session.fitting.param.watch(self._update, "asked")
         session.param.watch(self._keep_file, "opened")
@@ -80,44 +91,111 @@ class Keeper(Part):
         files, self._files, start = self._files, {}, self._session.own_start
         # A table that the server was started with since is what the visitor has come to see.
         resume = resume and not (start and not kept.has(file_key(start)))
-        done = partial(self._resume, resume)
-        self._session.files.slot.start(pools.BUILDS, lambda *_: kept.restore(files, start), done)
 
-    def _resume(self, resume: bool, restored: Restored | InputError) -> None:
-        session, work = self._session, self._session.work
-        if isinstance(restored, InputError):
-            session.problem = Problem(str(restored))
+        def restore(*_: object) -> Restored:
+            turns.wait_if_large(sum(len(content) for _, content in files.values()))
+            return kept.restore(files, start)
+
+        self._restoring.start(pools.BUILDS, restore, partial(self._end_restore, kept, resume))
+
+    def _show_progress(self, report: Report | None) -> None:
+        if report:
+            self.send({"stage": report.stage})
+
+    def _end_restore(self, kept: Kept, resume: bool, result: Restored | InputError) -> None:
+        try:
+            # After a failure the analyses wait for their files, which the browser goes on keeping.
+            restored = kept.restore({}, None) if isinstance(result, InputError) else result
+            self._resume(kept, resume, restored)
+            if isinstance(result, InputError):
+                self._session.problem = Problem(f"Your tables could not be restored. {result}")
+        finally:
             self._start_keeping()
-            return
-        (request, _), lesson = work.own, work.detour and (work.detour.lesson.name, work.detour.step)
+
+    def _resume(self, kept: Kept, resume: bool, restored: Restored) -> None:
+        session, work = self._session, self._session.work
+        request, history = work.own
+        lesson, step = (work.detour.lesson, work.detour.step) if work.detour else (None, 0)
+        lost_lesson = None
         if resume and restored.present:
-            request, lesson = restored.present, restored.lesson
+            request = restored.present
             session.param.update(previewing=False, problem=None)
-        elif restored.present and is_a_change(restored.present, request):
-            restored.history.record(restored.present)
+        else:
+            # What the visitor has done since arriving follows on from the earlier work.
+            if restored.present and is_a_change(restored.present, [*history.past, request][0]):
+                restored.history.record(restored.present)
+            if history.past or history.future:
+                restored.history.past = [*restored.history.past, *history.past][-MOST_STEPS:]
+                restored.history.future = history.future
+        # A lesson that was opened during the restore stays open.
+        if resume and work.detour is self._linked_lesson:
+            if kept.lesson:
+                lesson, step = self._restored_lesson(kept.lesson, restored), kept.lesson.step
+                lost_lesson = kept.lesson.name if kept.lesson.file and lesson is None else None
+            elif restored.present:
+                lesson = None
         restored.workspace.analyses = work.workspace.analyses | restored.workspace.analyses
+        restored.workspace.recipes = work.workspace.recipes | restored.workspace.recipes
         work.resume(restored.workspace, restored.history, request)
-        if lesson and lesson[0] in self._lessons:
-            work.open_lesson(self._lessons[lesson[0]], lesson[1])
+        if lesson:
+            work.open_lesson(lesson, step)
         self._waiting = restored.waiting
-        if names := [str(each["name"]) for each in self._waiting.values()]:
-            session.problem = Problem(
-                f"This browser has no copy of {', '.join(names)}. Upload it again, and its analysis returns."
-            )
-        elif restored.lost_rasters:
-            session.problem = Problem(
-                f"This browser has no copy of {', '.join(restored.lost_rasters)}. Add the raster again."
-            )
-        self._start_keeping()
+        for key, (name, content) in restored.rekeyed_rasters.items():
+            self.send({"keep": key, "name": name, "content": content})
+        if losses := _describe_losses(restored, lost_lesson):
+            session.problem = Problem(losses)
+
+    def _restored_lesson(self, kept: KeptLesson, restored: Restored) -> Lesson | None:
+        if kept.file is None:
+            return self._lessons.get(kept.name)
+        self._own_lesson, self._own_lesson_key = restored.own_lesson, kept.file
+        return restored.own_lesson
 
     def _start_keeping(self) -> None:
-        self._is_keeping = True
+        self._is_keeping, self._linked_lesson = True, None
         self._update()
+        self._session.reading_queue.resume()
 
     def _update(self, *_: object) -> None:
-        if self._is_keeping:
-            text, files = kept_text(self._session.work, self._waiting)
-            self.state = {"text": text, "files": sorted(files), "most_bytes": MOST_BYTES}
+        if not self._is_keeping:
+            return
+        text, files = kept_text(self._session.work, self._waiting, self._keep_lesson())
+        self.state = {
+            "text": text,
+            "files": sorted(files),
+            "names": self._files_in_use(),
+            "most_bytes": MOST_BYTES,
+        }
+
+    def _files_in_use(self) -> dict[str, str]:
+        """Names, by its key, each file that a reload needs from the browser to put the open work back."""
+        workspace, start = self._session.work.workspace, self._session.own_start
+        names = {key: dataset.title for key, dataset in workspace.uploads.items()}
+        if start:
+            names.pop(file_key(start), None)
+        for request in workspace.analyses.values():
+            names |= {raster.key: raster.name for raster in request.rasters.values()}
+        if self._own_lesson:
+            names[self._own_lesson_key] = f"the lesson “{self._own_lesson.title}”"
+        return names
+
+    def _keep_lesson(self) -> KeptLesson | None:
+        """A lesson that was uploaded, or is being written, goes to the browser as a file when it is opened."""
+        detour = self._session.work.detour
+        if detour is None or self._lessons.get(detour.lesson.name) is detour.lesson:
+            self._own_lesson = None
+            self._packing.cancel()
+            return KeptLesson(name=detour.lesson.name, step=detour.step, file=None) if detour else None
+        lesson = detour.lesson
+        if lesson is not self._own_lesson:
+            self._own_lesson, self._own_lesson_key = lesson, secrets.token_hex(12)
+            done = partial(self._send_lesson, self._own_lesson_key, f"{lesson.name}.toml")
+            self._packing.start(pools.BUILDS, lambda *_: lesson_file(lesson).encode(), done)
+        return KeptLesson(name=lesson.name, step=detour.step, file=self._own_lesson_key)
+
+    def _send_lesson(self, key: str, name: str, content: bytes | InputError) -> None:
+        if isinstance(content, bytes) and len(content) <= MOST_BYTES:
+            self.send({"keep": key, "name": name, "content": content})
 
     def _keep_file(self, event: Any) -> None:
         if event.new is None:
@@ -126,14 +204,17 @@ class Keeper(Part):
         if isinstance(dataset, Raster):
             self._keep_raster(name, dataset)
             return
-        self.send({"keep": file_key(dataset), "name": name})
+        self._keep_upload(file_key(dataset), name)
         if (plain := self._waiting.pop(file_key(dataset), None)) and dataset.source:
             self._reopen(plain, dataset)
+
+    def _keep_upload(self, key: str, name: str) -> None:
+        self.send({"keep": key, "name": name, "checksum": self._session.reading_queue.upload_checksum})
 
     def _keep_raster(self, name: str, raster: Raster) -> None:
         """With no name it came inside a saved analysis, so the browser has no file of it."""
         if name:
-            self.send({"keep": raster.key, "name": name})
+            self._keep_upload(raster.key, name)
         elif raster.values.nbytes > MOST_SENT_BYTES:
             self.receive({"unkept": raster.key, "why": "size"})
         else:
@@ -154,6 +235,18 @@ class Keeper(Part):
         self._session.files.read(partial(request_reader({}, dataset), plain), done, "Reading the table")
 
     def _forget(self, *_: object) -> None:
-        self._waiting = {}
-        self._update()
+        self._restoring.cancel()
+        self._waiting, self._wanted, self._files, self._content = {}, [], {}, bytearray()
+        self._start_keeping()
         self.send({"forget": True})
+
+
+def _describe_losses(restored: Restored, lost_lesson: str | None) -> str:
+    losses = []
+    if names := [str(each["name"]) for each in restored.waiting.values()]:
+        losses.append(f"{', '.join(names)}. Upload it again, and its analysis returns.")
+    if restored.lost_rasters:
+        losses.append(f"{', '.join(restored.lost_rasters)}. Add the raster again.")
+    if lost_lesson:
+        losses.append(f"the lesson “{lost_lesson}”. Upload its file again.")
+    return " ".join(f"This browser has no copy of {loss}" for loss in losses)

@@ -49,7 +49,7 @@ class LessonWriter(Part):
         elif action == "add":
             self._add(message)
         elif action == "restore" and not steps:
-            self._restore(str(message["file"]))
+            self._restore(message)
         elif action == "download" and steps:
             lesson = self._lesson
             session.export(lambda _: (f"{lesson.name}.toml", lesson_file(lesson).encode()))
@@ -98,7 +98,7 @@ class LessonWriter(Part):
         if self._has_room(step):
             session.problem = None
             self._steps.append(step)
-            self.send({"added": True})
+            self.send({"clear": True})
 
     def _fault(self, text: str, is_answer: bool, scene: Scene) -> str:
         quoted = FIGURE.findall(text)
@@ -136,18 +136,29 @@ class LessonWriter(Part):
             )
         return len(steps) <= MOST_STEPS and cells <= MOST_CELLS
 
-    def _restore(self, file: str) -> None:
-        try:
-            lesson = read_lesson(file.encode(), "that this browser kept")
-        except InputError as error:
-            self._session.problem = Problem(str(error))
-            return
-        if self._has_room(*lesson.steps):
-            self._title, self._steps, self._is_open = lesson.title, list(lesson.steps), True
+    def _restore(self, message: Message) -> None:
+        """The browser gives the draft's file, and whatever was being typed over its title and its steps' texts."""
+        if message["file"]:
+            try:
+                lesson = read_lesson(str(message["file"]).encode(), "that this browser kept")
+            except InputError as error:
+                self._session.problem = Problem(str(error))
+                return
+            if not self._has_room(*lesson.steps):
+                return
+            self._title, self._steps = lesson.title, list(lesson.steps)
+        self._is_open = bool(message.get("is_open", True))
+        self._title = " ".join(str(message.get("title", "")).split()) or self._title
+        if len(texts := message.get("texts", ())) == len(self._steps):
+            self._steps = [
+                replace(step, text=" ".join(str(text).split()))
+                for step, text in zip(self._steps, texts, strict=True)
+            ]
 
     def _forget(self, *_: object) -> None:
         self._title, self._steps, self._is_open = "My lesson", [], False
         self._update()
+        self.send({"clear": True})
 
     def _update(self) -> None:
         self.state = {

@@ -19,12 +19,14 @@ from splineviz.data.rasters.saved_raster import saved_raster
 from splineviz.data.reading import read_bytes
 from splineviz.data.reading.options import ReadOptions
 from splineviz.examples import EXAMPLES
+from splineviz.teaching.lesson import Lesson
+from splineviz.teaching.lesson_file import read_lesson
 from splineviz.ui.state.history import MOST_STEPS, History
 from splineviz.ui.state.request import Request
 from splineviz.ui.state.work import Work
 from splineviz.ui.state.workspace import MOST_TABLES, Workspace, file_key, request_for, table_of
 
-VERSION = 1
+VERSION = 2
 # It is sent after every change, so older steps of the history are left out past this many characters.
 MOST_FOR_HISTORY = 60_000
 # A file that was read in several ways is read in each again, up to this many readings in all.
@@ -35,7 +37,14 @@ Plain = dict[str, Any]
 _texts: WeakKeyDictionary[Request, str] = WeakKeyDictionary()
 
 
-def kept_text(work: Work, waiting: Mapping[str, Plain]) -> tuple[str, set[str]]:
+@dataclass(frozen=True)
+class KeptLesson:
+    name: str
+    step: int
+    file: str | None  # the key of its file, unless it is one of the server's own lessons
+
+
+def kept_text(work: Work, waiting: Mapping[str, Plain], lesson: KeptLesson | None) -> tuple[str, set[str]]:
     """With the keys of the files that it needs. ``waiting`` has the analyses whose files are not open."""
     present, history = work.own
     analyses = [each for table, each in work.workspace.analyses.items() if table != table_of(present)]
@@ -48,12 +57,16 @@ def kept_text(work: Work, waiting: Mapping[str, Plain]) -> tuple[str, set[str]]:
         "past": _listed(map(_text, past)),
         "future": _listed(map(_text, future)),
         "models": json.dumps(models),
-        "lesson": json.dumps(work.detour and [work.detour.lesson.name, work.detour.step]),
+        "lesson": json.dumps(lesson and asdict(lesson)),
     }
     requests = (present, *analyses, *past, *future)
     files = {table_of(each) for each in requests if each.upload}
     files |= {raster.key for each in requests for raster in each.rasters.values()}
     files |= {key for each in waiting.values() for key, _ in _rasters_in(each).values()}
+    # A file that could not be read this time is kept for the next.
+    files |= set(waiting)
+    if lesson and lesson.file:
+        files.add(lesson.file)
     return "{" + ",".join(f'"{name}":{text}' for name, text in parts.items()) + "}", files
 
 
@@ -97,9 +110,12 @@ class Restored:
     workspace: Workspace
     history: History
     present: Request | None
-    lesson: tuple[str, int] | None
+    own_lesson: Lesson | None  # the one that was open, if it came from a file that could be had
     waiting: dict[str, Plain]  # by the keys of the files that could not be had
     lost_rasters: list[str]  # the names of those that could not be had
+    rekeyed_rasters: dict[
+        str, tuple[str, bytes]
+    ]  # by their new keys, the files that now read as other values
 
 
 class Kept:
@@ -107,7 +123,7 @@ class Kept:
 
     def __init__(self, text: str) -> None:
         try:
-            plain = json.loads(text)
+            plain = _up_to_date(json.loads(text))
             if plain["version"] != VERSION:
                 raise ValueError
             self._present, self._models = dict(plain["present"]), list(plain["models"])
@@ -118,12 +134,14 @@ class Kept:
             self._past, self._future = (
                 [*map(dict, plain[part][-MOST_STEPS:])] for part in ("past", "future")
             )
-            self._lesson = plain["lesson"] and (str(plain["lesson"][0]), int(plain["lesson"][1]))
+            self.lesson = _kept_lesson(plain["lesson"]) if plain["lesson"] else None
             steps = [*reversed(self._analyses), *self._past, *self._future]
             self._tables = {str(each["table"]) for each in steps}
             files = [str(each["table"]) for each in steps if "name" in each]
             files += [key for each in steps for key, _ in _rasters_in(each).values()]
             self.files = list(dict.fromkeys(files))[: 2 * MOST_TABLES]
+            if self.lesson and self.lesson.file:
+                self.files.append(self.lesson.file)
         except _DAMAGE:
             raise InputError(
                 "The work that this browser kept could not be read, so the page starts afresh. Open your table again."
@@ -136,19 +154,17 @@ class Kept:
         """Reads each file, by its key, name and content, so it is slow. ``at_hand`` needs no file."""
         request_of = request_reader(files, at_hand)
         present, workspace, history, waiting = request_of(self._present), Workspace(), History(), {}
+        lost, rekeyed = [], {}
         for plain in self._analyses:
             if request := request_of(plain):
                 workspace.remember(request)
+                for column, (key, name) in _rasters_in(plain).items():
+                    if column not in request.rasters:
+                        lost.append(name)
+                    elif request.rasters[column].key != key:
+                        rekeyed[request.rasters[column].key] = files[key]
             elif "name" in plain:
                 waiting[str(plain["table"])] = plain
-        at_last = {each.key for request in workspace.analyses.values() for each in request.rasters.values()}
-        lost = [
-            name
-            for plain in self._analyses
-            if str(plain["table"]) in workspace.analyses
-            for key, name in _rasters_in(plain).values()
-            if key not in at_last
-        ]
         history.past, history.future = (
             [*filter(None, map(request_of, each))] for each in (self._past, self._future)
         )
@@ -162,7 +178,40 @@ class Kept:
                     workspace.recipes[each[0], recipe.model] = recipe
             except (InputError, *_DAMAGE):
                 continue
-        return Restored(workspace, history, present, self._lesson or None, waiting, lost)
+        return Restored(
+            workspace=workspace,
+            history=history,
+            present=present,
+            own_lesson=self._own_lesson(files),
+            waiting=waiting,
+            lost_rasters=lost,
+            rekeyed_rasters=rekeyed,
+        )
+
+    def _own_lesson(self, files: Mapping[str, tuple[str, bytes]]) -> Lesson | None:
+        if not (self.lesson and self.lesson.file and self.lesson.file in files):
+            return None
+        name, content = files[self.lesson.file]
+        try:
+            return read_lesson(content, name)
+        except InputError:
+            return None
+
+
+def _up_to_date(plain: Plain) -> Plain:
+    """Version 1 gave a lesson as its name and step, and so could keep only the server's own lessons."""
+    if plain["version"] != 1:
+        return plain
+    lesson = None
+    if plain["lesson"]:
+        name, step = plain["lesson"]
+        lesson = {"name": name, "step": step, "file": None}
+    return plain | {"version": 2, "lesson": lesson}
+
+
+def _kept_lesson(plain: Plain) -> KeptLesson:
+    file = str(plain["file"]) if plain["file"] else None
+    return KeptLesson(name=str(plain["name"]), step=int(plain["step"]), file=file)
 
 
 def request_reader(
