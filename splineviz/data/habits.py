@@ -16,6 +16,7 @@ class Habits:
     delimiter: str | None = None  # the character itself
     decimal: str | None = None
     date_order: str | None = None
+    date_style: str | None = None  # such as 00/00, if the order was worked out and not given
     missing: tuple[str, ...] = ()
     join_date: tuple[str, ...] = ()
     renamed: Mapping[str, str] = field(default_factory=dict)  # the file's name for a column → the user's
@@ -28,6 +29,7 @@ def read_habits(plain: Any) -> Habits:
         delimiter=plain.get("delimiter"),
         decimal=plain.get("decimal"),
         date_order=plain.get("date_order"),
+        date_style=str(plain["date_style"]) if plain.get("date_style") else None,
         missing=tuple(map(str, plain.get("missing", ()))),
         join_date=tuple(map(str, plain.get("join_date", ()))),
         renamed={str(old): str(new) for old, new in plain.get("renamed", {}).items()},

@@ -60,7 +60,7 @@ def test_points_follow_the_table_with_no_flag_and_no_doubt(predict, case, x, y, 
 
 def test_a_saved_sample_keeps_how_its_table_was_written():
     habits = reopen(SAMPLE.read_bytes(), "sample").dataset.habits
-    assert habits == Habits("cp1250", ";", ",", "dmy", missing=("-99",), renamed={"Datum": "date"})
+    assert habits == Habits("cp1250", ";", ",", "dmy", "00.00", missing=("-99",), renamed={"Datum": "date"})
 
 
 def test_a_table_that_settles_nothing_leaves_a_doubt_that_the_flag_answers(predict):
@@ -92,6 +92,18 @@ def test_points_that_plainly_differ_are_read_their_own_way(predict):
     assert (
         "1250" in predict(POINTS / "decimal_comma.csv", "x\n1.250\n2.500\n", *arguments)[1]["decimal_assumed"]
     )
+
+
+@pytest.mark.parametrize(
+    ("date", "is_doubted"), [("1/4/2021", True), ("01.04.2021", True), ("10/11/2021", False)]
+)
+def test_dates_in_another_style_follow_the_table_with_a_doubt_unless_the_order_was_given(
+    predict, date, is_doubted
+):
+    arguments = POINTS / "day_first.csv", f"date\n{date}\n", "--x", "date", "--y", "temp"
+    values, notes = predict(*arguments)
+    assert ("date_order_assumed" in notes) == is_doubted
+    assert predict(*arguments, "--date-order", "dmy") == (values, {})
 
 
 def test_a_code_is_missing_if_given_and_is_otherwise_pointed_out(predict):

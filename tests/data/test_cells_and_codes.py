@@ -7,6 +7,7 @@ import zipfile
 import numpy as np
 import pandas as pd
 import pytest
+from openpyxl import Workbook
 
 import splineviz as sv
 from splineviz.analysis.recipe import Recipe
@@ -16,7 +17,7 @@ from splineviz.data import limits
 from splineviz.data.labels import guess_label, labels_at, row_name
 from tests.data.forms import workbook
 from tests.data.tables import read
-from tests.data.test_instrument_files import said, zipped
+from tests.data.test_instrument_files import said, saved, zipped
 from tests.engine.checks import CASES
 
 CODES = ["120034", "051186", "050848", "487990", "057936", "290692"]
@@ -45,6 +46,14 @@ def test_errors_are_missing_however_many_and_in_text_too(write):
     assert all(dataset.column_notes[name][0].warning for name in ("ratio", "group"))
 
 
+@pytest.mark.parametrize("header", ["x", "x,y"])
+def test_errors_in_the_first_and_last_rows_are_data_and_not_units_or_a_footer(header):
+    rows = [",".join([cell] * len(header.split(","))) for cell in ("#DIV/0!", "1.5", "2.5", "3.5", "#VALUE!")]
+    dataset = read("\n".join([header, *rows, ""]))
+    np.testing.assert_array_equal(dataset.frame["x"], [np.nan, 1.5, 2.5, 3.5, np.nan])
+    assert "rows 2, 6" in said(dataset)["bad_cells"]
+
+
 def stations(name="Station", codes=CODES):
     return pd.DataFrame({name: codes, "x": np.arange(len(codes)) + 0.5, "y": np.sin(np.arange(len(codes)))})
 
@@ -61,6 +70,22 @@ def test_codes_keep_their_zeros_in_every_format(name):
     ):
         dataset = read(content)
         assert dataset.frame[name].tolist() == CODES and not said(dataset)
+
+
+def test_a_number_that_a_workbook_shows_with_zeros_is_a_code_if_its_name_says_so():
+    book = Workbook()
+    book.active.append(["Station", "bearing", "y"])
+    for position, code in enumerate(CODES):
+        book.active.append([int(code), 10 * position, position / 7])
+        book.active.cell(position + 2, 1).number_format = "000000"
+        book.active.cell(position + 2, 2).number_format = "000"
+    table = read(saved(book)).frame
+    assert (table["Station"].tolist(), table["bearing"].tolist()) == (CODES, [0, 10, 20, 30, 40, 50])
+    with zipfile.ZipFile(CASES / "error_cell.ods") as archive:
+        content = (
+            archive.read("content.xml").replace(b"<text:p>x<", b"<text:p>site<").replace(b">5<", b">005<")
+        )
+    assert "005" in read(zipped({"content.xml": content})).frame["site"].tolist()
 
 
 def test_a_zero_far_down_a_file_is_kept_and_plain_identifiers_stay_numbers(tmp_path):
@@ -94,7 +119,7 @@ def test_codes_name_rows_filter_them_and_survive_export_and_saving(tmp_path, cap
         assert row_name(each, 3, "Station") == "Station 051186 (row 3)"
         assert labels_at(each, "Station", np.array([3])) == ["051186"]
     table.to_csv(tmp_path / "t.csv", index=False)
-    for typed in ("051186", " 051186"):
+    for typed in ("051186", "51186"):
         flags = ["--x", "x", "--y", "y", "--label", "Station", "--where", f"Station={typed}", "--json"]
         assert main(["fit", str(tmp_path / "t.csv"), *flags, "--out", str(tmp_path / "out.csv")]) == 0
         assert "“051186”" in " ".join(

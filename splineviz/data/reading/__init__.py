@@ -158,6 +158,7 @@ def _habits_shown(cells: Cells, columns: dict[str, Column]) -> Habits:
         delimiter=cells.delimiter,
         decimal=decimals.pop() if len(decimals) == 1 else None,
         date_order=orders.pop() if len(orders) == 1 else None,
+        date_style=next((column.date_style for column in columns.values() if column.date_style), None),
         renamed={
             column.own_name: title for title, column in columns.items() if column.own_name not in ("", title)
         },

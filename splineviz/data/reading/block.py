@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from itertools import groupby
 
 from splineviz.data.reading.dates import is_date
-from splineviz.data.reading.numbers import MISSING, is_number
+from splineviz.data.reading.numbers import ERROR_CELLS, MISSING, is_number
 
 Row = Sequence[str]
 Rows = Sequence[Row]
@@ -31,7 +31,8 @@ def is_value(cell: str) -> bool:
 
 
 def is_missing(cell: str) -> bool:
-    return cell.strip().casefold() in MISSING
+    text = cell.strip().casefold()
+    return text in MISSING or text in ERROR_CELLS
 
 
 def filled(row: Row) -> int:

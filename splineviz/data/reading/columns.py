@@ -11,7 +11,14 @@ from splineviz.data import geography
 from splineviz.data.reading.calendar_columns import compact_dates
 from splineviz.data.reading.cells import Cells
 from splineviz.data.reading.codes import are_codes
-from splineviz.data.reading.dates import as_hours, is_date, order_evidence, parse_dates
+from splineviz.data.reading.dates import (
+    as_hours,
+    date_style,
+    is_date,
+    order_evidence,
+    parse_dates,
+    styles_differ,
+)
 from splineviz.data.reading.missing_codes import far_value, lone_word
 from splineviz.data.reading.numbers import (
     ERROR_CELLS,
@@ -39,6 +46,7 @@ class Column:
     shown_decimal: str | None = None
     decimal: str | None = None  # the mark that it was read with, if that mattered
     date_order: str | None = None  # the order that it was read in, if that mattered
+    date_style: str | None = None
     own_name: str = ""  # in the file
 
 
@@ -235,7 +243,9 @@ def _as_dates(texts: list[str], name: str, cells: Cells, options: ReadOptions) -
     usual = "mdy" if cells.decimal == "." and "/" in (ambiguous or "") else "dmy"
     inherited = cells.precedent.habits.date_order
     order = options.date_order or shown or inherited or usual
-    column = Column(parse_dates(texts, order), date_order=order if shown or ambiguous else None)
+    column = Column(parse_dates(texts, order))
+    if shown or ambiguous:
+        column.date_order, column.date_style = order, date_style(texts)
     first = "day" if order == "dmy" else "month"
     if ambiguous and not (shown or options.date_order or inherited):
         message = (
@@ -249,4 +259,15 @@ def _as_dates(texts: list[str], name: str, cells: Cells, options: ReadOptions) -
             f"unlike those of {cells.precedent.title}."
         )
         column.notes.append(Note("date_order_differs", message, warning=True))
+    elif ambiguous and not (shown or options.date_order) and _is_written_otherwise(column, cells):
+        message = (
+            f"In “{name}”, dates such as {ambiguous} were read with the {first} first, like those of "
+            f"{cells.precedent.title}, though they are written differently. If that is wrong, write them as 2024-03-25."
+        )
+        column.notes.append(Note("date_order_assumed", message, warning=True))
     return column
+
+
+def _is_written_otherwise(column: Column, cells: Cells) -> bool:
+    usual = cells.precedent.habits.date_style
+    return bool(usual and column.date_style and styles_differ(usual, column.date_style))

@@ -49,6 +49,26 @@ def order_evidence(cells: Sequence[str]) -> tuple[str | None, str | None]:
     return "dmy" if lead > 0 else "mdy" if lead < 0 else None, ambiguous
 
 
+def date_style(cells: Sequence[str]) -> str | None:
+    """How the day and the month are written: 00/00 as in 01/02/2024, 0.0 as in 1.2.2024, or _/_ if neither shows."""
+    style = None
+    for match in filter(None, map(_YEAR_LAST.fullmatch, cells)):
+        parts = match[1], match[3]
+        if any(len(part) == 1 for part in parts):
+            return f"0{match[2]}0"
+        if any(part.startswith("0") for part in parts):
+            return f"00{match[2]}00"
+        style = f"_{match[2]}_"
+    return style
+
+
+def styles_differ(first: str, second: str) -> bool:
+    """Whether two results of ``date_style`` show that the dates came from different programs."""
+    if "_" in first + second:
+        return first.strip("0_") != second.strip("0_")
+    return first != second
+
+
 def parse_dates(cells: Sequence[str], order: str) -> pd.DatetimeIndex:
     """NaT where a cell is not a date. Times with a zone become UTC, and a bare time falls on 1970-01-01."""
     written = [_standard(cell, order) for cell in cells]

@@ -11,6 +11,7 @@ from xml.etree.ElementTree import Element
 from defusedxml.ElementTree import iterparse
 
 from splineviz.data.limits import MAX_COLUMNS, check_shape
+from splineviz.data.reading.codes import is_padded
 from splineviz.data.reading.numbers import ERROR_CELLS
 
 _OFFICE, _TABLE, _TEXT, _STYLE = (
@@ -77,6 +78,8 @@ def _value(cell: Element) -> Any:
         return error
     if kind in ("float", "percentage", "currency"):
         number = float(cell.get(f"{_OFFICE}value", "nan"))
+        if is_padded(shown := cell.findtext(f"{_TEXT}p", "")) and float(shown) == number:
+            return shown  # It may be a code, such as 051186.
         return int(number) if number.is_integer() and abs(number) < 2**53 else number
     if kind == "date":
         return cell.get(f"{_OFFICE}date-value")

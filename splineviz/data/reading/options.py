@@ -52,6 +52,7 @@ class ReadOptions:
             delimiter=self.delimiter_mark or habits.delimiter,
             decimal=self.decimal or habits.decimal,
             date_order=self.date_order or habits.date_order,
+            date_style=None if self.date_order else habits.date_style,
             missing=tuple(dict.fromkeys((*habits.missing, *self.missing))),
             join_date=self.join_date or habits.join_date,
         )

@@ -24,6 +24,7 @@ from splineviz.data.reading.strays import Strays, footer_rows
 
 OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 SAMPLE_ROWS, PEEKED_BYTES = 300, 1_000_000
+FORMATTED_ROWS = 30  # The formats of numbers are looked at in so many of a sheet's first rows.
 EPOCHS = {1900: datetime.datetime(1899, 12, 31), 1904: datetime.datetime(1904, 1, 1)}
 LAST_DAY = 2_957_000  # in the year 9999
 # A formula with no value after it. One whose value is empty text has the type "str".
@@ -174,7 +175,23 @@ def _new_sheets(content: bytes, name: str, as_values: bool = True) -> Sheets:
     sheets = sorted(book.worksheets, key=lambda sheet: sheet.sheet_state != "visible")
     for sheet in sheets:
         sheet.reset_dimensions()  # Some programs declare the wrong size, which would lose rows.
-    return {sheet.title: partial(sheet.iter_rows, values_only=True) for sheet in sheets}
+    return {sheet.title: partial(_rows_with_zeros, sheet) for sheet in sheets}
+
+
+def _rows_with_zeros(sheet: Any) -> Iterator[Sequence[Any]]:
+    """A whole number that is shown as 051186 comes as that text, since it may be a code."""
+    digits = {
+        at: len(cell.number_format)
+        for row in sheet.iter_rows(max_row=FORMATTED_ROWS)
+        for at, cell in enumerate(row)
+        if type(cell.value) is int and re.fullmatch("0{3,20}", cell.number_format)
+    }
+    for values in sheet.iter_rows(values_only=True):
+        row = list(values)
+        for at, count in digits.items():
+            if at < len(row) and type(row[at]) is int:
+                row[at] = str(row[at]).zfill(count)
+        yield row
 
 
 def _old_sheets(content: bytes) -> Sheets:
