@@ -14,10 +14,9 @@ FOLDER_VARIABLE = "SPLINEVIZ_LESSONS"
 
 
 def all_lessons() -> dict[str, Lesson]:
-    """The teacher's own first. One with a shipped lesson's name replaces it."""
+    """The teacher's own come last, so the shipped ones keep their numbers. One with a shipped name takes its place."""
     own = os.environ.get(FOLDER_VARIABLE)
-    lessons = read_folder(Path(own)) if own else {}
-    return lessons | {name: lesson for name, lesson in _shipped().items() if name not in lessons}
+    return _shipped() | (read_folder(Path(own)) if own else {})
 
 
 def read_folder(folder: Path) -> dict[str, Lesson]:

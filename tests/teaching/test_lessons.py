@@ -89,13 +89,21 @@ def test_each_step_has_the_tabs_and_the_figures_that_it_names(name):
         assert set(lesson.quotes(position)) <= set(scene.readings)
 
 
+def test_a_teachers_version_of_a_shipped_lesson_keeps_its_number(tmp_path, monkeypatch):
+    monkeypatch.setenv(FOLDER_VARIABLE, str(tmp_path))
+    (tmp_path / "ridge.toml").write_text('title = "Mine"\n[[step]]\nexample = "mcycle"\ntext = "A"')
+    lessons = all_lessons()
+    assert list(lessons) == list(LESSONS)
+    assert lessons["ridge"].title == "Mine"
+
+
 def test_a_teacher_adds_a_lesson_by_writing_a_file(tmp_path, monkeypatch):
     monkeypatch.setenv(FOLDER_VARIABLE, str(tmp_path))
     (tmp_path / "mine.toml").write_text(
         'title = "Mine"\n[[step]]\nexample = "mcycle"\ntext = "A"\n[[step]]\nsmoothing = { edf = 5 }\ntext = "B"'
     )
     lessons = all_lessons()
-    assert (next(iter(lessons)), len(lessons)) == ("mine", len(LESSONS) + 1)
+    assert list(lessons) == [*LESSONS, "mine"]
     assert (lessons["mine"].steps[1].recipe.example, lessons["mine"].steps[1].recipe.smoothing.edf) == (
         "mcycle",
         5,
