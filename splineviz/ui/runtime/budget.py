@@ -7,6 +7,7 @@ from typing import Any
 
 from engine.core.inputs import as_whole_number
 from splineviz.ui.runtime import memory
+from splineviz.ui.runtime.pongs import is_answering
 from splineviz.ui.runtime.shared import SHARED
 from splineviz.ui.runtime.turns import settled_bytes
 
@@ -47,21 +48,25 @@ class _Seat:
     def is_taken(self) -> bool:
         session = self.context.session
         if session and session.connection_count:
-            return True
+            return is_answering(session)
         return not self.has_connected and time.monotonic() - self.since < SECONDS_TO_CONNECT
 
 
 _seats: dict[str, _Seat] = {}
 
 
-def admit(context: Any) -> bool:
-    """Whether there is room for this visit. A tab that has closed gives its place up at once."""
-    SHARED.most_bytes = min(SHARED.most_bytes, MEGABYTES.value * 10**6 // 4)
+def has_room() -> bool:
+    """A tab that has closed gives its place up at once, and one that has stopped answering soon after."""
     present = sum(seat.is_taken for seat in _seats.values())
-    if present and settled_bytes() > MEGABYTES.value * 10**6:
-        memory.free_soon()
-        return False
-    if present >= VISITORS.value:
+    return present == 0 or (present < VISITORS.value and not _is_short_of_memory())
+
+
+def admit(context: Any) -> bool:
+    """Gives this visit a place, if there is room."""
+    SHARED.most_bytes = min(SHARED.most_bytes, MEGABYTES.value * 10**6 // 4)
+    if not has_room():
+        if _is_short_of_memory():
+            memory.free_soon()
         return False
     _seats[context.id] = _Seat(context, time.monotonic())
     return True
@@ -74,3 +79,7 @@ def note_connection(context: Any) -> None:
 
 def release(context: Any) -> None:
     _seats.pop(context.id, None)
+
+
+def _is_short_of_memory() -> bool:
+    return settled_bytes() > MEGABYTES.value * 10**6

@@ -34,6 +34,8 @@ class Pool:
     Its threads are daemons, so Ctrl+C does not wait for them as it would for a ``ThreadPoolExecutor``'s.
     """
 
+    _is_watched: bool
+
     def __init__(self, name: str, places: int, makes_way: bool = True) -> None:
         self.name, self._places, self._makes_way = name, places, makes_way
         self._forget_threads()
@@ -55,7 +57,7 @@ class Pool:
         self._started: set[_Task] = set()
         self._handed_over: SimpleQueue[_Task] = SimpleQueue()
         self._threads = 0
-        self._is_watched: bool = False
+        self._is_watched = False
 
     def _start_thread(self, target: Callable[[], None]) -> None:
         threading.Thread(target=target, daemon=True, name=f"splineviz-{self.name}").start()

@@ -1,25 +1,33 @@
 """Starts the server: for one person on this computer, or for others through ``panel serve``."""
 
+import argparse
 import asyncio
+import os
 import socket
-import sys
 import threading
 import time
+import traceback
 import webbrowser
 from collections.abc import Callable
 from concurrent.futures import Future
 from pathlib import Path
 from typing import Any
+from weakref import WeakSet
 
 import panel as pn
-from panel.command import main as panel_command
+from panel.command.serve import Serve
+from tornado.web import RequestHandler
 
 from engine.core.errors import InputError
+from splineviz.ui.runtime import hosts, pongs, workers
 from splineviz.ui.runtime.pools import abandon_work_at_exit
 from splineviz.ui.runtime.process_settings import tune_process
+from splineviz.ui.runtime.routes import guard_routes
 from splineviz.ui.runtime.window import show_window
 
 LOOPBACK = "127.0.0.1"
+
+_prepared: WeakSet[Any] = WeakSet()
 
 
 def run_locally(create_page: Callable[[], Any], port: int, open_browser: bool, in_window: bool) -> None:
@@ -57,6 +65,7 @@ def start_in_background(create_page: Callable[[], Any], port: int = 0) -> str:
                 start=False,
                 verbose=False,
             )
+            guard_routes(server._tornado)
             server.start()
         except Exception as error:
             listening.set_exception(error)
@@ -75,8 +84,48 @@ def start_in_background(create_page: Callable[[], Any], port: int = 0) -> str:
 def host(options: list[str]) -> None:
     """``panel serve`` on the installed app. It listens on localhost unless the options say otherwise."""
     app = Path(__file__).parents[2] / "app.py"
-    sys.argv = ["splineviz", "serve", str(app), "--address", LOOPBACK, *options]
-    panel_command()
+    parser = argparse.ArgumentParser(prog="splineviz serve")
+    command = _Serve(parser)
+    arguments = parser.parse_args([str(app), "--address", LOOPBACK, *options])
+    try:
+        command.invoke(arguments)
+    except Exception as error:
+        raise InputError(f"The server could not run: {error}") from error
+
+
+def refusal_of_this_visit() -> str | None:
+    """Plain ``panel serve`` runs nothing of ours before its first visit, so that visit prepares the server.
+
+    Its own Host has then not been checked. Panel gives an app no way to its server but the stack of calls.
+    """
+    callers = (frame.f_locals.get("self") for frame, _ in traceback.walk_stack(None))
+    handler: Any = next((caller for caller in callers if isinstance(caller, RequestHandler)), None)
+    if handler is None:  # as under --warm, where there is no visitor
+        return None
+    _prepare_to_host(handler.application, os.getppid())
+    if hosts.is_allowed(handler.request.host_name, handler.application.websocket_origins):
+        return None
+    handler.set_status(403)
+    return hosts.refusal(handler.request.host)
+
+
+class _Serve(Serve):
+    def invoke(self, arguments: argparse.Namespace) -> None:
+        self._first_process = os.getpid()
+        super().invoke(arguments)
+
+    def customize_server(self, server: Any) -> Any:
+        """Each worker of ``--num-procs`` calls this for itself."""
+        _prepare_to_host(server._tornado, self._first_process)
+        return super().customize_server(server)
+
+
+def _prepare_to_host(application: Any, parent: int) -> None:
+    if application not in _prepared:
+        _prepared.add(application)
+        guard_routes(application)
+        pongs.keep_pinging(application)
+        workers.end_with(parent)
 
 
 def _free_port(wanted: int) -> int:
