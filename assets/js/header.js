@@ -85,6 +85,8 @@ function undoButtons(model) {
 
 function lostNotice(model) {
   const node = element("div", {class: "lost", hidden: ""})
+  // A page that splineviz serves watches its own connection.
+  if (window.splinevizConnection) return node
   for (const page of Bokeh.documents) page.on_event("connection_lost", () => {
     const kept = model.state.owns_page ? "Reload once it is back, and this browser restores your work." : "A reload starts afresh."
     node.replaceChildren(

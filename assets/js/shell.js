@@ -28,6 +28,18 @@ export function renderShell(component, styles) {
   const sheets = Object.fromEntries(Object.entries(styles).map(([name, text]) => [name, styleSheet(text)]))
   const [parts, latest, everyone, ending] = [new Map(), new Map(), new EventTarget(), new AbortController()]
   const root = element("div", {class: "shell"})
+  // Only a page that splineviz serves has this, which connection.js makes.
+  const connection = window.splinevizConnection
+
+  function send(part, message) {
+    connection?.noteChange()
+    component.send_msg({part, message})
+  }
+
+  function noteUnkept() {
+    const draft = latest.get("unkept draft") ? ["the lesson that you are writing"] : []
+    connection?.noteUnkept([...(latest.get("unkept") ?? []), ...draft])
+  }
 
   // A part sees a small model of its own, and has its own shadow root.
   function mount({id, kind, state}, host) {
@@ -37,7 +49,7 @@ export function renderShell(component, styles) {
       root,
       signal: ending.signal,
       on: (name, listener) => listeners[name].push(listener),
-      send_msg: (message) => component.send_msg({part: id, message}),
+      send_msg: (message) => send(id, message),
       announce: (name, detail) => {
         latest.set(name, detail)
         everyone.dispatchEvent(new CustomEvent(name, {detail}))
@@ -66,6 +78,7 @@ export function renderShell(component, styles) {
 
   function receive([id, change, value]) {
     if (change === "layout") return parts.size || layOut(value)
+    if (change === "unfinished") return connection?.noteUnfinishedFile(value)
     const {model, listeners, host} = parts.get(id)
     if (change === "visible") return host.toggleAttribute("hidden", !value)
     if (change === "state") model.state = value
@@ -73,10 +86,16 @@ export function renderShell(component, styles) {
   }
 
   component.on("msg:custom", (packed) => {
-    unpack(packed).forEach(receive)
+    const changes = unpack(packed)
+    const [[, first, value]] = changes
+    connection?.expectBytes(first === "coming" ? value : 0)
+    if (first === "coming") return
+    changes.forEach(receive)
     everyone.dispatchEvent(new CustomEvent("drawn"))
   })
   component.on("remove", () => ending.abort())
+  for (const name of ["unkept", "unkept draft"]) everyone.addEventListener(name, noteUnkept)
+  connection?.attach(() => component.send_msg({part: null, is_there: true}))
   component.send_msg({part: null})
   return root
 }

@@ -74,7 +74,7 @@ class Explorer(Viewer):
 
     @cached_property
     def _url(self) -> str:
-        return start_in_background(partial(create_page, self._start, self._keep))
+        return start_in_background(partial(create_page, self._start, self._keep, is_in_notebook=True))
 
 
 class _Displays(Viewable):

@@ -11,7 +11,7 @@ from panel.io.resources import LOCAL_DIST, get_env
 from engine.core.errors import InputError
 from splineviz.analysis.saved import Saved
 from splineviz.assets import asset
-from splineviz.render.bundle import stylesheet
+from splineviz.render.bundle import bundle, stylesheet
 from splineviz.teaching.lessons import all_lessons
 from splineviz.ui.controls.banner import Banner
 from splineviz.ui.controls.code_panel import CodePanel
@@ -32,6 +32,7 @@ from splineviz.ui.controls.sidebar import Sidebar
 from splineviz.ui.controls.stage import Stage
 from splineviz.ui.runtime import budget
 from splineviz.ui.runtime.process_settings import send_without_delay
+from splineviz.ui.runtime.server import refusal_of_this_visit
 from splineviz.ui.state.opening import opening
 from splineviz.ui.state.problems import Problem
 from splineviz.ui.state.scene import Scene
@@ -39,24 +40,40 @@ from splineviz.ui.state.session import Session
 
 BUSY = (
     '<p role="alert" style="margin: 20vh auto; max-width: 30em; font: 18px/1.5 var(--font); color: var(--ink)">'
-    "splineviz is busy: this server has no room for another visitor just now. Reload the page in a minute or two.</p>"
+    "splineviz is busy: this server has no room for another visitor just now. "
+    "This page opens by itself once it has.</p>"
 )
 FAULT = "That could not be done, through a fault in splineviz; the server's log has the details."
 _TEMPLATE: Template = get_env().from_string(asset("page.html").read_text(encoding="utf-8"))
+_REFUSAL = Template(
+    '<!DOCTYPE html><meta charset="utf-8"><title>splineviz</title><pre>{{ refusal | e }}</pre>'
+)
 
 
 def create_hosted_page() -> Any:
-    """The page, if the process's budget has room for one more."""
-    if budget.admit(pn.state.curdoc.session_context):
+    """The page, if it was asked for under an allowed name, and the process's budget has room for one more."""
+    document = pn.state.curdoc
+    if refusal := refusal_of_this_visit():
+        document.template = _REFUSAL
+        document.template_variables.update(refusal=refusal)
+        return pn.Spacer()
+    if budget.admit(document.session_context):
         pn.state.on_session_destroyed(budget.release)
         return create_page()
     _own_the_page()
-    return pn.pane.HTML(BUSY, sizing_mode="stretch_width")
+    _watch_the_connection()
+    # The tag tells connection.js to wait for room.
+    return pn.pane.HTML(BUSY, sizing_mode="stretch_width", tags=["busy"])
 
 
-def create_page(start: Saved | None = None, on_scene: Callable[[Scene], None] | None = None) -> Shell:
+def create_page(
+    start: Saved | None = None, on_scene: Callable[[Scene], None] | None = None, is_in_notebook: bool = False
+) -> Shell:
     """A page for one visitor, opening on what the link names, or else on ``start``."""
     _own_the_page()
+    # A notebook's kernel may be busy for long, and once it has stopped it never returns to the same address.
+    if not is_in_notebook:
+        _watch_the_connection()
     link = {
         name: values[0].decode(errors="replace") for name, values in pn.state.session_args.items() if values
     }
@@ -84,6 +101,10 @@ def create_dashboard(
     if on_scene:
         session.fitting.param.watch(lambda _: (good := session.fitting.good) and on_scene(good), "scene")
     shell.is_working = lambda: session.fitting.is_busy
+    session.param.watch(
+        lambda *_: shell.note_unfinished_file(bool(session.reading or session.exporting)),
+        ["reading", "exporting"],
+    )
     shell.on_fault = partial(setattr, session, "problem", Problem(FAULT))
     try:
         lessons = all_lessons()
@@ -139,4 +160,13 @@ def _own_the_page() -> None:
     local = f"{pn.state.rel_path}/{LOCAL_DIST}" if pn.state.rel_path else LOCAL_DIST
     document.template_variables.update(
         theme_css=stylesheet("theme"), dist_url=local, app_favicon=f"{local}images/favicon.ico"
+    )
+
+
+def _watch_the_connection() -> None:
+    document = pn.state.curdoc
+    # Bokeh's own way back would join the old page to a new session, which knows nothing of it.
+    document.config.update(reconnect_session=False, notify_connection_status=False)
+    document.template_variables.update(
+        connection_script=bundle("connection.js"), connection_css=stylesheet("connection")
     )

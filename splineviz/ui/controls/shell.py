@@ -48,6 +48,8 @@ _SCRIPT = (
 
 # Work that ends this soon is shown finished, with no word of its being under way.
 SECONDS_OF_PATIENCE = 0.15
+# The browser is told of a message this large beforehand, or on a slow link it would seem to be silence.
+LARGE_BYTES = 200_000
 
 _log = logging.getLogger("splineviz")
 
@@ -67,6 +69,7 @@ class Shell(JSComponent):
         self.on_fault: Callable[[], None] = lambda: None
         self.on_end: Callable[[], None] = lambda: None
         self._in_the_browser: Any = None  # the Bokeh model
+        self._has_unfinished_file = False
         self._parts: list[Part] = []
         self._outbox: list[tuple[int, str, Any]] = []
 
@@ -77,6 +80,13 @@ class Shell(JSComponent):
         """Runs it on the page's event loop. Any thread may call this."""
         # Bokeh can lose a callback that another thread adds while the session is being made.
         self._loop.call_soon_threadsafe(self._schedule, partial(self._run, callback))
+
+    def note_unfinished_file(self, is_unfinished: bool) -> None:
+        """A page that loses its server while a file is being read or made says so once it is back."""
+        if is_unfinished != self._has_unfinished_file:
+            self._has_unfinished_file = is_unfinished
+            if self._in_the_browser is not None:
+                self._post(0, "unfinished", is_unfinished)
 
     def close(self) -> None:
         for part in self._parts:
@@ -114,6 +124,9 @@ class Shell(JSComponent):
         if data["part"] is not None:
             self._parts[data["part"]].receive(data["message"])
             return
+        if data.get("is_there"):
+            self._announce(0)
+            return
         ids = {part: place for place, part in enumerate(self._parts)}
         self._outbox = [(0, "layout", self._parts[0].describe(ids))]
         for part, place in ids.items():
@@ -139,17 +152,27 @@ class Shell(JSComponent):
             self._timer = self._loop.call_later(SECONDS_OF_PATIENCE, self._schedule, self._flush)
 
     def _flush(self) -> None:
-        """Bokeh does the sending.
-
-        Panel's ``_send_msg`` writes a message's pieces without waiting for each, so a page that closes between two
-        of them leaves an error that reaches the log as a traceback.
-        """
         if self._timer:
             self._timer.cancel()
         changes, self._outbox, self._timer = self._outbox, [], None
         if not changes:
             return
-        event = ESMEvent(model=self._in_the_browser, data=bytes(pack(changes)))
+        packed = bytes(pack(changes))
+        if self.is_served and len(packed) > LARGE_BYTES:
+            self._announce(len(packed))
+        self._send(packed)
+
+    def _announce(self, size: int) -> None:
+        """Says how many bytes are about to follow. With none, it is only a sign of life."""
+        self._send(bytes(pack([(0, "coming", size)])))
+
+    def _send(self, packed: bytes) -> None:
+        """Bokeh does the sending.
+
+        Panel's ``_send_msg`` writes a message's pieces without waiting for each, so a page that closes between two
+        of them leaves an error that reaches the log as a traceback.
+        """
+        event = ESMEvent(model=self._in_the_browser, data=packed)
         if self._comm:
             sent = MessageSentEvent(self._document, "bokeh_event", event)
             push(self._document, self._comm, msg=Protocol().create("PATCH-DOC", [sent]))
