@@ -65,6 +65,7 @@ def test_small_uploads_fits_and_exports_pass_heavy_jobs_and_a_large_build_says_w
 ):
     small, large = visitor("topo"), visitor("topo")
     monkeypatch.setattr(turns, "HEAVY_OPERATIONS", 200**3)
+    monkeypatch.setattr(pools, "SECONDS_IN_A_PLACE", 10 * PATIENCE)
     take_every_turn(gate)
     large.session.files.open(stations(200), "large.csv")
     while "3 other large jobs are ahead" not in getattr(large.session.fitting.report, "stage", ""):

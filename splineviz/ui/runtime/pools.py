@@ -18,14 +18,21 @@ SECONDS_IN_A_PLACE = 0.5
 SECONDS_OF_SILENT_WAITING = 1.0
 SECONDS_BETWEEN_LOOKS = 0.1
 
-_working: set[int] = set()
-
 
 @dataclass(eq=False)
 class _Task:
     run: Callable[[], None]
     on_wait: Callable[[], None] | None
     since: float  # when it was queued, and then when it was started
+    is_slow: bool = False
+
+    @property
+    def holds_a_place(self) -> bool:
+        return not self.is_slow and time.monotonic() - self.since < SECONDS_IN_A_PLACE
+
+
+# By the identity of the thread that runs each.
+_working: dict[int, _Task] = {}
 
 
 class Pool:
@@ -75,7 +82,7 @@ class Pool:
     def _places_taken(self) -> int:
         if not self._makes_way:
             return len(self._started)
-        return sum(time.monotonic() - task.since < SECONDS_IN_A_PLACE for task in self._started)
+        return sum(task.holds_a_place for task in self._started)
 
     def _watch_queue(self) -> None:
         while True:
@@ -100,9 +107,9 @@ class Pool:
 
     def _do(self, task: _Task) -> bool:
         """Returns whether the pool still needs this thread."""
-        _working.add(threading.get_ident())
+        _working[threading.get_ident()] = task
         task.run()
-        _working.discard(threading.get_ident())
+        del _working[threading.get_ident()]
         with self._lock:
             self._started.remove(task)
             self._start_tasks()
@@ -110,6 +117,12 @@ class Pool:
                 self._threads -= 1
                 return False
             return True
+
+
+def make_way() -> None:
+    """For a task that knows that it will be slow. The next in its pool need not wait to find that out."""
+    if task := _working.get(threading.get_ident()):
+        task.is_slow = True
 
 
 @cache

@@ -13,7 +13,7 @@ from contextvars import ContextVar
 import psutil
 
 from engine.core.effort import EFFORT_LISTENER
-from splineviz.ui.runtime import blas
+from splineviz.ui.runtime import blas, pools
 
 MOST_HEAVY_JOBS = 3
 HEAVY_OPERATIONS = 2500**3  # those of a spline on 2,500 sites
@@ -59,6 +59,7 @@ class Turn:
         """Returns once the job may do heavy work. Turns are given in the order in which they were asked for."""
         if self in _running:
             return
+        pools.make_way()
         blas.note_light_work(False)
         has_waited = False
         with _changed:
