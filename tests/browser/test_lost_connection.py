@@ -108,18 +108,6 @@ def with_work(tab):
     return fit
 
 
-def test_the_page_comes_back_with_its_work_when_the_server_does(browser):
-    with (server := Server("-m", "splineviz", "--no-browser")):
-        tab = Dashboard(browser, server.url)
-        fit = with_work(tab)
-    expect(tab.alert).to_contain_text("The connection to the server is lost. This page comes back by itself")
-    with server:
-        expect(notice(tab)).to_have_count(0)
-        tab.shows(fit)
-        expect(notice(tab)).to_have_count(0)
-        tab.page.close()
-
-
 def test_a_silent_link_blocks_the_controls_and_goes_on_with_no_reload(open_tab, link):
     tab = open_tab("?example=topo").ready().with_path()
     link.go_silent()

@@ -103,8 +103,10 @@ def test_a_restarted_server_gets_the_work_back_and_forgetting_erases_it(visit):
         tab.shows(CLEAN)
     expect(tab.page.get_by_text("The connection to the server is lost")).to_be_visible()
     with server:
-        tab.click("Reload")
+        # It comes back with no click.
+        expect(tab.page.get_by_text("The connection to the server is lost")).to_have_count(0)
         tab.shows(CLEAN)
+        expect(tab.page.locator(".connection")).to_have_count(0)
         tab.faults.clear()
         tab.click("Forget my data")
         tab.click("Erase them")
