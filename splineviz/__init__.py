@@ -1,5 +1,8 @@
 """See and choose how much to smooth. These names are the public API; importing them loads no UI."""
 
+from splineviz import name_clash  # noqa: F401  (it must be checked before the engine is imported)
+
+# isort: split
 from engine.constrained.posterior import Posterior
 from engine.constrained.shaped import Constrained
 from engine.core.errors import InputError

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from engine.core.errors import InputError
+from engine.core.errors import InputError, Progress, no_progress
 from splineviz.charts.chart import Axis, Chart, Frame, Zoom
 from splineviz.export.figure_size import MM_PER_INCH, PAGE_WIDTH, FigureSize
 
@@ -20,6 +20,7 @@ MOST_DOTS = 4000  # along a side, which bounds the memory that a poster takes
 USUAL_TYPE = 9  # points: the size of type beside which marks have their usual size
 # In lines of type: the least height that leaves a plot readable, with its ticks and its label.
 LEAST_PLOT_HEIGHT = 12
+SECONDS_BETWEEN_LOOKS = 0.2
 
 
 def figure_file(
@@ -29,18 +30,18 @@ def figure_file(
     kind: str,
     size: FigureSize = PAGE_WIDTH,
     zoom: Zoom | None = None,
+    progress: Progress = no_progress,
 ) -> bytes:
     # These are slow to import, and seldom needed.
     from matplotlib.figure import Figure
     from matplotlib.layout_engine import ConstrainedLayoutEngine
 
-    from splineviz.render.elements import HOLOVIEWS_LOCK, to_overlay
+    from splineviz.render.elements import to_overlay
     from splineviz.render.matplotlib_text import line_room, wrapped
 
     chart, points = _as_shown(chart, zoom, size.type_size / USUAL_TYPE), size.type_size
     buffer = io.BytesIO()
-    # HoloViews empties and refills rcParams as it draws, so even saving must wait for another export.
-    with HOLOVIEWS_LOCK, _own_settings(points):
+    with _turn_to_draw(progress), _own_settings(points):
         # Given a figure, HoloViews asks pyplot for none.
         pad = points / 120
         layout = ConstrainedLayoutEngine(h_pad=pad, w_pad=pad, compress=chart.equal_aspect and not chart.z)
@@ -56,6 +57,20 @@ def figure_file(
         _fit_axes_text(figure)
         figure.savefig(buffer, format=kind)
     return buffer.getvalue()
+
+
+@contextmanager
+def _turn_to_draw(progress: Progress) -> Iterator[None]:
+    """HoloViews empties and refills rcParams as it draws, so even saving must wait for another figure."""
+    from splineviz.render.elements import HOLOVIEWS_LOCK
+
+    while not HOLOVIEWS_LOCK.acquire(timeout=SECONDS_BETWEEN_LOOKS):
+        progress("Waiting for another figure to be drawn", 0.0)
+    try:
+        progress("Drawing the figure", 0.0)
+        yield
+    finally:
+        HOLOVIEWS_LOCK.release()
 
 
 def _as_shown(chart: Chart, zoom: Zoom | None, mark_scale: float) -> Chart:

@@ -2,6 +2,8 @@
 
 import io
 import re
+import threading
+from concurrent.futures import ThreadPoolExecutor
 from itertools import pairwise
 from xml.etree import ElementTree
 
@@ -14,6 +16,7 @@ from engine.core.errors import InputError
 from splineviz.charts.chart import Axis, Frame, Layer, Zoom
 from splineviz.export.figure_size import NAMED_SIZES, PAGE_WIDTH, FigureSize
 from splineviz.export.figures import figure_file
+from splineviz.render.elements import HOLOVIEWS_LOCK
 from tests.export.test_figures import CORNER, LINE, RED, SCALE, STILL, Sketch
 
 CURVE = Layer("a", "line", data=LINE)
@@ -136,3 +139,18 @@ def test_a_control_character_in_a_name_leaves_an_svg_well_formed():
     chart.x = Axis("time\x0b(s)\x1b", chart.x.range)
     svg = figure_file(chart, Frame({}, "caption\x00 -- more"), "heading\x07", "svg")
     assert ElementTree.fromstring(svg).tag.endswith("svg")
+
+
+def test_a_figure_that_waits_for_another_says_so():
+    stages, is_waiting = [], threading.Event()
+
+    def progress(stage, share):
+        stages.append(stage)
+        is_waiting.set()
+
+    with ThreadPoolExecutor() as pool:
+        with HOLOVIEWS_LOCK:
+            file = pool.submit(figure_file, Sketch(CURVE), STILL, "", "svg", progress=progress)
+            assert is_waiting.wait(30)
+        assert b"<svg" in file.result()
+    assert (stages[0], stages[-1]) == ("Waiting for another figure to be drawn", "Drawing the figure")
