@@ -23,7 +23,7 @@ HEAD_BYTES = 200_000
 MOST_PACKINGS = 2
 _ASCII_GRID = re.compile(rb"\s*(ncols|nrows|[xy]llc\w+|cellsize)[ \t]+[-+.\d]+\s*[\r\n]", re.IGNORECASE)
 _LESSON_KEYS = (rb"(?m)^title *= *[\"']", rb"(?m)^(\[\[step\]\]|step *= *\[)")
-_HEADER_OF_RESULTS = re.compile(rb"[^\n]*,(fitted,residual|predicted)[,\n]")
+_HEADER_OF_RESULTS = re.compile(rb"[^\n]*,(fitted,residual,|predicted[,\n]|P\()")
 
 
 class Kind(Enum):

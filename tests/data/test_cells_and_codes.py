@@ -58,7 +58,21 @@ def stations(name="Station", codes=CODES):
     return pd.DataFrame({name: codes, "x": np.arange(len(codes)) + 0.5, "y": np.sin(np.arange(len(codes)))})
 
 
-@pytest.mark.parametrize("name", ["Station", "station_id", "SiteID", "site_no", "ZIP", "COOP", "Messstelle"])
+@pytest.mark.parametrize(
+    "name",
+    [
+        "Station",
+        "station_id",
+        "SiteID",
+        "site_no",
+        "ZIP",
+        "COOP",
+        "Messstelle",
+        "gauge",
+        "Sample No",
+        "zipcode",
+    ],
+)
 def test_codes_keep_their_zeros_in_every_format(name):
     table = stations(name)
     texts = [table.to_csv(index=False, sep=sep) for sep in ",; \t"]
@@ -102,8 +116,8 @@ def test_a_zero_far_down_a_file_is_kept_and_plain_identifiers_stay_numbers(tmp_p
         ("doy", ["001", "032", "366"]),
         ("direction", ["090", "005", "270"]),
         ("time", ["083000", "091500", "094510", "120000"]),
-        ("depth (mm)", ["01200", "03450", "09000", "12001"]),
-        ("scan", ["00001", "00002", "00004", "00009", "00020"]),
+        ("altitude", ["01200", "03450", "09000", "12001"]),
+        ("sample", ["00001", "00002", "00004", "00009", "00020"]),
         ("station", ["00.5", "01", "01.5"]),
     ],
 )

@@ -10,7 +10,7 @@ from engine.core.errors import Note
 from splineviz.data import geography
 from splineviz.data.reading.calendar_columns import compact_dates
 from splineviz.data.reading.cells import Cells
-from splineviz.data.reading.codes import are_codes
+from splineviz.data.reading.codes import are_codes, may_hold_codes
 from splineviz.data.reading.dates import (
     as_hours,
     date_style,
@@ -50,9 +50,9 @@ class Column:
     own_name: str = ""  # in the file
 
 
-def read_column(raw: pd.Series, name: str, cells: Cells, options: ReadOptions, may_be_codes: bool) -> Column:
+def read_column(raw: pd.Series, name: str, cells: Cells, options: ReadOptions) -> Column:
     expected = cells.precedent.kind_of(name)
-    if expected == "text" or (may_be_codes and expected is None and _holds_codes(raw, name, options)):
+    if expected == "text" or (expected is None and _holds_codes(raw, name, options)):
         return _as_labels(raw, name, options)
     column = Column(raw) if raw.dtype.kind in "iufM" else _from_text(raw, name, cells, options)
     if column.values.dtype.kind in "iuf":
@@ -68,7 +68,7 @@ def _given_as_missing(options: ReadOptions) -> frozenset[str]:
 
 
 def _holds_codes(raw: pd.Series, name: str, options: ReadOptions) -> bool:
-    if raw.dtype.kind in "iufM":
+    if raw.dtype.kind in "iufM" or not may_hold_codes(name):
         return False
     probe = [_label(cell) for cell in raw.head(PROBED_CELLS).dropna()]
     if probe and not any(map(str.isdecimal, probe)):

@@ -73,12 +73,15 @@ def read_delimited(file: File, options: ReadOptions, precedent: Precedent) -> Ce
     }
     layout["skipinitialspace"] = delimiter not in (WHITESPACE, "\t") and b'"' in text
     frame, strays, parse = _parse_body(file, text, sample, header, body, layout)
-    titles = options.names if len(options.names) == width else column_names(header.names or (), width)
-    for position in _may_have_lost_zeros(frame, list(titles), body, precedent):
-        written = parse({"dtype": {position: object}})[position]
-        cells = (cell.strip() for cell in written.dropna().unique() if not is_missing(cell))
-        if precedent.kind_of(titles[position]) or are_codes(titles[position], cells):
-            frame[position] = written
+    titles = column_names(header.names or (), width)
+    if len(options.names) == width:
+        titles = [given or own for given, own in zip(options.names, titles, strict=True)]
+    if positions := list(_may_have_lost_zeros(frame, titles, body, precedent)):
+        written = parse({"dtype": dict.fromkeys(positions, object)})
+        for position in positions:
+            cells = (cell.strip() for cell in written[position].dropna().unique() if not is_missing(cell))
+            if precedent.kind_of(titles[position]) or are_codes(titles[position], cells):
+                frame[position] = written[position]
 
     notes, rereadings = doubts(file.content, encoding) if guessed else ([], [])
     if (
@@ -140,14 +143,12 @@ def _may_have_lost_zeros(
 ) -> Iterator[int]:
     """The positions of the columns that pandas took for numbers, and that may be labels such as 051186."""
     for position, title in enumerate(titles):
+        if frame[position].dtype.kind not in "iuf":
+            continue
         expected = precedent.kind_of(title)
-        if expected == "text" and frame[position].dtype.kind in "iuf":
+        if expected == "text":
             yield position
-        elif (
-            not expected
-            and may_hold_codes(title, position, len(titles))
-            and frame[position].dtype.kind in "iuf"
-        ):
+        elif expected is None and may_hold_codes(title):
             cells = [row[position].strip() for row in body if position < len(row)]
             digits = min((len(cell) for cell in cells if cell.isdecimal()), default=0)
             # Below the sample, a lost zero leaves a number shorter than any in the sample.

@@ -10,7 +10,6 @@ from engine.core.errors import InputError, Note
 from splineviz.data.dataset import Rereading, find_column, plain_name
 from splineviz.data.reading.calendar_columns import date_parts, joined_date
 from splineviz.data.reading.cells import SUMMARY, Cells
-from splineviz.data.reading.codes import may_hold_codes
 from splineviz.data.reading.columns import Column, read_column
 from splineviz.data.reading.names import column_names, renamed
 from splineviz.data.reading.options import ReadOptions
@@ -35,8 +34,7 @@ def typed_columns(cells: Cells, name: str, options: ReadOptions) -> dict[str, Co
     titles = cells.precedent.titles_for(renamed(list(kept), options.names, name))
     columns = {}
     for title, (own_name, position) in zip(titles, kept.items(), strict=True):
-        may_be_codes = may_hold_codes(title, position, frame.shape[1])
-        columns[title] = read_column(frame[position], title, cells, options, may_be_codes)
+        columns[title] = read_column(frame[position], title, cells, options)
         columns[title].own_name = own_name
     return columns
 
