@@ -1,6 +1,9 @@
 """What the browser keeps survives other tabs, interruptions, and a store that an earlier release wrote."""
 
+import gzip
+import io
 import json
+import zipfile
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -10,6 +13,8 @@ from playwright.sync_api import expect
 from splineviz.examples import EXAMPLES
 from tests.browser.harness import Dashboard
 from tests.browser.test_work import KEPT_FILES
+from tests.rasters import geotiff
+from tests.ui.test_rasters import CSV as STATIONS
 
 SAVED = Path(__file__).parents[1] / "saved"
 TOPO, CRASH = (EXAMPLES[name].load().frame.to_csv(index=False) for name in ("topo", "mcycle"))
@@ -199,3 +204,28 @@ def test_a_lesson_being_written_returns_with_what_was_being_typed(visit):
     expect(tab.page.get_by_role("region", name="Lesson", exact=True)).to_contain_text("Crashes · 1 of 1")
     expect(field("The text of step 1")).to_have_value("First, reworded")
     expect(field("What this step says")).to_have_value("Half a sen")
+
+
+def test_packed_files_of_every_kind_return(visit):
+    tab, archive = visit(), io.BytesIO()
+    with zipfile.ZipFile(archive, "w") as packing:
+        packing.writestr("stations.csv", STATIONS)
+    files = {
+        "analysis.json.gz": gzip.compress((SAVED / "version-2.json").read_bytes()),
+        "stations.zip": archive.getvalue(),
+        "height.tif.gz": gzip.compress(geotiff()),
+        "own.toml.gz": gzip.compress((SAVED / "lesson-version-2.toml").read_bytes()),
+    }
+    # The analysis brings a raster with it, and a lesson is kept unpacked.
+    kept_last = {"analysis.json.gz": "sun.tif", "own.toml.gz": "own.toml"}
+    for name, content in files.items():
+        tab.ready().upload(name, content)
+        is_kept(tab, kept_last.get(name, name))
+    tables = tab.control("Data").locator("optgroup[label='Your tables'] option")
+    before = tables.all_inner_texts()
+    tab.page.reload()
+    expect(tab.page.get_by_role("region", name="Lesson", exact=True)).to_contain_text('My "own"')
+    expect(tables).to_have_text(before)
+    expect(tab.alert).to_be_hidden()
+    tab.click("Close")
+    expect(tab.page.locator(".sidebar").get_by_text("height.tif").first).to_be_visible()
