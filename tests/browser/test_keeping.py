@@ -3,6 +3,7 @@
 import gzip
 import io
 import json
+import time
 import zipfile
 from pathlib import Path
 from types import SimpleNamespace
@@ -11,7 +12,7 @@ import pytest
 from playwright.sync_api import expect
 
 from splineviz.examples import EXAMPLES
-from tests.browser.harness import Dashboard
+from tests.browser.harness import WAIT_MS, Dashboard
 from tests.browser.test_work import KEPT_FILES
 from tests.rasters import geotiff
 from tests.ui.test_rasters import CSV as STATIONS
@@ -57,6 +58,15 @@ def has_rows(tab, rows):
 
 def is_kept(tab, name):
     expect(tab.page.locator(".veil")).to_have_attribute("data-kept", name)
+
+
+def stores(tab, count):
+    """Waits until the database has this many files, which may be stored in any order."""
+    expect(tab.page.locator(".veil[data-kept]")).to_have_count(1)
+    deadline = time.monotonic() + WAIT_MS / 1000
+    while (found := tab.page.evaluate(KEPT_FILES)) != count:
+        assert time.monotonic() < deadline, found
+        tab.page.wait_for_timeout(50)
 
 
 def upload(tab, name, rows):
@@ -107,9 +117,7 @@ def test_duplicated_tabs_each_keep_their_files(window, server):
         has_rows(first, rows)
         first.click("Close table")
         expect(first.control("Data")).not_to_contain_text(label)
-    first.page.wait_for_function(
-        f"({KEPT_FILES})().then((count) => (window.count = count)) && window.count === 3"
-    )
+    stores(first, 3)
     first.page.close()
     after_reload_has(second, {"both.csv (yours)": 20, "second.csv (yours)": 22})
     assert first.faults == second.faults == []
@@ -138,7 +146,7 @@ def test_a_second_upload_waits_for_the_first_even_under_the_same_name(visit):
     tab.upload("last.csv", curve(22))
     tab.page.evaluate("goOn()")
     has_rows(tab, 22)
-    is_kept(tab, "last.csv")
+    stores(tab, 3)
     tab.page.add_init_script("addEventListener('load', () => goOn())")
     after_reload_has(tab, {"slow.csv (yours)": 20, "slow.csv (yours, 2)": 21, "last.csv (yours)": 22})
 
@@ -216,11 +224,10 @@ def test_packed_files_of_every_kind_return(visit):
         "height.tif.gz": gzip.compress(geotiff()),
         "own.toml.gz": gzip.compress((SAVED / "lesson-version-2.toml").read_bytes()),
     }
-    # The analysis brings a raster with it, and a lesson is kept unpacked.
-    kept_last = {"analysis.json.gz": "sun.tif", "own.toml.gz": "own.toml"}
-    for name, content in files.items():
+    # The analysis brings a raster with it, which is a file of its own.
+    for count, (name, content) in enumerate(files.items(), 2):
         tab.ready().upload(name, content)
-        is_kept(tab, kept_last.get(name, name))
+        stores(tab, count)
     tables = tab.control("Data").locator("optgroup[label='Your tables'] option")
     before = tables.all_inner_texts()
     tab.page.reload()
