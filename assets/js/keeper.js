@@ -6,7 +6,6 @@ import {PIECE_BYTES} from "./upload.js"
 
 const WORK = "splineviz-work"
 const DEPARTED_PAGE = "splineviz-departed-page"
-const RESTORING = "Restoring your work"
 const TIDY_AFTER_MS = 5000
 const TIDY_EVERY_MS = 6 * 3600 * 1000
 // Uploads wait for the restore, so a database that never answers must not hold it up for ever.
@@ -60,7 +59,7 @@ export function render({model}) {
   // Until the server has restored the work, it needs every file whose key is in its text.
   const database = openFileStore((key) => (model.state.files ?? kept).includes(key))
   const takeUpload = recentUploads(model)
-  const progress = element("p", {}, `${RESTORING}…`)
+  const progress = element("p", {}, "Restoring your work…")
   const veil = element("div", {class: "veil", hidden: ""}, progress)
   let held = [] // the keys of this page's files in the database
   let sending = null
@@ -120,7 +119,7 @@ export function render({model}) {
     if (message.want) sendPiece(message.want, message.offset)
     else if (message.keep) keepFile(message)
     else if (message.forget) database.clear().then(noteHeld, () => {})
-    else if ("stage" in message) progress.textContent = `${message.stage || RESTORING}…`
+    else if (message.stage) progress.textContent = `${message.stage}…`
   })
   setTimeout(tidy, TIDY_AFTER_MS)
   setInterval(tidy, TIDY_EVERY_MS)

@@ -96,7 +96,8 @@ class Keeper(Part):
             turns.wait_if_large(sum(len(content) for _, content in files.values()))
             return kept.restore(files, start)
 
-        self._restoring.start(pools.BUILDS, restore, partial(self._end_restore, kept, resume))
+        done = partial(self._end_restore, kept, resume)
+        self._restoring.start(pools.BUILDS, restore, done, "Restoring your work")
 
     def _show_progress(self, report: Report | None) -> None:
         if report:
