@@ -140,7 +140,7 @@ def _plot(
     smoothing = f"log₁₀(nλ) {decimals(fit.log10_nlam)}, edf {fit.edf:.1f}".replace(" ", "\N{NO-BREAK SPACE}")
     heading = "; ".join([subject, *map(str, scene.analysis.rows.conditions), smoothing])
     return f"{card.view}.{kind}", figure_file(
-        card.chart, card.frame, heading, kind, size, zooms.get(card.axes)
+        card.chart, card.frame, heading, kind, size, zooms.get(card.axes), progress
     )
 
 
