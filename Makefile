@@ -5,7 +5,7 @@ PARALLEL := --numprocesses=2 --dist=worksteal
 # The tests start Python many times, so modules are compiled on first use, and kept.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: run test check test-lowest lint pytest pytest-quick bench pictures
+.PHONY: run test check test-lowest lint pytest pytest-quick bench pictures tables
 
 run: .venv/.run
 	$(BIN)/splineviz
@@ -37,6 +37,9 @@ bench: .venv/.dev
 
 pictures: .venv/.dev
 	$(BIN)/python -m docs.make_pictures
+
+tables: .venv/.dev
+	$(BIN)/python -m docs.make_tables
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

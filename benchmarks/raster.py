@@ -11,13 +11,15 @@ from benchmarks.measure import has_r_package, in_own_process, peak_gigabytes, re
 from engine.core.arrays import Array
 from splineviz.analysis.build import build_analysis
 from splineviz.analysis.recipe import Recipe
+from splineviz.analysis.table_fit import TableFit
 from splineviz.analysis.terrain import terrain_of
 from splineviz.data.dataset import Dataset
 from splineviz.data.rasters.raster import Grid, Raster
-from splineviz.export.grid import SurfaceGrid
-from splineviz.export.grid_choices import WITH_ERRORS
-from splineviz.export.grid_files import write_grid
-from splineviz.export.grid_layout import ASCII, CSV, GEOTIFF
+from splineviz.export.grids.files import write_grid
+from splineviz.export.grids.layout import ASCII, CSV, GEOTIFF
+from splineviz.export.grids.surface import SurfaceGrid
+from splineviz.settings import Settings
+from splineviz.settings.grid import GridSettings
 
 PEER_CELLS = 100_000
 FILES = {
@@ -69,7 +71,13 @@ def _surface(stations: int, side: int, kind: str, with_errors: bool) -> SurfaceG
     raster = Raster("terrain", cells, _elevation(cells.eastings, cells.northings[:, None]).astype(np.float32))
     terrain = terrain_of(analysis, {"elevation": raster})
     return SurfaceGrid(
-        analysis, analysis.fit(recipe.smoothing), {WITH_ERRORS.name: with_errors}, kind, terrain
+        TableFit(
+            analysis,
+            analysis.fit(recipe.smoothing),
+            Settings(grid=GridSettings(with_errors=with_errors)),
+            terrain,
+        ),
+        kind,
     )
 
 

@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from splineviz.analysis.build import build_analysis
+from splineviz.analysis.notes.scale_offers import spread_notes
 from splineviz.analysis.recipe import Recipe, Smoothing
-from splineviz.analysis.spread import spread_notes
 from splineviz.data.dataset import Dataset
 
 REPEATS = 100

@@ -18,7 +18,7 @@ from engine.splines.periodic import Periodic
 from engine.splines.series import Series
 from engine.splines.sphere import Sphere
 from engine.splines.thin_plate import PartialSpline, ThinPlate
-from splineviz.api import example, explore, plot
+from splineviz.api import analyse, example, explore, plot
 from splineviz.data.reading import read_table
 
 __all__ = [
@@ -38,6 +38,7 @@ __all__ = [
     "Series",
     "Sphere",
     "ThinPlate",
+    "analyse",
     "example",
     "explore",
     "plot",

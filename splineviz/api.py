@@ -1,39 +1,41 @@
 """The public functions that are not models."""
 
 import os
-from dataclasses import replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-import numpy as np
 import pandas as pd
 
-from engine.core.errors import InputError
+from engine.core.errors import InputError, Progress, no_progress
 from engine.core.fit import Fit
-from splineviz.data.dataset import Dataset
-from splineviz.data.reading.names import column_names
+from splineviz.data.frames import dataset_of
 from splineviz.examples import find_example
+
+if TYPE_CHECKING:
+    from splineviz.batch.result import Result
+
+
+def analyse(
+    table: Any, x: Any = None, y: Any = None, *, progress: Progress | None = None, **keywords: Any
+) -> "Result":
+    """Does all that ``splineviz fit`` can do, and answers in the table's own units.
+
+    ``table`` is a DataFrame, or the path of a table or a saved analysis. ``x`` names the predictors and ``y`` the
+    response. The other keywords are the command's flags, with underscores.
+    """
+    from splineviz.batch.keywords import ALL, Given
+    from splineviz.batch.run import run
+
+    return run(table, Given.in_python({"x": x, "y": y, **keywords}, ALL), progress or no_progress)
 
 
 def example(name: str, **settings: Any) -> pd.DataFrame:
     """An example's table. A simulated one takes ``n``, ``noise`` and ``seed``, and some ``height`` or ``width``."""
-    found = find_example(name)
-    simulation = found.simulation
-    allowed = (
-        ("n", "noise", "seed", *simulation.shares, *["height"] * simulation.has_height) if simulation else ()
-    )
-    if unknown := set(settings) - set(allowed):
-        raise InputError(
-            f"The example “{name}” has no setting “{min(unknown)}”. It takes: {', '.join(allowed) or 'none'}."
-        )
-    if simulation is None:
-        return found.load().frame
-    options = {**found.options, **{key: settings.pop(key) for key in simulation.shares if key in settings}}
-    return found.load(replace(simulation.default, **settings), options).frame
+    return find_example(name).load_with(settings).frame
 
 
 def plot(fit: Fit, view: str = "fit") -> Any:
     """A tab or a card of the dashboard, for this fit, as a HoloViews object that Bokeh and matplotlib can both draw."""
-    from splineviz.export.plots import plot_of
+    from splineviz.export.figures.plots import plot_of
     from splineviz.ui.runtime.notebook import load_holoviews
 
     drawn = plot_of(fit, view)
@@ -46,27 +48,11 @@ def explore(table: Any) -> Any:
 
     Its ``fit`` is the fit on show.
     """
+    from splineviz.analysis.recipe_changes import for_table
     from splineviz.analysis.saved import Saved
     from splineviz.ui.embedded import Explorer
-    from splineviz.ui.state.recipe_changes import for_table
 
     if isinstance(table, str | os.PathLike):
         raise InputError("explore takes a table, not a path. Pass it sv.read_table(path).")
-    given = pd.DataFrame(table).reset_index(drop=True).infer_objects()
-    if given.empty:
-        raise InputError("The table is empty. Give one with rows and columns.")
-    names = column_names([str(name) for name in given.columns], given.shape[1])
-    frame = pd.DataFrame(
-        {name: _plain_column(column) for name, (_, column) in zip(names, given.items(), strict=True)}
-    )
-    dataset = Dataset("DataFrame", frame, np.arange(1, len(frame) + 1))
+    dataset = dataset_of(table)
     return Explorer(Saved(for_table(dataset), dataset))
-
-
-def _plain_column(column: pd.Series) -> pd.Series:
-    """Numbers, dates or text, as the reader would give them."""
-    if column.dtype.kind == "M":
-        return column.dt.tz_convert(None) if column.dt.tz else column
-    if column.dtype.kind in "iuf":
-        return column if isinstance(column.dtype, np.dtype) else column.astype(float)
-    return column.astype(object).map(str, na_action="ignore")

@@ -12,7 +12,8 @@ def _hiding_file() -> str | None:
     else:
         spec = find_spec("engine")
         file = spec.origin if spec else None
-    if file is None or Path(file).with_name("core").joinpath("effort.py").exists():
+    ours = Path(__file__).resolve().parents[1] / "engine" / "__init__.py"
+    if file is None or Path(file).resolve() == ours:
         return None
     return file
 

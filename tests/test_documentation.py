@@ -5,7 +5,9 @@ from pathlib import Path
 
 import pytest
 
+from docs.make_tables import TABLES, with_current_tables
 from engine.core.fit import Fit
+from splineviz.analysis.notes.kinds import KINDS
 
 ROOT = Path(__file__).parents[1]
 API = (ROOT / "docs/api.md").read_text(encoding="utf-8")
@@ -38,11 +40,19 @@ def test_every_documented_member_of_a_fit_exists(names):
     assert members <= {member for value in names.values() if isinstance(value, Fit) for member in dir(value)}
 
 
-def test_every_note_code_is_documented():
-    source = "".join(path.read_text(encoding="utf-8") for path in (ROOT / "engine").rglob("*.py"))
-    manual = (ROOT / "docs/models.md").read_text(encoding="utf-8")
-    documented = set(re.findall(r"^\| `(\w+)` \| (?:yes|no) \|", manual, re.MULTILINE))
-    assert set(re.findall(r'Note\(\s*"(\w+)"', source)) == documented
+def test_the_table_of_notes_has_every_code_that_the_source_raises():
+    paths = [path for package in ("engine", "splineviz") for path in (ROOT / package).rglob("*.py")]
+    source = "".join(path.read_text(encoding="utf-8") for path in paths)
+    raised = {*re.findall(r'\bNote\(\s*"(\w+)"', source), "spread_suits_log", "spread_suits_sqrt"}
+    assert sorted(kind.code for kind in KINDS) == sorted(raised)
+
+
+def test_the_generated_tables_are_current():
+    pages = [path.read_text(encoding="utf-8") for path in (ROOT / "docs").glob("*.md")]
+    assert all(any(f"<!-- make tables: {name} -->" in page for page in pages) for name in TABLES)
+    assert [page.splitlines()[0] for page in pages if with_current_tables(page) != page] == [], (
+        "Run make tables."
+    )
 
 
 def prose(page):

@@ -26,7 +26,6 @@ AT_BOUND = 0.01
 class ConstrainedFit(Fit):
     model: "ConstrainedModel[Any]"
     is_constrained: bool = True
-    has_standard_errors = False
 
     @cached_property
     def solution(self) -> Solution:

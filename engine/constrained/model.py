@@ -16,6 +16,7 @@ from engine.constrained.places import box_grid, is_crowded, starting_points, une
 from engine.constrained.reach import Reach
 from engine.constrained.requirements import Constraints, Requirement
 from engine.constrained.solver import Problem, Solution
+from engine.core.abilities import Ability, revised
 from engine.core.arrays import Array, read_only, row_squares
 from engine.core.errors import InputError, Progress, no_progress
 from engine.core.inputs import as_whole_number
@@ -38,6 +39,14 @@ class ConstrainedCurve(Curve):
 
 
 class ConstrainedModel(Model[ConstrainedFitType]):
+    lacks = revised(
+        Model.lacks,
+        gains=[Ability.CONSTRAINTS],
+        loses={
+            Ability.STANDARD_ERRORS: "constraints make the fit nonlinear in the response.",
+            Ability.NEW_OBSERVATION_INTERVAL: "it has no standard errors.",
+        },
+    )
     criterion_names: ClassVar[Mapping[str, str]] = {
         "gcv": "constrained GCV",
         "gml": "constrained GML (a working criterion)",

@@ -54,5 +54,5 @@ def uneven_site_notes(x: Columns) -> tuple[Note, ...]:
                 f"“{name}” spans {np.ptp(np.log10(values)):.0f} decades, and most of its values crowd at the low "
                 "end, where one λ suits them badly. A log axis would suit them: use its logarithm as the predictor."
             )
-            return (Note("uneven_sites", message, warning=True),)
+            return (Note("uneven_sites", message, warning=True, column=name),)
     return ()

@@ -10,6 +10,7 @@ from engine.constrained.fit import ConstrainedFit
 from engine.constrained.many_predictors import ManyPredictors
 from engine.constrained.model import ConstrainedModel
 from engine.constrained.requirements import Requirement
+from engine.core.abilities import Ability, revised
 from engine.core.arrays import Array, Indices, read_only
 from engine.core.errors import InputError, Progress, no_progress, share_of
 from engine.core.inputs import as_columns
@@ -73,6 +74,14 @@ class Posterior(ConstrainedModel[PosteriorFit]):
     """
 
     _fit_type = PosteriorFit
+    lacks = revised(
+        ConstrainedModel.lacks,
+        gains=[Ability.CLASSES],
+        loses={
+            Ability.TYPICAL_ERROR: "its response is a class, not an amount.",
+            Ability.RESPONSE_SCALE: "its response is a class, not an amount.",
+        },
+    )
     default_criterion = "gml"
     # Half the sum over classes is, for two, the sum of squares of either one.
     error_share = 0.5

@@ -1,7 +1,8 @@
 """How the engine speaks to its caller: errors, notes and progress."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field
+from typing import Any
 
 
 class InputError(ValueError):
@@ -22,14 +23,25 @@ class Cancelled(Exception):
 
 @dataclass(frozen=True)
 class Note:
-    """Something the user ought to know: a stable code and a sentence."""
+    """Something the user ought to know: a stable code and a sentence.
+
+    What the sentence says is also held in fields, so that no caller needs to parse it.
+    """
 
     code: str
     message: str
     warning: bool = False
+    rows: tuple[int, ...] = ()  # the positions, among the fitted rows, of those that it is about
+    column: str | None = None  # the column that it is about
+    figures: Mapping[str, Any] = field(default_factory=dict, hash=False)
 
     def __str__(self) -> str:
         return self.message
+
+
+def warnings_first(notes: Iterable[Note]) -> tuple[Note, ...]:
+    """Puts the warnings before the remarks, and otherwise keeps the order."""
+    return tuple(sorted(notes, key=lambda note: not note.warning))
 
 
 # Called with what is being done and the share finished, from 0 to 1.

@@ -7,8 +7,9 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy.special import ndtri
 
+from engine.core.abilities import Ability
 from engine.core.arrays import Array, Indices, read_only
-from engine.core.errors import InputError, Note
+from engine.core.errors import InputError, Note, warnings_first
 from engine.core.inputs import as_number
 from engine.core.lazy import cached_property
 from engine.core.printing import fit_text, for_any_stream
@@ -16,6 +17,7 @@ from engine.core.search import Limit
 from engine.core.truncation import Truncation
 
 if TYPE_CHECKING:
+    from engine.core.choice import Rule
     from engine.core.model import Model
 
 INTERPOLATION_SHARE = 0.9
@@ -34,8 +36,7 @@ class Fit(ABC):
 
     model: "Model[Any]"
     n: int
-    has_standard_errors = True
-    why_no_new_observation: str | None = None
+    rule: "Rule | None" = None  # the criterion that chose λ, with its σ and its cost factor
     is_draft: bool = False  # made for a moving slider, without the work that waits until λ rests
     log10_nlam: float
     criterion: str | None  # None when λ was given, by value or by edf
@@ -210,15 +211,14 @@ class Fit(ABC):
 
     def reach(self, errors: Array, level: float, new_observation: bool) -> Array:
         """Half the width of the interval, from the mean's standard errors."""
-        if new_observation and self.why_no_new_observation:
-            raise self._unavailable("interval for a new observation", self.why_no_new_observation)
+        if new_observation:
+            self.model.require(Ability.NEW_OBSERVATION_INTERVAL)
         return normal_multiple(level) * np.hypot(errors, self.sigma * new_observation)
 
     @cached_property
     def notes(self) -> tuple[Note, ...]:
         """What to know before trusting this fit, warnings first."""
-        notes = (*self._choice_notes, *self._own_notes(), *self.model.notes)
-        return tuple(sorted(notes, key=lambda note: not note.warning))
+        return warnings_first([*self._choice_notes, *self._own_notes(), *self.model.notes])
 
     def residuals_at(self, rows: Indices) -> Array:
         """A model of very many rows answers this, and the next, without computing them all."""
@@ -244,7 +244,7 @@ class Fit(ABC):
     def _variant(self, **changes: Any) -> Self:
         """A fit at the same λ, chosen the same way, with some members set otherwise."""
         fit = type(self)(self.model, self.log10_nlam, self.criterion, self.limit, self._choice_notes)
-        vars(fit).update(self._kept("is_draft"), **changes)
+        vars(fit).update(self._kept("is_draft", "rule"), **changes)
         return fit
 
     def _kept(self, *names: str) -> dict[str, Any]:
@@ -261,7 +261,7 @@ class Fit(ABC):
         return (Note("near_interpolation", message, warning=True),)
 
     def _why_no_leave_one_out(self) -> str | None:
-        return "it is not linear in the response, so each row would need a fit of its own."
+        return self.model.why_not(Ability.LEAVE_ONE_OUT)
 
     def _unavailable(self, what: str, why: str) -> InputError:
         return InputError(f"{type(self.model).__name__} has no {what}: {why}")

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.optimize import brentq
 
+from engine.core.abilities import USUAL_LACKS, Ability, Lacks
 from engine.core.arrays import Array, Indices
 from engine.core.choice import CRITERION_NAMES, Rule, choice_notes
 from engine.core.derivatives import Derivative, DerivativeProbe
@@ -48,6 +49,7 @@ class Probe(Protocol):
 class Model(ABC, Generic[FitType]):
     criteria: ClassVar[tuple[str, ...]] = ("gcv", "gml")
     default_criterion: str = "gcv"
+    lacks: ClassVar[Lacks] = USUAL_LACKS  # what no model of this class can do
     # What the criteria are called on a button, and in a sentence.
     criterion_labels: ClassVar[Mapping[str, str]] = CRITERION_NAMES
     criterion_names: ClassVar[Mapping[str, str]] = CRITERION_NAMES
@@ -112,7 +114,35 @@ class Model(ABC, Generic[FitType]):
         rule = Rule.checked(criterion or self.default_criterion, sigma, cost, self.criteria)
         minima = self.minima(rule)
         best, notes = minima[0], self._notes_on_choice(rule, minima)
-        return self._fit_type(self, best.log10_nlam, rule.criterion, best.limit, notes, rule.sigma or None)
+        fit = self._fit_type(self, best.log10_nlam, rule.criterion, best.limit, notes, rule.sigma or None)
+        vars(fit).update(rule=rule)
+        return fit
+
+    def why_not(self, ability: Ability) -> str | None:
+        """None if this model has the ability, and otherwise the reason."""
+        if ability is Ability.SLOPES:
+            return self.why_no_derivative()
+        if ability is Ability.SLOPE_ERRORS:
+            return self.why_no_derivative_error()
+        return self.lacks.get(ability)
+
+    def can(self, ability: Ability) -> bool:
+        return self.why_not(ability) is None
+
+    def require(self, ability: Ability) -> None:
+        """Raises ``InputError``, with the reason, if this model lacks the ability."""
+        if reason := self.why_not(ability):
+            raise InputError(f"{type(self).__name__} has no {ability.value}: {reason}")
+
+    def null_test(self, criterion: str = "gml", draws: int = 2000, seed: int = 0) -> Any:
+        """Whether the unpenalised terms alone would do, by a Monte Carlo test."""
+        self.require(Ability.NULL_TEST)
+        return self.ridge_form().null_test(criterion, draws, seed)
+
+    def ridge_form(self) -> Any:
+        """The ``LinearModel`` that holds this model's decomposition."""
+        self.require(Ability.RIDGE_FORM)
+        return self
 
     def draft(self, log10_nlam: float) -> FitType:
         """A fit for a moving slider: it may skip work that can wait until λ rests, and then says so."""

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.linalg import solve_triangular
 
+from engine.core.abilities import Ability, revised
 from engine.core.arrays import Array, read_only
 from engine.core.errors import InputError, Note, Progress, no_progress
 from engine.core.inputs import Columns, as_choice, as_floats, as_weights
@@ -29,7 +30,6 @@ class CovarianceFit(LinearFit):
     """Its rows are the values that have a predecessor. ``predict`` gives φ at (lag, midpoint) points."""
 
     model: "Covariance"
-    why_no_new_observation = "it predicts φ, which is a coefficient and not a response."
 
     @property
     def times(self) -> Array:
@@ -52,9 +52,6 @@ class CovarianceFit(LinearFit):
         root = solve_triangular(unit, np.diag(np.sqrt(self.model.variances_at(at))), lower=True)
         return root @ root.T
 
-    def _why_no_leave_one_out(self) -> str:
-        return "each value also predicts its subject's later ones, so no row can be left out alone."
-
 
 class Covariance(TunedModel[CovarianceFit]):
     """From long data: a ``subject``, a ``time`` and a value ``y`` in each row.
@@ -65,6 +62,18 @@ class Covariance(TunedModel[CovarianceFit]):
     """
 
     _fit_type = CovarianceFit
+    lacks = revised(
+        TunedModel.lacks,
+        loses={
+            Ability.PREDICTIONS: "it predicts from each subject's history.",
+            Ability.NEW_OBSERVATION_INTERVAL: "it predicts φ, which is a coefficient and not a response.",
+            Ability.LEAVE_ONE_OUT: "each value also predicts its subject's later ones, so none can be left out alone.",
+            Ability.TYPICAL_ERROR: "each value's error is divided by its own standard deviation.",
+            Ability.PLACES: "its surface is over lags and midpoints.",
+            Ability.RESPONSE_SCALE: "a covariance cannot be put back into the response's units.",
+            Ability.PREDICTOR_SCALE: "its lags are differences in time.",
+        },
+    )
     criteria = ("gcv", "gml", "lcurve")
     why_criteria_differ = "GCV is the less steady of the two here."
 

@@ -29,7 +29,6 @@ class GeneralizedFit(Fit):
     """
 
     model: "Generalized"
-    why_no_new_observation = "a count or a class is not normal about its mean."
 
     @cached_property
     def estimate(self) -> Estimate:

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from engine.constrained.many_predictors import ManyPredictors
+from engine.core.abilities import Ability, revised
 from engine.core.arrays import Array, read_only
 from engine.core.choice import CRITERION_NAMES, Rule
 from engine.core.derivatives import Derivative, DerivativeProbe, derivative_name
@@ -42,6 +43,15 @@ class Generalized(Model[GeneralizedFit]):
     """
 
     _fit_type = GeneralizedFit
+    lacks = revised(
+        Model.lacks,
+        gains=[Ability.LINK],
+        loses={
+            Ability.NEW_OBSERVATION_INTERVAL: "a count or a class is not normal about its mean.",
+            Ability.TYPICAL_ERROR: "the spread of a count or a class depends on its mean.",
+            Ability.RESPONSE_SCALE: "it already smooths the logit or the log of the mean.",
+        },
+    )
     criteria = ("gml", "schall", "ubre", "iterated_ubr")
     criterion_labels: ClassVar[Mapping[str, str]] = {**CRITERION_NAMES, "gml": "Laplace"}
     criteria_spelt_out: ClassVar[Mapping[str, str]] = {

@@ -3,6 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
+from engine.core.abilities import Ability, revised
 from engine.core.arrays import Array
 from engine.core.errors import InputError, Note, Progress, no_progress
 from engine.core.given import Given
@@ -48,6 +49,14 @@ class Deconvolution(Seminorm):
     """
 
     _fit_type = DeconvolutionFit
+    lacks = revised(
+        Seminorm.lacks,
+        gains=[Ability.PLACES],
+        loses={
+            Ability.RESPONSE_SCALE: "a blur averages the response in its own units.",
+            Ability.PREDICTOR_SCALE: "the blur has a fixed width in the predictor's own units.",
+        },
+    )
     default_criterion = "gml"
 
     def __init__(

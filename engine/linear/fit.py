@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from engine.core.abilities import Ability
 from engine.core.arrays import BLOCK_CELLS, Array, Indices, blocks, matvec, read_only
 from engine.core.errors import Note, Progress, no_progress
 from engine.core.fit import ALONE, Fit
@@ -139,6 +140,8 @@ class LinearFit(Fit):
         return (*notes, Note("truncation", message, warning=True))
 
     def _why_no_leave_one_out(self) -> str | None:
+        if reason := self.model.lacks.get(Ability.LEAVE_ONE_OUT):
+            return reason
         return ALONE if self.model.has_lone_row or not self._leverage_complement.all() else None
 
     def _at_lambda(self, score: Callable[[Array], Array]) -> float:

@@ -8,6 +8,7 @@ from typing import ClassVar, Self, TypeVar
 import numpy as np
 from numpy.typing import ArrayLike
 
+from engine.core.abilities import Ability, revised
 from engine.core.arrays import Array, Indices, read_only
 from engine.core.choice import Rule
 from engine.core.errors import InputError, Note, Progress, no_progress
@@ -34,6 +35,19 @@ MOST_KEPT_CELLS = 16_000_000
 
 class LinearModel(Model[LinearFitType]):
     criteria: ClassVar[tuple[str, ...]] = ("gcv", "gml", "ocv", "ubr", "discrepancy", "lcurve")
+    lacks = revised(
+        Model.lacks,
+        gains=[
+            Ability.POSTERIOR_DRAWS,
+            Ability.LEAVE_ONE_OUT,
+            Ability.OUTLIERS,
+            Ability.NULL_TEST,
+            Ability.L_CURVE,
+            Ability.COST_FACTOR,
+            Ability.RIDGE_FORM,
+            Ability.LAB,
+        ],
+    )
 
     x: Columns
     form: Decomposition
@@ -51,6 +65,11 @@ class LinearModel(Model[LinearFitType]):
     def prior_covariances(self, points: Array) -> tuple[Array | float, Array | float]:
         """The ``prior`` and ``omitted`` of ``evaluation``, for every pair of the points. A design needs neither."""
         return 0.0, 0.0
+
+    def why_not(self, ability: Ability) -> str | None:
+        if ability in (Ability.LAB, Ability.OUTLIERS) and not self.reuses_design:
+            return "its decomposition depends on the response."
+        return super().why_not(ability)
 
     def with_response(self, y: ArrayLike, truth: ArrayLike | None = None) -> Self:
         """The same design with a new response. The decomposition is shared, not repeated."""

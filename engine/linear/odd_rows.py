@@ -54,7 +54,8 @@ class Outliers:
             f"Far from what the other rows predict: {listed}. Such a value can decide λ and the fit. Check it, or "
             "leave it out."
         )
-        return (Note("outliers", message, warning=True),)
+        figures = {"excess": tuple(self.excess.tolist())}
+        return (Note("outliers", message, warning=True, rows=tuple(self.rows.tolist()), figures=figures),)
 
 
 def find_outliers(model: "LinearModel[Any]") -> Outliers:
@@ -127,7 +128,9 @@ def copy_notes(copies: Indices, which: str = "") -> tuple[Note, ...]:
         else f"One row is an exact copy of another{which}. The pair looks like data with no noise, so λ and σ̂ can "
         "come out too small. If it was entered twice, keep one."
     )
-    return (Note("duplicate_rows", message, warning=True),) if len(copies) else ()
+    return (
+        (Note("duplicate_rows", message, warning=True, rows=tuple(copies.tolist())),) if len(copies) else ()
+    )
 
 
 def _stiff_fit(model: "LinearModel[Any]") -> Any:

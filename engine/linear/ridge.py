@@ -3,6 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
+from engine.core.abilities import Ability, revised
 from engine.core.arrays import Array, Indices
 from engine.core.errors import InputError, Note, Progress, TooLargeError, no_progress
 from engine.core.inputs import as_columns, as_weights, axis_divisors
@@ -44,6 +45,10 @@ class Ridge(LinearModel[RidgeFit]):
     """
 
     _fit_type = RidgeFit
+    lacks = revised(
+        LinearModel.lacks,
+        loses={Ability.PLACES: "its predictors are the columns of a design, and not coordinates."},
+    )
     smoothest = "the mean alone"
 
     def __init__(

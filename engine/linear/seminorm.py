@@ -6,6 +6,7 @@ from typing import Self
 import numpy as np
 from numpy.typing import ArrayLike
 
+from engine.core.abilities import Ability, revised
 from engine.core.arrays import EPSILON, RANK_TOLERANCE, Array
 from engine.core.errors import InputError, Progress, TooLargeError, no_progress
 from engine.core.inputs import as_choice, as_columns, as_weights
@@ -40,6 +41,10 @@ class Seminorm(LinearModel[SeminormFit]):
     """
 
     _fit_type = SeminormFit
+    lacks = revised(
+        LinearModel.lacks,
+        loses={Ability.PLACES: "its predictors are the columns of a design, and not coordinates."},
+    )
     smoothest = "the unpenalised part alone"
 
     def __init__(

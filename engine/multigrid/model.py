@@ -8,6 +8,7 @@ from typing import Self
 import numpy as np
 from numpy.typing import ArrayLike
 
+from engine.core.abilities import Ability, revised
 from engine.core.arrays import Array
 from engine.core.choice import Rule
 from engine.core.derivatives import Derivative, derivative_name, why_spline_has_no_error
@@ -44,6 +45,11 @@ class Multigrid(Model[MultigridFit]):
     """
 
     _fit_type = MultigridFit
+    lacks = revised(
+        Model.lacks,
+        gains=[Ability.GRID, Ability.LEAVE_ONE_OUT],
+        loses={Ability.SPECTRUM: "its grids show what it leaves out."},
+    )
     criteria = ("gcv", "gml", "discrepancy")
 
     def __init__(

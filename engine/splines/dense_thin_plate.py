@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
+from engine.core.abilities import Ability, revised
 from engine.core.arrays import Array
 from engine.core.derivatives import Derivative, why_spline_has_no_error, why_spline_has_none
 from engine.core.errors import InputError, Progress, no_progress
@@ -57,6 +58,7 @@ class DenseThinPlate(KernelModel[ThinPlateFit]):
     """``ThinPlate`` or ``PartialSpline``, always by a decomposition, for the models that build on that."""
 
     _fit_type = ThinPlateFit
+    lacks = revised(KernelModel.lacks, gains=[Ability.SPLINE_COEFFICIENTS])
 
     def __init__(
         self,

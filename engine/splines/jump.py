@@ -58,11 +58,7 @@ class Jump(KernelModel[KernelFit]):
                 f"Choose a place between {sites.points.min():g} and {sites.points.max():g}."
             )
         if at is None:
-            message = (
-                f"V, with cost {SEARCH_COST}, found the {kind} at {self.at:g}. After such a search its standard "
-                "error is too small to test it by."
-            )
-            self.notes = (Note("place_searched", message),)
+            self.notes = (place_note(kind, self.at, f"{self.at:g}"),)
         self._decompose(sites, 0.0, share_of(progress, 0.5, 1))
         self.coefficient_names = (kind, *self.coefficient_names)
 
@@ -115,3 +111,11 @@ class Jump(KernelModel[KernelFit]):
             rss = spectrum.rss(grid) - 2 * size * ((rotated * z) @ removed**2) + size**2 * left
             least.append((rss / (self.n - SEARCH_COST * (spectrum.edf(grid) + left / q)) ** 2).min(axis=1))
         return float(places[np.argmin(np.concatenate(least))])
+
+
+def place_note(kind: str, place: float, in_words: str) -> Note:
+    message = (
+        f"V, with cost {SEARCH_COST}, found the {kind} at {in_words}. After such a search its standard error is too "
+        "small to test it by."
+    )
+    return Note("place_searched", message, figures={"kind": kind, "place": place})

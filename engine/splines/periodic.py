@@ -3,6 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
+from engine.core.abilities import Ability, revised
 from engine.core.arrays import Array
 from engine.core.derivatives import Derivative, why_spline_has_no_error, why_spline_has_none
 from engine.core.errors import InputError, Progress, no_progress
@@ -19,6 +20,10 @@ class Periodic(KernelModel[KernelFit]):
     """A curve that repeats every ``period``, in the units of ``x``. The options are those of ``ThinPlate``."""
 
     _fit_type = KernelFit
+    lacks = revised(
+        KernelModel.lacks,
+        loses={Ability.PREDICTOR_SCALE: "a period is a fixed step in the predictor's own units."},
+    )
     smoothest = "a constant"
     period: float
 

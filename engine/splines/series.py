@@ -4,6 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.linalg import solve_banded
 
+from engine.core.abilities import Ability, revised
 from engine.core.arrays import Array, matvec, read_only
 from engine.core.choice import Rule
 from engine.core.derivatives import Derivative, why_spline_has_no_error, why_spline_has_none
@@ -46,9 +47,6 @@ class SeriesFit(KernelFit):
         whitened = self.model.spectrum.weighted_residuals(self._nlam)
         return read_only(np.divide(whitened, spread, out=np.zeros(self.n), where=spread > 0))
 
-    def _why_no_leave_one_out(self) -> str:
-        return "a row's neighbours share its error, so leaving it out alone would flatter the fit."
-
 
 class Series(KernelModel[SeriesFit]):
     """Errors a usual (median) step apart have the ``correlation`` ρ, and those k steps apart ρᵏ.
@@ -57,6 +55,14 @@ class Series(KernelModel[SeriesFit]):
     """
 
     _fit_type = SeriesFit
+    lacks = revised(
+        KernelModel.lacks,
+        loses={
+            Ability.LEAVE_ONE_OUT: "a row's neighbours share its error, so leaving it out alone would flatter the fit.",
+            Ability.TYPICAL_ERROR: "its V is that of the whitened series.",
+            Ability.PREDICTOR_SCALE: "its errors are correlated by steps in the predictor's own units.",
+        },
+    )
     criteria = ("gcv", "gml", "lcurve")
     default_criterion = "gml"
     why_criteria_differ = "The correlation may be set too low."

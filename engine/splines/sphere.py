@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 from scipy.spatial.distance import cdist
 from scipy.special import spence
 
+from engine.core.abilities import Ability, revised
 from engine.core.arrays import EPSILON, Array
 from engine.core.axis_names import ACROSS, UP, bearing, find_plane
 from engine.core.derivatives import Derivative, why_spline_has_no_error, why_spline_has_none
@@ -23,6 +24,11 @@ class Sphere(KernelModel[KernelFit]):
     """
 
     _fit_type = KernelFit
+    lacks = revised(
+        KernelModel.lacks,
+        gains=[Ability.GLOBE],
+        loses={Ability.PREDICTOR_SCALE: "its predictors are a longitude and a latitude."},
+    )
     smoothest = "a constant"
 
     def __init__(

@@ -9,8 +9,9 @@ from engine.core.arrays import Array
 from engine.core.fit import Fit
 from engine.core.model import Model
 from splineviz.analysis.build import Analysis
-from splineviz.analysis.prepare import Inputs
+from splineviz.analysis.prepared import PreparedRows
 from splineviz.analysis.recipe import Recipe
+from splineviz.analysis.variables import Variable
 from splineviz.catalog.built import entry_of, values_of
 from splineviz.data.dataset import Dataset
 from splineviz.data.reading.names import column_names
@@ -36,7 +37,10 @@ def adopt(model: Model[Fit]) -> Analysis:
     numbers = 1 + (np.arange(model.n) if model.rows_used is None else model.rows_used)
     dataset = Dataset("The data", table, numbers)
     recipe = Recipe(entry.name, {role: tuple(frame.columns) for role, frame in by_role.items()})
-    rows = Inputs(table, by_role, numbers, (), dataset, {}, {}, {}, {}, (), ())
+    variables = {role: tuple(Variable(name, title=name) for name in frame) for role, frame in by_role.items()}
+    rows = PreparedRows(
+        given=table, row_numbers=numbers, variables=variables, by_role=by_role, edited=dataset
+    )
     return Analysis(dataset, recipe, entry, rows, model)
 
 

@@ -8,11 +8,14 @@ from typing import Any
 
 import pandas as pd
 
+from engine.core.abilities import Ability
 from engine.core.fit import Fit
 from engine.core.inputs import as_number
 from splineviz.analysis.build import Analysis
 from splineviz.analysis.recipe import Recipe
 from splineviz.analysis.serialise import to_plain, with_plain
+from splineviz.analysis.table_fit import TableFit
+from splineviz.settings.fit import FitSettings
 
 MOST_PINS = 12
 FIGURES = ("edf", "sigma", "gcv", "cv_rmse")
@@ -23,7 +26,7 @@ class Pinned:
     """It holds no model, so that many can be kept, saved and undone."""
 
     recipe: Recipe
-    settings: Mapping[str, Any]  # the model's own controls, such as the priors
+    settings: FitSettings
     figures: Mapping[str, float]  # those of FIGURES that the fit has
     n: int
     rows: str  # a digest of the rows used, with their responses
@@ -34,15 +37,15 @@ class Pinned:
         return repr((self.recipe, self.settings))
 
 
-def own_settings(analysis: Analysis, settings: Mapping[str, Any]) -> dict[str, Any]:
-    """Those that alter the fit, and not merely its plots."""
-    names = {control.name for control in analysis.entry.controls(analysis.model)}
-    return {name: value for name, value in settings.items() if name in names}
+def own_settings(analysis: Analysis, settings: FitSettings) -> FitSettings:
+    """Leaves out any settings that another model or another response left behind."""
+    keys = {control.name for control in analysis.entry.controls(analysis.model)}
+    return FitSettings.from_plain({key: value for key, value in settings.to_plain().items() if key in keys})
 
 
-def pin_of(analysis: Analysis, recipe: Recipe, fit: Fit, settings: Mapping[str, Any]) -> Pinned:
+def pin_of(analysis: Analysis, recipe: Recipe, fit: Fit, settings: FitSettings) -> Pinned:
     responses = analysis.rows.given[recipe.columns["y"][0]].set_axis(analysis.rows.row_numbers)
-    figures = zip(FIGURES, (fit.edf, fit.sigma, fit.gcv, analysis.cv_rmse(fit)), strict=True)
+    figures = zip(FIGURES, (fit.edf, fit.sigma, fit.gcv, TableFit(analysis, fit).cv_rmse), strict=True)
     return Pinned(
         recipe,
         own_settings(analysis, settings),
@@ -79,7 +82,7 @@ def _difference(pin: Pinned, earlier: Pinned) -> tuple[str, str] | None:
 
 
 def plain_pin(pin: Pinned) -> dict[str, Any]:
-    return {**vars(pin), "recipe": to_plain(pin.recipe)}
+    return {**vars(pin), "recipe": to_plain(pin.recipe), "settings": pin.settings.to_plain()}
 
 
 def read_pins(plain: Any, table: Recipe) -> tuple[Pinned, ...]:
@@ -97,11 +100,21 @@ def _read_pin(plain: Any, table: Recipe) -> Pinned:
         {str(name): as_number(value, "A pinned fit's figure") for name, value in plain[part].items()}
         for part in ("settings", "figures")
     )
-    return Pinned(recipe, settings, figures, int(plain["n"]), str(plain["rows"]), str(plain["loss"]))
+    return Pinned(
+        recipe,
+        FitSettings.from_plain(settings),
+        figures,
+        int(plain["n"]),
+        str(plain["rows"]),
+        str(plain["loss"]),
+    )
 
 
 def _loss(analysis: Analysis, fit: Fit) -> str:
-    abilities = analysis.entry.abilities
-    if linked := abilities.linked(fit):
+    if linked := analysis.linked(fit):
         return f"the {linked.model.family.name} family"
-    return "squared errors" if abilities.has_typical_error else f"the model “{analysis.entry.label}”"
+    return (
+        "squared errors"
+        if analysis.model.can(Ability.TYPICAL_ERROR)
+        else f"the model “{analysis.entry.label}”"
+    )

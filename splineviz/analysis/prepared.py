@@ -1,44 +1,90 @@
-"""The rows that a model is to be built on, and the way back to the table's terms."""
+"""The rows that a model is to be built on, and the way between its terms and the table's."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
 
-import numpy as np
-from numpy.typing import ArrayLike
+import pandas as pd
 
-from engine.core.arrays import Array
+from engine.core.abilities import Ability
+from engine.core.arrays import Array, Indices
+from engine.core.errors import Note
 from engine.core.inputs import as_floats
 from engine.core.lazy import cached_property
-from splineviz.analysis.prepare import Inputs
 from splineviz.analysis.recipe import Recipe
+from splineviz.analysis.variables import InKilometres, Variable, model_columns
 from splineviz.catalog.entry import ModelEntry
 from splineviz.data.dataset import Dataset
+from splineviz.data.filters import Condition
+from splineviz.data.geography import written_like
 from splineviz.data.labels import row_name
-from splineviz.data.scales import Scale
+from splineviz.data.row_edits import RowEdit
+
+
+@dataclass(frozen=True)
+class PreparedRows:
+    given: pd.DataFrame  # the columns in use as the table has them, without the rows left out
+    row_numbers: Indices
+    variables: Mapping[str, tuple[Variable, ...]]  # by role
+    by_role: Mapping[str, pd.DataFrame]  # the variables' values, under their titles
+    edited: Dataset  # all the rows that pass the filter, with the user's edits
+    options: Mapping[str, Any] = field(default_factory=dict)  # as the model takes them
+    notes: tuple[Note, ...] = ()
+    conditions: tuple[Condition, ...] = ()
+    row_edits: tuple[RowEdit, ...] = ()  # all but those to rows that the filter stops
+
+    def only(self, rows: Indices) -> "PreparedRows":
+        """The same, with only the rows at these positions."""
+        by_role = {role: frame.iloc[rows] for role, frame in self.by_role.items()}
+        return replace(self, given=self.given.iloc[rows], by_role=by_role, row_numbers=self.row_numbers[rows])
 
 
 @dataclass(frozen=True, eq=False)
 class Prepared:
-    """``names``, ``values`` and ``label`` are on the smoothing scale, as in "log(dose)".
+    """``names``, ``values`` and ``label`` are in the model's terms, as in "log(dose)".
 
-    ``column``, ``scale`` and ``in_own_units`` lead back to the table's terms.
+    The variables, such as ``response``, lead back to the table's.
     """
 
     dataset: Dataset
     recipe: Recipe
     entry: ModelEntry
-    rows: Inputs
+    rows: PreparedRows
+
+    @property
+    def response(self) -> Variable:
+        return self.rows.variables["y"][0]
+
+    def predictor(self, axis: int = 0) -> Variable:
+        return self.rows.variables["x"][axis]
+
+    def variables(self, *roles: str) -> tuple[Variable, ...]:
+        """The variables that play these roles, in order."""
+        return tuple(variable for role in roles for variable in self.rows.variables.get(role, ()))
+
+    @property
+    def needed_columns(self) -> list[str]:
+        """The table's columns that a prediction needs, in the order in which the user chose them."""
+        return [name for role in ("x", "covariates") for name in self.recipe.columns.get(role, ())]
+
+    @property
+    def is_projected(self) -> bool:
+        return any(isinstance(variable, InKilometres) for variable in self.variables("x"))
+
+    @property
+    def has_scale(self) -> bool:
+        return any(variable.scale for variable in self.variables("x", "y"))
 
     @cached_property
     def plane(self) -> tuple[str, str] | None:
         """The table's columns that run across and up its map, if it has one of two numeric columns."""
-        if len(self.names("x")) < 2 or not self.entry.abilities.has_map:
+        if len(self.names("x")) < 2 or not self.entry.can(Ability.PLACES):
             return None
-        across, up = (self.column("x", axis) for axis in (0, 1))
-        across, up = (self.rows.projection.get(name, (name,))[0] for name in (across, up))
+        across, up = self.predictor(0).name, self.predictor(1).name
         return (across, up) if {across, up} <= set(self.dataset.names_of(["number"])) else None
 
     def names(self, role: str) -> tuple[str, ...]:
-        return tuple(self.rows.by_role[role].columns) if role in self.rows.by_role else ()
+        return tuple(variable.title for variable in self.variables(role))
 
     def values(self, role: str) -> Array:
         """The role's columns in the rows that were used, as (n, columns)."""
@@ -50,21 +96,13 @@ class Prepared:
     def label(self, role: str, column: int = 0) -> str:
         return self.dataset.label(self.names(role)[column])
 
-    def column(self, role: str, column: int = 0) -> str:
-        """As ``names``, but "dose" for "log(dose)"."""
-        title = self.names(role)[column]
-        return self.rows.rescaled[title][0] if title in self.rows.rescaled else title
-
-    def scale(self, role: str, column: int = 0) -> Scale | None:
-        """None if the model takes the column as it is."""
-        title = self.names(role)[column]
-        return self.rows.rescaled[title][1] if title in self.rows.rescaled else None
-
-    def in_own_units(self, values: ArrayLike, role: str = "y", column: int = 0) -> Array:
-        """Values or limits from the smoothing scale. It does not suit differences, slopes or standard errors."""
-        scale = self.scale(role, column)
-        return scale.back(values) if scale else np.asarray(values)
+    def model_points(self, points: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame | None]:
+        """The predictors and any covariates as the model takes them, from new points in the table's terms."""
+        points = written_like(points, self.rows.given)
+        covariates = self.variables("covariates")
+        x = model_columns(self.variables("x"), points)
+        return x, model_columns(covariates, points) if covariates else None
 
     def row_name(self, position: int) -> str:
-        """Of a fitted row: "Bank 12 (row 14)", or with no label "row 14"."""
+        """Names a fitted row, as in "Bank 12 (row 14)", or with no label "row 14"."""
         return row_name(self.dataset, int(self.rows.row_numbers[position]), self.recipe.label)

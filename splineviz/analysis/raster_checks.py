@@ -5,8 +5,8 @@ import pandas as pd
 
 from engine.core.arrays import Array
 from engine.core.errors import InputError, Note
+from engine.scales.scale import Scale
 from splineviz.data.rasters.raster import Grid, Raster
-from splineviz.data.scales import Scale
 
 FEET_A_METRE = 3.28084
 # The raster's unit is smaller than the table's by one of these, if its numbers are larger by it.

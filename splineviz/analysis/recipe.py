@@ -7,7 +7,13 @@ from typing import Any
 from splineviz.data.dataset import Roles
 from splineviz.data.filters import Where
 from splineviz.data.row_edits import RowEdit
-from splineviz.examples.example import Draw, Example
+from splineviz.examples.example import Example, SimulationSettings
+from splineviz.field import Field
+
+PROJECT = Field("project", "Project to km", "project longitude and latitude to km", "flag", False)
+# Each is a member of ``Recipe`` by the same name. Its flag, its keyword, and its place in files, links and the script
+# all follow from this list.
+RECIPE_OPTIONS = (PROJECT,)
 
 
 @dataclass(frozen=True)
@@ -39,7 +45,7 @@ class Recipe:
     smoothing: Smoothing = field(default_factory=Smoothing)
     project: bool = False  # longitude and latitude to km
     example: str | None = None  # None for the user's own table
-    draw: Draw | None = None
+    draw: SimulationSettings | None = None
     row_edits: tuple[RowEdit, ...] = ()  # the user's edits to single rows, in order
     label: str | None = None  # the column that names the rows
     where: Where = field(default_factory=dict)

@@ -1,4 +1,4 @@
-"""Puts the response or predictors on the scale that a recipe asks for, with the options that share their units."""
+"""Which columns a recipe puts on which scale, with the options that share their units."""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -6,119 +6,113 @@ from typing import Any
 
 import pandas as pd
 
+from engine.core.abilities import Ability
 from engine.core.errors import InputError, Note
 from engine.core.inputs import as_number
+from engine.scales.scale import LOG, SCALES, Scale
 from splineviz.analysis.recipe import Recipe
+from splineviz.analysis.variables import Variable
+from splineviz.catalog import find_model
 from splineviz.catalog.entry import ModelEntry
-from splineviz.catalog.scales import NO_PREDICTOR_SCALE, NO_RESPONSE_SCALE, OPTION_ROLES
 from splineviz.data.dataset import Dataset
-from splineviz.data.scales import LOG, SCALES, Scale, why_not_logged
+from splineviz.data.scales import why_not_logged
 
-# A new column's title, such as "log(dose)" → the table's column, and its scale.
-Rescaled = dict[str, tuple[str, Scale]]
+Variables = Mapping[str, tuple[Variable, ...]]
 
 
 def loggable(dataset: Dataset, recipe: Recipe) -> tuple[str, ...]:
     """The predictors that can go on a log scale."""
-    names = () if recipe.model in NO_PREDICTOR_SCALE else recipe.columns.get("x", ())
+    if not find_model(recipe.model).can(Ability.PREDICTOR_SCALE):
+        return ()
+    names = recipe.columns.get("x", ())
     return tuple(name for name in names if name in dataset.frame and not why_not_logged(dataset, name))
 
 
 def with_usable_scales(recipe: Recipe) -> Recipe:
-    """Without those that its model cannot take."""
-    return replace(
-        recipe,
-        transform_y=None if recipe.model in NO_RESPONSE_SCALE else recipe.transform_y,
-        transform_x=() if recipe.model in NO_PREDICTOR_SCALE else recipe.transform_x,
-    )
+    """The same recipe, without any scale that its model cannot take."""
+    entry = find_model(recipe.model)
+    if not entry.can(Ability.RESPONSE_SCALE):
+        recipe = replace(recipe, transform_y=None)
+    if not entry.can(Ability.PREDICTOR_SCALE):
+        recipe = replace(recipe, transform_x=())
+    return recipe
 
 
 def scales_by_role(dataset: Dataset, recipe: Recipe, entry: ModelEntry) -> dict[str, dict[str, Scale]]:
-    """Role → column → scale, for those that have one."""
+    """Gives role → column → scale, for the columns that have one. A scale that cannot be had is refused."""
     scales = {"x": dict.fromkeys(recipe.logged, LOG)}
-    if recipe.logged and (why := NO_PREDICTOR_SCALE.get(entry.name)):
+    if recipe.logged and (why := entry.why_not(Ability.PREDICTOR_SCALE)):
         raise InputError(
-            f"“{entry.label}” cannot take a log scale of a predictor: {why}. Leave the scale out."
+            f"“{entry.label}” cannot take a log scale of a predictor: {why} Leave the scale out."
         )
     for name in recipe.logged:
         if why := why_not_logged(dataset, name):
             raise InputError(f"{why}, so it cannot go on a log scale. Leave the scale out.")
     if recipe.transform_y:
         scale = SCALES[recipe.transform_y]
-        if why := NO_RESPONSE_SCALE.get(entry.name):
+        if why := entry.why_not(Ability.RESPONSE_SCALE):
             raise InputError(
-                f"“{entry.label}” cannot take a {scale.words} scale of the response: {why}. Leave the scale out."
+                f"“{entry.label}” cannot take a {scale.words} scale of the response: {why} Leave the scale out."
             )
-        scales |= {
-            role: dict.fromkeys(recipe.columns.get(role, ()), scale) for role in ("y", *entry.truth_roles)
-        }
+        for role in ("y", *entry.truth_roles):
+            scales[role] = dict.fromkeys(recipe.columns.get(role, ()), scale)
     return scales
 
 
-def rescaled(
-    columns: pd.DataFrame, scales: Mapping[str, Scale], taken: list[str], made: Rescaled
-) -> pd.DataFrame:
-    """The new columns avoid the names that are ``taken``, and are entered in ``made``."""
-    for name, scale in scales.items():
-        title = scale.title(name)
-        while title in taken:
-            title += "′"
-        made[title] = (name, scale)
-        columns = columns.assign(**{title: scale.forward(columns[name].to_numpy(float))})[
-            [title if each == name else each for each in columns]
-        ]
-    return columns
-
-
 def rescaled_options(
-    recipe: Recipe, given: pd.DataFrame, scales: Mapping[str, Mapping[str, Scale]]
+    recipe: Recipe, entry: ModelEntry, given: pd.DataFrame, variables: Variables
 ) -> dict[str, Any]:
     """The options as the model takes them. Faults are caught here, where they can be told in the table's units."""
     options = dict(recipe.options)
-    for option, role in OPTION_ROLES.items():
-        name = recipe.columns[role][0]
-        if options.get(option) is None or not (scale := scales.get(role, {}).get(name)):
+    for option in entry.options:
+        if not option.units_of or options.get(option.name) is None:
             continue
-        value = as_number(options[option], f"“{option}”")
-        if option == "at" and not given[name].min() < value < given[name].max():
-            raise InputError(
-                f"A break at {value:g} needs data on both sides. Choose a place between "
-                f"{given[name].min():g} and {given[name].max():g}."
-            )
-        if option == "upper" and value <= (least := max(recipe.options.get("lower") or 0, 0)):
-            raise InputError(
-                f"The upper bound, {value:g}, must be above {least:g}: the least that the fit can be, on a "
-                f"{scale.words} scale and with any lower bound. Raise it."
-            )
-        # Only a lower bound can now be refused, and the scale itself meets it.
-        options[option] = None if scale.refuses(value) else float(scale.forward(value))
-        if options[option] is None and recipe.options.get("upper") is None and not options.get("shape"):
-            raise InputError(
-                f"On a {scale.words} scale no fit goes below {value:g}, so there is nothing to constrain. "
-                "Use the thin plate spline, or leave the scale out."
-            )
+        variable = variables[option.units_of][0]
+        if variable.scale:
+            value = as_number(options[option.name], f"“{option.name}”")
+            _check_on_scale(option.name, value, variable.scale, given[variable.name], recipe.options)
+            # Only a lower bound can now be refused, and the scale itself meets it.
+            options[option.name] = None if variable.scale.refuses(value) else float(variable.to_model(value))
     return options
 
 
-def scale_notes(recipe: Recipe, made: Rescaled) -> list[Note]:
-    titles = {name: title for title, (name, _) in made.items()}
-    notes = []
-    is_curved = any(shape in str(recipe.options.get("shape")) for shape in ("convex", "concave"))
-    if recipe.transform_y:
-        name = recipe.columns["y"][0]
-        others = "σ̂, V, slopes and any weights" if recipe.columns.get("weights") else "σ̂, V and slopes"
-        message = (
-            f"“{name}” is smoothed on a {SCALES[recipe.transform_y].words} scale. Put back into its own units, "
-            f"the fit estimates the median, which lies below the mean. {others} are those of {titles[name]}"
-            + ", the natural logarithm"
-            * (recipe.transform_y == LOG.name)
+def _check_on_scale(
+    option: str, value: float, scale: Scale, column: pd.Series, options: Mapping[str, Any]
+) -> None:
+    if option == "at" and not column.min() < value < column.max():
+        raise InputError(
+            f"A break at {value:g} needs data on both sides. Choose a place between "
+            f"{column.min():g} and {column.max():g}."
         )
-        notes.append(Note("response_scale", f"{message}."))
-    if recipe.logged:
-        listed = ", ".join(titles[name] for name in recipe.logged)
-        message = f"The fit is a function of {listed} (natural logarithm), which sets the units of λ and of any slope."
+    least = max(options.get("lower") or 0, 0)
+    if option == "upper" and value <= least:
+        raise InputError(
+            f"The upper bound, {value:g}, must be above {least:g}: the least that the fit can be, on a "
+            f"{scale.words} scale and with any lower bound. Raise it."
+        )
+    if scale.refuses(value) and options.get("upper") is None and not options.get("shape"):
+        raise InputError(
+            f"On a {scale.words} scale no fit goes below {value:g}, so there is nothing to constrain. "
+            "Use the thin plate spline, or leave the scale out."
+        )
+
+
+def scale_notes(recipe: Recipe, variables: Variables) -> list[Note]:
+    notes = []
+    response = variables["y"][0]
+    if response.scale:
+        others = "σ̂, V, slopes and any weights" if "weights" in variables else "σ̂, V and slopes"
+        title = f"{response.title}, the natural logarithm" if response.scale.is_log else response.title
+        message = (
+            f"“{response.name}” is smoothed on a {response.scale.words} scale. Put back into its own units, "
+            f"the fit estimates the median, which lies below the mean. {others} are those of {title}."
+        )
+        notes.append(Note("response_scale", message, column=response.name))
+    if logged := ", ".join(each.title for each in variables["x"] if each.scale):
+        message = f"The fit is a function of {logged} (natural logarithm), which sets the units of λ and of any slope."
         notes.append(Note("predictor_scale", message))
-    if is_curved and made:
+    is_curved = any(shape in str(recipe.options.get("shape")) for shape in ("convex", "concave"))
+    if is_curved and notes:
         message = "Convex or concave holds on the smoothing scale, as plotted, and perhaps not in the table's units."
         notes.append(Note("shape_on_scale", message, warning=True))
     return notes

@@ -20,6 +20,7 @@ from splineviz.data.rasters.raster import Raster
 from splineviz.data.rasters.saved_raster import plain_raster, saved_raster
 from splineviz.data.saved_table import VERSION, damaged, open_saved, table_text, unclosed_json
 from splineviz.examples import EXAMPLES
+from splineviz.settings import Settings
 
 # Servers and mail programs cut longer addresses.
 LONGEST_LINK = 6000
@@ -32,7 +33,7 @@ class Saved:
     recipe: Recipe
     dataset: Dataset | None = None  # the table, unless the recipe names an example
     views: Mapping[str, str] = field(default_factory=dict)
-    settings: Mapping[str, Any] = field(default_factory=dict)
+    settings: Settings = field(default_factory=Settings)
     pins: tuple[Pinned, ...] = ()
     rasters: Mapping[str, Raster] = field(
         default_factory=dict
@@ -41,7 +42,7 @@ class Saved:
 
 def plain_analysis(saved: Saved) -> dict[str, Any]:
     """All but its table and its rasters."""
-    display = {"views": dict(saved.views), "settings": dict(saved.settings)}
+    display = {"views": dict(saved.views), "settings": saved.settings.to_plain()}
     return {"recipe": to_plain(saved.recipe), **display, "pins": list(map(plain_pin, saved.pins))}
 
 
@@ -54,7 +55,11 @@ def read_analysis(plain: Mapping[str, Any], dataset: Dataset | None) -> Saved:
         parts = {part: value for part, value in parts.items() if part not in ("example", "draw")}
     recipe = with_plain(Recipe("", {}), parts)
     return Saved(
-        recipe, dataset, flat(plain["views"]), flat(plain["settings"]), read_pins(plain["pins"], recipe)
+        recipe,
+        dataset,
+        flat(plain["views"]),
+        Settings.from_plain(plain["settings"]),
+        read_pins(plain["pins"], recipe),
     )
 
 
@@ -146,7 +151,7 @@ def with_link(recipe: Recipe, link: Mapping[str, str]) -> tuple[Saved, list[str]
                 recipe = with_part(recipe, part, json.loads(link[part]))
             elif part in link:
                 value = json.loads(link[part])
-                display[part] = read_pins(value, recipe) if part == "pins" else flat(value)
+                display[part] = _display_part(part, value, recipe)
         except InputError as error:
             faults.append(str(error))
         except (ValueError, KeyError, TypeError, AttributeError, OverflowError, RecursionError):
@@ -154,8 +159,14 @@ def with_link(recipe: Recipe, link: Mapping[str, str]) -> tuple[Saved, list[str]
     return Saved(recipe, **display), faults
 
 
+def _display_part(part: str, value: Any, recipe: Recipe) -> Any:
+    if part == "pins":
+        return read_pins(value, recipe)
+    return Settings.from_plain(value) if part == "settings" else flat(value)
+
+
 def flat(values: Any) -> dict[str, Any]:
-    """Views or settings, less whatever no control could have given."""
+    """The chosen tabs, less whatever no control could have given."""
     return {name: value for name, value in values.items() if isinstance(value, str | int | float)}
 
 

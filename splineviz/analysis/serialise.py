@@ -1,18 +1,20 @@
 """A recipe as plain values, for lessons, links and saved files. Nothing that comes in is trusted."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import asdict, fields, replace
+from functools import partial
 from typing import Any
 
 from engine.core.errors import InputError
 from engine.core.inputs import as_number
-from splineviz.analysis.recipe import Recipe, Smoothing
+from engine.scales.scale import SCALES
+from splineviz.analysis.recipe import RECIPE_OPTIONS, Recipe, Smoothing
 from splineviz.analysis.rescaling import with_usable_scales
 from splineviz.catalog import find_model
 from splineviz.data.row_edits import MOST_EDITS, RowEdit
-from splineviz.data.scales import SCALES
 from splineviz.examples import find_example
-from splineviz.examples.example import Draw
+from splineviz.examples.example import SimulationSettings
+from splineviz.field import Field
 
 # In the order in which they apply: an example brings its own model, and a model its own options.
 PARTS = (
@@ -21,7 +23,7 @@ PARTS = (
     "columns",
     "options",
     "draw",
-    "project",
+    *(option.name for option in RECIPE_OPTIONS),
     "touches",
     "label",
     "where",
@@ -104,7 +106,7 @@ def _draw(recipe: Recipe, given: Any) -> Recipe:
     if simulation is None or recipe.draw is None:
         raise InputError("Only a simulated example has a sample size and a noise level. Leave them out.")
     draw = replace(recipe.draw, **given)
-    draw = Draw(int(draw.n), _number(draw.noise), abs(int(draw.seed)), _number(draw.height))
+    draw = SimulationSettings(int(draw.n), _number(draw.noise), abs(int(draw.seed)), _number(draw.height))
     if draw.n not in simulation.sizes or not (
         0 <= draw.noise <= simulation.most_noise and 0 <= draw.height <= 1
     ):
@@ -113,6 +115,10 @@ def _draw(recipe: Recipe, given: Any) -> Recipe:
             f"{simulation.most_noise:g}. Choose from those."
         )
     return replace(recipe, draw=draw)
+
+
+def _recipe_option(option: Field, recipe: Recipe, value: Any) -> Recipe:
+    return replace(recipe, **{option.name: option.checked(value)})
 
 
 def _row_edits(recipe: Recipe, given: Any) -> Recipe:
@@ -164,13 +170,13 @@ def _smoothing(recipe: Recipe, given: Any) -> Recipe:
     return replace(recipe, smoothing=Smoothing(**values))
 
 
-_READERS = {
+_READERS: dict[str, Callable[[Recipe, Any], Recipe]] = {
     "example": lambda recipe, name: Recipe.of_example(find_example(name)),
     "model": _model,
     "columns": _columns,
     "options": _options,
     "draw": _draw,
-    "project": lambda recipe, value: replace(recipe, project=bool(value)),
+    **{option.name: partial(_recipe_option, option) for option in RECIPE_OPTIONS},
     "touches": _row_edits,
     "label": _label,
     "where": _where,

@@ -2,31 +2,23 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
 from engine.core.arrays import Array
 from engine.core.errors import InputError, Note
+from engine.scales.scale import Scale
 from splineviz.analysis.prepared import Prepared
 from splineviz.analysis.raster_checks import check_place, value_notes
-from splineviz.catalog.entry import Field
 from splineviz.data.geography import find_degrees
 from splineviz.data.rasters.raster import Grid, Raster
-from splineviz.data.scales import Scale
 from splineviz.examples import example_rasters
+from splineviz.settings import Settings
 
 # By the table's column that each stands for.
 Rasters = Mapping[str, Raster]
 
 NO_MAP = "A raster needs a map. Choose a model of a surface, with two coordinates as its predictors."
-SMOOTH_PART = Field(
-    "smooth_part",
-    "The smooth part alone",
-    "Holds the raster's column at one value, in place of its value in each cell.",
-    "flag",
-    False,
-)
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,11 +47,13 @@ class Terrain:
         return columns
 
 
-def followed(terrain: Terrain | None, settings: Mapping[str, Any]) -> Terrain | None:
-    """None if the map is of the smooth part alone, as it is in a link or a file that only holds the column."""
-    if terrain is None or SMOOTH_PART.name in settings:
-        return None if SMOOTH_PART.value_in(settings) else terrain
-    return None if any(f"hold {name}" in settings for name in terrain.rasters) else terrain
+def active_terrain(terrain: Terrain | None, settings: Settings) -> Terrain | None:
+    """The terrain that the map follows, or None if the map is of the smooth part alone."""
+    is_smooth_part = settings.plots.is_smooth_part
+    if terrain and is_smooth_part is None:
+        # A link or a file from before there were rasters may only hold the column at a value.
+        is_smooth_part = any(name in settings.held for name in terrain.rasters)
+    return None if is_smooth_part else terrain
 
 
 def raster_columns(analysis: Prepared) -> list[str]:
@@ -75,12 +69,16 @@ def terrain_of(analysis: Prepared, own: Rasters) -> Terrain | None:
     """From the user's ``own`` rasters and any example's, for the columns in use. One that does not suit is refused."""
     plane, given, columns = analysis.plane, analysis.rows.given, raster_columns(analysis)
     shipped = example_rasters(analysis.recipe.example, plane)
-    rasters = {name: raster for name, raster in {**own, **shipped, **own}.items() if name in columns}
+    # The user's own come first, since the first raster gives the map its cells.
+    offered = {**own, **{name: raster for name, raster in shipped.items() if name not in own}}
+    rasters = {name: raster for name, raster in offered.items() if name in columns}
     if not (plane and rasters):
         return None
     is_in_degrees = find_degrees(given[list(plane)]) is not None
     east, north = (given[name].to_numpy(float) for name in plane)
-    scales = {name: scale for name, scale in analysis.rows.rescaled.values() if name in rasters}
+    scales = {
+        each.name: each.scale for each in analysis.variables("x") if each.scale and each.name in rasters
+    }
     notes: list[Note] = []
     for name, raster in rasters.items():
         check_place(raster, plane, east, north, is_in_degrees)

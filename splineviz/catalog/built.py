@@ -15,7 +15,6 @@ from engine.likelihood.model import Generalized
 from engine.splines.sphere import Sphere
 from splineviz.catalog import MODELS
 from splineviz.catalog.entry import ModelEntry
-from splineviz.catalog.splines import as_built
 
 
 def check_is_a_fit(given: object) -> None:
@@ -29,7 +28,7 @@ def check_is_a_fit(given: object) -> None:
 def entry_of(model: Any) -> ModelEntry:
     """A subclass comes first: a partial spline is a thin plate spline too."""
     entries = [entry for entry in MODELS.values() if isinstance(model, entry.constructor)]
-    return as_built(max(entries, key=lambda entry: len(entry.constructor.__mro__)), model)
+    return max(entries, key=lambda entry: len(entry.constructor.__mro__))
 
 
 def values_of(model: Any) -> dict[str, Array]:

@@ -4,9 +4,11 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
+from engine.core.abilities import Ability
 from engine.core.fit import Fit
 from engine.core.model import Model
-from splineviz.catalog.entry import Field, Role, Views
+from splineviz.catalog.entry import Role, Views
+from splineviz.field import Field
 
 RESPONSE = Role("y", "Response", "The column to smooth or predict.")
 PREDICTORS = Role("x", "Predictors", "The columns that the fit is a function of.", many=True)
@@ -91,25 +93,19 @@ DIAGNOSTIC_VIEWS: Views = {
 # Beside a map the spectrum's card is too narrow for another tab. Under a curve, the leverage's is too low for an L.
 BESIDE_A_MAP: Views = {"leverage": ("leverage", "l_curve"), "spectrum": ("spectrum", "signal", "diagnostic")}
 SURFACE_VIEWS = ("surface", "relief", "gradient", "error_map", "residual_map")
-# Each is offered only for a model that has a slope. The first ones take the range of a zoom on the curve.
-CURVE_SLOPES = ("slope", "periodic_slope")
-SLOPES = (*CURVE_SLOPES, "term_slope", "gradient")
-
-
-def offered(model: Model[Fit], *views: str) -> tuple[str, ...]:
-    return tuple(view for view in views if view not in SLOPES or not model.why_no_derivative())
 
 
 def term_views(model: Model[Fit], terms: str) -> tuple[str, ...]:
-    return offered(
-        model, terms, "slope" if len(model.divisors) == 1 else "term_slope", "observed", "fitted_residuals"
-    )
+    return terms, "slope" if len(model.divisors) == 1 else "term_slope", "observed", "fitted_residuals"
 
 
 def smooth_views(model: Model[Fit]) -> Views:
-    curve = len(model.divisors) == 1
-    fit = ("curve", "slope", "residuals") if curve else SURFACE_VIEWS
-    return {"fit": offered(model, *fit), **DIAGNOSTIC_VIEWS, **({} if curve else BESIDE_A_MAP)}
+    if len(model.divisors) > 1:
+        return {"fit": SURFACE_VIEWS, **DIAGNOSTIC_VIEWS, **BESIDE_A_MAP}
+    views = {"fit": ("curve", "slope", "residuals"), **DIAGNOSTIC_VIEWS}
+    if not model.can(Ability.SPECTRUM):
+        views["spectrum"] = ("even_spectrum", "l_curve")
+    return views
 
 
 OPTIONAL_COVARIATES = replace(COVARIATES, required=False, rare=True)
@@ -138,7 +134,7 @@ SQUARES = "(1/n) Σ wᵢ(yᵢ − f(xᵢ))²"
 
 
 def fixed_views(*fit: str, **others: tuple[str, ...]) -> Callable[[Any], Views]:
-    return lambda model: {"fit": offered(model, *fit), **DIAGNOSTIC_VIEWS, **others}
+    return lambda model: {"fit": fit, **DIAGNOSTIC_VIEWS, **others}
 
 
 def choice_of(name: str, label: str, help_text: str, choices: dict[str, Any]) -> Field:

@@ -1,8 +1,7 @@
 """Posterior probabilities, and splines with bounds and shapes."""
 
-from collections.abc import Mapping
+from collections.abc import Callable
 from dataclasses import replace
-from operator import attrgetter
 from typing import Any, TypeVar
 
 import numpy as np
@@ -11,8 +10,9 @@ from engine.constrained.fit import ConstrainedFit
 from engine.constrained.posterior import Posterior, PosteriorFit
 from engine.constrained.shaped import Constrained
 from splineviz.catalog import common
-from splineviz.catalog.abilities import Abilities
-from splineviz.catalog.entry import Field, ModelEntry, Role, Views
+from splineviz.catalog.entry import ModelEntry, Role, Views
+from splineviz.field import Field
+from splineviz.settings.fit import UNCONSTRAINED, FitSettings, prior_slider
 
 AnyConstrainedFit = TypeVar("AnyConstrainedFit", bound=ConstrainedFit)
 
@@ -45,13 +45,6 @@ PRIORS = Field(
     "text",
     parse=lambda text: text if text == "equal" else tuple(map(float, text.split(","))),
 )
-UNCONSTRAINED = Field(
-    "unconstrained",
-    "Drop the constraints",
-    "Shows the ordinary spline at the same λ, and where it leaves its range.",
-    "flag",
-    False,
-)
 DIAGNOSTIC_VIEWS: Views = {
     "criterion": ("constrained_criterion",),
     "leverage": ("leverage",),
@@ -62,31 +55,18 @@ DIAGNOSTIC_VIEWS: Views = {
 def _prior_sliders(model: Posterior) -> list[Field]:
     """With two classes, one slider sets both."""
     pairs = list(zip(model.classes, model.priors, strict=True))
-    help_text = (
-        "How common the class is; it starts at its share of the sample. Priors are rescaled to sum to 1."
-    )
-    return [
-        Field(
-            f"prior {label}",
-            f"Prior of {label}",
-            help_text,
-            "slider",
-            float(prior),
-            bounds=(0.01, 0.99),
-            step=0.01,
-            live=True,
-        )
-        for label, prior in (pairs[1:] if len(pairs) == 2 else pairs)
-    ]
+    if len(pairs) == 2:
+        pairs = pairs[1:]
+    return [prior_slider(str(label), float(prior)) for label, prior in pairs]
 
 
-def _maybe_unconstrained(fit: AnyConstrainedFit, settings: Mapping[str, Any]) -> AnyConstrainedFit:
-    return fit.unconstrained if settings.get(UNCONSTRAINED.name) else fit
+def _maybe_unconstrained(fit: AnyConstrainedFit, settings: FitSettings) -> AnyConstrainedFit:
+    return fit.unconstrained if settings.unconstrained else fit
 
 
-def _with_priors(fit: PosteriorFit, settings: Mapping[str, Any]) -> PosteriorFit:
-    fit, sliders = _maybe_unconstrained(fit, settings), _prior_sliders(fit.model)
-    priors = [slider.value_in(settings) for slider in sliders]
+def _with_priors(fit: PosteriorFit, settings: FitSettings) -> PosteriorFit:
+    fit, given = _maybe_unconstrained(fit, settings), settings.to_plain()
+    priors = [slider.or_default(given.get(slider.name)) for slider in _prior_sliders(fit.model)]
     return fit.with_priors([1 - priors[0], *priors] if len(priors) == 1 else priors)
 
 
@@ -95,18 +75,13 @@ def _dropping_code(fit: ConstrainedFit) -> str:
 
 
 def _priors_code(fit: PosteriorFit) -> str:
-    is_changed = not np.allclose(fit.priors, fit.model.priors)
-    return _dropping_code(fit) + f".with_priors({fit.priors.tolist()})" * is_changed
+    if np.allclose(fit.priors, fit.model.priors):
+        return _dropping_code(fit)
+    return f"{_dropping_code(fit)}.with_priors({fit.priors.tolist()})"
 
 
-def _views(curve: tuple[str, ...], surface: tuple[str, ...]) -> Any:
-    def views(model: Any) -> Views:
-        return {
-            "fit": common.offered(model, *(curve if len(model.divisors) == 1 else surface)),
-            **DIAGNOSTIC_VIEWS,
-        }
-
-    return views
+def _views(curve: tuple[str, ...], surface: tuple[str, ...]) -> Callable[[Any], Views]:
+    return lambda model: {"fit": curve if len(model.divisors) == 1 else surface, **DIAGNOSTIC_VIEWS}
 
 
 POSTERIOR = ModelEntry(
@@ -123,12 +98,7 @@ POSTERIOR = ModelEntry(
     (common.ORDER, replace(common.SCALE, default="range"), POINTS, PRIORS),
     _views(("probability_curves", "errors"), ("probability_map", "errors")),
     example="diabetes",
-    abilities=Abilities(
-        overshoot=attrgetter("overshoot"),
-        classes=attrgetter("classes"),
-        has_typical_error=False,
-        code_after_fit=_priors_code,
-    ),
+    code_after_fit=_priors_code,
     controls=lambda model: [*_prior_sliders(model), UNCONSTRAINED],
     adjust=_with_priors,
 )
@@ -141,8 +111,20 @@ CONSTRAINED = ModelEntry(
     Constrained,
     (common.RESPONSE, common.PREDICTORS, common.WEIGHTS, common.TRUTH),
     (
-        Field("lower", "Lower bound", "The fit stays above this. Leave it empty for none.", "number"),
-        Field("upper", "Upper bound", "The fit stays below this. Leave it empty for none.", "number"),
+        Field(
+            "lower",
+            "Lower bound",
+            "The fit stays above this. Leave it empty for none.",
+            "number",
+            units_of="y",
+        ),
+        Field(
+            "upper",
+            "Upper bound",
+            "The fit stays below this. Leave it empty for none.",
+            "number",
+            units_of="y",
+        ),
         SHAPE,
         common.ORDER,
         common.SCALE,
@@ -153,7 +135,7 @@ CONSTRAINED = ModelEntry(
         ("constrained_surface", "relief", "gradient", "residual_map"),
     ),
     example="monotone",
-    abilities=Abilities(overshoot=attrgetter("overshoot"), code_after_fit=_dropping_code),
+    code_after_fit=_dropping_code,
     controls=lambda model: [UNCONSTRAINED],
     adjust=_maybe_unconstrained,
 )

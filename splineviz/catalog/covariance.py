@@ -3,7 +3,6 @@
 from dataclasses import replace
 
 from engine.covariance.model import Covariance
-from splineviz.catalog.abilities import LINEAR
 from splineviz.catalog.common import BESIDE_A_MAP, PREDICTORS, RESPONSE, TUNING, choice_of, fixed_views
 from splineviz.catalog.entry import ModelEntry, Role
 
@@ -37,7 +36,6 @@ COVARIANCE = ModelEntry(
     ),
     fixed_views("phi", "variances", "correlations", **BESIDE_A_MAP),
     example="milk",
-    abilities=replace(LINEAR, predicts=False, has_typical_error=False, has_map=False),
     usual_predictors=1,
     most_predictors=1,
     measures_distance=False,

@@ -4,7 +4,6 @@ from dataclasses import replace
 
 from engine.likelihood.model import Generalized
 from splineviz.catalog import common
-from splineviz.catalog.abilities import Abilities
 from splineviz.catalog.common import (
     ADDITIVE,
     OPTIONAL_COVARIATES,
@@ -56,7 +55,7 @@ def _generalized_views(model: Generalized) -> Views:
     else:
         fit = common.SURFACE_VIEWS
     return {
-        "fit": common.offered(model, *fit),
+        "fit": fit,
         "criterion": ("laplace",),
         "leverage": ("leverage",),
         "spectrum": ("likelihood_spectrum",),
@@ -73,5 +72,4 @@ GENERALIZED = ModelEntry(
     (FAMILY, ADDITIVE, ORDER, common.SCALE),
     _generalized_views,
     example="discoveries",
-    abilities=Abilities(has_typical_error=False, has_link=True),
 )

@@ -6,7 +6,6 @@ from engine.linear.deconvolution import Deconvolution
 from engine.linear.ridge import Ridge, RidgeFit
 from engine.linear.seminorm import Seminorm
 from splineviz.catalog import common
-from splineviz.catalog.abilities import LINEAR, Term, slopes
 from splineviz.catalog.common import (
     PERIOD,
     PREDICTORS,
@@ -17,7 +16,8 @@ from splineviz.catalog.common import (
     choice_of,
     fixed_views,
 )
-from splineviz.catalog.entry import Field, ModelEntry, Role
+from splineviz.catalog.entry import ModelEntry, Role, Term, slopes
+from splineviz.field import Field
 
 
 def _with_intercept(fit: RidgeFit) -> list[Term]:
@@ -34,7 +34,7 @@ RIDGE = ModelEntry(
     (replace(common.SCALE, default="sd"), common.TRUNCATE),
     lambda model: {"fit": ("paths", "observed", "fitted_residuals"), **common.DIAGNOSTIC_VIEWS},
     example="longley",
-    abilities=replace(LINEAR, has_map=False, terms=_with_intercept),
+    terms=_with_intercept,
     usual_predictors=None,
     measures_distance=False,
 )
@@ -73,7 +73,6 @@ DECONVOLUTION = ModelEntry(
     ),
     fixed_views("deconvolved", "residuals", criterion=("truncated_criterion", "null_test")),
     example="blurred",
-    abilities=LINEAR,
     usual_predictors=1,
     most_predictors=1,
 )
@@ -101,7 +100,6 @@ SEMINORM = ModelEntry(
     ),
     fixed_views("profile", "observed", "fitted_residuals", criterion=("truncated_criterion", "null_test")),
     example="lags",
-    abilities=replace(LINEAR, has_map=False),
     usual_predictors=None,
     measures_distance=False,
 )

@@ -1,13 +1,11 @@
 """The multigrid spline."""
 
 from dataclasses import replace
-from operator import attrgetter
 
-from engine.multigrid.fit import MultigridFit
 from engine.multigrid.model import Multigrid
 from splineviz.catalog import common
-from splineviz.catalog.abilities import Abilities
-from splineviz.catalog.entry import Field, ModelEntry, Views
+from splineviz.catalog.entry import ModelEntry, Views
+from splineviz.field import Field
 
 # The exact spline is offered for comparison while it takes about a second.
 MOST_ROWS_TO_COMPARE = 2000
@@ -31,10 +29,6 @@ SOLVER = Field(
     parse=str,
     rare=True,
 )
-
-
-def _finer_cells(fit: MultigridFit) -> int | None:
-    return 2 * fit.cells if fit.cells < fit.model.finest_cells else None
 
 
 def _views(model: Multigrid) -> Views:
@@ -64,7 +58,6 @@ MULTIGRID = ModelEntry(
     (CELLS, SOLVER, common.SCALE),
     _views,
     example="chirp",
-    abilities=Abilities(has_spectrum=False, cells=attrgetter("cells"), finer_cells=_finer_cells),
     most_predictors=2,
     previews=True,
     is_dense=False,

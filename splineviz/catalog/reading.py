@@ -1,8 +1,8 @@
 """The ways to overrule the reader, for the page and the command alike."""
 
-from splineviz.catalog.entry import Field
 from splineviz.data.reading.encoding import CODE_PAGES
 from splineviz.data.reading.options import DELIMITERS
+from splineviz.field import Field
 
 AUTOMATIC = {"Automatic": None}
 

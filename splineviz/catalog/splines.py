@@ -2,18 +2,15 @@
 
 from dataclasses import replace
 
-from engine.core.fit import Fit
-from engine.core.model import Model
+from engine.core.abilities import Ability
 from engine.splines.anova import Anova
 from engine.splines.dense_thin_plate import ThinPlateFit
 from engine.splines.jump import Jump
-from engine.splines.long_curve.model import LongCurve
 from engine.splines.periodic import Periodic
 from engine.splines.series import Series
 from engine.splines.sphere import Sphere
 from engine.splines.thin_plate import PartialSpline, ThinPlate
 from splineviz.catalog import common
-from splineviz.catalog.abilities import LINEAR, Abilities, Term, slopes
 from splineviz.catalog.common import (
     OPTIONAL_COVARIATES,
     ORDER,
@@ -28,11 +25,14 @@ from splineviz.catalog.common import (
     choice_of,
     fixed_views,
 )
-from splineviz.catalog.entry import Field, ModelEntry
+from splineviz.catalog.entry import ModelEntry, Term, slopes
+from splineviz.field import Field
 
 
 def _with_spline_terms(fit: ThinPlateFit) -> list[Term]:
     """The spline's own coefficients refer to the scaled predictors."""
+    if not fit.model.can(Ability.SPLINE_COEFFICIENTS):
+        return slopes(fit)
     spline = fit.spline
     polynomial = zip(spline.exponents.tolist(), spline.polynomial, strict=True)
     kernel = zip(spline.sites.tolist(), spline.kernel, strict=True)
@@ -53,7 +53,8 @@ THIN_PLATE = ModelEntry(
     (common.ORDER, common.SCALE, common.TRUNCATE, common.KNOTS),
     common.smooth_views,
     example="franke",
-    abilities=replace(LINEAR, terms=_with_spline_terms),
+    with_covariates="partial",
+    terms=_with_spline_terms,
 )
 
 
@@ -67,22 +68,8 @@ PARTIAL = ModelEntry(
     THIN_PLATE.options,
     common.smooth_views,
     example="colorado",
-    abilities=THIN_PLATE.abilities,
+    terms=THIN_PLATE.terms,
 )
-
-
-def as_built(entry: ModelEntry, model: Model[Fit]) -> ModelEntry:
-    """A long curve has no decomposition, so it can do less than its entry says."""
-    if not isinstance(model, LongCurve):
-        return entry
-    views = fixed_views(
-        "curve",
-        "slope",
-        "residuals",
-        criterion=("criterion",),
-        spectrum=("even_spectrum",),
-    )
-    return replace(entry, views=views, abilities=Abilities(has_spectrum=False))
 
 
 ANOVA = ModelEntry(
@@ -104,7 +91,6 @@ ANOVA = ModelEntry(
     ),
     lambda model: {"fit": common.term_views(model, "terms"), **common.DIAGNOSTIC_VIEWS},
     example="ozone_terms",
-    abilities=LINEAR,
     usual_predictors=3,
     most_predictors=8,
     measures_distance=False,
@@ -129,12 +115,12 @@ JUMP = ModelEntry(
             "Place (empty: V finds it)",
             "Where the break is. In the page, drag it on the plot.",
             "number",
+            units_of="x",
         ),
         ORDER,
     ),
     fixed_views("broken_curve", "slope", "residuals"),
     example="nile_jump",
-    abilities=LINEAR,
     usual_predictors=1,
     most_predictors=1,
 )
@@ -149,7 +135,6 @@ PERIODIC = ModelEntry(
     (PERIOD, ORDER, TRUNCATE),
     fixed_views("periodic_curve", "periodic_slope", "residuals"),
     example="nottingham",
-    abilities=LINEAR,
     usual_predictors=1,
     most_predictors=1,
 )
@@ -164,7 +149,6 @@ SPHERE = ModelEntry(
     (TRUNCATE,),
     common.smooth_views,
     example="globe",
-    abilities=LINEAR,
     most_predictors=2,
     measures_distance=False,
 )
@@ -187,7 +171,6 @@ SERIES = ModelEntry(
     ),
     common.smooth_views,
     example="correlated",
-    abilities=replace(LINEAR, has_typical_error=False),
     usual_predictors=1,
     most_predictors=1,
 )

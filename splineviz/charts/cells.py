@@ -8,8 +8,8 @@ import numpy as np
 
 from engine.core.arrays import Array
 from splineviz.analysis.build import Analysis
+from splineviz.analysis.maps import is_on_earth, raster_edges
 from splineviz.analysis.terrain import Terrain
-from splineviz.charts.plane import is_on_earth, raster_edges, to_map, to_table
 
 Span = tuple[float, float]
 
@@ -32,11 +32,11 @@ def raster_cells(
     analysis: Analysis, terrain: Terrain, axis: int, span: Span, most: int, may_overhang: bool
 ) -> Cells:
     """Those within the span, or every so many if there are over ``most``. They continue past the raster's edge."""
-    if analysis.scale("x", axis):  # its cells are uneven on such an axis
+    if analysis.predictor(axis).scale:  # its cells are uneven on such an axis
         return even_cells(span, most)
     size = (terrain.grid.cell_width, terrain.grid.cell_height)[axis]
     origin = raster_edges(analysis, terrain)[axis, 0] + size / 2
-    ends = to_table(analysis, axis, span)
+    ends = analysis.predictor(axis).to_table(span)
     if may_overhang:
         ends += 0.499 * size * np.array([-1, 1])
     if axis == 1 and is_on_earth(analysis):
@@ -46,8 +46,8 @@ def raster_cells(
         return even_cells(span, most)
     stride = math.ceil((last - first + 1) / most)
     centres = origin + size * np.arange(first + (last - first) % stride // 2, last + 1, stride)
-    low, high = to_map(analysis, axis, centres[[0, -1]] + stride * size * np.array([-0.5, 0.5]))
-    return Cells(to_map(analysis, axis, centres), (float(low), float(high)), stride)
+    low, high = analysis.predictor(axis).to_model(centres[[0, -1]] + stride * size * np.array([-0.5, 0.5]))
+    return Cells(analysis.predictor(axis).to_model(centres), (float(low), float(high)), stride)
 
 
 def cells_remark(names: Sequence[str], across: Cells, up: Cells) -> str:

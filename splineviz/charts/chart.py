@@ -11,7 +11,9 @@ from typing_extensions import TypeVar
 from engine.core.arrays import Indices
 from engine.core.fit import Fit
 from engine.core.inputs import as_number
-from splineviz.catalog.entry import Field
+from engine.scales.scale import Scale
+from splineviz.field import Field
+from splineviz.settings import Settings
 
 if TYPE_CHECKING:
     from splineviz.charts.context import Context
@@ -29,13 +31,6 @@ TEAL = "#12a594"
 GREY = "#868e96"
 SELECTED = "#f03ea1"
 SERIES = (BLUE, "#d9a400", PURPLE, TEAL, "#8c5a3c", GREY)
-EDIT_MODE = Field(
-    "touch",
-    "Editing points",
-    "Click an empty place to add a point, and on a curve drag one to move it; or click points to remove them.",
-    "choice",
-    choices={"Add and move": "move", "Remove": "remove"},
-)
 # Nearer a pole than this, a degree of longitude is too short to draw. ``plot/zoom.js`` has the same limit.
 HIGHEST_LATITUDE = 85
 
@@ -52,8 +47,8 @@ class Axis:
     log: bool = False
     dates: bool = False  # the values are days since 1970
     ticks: tuple[float, ...] = ()  # round values if empty
-    # "log" or "sqrt": the values are on that scale, and the ticks are written in the original units.
-    transform: str | None = None
+    # If set, the values are on this scale, and the ticks are written in the original units.
+    transform: Scale | None = None
 
 
 @dataclass(frozen=True)
@@ -124,7 +119,7 @@ class Moment(Generic[FitType]):
     """What a frame depends on. For a stop on the λ path, ``resting`` is false and only what moves is needed."""
 
     fit: FitType
-    settings: Mapping[str, Any] = field(default_factory=dict)
+    settings: Settings = field(default_factory=Settings)
     selected: tuple[int, ...] = ()
     resting: bool = True
     paging: Paging = Paging()

@@ -11,7 +11,7 @@ from engine.core.fit import Fit
 from engine.core.model import Model, Probe
 from engine.diagnostics.hat_row import Impulse
 from splineviz.analysis.build import Analysis
-from splineviz.charts.marks import number
+from splineviz.wording.numbers import number
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,7 +28,7 @@ class Pin:
         """None unless it is a fit of the same response on the same predictors."""
         own = self.analysis
         roles = ("x", "y", "trials", "exposure")
-        if any(own.names(role) != analysis.names(role) for role in roles) or own.entry.abilities.classes:
+        if any(own.names(role) != analysis.names(role) for role in roles) or own.classes:
             return None
         if own.names("covariates") != analysis.names("covariates"):
             covariates = self._own_covariates(analysis.names("covariates"), covariates)

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from typing_extensions import TypeVar
 
+from engine.core.abilities import Ability
 from engine.core.arrays import Array, Indices
 from engine.core.choice import Rule
 from engine.core.errors import Progress, no_progress
@@ -16,8 +17,9 @@ from engine.core.lazy import cached_property
 from engine.core.model import Model, Probe
 from engine.diagnostics.simulation import Experiment
 from splineviz.analysis.build import Analysis
-from splineviz.analysis.results import results_at
+from splineviz.analysis.table_fit import TableFit
 from splineviz.analysis.terrain import Terrain
+from splineviz.analysis.variables import Variable
 from splineviz.charts.chart import SELECTED, Axis, Columns, Layer, Moment, Zoom
 from splineviz.charts.comparisons import Pin
 from splineviz.charts.sample import Sample
@@ -91,17 +93,17 @@ class Context(Generic[ModelType]):
     def axis(self, span: tuple[float, float], column: int = 0) -> Axis:
         """For one of the predictors. The span is on the smoothing scale, and the ticks in the table's units."""
         plain = Axis(self.analysis.label("x", column), span, dates=self.analysis.is_date("x", column))
-        return self._in_own_units(plain, "x", column)
+        return self._in_own_units(plain, self.analysis.predictor(column))
 
     def response_axis(self, span: tuple[float, float], label: str | None = None) -> Axis:
         """The same for the fit's heights. Residuals, slopes and errors take a plain axis, with a label below."""
-        return self._in_own_units(Axis(label or self.predicted_label, span), "y")
+        return self._in_own_units(Axis(label or self.predicted_label, span), self.analysis.response)
 
-    def _in_own_units(self, axis: Axis, role: str, column: int = 0) -> Axis:
-        if not (scale := self.analysis.scale(role, column)):
+    def _in_own_units(self, axis: Axis, variable: Variable) -> Axis:
+        if variable.scale is None:
             return axis
-        label = self.analysis.dataset.label(self.analysis.column(role, column))
-        return replace(axis, label=f"{label}, {scale.words} scale", transform=scale.name)
+        label = self.analysis.dataset.label(variable.name)
+        return replace(axis, label=f"{label}, {variable.scale.words} scale", transform=variable.scale)
 
     @property
     def fitted_label(self) -> str:
@@ -119,7 +121,7 @@ class Context(Generic[ModelType]):
 
     @property
     def median_remark(self) -> str:
-        return "The fit is a median." if self.analysis.scale("y") else ""
+        return "The fit is a median." if self.analysis.response.scale else ""
 
     @property
     def point_size(self) -> float:
@@ -129,7 +131,7 @@ class Context(Generic[ModelType]):
     def can_be_edited(self) -> bool:
         """Only if the plot's coordinates are the table's own numbers."""
         dataset = self.analysis.dataset
-        if self.analysis.entry.abilities.has_link and any(
+        if self.analysis.model.can(Ability.LINK) and any(
             map(self.analysis.names, ("trials", "exposure", "covariates"))
         ):
             return False
@@ -149,7 +151,7 @@ class Context(Generic[ModelType]):
         """A point a drawn row, with hover and selection, and the ring that marks a selected one."""
         tooltips = [(name, f"given{j}") for j, name in enumerate(self._given)]
         tooltips.insert(int(bool(self.analysis.recipe.label)), ("row", "row"))
-        results = results_at(self.analysis, self.fit, self.drawn[:1])
+        results = TableFit(self.analysis, self.fit).at_rows(self.drawn[:1])
         tooltips += [(name, f"result{j}") for j, name in enumerate(results)]
         given = {f"given{j}": values for j, values in enumerate(self._given.values())}
         numbers = self.analysis.rows.row_numbers[self.drawn].astype(np.int32)
@@ -173,7 +175,7 @@ class Context(Generic[ModelType]):
         chosen = np.isin(self.drawn, moment.selected)
         frames = {"rows": dict(moving or {}), "selected": {"x": x[chosen], "y": y[chosen]}}
         if moment.resting:
-            results = results_at(self.analysis, moment.fit, self.drawn).values()
+            results = TableFit(self.analysis, moment.fit).at_rows(self.drawn).values()
             frames["rows"].update({f"result{j}": values for j, values in enumerate(results)})
         elif not moment.selected:
             del frames["selected"]

@@ -1,8 +1,7 @@
 """The variables that a curve or map cannot show, held at values the user picks."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,16 +10,14 @@ from engine.core.arrays import Array
 from engine.core.fit import Fit
 from engine.core.model import Probe
 from splineviz.analysis.build import Analysis
-from splineviz.catalog.entry import Field
-from splineviz.charts.chart import Axis
+from splineviz.analysis.held import HeldValues
+from splineviz.analysis.variables import Indicator
 from splineviz.charts.context import Context
-from splineviz.charts.marks import number, round_levels, sentences
-from splineviz.charts.plane import to_table
-from splineviz.charts.ticks import round_places
-from splineviz.data.scales import LOG
+from splineviz.charts.marks import sentences
+from splineviz.settings import Settings
+from splineviz.wording.numbers import date_in_words, number
 
 MOST_SLOPES = 4
-HELP = "The value at which the plot holds this variable."
 
 
 @dataclass(frozen=True)
@@ -40,51 +37,31 @@ class Held:
     A column that a raster gives has no control. It is held all the same, except by ``following``.
     """
 
-    def __init__(
-        self, context: Context, settings: Mapping[str, Any], axes: int, splits: bool = False
-    ) -> None:
+    def __init__(self, context: Context, settings: Settings, axes: int, splits: bool = False) -> None:
         analysis = context.analysis
-        self._context = context
-        self._sliced = len(analysis.names("x")) - axes
-        columns = dict(zip(analysis.names("x")[axes:], analysis.values("x").T[axes:], strict=True))
-        self._covariates = None
-        if analysis.names("covariates"):
-            self._covariates = context.drawn_values("covariates")
-            columns.update(zip(analysis.names("covariates"), analysis.values("covariates").T, strict=True))
-        rows, controls = analysis.rows, {}
-        self._names, values = list(columns), []
-        self.in_the_table: dict[str, Any] = {}  # by the table's own names, and in its units
-        for title, column in columns.items():
-            name, level = rows.indicators.get(title, (title, None))
-            name, scale = rows.rescaled.get(title, (name, None))
-            if name not in controls:
-                controls[name] = (
-                    _text_choice(analysis, name, settings)
-                    if level is not None
-                    else _log_choice(name, column)
-                    if scale
-                    else _slider(name, column)
-                )
-                self.in_the_table[name] = controls[name].value_in(settings)
-            value = self.in_the_table[name]
-            values.append(value == level if level is not None else scale.forward(value) if scale else value)
-        self._values = np.array(values, dtype=float)
-        self.split = self._first_text() if splits else None
-        if self.split:
-            name, help_text = self.split.name, "Every value has a curve. This one has the band too."
-            controls[name] = replace(controls[name], label=f"Band for {name}", help=help_text)
+        held = HeldValues(analysis, settings, axes)
+        self._context, self._variables = context, held.variables
+        self._sliced, self._values, self.in_the_table = (
+            held.predictor_count,
+            held.in_the_model,
+            held.in_the_table,
+        )
+        self._covariates = context.drawn_values("covariates") if analysis.names("covariates") else None
+        controls = dict(held.controls)
+        self.split = None
+        if splits and (text := held.first_text):
+            self.split = self._held_text(text)
+            help_text = "Every value has a curve. This one has the band too."
+            controls[text.name] = replace(controls[text.name], label=f"Band for {text.name}", help=help_text)
         self.mapped = [name for name in controls if context.terrain and name in context.terrain.rasters]
         self.controls = [control for name, control in controls.items() if name not in self.mapped]
-        sources = [rows.rescaled.get(title, (title,))[0] for title in self._names]
-        self._mapped_places = [sources.index(name) for name in self.mapped]
+        names = [variable.name for variable in held.variables]
+        self._mapped_places = [names.index(name) for name in self.mapped]
 
-    def _first_text(self) -> HeldText | None:
-        analysis = self._context.analysis
-        sources = [analysis.rows.indicators.get(title, (None,))[0] for title in analysis.names("covariates")]
-        if (name := next(filter(None, sources), None)) is None:
-            return None
-        places = [j for j, source in enumerate(sources) if source == name]
-        return HeldText(name, analysis.rows.levels[name], self.in_the_table[name], places, len(sources))
+    def _held_text(self, text: Indicator) -> HeldText:
+        covariates = self._context.analysis.variables("covariates")
+        places = [place for place, variable in enumerate(covariates) if variable.name == text.name]
+        return HeldText(text.name, list(text.levels), self.in_the_table[text.name], places, len(covariates))
 
     def is_slice(self, follows: bool = False) -> bool:
         """Whether a predictor is held."""
@@ -93,10 +70,6 @@ class Held:
     @property
     def covariates(self) -> Array | None:
         return None if self._covariates is None else self._values[None, self._sliced :]
-
-    @property
-    def by_name(self) -> dict[str, float]:
-        return dict(zip(self._names, map(float, self._values), strict=True))
 
     @property
     def values(self) -> dict[str, float]:
@@ -111,18 +84,15 @@ class Held:
     def rasters_at(self, points: Array) -> dict[str, Array]:
         """At points of the map, in the table's units, with NaN for no data."""
         analysis, terrain = self._context.analysis, self._context.terrain
-        places = (to_table(analysis, axis, points[:, axis]) for axis in (0, 1))
+        places = (analysis.predictor(axis).to_table(points[:, axis]) for axis in (0, 1))
         return terrain.columns_at(*places) if terrain else {}
 
     def following(self, points: Array) -> tuple[Array, Array | None, NDArray[np.bool_]]:
         """The points and covariates with the rasters' values, and which have no data and so stay held."""
-        rescaled, rasters = self._context.analysis.rows.rescaled, self.rasters_at(points)
+        rasters = self.rasters_at(points)
         values = np.tile(self._values, (len(points), 1))
         for name, place in zip(self.mapped, self._mapped_places, strict=True):
-            title = self._names[place]
-            values[:, place] = (
-                rescaled[title][1].forward(rasters[name]) if title in rescaled else rasters[name]
-            )
+            values[:, place] = self._variables[place].to_model(rasters[name])
         predictors, covariates = np.hsplit(np.where(np.isnan(values), self._values, values), [self._sliced])
         missing = np.asarray(np.isnan(values).any(axis=1))
         return np.hstack([points, predictors]), None if self._covariates is None else covariates, missing
@@ -132,7 +102,7 @@ class Held:
 
     @property
     def adjusts_points(self) -> bool:
-        linked = self._context.analysis.entry.abilities.linked(self._context.fit)
+        linked = self._context.analysis.linked(self._context.fit)
         if self._covariates is None or (linked and linked.model.family.is_binomial):
             return False
         return not self.split or len(self.split.places) < self.split.covariate_count
@@ -145,7 +115,7 @@ class Held:
         """
         kept = self.split.places if self.split and values is None else []
         kept = [*kept, *(place - self._sliced for place in self._mapped_places if place >= self._sliced)]
-        if linked := self._context.analysis.entry.abilities.linked(fit):
+        if linked := self._context.analysis.linked(fit):
             values = fit.model.y if values is None else values
             goals = (
                 self._goals(self._context.analysis.values("covariates"), kept) if kept else self.covariates
@@ -167,7 +137,8 @@ class Held:
             for name, value in self.in_the_table.items()
             if not (self.split and name == self.split.name) and not (follows and name in self.mapped)
         )
-        slopes = slopes_remark(self._context.analysis, fit, self._names) if self._names else ""
+        titles = [variable.title for variable in self._variables]
+        slopes = slopes_remark(self._context.analysis, fit, titles) if titles else ""
         return sentences(slopes, held and f"Drawn at {held}.")
 
     def _in_words(self, name: str, value: float | str) -> str:
@@ -175,16 +146,17 @@ class Held:
         if isinstance(value, str):
             return value
         if name in dataset.names_of(["date"]):
-            return str(np.datetime64(round(value * 1440), "m")).replace("T", " ").removesuffix(" 00:00")
+            return date_in_words(value)
         return f"{number(value, 5)} {dataset.units.get(name, '')}".strip()
 
 
 def slopes_remark(analysis: Analysis, fit: Fit, names: Collection[str]) -> str:
     """A text covariate's coefficients are differences from its first value."""
-    rows, units, linked = analysis.rows, analysis.dataset.units, analysis.entry.abilities.linked(fit)
+    units, linked = analysis.dataset.units, analysis.linked(fit)
+    variables = {variable.title: variable for variable in analysis.variables("x", "covariates")}
     response = analysis.names("y")[0]
     unit = f"in the {linked.model.family.link_name}" if linked else units.get(response, "")
-    unit = f"in {response}" if analysis.scale("y") else unit
+    unit = f"in {response}" if analysis.response.scale else unit
     slopes, differences = [], []
     for title, slope, error in zip(
         fit.coefficient_names, fit.coefficients, fit.coefficient_errors, strict=True
@@ -192,9 +164,8 @@ def slopes_remark(analysis: Analysis, fit: Fit, names: Collection[str]) -> str:
         if title not in names:
             continue
         size = f"{number(slope)} ± {number(error, 2)} {unit}".strip()
-        if title in rows.indicators:
-            name, level = rows.indicators[title]
-            differences.append(f"{level} from {rows.levels[name][0]}: {size}")
+        if isinstance(variable := variables.get(title), Indicator):
+            differences.append(f"{variable.level} from {variable.levels[0]}: {size}")
         else:
             slopes.append(f"{title}: {size} per {units.get(title, 'unit')}")
     return sentences(
@@ -204,28 +175,3 @@ def slopes_remark(analysis: Analysis, fit: Fit, names: Collection[str]) -> str:
             if listed
         )
     )
-
-
-def _slider(name: str, values: Array) -> Field:
-    low, high = float(values.min()), float(values.max())
-    is_indicator = bool(np.isin(values, (0, 1)).all())
-    stops = np.array([0.0, 1.0]) if is_indicator else round_levels(low, high, 50)
-    start = 0.0 if is_indicator else float(stops[np.argmin(np.abs(stops - values.mean()))])
-    bounds, step = (float(stops[0]), float(stops[-1])), float(stops[1] - stops[0])
-    return Field(f"hold {name}", f"Hold {name} at", HELP, "slider", start, bounds=bounds, step=step)
-
-
-def _log_choice(name: str, logs: Array) -> Field:
-    """A slider's even steps would skip the lower decades."""
-    places, stops = round_places(Axis(name, (logs.min(), logs.max()), transform=LOG.name), 30)
-    values = [float(f"{stop:.12g}") for stop in stops]
-    choices = {number(value, 12): value for value in values}
-    start = values[np.argmin(np.abs(places - logs.mean()))]
-    return Field(f"hold {name}", f"Hold {name} at", HELP, "choice", start, choices)
-
-
-def _text_choice(analysis: Analysis, name: str, settings: Mapping[str, Any]) -> Field:
-    """Older files and links hold a 0/1 setting for each value."""
-    levels = analysis.rows.levels[name]
-    start = next((level for level in levels if settings.get(f"hold {name}: {level}") == 1), levels[0])
-    return Field(f"hold {name}", f"Hold {name} at", HELP, "choice", start, {level: level for level in levels})

@@ -5,6 +5,7 @@ from numpy.typing import ArrayLike
 
 from engine.core.arrays import Array
 from splineviz.charts.chart import ACCENT, Axis, Columns, Layer
+from splineviz.wording.numbers import round_levels
 
 
 def padded(*values: ArrayLike, share: float = 0.05) -> tuple[float, float]:
@@ -35,28 +36,9 @@ def broken_lines(x: Array, rows: Array) -> Columns:
     return {"x": np.tile(np.r_[x, np.nan], len(rows)), "y": np.hstack([rows, gaps]).ravel()}
 
 
-def round_levels(low: float, high: float, count: int = 8) -> Array:
-    """About ``count`` round numbers between ``low`` and ``high``."""
-    rough = (high - low) / count
-    decade = 10 ** np.floor(np.log10(rough))
-    step = decade * min((1, 2, 5, 10), key=lambda size: abs(np.log(size * decade / rough)))
-    return np.arange(np.ceil(low / step), np.floor(high / step) + 1) * step
-
-
 def whole_ticks(count: int) -> tuple[float, ...]:
     """For an axis that counts things from 1."""
     return tuple(range(1, count + 1)) if count < 8 else tuple(round_levels(1, count, 6).round().tolist())
-
-
-def number(value: float, digits: int = 3) -> str:
-    """For reading: a few significant digits, and a true minus sign."""
-    text = f"{value:.0f}" if 10**digits <= abs(value) + 0.5 < 1e7 else f"{value:.{digits}g}"
-    return text.replace("-", "−")
-
-
-def decimals(value: float) -> str:
-    """Two decimals, and a true minus sign."""
-    return f"{value:.2f}".replace("-", "−")
 
 
 def sentences(*parts: str) -> str:

@@ -8,13 +8,8 @@ import numpy as np
 from engine.core.arrays import Array
 from splineviz.analysis.build import Analysis
 from splineviz.assets import asset
-from splineviz.catalog.entry import Field
 from splineviz.charts.chart import GREY, Layer
-from splineviz.charts.plane import to_map, to_table
 
-OUTLINES = Field(
-    "outlines", "Coastlines and borders", "Draws coasts, national borders and US state lines.", "flag", True
-)
 CREDIT = (
     "Coasts and borders are from Natural Earth (1:50 million), and US state lines from the Census Bureau."
 )
@@ -59,11 +54,11 @@ def _thinned(points: Array, steps: Array) -> Array:
 
 def outline_layers(analysis: Analysis, ranges: list[tuple[float, float]], on_colors: bool) -> list[Layer]:
     """Over colours a line is dark within a light casing, so that one or the other shows on any of them."""
-    view = np.array([to_table(analysis, axis, span) for axis, span in enumerate(ranges)])
+    view = np.array([analysis.predictor(axis).to_table(span) for axis, span in enumerate(ranges)])
     width, lines = np.ptp(view[0]), []
     for kind, (widest_full, widest) in WIDEST.items():
         if width <= widest and (points := lines_in(kind, view)).size:
-            data = {name: to_map(analysis, axis, points[axis]) for axis, name in enumerate("xy")}
+            data = {name: analysis.predictor(axis).to_model(points[axis]) for axis, name in enumerate("xy")}
             lines.append(
                 Layer(kind, "line", GREY, data, size=FULL_LINE if width <= widest_full else FINE_LINE)
             )

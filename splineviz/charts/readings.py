@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass
 from typing import Literal
 
-from splineviz.charts.marks import number
+from splineviz.wording.numbers import number
 
 
 @dataclass(frozen=True)

@@ -4,10 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from engine.core.abilities import Ability
 from engine.core.choice import NEED_SIGMA
 from engine.core.fit import Fit
 from splineviz.analysis.build import Analysis
-from splineviz.analysis.notes import unit_after
+from splineviz.analysis.notes.wording import unit_after
+from splineviz.analysis.table_fit import TableFit
 from splineviz.charts.readings import Reading
 
 
@@ -24,7 +26,7 @@ class Figure:
 
 def status_figures(analysis: Analysis, criterion: str | None) -> list[Figure]:
     # What stays on the smoothing scale says so.
-    scale = analysis.scale("y")
+    scale = analysis.response.scale
     of, on_scale = (f" of {scale.name}", f", on the {scale.words} scale") if scale else ("", "")
     point = "a new point of weight 1" if analysis.names("weights") else "a new point"
     words = (
@@ -45,7 +47,7 @@ def status_figures(analysis: Analysis, criterion: str | None) -> list[Figure]:
     )
     is_given = criterion in NEED_SIGMA
     return [
-        *[error] * analysis.entry.abilities.has_typical_error,
+        *[error] * analysis.model.can(Ability.TYPICAL_ERROR),
         Figure(
             "edf",
             "edf",
@@ -61,7 +63,7 @@ def status_figures(analysis: Analysis, criterion: str | None) -> list[Figure]:
 
 
 def status_readings(analysis: Analysis, fit: Fit) -> dict[str, Reading]:
-    left_out = analysis.cv_rmse(fit) if analysis.has_quick_leave_one_out else None
+    left_out = TableFit(analysis, fit).cv_rmse if analysis.has_quick_leave_one_out else None
     return {
         "error": Reading(float(np.sqrt(fit.gcv)) if left_out is None else left_out, 2, "padded"),
         "edf": Reading(fit.edf, 1, "decimals"),

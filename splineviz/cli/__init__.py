@@ -10,7 +10,8 @@ from pathlib import Path
 
 from engine.core.errors import InputError
 from splineviz.analysis.saved import Saved
-from splineviz.cli.arguments import Parser, add_reading_flags, read_file
+from splineviz.batch.source import open_source
+from splineviz.cli.arguments import Parser, add_reading_flags, given_flags, source_of
 from splineviz.cli.fit import run_fit
 from splineviz.data.dataset import Dataset
 from splineviz.teaching.lessons import FOLDER_VARIABLE, read_folder
@@ -87,11 +88,11 @@ def _open(arguments: argparse.Namespace) -> None:
     if not 0 <= arguments.port <= 65535:
         raise InputError(f"There is no port {arguments.port}. Choose one from 1024 to 65535.")
     _use_lessons(arguments.lessons)
-    opened = read_file(arguments) if arguments.file else None
+    opened = open_source(source_of(arguments), given_flags(arguments)) if arguments.file else None
     # Panel takes a second to import, which “splineviz fit” should not pay.
+    from splineviz.analysis.recipe_changes import for_table
     from splineviz.ui.page import create_page
     from splineviz.ui.runtime.server import run_locally
-    from splineviz.ui.state.recipe_changes import for_table
 
     start = Saved(for_table(opened), opened) if isinstance(opened, Dataset) else opened
     run_locally(partial(create_page, start), arguments.port, not arguments.no_browser, arguments.window)

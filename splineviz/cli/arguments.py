@@ -1,17 +1,14 @@
-"""What the commands share: their parser, and reading the file that they are given."""
+"""What the commands share: their parser, and the flags that stand for keywords."""
 
 import argparse
 import re
 import sys
+from collections.abc import Iterable
 from typing import Any, NoReturn
 
 from engine.core.errors import InputError
-from splineviz.analysis.saved import Saved, analysis_in
-from splineviz.catalog.reading import COLUMN_FIELDS, READING_FIELDS
-from splineviz.data.dataset import Dataset
-from splineviz.data.files import Kind, open_file
-from splineviz.data.reading import table_in
-from splineviz.data.reading.options import ReadOptions
+from splineviz.batch import keywords
+from splineviz.batch.keywords import Given, Keyword, flag
 
 
 class Parser(argparse.ArgumentParser):
@@ -24,37 +21,35 @@ class Parser(argparse.ArgumentParser):
         raise InputError(f"{message}. See “{self.prog} --help”.")
 
 
+def add_flags(group: Any, own: Iterable[Keyword]) -> None:
+    """Adds a flag for each keyword to a parser, or to one of its groups."""
+    for keyword in own:
+        if keyword.count == 0:
+            group.add_argument(flag(keyword.name), action="store_const", const=True, help=keyword.help)
+        else:
+            group.add_argument(
+                flag(keyword.name),
+                action="append" if keyword.is_by_column else "store",
+                type=keyword.parse,
+                nargs=keyword.count,
+                choices=keyword.choices or None,
+                metavar=keyword.placeholder,
+                help=keyword.help,
+            )
+
+
 def add_reading_flags(parser: Parser) -> None:
-    group = parser.add_argument_group("reading the file (each is worked out unless given)")
-    for field in (*READING_FIELDS, *COLUMN_FIELDS):
-        group.add_argument(
-            flag(field.name), type=field.parse, nargs="+" if field.kind == "words" else None, help=field.help
-        )
-
-
-def reading_options(arguments: argparse.Namespace) -> ReadOptions:
-    given: dict[str, Any] = {
-        field.name: getattr(arguments, field.name) for field in (*READING_FIELDS, *COLUMN_FIELDS)
-    }
-    given |= {name: tuple(given[name] or ()) for name in ("missing", "names", "join_date")}
-    return ReadOptions(**given)
-
-
-def read_file(arguments: argparse.Namespace) -> Dataset | Saved:
-    options = reading_options(arguments)
-    file = open_file(sys.stdin.buffer if arguments.file == "-" else arguments.file)
-    return analysis_in(file) if file.kind is Kind.ANALYSIS else table_in(file, options)
-
-
-def column_and_value(text: str, dataset: Dataset, usage: str) -> tuple[str, str]:
-    """From COLUMN=VALUE. A column's name may hold the sign too."""
-    if "=" not in text:
-        raise InputError(f"{usage}, and “{text}” has no “=”.")
-    typed = max(
-        (name for name in dataset.names if text.startswith(f"{name}=")), key=len, default=text.split("=")[0]
+    add_flags(
+        parser.add_argument_group("reading the file (each is worked out unless given)"), keywords.READING
     )
-    return dataset.find(typed), text[len(typed) + 1 :]
 
 
-def flag(name: str) -> str:
-    return "--" + name.replace("_", "-")
+def given_flags(arguments: argparse.Namespace) -> Given:
+    return Given(
+        {name: value for name, value in vars(arguments).items() if value is not None}, are_flags=True
+    )
+
+
+def source_of(arguments: argparse.Namespace) -> Any:
+    """The path that the command was given, or standard input."""
+    return sys.stdin.buffer if arguments.file == "-" else arguments.file

@@ -126,10 +126,3 @@ def projection(
         f"km east{clash}": (longitude, east, KM_A_DEGREE * shrink),
         f"km north{clash}": (latitude, north, KM_A_DEGREE),
     }, remark
-
-
-def projected(frame: pd.DataFrame, how: Projection) -> pd.DataFrame:
-    moved = frame.copy(deep=False)
-    for name, centre, factor in how.values():
-        moved[name] = (frame[name] - centre) * factor
-    return moved.rename(columns={name: title for title, (name, *_) in how.items()})

@@ -6,9 +6,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from engine.core.errors import InputError, Note
+from engine.scales.scale import Scale
 from splineviz.data.dataset import Dataset
 from splineviz.data.labels import row_names
-from splineviz.data.scales import Scale
 
 LISTED_ROWS = 10
 

@@ -11,7 +11,7 @@ from splineviz.assets import asset
 from splineviz.data.dataset import Dataset, Roles
 from splineviz.data.rasters.raster import Raster
 from splineviz.examples import class_designs, simulated
-from splineviz.examples.example import Draw, Example, Simulation
+from splineviz.examples.example import Example, Simulation, SimulationSettings
 from splineviz.examples.rasters import shipped_raster
 
 OPENING_EXAMPLE = "franke"
@@ -51,7 +51,7 @@ def _with_truth(*predictors: str) -> Roles:
 
 def _classes(name: str, title: str, about: str, design: class_designs.ClassDesign, n: int = 140) -> Example:
     predictors = ("x",) if len(design.first[0][1]) == 1 else ("x1", "x2")
-    simulation = Simulation(design, Draw(n, 0), (50, 80, 90, 140, 300, 600, 1000), most_noise=0)
+    simulation = Simulation(design, SimulationSettings(n, 0), (50, 80, 90, 140, 300, 600, 1000), most_noise=0)
     columns = {"x": predictors, "y": ("class",), "truth": ("truth",)}
     return Example(
         name,
@@ -67,7 +67,7 @@ def _classes(name: str, title: str, about: str, design: class_designs.ClassDesig
 
 def _many(name: str, title: str, about: str, generate: Callable[[int, float, int], pd.DataFrame]) -> Example:
     simulation = Simulation(
-        generate, Draw(100_000, 0.1), (500, 2000, 10_000, 100_000, 300_000, 1_000_000), 0.5
+        generate, SimulationSettings(100_000, 0.1), (500, 2000, 10_000, 100_000, 300_000, 1_000_000), 0.5
     )
     return Example(
         name, f"Many points: {title}", about, "multigrid", _with_truth("x1", "x2"), simulation=simulation
@@ -82,7 +82,7 @@ _SIMULATED = [
         "Two hills and a hollow, seen with noise at random sites.",
         "tps",
         _with_truth("x1", "x2"),
-        simulation=Simulation(simulated.franke, Draw(500, 0.1), _SIZES, 0.5),
+        simulation=Simulation(simulated.franke, SimulationSettings(500, 0.1), _SIZES, 0.5),
     ),
     Example(
         "wahba_wold",
@@ -90,7 +90,7 @@ _SIMULATED = [
         "A trough and a hump, seen with noise at even steps (Wahba 1990).",
         "tps",
         _with_truth("x"),
-        simulation=Simulation(simulated.wahba_wold, Draw(100, 0.2), _SIZES, 1.0),
+        simulation=Simulation(simulated.wahba_wold, SimulationSettings(100, 0.2), _SIZES, 1.0),
     ),
     Example(
         "collinear",
@@ -98,7 +98,7 @@ _SIMULATED = [
         "A linear truth in twelve predictors; neighbours correlate at 0.95.",
         "ridge",
         _with_truth(*(f"x{j}" for j in range(1, 13))),
-        simulation=Simulation(simulated.collinear, Draw(50, 1.0), (10, *_SIZES), 5.0),
+        simulation=Simulation(simulated.collinear, SimulationSettings(50, 1.0), (10, *_SIZES), 5.0),
     ),
     _many("franke_large", "Franke's surface", "Smooth enough for a coarse grid.", simulated.franke),
     _many(
@@ -144,7 +144,7 @@ _SIMULATED = [
         "constrained",
         _with_truth("x"),
         options={"shape": ("increasing",)},
-        simulation=Simulation(simulated.monotone, Draw(100, 0.15), _SIZES[:-1], 0.5),
+        simulation=Simulation(simulated.monotone, SimulationSettings(100, 0.15), _SIZES[:-1], 0.5),
     ),
     Example(
         "nonnegative",
@@ -153,7 +153,7 @@ _SIMULATED = [
         "constrained",
         _with_truth("x"),
         options={"lower": 0.0},
-        simulation=Simulation(simulated.nonnegative, Draw(100, 0.1), _SIZES[:-1], 0.5),
+        simulation=Simulation(simulated.nonnegative, SimulationSettings(100, 0.1), _SIZES[:-1], 0.5),
     ),
     Example(
         "correlated",
@@ -161,7 +161,7 @@ _SIMULATED = [
         "Wahba and Wold's curve, with AR(1) errors of correlation 0.6. Compare the thin plate spline.",
         "series",
         _with_truth("x"),
-        simulation=Simulation(simulated.correlated, Draw(100, 0.2), _SIZES[1:7], 1.0),
+        simulation=Simulation(simulated.correlated, SimulationSettings(100, 0.2), _SIZES[1:7], 1.0),
     ),
     Example(
         "blurred",
@@ -170,7 +170,9 @@ _SIMULATED = [
         "deconvolution",
         {**_with_truth("x"), "signal": ("signal",)},
         options={"width": 0.05},
-        simulation=Simulation(simulated.blurred, Draw(64, 0.05), (32, 64, 128, 500, 2000), 0.25, ("width",)),
+        simulation=Simulation(
+            simulated.blurred, SimulationSettings(64, 0.05), (32, 64, 128, 500, 2000), 0.25, ("width",)
+        ),
     ),
     Example(
         "lags",
@@ -179,7 +181,7 @@ _SIMULATED = [
         "seminorm",
         _with_truth(*(f"lag{k}" for k in range(20))),
         options={"penalty": "second_difference"},
-        simulation=Simulation(simulated.lags, Draw(100, 1.0), _SIZES, 5.0),
+        simulation=Simulation(simulated.lags, SimulationSettings(100, 1.0), _SIZES, 5.0),
     ),
     Example(
         "globe",
@@ -188,7 +190,7 @@ _SIMULATED = [
         "sphere",
         _with_truth("lon", "lat"),
         units={"lon": "°", "lat": "°"},
-        simulation=Simulation(simulated.globe, Draw(200, 0.1), _SIZES[1:-1], 0.5),
+        simulation=Simulation(simulated.globe, SimulationSettings(200, 0.1), _SIZES[1:-1], 0.5),
     ),
     Example(
         "franke_grid",
@@ -196,7 +198,7 @@ _SIMULATED = [
         "A very smooth surface, seen with little noise (Wahba 1990).",
         "tps",
         _with_truth("x1", "x2"),
-        simulation=Simulation(simulated.franke_grid, Draw(169, 0.03), (49, 169, 400), 0.25),
+        simulation=Simulation(simulated.franke_grid, SimulationSettings(169, 0.03), (49, 169, 400), 0.25),
     ),
     Example(
         "corner",
@@ -204,7 +206,7 @@ _SIMULATED = [
         "A tent, whose peak no smooth curve can follow.",
         "tps",
         _with_truth("x"),
-        simulation=Simulation(simulated.corner, Draw(100, 0.05), _SIZES, 0.25),
+        simulation=Simulation(simulated.corner, SimulationSettings(100, 0.05), _SIZES, 0.25),
     ),
     Example(
         "bump",
@@ -212,7 +214,9 @@ _SIMULATED = [
         "Is the bump tall enough to be seen?",
         "tps",
         _with_truth("x"),
-        simulation=Simulation(simulated.bump, Draw(100, 0.2, height=0.3), _SIZES, 1.0, has_height=True),
+        simulation=Simulation(
+            simulated.bump, SimulationSettings(100, 0.2, height=0.3), _SIZES, 1.0, has_height=True
+        ),
     ),
 ]
 

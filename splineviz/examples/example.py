@@ -1,18 +1,19 @@
 """What an example is: a table or a way to simulate one, with the model and columns that suit it."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from engine.core.errors import InputError
 from splineviz.assets import asset
 from splineviz.data.dataset import Dataset, Roles
 
 
 @dataclass(frozen=True)
-class Draw:
+class SimulationSettings:
     """The settings of one simulated sample."""
 
     n: int
@@ -24,7 +25,7 @@ class Draw:
 @dataclass(frozen=True)
 class Simulation:
     generate: Callable[..., pd.DataFrame]  # from n, the noise, the seed and the shared options
-    default: Draw
+    default: SimulationSettings
     sizes: tuple[int, ...]
     most_noise: float
     shares: tuple[str, ...] = ()  # the model's options that shape the data too
@@ -45,15 +46,37 @@ class Example:
     file: str = ""
     rasters: Mapping[str, str] = field(default_factory=dict)  # column → its file
 
-    def load(self, draw: Draw | None = None, options: Mapping[str, Any] | None = None) -> Dataset:
+    def load(
+        self, draw: SimulationSettings | None = None, options: Mapping[str, Any] | None = None
+    ) -> Dataset:
         if self.simulation is None:
             frame = pd.read_csv(asset("data", f"{self.file}.csv"))
         else:
-            draw = draw or self.simulation.default
-            shared = (
-                (self.options if options is None else options).get(name) for name in self.simulation.shares
-            )
-            frame = self.simulation.generate(
-                draw.n, draw.noise, draw.seed, *shared, *[draw.height] * self.simulation.has_height
-            )
+            frame = self.simulation.generate(**self.keywords(draw, options))
         return Dataset(self.title, frame, np.arange(1, len(frame) + 1), self.units)
+
+    def keywords(
+        self, draw: SimulationSettings | None = None, options: Mapping[str, Any] | None = None
+    ) -> dict[str, Any]:
+        """The keywords of ``sv.example`` that give this sample. Real data take none."""
+        if self.simulation is None:
+            return {}
+        draw, options = draw or self.simulation.default, self.options if options is None else options
+        keywords: dict[str, Any] = {"n": draw.n, "noise": draw.noise, "seed": draw.seed}
+        keywords |= {name: options.get(name) for name in self.simulation.shares}
+        if self.simulation.has_height:
+            keywords["height"] = draw.height
+        return keywords
+
+    def load_with(self, changes: Mapping[str, Any]) -> Dataset:
+        """The table, with some of those keywords changed."""
+        usual = self.keywords()
+        if unknown := set(changes) - set(usual):
+            raise InputError(
+                f"The example “{self.name}” has no setting “{min(unknown)}”. It takes: {', '.join(usual) or 'none'}."
+            )
+        if self.simulation is None:
+            return self.load()
+        shared = {name: value for name, value in changes.items() if name in self.simulation.shares}
+        own = {name: value for name, value in changes.items() if name not in shared}
+        return self.load(replace(self.simulation.default, **own), {**self.options, **shared})

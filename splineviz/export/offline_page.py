@@ -10,12 +10,12 @@ from typing import Any
 from jinja2 import Template
 
 from engine.core.errors import Progress
-from splineviz.analysis.build import Analysis
-from splineviz.analysis.gravity import gravest_first
+from splineviz.analysis.notes.kinds import gravest_first
+from splineviz.analysis.table_fit import TableFit
 from splineviz.assets import asset
 from splineviz.charts.chart import Moment
 from splineviz.render.bundle import bundle, stylesheet
-from splineviz.render.painter import describe_chart, describe_figures, describe_frame
+from splineviz.render.painter import describe_chart, describe_figures, describe_frame, describe_notes
 from splineviz.render.path import MOST_SECONDS_FOR_EXACT_FITS, LambdaPath
 from splineviz.render.wire import Packed, pack
 
@@ -34,7 +34,7 @@ def offline_page(title: str, credit: str, views: Sequence[dict[str, Any]]) -> by
 
 
 def offline_view(
-    analysis: Analysis, path: LambdaPath, start: Moment, how: str, shape: float | None, progress: Progress
+    table_fit: TableFit, path: LambdaPath, start: Moment, how: str, shape: float | None, progress: Progress
 ) -> dict[str, Any]:
     path, fit = replace(path, with_hints=False), start.fit
     cards = {
@@ -48,9 +48,9 @@ def offline_view(
         for card, chart in path.charts.items()
     }
     scene = {
-        **describe_figures(analysis, fit, path.readings_of(fit)),
+        **describe_figures(table_fit.analysis, fit, path.readings_of(fit)),
         "how": how,
-        "notes": gravest_first(analysis.notes(fit)),
+        "notes": describe_notes(gravest_first(table_fit.notes)),
         "cards": cards,
         "aspect": shape,
         "is_live": True,

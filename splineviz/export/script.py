@@ -1,151 +1,150 @@
-"""A short Python script, on the public API, that repeats a fit. The user's text enters it only through repr."""
+"""A short Python script that repeats a fit through ``sv.analyse``. The user's text enters it only through repr."""
 
-from collections.abc import Mapping
-from dataclasses import asdict, fields
+from dataclasses import asdict
 from typing import Any
 
-import pandas as pd
+from splineviz.analysis.held import HeldValues
+from splineviz.analysis.recipe import RECIPE_OPTIONS, Recipe
+from splineviz.analysis.table_fit import TableFit
+from splineviz.analysis.terrain import Terrain, active_terrain
+from splineviz.data.dataset import Dataset
+from splineviz.data.labels import guess_label
+from splineviz.examples import example_rasters, find_example
+from splineviz.export.grids.files import raster_file_name
 
-from engine.core.fit import Fit
-from splineviz.analysis.build import Analysis
-from splineviz.analysis.recipe import Recipe
-from splineviz.analysis.terrain import Terrain, followed
-from splineviz.catalog.scales import OPTION_ROLES
-from splineviz.data.filters import Condition
-from splineviz.examples import find_example
-from splineviz.export.raster_script import projection_lines, raster_imports, raster_lines
+USUAL_MODEL = "tps"
 
 
-def python_script(
-    analysis: Analysis,
-    recipe: Recipe,
-    fit: Fit,
-    terrain: Terrain | None = None,
-    settings: Mapping[str, Any] | None = None,
-) -> str:
-    terrain = followed(terrain, settings or {})
-    entry = analysis.entry
-    arguments = [
-        f"{role.argument or role.name}=table[{list(names) if role.many else names[0]!r}]"
-        for role in entry.roles
-        if (names := analysis.names(role.name))
-    ]
-    # Bounds and a break's place are on the smoothing scale.
-    options = {
-        **recipe.options,
-        **{name: each for name, each in analysis.rows.options.items() if name in OPTION_ROLES},
+def python_script(table_fit: TableFit, recipe: Recipe) -> str:
+    analysis = table_fit.analysis
+    keywords = {
+        **_model_keywords(table_fit, recipe),
+        **_row_keywords(analysis.dataset, recipe),
+        **_smoothing_keywords(recipe, table_fit.fit.lam),
     }
-    arguments += [f"{name}={value!r}" for name, value in options.items() if value is not None]
-    defaults = {field.name: field.default for field in fields(recipe.smoothing)}
-    way = {name: value for name, value in asdict(recipe.smoothing).items() if value != defaults[name]}
-    way = {name: value if name == "criterion" else float(value) for name, value in way.items()}
-    ending = entry.abilities.code_after_fit(fit)
-    filters = map(_filter, analysis.rows.conditions)
-    body = [*_loading(analysis, recipe), *filters, *_edits(analysis), *_preparation(analysis)]
-    scale = analysis.scale("y")
+    table_lines, table, reading = _table(analysis.dataset, recipe)
+    terrain = active_terrain(table_fit.terrain, table_fit.settings)
+    imports, map_lines = _map(table_fit, terrain) if terrain else ([], [])
     lines = [
-        *["import numpy as np"] * bool(analysis.rows.rescaled or terrain),
-        *["import pandas as pd"] * bool(terrain or any("pd." in line for line in body)),
-        *["import rasterio"] * bool(terrain),
         "import splineviz as sv",
-        *(raster_imports(analysis, terrain) if terrain else ()),
+        *imports,
         "",
-        *body,
-        "",
-        f"model = sv.{entry.constructor.__name__}(",
-        *(f"    {argument}," for argument in arguments),
+        *table_lines,
+        "analysis = sv.analyse(",
+        f"    {table},",
+        *(f"    {name}={value!r}," for name, value in (reading | keywords).items()),
         ")",
-        f"fit = model.fit({_keywords(way)}){ending}",
-        *(
-            [f"fitted = {scale.code_back.format('fit.fitted')}  # medians, in the response's own units"]
-            if scale
-            else []
-        ),
-        'print("lambda", fit.lam, "edf", fit.edf, "sigma", fit.sigma)',
-        *(raster_lines(analysis, fit, terrain, settings or {}) if terrain else ()),
+        "print(analysis)",
+        f"fit = analysis.fit{analysis.entry.code_after_fit(table_fit.fit)}",
+        *map_lines,
     ]
     return "\n".join(lines) + "\n"
 
 
-def _keywords(values: dict[str, Any]) -> str:
-    return ", ".join(f"{name}={value!r}" for name, value in values.items())
+def _is_read_by_name(dataset: Dataset) -> bool:
+    """Whether the script gives ``sv.analyse`` the file itself, whose rows are numbered as in the page."""
+    return bool(dataset.source and dataset.file_name)
 
 
-def _loading(analysis: Analysis, recipe: Recipe) -> list[str]:
-    dataset = analysis.dataset
+def _table(dataset: Dataset, recipe: Recipe) -> tuple[list[str], str, dict[str, Any]]:
+    """The lines that make the table, what to pass for it, and the keywords that say how to read it."""
     if recipe.example:
-        settings = asdict(recipe.draw) if recipe.draw else {}
-        if simulation := find_example(recipe.example).simulation:
-            settings |= {name: recipe.options.get(name) for name in simulation.shares}
-            settings = {
-                name: value for name, value in settings.items() if name != "height" or simulation.has_height
-            }
-        return [f"table = sv.example({', '.join(filter(None, [repr(recipe.example), _keywords(settings)]))})"]
-    if not dataset.file_name:
-        return [
-            "# Save the analysis beside this script, under this name.",
-            'table = sv.read_table("analysis.json")',
-        ]
-    options = (
-        {name: value for name, value in asdict(dataset.source.options).items() if value not in (None, ())}
-        if dataset.source
-        else {}
-    )
-    return [
-        f"table = sv.read_table({', '.join(filter(None, [repr(dataset.file_name), _keywords(options)]))})"
+        settings = find_example(recipe.example).keywords(recipe.draw, recipe.options)
+        arguments = [repr(recipe.example), *(f"{name}={value!r}" for name, value in settings.items())]
+        return [f"table = sv.example({', '.join(arguments)})"], "table", {}
+    if dataset.source and _is_read_by_name(dataset):
+        options = {
+            name: value for name, value in asdict(dataset.source.options).items() if value not in (None, ())
+        }
+        return [], repr(dataset.file_name), options
+    if dataset.file_name:
+        return [f"table = sv.read_table({dataset.file_name!r})"], "table", {}
+    lines = [
+        "# Save the analysis beside this script, under this name.",
+        'table = sv.read_table("analysis.json")',
     ]
+    return lines, "table", {}
 
 
-def _filter(condition: Condition) -> str:
-    column = f"table[{condition.column!r}]" + ".dt.normalize()" * condition.by_day
-    return f"table = table[{column}.isin([{', '.join(map(_cell, condition.values))}])].copy()"
+def _model_keywords(table_fit: TableFit, recipe: Recipe) -> dict[str, Any]:
+    keywords: dict[str, Any] = {} if recipe.model == USUAL_MODEL else {"model": recipe.model}
+    for role in table_fit.analysis.entry.roles:
+        if names := recipe.columns.get(role.name):
+            keywords[role.name] = list(names) if len(names) > 1 else names[0]
+    keywords |= {name: value for name, value in recipe.options.items() if value is not None}
+    for option in RECIPE_OPTIONS:
+        if (value := vars(recipe)[option.name]) != option.default:
+            keywords[option.name] = value
+    if recipe.transform_y:
+        keywords["transform_y"] = recipe.transform_y
+    if recipe.logged:
+        keywords["transform_x"] = dict.fromkeys(recipe.logged, "log")
+    return keywords
 
 
-def _cell(value: Any) -> str:
-    if isinstance(value, pd.Timestamp):
-        return f"pd.Timestamp({str(value)!r})"
-    return "None" if pd.isna(value) else repr(value)
+def _row_keywords(dataset: Dataset, recipe: Recipe) -> dict[str, Any]:
+    keywords: dict[str, Any] = {}
+    if recipe.where:
+        keywords["where"] = {name: list(values) for name, values in recipe.where.items()}
+    if recipe.label != guess_label(dataset, recipe.columns):
+        keywords["label"] = recipe.label or ""
+
+    numbers = _numbers_in_script(dataset, recipe)
+    changed: dict[int, dict[str, float]] = {}
+    left_out: dict[int, None] = {}
+    for edit in recipe.row_edits:
+        row = numbers[edit.row]
+        if edit.values is None:
+            changed.pop(row, None)
+            left_out[row] = None
+        else:
+            changed[row] = {**changed.get(row, {}), **edit.values}
+            left_out.pop(row, None)
+    if changed:
+        keywords["edits"] = changed
+    in_the_table = {numbers[edit.row] for edit in recipe.row_edits if edit.row in dataset.row_numbers}
+    if dropped := [row for row in left_out if row in in_the_table]:
+        keywords["drop_rows"] = dropped
+    return keywords
 
 
-def _edits(analysis: Analysis) -> list[str]:
-    if not analysis.rows.row_edits:
-        return []
-    source, edited = analysis.dataset, analysis.rows.edited
-    places = {number: place for place, number in enumerate(source.row_numbers.tolist())}
-    used = list(analysis.rows.given.columns)
-    floats = {name: "float64" for name in used if edited.frame[name].dtype != source.frame[name].dtype}
-    lines = ["# The edits made in the page.", *[f"table = table.astype({floats!r})"] * bool(floats)]
-    for number in dict.fromkeys(edit.row for edit in analysis.rows.row_edits):
-        row = edited.frame.loc[edited.row_numbers == number, used]
-        if len(row):
-            cells = map(_cell, row.astype(object).iloc[0])
-            lines.append(
-                f"table.loc[{places.setdefault(number, len(places))}, {used!r}] = [{', '.join(cells)}]"
-            )
-        elif number in places:
-            lines.append(f"table = table.drop({places[number]})")
-    return lines
+def _numbers_in_script(dataset: Dataset, recipe: Recipe) -> dict[int, int]:
+    """The number of each edited row in the script. A DataFrame's rows count from 1, and added rows follow them."""
+    if _is_read_by_name(dataset) or not recipe.row_edits:
+        return {edit.row: edit.row for edit in recipe.row_edits}
+    numbers = {number: place for place, number in enumerate(dataset.row_numbers.tolist(), start=1)}
+    for edit in recipe.row_edits:
+        numbers.setdefault(edit.row, len(numbers) + 1)
+    return numbers
 
 
-def _preparation(analysis: Analysis) -> list[str]:
-    rows, lines = analysis.rows, []
-    if any(note.code == "rows_left_out" for note in rows.notes):
-        lines.append(
-            f'table = table[{list(rows.given.columns)!r}].replace([float("inf"), -float("inf")], float("nan")).dropna()'
-        )
-        sizes = [name for role in analysis.entry.roles if role.is_size for name in analysis.names(role.name)]
-        lines += [f"table = table[table[{name!r}] > 0]" for name in sizes]
-        lines += [
-            f"table = table[table[{name!r}] {'>=' if scale.takes_zero else '>'} 0]"
-            for title, (name, scale) in rows.rescaled.items()
-            if title not in analysis.names("truth")
-        ]
-    lines += [
-        f"table[{title!r}] = np.{scale.name}(table[{name!r}])"
-        for title, (name, scale) in rows.rescaled.items()
-    ]
-    lines += [
-        f"table[{title!r}] = 1.0 * (table[{name!r}] == {level!r})"
-        for title, (name, level) in rows.indicators.items()
-    ]
-    return lines + projection_lines(analysis, "table")
+def _smoothing_keywords(recipe: Recipe, lam: float) -> dict[str, Any]:
+    smoothing = recipe.smoothing
+    numbers = {"lam": smoothing.lam, "edf": smoothing.edf, "rss": smoothing.rss, "sigma": smoothing.sigma}
+    if smoothing.log10_nlam is not None:
+        numbers["lam"] = lam
+    if smoothing.cost != 1:
+        numbers["cost"] = smoothing.cost
+    keywords: dict[str, Any] = {"select": smoothing.criterion} if smoothing.criterion else {}
+    return keywords | {name: float(value) for name, value in numbers.items() if value is not None}
+
+
+def _map(table_fit: TableFit, terrain: Terrain) -> tuple[list[str], list[str]]:
+    """The imports and the last lines of a script whose map follows rasters."""
+    analysis = table_fit.analysis
+    shipped = example_rasters(analysis.recipe.example, analysis.plane)
+    files, imports, lines = [], [], ["", "# The fit on the raster's cells."]
+    for column, raster in terrain.rasters.items():
+        if raster is shipped.get(column):
+            imports = ["from splineviz.assets import asset  # finds the examples' own files"]
+            files.append(f"{column!r}: asset('data', {raster.name!r})")
+        else:
+            lines[2:] = [
+                "# Put each raster beside this script. If you have no copy, the Export menu gives one."
+            ]
+            files.append(f"{column!r}: {raster_file_name(raster)!r}")
+    arguments = ['"map.tif"', f"covariate_grid={{{', '.join(files)}}}"]
+    held = HeldValues(analysis, table_fit.settings, axes=2).in_the_table
+    if others := {name: value for name, value in held.items() if name not in terrain.rasters}:
+        arguments.append(f"hold={others!r}")
+    return imports, [*lines, f"analysis.write_grid({', '.join(arguments)})"]

@@ -9,7 +9,6 @@ import pandas as pd
 from engine.core.errors import Progress, no_progress
 from engine.core.fit import Fit
 from splineviz.analysis.build import Analysis
-from splineviz.catalog.abilities import slopes
 
 FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 # No other thread runs while a piece is being written.
@@ -68,7 +67,7 @@ def curve_table(fit: Fit) -> pd.DataFrame:
 
 
 def coefficient_table(analysis: Analysis, fit: Fit) -> pd.DataFrame:
-    rows = (analysis.entry.abilities.terms or slopes)(fit)
+    rows = analysis.entry.terms(fit)
     return pd.DataFrame(rows, columns=["term", "coefficient", "standard_error"]).astype(
         {"standard_error": float}
     )

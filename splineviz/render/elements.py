@@ -12,10 +12,10 @@ from contourpy import contour_generator
 
 from engine.core.arrays import Array
 from splineviz.charts.chart import Axis, Chart, Columns, Frame, Layer
-from splineviz.charts.marks import number
 from splineviz.charts.palettes import colors_of
 from splineviz.render.scale_ticks import bokeh_bar, bokeh_ticks, mark_matplotlib
 from splineviz.render.text import drawable
+from splineviz.wording.numbers import number
 
 Backend = Literal["matplotlib", "bokeh"]
 Options = dict[str, Any]

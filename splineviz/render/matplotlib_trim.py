@@ -11,8 +11,8 @@ from matplotlib.patches import Patch
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator, ScalarFormatter
 
 from splineviz.charts.chart import Axis, Layer
-from splineviz.charts.marks import number
 from splineviz.render.matplotlib_text import line_room, plain, text_width, wrapped
+from splineviz.wording.numbers import number
 
 # In the legend, as multiples of the type's size: a sample, the gap after it, and that between columns.
 SAMPLE_LENGTH, SAMPLE_GAP, COLUMN_GAP = 1.8, 0.5, 1.2

@@ -1,13 +1,14 @@
 """A chart, its frames and its figures, as the plain values that the browser's painter takes."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
 
+from engine.core.errors import Note
 from engine.core.fit import Fit
 from splineviz.analysis.build import Analysis
-from splineviz.charts.chart import Chart, Frame, Layer
+from splineviz.charts.chart import Axis, Chart, Frame, Layer
 from splineviz.charts.marks import sentences
 from splineviz.charts.palettes import color_stops
 from splineviz.charts.readings import Reading
@@ -23,9 +24,9 @@ def describe_chart(chart: Chart) -> dict[str, Any]:
         return {**traits, "layers": []}
     return {
         **traits,
-        "x": chart.x,
-        "y": chart.y,
-        "z": chart.z,
+        "x": _describe_axis(chart.x),
+        "y": _describe_axis(chart.y),
+        "z": chart.z and _describe_axis(chart.z),
         "right": chart.right,
         "aspect": np.ptp(chart.x.range) / np.ptp(chart.y.range) / chart.stretch
         if chart.equal_aspect
@@ -65,6 +66,15 @@ def describe_figures(analysis: Analysis, fit: Fit, readings: Mapping[str, Readin
     }
 
 
+def describe_notes(notes: Iterable[Note]) -> list[dict[str, Any]]:
+    return [{"code": note.code, "message": note.message, "warning": note.warning} for note in notes]
+
+
+def _describe_axis(axis: Axis) -> dict[str, Any]:
+    """The painter knows a scale by its power alone."""
+    return {**vars(axis), "transform": axis.transform and {"power": axis.transform.power}}
+
+
 def _describe_layer(layer: Layer) -> dict[str, Any]:
-    scale = layer.scale and {**vars(layer.scale.axis), "colors": color_stops(layer.scale)}
+    scale = layer.scale and {**_describe_axis(layer.scale.axis), "colors": color_stops(layer.scale)}
     return {**vars(layer), "scale": scale}

@@ -4,8 +4,8 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from splineviz.charts.chart import Axis, Layer
-from splineviz.charts.marks import number
-from splineviz.charts.ticks import round_places
+from splineviz.wording.numbers import number
+from splineviz.wording.ticks import round_places
 
 TICKS = 6
 
@@ -34,4 +34,7 @@ def bokeh_bar(axis: Axis) -> dict[str, Any]:
 
 
 def _labels(axis: Axis) -> dict[float, str]:
-    return {float(place): number(value, 12) for place, value in zip(*round_places(axis, TICKS), strict=True)}
+    return {
+        float(place): number(value, 12)
+        for place, value in zip(*round_places(axis.range, axis.transform, TICKS), strict=True)
+    }

@@ -8,6 +8,7 @@ from typing import Any
 from splineviz.analysis.recipe import Recipe
 from splineviz.analysis.terrain import Rasters
 from splineviz.data.dataset import Dataset
+from splineviz.settings import Settings
 
 FIGURE = re.compile(r"\{(\w+)\}")
 # Before a figure's name, it means that figure as it stood when the student asked for the answer.
@@ -20,7 +21,7 @@ class Step:
     text: str
     recipe: Recipe
     views: Mapping[str, str]
-    settings: Mapping[str, Any]
+    settings: Settings
     selected: tuple[int, ...]
     enlarge: str = ""  # a card
     outline: tuple[str, ...] = ()  # controls, by their labels

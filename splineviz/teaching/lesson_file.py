@@ -19,6 +19,7 @@ from splineviz.data.rasters.raster import Raster
 from splineviz.data.rasters.saved_raster import plain_raster, saved_raster
 from splineviz.data.saved_table import read_plain_table, table_text
 from splineviz.examples import OPENING_EXAMPLE, find_example
+from splineviz.settings import Settings
 from splineviz.teaching.lesson import CARDS, Lesson, Step
 
 # A file that gives none is of version 1, which had neither tables nor the keys after "select".
@@ -78,7 +79,7 @@ def _read_step(
         " ".join(plain["text"].split()),
         with_plain(recipe, plain),
         flat(plain.get("views", {})),
-        flat(plain.get("settings", {})),
+        Settings.from_plain(plain.get("settings", {})),
         (int(plain["select"]) - 1,) if "select" in plain else (),
         card,
         (outline,) if isinstance(outline, str) else tuple(map(str, outline)),
@@ -103,7 +104,7 @@ def lesson_file(lesson: Lesson) -> str:
             "table": step.dataset and names[step.dataset],
             **plain_changes(step.recipe),
             "views": dict(step.views) or None,
-            "settings": dict(step.settings) or None,
+            "settings": step.settings.to_plain() or None,
             "select": step.selected[0] + 1 if step.selected else None,
             "enlarge": step.enlarge or None,
             "outline": step.outline or None,

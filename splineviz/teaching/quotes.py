@@ -3,14 +3,17 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import partial
+from typing import cast
 
 import numpy as np
 
+from engine.constrained.fit import ConstrainedFit
+from engine.core.abilities import Ability
 from engine.core.choice import Rule
 from engine.core.fit import INTERPOLATION_SHARE, Fit
 from engine.diagnostics.hat_row import deleted_residual
 from engine.diagnostics.simulation import Experiment
-from splineviz.catalog.abilities import Abilities
+from engine.multigrid.fit import MultigridFit
 from splineviz.charts.readings import Reading
 
 _OF_THE_LAB = ("edf", "loss", "coverage", "worst_coverage", "interpolating")
@@ -40,7 +43,6 @@ class Quotable:
     """A fit, and what else is on show with it."""
 
     fit: Fit
-    abilities: Abilities
     selected: tuple[int, ...] = ()
     experiment: Experiment | None = None
 
@@ -50,6 +52,7 @@ class Quotable:
 
     def _reading(self, name: str) -> Reading | None:
         fit, model = self.fit, self.fit.model
+        linear = model.ridge_form() if model.can(Ability.RIDGE_FORM) else None
         match name:
             case "n":
                 return _in_decimals(fit.n, 0)
@@ -71,24 +74,24 @@ class Quotable:
                 return Reading(fit.coefficients[0])
             case "slope_error" if fit.coefficient_names:
                 return Reading(fit.coefficient_errors[0], 2)
-            case "p_value" if linear := self.abilities.ridge_form(model):
+            case "p_value" if linear:
                 return Reading(linear.null_test().p_value, 2)
-            case "null_curved" if linear := self.abilities.ridge_form(model):
+            case "null_curved" if linear:
                 return _in_percent(float(np.mean(linear.null_test("gcv").simulated > 0)), 0)
-            case "misfit" if self.abilities.has_ridge_form:
+            case "misfit" if linear:
                 return Reading(np.sqrt(fit.rss))
-            case "roughness" if linear := self.abilities.ridge_form(model):
+            case "roughness" if linear:
                 return Reading(np.sqrt(linear.spectrum.roughness(np.array([fit.log10_nlam]))[0]))
-            case "corner_edf" if (linear := self.abilities.ridge_form(model)) and linear.l_curve.corner:
+            case "corner_edf" if linear and linear.l_curve.corner:
                 return _in_decimals(model.edf_at(linear.l_curve.corner.log10_nlam), 1)
-            case "rank" if self.abilities.has_spectrum:
+            case "rank" if model.can(Ability.SPECTRUM):
                 return _in_decimals(fit.truncation.rank, 0)
-            case "diagnostic" if self.abilities.has_spectrum:
+            case "diagnostic" if model.can(Ability.SPECTRUM):
                 return _in_decimals(fit.truncation.diagnostic, 4)
-            case "overshoot" if self.abilities.overshoot:
-                return Reading(self.abilities.overshoot(fit), 2)
-            case "cells" if self.abilities.cells:
-                return _in_decimals(self.abilities.cells(fit), 0)
+            case "overshoot" if model.can(Ability.CONSTRAINTS):
+                return Reading(cast(ConstrainedFit, fit).overshoot, 2)
+            case "cells" if model.can(Ability.GRID):
+                return _in_decimals(cast(MultigridFit, fit).cells, 0)
         return self._of_the_row(name) or self._of_the_lab(name)
 
     def _of_the_row(self, name: str) -> Reading | None:
@@ -98,9 +101,9 @@ class Quotable:
         match name:
             case "leverage":
                 return _in_decimals(fit.leverage_at(row)[0], 2)
-            case "residual" if not self.abilities.classes:
+            case "residual" if not fit.model.can(Ability.CLASSES):
                 return Reading(fit.residuals_at(row)[0], 2)
-            case "deleted_residual" if self.abilities.smoother(fit.model):
+            case "deleted_residual" if fit.model.can(Ability.LAB):
                 return Reading(deleted_residual(fit, row[0]), 2)
         return None
 

@@ -7,7 +7,8 @@ import pytest
 import splineviz as sv
 from splineviz.analysis.build import build_analysis
 from splineviz.analysis.recipe import Recipe
-from splineviz.ui.state.recipe_changes import for_table
+from splineviz.analysis.recipe_changes import for_table
+from splineviz.analysis.table_fit import TableFit
 from tests import examples
 from tests.data.tables import read
 
@@ -18,7 +19,7 @@ MAP = {"x": ("lon", "lat"), "y": ("temp",)}
 def fitted(table, model="tps", columns=MAP, **more):
     analysis = build_analysis(read(table.to_csv(index=False)), Recipe(model, columns, **more))
     fit = analysis.model.fit()
-    return fit, {note.code: note.message for note in analysis.notes(fit)}
+    return fit, {note.code: note.message for note in TableFit(analysis, fit).notes}
 
 
 def minutes(longitude):

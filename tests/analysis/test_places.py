@@ -10,14 +10,14 @@ import pytest
 
 import splineviz as sv
 from splineviz.analysis.build import build_analysis
-from splineviz.analysis.prepare import as_model_columns
+from splineviz.analysis.points.predictions import predictions
 from splineviz.analysis.recipe import Recipe, Smoothing
+from splineviz.analysis.recipe_changes import for_table
+from splineviz.analysis.table_fit import TableFit
 from splineviz.cli import main
 from splineviz.data.reading import read_bytes, read_file
 from splineviz.data.reading.options import ReadOptions
-from splineviz.export.predictions import predictions
 from splineviz.export.script import python_script
-from splineviz.ui.state.recipe_changes import for_table
 from tests.export.scripts import run
 
 CASES = Path(__file__).parents[1] / "cases"
@@ -56,7 +56,7 @@ def test_names_match_whatever_their_case():
     table, points = sv.read_table(CASES / "lat_before_lon.csv"), {"Lat": [60], "Lon": [10]}
     fit = sv.ThinPlate(table[["lon", "lat"]], table["z"]).fit()
     assert fit.predict(pd.DataFrame(points))[0] == pytest.approx(3.708, abs=5e-4)
-    result = predictions(*fitted(case("lat_before_lon.csv")), as_dataset(points))
+    result = predictions(TableFit(*fitted(case("lat_before_lon.csv"))), as_dataset(points))
     assert result["predicted"][0] == pytest.approx(3.708, abs=5e-4)
 
 
@@ -66,7 +66,7 @@ def test_either_longitude_is_predicted_across_the_dateline():
     assert fit.predict([[-175, -17], [185, -17]]) == pytest.approx([0.147] * 2, abs=5e-4)
     for longitude in (-175, 185):
         points = as_dataset({"LATITUDE": [-17], "Long": [longitude]})
-        result = predictions(*fitted(case("dateline.csv")), points)
+        result = predictions(TableFit(*fitted(case("dateline.csv"))), points)
         assert result["predicted"][0] == pytest.approx(0.147, abs=5e-4)
         assert not result["outside_data"][0]
 
@@ -106,8 +106,8 @@ def test_every_order_gives_one_map_one_fit_and_a_script_that_repeats_it(
         analysis, fit = fitted(dataset, recipe)
         assert analysis.plane == (across, up)
         np.testing.assert_allclose(fit.fitted, expected, atol=1e-5)
-        np.testing.assert_allclose(predictions(analysis, fit, dataset)["predicted"], fit.fitted)
-        np.testing.assert_allclose(run(python_script(analysis, recipe, fit)).fitted, fit.fitted)
+        np.testing.assert_allclose(predictions(TableFit(analysis, fit), dataset)["predicted"], fit.fitted)
+        np.testing.assert_allclose(run(python_script(TableFit(analysis, fit), recipe)).fitted, fit.fitted)
 
 
 @pytest.mark.parametrize(
@@ -132,7 +132,7 @@ def test_a_global_raster_is_placed_however_its_longitudes_are_written(west):
     analysis, _ = fitted(as_dataset({"lon": lon, "lat": lat, "z": np.cos(np.radians(lon)) + lat / 60}))
     cells = np.arange(0.5, 360)
     one, other = (
-        as_model_columns(analysis.rows, pd.DataFrame({"lon": written, "lat": 0.0}))["lon"]
+        analysis.model_points(pd.DataFrame({"lon": written, "lat": 0.0}))[0]["lon"]
         for written in (cells, (cells + 180) % 360 - 180)
     )
     np.testing.assert_array_equal(one, other)

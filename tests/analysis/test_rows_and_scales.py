@@ -10,12 +10,14 @@ import pandas as pd
 import pytest
 
 import splineviz as sv
+from engine.scales.scale import SCALES
+from splineviz.analysis import recipe_changes
 from splineviz.analysis.build import build_analysis
+from splineviz.analysis.points.predictions import predictions
 from splineviz.analysis.recipe import Recipe, Smoothing
 from splineviz.analysis.saved import Saved, reopen, save, to_link
 from splineviz.analysis.serialise import with_plain
-from splineviz.charts.chart import Axis
-from splineviz.charts.ticks import round_places
+from splineviz.analysis.table_fit import TableFit
 from splineviz.cli import main
 from splineviz.data.dataset import Dataset
 from splineviz.data.labels import guess_label, row_name
@@ -23,13 +25,13 @@ from splineviz.data.reading import read_bytes
 from splineviz.data.reading.options import ReadOptions
 from splineviz.data.row_edits import RowEdit
 from splineviz.examples import EXAMPLES, usual_table
-from splineviz.export.grid import SurfaceGrid
-from splineviz.export.predictions import predictions
+from splineviz.export.grids.surface import SurfaceGrid
 from splineviz.export.script import python_script
-from splineviz.ui.state import recipe_changes
+from splineviz.settings import Settings
 from splineviz.ui.state.compose import compose
 from splineviz.ui.state.opening import opening
 from splineviz.ui.state.request import Request
+from splineviz.wording.ticks import round_places
 from tests.analysis.stations import growth, stations
 from tests.export.scripts import run
 
@@ -44,7 +46,9 @@ def read(table):
 
 
 def scene_of(table, recipe, **settings):
-    return compose(Request(recipe, read(table), settings=settings), None, lambda *_: None)
+    return compose(
+        Request(recipe, read(table), settings=Settings.from_plain(settings)), None, lambda *_: None
+    )
 
 
 @pytest.fixture
@@ -226,7 +230,7 @@ def test_the_script_and_the_saved_file_repeat_the_fit(recipe, tmp_path, monkeypa
     dataset = replace(read(table), file_name="table.csv")
     analysis = build_analysis(dataset, recipe)
     fit = analysis.fit(recipe.smoothing)
-    assert run(python_script(analysis, recipe, fit)).fitted == pytest.approx(fit.fitted)
+    assert run(python_script(TableFit(analysis, fit), recipe)).fitted == pytest.approx(fit.fitted)
     assert reopen(save(Saved(recipe), dataset), "saved.json").recipe == recipe
 
 
@@ -251,18 +255,18 @@ def test_predictions_and_grids_take_and_give_the_original_units():
 
     strains = pd.get_dummies(GROWTH["strain"], dtype=float).to_numpy()[:, 1:]
     fit = sv.PartialSpline(logged(GROWTH), np.log(GROWTH["mass"]), strains, scale="range").fit()
-    table = predictions(scene.analysis, scene.fit, read(GROWTH))
+    table = predictions(scene.table_fit, read(GROWTH))
     assert (
         pytest.approx(np.exp(fit.interval(logged(GROWTH), strains)))
         == table[["lower_95", "upper_95"]].to_numpy().T
     )
-    grid = pd.concat(SurfaceGrid(scene.analysis, scene.fit, settings, "csv").tables()).dropna()[::97]
+    grid = pd.concat(SurfaceGrid(scene.table_fit, "csv").tables()).dropna()[::97]
     assert grid["predicted"].to_numpy() == pytest.approx(
         np.exp(fit.predict(logged(grid.assign(age=20)), [[0, 1]]))
     )
     assert "Drawn at age = 20, strain = c." in scene.cards["fit"].frame.caption
     with pytest.raises(sv.InputError, match="no prediction where it is 0"):
-        predictions(scene.analysis, scene.fit, read(GROWTH.assign(age=0)))
+        predictions(scene.table_fit, read(GROWTH.assign(age=0)))
 
 
 @pytest.mark.parametrize("model", ["partial", "generalized"])
@@ -286,7 +290,9 @@ def test_each_value_of_a_text_covariate_has_its_curve_and_its_points(model):
 
 def test_the_band_of_a_recovered_signal_follows_the_level():
     def width(level):
-        request = Request(Recipe.of_example(EXAMPLES["blurred"]), settings={"level": level})
+        request = Request(
+            Recipe.of_example(EXAMPLES["blurred"]), settings=Settings.from_plain({"level": level})
+        )
         band = compose(request, None, lambda *_: None).cards["fit"].frame.data["band"]
         return band["y"] - band["low"]
 
@@ -305,7 +311,7 @@ def test_with_many_values_only_the_held_one_is_coloured():
 @pytest.mark.parametrize(("transform", "back"), [("log", np.exp), ("sqrt", np.square)])
 @pytest.mark.parametrize("span", [(0.1, 0.2), (0.5, 2.5), (-1, 9), (3, 40)])
 def test_ticks_are_round_in_the_original_units(transform, back, span):
-    places, values = round_places(Axis("", span, transform=transform))
+    places, values = round_places(span, SCALES[transform])
     assert 4 <= len(places) <= 12 and span[0] <= places[0] < places[-1] <= span[1]
     assert back(places) == pytest.approx(values)
     assert values == pytest.approx([float(f"{value:.3g}") for value in values])
@@ -320,7 +326,9 @@ def test_the_scale_that_evens_out_the_spread_is_offered(power, offers):
     for _ in range(10 if power else 60):
         table = pd.DataFrame({"dose": x, "mass": level + 0.2 * level**power * random.normal(size=300)})
         analysis = build_analysis(Dataset("table", table, np.arange(300)), CURVE)
-        codes |= {note.code for note in analysis.notes(analysis.fit(Smoothing())) if "spread" in note.code}
+        codes |= {
+            note.code for note in TableFit(analysis, analysis.fit(Smoothing())).notes if "spread" in note.code
+        }
     assert codes == offers
 
 

@@ -7,10 +7,10 @@ import pytest
 
 import splineviz as sv
 from splineviz.analysis.build import build_analysis
+from splineviz.analysis.recipe_changes import on_own_example
 from splineviz.catalog import FAMILIES
 from splineviz.cli import main
 from splineviz.examples import EXAMPLES
-from splineviz.ui.state.recipe_changes import on_own_example
 from tests import examples
 from tests.models import TABLE
 

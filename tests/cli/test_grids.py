@@ -16,7 +16,8 @@ from splineviz.analysis.saved import Saved, save
 from splineviz.cli import main
 from splineviz.data.rasters.reading import read_raster
 from splineviz.examples import EXAMPLES
-from splineviz.export import grid
+from splineviz.export.grids import surface as grid
+from splineviz.settings import Settings
 from tests import examples
 from tests.rasters import ELEVATION, ELEVATION_FILE, PLACE, geotiff
 
@@ -226,7 +227,7 @@ def test_a_saved_analysis_brings_its_raster_and_its_choices(fit, folder):
     example, raster = EXAMPLES["colorado"], read_raster(geotiff(crs="EPSG:4269"), "dem.tif")
     saved = Saved(
         Recipe.of_example(example),
-        settings={"grid_errors": False, "grid_north": 39.0},
+        settings=Settings.from_plain({"grid_errors": False, "grid_north": 39.0}),
         rasters={"elevation": raster},
     )
     (folder / "analysis.json").write_bytes(save(saved, example.load()))
@@ -284,7 +285,7 @@ def test_a_fault_is_told_in_one_line_before_the_fit(folder, monkeypatch, capfd, 
     (folder / "oblong.tif").write_bytes(
         geotiff(ELEVATION[::2], Affine(PLACE.a, 0, PLACE.c, 0, 2 * PLACE.e, PLACE.f))
     )
-    monkeypatch.setattr("splineviz.cli.fit.build_analysis", lambda *_: pytest.fail("It began the fit."))
+    monkeypatch.setattr("splineviz.batch.run.build_on", lambda *_: pytest.fail("It began the fit."))
     assert main(["fit", *flags]) == 2
     (line,) = capfd.readouterr().err.splitlines()
     assert message in line and {path.name for path in folder.iterdir()} == {"survey.csv", "oblong.tif"}

@@ -16,8 +16,8 @@ import pytest
 from openpyxl import Workbook
 
 import splineviz as sv
+from splineviz.analysis.recipe_changes import for_table
 from splineviz.cli import main
-from splineviz.ui.state.recipe_changes import for_table
 from tests.data.forms import CLEAN, text
 from tests.data.tables import read
 from tests.engine.checks import CASES

@@ -11,10 +11,11 @@ from engine.core.errors import InputError
 from splineviz.analysis.saved import reopen, save
 from splineviz.cli import main
 from splineviz.data.rasters.reading import read_raster
-from splineviz.export.grid_files import grid_download, raster_download
+from splineviz.export.grids.files import grid_download, raster_download
 from splineviz.ui.controls.export_menu import code_for
 from tests import examples
 from tests.data.test_instrument_files import zipped
+from tests.export.scripts import map_of
 from tests.rasters import ELEVATION, ELEVATION_FILE, geotiff
 from tests.ui.conftest import Visitor
 from tests.ui.test_grid_export import surface_of
@@ -58,8 +59,8 @@ def test_an_undeclared_mark_is_no_data_in_the_page_and_in_its_script(mark, tmp_p
         expected = memory.open().read(1)
     for copy in (content, raster_download(raster)[1]):
         (tmp_path / name).write_bytes(copy)
-        exec(code_for(scene), names := {})
-        np.testing.assert_allclose(names["surface"], expected, atol=1e-5)
+        surface = map_of(code_for(scene))
+        np.testing.assert_allclose(surface, expected, atol=1e-5)
 
 
 @pytest.mark.parametrize("mark", ["NA", "nan", "NULL", "-", ".", "#N/A", "-1.#IND", "inf"])

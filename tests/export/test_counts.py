@@ -9,11 +9,12 @@ import pandas as pd
 import pytest
 
 import splineviz as sv
+from splineviz.analysis.points.predictions import predictions
 from splineviz.analysis.recipe import Recipe
 from splineviz.analysis.saved import Saved, reopen, save, to_link
+from splineviz.analysis.table_fit import TableFit
 from splineviz.cli import main
-from splineviz.export.grid import SurfaceGrid
-from splineviz.export.predictions import predictions
+from splineviz.export.grids.surface import SurfaceGrid
 from splineviz.export.script import python_script
 from splineviz.ui.state.compose import compose
 from splineviz.ui.state.opening import opening
@@ -37,7 +38,7 @@ SHARES = Recipe(
 
 
 def scene_of(recipe, dataset=None, view=""):
-    request = Request(recipe, dataset or read(DATA.to_csv(index=False)), {"fit": view}, {}, ())
+    request = Request(recipe, dataset or read(DATA.to_csv(index=False)), {"fit": view})
     return compose(request, None, lambda *_: None)
 
 
@@ -48,7 +49,7 @@ def test_the_script_the_saved_file_and_the_command_repeat_the_fit(recipe, tmp_pa
     analysis, fit = scene.analysis, scene.fit
     assert (fit.n, fit.coefficient_names[-1]) == (119, "arm: drug")
     DATA.to_csv("clinics.csv", index=False)
-    assert_close(run(python_script(analysis, recipe, fit)).fitted, fit.fitted, 1e-9)
+    assert_close(run(python_script(TableFit(analysis, fit), recipe)).fitted, fit.fitted, 1e-9)
     assert reopen(save(Saved(recipe, analysis.dataset), analysis.dataset), "saved.json").recipe == recipe
     flags = [word for role, names in recipe.columns.items() for word in (f"--{role}", *names)]
     flags += ["--additive", "--family", "quasibinomial"] * bool(recipe.options)
@@ -68,16 +69,16 @@ def test_a_link_keeps_the_roles_and_options():
 
 def test_predictions_are_rates_and_with_an_exposure_also_counts():
     scene = scene_of(RATES)
-    table = predictions(scene.analysis, scene.fit, read(USED.to_csv(index=False)))
+    table = predictions(scene.table_fit, read(USED.to_csv(index=False)))
     assert_close(table["predicted_count"], scene.fit.fitted, 1e-9)
-    bare = predictions(scene.analysis, scene.fit, read(USED[["x", "dose", "arm"]].to_csv(index=False)))
+    bare = predictions(scene.table_fit, read(USED[["x", "dose", "arm"]].to_csv(index=False)))
     assert "predicted_count" not in bare
     assert_close(bare["predicted"] * USED["years"].to_numpy(), scene.fit.fitted, 1e-9)
 
 
 def test_the_grid_of_an_additive_fit_holds_probabilities():
     scene = scene_of(SHARES)
-    table = pd.concat(SurfaceGrid(scene.analysis, scene.fit, {}, "csv").tables())[::997]
+    table = pd.concat(SurfaceGrid(scene.table_fit, "csv").tables())[::997]
     assert_close(table["predicted"], scene.fit.predict(table[["x", "u"]], [0]), 1e-12)
 
 
@@ -86,7 +87,7 @@ def test_counts_are_drawn_as_rates_at_the_held_covariates():
     card, fit = scene.cards["fit"], scene.fit
     # Each point stays with the curve of its own arm.
     held = scene.analysis.values("covariates").copy()
-    held[:, 0] = card.drawing.chart.held.by_name["dose"]
+    held[:, 0] = card.drawing.chart.held.in_the_table["dose"]
     ratios = USED["cases"].to_numpy() / fit.fitted
     assert_close(card.frame.data["rows"]["y"], ratios * fit.predict(USED["x"], held), 1e-9)
     assert card.drawing.chart.y.label == "cases / years"

@@ -10,8 +10,10 @@ from numpy.testing import assert_allclose
 import splineviz as sv
 from splineviz.analysis.build import build_analysis
 from splineviz.analysis.recipe import Recipe
-from splineviz.export.curve_grid import curve_grid_table, has_curve
+from splineviz.analysis.table_fit import TableFit
+from splineviz.export.grids.curve import curve_grid_table, has_curve
 from splineviz.export.tables import to_csv
+from splineviz.settings import Settings
 from tests.data.tables import read
 from tests.engine import dense
 from tests.engine.checks import assert_close
@@ -36,7 +38,10 @@ def fitted(model="tps", data=DATA, columns=None, **recipe):
 
 def test_it_holds_the_fit_at_round_places_with_the_page_s_level_and_held_covariates():
     table = curve_grid_table(
-        *fitted("partial", columns={"covariates": ("z",)}), {"level": 0.8, "hold z": 0.2}
+        TableFit(
+            *fitted("partial", columns={"covariates": ("z",)}),
+            Settings.from_plain({"level": 0.8, "hold z": 0.2}),
+        )
     )
     assert list(table) == ["x", "z (held)", *ALL]
     assert table["x"].tolist() == [k / 20 for k in range(6, 207)]
@@ -56,7 +61,7 @@ def test_it_holds_the_fit_at_round_places_with_the_page_s_level_and_held_covaria
     ],
 )
 def test_what_a_model_lacks_is_left_out(model, recipe, expected):
-    table = curve_grid_table(*fitted(model, **recipe), {})
+    table = curve_grid_table(TableFit(*fitted(model, **recipe)))
     assert list(table) == ["x", *expected]
     assert np.isfinite(table).all(axis=None)
 
@@ -64,7 +69,7 @@ def test_what_a_model_lacks_is_left_out(model, recipe, expected):
 @pytest.mark.parametrize("logged", [(), ("x",)])
 @pytest.mark.parametrize("scale", [None, "log", "sqrt"])
 def test_on_any_scale_the_slope_is_that_of_the_predictions(scale, logged):
-    table = curve_grid_table(*fitted(transform_y=scale, transform_x=logged), {}, step=0.002)
+    table = curve_grid_table(TableFit(*fitted(transform_y=scale, transform_x=logged)), step=0.002)
     assert_close(table["slope"][1:-1], np.gradient(table["predicted"], table["x"])[1:-1], 1e-3)
     assert ((table["lower"] < table["predicted"]) & (table["predicted"] < table["upper"])).all()
     assert "lower_95" not in table
@@ -73,7 +78,7 @@ def test_on_any_scale_the_slope_is_that_of_the_predictions(scale, logged):
 def test_on_log_scales_the_slope_s_error_is_that_of_a_difference_of_the_medians():
     analysis, fit = fitted(transform_y="log", transform_x=("x",))
     problem = partial(dense.kernel, order=2), polynomials(2), np.log(X)[:, None], np.eye(80), 80 * fit.lam
-    for _, row in curve_grid_table(analysis, fit, {}, step=1).iterrows():
+    for _, row in curve_grid_table(TableFit(analysis, fit), step=1).iterrows():
         stencil = np.log(row["x"] + np.array([[-1e-4], [1e-4]]))
         shares = np.exp(fit.predict(stencil)) * [-1, 1] / 2e-4
         assert row["slope_error"] == pytest.approx(
@@ -82,14 +87,14 @@ def test_on_log_scales_the_slope_s_error_is_that_of_a_difference_of_the_medians(
 
 
 def test_a_log_predictor_gets_even_steps_of_its_logarithm():
-    table = curve_grid_table(*fitted(data=DATA.assign(x=10 ** (X - 5)), transform_x=("x",)), {})
+    table = curve_grid_table(TableFit(*fitted(data=DATA.assign(x=10 ** (X - 5)), transform_x=("x",))))
     assert_allclose(np.diff(np.log10(table["x"])), 0.05)
 
 
 def test_a_rough_fit_gets_a_finer_grid():
     x = np.linspace(0, 100, 7000)
     analysis, fit = fitted(data=pd.DataFrame({"x": x, "y": np.sin(5 * x) + 0.1 * np.cos(x**3)}))
-    assert len(curve_grid_table(analysis, fit, {})) > 6 * fit.edf > 1000
+    assert len(curve_grid_table(TableFit(analysis, fit))) > 6 * fit.edf > 1000
 
 
 @pytest.mark.parametrize(
@@ -98,7 +103,7 @@ def test_a_rough_fit_gets_a_finer_grid():
 def test_dates_stay_dates_at_round_times(apart, step):
     dates = pd.date_range("2021-03-01", periods=80, freq=apart)
     days = (dates - dates[0]) / pd.Timedelta("1D")
-    table = curve_grid_table(*fitted(data=pd.DataFrame({"x": dates, "y": 3 * days})), {})
+    table = curve_grid_table(TableFit(*fitted(data=pd.DataFrame({"x": dates, "y": 3 * days}))))
     assert set(table["x"].diff()[1:]) == {pd.Timedelta(step)}
     assert (table["x"] == table["x"].dt.round(step)).all()
     assert_allclose(table["slope"], 3, rtol=1e-5)
@@ -107,8 +112,8 @@ def test_dates_stay_dates_at_round_times(apart, step):
 
 def test_a_step_and_a_span_are_kept_to():
     analysis, fit = fitted(data=DATA.rename(columns={"x": "slope"}), columns={"x": ("slope",)})
-    assert curve_grid_table(analysis, fit, {}, step=4)["slope (data)"].tolist() == [4, 8]
-    assert curve_grid_table(analysis, fit, {}, 0.2, (-0.1, 0.5))["slope (data)"].tolist() == [
+    assert curve_grid_table(TableFit(analysis, fit), step=4)["slope (data)"].tolist() == [4, 8]
+    assert curve_grid_table(TableFit(analysis, fit), 0.2, (-0.1, 0.5))["slope (data)"].tolist() == [
         -0.1,
         0.1,
         0.3,
@@ -122,11 +127,11 @@ def test_a_step_and_a_span_are_kept_to():
 )
 def test_a_grid_that_cannot_be_made_is_refused(asked):
     with pytest.raises(sv.InputError, match=r"step|grid"):
-        curve_grid_table(*fitted(transform_x=("x",)), {}, **asked)
+        curve_grid_table(TableFit(*fitted(transform_x=("x",))), **asked)
 
 
 def test_a_surface_has_no_curve():
     analysis, fit = fitted(columns={"x": ("x", "z")})
     assert not has_curve(analysis)
     with pytest.raises(sv.InputError, match="one predictor"):
-        curve_grid_table(analysis, fit, {})
+        curve_grid_table(TableFit(analysis, fit))

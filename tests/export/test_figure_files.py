@@ -14,8 +14,8 @@ from PIL import Image
 
 from engine.core.errors import InputError
 from splineviz.charts.chart import Axis, Frame, Layer, Zoom
-from splineviz.export.figure_size import NAMED_SIZES, PAGE_WIDTH, FigureSize
-from splineviz.export.figures import figure_file
+from splineviz.export.figures.files import figure_file
+from splineviz.export.figures.size import NAMED_SIZES, PAGE_WIDTH, FigureSize
 from splineviz.render.elements import HOLOVIEWS_LOCK
 from tests.export.test_figures import CORNER, LINE, RED, SCALE, STILL, Sketch
 

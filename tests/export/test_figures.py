@@ -14,11 +14,11 @@ import pytest
 from matplotlib.figure import Figure
 from PIL import Image
 
+from splineviz.analysis.recipe_changes import on_own_example
 from splineviz.charts.chart import Axis, Chart, ColorScale, Frame, Layer
-from splineviz.export.figures import figure_file
+from splineviz.export.figures.files import figure_file
 from splineviz.render.elements import to_overlay
 from splineviz.ui.state.compose import compose
-from splineviz.ui.state.recipe_changes import on_own_example
 from splineviz.ui.state.request import Request
 
 RED, BLUE = "#ff0000", "#0000ff"
@@ -176,7 +176,7 @@ def test_exports_at_once_agree_and_keep_nothing():
 HOST = """
 import sys
 from splineviz.charts.chart import Axis, Frame, Layer
-from splineviz.export.figures import figure_file
+from splineviz.export.figures.files import figure_file
 assert not {"holoviews", "matplotlib"} & set(sys.modules)
 import holoviews as hv, holoviews.plotting.bokeh, matplotlib, matplotlib.pyplot as plt, types
 matplotlib.rcParams.update({"interactive": True, "text.usetex": True})

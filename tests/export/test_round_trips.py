@@ -12,19 +12,21 @@ import rasterio
 
 import splineviz as sv
 from splineviz.analysis.build import build_analysis
+from splineviz.analysis.points.predictions import predictions
 from splineviz.analysis.recipe import Recipe, Smoothing
+from splineviz.analysis.recipe_changes import on_own_example
 from splineviz.analysis.saved import Saved, reopen, save, to_link, with_link
+from splineviz.analysis.table_fit import TableFit
 from splineviz.catalog import MODELS
 from splineviz.cli import main
 from splineviz.data.row_edits import RowEdit
 from splineviz.examples import EXAMPLES
-from splineviz.export.grid import SurfaceGrid
-from splineviz.export.grid_files import write_grid
-from splineviz.export.predictions import predictions
+from splineviz.export.grids.files import write_grid
+from splineviz.export.grids.surface import SurfaceGrid
 from splineviz.export.script import python_script
 from splineviz.export.tables import coefficient_table, curve_table, to_csv
+from splineviz.settings import Settings
 from splineviz.ui.state.opening import opening
-from splineviz.ui.state.recipe_changes import on_own_example
 from tests import examples
 from tests.data.tables import read
 from tests.export.scripts import run
@@ -73,7 +75,7 @@ def messy():
 def test_the_script_the_saved_file_and_the_link_repeat_the_fit(model, tmp_path, capsys):
     recipe = recipe_for(model)
     analysis, fit = fitted(recipe)
-    again = run(python_script(analysis, recipe, fit))
+    again = run(python_script(TableFit(analysis, fit), recipe))
     assert again.lam == pytest.approx(fit.lam, rel=1e-9)
     np.testing.assert_allclose(again.fitted, fit.fitted, atol=1e-9)
     assert reopen(save(Saved(recipe), analysis.dataset), "saved").recipe == recipe
@@ -94,11 +96,13 @@ def test_a_messy_edited_table_comes_back_too(tmp_path, monkeypatch):
     (tmp_path / "mine.csv").write_text(content)
     monkeypatch.chdir(tmp_path)
     analysis, fit = fitted(recipe, replace(read(content), file_name="mine.csv"))
-    np.testing.assert_allclose(run(python_script(analysis, recipe, fit)).fitted, fit.fitted, atol=1e-9)
+    np.testing.assert_allclose(
+        run(python_script(TableFit(analysis, fit), recipe)).fitted, fit.fitted, atol=1e-9
+    )
     saved = reopen(save(Saved(recipe), analysis.dataset), "saved")
     assert saved.recipe == recipe
     np.testing.assert_array_equal(fitted(saved.recipe, saved.dataset)[1].fitted, fit.fitted)
-    at_data = predictions(analysis, fit, read(content))
+    at_data = predictions(TableFit(analysis, fit), read(content))
     assert np.isnan(at_data["predicted"][7])
     assert at_data["predicted"][:3].tolist() == pytest.approx(fit.fitted[:3])
     assert at_data["standard_error"][:3].tolist() == pytest.approx(fit.sigma * np.sqrt(fit.leverage[:3]))
@@ -107,7 +111,7 @@ def test_a_messy_edited_table_comes_back_too(tmp_path, monkeypatch):
 
 def test_new_patients_get_a_class_and_far_ones_are_marked():
     analysis, fit = fitted(recipe_for("posterior"), None)
-    table = predictions(analysis, fit, read(b"insulin,sspg\n150,80\n50,400\n2000,900\n,200\n"))
+    table = predictions(TableFit(analysis, fit), read(b"insulin,sspg\n150,80\n50,400\n2000,900\n,200\n"))
     assert table["predicted"][:2].tolist() == ["normal", "overt"]
     assert table["outside_data"][:3].tolist() == [False, False, True]
     assert to_csv(table).endswith(b",,,,,\n")
@@ -116,7 +120,11 @@ def test_new_patients_get_a_class_and_far_ones_are_marked():
 def test_a_file_of_format_1_still_opens_and_bad_ones_are_explained():
     content = SAMPLE.read_bytes()
     saved, (table, recipe) = reopen(content, "sample"), messy()
-    assert (saved.recipe, saved.views, saved.settings) == (recipe, {"fit": "error_map"}, {"blank": True})
+    assert (saved.recipe, saved.views, saved.settings.to_plain()) == (
+        recipe,
+        {"fit": "error_map"},
+        {"blank": True},
+    )
     np.testing.assert_allclose(
         fitted(saved.recipe, saved.dataset)[1].fitted, fitted(recipe, read(table))[1].fitted
     )
@@ -145,7 +153,11 @@ def test_gdal_reads_an_asymmetric_grid_the_right_way_round(tmp_path, x, project)
     ]
     recipe = Recipe("partial", {"x": x, "y": ("z",), "covariates": ("height",)}, project=project)
     grid = SurfaceGrid(
-        *fitted(recipe, read(table.to_csv(index=False))), {"hold height": 20, "blank": True}, "asc"
+        TableFit(
+            *fitted(recipe, read(table.to_csv(index=False))),
+            Settings.from_plain({"hold height": 20, "blank": True}),
+        ),
+        "asc",
     )
     write_grid(grid, tmp_path / "map.asc")
     with rasterio.open(tmp_path / "map.asc") as raster:

@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 
 from splineviz.analysis.recipe import Recipe
 from splineviz.data.dataset import Dataset
-from splineviz.export.figures import figure_file
+from splineviz.export.figures.files import figure_file
 from splineviz.render.elements import to_overlay
 from splineviz.ui.state.compose import compose
 from splineviz.ui.state.request import Request

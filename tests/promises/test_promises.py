@@ -81,7 +81,7 @@ def check_scene(scene, then):
     check_fit(scene.fit, then)
     assert {card: each.view for card, each in scene.cards.items()} == then["views"]
     assert all(set(tabs) <= set(scene.cards[card].tabs) for card, tabs in then["tabs"].items())
-    controls = {control.name: control.value_in(scene.request.settings) for control in scene.controls}
+    controls = {control.name: scene.request.settings.value_of(control) for control in scene.controls}
     assert {name: controls[name] for name in then["controls"]} == pytest.approx(then["controls"])
     assert [pin.figures["edf"] for pin in scene.request.pins] == pytest.approx(then.get("pins", []))
     if "pins" in then:

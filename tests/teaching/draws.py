@@ -8,6 +8,7 @@ from engine.core.lazy import cached_property
 from splineviz.analysis.build import build_analysis
 from splineviz.analysis.lab import run_lab
 from splineviz.examples import find_example
+from splineviz.settings import Settings
 from splineviz.teaching.quotes import Quotable
 
 
@@ -34,7 +35,9 @@ class Draws:
     @cached_property
     def fits(self):
         step = self.step
-        return [each.entry.adjust(each.fit(step.recipe.smoothing), step.settings) for each in self.analyses]
+        return [
+            each.entry.adjust(each.fit(step.recipe.smoothing), step.settings.fit) for each in self.analyses
+        ]
 
     @cached_property
     def lab(self):
@@ -43,14 +46,18 @@ class Draws:
 
     def lab_with(self, **settings):
         smoother, step = self.analyses[0].smoother, self.step
-        return run_lab(smoother, self.fits[0], step.recipe, {**step.settings, **settings}, _quietly)
+        return run_lab(
+            smoother,
+            self.fits[0],
+            step.recipe,
+            Settings.from_plain(step.settings.to_plain() | settings).lab,
+            _quietly,
+        )
 
     def __getitem__(self, name):
         """A figure that the text could quote."""
-        lab, abilities = self.lab if name.startswith("lab_") else None, self.analyses[0].entry.abilities
-        return self.each(
-            lambda fit: Quotable(fit, abilities, self.step.selected, lab).readings([name])[name].value
-        )
+        lab = self.lab if name.startswith("lab_") else None
+        return self.each(lambda fit: Quotable(fit, self.step.selected, lab).readings([name])[name].value)
 
     def each(self, measure, **smoothing):
         """Of the fit on show, or of the one at another λ."""

@@ -11,6 +11,7 @@ from splineviz.analysis.recipe import Recipe, Smoothing
 from splineviz.data.rasters.raster import Grid, Raster
 from splineviz.data.row_edits import RowEdit
 from splineviz.examples import EXAMPLES
+from splineviz.settings import Settings
 from splineviz.teaching.lesson import Lesson, Step
 from splineviz.teaching.lesson_file import lesson_file, read_lesson
 from splineviz.teaching.lessons import all_lessons
@@ -36,7 +37,7 @@ OWN = Lesson(
             "First: {edf}",
             RECIPE,
             {"fit": "relief"},
-            {"blank": True},
+            Settings.from_plain({"blank": True}),
             (5,),
             "fit",
             ("slider",),
@@ -48,12 +49,12 @@ OWN = Lesson(
             "Then {guess_edf}",
             replace(RECIPE, row_edits=(), transform_y=None),
             {},
-            {},
+            Settings(),
             (),
             reveal=True,
             dataset=TOPO,
         ),
-        Step("An example", Recipe.of_example(EXAMPLES["wahba_wold"]), {}, {}, ()),
+        Step("An example", Recipe.of_example(EXAMPLES["wahba_wold"]), {}, Settings(), ()),
     ),
 )
 

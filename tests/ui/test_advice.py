@@ -5,10 +5,10 @@ import pandas as pd
 import pytest
 
 from engine.core.errors import InputError
+from splineviz.analysis import recipe_changes
 from splineviz.data.filters import conditions_on
-from splineviz.export.curve_grid import curve_grid_table
+from splineviz.export.grids.curve import curve_grid_table
 from splineviz.ui.controls.lesson_writer import LessonWriter
-from splineviz.ui.state import recipe_changes
 from splineviz.ui.state.remedies import remedy_for
 from tests import examples
 from tests.ui.test_work import opened
@@ -64,7 +64,7 @@ def test_doses_over_decades_are_offered_a_log_scale_and_every_drug_is_downloaded
     user, scene = with_drugs(visitor)
     assert scene.notes[0].code == "uneven_sites"
     scene = accept_first(user)
-    curves = dict(list(curve_grid_table(scene.analysis, scene.fit, {}).groupby("drug (held)")))
+    curves = dict(list(curve_grid_table(scene.table_fit).groupby("drug (held)")))
     np.testing.assert_allclose(
         curves["B"]["predicted"].to_numpy() - curves["A"]["predicted"], scene.fit.coefficients[0]
     )

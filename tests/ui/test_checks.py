@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
+from engine.scales.scale import LOG
 from splineviz.analysis.recipe import Smoothing
 from tests.ui.scenes import scene_of
 
@@ -100,7 +101,7 @@ def test_on_a_log_scale_the_checks_say_so_and_are_those_of_the_logs():
     x = np.linspace(0, 3, 60)
     logs = np.sin(x) + 0.2 * np.random.default_rng(0).normal(size=60)
     card = check({"x": x, "y": np.exp(logs)}, "against_fitted", recipe={"transform_y": "log"})
-    assert (card.chart.x.label, card.chart.x.transform) == ("fitted y, log scale", "log")
+    assert (card.chart.x.label, card.chart.x.transform) == ("fitted y, log scale", LOG)
     assert card.chart.y.label == "studentised residual (log scale)"
     plain = check({"x": x, "y": logs}, "against_fitted")
     assert card.frame.data["rows"]["y"] == pytest.approx(plain.frame.data["rows"]["y"], abs=1e-5)

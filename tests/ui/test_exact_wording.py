@@ -7,6 +7,7 @@ import pytest
 import splineviz as sv
 from splineviz.analysis.build import build_analysis
 from splineviz.analysis.recipe import Recipe
+from splineviz.analysis.table_fit import TableFit
 from splineviz.data.dataset import Dataset
 
 
@@ -18,12 +19,12 @@ def analysis_of(frame):
 def test_rows_are_copies_only_if_every_column_is_equal():
     once = sv.example("wahba_wold")[["x", "y"]]
     apart = analysis_of(pd.concat([once.assign(batch="a"), once.assign(batch="b")]))
-    assert "duplicate_rows" not in [note.code for note in apart.notes(apart.model.fit())]
+    assert "duplicate_rows" not in [note.code for note in TableFit(apart, apart.model.fit()).notes]
 
     mixed = analysis_of(pd.concat([once.assign(batch="a"), once.assign(batch=["a"] * 30 + ["b"] * 70)]))
-    (note,) = [note for note in mixed.notes(mixed.model.fit()) if note.code == "duplicate_rows"]
+    (note,) = [note for note in TableFit(mixed, mixed.model.fit()).notes if note.code == "duplicate_rows"]
     assert note.message.startswith("30 rows are exact copies")
-    assert mixed.rows_behind(note) == list(range(102, 132))
+    assert mixed.rows.row_numbers[list(note.rows)].tolist() == list(range(102, 132))
 
 
 def test_a_missing_period_or_width_is_asked_for_in_the_columns_units():

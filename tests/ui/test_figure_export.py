@@ -3,7 +3,7 @@
 import re
 
 from splineviz.charts.chart import Zoom
-from splineviz.export.figure_size import FigureSize
+from splineviz.export.figures.size import FigureSize
 from splineviz.ui.controls.export_menu import export_menu
 from splineviz.ui.controls.figure_size import choose_size, chosen_size
 

@@ -15,10 +15,12 @@ from splineviz.analysis.saved import Saved
 from splineviz.data.rasters.reading import read_raster
 from splineviz.data.reading import read_bytes
 from splineviz.data.reading.options import ReadOptions
-from splineviz.export.grid import SurfaceGrid
-from splineviz.export.grid_files import grid_download, raster_download
+from splineviz.export.grids.files import grid_download, raster_download
+from splineviz.export.grids.surface import SurfaceGrid
+from splineviz.settings import Settings
 from splineviz.ui.controls.export_menu import code_for, export_grid, export_predictions
 from tests import examples
+from tests.export.scripts import map_of
 from tests.rasters import ELEVATION, PLACE, geotiff, moved
 
 
@@ -31,7 +33,10 @@ def downloaded(guest, ask):
 
 
 def surface_of(scene, kind, **settings):
-    return SurfaceGrid(scene.analysis, scene.fit, scene.request.settings | settings, kind, scene.terrain)
+    return SurfaceGrid(
+        replace(scene.table_fit, settings=Settings.from_plain(scene.request.settings.to_plain() | settings)),
+        kind,
+    )
 
 
 def test_an_ascii_grid_comes_zipped_with_its_prj_and_the_smooth_part_names_what_it_holds(visitor):
@@ -77,11 +82,11 @@ def test_the_script_gives_the_geotiffs_cells(visitor, tmp_path, monkeypatch, own
         (tmp_path / name).write_bytes(content)
         guest.session.set_rasters({"elevation": raster})
         guest.session.edit(replace(guest.session.recipe, project=True, transform_y="sqrt"))
-    scene, names = guest.settle(), {}
-    exec(code_for(scene), names)
+    scene = guest.settle()
+    surface = map_of(code_for(scene))
     with rasterio.MemoryFile(grid_download(surface_of(scene, "tif"))[1]) as memory, memory.open() as file:
-        np.testing.assert_allclose(names["surface"], file.read(1), atol=1e-5)
-    assert np.isnan(names["surface"]).any() == bool(own_file)
+        np.testing.assert_allclose(surface, file.read(1), atol=1e-5)
+    assert np.isnan(surface).any() == bool(own_file)
 
 
 def test_the_script_samples_a_second_raster_on_other_cells(visitor, tmp_path, monkeypatch):
@@ -100,8 +105,8 @@ def test_the_script_samples_a_second_raster_on_other_cells(visitor, tmp_path, mo
     guest.session.restore(
         Saved(recipe, read_bytes(files["stations"], "stations.csv", ReadOptions()), rasters=rasters)
     )
-    scene, names = guest.settle(), {}
-    exec(code_for(scene), names)
+    scene = guest.settle()
+    surface = map_of(code_for(scene))
     with rasterio.MemoryFile(grid_download(surface_of(scene, "tif"))[1]) as memory, memory.open() as file:
-        np.testing.assert_allclose(names["surface"], file.read(1), atol=1e-5)
-    assert np.isfinite(names["surface"]).sum() == 9 * east.size
+        np.testing.assert_allclose(surface, file.read(1), atol=1e-5)
+    assert np.isfinite(surface).sum() == 9 * east.size

@@ -7,10 +7,11 @@ from types import SimpleNamespace
 import pytest
 
 from engine.core.errors import InputError
+from splineviz.analysis import recipe_changes
 from splineviz.analysis.recipe import Smoothing
 from splineviz.teaching.lessons import all_lessons
 from splineviz.ui.controls.keeper import Keeper
-from splineviz.ui.state import reading_queue, recipe_changes
+from splineviz.ui.state import reading_queue
 from splineviz.ui.state.fitting import Phase
 from splineviz.ui.state.kept import Kept
 from tests.rasters import geotiff

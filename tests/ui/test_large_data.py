@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 
 from splineviz.analysis.recipe import Recipe, Smoothing
+from splineviz.analysis.recipe_changes import with_columns
 from splineviz.analysis.saved import Saved
 from splineviz.ui.controls.export_menu import export_menu
 from splineviz.ui.state.fitting import Phase
-from splineviz.ui.state.recipe_changes import with_columns
 from splineviz.ui.state.remedies import remedy_for
 from tests.data.tables import read
 

@@ -13,7 +13,7 @@ from splineviz.charts.chart import Zoom
 from splineviz.charts.outlines import lines_in
 from splineviz.data.dataset import Dataset
 from splineviz.data.rasters.raster import Grid, Raster
-from splineviz.export.figures import figure_file
+from splineviz.export.figures.files import figure_file
 from splineviz.ui.state.compose import compose
 from splineviz.ui.state.request import Request
 from tests import examples
@@ -98,7 +98,9 @@ def test_the_fit_and_its_error_follow_a_covariate(model, recipe):
 def test_a_logged_third_predictor_is_followed_on_a_map_in_km():
     recipe = {"project": True, "transform_x": ("elevation",), "options": {"scale": "range"}}
     scene = mapped(model="tps", columns=THIRD, recipe=recipe)
-    (_, east, across), (_, north, up) = scene.analysis.rows.projection.values()
+    (east, across), (north, up) = (
+        (each.centre, each.km_a_degree) for each in scene.analysis.variables("x")[:2]
+    )
     points = np.c_[(LON - east) * across, (LAT - north) * up, np.log(HEIGHT)]
     assert image(scene).ravel() == pytest.approx(scene.fit.predict(points), abs=1e-4)
     assert "slice" not in caption(scene)

@@ -9,7 +9,7 @@ from PIL import Image
 from splineviz.analysis.recipe import Smoothing
 from splineviz.charts.chart import ACCENT, Moment
 from splineviz.charts.fit.curve_grid import Detail, with_extremes
-from splineviz.export.figures import figure_file
+from splineviz.export.figures.files import figure_file
 from tests.ui.scenes import scene_of
 
 HEIGHT = 30

@@ -11,12 +11,12 @@ import pytest
 import splineviz as sv
 from splineviz.analysis.pins import MOST_PINS, caveat
 from splineviz.analysis.recipe import Smoothing
+from splineviz.analysis.recipe_changes import on_own_example
 from splineviz.analysis.saved import reopen, save, to_link
 from splineviz.catalog import MODELS
 from splineviz.data.row_edits import RowEdit
 from splineviz.ui.controls.compare import Compare
 from splineviz.ui.state.opening import opening
-from splineviz.ui.state.recipe_changes import on_own_example
 from tests import examples
 
 SAMPLE = Path(__file__).parents[1] / "saved" / "version-2.json"
@@ -118,7 +118,7 @@ def test_a_file_of_format_2_opens_whole(visitor):
     scene, rows = user.settle(), air.drop(3).query("month == 5")
     expected = sv.ThinPlate(np.log(rows["wind"]), np.sqrt(rows["ozone"])).fit(edf=4)
     np.testing.assert_allclose(scene.fit.fitted, expected.fitted)
-    assert (scene.request.recipe.label, scene.cards["fit"].view, scene.request.settings) == (
+    assert (scene.request.recipe.label, scene.cards["fit"].view, scene.request.settings.to_plain()) == (
         "day",
         "residuals",
         {"level": 0.9},

@@ -1,8 +1,8 @@
 from pathlib import Path
 
-from splineviz.charts.chart import EDIT_MODE
+from splineviz.analysis.recipe_changes import with_columns
+from splineviz.settings.editing import EDIT_MODE
 from splineviz.ui.controls import point_editor
-from splineviz.ui.state.recipe_changes import with_columns
 
 
 def test_a_typed_point_is_in_the_sidebars_order_and_its_longitude_joins_the_others(visitor):

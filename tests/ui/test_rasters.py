@@ -5,10 +5,11 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from splineviz.analysis import recipe_changes
 from splineviz.analysis.saved import reopen, save, to_link
-from splineviz.analysis.terrain import followed
+from splineviz.analysis.terrain import active_terrain
+from splineviz.settings import Settings
 from splineviz.ui.controls.export_menu import export_menu
-from splineviz.ui.state import recipe_changes
 from tests import examples
 from tests.rasters import ELEVATION, PLACE, geotiff, moved
 from tests.ui.test_work import Tab, opened
@@ -132,7 +133,10 @@ def test_a_third_predictor_takes_a_raster_too(visitor):
     ],
 )
 def test_an_old_link_that_holds_the_elevation_still_does(visitor, settings, follows):
-    assert bool(followed(visitor("colorado").session.scene.terrain, settings)) == follows
+    assert (
+        bool(active_terrain(visitor("colorado").session.scene.terrain, Settings.from_plain(settings)))
+        == follows
+    )
 
 
 def test_a_raster_is_saved_with_the_analysis_and_kept_by_the_browser(visitor):

@@ -4,15 +4,15 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from splineviz.analysis import recipe_changes
 from splineviz.analysis.recipe import Recipe, Smoothing
 from splineviz.analysis.saved import Saved
 from splineviz.data.dataset import Dataset
 from splineviz.examples import EXAMPLES
-from splineviz.examples.example import Draw
+from splineviz.examples.example import SimulationSettings
 from splineviz.render.painter import describe_frame
 from splineviz.render.wire import pack
 from splineviz.ui.runtime.shared import SHARED
-from splineviz.ui.state import recipe_changes
 
 
 def own_table(**columns):
@@ -46,7 +46,7 @@ KINDS = {(each.model, min(len(each.columns["x"]), 3)): name for name, each in re
 @pytest.mark.parametrize("name", KINDS.values())
 @pytest.mark.slow
 def test_every_kind_of_fit_opens_on_every_tab_and_reaches_both_ends_of_the_slider(visitor, name):
-    user = visitor(name, draw=Draw(2000, 0.1) if EXAMPLES[name].model == "multigrid" else None)
+    user = visitor(name, draw=SimulationSettings(2000, 0.1) if EXAMPLES[name].model == "multigrid" else None)
     criterion = user.session.scene.cards["criterion"].chart
     first_curve = next(layer.data["y"] for layer in criterion.layers if layer.name == "series0")
     assert np.ptp(np.clip(first_curve, *criterion.y.range)) > 0.3 * np.ptp(criterion.y.range)
@@ -84,7 +84,7 @@ def test_new_noise_reuses_the_decomposition_and_keeps_a_manual_lambda(visitor):
     user = visitor("wahba_wold")
     user.session.smooth(Smoothing(lam=1e-3))
     before = user.settle()
-    user.session.redraw(Draw(100, 0.2, seed=5))
+    user.session.redraw(SimulationSettings(100, 0.2, seed=5))
     after = user.settle()
     assert after.analysis.model.form is before.analysis.model.form
     assert after.fit.lam == pytest.approx(1e-3)

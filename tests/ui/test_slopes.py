@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from engine.scales.scale import LOG
 from splineviz.analysis.recipe import Smoothing
-from splineviz.catalog.common import SLOPES
 from splineviz.charts.chart import Moment, Zoom
 from splineviz.examples import EXAMPLES
 from tests.ui.scenes import scene_of
@@ -42,7 +42,9 @@ def drawn(card, name):
 )
 def test_the_tab_is_offered_exactly_where_there_is_a_slope(example):
     scene = scene_of(example, {})
-    assert len(set(scene.cards["fit"].tabs) & set(SLOPES)) == (not scene.analysis.model.why_no_derivative())
+    assert len(set(scene.cards["fit"].tabs) & {"slope", "periodic_slope", "term_slope", "gradient"}) == (
+        not scene.analysis.model.why_no_derivative()
+    )
     assert scene.analysis.entry.name == EXAMPLES[example].model
 
 
@@ -95,7 +97,7 @@ def test_places_and_heights_are_in_the_tables_units_on_any_scale():
     card = slope({"dose": dose, "y": y}, units={"dose": "mg"}, recipe=scales)
     place, height = re.match(r"Peak at ([\d.]+) mg \(height ([\d.]+)", card.frame.caption).groups()
     assert [float(place), float(height)] == pytest.approx([40, 250], rel=0.01)
-    assert (card.chart.y.label, card.chart.x.transform) == ("slope: log(y) per unit of log(dose)", "log")
+    assert (card.chart.y.label, card.chart.x.transform) == ("slope: log(y) per unit of log(dose)", LOG)
 
 
 def test_a_date_is_written_as_one():

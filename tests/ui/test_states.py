@@ -13,6 +13,7 @@ from splineviz.analysis.recipe import Smoothing
 from splineviz.catalog import MODELS
 from splineviz.data.row_edits import RowEdit
 from splineviz.examples import EXAMPLES
+from splineviz.settings import Settings
 from splineviz.ui.controls.export_menu import export_menu
 from splineviz.ui.controls.sidebar import Sidebar
 from splineviz.ui.controls.stage import Stage
@@ -108,7 +109,7 @@ def test_slow_work_stays_off_the_threads_that_a_drag_needs(visitor):
     recipe = user.session.recipe
     assert pool_after(user, recipe=replace(recipe, smoothing=Smoothing(edf=9))) is pools.STEPS
     assert pool_after(user, views={"fit": "error_map"}) is pools.DRAWING
-    assert pool_after(user, settings={"lab": True}) is pools.BUILDS
+    assert pool_after(user, settings=Settings.from_plain({"lab": True})) is pools.BUILDS
     user.session.edit(replace(recipe, model="multigrid", options={"cells": 16}))
     user.settle()
     assert pool_after(user, views={"fit": "exact_map"}) is pools.BUILDS

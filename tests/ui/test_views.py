@@ -7,13 +7,20 @@ import pytest
 from splineviz.analysis.recipe import Recipe, Smoothing
 from splineviz.data.dataset import Dataset
 from splineviz.examples import find_example
+from splineviz.settings import Settings
 from splineviz.ui.state.compose import compose
 from splineviz.ui.state.request import Request
 from tests.ui.test_saving import check_round_trips
 
 
 def scene_of(example, smoothing=None, views=None, settings=None, selected=()):
-    request = Request(Recipe.of_example(find_example(example)), None, views or {}, settings or {}, selected)
+    request = Request(
+        Recipe.of_example(find_example(example)),
+        None,
+        views or {},
+        Settings.from_plain(settings or {}),
+        selected,
+    )
     return compose(request.smoothed(smoothing) if smoothing else request, None, lambda *_: None)
 
 

@@ -8,14 +8,15 @@ import numpy as np
 import pytest
 
 from engine.core.errors import InputError
+from splineviz.analysis import recipe_changes
 from splineviz.analysis.recipe import Smoothing
 from splineviz.analysis.saved import save
 from splineviz.charts.chart import Zoom
 from splineviz.data.row_edits import RowEdit
 from splineviz.examples import EXAMPLES
+from splineviz.settings import Settings
 from splineviz.teaching.lessons import all_lessons
 from splineviz.ui.controls.keeper import Keeper
-from splineviz.ui.state import recipe_changes
 from splineviz.ui.state.fitting import Phase
 from splineviz.ui.state.kept import Kept
 from splineviz.ui.state.workspace import MOST_TABLES, file_key
@@ -127,7 +128,7 @@ def test_any_run_of_changes_is_undone_and_redone_step_by_step(visitor):
 
     def state():
         scene = user.settle()
-        return scene.analysis.names("y"), dict(scene.request.settings), round(scene.fit.rss, 5)
+        return scene.analysis.names("y"), scene.request.settings.to_plain(), round(scene.fit.rss, 5)
 
     states = [state()]
     for change in changes:
@@ -162,7 +163,7 @@ def test_one_drag_of_a_live_slider_is_one_step(visitor):
     for value in (0.3, 0.35, 0.4):
         user.session.adjust(name, value)
     user.session.undo()
-    assert user.settle().request.settings == {}
+    assert user.settle().request.settings == Settings()
 
 
 def test_a_lesson_leaves_no_mark_on_the_work_or_its_history(visitor):

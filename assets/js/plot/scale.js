@@ -1,10 +1,11 @@
-// An axis with a `transform` holds values on a smoothing scale. These lead there from the table's units, and back.
-export const TRANSFORMS = {
-  log: {forward: Math.log, back: (value) => Math.exp(Math.min(value, 700))},
-  sqrt: {forward: Math.sqrt, back: (value) => Math.max(value, 0) ** 2},
+// An axis with a `transform` holds values on a smoothing scale: a root with its `power`, or for 0 the logarithm.
+// This gives the functions that lead there from the table's units, and back.
+export function scaleOf({power}) {
+  if (power === 0) return {forward: Math.log, back: (value) => Math.exp(Math.min(value, 700))}
+  return {forward: (value) => value ** power, back: (value) => Math.max(value, 0) ** (1 / power)}
 }
 
-export const inOwnUnits = (axis, value) => (axis.transform ? TRANSFORMS[axis.transform].back(value) : value)
+export const inOwnUnits = (axis, value) => (axis.transform ? scaleOf(axis.transform).back(value) : value)
 
 // Maps an axis's values to pixels from `start` to `end`, and back.
 export function makeScale(axis, range, start, end) {

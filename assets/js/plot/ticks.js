@@ -1,6 +1,6 @@
 // Round values for an axis, each with its label.
 import {significant} from "../numbers.js"
-import {TRANSFORMS} from "./scale.js"
+import {scaleOf} from "./scale.js"
 
 const MS_A_DAY = 86_400_000
 const MONTHS = "Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec".split(" ")
@@ -50,25 +50,26 @@ function logValues(low, high, most) {
 }
 
 // Even steps in the root, each rounded as far as the gap to the next allows.
-function rootValues(low, high, most) {
+function rootValues(low, high, most, transform) {
+  const {forward, back} = scaleOf(transform)
   const count = Math.ceil(most)
-  const step = (Math.sqrt(high) - Math.sqrt(low)) / count
+  const step = (forward(high) - forward(low)) / count
   const rounded = (root) => {
-    const gap = step * Math.max(2 * root, step)
+    const gap = Math.max((step * root ** (1 / transform.power - 1)) / transform.power, back(step))
     const decade = 10 ** Math.floor(Math.log10(gap))
     const unit = gap >= 5 * decade ? 5 * decade : decade
-    return Math.round(root ** 2 / unit) * unit
+    return Math.round(back(root) / unit) * unit
   }
-  return [...new Set(Array.from({length: count + 1}, (_, index) => rounded(Math.sqrt(low) + index * step)))]
+  return [...new Set(Array.from({length: count + 1}, (_, index) => rounded(forward(low) + index * step)))]
 }
 
-// Places on a smoothing scale, labelled in the table's units. charts/ticks.py does the same for figure files.
+// Places on a smoothing scale, labelled in the table's units. wording/ticks.py does the same for figure files.
 function transformedTicks(transform, range, most) {
-  const {forward, back} = TRANSFORMS[transform]
+  const {forward, back} = scaleOf(transform)
   const [low, high] = range.map(back)
   if (!(low < high)) return []
   const written = (values) => values.filter((value) => value >= low && value <= high).map((value) => [value, significant(value, 6)])
-  const ticks = high < NEARLY_LINEAR * low ? linearTicks(low, high, most) : written((transform === "log" ? logValues : rootValues)(low, high, most))
+  const ticks = high < NEARLY_LINEAR * low ? linearTicks(low, high, most) : written((transform.power === 0 ? logValues : rootValues)(low, high, most, transform))
   return ticks.map(([value, label]) => [forward(value), label])
 }
 

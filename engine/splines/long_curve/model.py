@@ -7,6 +7,7 @@ from typing import NoReturn, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
+from engine.core.abilities import Ability, revised
 from engine.core.arrays import Array, read_only
 from engine.core.choice import Rule
 from engine.core.derivatives import Derivative, why_spline_has_no_error, why_spline_has_none
@@ -28,6 +29,11 @@ HIGHER_ORDER = "Use a spline of a higher order, on knots."
 
 class LongCurve(Model[LongCurveFit]):
     _fit_type = LongCurveFit
+    lacks = revised(
+        Model.lacks,
+        gains=[Ability.LEAVE_ONE_OUT, Ability.COST_FACTOR],
+        loses={Ability.SPECTRUM: "it is solved without one, and nothing is truncated."},
+    )
     criteria = ("gcv", "gml", "ocv", "ubr", "discrepancy")
     order = 2
 

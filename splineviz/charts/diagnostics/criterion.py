@@ -9,7 +9,8 @@ from engine.core.choice import Rule
 from engine.core.search import Minimum
 from splineviz.charts.chart import BLUE, GREY, PURPLE, TEAL, Axis, Chart, Frame, Layer, Moment
 from splineviz.charts.context import Context
-from splineviz.charts.marks import horizontal, lambda_line, number, padded, sentences, vertical
+from splineviz.charts.marks import horizontal, lambda_line, padded, sentences, vertical
+from splineviz.wording.numbers import number
 
 # The view reaches this multiple of the minima, or less, so that their dips stay visible.
 HEIGHT_RATIO = 2.5
@@ -83,7 +84,7 @@ class CriterionChart(Chart):
                     dash="dotted",
                 ),
             )
-        linear = context.analysis.entry.abilities.ridge_form(context.model)
+        linear = context.analysis.ridge_form
         if context.rule == Rule("lcurve") and linear and (corner := linear.l_curve.corner):
             place = vertical(corner.log10_nlam, self.y)
             self.layers.insert(0, Layer("corner", "line", GREY, place, "L-curve's corner", dash="dashdot"))

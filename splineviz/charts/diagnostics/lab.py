@@ -11,7 +11,6 @@ from engine.diagnostics.simulation import Outcomes, expected_risk
 from engine.linear.fit import LinearFit
 from engine.linear.model import LinearModel
 from splineviz.analysis.lab import assumed_truth
-from splineviz.catalog.entry import Field
 from splineviz.charts.chart import (
     ACCENT,
     BLUE,
@@ -28,18 +27,12 @@ from splineviz.charts.chart import (
 from splineviz.charts.context import Context
 from splineviz.charts.diagnostics.criterion import lambda_axis
 from splineviz.charts.fit.curve_grid import CurveGrid, through_the_middle
-from splineviz.charts.marks import broken_lines, horizontal, lambda_line, number, padded, sentences, vertical
+from splineviz.charts.marks import broken_lines, horizontal, lambda_line, padded, sentences, vertical
+from splineviz.settings.plots import FAN
+from splineviz.wording.numbers import number
 
 STYLES = {"GCV": (BLUE, "solid"), "GML": (PURPLE, "dashed")}
 FAN_POINTS = 200
-FAN = Field(
-    "fan",
-    "Fan of fits by",
-    "The criterion that chose each curve's λ.",
-    "choice",
-    "gcv",
-    {"GCV": "gcv", "GML": "gml"},
-)
 WORST_LOSS = 5.0
 
 
@@ -63,7 +56,7 @@ class FanChart(Chart):
     def __init__(self, context: Context[LinearModel[LinearFit]], moment: Moment) -> None:
         model, experiment = context.model, context.experiment
         assert experiment
-        self.controls, name = [FAN], FAN.value_in(moment.settings).upper()
+        self.controls, name = [FAN], moment.settings.plots.fan_criterion.upper()
         x = model.x.values
         grid = CurveGrid(context, points=FAN_POINTS)
         along = grid.places

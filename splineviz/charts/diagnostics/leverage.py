@@ -9,7 +9,8 @@ from engine.diagnostics.data_extent import distance_from_centre
 from splineviz.charts.chart import ACCENT, GREY, SELECTED, Axis, Chart, DrawnFit, Frame, Layer, Moment
 from splineviz.charts.comparisons import SelectedRow
 from splineviz.charts.context import Context
-from splineviz.charts.marks import horizontal, number, padded, sentences
+from splineviz.charts.marks import horizontal, padded, sentences
+from splineviz.wording.numbers import number
 
 # With more rows than this, several stems share each pixel, and only the tallest of a run can be seen.
 MOST_STEMS = 400

@@ -23,7 +23,8 @@ from splineviz.charts.chart import (
 from splineviz.charts.context import Context
 from splineviz.charts.diagnostics.criterion import CriterionChart, Series, lambda_axis
 from splineviz.charts.diagnostics.leverage import LeverageChart
-from splineviz.charts.marks import horizontal, lambda_line, number, padded, sentences, vertical
+from splineviz.charts.marks import horizontal, lambda_line, padded, sentences, vertical
+from splineviz.wording.numbers import number
 
 
 class MultigridCriterionChart(CriterionChart):

@@ -6,7 +6,8 @@ from engine.linear.fit import LinearFit
 from engine.linear.model import LinearModel
 from splineviz.charts.chart import BLUE, GREY, Axis, Chart, Frame, Layer, Moment
 from splineviz.charts.context import Context
-from splineviz.charts.marks import number, padded, vertical
+from splineviz.charts.marks import padded, vertical
+from splineviz.wording.numbers import number
 
 
 class NullTestChart(Chart):

@@ -9,8 +9,9 @@ from engine.core.fit import Fit, normal_multiple
 from engine.diagnostics import residual_checks as checks
 from splineviz.charts.chart import ACCENT, BLUE, GREY, Axis, Chart, Frame, Layer, Moment
 from splineviz.charts.context import Context
-from splineviz.charts.fit.curve import LEVEL
-from splineviz.charts.marks import decimals, horizontal, number, padded, sentences, whole_ticks
+from splineviz.charts.marks import horizontal, padded, sentences, whole_ticks
+from splineviz.settings.plots import LEVEL
+from splineviz.wording.numbers import decimals, number
 
 # In standard deviations: the least that an axis shows.
 LEAST_REACH = 3.0
@@ -52,7 +53,7 @@ class ResidualCheck(Chart):
     def __init__(self, context: Context, moment: Moment) -> None:
         self.context, self.kind = context, checks.residual_kind(moment.fit)
         name, formula, reason = KINDS[self.kind]
-        scale = context.analysis.scale("y")
+        scale = context.analysis.response.scale
         self.residual_name = f"{name} ({scale.name} scale)" if scale else name
         self.help, self.formula = f"{self.about} {reason}", f"{name} = {formula}"
 
@@ -126,7 +127,7 @@ class NormalQuantileChart(RowCheck):
 
     def __init__(self, context: Context, moment: Moment) -> None:
         super().__init__(context, moment)
-        self.controls, level = [LEVEL], LEVEL.value_in(moment.settings)
+        self.controls, level = [LEVEL], moment.settings.plots.level
         self._scores = scores = checks.normal_scores(len(context.drawn))
         self._lower, self._upper = checks.normal_envelope(len(scores), level)
         self.x = Axis("standard normal quantile", padded(scores))
@@ -156,7 +157,7 @@ class AutocorrelationChart(ResidualCheck):
 
     def __init__(self, context: Context, moment: Moment) -> None:
         super().__init__(context, moment)
-        self.controls, level = [LEVEL], LEVEL.value_in(moment.settings)
+        self.controls, level = [LEVEL], moment.settings.plots.level
         self._series = series = checks.Lags(context.analysis.values("x")[:, 0])
         self._limit, lags = series.limit(level), series.lags.astype(float)
         self.formula += (

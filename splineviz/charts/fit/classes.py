@@ -10,7 +10,6 @@ from engine.constrained.posterior import Posterior, PosteriorFit
 from engine.core.arrays import Array
 from engine.core.errors import InputError
 from engine.likelihood.log_ratio import log_ratio_estimate
-from splineviz.catalog.entry import Field
 from splineviz.charts.chart import (
     ACCENT,
     GREY,
@@ -31,22 +30,9 @@ from splineviz.charts.fit.curve import curve_axis
 from splineviz.charts.fit.curve_grid import CurveGrid
 from splineviz.charts.fit.maps import GridChart
 from splineviz.charts.marks import broken_lines, sentences
+from splineviz.settings.plots import LOGISTIC, RIVALS, SHOWN_CLASS
 
 MARKERS = ("circle", "triangle", "square", "diamond", "inverted_triangle")
-RIVALS = Field(
-    "rivals",
-    "Compare LDA and QDA",
-    "Adds linear and quadratic discriminant analysis, under the same priors.",
-    "flag",
-    True,
-)
-LOGISTIC = Field(
-    "logistic",
-    "Compare the logistic spline",
-    "Villalobos's log-ratio estimate, at its own λ. With over two classes, each against the rest.",
-    "flag",
-    False,
-)
 RIVAL_STYLES = {
     "LDA": ("#6b7480", "solid"),
     "QDA": ("#6b7480", "dashed"),
@@ -61,12 +47,12 @@ class Rivals:
 
     def __init__(self, context: Context[Posterior], points: Array, moment: Moment[PosteriorFit]) -> None:
         x, codes = context.analysis.values("x"), context.model.codes
-        names = ("LDA", "QDA") if RIVALS.value_in(moment.settings) else ()
+        names = ("LDA", "QDA") if moment.settings.plots.has_discriminants else ()
         found = {name: log_densities(x, codes, points, pooled=name == "LDA") for name in names}
         self._densities = {name: density for name, density in found.items() if density is not None}
         missing = [name for name in found if name not in self._densities]
         self.remark = f"No {' or '.join(missing)}: a class has too few distinct points." if missing else ""
-        if moment.settings.get(LOGISTIC.name):
+        if moment.settings.plots.has_logistic_spline:
             try:
                 self._densities["logistic spline"] = log_ratio_estimate(context.model, points)
             except InputError:
@@ -94,11 +80,9 @@ class ClassView:
         self.names = [str(label) for label in context.model.classes]
         last = len(self.names) - 1
         choices = {name: code for code, name in enumerate(self.names)}
-        picker = Field(
-            "class", "Class shown", "The class whose probability is drawn.", "choice", last, choices
-        )
+        picker = replace(SHOWN_CLASS, default=last, choices=choices)
         self.controls = [picker] * (last > 1) + [RIVALS, LOGISTIC]
-        self.shown = picker.value_in(moment.settings)
+        self.shown = moment.settings.value_of(picker)
         self.axis_label = f"P({self.names[self.shown]})"
         self.formula = f"f minimises {context.analysis.entry.objective}\nP(k) ∝ fₖ × priorₖ / sample shareₖ"
 

@@ -6,7 +6,8 @@ from engine.core.arrays import Array
 from engine.covariance.model import Covariance, CovarianceFit
 from splineviz.charts.chart import BLUE, GREY, Axis, Chart, ColorScale, Frame, Layer, Moment
 from splineviz.charts.context import Context
-from splineviz.charts.marks import number, padded, round_levels, whole_ticks
+from splineviz.charts.marks import padded, whole_ticks
+from splineviz.wording.numbers import number, round_levels
 
 CELLS = 120
 

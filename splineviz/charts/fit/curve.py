@@ -2,15 +2,14 @@
 
 import numpy as np
 
+from engine.core.abilities import Ability
 from engine.core.arrays import Array
 from engine.core.fit import Fit, normal_multiple
 from engine.core.model import Model, Probe
 from engine.splines.periodic import Periodic
-from splineviz.catalog.entry import Field
 from splineviz.charts.chart import (
     ACCENT,
     BLUE,
-    EDIT_MODE,
     GREY,
     SELECTED,
     TEAL,
@@ -25,36 +24,17 @@ from splineviz.charts.chart import (
 from splineviz.charts.comparisons import Pin, SelectedRow
 from splineviz.charts.context import Context
 from splineviz.charts.fit.curve_grid import CurveGrid
-from splineviz.charts.fit.draws import DRAWS, DrawnCurves
+from splineviz.charts.fit.draws import DrawnCurves
 from splineviz.charts.fit.groups import GroupCurves
 from splineviz.charts.held_variables import Held
 from splineviz.charts.marks import horizontal, padded, sentences
+from splineviz.settings.plots import DRAWS, LEVEL, MISSES, PREDICTION
 
 # In standard deviations: what new noise seldom exceeds.
 NOISE_ROOM = 3.3
 # The residuals' axis reaches at most this multiple of a good fit's largest.
 RESIDUAL_ROOM = 2.5
 OUTLINE_REMARK = "The curve turns too often to draw, so this is its outline; zoom in for the rest."
-MISSES = Field(
-    "misses", "Mark the band's misses", "Marks the true values that lie outside the band.", "flag", False
-)
-LEVEL = Field(
-    "level",
-    "Level of the bands",
-    "The share of the true values, or of new observations, that a band should cover on average.",
-    "choice",
-    0.95,
-    {f"{level:.0%}": level for level in (0.5, 0.8, 0.9, 0.95, 0.99)},
-    rare=True,
-)
-PREDICTION = Field(
-    "prediction_band",
-    "Band for new observations",
-    "A wider band, which adds the noise of an observation of weight 1 to the doubt about the curve.",
-    "flag",
-    False,
-    rare=True,
-)
 
 
 def periodic_margin(model: Periodic) -> float:
@@ -92,8 +72,8 @@ class CurveChart(Chart[DrawnFit]):
         self.held = Held(context, moment.settings, axes=1, splits=True)
         self.held_values = self.held.values
         has_misses = self.has_band and context.model.truth is not None
-        may_predict = self.has_band and not moment.fit.why_no_new_observation
-        linear = analysis.entry.abilities.ridge_form(context.model) if self.has_band else None
+        may_predict = self.has_band and context.model.can(Ability.NEW_OBSERVATION_INTERVAL)
+        linear = analysis.ridge_form if self.has_band else None
         self.controls = [
             *self.held.controls,
             *[MISSES] * has_misses,
@@ -102,18 +82,18 @@ class CurveChart(Chart[DrawnFit]):
             *[DRAWS] * bool(linear),
         ]
         self.level, self._predicts = (
-            LEVEL.value_in(moment.settings),
-            may_predict and PREDICTION.value_in(moment.settings),
+            moment.settings.plots.level,
+            may_predict and moment.settings.plots.has_prediction_band,
         )
-        self._marks_misses = has_misses and moment.settings.get(MISSES.name)
+        self._marks_misses = has_misses and moment.settings.plots.marks_misses
         self.can_be_edited = context.can_be_edited and not self.sets_option
-        self.edit_mode = EDIT_MODE.value_in(moment.settings) if self.can_be_edited else None
+        self.edit_mode = moment.settings.editing.mode if self.can_be_edited else None
         self.formula = (
             f"f minimises {analysis.entry.objective}"
             + f"\nband = f(x) ± {normal_multiple(self.level):.2f} × standard error" * self.has_band
             + "\nfor new observations, √(standard error² + σ̂²) takes its place" * self._predicts
             + f"\nall on the scale of {analysis.names('y')[0]}; the axis is in the original units"
-            * bool(analysis.scale("y"))
+            * bool(analysis.response.scale)
         )
         self._sites = context.drawn_values("x")[:, 0]
         self.curve_grid = CurveGrid(context, margin=self.margin)
@@ -133,7 +113,7 @@ class CurveChart(Chart[DrawnFit]):
             shown = shown[0], np.append(shown[1], groups.heights(moment.fit, self.probe.mean(moment.fit)))
         self.y = context.steady("y", context.response_axis(self._heights(*shown)), *shown)
         self._draws = None
-        if linear and DRAWS.value_in(moment.settings):
+        if linear and moment.settings.plots.has_draws:
             self._draws = DrawnCurves(linear, self.grid, self.held.covariates, whose)
         prediction = Layer(
             "prediction",

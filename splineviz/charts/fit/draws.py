@@ -9,19 +9,10 @@ from engine.core.arrays import Array
 from engine.core.fit import Fit
 from engine.linear.model import LinearModel
 from engine.linear.posterior import PosteriorDraws
-from splineviz.catalog.entry import Field
 from splineviz.charts.chart import PURPLE, Axis, Columns, Layer
 from splineviz.charts.marks import broken_lines, padded
 
 COUNT, MOST_PLACES = 10, 1200
-DRAWS = Field(
-    "draws",
-    "Draws from the posterior",
-    "Curves that could have given these data, drawn at random. The fit is the mean of all such curves.",
-    "flag",
-    False,
-    rare=True,
-)
 
 
 class DrawnCurves:

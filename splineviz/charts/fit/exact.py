@@ -11,7 +11,8 @@ from splineviz.charts.fit.curve import curve_axis
 from splineviz.charts.fit.curve_grid import CurveGrid
 from splineviz.charts.fit.maps import GridChart
 from splineviz.charts.held_variables import Held
-from splineviz.charts.marks import horizontal, number, padded, sentences
+from splineviz.charts.marks import horizontal, padded, sentences
+from splineviz.wording.numbers import number
 
 HELP = "The multigrid fit less the exact thin plate spline at the same λ. It shrinks as the grid is refined."
 

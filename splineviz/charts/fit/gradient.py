@@ -2,16 +2,17 @@
 
 import numpy as np
 
+from engine.core.abilities import Ability
 from engine.core.arrays import Array
 from engine.core.fit import Fit
 from engine.diagnostics.steepness import degree_of_arc, steepness
-from splineviz.catalog.splines import SPHERE
 from splineviz.charts.chart import Axis, ColorScale, Moment
 from splineviz.charts.context import Context
 from splineviz.charts.fit.maps import ContourChart
 from splineviz.charts.fit.slope import step_of
-from splineviz.charts.marks import number, sentences
+from splineviz.charts.marks import sentences
 from splineviz.data.geography import find_degrees
+from splineviz.wording.numbers import number
 
 
 class GradientChart(ContourChart):
@@ -49,7 +50,7 @@ class GradientChart(ContourChart):
         """The steps in the two predictors that make one unit of distance, its name, and a sentence on it."""
         analysis = self.context.analysis
         names = analysis.names("x")[:2]
-        is_globe = analysis.entry.name == SPHERE.name
+        is_globe = analysis.model.can(Ability.GLOBE)
         if degrees := names if is_globe else find_degrees(analysis.rows.by_role["x"][list(names)]):
             order = [degrees.index(name) for name in names]
             lengths = degree_of_arc(self.points[:, names.index(degrees[1])])[order]

@@ -19,7 +19,7 @@ class GroupCurves:
     """
 
     def __init__(self, context: Context, text: HeldText, grid: Array) -> None:
-        self._text, self._grid, self._abilities = text, grid, context.analysis.entry.abilities
+        self._text, self._grid, self._analysis = text, grid, context.analysis
         count, self._held = len(text.levels), text.levels.index(text.level)
         self._others = [j for j in range(count) if j != self._held]
         self._is_crowded = count > len(COLORS)
@@ -57,7 +57,7 @@ class GroupCurves:
         slopes = fit.coefficients[-self._text.covariate_count :]
         effects = np.r_[0.0, slopes[self._text.places]]
         gaps = (effects[self._others] - effects[self._held])[:, None]
-        if not (linked := self._abilities.linked(fit)):
+        if not (linked := self._analysis.linked(fit)):
             return curve + gaps
         with np.errstate(divide="ignore"):  # a fit may round to 0 or 1
             return linked.model.family.mean(linked.model.family.link(curve) + gaps)

@@ -7,13 +7,12 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
+from engine.core.abilities import Ability
 from engine.core.arrays import Array
 from engine.core.fit import Fit
 from engine.diagnostics.data_extent import far_from_data
-from splineviz.catalog.entry import Field
 from splineviz.charts.cells import cells_remark, even_cells, raster_cells
 from splineviz.charts.chart import (
-    EDIT_MODE,
     GREY,
     SELECTED,
     Axis,
@@ -28,12 +27,13 @@ from splineviz.charts.chart import (
 from splineviz.charts.comparisons import SelectedRow
 from splineviz.charts.context import Context
 from splineviz.charts.held_variables import Held
-from splineviz.charts.marks import number, padded, sentences
-from splineviz.charts.outlines import CREDIT, OUTLINES, outline_layers
+from splineviz.charts.marks import padded, sentences
+from splineviz.charts.outlines import CREDIT, outline_layers
 from splineviz.charts.plane import Plane
-from splineviz.charts.plane import fits_to_scale as fits_to_scale
-from splineviz.charts.ticks import round_places
 from splineviz.charts.transposed import turned
+from splineviz.settings.plots import BLANK, OUTLINES
+from splineviz.wording.numbers import number
+from splineviz.wording.ticks import round_places
 
 # A square map has this many cells a side, and an oblong one as many in all.
 GRID_CELLS = 160
@@ -41,9 +41,6 @@ GRID_CELLS = 160
 FEWEST_BLENDED = 40
 # Contours of rough ground: past these shares of neighbouring cells with one between them, there are fewer, then none.
 CROWDED, TANGLED = 0.08, 0.25
-BLANK = Field(
-    "blank", "Blank far from the data", "Hides the parts of the map that no site is near.", "flag", False
-)
 
 
 class PlaneChart(Chart[DrawnFit]):
@@ -60,7 +57,7 @@ class PlaneChart(Chart[DrawnFit]):
         self.equal_aspect, self.in_degrees = plane.is_to_scale, plane.in_degrees
         self._is_outlined = False
         if plane.is_on_earth and self.is_map:
-            self.controls, self._is_outlined = [OUTLINES], OUTLINES.value_in(moment.settings)
+            self.controls, self._is_outlined = [OUTLINES], moment.settings.plots.has_outlines
 
     @classmethod
     def shape_for(cls, context: Context) -> float:
@@ -126,7 +123,7 @@ class GridChart(PlaneChart[DrawnFit]):
         self.probe = context.probe(self.predictors, self.covariates)
         self._cells_remark = cells_remark(self.held.mapped, across, up) if terrain else ""
         self._blank_remark = "Blank where the raster has no data." if self._blank.any() else ""
-        if moment.settings.get(BLANK.name):
+        if moment.settings.plots.blanks_far_cells:
             units = 1.0 if self.equal_aspect else self.spans
             far, reach = far_from_data(points / units, self.all_sites / units)
             self._blank |= far
@@ -173,9 +170,9 @@ class ContourChart(GridChart[DrawnFit]):
         scale = replace(scale, axis=self.context.steady("colors", scale.axis))
         self._range = scale.axis.range
         outline = "#ffffff" if self.context.sample.in_view <= 600 else None
-        places, values = round_places(scale.axis)
+        places, values = round_places(scale.axis.range, scale.axis.transform)
         if self.follows and _crowding(self.as_grid(first), places) > CROWDED:
-            places, values = round_places(scale.axis, 4)
+            places, values = round_places(scale.axis.range, scale.axis.transform, 4)
         self.levels = places.tolist()
         self._spacing = (
             f"Contours at {', '.join(number(value, 6) for value in values)}"
@@ -235,7 +232,7 @@ class SurfaceChart(ContourChart[DrawnFit]):
         )
         self.held_values = self.held.values
         self.can_be_edited = context.can_be_edited
-        self.edit_mode = EDIT_MODE.value_in(moment.settings) if self.can_be_edited else None
+        self.edit_mode = moment.settings.editing.mode if self.can_be_edited else None
         self._selected = SelectedRow(
             context.analysis, lambda model: model.probe(self.predictors, self.covariates)
         )
@@ -281,7 +278,7 @@ class ErrorMapChart(ContourChart):
 
     def __init__(self, context: Context, moment: Moment) -> None:
         super().__init__(context, moment)
-        if context.analysis.entry.abilities.has_link:
+        if context.analysis.model.can(Ability.LINK):
             self.formula = "standard error of η × slope of the mean in η"
         first = self.values(moment.fit)
         highest = self.reach(first, 0.99)

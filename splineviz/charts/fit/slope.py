@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from engine.core.abilities import Ability
 from engine.core.arrays import Array
 from engine.core.fit import Fit, normal_multiple
 from engine.core.lazy import cached_property
@@ -11,14 +12,16 @@ from engine.core.model import Probe
 from engine.diagnostics.judged_turns import Turn, judged_turns
 from engine.splines.periodic import Periodic
 from splineviz.analysis.build import Analysis
-from splineviz.catalog.entry import Field
+from splineviz.analysis.variables import InKilometres
 from splineviz.charts.chart import ACCENT, GREY, Axis, Chart, Frame, Layer, Moment
 from splineviz.charts.context import Context
-from splineviz.charts.fit.curve import LEVEL, clipped_band, curve_axis, periodic_margin
+from splineviz.charts.fit.curve import clipped_band, curve_axis, periodic_margin
 from splineviz.charts.fit.curve_grid import USUAL_POINTS, CurveGrid, through_the_middle
 from splineviz.charts.fit.turns import TurnMarks
 from splineviz.charts.held_variables import Held
-from splineviz.charts.marks import horizontal, number, padded, sentences
+from splineviz.charts.marks import horizontal, padded, sentences
+from splineviz.settings.plots import LEVEL, SLOPE_ALONG
+from splineviz.wording.numbers import number
 
 # On each side of a zoom, so many places at growing distances show whether the curve goes on to rise or fall.
 SIDE_POINTS = 150
@@ -27,7 +30,7 @@ SIDE_POINTS = 150
 def step_of(analysis: Analysis, column: int) -> str:
     """One unit of a predictor, on the scale that is smoothed, to follow "per"."""
     name = analysis.names("x")[column]
-    if name in analysis.rows.projection:
+    if isinstance(analysis.predictor(column), InKilometres):
         return "km"
     return "day" if analysis.is_date("x", column) else analysis.dataset.units.get(name) or f"unit of {name}"
 
@@ -40,8 +43,8 @@ class SlopeAlong(Chart):
 
     def draw(self, context: Context, moment: Moment, grid: CurveGrid, column: int = 0) -> None:
         model, fit = context.model, moment.fit
-        self.curve_grid, self.grid, self.level = grid, grid.places, LEVEL.value_in(moment.settings)
-        self.why_no_band = model.why_no_derivative_error()
+        self.curve_grid, self.grid, self.level = grid, grid.places, moment.settings.plots.level
+        self.why_no_band = model.why_not(Ability.SLOPE_ERRORS)
         self.controls = [*self.controls, *[LEVEL] * (not self.why_no_band)]
         self.help = sentences(self.help, self.why_no_band or "")
         self.formula = "slope = f′(x)" + (
@@ -176,8 +179,8 @@ class TermSlopeChart(SlopeAlong):
     def __init__(self, context: Context, moment: Moment) -> None:
         names = context.analysis.names("x")
         choices = {name: name for name in names}
-        along = Field("along", "Slope along", "The predictor that is varied.", "choice", names[0], choices)
-        self.controls, column = [along], names.index(along.value_in(moment.settings))
+        along = replace(SLOPE_ALONG, default=names[0], choices=choices)
+        self.controls, column = [along], names.index(moment.settings.value_of(along))
         grid = CurveGrid(context, axis=column)
         self.x = context.axis(padded(grid.places, share=0.02), column)
         self.draw(context, moment, grid, column)

@@ -13,8 +13,10 @@ from engine.splines.jump import Jump
 from engine.splines.periodic import Periodic
 from splineviz.charts.chart import ACCENT, BLUE, PURPLE, TEAL, Axis, Columns, Frame, Layer, Moment
 from splineviz.charts.context import Context
-from splineviz.charts.fit.curve import LEVEL, CurveChart, clipped_band, periodic_margin
-from splineviz.charts.marks import number, padded, sentences, vertical
+from splineviz.charts.fit.curve import CurveChart, clipped_band, periodic_margin
+from splineviz.charts.marks import padded, sentences, vertical
+from splineviz.settings.plots import LEVEL
+from splineviz.wording.numbers import date_in_words, number
 
 
 class BrokenCurveChart(CurveChart):
@@ -34,17 +36,16 @@ class BrokenCurveChart(CurveChart):
 
     def frame(self, moment: Moment) -> Frame:
         frame, fit, analysis = super().frame(moment), moment.fit, self._context.analysis
-        place = float(analysis.in_own_units(self._at, "x"))
+        place = float(analysis.predictor().to_table(self._at))
+        where = date_in_words(place) if analysis.is_date("x") else number(place, 6)
         size = f"{number(fit.coefficients[0])} ± {number(fit.coefficient_errors[0], 2)}"
-        size += f" in {analysis.names('y')[0]}" * bool(analysis.scale("y"))
+        size += f" in {analysis.names('y')[0]}" * bool(analysis.response.scale)
         size += f" per unit of {analysis.names('x')[0]}" * bool(
-            analysis.scale("x") and fit.coefficient_names[0] == "kink"
+            analysis.predictor().scale and fit.coefficient_names[0] == "kink"
         )
         return replace(
             frame,
-            caption=sentences(
-                f"The {fit.coefficient_names[0]} at {number(place, 6)} is {size} (s.e.).", frame.caption
-            ),
+            caption=sentences(f"The {fit.coefficient_names[0]} at {where} is {size} (s.e.).", frame.caption),
         )
 
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from splineviz.analysis.results import row_table
+from splineviz.analysis.table_fit import TableFit
 from splineviz.charts.chart import Chart, Frame, Moment, Sheet
 from splineviz.charts.context import Context
 
@@ -25,7 +25,7 @@ class RowSheet(Chart):
         self._analysis = context.analysis
 
     def frame(self, moment: Moment) -> Frame:
-        table, paging = row_table(self._analysis, moment.fit, results_first=True), moment.paging
+        table, paging = TableFit(self._analysis, moment.fit).rows(results_first=True), moment.paging
         pages = -(-len(table) // PAGE_ROWS)
         paging = replace(
             paging, page=min(paging.page, pages - 1), sort=paging.sort % table.shape[1], pages=pages

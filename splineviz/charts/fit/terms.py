@@ -1,6 +1,7 @@
 """The terms of an additive spline, and the coefficients of a design."""
 
 from abc import abstractmethod
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -11,13 +12,14 @@ from engine.core.model import Probe
 from engine.likelihood.fit import GeneralizedFit
 from engine.likelihood.model import Generalized
 from engine.splines.anova import Anova, AnovaFit
-from splineviz.catalog.entry import Field
 from splineviz.charts.chart import ACCENT, GREY, SERIES, Axis, Chart, Columns, DrawnFit, Frame, Layer, Moment
 from splineviz.charts.context import Context
-from splineviz.charts.fit.curve import LEVEL, clipped_band
+from splineviz.charts.fit.curve import clipped_band
 from splineviz.charts.fit.curve_grid import CurveGrid, through_the_middle
 from splineviz.charts.held_variables import slopes_remark
-from splineviz.charts.marks import horizontal, number, padded, sentences, whole_ticks
+from splineviz.charts.marks import horizontal, padded, sentences, whole_ticks
+from splineviz.settings.plots import LEVEL, TERM
+from splineviz.wording.numbers import number
 
 POINTS = 150
 # Beyond this log10(nλ/θ), a term's curved part is nil.
@@ -29,25 +31,15 @@ class TermsOfASum(Chart[DrawnFit]):
 
     def __init__(self, context: Context[Anova | Generalized], moment: Moment[DrawnFit]) -> None:
         self._context, model = context, context.model
-        level = LEVEL.value_in(moment.settings)
+        level = moment.settings.plots.level
         self._multiple = normal_multiple(level)
         self.formula = (
             f"f minimises {context.analysis.entry.objective}\n"
             f"band = term ± {self._multiple:.2f} × standard error"
         )
         choices = {"All main effects": None, **{name: name for name in model.terms}}
-        self.controls = [
-            Field(
-                "term",
-                "Term shown",
-                "One term in its own units, or all the main effects together.",
-                "choice",
-                None,
-                choices,
-            ),
-            LEVEL,
-        ]
-        self._name = moment.settings.get("term") if moment.settings.get("term") in model.terms else None
+        picker = replace(TERM, choices=choices)
+        self.controls, self._name = [picker, LEVEL], moment.settings.value_of(picker)
         x = model.x.values
         self._probes: dict[str, Probe] = {}
         self._along: dict[str, Array] = {}
@@ -188,7 +180,7 @@ class ProfileChart(Chart):
         self.formula = f"θ minimises {context.analysis.entry.objective}"
         self._places = np.arange(len(fit.coefficient_names)) + 1.0
         self.x = Axis("design column", padded(self._places), ticks=whole_ticks(len(self._places)))
-        self.controls, level = [LEVEL], LEVEL.value_in(moment.settings)
+        self.controls, level = [LEVEL], moment.settings.plots.level
         self._multiple = normal_multiple(level)
         spread = self._multiple * fit.coefficient_errors
         heights = padded(fit.coefficients - spread, fit.coefficients + spread, [0], share=0.4)

@@ -25,8 +25,10 @@ class TurnMarks:
         units, x = analysis.dataset.units, analysis.values("x")[:, 0]
         # Dates with no time of day place a peak to the day, unless the view is only of a few.
         self._least_step = float(view[1] - view[0] > MONTH and not (x % 1).any())
-        self._x_unit, self._y_unit = (units.get(analysis.column(role), "") for role in "xy")
-        place = analysis.dataset.label(analysis.column("x"))
+        self._x_unit, self._y_unit = (
+            units.get(each.name, "") for each in (analysis.predictor(), analysis.response)
+        )
+        place = analysis.dataset.label(analysis.predictor().name)
         tooltips = [("kind", "kind"), (place, "place"), ("height", "height")]
         full = [*tooltips, *[("band includes 0", "span")] * has_band]
         self.layers = [
@@ -113,13 +115,13 @@ class TurnMarks:
             # Casting cuts the rest off, so half a unit is added first.
             rounded = moment + np.timedelta64(round(length * SECONDS_A_DAY * 500), "ms")
             return str(rounded.astype(f"M8[{unit}]")).replace("T", " ")
-        low, value, high = self._analysis.in_own_units([place - step / 2, place, place + step / 2], "x")
+        low, value, high = self._analysis.predictor().to_table([place - step / 2, place, place + step / 2])
         return _to_the_nearest(value, high - low)
 
     def _height(self, turn: Turn) -> str:
         """Finely enough to show a hundredth of its prominence, and with two digits at least."""
         height, half = turn.point.height, turn.prominence / 200
-        low, value, high = self._analysis.in_own_units([height - half, height, height + half])
+        low, value, high = self._analysis.response.to_table([height - half, height, height + half])
         step = min(high - low, abs(value) / 10)
         return f"{_to_the_nearest(value, step)} {self._y_unit}".strip()
 

@@ -5,9 +5,9 @@ from functools import partial
 
 import numpy as np
 
-from splineviz.catalog.entry import Field
 from splineviz.data.labels import cells_at, row_names
 from splineviz.data.row_edits import RowEdit, left_out, put_back
+from splineviz.field import Field
 from splineviz.ui.controls.form import Binding
 from splineviz.ui.state.problems import Problem
 from splineviz.ui.state.session import Session

@@ -2,11 +2,11 @@
 
 from dataclasses import replace
 
+from engine.scales.scale import SCALES
 from splineviz.analysis.pins import Pinned, caveat
 from splineviz.analysis.recipe import Recipe
 from splineviz.catalog import MODELS
 from splineviz.charts.readings import Reading
-from splineviz.data.scales import SCALES
 from splineviz.ui.controls.part import Message, Part
 from splineviz.ui.state.session import Session
 

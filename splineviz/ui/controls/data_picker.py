@@ -3,8 +3,8 @@
 from collections import Counter
 from functools import partial
 
-from splineviz.catalog.entry import Field
 from splineviz.examples import EXAMPLES
+from splineviz.field import Field
 from splineviz.ui.controls.form import Binding, Form
 from splineviz.ui.controls.part import Part
 from splineviz.ui.state.history import is_a_change

@@ -5,20 +5,20 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
+from engine.core.abilities import Ability
 from engine.core.errors import Progress
-from splineviz.analysis.results import row_table
 from splineviz.analysis.saved import save, saved_file_name
 from splineviz.charts.chart import Zoom
-from splineviz.charts.marks import decimals
 from splineviz.data.reading.options import ReadOptions
 from splineviz.export import tables
-from splineviz.export.curve_grid import curve_grid_table, has_curve
-from splineviz.export.figure_size import FigureSize
-from splineviz.export.figures import FILE_KINDS, figure_file
-from splineviz.export.grid import SurfaceGrid
-from splineviz.export.grid_files import grid_download, raster_download
-from splineviz.export.grid_layout import ASCII, CSV, GEOTIFF
+from splineviz.export.figures.files import FILE_KINDS, figure_file
+from splineviz.export.figures.size import FigureSize
+from splineviz.export.grids.curve import curve_grid_table, has_curve
+from splineviz.export.grids.files import grid_download, raster_download
+from splineviz.export.grids.layout import ASCII, CSV, GEOTIFF
+from splineviz.export.grids.surface import SurfaceGrid
 from splineviz.export.script import python_script
+from splineviz.settings import Settings
 from splineviz.ui.controls.figure_size import chosen_size
 from splineviz.ui.controls.menu import Choice
 from splineviz.ui.controls.web_pages import view_page
@@ -26,6 +26,7 @@ from splineviz.ui.state.compose import compose
 from splineviz.ui.state.point_files import predict_at
 from splineviz.ui.state.scene import Scene
 from splineviz.ui.state.session import File, Session
+from splineviz.wording.numbers import decimals
 
 ANALYSIS, NUMBERS, PLOTS = "This analysis", "Numbers", "Plots"
 GRID_FORMATS = {GEOTIFF: "GeoTIFF", ASCII: "ESRI ASCII", CSV: "CSV"}
@@ -59,7 +60,7 @@ def export_menu(session: Session, open_grid_panel: Callable[[], None] | None = N
         file(NUMBERS, "Fitted rows", "CSV", fitted_rows),
         file(NUMBERS, "Criterion curves", "CSV", _curves),
     ]
-    if scene.fit.coefficient_names or scene.analysis.entry.abilities.terms:
+    if scene.fit.coefficient_names or scene.fit.model.can(Ability.SPLINE_COEFFICIENTS):
         choices.append(file(NUMBERS, "Coefficients", "CSV", _coefficients))
     if has_curve(scene.analysis):
         choices.append(file(NUMBERS, "Curve on a regular grid", "CSV", _curve))
@@ -87,11 +88,11 @@ def export_menu(session: Session, open_grid_panel: Callable[[], None] | None = N
 
 
 def code_for(scene: Scene) -> str:
-    return python_script(scene.analysis, scene.saved.recipe, scene.fit, scene.terrain, scene.request.settings)
+    return python_script(scene.table_fit, scene.saved.recipe)
 
 
 def fitted_rows(scene: Scene, progress: Progress) -> File:
-    return "fitted.csv", tables.to_csv(row_table(scene.analysis, scene.fit), progress)
+    return "fitted.csv", tables.to_csv(scene.table_fit.rows(), progress)
 
 
 def export_predictions(session: Session, content: bytes, name: str) -> None:
@@ -119,11 +120,11 @@ def _coefficients(scene: Scene, progress: Progress) -> File:
 
 
 def _curve(scene: Scene, progress: Progress) -> File:
-    return "curve.csv", tables.to_csv(curve_grid_table(scene.analysis, scene.fit, scene.request.settings))
+    return "curve.csv", tables.to_csv(curve_grid_table(scene.table_fit))
 
 
-def _grid(scene: Scene, settings: Mapping[str, Any], kind: str, progress: Progress) -> File:
-    return grid_download(SurfaceGrid(scene.analysis, scene.fit, settings, kind, scene.terrain), progress)
+def _grid(scene: Scene, settings: Settings, kind: str, progress: Progress) -> File:
+    return grid_download(SurfaceGrid(replace(scene.table_fit, settings=settings), kind), progress)
 
 
 def _heading(scene: Scene) -> str:

@@ -1,18 +1,18 @@
 """The size that a visitor has chosen for figure files."""
 
-from splineviz.export.figure_size import LONGEST_SIDE, NAMED_SIZES, PAGE_WIDTH, SHORTEST_SIDE, FigureSize
+from splineviz.export.figures.size import LONGEST_SIDE, NAMED_SIZES, PAGE_WIDTH, SHORTEST_SIDE, FigureSize
+from splineviz.settings.figure import FIGURE_SIZE
 from splineviz.ui.controls.part import Message
-from splineviz.ui.state.history import FIGURE_SIZE
 from splineviz.ui.state.session import Session
 
 
 def chosen_size(session: Session) -> FigureSize:
-    return FigureSize.parse(session.settings.get(FIGURE_SIZE)) or PAGE_WIDTH
+    return FigureSize.parse(session.settings.figure.size) or PAGE_WIDTH
 
 
 def choose_size(session: Session, text: object) -> None:
     if size := FigureSize.parse(text):
-        session.adjust(FIGURE_SIZE, size.text)
+        session.adjust(FIGURE_SIZE.name, size.text)
 
 
 def describe_size(size: FigureSize) -> Message:

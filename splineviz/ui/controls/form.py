@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from splineviz.catalog.entry import Field
+from splineviz.field import Field
 from splineviz.ui.controls.part import Message, Part
 
 # A list of more columns than this gets a search.

@@ -1,13 +1,14 @@
 """Chooses the cells, the extent and the coordinate system of the grids that the Export menu gives."""
 
-from collections.abc import Mapping
 from functools import partial
 from typing import Any
 
+from engine.core.abilities import Ability
 from engine.core.errors import InputError
-from splineviz.catalog.entry import Field
-from splineviz.export.grid_choices import CELL_SIZE, SIDES, SYSTEM, WITH_ERRORS
-from splineviz.export.grid_layout import GEOTIFF, lay_out
+from splineviz.export.grids.layout import GEOTIFF, lay_out
+from splineviz.field import Field
+from splineviz.settings import Settings
+from splineviz.settings.grid import CELL_SIZE, SIDES, SYSTEM, WITH_ERRORS
 from splineviz.ui.controls.export_menu import GRID_FORMATS, export_grid
 from splineviz.ui.controls.form import Binding, Form
 from splineviz.ui.controls.part import Part
@@ -44,13 +45,11 @@ class GridPanel(Part):
         self.visible = bool(self._is_open and scene and scene.analysis.plane)
         if not (scene and self.visible):
             return
-        values = {
-            field.name: settings.get(field.name, field.default) for field in (CELL_SIZE, *SIDES, SYSTEM)
-        }
-        values[WITH_ERRORS.name] = WITH_ERRORS.value_in(settings)
-        fields = [CELL_SIZE, *SIDES, SYSTEM, *[WITH_ERRORS] * scene.fit.has_standard_errors]
+        fields = [CELL_SIZE, *SIDES, SYSTEM]
+        if scene.fit.model.can(Ability.STANDARD_ERRORS):
+            fields.append(WITH_ERRORS)
         self._choices.show(
-            [Binding(each, values[each.name], partial(self._choose, each.name)) for each in fields]
+            [Binding(each, settings.value_of(each), partial(self._choose, each.name)) for each in fields]
         )
         self._summary.show([Binding(Field("summary", _summary(scene, settings), "", "text"))])
         downloads = [
@@ -63,7 +62,7 @@ class GridPanel(Part):
         export_grid(self._session, kind)
 
 
-def _summary(scene: Scene, settings: Mapping[str, Any]) -> str:
+def _summary(scene: Scene, settings: Settings) -> str:
     try:
         cells = lay_out(scene.analysis, scene.terrain, settings, GEOTIFF)
     except InputError as error:

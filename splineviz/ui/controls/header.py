@@ -4,9 +4,10 @@ from collections.abc import Callable, Mapping
 from functools import partial
 from typing import Any
 
-from splineviz.analysis.lab import LAB
+from engine.core.abilities import Ability
 from splineviz.analysis.saved import to_link
-from splineviz.charts.chart import EDIT_MODE
+from splineviz.settings.editing import EDIT_MODE
+from splineviz.settings.lab import LAB
 from splineviz.ui.controls.downloads import Downloads
 from splineviz.ui.controls.figure_size import choose_size, chosen_size, describe_size
 from splineviz.ui.controls.menu import Choice, Menu
@@ -37,10 +38,8 @@ class Header(Part):
             session.travel(int(message["travel"]))
             return
         actions: Mapping[str, Callable[[], None]] = {
-            "Lab": partial(session.adjust, LAB, not settings.get(LAB)),
-            "Edit points": partial(
-                session.adjust, EDIT_MODE.name, None if settings.get(EDIT_MODE.name) else "move"
-            ),
+            "Lab": partial(session.adjust, LAB.name, not settings.lab.is_on),
+            "Edit points": partial(session.adjust, EDIT_MODE.name, None if settings.editing.mode else "move"),
             "Pin": session.toggle_pin,
             "Undo": session.undo,
             "Redo": session.redo,
@@ -70,12 +69,12 @@ class Header(Part):
 
 def _tools(scene: Scene) -> list[dict[str, Any]]:
     chart, is_pinned = scene.cards["fit"].chart, any(map(scene.shows, scene.request.pins))
-    editing = bool(scene.request.settings.get(EDIT_MODE.name))
+    editing = bool(scene.request.settings.editing.mode)
     return [
         {
             "label": "Lab",
             "pressed": scene.experiment is not None,
-            "enabled": scene.analysis.smoother is not None,
+            "enabled": scene.fit.model.can(Ability.LAB),
             "help": "Repeat the experiment many times (for the models with one λ and normal errors)",
         },
         {

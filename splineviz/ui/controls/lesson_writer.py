@@ -5,12 +5,12 @@ from dataclasses import replace
 from functools import partial
 
 from engine.core.errors import InputError
+from splineviz.settings.figure import FigureSettings
 from splineviz.teaching.lesson import CARDS, FIGURE, GUESS, Lesson, Step
 from splineviz.teaching.lesson_file import lesson_file, read_lesson
 from splineviz.teaching.quotes import NAMES
 from splineviz.ui.controls.part import Message, Part
 from splineviz.ui.controls.web_pages import lesson_page
-from splineviz.ui.state.history import FIGURE_SIZE
 from splineviz.ui.state.problems import Problem
 from splineviz.ui.state.scene import Scene
 from splineviz.ui.state.session import Session
@@ -87,7 +87,7 @@ class LessonWriter(Part):
             text,
             saved.recipe,
             saved.views,
-            {name: value for name, value in saved.settings.items() if name != FIGURE_SIZE},
+            replace(saved.settings, figure=FigureSettings()),
             scene.selected,
             message["enlarge"] if message["enlarge"] in CARDS else "",
             tuple(filter(None, outline)),

@@ -6,10 +6,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from splineviz.catalog.entry import Field
-from splineviz.charts.chart import EDIT_MODE, Chart
+from splineviz.charts.chart import Chart
 from splineviz.data.geography import written_like
 from splineviz.data.row_edits import RowEdit
+from splineviz.field import Field
+from splineviz.settings.editing import EDIT_MODE, NEW_VALUE
 from splineviz.ui.controls import chosen_rows
 from splineviz.ui.controls.form import Binding
 from splineviz.ui.controls.part import Message
@@ -17,9 +18,6 @@ from splineviz.ui.state.problems import Problem
 from splineviz.ui.state.scene import Scene
 from splineviz.ui.state.session import Session
 
-NEW_VALUE = Field(
-    "new_value", "Response of a new point", "A click on the map adds a point with this value.", "number"
-)
 ROW = Field(
     "row", "Selected row", "Type a row's number to select it, as a click on its point does.", "number"
 )
@@ -57,12 +55,12 @@ def bindings(session: Session) -> list[Binding]:
     row_edits = session.recipe.row_edits
     controls = []
     scene = session.scene
-    is_editing = scene and EDIT_MODE.value_in(session.settings) and EDIT_MODE.name in scene.request.settings
-    if scene and is_editing and not scene.analysis.rows.rescaled:
+    is_editing = scene and session.settings.editing.mode and scene.request.settings.editing.mode
+    if scene and is_editing and not scene.analysis.has_scale:
         controls = [
             Binding(
                 EDIT_MODE,
-                session.settings[EDIT_MODE.name],
+                session.settings.editing.mode,
                 lambda mode: session.adjust(EDIT_MODE.name, mode),
             )
         ]
@@ -81,7 +79,7 @@ def bindings(session: Session) -> list[Binding]:
 def _keyboard(session: Session, scene: Scene) -> list[Binding]:
     analysis, selected = scene.analysis, scene.selected
     # As the sidebar lists them, which need not be as the map has them.
-    predictors = analysis.names("x") if analysis.rows.projection else analysis.recipe.columns["x"]
+    predictors = analysis.names("x") if analysis.is_projected else analysis.recipe.columns["x"]
     numbers, names = analysis.rows.row_numbers, (*predictors, *analysis.names("y"))
 
     def add(text: str) -> None:
@@ -112,7 +110,7 @@ def _keyboard(session: Session, scene: Scene) -> list[Binding]:
 
 
 def _new_value(session: Session, scene: Scene) -> float:
-    given = NEW_VALUE.value_in(session.settings)
+    given = session.settings.editing.new_value
     return float(f"{np.median(scene.analysis.model.y):.3g}") if given is None else given
 
 

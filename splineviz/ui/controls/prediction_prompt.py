@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from splineviz.catalog.entry import Field
+from splineviz.field import Field
 from splineviz.ui.controls.export_menu import export_predictions
 from splineviz.ui.controls.form import Binding, Form
 from splineviz.ui.controls.part import Part

@@ -4,7 +4,7 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from splineviz.analysis.gravity import gravest_first
+from splineviz.analysis.notes.kinds import gravest_first
 from splineviz.catalog import MODELS
 from splineviz.catalog.reading import READING_FIELDS
 from splineviz.data.dataset import Dataset

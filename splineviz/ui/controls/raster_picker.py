@@ -3,7 +3,7 @@
 from functools import partial
 
 from splineviz.analysis.terrain import raster_columns
-from splineviz.catalog.entry import Field
+from splineviz.field import Field
 from splineviz.ui.controls.data_picker import unkept_remark
 from splineviz.ui.controls.form import Binding, Form
 from splineviz.ui.controls.part import Part

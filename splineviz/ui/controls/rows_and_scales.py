@@ -4,14 +4,15 @@ from dataclasses import replace
 from functools import partial
 from weakref import WeakKeyDictionary
 
+from engine.core.abilities import Ability
+from engine.scales.scale import SCALES
+from splineviz.analysis import recipe_changes
 from splineviz.analysis.rescaling import loggable
-from splineviz.catalog.entry import Field
-from splineviz.catalog.scales import NO_RESPONSE_SCALE
+from splineviz.catalog import MODELS
 from splineviz.data.dataset import Dataset
 from splineviz.data.filters import Where, grouping_columns, values_left
-from splineviz.data.scales import SCALES
+from splineviz.field import Field
 from splineviz.ui.controls.form import Binding
-from splineviz.ui.state import recipe_changes
 from splineviz.ui.state.session import Session
 
 MOST_VALUES = 1000
@@ -40,7 +41,7 @@ def bindings(session: Session) -> list[Binding]:
 
 def _response_scale(session: Session) -> list[Binding]:
     chosen = session.recipe.transform_y
-    if session.recipe.model in NO_RESPONSE_SCALE and not chosen:
+    if not MODELS[session.recipe.model].can(Ability.RESPONSE_SCALE) and not chosen:
         return []
     return [
         Binding(

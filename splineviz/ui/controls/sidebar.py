@@ -4,18 +4,20 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
+from engine.core.abilities import Ability
 from engine.core.choice import NEED_SIGMA
+from splineviz.analysis import recipe_changes
 from splineviz.catalog import MAIN_MODELS, MODELS
 from splineviz.catalog.common import TRUNCATE
-from splineviz.catalog.entry import Field, Role
+from splineviz.catalog.entry import Role
 from splineviz.examples import EXAMPLES
+from splineviz.field import Field
 from splineviz.ui.controls import point_editor, rows_and_scales
 from splineviz.ui.controls.data_picker import DataPicker
 from splineviz.ui.controls.form import Binding, Form
 from splineviz.ui.controls.part import Part
 from splineviz.ui.controls.raster_picker import RasterPicker
 from splineviz.ui.controls.upload import Upload
-from splineviz.ui.state import recipe_changes
 from splineviz.ui.state.problems import Offer
 from splineviz.ui.state.remedies import projection_switch
 from splineviz.ui.state.session import Session
@@ -53,7 +55,7 @@ class Sidebar(Part):
     def _update(self, *_: object) -> None:
         model, shown = self._model(), self._session.scene
         # Truncation's control sits with its plot, unless the lab has taken that plot's place.
-        has_plot = shown is not None and shown.lab is None and shown.analysis.entry.abilities.has_spectrum
+        has_plot = shown is not None and shown.lab is None and shown.analysis.model.can(Ability.SPECTRUM)
         beside = [each for each in model if each.field is TRUNCATE and has_plot]
         self.beside_the_spectrum.show(
             [replace(each, field=replace(each.field, rare=False)) for each in beside]
@@ -125,7 +127,7 @@ class Sidebar(Part):
             bindings.append(
                 Binding(SIGMA, smoothing.sigma, lambda sigma: session.smooth(replace(smoothing, sigma=sigma)))
             )
-        if MODELS[session.recipe.model].abilities.has_ridge_form:
+        if MODELS[session.recipe.model].can(Ability.COST_FACTOR):
             bindings.append(
                 Binding(COST, smoothing.cost, lambda cost: session.smooth(replace(smoothing, cost=cost)))
             )
@@ -137,7 +139,7 @@ class Sidebar(Part):
         # They stay while new noise is fitted, so that the sidebar does not jump.
         is_of_the_controls = scene and scene.request.subject_key == session.fitting.asked.subject_key
         return [
-            Binding(control, control.value_in(settings), partial(session.adjust, control.name))
+            Binding(control, settings.value_of(control), partial(session.adjust, control.name))
             for control in (scene.controls if scene and is_of_the_controls else ())
         ]
 

@@ -45,7 +45,7 @@ def lesson_page(lesson: Lesson, progress: Progress) -> File:
 def _view(scene: Scene, progress: Progress) -> dict[str, Any]:
     start = Moment(scene.fit, scene.request.settings, scene.selected)
     how = how_chosen(scene.fit, scene.request.recipe.smoothing.cost)
-    return offline_view(scene.analysis, scene.path, start, how, scene.shape, progress)
+    return offline_view(scene.table_fit, scene.path, start, how, scene.shape, progress)
 
 
 def _credit(scene: Scene) -> str:

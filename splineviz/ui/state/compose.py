@@ -5,22 +5,24 @@ from dataclasses import replace
 from functools import partial
 from typing import TypeVar
 
-from engine.core.choice import Rule
+from engine.core.abilities import Ability
 from engine.core.errors import InputError, Note, Progress
 from engine.core.fit import Fit
 from splineviz.analysis.build import Analysis, build_analysis
-from splineviz.analysis.gravity import gravest_first
-from splineviz.analysis.lab import LAB, LAB_CONTROLS, LAB_VIEWS, run_lab
+from splineviz.analysis.lab import run_lab
+from splineviz.analysis.notes.kinds import gravest_first
 from splineviz.analysis.recipe import Smoothing
-from splineviz.analysis.terrain import Terrain, followed, terrain_of
+from splineviz.analysis.table_fit import TableFit
+from splineviz.analysis.terrain import Terrain, active_terrain, terrain_of
+from splineviz.analysis.views import LAB_VIEWS, extra_rule, tabs_of
 from splineviz.catalog import find_model
-from splineviz.catalog.entry import Views
 from splineviz.charts import CHARTS
 from splineviz.charts.chart import Moment
 from splineviz.charts.comparisons import Pin
 from splineviz.charts.context import Context
 from splineviz.charts.sample import Sampler
 from splineviz.examples import find_example
+from splineviz.settings.lab import LabSettings
 from splineviz.ui.runtime import pools
 from splineviz.ui.runtime.blas import blas_threads_for
 from splineviz.ui.runtime.shared import SHARED, digest
@@ -63,7 +65,9 @@ def pool_for(request: Request, previous: Scene | None) -> pools.Pool:
             request.is_public and request.model_key in SHARED and not request.recipe.smoothing.criterion
         )
         return (
-            pools.DRAWING if is_ready and not (has_costly_view or request.settings.get(LAB)) else pools.BUILDS
+            pools.DRAWING
+            if is_ready and not (has_costly_view or request.settings.lab.is_on)
+            else pools.BUILDS
         )
     before, smoothing = previous.request, request.recipe.smoothing
     is_tuned = smoothing.is_manual or previous.analysis.model.is_tuned_by(smoothing.criterion)
@@ -74,11 +78,8 @@ def pool_for(request: Request, previous: Scene | None) -> pools.Pool:
     ):
         return pools.BUILDS
     live = {control.name for control in previous.controls if control.live}
-    changed = {
-        name
-        for name in {*before.settings, *request.settings}
-        if before.settings.get(name) != request.settings.get(name)
-    }
+    old, new = before.settings.to_plain(), request.settings.to_plain()
+    changed = {key for key in {*old, *new} if old.get(key) != new.get(key)}
     parts = ("views", "zooms", "pin", "rasters", "selected", "quotes")
     if changed <= live and all(getattr(request, part) == getattr(before, part) for part in parts):
         return pools.STEPS if smoothing.is_manual else pools.DRAWING
@@ -126,20 +127,21 @@ def _stage(
         chosen = analysis.model.draft(float(smoothing.log10_nlam or 0))
     else:
         chosen = shared(partial(_fit, analysis, smoothing), "fit")
-    fit = analysis.entry.adjust(chosen, request.settings)
+    fit = analysis.entry.adjust(chosen, request.settings.fit)
     sampler = kept.sampler if kept else shared(partial(Sampler, fit, is_preview), "sampler")
     # A manual λ leaves the last criterion's curve in place, to be dragged along.
-    rule = kept.rule if kept and smoothing.is_manual else _extra_rule(smoothing, analysis)
+    rule = kept.rule if kept and smoothing.is_manual else extra_rule(chosen)
     lab = _lab(request, analysis, fit, kept, progress)
     overlay = None if is_preview else _overlay(request, analysis, previous, progress)
     terrain, raster_notes = _terrain(request, analysis, kept)
-    on_the_map = None if lab else followed(terrain, request.settings)
+    on_the_map = None if lab else active_terrain(terrain, request.settings)
     context = Context(
         analysis, fit, sampler.whole, rule, progress, overlay, lab.experiment if lab else None, on_the_map
     )
     selected = tuple(row for row in request.selected if 0 <= row < fit.n)
     moment = Moment(fit, request.settings, selected, paging=request.paging)
-    easel, views = Easel(request, context, moment, sampler, lab, is_shared), _views(analysis, lab)
+    easel = Easel(request, context, moment, sampler, lab, is_shared)
+    views = LAB_VIEWS if lab else tabs_of(analysis, request.views.get("fit", ""))
     cards = {
         name: easel.card(name, tabs, previous.cards.get(name) if previous else None)
         for name, tabs in views.items()
@@ -147,12 +149,10 @@ def _stage(
     }
     shape = (
         kept.shape
-        if kept and kept.lab is lab and followed(kept.terrain, kept.request.settings) is on_the_map
+        if kept and kept.lab is lab and active_terrain(kept.terrain, kept.request.settings) is on_the_map
         else CHARTS[views["fit"][0]].shape_for(context)
     )
-    notes = tuple(
-        gravest_first((*analysis.notes(fit), *raster_notes, *(on_the_map.notes if on_the_map else ())))
-    )
+    notes = gravest_first([*TableFit(analysis, fit, request.settings, on_the_map).notes, *raster_notes])
     scene = Scene(
         request, analysis, sampler, chosen, fit, notes, rule, lab, cards, shape, overlay, terrain, is_preview
     )
@@ -205,10 +205,10 @@ def _fit(analysis: Analysis, smoothing: Smoothing) -> Fit:
         raise ChoiceError(str(error)) from error
 
 
-def _lab_settings(request: Request, analysis: Analysis) -> tuple[object, ...] | None:
-    if not (request.settings.get(LAB) and analysis.smoother):
-        return None
-    return tuple(control.value_in(request.settings) for control in LAB_CONTROLS)
+def _lab_settings(request: Request, analysis: Analysis) -> LabSettings | None:
+    """The lab's settings, if it is on and this model has one."""
+    settings = request.settings.lab
+    return settings if settings.is_on and analysis.model.can(Ability.LAB) else None
 
 
 def _lab(
@@ -223,24 +223,6 @@ def _lab(
     key = digest(request.model_key, settings, smoother.truth is None and (fit.log10_nlam, fit.sigma))
 
     def run() -> Lab:
-        return Lab(key, settings, run_lab(smoother, fit, request.recipe, request.settings, progress))
+        return Lab(key, settings, run_lab(smoother, fit, request.recipe, settings, progress))
 
     return SHARED.get(key, run, progress) if request.is_public else run()
-
-
-def _views(analysis: Analysis, lab: Lab | None) -> Views:
-    views = dict(LAB_VIEWS if lab else analysis.entry.views(analysis.model))
-    if analysis.model.truth is not None and analysis.smoother and not lab:
-        views["criterion"] += ("bias_variance",)
-    return {**views, "fit": (*views["fit"], "table")}
-
-
-def _extra_rule(smoothing: Smoothing, analysis: Analysis) -> Rule | None:
-    """The criterion in use, unless it is plain GCV or GML, which are always drawn."""
-    if smoothing.is_manual:
-        return None
-    model = analysis.model
-    rule = Rule.checked(
-        smoothing.criterion or model.default_criterion, smoothing.sigma, smoothing.cost, model.criteria
-    )
-    return None if rule in (Rule("gcv"), Rule("gml")) else rule

@@ -4,10 +4,9 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any, TypeVar
 
-from splineviz.catalog.checks import CHECKS_CARD, checks_beside
-from splineviz.catalog.common import CURVE_SLOPES
+from splineviz.analysis.views import CURVE_SLOPES
 from splineviz.charts import CHARTS
-from splineviz.charts.chart import EDIT_MODE, Chart, Moment, Zoom
+from splineviz.charts.chart import Chart, Moment, Zoom
 from splineviz.charts.context import Context
 from splineviz.charts.sample import Sampler
 from splineviz.data.row_edits import left_out
@@ -33,8 +32,6 @@ class Easel:
 
     def card(self, name: str, tabs: tuple[str, ...], before: Card | None) -> Card:
         request = self.request
-        if name == CHECKS_CARD:
-            tabs = (*tabs, *self._checks())
         view = request.views[name] if request.views.get(name) in tabs else tabs[0]
         easel, carried = self, self._zoom_on(name, tabs[0]) if view in CURVE_SLOPES else None
         if carried:
@@ -50,19 +47,13 @@ class Easel:
         zooms = reversed(list(self.request.zooms.items()))
         return next((zoom for axes, zoom in zooms if axes.startswith(_tab_key(name, view))), None)
 
-    def _checks(self) -> tuple[str, ...]:
-        analysis, view = self.context.analysis, self.request.views.get("fit", "")
-        checks = () if self.lab else checks_beside(view)
-        # The view that was asked for may be another model's.
-        return checks if checks and view in analysis.entry.views(analysis.model)["fit"] else ()
-
     def _whole(self, name: str, view: str, before: Drawing | None) -> Drawing:
         request, context = self.request, self.context
         same_subject = before if before and before.subject == self._subject(before.chart) else None
         if same_subject and same_subject.source == self._source(name, same_subject.chart):
             return same_subject
         earlier = same_subject.landmarks if same_subject else {}
-        settings = sorted(request.settings.items())
+        settings = request.settings
         # A chart's axes suit the λ at which it was first drawn.
         key = digest(
             self._source(name, None), view, settings, request.recipe.smoothing, earlier, context.zoom
@@ -94,9 +85,9 @@ class Easel:
     def _subject(self, chart: Chart) -> str:
         analysis, settings = self.context.analysis, self.request.settings
         controls = (*analysis.entry.controls(analysis.model), *chart.controls)
-        values = [settings.get(control.name) for control in controls if not control.live]
+        values = [settings.value_of(control) for control in controls if not control.live]
         # Axes that made room for an outlier should close in once it is left out, but not under the editing mouse.
-        absent = [] if EDIT_MODE.value_in(settings) else left_out(self.request.recipe.row_edits)
+        absent = [] if settings.editing.mode else left_out(self.request.recipe.row_edits)
         return digest(
             self.request.subject_key,
             self.lab and self.lab.settings,
@@ -115,7 +106,7 @@ class Easel:
             self.lab and self.lab.key,
             request.pin and request.pin.token,
             name == "criterion" and context.rule,
-            chart and chart.can_be_edited and EDIT_MODE.value_in(request.settings),
+            chart and chart.can_be_edited and request.settings.editing.mode,
         )
 
     def _shared(self, key: str, make: Callable[[], Value]) -> Value:

@@ -3,13 +3,10 @@
 import time
 from collections.abc import Callable
 
-from splineviz.charts.chart import EDIT_MODE
+from splineviz.settings import Settings
 from splineviz.ui.state.request import Request
 
 MOST_STEPS = 100
-FIGURE_SIZE = "figure_size"
-# These settings change no fit and no plot.
-PREFERENCES = (EDIT_MODE.name, FIGURE_SIZE)
 # A live slider sends many values in one drag.
 SECONDS_IN_ONE_GESTURE = 1.0
 
@@ -20,7 +17,7 @@ def is_a_change(before: Request, after: Request) -> bool:
 
 
 def _substance(request: Request) -> tuple[object, ...]:
-    settings = {name: value for name, value in request.settings.items() if name not in PREFERENCES}
+    settings = request.settings.with_preferences_of(Settings())
     return request.table_key, request.recipe, settings, request.pins, request.rasters
 
 

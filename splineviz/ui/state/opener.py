@@ -6,23 +6,24 @@ from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from engine.core.errors import InputError
+from splineviz.analysis import recipe_changes
 from splineviz.analysis.build import Analysis
+from splineviz.analysis.recipe_changes import with_covariate
 from splineviz.analysis.saved import Saved, analysis_in
-from splineviz.analysis.terrain import SMOOTH_PART
 from splineviz.data.dataset import Dataset
 from splineviz.data.files import File, Kind, identify
 from splineviz.data.rasters.raster import Raster
 from splineviz.data.rasters.reading import raster_in
 from splineviz.data.reading import table_in
 from splineviz.data.reading.options import ReadOptions
+from splineviz.settings.plots import SMOOTH_PART
 from splineviz.teaching.lesson import Lesson
 from splineviz.teaching.lesson_file import lesson_in
 from splineviz.ui.runtime import pools
 from splineviz.ui.runtime.jobs import Deliver, Slot
 from splineviz.ui.runtime.turns import wait_if_large
-from splineviz.ui.state import recipe_changes
 from splineviz.ui.state.problems import Problem
-from splineviz.ui.state.raster_uploads import column_for, with_covariate
+from splineviz.ui.state.raster_uploads import column_for
 from splineviz.ui.state.request import Request
 from splineviz.ui.state.rereading import renamed, reread
 from splineviz.ui.state.workspace import MOST_TABLES, file_key, first_look, request_for, table_of
@@ -167,7 +168,7 @@ class Opener:
         if table != session.table:
             raise InputError("The raster was not added, since another table is now on show. Add it again.")
         request = session.request_with(with_covariate(session.recipe, column))
-        settings = {**request.settings, SMOOTH_PART.name: False}
+        settings = request.settings.changed(SMOOTH_PART.name, False)
         session.work.change(replace(request, rasters={**request.rasters, column: raster}, settings=settings))
         self._announce(raster.name, raster)
 

@@ -5,11 +5,11 @@ from dataclasses import replace
 from typing import Any
 
 from engine.core.errors import InputError
+from splineviz.analysis import recipe_changes
 from splineviz.analysis.recipe import Recipe
 from splineviz.analysis.saved import Saved, with_link
 from splineviz.catalog import find_model
 from splineviz.examples import OPENING_EXAMPLE, find_example, usual_table
-from splineviz.ui.state import recipe_changes
 
 
 def opening(start: Saved | None, link: Mapping[str, str]) -> tuple[Saved, list[str]]:

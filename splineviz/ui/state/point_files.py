@@ -4,12 +4,12 @@ from dataclasses import dataclass, replace
 from functools import partial
 
 from engine.core.errors import Progress
+from splineviz.analysis.points.columns import check_points, with_raster_columns
+from splineviz.analysis.points.notes import notes_on_points, other_readings
+from splineviz.analysis.points.predictions import predictions
 from splineviz.data.dataset import Dataset, Rereading
 from splineviz.data.reading import table_in
 from splineviz.data.reading.options import ReadOptions
-from splineviz.export.point_notes import notes_on_points, other_readings
-from splineviz.export.predictions import predictions
-from splineviz.export.raster_points import check_points, with_raster_columns
 from splineviz.export.tables import to_csv
 from splineviz.ui.state.opener import identify_in_turn
 from splineviz.ui.state.problems import Offer, Problem
@@ -56,4 +56,4 @@ def _read(scene: Scene, content: bytes, name: str, options: ReadOptions) -> _Rea
 
 
 def _predictions_file(scene: Scene, points: Dataset, progress: Progress) -> File:
-    return "predictions.csv", to_csv(predictions(scene.analysis, scene.fit, points), progress)
+    return "predictions.csv", to_csv(predictions(scene.table_fit, points), progress)

@@ -5,14 +5,10 @@ import numpy as np
 from engine.core.errors import InputError
 from splineviz.analysis.build import Analysis
 from splineviz.analysis.raster_checks import CLOSE_CORRELATION, agreement, check_place, value_notes
-from splineviz.analysis.recipe import Recipe
 from splineviz.analysis.terrain import NO_MAP, raster_columns
-from splineviz.catalog import MODELS
-from splineviz.catalog.common import COVARIATES
-from splineviz.catalog.splines import PARTIAL, THIN_PLATE
+from splineviz.catalog.splines import PARTIAL
 from splineviz.data.geography import find_degrees
 from splineviz.data.rasters.raster import Raster
-from splineviz.ui.state.recipe_changes import as_model, with_columns
 
 
 def column_for(raster: Raster, analysis: Analysis) -> str:
@@ -40,18 +36,3 @@ def column_for(raster: Raster, analysis: Analysis) -> str:
     known = np.isfinite(rows[name].to_numpy(float))
     value_notes(raster, rows[name][known], in_cells[known], "", None)
     return name
-
-
-def with_covariate(recipe: Recipe, name: str) -> Recipe:
-    """As it is, if it uses that column already."""
-    covariates = recipe.columns.get(COVARIATES.name, ())
-    if name in (*recipe.columns["x"], *covariates):
-        return recipe
-    if recipe.model == THIN_PLATE.name:
-        recipe = as_model(recipe, PARTIAL.name, recipe.columns, recipe.options)
-    entry = MODELS[recipe.model]
-    if not any(role.name == COVARIATES.name for role in entry.roles):
-        raise InputError(
-            f"“{entry.label}” takes no covariate such as “{name}”. Choose “{PARTIAL.label}”, and add the raster again."
-        )
-    return with_columns(recipe, COVARIATES.name, (*covariates, name))

@@ -6,14 +6,13 @@ from typing import TYPE_CHECKING
 
 from engine.core.errors import InputError, TooLargeError, TooManyPredictorsError
 from engine.splines.sites import MAX_SITES, TooManySitesError
+from splineviz.analysis import recipe_changes
 from splineviz.analysis.recipe import Recipe, Smoothing
 from splineviz.analysis.saved import Saved
 from splineviz.catalog import MODELS
 from splineviz.catalog.common import COVARIATES
 from splineviz.catalog.linear import RIDGE
-from splineviz.catalog.splines import PARTIAL, THIN_PLATE
 from splineviz.examples import find_example
-from splineviz.ui.state import recipe_changes
 from splineviz.ui.state.compose import ChoiceError
 from splineviz.ui.state.problems import Offer, Problem
 
@@ -38,10 +37,7 @@ def way_round(session: "Session", recipe: Recipe, error: InputError) -> tuple[Re
         return gridded, Problem(message, (Offer(f"{label} instead", partial(session.edit, on_knots)),))
     covariates = recipe.columns.get(COVARIATES.name, ())
     if fixed := [name for name in covariates if len(recipe.where.get(name, ())) == 1]:
-        rest = tuple(name for name in covariates if name not in fixed)
-        recipe = recipe_changes.with_columns(recipe, COVARIATES.name, rest)
-        if recipe.model == PARTIAL.name and not rest:
-            recipe = recipe_changes.as_model(recipe, THIN_PLATE.name, recipe.columns, recipe.options)
+        recipe = recipe_changes.without_covariates(recipe, fixed)
         return recipe, Problem(f"The filter leaves “{fixed[0]}” one value, so it is no longer a covariate.")
     return None
 
@@ -53,10 +49,8 @@ def refusal(session: "Session", recipe: Recipe, error: InputError) -> Problem:
         additive := recipe_changes.as_additive(recipe, session.dataset)
     ):
         ways.append(("Fit a curve for each predictor", additive))
-    if (
-        len(predictors := recipe.columns.get("x", ())) > MODELS[recipe.model].most_predictors
-        and recipe.model != RIDGE.name
-    ):
+    predictors, entry = recipe.columns.get("x", ()), MODELS[recipe.model]
+    if len(predictors) > entry.most_predictors and entry is not RIDGE:
         columns = {"x": predictors, "y": recipe.columns.get("y", ())}
         ways.append(("Use ridge regression", recipe_changes.as_model(recipe, RIDGE.name, columns, {})))
     if recipe.where:

@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from typing import Any
 
 from engine.core.lazy import cached_property
 from splineviz.analysis.pins import Pinned
@@ -10,6 +9,7 @@ from splineviz.analysis.recipe import Recipe, Smoothing
 from splineviz.analysis.terrain import Rasters
 from splineviz.charts.chart import Paging, Zoom
 from splineviz.data.dataset import Dataset
+from splineviz.settings import Settings
 from splineviz.ui.runtime.shared import digest
 
 
@@ -18,7 +18,7 @@ class Request:
     recipe: Recipe
     upload: Dataset | None = None  # used when the recipe names no example
     views: Mapping[str, str] = field(default_factory=dict)  # card → the tab chosen in it
-    settings: Mapping[str, Any] = field(default_factory=dict)  # the charts' own controls
+    settings: Settings = field(default_factory=Settings)
     selected: tuple[int, ...] = ()
     pins: tuple[Pinned, ...] = ()
     zooms: Mapping[str, Zoom] = field(

@@ -4,8 +4,8 @@ from collections.abc import Callable, Mapping
 from dataclasses import replace
 
 from splineviz.analysis.recipe import Recipe
+from splineviz.analysis.recipe_changes import with_names
 from splineviz.data.dataset import Dataset
-from splineviz.ui.state.recipe_changes import with_names
 from splineviz.ui.state.request import Request
 
 
@@ -17,12 +17,12 @@ def reread(carry: Callable[[Recipe, Dataset], Recipe], before: Request, dataset:
 
 
 def renamed(names: Mapping[str, str], before: Request, dataset: Dataset) -> Request:
-    held = {f"hold {old}": f"hold {new}" for old, new in names.items()}
+    held = {names.get(name, name): value for name, value in before.settings.held.items()}
     return Request(
         with_names(before.recipe, names),
         dataset,
         before.views,
-        {held.get(name, name): value for name, value in before.settings.items()},
+        replace(before.settings, held=held),
         pins=tuple(replace(pin, recipe=with_names(pin.recipe, names)) for pin in before.pins),
         rasters={names.get(column, column): raster for column, raster in before.rasters.items()},
     )

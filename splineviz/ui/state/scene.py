@@ -10,18 +10,20 @@ from engine.core.fit import Fit
 from engine.core.lazy import cached_property
 from engine.diagnostics.simulation import Experiment
 from splineviz.analysis.build import Analysis
-from splineviz.analysis.lab import LAB_CONTROLS
 from splineviz.analysis.pins import Pinned, own_settings
 from splineviz.analysis.saved import Saved
-from splineviz.analysis.terrain import SMOOTH_PART, Terrain, followed
-from splineviz.catalog.entry import Field
+from splineviz.analysis.table_fit import TableFit
+from splineviz.analysis.terrain import Terrain, active_terrain
 from splineviz.charts.chart import Chart, Frame, Moment
 from splineviz.charts.comparisons import Pin
 from splineviz.charts.readings import Reading
 from splineviz.charts.sample import Sample, Sampler
 from splineviz.charts.status import status_readings
+from splineviz.field import Field
 from splineviz.render.path import LambdaPath
 from splineviz.render.wire import Packed
+from splineviz.settings.lab import LAB_CONTROLS, LabSettings
+from splineviz.settings.plots import SMOOTH_PART
 from splineviz.teaching.quotes import Quotable
 from splineviz.ui.runtime.shared import digest
 from splineviz.ui.state.request import Request
@@ -57,7 +59,7 @@ class Card:
 @dataclass(frozen=True, eq=False)
 class Lab:
     key: str
-    settings: tuple[Any, ...]
+    settings: LabSettings
     experiment: Experiment
 
 
@@ -82,6 +84,10 @@ class Scene:
         return not self.is_preview and request.model_key == self.request.model_key
 
     @property
+    def table_fit(self) -> TableFit:
+        return TableFit(self.analysis, self.fit, self.request.settings, self.terrain)
+
+    @property
     def experiment(self) -> Experiment | None:
         return self.lab.experiment if self.lab else None
 
@@ -102,7 +108,7 @@ class Scene:
     def shows(self, pin: Pinned) -> bool:
         return (pin.recipe, pin.settings) == (
             self.saved.recipe,
-            own_settings(self.analysis, self.request.settings),
+            own_settings(self.analysis, self.request.settings.fit),
         )
 
     @property
@@ -116,11 +122,11 @@ class Scene:
 
     @property
     def _smooth_part(self) -> Field:
-        return replace(SMOOTH_PART, default=followed(self.terrain, self.request.settings) is None)
+        return replace(SMOOTH_PART, default=active_terrain(self.terrain, self.request.settings) is None)
 
     @property
     def quotable(self) -> Quotable:
-        return Quotable(self.fit, self.analysis.entry.abilities, self.selected, self.experiment)
+        return Quotable(self.fit, self.selected, self.experiment)
 
     @cached_property
     def readings(self) -> dict[str, Reading]:
@@ -130,7 +136,7 @@ class Scene:
     def path_key(self) -> str:
         """The same for scenes that differ in λ alone."""
         request = self.request
-        live = [control.value_in(request.settings) for control in self.controls if control.live]
+        live = [request.settings.value_of(control) for control in self.controls if control.live]
         return digest([card.drawing.key for card in self.cards.values()], live, self.selected, request.quotes)
 
     @property
@@ -139,7 +145,7 @@ class Scene:
         return LambdaPath(
             self.analysis.model,
             {name: card.chart for name, card in self.cards.items()},
-            lambda fit: Moment(adjust(fit, settings), settings, self.selected, resting=False),
+            lambda fit: Moment(adjust(fit, settings.fit), settings, self.selected, resting=False),
             self._readings_of,
         )
 

@@ -8,20 +8,22 @@ from typing import Any
 import param
 
 from engine.core.errors import InputError, Progress
-from splineviz.analysis.pins import MOST_PINS, Pinned, own_settings, pin_of
+from splineviz.analysis import recipe_changes
+from splineviz.analysis.pins import MOST_PINS, Pinned, pin_of
 from splineviz.analysis.recipe import Recipe, Smoothing
 from splineviz.analysis.saved import Saved
 from splineviz.analysis.terrain import Rasters
-from splineviz.catalog.checks import CHECKS_CARD, checks_beside
+from splineviz.analysis.views import CHECKS_CARD, checks_beside
 from splineviz.charts.chart import Zoom
 from splineviz.data.dataset import Dataset
 from splineviz.data.rasters.raster import Raster
 from splineviz.examples import EXAMPLES, OPENING_EXAMPLE, usual_table
-from splineviz.examples.example import Draw
+from splineviz.examples.example import SimulationSettings
+from splineviz.settings import Settings
+from splineviz.settings.fit import FitSettings
 from splineviz.teaching.lesson import Lesson
 from splineviz.ui.runtime import memory, pools
 from splineviz.ui.runtime.jobs import Deliver, Report, Slot
-from splineviz.ui.state import recipe_changes
 from splineviz.ui.state.fitting import Failure, Fitting, Phase
 from splineviz.ui.state.history import MOST_STEPS, History
 from splineviz.ui.state.opener import Opener
@@ -91,7 +93,7 @@ class Session(param.Parameterized):
         return first_look(upload) if upload else Request(Recipe.of_example(EXAMPLES[self.table]))
 
     @property
-    def settings(self) -> Mapping[str, Any]:
+    def settings(self) -> Settings:
         return self.fitting.wanted.settings
 
     @property
@@ -188,7 +190,7 @@ class Session(param.Parameterized):
     def set_option(self, name: str, value: Any) -> None:
         self.edit(recipe_changes.with_option(self.recipe, name, value))
 
-    def redraw(self, draw: Draw) -> None:
+    def redraw(self, draw: SimulationSettings) -> None:
         has_same_rows = self.recipe.draw and self.recipe.draw.n == draw.n
         self.edit(replace(self.recipe, draw=draw, row_edits=self.recipe.row_edits if has_same_rows else ()))
 
@@ -208,7 +210,7 @@ class Session(param.Parameterized):
 
     def adjust(self, name: str, value: Any) -> None:
         """Change one of the charts' own controls."""
-        settings = {**self.settings, name: value}
+        settings = self.settings.changed(name, value)
         is_live = self.scene and any(each.live for each in self.scene.controls if each.name == name)
         self.work.steer(lambda request: replace(request, settings=settings), name if is_live else "")
 
@@ -229,7 +231,7 @@ class Session(param.Parameterized):
             self.set_pins(tuple(pin for pin in pins if not scene.shows(pin)))
         elif len(pins) < MOST_PINS:
             self.set_pins(
-                (*pins, pin_of(scene.analysis, scene.saved.recipe, scene.fit, scene.request.settings))
+                (*pins, pin_of(scene.analysis, scene.saved.recipe, scene.fit, scene.request.settings.fit))
             )
         else:
             self.problem = Problem(f"{MOST_PINS} fits are pinned, which is the limit. Unpin one first.")
@@ -287,13 +289,13 @@ class Session(param.Parameterized):
         self.problem = None
         self.work.change(request)
 
-    def request_with(self, recipe: Recipe, own: Mapping[str, Any] | None = None) -> Request:
+    def request_with(self, recipe: Recipe, own: FitSettings | None = None) -> Request:
         """``own`` sets the model's own controls, such as the priors. They are of its response, and go with that."""
-        asked, good = self.fitting.asked, self.fitting.good
-        is_stale = own is not None or recipe.columns.get("y") != asked.recipe.columns.get("y")
-        stale = own_settings(good.analysis, asked.settings) if good and is_stale else {}
-        settings = {name: value for name, value in asked.settings.items() if name not in stale}
-        return carried_over(asked, replace(asked, recipe=recipe, settings={**settings, **(own or {})}))
+        asked = self.fitting.asked
+        if own is None:
+            has_same_response = recipe.columns.get("y") == asked.recipe.columns.get("y")
+            own = asked.settings.fit if has_same_response else FitSettings()
+        return carried_over(asked, replace(asked, recipe=recipe, settings=replace(asked.settings, fit=own)))
 
     def _explain(self, failure: Failure) -> None:
         recipe, error = failure.request.recipe, failure.error

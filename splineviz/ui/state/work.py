@@ -8,7 +8,7 @@ import param
 from splineviz.charts.chart import Paging
 from splineviz.teaching.lesson import Lesson
 from splineviz.ui.state.fitting import Fitting, Phase
-from splineviz.ui.state.history import FIGURE_SIZE, PREFERENCES, History, is_a_change
+from splineviz.ui.state.history import History, is_a_change
 from splineviz.ui.state.request import Request
 from splineviz.ui.state.workspace import Workspace, table_of
 
@@ -141,8 +141,7 @@ class Work(param.Parameterized):
             return False
         asked = self._fitting.asked
         if step.table_key == asked.table_key:
-            settings = {name: each for name, each in step.settings.items() if name not in PREFERENCES}
-            settings |= {name: each for name, each in asked.settings.items() if name in PREFERENCES}
+            settings = step.settings.with_preferences_of(asked.settings)
             step = carried_over(
                 asked,
                 replace(asked, recipe=step.recipe, settings=settings, pins=step.pins, rasters=step.rasters),
@@ -152,9 +151,9 @@ class Work(param.Parameterized):
         return True
 
     def _go(self, request: Request) -> None:
-        good, size = self._fitting.good, self._fitting.asked.settings.get(FIGURE_SIZE)
-        if size and FIGURE_SIZE not in request.settings:
-            request = replace(request, settings={**request.settings, FIGURE_SIZE: size})
+        good, figure = self._fitting.good, self._fitting.asked.settings.figure
+        if figure.size and not request.settings.figure.size:
+            request = replace(request, settings=replace(request.settings, figure=figure))
         if good and good.serves(request) and request.recipe.smoothing.is_manual:
             # A criterion may have tuned the model's other parameters since that λ was set.
             is_retuned = good.saved.recipe.options != good.request.recipe.options

@@ -6,12 +6,12 @@ from weakref import WeakKeyDictionary
 
 import pandas as pd
 
+from engine.core.abilities import Ability
 from splineviz.analysis.recipe import Recipe
+from splineviz.analysis.recipe_changes import as_model, for_table
 from splineviz.analysis.saved import Saved
 from splineviz.catalog import MODELS
-from splineviz.catalog.scales import NO_PREDICTOR_SCALE, NO_RESPONSE_SCALE
 from splineviz.data.dataset import Dataset
-from splineviz.ui.state.recipe_changes import as_model, for_table
 from splineviz.ui.state.request import Request
 
 MOST_TABLES = 10
@@ -77,8 +77,8 @@ class Workspace:
         now = replace(
             now,
             project=(now if entry.measures_distance else left).project,
-            transform_y=(left if entry.name in NO_RESPONSE_SCALE else now).transform_y,
-            transform_x=(left if entry.name in NO_PREDICTOR_SCALE else now).transform_x,
+            transform_y=(now if entry.can(Ability.RESPONSE_SCALE) else left).transform_y,
+            transform_x=(now if entry.can(Ability.PREDICTOR_SCALE) else left).transform_x,
         )
         recipe = as_model(now, model, left.columns, left.options)
         has_same_penalty = (recipe.project, recipe.logged) == (left.project, left.logged)

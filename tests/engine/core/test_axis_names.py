@@ -3,6 +3,7 @@ import pandas as pd
 import pytest
 
 import splineviz as sv
+from engine.core.abilities import Ability
 from engine.core.axis_names import bearing, find_plane
 
 SPELLINGS = [
@@ -92,7 +93,8 @@ MODELS = {
 def test_a_place_has_one_prediction_however_it_is_written(name):
     fit = MODELS[name](*stations()).fit()
     members = [fit.predict]
-    members += [fit.standard_error, fit.interval] * fit.has_standard_errors
+    if fit.model.can(Ability.STANDARD_ERRORS):
+        members += [fit.standard_error, fit.interval]
     members += [fit.derivative] * (not fit.model.why_no_derivative())
     members += [fit.derivative_error] * (not fit.model.why_no_derivative_error())
     ways = [

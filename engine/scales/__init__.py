@@ -1,0 +1,1 @@
+"""Smoothing on another scale, and the way back to the data's units."""

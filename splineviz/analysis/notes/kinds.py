@@ -1,0 +1,283 @@
+"""Every kind of note, gravest first, with its remedy. The manual's list of notes is made from this table."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+
+from engine.core.errors import Note, warnings_first
+from splineviz.analysis.notes import remedies
+from splineviz.analysis.notes.remedies import NotedFit, Remedy
+
+WARNING, REMARK, EITHER = "warning", "remark", "either"
+
+
+@dataclass(frozen=True)
+class NoteKind:
+    code: str
+    gravity: str
+    when: str
+    remedy: Callable[[NotedFit], Remedy | None] | None = None
+
+
+KINDS = (
+    # The data may not be what the user meant.
+    NoteKind(
+        "missing_code",
+        WARNING,
+        "A value such as −9999, or a word among numbers, may mean that the value is missing",
+    ),
+    NoteKind("decimal_assumed", WARNING, "A number such as 1,234 could be read in two ways"),
+    NoteKind("date_order_assumed", WARNING, "A date such as 01/02/2024 could be read in two ways"),
+    NoteKind(
+        "date_order_differs", WARNING, "A second file has its day and month in the other order from the table"
+    ),
+    NoteKind("lone_column", WARNING, "A file was read as one column, though it may have two"),
+    NoteKind("summary_row", WARNING, "The last row looks like a total or a mean"),
+    NoteKind("cut_off", WARNING, "The file's last row is incomplete, and is left out"),
+    NoteKind(
+        "encoding_guessed",
+        EITHER,
+        "The file is not UTF-8. It is a warning unless the text was read as Western",
+    ),
+    NoteKind(
+        "no_header",
+        EITHER,
+        "No column names were found. It is a warning if lines were passed over above the data",
+    ),
+    NoteKind(
+        "header_assumed",
+        WARNING,
+        "Another row could have been the header, or the names do not match the columns",
+    ),
+    NoteKind("stacked_blocks", WARNING, "The file holds several blocks of data, which a fit pools"),
+    NoteKind("unsaved_formulas", WARNING, "A workbook has formulas whose values were never stored"),
+    NoteKind("raster_unused", WARNING, "A [raster](maps.md) no longer suits the columns in use"),
+    NoteKind(
+        "raster_mismatch",
+        WARNING,
+        "A raster hardly follows its column at the stations, or is of another size",
+    ),
+    NoteKind("duplicate_rows", WARNING, "Many rows are exact copies of others", remedies.keep_one_of_each),
+    NoteKind(
+        "spread_suits_log",
+        EITHER,
+        "The scatter grows in proportion to the level. It is a warning if there are outliers too",
+        remedies.rescale_the_response,
+    ),
+    NoteKind(
+        "spread_suits_sqrt",
+        EITHER,
+        "The scatter grows as the square root of the level. It is a warning if there are outliers too",
+        remedies.rescale_the_response,
+    ),
+    NoteKind(
+        "outliers",
+        WARNING,
+        "[Some rows](models.md#outliers-and-copies) are far from what the others predict",
+        remedies.leave_rows_out,
+    ),
+    # The fit may mean little.
+    NoteKind(
+        "unused_height",
+        WARNING,
+        "A surface interpolates, and the table has a column of elevations that is not in the model",
+        remedies.add_the_covariate,
+    ),
+    NoteKind(
+        "nearly_collinear",
+        WARNING,
+        "The sites' thinnest direction is under 0.001 of their widest, with axes scaled by range",
+    ),
+    NoteKind(
+        "unequal_ranges",
+        WARNING,
+        "One unscaled predictor spans over ten times as much as another",
+        remedies.scale_by_range,
+    ),
+    NoteKind(
+        "unequal_scales",
+        WARNING,
+        "An unscaled ridge column spans under 1e-12 of the widest",
+        remedies.scale_by_sd,
+    ),
+    NoteKind(
+        "many_predictors",
+        WARNING,
+        "For classes or counts, the unpenalised polynomial alone has too many terms for the data",
+        remedies.fit_additive_form,
+    ),
+    NoteKind(
+        "overdispersion", WARNING, "Counts vary far more than their family allows", remedies.use_quasi_family
+    ),
+    NoteKind(
+        "uneven_sites",
+        WARNING,
+        "A predictor's values crowd at its low end, and a log scale would spread them out",
+        remedies.log_the_predictor,
+    ),
+    NoteKind(
+        "near_interpolation",
+        WARNING,
+        "edf > 0.9 n, so σ̂ and the standard errors are unreliable",
+        remedies.use_gml_if_smoother,
+    ),
+    NoteKind(
+        "lower_limit",
+        WARNING,
+        "The criterion chose λ → 0, or stopped where rounding error or a limit of splineviz ends the search; "
+        "the message says which",
+        remedies.use_gml_if_smoother,
+    ),
+    # The choice of λ, or the computation, is in doubt.
+    NoteKind("truth_unused", WARNING, "The scale cannot take all of the truth column, which is then ignored"),
+    NoteKind(
+        "shape_on_scale",
+        WARNING,
+        "A convex or concave shape holds on the smoothing scale, and perhaps not in the table's units",
+    ),
+    NoteKind("percent", EITHER, "A column is in percent. It is a warning if only some cells have the sign"),
+    NoteKind("upper_limit", WARNING, "The criterion chose λ → ∞"),
+    NoteKind(
+        "no_corner", WARNING, "The [L-curve](views.md#the-l-curve) has no corner, so GCV chose λ instead"
+    ),
+    NoteKind(
+        "weak_corner",
+        WARNING,
+        "The L-curve's sharpest bend turns by under 15°, or another is at least 0.7 times as sharp",
+    ),
+    NoteKind(
+        "criteria_disagree",
+        WARNING,
+        "GCV and GML choose edfs that differ by a factor of two or more, and by at least 4. The errors may be"
+        " correlated. On over 6,000 rows, V must differ by 2% as well",
+        remedies.use_other_criterion,
+    ),
+    NoteKind("truncation", WARNING, "The truncation diagnostic is 0.999 or less", remedies.stop_truncating),
+    NoteKind(
+        "few_knots",
+        WARNING,
+        "edf is over half the knots, or the residuals show a pattern finer than the knots",
+        remedies.use_more_knots,
+    ),
+    NoteKind(
+        "few_frequencies", WARNING, "A deconvolution uses over half of the frequencies that it is allowed"
+    ),
+    NoteKind(
+        "grid_cap",
+        WARNING,
+        "The fit was still changing on the finest grid tried, or the grid is too coarse for a pattern in the "
+        "residuals or for this λ",
+        remedies.refine_the_grid,
+    ),
+    NoteKind(
+        "solver_limit",
+        WARNING,
+        "The iteration, rounding error or MINGCV stopped short; or on a small sample the exact spline's least"
+        " V differs",
+        remedies.use_multigrid_solver,
+    ),
+    NoteKind("extrapolated", WARNING, "λ is below the least that was solved"),
+    NoteKind(
+        "iteration_limit",
+        WARNING,
+        "A search for a likelihood's maximum, or for several smoothing parameters, did not settle",
+    ),
+    NoteKind(
+        "correlation_limit",
+        WARNING,
+        "The correlation stopped at 0.9999, or at 0 though neighbouring errors are opposed",
+    ),
+    NoteKind("gaps", WARNING, "Skipped or unequal times bias the covariance"),
+    NoteKind("unsettled", WARNING, "The covariance model's variances were still changing"),
+    NoteKind(
+        "raster_scale",
+        WARNING,
+        "Some of a raster's cells have values that the column's log scale cannot take",
+    ),
+    # These say what was left out.
+    NoteKind("bad_cells", WARNING, "Some cells could not be read, and count as missing"),
+    NoteKind("misshapen_rows", WARNING, "Some rows have the wrong number of cells, and are left out"),
+    NoteKind(
+        "rows_left_out",
+        WARNING,
+        "Some rows have a missing value, a weight of zero, or a value that their scale cannot take",
+    ),
+    # These say how the table was read and prepared.
+    NoteKind("baseline", REMARK, "It names the value of a text covariate from which the others differ"),
+    NoteKind("response_scale", REMARK, "It says what is on the response's [scale](rows.md)"),
+    NoteKind("predictor_scale", REMARK, "It says which predictors are on a log scale"),
+    NoteKind("dates", REMARK, "Dates count in days"),
+    NoteKind("degrees", REMARK, "Distance is measured in degrees, of which those east are shorter"),
+    NoteKind("projected", REMARK, "Longitude and latitude were projected to km"),
+    NoteKind("filtered", REMARK, "It says which rows the filter keeps"),
+    NoteKind("sheet_assumed", REMARK, "It names the sheet that was read, of several"),
+    NoteKind("passed_over", REMARK, "Some lines or columns were not data"),
+    NoteKind("date_parts", REMARK, "Some columns can be joined into a date"),
+    NoteKind("edited", REMARK, "The data have the user's edits"),
+    NoteKind("marked_values", REMARK, "Some figures carry a mark or a remark, and are used"),
+    NoteKind("compact_dates", REMARK, "Numbers such as 20240215 were read as dates"),
+    NoteKind("durations", REMARK, "Times beyond 24:00 were read as hours"),
+    NoteKind("longitudes_joined", REMARK, "Longitudes that straddle 180° were rewritten to stay together"),
+    # These describe the fit.
+    NoteKind("other_minima", REMARK, "The criterion has higher local minima"),
+    NoteKind("replicates", REMARK, "There are fewer sites than rows"),
+    NoteKind("constant_column", REMARK, "A ridge column is constant, and gets no slope"),
+    NoteKind(
+        "overshoot",
+        EITHER,
+        "It gives the active [constraints](constrained.md) and the worst violation left. It is a warning "
+        "above 0.005",
+    ),
+    NoteKind(
+        "added_constraints",
+        REMARK,
+        "The constraints added at this λ would change V by over 1%; both values are given",
+    ),
+    NoteKind("order_raised", REMARK, "The order was raised to carry a shape"),
+    NoteKind("unconstrained", REMARK, "The fit is a constrained model's ordinary spline"),
+    NoteKind("grid", REMARK, "It names the [multigrid](multigrid.md) spline's grid"),
+    NoteKind("random_trace", REMARK, "edf is a random estimate"),
+    NoteKind("coarse_leverage", REMARK, "Leverages and standard errors are from a coarser grid"),
+    NoteKind("mingcv", REMARK, "The fit is MINGCV's last iterate"),
+    NoteKind("place_searched", REMARK, "A break's place was found from the data"),
+    NoteKind("correlation", REMARK, "It gives the AR(1) correlation used"),
+    NoteKind("other_correlation", REMARK, "Another correlation, with another curve, is about as likely"),
+    NoteKind("coded", REMARK, "It says which of two labels counts as 1"),
+    NoteKind("mean_removed", REMARK, "It says how the covariance model centred the values"),
+    # These are about rasters, grids and predictions.
+    NoteKind(
+        "raster_outside",
+        EITHER,
+        "Some cells lie outside the stations' range of the column. It is a warning if most do, or some lie "
+        "very far outside",
+    ),
+    NoteKind("raster_partial", REMARK, "A raster has no value at some stations, which are still fitted"),
+    NoteKind(
+        "raster_no_data", REMARK, "A raster has a mark such as NA or −9999, which was taken to mean no data"
+    ),
+    NoteKind(
+        "points_from_raster",
+        EITHER,
+        "A column of the points came from a raster. It is a warning if that misses some points",
+    ),
+    NoteKind(
+        "grid_held", REMARK, "It gives the value of each column that is the same in every cell of a grid"
+    ),
+    NoteKind("grid_class", REMARK, "It says which class's probability an ASCII grid holds"),
+    NoteKind(
+        "grid_system",
+        EITHER,
+        "A grid names no coordinate system. It is a warning if an older .prj file lies beside it",
+    ),
+)
+_RANKS = {kind.code: rank for rank, kind in enumerate(KINDS)}
+
+
+def gravest_first(notes: Iterable[Note]) -> tuple[Note, ...]:
+    """Puts warnings before remarks, and each in the order of the table."""
+    return warnings_first(sorted(notes, key=lambda note: _RANKS[note.code]))
+
+
+def remedy_for(noted: NotedFit) -> Remedy | None:
+    """The change to the recipe that answers this note, if there is one."""
+    remedy = KINDS[_RANKS[noted.note.code]].remedy
+    return remedy(noted) if remedy else None

@@ -1,0 +1,1 @@
+"""Predictions at the points of a second table."""

@@ -1,0 +1,1 @@
+"""A fit without the page. The command and ``sv.analyse`` both run this."""

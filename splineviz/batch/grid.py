@@ -1,0 +1,122 @@
+"""The file of a fit on a regular grid, as the keywords ask for it."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from engine.core.errors import InputError, Note, Progress
+from splineviz.analysis.held import HeldValues
+from splineviz.analysis.prepared import Prepared
+from splineviz.analysis.table_fit import TableFit
+from splineviz.analysis.terrain import Terrain
+from splineviz.batch.keywords import Given
+from splineviz.batch.outputs import Writer, csv_writer
+from splineviz.batch.rasters import prj_beside
+from splineviz.batch.source import values_by_column
+from splineviz.export.grids.curve import check_curve_step, curve_grid_table, has_curve
+from splineviz.export.grids.files import write_grid
+from splineviz.export.grids.layout import ASCII, CSV, GEOTIFF, lay_out
+from splineviz.export.grids.surface import SurfaceGrid
+from splineviz.settings import Settings
+
+KINDS = {".tif": GEOTIFF, ".tiff": GEOTIFF, ".asc": ASCII, ".csv": CSV}
+FOR_A_MAP = ("extent", "crs", "no_errors")
+
+
+def settings_with(settings: Settings, given: Given, analysis: Prepared) -> Settings:
+    """The settings, changed by the keywords for a grid."""
+    grid = settings.grid
+    if "cell_size" in given:
+        grid = replace(grid, cell_size=given.get("cell_size"))
+    if "extent" in given:
+        west, south, east, north = given.get("extent")
+        grid = replace(grid, west=west, south=south, east=east, north=north)
+    if "crs" in given:
+        grid = replace(grid, system=str(given.get("crs")))
+    if "no_errors" in given:
+        grid = replace(grid, with_errors=False)
+    if "covariate_grid" in given:
+        settings = replace(settings, plots=replace(settings.plots, is_smooth_part=False))
+    return replace(settings, grid=grid, held={**settings.held, **_held(given, analysis)})
+
+
+def _held(given: Given, analysis: Prepared) -> Mapping[str, float | str]:
+    """A control would move a value that it cannot take, so such a value is refused here."""
+    held = dict(values_by_column(given, "hold", analysis.dataset))
+    if not held:
+        return held
+    controls = HeldValues(analysis, Settings(), axes=1 if has_curve(analysis) else 2).controls
+    for name, value in held.items():
+        if name not in controls:
+            raise InputError(
+                f"“{name}” cannot be held. The columns that can are: {', '.join(controls) or 'none'}."
+            )
+        if controls[name].checked(value) != value:
+            low, high = controls[name].bounds
+            raise InputError(f"“{name}” can be held from {low:g} to {high:g}. For {value:g}, use predict.")
+    return held
+
+
+@dataclass(frozen=True)
+class GridFile:
+    path: Path
+    given: Given
+
+    def __post_init__(self) -> None:
+        if self.path.suffix.lower() not in KINDS:
+            raise InputError(
+                f"{self.given.spelt('grid')} cannot tell the format of {self.path}. End it in .tif, .asc or .csv."
+            )
+
+    @property
+    def kind(self) -> str:
+        return KINDS[self.path.suffix.lower()]
+
+    @property
+    def outputs(self) -> dict[str, Path]:
+        """The files that it writes, by what a message calls each."""
+        keyword = self.given.spelt("grid")
+        if self.kind == ASCII:
+            return {keyword: self.path, f"The .prj of {keyword}": self.path.with_suffix(".prj")}
+        return {keyword: self.path}
+
+    def check(self, analysis: Prepared, terrain: Terrain | None, settings: Settings) -> None:
+        """Finds its faults, which need not wait for the fit."""
+        given = self.given
+        if not has_curve(analysis):
+            lay_out(analysis, terrain, settings, self.kind)
+            return
+        if self.kind != CSV:
+            raise InputError(
+                f"A curve's grid is a table, not a raster. End the name for {given.spelt('grid')} in .csv."
+            )
+        for name in FOR_A_MAP:
+            if name in given:
+                raise InputError(f"{given.spelt(name)} is for a map, and this fit is a curve. Leave it out.")
+        check_curve_step(analysis, given.get("cell_size"))
+
+    def writer(self, table_fit: TableFit, progress: Progress) -> tuple[Writer, list[Note]]:
+        """How to write the file, and what the user should know about it."""
+        if has_curve(table_fit.analysis):
+            curve = curve_grid_table(table_fit, self.given.get("cell_size"))
+            return csv_writer(lambda: curve), []
+        surface = SurfaceGrid(table_fit, self.kind)
+        return lambda path: write_grid(surface, path, progress), self._notes(surface)
+
+    def _notes(self, surface: SurfaceGrid) -> list[Note]:
+        notes, name = [], self.path.name
+        if surface.held:
+            held = ", ".join(
+                f"{column} = {value if isinstance(value, str) else format(value, '.10g')}"
+                for column, value in surface.held.items()
+            )
+            notes.append(Note("grid_held", f"In every cell of {name}, {held}."))
+        if self.kind == ASCII and surface.surface != "predicted":
+            notes.append(Note("grid_class", f"{name} holds {surface.surface}. A GeoTIFF holds every class."))
+        if self.kind != CSV and not surface.cells.system:
+            message = f"{name} names no coordinate system. Give its EPSG code with {self.given.spelt('crs')}."
+            stale = prj_beside(self.path) if self.kind == ASCII else None
+            if stale:
+                message += f" A GIS will take it from {stale.name}, which was there before."
+            notes.append(Note("grid_system", message, warning=bool(stale)))
+        return notes

@@ -1,0 +1,98 @@
+"""What ``sv.analyse`` gives."""
+
+import os
+import warnings
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from engine.core.errors import Note, Progress, no_progress, warnings_first
+from engine.core.fit import Fit
+from engine.core.model import Model
+from engine.core.printing import for_any_stream
+from engine.linear.null_model import NullTest
+from splineviz.analysis.points.predictions import predictions
+from splineviz.analysis.table_fit import TableFit
+from splineviz.analysis.terrain import Rasters, terrain_of
+from splineviz.batch import keywords
+from splineviz.batch.grid import GridFile, settings_with
+from splineviz.batch.keywords import Given
+from splineviz.batch.outputs import check_outputs, write_all
+from splineviz.batch.points import read_points
+from splineviz.batch.rasters import files_of, raster_paths, read_rasters
+from splineviz.data.reading.options import ReadOptions
+from splineviz.export.summary import summary, summary_text
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Result:
+    """A table's fit. ``model`` and ``fit`` are on the smoothing scale, and all else is in the table's units."""
+
+    _table_fit: TableFit
+    _rasters: Rasters
+    _reading: ReadOptions
+    _inputs: tuple[Path, ...]  # the files that were read, which must not be written over
+    _null_test: NullTest | None
+    notes: tuple[Note, ...]
+
+    @property
+    def model(self) -> Model[Any]:
+        return self.fit.model
+
+    @property
+    def fit(self) -> Fit:
+        return self._table_fit.fit
+
+    @property
+    def rows(self) -> pd.DataFrame:
+        """The fitted rows with their results, as ``--out`` writes them."""
+        return self._table_fit.rows()
+
+    @property
+    def summary(self) -> dict[str, Any]:
+        """The fit's figures and notes, as ``--json`` prints them."""
+        return summary(self._table_fit, self.notes, self._null_test)
+
+    def predict(self, points: Any) -> pd.DataFrame:
+        """The fit at the points of a table or a file, as ``--predictions`` writes it. Each doubt is a warning."""
+        analysis = self._table_fit.analysis
+        complete, notes = read_points(points, analysis, terrain_of(analysis, self._rasters), self._reading)
+        _warn_of(notes)
+        return predictions(self._table_fit, complete)
+
+    def write_grid(
+        self, path: str | os.PathLike[str], *, progress: Progress | None = None, **choices: Any
+    ) -> tuple[Note, ...]:
+        """Writes the fit on a regular grid, as ``--grid`` does, and returns the notes on the file.
+
+        The ``choices`` are ``cell_size``, ``extent``, ``crs``, ``no_errors``, ``covariate_grid`` and ``hold``.
+        """
+        given = Given.in_python(choices, (*keywords.GRID, keywords.HOLD))
+        file, analysis = GridFile(Path(path), given), self._table_fit.analysis
+        paths = raster_paths(given, analysis.dataset)
+        check_outputs(file.outputs, [*self._inputs, *files_of(paths)])
+        terrain = terrain_of(analysis, read_rasters(paths, analysis, self._rasters))
+        settings = settings_with(self._table_fit.settings, given, analysis)
+        file.check(analysis, terrain, settings)
+
+        table_fit = replace(self._table_fit, settings=settings, terrain=terrain)
+        writer, notes = file.writer(table_fit, progress or no_progress)
+        write_all({file.path: writer})
+        notes += [note for note in table_fit.notes if note not in self.notes]
+        _warn_of(notes)
+        return warnings_first(notes)
+
+    def __repr__(self) -> str:
+        return summary_text(self._table_fit, self.notes, self._null_test)
+
+    def __str__(self) -> str:
+        return for_any_stream(repr(self))
+
+
+def _warn_of(notes: Iterable[Note]) -> None:
+    for note in notes:
+        if note.warning:
+            warnings.warn(note.message, stacklevel=3)

@@ -1,0 +1,34 @@
+"""A table that is already in memory, made into what the reader would give."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from engine.core.errors import InputError
+from splineviz.data.dataset import Dataset
+from splineviz.data.reading.names import column_names
+
+
+def dataset_of(table: Any, title: str = "DataFrame") -> Dataset:
+    """``table`` is a DataFrame, or what makes one. Its rows are numbered from 1, whatever its index."""
+    try:
+        given = pd.DataFrame(table).reset_index(drop=True).infer_objects()
+    except (ValueError, TypeError) as error:
+        raise InputError(
+            f"That is not a table ({error}). Give a DataFrame, or columns of one length by name."
+        ) from None
+    if given.empty:
+        raise InputError("The table is empty. Give one with rows and columns.")
+    names = column_names([str(name) for name in given.columns], given.shape[1])
+    columns = {name: _plain_column(column) for name, (_, column) in zip(names, given.items(), strict=True)}
+    return Dataset(title, pd.DataFrame(columns), np.arange(1, len(given) + 1))
+
+
+def _plain_column(column: pd.Series) -> pd.Series:
+    """The column as numbers, dates or text."""
+    if column.dtype.kind == "M":
+        return column.dt.tz_convert(None) if column.dt.tz else column
+    if column.dtype.kind in "iuf":
+        return column if isinstance(column.dtype, np.dtype) else column.astype(float)
+    return column.astype(object).map(str, na_action="ignore")

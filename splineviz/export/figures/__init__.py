@@ -1,0 +1,1 @@
+"""Charts as figure files and as HoloViews objects."""

@@ -1,0 +1,47 @@
+"""One tab of the page, for a fit that came from the API, as a HoloViews object."""
+
+from typing import Any
+
+import holoviews as hv
+
+from engine.core.axis_names import find_plane
+from engine.core.errors import InputError
+from engine.core.fit import Fit
+from splineviz.analysis.adopt import adopt
+from splineviz.analysis.table_fit import TableFit
+from splineviz.analysis.views import extra_rule, views_by_name
+from splineviz.catalog.built import check_is_a_fit, in_map_order
+from splineviz.charts import CHARTS
+from splineviz.charts.chart import Moment
+from splineviz.charts.context import Context
+from splineviz.charts.sample import Sampler
+from splineviz.charts.transposed import transposed
+from splineviz.render.composable import load_backends, to_composable, to_table
+from splineviz.render.elements import to_overlay
+
+
+def plot_of(fit: Fit, view: str) -> Any:
+    check_is_a_fit(fit)
+    fit = in_map_order(fit)
+    analysis = adopt(fit.model)
+    views = views_by_name(analysis)
+    if not isinstance(view, str) or view not in views:
+        raise InputError(f"This fit has no view “{view}”. Its views are: {', '.join(views)}.")
+    load_backends()
+    if view == "table":
+        return hv.Table(TableFit(analysis, fit).rows())
+    moment = Moment(fit)
+    chart = CHARTS[views[view]](Context(analysis, fit, Sampler(fit).whole, extra_rule(fit)), moment)
+    frame = chart.frame(moment)
+    if frame.sheet:
+        return to_table(frame.sheet)
+    if (chart.is_map or chart.z) and find_plane(analysis.names("x")[:2]) == (1, 0):
+        chart, frame = transposed(chart, frame)
+    if not chart.z:
+        return to_composable(chart, frame)
+    if hv.Store.current_backend != "matplotlib":
+        raise InputError(
+            f'“{view}” has three dimensions, which Bokeh cannot draw. Call hv.extension("matplotlib") first, '
+            "or plot the view “fit”, which is the same surface as a map."
+        )
+    return to_overlay(chart, frame, "matplotlib")

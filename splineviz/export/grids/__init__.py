@@ -1,0 +1,1 @@
+"""A fit on a regular grid, as a table or a raster."""

@@ -1,0 +1,158 @@
+"""A surface at the centres of a grid's cells, worked out a block at a time."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from engine.core.abilities import Ability
+from engine.core.arrays import Array
+from engine.core.errors import Progress, no_progress
+from engine.diagnostics.data_extent import DataReach
+from splineviz.analysis.build import Analysis
+from splineviz.analysis.held import HeldValues
+from splineviz.analysis.maps import fits_to_scale
+from splineviz.analysis.table_fit import TableFit
+from splineviz.analysis.terrain import active_terrain
+from splineviz.data.geography import written_like
+from splineviz.export.grids.layout import ASCII, lay_out, map_columns, tidied
+
+# Cancelling waits for a block to end, and a cell's standard error costs far more than its value.
+BLOCK_CELLS, BLOCK_CELLS_WITH_ERRORS = 50_000, 10_000
+
+
+@dataclass(frozen=True)
+class Band:
+    column: str  # among a block's results
+    description: str
+    unit: str = ""
+
+
+@dataclass(frozen=True)
+class Block:
+    """Its tables have a row for each cell, from the west within each row of cells."""
+
+    rows: slice
+    columns: slice
+    places: pd.DataFrame  # with any rasters' values
+    results: pd.DataFrame
+
+    def image(self, column: str) -> Array:
+        return self.results[column].to_numpy().reshape(self.rows.stop - self.rows.start, -1)
+
+
+class SurfaceGrid:
+    """The map's surface for a file of this ``kind``. Nothing costly happens until ``blocks`` is read."""
+
+    def __init__(self, table_fit: TableFit, kind: str) -> None:
+        analysis, settings = table_fit.analysis, table_fit.settings
+        self._table_fit, self.analysis, self.fit, self.kind = table_fit, analysis, table_fit.fit, kind
+        self.cells = lay_out(analysis, table_fit.terrain, settings, kind)
+        self.terrain = active_terrain(table_fit.terrain, settings)
+        self._names, self._is_in_degrees = map_columns(analysis)
+        has_errors = analysis.model.can(Ability.STANDARD_ERRORS)
+        self._with_errors = kind != ASCII and has_errors and settings.grid.with_errors
+        self._far_places = FarPlaces(analysis) if settings.plots.blanks_far_cells else None
+        from_rasters = self.terrain.rasters if self.terrain else ()
+        held = HeldValues(analysis, settings, axes=2).in_the_table
+        self.held = {name: value for name, value in held.items() if name not in from_rasters}
+        a_station = analysis.rows.given[[*self._names, *from_rasters]][:1]
+        self._columns = list(self._evaluate(a_station))
+        # The one result for a file that holds no more.
+        self.surface = "predicted"
+        if analysis.classes:
+            shown = settings.plots.shown_class
+            self.surface = self._columns[
+                int(shown) if shown is not None and shown in range(len(self._columns)) else -1
+            ]
+
+    @property
+    def bands(self) -> list[Band]:
+        analysis = self.analysis
+        if analysis.classes:
+            return [Band(column, column) for column in self._columns]
+        sizes = [*analysis.names("trials"), *analysis.names("exposure")]
+        response, scale = " / ".join([analysis.response.name, *sizes]), analysis.response.scale
+        unit = "" if sizes else analysis.dataset.units.get(response, "")
+        predicted = Band(
+            "predicted", f"predicted median of {response}" if scale else f"predicted {response}", unit
+        )
+        if not self._with_errors:
+            return [predicted]
+        if scale:
+            unit, response = "", scale.title(response)
+            if scale.is_log:
+                response += ", the natural logarithm"
+        error = "approximate standard error" if analysis.model.can(Ability.GRID) else "standard error"
+        return [predicted, Band(self._table_fit.error_column, f"{error} of {response}", unit)]
+
+    def blocks(self, progress: Progress = no_progress, from_south: bool = False) -> Iterator[Block]:
+        """With ``from_south``, the rows of cells run northwards, both among the blocks and within each."""
+        cells, most = self.cells, BLOCK_CELLS_WITH_ERRORS if self._with_errors else BLOCK_CELLS
+        eastings = tidied(cells.eastings, cells.cell_width)
+        northings = tidied(cells.northings, cells.cell_height)[:: -1 if from_south else 1]
+        count, height = cells.columns * cells.rows, max(most // cells.columns, 1)
+        stage = f"Computing {count:,} cells"
+        for top in range(0, cells.rows, height):
+            for left in range(0, cells.columns, most):
+                progress(stage, (top * cells.columns + left) / count)
+                rows = slice(top, min(top + height, cells.rows))
+                columns = slice(left, min(left + most, cells.columns))
+                east, north = (each.ravel() for each in np.meshgrid(eastings[columns], northings[rows]))
+                places = pd.DataFrame(
+                    dict(zip(self._names, (east, north), strict=True))
+                    | (self.terrain.columns_at(east, north) if self.terrain else {})
+                )
+                yield Block(rows, columns, places, self._results(places))
+        progress(stage, 1.0)
+
+    def tables(self, progress: Progress = no_progress) -> Iterator[pd.DataFrame]:
+        """The parts of one table, with a row for each cell from the south-west."""
+        held = {f"{name} (held)": value for name, value in self.held.items()}
+        own = {name: f"{name} (data)" for name in self._columns}
+        for block in self.blocks(progress, from_south=True):
+            parts = block.places.rename(columns=own), pd.DataFrame(held, block.places.index), block.results
+            yield pd.concat(parts, axis="columns")
+
+    def _results(self, places: pd.DataFrame) -> pd.DataFrame:
+        is_blank = places.isna().to_numpy().any(axis=1)
+        if self._is_in_degrees:
+            is_blank |= np.abs(places[self._names[1]].to_numpy()) > 90
+        for axis, name in enumerate(self._names):
+            if scale := self.analysis.predictor(axis).scale:
+                is_blank |= scale.refuses(places[name].to_numpy())
+        if self._far_places:
+            is_blank[~is_blank] = self._far_places.among(places[~is_blank])
+        values = np.full((len(places), len(self._columns)), np.nan)
+        if not is_blank.all():
+            values[~is_blank] = self._evaluate(places[~is_blank]).to_numpy()
+        return pd.DataFrame(values, columns=self._columns)
+
+    def _evaluate(self, places: pd.DataFrame) -> pd.DataFrame:
+        return self._table_fit.at(places.assign(**self.held), self._with_errors)
+
+
+class FarPlaces:
+    """Tells which places are far from every site, as the map does."""
+
+    def __init__(self, analysis: Analysis) -> None:
+        self._analysis, self._units = analysis, np.ones(2)
+        sites = self._on_the_map(analysis.rows.given)
+        spans = np.ptp(sites, axis=0)
+        if not fits_to_scale(spans):
+            self._units = spans
+        self._reach = DataReach(sites / self._units)
+
+    def among(self, places: pd.DataFrame) -> NDArray[np.bool_]:
+        places = written_like(places, self._analysis.rows.given)
+        return self._reach.is_beyond(self._on_the_map(places) / self._units)
+
+    def _on_the_map(self, places: pd.DataFrame) -> Array:
+        """A logged predictor is measured along its scale, but a projected one stays in degrees."""
+        columns = []
+        for variable in self._analysis.variables("x")[:2]:
+            values = places[variable.name].to_numpy(float)
+            columns.append(variable.to_model(values) if variable.scale else values)
+        return np.column_stack(columns)

@@ -1,0 +1,1 @@
+"""Numbers and ticks for people to read."""
