@@ -4,7 +4,7 @@ import holoviews as hv
 import panel as pn
 
 from splineviz.analysis.recipe import Recipe
-from splineviz.charts.chart import Chart, Moment
+from splineviz.charts.chart import Chart, FrameState
 from splineviz.examples import OPENING_EXAMPLE, find_example
 from splineviz.render.elements import to_overlay
 from splineviz.ui.state.compose import compose
@@ -21,7 +21,7 @@ hv.renderer("bokeh").webgl = False
 
 def dynamic(chart: Chart) -> pn.pane.HoloViews:
     def draw(data: object) -> hv.Overlay:
-        return to_overlay(chart, chart.frame(Moment(data)), "bokeh")
+        return to_overlay(chart, chart.frame(FrameState(data)), "bokeh")
 
     return pn.pane.HoloViews(hv.DynamicMap(draw, streams=[pipe]), width=500, height=320, linked_axes=False)
 

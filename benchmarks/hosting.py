@@ -18,7 +18,7 @@ CLASS_SIZE, CROWD_SIZE = 30, 100
 RELEASES, SECONDS_BETWEEN_RELEASES = 8, 3.0
 LARGE_FIT = 4000
 EARLY_VISITS, ALL_VISITS = 20, 200
-MOST_SECONDS = 240
+MAX_SECONDS = 240
 # Bokeh keeps a closed page for 15 s by default. A short wait keeps this benchmark short.
 FORGET_QUICKLY = ("--check-unused-sessions", "500", "--unused-session-lifetime", "3000")
 
@@ -61,7 +61,7 @@ def _on_splineviz(measure: Callable[[Server, Visit], Awaitable[Any]], *options: 
 
 
 def _within_time(work: Awaitable[Any]) -> Any:
-    return asyncio.run(asyncio.wait_for(work, MOST_SECONDS))
+    return asyncio.run(asyncio.wait_for(work, MAX_SECONDS))
 
 
 def _megabytes(server: Server) -> float:

@@ -22,10 +22,10 @@ def analyse(
     ``table`` is a DataFrame, or the path of a table or a saved analysis. ``x`` names the predictors and ``y`` the
     response. The other keywords are the command's flags, with underscores.
     """
-    from splineviz.batch.keywords import ALL, Given
+    from splineviz.batch.keywords import ALL, GivenKeywords
     from splineviz.batch.run import run
 
-    return run(table, Given.in_python({"x": x, "y": y, **keywords}, ALL), progress or no_progress)
+    return run(table, GivenKeywords.in_python({"x": x, "y": y, **keywords}, ALL), progress or no_progress)
 
 
 def example(name: str, **settings: Any) -> pd.DataFrame:

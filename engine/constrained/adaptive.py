@@ -21,9 +21,9 @@ CHECKING_GRID = {1: 2001, 2: 141, 3: 27}
 SHAPE_CHECKING_GRID = {1: 2001, 2: 61, 3: 15}
 SCATTERED_CHECKS = 10_000
 TOLERANCE = 5e-4
-MOST_ROUNDS, MOST_ADDED_A_ROUND = 10, 60
+MAX_ROUNDS, MAX_ADDED_A_ROUND = 10, 60
 # On crowded sites, violations beyond this many are rounding error, and chasing them takes minutes.
-MOST_ACTIVE_IN_A_CROWD = 350
+MAX_ACTIVE_IN_A_CROWD = 350
 
 
 class Refiner:
@@ -49,10 +49,10 @@ class Refiner:
 
     def refine(self, solution: Solution) -> tuple[Solution, float]:
         """The solution with a constraint added at each peak of violation, again and again, and its overshoot."""
-        for _ in range(MOST_ROUNDS):
+        for _ in range(MAX_ROUNDS):
             worst = self._worst(solution)
             overshoot = max(0.0, *(float(violations.max()) for violations, _ in worst))
-            is_swamped = self._is_crowded and len(solution.active) > MOST_ACTIVE_IN_A_CROWD
+            is_swamped = self._is_crowded and len(solution.active) > MAX_ACTIVE_IN_A_CROWD
             if overshoot <= TOLERANCE or is_swamped:
                 return solution, overshoot
             added = [
@@ -84,4 +84,4 @@ class Refiner:
         if self._grid:
             candidates &= violations == maximum_filter(violations.reshape(self._grid), size=3).ravel()
         peaks = np.flatnonzero(candidates)
-        return peaks[np.argsort(-violations[peaks], kind="stable")[:MOST_ADDED_A_ROUND]]
+        return peaks[np.argsort(-violations[peaks], kind="stable")[:MAX_ADDED_A_ROUND]]

@@ -11,7 +11,7 @@ from engine.core.errors import InputError
 from engine.core.inputs import as_vector
 
 MAX_CLASSES = 12
-MOST_FRACTIONAL_CLASSES = 5
+MAX_FRACTIONAL_CLASSES = 5
 
 Priors = str | Mapping[Any, float] | ArrayLike | None
 
@@ -92,7 +92,7 @@ def _check_count(name: str, distinct: set[Any], rows: int) -> None:
     numeric = all(isinstance(label, int | float | np.number) for label in distinct)
     fractional = numeric and any(not float(label).is_integer() for label in distinct)
     if numeric and (
-        count > min(MAX_CLASSES, max(3, rows / 2)) or (fractional and count > MOST_FRACTIONAL_CLASSES)
+        count > min(MAX_CLASSES, max(3, rows / 2)) or (fractional and count > MAX_FRACTIONAL_CLASSES)
     ):
         raise InputError(
             f"{name} has {count:,} different numbers in {rows:,} rows, so it looks like a measurement, not classes. "

@@ -6,7 +6,7 @@ from engine.constrained.functionals import Derivatives
 from engine.constrained.solver import Problem, Solution
 from engine.core.arrays import Array, blocks
 
-MOST_KEPT_CELLS = 16_000_000
+MAX_KEPT_CELLS = 16_000_000
 
 
 class Evaluator:
@@ -16,7 +16,7 @@ class Evaluator:
         self._problem = problem
         sites = problem.form.rows.sites
         self._parts = [functionals[block] for block in blocks(len(functionals), max(sites, 100))]
-        small = len(functionals) * sites <= MOST_KEPT_CELLS
+        small = len(functionals) * sites <= MAX_KEPT_CELLS
         self._bases = [problem.basis(part) for part in self._parts] if keep and small else None
 
     def __call__(self, solution: Solution) -> Array:

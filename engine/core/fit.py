@@ -205,11 +205,11 @@ class Fit(ABC):
         new_observation: bool = False,
     ) -> tuple[Array, Array]:
         """The lower and upper Bayesian limits for the mean at new points, or for a new observation of weight 1."""
-        reach = self.reach(self.standard_error(x, covariates), level, new_observation)
+        reach = self.interval_half_width(self.standard_error(x, covariates), level, new_observation)
         mean = self.predict(x, covariates)
         return mean - reach, mean + reach
 
-    def reach(self, errors: Array, level: float, new_observation: bool) -> Array:
+    def interval_half_width(self, errors: Array, level: float, new_observation: bool) -> Array:
         """Half the width of the interval, from the mean's standard errors."""
         if new_observation:
             self.model.require(Ability.NEW_OBSERVATION_INTERVAL)

@@ -16,7 +16,7 @@ ROLES = {
     **dict.fromkeys(("y", "labels"), "y"),
     **{name: name for name in ("covariates", "trials", "exposure")},
 }
-MOST_NAMES_LISTED = 4
+MAX_NAMES_LISTED = 4
 
 
 @dataclass(frozen=True)
@@ -37,7 +37,7 @@ class Given:
         return cls(tuple(map(str, names)), (False,) * width)
 
     def __str__(self) -> str:
-        if len(self.names) <= MOST_NAMES_LISTED:
+        if len(self.names) <= MAX_NAMES_LISTED:
             return ", ".join(self.names)
         return f"{self.names[0]}, …, {self.names[-1]} ({len(self.names):,} columns)"
 

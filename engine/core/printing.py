@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from engine.core.fit import Fit
     from engine.core.model import Model
 
-WIDTH, MOST_SLOPES = 100, 3
+WIDTH, MAX_SLOPES = 100, 3
 LIMITS = {None: "", "lower": ", at the rough end of its range", "upper": ", at the smooth end of its range"}
 SPELLINGS = {
     "nλ": "n lambda",
@@ -65,7 +65,7 @@ def for_any_stream(text: str) -> str:
 
 
 def _slopes(fit: "Fit") -> list[str]:
-    if not 0 < len(fit.coefficient_names) <= MOST_SLOPES:
+    if not 0 < len(fit.coefficient_names) <= MAX_SLOPES:
         return []
     slopes = zip(fit.coefficient_names, fit.coefficients, fit.coefficient_errors, strict=True)
     return [

@@ -22,7 +22,7 @@ from engine.splines.kernels import thin_plate
 from engine.splines.kernels.anova import AnovaKernel
 from engine.splines.knots import unit_penalty_basis
 
-MOST_ROUNDS, SETTLED = 25, 1e-4
+MAX_ROUNDS, SETTLED = 25, 1e-4
 ANOVA = AnovaKernel([(0,), (1,), (0, 1)])
 
 
@@ -150,7 +150,7 @@ class Covariance(TunedModel[CovarianceFit]):
         is_first[records.later] = 0
         smoother, squares = VarianceSmoother(records.times, is_first), records.values**2
         logs = np.full(len(squares), np.log(squares.mean()))
-        for count in range(MOST_ROUNDS):
+        for count in range(MAX_ROUNDS):
             progress("Fitting φ and the variances in turn", count / (count + 3))
             self._weigh(np.exp(logs[records.later]))
             fit = LinearModel.fit(self, self.tuning)
@@ -161,7 +161,7 @@ class Covariance(TunedModel[CovarianceFit]):
             if np.abs(logs - before).max() < SETTLED:
                 return
         self.notes += (
-            Note("unsettled", f"The variances were still changing after {MOST_ROUNDS} rounds.", warning=True),
+            Note("unsettled", f"The variances were still changing after {MAX_ROUNDS} rounds.", warning=True),
         )
 
     def _weigh(self, variances: Array) -> None:

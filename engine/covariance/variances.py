@@ -9,7 +9,7 @@ from engine.core.search import find_minima
 from engine.linear.spectrum import Spectrum
 from engine.splines.dense_thin_plate import DenseThinPlate, ThinPlateFit
 
-MOST_STEPS, SETTLED = 100, 1e-6
+MAX_STEPS, SETTLED = 100, 1e-6
 
 
 class VarianceSmoother:
@@ -20,7 +20,7 @@ class VarianceSmoother:
 
     def fit(self, squares: Array, log_variances: Array) -> ThinPlateFit:
         """Fisher scoring from ``log_variances``. The working response has variance 2, which fixes λ's likelihood."""
-        for _ in range(MOST_STEPS):
+        for _ in range(MAX_STEPS):
             model = self._model.with_response(log_variances + squares * np.exp(-log_variances) - 1)
             score = partial(_deviance, model.spectrum)
             best = find_minima(score, *model.spectrum.span(4), step=0.25)[0]

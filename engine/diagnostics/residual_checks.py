@@ -21,13 +21,13 @@ SEED = 1996
 # A tail's probability stops here, which is 8 standard deviations out.
 LEAST_TAIL = 6e-16
 # A longer series is checked on this many rows, in so many runs of neighbours.
-MOST_SERIES_ROWS, RUNS = 20_000, 20
+MAX_SERIES_ROWS, RUNS = 20_000, 20
 # Steps count as even up to this ratio, which the months of a calendar stay within.
 EVEN_RATIO = 1.12
 FEWEST_IN_A_THIRD = 5
 FREQUENCIES = 2048
 # A fit that all but interpolates is taken to keep this share of the noise.
-MOST_KEPT = 0.99
+MAX_KEPT = 0.99
 
 
 def residual_kind(fit: Fit) -> Kind:
@@ -128,12 +128,12 @@ class Lags:
         slots = np.full(len(sites), -1)
         slots[runs.ravel()] = np.arange(runs.size)
         rows = np.flatnonzero(slots[site_of] >= 0)
-        if len(rows) > MOST_SERIES_ROWS:
+        if len(rows) > MAX_SERIES_ROWS:
             # Each site keeps a few of its rows, at random.
             rows = random.permutation(rows)
             rows = rows[np.argsort(site_of[rows], kind="stable")]
             turns = np.arange(len(rows)) - np.searchsorted(site_of[rows], site_of[rows])
-            rows = rows[turns < MOST_SERIES_ROWS // runs.size]
+            rows = rows[turns < MAX_SERIES_ROWS // runs.size]
         self.rows, self._slots = rows, slots[site_of[rows]]
         self._root_sizes = np.sqrt(np.bincount(self._slots))
         self.site_count, self.run_count, self._all_sites = runs.size, len(runs), len(sites)
@@ -158,7 +158,7 @@ class Lags:
         """
         frequencies = np.pi * (np.arange(FREQUENCIES) + 0.5) / FREQUENCIES
         stiffness = 48 * np.sin(frequencies / 2) ** 4 / (2 + np.cos(frequencies))
-        share = min(edf / self._all_sites, MOST_KEPT)
+        share = min(edf / self._all_sites, MAX_KEPT)
 
         def kept(log10_lam: float) -> Array:
             return 1 / (1 + 10**log10_lam * stiffness)
@@ -169,7 +169,7 @@ class Lags:
 
 def _runs(count: int) -> Indices:
     """A row of neighbouring sites for each run: all the sites, or runs that are spread evenly along them."""
-    if count <= MOST_SERIES_ROWS:
+    if count <= MAX_SERIES_ROWS:
         return np.arange(count)[None]
-    length = MOST_SERIES_ROWS // RUNS
+    length = MAX_SERIES_ROWS // RUNS
     return (np.arange(RUNS) * (count - length) // (RUNS - 1))[:, None] + np.arange(length)

@@ -13,7 +13,7 @@ from engine.core.inputs import as_floats
 # A slope below this share of the steepest has no sign to trust, since a probe may be in single precision.
 FLAT = 1e-6
 # A place is found to this share of the grid's step.
-PRECISION, MOST_STEPS = 1e-9, 60
+PRECISION, MAX_STEPS = 1e-9, 60
 
 
 @dataclass(frozen=True)
@@ -83,7 +83,7 @@ def _zeros(fit: Fit, low: Array, high: Array, at_low: Array, at_high: Array) -> 
     older, newer, at_older, at_newer = (each.copy() for each in (low, high, at_low, at_high))
     tolerance = PRECISION * (high - low) + 4 * EPSILON * np.abs(high)
     live: Indices = np.arange(len(low))
-    for _ in range(MOST_STEPS):
+    for _ in range(MAX_STEPS):
         if not live.size:
             break
         last, at_last = newer[live], at_newer[live]

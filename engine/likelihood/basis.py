@@ -18,11 +18,11 @@ from engine.splines.dense_thin_plate import DenseThinPlate
 from engine.splines.kernels.thin_plate import checked_order
 
 # Every λ needs Newton steps of its own, so only this many of the smoothest directions are fitted.
-MOST_DIRECTIONS = 200
+MAX_DIRECTIONS = 200
 # An additive model's curves share a number of directions, but each gets some however many they are.
 SHARED_DIRECTIONS, FEWEST_DIRECTIONS = 240, 30
 CURVE_KNOTS = 400
-MOST_ADDITIVE_ROWS = 50_000
+MAX_ADDITIVE_ROWS = 50_000
 
 
 class Basis:
@@ -95,23 +95,23 @@ def thin_plate_basis(
     try:
         smoother = DenseThinPlate(given, y, order=order, scale=scale, progress=progress)
     except TooLargeError as error:
-        if len(y) > MOST_ADDITIVE_ROWS:
+        if len(y) > MAX_ADDITIVE_ROWS:
             raise
-        raise TooLargeError(f"{error} The additive form takes up to {MOST_ADDITIVE_ROWS:,} rows.") from None
-    smooth = Smooth(smoother, slice(0, len(x.names)), MOST_DIRECTIONS)
+        raise TooLargeError(f"{error} The additive form takes up to {MAX_ADDITIVE_ROWS:,} rows.") from None
+    smooth = Smooth(smoother, slice(0, len(x.names)), MAX_DIRECTIONS)
     return Basis(x, [smooth], covariates, smoother.form.rows.index)
 
 
 def additive_basis(
     x: Columns, y: Array, covariates: Covariates, order: int | None, progress: Progress
 ) -> Basis:
-    if len(y) > MOST_ADDITIVE_ROWS:
+    if len(y) > MAX_ADDITIVE_ROWS:
         raise TooLargeError(
-            f"The additive form takes up to {MOST_ADDITIVE_ROWS:,} rows, and there are {len(y):,}. Fit a sample "
+            f"The additive form takes up to {MAX_ADDITIVE_ROWS:,} rows, and there are {len(y):,}. Fit a sample "
             "of them, or total the rows that are alike and give their trials or exposure."
         )
     count, order, smooths = len(x.names), checked_order(order, 1), []
-    directions = int(np.clip(SHARED_DIRECTIONS // count, FEWEST_DIRECTIONS, MOST_DIRECTIONS))
+    directions = int(np.clip(SHARED_DIRECTIONS // count, FEWEST_DIRECTIONS, MAX_DIRECTIONS))
     for axis, (name, column) in enumerate(zip(x.names, x.values.T, strict=True)):
         distinct = np.unique(column)
         if len(distinct) <= order:

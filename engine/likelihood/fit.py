@@ -151,7 +151,9 @@ class GeneralizedFit(Fit):
         new_observation: bool = False,
     ) -> tuple[Array, Array]:
         """Laplace's, on the link's scale, mapped back."""
-        reach = self.reach(self.standard_error(x, covariates, link=True), level, new_observation)
+        reach = self.interval_half_width(
+            self.standard_error(x, covariates, link=True), level, new_observation
+        )
         eta, mean = self.predict(x, covariates, link=True), self.model.family.mean
         return mean(eta - reach), mean(eta + reach)
 

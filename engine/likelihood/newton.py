@@ -12,7 +12,7 @@ from engine.core.lazy import cached_property
 from engine.likelihood.design import Design
 from engine.likelihood.response import Response
 
-MOST_STEPS, MOST_HALVINGS = 200, 60
+MAX_STEPS, MAX_HALVINGS = 200, 60
 # Only there to keep a variance that has underflowed from dividing by zero.
 LEAST_VARIANCE = 1e-150
 # A step is the last if it gains this share of the objective, or moves η by this much.
@@ -30,7 +30,7 @@ class Likelihood:
     def maximise(self, nlam: float, start: Array | None) -> "Estimate":
         """The estimate says whether the iteration ``converged``."""
         estimate = Estimate(self, nlam, self._constant() if start is None else start)
-        for _ in range(MOST_STEPS):
+        for _ in range(MAX_STEPS):
             gradient = estimate.gradient
             step = estimate.solve(gradient)
             # Newton converges quadratically, so one whole step from here is exact to rounding.
@@ -39,7 +39,7 @@ class Likelihood:
                 or np.abs(self.design.times(step)).max() < SETTLED_MOVE
             ):
                 return Estimate(self, nlam, estimate.theta + step, converged=True)
-            shorter = (Estimate(self, nlam, estimate.theta + step / 2**k) for k in range(MOST_HALVINGS))
+            shorter = (Estimate(self, nlam, estimate.theta + step / 2**k) for k in range(MAX_HALVINGS))
             better = next((each for each in shorter if each.objective < estimate.objective), None)
             if better is None:
                 # Rounding error in the objective hides any further gain.

@@ -22,7 +22,7 @@ LEAST_TYPICAL_SHARE = 0.03
 # As shares of n: the edf of a fit that may be chasing noise, and of one that cannot be.
 CHASING_SHARE, STIFF_SHARE = 0.25, 0.08
 # Neighbours' residuals that are correlated by more than this may be a signal.
-MOST_AGREEMENT = 0.35
+MAX_AGREEMENT = 0.35
 
 
 def overdispersion_notes(response: Response, path: Path, x: Array) -> tuple[Note, ...]:
@@ -74,4 +74,4 @@ def _excess_between_neighbours(response: Response, path: Path, x: Array) -> floa
     ranks = np.argsort(np.argsort(residuals))
     agreement = np.corrcoef(ranks, ranks[others])[0, 1]
     ratio = float(np.mean((residuals - residuals[others]) ** 2) / 2)
-    return ratio if agreement < MOST_AGREEMENT and ratio > 2 * LEAST_RATIO else None
+    return ratio if agreement < MAX_AGREEMENT and ratio > 2 * LEAST_RATIO else None

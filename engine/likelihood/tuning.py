@@ -14,7 +14,7 @@ from engine.core.errors import Progress
 from engine.likelihood.basis import Basis
 from engine.likelihood.newton import Estimate, Likelihood
 
-MOST_ROUNDS, MOST_STEPS = 6, 200
+MAX_ROUNDS, MAX_STEPS = 6, 200
 # In decades of λ: the scans' step, and how far past its useful range a straight curve's λ may drift.
 SCAN_STEP, DRIFT = 1.0, 3.0
 # In units of deviance, and of deviance a decade.
@@ -32,7 +32,7 @@ class Tuning:
 def tune(likelihood: Likelihood, basis: Basis, progress: Progress) -> Tuning:
     search = _Search(likelihood, basis)
     places = search.scan(search.upper, np.ones(len(basis.smooths), dtype=bool))[1]
-    for count in range(MOST_ROUNDS):
+    for count in range(MAX_ROUNDS):
         progress("Choosing the smoothing parameters", count / (count + 1))
         value, places, is_flat = search.descend(places)
         best = value, places
@@ -74,7 +74,7 @@ class _Search:
         """The value and places at the end, and whether that is a true minimum."""
         self._start = None
         bounds = np.column_stack([self.lower, self.upper + DRIFT])
-        options = {"maxiter": MOST_STEPS, "ftol": 1e-13, "gtol": 1e-5}
+        options = {"maxiter": MAX_STEPS, "ftol": 1e-13, "gtol": 1e-5}
         result = minimize(
             self._with_slopes, places, jac=True, method="L-BFGS-B", bounds=bounds, options=options
         )

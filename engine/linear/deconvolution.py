@@ -14,7 +14,7 @@ from engine.linear.decomposition import Functionals
 from engine.linear.probe import LinearProbe
 from engine.linear.seminorm import Seminorm, SeminormFit
 
-MOST_FREQUENCIES = 200
+MAX_FREQUENCIES = 200
 # Widths of the blur added beyond each end of the data, so that the two ends do not blur into each other.
 MARGIN = 6
 
@@ -31,10 +31,10 @@ class DeconvolutionFit(SeminormFit):
         return self.error_of(self.model.signal_evaluation(self.model.new_points(x, None)))
 
     def _own_notes(self) -> tuple[Note, ...]:
-        if not (self.model.is_capped and self.edf > MOST_FREQUENCIES):
+        if not (self.model.is_capped and self.edf > MAX_FREQUENCIES):
             return super()._own_notes()
         message = (
-            f"The signal is limited to {MOST_FREQUENCIES} frequencies, and this fit uses over half of them, so "
+            f"The signal is limited to {MAX_FREQUENCIES} frequencies, and this fit uses over half of them, so "
             "it may miss finer detail. Fit a shorter stretch of the data."
         )
         return (*super()._own_notes(), Note("few_frequencies", message, warning=True))
@@ -89,8 +89,8 @@ class Deconvolution(Seminorm):
             else as_number(period, "The period", above=0)
         )
         count = (len(np.unique(self.x.values)) - 1) * (self._period / extent if self._has_trend else 1) // 2
-        self._frequencies = 2 * np.pi * np.arange(1, np.clip(count, 1, MOST_FREQUENCIES) + 1) / self._period
-        self.is_capped = count > MOST_FREQUENCIES
+        self._frequencies = 2 * np.pi * np.arange(1, np.clip(count, 1, MAX_FREQUENCIES) + 1) / self._period
+        self.is_capped = count > MAX_FREQUENCIES
         check_knot_count(2 * len(self._frequencies), self.n)
         penalty = np.diag(np.r_[np.zeros(1 + self._has_trend), np.tile(self._frequencies**4, 2)])
         self._build(y, weights, truth, penalty, truncate, progress or no_progress)

@@ -14,7 +14,7 @@ from engine.linear.decomposition import Functionals, KernelDecomposition
 LEAST_POINTS_A_SITE, LEAST_SITES = 8, 200
 PANEL_ROWS = 192
 # The share of a variance that may be rounding error, by a bound that is seldom approached.
-MOST_ROUNDING = 1e-6
+MAX_ROUNDING = 1e-6
 
 
 class TriangularVariance:
@@ -41,4 +41,4 @@ class TriangularVariance:
         for start, panel in self._panels.items():
             left -= row_squares(centred[:, start:] @ panel.T)
         variance = row_squares(null_part) + left / self._nlam
-        return variance if np.all(form.noise(null_part) < MOST_ROUNDING * self._nlam * variance) else None
+        return variance if np.all(form.noise(null_part) < MAX_ROUNDING * self._nlam * variance) else None

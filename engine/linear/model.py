@@ -20,7 +20,7 @@ from engine.linear.decomposition import Decomposition, Functionals
 from engine.linear.fit import LinearFit, evaluations
 from engine.linear.l_curve import LCurve
 from engine.linear.null_model import NullTest, null_test
-from engine.linear.odd_rows import MOST_CELLS, Outliers, copied_rows, find_outliers
+from engine.linear.odd_rows import MAX_CELLS, Outliers, copied_rows, find_outliers
 from engine.linear.probe import LinearProbe
 from engine.linear.spectrum import Spectrum
 
@@ -30,7 +30,7 @@ LinearFitType = TypeVar("LinearFitType", bound=LinearFit, covariant=True)
 CURVE_MARGIN, LIMIT_MARGIN, SEARCH_MARGIN = 2, 4, 9
 CURVE_STEP = 0.04
 # The largest basis that ``lasting_probe`` keeps, in numbers.
-MOST_KEPT_CELLS = 16_000_000
+MAX_KEPT_CELLS = 16_000_000
 
 
 class LinearModel(Model[LinearFitType]):
@@ -112,7 +112,7 @@ class LinearModel(Model[LinearFitType]):
     ) -> LinearProbe:
         """As ``probe``, but keeps the basis at the latest points for every model that ``with_response`` gives."""
         points = self.new_points(x, covariates)
-        if len(points) * len(self.form.loadings) > MOST_KEPT_CELLS:
+        if len(points) * len(self.form.loadings) > MAX_KEPT_CELLS:
             return LinearProbe(self, points, progress)
         key = points.tobytes()
         if (basis := self.form.kept_basis.get(key)) is None:
@@ -172,13 +172,13 @@ class LinearModel(Model[LinearFitType]):
     @cached_property
     def outliers(self) -> Outliers | None:
         """None if they are not sought."""
-        return find_outliers(self) if self.reuses_design and self.x.values.size <= MOST_CELLS else None
+        return find_outliers(self) if self.reuses_design and self.x.values.size <= MAX_CELLS else None
 
     @cached_property
     def copies(self) -> Indices:
         """The rows that are exact copies of earlier ones, if there are too many for chance."""
         index = self.form.rows.index
-        if self.n == self.form.rows.sites or self.n > MOST_CELLS:
+        if self.n == self.form.rows.sites or self.n > MAX_CELLS:
             return index[:0]
         return copied_rows(index, np.column_stack([self.y, self.weights, self.form.rows.within.round(9)]))
 

@@ -15,18 +15,18 @@ from engine.core.errors import Note
 if TYPE_CHECKING:
     from engine.linear.model import LinearModel
 
-FEWEST_ROWS, MOST_OUTLIERS, MOST_SHARE = 15, 10, 0.1
+FEWEST_ROWS, MAX_OUTLIERS, MAX_SHARE = 15, 10, 0.1
 # In standard deviations: what is worth a closer look, by the median's scale; and the least that is gross.
 SUSPECT, GROSS = 4.0, 6.0
 # A suspect is this many times its neighbours' residuals; and an outlier, this share of the fit's range.
 ABOVE_NEIGHBOURS, LEAST_SHARE = 2.0, 0.01
 FALSE_ALARMS = 0.01
 # Each suspect costs a pass over the predictors.
-MOST_CELLS = 2_000_000
+MAX_CELLS = 2_000_000
 NEIGHBOURS, ROUNDS = 8, 2
 MEDIAN_SIZE = 0.6745
 # The fit that judges the rows may spend no more than this share of them, so that it cannot follow a spike.
-MOST_EDF_SHARE = 0.4
+MAX_EDF_SHARE = 0.4
 # Copies are pointed out once they are this share of the rows at repeated sites, which chance would not give.
 COPIED_SHARE = 0.8
 
@@ -65,7 +65,7 @@ def find_outliers(model: "LinearModel[Any]") -> Outliers:
     """
     n, cleaned = model.n, model
     suspects: list[int] = []
-    most = min(MOST_OUTLIERS, int(MOST_SHARE * n)) if n - model.spectrum.null_size >= FEWEST_ROWS else 0
+    most = min(MAX_OUTLIERS, int(MAX_SHARE * n)) if n - model.spectrum.null_size >= FEWEST_ROWS else 0
     for rounds_left in reversed(range(ROUNDS + 1)):
         fit = _stiff_fit(cleaned)
         room = np.maximum(1 - fit.leverage, 1e-9)
@@ -101,7 +101,7 @@ def find_outliers(model: "LinearModel[Any]") -> Outliers:
             and not is_in_a_run
         ):
             kept = np.append(kept, at)
-    if len(kept) == MOST_OUTLIERS:  # So many are a group that the model lacks, and not slips.
+    if len(kept) == MAX_OUTLIERS:  # So many are a group that the model lacks, and not slips.
         kept = kept[:0]
     kept = kept[np.argsort(-scores[kept], kind="stable")]
     return Outliers(rows[kept], excess[kept])
@@ -135,13 +135,13 @@ def copy_notes(copies: Indices, which: str = "") -> tuple[Note, ...]:
 
 def _stiff_fit(model: "LinearModel[Any]") -> Any:
     fit = model.fit(log10_nlam=model.minima(Rule("gml"))[0].log10_nlam)
-    most = model.spectrum.null_size + MOST_EDF_SHARE * (model.n - model.spectrum.null_size)
+    most = model.spectrum.null_size + MAX_EDF_SHARE * (model.n - model.spectrum.null_size)
     return fit if fit.edf <= most else model.fit(edf=most)
 
 
 def _suspects(model: "LinearModel[Any]", sizes: Array) -> Iterator[int]:
     large = np.flatnonzero(sizes > SUSPECT * np.median(sizes) / MEDIAN_SIZE)
-    for row in large[np.argsort(-sizes[large])][: 3 * MOST_OUTLIERS].tolist():
+    for row in large[np.argsort(-sizes[large])][: 3 * MAX_OUTLIERS].tolist():
         # Its nearest share its error, since the fit leans towards it.
         *_, third, _, largest = np.sort(sizes[_neighbours(model, row)])
         if sizes[row] > max(ABOVE_NEIGHBOURS * third, largest):

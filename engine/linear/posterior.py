@@ -22,7 +22,7 @@ if TYPE_CHECKING:
     from engine.linear.model import LinearModel
 
 # U is decomposed, at a cost that grows as the cube of the number of points.
-MOST_POINTS, MOST_CELLS = 4000, 50_000_000
+MAX_POINTS, MAX_CELLS = 4000, 50_000_000
 
 
 class PosteriorDraws:
@@ -30,11 +30,11 @@ class PosteriorDraws:
 
     def __init__(self, model: "LinearModel[Any]", points: Array, count: int, seed: int = 0) -> None:
         form, count = model.form, as_whole_number(count, "The number of draws", least=1)
-        if len(points) > MOST_POINTS:
+        if len(points) > MAX_POINTS:
             raise TooLargeError(
-                f"Draws can be made at up to {MOST_POINTS:,} points, not {len(points):,}. Use a coarser grid."
+                f"Draws can be made at up to {MAX_POINTS:,} points, not {len(points):,}. Use a coarser grid."
             )
-        if count > (most := MOST_CELLS // (len(points) + form.rank)):
+        if count > (most := MAX_CELLS // (len(points) + form.rank)):
             raise TooLargeError(f"There is room for {most:,} draws at these points. Ask for fewer.")
         random = np.random.default_rng(as_whole_number(seed, "The seed", least=0))
         functionals = model.evaluation(points)

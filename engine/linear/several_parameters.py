@@ -17,7 +17,7 @@ from engine.core.errors import Note, Progress
 from engine.core.search import find_minima
 from engine.linear.null_space import NullSpace
 
-MOST_STEPS, LONGEST_STEP, FLAT_GRADIENT = 40, 5.0, 1e-6
+MAX_STEPS, LONGEST_STEP, FLAT_GRADIENT = 40, 5.0, 1e-6
 # A term's θ stays within this factor of the largest, in logs. An absent term would drift on for ever.
 WIDEST = 30.0
 # The slope of n log(score) in log θ, below which what is left to gain is a small share of one degree of freedom.
@@ -118,7 +118,7 @@ def choose_thetas(terms: Terms, progress: Progress) -> tuple[Array, tuple[Note, 
     u = trial.inverse @ terms.response
     roughness = np.exp(trial.log_theta) * np.array([u @ part @ u for part in trial.parts])
     trial = Trial(terms, _bounded(np.log(np.maximum(roughness, np.finfo(float).tiny))))
-    for count in range(MOST_STEPS):
+    for count in range(MAX_STEPS):
         progress("Choosing the smoothing parameters", count / (count + 4))
         gradient, hessian = trial.derivatives()
         if np.abs(gradient).max() < FLAT_GRADIENT:

@@ -10,7 +10,7 @@ from engine.multigrid.grid import BandCholesky, Grid, times
 
 # Strips ten lines wide, every twelve: those of one colour do not couple. Narrower ones stall beside empty regions.
 STRIP, PERIOD = 10, 12
-MOST_ITERATIONS = 60
+MAX_ITERATIONS = 60
 
 
 class Strips:
@@ -82,7 +82,7 @@ def conjugate_gradients(
     solution, residual = start.copy(order="F"), right - times(cycle.matrix, start)
     direction, previous = np.zeros_like(start), np.ones(start.shape[1])
     history: list[float] = []
-    while len(history) < MOST_ITERATIONS and (not history or history[-1] > 1):
+    while len(history) < MAX_ITERATIONS and (not history or history[-1] > 1):
         preconditioned = cycle(residual)
         current = np.einsum("ij,ij->j", residual, preconditioned)
         direction = preconditioned + _ratio(current, previous) * direction

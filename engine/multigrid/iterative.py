@@ -21,7 +21,7 @@ from engine.multigrid.reduced import SMALLEST_SHARE, ExtendedBasis
 STEP_TOLERANCE = 0.01
 # The next step is taken to shrink this many times less than steps did on the coarser grid, and never by more
 # than the second factor.
-CAUTION, MOST_SHRINKAGE = 30, 300
+CAUTION, MAX_SHRINKAGE = 30, 300
 # In decades: how far inside the solved range a minimum must lie, how far from a solve, and how far below
 # that range the curves are drawn.
 MARGIN, FURTHEST, EXTRAPOLATED = 0.3, 0.7, 2.0
@@ -146,4 +146,4 @@ class IterativeLevel(Level):
 def _shrinkage(coarser: Level) -> float:
     """By how much a step can be trusted to exceed the next. The V-cycle's rate hardly depends on the grid."""
     rates = [after / before for steps in coarser.step_sizes for before, after in pairwise(steps)]
-    return float(np.clip(1 / (CAUTION * max(rates) or 1), 1, MOST_SHRINKAGE)) if rates else 1.0
+    return float(np.clip(1 / (CAUTION * max(rates) or 1), 1, MAX_SHRINKAGE)) if rates else 1.0

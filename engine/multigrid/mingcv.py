@@ -18,7 +18,7 @@ from engine.multigrid.reduced import SMALLEST_SHARE
 from engine.multigrid.sample import Sample
 
 PROBES, RELAXATION, SWEEPS = 10, 1.6, 5
-FEWEST_UPDATES, MOST_UPDATES = 5, 16
+FEWEST_UPDATES, MAX_UPDATES = 5, 16
 # The start and bounds of ρ, in units of the mean weight times h^(4 − d).
 START, BOUNDS = 0.1, (0.002, 50)
 SETTLED, FINE_ENOUGH = 0.01, 0.5e-4
@@ -119,7 +119,7 @@ def _reason(thetas: list[float], concave: int, at_lowest: bool, at_highest: bool
         "λ at its upper bound": at_highest and len(thetas) >= FEWEST_UPDATES,
         "λ settled": settled,
         "V is not convex here": concave > 3,
-        "λ did not settle": len(thetas) >= MOST_UPDATES,
+        "λ did not settle": len(thetas) >= MAX_UPDATES,
     }
     return next((reason for reason, holds in reasons.items() if holds), "")
 

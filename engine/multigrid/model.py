@@ -33,7 +33,7 @@ FIRST_GRID = 16
 # A λ may be this many decades below the curves.
 FURTHEST_BELOW = 3
 # Seeking a given RSS or edf below the solved range: the most solves, and the relative miss that will do.
-MOST_ROOT_SOLVES, ROOT_TOLERANCE = 10, 1e-3
+MAX_ROOT_SOLVES, ROOT_TOLERANCE = 10, 1e-3
 
 
 class Multigrid(Model[MultigridFit]):
@@ -198,7 +198,7 @@ class Multigrid(Model[MultigridFit]):
     def _solved_root(self, rising: Callable[[Level, Array], Array], target: float) -> Minimum:
         """OPTRSS. Below the solved range a score is extrapolated, so the root is sought again after a solve there."""
         level, (lowest, highest) = self.level, self._search_range()
-        for _ in range(MOST_ROOT_SOLVES):
+        for _ in range(MAX_ROOT_SOLVES):
             span = max(level.curve.log10_nlam[0], lowest - FURTHEST_BELOW), highest
             root = find_root(partial(rising, level), target, span, span)
             level = self.fit(log10_nlam=root.log10_nlam).level

@@ -20,7 +20,7 @@ from engine.splines.kernel_model import KernelFit, KernelModel, KernelTerms
 from engine.splines.kernels import thin_plate
 from engine.splines.sites import find_sites
 
-MAX_ROWS, MOST_CORRELATION = 2000, 0.9999
+MAX_ROWS, MAX_CORRELATION = 2000, 0.9999
 # The correlation is sought on the scale −log10(1 − ρ), starting from these values.
 FIRST_TRIALS = np.array([0, 0.15, 0.4, 0.6, 0.8, 1.1, 1.4, 2.2, 3, 4])
 # The data cannot tell apart two correlations whose −2 log likelihoods differ by less than this.
@@ -96,8 +96,8 @@ class Series(KernelModel[SeriesFit]):
         self._in_order = np.argsort(self.x.values[:, 0])
         if correlation is None:
             self._choose_correlation(progress)
-        elif not 0 <= as_number(correlation, "The correlation") <= MOST_CORRELATION:
-            raise InputError(f"The correlation must be from 0 to {MOST_CORRELATION}, not {correlation}.")
+        elif not 0 <= as_number(correlation, "The correlation") <= MAX_CORRELATION:
+            raise InputError(f"The correlation must be from 0 to {MAX_CORRELATION}, not {correlation}.")
         else:
             self._set_correlation(float(correlation))
         how = "chosen by GML" if correlation is None else "as given"
@@ -194,7 +194,7 @@ class Series(KernelModel[SeriesFit]):
         self._set_correlation(_from_nines(best.log10_nlam))
         if best.limit == "upper":
             message = (
-                f"The correlation stopped at {MOST_CORRELATION}, the most that splineviz tries. The errors wander "
+                f"The correlation stopped at {MAX_CORRELATION}, the most that splineviz tries. The errors wander "
                 "like a random walk, so the curve's level and its standard errors mean little. Fit the changes "
                 "from row to row instead."
             )
@@ -238,7 +238,7 @@ class Series(KernelModel[SeriesFit]):
 
 def _from_nines(nines: float) -> float:
     """The correlation ρ for which −log10(1 − ρ) has this size."""
-    return min(1 - 10.0 ** -abs(nines), MOST_CORRELATION)
+    return min(1 - 10.0 ** -abs(nines), MAX_CORRELATION)
 
 
 def _in_words(correlation: float) -> str:

@@ -9,11 +9,11 @@ from splineviz.analysis.terrain import Terrain
 from splineviz.data.geography import find_degrees
 
 # Longer and thinner than this, a map to scale would be a sliver.
-MOST_ELONGATED = 6
+MAX_ELONGATED = 6
 
 
 def fits_to_scale(spans: Array) -> bool:
-    return bool(spans.max() < MOST_ELONGATED * spans.min())
+    return bool(spans.max() < MAX_ELONGATED * spans.min())
 
 
 def is_on_earth(analysis: Prepared) -> bool:

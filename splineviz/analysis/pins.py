@@ -17,7 +17,7 @@ from splineviz.analysis.serialise import to_plain, with_plain
 from splineviz.analysis.table_fit import TableFit
 from splineviz.settings.fit import FitSettings
 
-MOST_PINS = 12
+MAX_PINS = 12
 FIGURES = ("edf", "sigma", "gcv", "cv_rmse")
 
 
@@ -87,7 +87,7 @@ def plain_pin(pin: Pinned) -> dict[str, Any]:
 
 def read_pins(plain: Any, table: Recipe) -> tuple[Pinned, ...]:
     """Of the table that the recipe ``table`` is of. Nothing in ``plain`` is trusted."""
-    return tuple(_read_pin(each, table) for each in plain[:MOST_PINS])
+    return tuple(_read_pin(each, table) for each in plain[:MAX_PINS])
 
 
 def _read_pin(plain: Any, table: Recipe) -> Pinned:

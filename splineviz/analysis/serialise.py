@@ -11,7 +11,7 @@ from engine.scales.scale import SCALES
 from splineviz.analysis.recipe import RECIPE_OPTIONS, Recipe, Smoothing
 from splineviz.analysis.rescaling import with_usable_scales
 from splineviz.catalog import find_model
-from splineviz.data.row_edits import MOST_EDITS, RowEdit
+from splineviz.data.row_edits import MAX_EDITS, RowEdit
 from splineviz.examples import find_example
 from splineviz.examples.example import SimulationSettings
 from splineviz.field import Field
@@ -122,7 +122,7 @@ def _recipe_option(option: Field, recipe: Recipe, value: Any) -> Recipe:
 
 
 def _row_edits(recipe: Recipe, given: Any) -> Recipe:
-    if len(given) > MOST_EDITS:
+    if len(given) > MAX_EDITS:
         raise ValueError
     values = [
         each.get("values") and {str(name): _number(value) for name, value in each["values"].items()}

@@ -9,7 +9,7 @@ from splineviz.analysis.held import HeldValues
 from splineviz.analysis.prepared import Prepared
 from splineviz.analysis.table_fit import TableFit
 from splineviz.analysis.terrain import Terrain
-from splineviz.batch.keywords import Given
+from splineviz.batch.keywords import GivenKeywords
 from splineviz.batch.outputs import Writer, csv_writer
 from splineviz.batch.rasters import prj_beside
 from splineviz.batch.source import values_by_column
@@ -23,7 +23,7 @@ KINDS = {".tif": GEOTIFF, ".tiff": GEOTIFF, ".asc": ASCII, ".csv": CSV}
 FOR_A_MAP = ("extent", "crs", "no_errors")
 
 
-def settings_with(settings: Settings, given: Given, analysis: Prepared) -> Settings:
+def settings_with(settings: Settings, given: GivenKeywords, analysis: Prepared) -> Settings:
     """The settings, changed by the keywords for a grid."""
     grid = settings.grid
     if "cell_size" in given:
@@ -40,7 +40,7 @@ def settings_with(settings: Settings, given: Given, analysis: Prepared) -> Setti
     return replace(settings, grid=grid, held={**settings.held, **_held(given, analysis)})
 
 
-def _held(given: Given, analysis: Prepared) -> Mapping[str, float | str]:
+def _held(given: GivenKeywords, analysis: Prepared) -> Mapping[str, float | str]:
     """A control would move a value that it cannot take, so such a value is refused here."""
     held = dict(values_by_column(given, "hold", analysis.dataset))
     if not held:
@@ -60,7 +60,7 @@ def _held(given: Given, analysis: Prepared) -> Mapping[str, float | str]:
 @dataclass(frozen=True)
 class GridFile:
     path: Path
-    given: Given
+    given: GivenKeywords
 
     def __post_init__(self) -> None:
         if self.path.suffix.lower() not in KINDS:

@@ -97,14 +97,14 @@ def flag(name: str) -> str:
 
 
 @dataclass(frozen=True)
-class Given:
+class GivenKeywords:
     """The keywords that were given. A message names them as the user wrote them: as flags, or in Python."""
 
     values: Mapping[str, Any]
     are_flags: bool
 
     @classmethod
-    def in_python(cls, values: Mapping[str, Any], allowed: Iterable[Keyword]) -> "Given":
+    def in_python(cls, values: Mapping[str, Any], allowed: Iterable[Keyword]) -> "GivenKeywords":
         """Checks the values, and puts each in the form that its flag would have given."""
         known = {keyword.name: keyword for keyword in allowed}
         for name in values.keys() - known.keys():

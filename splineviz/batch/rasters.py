@@ -7,7 +7,7 @@ from pathlib import Path
 from engine.core.errors import InputError
 from splineviz.analysis.prepared import Prepared
 from splineviz.analysis.terrain import Rasters, check_column
-from splineviz.batch.keywords import Given
+from splineviz.batch.keywords import GivenKeywords
 from splineviz.batch.source import values_by_column
 from splineviz.data.dataset import Dataset
 from splineviz.data.files import open_file
@@ -16,7 +16,7 @@ from splineviz.data.rasters.raster import Raster
 from splineviz.data.rasters.reading import raster_in
 
 
-def raster_paths(given: Given, dataset: Dataset) -> dict[str, Path]:
+def raster_paths(given: GivenKeywords, dataset: Dataset) -> dict[str, Path]:
     paths: dict[str, Path] = {}
     for column, file in values_by_column(given, "covariate_grid", dataset):
         keyword = given.spelt("covariate_grid")

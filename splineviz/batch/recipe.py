@@ -9,7 +9,7 @@ from engine.scales.scale import LOG
 from splineviz.analysis.recipe import RECIPE_OPTIONS, Recipe, Smoothing
 from splineviz.analysis.rescaling import loggable
 from splineviz.batch import keywords
-from splineviz.batch.keywords import Given
+from splineviz.batch.keywords import GivenKeywords
 from splineviz.batch.source import values_by_column
 from splineviz.catalog import MODELS
 from splineviz.data.dataset import Dataset
@@ -17,7 +17,7 @@ from splineviz.data.labels import guess_label
 from splineviz.data.row_edits import RowEdit
 
 
-def recipe_of(given: Given, dataset: Dataset, saved: Recipe | None) -> Recipe:
+def recipe_of(given: GivenKeywords, dataset: Dataset, saved: Recipe | None) -> Recipe:
     recipe = _with_model(saved or Recipe("tps", {}), given, dataset)
     recipe = replace(
         recipe,
@@ -38,7 +38,7 @@ def recipe_of(given: Given, dataset: Dataset, saved: Recipe | None) -> Recipe:
     return recipe if saved else replace(recipe, label=guess_label(dataset, recipe.columns))
 
 
-def _with_model(start: Recipe, given: Given, dataset: Dataset) -> Recipe:
+def _with_model(start: Recipe, given: GivenKeywords, dataset: Dataset) -> Recipe:
     """Sets the model, its columns and its options. Another model keeps only the columns that it can use."""
     entry = MODELS[given.get("model", start.model)]
     model = given.spelt("model", entry.name)
@@ -61,7 +61,7 @@ def _with_model(start: Recipe, given: Given, dataset: Dataset) -> Recipe:
     return replace(start, model=entry.name, columns=columns, options=options)
 
 
-def _smoothing(start: Smoothing, given: Given) -> Smoothing:
+def _smoothing(start: Smoothing, given: GivenKeywords) -> Smoothing:
     if given.among(keywords.WAYS_TO_SMOOTH):
         start = Smoothing(
             given.get("select"), lam=given.get("lam"), edf=given.get("edf"), rss=given.get("rss")
@@ -69,7 +69,7 @@ def _smoothing(start: Smoothing, given: Given) -> Smoothing:
     return replace(start, **given.among(keywords.CRITERION))
 
 
-def _row_edits(given: Given, dataset: Dataset) -> list[RowEdit]:
+def _row_edits(given: GivenKeywords, dataset: Dataset) -> list[RowEdit]:
     changes, dropped = given.get("edits", {}), given.get("drop_rows", ())
     if dropped and (absent := set(dropped).difference(dataset.row_numbers.tolist())):
         first, last = dataset.row_numbers[[0, -1]]
@@ -87,14 +87,14 @@ def _row_edits(given: Given, dataset: Dataset) -> list[RowEdit]:
     return [*edits, *map(RowEdit, dropped)]
 
 
-def _where(given: Given, dataset: Dataset) -> dict[str, tuple[str, ...]]:
+def _where(given: GivenKeywords, dataset: Dataset) -> dict[str, tuple[str, ...]]:
     where: dict[str, tuple[str, ...]] = {}
     for name, value in values_by_column(given, "where", dataset):
         where[name] = (*where.get(name, ()), str(value))
     return where
 
 
-def _logged(recipe: Recipe, given: Given, dataset: Dataset) -> tuple[str, ...]:
+def _logged(recipe: Recipe, given: GivenKeywords, dataset: Dataset) -> tuple[str, ...]:
     """The predictors that go on a log scale. In Python, a mapping can name them."""
     asked = given.get("transform_x")
     if asked is None:

@@ -19,7 +19,7 @@ from splineviz.analysis.table_fit import TableFit
 from splineviz.analysis.terrain import Rasters, terrain_of
 from splineviz.batch import keywords
 from splineviz.batch.grid import GridFile, settings_with
-from splineviz.batch.keywords import Given
+from splineviz.batch.keywords import GivenKeywords
 from splineviz.batch.outputs import check_outputs, write_all
 from splineviz.batch.points import read_points
 from splineviz.batch.rasters import files_of, raster_paths, read_rasters
@@ -70,7 +70,7 @@ class Result:
 
         The ``choices`` are ``cell_size``, ``extent``, ``crs``, ``no_errors``, ``covariate_grid`` and ``hold``.
         """
-        given = Given.in_python(choices, (*keywords.GRID, keywords.HOLD))
+        given = GivenKeywords.in_python(choices, (*keywords.GRID, keywords.HOLD))
         file, analysis = GridFile(Path(path), given), self._table_fit.analysis
         paths = raster_paths(given, analysis.dataset)
         check_outputs(file.outputs, [*self._inputs, *files_of(paths)])

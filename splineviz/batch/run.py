@@ -14,7 +14,7 @@ from splineviz.analysis.saved import Saved
 from splineviz.analysis.table_fit import TableFit
 from splineviz.analysis.terrain import terrain_of
 from splineviz.batch.grid import FOR_A_MAP, GridFile, settings_with
-from splineviz.batch.keywords import Given
+from splineviz.batch.keywords import GivenKeywords
 from splineviz.batch.outputs import Writer, check_outputs, csv_writer, write_all
 from splineviz.batch.points import read_points
 from splineviz.batch.rasters import files_of, raster_paths, read_rasters
@@ -25,7 +25,7 @@ from splineviz.data.dataset import Dataset
 from splineviz.examples import find_example
 
 
-def run(source: Any, given: Given, progress: Progress) -> Result:
+def run(source: Any, given: GivenKeywords, progress: Progress) -> Result:
     """``source`` is a path, an open file, or a table in memory."""
     grid = _checked_grid(given)
     start = _start(open_source(source, given), given)
@@ -53,7 +53,7 @@ def run(source: Any, given: Given, progress: Progress) -> Result:
     return Result(table_fit, rasters, reading, inputs, test, warnings_first([*table_fit.notes, *notes]))
 
 
-def _checked_grid(given: Given) -> GridFile | None:
+def _checked_grid(given: GivenKeywords) -> GridFile | None:
     """The grid that is asked for, once the keywords that need each other have been checked."""
     if ("predict" in given) != ("predictions" in given):
         both = f"{given.spelt('predict', 'FILE')} and {given.spelt('predictions', 'OUT.csv')}"
@@ -67,7 +67,7 @@ def _checked_grid(given: Given) -> GridFile | None:
     return None
 
 
-def _start(opened: Dataset | Saved, given: Given) -> Saved:
+def _start(opened: Dataset | Saved, given: GivenKeywords) -> Saved:
     """The table and the recipe, with any settings and rasters that were saved with them."""
     if isinstance(opened, Dataset):
         return Saved(recipe_of(given, opened, None), opened)
@@ -80,7 +80,7 @@ def _paths_among(*sources: Any) -> list[Path]:
     return [Path(source) for source in sources if isinstance(source, str | os.PathLike)]
 
 
-def _outputs(given: Given, grid: GridFile | None) -> dict[str, Path]:
+def _outputs(given: GivenKeywords, grid: GridFile | None) -> dict[str, Path]:
     outputs = {given.spelt("out"): Path(given.get("out"))} if "out" in given else {}
     if grid:
         outputs |= grid.outputs
@@ -89,14 +89,18 @@ def _outputs(given: Given, grid: GridFile | None) -> dict[str, Path]:
     return outputs
 
 
-def _check_null_test(given: Given, prepared: Prepared) -> None:
+def _check_null_test(given: GivenKeywords, prepared: Prepared) -> None:
     if "test_null" in given and not prepared.entry.can(Ability.NULL_TEST):
         model = given.spelt("model", prepared.entry.name)
         raise InputError(f"{model} has no test of the null model. Leave {given.spelt('test_null')} out.")
 
 
 def _write(
-    table_fit: TableFit, given: Given, points: Dataset | None, grid: GridFile | None, progress: Progress
+    table_fit: TableFit,
+    given: GivenKeywords,
+    points: Dataset | None,
+    grid: GridFile | None,
+    progress: Progress,
 ) -> list[Note]:
     """Writes the files, the costliest last, and returns what the user should know about them."""
     writers: dict[Path, Writer] = {}

@@ -9,7 +9,7 @@ from typing import Any
 from engine.core.errors import InputError
 from splineviz.analysis.saved import Saved, analysis_in
 from splineviz.batch import keywords
-from splineviz.batch.keywords import Given
+from splineviz.batch.keywords import GivenKeywords
 from splineviz.data.dataset import Dataset
 from splineviz.data.files import Kind, open_file
 from splineviz.data.frames import dataset_of
@@ -22,13 +22,13 @@ def is_file(source: Any) -> bool:
     return isinstance(source, str | os.PathLike | io.IOBase)
 
 
-def reading_options(given: Given) -> ReadOptions:
+def reading_options(given: GivenKeywords) -> ReadOptions:
     options = given.among(keywords.READING)
     lists: dict[str, Any] = {name: tuple(each) for name, each in options.items() if isinstance(each, list)}
     return ReadOptions(**options | lists)
 
 
-def open_source(source: Any, given: Given) -> Dataset | Saved:
+def open_source(source: Any, given: GivenKeywords) -> Dataset | Saved:
     options = reading_options(given)
     if not is_file(source):
         for name in given.among(keywords.READING):
@@ -42,7 +42,7 @@ def open_source(source: Any, given: Given) -> Dataset | Saved:
     return analysis_in(file) if file.kind is Kind.ANALYSIS else table_in(file, options)
 
 
-def values_by_column(given: Given, keyword: str, dataset: Dataset) -> list[tuple[str, Any]]:
+def values_by_column(given: GivenKeywords, keyword: str, dataset: Dataset) -> list[tuple[str, Any]]:
     """Each column with one of its values, from a mapping or from texts of the form COLUMN=VALUE."""
     values = given.get(keyword, ())
     if not isinstance(values, Mapping):

@@ -10,7 +10,7 @@ from splineviz.data.dataset import Dataset
 from splineviz.data.geography import find_degrees, find_map_axes
 from splineviz.data.reading.calendar_columns import date_parts
 
-LOOKED_AT, MOST_LEVELS = 5000, 6
+LOOKED_AT, MAX_LEVELS = 5000, 6
 _BOOKKEEPING = re.compile(
     r"(.*[ _])?(id|index|row|no|number|record|rank)|row name|w|truth|true", re.IGNORECASE
 )
@@ -106,7 +106,7 @@ def _is_grouping(column: pd.Series) -> bool:
     count, is_whole = values.nunique(), bool((values % 1 == 0).all())
     runs = np.count_nonzero(np.diff(values)) + 1
     return bool(
-        count == 1 or (is_whole and 3 * count <= len(values) and (count <= MOST_LEVELS or runs == count))
+        count == 1 or (is_whole and 3 * count <= len(values) and (count <= MAX_LEVELS or runs == count))
     )
 
 

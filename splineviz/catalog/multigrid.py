@@ -8,7 +8,7 @@ from splineviz.catalog.entry import ModelEntry, Views
 from splineviz.field import Field
 
 # The exact spline is offered for comparison while it takes about a second.
-MOST_ROWS_TO_COMPARE = 2000
+MAX_ROWS_TO_COMPARE = 2000
 
 CELLS = Field(
     "cells",
@@ -33,7 +33,7 @@ SOLVER = Field(
 
 def _views(model: Multigrid) -> Views:
     curve = len(model.divisors) == 1
-    exact = ("exact_curve" if curve else "exact_map",) if model.n <= MOST_ROWS_TO_COMPARE else ()
+    exact = ("exact_curve" if curve else "exact_map",) if model.n <= MAX_ROWS_TO_COMPARE else ()
     return {
         "fit": (*common.smooth_views(model)["fit"], *exact, "grids"),
         "criterion": ("multigrid_criterion",),

@@ -115,7 +115,7 @@ class Zoom:
 
 
 @dataclass(frozen=True)
-class Moment(Generic[FitType]):
+class FrameState(Generic[FitType]):
     """What a frame depends on. For a stop on the λ path, ``resting`` is false and only what moves is needed."""
 
     fit: FitType
@@ -147,7 +147,7 @@ class Frame:
 
 
 class Chart(ABC, Generic[DrawnFit]):
-    """Built once for a model, from a ``Context`` and the first ``Moment``. Its axes then hold still."""
+    """Built once for a model, from a ``Context`` and the first ``FrameState``. Its axes then hold still."""
 
     title: ClassVar[str]
     help: str
@@ -172,7 +172,7 @@ class Chart(ABC, Generic[DrawnFit]):
     controls: Sequence[Field] = ()
 
     @abstractmethod
-    def __init__(self, context: "Context[Any]", moment: Moment[DrawnFit]) -> None: ...
+    def __init__(self, context: "Context[Any]", state: FrameState[DrawnFit]) -> None: ...
 
     @classmethod
     def shape_for(cls, context: "Context[Any]") -> float | None:
@@ -193,4 +193,4 @@ class Chart(ABC, Generic[DrawnFit]):
         return {**source.data, **frame.data.get(source.name, {})}
 
     @abstractmethod
-    def frame(self, moment: Moment[DrawnFit]) -> Frame: ...
+    def frame(self, state: FrameState[DrawnFit]) -> Frame: ...

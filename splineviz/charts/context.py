@@ -20,12 +20,12 @@ from splineviz.analysis.build import Analysis
 from splineviz.analysis.table_fit import TableFit
 from splineviz.analysis.terrain import Terrain
 from splineviz.analysis.variables import Variable
-from splineviz.charts.chart import SELECTED, Axis, Columns, Layer, Moment, Zoom
+from splineviz.charts.chart import SELECTED, Axis, Columns, FrameState, Layer, Zoom
 from splineviz.charts.comparisons import Pin
-from splineviz.charts.sample import Sample
+from splineviz.charts.sample import DrawnRows
 from splineviz.data.labels import labels_at
 
-MOST_HOVER_COLUMNS = 5
+MAX_HOVER_COLUMNS = 5
 
 ModelType = TypeVar("ModelType", bound=Model[Fit], default=Model[Fit], covariant=True)
 
@@ -36,7 +36,7 @@ class Context(Generic[ModelType]):
 
     analysis: Analysis
     fit: Fit  # the one on show when the chart is built
-    sample: Sample
+    sample: DrawnRows
     rule: Rule | None = None  # the criterion in use, if it is not one that is always drawn
     progress: Progress = no_progress
     pin: Pin | None = None
@@ -169,15 +169,15 @@ class Context(Generic[ModelType]):
         ]
 
     def row_frames(
-        self, moment: Moment, x: Array, y: Array, moving: Columns | None = None
+        self, state: FrameState, x: Array, y: Array, moving: Columns | None = None
     ) -> dict[str, Columns]:
         """The frames of ``row_layers``, whose points are now at ``x`` and ``y``."""
-        chosen = np.isin(self.drawn, moment.selected)
+        chosen = np.isin(self.drawn, state.selected)
         frames = {"rows": dict(moving or {}), "selected": {"x": x[chosen], "y": y[chosen]}}
-        if moment.resting:
-            results = TableFit(self.analysis, moment.fit).at_rows(self.drawn).values()
+        if state.resting:
+            results = TableFit(self.analysis, state.fit).at_rows(self.drawn).values()
             frames["rows"].update({f"result{j}": values for j, values in enumerate(results)})
-        elif not moment.selected:
+        elif not state.selected:
             del frames["selected"]
         return frames
 
@@ -191,7 +191,7 @@ class Context(Generic[ModelType]):
         labels = (
             {label: labels_at(self.analysis.dataset, label, rows.row_numbers[self.drawn])} if label else {}
         )
-        given = rows.given.iloc[self.drawn, :MOST_HOVER_COLUMNS]
+        given = rows.given.iloc[self.drawn, :MAX_HOVER_COLUMNS]
         return labels | {name: _shown(column) for name, column in given.items() if name != label}
 
 

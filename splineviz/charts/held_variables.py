@@ -17,7 +17,7 @@ from splineviz.charts.marks import sentences
 from splineviz.settings import Settings
 from splineviz.wording.numbers import date_in_words, number
 
-MOST_SLOPES = 4
+MAX_SLOPES = 4
 
 
 @dataclass(frozen=True)
@@ -31,7 +31,7 @@ class HeldText:
     covariate_count: int
 
 
-class Held:
+class FixedColumns:
     """With ``splits``, the first text covariate has a curve for each value, and is held only for the band.
 
     A column that a raster gives has no control. It is held all the same, except by ``following``.
@@ -170,7 +170,7 @@ def slopes_remark(analysis: Analysis, fit: Fit, names: Collection[str]) -> str:
             slopes.append(f"{title}: {size} per {units.get(title, 'unit')}")
     return sentences(
         *(
-            f"{kind} ± s.e. of {'; '.join(listed[:MOST_SLOPES])}{'; …' * (len(listed) > MOST_SLOPES)}."
+            f"{kind} ± s.e. of {'; '.join(listed[:MAX_SLOPES])}{'; …' * (len(listed) > MAX_SLOPES)}."
             for kind, listed in (("Slope", slopes), ("Difference", differences))
             if listed
         )

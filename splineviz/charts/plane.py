@@ -9,7 +9,7 @@ from splineviz.charts.context import Context
 from splineviz.charts.marks import padded
 
 # The frame takes in a whole raster, unless an edge is more than this many times the sites' span beyond them.
-MOST_BEYOND_SITES = 1.0
+MAX_BEYOND_SITES = 1.0
 
 
 class Plane:
@@ -48,7 +48,7 @@ class Plane:
         )
         of_sites = np.column_stack([self.sites.min(axis=0), self.sites.max(axis=0)])
         beyond = (edges - of_sites) * [-1, 1]
-        if (beyond > MOST_BEYOND_SITES * np.ptp(of_sites, axis=1, keepdims=True)).any():
+        if (beyond > MAX_BEYOND_SITES * np.ptp(of_sites, axis=1, keepdims=True)).any():
             return ends
         return np.where(beyond >= 0, edges, ends)
 

@@ -8,7 +8,7 @@ from splineviz.wording.numbers import number
 
 
 @dataclass(frozen=True)
-class Reading:
+class Readout:
     value: float
     digits: int = 3
     style: Literal["significant", "padded", "decimals", "percent"] = "significant"

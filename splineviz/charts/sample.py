@@ -7,43 +7,43 @@ import numpy as np
 from engine.core.arrays import Array, Indices
 from engine.core.fit import Fit
 
-MOST_POINTS, SAMPLE_POINTS = 5000, 2000
+MAX_POINTS, SAMPLE_POINTS = 5000, 2000
 HIGHEST_LEVERAGES = 100
 
 
 @dataclass(frozen=True)
-class Sample:
+class DrawnRows:
     rows: Indices
     in_view: int  # how many of them lie in the view
     remark: str = ""
 
 
-class Sampler:
+class RowSampler:
     """Ranks the rows once, so that a closer view only ever adds points. The highest leverages come first."""
 
     def __init__(self, fit: Fit, is_preview: bool = False) -> None:
         self._ranks: Array | None = None
-        self.whole = Sample(np.arange(fit.n), fit.n)
-        if fit.n > MOST_POINTS:
+        self.whole = DrawnRows(np.arange(fit.n), fit.n)
+        if fit.n > MAX_POINTS:
             self._ranks = np.random.default_rng(0).random(fit.n, dtype=np.float32)
             if not is_preview:
                 self._ranks[np.argpartition(fit.leverage, -HIGHEST_LEVERAGES)[-HIGHEST_LEVERAGES:]] = -1
             remark = f"Points: a fixed sample of {SAMPLE_POINTS:,} of {fit.n:,}."
-            self.whole = Sample(_first(self._ranks, self.whole.rows), SAMPLE_POINTS, remark)
+            self.whole = DrawnRows(_first(self._ranks, self.whole.rows), SAMPLE_POINTS, remark)
 
-    def within(self, sites: Array, ranges: list[tuple[float, float]]) -> Sample:
+    def within(self, sites: Array, ranges: list[tuple[float, float]]) -> DrawnRows:
         """For a view of these ranges of the first predictors. The whole view's points stay, outside it."""
         if self._ranks is None:
             return self.whole
         low, high = np.transpose(ranges)
         sites = sites[:, : len(ranges)]
         inside = np.flatnonzero(np.all((sites >= low) & (sites <= high), axis=1))
-        if len(inside) <= MOST_POINTS:
-            return Sample(
+        if len(inside) <= MAX_POINTS:
+            return DrawnRows(
                 np.union1d(inside, self.whole.rows), len(inside), f"Points: all {len(inside):,} in view."
             )
         remark = f"Points: a sample of {SAMPLE_POINTS:,} of the {len(inside):,} in view."
-        return Sample(np.union1d(_first(self._ranks, inside), self.whole.rows), SAMPLE_POINTS, remark)
+        return DrawnRows(np.union1d(_first(self._ranks, inside), self.whole.rows), SAMPLE_POINTS, remark)
 
 
 def _first(ranks: Array, rows: Indices) -> Indices:

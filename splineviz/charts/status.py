@@ -10,7 +10,7 @@ from engine.core.fit import Fit
 from splineviz.analysis.build import Analysis
 from splineviz.analysis.notes.wording import unit_after
 from splineviz.analysis.table_fit import TableFit
-from splineviz.charts.readings import Reading
+from splineviz.charts.readings import Readout
 
 
 @dataclass(frozen=True)
@@ -62,13 +62,13 @@ def status_figures(analysis: Analysis, criterion: str | None) -> list[Figure]:
     ]
 
 
-def status_readings(analysis: Analysis, fit: Fit) -> dict[str, Reading]:
+def status_readings(analysis: Analysis, fit: Fit) -> dict[str, Readout]:
     left_out = TableFit(analysis, fit).cv_rmse if analysis.has_quick_leave_one_out else None
     return {
-        "error": Reading(float(np.sqrt(fit.gcv)) if left_out is None else left_out, 2, "padded"),
-        "edf": Reading(fit.edf, 1, "decimals"),
-        "sigma": Reading(fit.sigma),
-        "V": Reading(fit.gcv, 4),
+        "error": Readout(float(np.sqrt(fit.gcv)) if left_out is None else left_out, 2, "padded"),
+        "edf": Readout(fit.edf, 1, "decimals"),
+        "sigma": Readout(fit.sigma),
+        "V": Readout(fit.gcv, 4),
     }
 
 

@@ -8,7 +8,7 @@ from typing import Any, NoReturn
 
 from engine.core.errors import InputError
 from splineviz.batch import keywords
-from splineviz.batch.keywords import Given, Keyword, flag
+from splineviz.batch.keywords import GivenKeywords, Keyword, flag
 
 
 class Parser(argparse.ArgumentParser):
@@ -44,8 +44,8 @@ def add_reading_flags(parser: Parser) -> None:
     )
 
 
-def given_flags(arguments: argparse.Namespace) -> Given:
-    return Given(
+def given_flags(arguments: argparse.Namespace) -> GivenKeywords:
+    return GivenKeywords(
         {name: value for name, value in vars(arguments).items() if value is not None}, are_flags=True
     )
 

@@ -20,7 +20,7 @@ BYTE_ORDER_MARK = b"\xef\xbb\xbf"
 # So much of a file's start tells what it is.
 HEAD_BYTES = 200_000
 # A packed export may be packed once more, to be mailed.
-MOST_PACKINGS = 2
+MAX_PACKINGS = 2
 _ASCII_GRID = re.compile(rb"\s*(ncols|nrows|[xy]llc\w+|cellsize)[ \t]+[-+.\d]+\s*[\r\n]", re.IGNORECASE)
 _LESSON_KEYS = (rb"(?m)^title *= *[\"']", rb"(?m)^(\[\[step\]\]|step *= *\[)")
 _HEADER_OF_RESULTS = re.compile(rb"[^\n]*,(fitted,residual,|predicted[,\n]|P\()")
@@ -68,7 +68,7 @@ def identify(content: bytes, name: str, path: Path | None = None) -> File:
     """The contents decide what it is. A name counts only for a lesson, so that a faulty one is explained as such."""
     check_size(name, len(content), size_limit(content[:HEAD_BYTES]))
     file = File(Kind.TABLE, name=name, given=content, inner_name=name, content=content, path=path)
-    for _ in range(MOST_PACKINGS):
+    for _ in range(MAX_PACKINGS):
         if (packed := packed_in(file.content, file.inner_name)) is None:
             break
         file = replace(

@@ -71,8 +71,8 @@ def find_degrees(frame: pd.DataFrame) -> tuple[str, str] | None:
         name
         for name in _numeric(frame)
         for test, most in (
-            (longitudes.is_longitude, longitudes.MOST_LONGITUDE),
-            (longitudes.is_latitude, longitudes.MOST_LATITUDE),
+            (longitudes.is_longitude, longitudes.MAX_LONGITUDE),
+            (longitudes.is_latitude, longitudes.MAX_LATITUDE),
         )
         if test(name) and frame[name].abs().max() <= most
     ]

@@ -23,7 +23,7 @@ OPENERS: dict[bytes, Callable[..., Any]] = {
     rb"BZh[1-9]1AY&SY": bz2.open,
 }
 PIECE_BYTES, KEPT_BYTES = 1_000_000, 30_000_000
-MOST_PROJECTION_BYTES = 100_000
+MAX_PROJECTION_BYTES = 100_000
 _DAMAGE = (OSError, EOFError, ValueError, RuntimeError, lzma.LZMAError, zlib.error, zipfile.BadZipFile)
 _HIDDEN = re.compile(r"(.*/)?(\.[^/]*|__MACOSX/.*|Thumbs\.db|desktop\.ini|)")
 # What may come with the data: a raster's side files, and then papers, with the surest first.
@@ -128,7 +128,7 @@ def _projection(archive: zipfile.ZipFile, member: str) -> str:
     for each in archive.namelist():
         if _base_name(each).casefold() == wanted:
             with archive.open(each) as stream:
-                return projection_text(stream.read(MOST_PROJECTION_BYTES))
+                return projection_text(stream.read(MAX_PROJECTION_BYTES))
     return ""
 
 

@@ -10,7 +10,7 @@ from engine.core.errors import InputError, Note
 from splineviz.data.dataset import Dataset
 
 # Links and saved files are held to this too, so whatever the page accepts can be reopened.
-MOST_EDITS = 1000
+MAX_EDITS = 1000
 
 
 @dataclass(frozen=True)
@@ -34,10 +34,8 @@ def edited(dataset: Dataset, row_edits: Sequence[RowEdit]) -> Dataset:
     """A changed copy. In an added row, the columns not given take a middling value of their own."""
     if not row_edits:
         return dataset
-    if len(row_edits) > MOST_EDITS:
-        raise InputError(
-            f"There can be up to {MOST_EDITS:,} edits. Undo this one, and edit the file instead."
-        )
+    if len(row_edits) > MAX_EDITS:
+        raise InputError(f"There can be up to {MAX_EDITS:,} edits. Undo this one, and edit the file instead.")
     if not all(np.isfinite(list(edit.values.values())).all() for edit in row_edits if edit.values):
         raise InputError("A point's values must be finite numbers. Undo this edit.")
     frame = dataset.frame.set_axis(dataset.row_numbers)

@@ -6,7 +6,7 @@ from splineviz.data import geography
 from splineviz.data.dataset import Dataset
 
 # A column with more negative values than this is no amount, and has no use for a logarithm.
-MOST_NEGATIVE = 0.1
+MAX_NEGATIVE = 0.1
 LOOKED_AT = 5000
 
 
@@ -18,7 +18,7 @@ def why_not_logged(dataset: Dataset, name: str) -> str | None:
         return f"“{name}” is a longitude or a latitude"
     values = dataset.frame[name].to_numpy()[:: 1 + len(dataset.frame) // LOOKED_AT]
     positive = values[values > 0]
-    if np.count_nonzero(values < 0) > MOST_NEGATIVE * len(values):
+    if np.count_nonzero(values < 0) > MAX_NEGATIVE * len(values):
         return f"“{name}” is often negative"
     return (
         None if positive.size and positive.min() < positive.max() else f"“{name}” has too few positive values"

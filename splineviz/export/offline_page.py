@@ -13,10 +13,10 @@ from engine.core.errors import Progress
 from splineviz.analysis.notes.kinds import gravest_first
 from splineviz.analysis.table_fit import TableFit
 from splineviz.assets import asset
-from splineviz.charts.chart import Moment
+from splineviz.charts.chart import FrameState
 from splineviz.render.bundle import bundle, stylesheet
 from splineviz.render.painter import describe_chart, describe_figures, describe_frame, describe_notes
-from splineviz.render.path import MOST_SECONDS_FOR_EXACT_FITS, LambdaPath
+from splineviz.render.path import MAX_SECONDS_FOR_EXACT_FITS, LambdaPath
 from splineviz.render.wire import Packed, pack
 
 
@@ -34,7 +34,12 @@ def offline_page(title: str, credit: str, views: Sequence[dict[str, Any]]) -> by
 
 
 def offline_view(
-    table_fit: TableFit, path: LambdaPath, start: Moment, how: str, shape: float | None, progress: Progress
+    table_fit: TableFit,
+    path: LambdaPath,
+    start: FrameState,
+    how: str,
+    shape: float | None,
+    progress: Progress,
 ) -> dict[str, Any]:
     path, fit = replace(path, with_hints=False), start.fit
     cards = {
@@ -62,7 +67,7 @@ def offline_view(
 
 def _whole_path(path: LambdaPath, around: float, progress: Progress) -> list[Packed]:
     stretches, done = path.stretches(around), {}
-    deadline = time.monotonic() + MOST_SECONDS_FOR_EXACT_FITS
+    deadline = time.monotonic() + MAX_SECONDS_FOR_EXACT_FITS
     for count, stretch in enumerate(stretches):
         if stretch.replaces_draft and time.monotonic() > deadline:
             break

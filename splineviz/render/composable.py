@@ -27,7 +27,7 @@ from splineviz.render.text import drawable
 
 ASPECT = 1.6
 TITLE_LETTERS = 60
-MOST_TABLE_ROWS = 50
+MAX_TABLE_ROWS = 50
 
 
 def load_backends() -> None:
@@ -42,7 +42,7 @@ def load_backends() -> None:
 def to_table(sheet: Sheet) -> hv.Table:
     names = [hv.Dimension(f"column{at}", label=name or " ") for at, name in enumerate(sheet.header)]
     table = hv.Table([(*row, *[""] * (len(names) - len(row))) for row in sheet.rows], names[:1], names[1:])
-    return table.opts(backend="matplotlib", max_rows=MOST_TABLE_ROWS)
+    return table.opts(backend="matplotlib", max_rows=MAX_TABLE_ROWS)
 
 
 def to_composable(chart: Chart, frame: Frame) -> hv.Overlay:

@@ -10,7 +10,7 @@ from matplotlib.textpath import text_to_path
 from splineviz.render.text import drawable
 
 POINTS_PER_INCH = 72
-MOST_LABEL_LINES = 3
+MAX_LABEL_LINES = 3
 RELIEF_ZOOMS = (0.92, 0.84, 0.76, 0.68, 0.6, 0.5)
 # Of the figure's width. The rest is margin, and allows for a renderer that sets type a little wider.
 TEXT_SHARE = 0.95
@@ -59,8 +59,8 @@ def wrap_label(ruler: Any, label: str) -> None:
     # A raised plot's axes are foreshortened. A flat one's label may overhang a little, as its ticks' do.
     room = 0.65 * up if ruler.axes.name == "3d" else (across if ruler.axis_name == "x" else up) + 2 * size
     lines = wrapped(label, room, size)
-    if len(lines) > MOST_LABEL_LINES:
-        lines = [*lines[: MOST_LABEL_LINES - 1], f"{lines[MOST_LABEL_LINES - 1][:-1]}…"]
+    if len(lines) > MAX_LABEL_LINES:
+        lines = [*lines[: MAX_LABEL_LINES - 1], f"{lines[MAX_LABEL_LINES - 1][:-1]}…"]
     ruler.label.set_text(plain("\n".join(lines)))
 
 

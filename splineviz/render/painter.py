@@ -11,7 +11,7 @@ from splineviz.analysis.build import Analysis
 from splineviz.charts.chart import Axis, Chart, Frame, Layer
 from splineviz.charts.marks import sentences
 from splineviz.charts.palettes import color_stops
-from splineviz.charts.readings import Reading
+from splineviz.charts.readings import Readout
 from splineviz.charts.status import status_figures
 from splineviz.render.wire import Rounded
 
@@ -50,11 +50,11 @@ def describe_moving_frame(chart: Chart, frame: Frame, with_hint: bool) -> dict[s
     return {**describe_frame(frame, with_hint), "data": data, "jumps": jumps}
 
 
-def describe_readings(readings: Mapping[str, Reading]) -> dict[str, Any]:
+def describe_readings(readings: Mapping[str, Readout]) -> dict[str, Any]:
     return {name: {**vars(reading), "text": str(reading)} for name, reading in readings.items()}
 
 
-def describe_figures(analysis: Analysis, fit: Fit, readings: Mapping[str, Reading]) -> dict[str, Any]:
+def describe_figures(analysis: Analysis, fit: Fit, readings: Mapping[str, Readout]) -> dict[str, Any]:
     """The slider and the status line."""
     grid = fit.model.curve().log10_nlam
     return {

@@ -15,9 +15,9 @@ from engine.core.errors import Progress
 from engine.core.fit import Fit
 from engine.core.model import Model
 from engine.core.search import even_grid
-from splineviz.charts.chart import Chart, Frame, Moment
+from splineviz.charts.chart import Chart, Frame, FrameState
 from splineviz.charts.marks import padded
-from splineviz.charts.readings import Reading
+from splineviz.charts.readings import Readout
 from splineviz.render.painter import describe_moving_frame, describe_readings
 from splineviz.render.wire import Packed, pack
 
@@ -28,7 +28,7 @@ TOLERANCE = 0.012
 # A fit that has all but vanished is measured against this share of its axis instead.
 LEAST_RANGE = 0.1
 # Where drafts differ from exact fits, those replace them for as long as this allows.
-MOST_SECONDS_FOR_EXACT_FITS = 15.0
+MAX_SECONDS_FOR_EXACT_FITS = 15.0
 
 
 @dataclass(frozen=True)
@@ -48,8 +48,8 @@ class Stop:
 class LambdaPath:
     model: Model[Fit]
     charts: Mapping[str, Chart]
-    moment_of: Callable[[Fit], Moment]
-    readings_of: Callable[[Fit], Mapping[str, Reading]]
+    state_of: Callable[[Fit], FrameState]
+    readings_of: Callable[[Fit], Mapping[str, Readout]]
     with_hints: bool = True
 
     def stretches(self, around: float) -> list[Stretch]:
@@ -85,9 +85,9 @@ class LambdaPath:
         return pack(self._describe(self._stop(self.model.draft(place))))
 
     def _stop(self, fit: Fit) -> Stop:
-        moment = self.moment_of(fit)
+        state = self.state_of(fit)
         return Stop(
-            moment.fit, {card: chart.frame(moment) for card, chart in self.charts.items() if chart.has_path}
+            state.fit, {card: chart.frame(state) for card, chart in self.charts.items() if chart.has_path}
         )
 
     def _describe(self, stop: Stop) -> dict[str, Any]:

@@ -17,7 +17,7 @@ MISSING_CODE = 65535
 # Shorter arrays are not worth making smaller.
 FEWEST_TO_SHRINK = 100
 # Single precision halves the traffic, unless an offset this many times the range would swallow the detail.
-MOST_OFFSET = 10
+MAX_OFFSET = 10
 
 
 class Packed(bytes):
@@ -75,7 +75,7 @@ def _span(values: Array) -> tuple[float, float]:
 def _exact(values: Array) -> tuple[Any, ...]:
     if values.dtype.kind == "f" and values.size >= FEWEST_TO_SHRINK:
         low, high = _span(values)
-        if 1e-20 < max(-low, high) < min(1e30, MOST_OFFSET * (high - low)):
+        if 1e-20 < max(-low, high) < min(1e30, MAX_OFFSET * (high - low)):
             return (values.astype("<f4"),)
     return (values.astype("<f8", copy=False),)
 

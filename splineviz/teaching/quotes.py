@@ -14,7 +14,7 @@ from engine.core.fit import INTERPOLATION_SHARE, Fit
 from engine.diagnostics.hat_row import deleted_residual
 from engine.diagnostics.simulation import Experiment
 from engine.multigrid.fit import MultigridFit
-from splineviz.charts.readings import Reading
+from splineviz.charts.readings import Readout
 
 _OF_THE_LAB = ("edf", "loss", "coverage", "worst_coverage", "interpolating")
 NAMES = (
@@ -35,7 +35,7 @@ NAMES = (
     ),
     *(f"lab_{criterion}_{figure}" for criterion in ("gcv", "gml") for figure in _OF_THE_LAB),
 )
-_in_decimals, _in_percent = partial(Reading, style="decimals"), partial(Reading, style="percent")
+_in_decimals, _in_percent = partial(Readout, style="decimals"), partial(Readout, style="percent")
 
 
 @dataclass(frozen=True)
@@ -46,11 +46,11 @@ class Quotable:
     selected: tuple[int, ...] = ()
     experiment: Experiment | None = None
 
-    def readings(self, names: Iterable[str]) -> dict[str, Reading]:
+    def readings(self, names: Iterable[str]) -> dict[str, Readout]:
         """Those of the named figures that this fit has."""
         return {name: reading for name in names if (reading := self._reading(name))}
 
-    def _reading(self, name: str) -> Reading | None:
+    def _reading(self, name: str) -> Readout | None:
         fit, model = self.fit, self.fit.model
         linear = model.ridge_form() if model.can(Ability.RIDGE_FORM) else None
         match name:
@@ -59,11 +59,11 @@ class Quotable:
             case "edf":
                 return _in_decimals(fit.edf, 1)
             case "sigma":
-                return Reading(fit.sigma)
+                return Readout(fit.sigma)
             case "gcv":
-                return Reading(fit.gcv)
+                return Readout(fit.gcv)
             case "risk" if fit.risk is not None:
-                return Reading(fit.risk, 2)
+                return Readout(fit.risk, 2)
             case "loss" if fit.risk is not None and (least := model.curve().minima["risk"][0].value):
                 return _in_decimals(fit.risk / least, 2)
             case "gcv_edf" | "gml_edf" | "risk_edf" if minima := model.curve().minima.get(
@@ -71,17 +71,17 @@ class Quotable:
             ):
                 return _in_decimals(model.edf_at(minima[0].log10_nlam), 1)
             case "slope" if fit.coefficient_names:
-                return Reading(fit.coefficients[0])
+                return Readout(fit.coefficients[0])
             case "slope_error" if fit.coefficient_names:
-                return Reading(fit.coefficient_errors[0], 2)
+                return Readout(fit.coefficient_errors[0], 2)
             case "p_value" if linear:
-                return Reading(linear.null_test().p_value, 2)
+                return Readout(linear.null_test().p_value, 2)
             case "null_curved" if linear:
                 return _in_percent(float(np.mean(linear.null_test("gcv").simulated > 0)), 0)
             case "misfit" if linear:
-                return Reading(np.sqrt(fit.rss))
+                return Readout(np.sqrt(fit.rss))
             case "roughness" if linear:
-                return Reading(np.sqrt(linear.spectrum.roughness(np.array([fit.log10_nlam]))[0]))
+                return Readout(np.sqrt(linear.spectrum.roughness(np.array([fit.log10_nlam]))[0]))
             case "corner_edf" if linear and linear.l_curve.corner:
                 return _in_decimals(model.edf_at(linear.l_curve.corner.log10_nlam), 1)
             case "rank" if model.can(Ability.SPECTRUM):
@@ -89,12 +89,12 @@ class Quotable:
             case "diagnostic" if model.can(Ability.SPECTRUM):
                 return _in_decimals(fit.truncation.diagnostic, 4)
             case "overshoot" if model.can(Ability.CONSTRAINTS):
-                return Reading(cast(ConstrainedFit, fit).overshoot, 2)
+                return Readout(cast(ConstrainedFit, fit).overshoot, 2)
             case "cells" if model.can(Ability.GRID):
                 return _in_decimals(cast(MultigridFit, fit).cells, 0)
         return self._of_the_row(name) or self._of_the_lab(name)
 
-    def _of_the_row(self, name: str) -> Reading | None:
+    def _of_the_row(self, name: str) -> Readout | None:
         if not self.selected:
             return None
         fit, row = self.fit, np.array(self.selected[:1])
@@ -102,12 +102,12 @@ class Quotable:
             case "leverage":
                 return _in_decimals(fit.leverage_at(row)[0], 2)
             case "residual" if not fit.model.can(Ability.CLASSES):
-                return Reading(fit.residuals_at(row)[0], 2)
+                return Readout(fit.residuals_at(row)[0], 2)
             case "deleted_residual" if fit.model.can(Ability.LAB):
-                return Reading(deleted_residual(fit, row[0]), 2)
+                return Readout(deleted_residual(fit, row[0]), 2)
         return None
 
-    def _of_the_lab(self, name: str) -> Reading | None:
+    def _of_the_lab(self, name: str) -> Readout | None:
         prefix, figure = name[:8], name[8:]
         if self.experiment is None or prefix not in ("lab_gcv_", "lab_gml_"):
             return None

@@ -34,7 +34,7 @@ class Sketch(Chart):
         self.layers, self.x, self.y = layers, Axis("across", (0, 4)), Axis("up", (0, 2))
         vars(self).update(attributes)
 
-    def frame(self, moment):
+    def frame(self, state):
         return STILL
 
 

@@ -16,7 +16,7 @@ from tests.teaching.test_claims import TESTED_ELSEWHERE
 LESSONS = all_lessons()
 GLOSSARY = json.loads(asset("js", "glossary.js").read_text(encoding="utf-8").partition(" = ")[2])
 # What fits in three lines at a width of 1366 pixels.
-MOST_CHARACTERS = 290
+MAX_CHARACTERS = 290
 # The terms that each step defines, by its lesson and its number.
 DEFINED_IN = {
     ("rough-smooth", 1): {"spline", "λ", "edf"},
@@ -73,7 +73,7 @@ def test_each_term_is_first_used_in_the_step_that_defines_it():
 @pytest.mark.parametrize("name", LESSONS)
 def test_each_step_is_short_and_points_at_something_and_types_no_figure(name):
     for step in LESSONS[name].steps:
-        assert len(FIGURE.sub("12.3", step.text)) <= MOST_CHARACTERS
+        assert len(FIGURE.sub("12.3", step.text)) <= MAX_CHARACTERS
         assert not re.search(r"\d", FIGURE.sub("", step.text))
         assert step.enlarge or step.outline or name in TESTED_ELSEWHERE
         assert step.reveal or "{" + GUESS not in step.text

@@ -104,7 +104,7 @@ def test_a_restore_that_fails_leaves_the_work_for_the_next_reload(visitor, earli
 
 
 def test_files_are_read_in_turn_and_a_refusal_among_them_is_shown(visitor, monkeypatch):
-    monkeypatch.setattr(reading_queue, "MOST_WAITING", 2)
+    monkeypatch.setattr(reading_queue, "MAX_WAITING", 2)
     user = visitor("nile")
     for content, name in ((TOPO, "topo.csv"), (b"", "empty.csv"), (CRASH, "crash.csv"), (TOPO, "more.csv")):
         user.session.files.open(content, name)

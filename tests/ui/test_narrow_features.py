@@ -7,7 +7,7 @@ import pytest
 from PIL import Image
 
 from splineviz.analysis.recipe import Smoothing
-from splineviz.charts.chart import ACCENT, Moment
+from splineviz.charts.chart import ACCENT, FrameState
 from splineviz.charts.fit.curve_grid import Detail, with_extremes
 from splineviz.export.figures.files import figure_file
 from tests.ui.scenes import scene_of
@@ -77,7 +77,7 @@ def test_spikes_show_at_rest_and_on_the_path(n, model, options):
     scene = rough(n, model, options)
     assert_keeps_the_spikes(*drawn(scene), scene.fit)
     other = scene.fit.model.draft(-1.0)
-    moving = scene.cards["fit"].chart.frame(Moment(other, resting=False))
+    moving = scene.cards["fit"].chart.frame(FrameState(other, resting=False))
     assert_keeps_the_spikes(*drawn(scene, frame=moving), other)
     assert np.nanmax(moving.data["band"]["y"]) > other.fitted.max()
 

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 import splineviz as sv
-from splineviz.analysis.pins import MOST_PINS, caveat
+from splineviz.analysis.pins import MAX_PINS, caveat
 from splineviz.analysis.recipe import Smoothing
 from splineviz.analysis.recipe_changes import on_own_example
 from splineviz.analysis.saved import reopen, save, to_link
@@ -103,13 +103,11 @@ def test_a_pin_is_drawn_again_after_a_file_a_link_or_an_undo(visitor):
 
 def test_pins_have_a_limit_and_pin_again_unpins(visitor):
     user = visitor("topo")
-    for edf in range(4, 5 + MOST_PINS):
+    for edf in range(4, 5 + MAX_PINS):
         pinned(user, smoothing=Smoothing(edf=edf))
     assert "Unpin one first" in user.session.problem.message
     pinned(user, smoothing=Smoothing(edf=4))
-    assert [round(pin.figures["edf"]) for pin in user.session.scene.request.pins] == [
-        *range(5, 4 + MOST_PINS)
-    ]
+    assert [round(pin.figures["edf"]) for pin in user.session.scene.request.pins] == [*range(5, 4 + MAX_PINS)]
 
 
 def test_a_file_of_format_2_opens_whole(visitor):

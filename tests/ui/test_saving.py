@@ -8,7 +8,7 @@ import pytest
 
 from splineviz.analysis.recipe import Smoothing
 from splineviz.analysis.saved import reopen, save, to_link
-from splineviz.data.row_edits import MOST_EDITS, RowEdit
+from splineviz.data.row_edits import MAX_EDITS, RowEdit
 from splineviz.ui.controls.export_menu import code_for
 from splineviz.ui.state.compose import compose
 from splineviz.ui.state.opening import opening
@@ -47,7 +47,7 @@ def test_the_terms_that_gcv_tuned_are_kept_however_lambda_is_then_chosen(visitor
     [
         ((RowEdit(101, {"x": 1.0, "y": np.nan}),), "finite"),
         ((RowEdit(101, {"x": np.inf, "y": 1.0}),), "finite"),
-        ((RowEdit(3),) * (MOST_EDITS + 1), "1,000 edits"),
+        ((RowEdit(3),) * (MAX_EDITS + 1), "1,000 edits"),
     ],
 )
 def test_an_edit_that_could_not_be_reopened_is_refused(visitor, row_edits, message):

@@ -8,7 +8,7 @@ import pytest
 
 from engine.scales.scale import LOG
 from splineviz.analysis.recipe import Smoothing
-from splineviz.charts.chart import Moment, Zoom
+from splineviz.charts.chart import FrameState, Zoom
 from splineviz.examples import EXAMPLES
 from tests.ui.scenes import scene_of
 
@@ -72,7 +72,7 @@ def test_every_turn_is_listed_or_counted_and_a_drag_refines_none(monkeypatch):
     assert "Not listed: 14 less prominent." in card.frame.caption
     assert len(drawn(card, "peak")["x"]) == len(drawn(card, "trough")["x"]) == 10
     monkeypatch.delattr("splineviz.charts.fit.slope.judged_turns")
-    assert len(card.chart.frame(Moment(scene.fit, resting=False)).data["peak"]["x"]) == 0
+    assert len(card.chart.frame(FrameState(scene.fit, resting=False)).data["peak"]["x"]) == 0
 
 
 def test_a_zoom_on_the_fit_carries_over_and_a_closer_one_adds_digits(visitor):

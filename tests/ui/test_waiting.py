@@ -47,7 +47,7 @@ def take_every_turn(gate, then=lambda progress: None):
         gate.wait()
         return then(progress)
 
-    heavy = [Job(work) for _ in range(turns.MOST_HEAVY_JOBS)]
+    heavy = [Job(work) for _ in range(turns.MAX_HEAVY_JOBS)]
     for job in heavy:
         job.says("Heavy")
     return heavy

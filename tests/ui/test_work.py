@@ -19,7 +19,7 @@ from splineviz.teaching.lessons import all_lessons
 from splineviz.ui.controls.keeper import Keeper
 from splineviz.ui.state.fitting import Phase
 from splineviz.ui.state.kept import Kept
-from splineviz.ui.state.workspace import MOST_TABLES, file_key
+from splineviz.ui.state.workspace import MAX_TABLES, file_key
 
 TOPO, CRASH = (EXAMPLES[name].load().frame.to_csv(index=False).encode() for name in ("topo", "mcycle"))
 SAMPLE = Path(__file__).parents[1] / "saved" / "browser-version-1.json"
@@ -186,7 +186,7 @@ def test_a_lesson_leaves_no_mark_on_the_work_or_its_history(visitor):
 
 def test_past_the_limit_on_tables_one_must_be_closed(visitor):
     user = visitor("nile")
-    for count in range(MOST_TABLES + 1):
+    for count in range(MAX_TABLES + 1):
         opened(user, CRASH, f"{count}.csv")
     assert "close it" in user.session.problem.message
     user.session.close_table()

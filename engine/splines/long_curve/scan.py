@@ -25,7 +25,7 @@ HOPELESS = 3.0
 MANY_PIECES, SLACK = 4_000, 2
 # If the scan ends early, λ may still go this many decades below the least eigenvalue that even sites would have.
 DECADES_BEYOND = 8
-MOST_KNOWN = 1000
+MAX_KNOWN = 1000
 
 
 class Scan:
@@ -46,7 +46,7 @@ class Scan:
         sample = self._sample
         slack = SLACK * (sample.site_count > MANY_SITES and sample.piece_count(place) > MANY_PIECES)
         fitted = sample.regression(sample.solve(place, slack=slack))
-        if len(self._known) < MOST_KNOWN:
+        if len(self._known) < MAX_KNOWN:
             self._known[place] = fitted
         return fitted
 

@@ -15,7 +15,7 @@ from splineviz.analysis.rescaling import loggable
 from splineviz.catalog.common import KNOTS, SCALE, TRUNCATE
 from splineviz.catalog.likelihood import FAMILY
 from splineviz.catalog.multigrid import CELLS, SOLVER
-from splineviz.data.row_edits import MOST_EDITS, RowEdit
+from splineviz.data.row_edits import MAX_EDITS, RowEdit
 from splineviz.field import Field
 
 # GML is offered as the smoother choice only if its λ is this many decades larger.
@@ -155,4 +155,4 @@ def _choosing(noted: NotedFit, criterion: str) -> Remedy:
 def _leaving_out(noted: NotedFit, label: str) -> Remedy | None:
     numbers = noted.analysis.rows.row_numbers[list(noted.note.rows)].tolist()
     edits = (*noted.recipe.row_edits, *map(RowEdit, numbers))
-    return Remedy(label, replace(noted.recipe, row_edits=edits)) if len(edits) <= MOST_EDITS else None
+    return Remedy(label, replace(noted.recipe, row_edits=edits)) if len(edits) <= MAX_EDITS else None

@@ -10,10 +10,10 @@ from engine.scales.scale import LOG, SQRT
 from splineviz.analysis.build import Analysis
 from splineviz.analysis.rescaling import loggable
 
-MOST_ROWS = 2000
+MAX_ROWS = 2000
 FEWEST_SITES, BUNCHED = 6, 0.03
 # A square root evens out a spread that grows as the level to the power ½, and a logarithm to the power 1.
-LEAST_POWER, LOG_FROM, MOST_POWER = 0.25, 0.7, 2.0
+LEAST_POWER, LOG_FROM, MAX_POWER = 0.25, 0.7, 2.0
 
 
 def scale_offers(analysis: Analysis, fit: Fit) -> tuple[Note, ...]:
@@ -27,7 +27,7 @@ def _bunched_sites(analysis: Analysis, fit: Fit) -> tuple[Note, ...]:
         return ()
     if not loggable(analysis.dataset, recipe) or any(note.code == "uneven_sites" for note in fit.notes):
         return ()
-    sites = np.unique(analysis.rows.given[names[0]].to_numpy()[:: 1 + fit.n // MOST_ROWS])
+    sites = np.unique(analysis.rows.given[names[0]].to_numpy()[:: 1 + fit.n // MAX_ROWS])
     if len(sites := sites[sites > 0]) < FEWEST_SITES:
         return ()
     share, share_of_logs = ((np.median(each) - each[0]) / np.ptp(each) for each in (sites, np.log(sites)))
@@ -47,16 +47,14 @@ def spread_notes(analysis: Analysis, fit: Fit) -> tuple[Note, ...]:
         return ()
     if model.y.min() <= 0 or fit.edf > INTERPOLATION_SHARE * fit.n:
         return ()
-    rows = (
-        np.arange(fit.n) if fit.n <= MOST_ROWS else np.random.default_rng(0).integers(fit.n, size=MOST_ROWS)
-    )
+    rows = np.arange(fit.n) if fit.n <= MAX_ROWS else np.random.default_rng(0).integers(fit.n, size=MAX_ROWS)
     rows = np.unique(rows)
     residuals = fit.residuals_at(rows)
     # Leverage shrinks a residual, but among many rows too little to be worth its cost.
-    room = np.maximum(1 - fit.leverage_at(rows), 1e-9) if fit.n <= MOST_ROWS else 1.0
+    room = np.maximum(1 - fit.leverage_at(rows), 1e-9) if fit.n <= MAX_ROWS else 1.0
     sizes = np.abs(residuals) * np.sqrt(model.weights[rows] / room)
     power = spread_power(model.y[rows], model.y[rows] - residuals, sizes)
-    if power is None or not LEAST_POWER < power < MOST_POWER:
+    if power is None or not LEAST_POWER < power < MAX_POWER:
         return ()
     scale = LOG if power > LOG_FROM else SQRT
     message = (

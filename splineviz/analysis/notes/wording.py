@@ -15,7 +15,7 @@ from splineviz.analysis.notes.scale_offers import scale_offers
 from splineviz.analysis.notes.unused_height import height_notes
 from splineviz.wording.numbers import date_in_words
 
-MOST_NAMED = 3
+MAX_NAMED = 3
 # As in "temp (°C)", "flow [m³/s]" or "mass (kg)", but not "temp (mean)".
 _UNIT_IN_NAME = re.compile(
     r"[(\[]([^()\[\]]{0,6}[°%/µμ²³][^()\[\]]{0,6}|[kcmn]?[gmsLVWK]|[hkM]?Pa|k?Hz|pp[mb])[)\]]$"
@@ -64,8 +64,8 @@ def _copies(analysis: Analysis, note: Note) -> Note | None:
     copies = rows[fitted_rows.duplicated().to_numpy()[rows]]
     if not len(copies):
         return None
-    named = ", ".join(map(analysis.row_name, copies[:MOST_NAMED].tolist()))
-    if len(copies) > MOST_NAMED:
+    named = ", ".join(map(analysis.row_name, copies[:MAX_NAMED].tolist()))
+    if len(copies) > MAX_NAMED:
         named += " and more"
     return copy_notes(copies, f": {named}")[0]
 

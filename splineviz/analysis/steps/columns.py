@@ -10,7 +10,7 @@ from splineviz.analysis.steps.preparation import Preparation
 from splineviz.analysis.variables import Indicator, InKilometres, OnScale, Variable
 from splineviz.data import geography
 
-MOST_LEVELS = 50
+MAX_LEVELS = 50
 
 
 def put_in_map_order(preparation: Preparation) -> None:
@@ -64,10 +64,10 @@ def make_indicators(preparation: Preparation) -> None:
 
 def _indicators_of(name: str, preparation: Preparation) -> list[Indicator]:
     levels = tuple(sorted(preparation.given[name].unique()))
-    if not 2 <= len(levels) <= MOST_LEVELS:
+    if not 2 <= len(levels) <= MAX_LEVELS:
         raise InputError(
             f"“{name}” has {len(levels):,} different value(s), and a text column can be used with 2 to "
-            f"{MOST_LEVELS}. Leave it out, or merge some."
+            f"{MAX_LEVELS}. Leave it out, or merge some."
         )
     message = f"Each slope of “{name}” is a difference from the baseline, “{levels[0]}”."
     preparation.notes.append(Note("baseline", message, column=name))

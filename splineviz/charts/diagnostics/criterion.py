@@ -7,7 +7,7 @@ import numpy as np
 from engine.core.arrays import Array
 from engine.core.choice import Rule
 from engine.core.search import Minimum
-from splineviz.charts.chart import BLUE, GREY, PURPLE, TEAL, Axis, Chart, Frame, Layer, Moment
+from splineviz.charts.chart import BLUE, GREY, PURPLE, TEAL, Axis, Chart, Frame, FrameState, Layer
 from splineviz.charts.context import Context
 from splineviz.charts.marks import horizontal, lambda_line, padded, sentences, vertical
 from splineviz.wording.numbers import number
@@ -58,7 +58,7 @@ class CriterionChart(Chart):
     gml_label = "GML, rescaled"
     meaning = "V: estimated error."
 
-    def __init__(self, context: Context, moment: Moment) -> None:
+    def __init__(self, context: Context, state: FrameState) -> None:
         self.context = context
         self.curve = context.model.curve()
         grid = self.curve.log10_nlam
@@ -108,8 +108,8 @@ class CriterionChart(Chart):
         }
         return [Layer(f"series{index}", "line", series.color, data, series.label, size=2.5, dash=series.dash)]
 
-    def frame(self, moment: Moment) -> Frame:
-        fit = moment.fit
+    def frame(self, state: FrameState) -> Frame:
+        fit = state.fit
         place = float(np.clip(fit.log10_nlam, *self._ends))
         beyond = "" if abs(place - fit.log10_nlam) < 0.01 else "λ lies beyond this end of the plot."
         if fit.risk is None:

@@ -9,7 +9,7 @@ from engine.constrained.model import ConstrainedModel
 from engine.core.choice import Rule
 from engine.likelihood.model import Generalized
 from engine.linear.seminorm import Seminorm
-from splineviz.charts.chart import GREY, PURPLE, TEAL, Axis, Layer, Moment
+from splineviz.charts.chart import GREY, PURPLE, TEAL, Axis, FrameState, Layer
 from splineviz.charts.context import Context
 from splineviz.charts.diagnostics.criterion import CriterionChart, Series
 from splineviz.charts.marks import padded
@@ -50,8 +50,8 @@ class LaplaceChart(CriterionChart):
 
     context: Context[Generalized]
 
-    def __init__(self, context: Context[Generalized], moment: Moment) -> None:
-        super().__init__(context, moment)
+    def __init__(self, context: Context[Generalized], state: FrameState) -> None:
+        super().__init__(context, state)
         if context.model.family.is_quasi:
             self.formula = self.formula.replace("deviance + nλJ", "(deviance + nλJ)/φ + (n − h) log φ")
             self.formula += "\nφ is the dispersion that minimises it at each λ"
@@ -87,8 +87,8 @@ class ConstrainedCriterionChart(CriterionChart):
     )
     gml_label = "working GML, rescaled"
 
-    def __init__(self, context: Context[ConstrainedModel[ConstrainedFit]], moment: Moment) -> None:
-        super().__init__(context, moment)
+    def __init__(self, context: Context[ConstrainedModel[ConstrainedFit]], state: FrameState) -> None:
+        super().__init__(context, state)
         places = self.curve.log10_nlam[context.model.curve().active_set_changed]
         heights = self.y.range[0] + np.ptp(self.y.range) * np.array([0, 0.035, np.nan])
         ticks = {"x": np.repeat(places, 3), "y": np.tile(heights, len(places))}

@@ -5,13 +5,13 @@ from typing import Any
 import numpy as np
 
 from engine.linear.model import LinearModel
-from splineviz.charts.chart import ACCENT, BLUE, PURPLE, Axis, Chart, Frame, Layer, Moment
+from splineviz.charts.chart import ACCENT, BLUE, PURPLE, Axis, Chart, Frame, FrameState, Layer
 from splineviz.charts.context import Context
 from splineviz.charts.marks import padded, sentences
 
 # Both ends run off to −∞ and would squeeze the corner. So the view stops where the fit keeps this share of its
 # directions, and where it keeps only this many; but it holds these decades of λ on each side of a corner.
-MOST_KEPT, LEAST_EDF, CORNER_ROOM = 0.8, 0.3, 1.0
+MAX_KEPT, LEAST_EDF, CORNER_ROOM = 0.8, 0.3, 1.0
 
 
 class LCurveChart(Chart):
@@ -23,11 +23,11 @@ class LCurveChart(Chart):
     )
     formula = "misfit = √RSS, the norm of the weighted residuals\nroughness = √J(f), with J the penalty"
 
-    def __init__(self, context: Context[LinearModel[Any]], moment: Moment) -> None:
+    def __init__(self, context: Context[LinearModel[Any]], state: FrameState) -> None:
         model = context.model
         self._curve, curve, corner = model.l_curve, model.curve(), model.l_curve.corner
         grid, kept = curve.log10_nlam, curve.edf - model.spectrum.null_size
-        is_shown = (kept <= MOST_KEPT * model.form.rank) & (kept >= LEAST_EDF)
+        is_shown = (kept <= MAX_KEPT * model.form.rank) & (kept >= LEAST_EDF)
         is_shown |= np.abs(grid - (corner or curve.minima["gcv"][0]).log10_nlam) <= CORNER_ROOM
         shown = np.r_[grid[is_shown], corner.log10_nlam if corner else []]
         self._ends = shown.min(), shown.max()
@@ -52,8 +52,8 @@ class LCurveChart(Chart):
             self.layers, self._remark = [], "There is no L-curve: every λ gives the same fit."
         self.layers += [Layer("lambda", "points", ACCENT, label="this λ", size=10)]
 
-    def frame(self, moment: Moment) -> Frame:
-        place = np.clip([moment.fit.log10_nlam], *self._ends)
+    def frame(self, state: FrameState) -> Frame:
+        place = np.clip([state.fit.log10_nlam], *self._ends)
         x, y = self._curve.points(place if self._curve.exists else place[:0])
-        beyond = "λ lies beyond this end." * bool(x.size and abs(place[0] - moment.fit.log10_nlam) > 0.01)
+        beyond = "λ lies beyond this end." * bool(x.size and abs(place[0] - state.fit.log10_nlam) > 0.01)
         return Frame({"lambda": {"x": x, "y": y}}, sentences(self._remark, beyond))

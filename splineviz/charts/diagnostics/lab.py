@@ -20,8 +20,8 @@ from splineviz.charts.chart import (
     Axis,
     Chart,
     Frame,
+    FrameState,
     Layer,
-    Moment,
     Sheet,
 )
 from splineviz.charts.context import Context
@@ -53,10 +53,10 @@ class FanChart(Chart):
         "line is the fit to the data you have."
     )
 
-    def __init__(self, context: Context[LinearModel[LinearFit]], moment: Moment) -> None:
+    def __init__(self, context: Context[LinearModel[LinearFit]], state: FrameState) -> None:
         model, experiment = context.model, context.experiment
         assert experiment
-        self.controls, name = [FAN], moment.settings.plots.fan_criterion.upper()
+        self.controls, name = [FAN], state.settings.plots.fan_criterion.upper()
         x = model.x.values
         grid = CurveGrid(context, points=FAN_POINTS)
         along = grid.places
@@ -106,8 +106,8 @@ class FanChart(Chart):
             "" if is_whole else "A slice, with the other variables at their middle.", _source_remark(context)
         )
 
-    def frame(self, moment: Moment) -> Frame:
-        return Frame({"curve": {"y": self._probe.mean(moment.fit)}}, self._caption)
+    def frame(self, state: FrameState) -> Frame:
+        return Frame({"curve": {"y": self._probe.mean(state.fit)}}, self._caption)
 
 
 class SummarySheet(Chart):
@@ -117,7 +117,7 @@ class SummarySheet(Chart):
         "95% intervals, averaged over the rows."
     )
 
-    def __init__(self, context: Context, moment: Moment) -> None:
+    def __init__(self, context: Context, state: FrameState) -> None:
         rows = [
             [
                 name,
@@ -144,7 +144,7 @@ class SummarySheet(Chart):
             sheet=Sheet(header, rows),
         )
 
-    def frame(self, moment: Moment) -> Frame:
+    def frame(self, state: FrameState) -> Frame:
         return self._frame
 
 
@@ -154,12 +154,12 @@ class BiasVarianceChart(Chart[LinearFit]):
     formula = "bias² = (1/n) Σ (1 − filterⱼ)² truthⱼ²\nvariance = (σ²/n) (h + Σ filterⱼ²)"
     sets_lambda = True
 
-    def __init__(self, context: Context[LinearModel[LinearFit]], moment: Moment[LinearFit]) -> None:
+    def __init__(self, context: Context[LinearModel[LinearFit]], state: FrameState[LinearFit]) -> None:
         experiment, model = context.experiment, context.model
         self._truth: tuple[Array, float] = (
             (experiment.truth, experiment.noise.sigma)
             if experiment
-            else assumed_truth(moment.fit, context.analysis.recipe)
+            else assumed_truth(state.fit, context.analysis.recipe)
         )
         grid = model.curve().log10_nlam
         bias, variance = expected_risk(model, *self._truth, grid)
@@ -189,8 +189,8 @@ class BiasVarianceChart(Chart[LinearFit]):
             lambda_line(),
         ]
 
-    def frame(self, moment: Moment[LinearFit]) -> Frame:
-        fit = moment.fit
+    def frame(self, state: FrameState[LinearFit]) -> Frame:
+        fit = state.fit
         bias, variance = expected_risk(fit.model, *self._truth, np.array([fit.log10_nlam]))
         caption = (
             f"Here, squared bias {number(bias[0], 2)} and variance "
@@ -206,7 +206,7 @@ class CoverageChart(Chart):
         "promise is only for their average."
     )
 
-    def __init__(self, context: Context[LinearModel[LinearFit]], moment: Moment) -> None:
+    def __init__(self, context: Context[LinearModel[LinearFit]], state: FrameState) -> None:
         x = context.model.x.values
         order = np.argsort(x[:, 0])
         kind: Literal["line", "points"] = "line" if x.shape[1] == 1 else "points"
@@ -224,7 +224,7 @@ class CoverageChart(Chart):
             for name, each in outcomes(context).items()
         )
 
-    def frame(self, moment: Moment) -> Frame:
+    def frame(self, state: FrameState) -> Frame:
         return Frame({}, self._caption)
 
 
@@ -235,7 +235,7 @@ class SpreadChart(Chart):
     label: ClassVar[str]
     most = np.inf
 
-    def __init__(self, context: Context, moment: Moment) -> None:
+    def __init__(self, context: Context, state: FrameState) -> None:
         values: dict[str, Array] = {
             name: getattr(each, self.outcome) for name, each in outcomes(context).items()
         }
@@ -260,7 +260,7 @@ class SpreadChart(Chart):
             each.max() > self.most for each in values.values()
         )
 
-    def frame(self, moment: Moment) -> Frame:
+    def frame(self, state: FrameState) -> Frame:
         return Frame({}, self._caption)
 
 

@@ -6,14 +6,14 @@ from functools import cache
 import numpy as np
 
 from engine.diagnostics.data_extent import distance_from_centre
-from splineviz.charts.chart import ACCENT, GREY, SELECTED, Axis, Chart, DrawnFit, Frame, Layer, Moment
+from splineviz.charts.chart import ACCENT, GREY, SELECTED, Axis, Chart, DrawnFit, Frame, FrameState, Layer
 from splineviz.charts.comparisons import SelectedRow
 from splineviz.charts.context import Context
 from splineviz.charts.marks import horizontal, padded, sentences
 from splineviz.wording.numbers import number
 
 # With more rows than this, several stems share each pixel, and only the tallest of a run can be seen.
-MOST_STEMS = 400
+MAX_STEMS = 400
 # A row of the hat matrix is low beside the axis, so a copy is magnified until its peak has this share of the height.
 MAGNIFIED_PEAK = 0.7
 
@@ -26,7 +26,7 @@ class LeverageChart(Chart[DrawnFit]):
     )
     formula = "fitted = A y,   leverage = aᵢᵢ,   edf = Σ aᵢᵢ"
 
-    def __init__(self, context: Context, moment: Moment[DrawnFit]) -> None:
+    def __init__(self, context: Context, state: FrameState[DrawnFit]) -> None:
         self.context = context
         x = context.drawn_values("x")
         if x.shape[1] == 1:
@@ -35,14 +35,14 @@ class LeverageChart(Chart[DrawnFit]):
         else:
             self._places = np.argsort(np.argsort(distance_from_centre(x))) + 1.0
             self.x = Axis("rows, from the centre to the edge", padded(self._places, share=0.02))
-        top = self.highest(moment)
+        top = self.highest(state)
         self._has_row_curve = x.shape[1] == 1 and context.analysis.smoother is not None
         bottom = -0.16 if self._has_row_curve else -0.06
         self.y = context.steady("y", Axis("leverage", (bottom * top, 1.05 * top)))
         self._order = np.argsort(self._places)
-        slots = np.floor((self._places[self._order] - self.x.range[0]) / np.ptp(self.x.range) * MOST_STEMS)
+        slots = np.floor((self._places[self._order] - self.x.range[0]) / np.ptp(self.x.range) * MAX_STEMS)
         self._starts = np.unique(slots, return_index=True)[1]
-        few, is_dense = len(x) <= 200, len(self._starts) > MOST_STEMS * 3 // 4
+        few, is_dense = len(x) <= 200, len(self._starts) > MAX_STEMS * 3 // 4
         self.layers = [
             Layer(
                 "stems",
@@ -67,23 +67,23 @@ class LeverageChart(Chart[DrawnFit]):
         self._tips_move = few
         self._name = cache(context.analysis.row_name)  # each stop of the λ path asks
 
-    def highest(self, moment: Moment[DrawnFit]) -> float:
+    def highest(self, state: FrameState[DrawnFit]) -> float:
         model = self.context.model
         return float(model.draft(model.curve().log10_nlam[0]).leverage.max())
 
-    def frame(self, moment: Moment[DrawnFit]) -> Frame:
-        fit = moment.fit
+    def frame(self, state: FrameState[DrawnFit]) -> Frame:
+        fit = state.fit
         leverage = fit.leverage_at(self.context.drawn)
         tallest = np.maximum.reduceat(leverage[self._order], self._starts)
-        tips = {"y": leverage} if moment.resting or self._tips_move else None
+        tips = {"y": leverage} if state.resting or self._tips_move else None
         data = {
             "stems": {"y": tallest},
             "mean": horizontal(fit.edf / fit.n, self.x),
-            **self.context.row_frames(moment, self._places, leverage, tips),
+            **self.context.row_frames(state, self._places, leverage, tips),
         }
         row = self._name(int(self.context.drawn[np.argmax(leverage)]))
         caption = f"Mean {number(fit.edf / fit.n, 2)}; highest {number(leverage.max(), 2)}, {row}."
-        if impulse := self._selected.impulse(moment.selected):
+        if impulse := self._selected.impulse(state.selected):
             weights = impulse.hat_row(fit)[self.context.drawn]
             data["hat row"] = {"x": self._places[self._order], "y": weights[self._order]}
             caption = (
@@ -96,5 +96,5 @@ class LeverageChart(Chart[DrawnFit]):
                 data["magnified"] = {**row_curve, "low": np.zeros(len(weights)), "y": factor * row_curve["y"]}
                 caption += f", shaded ×{number(factor, 2)}"
             caption += "."
-        merged = "Bars: the tallest nearby." * (len(leverage) > MOST_STEMS)
+        merged = "Bars: the tallest nearby." * (len(leverage) > MAX_STEMS)
         return Frame(data, sentences(caption, merged, "A sample." * bool(self.context.sample_remark)))

@@ -4,7 +4,7 @@ import numpy as np
 
 from engine.splines.long_curve.model import LongCurve
 from engine.splines.sites import MAX_SITES
-from splineviz.charts.chart import ACCENT, Axis, Chart, Frame, Layer, Moment
+from splineviz.charts.chart import ACCENT, Axis, Chart, Frame, FrameState, Layer
 from splineviz.charts.context import Context
 from splineviz.charts.diagnostics.spectrum import LINE_POINTS
 
@@ -18,7 +18,7 @@ class EvenSpectrumChart(Chart):
     )
     formula = "filter factor = eⱼ / (eⱼ + nλ)\neⱼ ≈ W L³ / (π(j + ½))⁴, for total weight W and length L"
 
-    def __init__(self, context: Context[LongCurve], moment: Moment) -> None:
+    def __init__(self, context: Context[LongCurve], state: FrameState) -> None:
         count = context.model.sample.site_count - 2
         directions = np.geomspace(1, count, LINE_POINTS)
         self._eigenvalues = context.model.sample.even_eigenvalues(directions)
@@ -26,8 +26,8 @@ class EvenSpectrumChart(Chart):
         self.y = Axis("filter factor", (0, 1.04))
         self.layers = [Layer("filter", "line", ACCENT, {"x": directions}, size=3)]
 
-    def frame(self, moment: Moment) -> Frame:
-        kept = self._eigenvalues / (self._eigenvalues + 10.0**moment.fit.log10_nlam)
+    def frame(self, state: FrameState) -> Frame:
+        kept = self._eigenvalues / (self._eigenvalues + 10.0**state.fit.log10_nlam)
         caption = (
             f"Approximate, as if the sites were even: past {MAX_SITES:,} sites the exact one is not computed."
         )

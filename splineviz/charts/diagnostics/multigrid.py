@@ -16,8 +16,8 @@ from splineviz.charts.chart import (
     Axis,
     Chart,
     Frame,
+    FrameState,
     Layer,
-    Moment,
     Sheet,
 )
 from splineviz.charts.context import Context
@@ -55,12 +55,12 @@ class MultigridLeverageChart(LeverageChart[MultigridFit]):
         f"{LeverageChart.help} They come from inverting a grid's equations, and a coarse grid gives them low."
     )
 
-    def highest(self, moment: Moment[MultigridFit]) -> float:
-        return min(1.0, 4 * float(moment.fit.leverage_at(self.context.drawn).max()))
+    def highest(self, state: FrameState[MultigridFit]) -> float:
+        return min(1.0, 4 * float(state.fit.leverage_at(self.context.drawn).max()))
 
-    def frame(self, moment: Moment[MultigridFit]) -> Frame:
-        frame = super().frame(moment)
-        fit = moment.fit
+    def frame(self, state: FrameState[MultigridFit]) -> Frame:
+        frame = super().frame(state)
+        fit = state.fit
         grid = f"{fit.leverage_cells}-cell grid."
         if fit.is_draft and fit.leverage_cells < fit.cells:
             grid = f"Too low until λ rests: from the {grid}"
@@ -74,7 +74,7 @@ class GridSheet(Chart):
         "not mean that it is nearer the thin plate spline."
     )
 
-    def __init__(self, context: Context[Multigrid], moment: Moment) -> None:
+    def __init__(self, context: Context[Multigrid], state: FrameState) -> None:
         model = context.model
         rows = [
             [
@@ -109,7 +109,7 @@ class GridSheet(Chart):
         ]
         self._sheet = Sheet(header, rows, "cells", cells, cells.index(model.cells))
 
-    def frame(self, moment: Moment) -> Frame:
+    def frame(self, state: FrameState) -> Frame:
         return Frame({}, "Click a row to view that grid's fit.", sheet=self._sheet)
 
 
@@ -118,7 +118,7 @@ class StillChart(Chart):
 
     caption: str
 
-    def frame(self, moment: Moment) -> Frame:
+    def frame(self, state: FrameState) -> Frame:
         return Frame({}, self.caption)
 
 
@@ -135,7 +135,7 @@ class ChangeChart(StillChart):
     )
     formula = "change = √(Σ wᵢ(f(xᵢ) − coarser(xᵢ))² / (σ̂² edf))"
 
-    def __init__(self, context: Context[Multigrid], moment: Moment) -> None:
+    def __init__(self, context: Context[Multigrid], state: FrameState) -> None:
         model = context.model
         cells = [grid.cells for grid in model.grids]
         changes = np.maximum([grid.change or 0 for grid in model.grids[1:]], 1e-4)
@@ -159,7 +159,7 @@ class ConvergenceChart(StillChart):
         "statistical error, in energy."
     )
 
-    def __init__(self, context: Context[Multigrid], moment: Moment) -> None:
+    def __init__(self, context: Context[Multigrid], state: FrameState) -> None:
         histories = [np.maximum(each, 1e-6) for each in context.model.level.step_sizes]
         longest, sizes = max(map(len, histories), default=2), np.concatenate([[1.0], *histories])
         self.x = Axis("iteration", (0.5, longest + 0.5), ticks=tuple(range(1, longest + 1, 1 + longest // 8)))
@@ -188,7 +188,7 @@ class TraceChart(Chart[MultigridFit]):
     formula = "sd(edf) ≤ √(2 (edf − edf on 64 cells) / probes)"
     sets_lambda = True
 
-    def __init__(self, context: Context[Multigrid], moment: Moment[MultigridFit]) -> None:
+    def __init__(self, context: Context[Multigrid], state: FrameState[MultigridFit]) -> None:
         level, grid = context.model.level, context.model.curve().log10_nlam
         bound = level.trace_error(grid)
         self.x, self.y = (
@@ -200,8 +200,8 @@ class TraceChart(Chart[MultigridFit]):
             lambda_line(),
         ]
 
-    def frame(self, moment: Moment[MultigridFit]) -> Frame:
-        fit = moment.fit
+    def frame(self, state: FrameState[MultigridFit]) -> Frame:
+        fit = state.fit
         caption = (
             f"edf {fit.edf:,.1f}, with an sd of at most {fit.edf_error:.1f}."
             if fit.edf_error
@@ -218,7 +218,7 @@ class UpdateChart(Chart):
     )
     formula = "ln λ ← ln λ − V′/V″,   with edf from ten random probes"
 
-    def __init__(self, context: Context[Multigrid], moment: Moment) -> None:
+    def __init__(self, context: Context[Multigrid], state: FrameState) -> None:
         model = context.model
         runs = [rung.run for rung in model.ladder.rungs if rung.run]
         ends = np.cumsum([len(run.updates) for run in runs])
@@ -235,5 +235,5 @@ class UpdateChart(Chart):
             )
         self._caption = f"{ends[-1]} updates; {runs[-1].reason}."
 
-    def frame(self, moment: Moment) -> Frame:
-        return Frame({"lambda": horizontal(moment.fit.log10_nlam, self.x)}, self._caption)
+    def frame(self, state: FrameState) -> Frame:
+        return Frame({"lambda": horizontal(state.fit.log10_nlam, self.x)}, self._caption)

@@ -4,7 +4,7 @@ import numpy as np
 
 from engine.linear.fit import LinearFit
 from engine.linear.model import LinearModel
-from splineviz.charts.chart import BLUE, GREY, Axis, Chart, Frame, Layer, Moment
+from splineviz.charts.chart import BLUE, GREY, Axis, Chart, Frame, FrameState, Layer
 from splineviz.charts.context import Context
 from splineviz.charts.marks import padded, vertical
 from splineviz.wording.numbers import number
@@ -18,7 +18,7 @@ class NullTestChart(Chart):
     )
     formula = "statistic = −log(min GML / GML at λ = ∞)"
 
-    def __init__(self, context: Context[LinearModel[LinearFit]], moment: Moment) -> None:
+    def __init__(self, context: Context[LinearModel[LinearFit]], state: FrameState) -> None:
         test = context.model.null_test()
         reach = max(float(test.simulated.max()), 1e-6)
         counts, edges = np.histogram(test.simulated, 30, (0, reach))
@@ -44,5 +44,5 @@ class NullTestChart(Chart):
             f"Is {context.model.smoothest} enough? {verdict}: p {relation} {number(test.p_value, 2)}{caveat}."
         )
 
-    def frame(self, moment: Moment) -> Frame:
+    def frame(self, state: FrameState) -> Frame:
         return Frame({}, self._caption)

@@ -7,7 +7,7 @@ import numpy as np
 from engine.core.arrays import Array
 from engine.core.fit import Fit, normal_multiple
 from engine.diagnostics import residual_checks as checks
-from splineviz.charts.chart import ACCENT, BLUE, GREY, Axis, Chart, Frame, Layer, Moment
+from splineviz.charts.chart import ACCENT, BLUE, GREY, Axis, Chart, Frame, FrameState, Layer
 from splineviz.charts.context import Context
 from splineviz.charts.marks import horizontal, padded, sentences, whole_ticks
 from splineviz.settings.plots import LEVEL
@@ -50,8 +50,8 @@ KINDS: dict[checks.Kind, tuple[str, str, str]] = {
 class ResidualCheck(Chart):
     about: str  # the start of its help
 
-    def __init__(self, context: Context, moment: Moment) -> None:
-        self.context, self.kind = context, checks.residual_kind(moment.fit)
+    def __init__(self, context: Context, state: FrameState) -> None:
+        self.context, self.kind = context, checks.residual_kind(state.fit)
         name, formula, reason = KINDS[self.kind]
         scale = context.analysis.response.scale
         self.residual_name = f"{name} ({scale.name} scale)" if scale else name
@@ -66,9 +66,9 @@ class ResidualCheck(Chart):
 class RowCheck(ResidualCheck):
     """A point for each row, at the height of its residual."""
 
-    def __init__(self, context: Context, moment: Moment) -> None:
-        super().__init__(context, moment)
-        residuals = self.residuals(moment.fit)
+    def __init__(self, context: Context, state: FrameState) -> None:
+        super().__init__(context, state)
+        residuals = self.residuals(state.fit)
         heights = padded(residuals, [-LEAST_REACH, LEAST_REACH], share=0.1)
         self.y = context.steady("y", Axis(self.residual_name, heights), residuals)
 
@@ -79,15 +79,15 @@ class RowCheck(ResidualCheck):
         rows, selected = self.context.row_layers({}, color=ACCENT, alpha=0.8)
         return [replace(rows, tooltips=[*rows.tooltips, (self.residual_name, "y")]), selected]
 
-    def points_frame(self, moment: Moment, x: Array, y: Array, finding: str) -> Frame:
+    def points_frame(self, state: FrameState, x: Array, y: Array, finding: str) -> Frame:
         (left, right), (low, high) = self.x.range, self.y.range
         hidden = np.count_nonzero((x < left) | (x > right) | (y < low) | (y > high))
         caption = sentences(
-            self.exactness(moment.fit) or finding,
+            self.exactness(state.fit) or finding,
             f"Beyond the axes: {hidden:,}." * bool(hidden),
             self.context.sample_remark,
         )
-        return Frame(self.context.row_frames(moment, x, y, {"x": x, "y": y}), caption)
+        return Frame(self.context.row_frames(state, x, y, {"x": x, "y": y}), caption)
 
 
 class AgainstFittedChart(RowCheck):
@@ -97,21 +97,21 @@ class AgainstFittedChart(RowCheck):
         "changes with the level, and a bend that the fit misses something."
     )
 
-    def __init__(self, context: Context, moment: Moment) -> None:
-        super().__init__(context, moment)
-        fitted = self._fitted(moment.fit)
+    def __init__(self, context: Context, state: FrameState) -> None:
+        super().__init__(context, state)
+        fitted = self._fitted(state.fit)
         # A rougher fit reaches towards the data, but one far row must not squeeze the rest.
         bulk = np.quantile(context.model.y[context.drawn], [0.05, 0.95])
         axis = context.response_axis(padded(fitted, bulk), context.fitted_label)
         self.x = context.steady("x", replace(axis, label=f"fitted {axis.label}"), fitted)
         self.layers = [Layer("zero", "line", GREY, horizontal(0, self.x), size=1), *self.points()]
 
-    def frame(self, moment: Moment) -> Frame:
-        fitted, residuals = self._fitted(moment.fit), self.residuals(moment.fit)
+    def frame(self, state: FrameState) -> Frame:
+        fitted, residuals = self._fitted(state.fit), self.residuals(state.fit)
         finding = ""
         if (spreads := checks.spread_by_thirds(fitted, residuals)) is not None:
             finding = "Spread in the low, middle and high thirds: {}, {}, {}.".format(*map(decimals, spreads))
-        return self.points_frame(moment, fitted, residuals, finding)
+        return self.points_frame(state, fitted, residuals, finding)
 
     def _fitted(self, fit: Fit) -> Array:
         return fit.model.y[self.context.drawn] - fit.residuals_at(self.context.drawn)
@@ -125,9 +125,9 @@ class NormalQuantileChart(RowCheck):
         "just outside it are usual."
     )
 
-    def __init__(self, context: Context, moment: Moment) -> None:
-        super().__init__(context, moment)
-        self.controls, level = [LEVEL], moment.settings.plots.level
+    def __init__(self, context: Context, state: FrameState) -> None:
+        super().__init__(context, state)
+        self.controls, level = [LEVEL], state.settings.plots.level
         self._scores = scores = checks.normal_scores(len(context.drawn))
         self._lower, self._upper = checks.normal_envelope(len(scores), level)
         self.x = Axis("standard normal quantile", padded(scores))
@@ -138,12 +138,12 @@ class NormalQuantileChart(RowCheck):
             *self.points(),
         ]
 
-    def frame(self, moment: Moment) -> Frame:
-        residuals = self.residuals(moment.fit)
+    def frame(self, state: FrameState) -> Frame:
+        residuals = self.residuals(state.fit)
         ranks = checks.ranks_of(residuals)
         outside = np.count_nonzero((residuals < self._lower[ranks]) | (residuals > self._upper[ranks]))
         finding = f"Outside the envelope: {outside:,} of {len(ranks):,}."
-        return self.points_frame(moment, self._scores[ranks], residuals, finding)
+        return self.points_frame(state, self._scores[ranks], residuals, finding)
 
 
 class AutocorrelationChart(ResidualCheck):
@@ -155,16 +155,16 @@ class AutocorrelationChart(ResidualCheck):
         "A rough fit absorbs correlated noise, so look at a smoother one too."
     )
 
-    def __init__(self, context: Context, moment: Moment) -> None:
-        super().__init__(context, moment)
-        self.controls, level = [LEVEL], moment.settings.plots.level
+    def __init__(self, context: Context, state: FrameState) -> None:
+        super().__init__(context, state)
+        self.controls, level = [LEVEL], state.settings.plots.level
         self._series = series = checks.Lags(context.analysis.values("x")[:, 0])
         self._limit, lags = series.limit(level), series.lags.astype(float)
         self.formula += (
             f"\nlimits = what smoothing leaves ± {normal_multiple(level):.2f} / √{series.site_count:,}"
         )
         self.x = Axis("lag, in steps", (0, lags[-1] + 1), ticks=whole_ticks(len(lags)))
-        now = list(self._correlations(moment.fit).values())
+        now = list(self._correlations(state.fit).values())
         reach = min(max(1.3 * np.abs(now).max(), LIMITS_SHOWN * series.limit(LEVEL.default)), 1.05)
         self.y = context.steady("y", Axis("autocorrelation", (-reach, reach)), now)
         self._ends = np.r_[0, np.arange(len(lags)), len(lags) - 1]
@@ -185,8 +185,8 @@ class AutocorrelationChart(ResidualCheck):
             Layer("tips", "points", ACCENT, {"x": lags}, self.residual_name, 6, tooltips=tooltips),
         ]
 
-    def frame(self, moment: Moment) -> Frame:
-        fit, series = moment.fit, self._series
+    def frame(self, state: FrameState) -> Frame:
+        fit, series = state.fit, self._series
         data = {name: {"y": values} for name, values in self._correlations(fit).items()}
         data["stems"], values = data["tips"], data["tips"]["y"]
         expected = series.expected(fit.edf)

@@ -12,7 +12,7 @@ from engine.core.truncation import SAFE_DIAGNOSTIC, Truncation
 from engine.likelihood.model import Generalized
 from engine.linear.fit import LinearFit
 from engine.linear.model import LinearModel
-from splineviz.charts.chart import ACCENT, BLUE, GREY, Axis, Chart, Frame, Layer, Moment
+from splineviz.charts.chart import ACCENT, BLUE, GREY, Axis, Chart, Frame, FrameState, Layer
 from splineviz.charts.context import Context
 from splineviz.charts.diagnostics.criterion import lambda_axis
 from splineviz.charts.marks import horizontal, lambda_line, padded, sentences, vertical
@@ -47,7 +47,7 @@ class SpectrumChart(Chart):
         "filter factor = eⱼ / (eⱼ + nλ)\ndiagnostic = nλ / (nλ + ‖J − J̃‖²)   (Bates et al. 1986, eq. 5.7)"
     )
 
-    def __init__(self, context: Context[HasSpectrum], moment: Moment) -> None:
+    def __init__(self, context: Context[HasSpectrum], state: FrameState) -> None:
         self._spectrum = context.model.spectrum
         form = self._spectrum.form
         self._drawn: Indices = np.unique(np.geomspace(1, form.rank, LINE_POINTS).round().astype(int)) - 1
@@ -71,8 +71,8 @@ class SpectrumChart(Chart):
             }
             self.layers.insert(0, Layer("dropped", "area", GREY, cut, alpha=0.25))
 
-    def frame(self, moment: Moment) -> Frame:
-        fit = moment.fit
+    def frame(self, state: FrameState) -> Frame:
+        fit = state.fit
         place = fit.log10_nlam - self.shift
         kept = self._spectrum.kept(np.array([place]))[0, self._drawn]
         data = {"filter": {"y": kept}, "level": horizontal(self._height(place), self.x)}
@@ -93,7 +93,7 @@ class SignalChart(Chart):
     )
     formula = "z = G′y, with G the eigenvectors\nσ̂² = RSS / (n − edf)"
 
-    def __init__(self, context: Context[HasSpectrum], moment: Moment) -> None:
+    def __init__(self, context: Context[HasSpectrum], state: FrameState) -> None:
         spectrum = context.model.spectrum
         self._eigenvalues, squares = spectrum.eigenvalues, spectrum.squares
         top = float(squares.max()) or 1.0
@@ -107,8 +107,8 @@ class SignalChart(Chart):
             Layer("half", "line", ACCENT, label="filter = ½"),
         ]
 
-    def frame(self, moment: Moment) -> Frame:
-        fit = moment.fit
+    def frame(self, state: FrameState) -> Frame:
+        fit = state.fit
         passed = int(np.count_nonzero(self._eigenvalues > 10**fit.log10_nlam))
         noise = horizontal(max(fit.sigma**2, self.y.range[0] / 10), self.x)
         data = {"noise": noise, "half": vertical(passed + 0.5, self.y)}
@@ -121,7 +121,7 @@ class DiagnosticChart(Chart):
     formula = "diagnostic = nλ / (nλ + ‖J − J̃‖²)   (Bates et al. 1986, eq. 5.7)"
     sets_lambda = True
 
-    def __init__(self, context: Context[HasSpectrum], moment: Moment) -> None:
+    def __init__(self, context: Context[HasSpectrum], state: FrameState) -> None:
         grid = context.model.curve().log10_nlam
         values = np.array([context.model.form.truncation(nlam).diagnostic for nlam in 10.0**grid])
         self.x, self.y = replace(lambda_axis(grid), label="log₁₀(nλ)"), Axis("diagnostic", (0, 1.04))
@@ -131,8 +131,8 @@ class DiagnosticChart(Chart):
             lambda_line(),
         ]
 
-    def frame(self, moment: Moment) -> Frame:
-        fit = moment.fit
+    def frame(self, state: FrameState) -> Frame:
+        fit = state.fit
         return Frame(
             {"lambda": vertical(fit.log10_nlam, self.y)}, verdict(fit.truncation), not fit.truncation.safe
         )
@@ -141,12 +141,12 @@ class DiagnosticChart(Chart):
 class LikelihoodSpectrumChart(SpectrumChart):
     help = "An approximation: the spectrum as it would be if every row had the variance of the overall mean."
 
-    def __init__(self, context: Context[Generalized], moment: Moment) -> None:
-        super().__init__(context, moment)
+    def __init__(self, context: Context[Generalized], state: FrameState) -> None:
+        super().__init__(context, state)
         self.shift = context.model.log10_variance
 
-    def frame(self, moment: Moment) -> Frame:
-        frame = super().frame(moment)
+    def frame(self, state: FrameState) -> Frame:
+        frame = super().frame(state)
         return replace(frame, caption=f"Approximate. {frame.caption}")
 
 
@@ -156,6 +156,6 @@ class SmootherSpectrumChart(SpectrumChart):
         "whose eigenvalue lies above nλ and damps the rest."
     )
 
-    def frame(self, moment: Moment) -> Frame:
-        frame = super().frame(moment)
+    def frame(self, state: FrameState) -> Frame:
+        frame = super().frame(state)
         return replace(frame, caption=sentences("Of the unconstrained smoother.", frame.caption))

@@ -20,8 +20,8 @@ from splineviz.charts.chart import (
     ColorScale,
     Columns,
     Frame,
+    FrameState,
     Layer,
-    Moment,
     Sheet,
 )
 from splineviz.charts.context import Context
@@ -45,14 +45,14 @@ OUTSIDE = 1e-3
 class Rivals:
     """Other classifiers at fixed points. One that these data cannot carry is left out, and named."""
 
-    def __init__(self, context: Context[Posterior], points: Array, moment: Moment[PosteriorFit]) -> None:
+    def __init__(self, context: Context[Posterior], points: Array, state: FrameState[PosteriorFit]) -> None:
         x, codes = context.analysis.values("x"), context.model.codes
-        names = ("LDA", "QDA") if moment.settings.plots.has_discriminants else ()
+        names = ("LDA", "QDA") if state.settings.plots.has_discriminants else ()
         found = {name: log_densities(x, codes, points, pooled=name == "LDA") for name in names}
         self._densities = {name: density for name, density in found.items() if density is not None}
         missing = [name for name in found if name not in self._densities]
         self.remark = f"No {' or '.join(missing)}: a class has too few distinct points." if missing else ""
-        if moment.settings.plots.has_logistic_spline:
+        if state.settings.plots.has_logistic_spline:
             try:
                 self._densities["logistic spline"] = log_ratio_estimate(context.model, points)
             except InputError:
@@ -75,14 +75,14 @@ class Rivals:
 class ClassView:
     """What the map and the curves share: one class in focus, and a style for each class's points."""
 
-    def __init__(self, context: Context[Posterior], moment: Moment[PosteriorFit]) -> None:
+    def __init__(self, context: Context[Posterior], state: FrameState[PosteriorFit]) -> None:
         self._context = context
         self.names = [str(label) for label in context.model.classes]
         last = len(self.names) - 1
         choices = {name: code for code, name in enumerate(self.names)}
         picker = replace(SHOWN_CLASS, default=last, choices=choices)
         self.controls = [picker] * (last > 1) + [RIVALS, LOGISTIC]
-        self.shown = moment.settings.value_of(picker)
+        self.shown = state.settings.value_of(picker)
         self.axis_label = f"P({self.names[self.shown]})"
         self.formula = f"f minimises {context.analysis.entry.objective}\nP(k) ∝ fₖ × priorₖ / sample shareₖ"
 
@@ -124,11 +124,11 @@ class ProbabilityMapChart(GridChart[PosteriorFit]):
     cells = 120
     within_data = True
 
-    def __init__(self, context: Context[Posterior], moment: Moment[PosteriorFit]) -> None:
-        super().__init__(context, moment)
-        fit = moment.fit
-        self._view = view = ClassView(context, moment)
-        self._rivals = Rivals(context, self.predictors, moment)
+    def __init__(self, context: Context[Posterior], state: FrameState[PosteriorFit]) -> None:
+        super().__init__(context, state)
+        fit = state.fit
+        self._view = view = ClassView(context, state)
+        self._rivals = Rivals(context, self.predictors, state)
         self.controls, self.formula = [*view.controls, *self.controls], view.formula
         tints = [_tint(view.color(code)) for code in (0, view.shown)]
         palette = (tints[0], "#f7f7f7", tints[1]) if len(view.names) == 2 else ("#f7f7f7", tints[1])
@@ -153,8 +153,8 @@ class ProbabilityMapChart(GridChart[PosteriorFit]):
             *self._rivals.layers(boundary),
         ]
 
-    def frame(self, moment: Moment[PosteriorFit]) -> Frame:
-        fit = moment.fit
+    def frame(self, state: FrameState[PosteriorFit]) -> Frame:
+        fit = state.fit
         values = self.probe.evaluate(fit.solution)
         probabilities = fit.present(values)
         surface = self.as_grid(probabilities[:, self._view.shown])
@@ -162,9 +162,9 @@ class ProbabilityMapChart(GridChart[PosteriorFit]):
             "surface": {"image": surface},
             "boundary": self._boundary(probabilities),
             "active": active_on_map(fit),
-            **self.context.row_frames(moment, *self.sites),
+            **self.context.row_frames(state, *self.sites),
         }
-        if moment.resting:
+        if state.resting:
             data |= {
                 name: self._boundary(each) for name, each in self._rivals.probabilities(fit.priors).items()
             }
@@ -200,17 +200,17 @@ class ProbabilityCurveChart(Chart[PosteriorFit]):
 
     zoom_axes = 1
 
-    def __init__(self, context: Context[Posterior], moment: Moment[PosteriorFit]) -> None:
-        fit = moment.fit
+    def __init__(self, context: Context[Posterior], state: FrameState[PosteriorFit]) -> None:
+        fit = state.fit
         self._context, model = context, context.model
-        self._view = view = ClassView(context, moment)
+        self._view = view = ClassView(context, state)
         self.controls, self.formula = view.controls, view.formula
         grid = CurveGrid(context)
         self._grid, self._probe = grid.places, model.probe(grid.places)
         self._curve = grid.probe(
             lambda places: ClassCurve(model.probe(places), view.shown), ClassCurve(self._probe, view.shown)
         )
-        self._rivals = Rivals(context, self._grid[:, None], moment)
+        self._rivals = Rivals(context, self._grid[:, None], state)
         self._points = context.drawn_values("x")[:, 0], model.y[context.drawn, view.shown]
         self.x = curve_axis(context)
         self.y = Axis(view.axis_label, (-0.06, 1.06) if fit.is_constrained else (-0.4, 1.4))
@@ -236,15 +236,15 @@ class ProbabilityCurveChart(Chart[PosteriorFit]):
         if model.truth is not None:
             self.layers.insert(2, Layer("truth", "line", TEAL, label="truth", dash="dashed"))
 
-    def frame(self, moment: Moment[PosteriorFit]) -> Frame:
-        fit = moment.fit
+    def frame(self, state: FrameState[PosteriorFit]) -> Frame:
+        fit = state.fit
         shown, values = self._view.shown, self._probe.evaluate(fit.solution)
         curve = self._curve.mean(fit)
         data = {
             "curve": {"y": curve},
             "active": active_on_curve(fit, self._grid, curve),
             **{name: {"y": each[:, shown]} for name, each in self._rivals.probabilities(fit.priors).items()},
-            **self._context.row_frames(moment, *self._points),
+            **self._context.row_frames(state, *self._points),
         }
         if fit.model.truth is not None:
             order = np.argsort(self._points[0])
@@ -263,12 +263,12 @@ class ErrorSheet(Chart[PosteriorFit]):
         "0.9. Training errors flatter a rough fit: drag λ to the left, and the spline's all but vanish."
     )
 
-    def __init__(self, context: Context[Posterior], moment: Moment[PosteriorFit]) -> None:
-        self._rivals = Rivals(context, context.analysis.values("x"), moment)
+    def __init__(self, context: Context[Posterior], state: FrameState[PosteriorFit]) -> None:
+        self._rivals = Rivals(context, context.analysis.values("x"), state)
         self.controls = [RIVALS, LOGISTIC]
 
-    def frame(self, moment: Moment[PosteriorFit]) -> Frame:
-        fit = moment.fit
+    def frame(self, state: FrameState[PosteriorFit]) -> Frame:
+        fit = state.fit
         methods = {
             "Spline" if fit.is_constrained else "Unconstrained": fit.present(fit.fitted),
             **self._rivals.probabilities(fit.priors),

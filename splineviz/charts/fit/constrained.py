@@ -5,7 +5,7 @@ import numpy as np
 from engine.constrained.fit import ConstrainedFit
 from engine.constrained.model import ConstrainedModel
 from engine.core.arrays import Array
-from splineviz.charts.chart import BLUE, GREY, SELECTED, Columns, Frame, Layer, Moment
+from splineviz.charts.chart import BLUE, GREY, SELECTED, Columns, Frame, FrameState, Layer
 from splineviz.charts.context import Context
 from splineviz.charts.fit.curve import CurveChart
 from splineviz.charts.fit.maps import SurfaceChart
@@ -31,9 +31,9 @@ class ConstrainedCurveChart(CurveChart[ConstrainedFit]):
     has_band = False
 
     def __init__(
-        self, context: Context[ConstrainedModel[ConstrainedFit]], moment: Moment[ConstrainedFit]
+        self, context: Context[ConstrainedModel[ConstrainedFit]], state: FrameState[ConstrainedFit]
     ) -> None:
-        super().__init__(context, moment)
+        super().__init__(context, state)
         values = [each for each in context.model.requirements if each.order == 0]
         bounds = np.array(
             [[bound] * 2 for each in values for bound in (each.lower, each.upper) if np.isfinite(bound)]
@@ -50,9 +50,9 @@ class ConstrainedCurveChart(CurveChart[ConstrainedFit]):
             ACTIVE,
         ]
 
-    def frame(self, moment: Moment[ConstrainedFit]) -> Frame:
-        frame = super().frame(moment)
-        fit = moment.fit
+    def frame(self, state: FrameState[ConstrainedFit]) -> Frame:
+        frame = super().frame(state)
+        fit = state.fit
         frame.data["free"] = {"y": self.probe.mean(fit.unconstrained)}
         frame.data["active"] = active_on_curve(fit, self.grid, frame.data["curve"]["y"])
         return frame
@@ -64,12 +64,12 @@ class ConstrainedSurfaceChart(SurfaceChart[ConstrainedFit]):
     within_data = True
 
     def __init__(
-        self, context: Context[ConstrainedModel[ConstrainedFit]], moment: Moment[ConstrainedFit]
+        self, context: Context[ConstrainedModel[ConstrainedFit]], state: FrameState[ConstrainedFit]
     ) -> None:
-        super().__init__(context, moment)
+        super().__init__(context, state)
         self.layers = [*self.layers, ACTIVE]
 
-    def frame(self, moment: Moment[ConstrainedFit]) -> Frame:
-        frame = super().frame(moment)
-        frame.data["active"] = active_on_map(moment.fit)
+    def frame(self, state: FrameState[ConstrainedFit]) -> Frame:
+        frame = super().frame(state)
+        frame.data["active"] = active_on_map(state.fit)
         return frame

@@ -4,7 +4,7 @@ import numpy as np
 
 from engine.core.arrays import Array
 from engine.covariance.model import Covariance, CovarianceFit
-from splineviz.charts.chart import BLUE, GREY, Axis, Chart, ColorScale, Frame, Layer, Moment
+from splineviz.charts.chart import BLUE, GREY, Axis, Chart, ColorScale, Frame, FrameState, Layer
 from splineviz.charts.context import Context
 from splineviz.charts.marks import padded, whole_ticks
 from splineviz.wording.numbers import number, round_levels
@@ -25,7 +25,7 @@ class PhiChart(Chart[CovarianceFit]):
     def shape_for(cls, context: Context) -> float:
         return 1.0
 
-    def __init__(self, context: Context[Covariance], moment: Moment[CovarianceFit]) -> None:
+    def __init__(self, context: Context[Covariance], state: FrameState[CovarianceFit]) -> None:
         records, name = context.model.records, context.analysis.label("x")
         self.formula = f"φ minimises {context.analysis.entry.objective}"
         self.x = Axis(f"lag ({name})", (0, records.extent))
@@ -35,7 +35,7 @@ class PhiChart(Chart[CovarianceFit]):
         lag, middle = np.meshgrid(*(low + (high - low) * centres for low, high in ranges))
         self._inside = np.abs(middle - np.mean(self.y.range)) <= (records.extent - lag) / 2
         self._probe = context.model.probe(np.column_stack([lag[self._inside], middle[self._inside]]))
-        reach = float(np.abs(self._probe.mean(moment.fit)).max(initial=0)) or 1.0
+        reach = float(np.abs(self._probe.mean(state.fit)).max(initial=0)) or 1.0
         colors = context.steady("colors", Axis("φ", (-reach, reach)))
         self._reach, extent = colors.range[1], {"extent": [float(edge) for span in ranges for edge in span]}
         pairs = {
@@ -55,9 +55,9 @@ class PhiChart(Chart[CovarianceFit]):
             Layer("pairs", "points", "#101418", pairs, size=3, alpha=0.6),
         ]
 
-    def frame(self, moment: Moment[CovarianceFit]) -> Frame:
+    def frame(self, state: FrameState[CovarianceFit]) -> Frame:
         surface = np.full(self._inside.shape, np.nan)
-        surface[self._inside] = values = self._probe.mean(moment.fit)
+        surface[self._inside] = values = self._probe.mean(state.fit)
         data = {"surface": {"image": surface}}
         clipped = "Colours are clipped to the bar." * bool(np.abs(values).max(initial=0) > self._reach)
         return Frame(data, clipped, hint="The variances stay as they are while λ is dragged.")
@@ -71,8 +71,8 @@ class VarianceChart(Chart[CovarianceFit]):
     )
     formula = "innovation = yⱼ − Σₖ φ yₖ,   log σ²(t) is a cubic spline"
 
-    def __init__(self, context: Context[Covariance], moment: Moment[CovarianceFit]) -> None:
-        fit = moment.fit
+    def __init__(self, context: Context[Covariance], state: FrameState[CovarianceFit]) -> None:
+        fit = state.fit
         self._context, self._times = context, context.drawn_values("x")[:, 0]
         line = {"x": fit.times, "y": fit.innovation_variances}
         self.x = context.axis(padded(fit.times, self._times))
@@ -84,13 +84,13 @@ class VarianceChart(Chart[CovarianceFit]):
             Layer("variances", "line", BLUE, line, "σ²(t)", size=3),
         ]
 
-    def frame(self, moment: Moment[CovarianceFit]) -> Frame:
-        squares = moment.fit.residuals_at(self._context.drawn) ** 2
+    def frame(self, state: FrameState[CovarianceFit]) -> Frame:
+        squares = state.fit.residuals_at(self._context.drawn) ** 2
         caption = (
             "σ²(t) stays as it is while λ is dragged. "
             f"{np.mean(squares > self.y.range[1]):.0%} of the dots lie above the plot."
         )
-        return Frame(self._context.row_frames(moment, self._times, squares, {"y": squares}), caption)
+        return Frame(self._context.row_frames(state, self._times, squares, {"y": squares}), caption)
 
 
 class CorrelationChart(Chart[CovarianceFit]):
@@ -102,7 +102,7 @@ class CorrelationChart(Chart[CovarianceFit]):
     formula = "Σ = U⁻¹ D U⁻ᵀ,   U = I − φ,   D = diag σ²(t)"
     equal_aspect = is_map = True
 
-    def __init__(self, context: Context[Covariance], moment: Moment[CovarianceFit]) -> None:
+    def __init__(self, context: Context[Covariance], state: FrameState[CovarianceFit]) -> None:
         self._sample = context.model.records.sample_covariance()
         span, ticks = (0.5, len(self._sample) + 0.5), whole_ticks(len(self._sample))
         self.x, self.y = (
@@ -112,8 +112,8 @@ class CorrelationChart(Chart[CovarianceFit]):
         scale = ColorScale(Axis("correlation", (-1, 1)), "diverging")
         self.layers = [Layer("matrix", "image", data={"extent": [*span, *span]}, scale=scale, tiled=True)]
 
-    def frame(self, moment: Moment[CovarianceFit]) -> Frame:
-        fit = moment.fit
+    def frame(self, state: FrameState[CovarianceFit]) -> Frame:
+        fit = state.fit
         fitted = fit.covariance()
         # Row 0 of an image is at the bottom, so the matrix's upper triangle lies below the diagonal.
         matrix = np.triu(_correlation(fitted)) + np.tril(_correlation(self._sample), -1)

@@ -18,15 +18,15 @@ from splineviz.charts.chart import (
     Columns,
     DrawnFit,
     Frame,
+    FrameState,
     Layer,
-    Moment,
 )
 from splineviz.charts.comparisons import Pin, SelectedRow
 from splineviz.charts.context import Context
 from splineviz.charts.fit.curve_grid import CurveGrid
 from splineviz.charts.fit.draws import DrawnCurves
 from splineviz.charts.fit.groups import GroupCurves
-from splineviz.charts.held_variables import Held
+from splineviz.charts.held_variables import FixedColumns
 from splineviz.charts.marks import horizontal, padded, sentences
 from splineviz.settings.plots import DRAWS, LEVEL, MISSES, PREDICTION
 
@@ -66,10 +66,10 @@ class CurveChart(Chart[DrawnFit]):
     zoom_axes = 1
     margin = 0.0  # how far the curve is drawn beyond the data
 
-    def __init__(self, context: Context, moment: Moment[DrawnFit]) -> None:
+    def __init__(self, context: Context, state: FrameState[DrawnFit]) -> None:
         analysis = context.analysis
         self._context = context
-        self.held = Held(context, moment.settings, axes=1, splits=True)
+        self.held = FixedColumns(context, state.settings, axes=1, splits=True)
         self.held_values = self.held.values
         has_misses = self.has_band and context.model.truth is not None
         may_predict = self.has_band and context.model.can(Ability.NEW_OBSERVATION_INTERVAL)
@@ -82,12 +82,12 @@ class CurveChart(Chart[DrawnFit]):
             *[DRAWS] * bool(linear),
         ]
         self.level, self._predicts = (
-            moment.settings.plots.level,
-            may_predict and moment.settings.plots.has_prediction_band,
+            state.settings.plots.level,
+            may_predict and state.settings.plots.has_prediction_band,
         )
-        self._marks_misses = has_misses and moment.settings.plots.marks_misses
+        self._marks_misses = has_misses and state.settings.plots.marks_misses
         self.can_be_edited = context.can_be_edited and not self.sets_option
-        self.edit_mode = moment.settings.editing.mode if self.can_be_edited else None
+        self.edit_mode = state.settings.editing.mode if self.can_be_edited else None
         self.formula = (
             f"f minimises {analysis.entry.objective}"
             + f"\nband = f(x) ± {normal_multiple(self.level):.2f} × standard error" * self.has_band
@@ -103,17 +103,17 @@ class CurveChart(Chart[DrawnFit]):
         self._response = context.model.y[context.drawn]
         self._order = np.argsort(self._sites)
         self.x = curve_axis(context, self.margin)
-        shown = self._response + self.held.shift(moment.fit), self.probe.mean(moment.fit)
+        shown = self._response + self.held.shift(state.fit), self.probe.mean(state.fit)
         if self._predicts:
-            reach = moment.fit.reach(np.zeros(1), self.level, new_observation=True)
+            reach = state.fit.interval_half_width(np.zeros(1), self.level, new_observation=True)
             shown = shown[0], np.append(shown[1] - reach, shown[1] + reach)
         self._groups = groups = self.held.split and GroupCurves(context, self.held.split, self.grid)
         color, whose = (groups.color, groups.band_for) if groups else (ACCENT, "")
         if groups:
-            shown = shown[0], np.append(shown[1], groups.heights(moment.fit, self.probe.mean(moment.fit)))
+            shown = shown[0], np.append(shown[1], groups.heights(state.fit, self.probe.mean(state.fit)))
         self.y = context.steady("y", context.response_axis(self._heights(*shown)), *shown)
         self._draws = None
-        if linear and moment.settings.plots.has_draws:
+        if linear and state.settings.plots.has_draws:
             self._draws = DrawnCurves(linear, self.grid, self.held.covariates, whose)
         prediction = Layer(
             "prediction",
@@ -210,47 +210,47 @@ class CurveChart(Chart[DrawnFit]):
     def _interpolated(self, values: Array) -> Array:
         return np.interp(self._sites, self.grid, values, left=np.nan, right=np.nan)
 
-    def limits(self, moment: Moment[DrawnFit], mean: Array) -> dict[str, tuple[Array, Array]]:
+    def limits(self, state: FrameState[DrawnFit], mean: Array) -> dict[str, tuple[Array, Array]]:
         """The lower and upper limits of each band, by the name of its layer."""
-        fit, errors = moment.fit, self.probe.standard_error(moment.fit)
-        reaches = {"band": fit.reach(errors, self.level, new_observation=False)}
+        fit, errors = state.fit, self.probe.standard_error(state.fit)
+        reaches = {"band": fit.interval_half_width(errors, self.level, new_observation=False)}
         if self._predicts:
-            reaches["prediction"] = fit.reach(errors, self.level, new_observation=True)
+            reaches["prediction"] = fit.interval_half_width(errors, self.level, new_observation=True)
         return {name: (mean - reach, mean + reach) for name, reach in reaches.items()}
 
     def curves(self, fit: DrawnFit, mean: Array) -> dict[str, Columns]:
         return {"curve": {"y": mean}, **(self._groups.frames(fit, mean) if self._groups else {})}
 
-    def frame(self, moment: Moment[DrawnFit]) -> Frame:
-        context, fit = self._context, moment.fit
+    def frame(self, state: FrameState[DrawnFit]) -> Frame:
+        context, fit = self._context, state.fit
         mean = self.probe.mean(fit)
         points, adjusts = self._response + self.held.shift(fit), self.held.adjusts_points
         data = {
             **self.curves(fit, mean),
             **context.row_frames(
-                moment,
+                state,
                 self._sites,
                 points,
                 {"y": points} if adjusts else None,
             ),
         }
-        limits = self.limits(moment, mean) if self.has_band else {}
+        limits = self.limits(state, mean) if self.has_band else {}
         for name, (lower, upper) in limits.items():
             data[name] = clipped_band(lower, upper, self.y)
         if self._draws:
             data["draws"] = self._draws.columns(fit, mean, self.y)
         if context.model.truth is not None:
             truth = context.model.truth[context.drawn] + self.held.shift(fit, context.model.truth)
-            if moment.resting or adjusts or self._groups:
+            if state.resting or adjusts or self._groups:
                 data["truth"] = {"x": self._sites[self._order], "y": truth[self._order]}
         if self._marks_misses:
             lower, upper = limits["band"]
             missed = (truth < self._interpolated(lower)) | (truth > self._interpolated(upper))
             data["misses"] = {"x": self._sites[missed], "y": truth[missed]}
         without = ""
-        if (left_out := self._selected.without(fit, moment.selected, mean)) is not None:
+        if (left_out := self._selected.without(fit, state.selected, mean)) is not None:
             data["without"], data["pull"] = {"y": left_out}, {"low": mean, "y": left_out}
-            without = f"Pink dashes: the fit without {context.analysis.row_name(moment.selected[0])}."
+            without = f"Pink dashes: the fit without {context.analysis.row_name(state.selected[0])}."
         adjusted = "The points are adjusted to match." if adjusts else ""
         coarse = OUTLINE_REMARK if self.curve_grid.is_outline_of(fit) else ""
         return Frame(
@@ -267,25 +267,25 @@ class ResidualChart(Chart):
     formula = "residual = yᵢ − f(xᵢ)"
     zoom_axes = 1
 
-    def __init__(self, context: Context, moment: Moment) -> None:
+    def __init__(self, context: Context, state: FrameState) -> None:
         self._context = context
         self._sites = context.drawn_values("x")[:, 0]
         self.x = curve_axis(context)
         model, curve = context.model, context.model.curve()
-        fits = model.draft(curve.log10_nlam[-1]), model.draft(curve.minima["gml"][0].log10_nlam), moment.fit
+        fits = model.draft(curve.log10_nlam[-1]), model.draft(curve.minima["gml"][0].log10_nlam), state.fit
         smoothest, usual, present = (np.abs(fit.residuals_at(context.drawn)).max() for fit in fits)
         # Where a peak towers over the noise, room for the smoothest fit would flatten a good fit's residuals.
         reach = max(present, min(smoothest, max(RESIDUAL_ROOM * usual, 1e-3 * smoothest)))
         axis = Axis(f"residual of {context.fitted_label}", padded([-reach, reach]))
-        self.y = context.steady("y", axis, moment.fit.residuals_at(context.drawn))
+        self.y = context.steady("y", axis, state.fit.residuals_at(context.drawn))
         self.layers = [
             Layer("zero", "line", GREY, horizontal(0, self.x), size=1),
             *context.row_layers({"x": self._sites}, color=ACCENT, alpha=0.8),
         ]
 
-    def frame(self, moment: Moment) -> Frame:
-        residuals = moment.fit.residuals_at(self._context.drawn)
-        data = self._context.row_frames(moment, self._sites, residuals, {"y": residuals})
+    def frame(self, state: FrameState) -> Frame:
+        residuals = state.fit.residuals_at(self._context.drawn)
+        data = self._context.row_frames(state, self._sites, residuals, {"y": residuals})
         beyond = np.count_nonzero((residuals < self.y.range[0]) | (residuals > self.y.range[1]))
         remark = f"Beyond the axis: {beyond:,} of {len(residuals):,}." * bool(
             beyond and not self._context.zoom

@@ -12,12 +12,12 @@ from engine.linear.posterior import PosteriorDraws
 from splineviz.charts.chart import PURPLE, Axis, Columns, Layer
 from splineviz.charts.marks import broken_lines, padded
 
-COUNT, MOST_PLACES = 10, 1200
+COUNT, MAX_PLACES = 10, 1200
 
 
 class DrawnCurves:
     def __init__(self, model: LinearModel[Any], grid: Array, covariates: Array | None, whose: str) -> None:
-        is_used = np.arange(len(grid)) % math.ceil(len(grid) / MOST_PLACES) == 0
+        is_used = np.arange(len(grid)) % math.ceil(len(grid) / MAX_PLACES) == 0
         is_used[-1] = True
         for place in model.breaks:
             is_used[np.argsort(np.abs(grid - place))[:3]] = True

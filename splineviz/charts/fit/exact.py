@@ -5,12 +5,12 @@ import numpy as np
 from engine.core.arrays import Array
 from engine.core.fit import Fit
 from engine.multigrid.model import Multigrid
-from splineviz.charts.chart import ACCENT, GREY, Axis, Chart, ColorScale, Frame, Layer, Moment
+from splineviz.charts.chart import ACCENT, GREY, Axis, Chart, ColorScale, Frame, FrameState, Layer
 from splineviz.charts.context import Context
 from splineviz.charts.fit.curve import curve_axis
 from splineviz.charts.fit.curve_grid import CurveGrid
 from splineviz.charts.fit.maps import GridChart
-from splineviz.charts.held_variables import Held
+from splineviz.charts.held_variables import FixedColumns
 from splineviz.charts.marks import horizontal, padded, sentences
 from splineviz.wording.numbers import number
 
@@ -18,7 +18,7 @@ HELP = "The multigrid fit less the exact thin plate spline at the same λ. It sh
 
 
 class Difference:
-    def __init__(self, context: Context[Multigrid], held: Held, points: Array) -> None:
+    def __init__(self, context: Context[Multigrid], held: FixedColumns, points: Array) -> None:
         model = context.model
         self._exact = model.exact(context.progress)
         self._probes = (
@@ -43,10 +43,10 @@ class ExactCurveChart(Chart):
     help = HELP
     is_costly = True
 
-    def __init__(self, context: Context[Multigrid], moment: Moment) -> None:
+    def __init__(self, context: Context[Multigrid], state: FrameState) -> None:
         grid = CurveGrid(context).places
-        self._difference = Difference(context, Held(context, moment.settings, axes=1), grid[:, None])
-        reach = 3 * np.abs(self._difference(moment.fit)[0]).max()
+        self._difference = Difference(context, FixedColumns(context, state.settings, axes=1), grid[:, None])
+        reach = 3 * np.abs(self._difference(state.fit)[0]).max()
         self.x = curve_axis(context)
         self.y = context.steady("y", Axis(self._difference.label, padded([-reach, reach])))
         self.layers = [
@@ -54,8 +54,8 @@ class ExactCurveChart(Chart):
             Layer("difference", "line", ACCENT, {"x": grid}),
         ]
 
-    def frame(self, moment: Moment) -> Frame:
-        values, caption = self._difference(moment.fit)
+    def frame(self, state: FrameState) -> Frame:
+        values, caption = self._difference(state.fit)
         return Frame({"difference": {"y": values}}, caption)
 
 
@@ -65,10 +65,10 @@ class ExactMapChart(GridChart):
     is_costly = True
     follows_rasters = False
 
-    def __init__(self, context: Context[Multigrid], moment: Moment) -> None:
-        super().__init__(context, moment)
+    def __init__(self, context: Context[Multigrid], state: FrameState) -> None:
+        super().__init__(context, state)
         self._difference = Difference(context, self.held, self.points)
-        reach = self.reach(self._difference(moment.fit)[0])
+        reach = self.reach(self._difference(state.fit)[0])
         scale = ColorScale(
             context.steady("colors", Axis(self._difference.label, (-reach, reach))), "diverging"
         )
@@ -79,9 +79,9 @@ class ExactMapChart(GridChart):
             *context.row_layers(self.site_columns, alpha=0.4, size=2),
         ]
 
-    def frame(self, moment: Moment) -> Frame:
-        values, caption = self._difference(moment.fit)
-        data = {"surface": {"image": self.as_grid(values)}, **self.context.row_frames(moment, *self.sites)}
+    def frame(self, state: FrameState) -> Frame:
+        values, caption = self._difference(state.fit)
+        data = {"surface": {"image": self.as_grid(values)}, **self.context.row_frames(state, *self.sites)}
         return Frame(
             data,
             sentences(

@@ -6,7 +6,7 @@ from engine.core.abilities import Ability
 from engine.core.arrays import Array
 from engine.core.fit import Fit
 from engine.diagnostics.steepness import degree_of_arc, steepness
-from splineviz.charts.chart import Axis, ColorScale, Moment
+from splineviz.charts.chart import Axis, ColorScale, FrameState
 from splineviz.charts.context import Context
 from splineviz.charts.fit.maps import ContourChart
 from splineviz.charts.fit.slope import step_of
@@ -24,8 +24,8 @@ class GradientChart(ContourChart):
     cells = 120
     follows_rasters = False
 
-    def __init__(self, context: Context, moment: Moment) -> None:
-        super().__init__(context, moment)
+    def __init__(self, context: Context, state: FrameState) -> None:
+        super().__init__(context, state)
         self._probes = [
             context.model.derivative_probe(self.predictors, axis=axis, progress=context.progress)
             for axis in (0, 1)
@@ -34,7 +34,7 @@ class GradientChart(ContourChart):
         self.formula = "slope = √((∂f/∂u)² + (∂f/∂v)²),\nwhere u and v are distances along the two axes"
         # A level surface has slopes of rounding error alone.
         least = 1e-9 * np.abs(context.model.y[context.drawn]).max() * np.max(self._lengths.T / self.spans)
-        first = self.values(moment.fit)
+        first = self.values(state.fit)
         highest = max(self.reach(first, 0.99), least)
         self.draw(
             ColorScale(Axis(f"{context.predicted_label} per {step}", (0, 1.2 * highest)), "plasma"), first

@@ -21,12 +21,12 @@ from splineviz.charts.chart import (
     Columns,
     DrawnFit,
     Frame,
+    FrameState,
     Layer,
-    Moment,
 )
 from splineviz.charts.comparisons import SelectedRow
 from splineviz.charts.context import Context
-from splineviz.charts.held_variables import Held
+from splineviz.charts.held_variables import FixedColumns
 from splineviz.charts.marks import padded, sentences
 from splineviz.charts.outlines import CREDIT, outline_layers
 from splineviz.charts.plane import Plane
@@ -49,7 +49,7 @@ class PlaneChart(Chart[DrawnFit]):
     is_map = True
     zoom_axes = 2
 
-    def __init__(self, context: Context, moment: Moment[DrawnFit]) -> None:
+    def __init__(self, context: Context, state: FrameState[DrawnFit]) -> None:
         self.context = context
         self.plane = plane = Plane(context)
         self.all_sites, self.sites = plane.sites, plane.sites[context.drawn].T
@@ -57,7 +57,7 @@ class PlaneChart(Chart[DrawnFit]):
         self.equal_aspect, self.in_degrees = plane.is_to_scale, plane.in_degrees
         self._is_outlined = False
         if plane.is_on_earth and self.is_map:
-            self.controls, self._is_outlined = [OUTLINES], moment.settings.plots.has_outlines
+            self.controls, self._is_outlined = [OUTLINES], state.settings.plots.has_outlines
 
     @classmethod
     def shape_for(cls, context: Context) -> float:
@@ -88,9 +88,9 @@ class GridChart(PlaneChart[DrawnFit]):
     follows_rasters = True
     _blank: NDArray[np.bool_]
 
-    def __init__(self, context: Context, moment: Moment[DrawnFit]) -> None:
-        super().__init__(context, moment)
-        self.held = Held(context, moment.settings, axes=2)
+    def __init__(self, context: Context, state: FrameState[DrawnFit]) -> None:
+        super().__init__(context, state)
+        self.held = FixedColumns(context, state.settings, axes=2)
         self.controls = [*self.held.controls, *self.controls, BLANK]
         whole = (
             [padded(each, share=0) for each in self.all_sites.T]
@@ -123,7 +123,7 @@ class GridChart(PlaneChart[DrawnFit]):
         self.probe = context.probe(self.predictors, self.covariates)
         self._cells_remark = cells_remark(self.held.mapped, across, up) if terrain else ""
         self._blank_remark = "Blank where the raster has no data." if self._blank.any() else ""
-        if moment.settings.plots.blanks_far_cells:
+        if state.settings.plots.blanks_far_cells:
             units = 1.0 if self.equal_aspect else self.spans
             far, reach = far_from_data(points / units, self.all_sites / units)
             self._blank |= far
@@ -202,27 +202,27 @@ class ContourChart(GridChart[DrawnFit]):
     @abstractmethod
     def values(self, fit: Fit) -> Array: ...
 
-    def frame(self, moment: Moment[DrawnFit]) -> Frame:
-        surface = self.as_grid(self.values(moment.fit))
+    def frame(self, state: FrameState[DrawnFit]) -> Frame:
+        surface = self.as_grid(self.values(state.fit))
         data = {
             "surface": {"image": surface},
-            **self.context.row_frames(moment, *self.sites),
+            **self.context.row_frames(state, *self.sites),
         }
         clipped = np.any((surface < self._range[0]) | (surface > self._range[1]))
         ending = "; colours clipped to the bar." if clipped else "."
-        return Frame(data, sentences(self.remark(moment.fit), self._spacing + ending))
+        return Frame(data, sentences(self.remark(state.fit), self._spacing + ending))
 
 
 class SurfaceChart(ContourChart[DrawnFit]):
     title = "Fit"
     help = "The fitted surface, with a dot at each site. Hover over a dot for its row; click it to mark it everywhere."
 
-    def __init__(self, context: Context, moment: Moment[DrawnFit]) -> None:
-        super().__init__(context, moment)
+    def __init__(self, context: Context, state: FrameState[DrawnFit]) -> None:
+        super().__init__(context, state)
         self.formula = f"f minimises {context.analysis.entry.objective}"
-        heights = context.model.y[context.drawn] + self.held.shift(moment.fit)
+        heights = context.model.y[context.drawn] + self.held.shift(state.fit)
         bulk = np.quantile(heights, [0.01, 0.99])
-        first = self.values(moment.fit)
+        first = self.values(state.fit)
         surface, limits = self.as_grid(first), padded(heights, share=0.1)
         if self.follows and not self._blank.all():
             # Peaks rise far above the highest station.
@@ -232,7 +232,7 @@ class SurfaceChart(ContourChart[DrawnFit]):
         )
         self.held_values = self.held.values
         self.can_be_edited = context.can_be_edited
-        self.edit_mode = moment.settings.editing.mode if self.can_be_edited else None
+        self.edit_mode = state.settings.editing.mode if self.can_be_edited else None
         self._selected = SelectedRow(
             context.analysis, lambda model: model.probe(self.predictors, self.covariates)
         )
@@ -256,14 +256,14 @@ class SurfaceChart(ContourChart[DrawnFit]):
         known = {name: float(value) for name, (value,) in rasters.items() if np.isfinite(value)}
         return {**self.held_values, **known}
 
-    def frame(self, moment: Moment[DrawnFit]) -> Frame:
-        frame = super().frame(moment)
+    def frame(self, state: FrameState[DrawnFit]) -> Frame:
+        frame = super().frame(state)
         frame = replace(frame, caption=sentences(self.context.median_remark, frame.caption))
-        left_out = self._selected.without(moment.fit, moment.selected, frame.data["surface"]["image"].ravel())
+        left_out = self._selected.without(state.fit, state.selected, frame.data["surface"]["image"].ravel())
         if left_out is None:
             return frame
         frame.data["without"] = {"image": self.as_grid(left_out)}
-        row = self.context.analysis.row_name(moment.selected[0])
+        row = self.context.analysis.row_name(state.selected[0])
         return replace(frame, caption=f"{frame.caption} Pink dashes: contours without {row}.")
 
     def values(self, fit: Fit) -> Array:
@@ -276,11 +276,11 @@ class ErrorMapChart(ContourChart):
     formula = "at a site: σ̂ √(aᵢᵢ / wᵢ)\nσ̂² = RSS / (n − edf)"
     cells = 120
 
-    def __init__(self, context: Context, moment: Moment) -> None:
-        super().__init__(context, moment)
+    def __init__(self, context: Context, state: FrameState) -> None:
+        super().__init__(context, state)
         if context.analysis.model.can(Ability.LINK):
             self.formula = "standard error of η × slope of the mean in η"
-        first = self.values(moment.fit)
+        first = self.values(state.fit)
         highest = self.reach(first, 0.99)
         self.draw(
             ColorScale(Axis(f"standard error of {context.predicted_label}", (0, 1.3 * highest)), "plasma"),
@@ -296,9 +296,9 @@ class ResidualMapChart(PlaneChart):
     help = "What the fit leaves over at each site. Patches of one colour mean too much smoothing."
     formula = "residual = yᵢ − f(xᵢ)"
 
-    def __init__(self, context: Context, moment: Moment) -> None:
-        super().__init__(context, moment)
-        fits = (moment.fit, context.model.draft(context.model.curve().minima["gml"][0].log10_nlam))
+    def __init__(self, context: Context, state: FrameState) -> None:
+        super().__init__(context, state)
+        fits = (state.fit, context.model.draft(context.model.curve().minima["gml"][0].log10_nlam))
         reach = max(float(np.quantile(np.abs(fit.residuals_at(context.drawn)), 0.98)) for fit in fits) or 1.0
         axis = context.steady("colors", Axis(f"residual of {context.fitted_label}", (-reach, reach)))
         self._reach = axis.range[1]
@@ -308,8 +308,8 @@ class ResidualMapChart(PlaneChart):
             *context.row_layers(self.site_columns, scale=scale, outline=GREY, size=2.2 * context.point_size),
         ]
 
-    def frame(self, moment: Moment) -> Frame:
-        residuals = moment.fit.residuals_at(self.context.drawn)
-        data = self.context.row_frames(moment, self.sites[0], self.sites[1], {"color": residuals})
+    def frame(self, state: FrameState) -> Frame:
+        residuals = state.fit.residuals_at(self.context.drawn)
+        data = self.context.row_frames(state, self.sites[0], self.sites[1], {"color": residuals})
         clipped = "Colours are clipped to the bar." if np.abs(residuals).max() > self._reach else ""
         return Frame(data, sentences(clipped, self.context.sample_remark))

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from splineviz.charts.chart import ColorScale, Frame, Layer, Moment
+from splineviz.charts.chart import ColorScale, Frame, FrameState, Layer
 from splineviz.charts.context import Context
 from splineviz.charts.fit.maps import GridChart
 from splineviz.charts.marks import padded, sentences
 
-MOST_POINTS = 1500
+MAX_POINTS = 1500
 
 
 class ReliefChart(GridChart):
@@ -17,12 +17,12 @@ class ReliefChart(GridChart):
     is_map = False
     zoom_axes = 0
 
-    def __init__(self, context: Context, moment: Moment) -> None:
-        super().__init__(context, moment)
+    def __init__(self, context: Context, state: FrameState) -> None:
+        super().__init__(context, state)
         self._heights = context.model.y[context.drawn]
-        shown = self._heights + self.held.shift(moment.fit), self.as_grid(self.probe.mean(moment.fit))
+        shown = self._heights + self.held.shift(state.fit), self.as_grid(self.probe.mean(state.fit))
         self.z = context.steady("z", context.response_axis(padded(*shown, share=0.02)))
-        self._shown = np.linspace(0, len(context.drawn) - 1, min(MOST_POINTS, len(context.drawn))).astype(int)
+        self._shown = np.linspace(0, len(context.drawn) - 1, min(MAX_POINTS, len(context.drawn))).astype(int)
         self.layers = [
             Layer("surface", "image", data=self.extent, scale=ColorScale(self.z)),
             Layer(
@@ -30,10 +30,10 @@ class ReliefChart(GridChart):
             ),
         ]
 
-    def frame(self, moment: Moment) -> Frame:
+    def frame(self, state: FrameState) -> Frame:
         data = {
-            "surface": {"image": self.as_grid(self.probe.mean(moment.fit))},
-            "rows": {"z": (self._heights + self.held.shift(moment.fit))[self._shown]},
+            "surface": {"image": self.as_grid(self.probe.mean(state.fit))},
+            "rows": {"z": (self._heights + self.held.shift(state.fit))[self._shown]},
         }
-        thinned = f"{MOST_POINTS:,} of the points are drawn." * (len(self._shown) < len(self.context.drawn))
-        return Frame(data, sentences(self.remark(moment.fit), thinned), hint="Drag to turn it.")
+        thinned = f"{MAX_POINTS:,} of the points are drawn." * (len(self._shown) < len(self.context.drawn))
+        return Frame(data, sentences(self.remark(state.fit), thinned), hint="Drag to turn it.")

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from splineviz.charts.chart import Frame, Moment
+from splineviz.charts.chart import Frame, FrameState
 from splineviz.charts.diagnostics.residual_checks import AgainstFittedChart
 from splineviz.charts.fit.curve import ResidualChart
 from splineviz.charts.fit.maps import ResidualMapChart
@@ -11,13 +11,13 @@ HINT = "The next card has checks of these residuals."
 
 
 class CurveResiduals(ResidualChart):
-    def frame(self, moment: Moment) -> Frame:
-        return replace(super().frame(moment), hint=HINT)
+    def frame(self, state: FrameState) -> Frame:
+        return replace(super().frame(state), hint=HINT)
 
 
 class MapResiduals(ResidualMapChart):
-    def frame(self, moment: Moment) -> Frame:
-        return replace(super().frame(moment), hint=HINT)
+    def frame(self, state: FrameState) -> Frame:
+        return replace(super().frame(state), hint=HINT)
 
 
 class FittedResiduals(AgainstFittedChart):
@@ -25,5 +25,5 @@ class FittedResiduals(AgainstFittedChart):
 
     title = "Residuals"
 
-    def frame(self, moment: Moment) -> Frame:
-        return replace(super().frame(moment), hint=HINT)
+    def frame(self, state: FrameState) -> Frame:
+        return replace(super().frame(state), hint=HINT)

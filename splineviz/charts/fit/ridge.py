@@ -5,12 +5,12 @@ from dataclasses import replace
 import numpy as np
 
 from engine.linear.ridge import Ridge
-from splineviz.charts.chart import ACCENT, GREY, SERIES, Axis, Chart, Frame, Layer, Moment
+from splineviz.charts.chart import ACCENT, GREY, SERIES, Axis, Chart, Frame, FrameState, Layer
 from splineviz.charts.context import Context
 from splineviz.charts.diagnostics.criterion import lambda_axis
 from splineviz.charts.marks import broken_lines, horizontal, lambda_line, padded, sentences, vertical
 
-MOST_PATHS = 60
+MAX_PATHS = 60
 NAMED_STYLES = [(color, dash) for dash in ("solid", "dashed") for color in SERIES[:4]]
 
 
@@ -19,12 +19,12 @@ class PathChart(Chart):
     help = "Each slope as λ grows, times its column's sd so that they compare. Hover over a dot for the slope itself."
     sets_lambda = True
 
-    def __init__(self, context: Context[Ridge], moment: Moment) -> None:
+    def __init__(self, context: Context[Ridge], state: FrameState) -> None:
         self._model = model = context.model
         self.formula = f"α and β minimise {context.analysis.entry.objective}"
         grid = model.curve().log10_nlam
         paths = model.coefficient_paths(grid)
-        largest = np.argsort(-np.abs(paths).max(axis=1), kind="stable")[:MOST_PATHS].tolist()
+        largest = np.argsort(-np.abs(paths).max(axis=1), kind="stable")[:MAX_PATHS].tolist()
         # In the table's order, and as they were before new noise, so that each keeps its colour.
         chosen = [*sorted(largest[: len(NAMED_STYLES)]), *largest[len(NAMED_STYLES) :]]
         self._shown = context.landmarks["paths"] = context.earlier.get("paths", chosen)
@@ -32,7 +32,7 @@ class PathChart(Chart):
         paths = paths[self._shown]
         self.x = lambda_axis(grid)
         heights = padded(paths, [0], share=0.2 if context.is_simulated else 0.05)
-        now = model.coefficient_paths(np.array([moment.fit.log10_nlam]))[self._shown]
+        now = model.coefficient_paths(np.array([state.fit.log10_nlam]))[self._shown]
         self.y = context.steady("y", Axis(f"change in {context.analysis.label('y')} per sd", heights), now)
         named = [
             Layer(f"path{j}", "line", color, {"x": grid, "y": paths[j]}, name, size=2.5, dash=dash)
@@ -47,11 +47,11 @@ class PathChart(Chart):
             Layer("now", "points", ACCENT, {"name": names}, size=8, tooltips=tooltips),
         ]
 
-    def frame(self, moment: Moment) -> Frame:
-        fit, shown = moment.fit, self._shown
+    def frame(self, state: FrameState) -> Frame:
+        fit, shown = state.fit, self._shown
         heights = self._model.coefficient_paths(np.array([fit.log10_nlam]))[shown, 0]
         now = {"x": np.full(len(shown), fit.log10_nlam), "y": heights}
-        if moment.resting:
+        if state.resting:
             now.update(slope=fit.coefficients[shown], error=fit.coefficient_errors[shown])
         count = len(fit.coefficient_names)
         has_unnamed = count > len(NAMED_STYLES)
@@ -67,10 +67,10 @@ class ObservedChart(Chart):
     title = "Fitted vs observed"
     help = "Each row's fitted value against its observed one. More shrinkage flattens the cloud towards the mean."
 
-    def __init__(self, context: Context, moment: Moment) -> None:
+    def __init__(self, context: Context, state: FrameState) -> None:
         self._context = context
         self._observed = context.model.y[context.drawn]
-        shown = self._observed, moment.fit.fitted[context.drawn]
+        shown = self._observed, state.fit.fitted[context.drawn]
         span = padded(*shown, share=0.15 if context.is_simulated else 0.05)
         axis = context.steady("both", context.response_axis(span, context.fitted_label), *shown)
         reach = axis.range
@@ -80,7 +80,7 @@ class ObservedChart(Chart):
             *context.row_layers({"x": self._observed}, color=ACCENT, alpha=0.8),
         ]
 
-    def frame(self, moment: Moment) -> Frame:
-        fitted = moment.fit.fitted[self._context.drawn]
-        data = self._context.row_frames(moment, self._observed, fitted, {"y": fitted})
+    def frame(self, state: FrameState) -> Frame:
+        fitted = state.fit.fitted[self._context.drawn]
+        data = self._context.row_frames(state, self._observed, fitted, {"y": fitted})
         return Frame(data, self._context.sample_remark)

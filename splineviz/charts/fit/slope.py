@@ -13,12 +13,12 @@ from engine.diagnostics.judged_turns import Turn, judged_turns
 from engine.splines.periodic import Periodic
 from splineviz.analysis.build import Analysis
 from splineviz.analysis.variables import InKilometres
-from splineviz.charts.chart import ACCENT, GREY, Axis, Chart, Frame, Layer, Moment
+from splineviz.charts.chart import ACCENT, GREY, Axis, Chart, Frame, FrameState, Layer
 from splineviz.charts.context import Context
 from splineviz.charts.fit.curve import clipped_band, curve_axis, periodic_margin
 from splineviz.charts.fit.curve_grid import USUAL_POINTS, CurveGrid, through_the_middle
 from splineviz.charts.fit.turns import TurnMarks
-from splineviz.charts.held_variables import Held
+from splineviz.charts.held_variables import FixedColumns
 from splineviz.charts.marks import horizontal, padded, sentences
 from splineviz.settings.plots import LEVEL, SLOPE_ALONG
 from splineviz.wording.numbers import number
@@ -41,9 +41,9 @@ class SlopeAlong(Chart):
     title = "Slope"
     x: Axis
 
-    def draw(self, context: Context, moment: Moment, grid: CurveGrid, column: int = 0) -> None:
-        model, fit = context.model, moment.fit
-        self.curve_grid, self.grid, self.level = grid, grid.places, moment.settings.plots.level
+    def draw(self, context: Context, state: FrameState, grid: CurveGrid, column: int = 0) -> None:
+        model, fit = context.model, state.fit
+        self.curve_grid, self.grid, self.level = grid, grid.places, state.settings.plots.level
         self.why_no_band = model.why_not(Ability.SLOPE_ERRORS)
         self.controls = [*self.controls, *[LEVEL] * (not self.why_no_band)]
         self.help = sentences(self.help, self.why_no_band or "")
@@ -79,8 +79,8 @@ class SlopeAlong(Chart):
             return probe.mean(fit), None
         return probe.mean(fit), normal_multiple(self.level) * probe.standard_error(fit)
 
-    def frame(self, moment: Moment) -> Frame:
-        return self.slope_frame(*self.slopes(self._probe, moment.fit))
+    def frame(self, state: FrameState) -> Frame:
+        return self.slope_frame(*self.slopes(self._probe, state.fit))
 
     def slope_frame(self, slopes: Array, reach: Array | None) -> Frame:
         shown = np.clip(slopes, *padded(self.y.range, share=20))
@@ -99,25 +99,25 @@ class SlopeChart(SlopeAlong):
     zoom_axes = 1
     margin = 0.0  # how far the slope is drawn beyond the data
 
-    def __init__(self, context: Context, moment: Moment) -> None:
-        self._context, self._held = context, Held(context, moment.settings, axes=1)
+    def __init__(self, context: Context, state: FrameState) -> None:
+        self._context, self._held = context, FixedColumns(context, state.settings, axes=1)
         self.controls, self.x = self._held.controls, curve_axis(context, self.margin)
         curve_grid = CurveGrid(context, margin=self.margin)
         grid = curve_grid.places
         if context.zoom and "x" not in context.earlier:
             # The zoom is another tab's, so it is this chart's whole view.
             self.x = context.steady("x", context.axis((grid[0], grid[-1])))
-        self.draw(context, moment, curve_grid)
+        self.draw(context, state, curve_grid)
         x = context.analysis.values("x")[:, 0]
         self._marks = TurnMarks(context.analysis, (grid[0], grid[-1]), not self.why_no_band)
         self.layers = [*self.layers, *self._marks.layers]
         self._is_part = self.x.range[0] > x.min() or self.x.range[1] < x.max()
 
-    def frame(self, moment: Moment) -> Frame:
-        fit = moment.fit
+    def frame(self, state: FrameState) -> Frame:
+        fit = state.fit
         slopes, reach = self.slopes(self._probe, fit)
         data = self.slope_frame(slopes, reach).data
-        if not moment.resting:
+        if not state.resting:
             data |= {layer.name: {"x": [], "y": []} for layer in self._marks.layers}
             return Frame(data, hint="Peaks and troughs are found when λ comes to rest.")
         turns = self._turns(fit, self._plain_probe.mean(fit), reach)
@@ -157,10 +157,10 @@ class SlopeChart(SlopeAlong):
 
 
 class PeriodicSlopeChart(SlopeChart):
-    def __init__(self, context: Context[Periodic], moment: Moment) -> None:
+    def __init__(self, context: Context[Periodic], state: FrameState) -> None:
         self._period = context.model.period
         self.margin = periodic_margin(context.model)
-        super().__init__(context, moment)
+        super().__init__(context, state)
 
     def wider_places(self) -> Array:
         cycle = np.linspace(0, self._period, USUAL_POINTS)
@@ -176,14 +176,14 @@ class PeriodicSlopeChart(SlopeChart):
 class TermSlopeChart(SlopeAlong):
     help = "How fast the fit rises along one predictor, with its Bayesian band. The sidebar chooses the predictor."
 
-    def __init__(self, context: Context, moment: Moment) -> None:
+    def __init__(self, context: Context, state: FrameState) -> None:
         names = context.analysis.names("x")
         choices = {name: name for name in names}
         along = replace(SLOPE_ALONG, default=names[0], choices=choices)
-        self.controls, column = [along], names.index(moment.settings.value_of(along))
+        self.controls, column = [along], names.index(state.settings.value_of(along))
         grid = CurveGrid(context, axis=column)
         self.x = context.axis(padded(grid.places, share=0.02), column)
-        self.draw(context, moment, grid, column)
+        self.draw(context, state, grid, column)
 
-    def frame(self, moment: Moment) -> Frame:
-        return replace(super().frame(moment), caption="The other predictors are held at their medians.")
+    def frame(self, state: FrameState) -> Frame:
+        return replace(super().frame(state), caption="The other predictors are held at their medians.")

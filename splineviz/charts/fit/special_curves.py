@@ -11,7 +11,7 @@ from engine.likelihood.probe import GeneralizedProbe
 from engine.linear.deconvolution import Deconvolution, DeconvolutionFit
 from engine.splines.jump import Jump
 from engine.splines.periodic import Periodic
-from splineviz.charts.chart import ACCENT, BLUE, PURPLE, TEAL, Axis, Columns, Frame, Layer, Moment
+from splineviz.charts.chart import ACCENT, BLUE, PURPLE, TEAL, Axis, Columns, Frame, FrameState, Layer
 from splineviz.charts.context import Context
 from splineviz.charts.fit.curve import CurveChart, clipped_band, periodic_margin
 from splineviz.charts.marks import padded, sentences, vertical
@@ -23,9 +23,9 @@ class BrokenCurveChart(CurveChart):
     help = f"Drag the upright line, or click, to move the break. {CurveChart.help}"
     sets_option = "at"
 
-    def __init__(self, context: Context[Jump], moment: Moment) -> None:
+    def __init__(self, context: Context[Jump], state: FrameState) -> None:
         self._at = context.model.at
-        super().__init__(context, moment)
+        super().__init__(context, state)
         self.layers = [
             *self.layers,
             Layer("option", "line", PURPLE, vertical(self._at, self.y), context.model.kind, dash="dashed"),
@@ -34,8 +34,8 @@ class BrokenCurveChart(CurveChart):
     def curves(self, fit: Fit, mean: Array) -> dict[str, Columns]:
         return super().curves(fit, np.where(self.curve_grid.gaps, np.nan, mean))
 
-    def frame(self, moment: Moment) -> Frame:
-        frame, fit, analysis = super().frame(moment), moment.fit, self._context.analysis
+    def frame(self, state: FrameState) -> Frame:
+        frame, fit, analysis = super().frame(state), state.fit, self._context.analysis
         place = float(analysis.predictor().to_table(self._at))
         where = date_in_words(place) if analysis.is_date("x") else number(place, 6)
         size = f"{number(fit.coefficients[0])} ± {number(fit.coefficient_errors[0], 2)}"
@@ -50,9 +50,9 @@ class BrokenCurveChart(CurveChart):
 
 
 class PeriodicCurveChart(CurveChart):
-    def __init__(self, context: Context[Periodic], moment: Moment) -> None:
+    def __init__(self, context: Context[Periodic], state: FrameState) -> None:
         self.margin = periodic_margin(context.model)
-        super().__init__(context, moment)
+        super().__init__(context, state)
 
 
 class LikelihoodCurveChart(CurveChart[GeneralizedFit]):
@@ -62,15 +62,15 @@ class LikelihoodCurveChart(CurveChart[GeneralizedFit]):
         "Laplace's, on the link's scale, mapped back."
     )
 
-    def __init__(self, context: Context, moment: Moment[GeneralizedFit]) -> None:
-        super().__init__(context, moment)
+    def __init__(self, context: Context, state: FrameState[GeneralizedFit]) -> None:
+        super().__init__(context, state)
         self.formula = (
             f"η minimises {context.analysis.entry.objective}\n"
             f"band = η ± {normal_multiple(self.level):.2f} × standard error, mapped back"
         )
 
-    def limits(self, moment: Moment[GeneralizedFit], mean: Array) -> dict[str, tuple[Array, Array]]:
-        lower, upper = self.plain_probe.interval(moment.fit, normal_multiple(self.level))
+    def limits(self, state: FrameState[GeneralizedFit], mean: Array) -> dict[str, tuple[Array, Array]]:
+        lower, upper = self.plain_probe.interval(state.fit, normal_multiple(self.level))
         # The curve holds the extremes between the grid's places, which the band must reach too.
         return {"band": (np.minimum(lower, mean), np.maximum(upper, mean))}
 
@@ -83,8 +83,8 @@ class DeconvolvedChart(CurveChart[DeconvolutionFit]):
     )
     has_band = False
 
-    def __init__(self, context: Context[Deconvolution], moment: Moment[DeconvolutionFit]) -> None:
-        super().__init__(context, moment)
+    def __init__(self, context: Context[Deconvolution], state: FrameState[DeconvolutionFit]) -> None:
+        super().__init__(context, state)
         model = context.model
         self.controls = [*self.controls, LEVEL]
         self._signal = self.curve_grid.probe(model.signal_probe)
@@ -95,7 +95,7 @@ class DeconvolvedChart(CurveChart[DeconvolutionFit]):
             self._truth = {"x": model.x.values[order, 0], "y": model.true_signal[order]}
             self._at_sites = model.signal_probe(self._truth["x"])
             layers.append(Layer("true signal", "line", TEAL, self._truth, "true signal", dash="dashed"))
-        recovered = np.clip(self._signal.mean(moment.fit), *padded(self.y.range, share=3))
+        recovered = np.clip(self._signal.mean(state.fit), *padded(self.y.range, share=3))
         heights = padded(self.y.range, recovered, self._truth["y"] if self._truth else recovered, share=0.1)
         self.y = context.steady("signal", Axis(self.y.label, heights), self.y.range)
         self.layers = [
@@ -105,11 +105,11 @@ class DeconvolvedChart(CurveChart[DeconvolutionFit]):
             Layer("signal", "line", ACCENT, {"x": self.grid}, "recovered signal", size=3),
         ]
 
-    def frame(self, moment: Moment[DeconvolutionFit]) -> Frame:
-        frame = super().frame(moment)
+    def frame(self, state: FrameState[DeconvolutionFit]) -> Frame:
+        frame = super().frame(state)
         signal, spread = (
-            self._signal.mean(moment.fit),
-            normal_multiple(self.level) * self._signal.standard_error(moment.fit),
+            self._signal.mean(state.fit),
+            normal_multiple(self.level) * self._signal.standard_error(state.fit),
         )
         frame.data.pop("truth", None)
         frame.data["signal"] = {"y": np.clip(signal, *padded(self.y.range, share=20))}
@@ -118,7 +118,7 @@ class DeconvolvedChart(CurveChart[DeconvolutionFit]):
             frame = replace(frame, caption=sentences("The signal runs off the plot.", frame.caption))
         if self._truth is None:
             return frame
-        error = np.mean((self._at_sites.mean(moment.fit) - self._truth["y"]) ** 2)
+        error = np.mean((self._at_sites.mean(state.fit) - self._truth["y"]) ** 2)
         return replace(
             frame,
             caption=sentences(

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from splineviz.analysis.table_fit import TableFit
-from splineviz.charts.chart import Chart, Frame, Moment, Sheet
+from splineviz.charts.chart import Chart, Frame, FrameState, Sheet
 from splineviz.charts.context import Context
 
 PAGE_ROWS = 50
@@ -21,11 +21,11 @@ class RowSheet(Chart):
     )
     has_path = False
 
-    def __init__(self, context: Context, moment: Moment) -> None:
+    def __init__(self, context: Context, state: FrameState) -> None:
         self._analysis = context.analysis
 
-    def frame(self, moment: Moment) -> Frame:
-        table, paging = TableFit(self._analysis, moment.fit).rows(results_first=True), moment.paging
+    def frame(self, state: FrameState) -> Frame:
+        table, paging = TableFit(self._analysis, state.fit).rows(results_first=True), state.paging
         pages = -(-len(table) // PAGE_ROWS)
         paging = replace(
             paging, page=min(paging.page, pages - 1), sort=paging.sort % table.shape[1], pages=pages
@@ -33,7 +33,7 @@ class RowSheet(Chart):
         order = table.iloc[:, paging.sort].sort_values(ascending=not paging.descending, kind="stable").index
         rows = order[paging.page * PAGE_ROWS :][:PAGE_ROWS].tolist()
         cells = zip(*(_written(column, rows) for _, column in table.items()), strict=True)
-        chosen = next((rows.index(row) for row in moment.selected if row in rows), -1)
+        chosen = next((rows.index(row) for row in state.selected if row in rows), -1)
         sheet = Sheet(list(table.columns), list(cells), values=rows, chosen=chosen, paging=paging)
         return Frame({}, hint="Click a heading to sort, or a row to mark it.", sheet=sheet)
 

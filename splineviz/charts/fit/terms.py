@@ -12,7 +12,18 @@ from engine.core.model import Probe
 from engine.likelihood.fit import GeneralizedFit
 from engine.likelihood.model import Generalized
 from engine.splines.anova import Anova, AnovaFit
-from splineviz.charts.chart import ACCENT, GREY, SERIES, Axis, Chart, Columns, DrawnFit, Frame, Layer, Moment
+from splineviz.charts.chart import (
+    ACCENT,
+    GREY,
+    SERIES,
+    Axis,
+    Chart,
+    Columns,
+    DrawnFit,
+    Frame,
+    FrameState,
+    Layer,
+)
 from splineviz.charts.context import Context
 from splineviz.charts.fit.curve import clipped_band
 from splineviz.charts.fit.curve_grid import CurveGrid, through_the_middle
@@ -29,9 +40,9 @@ STRAIGHT = 2.5
 class TermsOfASum(Chart[DrawnFit]):
     title = "Terms"
 
-    def __init__(self, context: Context[Anova | Generalized], moment: Moment[DrawnFit]) -> None:
+    def __init__(self, context: Context[Anova | Generalized], state: FrameState[DrawnFit]) -> None:
         self._context, model = context, context.model
-        level = moment.settings.plots.level
+        level = state.settings.plots.level
         self._multiple = normal_multiple(level)
         self.formula = (
             f"f minimises {context.analysis.entry.objective}\n"
@@ -39,7 +50,7 @@ class TermsOfASum(Chart[DrawnFit]):
         )
         choices = {"All main effects": None, **{name: name for name in model.terms}}
         picker = replace(TERM, choices=choices)
-        self.controls, self._name = [picker, LEVEL], moment.settings.value_of(picker)
+        self.controls, self._name = [picker, LEVEL], state.settings.value_of(picker)
         x = model.x.values
         self._probes: dict[str, Probe] = {}
         self._along: dict[str, Array] = {}
@@ -65,28 +76,28 @@ class TermsOfASum(Chart[DrawnFit]):
                 Layer(f"term{j}", "line", color, {"x": self._along[label]}, label, size=3),
             ]
         self._bands = f"{level:.0%} bands."
-        heights = [limit for probe in self._probes.values() for limit in self._limits(probe, moment.fit)]
+        heights = [limit for probe in self._probes.values() for limit in self._limits(probe, state.fit)]
         if self._at_rows:
             self._sites = x[context.drawn, first]
             self.layers += context.row_layers({"x": self._sites}, alpha=0.7)
-            heights.append(self.row_heights(self._at_rows, moment.fit))
+            heights.append(self.row_heights(self._at_rows, state.fit))
         self.y = context.steady(
             "y", Axis(f"effect on {self.effect_on()}", padded(*heights, share=0.1)), *heights
         )
 
-    def frame(self, moment: Moment[DrawnFit]) -> Frame:
+    def frame(self, state: FrameState[DrawnFit]) -> Frame:
         data: dict[str, Columns] = {}
         for j, probe in enumerate(self._probes.values()):
-            lower, upper = self._limits(probe, moment.fit)
+            lower, upper = self._limits(probe, state.fit)
             data |= {
                 f"band{j}": clipped_band(lower, upper, self.y),
                 f"term{j}": {"y": (lower + upper) / 2},
             }
         if self._at_rows:
-            heights = self.row_heights(self._at_rows, moment.fit)
-            data |= self._context.row_frames(moment, self._sites, heights, {"y": heights})
+            heights = self.row_heights(self._at_rows, state.fit)
+            data |= self._context.row_frames(state, self._sites, heights, {"y": heights})
         return Frame(
-            data, sentences(self._bands, self.caption(moment.fit)), hint="The slider moves all together."
+            data, sentences(self._bands, self.caption(state.fit)), hint="The slider moves all together."
         )
 
     def _add_main_effects(self) -> None:
@@ -175,12 +186,12 @@ class ProfileChart(Chart):
     title = "Coefficients"
     help = "Each column's coefficient, in the order chosen, with its Bayesian band. No intercept is added."
 
-    def __init__(self, context: Context, moment: Moment) -> None:
-        fit = moment.fit
+    def __init__(self, context: Context, state: FrameState) -> None:
+        fit = state.fit
         self.formula = f"θ minimises {context.analysis.entry.objective}"
         self._places = np.arange(len(fit.coefficient_names)) + 1.0
         self.x = Axis("design column", padded(self._places), ticks=whole_ticks(len(self._places)))
-        self.controls, level = [LEVEL], moment.settings.plots.level
+        self.controls, level = [LEVEL], state.settings.plots.level
         self._multiple = normal_multiple(level)
         spread = self._multiple * fit.coefficient_errors
         heights = padded(fit.coefficients - spread, fit.coefficients + spread, [0], share=0.4)
@@ -200,8 +211,8 @@ class ProfileChart(Chart):
             ),
         ]
 
-    def frame(self, moment: Moment) -> Frame:
-        values, spread = moment.fit.coefficients, self._multiple * moment.fit.coefficient_errors
+    def frame(self, state: FrameState) -> Frame:
+        values, spread = state.fit.coefficients, self._multiple * state.fit.coefficient_errors
         return Frame(
             {
                 "coefficients": {"y": values},

@@ -9,11 +9,11 @@ from splineviz.analysis.build import Analysis
 from splineviz.charts.chart import BLUE, GREY, PURPLE, Columns, Layer
 from splineviz.charts.marks import sentences
 
-MOST_LISTED = {"peak": 4, "trough": 2}
+MAX_LISTED = {"peak": 4, "trough": 2}
 # So few are listed with the stretch in which they may lie.
-MOST_IN_FULL = 2
+MAX_IN_FULL = 2
 # More marks than this that may be noise would hide the slope.
-MOST_DOUBTFUL = 20
+MAX_DOUBTFUL = 20
 # A place is written to this share of the view, or finer.
 FINENESS = 1e-3
 SECONDS_A_DAY, MONTH = 86_400, 30
@@ -42,7 +42,7 @@ class TurnMarks:
 
     def columns(self, turns: Sequence[Turn]) -> dict[str, Columns]:
         groups = self._by_layer(turns)
-        del groups.get("doubtful", [])[MOST_DOUBTFUL:]
+        del groups.get("doubtful", [])[MAX_DOUBTFUL:]
         return {
             name: {
                 "x": np.array([turn.point.place for turn in own]),
@@ -58,12 +58,12 @@ class TurnMarks:
     def listing(self, turns: Sequence[Turn]) -> str:
         """The turns come most prominent first."""
         groups = self._by_layer(turns)
-        listed = {kind: groups[kind][:most] for kind, most in MOST_LISTED.items()}
+        listed = {kind: groups[kind][:most] for kind, most in MAX_LISTED.items()}
         count, doubtful = sum(map(len, listed.values())), groups.get("doubtful", [])
         unlisted = len(turns) - len(doubtful) - count
         lists = [
             f"{kind.capitalize()}{'s' * (len(own) > 1)} "
-            + ", ".join(self._entry(turn, count <= MOST_IN_FULL) for turn in sorted(own, key=_place_of))
+            + ", ".join(self._entry(turn, count <= MAX_IN_FULL) for turn in sorted(own, key=_place_of))
             + "."
             for kind, own in listed.items()
             if own
@@ -79,7 +79,7 @@ class TurnMarks:
     def _doubts(self, turns: Sequence[Turn]) -> str:
         first = f"a {_kind(turns[0])} {self._entry(turns[0], in_full=False)}"
         rest = f", and {len(turns) - 1:,} more" * (len(turns) > 1)
-        marked = f" ({MOST_DOUBTFUL} are marked)" * (len(turns) > MOST_DOUBTFUL)
+        marked = f" ({MAX_DOUBTFUL} are marked)" * (len(turns) > MAX_DOUBTFUL)
         return f"May be noise: {first}{rest}{marked}."
 
     def _by_layer(self, turns: Sequence[Turn]) -> dict[str, list[Turn]]:

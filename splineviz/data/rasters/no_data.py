@@ -17,7 +17,7 @@ CODES = {
     **dict.fromkeys((-99, -99.9, -99.99, 999, 999.9, 9999, 32767, 65535, 99999, 999999), 1.0),
     **dict.fromkeys((2147483647, 4294967295, 1e20, 1e30, 9.96921e36), 1.0),
 }
-MOST_WORDS, LONGEST_WORD = 5, 20
+MAX_WORDS, LONGEST_WORD = 5, 20
 PIECE_BYTES = 200_000
 _NUMBER = rb"[-+]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][-+]?\d+)?"
 _WORD = re.compile(rb"(?<!\S)(?!%b(?!\S))\S+" % _NUMBER)
@@ -49,10 +49,10 @@ def without_words(grid: bytes, name: str) -> tuple[bytes, dict[str, int]]:
             counts.update(_WORD.findall(piece))
             piece = _WORD.sub(HUGE_MARK, piece)
         pieces.append(piece)
-        if len(counts) > MOST_WORDS:
+        if len(counts) > MAX_WORDS:
             break
     if (
-        len(counts) > MOST_WORDS
+        len(counts) > MAX_WORDS
         or max(map(len, counts), default=0) > LONGEST_WORD
         or (counts and cells != _size(header))
     ):

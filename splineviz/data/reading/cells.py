@@ -11,7 +11,7 @@ from splineviz.data.reading.precedent import Precedent
 
 SUMMARY = re.compile(r"(grand )?totals?:?|sum:?|mean:?|average:?", re.IGNORECASE)
 # The preview shows the lines down to this many past the first row of data, but no more than so many, nor so long.
-LINES_OF_DATA, MOST_LINES, LONGEST_LINE = 5, 500, 200
+LINES_OF_DATA, MAX_LINES, LONGEST_LINE = 5, 500, 200
 
 
 @dataclass
@@ -35,4 +35,4 @@ class Cells:
 
 
 def first_lines(lines: list[str], start: int) -> tuple[str, ...]:
-    return tuple(line.rstrip()[:LONGEST_LINE] for line in lines[: min(start + LINES_OF_DATA, MOST_LINES)])
+    return tuple(line.rstrip()[:LONGEST_LINE] for line in lines[: min(start + LINES_OF_DATA, MAX_LINES)])

@@ -14,7 +14,7 @@ from splineviz.data.reading.evidence import name_score, reads_as_clauses, reads_
 from splineviz.data.rows import list_rows
 
 # How many rows of words above the data may be names or units, and how many others may lie among them.
-MOST_CANDIDATES, MOST_BETWEEN = 5, 3
+MAX_CANDIDATES, MAX_BETWEEN = 5, 3
 CLEAR_LEAD = 0.2
 _LABEL = re.compile(r"(data|columns?|fields|variables|names)\s*[:=]|~\w+", re.IGNORECASE)
 
@@ -129,7 +129,7 @@ class _Search:
                 if (found and not block.is_comment(row)) or (block.by_spaces and not block.is_comment(row)):
                     return
                 between += not block.is_comment(row) or not between
-            if found == MOST_CANDIDATES or between > MOST_BETWEEN:
+            if found == MAX_CANDIDATES or between > MAX_BETWEEN:
                 return
 
     def _has_values_above(self, at: int) -> bool:

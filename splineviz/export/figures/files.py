@@ -16,7 +16,7 @@ from splineviz.export.figures.size import MM_PER_INCH, PAGE_WIDTH, FigureSize
 
 FILE_KINDS = ("png", "svg", "pdf")
 DOTS_PER_INCH = 300
-MOST_DOTS = 4000  # along a side, which bounds the memory that a poster takes
+MAX_DOTS = 4000  # along a side, which bounds the memory that a poster takes
 USUAL_TYPE = 9  # points: the size of type beside which marks have their usual size
 # In lines of type: the least height that leaves a plot readable, with its ticks and its label.
 LEAST_PLOT_HEIGHT = 12
@@ -45,7 +45,7 @@ def figure_file(
         # Given a figure, HoloViews asks pyplot for none.
         pad = points / 120
         layout = ConstrainedLayoutEngine(h_pad=pad, w_pad=pad, compress=chart.equal_aspect and not chart.z)
-        figure = Figure(size.inches, min(DOTS_PER_INCH, MOST_DOTS / max(size.inches)), layout=layout)
+        figure = Figure(size.inches, min(DOTS_PER_INCH, MAX_DOTS / max(size.inches)), layout=layout)
         _draw(
             to_overlay(chart, frame, "matplotlib"), figure.add_subplot(projection="3d" if chart.z else None)
         )

@@ -12,9 +12,9 @@ from splineviz.analysis.table_fit import TableFit
 from splineviz.analysis.views import extra_rule, views_by_name
 from splineviz.catalog.built import check_is_a_fit, in_map_order
 from splineviz.charts import CHARTS
-from splineviz.charts.chart import Moment
+from splineviz.charts.chart import FrameState
 from splineviz.charts.context import Context
-from splineviz.charts.sample import Sampler
+from splineviz.charts.sample import RowSampler
 from splineviz.charts.transposed import transposed
 from splineviz.render.composable import load_backends, to_composable, to_table
 from splineviz.render.elements import to_overlay
@@ -30,9 +30,9 @@ def plot_of(fit: Fit, view: str) -> Any:
     load_backends()
     if view == "table":
         return hv.Table(TableFit(analysis, fit).rows())
-    moment = Moment(fit)
-    chart = CHARTS[views[view]](Context(analysis, fit, Sampler(fit).whole, extra_rule(fit)), moment)
-    frame = chart.frame(moment)
+    state = FrameState(fit)
+    chart = CHARTS[views[view]](Context(analysis, fit, RowSampler(fit).whole, extra_rule(fit)), state)
+    frame = chart.frame(state)
     if frame.sheet:
         return to_table(frame.sheet)
     if (chart.is_map or chart.z) and find_plane(analysis.names("x")[:2]) == (1, 0):

@@ -17,7 +17,7 @@ from splineviz.analysis.prepared import Prepared
 from splineviz.analysis.table_fit import TableFit
 from splineviz.wording.numbers import round_levels
 
-FEWEST_STEPS, STEPS_AN_EDF, MOST_STEPS = 200, 10, 1_000_000
+FEWEST_STEPS, STEPS_AN_EDF, MAX_STEPS = 200, 10, 1_000_000
 SECONDS_A_DAY = 86_400
 # In seconds, from one to a day.
 CLOCK_STEPS = np.array(
@@ -78,7 +78,7 @@ def _places(analysis: Analysis, fit: Fit, step: float | None, span: tuple[Any, A
     given = as_floats(analysis.rows.given[analysis.predictor().name], "x")
     low, high = (given.min(), given.max()) if span is None else _checked_span(analysis, span)
     # Rounding can lengthen the step by up to 60%, or shorten it as much.
-    count = int(np.clip(STEPS_AN_EDF * fit.edf, FEWEST_STEPS, MOST_STEPS // 2))
+    count = int(np.clip(STEPS_AN_EDF * fit.edf, FEWEST_STEPS, MAX_STEPS // 2))
     if step is None and analysis.predictor().scale:
         return 10 ** round_levels(np.log10(low), np.log10(high), count)
     origin = 0.0 if step is None or span is None else low
@@ -92,11 +92,11 @@ def _places(analysis: Analysis, fit: Fit, step: float | None, span: tuple[Any, A
 
 def _checked_step(step: float, width: float, is_date: bool) -> float:
     step = as_number(step, "The grid's step", above=0)
-    if not 1 - 1e-9 <= width / step <= MOST_STEPS:
+    if not 1 - 1e-9 <= width / step <= MAX_STEPS:
         unit = " days" if is_date else ""
         raise InputError(
             f"A step of {step:g}{unit} does not suit this range. Choose one from "
-            f"{1.01 * width / MOST_STEPS:.3g} to {0.99 * width:.3g}."
+            f"{1.01 * width / MAX_STEPS:.3g} to {0.99 * width:.3g}."
         )
     return step
 

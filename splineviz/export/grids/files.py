@@ -25,7 +25,7 @@ NO_DATA = -9999
 # A download is held in memory, so text of more bytes than this is zipped.
 LONGEST_PLAIN_TEXT = 50_000_000
 # Single precision keeps four digits of the variation of values up to this many times their range.
-MOST_OFFSET = 1000
+MAX_OFFSET = 1000
 
 
 def write_grid(surface: SurfaceGrid, path: Path, progress: Progress = no_progress) -> None:
@@ -144,7 +144,7 @@ def _needs_double_precision(surface: SurfaceGrid) -> bool:
         return False
     fitted = surface.analysis.response.to_table(surface.fit.fitted)
     largest = np.abs(fitted).max()
-    return bool(largest > MOST_OFFSET * np.ptp(fitted) or not 1e-25 < largest < 1e25)
+    return bool(largest > MAX_OFFSET * np.ptp(fitted) or not 1e-25 < largest < 1e25)
 
 
 def _write_ascii(surface: SurfaceGrid, stream: IO[bytes], progress: Progress) -> None:

@@ -18,7 +18,7 @@ from splineviz.settings.grid import SIDES, GridSettings
 from splineviz.wording.numbers import round_levels
 
 GEOTIFF, ASCII, CSV = "tif", "asc", "csv"
-GRID_CELLS, MOST_ELONGATED = 200, 50
+GRID_CELLS, MAX_ELONGATED = 200, 50
 # An edge that is on a cell's boundary but for this share of a cell adds no cell.
 SLACK = 1e-4
 FEWER_CELLS = "Choose larger cells or a smaller extent."
@@ -88,7 +88,7 @@ def _round_the_sites(sites: Array, choices: GridSettings, kind: str, is_in_degre
     if choices.cell_size:
         steps = np.full(2, choices.cell_size)
     else:
-        is_square = kind != CSV and spans.max() <= MOST_ELONGATED * spans.min()
+        is_square = kind != CSV and spans.max() <= MAX_ELONGATED * spans.min()
         widths = np.full(2, spans.max()) if is_square else spans
         steps = np.array([np.diff(round_levels(0, width, GRID_CELLS))[0] for width in widths])
     _check_steps(spans, steps)

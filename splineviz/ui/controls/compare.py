@@ -6,19 +6,19 @@ from engine.scales.scale import SCALES
 from splineviz.analysis.pins import Pinned, caveat
 from splineviz.analysis.recipe import Recipe
 from splineviz.catalog import MODELS
-from splineviz.charts.readings import Reading
+from splineviz.charts.readings import Readout
 from splineviz.ui.controls.part import Message, Part
 from splineviz.ui.state.session import Session
 
 # Each figure's heading and help, and its digits and style.
 COLUMNS = {
-    "edf": ("edf", "Effective degrees of freedom", Reading(0, 1, "decimals")),
-    "sigma": ("σ̂", "The noise, on the scale that was smoothed", Reading(0, 3, "padded")),
-    "gcv": ("V", "The GCV score, on the scale that was smoothed", Reading(0, 4, "padded")),
+    "edf": ("edf", "Effective degrees of freedom", Readout(0, 1, "decimals")),
+    "sigma": ("σ̂", "The noise, on the scale that was smoothed", Readout(0, 3, "padded")),
+    "gcv": ("V", "The GCV score, on the scale that was smoothed", Readout(0, 4, "padded")),
     "cv_rmse": (
         "Leave-one-out",
         "The root mean square error with each row left out in turn, in the response's units",
-        Reading(0, 3, "padded"),
+        Readout(0, 3, "padded"),
     ),
 }
 

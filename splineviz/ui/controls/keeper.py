@@ -15,7 +15,7 @@ from splineviz.teaching.lesson_file import lesson_file
 from splineviz.ui.controls.part import Message, Part
 from splineviz.ui.runtime import pools, turns
 from splineviz.ui.runtime.jobs import Report
-from splineviz.ui.state.history import MOST_STEPS, is_a_change
+from splineviz.ui.state.history import MAX_STEPS, is_a_change
 from splineviz.ui.state.kept import Kept, KeptLesson, Plain, Restored, kept_text, request_reader
 from splineviz.ui.state.problems import Problem
 from splineviz.ui.state.request import Request
@@ -23,9 +23,9 @@ from splineviz.ui.state.session import File, Session
 from splineviz.ui.state.workspace import file_key
 
 # Each reload sends the files to the server again.
-MOST_BYTES = 50_000_000
+MAX_BYTES = 50_000_000
 # Packing a raster for the browser holds up the server's other visitors.
-MOST_SENT_BYTES = 8_000_000
+MAX_SENT_BYTES = 8_000_000
 
 
 class Keeper(Part):
@@ -82,7 +82,7 @@ class Keeper(Part):
     def _take_piece(self, message: Message) -> None:
         piece = bytes(message["piece"])
         self._content += piece
-        if not piece or len(self._content) >= min(int(message["size"]), MOST_BYTES):
+        if not piece or len(self._content) >= min(int(message["size"]), MAX_BYTES):
             self._files[self._wanted.pop(0)] = str(message["name"]), bytes(self._content)
             self._content = bytearray()
         self._ask_for_next()
@@ -126,7 +126,7 @@ class Keeper(Part):
             if restored.present and is_a_change(restored.present, [*history.past, request][0]):
                 restored.history.record(restored.present)
             if history.past or history.future:
-                restored.history.past = [*restored.history.past, *history.past][-MOST_STEPS:]
+                restored.history.past = [*restored.history.past, *history.past][-MAX_STEPS:]
                 restored.history.future = history.future
         # A lesson that was opened during the restore stays open.
         if resume and work.detour is self._linked_lesson:
@@ -165,7 +165,7 @@ class Keeper(Part):
             "text": text,
             "files": sorted(files),
             "names": self._files_in_use(),
-            "most_bytes": MOST_BYTES,
+            "most_bytes": MAX_BYTES,
         }
 
     def _files_in_use(self) -> dict[str, str]:
@@ -195,7 +195,7 @@ class Keeper(Part):
         return KeptLesson(name=lesson.name, step=detour.step, file=self._own_lesson_key)
 
     def _send_lesson(self, key: str, name: str, content: bytes | InputError) -> None:
-        if isinstance(content, bytes) and len(content) <= MOST_BYTES:
+        if isinstance(content, bytes) and len(content) <= MAX_BYTES:
             self.send({"keep": key, "name": name, "content": content})
 
     def _keep_file(self, event: Any) -> None:
@@ -216,7 +216,7 @@ class Keeper(Part):
         """With no name it came inside a saved analysis, so the browser has no file of it."""
         if name:
             self._keep_upload(raster.key, name)
-        elif raster.values.nbytes > MOST_SENT_BYTES:
+        elif raster.values.nbytes > MAX_SENT_BYTES:
             self.receive({"unkept": raster.key, "why": "size"})
         else:
             self.send(

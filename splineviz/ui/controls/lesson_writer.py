@@ -15,9 +15,9 @@ from splineviz.ui.state.problems import Problem
 from splineviz.ui.state.scene import Scene
 from splineviz.ui.state.session import Session
 
-MOST_STEPS = 50
+MAX_STEPS = 50
 # The whole draft is written out for the browser to keep after each change.
-MOST_CELLS = 200_000
+MAX_CELLS = 200_000
 
 
 class LessonWriter(Part):
@@ -124,17 +124,17 @@ class LessonWriter(Part):
         cells += sum(
             each.values.size for each in {raster for step in steps for raster in step.rasters.values()}
         )
-        if len(steps) > MOST_STEPS:
+        if len(steps) > MAX_STEPS:
             self._session.problem = Problem(
-                f"A lesson can have {MOST_STEPS} steps. Download this one, and start another."
+                f"A lesson can have {MAX_STEPS} steps. Download this one, and start another."
             )
-        elif cells > MOST_CELLS:
+        elif cells > MAX_CELLS:
             self._session.problem = Problem(
-                f"A lesson carries its data, and can hold {MOST_CELLS:,} cells of tables and rasters. "
+                f"A lesson carries its data, and can hold {MAX_CELLS:,} cells of tables and rasters. "
                 "With this step it "
                 f"would hold {cells:,}. Use fewer rows or columns, or a coarser raster."
             )
-        return len(steps) <= MOST_STEPS and cells <= MOST_CELLS
+        return len(steps) <= MAX_STEPS and cells <= MAX_CELLS
 
     def _restore(self, message: Message) -> None:
         """The browser gives the draft's file, and whatever was being typed over its title and its steps' texts."""

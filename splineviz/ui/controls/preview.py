@@ -13,7 +13,7 @@ from splineviz.ui.controls.part import Message, Part
 from splineviz.ui.state.session import Session
 
 ROWS, COLUMNS, CELL_LENGTH = 5, 40, 40
-MOST_OFFERS = 6
+MAX_OFFERS = 6
 TEXT_ONLY = ("encoding", "delimiter")
 
 
@@ -108,6 +108,6 @@ def _describe(dataset: Dataset, roles: dict[str, str]) -> dict[str, Any]:
         "lines": list(source.first_lines),
         "header": source.header_row,
         "start": int(dataset.row_numbers[0]),
-        "offers": list(dict.fromkeys(each.label for each in source.rereadings))[:MOST_OFFERS],
+        "offers": list(dict.fromkeys(each.label for each in source.rereadings))[:MAX_OFFERS],
         "notes": [[note.message, note.warning] for note in gravest_first(dataset.notes_on(names))],
     }

@@ -15,8 +15,8 @@ from splineviz.field import Field
 from splineviz.ui.controls.form import Binding
 from splineviz.ui.state.session import Session
 
-MOST_VALUES = 1000
-MOST_REMEMBERED_LISTS = 50
+MAX_VALUES = 1000
+MAX_REMEMBERED_LISTS = 50
 AS_IT_IS, NONE, ANY = "As it is", "(none)", "(any: use every row)"
 RESPONSE_SCALE = Field(
     "transform_y",
@@ -122,9 +122,9 @@ def _within_earlier_filters(dataset: Dataset, where: Where) -> Where:
 def _values_in(dataset: Dataset, column: str, where: Where) -> list[str]:
     known, key = _values.setdefault(dataset, {}), (column, *where.items())
     if key not in known:
-        if len(known) >= MOST_REMEMBERED_LISTS:
+        if len(known) >= MAX_REMEMBERED_LISTS:
             known.clear()
-        known[key] = values_left(dataset, column, where, MOST_VALUES)
+        known[key] = values_left(dataset, column, where, MAX_VALUES)
     return known[key]
 
 

@@ -4,7 +4,7 @@ from dataclasses import replace
 from typing import Any
 
 from engine.core.errors import InputError, Progress
-from splineviz.charts.chart import Moment
+from splineviz.charts.chart import FrameState
 from splineviz.charts.status import how_chosen
 from splineviz.examples import EXAMPLES
 from splineviz.export.offline_page import offline_page, offline_view
@@ -43,7 +43,7 @@ def lesson_page(lesson: Lesson, progress: Progress) -> File:
 
 
 def _view(scene: Scene, progress: Progress) -> dict[str, Any]:
-    start = Moment(scene.fit, scene.request.settings, scene.selected)
+    start = FrameState(scene.fit, scene.request.settings, scene.selected)
     how = how_chosen(scene.fit, scene.request.recipe.smoothing.cost)
     return offline_view(scene.table_fit, scene.path, start, how, scene.shape, progress)
 

@@ -14,7 +14,7 @@ from splineviz.ui.runtime.turns import standing_aside
 
 Value = TypeVar("Value")
 
-MOST_BYTES = 400_000_000
+MAX_BYTES = 400_000_000
 # What a small entry is taken to cost, so that their number is bounded too.
 BYTES_AN_ENTRY = 200_000
 SECONDS_BETWEEN_TRIMS = 2.0
@@ -27,7 +27,7 @@ def digest(*parts: object) -> str:
 
 
 class SharedCache:
-    def __init__(self, most_bytes: int = MOST_BYTES) -> None:
+    def __init__(self, most_bytes: int = MAX_BYTES) -> None:
         self.most_bytes = most_bytes
         self._values: OrderedDict[str, Any] = OrderedDict()
         self._making: dict[str, threading.Event] = {}

@@ -15,7 +15,7 @@ import psutil
 from engine.core.effort import EFFORT_LISTENER
 from splineviz.ui.runtime import blas, pools
 
-MOST_HEAVY_JOBS = 3
+MAX_HEAVY_JOBS = 3
 HEAVY_OPERATIONS = 2500**3  # those of a spline on 2,500 sites
 HEAVY_BYTES = 20_000_000
 HEAVY_SECONDS = 5.0
@@ -65,7 +65,7 @@ class Turn:
         with _changed:
             _line.append(self)
             try:
-                while _line[0] is not self or len(_running) >= MOST_HEAVY_JOBS:
+                while _line[0] is not self or len(_running) >= MAX_HEAVY_JOBS:
                     has_waited = True
                     self._say(_why_waiting(len(_running) + _line.index(self)))
                     _changed.wait(SECONDS_BETWEEN_LOOKS)

@@ -17,10 +17,10 @@ from splineviz.analysis.terrain import Terrain, active_terrain, terrain_of
 from splineviz.analysis.views import LAB_VIEWS, extra_rule, tabs_of
 from splineviz.catalog import find_model
 from splineviz.charts import CHARTS
-from splineviz.charts.chart import Moment
+from splineviz.charts.chart import FrameState
 from splineviz.charts.comparisons import Pin
 from splineviz.charts.context import Context
-from splineviz.charts.sample import Sampler
+from splineviz.charts.sample import RowSampler
 from splineviz.examples import find_example
 from splineviz.settings.lab import LabSettings
 from splineviz.ui.runtime import pools
@@ -128,7 +128,7 @@ def _stage(
     else:
         chosen = shared(partial(_fit, analysis, smoothing), "fit")
     fit = analysis.entry.adjust(chosen, request.settings.fit)
-    sampler = kept.sampler if kept else shared(partial(Sampler, fit, is_preview), "sampler")
+    sampler = kept.sampler if kept else shared(partial(RowSampler, fit, is_preview), "sampler")
     # A manual λ leaves the last criterion's curve in place, to be dragged along.
     rule = kept.rule if kept and smoothing.is_manual else extra_rule(chosen)
     lab = _lab(request, analysis, fit, kept, progress)
@@ -139,8 +139,8 @@ def _stage(
         analysis, fit, sampler.whole, rule, progress, overlay, lab.experiment if lab else None, on_the_map
     )
     selected = tuple(row for row in request.selected if 0 <= row < fit.n)
-    moment = Moment(fit, request.settings, selected, paging=request.paging)
-    easel = Easel(request, context, moment, sampler, lab, is_shared)
+    state = FrameState(fit, request.settings, selected, paging=request.paging)
+    easel = Easel(request, context, state, sampler, lab, is_shared)
     views = LAB_VIEWS if lab else tabs_of(analysis, request.views.get("fit", ""))
     cards = {
         name: easel.card(name, tabs, previous.cards.get(name) if previous else None)

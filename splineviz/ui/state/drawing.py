@@ -6,9 +6,9 @@ from typing import Any, TypeVar
 
 from splineviz.analysis.views import CURVE_SLOPES
 from splineviz.charts import CHARTS
-from splineviz.charts.chart import Chart, Moment, Zoom
+from splineviz.charts.chart import Chart, FrameState, Zoom
 from splineviz.charts.context import Context
-from splineviz.charts.sample import Sampler
+from splineviz.charts.sample import RowSampler
 from splineviz.data.row_edits import left_out
 from splineviz.render.painter import describe_chart
 from splineviz.render.wire import pack
@@ -25,8 +25,8 @@ class Easel:
 
     request: Request
     context: Context
-    moment: Moment
-    sampler: Sampler
+    state: FrameState
+    sampler: RowSampler
     lab: Lab | None
     is_shared: bool
 
@@ -40,7 +40,7 @@ class Easel:
         labels = (whole.chart.x.label, whole.chart.y.label) if whole.chart.layers else ()
         axes = _tab_key(name, view) + digest(*labels, carried)
         drawing = self._zoomed(view, axes, whole, before.drawing if before else None)
-        return Card(tabs, view, axes, whole, drawing, drawing.chart.frame(self.moment))
+        return Card(tabs, view, axes, whole, drawing, drawing.chart.frame(self.state))
 
     def _zoom_on(self, name: str, view: str) -> Zoom | None:
         """The latest one on that tab, which need not be on show."""
@@ -80,7 +80,7 @@ class Easel:
     def _chart(self, view: str, **changes: Any) -> tuple[Chart, Mapping[str, Any]]:
         self.context.progress("Drawing", 1.0)
         context = replace(self.context, landmarks={}, **changes)
-        return CHARTS[view](context, self.moment), context.landmarks
+        return CHARTS[view](context, self.state), context.landmarks
 
     def _subject(self, chart: Chart) -> str:
         analysis, settings = self.context.analysis, self.request.settings

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from splineviz.settings import Settings
 from splineviz.ui.state.request import Request
 
-MOST_STEPS = 100
+MAX_STEPS = 100
 # A live slider sends many values in one drag.
 SECONDS_IN_ONE_GESTURE = 1.0
 
@@ -35,7 +35,7 @@ class History:
         self._gesture, self.future = (gesture, now), []
         if gesture and gesture == last and now - when < SECONDS_IN_ONE_GESTURE:
             return False
-        self.past = [*self.past, before][-MOST_STEPS:]
+        self.past = [*self.past, before][-MAX_STEPS:]
         return True
 
     def take_back(self, present: Request) -> None:

@@ -21,16 +21,16 @@ from splineviz.data.reading.options import ReadOptions
 from splineviz.examples import EXAMPLES
 from splineviz.teaching.lesson import Lesson
 from splineviz.teaching.lesson_file import read_lesson
-from splineviz.ui.state.history import MOST_STEPS, History
+from splineviz.ui.state.history import MAX_STEPS, History
 from splineviz.ui.state.request import Request
 from splineviz.ui.state.work import Work
-from splineviz.ui.state.workspace import MOST_TABLES, Workspace, file_key, request_for, table_of
+from splineviz.ui.state.workspace import MAX_TABLES, Workspace, file_key, request_for, table_of
 
 VERSION = 2
 # It is sent after every change, so older steps of the history are left out past this many characters.
-MOST_FOR_HISTORY = 60_000
+MAX_FOR_HISTORY = 60_000
 # A file that was read in several ways is read in each again, up to this many readings in all.
-MOST_READINGS = 3 * MOST_TABLES
+MAX_READINGS = 3 * MAX_TABLES
 _DAMAGE = (ValueError, KeyError, TypeError, AttributeError, IndexError, OverflowError, RecursionError)
 
 Plain = dict[str, Any]
@@ -83,7 +83,7 @@ def _nearest(steps: list[Request]) -> list[Request]:
     size = 0
     for count, step in enumerate(reversed(steps)):
         size += len(_text(step))
-        if count and size > MOST_FOR_HISTORY:
+        if count and size > MAX_FOR_HISTORY:
             return steps[-count:]
     return steps
 
@@ -128,18 +128,16 @@ class Kept:
                 raise ValueError
             self._present, self._models = dict(plain["present"]), list(plain["models"])
             self._analyses = [
-                *map(dict, plain["analyses"][-len(EXAMPLES) - 2 * MOST_TABLES :]),
+                *map(dict, plain["analyses"][-len(EXAMPLES) - 2 * MAX_TABLES :]),
                 self._present,
             ]
-            self._past, self._future = (
-                [*map(dict, plain[part][-MOST_STEPS:])] for part in ("past", "future")
-            )
+            self._past, self._future = ([*map(dict, plain[part][-MAX_STEPS:])] for part in ("past", "future"))
             self.lesson = _kept_lesson(plain["lesson"]) if plain["lesson"] else None
             steps = [*reversed(self._analyses), *self._past, *self._future]
             self._tables = {str(each["table"]) for each in steps}
             files = [str(each["table"]) for each in steps if "name" in each]
             files += [key for each in steps for key, _ in _rasters_in(each).values()]
-            self.files = list(dict.fromkeys(files))[: 2 * MOST_TABLES]
+            self.files = list(dict.fromkeys(files))[: 2 * MAX_TABLES]
             if self.lesson and self.lesson.file:
                 self.files.append(self.lesson.file)
         except _DAMAGE:
@@ -221,7 +219,7 @@ def request_reader(
 
     @cache
     def table(key: str, options: ReadOptions | None) -> Dataset:
-        if table.cache_info().currsize >= MOST_READINGS:
+        if table.cache_info().currsize >= MAX_READINGS:
             raise ValueError
         if at_hand and file_key(at_hand) == key:
             if at_hand.source is None or at_hand.source.options == options:

@@ -26,7 +26,7 @@ from splineviz.ui.state.problems import Problem
 from splineviz.ui.state.raster_uploads import column_for
 from splineviz.ui.state.request import Request
 from splineviz.ui.state.rereading import renamed, reread
-from splineviz.ui.state.workspace import MOST_TABLES, file_key, first_look, request_for, table_of
+from splineviz.ui.state.workspace import MAX_TABLES, file_key, first_look, request_for, table_of
 
 if TYPE_CHECKING:
     from splineviz.ui.state.session import Session
@@ -138,9 +138,9 @@ class Opener:
         session, workspace = self._session, self._session.work.workspace
         dataset = result if isinstance(result, Dataset) else result.dataset
         left = workspace.analyses.get(file_key(dataset)) if dataset else None
-        if dataset and not left and len(workspace.uploads) >= MOST_TABLES:
+        if dataset and not left and len(workspace.uploads) >= MAX_TABLES:
             raise InputError(
-                f"{MOST_TABLES} tables are open, which is the limit. Choose one under Data and close it, and then "
+                f"{MAX_TABLES} tables are open, which is the limit. Choose one under Data and close it, and then "
                 f"open {dataset.title} again."
             )
         if isinstance(result, Saved):

@@ -6,14 +6,14 @@ from functools import partial
 from typing import Any
 
 from engine.core.errors import InputError, Progress
-from splineviz.render.path import MOST_SECONDS_FOR_EXACT_FITS, Stretch
+from splineviz.render.path import MAX_SECONDS_FOR_EXACT_FITS, Stretch
 from splineviz.render.wire import Packed
 from splineviz.ui.runtime import pools
 from splineviz.ui.runtime.jobs import Deliver, Slot
 from splineviz.ui.runtime.shared import SHARED, digest
 from splineviz.ui.state.scene import Scene
 
-MOST_BYTES = 24_000_000
+MAX_BYTES = 24_000_000
 
 
 class PathFeed:
@@ -39,10 +39,7 @@ class PathFeed:
 
             def within_time(stage: str, fraction: float) -> None:
                 progress(stage, fraction)
-                if (
-                    stretch.replaces_draft
-                    and seconds + time.monotonic() - began > MOST_SECONDS_FOR_EXACT_FITS
-                ):
+                if stretch.replaces_draft and seconds + time.monotonic() - began > MAX_SECONDS_FOR_EXACT_FITS:
                     raise InputError("The drafts will have to do.")
 
             make = partial(path.stops, stretch, within_time)
@@ -57,7 +54,7 @@ class PathFeed:
             if isinstance(stops, Packed):
                 sent += len(stops)
                 send({"path": key, "stretch": stops})
-            stretch = next(pending, None) if sent < MOST_BYTES else None
+            stretch = next(pending, None) if sent < MAX_BYTES else None
             if stretch is None:
                 send({"path": key, "is_complete": True})
                 return

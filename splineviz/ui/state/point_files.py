@@ -16,7 +16,7 @@ from splineviz.ui.state.problems import Offer, Problem
 from splineviz.ui.state.scene import Scene
 from splineviz.ui.state.session import File, Session
 
-MOST_OFFERS = 4
+MAX_OFFERS = 4
 
 
 @dataclass(frozen=True)
@@ -38,7 +38,7 @@ def predict_at(session: Session, content: bytes, name: str, options: ReadOptions
                 f"{each.label}, and predict again",
                 partial(predict_at, session, content, name, replace(options, **each.changes)),
             )
-            for each in reading.others[:MOST_OFFERS]
+            for each in reading.others[:MAX_OFFERS]
         )
         if reading.doubts:
             session.problem = Problem(" ".join(reading.doubts), offers)

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from splineviz.ui.state.session import Session
 
 # Each one that waits holds a whole file in memory.
-MOST_WAITING = 10
+MAX_WAITING = 10
 WAITING_FOR_RESTORE = "Your file is next. Restoring this tab's earlier work"
 
 
@@ -46,8 +46,8 @@ class ReadingQueue:
         """Calls ``begin`` once everything before it has been read and put on show, which may be at once."""
         if not (self._is_paused or self._slot.is_busy):
             begin()
-        elif len(self._waiting) >= MOST_WAITING:
-            self._refuse(f"{MOST_WAITING} files are waiting to be read. Give the last one again after them.")
+        elif len(self._waiting) >= MAX_WAITING:
+            self._refuse(f"{MAX_WAITING} files are waiting to be read. Give the last one again after them.")
         else:
             self._waiting.append(begin)
             if self._is_paused:

@@ -14,10 +14,10 @@ from splineviz.analysis.pins import Pinned, own_settings
 from splineviz.analysis.saved import Saved
 from splineviz.analysis.table_fit import TableFit
 from splineviz.analysis.terrain import Terrain, active_terrain
-from splineviz.charts.chart import Chart, Frame, Moment
+from splineviz.charts.chart import Chart, Frame, FrameState
 from splineviz.charts.comparisons import Pin
-from splineviz.charts.readings import Reading
-from splineviz.charts.sample import Sample, Sampler
+from splineviz.charts.readings import Readout
+from splineviz.charts.sample import DrawnRows, RowSampler
 from splineviz.charts.status import status_readings
 from splineviz.field import Field
 from splineviz.render.path import LambdaPath
@@ -39,7 +39,7 @@ class Drawing:
     subject: str  # what it is a chart of: while that stays, so do its landmarks
     source: str  # all else that it depends on, other than λ
     landmarks: Mapping[str, Any]
-    sample: Sample
+    sample: DrawnRows
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,7 +67,7 @@ class Lab:
 class Scene:
     request: Request
     analysis: Analysis
-    sampler: Sampler
+    sampler: RowSampler
     chosen: Fit  # at the λ asked for
     fit: Fit  # the same, as the model's own controls alter it
     notes: tuple[Note, ...]
@@ -129,7 +129,7 @@ class Scene:
         return Quotable(self.fit, self.selected, self.experiment)
 
     @cached_property
-    def readings(self) -> dict[str, Reading]:
+    def readings(self) -> dict[str, Readout]:
         return self._readings_of(self.fit)
 
     @cached_property
@@ -145,11 +145,11 @@ class Scene:
         return LambdaPath(
             self.analysis.model,
             {name: card.chart for name, card in self.cards.items()},
-            lambda fit: Moment(adjust(fit, settings.fit), settings, self.selected, resting=False),
+            lambda fit: FrameState(adjust(fit, settings.fit), settings, self.selected, resting=False),
             self._readings_of,
         )
 
-    def _readings_of(self, fit: Fit) -> dict[str, Reading]:
+    def _readings_of(self, fit: Fit) -> dict[str, Readout]:
         return replace(self.quotable, fit=fit).readings(self.request.quotes) | status_readings(
             self.analysis, fit
         )

@@ -9,7 +9,7 @@ import param
 
 from engine.core.errors import InputError, Progress
 from splineviz.analysis import recipe_changes
-from splineviz.analysis.pins import MOST_PINS, Pinned, pin_of
+from splineviz.analysis.pins import MAX_PINS, Pinned, pin_of
 from splineviz.analysis.recipe import Recipe, Smoothing
 from splineviz.analysis.saved import Saved
 from splineviz.analysis.terrain import Rasters
@@ -25,7 +25,7 @@ from splineviz.teaching.lesson import Lesson
 from splineviz.ui.runtime import memory, pools
 from splineviz.ui.runtime.jobs import Deliver, Report, Slot
 from splineviz.ui.state.fitting import Failure, Fitting, Phase
-from splineviz.ui.state.history import MOST_STEPS, History
+from splineviz.ui.state.history import MAX_STEPS, History
 from splineviz.ui.state.opener import Opener
 from splineviz.ui.state.path_feed import PathFeed
 from splineviz.ui.state.problems import Offer, Problem
@@ -166,7 +166,7 @@ class Session(param.Parameterized):
 
     def travel(self, moves: int) -> None:
         """The browser's Back, if negative, or Forward. Back first leaves a lesson."""
-        for _ in range(min(abs(moves), MOST_STEPS)):
+        for _ in range(min(abs(moves), MAX_STEPS)):
             if moves > 0:
                 self.redo()
             elif self.work.detour:
@@ -229,12 +229,12 @@ class Session(param.Parameterized):
         pins = self.fitting.asked.pins
         if any(map(scene.shows, pins)):
             self.set_pins(tuple(pin for pin in pins if not scene.shows(pin)))
-        elif len(pins) < MOST_PINS:
+        elif len(pins) < MAX_PINS:
             self.set_pins(
                 (*pins, pin_of(scene.analysis, scene.saved.recipe, scene.fit, scene.request.settings.fit))
             )
         else:
-            self.problem = Problem(f"{MOST_PINS} fits are pinned, which is the limit. Unpin one first.")
+            self.problem = Problem(f"{MAX_PINS} fits are pinned, which is the limit. Unpin one first.")
 
     def set_pins(self, pins: tuple[Pinned, ...]) -> None:
         self._ask(replace(self.fitting.asked, pins=pins))

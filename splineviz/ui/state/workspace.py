@@ -14,7 +14,7 @@ from splineviz.catalog import MODELS
 from splineviz.data.dataset import Dataset
 from splineviz.ui.state.request import Request
 
-MOST_TABLES = 10
+MAX_TABLES = 10
 
 _file_keys: WeakKeyDictionary[Dataset, str] = WeakKeyDictionary()
 

@@ -134,7 +134,7 @@ def test_a_long_series_is_sampled_in_runs_that_keep_its_correlation(repeats):
     x = np.repeat(np.arange(sites), repeats)[order] * 1.0
     residuals = lfilter([1], [1, -0.6], random.normal(size=sites))[x.astype(int)]
     series = checks.Lags(x)
-    assert 0.9 * checks.MOST_SERIES_ROWS < len(series.rows) <= checks.MOST_SERIES_ROWS
+    assert 0.9 * checks.MAX_SERIES_ROWS < len(series.rows) <= checks.MAX_SERIES_ROWS
     assert correlations(x, residuals)[:2] == pytest.approx([0.6, 0.36], abs=2 * series.limit(0.95))
 
 

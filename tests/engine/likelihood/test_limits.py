@@ -81,8 +81,8 @@ def test_a_fit_that_separates_the_classes_is_announced():
 @pytest.mark.parametrize("module", [newton, tuning])
 def test_an_iteration_that_runs_out_of_steps_is_announced(monkeypatch, module):
     data = clinics()
-    monkeypatch.setattr(module, "MOST_STEPS", 1)
-    monkeypatch.setattr(tuning, "MOST_ROUNDS", 1)
+    monkeypatch.setattr(module, "MAX_STEPS", 1)
+    monkeypatch.setattr(tuning, "MAX_ROUNDS", 1)
     fit = sv.Generalized(data[["x", "u"]], data["wild_cases"], additive=True).fit()
     assert "iteration_limit" in notes_of(fit)
 
@@ -125,7 +125,7 @@ def test_too_many_sites_draw_only_remedies_that_work(monkeypatch):
         with pytest.raises(TooLargeError, match=f"{limit}.*sample") as refusal:
             model(x, y)
         assert not any(word in str(refusal.value) for word in ("multigrid", "knots", "ewer terms"))
-    monkeypatch.setattr(basis, "MOST_ADDITIVE_ROWS", 6000)
+    monkeypatch.setattr(basis, "MAX_ADDITIVE_ROWS", 6000)
     with pytest.raises(TooLargeError, match=r"6,000 rows.*sample"):
         sv.Generalized(x, y, additive=True)
 

@@ -114,7 +114,7 @@ def test_the_cost_factor_counts():
 
 
 def test_the_cap_on_iterations_warns(monkeypatch):
-    monkeypatch.setattr(cycle, "MOST_ITERATIONS", 1)
+    monkeypatch.setattr(cycle, "MAX_ITERATIONS", 1)
     assert "solver_limit" in limits_met(sv.Multigrid(OZONE[["lon", "lat"]], OZONE["y"], cells=128).fit())
 
 
