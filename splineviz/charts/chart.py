@@ -184,6 +184,10 @@ class Chart(ABC, Generic[DrawnFit]):
         """How much longer a unit is drawn up than across, if it is to scale."""
         return stretch_at(self.y.range) if self.in_degrees else 1.0
 
+    def suits(self, state: FrameState[DrawnFit]) -> bool:
+        """Returns whether its axes still show this fit well. If not, it is drawn afresh once λ rests."""
+        return True
+
     def held_at(self, x: float, y: float) -> Mapping[str, float]:
         """``held_values``, but with any raster's value at this place."""
         return self.held_values

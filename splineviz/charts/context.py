@@ -16,6 +16,8 @@ from engine.core.fit import Fit
 from engine.core.lazy import cached_property
 from engine.core.model import Model, Probe
 from engine.diagnostics.simulation import Experiment
+from engine.linear.fit import LinearFit
+from engine.linear.model import LinearModel
 from splineviz.analysis.build import Analysis
 from splineviz.analysis.table_fit import TableFit
 from splineviz.analysis.terrain import Terrain
@@ -50,6 +52,11 @@ class Context(Generic[ModelType]):
     @property
     def model(self) -> ModelType:
         return cast(ModelType, self.analysis.model)
+
+    @property
+    def ridge_form(self) -> LinearModel[LinearFit]:
+        """The model's decomposition, for a chart that is offered only where there is one."""
+        return cast(LinearModel[LinearFit], self.analysis.model.ridge_form())
 
     @property
     def drawn(self) -> Indices:

@@ -8,8 +8,6 @@ from engine.core.arrays import Array
 from engine.core.choice import Rule
 from engine.core.fit import INTERPOLATION_SHARE, Fit
 from engine.diagnostics.simulation import Outcomes, expected_risk
-from engine.linear.fit import LinearFit
-from engine.linear.model import LinearModel
 from splineviz.analysis.lab import assumed_truth
 from splineviz.charts.chart import (
     ACCENT,
@@ -53,11 +51,11 @@ class FanChart(Chart):
         "line is the fit to the data you have."
     )
 
-    def __init__(self, context: Context[LinearModel[LinearFit]], state: FrameState) -> None:
-        model, experiment = context.model, context.experiment
+    def __init__(self, context: Context, state: FrameState) -> None:
+        model, experiment = context.ridge_form, context.experiment
         assert experiment
         self.controls, name = [FAN], state.settings.plots.fan_criterion.upper()
-        x = model.x.values
+        x = context.analysis.values("x")
         grid = CurveGrid(context, points=FAN_POINTS)
         along = grid.places
         covariates = (
@@ -148,14 +146,15 @@ class SummarySheet(Chart):
         return self._frame
 
 
-class BiasVarianceChart(Chart[LinearFit]):
+class BiasVarianceChart(Chart):
     title = "Bias and variance"
     help = "More smoothing trades variance for bias. Their sum is what R averages over repeats with independent noise."
     formula = "bias² = (1/n) Σ (1 − filterⱼ)² truthⱼ²\nvariance = (σ²/n) (h + Σ filterⱼ²)"
     sets_lambda = True
 
-    def __init__(self, context: Context[LinearModel[LinearFit]], state: FrameState[LinearFit]) -> None:
-        experiment, model = context.experiment, context.model
+    def __init__(self, context: Context, state: FrameState) -> None:
+        experiment, model = context.experiment, context.ridge_form
+        self._model = model
         self._truth: tuple[Array, float] = (
             (experiment.truth, experiment.noise.sigma)
             if experiment
@@ -189,9 +188,9 @@ class BiasVarianceChart(Chart[LinearFit]):
             lambda_line(),
         ]
 
-    def frame(self, state: FrameState[LinearFit]) -> Frame:
+    def frame(self, state: FrameState) -> Frame:
         fit = state.fit
-        bias, variance = expected_risk(fit.model, *self._truth, np.array([fit.log10_nlam]))
+        bias, variance = expected_risk(self._model, *self._truth, np.array([fit.log10_nlam]))
         caption = (
             f"Here, squared bias {number(bias[0], 2)} and variance "
             f"{number(variance[0], 2)}, for independent noise."
@@ -206,8 +205,8 @@ class CoverageChart(Chart):
         "promise is only for their average."
     )
 
-    def __init__(self, context: Context[LinearModel[LinearFit]], state: FrameState) -> None:
-        x = context.model.x.values
+    def __init__(self, context: Context, state: FrameState) -> None:
+        x = context.analysis.values("x")
         order = np.argsort(x[:, 0])
         kind: Literal["line", "points"] = "line" if x.shape[1] == 1 else "points"
         self.x, self.y = context.axis(padded(x[:, 0], share=0.02)), Axis("share covered", (0, 1.03))

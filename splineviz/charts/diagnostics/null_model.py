@@ -2,8 +2,6 @@
 
 import numpy as np
 
-from engine.linear.fit import LinearFit
-from engine.linear.model import LinearModel
 from splineviz.charts.chart import BLUE, GREY, Axis, Chart, Frame, FrameState, Layer
 from splineviz.charts.context import Context
 from splineviz.charts.marks import padded, vertical
@@ -18,7 +16,7 @@ class NullTestChart(Chart):
     )
     formula = "statistic = −log(min GML / GML at λ = ∞)"
 
-    def __init__(self, context: Context[LinearModel[LinearFit]], state: FrameState) -> None:
+    def __init__(self, context: Context, state: FrameState) -> None:
         test = context.model.null_test()
         reach = max(float(test.simulated.max()), 1e-6)
         counts, edges = np.histogram(test.simulated, 30, (0, reach))

@@ -1,7 +1,7 @@
 """The spectrum, its filter factors, and what truncation leaves out."""
 
 from dataclasses import replace
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
@@ -10,8 +10,7 @@ from engine.constrained.model import ConstrainedModel
 from engine.core.arrays import Indices
 from engine.core.truncation import SAFE_DIAGNOSTIC, Truncation
 from engine.likelihood.model import Generalized
-from engine.linear.fit import LinearFit
-from engine.linear.model import LinearModel
+from engine.linear.spectrum import Spectrum
 from splineviz.charts.chart import ACCENT, BLUE, GREY, Axis, Chart, Frame, FrameState, Layer
 from splineviz.charts.context import Context
 from splineviz.charts.diagnostics.criterion import lambda_axis
@@ -19,7 +18,12 @@ from splineviz.charts.marks import horizontal, lambda_line, padded, sentences, v
 
 LINE_POINTS = 200
 
-HasSpectrum = LinearModel[LinearFit] | ConstrainedModel[ConstrainedFit] | Generalized
+
+def spectrum_of(context: Context) -> Spectrum:
+    """Returns the ridge form's spectrum. A constrained or likelihood model has no ridge form, and keeps its own."""
+    if ridge_form := context.analysis.ridge_form:
+        return ridge_form.spectrum
+    return cast(ConstrainedModel[ConstrainedFit] | Generalized, context.model).spectrum
 
 
 def verdict(truncation: Truncation) -> str:
@@ -47,8 +51,8 @@ class SpectrumChart(Chart):
         "filter factor = eⱼ / (eⱼ + nλ)\ndiagnostic = nλ / (nλ + ‖J − J̃‖²)   (Bates et al. 1986, eq. 5.7)"
     )
 
-    def __init__(self, context: Context[HasSpectrum], state: FrameState) -> None:
-        self._spectrum = context.model.spectrum
+    def __init__(self, context: Context, state: FrameState) -> None:
+        self._spectrum = spectrum_of(context)
         form = self._spectrum.form
         self._drawn: Indices = np.unique(np.geomspace(1, form.rank, LINE_POINTS).round().astype(int)) - 1
         self.x, self.y = direction_axis(form.full_rank), Axis("filter factor", (0, 1.04))
@@ -93,8 +97,8 @@ class SignalChart(Chart):
     )
     formula = "z = G′y, with G the eigenvectors\nσ̂² = RSS / (n − edf)"
 
-    def __init__(self, context: Context[HasSpectrum], state: FrameState) -> None:
-        spectrum = context.model.spectrum
+    def __init__(self, context: Context, state: FrameState) -> None:
+        spectrum = spectrum_of(context)
         self._eigenvalues, squares = spectrum.eigenvalues, spectrum.squares
         top = float(squares.max()) or 1.0
         bottom = max(float(np.median(squares)) * 1e-3, top * 1e-20)
@@ -121,9 +125,10 @@ class DiagnosticChart(Chart):
     formula = "diagnostic = nλ / (nλ + ‖J − J̃‖²)   (Bates et al. 1986, eq. 5.7)"
     sets_lambda = True
 
-    def __init__(self, context: Context[HasSpectrum], state: FrameState) -> None:
+    def __init__(self, context: Context, state: FrameState) -> None:
         grid = context.model.curve().log10_nlam
-        values = np.array([context.model.form.truncation(nlam).diagnostic for nlam in 10.0**grid])
+        form = spectrum_of(context).form
+        values = np.array([form.truncation(nlam).diagnostic for nlam in 10.0**grid])
         self.x, self.y = replace(lambda_axis(grid), label="log₁₀(nλ)"), Axis("diagnostic", (0, 1.04))
         self.layers = [
             Layer("safe", "line", GREY, horizontal(SAFE_DIAGNOSTIC, self.x), size=1, dash="dashed"),
