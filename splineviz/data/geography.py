@@ -6,9 +6,9 @@ from collections.abc import Iterable
 import numpy as np
 import pandas as pd
 
-from engine.core import longitudes
 from engine.core.arrays import Array
-from engine.core.axis_names import find_plane
+from splineviz.data import longitudes
+from splineviz.data.axis_names import find_plane
 
 # Each new column's title → the column that it is made from, the centre, and km a degree.
 Projection = dict[str, tuple[str, float, float]]

@@ -4,7 +4,6 @@ from typing import Any
 
 import holoviews as hv
 
-from engine.core.axis_names import find_plane
 from engine.core.errors import InputError
 from engine.core.fit import Fit
 from splineviz.analysis.adopt import adopt
@@ -16,6 +15,7 @@ from splineviz.charts.chart import FrameState
 from splineviz.charts.context import Context
 from splineviz.charts.sample import RowSampler
 from splineviz.charts.transposed import transposed
+from splineviz.data.axis_names import find_plane
 from splineviz.render.composable import load_backends, to_composable, to_table
 from splineviz.render.elements import to_overlay
 
