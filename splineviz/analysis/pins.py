@@ -23,7 +23,7 @@ FIGURES = ("edf", "sigma", "gcv", "cv_rmse")
 
 @dataclass(frozen=True)
 class Pinned:
-    """It holds no model, so that many can be kept, saved and undone."""
+    """A pinned fit holds no model, so that many can be kept, saved and undone."""
 
     recipe: Recipe
     settings: FitSettings
@@ -57,7 +57,7 @@ def pin_of(analysis: Analysis, recipe: Recipe, fit: Fit, settings: FitSettings) 
 
 
 def caveat(pin: Pinned, earlier: Sequence[Pinned]) -> str:
-    """Which of the earlier pins, counted from 1, it cannot be compared with, and why."""
+    """Says which of the earlier pins, counted from 1, this one cannot be compared with, and why."""
     by_reason = defaultdict(list)
     for place, other in enumerate(earlier, start=1):
         if reason := _difference(pin, other):
@@ -66,7 +66,11 @@ def caveat(pin: Pinned, earlier: Sequence[Pinned]) -> str:
 
 
 def _difference(pin: Pinned, earlier: Pinned) -> tuple[str, str] | None:
-    """The leave-one-out error is in the response's own units and unweighted, so it survives all but the first two."""
+    """Says what cannot be compared, and why.
+
+    The leave-one-out error is in the response's own units and unweighted, so it survives all but the first two
+    differences.
+    """
     own, other = pin.recipe, earlier.recipe
     if own.columns["y"] != other.columns["y"]:
         return "Not comparable", "another response"
@@ -86,7 +90,7 @@ def plain_pin(pin: Pinned) -> dict[str, Any]:
 
 
 def read_pins(plain: Any, table: Recipe) -> tuple[Pinned, ...]:
-    """Of the table that the recipe ``table`` is of. Nothing in ``plain`` is trusted."""
+    """Reads the pins on the table that the recipe ``table`` is of. Nothing in ``plain`` is trusted."""
     return tuple(_read_pin(each, table) for each in plain[:MAX_PINS])
 
 

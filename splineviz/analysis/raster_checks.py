@@ -18,47 +18,53 @@ USUAL_FACTORS = {
     **dict.fromkeys((10, 100, 0.1, 0.01), "other units"),
 }
 FACTOR_TOLERANCE = 0.15
+REPROJECT = "Reproject the raster in your GIS, or give the stations in its coordinates."
 FEWEST_TO_CORRELATE, CLOSE_CORRELATION, POOR_CORRELATION = 8, 0.8, 0.4
 
 
 def check_place(
     raster: Raster, plane: tuple[str, str], east: Array, north: Array, is_in_degrees: bool
 ) -> None:
-    grid, name, system = raster.grid, raster.name, raster.grid.system
-    could_be_degrees = (
-        max(-grid.south, grid.north) <= 90 + grid.cell_height and max(-grid.west, grid.east) <= 541
-    )
-    reproject = "Reproject the raster in your GIS, or give the stations in its coordinates."
-    if (
-        is_in_degrees
-        and not (system.is_geographic if system else could_be_degrees)
-        and not _is_swapped(grid, east, north)
-    ):
+    """Refuses a raster that has no value at any station, and says why."""
+    grid, system = raster.grid, raster.grid.system
+    if is_in_degrees and not _seems_in_degrees(grid) and not _is_swapped(grid, east, north):
         own = f"projected coordinates ({system.name})" if system else "coordinates that are not degrees"
-        raise InputError(f"{name} is in {own}, but the stations are in longitude and latitude. {reproject}")
-    if np.isfinite(raster.at(east, north, is_in_degrees)).any():
-        return
-    if _share_within(grid, east, north):
         raise InputError(
-            f"{name} has no data at any station. Choose a raster that has values for their region."
+            f"{raster.name} is in {own}, but the stations are in longitude and latitude. {REPROJECT}"
         )
+    if not np.isfinite(raster.at(east, north, is_in_degrees)).any():
+        raise InputError(_why_stations_are_missed(raster, plane, east, north, is_in_degrees))
+
+
+def _seems_in_degrees(grid: Grid) -> bool:
+    if grid.system:
+        return grid.system.is_geographic
+    return max(-grid.south, grid.north) <= 90 + grid.cell_height and max(-grid.west, grid.east) <= 541
+
+
+def _why_stations_are_missed(
+    raster: Raster, plane: tuple[str, str], east: Array, north: Array, is_in_degrees: bool
+) -> str:
+    grid, name = raster.grid, raster.name
+    if _share_within(grid, east, north):
+        return f"{name} has no data at any station. Choose a raster that has values for their region."
     if _is_swapped(grid, east, north):
-        raise InputError(
+        return (
             f"{name} covers the stations only if “{plane[0]}” runs north and “{plane[1]}” east. "
             "Name the two columns for what they are, such as “northing” and “easting”."
         )
-    if np.abs(north).max() > 90 and (system.is_geographic if system else could_be_degrees):
-        raise InputError(
-            f"{name} {'is' if system else 'seems to be'} in longitude and latitude, but “{plane[0]}” and "
-            f"“{plane[1]}” are not. {reproject}"
+    if np.abs(north).max() > 90 and _seems_in_degrees(grid):
+        return (
+            f"{name} {'is' if grid.system else 'seems to be'} in longitude and latitude, but “{plane[0]}” and "
+            f"“{plane[1]}” are not. {REPROJECT}"
         )
     for factor, units in USUAL_FACTORS.items():
         if not is_in_degrees and _share_within(grid, factor * east, factor * north) > 0.5:
-            raise InputError(
+            return (
                 f"The coordinates of {name} are {factor:.3g} times the stations', so it seems to have {units}. "
                 "Convert the stations' coordinates to match."
             )
-    raise InputError(
+    return (
         f"{name} misses the stations. It covers {_box(grid.west, grid.east, grid.south, grid.north)}, and they lie in "
         f"{_box(east.min(), east.max(), north.min(), north.max())}. "
         "Choose a raster of their region, in their coordinates."

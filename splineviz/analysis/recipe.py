@@ -18,7 +18,7 @@ RECIPE_OPTIONS = (PROJECT,)
 
 @dataclass(frozen=True)
 class Smoothing:
-    """How λ is chosen: the arguments of ``Model.fit``. With none set, the model's default criterion."""
+    """It says how λ is chosen, as the arguments of ``Model.fit``. With none set, the default criterion chooses."""
 
     criterion: str | None = None
     lam: float | None = None
@@ -33,7 +33,7 @@ class Smoothing:
         return (self.lam, self.edf, self.log10_nlam, self.rss) != (None,) * 4
 
     def by(self, **way: Any) -> "Smoothing":
-        """Another way of choosing λ, keeping σ and the cost factor."""
+        """Returns another way of choosing λ, with the same σ and cost factor."""
         return Smoothing(sigma=self.sigma, cost=self.cost, **way)
 
 

@@ -29,7 +29,7 @@ def for_table(dataset: Dataset, model: str = FIRST_MODEL) -> Recipe:
 
 
 def for_new_reading(recipe: Recipe, dataset: Dataset) -> Recipe:
-    """The same recipe if the table still has its columns."""
+    """Keeps the recipe if the table still has its columns, and otherwise guesses afresh."""
     if all(name in dataset.names for names in recipe.columns.values() for name in names):
         label = (
             recipe.label if recipe.label in (None, *dataset.names) else guess_label(dataset, recipe.columns)
@@ -78,7 +78,10 @@ def with_model(recipe: Recipe, dataset: Dataset, model: str) -> Recipe:
 
 
 def as_model(recipe: Recipe, model: str, columns: Roles, options: Mapping[str, Any]) -> Recipe:
-    """All else stays, as far as the new model can take it. A λ set by hand is of the old model's penalty."""
+    """Changes the model, and keeps all else that the new one can take.
+
+    A λ set by hand belongs to the old model's penalty, and so goes.
+    """
     entry, before = find_model(model), recipe.smoothing
     criterion = before.criterion if before.criterion in entry.constructor.criteria else None
     smoothing = Smoothing(
@@ -95,14 +98,14 @@ def _has_degrees(columns: Roles) -> bool:
 
 
 def on_own_example(model: str) -> Recipe:
-    """The model on the data that its catalog entry names."""
+    """Returns the model's recipe on the example that its catalog entry names."""
     example = EXAMPLES[find_model(model).example]
     recipe = Recipe.of_example(example)
     return recipe if example.model == model else with_model(recipe, usual_table(example.name), model)
 
 
 def for_large_data(recipe: Recipe, dataset: Dataset) -> list[tuple[str, Recipe]]:
-    """The ways to fit a spline that is past its limit, each with a label."""
+    """Lists the ways to fit a spline that is past its limit, each with a label."""
     if KNOTS not in find_model(recipe.model).options:
         return []
     ways = (
@@ -121,7 +124,7 @@ def for_large_data(recipe: Recipe, dataset: Dataset) -> list[tuple[str, Recipe]]
 
 
 def as_multigrid(recipe: Recipe, dataset: Dataset) -> Recipe | None:
-    """The same spline on a grid, if the recipe is of a surface that multigrid can approximate."""
+    """Returns the same spline on a grid, if the recipe is of a surface that multigrid can approximate."""
     is_plain = KNOTS in find_model(recipe.model).options and not recipe.options.get(KNOTS.name)
     if not is_plain or len(recipe.columns["x"]) != 2 or recipe.options.get(ORDER.name) not in (None, 2):
         return None
@@ -135,7 +138,7 @@ def as_multigrid(recipe: Recipe, dataset: Dataset) -> Recipe | None:
 
 
 def as_additive(recipe: Recipe, dataset: Dataset) -> Recipe | None:
-    """Counts or two classes, with a curve for each of the same predictors."""
+    """Returns a model of counts or two classes, with a curve for each of the same predictors."""
     entry = find_model(recipe.model)
     if ADDITIVE in entry.options:
         return None if recipe.options.get(ADDITIVE.name) else with_option(recipe, ADDITIVE.name, True)
@@ -188,7 +191,10 @@ def with_projection(recipe: Recipe, project: bool) -> Recipe:
 
 
 def with_response_scale(recipe: Recipe, scale: str | None) -> Recipe:
-    """λ has no units of the response, so one set by hand stays; a target for the RSS cannot."""
+    """Changes the response's scale.
+
+    A λ set by hand has no units of the response and so stays, but a target for the RSS cannot.
+    """
     changed = replace(recipe, transform_y=scale)
     return changed if recipe.smoothing.rss is None else _on_new_scale(changed)
 
@@ -198,7 +204,7 @@ def with_logged(recipe: Recipe, names: tuple[str, ...]) -> Recipe:
 
 
 def with_filter(recipe: Recipe, column: str, values: tuple[str, ...]) -> Recipe:
-    """With no values, the column no longer filters the rows."""
+    """Sets a column's filter. With no values, the column no longer filters the rows."""
     return replace(recipe, where={name: own for name, own in {**recipe.where, column: values}.items() if own})
 
 

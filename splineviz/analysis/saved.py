@@ -41,13 +41,13 @@ class Saved:
 
 
 def plain_analysis(saved: Saved) -> dict[str, Any]:
-    """All but its table and its rasters."""
+    """Returns all of a saved analysis but its table and its rasters, as plain values."""
     display = {"views": dict(saved.views), "settings": saved.settings.to_plain()}
     return {"recipe": to_plain(saved.recipe), **display, "pins": list(map(plain_pin, saved.pins))}
 
 
 def read_analysis(plain: Mapping[str, Any], dataset: Dataset | None) -> Saved:
-    """On this table, or with none on the example that it names."""
+    """Reads an analysis of this table, or with no table, of the example that it names."""
     parts = dict(plain["recipe"])
     if "model" not in parts or not (dataset or "example" in parts):
         raise ValueError
@@ -64,7 +64,10 @@ def read_analysis(plain: Mapping[str, Any], dataset: Dataset | None) -> Saved:
 
 
 def save(saved: Saved, dataset: Dataset, progress: Progress = no_progress) -> bytes:
-    """The file is JSON, in gzip if it is long. An example's table is stored too, in case a later version's differs."""
+    """Writes the analysis as JSON, in gzip if it is long.
+
+    An example's table is stored too, in case a later version's differs.
+    """
     rasters = {column: plain_raster(raster) for column, raster in saved.rasters.items()}
     start = unclosed_json({"format": ANALYSIS_FORMAT, "version": VERSION, **plain_analysis(saved)})
     end = f', "rasters": {json.dumps(rasters, ensure_ascii=False)}}}'
@@ -77,7 +80,7 @@ def save(saved: Saved, dataset: Dataset, progress: Progress = no_progress) -> by
 
 
 def saved_file_name(content: bytes) -> str:
-    """A name for what ``save`` gave."""
+    """Names the file that ``save`` gave."""
     return "analysis.json" if content.startswith(b"{") else "analysis.json.gz"
 
 
@@ -142,7 +145,7 @@ def to_link(saved: Saved) -> str:
 
 
 def with_link(recipe: Recipe, link: Mapping[str, str]) -> tuple[Saved, list[str]]:
-    """The rest of a link, after its example and model, and what was wrong with it. A bad part spoils no other."""
+    """Applies the rest of a link, after its example and model, and lists its faults. A bad part spoils no other."""
     faults: list[str] = []
     display: dict[str, Any] = {}
     for part in (*PARTS[2:], "views", "settings", "pins"):
@@ -166,12 +169,12 @@ def _display_part(part: str, value: Any, recipe: Recipe) -> Any:
 
 
 def flat(values: Any) -> dict[str, Any]:
-    """The chosen tabs, less whatever no control could have given."""
+    """Returns the chosen tabs, less whatever no control could have given."""
     return {name: value for name, value in values.items() if isinstance(value, str | int | float)}
 
 
 def _as_example(plain: Mapping[str, Any], dataset: Dataset) -> Saved | None:
-    """The analysis on the example itself, if it is of one that still gives exactly the saved table."""
+    """Opens the analysis on the example itself, if that still gives exactly the saved table."""
     if (example := EXAMPLES.get(plain["recipe"].get("example"))) is None:
         return None
     try:

@@ -44,7 +44,7 @@ def to_plain(recipe: Recipe) -> dict[str, Any]:
 
 
 def plain_changes(recipe: Recipe) -> dict[str, Any]:
-    """Only what differs from the example as it opens, or from no recipe at all."""
+    """Returns only the parts that differ from the example as it opens, or from no recipe at all."""
     plain = to_plain(recipe)
     start = Recipe.of_example(find_example(recipe.example)) if recipe.example else Recipe("", {})
     usual = to_plain(start) | ({} if start.model == recipe.model else {"columns": None, "options": None})

@@ -32,7 +32,7 @@ class Terrain:
 
     @property
     def grid(self) -> Grid:
-        """That of the first raster. Its longitudes may be written the other way from the stations'."""
+        """Returns the first raster's cells. Its longitudes may be written the other way from the stations'."""
         return next(iter(self.rasters.values())).grid
 
     @property
@@ -40,7 +40,10 @@ class Terrain:
         return repr({column: raster.key for column, raster in self.rasters.items()})
 
     def columns_at(self, east: Array, north: Array) -> dict[str, Array]:
-        """In the table's units, with NaN where a raster has no data, or a value that its column's scale cannot take."""
+        """Returns each raster's values at these places, in the table's units.
+
+        A value is NaN where the raster has no data, or its column's scale cannot take it.
+        """
         columns = {name: raster.at(east, north, self.is_in_degrees) for name, raster in self.rasters.items()}
         for name, scale in self.scales.items():
             columns[name][scale.refuses(columns[name])] = np.nan
@@ -57,7 +60,7 @@ def active_terrain(terrain: Terrain | None, settings: Settings) -> Terrain | Non
 
 
 def raster_columns(analysis: Prepared) -> list[str]:
-    """Those that a raster could stand for: the numeric ones that the map would otherwise hold."""
+    """Lists the columns that a raster could stand for, which are the numeric ones that the map would hold."""
     if (plane := analysis.plane) is None:
         return []
     columns = analysis.recipe.columns
@@ -66,7 +69,10 @@ def raster_columns(analysis: Prepared) -> list[str]:
 
 
 def terrain_of(analysis: Prepared, own: Rasters) -> Terrain | None:
-    """From the user's ``own`` rasters and any example's, for the columns in use. One that does not suit is refused."""
+    """Gathers the user's ``own`` rasters and any example's, for the columns in use.
+
+    One that does not suit is refused.
+    """
     plane, given, columns = analysis.plane, analysis.rows.given, raster_columns(analysis)
     shipped = example_rasters(analysis.recipe.example, plane)
     # The user's own come first, since the first raster gives the map its cells.
@@ -90,7 +96,7 @@ def terrain_of(analysis: Prepared, own: Rasters) -> Terrain | None:
 
 
 def check_column(analysis: Prepared, name: str) -> None:
-    """That a raster can stand for it."""
+    """Refuses a column that no raster can stand for."""
     if analysis.plane is None:
         raise InputError(NO_MAP)
     if name not in (columns := raster_columns(analysis)):

@@ -25,7 +25,7 @@ def csv_writer(make_table: Callable[[], pd.DataFrame]) -> Writer:
 
 
 def check_outputs(outputs: Mapping[str, Path], inputs: Sequence[Path]) -> None:
-    """``outputs`` are by the flag that asks for each."""
+    """Refuses an output that cannot or must not be written. ``outputs`` are by the flag that asks for each."""
     earlier: dict[str, Path] = {}
     for flag, path in outputs.items():
         with _writing(path):

@@ -8,7 +8,7 @@ import pandas as pd
 
 from splineviz.data.dataset import Dataset
 from splineviz.data.geography import find_degrees, find_map_axes
-from splineviz.data.reading.calendar_columns import date_parts
+from splineviz.data.reading.values.calendar_columns import date_parts
 
 LOOKED_AT, MAX_LEVELS = 5000, 6
 _BOOKKEEPING = re.compile(

@@ -9,7 +9,7 @@ from engine.core.errors import Progress, no_progress
 
 @contextmanager
 def terminal_progress() -> Iterator[Progress]:
-    """Silent unless standard error is a terminal. The line is wiped at the end."""
+    """Shows progress on one line, if standard error is a terminal. The line is wiped at the end."""
     shown = ""
 
     def show(line: str) -> None:

@@ -69,7 +69,7 @@ class Dataset:
         return [name for name in self.names if self.kind(name) in kinds]
 
     def notes_on(self, names: Iterable[str]) -> tuple[Note, ...]:
-        """How the file as a whole was read, and these columns."""
+        """Returns the notes on how the file as a whole was read, and then those on these columns."""
         return (*self.notes, *(note for name in names for note in self.column_notes.get(name, ())))
 
     def label(self, name: str) -> str:
@@ -92,5 +92,5 @@ def find_column(name: str, names: Sequence[str], title: str) -> str:
 
 
 def plain_name(name: str) -> str:
-    """The same for names that differ only in case or spacing."""
+    """Returns a form of the name that is the same whatever its case or spacing."""
     return " ".join(unicodedata.normalize("NFKC", name).casefold().split())

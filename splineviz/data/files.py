@@ -54,7 +54,7 @@ class File:
 
     @contextmanager
     def stream(self) -> Iterator[IO[bytes]]:
-        """Its unpacked bytes."""
+        """Opens the file's unpacked bytes for reading."""
         with self.packed.stream() if self.packed else io.BytesIO(self.content) as stream:
             yield stream
 
@@ -65,7 +65,10 @@ class File:
 
 
 def identify(content: bytes, name: str, path: Path | None = None) -> File:
-    """The contents decide what it is. A name counts only for a lesson, so that a faulty one is explained as such."""
+    """Unpacks a file, and tells its kind from its contents.
+
+    Its name counts only for a lesson, so that a faulty one is explained as such.
+    """
     check_size(name, len(content), size_limit(content[:HEAD_BYTES]))
     file = File(Kind.TABLE, name=name, given=content, inner_name=name, content=content, path=path)
     for _ in range(MAX_PACKINGS):
@@ -85,7 +88,7 @@ def identify(content: bytes, name: str, path: Path | None = None) -> File:
 
 
 def open_file(source: str | os.PathLike[str] | IO[Any]) -> File:
-    """The file at this path, or in this open stream."""
+    """Reads the file at this path, or in this open stream."""
     if hasattr(source, "read"):
         return identify(_read_to_limit(source), "The table")
     path = Path(source)

@@ -53,7 +53,7 @@ def filtered(dataset: Dataset, conditions: tuple[Condition, ...]) -> Dataset:
 
 
 def grouping_columns(dataset: Dataset) -> list[str]:
-    """Those worth filtering by: they have several values, each in a few rows on average."""
+    """Lists the columns worth filtering by, which have several values, each in a few rows on average."""
     frame = dataset.frame
     if len(frame) > LOOKED_AT:
         frame = frame.iloc[np.random.default_rng(0).integers(len(frame), size=LOOKED_AT)]
@@ -61,7 +61,7 @@ def grouping_columns(dataset: Dataset) -> list[str]:
 
 
 def values_of(column: pd.Series, most: int) -> list[str]:
-    """The first of its distinct values in sorted order, as a filter takes them. Dates are given by the day."""
+    """Lists a column's first distinct values in sorted order, as a filter takes them. Dates are given by the day."""
     distinct = (column.dt.normalize() if column.dtype.kind == "M" else column).dropna().drop_duplicates()
     return [_written(value) for value in distinct.sort_values().head(most)]
 
@@ -88,14 +88,19 @@ def _condition(dataset: Dataset, name: str, texts: tuple[str, ...]) -> Condition
     for text in texts:
         if not (found := _meant(distinct, kind, text)):
             there = values_of(column, LISTED_VALUES + 1)
-            listed = ", ".join(there[:LISTED_VALUES]) + ", …" * (len(there) > LISTED_VALUES)
+            listed = ", ".join(there[:LISTED_VALUES])
+            if len(there) > LISTED_VALUES:
+                listed += ", …"
             raise InputError(f"“{name}” is never “{text}”. Its values are: {listed or 'all missing'}.")
         values += found
     return Condition(name, tuple(dict.fromkeys(values)), by_day)
 
 
 def _meant(distinct: pd.Series, kind: str, text: str) -> list[Any]:
-    """Text matches whatever its case or surrounding spaces, unless it matches exactly."""
+    """Finds the values that a typed text means.
+
+    Text matches whatever its case or surrounding spaces, unless it matches exactly.
+    """
     if kind == "text":
         loosely = (each for each in distinct if str(each).strip().casefold() == text.strip().casefold())
         found = distinct[distinct == text].tolist() or list(loosely)

@@ -11,7 +11,7 @@ from splineviz.data.reading.names import column_names
 
 
 def dataset_of(table: Any, title: str = "DataFrame") -> Dataset:
-    """``table`` is a DataFrame, or what makes one. Its rows are numbered from 1, whatever its index."""
+    """Makes a dataset of a DataFrame, or of what makes one. Its rows are numbered from 1, whatever its index."""
     try:
         given = pd.DataFrame(table).reset_index(drop=True).infer_objects()
     except (ValueError, TypeError) as error:
@@ -26,7 +26,7 @@ def dataset_of(table: Any, title: str = "DataFrame") -> Dataset:
 
 
 def _plain_column(column: pd.Series) -> pd.Series:
-    """The column as numbers, dates or text."""
+    """Turns a column into numbers, dates or text."""
     if column.dtype.kind == "M":
         return column.dt.tz_convert(None) if column.dt.tz else column
     if column.dtype.kind in "iuf":

@@ -10,7 +10,7 @@ DATE_ORDERS = ("dmy", "mdy")
 
 @dataclass(frozen=True)
 class Habits:
-    """Each was either given or worked out. Whatever is None never came up."""
+    """These say how a table's file was written, as given or as worked out. Whatever is None never came up."""
 
     encoding: str | None = None
     delimiter: str | None = None  # the character itself
@@ -23,7 +23,10 @@ class Habits:
 
 
 def read_habits(plain: Any) -> Habits:
-    """From a saved table. Nothing in ``plain`` is trusted, and damage raises ``ValueError`` or its like."""
+    """Reads the habits in a saved table.
+
+    Nothing in ``plain`` is trusted, and damage raises ``ValueError`` or its like.
+    """
     habits = Habits(
         encoding=str(plain["encoding"]) if plain.get("encoding") else None,
         delimiter=plain.get("delimiter"),

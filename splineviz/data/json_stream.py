@@ -16,8 +16,9 @@ class TooLongError(Exception):
 
 
 class JsonStream:
-    """The caller says what comes next: an object, an array or any one value. Damage raises ``ValueError``.
+    """Reads JSON a piece at a time, and raises ``ValueError`` at any damage.
 
+    The caller says what comes next: an object, an array or any one value.
     The values that are read whole may take ``most_whole`` characters between them, and the text ``most_bytes``.
     """
 
@@ -28,7 +29,7 @@ class JsonStream:
         self._text, self._at = "", 0
 
     def keys(self) -> Iterator[str]:
-        """The keys of an object. The caller reads the value of each."""
+        """Yields the keys of an object. The caller reads the value of each."""
         for _ in self._members("{", "}"):
             key = self.value()
             self._take(":")
@@ -39,7 +40,7 @@ class JsonStream:
         return self._members("[", "]")
 
     def runs(self) -> Iterator[list[Any]]:
-        """The items of a long array of numbers or strings, some thousands at a time."""
+        """Yields the items of a long array of numbers or strings, some thousands at a time."""
         for _ in self.items():
             self._fill(PIECE_BYTES)
             yield self._run() or [self.value()]
@@ -74,7 +75,7 @@ class JsonStream:
             raise ValueError
 
     def _run(self) -> list[Any]:
-        """The items up to the array's end, or to the last comma of a piece that is not inside a string."""
+        """Reads the items up to the array's end, or to the last comma of a piece that is not inside a string."""
         piece = self._text[self._at : self._at + PIECE_BYTES]
         cut = len(piece)
         for _ in range(2):
@@ -103,7 +104,7 @@ class JsonStream:
         self._at += 1
 
     def _peek(self) -> str:
-        """The next character that is not a space, or none at the end."""
+        """Returns the next character that is not a space, or none at the end."""
         while self._fill(1):
             space = _SPACE.match(self._text, self._at)
             self._at = space.end() if space else self._at
@@ -112,7 +113,7 @@ class JsonStream:
         return ""
 
     def _fill(self, wanted: int) -> bool:
-        """Has so many characters at hand, and says whether there were that many."""
+        """Reads until so many characters are at hand, and says whether there were that many."""
         while (lacking := wanted - (len(self._text) - self._at)) > 0:
             piece = self._stream.read(max(lacking, PIECE_BYTES))
             if not piece:

@@ -19,7 +19,7 @@ _IDENTIFIER = re.compile(
 
 
 def guess_label(dataset: Dataset, columns: Roles) -> str | None:
-    """A text column that mostly tells the rows apart, or else such a column of identifiers that plays no role."""
+    """Picks a text column that mostly tells the rows apart, or else such a column of identifiers with no role."""
     in_use = {name for names in columns.values() for name in names}
     sample = dataset.frame.iloc[:: 1 + len(dataset.frame) // LOOKED_AT]
     texts = sorted(
@@ -42,7 +42,10 @@ def _is_digits(column: pd.Series) -> bool:
 
 
 def cells_at(dataset: Dataset, column: str, numbers: Indices) -> pd.Series:
-    """In the rows with these numbers. A row that the table lacks, such as one added in the page, has none."""
+    """Returns a column's cells in the rows with these numbers.
+
+    A row that the table lacks, such as one added in the page, has none.
+    """
     cells = dataset.frame[column].set_axis(dataset.row_numbers)
     if cells.dtype.kind in "iuf" and (cells.abs().max() < 2**63) and (cells.dropna() % 1 == 0).all():
         cells = cells.astype("Int64")
@@ -50,7 +53,7 @@ def cells_at(dataset: Dataset, column: str, numbers: Indices) -> pd.Series:
 
 
 def labels_at(dataset: Dataset, column: str, numbers: Indices) -> list[str]:
-    """The same as short text, which is empty where there is none."""
+    """Returns the same cells as short texts, which are empty where there is no cell."""
     texts = (
         "" if pd.isna(cell) else " ".join(str(cell).split()) for cell in cells_at(dataset, column, numbers)
     )
@@ -58,7 +61,7 @@ def labels_at(dataset: Dataset, column: str, numbers: Indices) -> list[str]:
 
 
 def row_names(dataset: Dataset, numbers: Sequence[int] | Indices, label: str | None) -> list[str]:
-    """Such as "Bank 12 (row 14)", "id 1042 (row 14)", or with no label "row 14"."""
+    """Names each row, as in "Bank 12 (row 14)", "id 1042 (row 14)", or with no label "row 14"."""
     if label is None or label not in dataset.names:
         return [f"row {number}" for number in numbers]
     needs_heading = dataset.kind(label) == "number" or _is_digits(dataset.frame[label].head(LOOKED_AT))

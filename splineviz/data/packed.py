@@ -53,7 +53,7 @@ class Packed:
             return stream.read(size)
 
     def read(self, limit: int) -> bytes:
-        """A large one is measured first, and kept only on a second pass."""
+        """Unpacks the file. A large one is measured first, and kept only on a second pass."""
         with self.stream() as stream:
             content = stream.read(min(KEPT_BYTES, limit))
             size = len(content)
@@ -65,7 +65,7 @@ class Packed:
 
 
 def packed_in(content: bytes, name: str) -> Packed | None:
-    """None if ``content`` is not compressed, or is a workbook."""
+    """Finds the file inside compressed bytes. It returns None if they are not compressed, or are a workbook."""
     for mark, opener in OPENERS.items():
         if re.match(mark, content):
             inner_name = re.sub(r"\.(gz|xz|bz2)$", "", name, flags=re.IGNORECASE)
@@ -91,7 +91,7 @@ def open_zip(content: bytes, name: str) -> zipfile.ZipFile:
 
 
 def projection_text(content: bytes) -> str:
-    """The text of a .prj file."""
+    """Decodes the text of a .prj file."""
     return content.decode("utf-8-sig", "replace").strip()
 
 

@@ -31,7 +31,7 @@ def put_back(row_edits: Sequence[RowEdit], rows: Collection[int]) -> tuple[RowEd
 
 
 def edited(dataset: Dataset, row_edits: Sequence[RowEdit]) -> Dataset:
-    """A changed copy. In an added row, the columns not given take a middling value of their own."""
+    """Returns a copy with the edits made. In an added row, the columns not given take a middling value."""
     if not row_edits:
         return dataset
     if len(row_edits) > MAX_EDITS:

@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
 
 from engine.core.errors import InputError, Note
@@ -20,7 +21,10 @@ def usable_rows(
     scales: Mapping[str, Scale],
     label: str | None,
 ) -> tuple[NDArray[np.bool_], list[Note]]:
-    """``sizes`` gives the part, such as "Weights", of each column that says how much a row counts."""
+    """Marks the rows that can be fitted, and notes why the others cannot.
+
+    ``sizes`` gives the part, such as "Weights", of each column that says how much a row counts.
+    """
 
     def listed(rows: NDArray[np.bool_]) -> str:
         return list_rows(dataset.row_numbers[rows], dataset, label)
@@ -28,17 +32,7 @@ def usable_rows(
     keep = np.ones(len(dataset.frame), dtype=bool)
     reasons = []
     for name in names:
-        column = dataset.frame[name]
-        faults = {"missing": column.isna().to_numpy()}
-        if column.dtype.kind == "f":
-            faults["infinite"] = np.isinf(column.to_numpy())
-        if name in sizes:
-            faults["zero"] = column.to_numpy() == 0
-        if scale := scales.get(name):
-            faults[f"{scale.refused}, which a {scale.words} scale cannot take,"] = scale.refuses(
-                column.to_numpy()
-            )
-        for fault, hit in faults.items():
+        for fault, hit in _faults(dataset.frame[name], name in sizes, scales.get(name)).items():
             if (hit & keep).any():
                 reasons.append(f"“{name}” is {fault} in {listed(hit & keep)}")
                 keep &= ~hit
@@ -56,8 +50,22 @@ def usable_rows(
     return keep, [Note("rows_left_out", message, warning=True)] if reasons else []
 
 
+def _faults(column: pd.Series, is_size: bool, scale: Scale | None) -> dict[str, NDArray[np.bool_]]:
+    """Marks the rows that have each fault, under the words for it."""
+    faults = {"missing": column.isna().to_numpy()}
+    if column.dtype.kind == "f":
+        faults["infinite"] = np.isinf(column.to_numpy())
+    if is_size:
+        faults["zero"] = column.to_numpy() == 0
+    if scale:
+        faults[f"{scale.refused}, which a {scale.words} scale cannot take,"] = scale.refuses(
+            column.to_numpy()
+        )
+    return faults
+
+
 def list_rows(numbers: NDArray[np.intp], dataset: Dataset | None = None, label: str | None = None) -> str:
-    """The first few, by name if the table has a ``label`` column."""
+    """Lists the first few rows in words, by name if the table has a ``label`` column."""
     first = numbers[:LISTED_ROWS]
     more = f" and {len(numbers) - LISTED_ROWS:,} more" if len(numbers) > LISTED_ROWS else ""
     if dataset and label:

@@ -28,7 +28,7 @@ def damaged(name: str) -> InputError:
 
 
 def open_saved(file: File) -> tuple[dict[str, Any], Dataset]:
-    """All that a saved analysis holds besides its table, and the table."""
+    """Reads a saved analysis, and returns all that it holds besides its table, and then the table."""
     saved: dict[str, Any] = {}
     with file.stream() as stream:
         text = JsonStream(stream, most_bytes=MAX_UNPACKED_ANALYSIS_BYTES, most_whole=MAX_BYTES)
@@ -55,14 +55,14 @@ def open_saved(file: File) -> tuple[dict[str, Any], Dataset]:
 
 
 def read_plain_table(table: Any, name: str) -> Dataset:
-    """From the parsed text of ``table_text``. Damage raises ``ValueError`` or its like."""
+    """Makes a table of the parsed text of ``table_text``. Damage raises ``ValueError`` or its like."""
     check_shape(name, len(table["rows"]), len(table["columns"]))
     columns = [(column["name"], _values(column["kind"], [column["values"]])) for column in table["columns"]]
     return _dataset({**table, "columns": columns})
 
 
 def table_text(dataset: Dataset, progress: Progress = no_progress) -> Iterator[str]:
-    """The table as JSON, in pieces."""
+    """Writes the table as JSON, in pieces."""
     about: dict[str, Any] = {"title": dataset.title, "units": dict(dataset.units)}
     if dataset.habits != Habits():
         about["habits"] = asdict(dataset.habits)
@@ -81,7 +81,7 @@ def table_text(dataset: Dataset, progress: Progress = no_progress) -> Iterator[s
 
 
 def unclosed_json(members: dict[str, Any]) -> str:
-    """An object without its closing brace, so that more members can follow."""
+    """Writes an object without its closing brace, so that more members can follow."""
     return _json(members)[:-1]
 
 
@@ -123,7 +123,7 @@ def _streamed_table(text: JsonStream, name: str) -> dict[str, Any]:
 
 
 def _streamed_column(text: JsonStream, name: str, number: int) -> tuple[str, pd.Series]:
-    """Its name and its values. ``number`` counts it among the columns."""
+    """Reads one column's name and values. ``number`` counts it among the columns."""
     column: dict[str, Any] = {}
     for key in text.keys():  # noqa: SIM118
         column[key] = list(_runs_within_limits(text, name, number)) if key == "values" else text.value()

@@ -11,7 +11,7 @@ LOOKED_AT = 5000
 
 
 def why_not_logged(dataset: Dataset, name: str) -> str | None:
-    """None if this column can be a predictor on a log scale."""
+    """Gives the reason why this column cannot be a predictor on a log scale, or None if it can."""
     if (kind := dataset.kind(name)) != "number":
         return f"“{name}” holds {'dates' if kind == 'date' else 'text'}"
     if geography.is_longitude(name) or geography.is_latitude(name):

@@ -21,7 +21,7 @@ from splineviz.render.wire import Packed, pack
 
 
 def offline_page(title: str, credit: str, views: Sequence[dict[str, Any]]) -> bytes:
-    """Of one view, or of a lesson's: each then has its step under "lesson"."""
+    """Makes the page of one view, or of a lesson's views, each of which then has its step under "lesson"."""
     page = Template(asset("offline.html").read_text(encoding="utf-8"), autoescape=True)
     return page.render(
         title=title,

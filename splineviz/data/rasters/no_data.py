@@ -34,7 +34,7 @@ def is_number(mark: str) -> bool:
 
 
 def without_words(grid: bytes, name: str) -> tuple[bytes, dict[str, int]]:
-    """An ASCII grid with a huge number in place of each word, which GDAL would read as 0, and the words' counts."""
+    """Puts a huge number in place of each word in an ASCII grid, and counts the words. GDAL would read a word as 0."""
     grid = grid.rstrip(b"\x00\x1a")
     match = _HEADER.match(grid)
     start = match.end() if match else 0
@@ -82,7 +82,7 @@ def blank_codes(values: NDArray[np.float32], scale: float, offset: float, count_
 def _outermost_code(
     values: NDArray[np.float32], scale: float, offset: float
 ) -> tuple[float, NDArray[np.bool_]] | None:
-    """A code that is the least or the greatest value and stands apart from the rest, with the cells that hold it."""
+    """Finds a code that is the least or the greatest value and stands apart, with the cells that hold it."""
     for extreme in (np.fmin.reduce(values, axis=None), np.fmax.reduce(values, axis=None)):
         code = next((each for each in CODES if np.isclose(each * scale + offset, extreme, rtol=1e-6)), None)
         if code is None:
@@ -98,7 +98,7 @@ def _outermost_code(
 
 
 def _may_have_words(piece: bytes) -> bool:
-    """A quick look, which clears nearly every piece that has only numbers."""
+    """Takes a quick look for words, which clears nearly every piece that has only numbers."""
     shapes = b" " + piece.translate(_SHAPES) + b" "
     for part in (b"0e-0", b"0e+0", b"0E-0", b"0E+0", b"-0", b"0.0"):
         shapes = shapes.replace(part, b"0")

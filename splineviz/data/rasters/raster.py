@@ -36,7 +36,7 @@ class CoordinateSystem:
 
 @dataclass(frozen=True)
 class Grid:
-    """``west`` and ``north`` are its outer edges. Rows count from the north, as in the files."""
+    """It says where a raster's cells lie. ``west`` and ``north`` are outer edges, and rows count from the north."""
 
     west: float
     north: float
@@ -56,12 +56,12 @@ class Grid:
 
     @property
     def eastings(self) -> Array:
-        """Of the cells' centres, from the west."""
+        """Returns the coordinates of the columns' centres, from the west."""
         return self.west + self.cell_width * (np.arange(self.columns) + 0.5)
 
     @property
     def northings(self) -> Array:
-        """Of the cells' centres, from the north."""
+        """Returns the coordinates of the rows' centres, from the north."""
         return self.north - self.cell_height * (np.arange(self.rows) + 0.5)
 
 
@@ -75,7 +75,7 @@ class Raster:
 
     @cached_property
     def key(self) -> str:
-        """The same for the same cells and values, whatever file they came in."""
+        """Returns a digest that is the same for the same cells and values, whatever file they came in."""
         key = hashlib.blake2b(ascii(self.grid).encode(), digest_size=12)
         key.update(np.ascontiguousarray(self.values, "<f4").data)
         return key.hexdigest()

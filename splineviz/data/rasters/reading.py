@@ -32,7 +32,7 @@ _CONFINED = {
 
 @contextmanager
 def gdal() -> Iterator[Any]:
-    """rasterio, which is slow to import and seldom needed."""
+    """Imports rasterio, which is slow to import and seldom needed."""
     import rasterio
 
     with rasterio.Env(**_CONFINED):
@@ -40,7 +40,7 @@ def gdal() -> Iterator[Any]:
 
 
 def describe_system(crs: Any) -> CoordinateSystem:
-    """From rasterio's own."""
+    """Describes a coordinate system that rasterio has read."""
     wkt = crs.to_wkt()
     name = re.search(r'"([^"]*)"', wkt)
     return CoordinateSystem(name[1][:80] if name else "unnamed", wkt, bool(crs.is_geographic))
@@ -51,7 +51,10 @@ def read_raster(content: bytes, name: str, projection: str = "") -> Raster:
 
 
 def raster_in(file: File, projection: str = "") -> Raster:
-    """``projection`` is the text of a .prj file beside it. One that was packed with it comes first."""
+    """Reads the raster in a file.
+
+    ``projection`` is the text of a .prj file beside it, but one that was packed with it comes first.
+    """
     name, projection = file.name, file.projection or projection
     if file.kind is Kind.TABLE:
         raise InputError(
@@ -139,7 +142,7 @@ def _read(file: Any, name: str, crs: Any, words: dict[str, int]) -> Raster:
 
 
 def _check_layout(file: Any, name: str) -> None:
-    """From the header alone."""
+    """Refuses a raster that cannot be used, judging by its header alone."""
     check_cells(name, file.width, file.height, "Crop it to your region, or make its cells larger.")
     # A map that splineviz wrote has the fit in its first band.
     if file.count != 1 and not {"model", "lambda", "edf"} <= set(file.tags()):

@@ -18,7 +18,10 @@ def plain_raster(raster: Raster) -> dict[str, Any]:
 
 
 def saved_raster(plain: Any) -> Raster:
-    """Nothing in ``plain`` is trusted, and damage raises ``ValueError`` or its like."""
+    """Reads a raster from a saved analysis.
+
+    Nothing in ``plain`` is trusted, and damage raises ``ValueError`` or its like.
+    """
     name, grid, system = str(plain["name"]), plain["grid"], plain["grid"]["system"]
     columns, rows = (as_whole_number(grid[part], "A raster's size", least=1) for part in ("columns", "rows"))
     check_cells(name, columns, rows, "Save the analysis again with a smaller raster.")

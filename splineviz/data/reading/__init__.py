@@ -15,13 +15,13 @@ from splineviz.data.dataset import Dataset, Rereading, Source
 from splineviz.data.files import File, Kind, identify, open_file
 from splineviz.data.habits import Habits
 from splineviz.data.reading.cells import Cells
-from splineviz.data.reading.columns import Column
-from splineviz.data.reading.delimited import read_delimited
+from splineviz.data.reading.formats.delimited import read_delimited
+from splineviz.data.reading.formats.typed_files import is_geojson, is_parquet, read_geojson, read_parquet
+from splineviz.data.reading.formats.workbook import is_workbook, read_workbook
 from splineviz.data.reading.options import ReadOptions
 from splineviz.data.reading.precedent import Precedent
 from splineviz.data.reading.table import added_columns, typed_columns, with_inherited
-from splineviz.data.reading.typed_files import is_geojson, is_parquet, read_geojson, read_parquet
-from splineviz.data.reading.workbook import is_workbook, read_workbook
+from splineviz.data.reading.values.columns import Column
 from splineviz.data.saved_table import open_saved
 
 

@@ -65,11 +65,11 @@ def doubts(content: bytes, encoding: str) -> tuple[list[Note], list[Rereading]]:
     others = [(each, text) for each, text in readings.items() if text and text != own][:3]
     choice = "; ".join(f"{each} gives “{text}”" for each, text in others)
     message = f"The file is not clean UTF-8, and was read as {encoding}. If any letters look wrong, set the encoding"
-    note = Note(
-        "encoding_guessed", message + f": {choice}" * bool(others) + ".", warning=encoding != "cp1252"
-    )
-    offers = [Rereading(f"Read as {each}: {text}", note, {"encoding": each}) for each, text in others]
-    return [note], offers * note.warning
+    message += f": {choice}." if others else "."
+    note = Note("encoding_guessed", message, warning=encoding != "cp1252")
+    if not note.warning:
+        return [note], []
+    return [note], [Rereading(f"Read as {each}: {text}", note, {"encoding": each}) for each, text in others]
 
 
 def _detect(content: bytes) -> tuple[str, bool]:
@@ -81,7 +81,8 @@ def _detect(content: bytes) -> tuple[str, bool]:
         if sample[start::2].count(0) > len(sample) / 4 > 10 * sample[1 - start :: 2].count(0):
             return encoding, False
     try:
-        content.isascii() or content.decode()
+        if not content.isascii():
+            content.decode()
     except UnicodeDecodeError:
         return _code_page(content), True
     return "utf-8", False

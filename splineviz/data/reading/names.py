@@ -7,7 +7,7 @@ from engine.core.errors import InputError
 
 
 def column_names(cells: Sequence[str], width: int) -> list[str]:
-    """Trimmed and distinct. A column with no name is called by its position."""
+    """Makes the names trimmed and distinct. A column with no name is called by its position."""
     names = [" ".join(cell.split()) for cell in [*cells, *[""] * width][:width]]
     taken, seen = set(names), Counter[str]()
     for position, own in enumerate(names):
@@ -22,7 +22,7 @@ def column_names(cells: Sequence[str], width: int) -> list[str]:
 
 
 def renamed(found: Sequence[str], given: Sequence[str], file: str) -> list[str]:
-    """An empty name leaves that column's as it was."""
+    """Puts the given names in place of those found. An empty name leaves that column's as it was."""
     if not given:
         return list(found)
     if len(given) != len(found):

@@ -9,7 +9,7 @@ from splineviz.data.habits import Habits
 
 @dataclass(frozen=True)
 class Precedent:
-    """It settles what the second file's own contents leave open. A first file has an empty one."""
+    """The first table settles what a second file's own contents leave open. A first file has an empty precedent."""
 
     title: str = ""
     habits: Habits = field(default_factory=Habits)

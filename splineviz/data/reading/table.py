@@ -8,12 +8,12 @@ import pandas as pd
 
 from engine.core.errors import InputError, Note
 from splineviz.data.dataset import Rereading, find_column, plain_name
-from splineviz.data.reading.calendar_columns import date_parts, joined_date
 from splineviz.data.reading.cells import SUMMARY, Cells
-from splineviz.data.reading.columns import Column, read_column
 from splineviz.data.reading.names import column_names, renamed
 from splineviz.data.reading.options import ReadOptions
 from splineviz.data.reading.precedent import Precedent
+from splineviz.data.reading.values.calendar_columns import date_parts, joined_date
+from splineviz.data.reading.values.columns import Column, read_column
 from splineviz.data.rows import list_rows
 
 SHORTEST_BLOCK = 5
@@ -50,7 +50,7 @@ def with_inherited(options: ReadOptions, columns: dict[str, Column], precedent: 
 def added_columns(
     columns: dict[str, Column], cells: Cells, name: str, options: ReadOptions
 ) -> dict[str, Column]:
-    """A date joined from its parts, and the number of each row's block. What they call for goes into ``cells``."""
+    """Makes a date from its parts, and the number of each row's block. Their notes and offers go into ``cells``."""
     values = {title: column.values for title, column in columns.items()}
     added = {}
     if options.join_date:
@@ -79,7 +79,7 @@ def added_columns(
 
 
 def _blocks(first: pd.Series, breaks: list[int]) -> pd.Series | None:
-    """If the first column runs steadily one way, and starts again just where other lines come between the rows."""
+    """Names each row's block, if the first column runs steadily and starts again at each break in the rows."""
     if not breaks or first.dtype.kind not in "iufM":
         return None
     steps = np.diff(first.to_numpy()).astype(float)
@@ -94,7 +94,7 @@ def _blocks(first: pd.Series, breaks: list[int]) -> pd.Series | None:
 
 
 def _without_filler(cells: Cells) -> pd.DataFrame:
-    """Without blank rows, repeats of the header, and a last row of totals."""
+    """Leaves out blank rows, repeats of the header, and a last row of totals."""
     frame = cells.frame
     if frame.empty:
         return frame

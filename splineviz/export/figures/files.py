@@ -74,7 +74,7 @@ def _turn_to_draw(progress: Progress) -> Iterator[None]:
 
 
 def _as_shown(chart: Chart, zoom: Zoom | None, mark_scale: float) -> Chart:
-    """A copy with the zoom's limits, and with marks in proportion to the type."""
+    """Returns a copy of the chart with the zoom's limits, and with marks in proportion to the type."""
     shown = copy.copy(chart)
     shown.layers = [replace(layer, size=layer.size * mark_scale) for layer in chart.layers]
     if zoom and not chart.z:
@@ -125,7 +125,7 @@ def _fit_axes_text(figure: Any) -> None:
 
 @contextmanager
 def _own_settings(type_size: float) -> Iterator[None]:
-    """Matplotlib's default style, whatever the host's is, and then the host's again."""
+    """Draws in matplotlib's default style, whatever the host's is, and then restores the host's."""
     import matplotlib.style
 
     # HoloViews reads every setting, and reading a backend not yet chosen would load a window toolkit.

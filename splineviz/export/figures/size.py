@@ -36,7 +36,10 @@ class FigureSize:
 
     @property
     def type_size(self) -> float:
-        """In points. A larger figure is read from further off, but a narrow one has no room for large type."""
+        """Returns the size of type in points.
+
+        A larger figure is read from further off, but a narrow one has no room for large type.
+        """
         by_area, by_side = math.sqrt(self.width * self.height) / 16, min(self.width, self.height) / 12
         return max(SMALLEST_TYPE, round(min(by_area, by_side)))
 

@@ -25,7 +25,10 @@ DEGREES_OF_GRACE = 20
 
 
 def system_of_code(code: str) -> CoordinateSystem:
-    """Only the number reaches GDAL, which would take other text for a path or an address."""
+    """Finds the system with an EPSG code.
+
+    Only the number reaches GDAL, which would take other text for a path or an address.
+    """
     if not (match := re.fullmatch(r"(?:EPSG *:? *)?([0-9]{1,6})", code.strip(), re.IGNORECASE)):
         raise InputError(f"“{code[:40]}” is not an EPSG code. Give one such as EPSG:32613, or just 32613.")
     with gdal() as rasterio:
@@ -46,7 +49,10 @@ def system_of_code(code: str) -> CoordinateSystem:
 def system_for(
     code: str, names: tuple[str, str], sites: Array, is_in_degrees: bool, rasters: Iterable[Raster]
 ) -> CoordinateSystem | None:
-    """A raster's own, or that of the ``code``, or WGS 84 for degrees. ``sites`` has a column across and one up."""
+    """Chooses a raster's own system, or that of the ``code``, or WGS 84 for degrees.
+
+    ``sites`` has a column across and one up.
+    """
     chosen = system_of_code(code) if code else None
     for raster in rasters:
         if own := raster.grid.system:
@@ -73,7 +79,7 @@ def gdal_system(system: CoordinateSystem) -> Any:
 
 
 def prj_text(system: CoordinateSystem) -> str:
-    """In ESRI's dialect of WKT, which is the one that ArcGIS reads beside an ASCII grid."""
+    """Writes the system in ESRI's dialect of WKT, which is the one that ArcGIS reads beside an ASCII grid."""
     with gdal() as rasterio:
         try:
             crs = gdal_system(system)

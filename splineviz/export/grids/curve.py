@@ -36,10 +36,11 @@ def curve_grid_table(
     step: float | None = None,
     span: tuple[Any, Any] | None = None,
 ) -> pd.DataFrame:
-    """``step`` and ``span`` are in the predictor's own units. For dates the step, like the slope, is in days.
+    """Tabulates a curve at even steps.
 
-    The grid is on multiples of the step, unless both are given, when it starts where the span does.
-    With no step, a predictor on a log scale gets round steps of its log₁₀.
+    ``step`` and ``span`` are in the predictor's own units. For dates the step, like the slope, is in days.
+    The grid is on multiples of the step, unless both are given, when it starts where the span does. With no step, a
+    predictor on a log scale gets round steps of its log₁₀.
     """
     analysis = table_fit.analysis
     if not has_curve(analysis):
@@ -129,7 +130,7 @@ def _stepped(low: float, high: float, step: float, origin: float) -> Array:
 
 
 def _tidied(places: Array) -> Array:
-    """So that 3 × 0.1 is written 0.3."""
+    """Rounds the places, so that 3 × 0.1 is written 0.3."""
     return np.round(places, 14 - int(np.log10(np.abs(places).max() or 1))) + 0.0
 
 

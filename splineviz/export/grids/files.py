@@ -62,14 +62,17 @@ def grid_download(surface: SurfaceGrid, progress: Progress = no_progress) -> tup
 
 
 def raster_file_name(raster: Raster) -> str:
-    """Its own, if ``raster_download`` can write that format. It never reads as a path or an address."""
+    """Keeps a raster's own name, if ``raster_download`` can write that format.
+
+    The name never reads as a path or an address.
+    """
     name = re.sub(r"[/\\:\x00-\x1f]", "_", raster.name)[-60:]
     endings = (".tif", ".tiff", ".asc") if has_square_cells(raster.grid) else (".tif", ".tiff")
     return name if name.lower().endswith(endings) else f"{name}.tif"
 
 
 def raster_download(raster: Raster, progress: Progress = no_progress) -> tuple[str, bytes]:
-    """A covariate's raster as it was read, for one who has only the saved analysis that holds it."""
+    """Writes a covariate's raster as it was read, for one who has only the saved analysis that holds it."""
     name, buffer = raster_file_name(raster), io.BytesIO()
     if name.lower().endswith(".asc"):
         _write_values(raster.grid, raster.values, buffer, progress)
@@ -158,7 +161,7 @@ def _write_ascii(surface: SurfaceGrid, stream: IO[bytes], progress: Progress) ->
 def _write_values(
     cells: Grid, values: NDArray[np.floating[Any]], stream: IO[bytes], progress: Progress
 ) -> None:
-    """ESRI ASCII: the lower left corner, square cells, and the northernmost row first."""
+    """Writes an ESRI ASCII grid, which gives its lower left corner, has square cells, and starts from the north."""
     least = float(np.fmin.reduce(values, axis=None, initial=0))
     missing = NO_DATA if least > NO_DATA + 1 else float(f"{10 * np.floor(least):.9g}")
     header = {

@@ -25,7 +25,7 @@ FEWER_CELLS = "Choose larger cells or a smaller extent."
 
 
 def map_columns(analysis: Prepared) -> tuple[tuple[str, str], bool]:
-    """Those that run across and up, and whether they are longitude and latitude."""
+    """Names the columns that run across and up, and says whether they are longitude and latitude."""
     if (plane := analysis.plane) is None:
         raise InputError(
             "Only a map of two numeric predictors can be saved as a grid. Save the fitted rows instead."
@@ -64,12 +64,12 @@ def _checked(choices: GridSettings) -> GridSettings:
 
 
 def has_square_cells(grid: Grid) -> bool:
-    """So nearly that taking them for squares moves no cell by a thousandth of its side."""
+    """Tells whether taking the cells for squares would move none by a thousandth of its side."""
     return abs(grid.cell_width - grid.cell_height) * grid.rows < 1e-3 * grid.cell_width
 
 
 def tidied(places: Any, step: float) -> Any:
-    """So that 3 × 0.1 is written 0.3."""
+    """Rounds the places, so that 3 × 0.1 is written 0.3."""
     return np.round(places, 10 - int(np.floor(np.log10(step)))) + 0.0
 
 
@@ -125,7 +125,7 @@ def _touched(ends: Array) -> tuple[int, int]:
 
 
 def _extent(choices: GridSettings, usual: Array, is_in_degrees: bool) -> Array:
-    """As [[west, south], [east, north]]."""
+    """Returns the chosen edges, or else the usual ones, as [[west, south], [east, north]]."""
     sides = [
         float(own) if side is None else side for side, own in zip(choices.sides, usual.ravel(), strict=True)
     ]
@@ -151,7 +151,7 @@ def _extent(choices: GridSettings, usual: Array, is_in_degrees: bool) -> Array:
 
 
 def _turned_towards(extent: Array, box: Array, is_in_degrees: bool) -> Array:
-    """With its longitudes written the same way as those of the ``box``."""
+    """Returns the extent with its longitudes written the same way as those of the ``box``."""
     turns = np.round((box[:, 0].mean() - extent[:, 0].mean()) / 360) if is_in_degrees else 0
     return extent + np.array([360 * turns, 0])
 

@@ -89,7 +89,10 @@ class SurfaceGrid:
         return [predicted, Band(self._table_fit.error_column, f"{error} of {response}", unit)]
 
     def blocks(self, progress: Progress = no_progress, from_south: bool = False) -> Iterator[Block]:
-        """With ``from_south``, the rows of cells run northwards, both among the blocks and within each."""
+        """Yields the grid a block at a time.
+
+        With ``from_south``, the rows of cells run northwards, both among the blocks and within each.
+        """
         cells, most = self.cells, BLOCK_CELLS_WITH_ERRORS if self._with_errors else BLOCK_CELLS
         eastings = tidied(cells.eastings, cells.cell_width)
         northings = tidied(cells.northings, cells.cell_height)[:: -1 if from_south else 1]
@@ -109,7 +112,7 @@ class SurfaceGrid:
         progress(stage, 1.0)
 
     def tables(self, progress: Progress = no_progress) -> Iterator[pd.DataFrame]:
-        """The parts of one table, with a row for each cell from the south-west."""
+        """Yields the parts of one table, with a row for each cell from the south-west."""
         held = {f"{name} (held)": value for name, value in self.held.items()}
         own = {name: f"{name} (data)" for name in self._columns}
         for block in self.blocks(progress, from_south=True):

@@ -11,8 +11,8 @@ from xml.etree.ElementTree import Element
 from defusedxml.ElementTree import iterparse
 
 from splineviz.data.limits import MAX_COLUMNS, check_shape
-from splineviz.data.reading.codes import is_padded
-from splineviz.data.reading.numbers import ERROR_CELLS
+from splineviz.data.reading.values.codes import is_padded
+from splineviz.data.reading.values.numbers import ERROR_CELLS
 
 _OFFICE, _TABLE, _TEXT, _STYLE = (
     f"{{urn:oasis:names:tc:opendocument:xmlns:{part}:1.0}}" for part in ("office", "table", "text", "style")
@@ -24,7 +24,7 @@ _DURATION = re.compile(r"(-)?P(?:(\d+)D)?T?(?:(\d+)H)?(?:(\d+)M)?(?:([\d.]+)S)?"
 
 
 def sheet_titles(archive: zipfile.ZipFile) -> list[str]:
-    """Hidden sheets come last."""
+    """Lists the sheets' titles, with hidden sheets last."""
     hidden, sheets = set(), []
     for node in _elements(archive):
         if node.tag == f"{_STYLE}style" and any(each.get(f"{_TABLE}display") == "false" for each in node):
@@ -49,7 +49,7 @@ def sheet_rows(archive: zipfile.ZipFile, title: str, file: str) -> Iterator[list
 
 
 def _elements(archive: zipfile.ZipFile) -> Iterator[Element]:
-    """A table as it starts, and rows and styles once they are whole."""
+    """Yields a table as it starts, and rows and styles once they are whole."""
     with archive.open("content.xml") as stream:
         for event, node in iterparse(stream, ("start", "end")):
             if event == ("start" if node.tag == f"{_TABLE}table" else "end"):

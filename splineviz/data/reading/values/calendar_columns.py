@@ -59,7 +59,7 @@ def date_parts(columns: Mapping[str, pd.Series]) -> tuple[str, ...]:
 
 
 def joined_date(columns: Mapping[str, pd.Series], names: Sequence[str]) -> pd.Series:
-    """From a year and a month, and then any of a day, an hour, a minute and a second."""
+    """Joins a year and a month, and then any of a day, an hour, a minute and a second, into dates."""
     if not 2 <= len(names) <= len(PARTS):
         raise InputError(f"To join a date, name 2 to 6 columns in this order: {', '.join(PARTS)}.")
     for name in names:
@@ -74,7 +74,10 @@ def joined_date(columns: Mapping[str, pd.Series], names: Sequence[str]) -> pd.Se
 
 
 def _dates_of(parts: Sequence[Array]) -> pd.Series:
-    """NaT where they make no date. Two-digit years run from 1930, and hour 24 ends its day."""
+    """Makes dates of their parts, with NaT where they make none.
+
+    Two-digit years run from 1930, and hour 24 ends its day.
+    """
     absent = [np.array(value) for value in (1.0, 0.0, 0.0, 0.0)]
     year, month, day, hour, minute, second = list(parts) + absent[len(parts) - 2 :]
     year = np.where(year < 100, year + np.where(year < 30, 2000, 1900), year)

@@ -6,11 +6,11 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from engine.core.errors import InputError, Note
-from splineviz.data.reading.block import Block, Row, Rows, filled, is_missing, is_rule, is_value
 from splineviz.data.reading.cells import SUMMARY
-from splineviz.data.reading.evidence import is_sentence
+from splineviz.data.reading.layout.block import Block, Row, Rows, filled, is_missing, is_rule, is_value
+from splineviz.data.reading.layout.evidence import is_sentence
+from splineviz.data.reading.layout.records import cells_of, has_open_quote
 from splineviz.data.reading.options import WHITESPACE
-from splineviz.data.reading.records import cells_of, has_open_quote
 from splineviz.data.rows import list_rows
 
 LONGEST_FOOTER = 2000
@@ -20,7 +20,7 @@ _DIGIT = re.compile(rb"\d")
 
 @dataclass
 class Strays:
-    """The numbers of the rows of each kind."""
+    """It holds the numbers of the rows of each kind that are not data."""
 
     breaks: list[int] = field(default_factory=list)  # comments, and the header again
     text: list[int] = field(default_factory=list)
@@ -71,10 +71,7 @@ def without_strays(
 ) -> tuple[bytes, Strays]:
     """Each stray becomes a blank line, so that the rows keep their numbers. ``body`` is overwritten."""
     strays, mark, width = Strays(), delimiter.encode(), max(block.width, filled(header or ()))
-    tail = max(len(body) - LONGEST_FOOTER, 0)
-    for at in footer_rows([cells_of(record, delimiter) for record in body[tail:]], block):
-        strays.text.append(first_row + tail + at)
-        body[tail + at] = b"\n"
+    strays.text += _blank_footer(body, first_row, block, delimiter)
     names, order = _trimmed(header or ()), None
     for at, record in enumerate(body):
         if order and block.has_width(row := cells_of(record, delimiter)) and block.tally(row)[0]:
@@ -96,10 +93,7 @@ def without_strays(
         elif _is_text(row, block):
             strays.text.append(number)
         elif has_open_quote(record, delimiter):
-            raise InputError(
-                f"Row {number} of {file} opens a quoted cell that never closes: the file is cut off, or has a "
-                "stray quotation mark. Mend that row, or save the file again."
-            )
+            raise _open_quote(number, file)
         elif block.ends_in_remark(row) and width == block.width:
             strays.remarks[number] = " ".join(row[width:]).strip()
             body[at] = _joined(row[:width], delimiter)
@@ -112,8 +106,26 @@ def without_strays(
     return b"".join(body), strays
 
 
+def _blank_footer(body: list[bytes], first_row: int, block: Block, delimiter: str) -> list[int]:
+    """Blanks the lines of text below the data, and returns their numbers."""
+    tail = max(len(body) - LONGEST_FOOTER, 0)
+    positions = [
+        tail + at for at in footer_rows([cells_of(record, delimiter) for record in body[tail:]], block)
+    ]
+    for position in positions:
+        body[position] = b"\n"
+    return [first_row + position for position in positions]
+
+
+def _open_quote(number: int, file: str) -> InputError:
+    return InputError(
+        f"Row {number} of {file} opens a quoted cell that never closes: the file is cut off, or has a stray "
+        "quotation mark. Mend that row, or save the file again."
+    )
+
+
 def _is_text(row: Row, block: Block) -> bool:
-    """It has neither the shape of a row of data nor its values."""
+    """Tells whether the row has neither the shape of a row of data nor its values."""
     if block.has_width(row) or not block.numeric:
         return False
     values, words = block.tally(row)

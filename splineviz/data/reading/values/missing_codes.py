@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from engine.core.errors import Note
-from splineviz.data.reading.numbers import is_number
+from splineviz.data.reading.values.numbers import is_number
 from splineviz.data.rows import list_rows
 
 # How far a code lies from the other values, as a multiple of their range.
@@ -16,7 +16,7 @@ _NINES = re.compile(r"-?9{2,}(\.9+)?")
 
 
 def far_value(column: pd.Series, name: str) -> tuple[str, Note] | None:
-    """A run of nines, or any value that repeats, at one end of the column and well away from the rest."""
+    """Finds a run of nines, or any value that repeats, at one end of the column and well away from the rest."""
     values = column.to_numpy()
     for value in (np.fmin.reduce(values), np.fmax.reduce(values)):
         code = f"{value:.15g}"
@@ -31,7 +31,9 @@ def far_value(column: pd.Series, name: str) -> tuple[str, Note] | None:
         rest = values[np.isfinite(values) & ~is_code].astype(float)
         if not rest.size or not (is_nines or len(np.unique(rest[:10_000])) >= FEWEST_OTHERS):
             continue
-        gap = REPEATED_GAP if not is_nines else NEGATIVE_NINES_GAP if value < 0 else NINES_GAP
+        gap = REPEATED_GAP
+        if is_nines:
+            gap = NEGATIVE_NINES_GAP if value < 0 else NINES_GAP
         if np.abs(rest - value).min() > gap * np.ptp(rest):
             message = (
                 f"“{name}” is {code} in {list_rows(column.index[is_code])}, far from its other values. "
@@ -42,7 +44,7 @@ def far_value(column: pd.Series, name: str) -> tuple[str, Note] | None:
 
 
 def lone_word(column: pd.Series, name: str) -> tuple[str, Note] | None:
-    """The only word in a column of text whose other cells are all numbers."""
+    """Finds the only word in a column of text whose other cells are all numbers."""
     if sum(not is_number(str(cell)) for cell in column.iloc[:20].dropna().unique()) > 1:
         return None
     some = column.iloc[:: 1 + len(column) // (10 * PROBED_CELLS)].dropna().unique()[:20]
@@ -60,6 +62,6 @@ def lone_word(column: pd.Series, name: str) -> tuple[str, Note] | None:
 
 
 def _has_near_neighbour(some: np.ndarray, value: float) -> bool:
-    """A quick look at a sample, which settles most columns."""
+    """Takes a quick look at a sample, which settles most columns."""
     rest = some[np.isfinite(some) & (some != value)].astype(float)
     return bool(rest.size and np.abs(rest - value).min() <= REPEATED_GAP * np.ptp(rest))

@@ -73,7 +73,7 @@ _TO_PYTHON = {".": str.maketrans("dD", "ee", ", '"), ",": str.maketrans(",dD", "
 
 
 def parse_number(cell: str, decimal: str, is_angle: bool = False) -> float:
-    """NaN if it is not a number with this decimal mark. A percentage keeps the figure as written."""
+    """Reads a number with this decimal mark, or gives NaN. A percentage keeps the figure as written."""
     text = _DECORATION.sub(
         "", (cell if cell.isascii() else cell.translate(_PLAIN).translate(_NARROW)).strip()
     ).strip()
@@ -100,4 +100,6 @@ def decimal_evidence(cells: Iterable[str]) -> tuple[str | None, str | None]:
             lead += int(np.isnan(by_comma)) - int(np.isnan(by_point))
             if abs(by_point - by_comma) > 0:
                 ambiguous = ambiguous or cell.strip()
-    return "." if lead > 0 else "," if lead < 0 else None, ambiguous
+    if lead == 0:
+        return None, ambiguous
+    return "." if lead > 0 else ",", ambiguous

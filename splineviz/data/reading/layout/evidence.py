@@ -2,7 +2,7 @@
 
 import re
 
-from splineviz.data.reading.block import Row, filled, is_value
+from splineviz.data.reading.layout.block import Row, filled, is_value
 
 _PREFIXED = r"[kMGhdcmuµμn]?(?:m|g|s|l|L|Pa|V|A|W|J|N|Hz|Wh|eV|mol|bar|ohm|Ω)"
 _UNIT = re.compile(
@@ -26,7 +26,7 @@ def unit_share(row: Row) -> float:
 
 
 def name_score(row: Row) -> float:
-    """Higher for a likelier row of names. Those differ from each other, fill the row, and are not units or values."""
+    """Scores a row as column names, which differ from each other, fill the row, and are not units or values."""
     cells = [cell.strip() for cell in row if cell.strip()]
     usual = sum(bool(_USUAL_NAME.fullmatch(cell[:40])) and not _UNIT.fullmatch(cell[:40]) for cell in cells)
     odd = sum(is_value(cell) or cell[0] in "<>" or cell.endswith(":") for cell in cells[:40])
@@ -34,7 +34,7 @@ def name_score(row: Row) -> float:
 
 
 def reads_as_prose(words: Row, is_lined_up: bool) -> bool:
-    """For a line that was split at its spaces, and happens to have a word for each column."""
+    """Judges a line that was split at its spaces, and happens to have a word for each column."""
     if any(word.endswith((":", "=", ",")) for word in words) or re.match(r"[<>=*~-]{2}", words[0]):
         return True
     if is_lined_up:
@@ -60,7 +60,7 @@ def is_sentence(cell: str) -> bool:
 
 
 def reads_as_clauses(cells: Row) -> bool:
-    """For a line that was split at commas, each of which a space follows."""
+    """Judges a line that was split at commas, each of which a space follows."""
     first, *rest = (cell.strip().lstrip('"') for cell in cells)
     if ": " in first or (cells[-1].strip().endswith(".") and is_sentence(first)):
         return True

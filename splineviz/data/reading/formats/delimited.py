@@ -18,19 +18,19 @@ from engine.core.arrays import blocks
 from engine.core.errors import InputError, Note
 from splineviz.data.files import File
 from splineviz.data.limits import check_shape
-from splineviz.data.reading.block import Block, Rows, filled, find_block, is_missing
 from splineviz.data.reading.cells import Cells, first_lines
-from splineviz.data.reading.codes import are_codes, is_padded, may_hold_codes
-from splineviz.data.reading.dates import is_date
 from splineviz.data.reading.encoding import doubts, to_utf8
-from splineviz.data.reading.header import Header, find_header
-from splineviz.data.reading.lone_column import is_lone_column
+from splineviz.data.reading.formats.lone_column import is_lone_column
+from splineviz.data.reading.layout.block import Block, Rows, filled, find_block, is_missing
+from splineviz.data.reading.layout.header import Header, find_header
+from splineviz.data.reading.layout.records import cells_of, records, sniff
+from splineviz.data.reading.layout.strays import Strays, without_strays
 from splineviz.data.reading.names import column_names
-from splineviz.data.reading.numbers import decimal_evidence, is_number
 from splineviz.data.reading.options import DELIMITERS, WHITESPACE, ReadOptions
 from splineviz.data.reading.precedent import Precedent
-from splineviz.data.reading.records import cells_of, records, sniff
-from splineviz.data.reading.strays import Strays, without_strays
+from splineviz.data.reading.values.codes import are_codes, is_padded, may_hold_codes
+from splineviz.data.reading.values.dates import is_date
+from splineviz.data.reading.values.numbers import decimal_evidence, is_number
 
 # A second, longer sample is taken if the first does not end well inside a block of data.
 SAMPLE_ROWS, SAMPLE_BYTES, SAMPLE_CELLS, ROWS_TO_BE_SURE = (120, 5000), 4_000_000, 300, 40
@@ -39,7 +39,9 @@ NO_DELIMITER = ";"
 
 
 @dataclass(frozen=True)
-class Sample:
+class FirstRows:
+    """The start of a file, split into cells, with the block of data that was found there."""
+
     delimiter: str
     records: list[bytes]
     rows: Rows
@@ -50,13 +52,7 @@ class Sample:
 def read_delimited(file: File, options: ReadOptions, precedent: Precedent) -> Cells:
     name = file.name
     text, encoding, guessed = to_utf8(file.content, name, options.encoding, precedent.habits.encoding)
-    codes = np.frombuffer(text, dtype=np.uint8)
-    line_ends = sum(int(np.count_nonzero(codes[block] == ord("\n"))) for block in blocks(len(codes), 1))
-    check_shape(name, line_ends + (not text.endswith(b"\n")), 1)
-    if re.match(rb"\s*(<[?!]|<html|<table|[\[{]\s*[\[{\"])", text[:100], re.IGNORECASE):
-        raise InputError(
-            f"{name} looks like HTML, XML or JSON, not a table. Save it as CSV or as an Excel workbook."
-        )
+    line_ends = _check_text(text, name)
     sample = _sample(text, options, precedent)
     delimiter, block = sample.delimiter, sample.block
     lines = [record.decode(errors="replace") for record in sample.records]
@@ -65,40 +61,24 @@ def read_delimited(file: File, options: ReadOptions, precedent: Precedent) -> Ce
     check_shape(name, line_ends, width)
     body = [row for row in sample.rows[header.start :] if filled(row) and not block.is_comment(row)]
     decimal, is_known, ambiguous = _decimal_mark(body, delimiter, options, precedent)
-    # Among semicolons 1.234 may well be a thousand, so such cells must reach the code that says so as text.
-    is_in_doubt = ambiguous is not None and not is_known and (delimiter == ";" or decimal == ",")
-    layout: dict[str, Any] = {
-        "names": range(width),
-        **({"dtype": object} if decimal == delimiter or is_in_doubt else {"decimal": decimal}),
-    }
-    layout["skipinitialspace"] = delimiter not in (WHITESPACE, "\t") and b'"' in text
+    layout = _layout(text, width, delimiter, decimal, is_ambiguous=ambiguous is not None and not is_known)
     frame, strays, parse = _parse_body(file, text, sample, header, body, layout)
     titles = column_names(header.names or (), width)
     if len(options.names) == width:
         titles = [given or own for given, own in zip(options.names, titles, strict=True)]
-    if positions := list(_may_have_lost_zeros(frame, titles, body, precedent)):
-        written = parse({"dtype": dict.fromkeys(positions, object)})
-        for position in positions:
-            cells = (cell.strip() for cell in written[position].dropna().unique() if not is_missing(cell))
-            if precedent.kind_of(titles[position]) or are_codes(titles[position], cells):
-                frame[position] = written[position]
+    _restore_zeros(frame, titles, body, precedent, parse)
 
     notes, rereadings = doubts(file.content, encoding) if guessed else ([], [])
-    if (
-        sample.is_lone_column
-        and body
-        and not is_date(body[0][0].strip())
-        and not precedent.kind_of(titles[0])
-    ):
+    if _doubts_lone_column(sample, body, titles, precedent):
         message = f"{name} was read as one column of numbers. If it has two columns, set the delimiter."
         notes.append(Note("lone_column", message, warning=True))
     return Cells(
-        frame.set_axis(pd.RangeIndex(len(frame)) + header.start + 1),
-        header.names,
-        0 if header.position is None else header.position + 1,
-        _description(delimiter, width, encoding, decimal),
-        decimal,
-        is_known,
+        frame=frame.set_axis(pd.RangeIndex(len(frame)) + header.start + 1),
+        header=header.names,
+        header_row=0 if header.position is None else header.position + 1,
+        description=_description(delimiter, width, encoding, decimal),
+        decimal=decimal,
+        decimal_is_known=is_known,
         notes=[*notes, *header.notes, *strays.notes(block.width)],
         first_lines=first_lines(lines, header.start),
         breaks=sorted(strays.breaks + strays.text),
@@ -108,8 +88,56 @@ def read_delimited(file: File, options: ReadOptions, precedent: Precedent) -> Ce
     )
 
 
+def _check_text(text: bytes, name: str) -> int:
+    """Refuses text that is too long or is not a table, and returns the number of its line ends."""
+    codes = np.frombuffer(text, dtype=np.uint8)
+    line_ends = sum(int(np.count_nonzero(codes[block] == ord("\n"))) for block in blocks(len(codes), 1))
+    check_shape(name, line_ends if text.endswith(b"\n") else line_ends + 1, 1)
+    if re.match(rb"\s*(<[?!]|<html|<table|[\[{]\s*[\[{\"])", text[:100], re.IGNORECASE):
+        raise InputError(
+            f"{name} looks like HTML, XML or JSON, not a table. Save it as CSV or as an Excel workbook."
+        )
+    return line_ends
+
+
+def _layout(text: bytes, width: int, delimiter: str, decimal: str, is_ambiguous: bool) -> dict[str, Any]:
+    """Returns the keywords that tell pandas how the cells are written."""
+    layout: dict[str, Any] = {"names": range(width)}
+    layout["skipinitialspace"] = delimiter not in (WHITESPACE, "\t") and b'"' in text
+    # Among semicolons 1.234 may well be a thousand, so such cells must reach the code that says so as text.
+    if decimal == delimiter or (is_ambiguous and (delimiter == ";" or decimal == ",")):
+        layout["dtype"] = object
+    else:
+        layout["decimal"] = decimal
+    return layout
+
+
+def _doubts_lone_column(sample: FirstRows, body: Rows, titles: list[str], precedent: Precedent) -> bool:
+    if not (sample.is_lone_column and body):
+        return False
+    return not is_date(body[0][0].strip()) and not precedent.kind_of(titles[0])
+
+
+def _restore_zeros(
+    frame: pd.DataFrame,
+    titles: list[str],
+    body: Rows,
+    precedent: Precedent,
+    parse: Callable[[dict[str, Any]], pd.DataFrame],
+) -> None:
+    """Puts back, as they were written, the columns of codes that pandas took for numbers."""
+    positions = list(_may_have_lost_zeros(frame, titles, body, precedent))
+    if not positions:
+        return
+    written = parse({"dtype": dict.fromkeys(positions, object)})
+    for position in positions:
+        cells = (cell.strip() for cell in written[position].dropna().unique() if not is_missing(cell))
+        if precedent.kind_of(titles[position]) or are_codes(titles[position], cells):
+            frame[position] = written[position]
+
+
 def _parse_body(
-    file: File, text: bytes, sample: Sample, header: Header, body: Rows, layout: dict[str, Any]
+    file: File, text: bytes, sample: FirstRows, header: Header, body: Rows, layout: dict[str, Any]
 ) -> tuple[pd.DataFrame, Strays, Callable[[dict[str, Any]], pd.DataFrame]]:
     """The rows below the header, what was left out of them, and a way to parse them again with other settings."""
     delimiter, offset = sample.delimiter, sum(map(len, sample.records[: header.start]))
@@ -162,7 +190,7 @@ def _description(delimiter: str, width: int, encoding: str, decimal: str) -> str
     return f"{layout} text in {encoding}, with a decimal {'comma' if decimal == ',' else 'point'}"
 
 
-def _sample(text: bytes, options: ReadOptions, precedent: Precedent) -> Sample:
+def _sample(text: bytes, options: ReadOptions, precedent: Precedent) -> FirstRows:
     for count in SAMPLE_ROWS:
         count += min(options.header_row or 0, SAMPLE_ROWS[-1])
         head = b"".join(islice(records(text[:SAMPLE_BYTES], WHITESPACE), count))
@@ -179,18 +207,20 @@ def _sample(text: bytes, options: ReadOptions, precedent: Precedent) -> Sample:
         block = find_block(rows, delimiter == WHITESPACE)
         if len(head) == len(text) or 2 * sum(map(block.is_data, rows[-ROWS_TO_BE_SURE:])) > ROWS_TO_BE_SURE:
             break
-    return Sample(delimiter, found, rows, block, is_lone)
+    return FirstRows(delimiter, found, rows, block, is_lone)
 
 
-def _looks_regular(text: bytes, offset: int, sample: Sample, start: int) -> bool:
+def _looks_regular(text: bytes, offset: int, sample: FirstRows, start: int) -> bool:
     """Whether every line seems to be a row of data, so that pandas can be given the text as it is."""
     block = sample.block
     end = len(text) - text.endswith(b"\n")
     last = cells_of(text[text.rfind(b"\n", 0, end) + 1 :], sample.delimiter)
     if not all(len(row) == block.width and block.is_data(row) for row in (last, *sample.rows[start:][:20])):
         return False
-    # In a first column of numbers, a comment would show as text.
-    marks = (b"#", b"%", b"!", b"*") * (0 not in block.numeric)
+    if 0 in block.numeric:
+        # In a first column of numbers, a comment would show as text.
+        return True
+    marks = b"#", b"%", b"!", b"*"
     return not any(mark in text and text.find(b"\n" + mark, offset) >= 0 for mark in marks)
 
 

@@ -9,8 +9,8 @@ import pandas as pd
 
 from engine.core.errors import InputError, Note
 from splineviz.data.limits import MAX_BYTES, MAX_CELLS, MAX_COLUMNS, check_shape, check_size
-from splineviz.data.reading.calendar_columns import FIRST_YEAR, LAST_YEAR
 from splineviz.data.reading.cells import Cells
+from splineviz.data.reading.values.calendar_columns import FIRST_YEAR, LAST_YEAR
 from splineviz.data.rows import list_rows
 
 # How pandas names the stored column of an index that has no name.
@@ -27,7 +27,7 @@ def is_parquet(content: bytes) -> bool:
 
 
 def read_geojson(content: bytes, name: str) -> Cells:
-    """A row a point: its coordinates, and then its properties."""
+    """Makes a row of each point, with its coordinates and then its properties."""
     try:
         document = json.loads(content)
         features = document["features"] if document["type"] == "FeatureCollection" else [document]

@@ -6,8 +6,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import groupby
 
-from splineviz.data.reading.dates import is_date
-from splineviz.data.reading.numbers import ERROR_CELLS, MISSING, is_number
+from splineviz.data.reading.values.dates import is_date
+from splineviz.data.reading.values.numbers import ERROR_CELLS, MISSING, is_number
 
 Row = Sequence[str]
 Rows = Sequence[Row]
@@ -40,7 +40,7 @@ def filled(row: Row) -> int:
 
 
 def is_rule(row: Row) -> bool:
-    """A line of dashes or the like, or a Markdown fence."""
+    """Tells whether the row is a line of dashes or the like, or a Markdown fence."""
     return bool(_RULE.fullmatch("".join(row)[:200]))
 
 
@@ -55,7 +55,7 @@ class Block:
     years_at: int | None = None  # the position of a row of years just above, which name the columns
 
     def tally(self, row: Row) -> tuple[int, int]:
-        """Its values and its words, in the columns that hold values."""
+        """Counts a row's values and its words, in the columns that hold values."""
         present = [
             row[column] for column in self.numeric if column < len(row) and not is_missing(row[column])
         ]
@@ -66,7 +66,7 @@ class Block:
         return len(row) >= self.width and not filled(row[self.width :])
 
     def ends_in_remark(self, row: Row) -> bool:
-        """A whole row of data, and then a word such as "Provisional"."""
+        """Tells whether it is a whole row of data, and then a word such as "Provisional"."""
         extra = row[self.width :]
         if not filled(extra) or any(map(is_value, extra)) or self.tally(row)[1]:
             return False
@@ -89,9 +89,8 @@ class Block:
         if 0 in self.numeric or self.width == 1:
             is_wordy = self.tally(row)[1] > 1 or (self.tally(row) == (0, 1) and self.width > 1)
             return is_wordy or not (is_missing(row[0]) or re.fullmatch(r"\s*#[A-Z/0]+[!?]\s*", row[0]))
-        return (self.by_spaces and bool(COMMENT_MARK.fullmatch(row[0]))) or self.tally(row)[1] > self.tally(
-            row
-        )[0]
+        values, words = self.tally(row)
+        return words > values or (self.by_spaces and bool(COMMENT_MARK.fullmatch(row[0])))
 
 
 def shape_weights(rows: Rows) -> dict[int, float]:
@@ -142,7 +141,10 @@ def _are_years(block: Block, row: Row) -> bool:
 
 
 def _likeliest_rows(rows: Rows) -> Rows:
-    """From the start of the best run with values in the same columns. None if few rows have any."""
+    """Returns the rows from the start of the best run that has values in the same columns.
+
+    It returns none if few rows have any values.
+    """
     kinds = [tuple(is_value(cell) for cell in row[:LOOKED_AT]) for row in rows]
     valued = [at for at, kind in enumerate(kinds) if any(kind)]
     if 20 * len(valued) <= len(rows):
@@ -158,7 +160,10 @@ def _holds_values(body: Rows, column: int) -> bool:
 
 
 def _first_row(block: Block, rows: Rows, used: list[int]) -> int | None:
-    """A line such as "Year,2024" can look like data. Two in a row seldom do, unless names follow for many more."""
+    """Finds where the data start.
+
+    A line such as "Year,2024" can look like data, but two in a row seldom do, unless names follow for many more.
+    """
     used = [at for at in used if not block.is_comment(rows[at])]
     data = [block.is_data(rows[at]) for at in used]
     pairs = [index for index in range(len(used)) if all(data[index : index + 2])]

@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterator
 from functools import cache
 
-from splineviz.data.reading.block import WORDS_WEIGHT, filled, shape_weights
+from splineviz.data.reading.layout.block import WORDS_WEIGHT, filled, shape_weights
 from splineviz.data.reading.options import DELIMITERS, WHITESPACE
 
 # Spaces also occur within cells, and commas within numbers, so these readings must do clearly better.
@@ -15,7 +15,7 @@ EVEN_BONUS = 0.15
 
 
 def records(text: bytes, delimiter: str, start: int = 0) -> Iterator[bytes]:
-    """Each ends with its line end, if it has one. A quotation mark that is never properly closed is plain text."""
+    """Yields each record with its line end. A quotation mark that is never properly closed is plain text."""
     return filter(None, (match[0] for match in _record_pattern(delimiter).finditer(text, start)))
 
 
@@ -57,7 +57,8 @@ def _score(head: bytes, delimiter: str) -> float:
     best = max((weight for width, weight in weights.items() if width > 1), default=0.0)
     if delimiter == WHITESPACE:
         return SPACE_HANDICAP * best
-    return best + EVEN_BONUS * len(rows) * (len(weights) == 1 and best > 0)
+    is_even = len(weights) == 1 and best > 0
+    return best + EVEN_BONUS * len(rows) if is_even else best
 
 
 @cache

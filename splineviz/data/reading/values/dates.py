@@ -40,13 +40,15 @@ def as_hours(cells: Sequence[str]) -> list[float] | None:
 
 
 def order_evidence(cells: Sequence[str]) -> tuple[str | None, str | None]:
-    """ "dmy" or "mdy" if the cells show it, and a cell such as 01/02/2024 that reads either way."""
+    """Returns "dmy" or "mdy" if the cells show it, and a cell such as 01/02/2024 that reads either way."""
     lead, ambiguous = 0, None
     for match in filter(None, map(_YEAR_LAST.fullmatch, cells)):
         first, second = int(match[1]), int(match[3])
         lead += (first > 12) - (second > 12)
         ambiguous = ambiguous or (match[0] if first != second else None)
-    return "dmy" if lead > 0 else "mdy" if lead < 0 else None, ambiguous
+    if lead == 0:
+        return None, ambiguous
+    return "dmy" if lead > 0 else "mdy", ambiguous
 
 
 def date_style(cells: Sequence[str]) -> str | None:
@@ -70,7 +72,7 @@ def styles_differ(first: str, second: str) -> bool:
 
 
 def parse_dates(cells: Sequence[str], order: str) -> pd.DatetimeIndex:
-    """NaT where a cell is not a date. Times with a zone become UTC, and a bare time falls on 1970-01-01."""
+    """Reads dates, with NaT where a cell is none. Times with a zone become UTC, and a bare time falls on 1970-01-01."""
     written = [_standard(cell, order) for cell in cells]
     ends_day = [bool(text and "24:00" in text and _MIDNIGHT.search(text)) for text in written]
     texts = pd.Series(
@@ -113,7 +115,9 @@ def _standard(cell: str, order: str) -> str | None:
 
 def _full_year(digits: str) -> int:
     year = int(digits)
-    return year + (0 if len(digits) == 4 else 2000 if year < CENTURY_TURN else 1900)
+    if len(digits) == 4:
+        return year
+    return year + (2000 if year < CENTURY_TURN else 1900)
 
 
 def _hours(match: re.Match[str] | None) -> float:

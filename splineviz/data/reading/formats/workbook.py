@@ -15,12 +15,12 @@ import pandas as pd
 from engine.core.errors import InputError, Note
 from splineviz.data.limits import check_shape, check_size
 from splineviz.data.packed import ZIP, open_zip
-from splineviz.data.reading.block import find_block
 from splineviz.data.reading.cells import Cells, first_lines
-from splineviz.data.reading.header import find_header
-from splineviz.data.reading.open_document import sheet_rows, sheet_titles
+from splineviz.data.reading.formats.open_document import sheet_rows, sheet_titles
+from splineviz.data.reading.layout.block import find_block
+from splineviz.data.reading.layout.header import find_header
+from splineviz.data.reading.layout.strays import Strays, footer_rows
 from splineviz.data.reading.options import ReadOptions
-from splineviz.data.reading.strays import Strays, footer_rows
 
 OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 SAMPLE_ROWS, PEEKED_BYTES = 300, 1_000_000
@@ -66,16 +66,19 @@ def read_workbook(content: bytes, name: str, options: ReadOptions) -> Cells:
     for row in rows:
         row += [None] * (width - len(row))
     frame = pd.DataFrame(rows[header.start :], index=np.arange(header.start, len(rows)) + 1, dtype=object)
+    description = f"Sheet “{sheet}” of a workbook"
+    if len(sheets) > 1:
+        description += f" with {len(sheets)} sheets"
     return Cells(
-        frame.drop(footer).infer_objects(),
-        header.names,
-        0 if header.position is None else header.position + 1,
-        f"Sheet “{sheet}” of a workbook" + f" with {len(sheets)} sheets" * (len(sheets) > 1),
-        options.decimal or ".",
-        bool(options.decimal),
-        tuple(sheets),
-        [*unsaved, *header.notes, *Strays(text=footer).notes(width)],
-        first_lines(["\t".join(row) for row in sample], header.start),
+        frame=frame.drop(footer).infer_objects(),
+        header=header.names,
+        header_row=0 if header.position is None else header.position + 1,
+        description=description,
+        decimal=options.decimal or ".",
+        decimal_is_known=bool(options.decimal),
+        sheets=tuple(sheets),
+        notes=[*unsaved, *header.notes, *Strays(text=footer).notes(width)],
+        first_lines=first_lines(["\t".join(row) for row in sample], header.start),
     )
 
 
@@ -112,7 +115,10 @@ def _gather(source: Iterable[Sequence[Any]], name: str) -> list[list[Any]]:
 
 
 def _as_texts(rows: list[list[Any]]) -> None:
-    """In place: what is not a number becomes text. Among times of day, 24:00 is stored as a date of 1900 or 1904."""
+    """Turns whatever is not a number into text, in place.
+
+    Among times of day, 24:00 is stored as a date of 1900 or 1904.
+    """
     clocks = {at for row in rows for at, cell in enumerate(row) if isinstance(cell, datetime.time)}
     for row in rows:
         for at, cell in enumerate(row):
@@ -131,8 +137,11 @@ def _as_text(cell: Any) -> str:
         return cell.isoformat()
     if isinstance(cell, datetime.timedelta):
         minutes, seconds = divmod(round(abs(cell.total_seconds()), 3), 60)
-        return f"{'-' * (cell.days < 0)}{minutes // 60:02.0f}:{minutes % 60:02.0f}:{seconds:06.3f}"
-    return "" if cell is None else str(cell).removesuffix(".0") if isinstance(cell, float) else str(cell)
+        sign = "-" if cell.days < 0 else ""
+        return f"{sign}{minutes // 60:02.0f}:{minutes % 60:02.0f}:{seconds:06.3f}"
+    if isinstance(cell, float):
+        return str(cell).removesuffix(".0")
+    return "" if cell is None else str(cell)
 
 
 def _unsaved_formulas(content: bytes, name: str, sheet: str, rows: list[list[Any]]) -> list[Note]:
@@ -161,7 +170,7 @@ def _unsaved_formulas(content: bytes, name: str, sheet: str, rows: list[list[Any
         f"In {name}, column {letters} has formulas whose values were never stored, so those cells are missing. "
         "Open it in a spreadsheet and save it again, which stores them."
     )
-    return [Note("unsaved_formulas", message, warning=True)] * bool(empty)
+    return [Note("unsaved_formulas", message, warning=True)] if empty else []
 
 
 def _new_sheets(content: bytes, name: str, as_values: bool = True) -> Sheets:

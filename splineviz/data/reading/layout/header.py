@@ -8,9 +8,9 @@ from itertools import pairwise
 import numpy as np
 
 from engine.core.errors import InputError, Note
-from splineviz.data.reading.block import COMMENT_MARK, Block, Row, Rows, filled, is_rule, is_value
-from splineviz.data.reading.dates import is_date
-from splineviz.data.reading.evidence import name_score, reads_as_clauses, reads_as_prose, unit_share
+from splineviz.data.reading.layout.block import COMMENT_MARK, Block, Row, Rows, filled, is_rule, is_value
+from splineviz.data.reading.layout.evidence import name_score, reads_as_clauses, reads_as_prose, unit_share
+from splineviz.data.reading.values.dates import is_date
 from splineviz.data.rows import list_rows
 
 # How many rows of words above the data may be names or units, and how many others may lie among them.
@@ -30,7 +30,10 @@ class Header:
 
 
 def find_header(rows: Rows, block: Block, file: str, wanted: int | None, lines: Sequence[str] = ()) -> Header:
-    """``lines`` are the rows as written, if the file is text."""
+    """Finds the column names, or takes them from the ``wanted`` row.
+
+    ``lines`` are the rows as written, if the file is text.
+    """
     if not any(map(filled, rows)):
         raise InputError(f"{file} is empty. Choose a file with a table in it.")
     search = _Search(rows, block, lines)
@@ -109,7 +112,7 @@ class _Search:
         return Header(names, at, start, [Note("header_assumed", message, warning=True)])
 
     def _candidates(self, start: int) -> Iterator[tuple[int, list[str]]]:
-        """Upwards from the data, until something that is neither names nor units comes between."""
+        """Yields rows of names upwards from the data, until something that is neither names nor units comes between."""
         block, found, between = self._block, 0, 0
         for at in range(start - 1, -1, -1):
             row = self._rows[at]
@@ -194,7 +197,7 @@ class _Search:
         return name_score(names[: max(block.width, filled(names))]) - 0.6 * sum(penalties)
 
     def _merged(self, at: int, names: list[str]) -> list[str] | None:
-        """Repeated names under headings that each span some columns."""
+        """Joins repeated names to the headings above them, if those each span some columns."""
         lower = [name.strip() for name in names]
         if not at or self._block.by_spaces or len(set(filter(None, lower))) == filled(lower):
             return None
@@ -209,7 +212,7 @@ class _Search:
         )
 
     def _listed_names(self, start: int) -> Header | None:
-        """The number of columns, and then a name on each line, as Geo-EAS files have."""
+        """Reads a header that gives the number of columns and then a name on each line, as Geo-EAS files do."""
         count = start - self._block.width - 1
         if (
             count < 0

@@ -1,5 +1,6 @@
 """Settles whether a column holds numbers, dates or text, and says what was assumed."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -8,10 +9,11 @@ import pandas as pd
 
 from engine.core.errors import Note
 from splineviz.data import geography
-from splineviz.data.reading.calendar_columns import compact_dates
 from splineviz.data.reading.cells import Cells
-from splineviz.data.reading.codes import are_codes, may_hold_codes
-from splineviz.data.reading.dates import (
+from splineviz.data.reading.options import ReadOptions
+from splineviz.data.reading.values.calendar_columns import compact_dates
+from splineviz.data.reading.values.codes import are_codes, may_hold_codes
+from splineviz.data.reading.values.dates import (
     as_hours,
     date_style,
     is_date,
@@ -19,8 +21,8 @@ from splineviz.data.reading.dates import (
     parse_dates,
     styles_differ,
 )
-from splineviz.data.reading.missing_codes import far_value, lone_word
-from splineviz.data.reading.numbers import (
+from splineviz.data.reading.values.missing_codes import far_value, lone_word
+from splineviz.data.reading.values.numbers import (
     ERROR_CELLS,
     MARK,
     MISSING,
@@ -29,7 +31,6 @@ from splineviz.data.reading.numbers import (
     is_number,
     parse_number,
 )
-from splineviz.data.reading.options import ReadOptions
 from splineviz.data.rows import list_rows
 
 # A column is numeric, or of dates, if at least this share of its filled cells are.
@@ -59,7 +60,8 @@ def read_column(raw: pd.Series, name: str, cells: Cells, options: ReadOptions) -
         _settle_numbers(column, name, options, expected)
     elif column.values.dtype.kind == "O":
         column.suspect = lone_word(column.values, name)
-    column.notes += [column.suspect[1]] if column.suspect else []
+    if column.suspect:
+        column.notes.append(column.suspect[1])
     return column
 
 
@@ -120,11 +122,7 @@ def _settle_numbers(column: Column, name: str, options: ReadOptions, expected: s
 def _from_text(raw: pd.Series, name: str, cells: Cells, options: ReadOptions) -> Column:
     extra = _given_as_missing(options)
     present = raw.dropna() if raw.hasnans else raw
-    # Cell by cell, since a stepped slice of pyarrow's text copies the whole column first.
-    probed = range(0, len(present), max(1, len(present) // PROBED_CELLS))
-    probe = [str(present.array[at]).strip() for at in probed]
-    says_nothing = MISSING | ERROR_CELLS | extra
-    probe = [cell for cell in probe if cell.casefold() not in says_nothing]
+    probe = _probe(present, MISSING | ERROR_CELLS | extra)
     numbers, dates = sum(map(is_number, probe)), sum(map(is_date, probe))
     is_text = max(numbers, dates) < ENOUGH * len(probe)
     if is_text and _is_tidy(present, MISSING_TEXT | ERROR_CELLS | extra):
@@ -140,30 +138,48 @@ def _from_text(raw: pd.Series, name: str, cells: Cells, options: ReadOptions) ->
         column, kind = _as_dates(texts, name, cells, options), "dates"
     else:
         column, kind = _as_numbers(distinct.tolist(), name, cells, options), "numbers"
-    unread = [
-        at for at in np.flatnonzero(pd.isna(column.values)) if texts[at].casefold() not in MISSING | extra
-    ]
-    bad = np.isin(codes, unread)
+    without_value: list[int] = np.flatnonzero(pd.isna(column.values)).tolist()
+    unread = [at for at in without_value if texts[at].casefold() not in MISSING | extra]
     words = [at for at in unread if texts[at].casefold() not in ERROR_CELLS]
     if np.isin(codes, words).sum() > (1 - ENOUGH) * len(present):
         return _as_text(raw, name, codes, texts, options)
     column.values = pd.Series(
         pd.api.extensions.take(np.asarray(column.values), codes, allow_fill=True), index=raw.index
     )
-    if marked := [at for at, text in enumerate(texts) if not text[-1:].isdigit() and MARK.search(text)]:
-        where = list_rows(raw.index[np.isin(codes, marked)])
+    column.notes += _notes_on_cells(name, kind, texts, unread, lambda which: raw.index[np.isin(codes, which)])
+    return column
+
+
+def _probe(present: pd.Series, says_nothing: frozenset[str]) -> list[str]:
+    """Takes cells from throughout the column, other than those that say nothing of its kind."""
+    # Cell by cell, since a stepped slice of pyarrow's text copies the whole column first.
+    positions = range(0, len(present), max(1, len(present) // PROBED_CELLS))
+    cells = (str(present.array[at]).strip() for at in positions)
+    return [cell for cell in cells if cell.casefold() not in says_nothing]
+
+
+def _notes_on_cells(
+    name: str, kind: str, texts: list[str], unread: list[int], rows_of: Callable[[list[int]], Any]
+) -> list[Note]:
+    """Notes the figures that carry a mark, and the cells that could not be read.
+
+    ``texts`` are the column's distinct cells, and ``rows_of`` gives the rows that hold those at some positions.
+    """
+    notes = []
+    marked = [at for at, text in enumerate(texts) if not text[-1:].isdigit() and MARK.search(text)]
+    if marked and marked[0] not in unread:
         message = (
-            f"“{name}” has figures with a mark, such as “{texts[marked[0]][:30]}”, in {where}. "
+            f"“{name}” has figures with a mark, such as “{texts[marked[0]][:30]}”, in {list_rows(rows_of(marked))}. "
             "They are used without it."
         )
-        column.notes += [Note("marked_values", message)] * (marked[0] not in unread)
+        notes.append(Note("marked_values", message))
     if unread:
         message = (
             f"“{name}” has cells that are not {kind}, such as “{texts[unread[0]][:30]}”, in "
-            f"{list_rows(raw.index[bad])}. They count as missing."
+            f"{list_rows(rows_of(unread))}. They count as missing."
         )
-        column.notes.append(Note("bad_cells", message, warning=True))
-    return column
+        notes.append(Note("bad_cells", message, warning=True))
+    return notes
 
 
 def _is_tidy(present: pd.Series, missing: frozenset[str]) -> bool:
@@ -233,7 +249,8 @@ def _as_numbers(distinct: list[Any], name: str, cells: Cells, options: ReadOptio
     if percentages := sum("%" in cell for cell in written):
         mixed = percentages < np.isfinite(column.values).sum()
         column.unit = "%"
-        message = f"“{name}” is in percent: 12% is read as 12{', though only some cells have the sign' * bool(mixed)}."
+        caveat = ", though only some cells have the sign" if mixed else ""
+        message = f"“{name}” is in percent: 12% is read as 12{caveat}."
         column.notes.append(Note("percent", message, warning=bool(mixed)))
     return column
 

@@ -1,0 +1,1 @@
+"""Each file format's reader, which gives the cells below the header."""
