@@ -5,7 +5,6 @@ from dataclasses import replace
 from typing import Any
 
 from engine.core.abilities import Ability
-from engine.core.axis_names import find_plane
 from engine.core.errors import InputError
 from splineviz.analysis.recipe import Recipe, Smoothing
 from splineviz.analysis.rescaling import with_usable_scales
@@ -15,6 +14,7 @@ from splineviz.catalog.guess import guess_columns
 from splineviz.catalog.likelihood import FAMILY, GENERALIZED
 from splineviz.catalog.multigrid import MULTIGRID
 from splineviz.catalog.splines import PARTIAL
+from splineviz.data.axis_names import find_plane
 from splineviz.data.dataset import Dataset, Roles
 from splineviz.data.labels import guess_label
 from splineviz.examples import EXAMPLES, usual_table

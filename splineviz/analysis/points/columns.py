@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from engine.core.axis_names import match_names
 from engine.core.errors import InputError, Note
 from splineviz.analysis.prepared import Prepared
 from splineviz.analysis.terrain import Terrain
+from splineviz.data.axis_names import match_names
 from splineviz.data.dataset import Dataset
 
 
