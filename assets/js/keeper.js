@@ -80,22 +80,22 @@ export function render({model}) {
       veil.hidden = !resume
       await Promise.race([tidy(), new Promise((resolve) => setTimeout(resolve, DATABASE_PATIENCE_MS))])
     }
-    model.send_msg({kept, resume, held})
+    model.sendAutomatic({kept, resume, held})
   }
 
   async function sendPiece(key, offset) {
     try {
       if (offset === 0) sending = await database.get(key)
       const piece = await sending.slice(offset, offset + PIECE_BYTES).arrayBuffer()
-      model.send_msg({key, name: sending.name, size: sending.size, piece})
+      model.sendAutomatic({key, name: sending.name, size: sending.size, piece})
     } catch {
-      model.send_msg({key, name: "", size: 0, piece: new ArrayBuffer(0)})
+      model.sendAutomatic({key, name: "", size: 0, piece: new ArrayBuffer(0)})
     }
   }
 
   async function keepFile({keep: key, name, checksum, content}) {
     const file = content ? new File([content], name) : await takeUpload(name, checksum)
-    const refuse = (why) => model.send_msg({unkept: key, why})
+    const refuse = (why) => model.sendAutomatic({unkept: key, why})
     if (!file) return
     if (file.size > model.state.most_bytes) return refuse("size")
     if (!canKeep) return refuse("room")

@@ -31,9 +31,11 @@ export function renderShell(component, styles) {
   // Only a page that splineviz serves has this, which connection.js makes.
   const connection = window.splinevizConnection
 
-  function send(part, message) {
+  const send = (part, message) => component.send_msg({part, message})
+
+  function sendChange(part, message) {
     connection?.noteChange()
-    component.send_msg({part, message})
+    send(part, message)
   }
 
   function noteUnkept() {
@@ -49,7 +51,9 @@ export function renderShell(component, styles) {
       root,
       signal: ending.signal,
       on: (name, listener) => listeners[name].push(listener),
-      send_msg: (message) => send(id, message),
+      send_msg: (message) => sendChange(id, message),
+      // For what the page sends by itself. If that is lost, the visitor has nothing to do again.
+      sendAutomatic: (message) => send(id, message),
       announce: (name, detail) => {
         latest.set(name, detail)
         everyone.dispatchEvent(new CustomEvent(name, {detail}))

@@ -93,7 +93,7 @@ export function render({model}) {
     outline.value = typed.next.outline
     reveal.checked = typed.next.reveal
   }
-  if (draft || typed) send("restore", {...typed, file: draft})
+  if (draft || typed) model.sendAutomatic({action: "restore", ...typed, file: draft})
   mayAdd()
   return root
 }

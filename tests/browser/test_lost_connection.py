@@ -138,6 +138,38 @@ def test_a_dead_connection_frees_its_seat_for_its_own_return(open_tab, link):
     assert loads(tab) == 2
 
 
+def test_what_the_page_sends_by_itself_is_not_taken_for_a_lost_change(open_tab, link):
+    tab = open_tab("?example=topo").ready().with_path()
+    # The page asks for the λ path a moment after a scene is shown, and by then the link is dead.
+    tab.page.evaluate("""() => {
+        const later = setTimeout
+        window.setTimeout = (act, ms) => {
+            if (!String(act).includes("askForFrames")) return later(act, ms)
+            window.askForPath = act
+        }
+    }""")
+    tab.pick("Data", "Nile flow")
+    expect(tab.status).to_contain_text("of 100")
+    tab.ready().page.wait_for_function("Boolean(window.askForPath)")
+    link.cut_websockets()
+    tab.page.evaluate("askForPath()")
+    expect(tick_until_reloaded(tab).status).to_contain_text("of 100")
+    expect(notice(tab)).to_have_count(0)
+
+
+def test_reload_stays_on_the_page_while_the_server_is_down(open_tab, link):
+    tab = open_tab("?example=topo").ready()
+    tab.page.route("**/ws?splineviz-probe", lambda route: route.abort())
+    link.cut_websockets()
+    tick_until(tab, notice(tab, "The connection to the server is lost"))
+    tab.click("Reload")
+    expect(notice(tab, "Not reloaded")).to_be_visible()
+    assert loads(tab) == 1
+    tab.page.unroute("**/ws?splineviz-probe")
+    tick_until_reloaded(tab)
+    assert loads(tab) == 2
+
+
 def test_a_socket_that_cannot_open_says_so_and_waits_for_one_that_can(open_tab, link):
     """The seat of a page that never connects is held for a while, so this visit has a server of its own."""
     link.blocks_websockets = True

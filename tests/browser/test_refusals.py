@@ -77,3 +77,10 @@ def test_the_progress_box_covers_no_warning(visit):
         tab.page.set_viewport_size({"width": width, "height": 768})
         warnings = tab.page.locator(".warnings").bounding_box()
         assert 0 <= box.bounding_box()["y"] - (warnings["y"] + warnings["height"]) < 10
+
+
+def test_a_table_of_text_is_told_so_and_keeps_its_box_of_predictors(visit):
+    tab = visit("?example=mcycle")
+    tab.upload("towns.csv", b"town,kind\nAyr,port\nElgin,city\nOban,port\n")
+    expect(tab.alert).to_contain_text("towns.csv has no column of numbers")
+    assert tab.page.locator(".sidebar .chips").first.bounding_box()["height"] >= 24

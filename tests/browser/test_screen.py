@@ -93,6 +93,7 @@ def test_a_refused_upload_is_not_mistaken_for_the_table_before_it(visit):
     tab.upload("flat.csv", b"x,z\n1,1\n1,2\n1,3\n1,4\n1,5\n")
     expect(tab.alert).to_be_visible()
     expect(tab.status).to_have_text("No fit of flat.csv yet. The dimmed plots are still of Motorcycle crash.")
+    expect(tab.alert).not_to_contain_text("last good fit")
     tab.page.get_by_text("Export ▾").click()
     expect(tab.page.locator("details[open]")).to_contain_text("Nothing yet")
     expect(tab.page.locator("details[open] button")).to_have_count(0)

@@ -2,7 +2,7 @@
 import {Stage} from "./stage.js"
 
 export function render({model}) {
-  const stage = new Stage(model.send_msg, model.announce, model.signal)
+  const stage = new Stage(model.send_msg, model.announce, model.signal, model.sendAutomatic)
   const mark = (isInLesson) => stage.node.classList.toggle("in-lesson", Boolean(isInLesson))
   model.hear("lesson", mark)
   mark(model.lastOf("lesson"))

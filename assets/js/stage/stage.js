@@ -25,8 +25,10 @@ export class Stage {
   #isPaintDue = false
 
   // With no `send` there is no server, and only the path is played. `announce` tells the other parts of changes.
-  constructor(send, announce, signal) {
+  // `askForFrames` sends the messages that change nothing.
+  constructor(send, announce, signal, askForFrames) {
     this.tell = send
+    this.askForFrames = askForFrames
     this.announce = announce
     const ticketed = send && ((message) => this.#send(message))
     const choose = (way, value) => this.#choose(way, value)
@@ -95,7 +97,7 @@ export class Stage {
     this.#askedPath = wanted
     this.node.dataset.path = "coming"
     clearTimeout(this.#pathTimer)
-    if (wanted) this.#pathTimer = setTimeout(() => this.tell({path}), PATH_DELAY_MS)
+    if (wanted) this.#pathTimer = setTimeout(() => this.askForFrames({path}), PATH_DELAY_MS)
   }
 
   #send(message) {
@@ -143,7 +145,7 @@ export class Stage {
     this.#moving = place === null ? null : (this.#path.at(place) ?? this.#moving)
     if (this.#isHeld && this.#moving?.place !== place && this.#peeked === null && this.tell) {
       this.#peeked = place
-      this.tell({peek: place})
+      this.askForFrames({peek: place})
     }
     return this.#moving
   }

@@ -10,9 +10,7 @@ def check_roles(dataset: Dataset, recipe: Recipe, entry: ModelEntry) -> None:
     for role in entry.roles:
         chosen = recipe.columns.get(role.name, ())
         if role.required and not chosen:
-            raise InputError(
-                f"{entry.label} needs a column for “{role.label}”. Choose one that is not yet in use."
-            )
+            raise InputError(_why_unfilled(dataset, recipe, entry, role))
         for name in chosen:
             _check_kind(dataset, role, name)
     if recipe.label is not None and recipe.label not in dataset.names:
@@ -21,6 +19,44 @@ def check_roles(dataset: Dataset, recipe: Recipe, entry: ModelEntry) -> None:
     if len(set(used)) < len(used):
         twice = next(name for name in used if used.count(name) > 1)
         raise InputError(f"“{twice}” is chosen twice. A column can play only one part: remove it from one.")
+
+
+def _why_unfilled(dataset: Dataset, recipe: Recipe, entry: ModelEntry, role: Role) -> str:
+    """Says why the role has no column. The user is told to choose one only if the table has one that would do."""
+    if not dataset.names_of(["number"]) and not dataset.names_of(_response_kinds(entry)):
+        return _why_no_numbers(dataset)
+    in_use = {name for each in entry.roles if each.is_exclusive for name in recipe.columns.get(each.name, ())}
+    suitable = dataset.names_of(role.kinds)
+    free = [name for name in suitable if name not in in_use]
+    need = f"{entry.label} needs a column for “{role.label}”"
+    if any(dataset.frame[name].nunique() > 1 for name in free):
+        return f"{need}. Choose one that is not yet in use."
+    remedy = "Add a column of numbers that vary, and open the table again."
+    if len(in_use) > 1:
+        remedy = "Free one that plays another part, or add one to the table."
+    if free:
+        return f"{need}, but {_why_useless(dataset, free[0])}, and no other that is free varies. {remedy}"
+    return f"{need}, but {dataset.title} has no other column of numbers. {remedy}"
+
+
+def _response_kinds(entry: ModelEntry) -> list[str]:
+    return [kind for role in entry.roles if role.name == "y" for kind in role.kinds]
+
+
+def _why_no_numbers(dataset: Dataset) -> str:
+    message = f"{dataset.title} has no column of numbers, so there is nothing to smooth."
+    for name in dataset.names_of(["text"]):
+        cells = dataset.frame[name].dropna()
+        if len(cells):
+            message += f" “{name}” holds text, such as “{str(cells.iloc[0])[:30]}”."
+            break
+    return f"{message} If it should hold numbers, check how the file is read, or correct its cells."
+
+
+def _why_useless(dataset: Dataset, name: str) -> str:
+    if dataset.frame[name].isna().all():
+        return f"“{name}” is empty"
+    return f"“{name}” has the same value in every row"
 
 
 def _check_kind(dataset: Dataset, role: Role, name: str) -> None:

@@ -59,7 +59,9 @@ def refusal(session: "Session", recipe: Recipe, error: InputError) -> Problem:
     message = str(error)
     if good:
         offers.append(Offer("Go back", session.go_back))
-        message += " The plots still show the last good fit."
+        # Where the plots are of another table, the status line says so already.
+        if good.request.table_key == session.fitting.asked.table_key:
+            message += " The plots still show the last good fit."
     if recipe.example:
         offers += _suited_example(session, recipe)
     return Problem(message, tuple(offers))
