@@ -87,16 +87,16 @@ def value_notes(
     notes = [*_undeclared_notes(raster), *_check_units(raster, column, in_cells)]
     if outside := np.count_nonzero(values < np.float32(low)) + np.count_nonzero(values > np.float32(high)):
         message = (
-            f"{outside:,} of the {known:,} cells of {name} lie outside the stations' range of “{column.name}”, "
-            f"{low:.6g} to {high:.6g}{unit}, so the fit there is an extrapolation. The cells run from "
-            f"{lowest:.6g} to {highest:.6g}{unit}."
+            f"{outside:,} of the {known:,} cells in the whole of {name} lie outside the stations' range of "
+            f"“{column.name}”, {low:.6g} to {high:.6g}{unit}, so the fit in any of those is an extrapolation. "
+            f"The cells run from {lowest:.6g} to {highest:.6g}{unit}."
         )
         is_wild = outside > known / 2 or max(low - lowest, highest - high) > 2 * (high - low)
         notes.append(Note("raster_outside", message, warning=bool(is_wild)))
     if scale and (refused := np.count_nonzero(scale.refuses(values))):
         message = (
-            f"{refused:,} cells of {name} are {scale.refused}, which a {scale.words} scale cannot take. "
-            "They are blank."
+            f"{refused:,} cells in the whole of {name} are {scale.refused}, which a {scale.words} scale cannot take. "
+            "Any that lie on the map are blank."
         )
         notes.append(Note("raster_scale", message, warning=True))
     if missing := np.count_nonzero(np.isnan(in_cells)):
@@ -121,7 +121,8 @@ def _undeclared_notes(raster: Raster) -> list[Note]:
     for mark, count in raster.undeclared.items():
         cells = "1 cell that holds" if count == 1 else f"{count:,} cells that hold"
         message = (
-            f"{raster.name} has {cells} “{mark}”, which was taken to mean no data. The map is blank there."
+            f"The whole of {raster.name} has {cells} “{mark}”, which was taken to mean no data. "
+            "Any that lie on the map are blank."
         )
         notes.append(Note("raster_no_data", message))
     return notes

@@ -2,7 +2,6 @@
 
 from typing import Any
 
-from splineviz.charts.chart import Chart
 from splineviz.charts.diagnostics import criterion_variants, lab, multigrid, residual_checks
 from splineviz.charts.diagnostics.criterion import CriterionChart
 from splineviz.charts.diagnostics.l_curve import LCurveChart
@@ -20,6 +19,7 @@ from splineviz.charts.fit import (
     classes,
     constrained,
     covariance,
+    cycle,
     exact,
     relief,
     residuals,
@@ -32,13 +32,14 @@ from splineviz.charts.fit.gradient import GradientChart
 from splineviz.charts.fit.maps import ErrorMapChart, SurfaceChart
 from splineviz.charts.fit.ridge import ObservedChart, PathChart
 from splineviz.charts.fit.table import RowSheet
+from splineviz.charts.view import View
 
-CHARTS: dict[str, type[Chart[Any]]] = {
+CHARTS: dict[str, type[View[Any]]] = {
     "table": RowSheet,
     "curve": CurveChart,
     "residuals": residuals.CurveResiduals,
     "slope": slope.SlopeChart,
-    "periodic_slope": slope.PeriodicSlopeChart,
+    "periodic_slope": cycle.PeriodicSlopeChart,
     "term_slope": slope.TermSlopeChart,
     "gradient": GradientChart,
     "surface": SurfaceChart,
@@ -78,7 +79,8 @@ CHARTS: dict[str, type[Chart[Any]]] = {
     "truncated_criterion": criterion_variants.TruncatedCriterionChart,
     "laplace": criterion_variants.LaplaceChart,
     "broken_curve": special_curves.BrokenCurveChart,
-    "periodic_curve": special_curves.PeriodicCurveChart,
+    "periodic_curve": cycle.PeriodicCurveChart,
+    "cycle": cycle.CycleChart,
     "likelihood_curve": special_curves.LikelihoodCurveChart,
     "deconvolved": special_curves.DeconvolvedChart,
     "terms": terms.TermChart,

@@ -4,7 +4,7 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any, ClassVar, Generic, Literal
+from typing import Any, ClassVar, Generic, Literal
 
 from typing_extensions import TypeVar
 
@@ -14,9 +14,6 @@ from engine.core.inputs import as_number
 from engine.scales.scale import Scale
 from splineviz.field import Field
 from splineviz.settings import Settings
-
-if TYPE_CHECKING:
-    from splineviz.charts.context import Context
 
 Columns = dict[str, Any]
 # A chart that needs more than any fit has says which kind it draws, as in ``Chart[RidgeFit]``.
@@ -147,7 +144,7 @@ class Frame:
 
 
 class Chart(ABC, Generic[DrawnFit]):
-    """Built once for a model, from a ``Context`` and the first ``FrameState``. Its axes then hold still."""
+    """This is all that a painter needs: fixed axes and layers, and a frame for any fit."""
 
     title: ClassVar[str]
     help: str
@@ -170,14 +167,6 @@ class Chart(ABC, Generic[DrawnFit]):
     moves_points: bool = False
     held_values: Mapping[str, float] = {}  # of the columns that it does not show, for a point that is added
     controls: Sequence[Field] = ()
-
-    @abstractmethod
-    def __init__(self, context: "Context[Any]", state: FrameState[DrawnFit]) -> None: ...
-
-    @classmethod
-    def shape_for(cls, context: "Context[Any]") -> float | None:
-        """The width over the height that its frame should have, or None if any wide one will do."""
-        return None
 
     @property
     def stretch(self) -> float:

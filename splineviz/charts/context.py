@@ -67,6 +67,11 @@ class Context(Generic[ModelType]):
         """Whether new noise may follow, for which the axes should leave room."""
         return self.analysis.recipe.draw is not None
 
+    @property
+    def is_zoomed_in(self) -> bool:
+        """It is true if the plot shows only a part of its own axes, and false if the zoom is another tab's."""
+        return self.zoom is not None and "x" in self.earlier
+
     def steady(self, name: str, axis: Axis, *must_show: ArrayLike) -> Axis:
         """The earlier chart's axis, so that new noise or a zoom leaves it still. It grows only to show these values."""
         if name in self.earlier:

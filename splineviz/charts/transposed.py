@@ -2,14 +2,17 @@
 
 import copy
 from dataclasses import replace
+from typing import TypeVar
 
 import numpy as np
 
 from splineviz.charts.chart import Chart, Columns, Frame, Layer
 
+AnyChart = TypeVar("AnyChart", bound=Chart)
 
-def transposed(chart: Chart, frame: Frame) -> tuple[Chart, Frame]:
-    """Only for drawing this one frame."""
+
+def transposed(chart: AnyChart, frame: Frame) -> tuple[AnyChart, Frame]:
+    """Returns a copy of the chart that is good only for drawing the frame returned with it."""
     other = copy.copy(chart)
     other.x, other.y = chart.y, chart.x
     other.layers = [turned(layer) for layer in chart.layers]

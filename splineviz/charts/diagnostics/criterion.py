@@ -7,9 +7,10 @@ import numpy as np
 from engine.core.arrays import Array
 from engine.core.choice import Rule
 from engine.core.search import Minimum
-from splineviz.charts.chart import BLUE, GREY, PURPLE, TEAL, Axis, Chart, Frame, FrameState, Layer
+from splineviz.charts.chart import BLUE, GREY, PURPLE, TEAL, Axis, Frame, FrameState, Layer
 from splineviz.charts.context import Context
 from splineviz.charts.marks import horizontal, lambda_line, padded, sentences, vertical
+from splineviz.charts.view import View
 from splineviz.wording.numbers import number
 
 # The view reaches this multiple of the minima, or less, so that their dips stay visible.
@@ -42,7 +43,7 @@ class Series:
         return self.offset + self.factor * np.array([minimum.value for minimum in self.minima])
 
 
-class CriterionChart(Chart):
+class CriterionChart(View):
     title = "Choosing λ"
     help = (
         "Drag the line to move λ. V estimates R + σ², the error in predicting new data, without knowing the "

@@ -16,7 +16,6 @@ from splineviz.charts.chart import (
     PURPLE,
     TEAL,
     Axis,
-    Chart,
     Frame,
     FrameState,
     Layer,
@@ -26,6 +25,7 @@ from splineviz.charts.context import Context
 from splineviz.charts.diagnostics.criterion import lambda_axis
 from splineviz.charts.fit.curve_grid import CurveGrid, through_the_middle
 from splineviz.charts.marks import broken_lines, horizontal, lambda_line, padded, sentences, vertical
+from splineviz.charts.view import View
 from splineviz.settings.plots import FAN
 from splineviz.wording.numbers import number
 
@@ -44,7 +44,7 @@ def _source_remark(context: Context) -> str:
     return real if context.model.truth is None else ""
 
 
-class FanChart(Chart):
+class FanChart(View):
     title = "Fan of fits"
     help = (
         "The same experiment with fresh noise, each repeat choosing its own λ. The thick "
@@ -108,7 +108,7 @@ class FanChart(Chart):
         return Frame({"curve": {"y": self._probe.mean(state.fit)}}, self._caption)
 
 
-class SummarySheet(Chart):
+class SummarySheet(View):
     title = "Summary"
     help = (
         "Inefficiency is R at the chosen λ over the least R at any λ. Coverage is that of the "
@@ -146,7 +146,7 @@ class SummarySheet(Chart):
         return self._frame
 
 
-class BiasVarianceChart(Chart):
+class BiasVarianceChart(View):
     title = "Bias and variance"
     help = "More smoothing trades variance for bias. Their sum is what R averages over repeats with independent noise."
     formula = "bias² = (1/n) Σ (1 − filterⱼ)² truthⱼ²\nvariance = (σ²/n) (h + Σ filterⱼ²)"
@@ -198,7 +198,7 @@ class BiasVarianceChart(Chart):
         return Frame({"lambda": vertical(fit.log10_nlam, self.y)}, caption)
 
 
-class CoverageChart(Chart):
+class CoverageChart(View):
     title = "Coverage"
     help = (
         "For each row, the share of repeats whose 95% interval held the truth. The "
@@ -227,7 +227,7 @@ class CoverageChart(Chart):
         return Frame({}, self._caption)
 
 
-class SpreadChart(Chart):
+class SpreadChart(View):
     """A histogram for each criterion of one of its outcomes."""
 
     outcome: ClassVar[str]

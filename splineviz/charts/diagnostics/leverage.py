@@ -6,10 +6,11 @@ from functools import cache
 import numpy as np
 
 from engine.diagnostics.data_extent import distance_from_centre
-from splineviz.charts.chart import ACCENT, GREY, SELECTED, Axis, Chart, DrawnFit, Frame, FrameState, Layer
+from splineviz.charts.chart import ACCENT, GREY, SELECTED, Axis, DrawnFit, Frame, FrameState, Layer
 from splineviz.charts.comparisons import SelectedRow
 from splineviz.charts.context import Context
 from splineviz.charts.marks import horizontal, padded, sentences
+from splineviz.charts.view import View
 from splineviz.wording.numbers import number
 
 # With more rows than this, several stems share each pixel, and only the tallest of a run can be seen.
@@ -18,7 +19,7 @@ MAX_STEMS = 400
 MAGNIFIED_PEAK = 0.7
 
 
-class LeverageChart(Chart[DrawnFit]):
+class LeverageChart(View[DrawnFit]):
     title = "Hat diagonal"
     help = (
         "How far each fitted value follows its own observation: raise yᵢ by 1 and the fit there rises by aᵢᵢ. "

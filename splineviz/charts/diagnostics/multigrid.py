@@ -14,7 +14,6 @@ from splineviz.charts.chart import (
     PURPLE,
     SERIES,
     Axis,
-    Chart,
     Frame,
     FrameState,
     Layer,
@@ -24,6 +23,7 @@ from splineviz.charts.context import Context
 from splineviz.charts.diagnostics.criterion import CriterionChart, Series, lambda_axis
 from splineviz.charts.diagnostics.leverage import LeverageChart
 from splineviz.charts.marks import horizontal, lambda_line, padded, sentences, vertical
+from splineviz.charts.view import View
 from splineviz.wording.numbers import number
 
 
@@ -67,7 +67,7 @@ class MultigridLeverageChart(LeverageChart[MultigridFit]):
         return replace(frame, caption=sentences(grid, frame.caption))
 
 
-class GridSheet(Chart):
+class GridSheet(View):
     title = "Grids"
     help = (
         "Each grid at its own GCV choice. A coarse grid can have the lower V, because it smooths too: that does "
@@ -110,10 +110,10 @@ class GridSheet(Chart):
         self._sheet = Sheet(header, rows, "cells", cells, cells.index(model.cells))
 
     def frame(self, state: FrameState) -> Frame:
-        return Frame({}, "Click a row to view that grid's fit.", sheet=self._sheet)
+        return Frame({}, hint="Click a row to view that grid's fit.", sheet=self._sheet)
 
 
-class StillChart(Chart):
+class StillChart(View):
     """One that does not follow λ."""
 
     caption: str
@@ -179,7 +179,7 @@ class ConvergenceChart(StillChart):
         )
 
 
-class TraceChart(Chart[MultigridFit]):
+class TraceChart(View[MultigridFit]):
     title = "Trace"
     help = (
         "Up to 64 cells, edf comes from determinants and has no random error. A finer grid adds its difference "
@@ -210,7 +210,7 @@ class TraceChart(Chart[MultigridFit]):
         return Frame({"lambda": vertical(fit.log10_nlam, self.y)}, caption)
 
 
-class UpdateChart(Chart):
+class UpdateChart(View):
     title = "MINGCV"
     help = (
         "Hancock's iteration takes five SOR sweeps and then a Newton step on λ, again and again, from coarse grids "

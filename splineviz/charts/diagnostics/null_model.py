@@ -2,13 +2,14 @@
 
 import numpy as np
 
-from splineviz.charts.chart import BLUE, GREY, Axis, Chart, Frame, FrameState, Layer
+from splineviz.charts.chart import BLUE, GREY, Axis, Frame, FrameState, Layer
 from splineviz.charts.context import Context
 from splineviz.charts.marks import padded, vertical
+from splineviz.charts.view import View
 from splineviz.wording.numbers import number
 
 
-class NullTestChart(Chart):
+class NullTestChart(View):
     title = "Is smoothing needed?"
     help = (
         "The grey histogram is what the statistic does when the unpenalised terms are the whole truth and the rest "

@@ -7,9 +7,10 @@ import numpy as np
 from engine.core.arrays import Array
 from engine.core.fit import Fit, normal_multiple
 from engine.diagnostics import residual_checks as checks
-from splineviz.charts.chart import ACCENT, BLUE, GREY, Axis, Chart, Frame, FrameState, Layer
+from splineviz.charts.chart import ACCENT, BLUE, GREY, Axis, Frame, FrameState, Layer
 from splineviz.charts.context import Context
 from splineviz.charts.marks import horizontal, padded, sentences, whole_ticks
+from splineviz.charts.view import View
 from splineviz.settings.plots import LEVEL
 from splineviz.wording.numbers import decimals, number
 
@@ -47,7 +48,7 @@ KINDS: dict[checks.Kind, tuple[str, str, str]] = {
 }
 
 
-class ResidualCheck(Chart):
+class ResidualCheck(View):
     about: str  # the start of its help
 
     def __init__(self, context: Context, state: FrameState) -> None:

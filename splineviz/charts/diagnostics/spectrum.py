@@ -11,10 +11,11 @@ from engine.core.arrays import Indices
 from engine.core.truncation import SAFE_DIAGNOSTIC, Truncation
 from engine.likelihood.model import Generalized
 from engine.linear.spectrum import Spectrum
-from splineviz.charts.chart import ACCENT, BLUE, GREY, Axis, Chart, Frame, FrameState, Layer
+from splineviz.charts.chart import ACCENT, BLUE, GREY, Axis, Frame, FrameState, Layer
 from splineviz.charts.context import Context
 from splineviz.charts.diagnostics.criterion import lambda_axis
 from splineviz.charts.marks import horizontal, lambda_line, padded, sentences, vertical
+from splineviz.charts.view import View
 
 LINE_POINTS = 200
 
@@ -40,7 +41,7 @@ def direction_axis(count: int) -> Axis:
     return Axis("direction j, strongest first", (0.9, 1.1 * max(count, 2)), log=True, ticks=ticks)
 
 
-class SpectrumChart(Chart):
+class SpectrumChart(View):
     title = "Spectrum"
     shift = 0.0  # the log of a weight common to all rows that the eigenvalues lack
     help = (
@@ -89,7 +90,7 @@ class SpectrumChart(Chart):
         )
 
 
-class SignalChart(Chart):
+class SignalChart(View):
     title = "Signal"
     help = (
         "How much of the data lies in each direction. Pure noise scatters round σ̂²; what stands well above it is "
@@ -119,7 +120,7 @@ class SignalChart(Chart):
         return Frame(data, f"{passed:,} directions pass at more than half strength.")
 
 
-class DiagnosticChart(Chart):
+class DiagnosticChart(View):
     title = "Diagnostic"
     help = "How much truncation matters at each λ. Above the dashed line, at 0.999, it hardly changes V."
     formula = "diagnostic = nλ / (nλ + ‖J − J̃‖²)   (Bates et al. 1986, eq. 5.7)"

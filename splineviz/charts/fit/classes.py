@@ -16,7 +16,6 @@ from splineviz.charts.chart import (
     SERIES,
     TEAL,
     Axis,
-    Chart,
     ColorScale,
     Columns,
     Frame,
@@ -26,10 +25,11 @@ from splineviz.charts.chart import (
 )
 from splineviz.charts.context import Context
 from splineviz.charts.fit.constrained import ACTIVE, ACTIVE_HELP, active_on_curve, active_on_map
-from splineviz.charts.fit.curve import curve_axis
 from splineviz.charts.fit.curve_grid import CurveGrid
+from splineviz.charts.fit.curve_span import curve_axis
 from splineviz.charts.fit.maps import GridChart
 from splineviz.charts.marks import broken_lines, sentences
+from splineviz.charts.view import View
 from splineviz.settings.plots import LOGISTIC, RIVALS, SHOWN_CLASS
 
 MARKERS = ("circle", "triangle", "square", "diamond", "inverted_triangle")
@@ -192,7 +192,7 @@ class ClassCurve:
         return self._probe.standard_error(fit)
 
 
-class ProbabilityCurveChart(Chart[PosteriorFit]):
+class ProbabilityCurveChart(View[PosteriorFit]):
     title = "Probability"
     help = (
         f"Rows of the class shown sit at 1, the others at 0. The band of doubt is 0.1 to 0.9. {ACTIVE_HELP}"
@@ -256,7 +256,7 @@ class ProbabilityCurveChart(Chart[PosteriorFit]):
         return Frame(data, sentences(self._view.remark(fit, values), unweighted, self._rivals.remark))
 
 
-class ErrorSheet(Chart[PosteriorFit]):
+class ErrorSheet(View[PosteriorFit]):
     title = "Errors"
     help = (
         "The forced rule picks the likeliest class. The doubt rule picks a class only if its probability is above "

@@ -4,15 +4,16 @@ import numpy as np
 
 from engine.core.arrays import Array
 from engine.covariance.model import Covariance, CovarianceFit
-from splineviz.charts.chart import BLUE, GREY, Axis, Chart, ColorScale, Frame, FrameState, Layer
+from splineviz.charts.chart import BLUE, GREY, Axis, ColorScale, Frame, FrameState, Layer
 from splineviz.charts.context import Context
 from splineviz.charts.marks import padded, whole_ticks
+from splineviz.charts.view import View
 from splineviz.wording.numbers import number, round_levels
 
 CELLS = 120
 
 
-class PhiChart(Chart[CovarianceFit]):
+class PhiChart(View[CovarianceFit]):
     title = "φ"
     help = (
         "Each value is regressed on its subject's earlier ones, and φ is the coefficient. It is drawn on the "
@@ -63,7 +64,7 @@ class PhiChart(Chart[CovarianceFit]):
         return Frame(data, clipped, hint="The variances stay as they are while λ is dragged.")
 
 
-class VarianceChart(Chart[CovarianceFit]):
+class VarianceChart(View[CovarianceFit]):
     title = "Variances"
     help = (
         "The variance of what the earlier values fail to predict, and each row's squared innovation. The first "
@@ -86,14 +87,12 @@ class VarianceChart(Chart[CovarianceFit]):
 
     def frame(self, state: FrameState[CovarianceFit]) -> Frame:
         squares = state.fit.residuals_at(self._context.drawn) ** 2
-        caption = (
-            "σ²(t) stays as it is while λ is dragged. "
-            f"{np.mean(squares > self.y.range[1]):.0%} of the dots lie above the plot."
-        )
-        return Frame(self._context.row_frames(state, self._times, squares, {"y": squares}), caption)
+        data = self._context.row_frames(state, self._times, squares, {"y": squares})
+        caption = f"{np.mean(squares > self.y.range[1]):.0%} of the dots lie above the plot."
+        return Frame(data, caption, hint="σ²(t) stays as it is while λ is dragged.")
 
 
-class CorrelationChart(Chart[CovarianceFit]):
+class CorrelationChart(View[CovarianceFit]):
     title = "Correlation"
     help = (
         "Below the diagonal is the fitted correlation, and above it the sample's, from the subjects seen at both "

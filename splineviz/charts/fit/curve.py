@@ -6,55 +6,36 @@ from engine.core.abilities import Ability
 from engine.core.arrays import Array
 from engine.core.fit import Fit, normal_multiple
 from engine.core.model import Model, Probe
-from engine.splines.periodic import Periodic
+from splineviz.charts.axis_room import clipped_band, has_room_for, runs_off
 from splineviz.charts.chart import (
     ACCENT,
     BLUE,
     GREY,
     SELECTED,
     TEAL,
-    Axis,
-    Chart,
     Columns,
     DrawnFit,
     Frame,
     FrameState,
     Layer,
 )
-from splineviz.charts.comparisons import Pin, SelectedRow
+from splineviz.charts.comparisons import SelectedRow
 from splineviz.charts.context import Context
 from splineviz.charts.fit.curve_grid import CurveGrid
+from splineviz.charts.fit.curve_span import Span, curve_axis, data_span
 from splineviz.charts.fit.draws import DrawnCurves
 from splineviz.charts.fit.groups import GroupCurves
 from splineviz.charts.held_variables import FixedColumns
-from splineviz.charts.marks import horizontal, padded, sentences
-from splineviz.settings.plots import DRAWS, LEVEL, MISSES, PREDICTION
+from splineviz.charts.marks import padded, sentences
+from splineviz.charts.view import View
+from splineviz.settings.plots import DRAWS, LEVEL, MISSES, PREDICTION, PlotSettings
 
-# In standard deviations: what new noise seldom exceeds.
+# New noise seldom exceeds this many standard deviations.
 NOISE_ROOM = 3.3
-# The residuals' axis reaches at most this multiple of a good fit's largest.
-RESIDUAL_ROOM = 2.5
-OUTLINE_REMARK = "The curve turns too often to draw, so this is its outline; zoom in for the rest."
+MISSED = Layer("misses", "points", SELECTED, label="missed", marker="x", size=10, hollow=True, jumps=True)
 
 
-def periodic_margin(model: Periodic) -> float:
-    """At least one whole period is drawn, so that the join shows."""
-    return max(model.period - float(np.ptp(model.x.values)), 0) / 2
-
-
-def curve_axis(context: Context, margin: float = 0.0) -> Axis:
-    x = context.analysis.values("x")[:, 0]
-    span = x.min() - margin, x.max() + margin
-    return context.steady("x", context.axis(padded(span, share=0.02)), span)
-
-
-def clipped_band(lower: Array, upper: Array, axis: Axis) -> Columns:
-    """Far beyond the axis, a band's size would only cost the λ path its precision."""
-    low, high = np.clip([lower, upper], *padded(axis.range, share=20))
-    return {"low": low, "y": high}
-
-
-class CurveChart(Chart[DrawnFit]):
+class CurveChart(View[DrawnFit]):
     title = "Fit"
     help = (
         "The data, the fitted curve and its Bayesian band. The band is for the curve, and it covers its share "
@@ -64,230 +45,220 @@ class CurveChart(Chart[DrawnFit]):
     has_band = True
     moves_points = True
     zoom_axes = 1
-    margin = 0.0  # how far the curve is drawn beyond the data
 
     def __init__(self, context: Context, state: FrameState[DrawnFit]) -> None:
-        analysis = context.analysis
         self._context = context
         self.held = FixedColumns(context, state.settings, axes=1, splits=True)
         self.held_values = self.held.values
-        has_misses = self.has_band and context.model.truth is not None
-        may_predict = self.has_band and context.model.can(Ability.NEW_OBSERVATION_INTERVAL)
-        linear = analysis.ridge_form if self.has_band else None
-        self.controls = [
-            *self.held.controls,
-            *[MISSES] * has_misses,
-            *[LEVEL] * self.has_band,
-            *[PREDICTION] * may_predict,
-            *[DRAWS] * bool(linear),
-        ]
-        self.level, self._predicts = (
-            state.settings.plots.level,
-            may_predict and state.settings.plots.has_prediction_band,
-        )
-        self._marks_misses = has_misses and state.settings.plots.marks_misses
         self.can_be_edited = context.can_be_edited and not self.sets_option
         self.edit_mode = state.settings.editing.mode if self.can_be_edited else None
-        self.formula = (
-            f"f minimises {analysis.entry.objective}"
-            + f"\nband = f(x) ± {normal_multiple(self.level):.2f} × standard error" * self.has_band
-            + "\nfor new observations, √(standard error² + σ̂²) takes its place" * self._predicts
-            + f"\nall on the scale of {analysis.names('y')[0]}; the axis is in the original units"
-            * bool(analysis.response.scale)
-        )
-        self._sites = context.drawn_values("x")[:, 0]
-        self.curve_grid = CurveGrid(context, margin=self.margin)
-        self.grid = self.curve_grid.places
-        self.plain_probe = self.held.probe(self.grid[:, None])
-        self.probe = self.curve_grid.probe(self._probe_at, self.plain_probe)
-        self._response = context.model.y[context.drawn]
-        self._order = np.argsort(self._sites)
-        self.x = curve_axis(context, self.margin)
-        shown = self._response + self.held.shift(state.fit), self.probe.mean(state.fit)
-        if self._predicts:
-            reach = state.fit.interval_half_width(np.zeros(1), self.level, new_observation=True)
-            shown = shown[0], np.append(shown[1] - reach, shown[1] + reach)
-        self._groups = groups = self.held.split and GroupCurves(context, self.held.split, self.grid)
-        color, whose = (groups.color, groups.band_for) if groups else (ACCENT, "")
-        if groups:
-            shown = shown[0], np.append(shown[1], groups.heights(state.fit, self.probe.mean(state.fit)))
-        self.y = context.steady("y", context.response_axis(self._heights(*shown)), *shown)
-        self._draws = None
-        if linear and state.settings.plots.has_draws:
-            self._draws = DrawnCurves(linear, self.grid, self.held.covariates, whose)
-        prediction = Layer(
-            "prediction",
-            "area",
-            color,
-            {"x": self.grid},
-            f"{self.level:.0%} of new observations{whose}",
-            alpha=0.09,
-        )
-        self.layers = [
-            *[prediction] * self._predicts,
-            *(
-                [Layer("band", "area", color, {"x": self.grid}, f"{self.level:.0%} band{whose}", alpha=0.2)]
-                if self.has_band
-                else []
-            ),
-            *([self._draws.layer] if self._draws else []),
-            *context.row_layers(
-                {"x": self._sites, "y": shown[0], **({"color": groups.point_colors} if groups else {})},
-                alpha=0.8,
-            ),
-            *(
-                []
-                if context.model.truth is None
-                else [Layer("truth", "line", TEAL, label=f"truth{whose}", dash="dashed")]
-            ),
-            Layer("pull", "area", SELECTED, {"x": self.grid}, alpha=0.35),
-            Layer(
-                "without",
-                "line",
-                SELECTED,
-                {"x": self.grid},
-                "without a clicked point" * bool(analysis.smoother),
-                size=3,
-                dash="dashed",
-            ),
-            *(groups.layers if groups else [Layer("curve", "line", ACCENT, {"x": self.grid}, "fit", size=3)]),
-            *context.knot_layers(height=padded(self.y.range, share=-0.02)[0]),
-            *(
-                [
-                    Layer(
-                        "misses",
-                        "points",
-                        SELECTED,
-                        label="missed",
-                        marker="x",
-                        size=10,
-                        hollow=True,
-                        jumps=True,
-                    )
-                ]
-                if self._marks_misses
-                else []
-            ),
-        ]
-        self._selected = SelectedRow(context.analysis, self._probe_of)
-        if context.pin and (pinned := self._pinned_heights(context.pin)) is not None:
-            self.layers.insert(
-                1,
-                Layer(
-                    "pinned",
-                    "line",
-                    GREY if self.held.split else BLUE,
-                    {"x": self.grid, "y": pinned},
-                    context.pin.label,
-                    size=3,
-                    dash="dotted",
-                ),
-            )
+        self._offer_controls(state.settings.plots)
+        self._prepare_curves()
+        self.formula = self._formula()
+        self.x = curve_axis(context, self.span())
+        points, curves = self._heights(state.fit)
+        self.y = context.steady("y", context.response_axis(self._range_for(points, curves)), points, curves)
+        self.layers = self._layers(points)
 
-    def _probe_at(self, places: Array) -> Probe:
-        return self._context.model.probe(places[:, None], self.held.covariates)
+    def span(self) -> Span:
+        """Returns the stretch of the predictor over which the curve is drawn."""
+        return data_span(self._context.analysis)
 
-    def _probe_of(self, model: Model[Fit]) -> Probe:
-        """For another model of the same design."""
-        return self.curve_grid.probe(lambda places: model.probe(places[:, None], self.held.covariates))
+    def sites(self) -> Array:
+        """Returns the place of each drawn row along the axis."""
+        return self._context.drawn_values("x")[:, 0]
 
-    def _pinned_heights(self, pin: Pin) -> Array | None:
-        """None if the pinned fit cannot be drawn on this plot."""
-        analysis, covariates = self._context.analysis, self.held.covariates
-        if pin.values_at(analysis, self.grid[:, None], covariates) is None:
-            return None
-        return self.curve_grid.values(
-            pin.fit, lambda places: np.asarray(pin.values_at(analysis, places[:, None], covariates))
-        )
-
-    def _heights(self, points: Array, curve: Array) -> tuple[float, float]:
-        model = self._context.model
-        if model.truth is None or not self._context.is_simulated:
-            return padded(points, curve, share=0.1)
-        reach = NOISE_ROOM * np.std(model.y - model.truth)
-        return padded(points, curve, model.truth - reach, model.truth + reach, share=0.03)
-
-    def _interpolated(self, values: Array) -> Array:
-        return np.interp(self._sites, self.grid, values, left=np.nan, right=np.nan)
-
-    def limits(self, state: FrameState[DrawnFit], mean: Array) -> dict[str, tuple[Array, Array]]:
-        """The lower and upper limits of each band, by the name of its layer."""
-        fit, errors = state.fit, self.probe.standard_error(state.fit)
-        reaches = {"band": fit.interval_half_width(errors, self.level, new_observation=False)}
-        if self._predicts:
-            reaches["prediction"] = fit.interval_half_width(errors, self.level, new_observation=True)
-        return {name: (mean - reach, mean + reach) for name, reach in reaches.items()}
-
-    def curves(self, fit: DrawnFit, mean: Array) -> dict[str, Columns]:
-        return {"curve": {"y": mean}, **(self._groups.frames(fit, mean) if self._groups else {})}
+    def suits(self, state: FrameState[DrawnFit]) -> bool:
+        # The axes must not move under a mouse that is editing the points.
+        return bool(self.edit_mode) or has_room_for(self.y, self._range_for(*self._heights(state.fit)))
 
     def frame(self, state: FrameState[DrawnFit]) -> Frame:
         context, fit = self._context, state.fit
-        mean = self.probe.mean(fit)
-        points, adjusts = self._response + self.held.shift(fit), self.held.adjusts_points
-        data = {
-            **self.curves(fit, mean),
-            **context.row_frames(
-                state,
-                self._sites,
-                points,
-                {"y": points} if adjusts else None,
-            ),
-        }
+        mean, points = self.probe.mean(fit), self._points(fit)
+        moving = {"y": points} if self.held.adjusts_points else None
+        data = self.curves(fit, mean) | context.row_frames(state, self._sites, points, moving)
         limits = self.limits(state, mean) if self.has_band else {}
         for name, (lower, upper) in limits.items():
             data[name] = clipped_band(lower, upper, self.y)
         if self._draws:
             data["draws"] = self._draws.columns(fit, mean, self.y)
+        data |= self._truth_frames(state, limits)
+
+        remarks = [context.median_remark, self.held.remark(fit)]
+        if self.held.adjusts_points:
+            remarks.append("The points are adjusted to match.")
+        left_out = self._selected.without(fit, state.selected, mean)
+        if left_out is not None:
+            data["without"] = {"y": left_out}
+            data["pull"] = {"low": mean, "y": left_out}
+            remarks.append(f"Pink dashes: the fit without {context.analysis.row_name(state.selected[0])}.")
+        remarks.append(context.sample_remark)
+        if runs_off(mean, self.y) and not context.is_zoomed_in:
+            remarks.append("The curve runs off the plot.")
+        crowding, hint = self.crowding(fit)
+        return Frame(data, sentences(*remarks, crowding), hint=hint)
+
+    def crowding(self, fit: DrawnFit) -> tuple[str, str]:
+        """Returns a remark and a hint, which are empty unless the curve has more detail than can be drawn."""
+        if not self.curve_grid.is_outline_of(fit):
+            return "", ""
+        return (
+            "The curve has wiggles too fine to draw; the line keeps their highs and lows.",
+            "Zoom in to see them.",
+        )
+
+    def limits(self, state: FrameState[DrawnFit], mean: Array) -> dict[str, tuple[Array, Array]]:
+        """Returns the lower and upper limits of each band, by the name of its layer."""
+        fit, errors = state.fit, self.probe.standard_error(state.fit)
+        widths = {"band": fit.interval_half_width(errors, self.level, new_observation=False)}
+        if self._predicts:
+            widths["prediction"] = fit.interval_half_width(errors, self.level, new_observation=True)
+        return {name: (mean - width, mean + width) for name, width in widths.items()}
+
+    def curves(self, fit: DrawnFit, mean: Array) -> dict[str, Columns]:
+        curves = {"curve": {"y": mean}}
+        if self._groups:
+            curves |= self._groups.frames(fit, mean)
+        return curves
+
+    def _offer_controls(self, plots: PlotSettings) -> None:
+        """Offers the controls that suit the model, and reads their settings."""
+        model, controls = self._context.model, list(self.held.controls)
+        self.level = plots.level
+        self._marks_misses = self._predicts = self._has_draws = False
+        if self.has_band:
+            if model.truth is not None:
+                controls.append(MISSES)
+                self._marks_misses = plots.marks_misses
+            controls.append(LEVEL)
+            if model.can(Ability.NEW_OBSERVATION_INTERVAL):
+                controls.append(PREDICTION)
+                self._predicts = plots.has_prediction_band
+            if model.can(Ability.RIDGE_FORM):
+                controls.append(DRAWS)
+                self._has_draws = plots.has_draws
+        self.controls = controls
+
+    def _prepare_curves(self) -> None:
+        """Does the work that is the same at every λ."""
+        context = self._context
+        self._sites = self.sites()
+        self._order = np.argsort(self._sites)
+        self.curve_grid = CurveGrid(context, span=self.span())
+        self.grid = self.curve_grid.places
+        self.plain_probe = self.held.probe(self.grid[:, None])
+        self.probe = self.curve_grid.probe(self._probe_at, self.plain_probe)
+        self._selected = SelectedRow(context.analysis, self._probe_of)
+        self._groups = GroupCurves(context, self.held.split, self.grid) if self.held.split else None
+        # With several curves, the labels say which one the band and the like are for.
+        self._whose = self._groups.band_for if self._groups else ""
+        self._draws = None
+        if self._has_draws:
+            self._draws = DrawnCurves(context.ridge_form, self.grid, self.held.covariates, self._whose)
+
+    def _formula(self) -> str:
+        analysis = self._context.analysis
+        lines = [f"f minimises {analysis.entry.objective}"]
+        if self.has_band:
+            lines.append(f"band = f(x) ± {normal_multiple(self.level):.2f} × standard error")
+        if self._predicts:
+            lines.append("for new observations, √(standard error² + σ̂²) takes its place")
+        if analysis.response.scale:
+            lines.append(f"all on the scale of {analysis.names('y')[0]}; the axis is in the original units")
+        return "\n".join(lines)
+
+    def _points(self, fit: Fit) -> Array:
+        return self._context.model.y[self._context.drawn] + self.held.shift(fit)
+
+    def _heights(self, fit: Fit) -> tuple[Array, Array]:
+        """Returns the heights that the axis must show: those of the points, and those of the curves."""
+        mean = self.probe.mean(fit)
+        curves = mean
+        if self._predicts:
+            width = fit.interval_half_width(np.zeros(1), self.level, new_observation=True)
+            curves = np.append(mean - width, mean + width)
+        if self._groups:
+            curves = np.append(curves, self._groups.heights(fit, mean))
+        return self._points(fit), curves
+
+    def _range_for(self, points: Array, curves: Array) -> tuple[float, float]:
+        model = self._context.model
+        if model.truth is None or not self._context.is_simulated:
+            return padded(points, curves, share=0.1)
+        room = NOISE_ROOM * np.std(model.y - model.truth)
+        return padded(points, curves, model.truth - room, model.truth + room, share=0.03)
+
+    def _layers(self, points: Array) -> list[Layer]:
+        """Returns the layers from the back to the front."""
+        context, along = self._context, {"x": self.grid}
+        layers = self._band_layers()
+        rows: Columns = {"x": self._sites, "y": points}
+        if self._groups:
+            rows["color"] = self._groups.point_colors
+        layers += context.row_layers(rows, alpha=0.8)
         if context.model.truth is not None:
-            truth = context.model.truth[context.drawn] + self.held.shift(fit, context.model.truth)
-            if state.resting or adjusts or self._groups:
-                data["truth"] = {"x": self._sites[self._order], "y": truth[self._order]}
+            layers.append(Layer("truth", "line", TEAL, label=f"truth{self._whose}", dash="dashed"))
+        without = "without a clicked point" if context.analysis.smoother else ""
+        layers.append(Layer("pull", "area", SELECTED, data=along, alpha=0.35))
+        layers.append(Layer("without", "line", SELECTED, data=along, label=without, size=3, dash="dashed"))
+        if self._groups:
+            layers += self._groups.layers
+        else:
+            layers.append(Layer("curve", "line", ACCENT, data=along, label="fit", size=3))
+        layers += context.knot_layers(height=padded(self.y.range, share=-0.02)[0])
+        if self._marks_misses:
+            layers.append(MISSED)
+        if pinned := self._pinned_layer():
+            layers.insert(1, pinned)
+        return layers
+
+    def _band_layers(self) -> list[Layer]:
+        color = self._groups.color if self._groups else ACCENT
+        along, layers = {"x": self.grid}, []
+        if self._predicts:
+            label = f"{self.level:.0%} of new observations{self._whose}"
+            layers.append(Layer("prediction", "area", color, data=along, label=label, alpha=0.09))
+        if self.has_band:
+            label = f"{self.level:.0%} band{self._whose}"
+            layers.append(Layer("band", "area", color, data=along, label=label, alpha=0.2))
+        if self._draws:
+            layers.append(self._draws.layer)
+        return layers
+
+    def _pinned_layer(self) -> Layer | None:
+        """Returns None unless there is a pinned fit that can be drawn on this plot."""
+        pin, analysis, covariates = self._context.pin, self._context.analysis, self.held.covariates
+        if pin is None or pin.values_at(analysis, self.grid[:, None], covariates) is None:
+            return None
+        heights = self.curve_grid.values(
+            pin.fit, lambda places: np.asarray(pin.values_at(analysis, places[:, None], covariates))
+        )
+        color = GREY if self.held.split else BLUE
+        data = {"x": self.grid, "y": heights}
+        return Layer("pinned", "line", color, data=data, label=pin.label, size=3, dash="dotted")
+
+    def _truth_frames(
+        self, state: FrameState[DrawnFit], limits: dict[str, tuple[Array, Array]]
+    ) -> dict[str, Columns]:
+        """Returns the columns of the true curve, and of the true values that the band misses."""
+        context, frames = self._context, {}
+        if context.model.truth is None:
+            return {}
+        truth = context.model.truth[context.drawn] + self.held.shift(state.fit, context.model.truth)
+        if state.resting or self.held.adjusts_points or self._groups:
+            frames["truth"] = {"x": self._sites[self._order], "y": truth[self._order]}
         if self._marks_misses:
             lower, upper = limits["band"]
-            missed = (truth < self._interpolated(lower)) | (truth > self._interpolated(upper))
-            data["misses"] = {"x": self._sites[missed], "y": truth[missed]}
-        without = ""
-        if (left_out := self._selected.without(fit, state.selected, mean)) is not None:
-            data["without"], data["pull"] = {"y": left_out}, {"low": mean, "y": left_out}
-            without = f"Pink dashes: the fit without {context.analysis.row_name(state.selected[0])}."
-        adjusted = "The points are adjusted to match." if adjusts else ""
-        coarse = OUTLINE_REMARK if self.curve_grid.is_outline_of(fit) else ""
-        return Frame(
-            data,
-            sentences(
-                context.median_remark, self.held.remark(fit), adjusted, without, context.sample_remark, coarse
-            ),
-        )
+            is_missed = (truth < self._at_sites(lower)) | (truth > self._at_sites(upper))
+            frames["misses"] = {"x": self._sites[is_missed], "y": truth[is_missed]}
+        return frames
 
+    def _at_sites(self, on_grid: Array) -> Array:
+        return np.interp(self._sites, self.grid, on_grid, left=np.nan, right=np.nan)
 
-class ResidualChart(Chart):
-    title = "Residuals"
-    help = "What the fit leaves over. A pattern means too much smoothing; a funnel means uneven noise."
-    formula = "residual = yᵢ − f(xᵢ)"
-    zoom_axes = 1
+    def _probe_at(self, places: Array) -> Probe:
+        return self._context.model.probe(places[:, None], self.held.covariates)
 
-    def __init__(self, context: Context, state: FrameState) -> None:
-        self._context = context
-        self._sites = context.drawn_values("x")[:, 0]
-        self.x = curve_axis(context)
-        model, curve = context.model, context.model.curve()
-        fits = model.draft(curve.log10_nlam[-1]), model.draft(curve.minima["gml"][0].log10_nlam), state.fit
-        smoothest, usual, present = (np.abs(fit.residuals_at(context.drawn)).max() for fit in fits)
-        # Where a peak towers over the noise, room for the smoothest fit would flatten a good fit's residuals.
-        reach = max(present, min(smoothest, max(RESIDUAL_ROOM * usual, 1e-3 * smoothest)))
-        axis = Axis(f"residual of {context.fitted_label}", padded([-reach, reach]))
-        self.y = context.steady("y", axis, state.fit.residuals_at(context.drawn))
-        self.layers = [
-            Layer("zero", "line", GREY, horizontal(0, self.x), size=1),
-            *context.row_layers({"x": self._sites}, color=ACCENT, alpha=0.8),
-        ]
-
-    def frame(self, state: FrameState) -> Frame:
-        residuals = state.fit.residuals_at(self._context.drawn)
-        data = self._context.row_frames(state, self._sites, residuals, {"y": residuals})
-        beyond = np.count_nonzero((residuals < self.y.range[0]) | (residuals > self.y.range[1]))
-        remark = f"Beyond the axis: {beyond:,} of {len(residuals):,}." * bool(
-            beyond and not self._context.zoom
-        )
-        return Frame(data, sentences(self._context.sample_remark, remark))
+    def _probe_of(self, model: Model[Fit]) -> Probe:
+        """Returns the probe, on this grid, of another model of the same design."""
+        return self.curve_grid.probe(lambda places: model.probe(places[:, None], self.held.covariates))

@@ -14,6 +14,7 @@ from engine.core.arrays import Array, Indices
 from engine.core.fit import Fit
 from engine.core.model import Probe
 from splineviz.charts.context import Context
+from splineviz.charts.fit.curve_span import Span, data_span
 
 # The number of even steps across the view: usually, and when there are too many sites to draw at each.
 USUAL_POINTS, CROWDED_POINTS = 600, 2400
@@ -32,27 +33,27 @@ class Detail:
 
 
 class CurveGrid:
-    """The places along one predictor, within the zoom. ``margin`` is how far they reach beyond the data."""
+    """It holds the places along one predictor that lie within the zoom and ``span``, which by default is the data's."""
 
     def __init__(
-        self, context: Context, *, axis: int = 0, margin: float = 0.0, points: int = USUAL_POINTS
+        self, context: Context, *, axis: int = 0, span: Span | None = None, points: int = USUAL_POINTS
     ) -> None:
         model, rows = context.model, context.analysis.values("x")[:, axis]
-        low, high = context.in_view((rows.min() - margin, rows.max() + margin))
+        low, high = context.in_view(span or data_span(context.analysis, axis))
         self._axis, self._period = axis, model.period
-        self._share_in_view = float(np.mean((rows >= low) & (rows <= high)))
         if self._period:
             self._sites = _one_cycle(rows, self._period)
-            cycles = np.arange(np.floor(low / self._period), np.ceil(high / self._period))
-            self.is_crowded = len(cycles) * len(self._sites) > CROWDED_POINTS
-            sites = np.empty(0) if self.is_crowded else np.add.outer(cycles * self._period, self._sites)
+            # The fit's degrees of freedom are those of one cycle, and each cycle in view repeats them.
+            self._share_in_view = (high - low) / self._period
+            turns = self._periodic_turns(self._period, low, high, points)
         else:
-            sites = self._sites = np.unique(rows)
-
-        turns = _with_middles(sites[(sites >= low) & (sites <= high)], 2 * (high - low) / points)
-        if not self._period:
-            self.is_crowded = points + len(turns) > CROWDED_POINTS
-        if self.is_crowded:
+            self._sites = np.unique(rows)
+            self._share_in_view = float(np.mean((rows >= low) & (rows <= high)))
+            turns = _turns_within(self._sites, low, high, points)
+            if points + len(turns) > CROWDED_POINTS:
+                turns = None
+        self.is_crowded = turns is None
+        if turns is None:
             places = np.linspace(low, high, CROWDED_POINTS)
         else:
             places = np.union1d(np.linspace(low, high, points), turns)
@@ -62,6 +63,13 @@ class CurveGrid:
         sides = [np.nextafter(breaks, -np.inf), breaks, np.nextafter(breaks, np.inf)]
         self.places = np.union1d(places, sides)
         self.gaps = np.isin(self.places, breaks)
+
+    def _periodic_turns(self, period: float, low: float, high: float, points: int) -> Array | None:
+        """Returns the places where the curve may turn in every cycle, or None if there are too many to draw."""
+        cycles = np.arange(np.floor(low / period), np.ceil(high / period))
+        if len(cycles) * len(self._sites) > CROWDED_POINTS:
+            return None
+        return _turns_within(np.add.outer(cycles * period, self._sites), low, high, points)
 
     def probe(self, probe_at: Callable[[Array], Probe], on_grid: Probe | None = None) -> Probe:
         """A probe whose means keep their extremes. ``on_grid`` is ``probe_at(places)``, if the caller has it."""
@@ -148,6 +156,11 @@ def through_the_middle(x: Array, axis: int, places: Array) -> Array:
     points = np.tile(np.median(x, axis=0), (len(places), 1))
     points[:, axis] = places
     return points
+
+
+def _turns_within(sites: Array, low: float, high: float, points: int) -> Array:
+    """Returns the sites in view, and a place between any two that so many even steps would not part."""
+    return _with_middles(sites[(sites >= low) & (sites <= high)], 2 * (high - low) / points)
 
 
 def _one_cycle(rows: Array, period: float) -> Array:

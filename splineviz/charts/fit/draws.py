@@ -9,8 +9,9 @@ from engine.core.arrays import Array
 from engine.core.fit import Fit
 from engine.linear.model import LinearModel
 from engine.linear.posterior import PosteriorDraws
+from splineviz.charts.axis_room import clipped
 from splineviz.charts.chart import PURPLE, Axis, Columns, Layer
-from splineviz.charts.marks import broken_lines, padded
+from splineviz.charts.marks import broken_lines
 
 COUNT, MAX_PLACES = 10, 1200
 
@@ -31,5 +32,5 @@ class DrawnCurves:
     def columns(self, fit: Fit, mean: Array, axis: Axis) -> Columns:
         """``mean`` is the fit on the whole grid."""
         deviations = [np.interp(self._grid, self._places, each) for each in self._draws.deviations(fit)]
-        heights = np.clip(mean + deviations + self._gaps, *padded(axis.range, share=20))
+        heights = clipped(mean + deviations + self._gaps, axis)
         return {"y": broken_lines(self._grid, heights)["y"]}

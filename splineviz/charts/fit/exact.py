@@ -5,13 +5,15 @@ import numpy as np
 from engine.core.arrays import Array
 from engine.core.fit import Fit
 from engine.multigrid.model import Multigrid
-from splineviz.charts.chart import ACCENT, GREY, Axis, Chart, ColorScale, Frame, FrameState, Layer
+from splineviz.charts.axis_room import runs_off
+from splineviz.charts.chart import ACCENT, GREY, Axis, ColorScale, Frame, FrameState, Layer
 from splineviz.charts.context import Context
-from splineviz.charts.fit.curve import curve_axis
 from splineviz.charts.fit.curve_grid import CurveGrid
+from splineviz.charts.fit.curve_span import curve_axis
 from splineviz.charts.fit.maps import GridChart
 from splineviz.charts.held_variables import FixedColumns
 from splineviz.charts.marks import horizontal, padded, sentences
+from splineviz.charts.view import View
 from splineviz.wording.numbers import number
 
 HELP = "The multigrid fit less the exact thin plate spline at the same λ. It shrinks as the grid is refined."
@@ -37,13 +39,14 @@ class Difference:
         )
 
 
-class ExactCurveChart(Chart):
+class ExactCurveChart(View):
     zoom_axes = 1
     title = "vs exact"
     help = HELP
     is_costly = True
 
     def __init__(self, context: Context[Multigrid], state: FrameState) -> None:
+        self._is_zoomed_in = context.is_zoomed_in
         grid = CurveGrid(context).places
         self._difference = Difference(context, FixedColumns(context, state.settings, axes=1), grid[:, None])
         reach = 3 * np.abs(self._difference(state.fit)[0]).max()
@@ -56,6 +59,8 @@ class ExactCurveChart(Chart):
 
     def frame(self, state: FrameState) -> Frame:
         values, caption = self._difference(state.fit)
+        if runs_off(values, self.y) and not self._is_zoomed_in:
+            caption += " The difference runs off the plot."
         return Frame({"difference": {"y": values}}, caption)
 
 
@@ -82,11 +87,6 @@ class ExactMapChart(GridChart):
     def frame(self, state: FrameState) -> Frame:
         values, caption = self._difference(state.fit)
         data = {"surface": {"image": self.as_grid(values)}, **self.context.row_frames(state, *self.sites)}
-        return Frame(
-            data,
-            sentences(
-                self.smooth_part_remark,
-                caption,
-                "Colours are clipped to the bar." * bool(np.abs(values).max() > self._reach),
-            ),
-        )
+        if np.abs(values).max() > self._reach:
+            caption += " Colours are clipped to the bar."
+        return Frame(data, sentences(self.smooth_part_remark, caption))

@@ -6,6 +6,7 @@ from engine.core.abilities import Ability
 from engine.core.arrays import Array
 from engine.core.fit import Fit
 from engine.diagnostics.steepness import degree_of_arc, steepness
+from splineviz.charts.axis_room import has_room_for
 from splineviz.charts.chart import Axis, ColorScale, FrameState
 from splineviz.charts.context import Context
 from splineviz.charts.fit.maps import ContourChart
@@ -33,12 +34,18 @@ class GradientChart(ContourChart):
         self._lengths, step, self._units = self._distance()
         self.formula = "slope = √((∂f/∂u)² + (∂f/∂v)²),\nwhere u and v are distances along the two axes"
         # A level surface has slopes of rounding error alone.
-        least = 1e-9 * np.abs(context.model.y[context.drawn]).max() * np.max(self._lengths.T / self.spans)
-        first = self.values(state.fit)
-        highest = max(self.reach(first, 0.99), least)
-        self.draw(
-            ColorScale(Axis(f"{context.predicted_label} per {step}", (0, 1.2 * highest)), "plasma"), first
+        self._least = (
+            1e-9 * np.abs(context.model.y[context.drawn]).max() * np.max(self._lengths.T / self.spans)
         )
+        first = self.values(state.fit)
+        axis = Axis(f"{context.predicted_label} per {step}", self._range_for(first))
+        self.draw(ColorScale(axis, "plasma"), first)
+
+    def suits(self, state: FrameState) -> bool:
+        return has_room_for(self.color_axis, self._range_for(self.values(state.fit)))
+
+    def _range_for(self, slopes: Array) -> tuple[float, float]:
+        return 0, 1.2 * max(self.reach(slopes, 0.99), self._least)
 
     def values(self, fit: Fit) -> Array:
         return steepness(np.array([probe.mean(fit) for probe in self._probes]), self._lengths)
@@ -50,8 +57,11 @@ class GradientChart(ContourChart):
         """The steps in the two predictors that make one unit of distance, its name, and a sentence on it."""
         analysis = self.context.analysis
         names = analysis.names("x")[:2]
-        is_globe = analysis.model.can(Ability.GLOBE)
-        if degrees := names if is_globe else find_degrees(analysis.rows.by_role["x"][list(names)]):
+        if analysis.model.can(Ability.GLOBE):
+            degrees: tuple[str, ...] | None = names
+        else:
+            degrees = find_degrees(analysis.rows.by_role["x"][list(names)])
+        if degrees:
             order = [degrees.index(name) for name in names]
             lengths = degree_of_arc(self.points[:, names.index(degrees[1])])[order]
             return lengths, "degree of arc", "A degree of arc is one of latitude: 111 km on the Earth."

@@ -11,12 +11,11 @@ from engine.core.abilities import Ability
 from engine.core.arrays import Array
 from engine.core.fit import Fit
 from engine.diagnostics.data_extent import far_from_data
-from splineviz.charts.cells import cells_remark, even_cells, raster_cells
+from splineviz.charts.axis_room import runs_off
+from splineviz.charts.cells import Cells, cells_remark, even_cells, raster_cells
 from splineviz.charts.chart import (
-    GREY,
     SELECTED,
     Axis,
-    Chart,
     ColorScale,
     Columns,
     DrawnFit,
@@ -31,19 +30,20 @@ from splineviz.charts.marks import padded, sentences
 from splineviz.charts.outlines import CREDIT, outline_layers
 from splineviz.charts.plane import Plane
 from splineviz.charts.transposed import turned
+from splineviz.charts.view import View
 from splineviz.settings.plots import BLANK, OUTLINES
 from splineviz.wording.numbers import number
 from splineviz.wording.ticks import round_places
 
 # A square map has this many cells a side, and an oblong one as many in all.
 GRID_CELLS = 160
-# With fewer of a raster's cells across than this, they are drawn as squares and not blended.
-FEWEST_BLENDED = 40
+# A grid has at least this many pairs of cells when its crowding is judged, since large cells leave contours room.
+FEWEST_PAIRS = 3200
 # Contours of rough ground: past these shares of neighbouring cells with one between them, there are fewer, then none.
 CROWDED, TANGLED = 0.08, 0.25
 
 
-class PlaneChart(Chart[DrawnFit]):
+class PlaneChart(View[DrawnFit]):
     """The plane of the first two predictors."""
 
     is_map = True
@@ -72,7 +72,8 @@ class PlaneChart(Chart[DrawnFit]):
             layers = [turned(each) for each in outline_layers(self.context.analysis, view[::-1], on_colors)]
         else:
             layers = outline_layers(self.context.analysis, view, on_colors)
-        self.help = sentences(self.help, CREDIT * bool(layers))
+        if layers:
+            self.help = sentences(self.help, CREDIT)
         return layers
 
     @property
@@ -92,44 +93,45 @@ class GridChart(PlaneChart[DrawnFit]):
         super().__init__(context, state)
         self.held = FixedColumns(context, state.settings, axes=2)
         self.controls = [*self.held.controls, *self.controls, BLANK]
-        whole = (
-            [padded(each, share=0) for each in self.all_sites.T]
-            if self.within_data
-            else [self.x.range, self.y.range]
-        )
-        ranges = [context.in_view(span, axis) for axis, span in enumerate(whole)]
-        stretch = np.sqrt(self.plane.shape)
-        counts = round(self.cells * stretch), round(self.cells / stretch)
-        terrain = context.terrain if self.follows_rasters else None
-        self.follows = terrain is not None
-        across, up = (
-            raster_cells(context.analysis, terrain, axis, span, count, not self.within_data)
-            if terrain
-            else even_cells(span, count)
-            for axis, (span, count) in enumerate(zip(ranges, counts, strict=True))
-        )
+        self._terrain = context.terrain if self.follows_rasters else None
+        self.follows = self._terrain is not None
+        across, up = self._cells_along(0), self._cells_along(1)
         self.extent = {"extent": [float(edge) for edge in (*across.edges, *up.edges)]}
         self.columns, self.rows = across.centres, up.centres
-        self.is_tiled = across.stride == 1 and len(self.columns) < FEWEST_BLENDED
-        self.points = points = np.column_stack(
-            [each.ravel() for each in np.meshgrid(self.columns, self.rows)]
-        )
-        # All the predictors at each cell, and the covariates at each or for all.
-        self.predictors, self.covariates, self._blank = (
-            self.held.following(points)
-            if terrain
-            else (self.held.completed(points), self.held.covariates, np.zeros(len(points), dtype=bool))
-        )
+        self.points = np.column_stack([each.ravel() for each in np.meshgrid(self.columns, self.rows)])
+        # These hold all the predictors at each cell, and the covariates at each or for all.
+        if self.follows:
+            self.predictors, self.covariates, self._blank = self.held.following(self.points)
+        else:
+            self.predictors, self.covariates = self.held.completed(self.points), self.held.covariates
+            self._blank = np.zeros(len(self.points), dtype=bool)
         self.probe = context.probe(self.predictors, self.covariates)
-        self._cells_remark = cells_remark(self.held.mapped, across, up) if terrain else ""
+        # Blending would blur a raster's own cells, and would put a glow round a hole in its data.
+        self.is_tiled = 1 in (across.stride, up.stride) or bool(self._blank.any())
+        self._cells_remark = cells_remark(self.held.mapped, across, up) if self.follows else ""
         self._blank_remark = "Blank where the raster has no data." if self._blank.any() else ""
         if state.settings.plots.blanks_far_cells:
-            units = 1.0 if self.equal_aspect else self.spans
-            far, reach = far_from_data(points / units, self.all_sites / units)
-            self._blank |= far
-            self._blank_remark = sentences(
-                self._blank_remark, f"Blank beyond {reach:.0%} of the diagonal from any site."
-            )
+            self._blank_far_cells()
+
+    def _cells_along(self, axis: int) -> Cells:
+        whole = (self.x, self.y)[axis].range
+        if self.within_data:
+            whole = padded(self.all_sites[:, axis], share=0)
+        span = self.context.in_view(whole, axis)
+        stretch = np.sqrt(self.plane.shape)
+        count = round(self.cells * stretch if axis == 0 else self.cells / stretch)
+        if self._terrain is None:
+            return even_cells(span, count)
+        analysis = self.context.analysis
+        return raster_cells(analysis, self._terrain, axis, span, count, may_overhang=not self.within_data)
+
+    def _blank_far_cells(self) -> None:
+        units = 1.0 if self.equal_aspect else self.spans
+        is_far, share = far_from_data(self.points / units, self.all_sites / units)
+        self._blank |= is_far
+        self._blank_remark = sentences(
+            self._blank_remark, f"Blank beyond {share:.0%} of the diagonal from any site."
+        )
 
     def as_grid(self, values: Array) -> Array:
         return np.where(self._blank, np.nan, values).reshape(len(self.rows), len(self.columns))
@@ -143,7 +145,7 @@ class GridChart(PlaneChart[DrawnFit]):
     def smooth_part_remark(self) -> str:
         """For a chart that does not follow the rasters, beside others that do."""
         names = " or ".join(self.held.mapped)
-        return names and f"Of the smooth part alone: it does not follow {names}."
+        return f"Of the smooth part alone: it does not follow {names}." if names else ""
 
     def surface_layer(self, scale: ColorScale) -> Layer:
         return Layer("surface", "image", data=self.extent, scale=scale, tiled=self.is_tiled)
@@ -158,46 +160,47 @@ def _crowding(grid: Array, levels: Array) -> float:
     """The share of pairs of neighbouring cells that have a contour between them."""
     bands = np.where(np.isnan(grid), np.nan, np.digitize(grid, levels))
     steps = np.abs(np.r_[np.diff(bands, axis=0).ravel(), np.diff(bands, axis=1).ravel()])
-    # Few cells are large ones, which leave their contours room.
-    return int(np.sum(steps > 0)) / max(int(np.sum(steps >= 0)), 2 * FEWEST_BLENDED**2)
+    return int(np.sum(steps > 0)) / max(int(np.sum(steps >= 0)), FEWEST_PAIRS)
 
 
 class ContourChart(GridChart[DrawnFit]):
     """A coloured grid with contours and the sites."""
 
-    def draw(self, scale: ColorScale, first: Array) -> None:
-        """``first`` holds the values at the λ on show."""
-        scale = replace(scale, axis=self.context.steady("colors", scale.axis))
-        self._range = scale.axis.range
-        outline = "#ffffff" if self.context.sample.in_view <= 600 else None
-        places, values = round_places(scale.axis.range, scale.axis.transform)
-        if self.follows and _crowding(self.as_grid(first), places) > CROWDED:
-            places, values = round_places(scale.axis.range, scale.axis.transform, 4)
-        self.levels = places.tolist()
-        self._spacing = (
-            f"Contours at {', '.join(number(value, 6) for value in values)}"
-            if scale.axis.transform
-            else f"Contours every {number(values[1] - values[0])}"
+    def draw(self, colors: ColorScale, first: Array) -> None:
+        """Sets the layers. ``first`` holds the values at the λ on show."""
+        context = self.context
+        self.color_axis = context.steady("colors", colors.axis)
+        contours = self._choose_contours(self.as_grid(first))
+        in_view = context.sample.in_view
+        sites = context.row_layers(
+            self.site_columns,
+            color="#101418",
+            alpha=0.7 if in_view <= 1000 else 0.45,
+            outline="#ffffff" if in_view <= 600 else None,
         )
+        surface = self.surface_layer(replace(colors, axis=self.color_axis))
+        self.layers = [surface, contours, *self.outlines(), *sites, *context.knot_layers()]
+
+    def _choose_contours(self, grid: Array) -> Layer:
+        """Sets the levels, and returns their layer. Over a raster's rough ground they are fewer and fainter."""
+        axis = self.color_axis
+        places, values = round_places(axis.range, axis.transform)
+        if self.follows and _crowding(grid, places) > CROWDED:
+            places, values = round_places(axis.range, axis.transform, 4)
+        self.levels = places.tolist()
+        if axis.transform:
+            self._spacing = f"Contours at {', '.join(number(value, 6) for value in values)}"
+        else:
+            self._spacing = f"Contours every {number(values[1] - values[0])}"
         contours = Layer(
             "contours", "contours", "#ffffff", size=1, alpha=0.75, levels=self.levels, of="surface"
         )
-        if self.follows and _crowding(self.as_grid(first), places) > TANGLED:
-            contours, self._spacing = replace(contours, alpha=0), "Too rough for contours"
-        elif self.follows:
-            contours = replace(contours, size=0.8, alpha=0.5)
-        self.layers = [
-            self.surface_layer(scale),
-            contours,
-            *self.outlines(),
-            *self.context.row_layers(
-                self.site_columns,
-                color="#101418",
-                alpha=0.7 if self.context.sample.in_view <= 1000 else 0.45,
-                outline=outline,
-            ),
-            *self.context.knot_layers(),
-        ]
+        if not self.follows:
+            return contours
+        if _crowding(grid, places) > TANGLED:
+            self._spacing = "Too rough for contours"
+            return replace(contours, alpha=0)
+        return replace(contours, size=0.8, alpha=0.5)
 
     @abstractmethod
     def values(self, fit: Fit) -> Array: ...
@@ -208,8 +211,7 @@ class ContourChart(GridChart[DrawnFit]):
             "surface": {"image": surface},
             **self.context.row_frames(state, *self.sites),
         }
-        clipped = np.any((surface < self._range[0]) | (surface > self._range[1]))
-        ending = "; colours clipped to the bar." if clipped else "."
+        ending = "; colours clipped to the bar." if runs_off(surface, self.color_axis) else "."
         return Frame(data, sentences(self.remark(state.fit), self._spacing + ending))
 
 
@@ -220,16 +222,8 @@ class SurfaceChart(ContourChart[DrawnFit]):
     def __init__(self, context: Context, state: FrameState[DrawnFit]) -> None:
         super().__init__(context, state)
         self.formula = f"f minimises {context.analysis.entry.objective}"
-        heights = context.model.y[context.drawn] + self.held.shift(state.fit)
-        bulk = np.quantile(heights, [0.01, 0.99])
         first = self.values(state.fit)
-        surface, limits = self.as_grid(first), padded(heights, share=0.1)
-        if self.follows and not self._blank.all():
-            # Peaks rise far above the highest station.
-            limits = padded(heights, np.nanquantile(surface, [0.02, 0.98]), share=0.25)
-        self.draw(
-            ColorScale(context.response_axis(padded(bulk, np.clip(surface, *limits), share=0.01))), first
-        )
+        self.draw(ColorScale(context.response_axis(self._range_for(state.fit, self.as_grid(first)))), first)
         self.held_values = self.held.values
         self.can_be_edited = context.can_be_edited
         self.edit_mode = state.settings.editing.mode if self.can_be_edited else None
@@ -240,16 +234,29 @@ class SurfaceChart(ContourChart[DrawnFit]):
             *self.layers,
             Layer("without", "contours", SELECTED, self.extent, dash="dashed", levels=self.levels),
         ]
-        if (
-            context.pin
-            and (pinned := context.pin.values_at(context.analysis, self.predictors, self.covariates))
-            is not None
-        ):
-            data = {**self.extent, "image": self.as_grid(pinned)}
-            label = f"contours of the {context.pin.label}"
-            self.layers.append(
-                Layer("pinned", "contours", "#74c0fc", data, label, dash="dotted", levels=self.levels)
-            )
+        if pinned := self._pinned_layer():
+            self.layers.append(pinned)
+
+    def _range_for(self, fit: Fit, surface: Array) -> tuple[float, float]:
+        """Returns a range for the colours that holds most of the data, and the surface unless it strays far."""
+        heights = self.context.model.y[self.context.drawn] + self.held.shift(fit)
+        limits = padded(heights, share=0.1)
+        if self.follows and not self._blank.all():
+            # Peaks rise far above the highest station.
+            limits = padded(heights, np.nanquantile(surface, [0.02, 0.98]), share=0.25)
+        return padded(np.quantile(heights, [0.01, 0.99]), np.clip(surface, *limits), share=0.01)
+
+    def _pinned_layer(self) -> Layer | None:
+        """Returns None unless there is a pinned fit that can be drawn on this map."""
+        pin = self.context.pin
+        if pin is None:
+            return None
+        heights = pin.values_at(self.context.analysis, self.predictors, self.covariates)
+        if heights is None:
+            return None
+        data = {**self.extent, "image": self.as_grid(heights)}
+        label = f"contours of the {pin.label}"
+        return Layer("pinned", "contours", "#74c0fc", data, label, dash="dotted", levels=self.levels)
 
     def held_at(self, x: float, y: float) -> Mapping[str, float]:
         rasters = self.held.rasters_at(np.array([[x, y]]))
@@ -289,27 +296,3 @@ class ErrorMapChart(ContourChart):
 
     def values(self, fit: Fit) -> Array:
         return self.probe.standard_error(fit)
-
-
-class ResidualMapChart(PlaneChart):
-    title = "Residuals"
-    help = "What the fit leaves over at each site. Patches of one colour mean too much smoothing."
-    formula = "residual = yᵢ − f(xᵢ)"
-
-    def __init__(self, context: Context, state: FrameState) -> None:
-        super().__init__(context, state)
-        fits = (state.fit, context.model.draft(context.model.curve().minima["gml"][0].log10_nlam))
-        reach = max(float(np.quantile(np.abs(fit.residuals_at(context.drawn)), 0.98)) for fit in fits) or 1.0
-        axis = context.steady("colors", Axis(f"residual of {context.fitted_label}", (-reach, reach)))
-        self._reach = axis.range[1]
-        scale = ColorScale(axis, "diverging")
-        self.layers = [
-            *self.outlines(on_colors=False),
-            *context.row_layers(self.site_columns, scale=scale, outline=GREY, size=2.2 * context.point_size),
-        ]
-
-    def frame(self, state: FrameState) -> Frame:
-        residuals = state.fit.residuals_at(self.context.drawn)
-        data = self.context.row_frames(state, self.sites[0], self.sites[1], {"color": residuals})
-        clipped = "Colours are clipped to the bar." if np.abs(residuals).max() > self._reach else ""
-        return Frame(data, sentences(clipped, self.context.sample_remark))

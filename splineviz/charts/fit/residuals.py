@@ -1,27 +1,80 @@
-"""The main plots of residuals. Each says where its checks are."""
+"""The main plots of residuals: along a curve, on a map, or against the fitted values."""
 
 from dataclasses import replace
 
-from splineviz.charts.chart import Frame, FrameState
+import numpy as np
+
+from splineviz.charts.chart import ACCENT, GREY, Axis, ColorScale, Frame, FrameState, Layer
+from splineviz.charts.context import Context
 from splineviz.charts.diagnostics.residual_checks import AgainstFittedChart
-from splineviz.charts.fit.curve import ResidualChart
-from splineviz.charts.fit.maps import ResidualMapChart
+from splineviz.charts.fit.curve_span import curve_axis
+from splineviz.charts.fit.maps import PlaneChart
+from splineviz.charts.marks import horizontal, padded, sentences
+from splineviz.charts.view import View
 
 HINT = "The next card has checks of these residuals."
+# The residuals' axis reaches at most this multiple of a good fit's largest.
+RESIDUAL_ROOM = 2.5
 
 
-class CurveResiduals(ResidualChart):
+class CurveResiduals(View):
+    title = "Residuals"
+    help = "What the fit leaves over. A pattern means too much smoothing; a funnel means uneven noise."
+    formula = "residual = yᵢ − f(xᵢ)"
+    zoom_axes = 1
+
+    def __init__(self, context: Context, state: FrameState) -> None:
+        self._context = context
+        self._sites = context.drawn_values("x")[:, 0]
+        self.x = curve_axis(context)
+        model, curve = context.model, context.model.curve()
+        fits = model.draft(curve.log10_nlam[-1]), model.draft(curve.minima["gml"][0].log10_nlam), state.fit
+        smoothest, usual, present = (np.abs(fit.residuals_at(context.drawn)).max() for fit in fits)
+        # Where a peak towers over the noise, room for the smoothest fit would flatten a good fit's residuals.
+        reach = max(present, min(smoothest, max(RESIDUAL_ROOM * usual, 1e-3 * smoothest)))
+        axis = Axis(f"residual of {context.fitted_label}", padded([-reach, reach]))
+        self.y = context.steady("y", axis, state.fit.residuals_at(context.drawn))
+        self.layers = [
+            Layer("zero", "line", GREY, horizontal(0, self.x), size=1),
+            *context.row_layers({"x": self._sites}, color=ACCENT, alpha=0.8),
+        ]
+
     def frame(self, state: FrameState) -> Frame:
-        return replace(super().frame(state), hint=HINT)
+        residuals = state.fit.residuals_at(self._context.drawn)
+        data = self._context.row_frames(state, self._sites, residuals, {"y": residuals})
+        caption = self._context.sample_remark
+        beyond = np.count_nonzero((residuals < self.y.range[0]) | (residuals > self.y.range[1]))
+        if beyond and not self._context.zoom:
+            caption = sentences(caption, f"Beyond the axis: {beyond:,} of {len(residuals):,}.")
+        return Frame(data, caption, hint=HINT)
 
 
-class MapResiduals(ResidualMapChart):
+class MapResiduals(PlaneChart):
+    title = "Residuals"
+    help = "What the fit leaves over at each site. Patches of one colour mean too much smoothing."
+    formula = "residual = yᵢ − f(xᵢ)"
+
+    def __init__(self, context: Context, state: FrameState) -> None:
+        super().__init__(context, state)
+        fits = (state.fit, context.model.draft(context.model.curve().minima["gml"][0].log10_nlam))
+        reach = max(float(np.quantile(np.abs(fit.residuals_at(context.drawn)), 0.98)) for fit in fits) or 1.0
+        axis = context.steady("colors", Axis(f"residual of {context.fitted_label}", (-reach, reach)))
+        self._reach = axis.range[1]
+        scale = ColorScale(axis, "diverging")
+        self.layers = [
+            *self.outlines(on_colors=False),
+            *context.row_layers(self.site_columns, scale=scale, outline=GREY, size=2.2 * context.point_size),
+        ]
+
     def frame(self, state: FrameState) -> Frame:
-        return replace(super().frame(state), hint=HINT)
+        residuals = state.fit.residuals_at(self.context.drawn)
+        data = self.context.row_frames(state, self.sites[0], self.sites[1], {"color": residuals})
+        clipped = "Colours are clipped to the bar." if np.abs(residuals).max() > self._reach else ""
+        return Frame(data, sentences(clipped, self.context.sample_remark), hint=HINT)
 
 
 class FittedResiduals(AgainstFittedChart):
-    """For a model that has no curve or map to put them on."""
+    """A model that has no curve or map shows its residuals against its fitted values."""
 
     title = "Residuals"
 

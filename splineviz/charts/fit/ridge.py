@@ -5,16 +5,17 @@ from dataclasses import replace
 import numpy as np
 
 from engine.linear.ridge import Ridge
-from splineviz.charts.chart import ACCENT, GREY, SERIES, Axis, Chart, Frame, FrameState, Layer
+from splineviz.charts.chart import ACCENT, GREY, SERIES, Axis, Frame, FrameState, Layer
 from splineviz.charts.context import Context
 from splineviz.charts.diagnostics.criterion import lambda_axis
 from splineviz.charts.marks import broken_lines, horizontal, lambda_line, padded, sentences, vertical
+from splineviz.charts.view import View
 
 MAX_PATHS = 60
 NAMED_STYLES = [(color, dash) for dash in ("solid", "dashed") for color in SERIES[:4]]
 
 
-class PathChart(Chart):
+class PathChart(View):
     title = "Coefficients"
     help = "Each slope as λ grows, times its column's sd so that they compare. Hover over a dot for the slope itself."
     sets_lambda = True
@@ -63,7 +64,7 @@ class PathChart(Chart):
         return Frame(data, caption, hint="Hover over a dot for the others." * has_unnamed)
 
 
-class ObservedChart(Chart):
+class ObservedChart(View):
     title = "Fitted vs observed"
     help = "Each row's fitted value against its observed one. More shrinkage flattens the cloud towards the mean."
 

@@ -1,4 +1,4 @@
-"""Curves with something of their own: a break, a period, a blur, a link."""
+"""Curves with something of their own: a break, a blur, a link."""
 
 from dataclasses import replace
 
@@ -10,10 +10,10 @@ from engine.likelihood.fit import GeneralizedFit
 from engine.likelihood.probe import GeneralizedProbe
 from engine.linear.deconvolution import Deconvolution, DeconvolutionFit
 from engine.splines.jump import Jump
-from engine.splines.periodic import Periodic
+from splineviz.charts.axis_room import clipped, clipped_band, runs_off
 from splineviz.charts.chart import ACCENT, BLUE, PURPLE, TEAL, Axis, Columns, Frame, FrameState, Layer
 from splineviz.charts.context import Context
-from splineviz.charts.fit.curve import CurveChart, clipped_band, periodic_margin
+from splineviz.charts.fit.curve import CurveChart
 from splineviz.charts.marks import padded, sentences, vertical
 from splineviz.settings.plots import LEVEL
 from splineviz.wording.numbers import date_in_words, number
@@ -39,20 +39,14 @@ class BrokenCurveChart(CurveChart):
         place = float(analysis.predictor().to_table(self._at))
         where = date_in_words(place) if analysis.is_date("x") else number(place, 6)
         size = f"{number(fit.coefficients[0])} ± {number(fit.coefficient_errors[0], 2)}"
-        size += f" in {analysis.names('y')[0]}" * bool(analysis.response.scale)
-        size += f" per unit of {analysis.names('x')[0]}" * bool(
-            analysis.predictor().scale and fit.coefficient_names[0] == "kink"
-        )
+        if analysis.response.scale:
+            size += f" in {analysis.names('y')[0]}"
+        if analysis.predictor().scale and fit.coefficient_names[0] == "kink":
+            size += f" per unit of {analysis.names('x')[0]}"
         return replace(
             frame,
             caption=sentences(f"The {fit.coefficient_names[0]} at {where} is {size} (s.e.).", frame.caption),
         )
-
-
-class PeriodicCurveChart(CurveChart):
-    def __init__(self, context: Context[Periodic], state: FrameState) -> None:
-        self.margin = periodic_margin(context.model)
-        super().__init__(context, state)
 
 
 class LikelihoodCurveChart(CurveChart[GeneralizedFit]):
@@ -93,7 +87,7 @@ class DeconvolvedChart(CurveChart[DeconvolutionFit]):
         if model.true_signal is not None:
             order = np.argsort(model.x.values[:, 0])
             self._truth = {"x": model.x.values[order, 0], "y": model.true_signal[order]}
-            self._at_sites = model.signal_probe(self._truth["x"])
+            self._signal_at_sites = model.signal_probe(self._truth["x"])
             layers.append(Layer("true signal", "line", TEAL, self._truth, "true signal", dash="dashed"))
         recovered = np.clip(self._signal.mean(state.fit), *padded(self.y.range, share=3))
         heights = padded(self.y.range, recovered, self._truth["y"] if self._truth else recovered, share=0.1)
@@ -105,24 +99,23 @@ class DeconvolvedChart(CurveChart[DeconvolutionFit]):
             Layer("signal", "line", ACCENT, {"x": self.grid}, "recovered signal", size=3),
         ]
 
+    def suits(self, state: FrameState[DeconvolutionFit]) -> bool:
+        # A signal that leaves the plot is the lesson of too small a λ, and the data must stay in view.
+        return True
+
     def frame(self, state: FrameState[DeconvolutionFit]) -> Frame:
-        frame = super().frame(state)
-        signal, spread = (
-            self._signal.mean(state.fit),
-            normal_multiple(self.level) * self._signal.standard_error(state.fit),
-        )
+        frame, fit = super().frame(state), state.fit
+        signal = self._signal.mean(fit)
+        widths = normal_multiple(self.level) * self._signal.standard_error(fit)
         frame.data.pop("truth", None)
-        frame.data["signal"] = {"y": np.clip(signal, *padded(self.y.range, share=20))}
-        frame.data["band"] = clipped_band(signal - spread, signal + spread, self.y)
-        if signal.min() < self.y.range[0] or signal.max() > self.y.range[1]:
-            frame = replace(frame, caption=sentences("The signal runs off the plot.", frame.caption))
-        if self._truth is None:
-            return frame
-        error = np.mean((self._at_sites.mean(state.fit) - self._truth["y"]) ** 2)
-        return replace(
-            frame,
-            caption=sentences(
-                frame.caption,
-                f"The signal's mean squared error is {number(error)}. V and R see only the blurred fit's.",
-            ),
-        )
+        frame.data["signal"] = {"y": clipped(signal, self.y)}
+        frame.data["band"] = clipped_band(signal - widths, signal + widths, self.y)
+        remarks = [frame.caption]
+        if runs_off(signal, self.y):
+            remarks.insert(0, "The signal runs off the plot.")
+        if self._truth is not None:
+            error = np.mean((self._signal_at_sites.mean(fit) - self._truth["y"]) ** 2)
+            remarks.append(
+                f"The signal's mean squared error is {number(error)}. V and R see only the blurred fit's."
+            )
+        return replace(frame, caption=sentences(*remarks))

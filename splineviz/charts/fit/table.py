@@ -6,13 +6,14 @@ import numpy as np
 import pandas as pd
 
 from splineviz.analysis.table_fit import TableFit
-from splineviz.charts.chart import Chart, Frame, FrameState, Sheet
+from splineviz.charts.chart import Frame, FrameState, Sheet
 from splineviz.charts.context import Context
+from splineviz.charts.view import View
 
 PAGE_ROWS = 50
 
 
-class RowSheet(Chart):
+class RowSheet(View):
     title = "Table"
     help = (
         "One line for each row that was fitted, numbered as in the file. A studentised residual beyond ±3 is "

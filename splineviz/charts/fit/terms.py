@@ -12,12 +12,12 @@ from engine.core.model import Probe
 from engine.likelihood.fit import GeneralizedFit
 from engine.likelihood.model import Generalized
 from engine.splines.anova import Anova, AnovaFit
+from splineviz.charts.axis_room import clipped_band, has_room_for, runs_off
 from splineviz.charts.chart import (
     ACCENT,
     GREY,
     SERIES,
     Axis,
-    Chart,
     Columns,
     DrawnFit,
     Frame,
@@ -25,10 +25,10 @@ from splineviz.charts.chart import (
     Layer,
 )
 from splineviz.charts.context import Context
-from splineviz.charts.fit.curve import clipped_band
 from splineviz.charts.fit.curve_grid import CurveGrid, through_the_middle
 from splineviz.charts.held_variables import slopes_remark
 from splineviz.charts.marks import horizontal, padded, sentences, whole_ticks
+from splineviz.charts.view import View
 from splineviz.settings.plots import LEVEL, TERM
 from splineviz.wording.numbers import number
 
@@ -37,68 +37,81 @@ POINTS = 150
 STRAIGHT = 2.5
 
 
-class TermsOfASum(Chart[DrawnFit]):
+class TermsOfASum(View[DrawnFit]):
     title = "Terms"
 
     def __init__(self, context: Context[Anova | Generalized], state: FrameState[DrawnFit]) -> None:
-        self._context, model = context, context.model
-        level = state.settings.plots.level
-        self._multiple = normal_multiple(level)
+        self._context = context
+        self._level = state.settings.plots.level
+        self._multiple = normal_multiple(self._level)
         self.formula = (
             f"f minimises {context.analysis.entry.objective}\n"
             f"band = term ± {self._multiple:.2f} × standard error"
         )
-        choices = {"All main effects": None, **{name: name for name in model.terms}}
+        choices = {"All main effects": None, **{name: name for name in context.model.terms}}
         picker = replace(TERM, choices=choices)
-        self.controls, self._name = [picker, LEVEL], state.settings.value_of(picker)
-        x = model.x.values
-        self._probes: dict[str, Probe] = {}
-        self._along: dict[str, Array] = {}
-        if self._name is None:
-            self.x = Axis("each predictor, from its least value (0) to its greatest (1)", (-0.02, 1.02))
-            self._add_main_effects()
-        else:
-            first = model.terms[self._name][0]
-            self.x = context.axis(padded(x[:, first], share=0.02), first)
-            self._add_term(self._name)
-        self._at_rows = (
-            model.term_probe(self._name, x[context.drawn]) if len(self._probes) == 1 and self._name else None
-        )
-        colors = (
-            [ACCENT]
-            if len(self._probes) == 1
-            else [SERIES[j % len(SERIES)] for j in range(len(self._probes))]
-        )
-        self.layers = [Layer("zero", "line", GREY, horizontal(0, self.x), size=1)]
-        for j, (label, color) in enumerate(zip(self._probes, colors, strict=True)):
-            self.layers += [
-                Layer(f"band{j}", "area", color, {"x": self._along[label]}, alpha=0.18),
-                Layer(f"term{j}", "line", color, {"x": self._along[label]}, label, size=3),
-            ]
-        self._bands = f"{level:.0%} bands."
-        heights = [limit for probe in self._probes.values() for limit in self._limits(probe, state.fit)]
-        if self._at_rows:
-            self._sites = x[context.drawn, first]
-            self.layers += context.row_layers({"x": self._sites}, alpha=0.7)
-            heights.append(self.row_heights(self._at_rows, state.fit))
+        self.controls = [picker, LEVEL]
+        self._name = state.settings.value_of(picker)
+        self._prepare_terms()
+        self.layers = self._layers()
+        heights = self._heights(state.fit)
         self.y = context.steady(
             "y", Axis(f"effect on {self.effect_on()}", padded(*heights, share=0.1)), *heights
         )
 
+    def suits(self, state: FrameState[DrawnFit]) -> bool:
+        return has_room_for(self.y, padded(*self._heights(state.fit), share=0.1))
+
     def frame(self, state: FrameState[DrawnFit]) -> Frame:
         data: dict[str, Columns] = {}
+        is_cut_off = False
         for j, probe in enumerate(self._probes.values()):
             lower, upper = self._limits(probe, state.fit)
-            data |= {
-                f"band{j}": clipped_band(lower, upper, self.y),
-                f"term{j}": {"y": (lower + upper) / 2},
-            }
+            term = (lower + upper) / 2
+            data[f"band{j}"] = clipped_band(lower, upper, self.y)
+            data[f"term{j}"] = {"y": term}
+            is_cut_off |= runs_off(term, self.y)
         if self._at_rows:
             heights = self.row_heights(self._at_rows, state.fit)
             data |= self._context.row_frames(state, self._sites, heights, {"y": heights})
-        return Frame(
-            data, sentences(self._bands, self.caption(state.fit)), hint="The slider moves all together."
-        )
+        caption = f"{self._level:.0%} bands. {self.caption(state.fit)}"
+        if is_cut_off:
+            caption += " A term runs off the plot."
+        return Frame(data, caption, hint="The slider moves all together.")
+
+    def _prepare_terms(self) -> None:
+        """Sets the axis across, and a probe for each curve. A lone term also has a probe at the drawn rows."""
+        context, model = self._context, self._context.model
+        self._probes: dict[str, Probe] = {}
+        self._along: dict[str, Array] = {}
+        self._at_rows: Probe | None = None
+        if self._name is None:
+            self.x = Axis("each predictor, from its least value (0) to its greatest (1)", (-0.02, 1.02))
+            self._add_main_effects()
+            return
+        x, first = model.x.values, model.terms[self._name][0]
+        self.x = context.axis(padded(x[:, first], share=0.02), first)
+        self._add_term(self._name)
+        if len(self._probes) == 1:
+            self._at_rows = model.term_probe(self._name, x[context.drawn])
+            self._sites = x[context.drawn, first]
+
+    def _layers(self) -> list[Layer]:
+        layers = [Layer("zero", "line", GREY, horizontal(0, self.x), size=1)]
+        for j, (label, places) in enumerate(self._along.items()):
+            color = ACCENT if len(self._along) == 1 else SERIES[j % len(SERIES)]
+            layers.append(Layer(f"band{j}", "area", color, {"x": places}, alpha=0.18))
+            layers.append(Layer(f"term{j}", "line", color, {"x": places}, label, size=3))
+        if self._at_rows:
+            layers += self._context.row_layers({"x": self._sites}, alpha=0.7)
+        return layers
+
+    def _heights(self, fit: DrawnFit) -> list[Array]:
+        """Returns all that the axis must show: the bands, and any rows."""
+        heights = [limit for probe in self._probes.values() for limit in self._limits(probe, fit)]
+        if self._at_rows:
+            heights.append(self.row_heights(self._at_rows, fit))
+        return heights
 
     def _add_main_effects(self) -> None:
         for name, axes in self._context.model.terms.items():
@@ -141,6 +154,10 @@ class TermsOfASum(Chart[DrawnFit]):
         """Where to draw the rows, given the term at them."""
 
 
+def _smoothing_in_words(log10_nlam: float) -> str:
+    return "linear" if log10_nlam > STRAIGHT else number(round(log10_nlam, 1))
+
+
 class TermChart(TermsOfASum[AnovaFit]):
     help = (
         "Each term's share of the fit, with its Bayesian band. A main effect alone comes with its partial "
@@ -151,12 +168,15 @@ class TermChart(TermsOfASum[AnovaFit]):
         return self._context.fitted_label
 
     def caption(self, fit: AnovaFit) -> str:
-        places = (
-            f"{name} {', '.join('linear' if each > STRAIGHT else number(round(each, 1)) for each in values)}"
+        places = [
+            f"{name} {', '.join(map(_smoothing_in_words, values))}"
             for name, values in fit.term_log10_nlam.items()
             if name == self._name or name in self._probes
-        )
-        return f"log₁₀(nλ/θ): {'; '.join(places)}; {fit.model.tuning.upper()} chose θ."
+        ]
+        analysis = self._context.analysis
+        covariates = [variable.title for variable in analysis.variables("covariates")]
+        slopes = slopes_remark(analysis, fit, covariates) if covariates else ""
+        return sentences(f"log₁₀(nλ/θ): {'; '.join(places)}; {fit.model.tuning.upper()} chose θ.", slopes)
 
     def row_heights(self, term: Probe, fit: AnovaFit) -> Array:
         return term.mean(fit) + fit.residuals_at(self._context.drawn)
@@ -182,7 +202,7 @@ class LikelihoodTermChart(TermsOfASum[GeneralizedFit]):
         return np.zeros(len(self._context.drawn))
 
 
-class ProfileChart(Chart):
+class ProfileChart(View):
     title = "Coefficients"
     help = "Each column's coefficient, in the order chosen, with its Bayesian band. No intercept is added."
 
