@@ -74,9 +74,13 @@ def _why_stations_are_missed(
 def value_notes(
     raster: Raster, column: pd.Series, in_cells: Array, unit: str, scale: Scale | None
 ) -> list[Note]:
-    """``in_cells`` has the raster's value at each station. A plain mismatch of units is refused."""
+    """Returns notes on the raster's values.
+
+    ``in_cells`` has the raster's value at each station. A plain mismatch of units is refused.
+    """
     values, name = raster.values, raster.name
-    low, high, unit = float(column.min()), float(column.max()), unit and f" {unit}"
+    low, high = float(column.min()), float(column.max())
+    unit = f" {unit}" if unit else ""
     known, lowest, highest = np.count_nonzero(~np.isnan(values)), np.nanmin(values), np.nanmax(values)
     if lowest > high + (high - low) or highest < low - (high - low):
         _check_units(raster, column, in_cells)
@@ -108,7 +112,7 @@ def value_notes(
 
 
 def agreement(in_cells: Array, column: Array) -> float | None:
-    """Their correlation, or None if there are too few stations to tell."""
+    """Returns the correlation of the cells with the column, or None if there are too few stations to tell."""
     known = np.isfinite(in_cells) & np.isfinite(column)
     cells, own = in_cells[known], column[known]
     if len(own) < FEWEST_TO_CORRELATE or not np.ptp(own):
@@ -147,9 +151,9 @@ def _check_units(raster: Raster, column: pd.Series, in_cells: Array) -> list[Not
             "Check that it is of that quantity, and in the stations' coordinates."
         )
         return [Note("raster_mismatch", message, warning=True)]
-    return (
-        [] if 0.6 < ratio < 1.6 else [Note("raster_mismatch", f"{times}. Check their units.", warning=True)]
-    )
+    if not 0.6 < ratio < 1.6:
+        return [Note("raster_mismatch", f"{times}. Check their units.", warning=True)]
+    return []
 
 
 def _share_within(grid: Grid, east: Array, north: Array) -> float:

@@ -16,7 +16,7 @@ Span = tuple[float, float]
 
 @dataclass(frozen=True)
 class Cells:
-    """Along one axis, in the map's coordinates."""
+    """These are the cells along one axis, in the map's coordinates."""
 
     centres: Array
     edges: Span  # the outer ones
@@ -31,7 +31,10 @@ def even_cells(span: Span, count: int) -> Cells:
 def raster_cells(
     analysis: Analysis, terrain: Terrain, axis: int, span: Span, most: int, may_overhang: bool
 ) -> Cells:
-    """Those within the span, or every so many if there are over ``most``. They continue past the raster's edge."""
+    """Returns the raster's cells within the span, or every so many if there are over ``most``.
+
+    They continue past the raster's edge.
+    """
     if analysis.predictor(axis).scale:  # its cells are uneven on such an axis
         return even_cells(span, most)
     size = (terrain.grid.cell_width, terrain.grid.cell_height)[axis]
@@ -41,7 +44,8 @@ def raster_cells(
         ends += 0.499 * size * np.array([-1, 1])
     if axis == 1 and is_on_earth(analysis):
         ends = np.clip(ends, -90, 90)
-    first, last = math.ceil((ends[0] - origin) / size), math.floor((ends[1] - origin) / size)
+    first = math.ceil((ends[0] - origin) / size)
+    last = math.floor((ends[1] - origin) / size)
     if last < first:
         return even_cells(span, most)
     stride = math.ceil((last - first + 1) / most)

@@ -33,7 +33,7 @@ HIGHEST_LATITUDE = 85
 
 
 def stretch_at(latitudes: tuple[float, float]) -> float:
-    """A degree of latitude over one of longitude, in the middle of this range."""
+    """Returns a degree of latitude over one of longitude, in the middle of this range."""
     return 1 / math.cos(math.radians(min(abs(sum(latitudes) / 2), HIGHEST_LATITUDE)))
 
 
@@ -50,7 +50,7 @@ class Axis:
 
 @dataclass(frozen=True)
 class ColorScale:
-    """Colours a layer by its ``image`` or ``color`` column."""
+    """It colours a layer by its ``image`` or ``color`` column."""
 
     axis: Axis
     palette: str | tuple[str, ...] = "viridis"  # a name, or colours to run through
@@ -76,7 +76,7 @@ class Layer:
     marker: str = "circle"
     outline: str | None = None
     hollow: bool = False
-    scale: ColorScale | None = None
+    color_scale: ColorScale | None = None
     tooltips: Sequence[tuple[str, str]] = ()  # (label, column)
     rows: Indices | None = None  # the fitted row behind each point, if it can be selected
     levels: Sequence[float] = ()  # of contours, rising
@@ -87,7 +87,7 @@ class Layer:
 
 @dataclass(frozen=True)
 class Paging:
-    """Which part of a long table is on show."""
+    """It says which part of a long table is on show."""
 
     page: int = 0
     sort: int = 0  # a column
@@ -102,7 +102,7 @@ class Zoom:
 
     @classmethod
     def read(cls, plain: Any) -> "Zoom":
-        """From what a browser sent or kept: the two ends of each axis, in either order."""
+        """Reads what a browser sent or kept: the two ends of each axis, in either order."""
 
         def span(axis: str) -> tuple[float, float]:
             low, high = sorted(as_number(end, "A zoom") for end in plain[axis])
@@ -113,7 +113,7 @@ class Zoom:
 
 @dataclass(frozen=True)
 class FrameState(Generic[FitType]):
-    """What a frame depends on. For a stop on the λ path, ``resting`` is false and only what moves is needed."""
+    """This is what a frame depends on. For a stop on the λ path, ``resting`` is false and only what moves is needed."""
 
     fit: FitType
     settings: Settings = field(default_factory=Settings)
@@ -124,7 +124,7 @@ class FrameState(Generic[FitType]):
 
 @dataclass(frozen=True)
 class Sheet:
-    """A table of text. A click sets the model's ``option`` to the row's ``values``, or selects that row."""
+    """This is a table of text. A click sets the model's ``option`` to the row's ``values``, or selects that row."""
 
     header: Sequence[str]
     rows: Sequence[Sequence[str]]
@@ -170,7 +170,7 @@ class Chart(ABC, Generic[DrawnFit]):
 
     @property
     def stretch(self) -> float:
-        """How much longer a unit is drawn up than across, if it is to scale."""
+        """This is how much longer a unit is drawn up than across, if it is to scale."""
         return stretch_at(self.y.range) if self.in_degrees else 1.0
 
     def suits(self, state: FrameState[DrawnFit]) -> bool:
@@ -178,7 +178,7 @@ class Chart(ABC, Generic[DrawnFit]):
         return True
 
     def held_at(self, x: float, y: float) -> Mapping[str, float]:
-        """``held_values``, but with any raster's value at this place."""
+        """Returns ``held_values``, but with any raster's value at this place."""
         return self.held_values
 
     def columns_of(self, layer: Layer, frame: Frame) -> Columns:

@@ -25,7 +25,7 @@ class Pin:
         return f"pinned: {self.analysis.entry.label.lower()}, edf {self.fit.edf:.1f}, V {number(self.fit.gcv, 4)}"
 
     def values_at(self, analysis: Analysis, points: Array, covariates: Array | None) -> Array | None:
-        """None unless it is a fit of the same response on the same predictors."""
+        """Returns the pinned fit's heights, or None unless it is a fit of the same response on the same predictors."""
         own = self.analysis
         roles = ("x", "y", "trials", "exposure")
         if any(own.names(role) != analysis.names(role) for role in roles) or own.classes:
@@ -38,16 +38,18 @@ class Pin:
             return None
 
     def _own_covariates(self, names: tuple[str, ...], given: Array | None) -> Array | None:
-        """Those that the plot has are as the plot has them, and the rest are at their means."""
-        if not (own := self.analysis.names("covariates")):
+        """Returns the pinned fit's covariates: as the plot has them, or else at their means."""
+        own = self.analysis.names("covariates")
+        if not own:
             return None
         columns = dict(zip(own, self.analysis.values("covariates").mean(axis=0), strict=True))
-        columns.update(() if given is None else zip(names, given.T, strict=True))
+        if given is not None:
+            columns.update(zip(names, given.T, strict=True))
         return np.column_stack(np.broadcast_arrays(*(columns[name] for name in own)))
 
 
 class SelectedRow:
-    """The selected row's effect, for models that are linear in y. It is prepared once for each selection.
+    """This is the selected row's effect, for models that are linear in y. It is prepared once for each selection.
 
     ``probe_of`` gives a model's probe at the points where the effect is drawn.
     """
@@ -62,9 +64,14 @@ class SelectedRow:
         return prepared[0] if prepared else None
 
     def without(self, fit: Fit, selected: tuple[int, ...], mean: Array) -> Array | None:
-        """The fit at the points with that row left out, if there is one."""
-        impulse, probe = self._prepared(selected) or (None, None)
-        return mean - impulse.deleted_residual(fit) * probe.mean(fit) if impulse and probe else None
+        """Returns the fit at the points with that row left out, if there is one."""
+        prepared = self._prepared(selected)
+        if prepared is None:
+            return None
+        impulse, probe = prepared
+        if probe is None:
+            return None
+        return mean - impulse.deleted_residual(fit) * probe.mean(fit)
 
     def _prepared(self, selected: tuple[int, ...]) -> tuple[Impulse, Probe | None] | None:
         if not (selected and self._smoother):
@@ -72,5 +79,6 @@ class SelectedRow:
         last = self._last
         if last is None or last[0].row != selected[0]:
             impulse = Impulse(self._smoother, selected[0])
-            last = self._last = impulse, self._probe_of(impulse.model) if self._probe_of else None
+            probe = self._probe_of(impulse.model) if self._probe_of else None
+            last = self._last = (impulse, probe)
         return last

@@ -55,7 +55,7 @@ class Context(Generic[ModelType]):
 
     @property
     def ridge_form(self) -> LinearModel[LinearFit]:
-        """The model's decomposition, for a chart that is offered only where there is one."""
+        """This is the model's decomposition, for a chart that is offered only where there is one."""
         return cast(LinearModel[LinearFit], self.analysis.model.ridge_form())
 
     @property
@@ -64,7 +64,7 @@ class Context(Generic[ModelType]):
 
     @property
     def is_simulated(self) -> bool:
-        """Whether new noise may follow, for which the axes should leave room."""
+        """It is true if new noise may follow, for which the axes should leave room."""
         return self.analysis.recipe.draw is not None
 
     @property
@@ -73,22 +73,24 @@ class Context(Generic[ModelType]):
         return self.zoom is not None and "x" in self.earlier
 
     def steady(self, name: str, axis: Axis, *must_show: ArrayLike) -> Axis:
-        """The earlier chart's axis, so that new noise or a zoom leaves it still. It grows only to show these values."""
+        """Returns the earlier chart's axis, so that new noise or a zoom leaves it still.
+
+        It grows only to show these values.
+        """
         if name in self.earlier:
-            (low, high), (new_low, new_high) = self.earlier[name], axis.range
-            needed = np.concatenate([[low], *map(np.ravel, () if self.zoom else must_show)])
-            axis = replace(
-                axis,
-                range=(
-                    min(low, new_low) if np.nanmin(needed) < low else low,
-                    max(high, new_high) if np.nanmax(needed) > high else high,
-                ),
-            )
+            low, high = self.earlier[name]
+            if must_show and not self.zoom:
+                needed = np.concatenate([[low], *map(np.ravel, must_show)])
+                if np.nanmax(needed) > high:
+                    high = max(high, axis.range[1])
+                if np.nanmin(needed) < low:
+                    low = min(low, axis.range[0])
+            axis = replace(axis, range=(low, high))
         self.landmarks[name] = axis.range
         return axis
 
     def in_view(self, span: tuple[float, float], axis: int = 0) -> tuple[float, float]:
-        """The part of a predictor's span that the zoom shows, or all of it if the zoom misses it."""
+        """Returns the part of a predictor's span that the zoom shows, or all of it if the zoom misses it."""
         shown = (self.zoom.x, self.zoom.y)[axis] if self.zoom else span
         low, high = max(span[0], shown[0]), min(span[1], shown[1])
         return (low, high) if low < high else span
@@ -103,12 +105,12 @@ class Context(Generic[ModelType]):
         return self.analysis.values(role)[self.drawn]
 
     def axis(self, span: tuple[float, float], column: int = 0) -> Axis:
-        """For one of the predictors. The span is on the smoothing scale, and the ticks in the table's units."""
+        """Returns a predictor's axis. The span is on the smoothing scale, and the ticks in the table's units."""
         plain = Axis(self.analysis.label("x", column), span, dates=self.analysis.is_date("x", column))
         return self._in_own_units(plain, self.analysis.predictor(column))
 
     def response_axis(self, span: tuple[float, float], label: str | None = None) -> Axis:
-        """The same for the fit's heights. Residuals, slopes and errors take a plain axis, with a label below."""
+        """Returns an axis for the fit's heights. Residuals, slopes and errors take a plain axis instead."""
         return self._in_own_units(Axis(label or self.predicted_label, span), self.analysis.response)
 
     def _in_own_units(self, axis: Axis, variable: Variable) -> Axis:
@@ -119,12 +121,12 @@ class Context(Generic[ModelType]):
 
     @property
     def fitted_label(self) -> str:
-        """What the fitted values and the residuals measure: with trials, a share; on a log scale, "log(y)"."""
+        """This is what the fitted values and the residuals measure: with trials, a share; on a log scale, "log(y)"."""
         return self._ratio_of("y", "trials")
 
     @property
     def predicted_label(self) -> str:
-        """What the curve or surface measures: with an exposure, a rate."""
+        """This is what the curve or surface measures: with an exposure, a rate."""
         return self._ratio_of("y", "trials", "exposure")
 
     @property
@@ -141,28 +143,37 @@ class Context(Generic[ModelType]):
 
     @property
     def can_be_edited(self) -> bool:
-        """Only if the plot's coordinates are the table's own numbers."""
-        dataset = self.analysis.dataset
-        if self.analysis.model.can(Ability.LINK) and any(
-            map(self.analysis.names, ("trials", "exposure", "covariates"))
-        ):
+        """Points can be edited only if the plot's coordinates are the table's own numbers."""
+        analysis = self.analysis
+        is_adjusted = any(analysis.names(role) for role in ("trials", "exposure", "covariates"))
+        if is_adjusted and analysis.model.can(Ability.LINK):
             return False
-        return {*self.analysis.names("x"), *self.analysis.names("y")} <= set(dataset.names_of(["number"]))
+        return {*analysis.names("x"), *analysis.names("y")} <= set(analysis.dataset.names_of(["number"]))
 
     def knot_layers(self, height: float | None = None) -> list[Layer]:
-        """On a map, or for a curve at this ``height``."""
+        """Returns a layer for any knots: on a map, or for a curve at this ``height``."""
         if self.model.knots is None:
             return []
         knots = self.model.knots * self.model.divisors
         data = {"x": knots[:, 0], "y": knots[:, 1] if height is None else np.full(len(knots), height)}
         return [
-            Layer("knots", "points", "#ffffff", data, "knot", size=8, marker="diamond", outline="#20262c")
+            Layer(
+                "knots",
+                "points",
+                "#ffffff",
+                data=data,
+                label="knot",
+                size=8,
+                marker="diamond",
+                outline="#20262c",
+            )
         ]
 
     def row_layers(self, data: Columns, **style: Any) -> list[Layer]:
-        """A point a drawn row, with hover and selection, and the ring that marks a selected one."""
+        """Returns a point for each drawn row, with hover and selection, and the ring that marks a selected one."""
         tooltips = [(name, f"given{j}") for j, name in enumerate(self._given)]
-        tooltips.insert(int(bool(self.analysis.recipe.label)), ("row", "row"))
+        # The row's number comes first, or just after its label.
+        tooltips.insert(1 if self.analysis.recipe.label else 0, ("row", "row"))
         results = TableFit(self.analysis, self.fit).at_rows(self.drawn[:1])
         tooltips += [(name, f"result{j}") for j, name in enumerate(results)]
         given = {f"given{j}": values for j, values in enumerate(self._given.values())}
@@ -183,7 +194,7 @@ class Context(Generic[ModelType]):
     def row_frames(
         self, state: FrameState, x: Array, y: Array, moving: Columns | None = None
     ) -> dict[str, Columns]:
-        """The frames of ``row_layers``, whose points are now at ``x`` and ``y``."""
+        """Returns the frames of ``row_layers``, whose points are now at ``x`` and ``y``."""
         chosen = np.isin(self.drawn, state.selected)
         frames = {"rows": dict(moving or {}), "selected": {"x": x[chosen], "y": y[chosen]}}
         if state.resting:
@@ -198,13 +209,15 @@ class Context(Generic[ModelType]):
 
     @cached_property
     def _given(self) -> Columns:
-        """The label first."""
+        """These are the table's own columns for the hover, with the label first."""
         rows, label = self.analysis.rows, self.analysis.recipe.label
-        labels = (
-            {label: labels_at(self.analysis.dataset, label, rows.row_numbers[self.drawn])} if label else {}
-        )
-        given = rows.given.iloc[self.drawn, :MAX_HOVER_COLUMNS]
-        return labels | {name: _shown(column) for name, column in given.items() if name != label}
+        columns: Columns = {}
+        if label:
+            columns[label] = labels_at(self.analysis.dataset, label, rows.row_numbers[self.drawn])
+        for name, column in rows.given.iloc[self.drawn, :MAX_HOVER_COLUMNS].items():
+            if name != label:
+                columns[name] = _shown(column)
+        return columns
 
 
 def _shown(column: Any) -> Any:

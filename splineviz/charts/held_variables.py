@@ -1,6 +1,5 @@
 """The variables that a curve or map cannot show, held at values the user picks."""
 
-from collections.abc import Collection
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -9,20 +8,18 @@ from numpy.typing import NDArray
 from engine.core.arrays import Array
 from engine.core.fit import Fit
 from engine.core.model import Probe
-from splineviz.analysis.build import Analysis
 from splineviz.analysis.held import HeldValues
 from splineviz.analysis.variables import Indicator
+from splineviz.charts.coefficient_remarks import slopes_remark
 from splineviz.charts.context import Context
 from splineviz.charts.marks import sentences
 from splineviz.settings import Settings
 from splineviz.wording.numbers import date_in_words, number
 
-MAX_SLOPES = 4
-
 
 @dataclass(frozen=True)
 class HeldText:
-    """A text covariate, which the model takes as a 0/1 column for each of its ``levels`` but the first."""
+    """This is a text covariate, which the model takes as a 0/1 column for each of its ``levels`` but the first."""
 
     name: str
     levels: list[str]
@@ -32,7 +29,9 @@ class HeldText:
 
 
 class FixedColumns:
-    """With ``splits``, the first text covariate has a curve for each value, and is held only for the band.
+    """It holds the columns that a plot does not show.
+
+    With ``splits``, the first text covariate has a curve for each value, and is held only for the band.
 
     A column that a raster gives has no control. It is held all the same, except by ``following``.
     """
@@ -40,12 +39,11 @@ class FixedColumns:
     def __init__(self, context: Context, settings: Settings, axes: int, splits: bool = False) -> None:
         analysis = context.analysis
         held = HeldValues(analysis, settings, axes)
-        self._context, self._variables = context, held.variables
-        self._sliced, self._values, self.in_the_table = (
-            held.predictor_count,
-            held.in_the_model,
-            held.in_the_table,
-        )
+        self._context = context
+        self._variables = held.variables
+        self._predictor_count = held.predictor_count  # the variables after these are covariates
+        self._values = held.in_the_model
+        self.in_the_table = held.in_the_table
         self._covariates = context.drawn_values("covariates") if analysis.names("covariates") else None
         controls = dict(held.controls)
         self.split = None
@@ -61,39 +59,55 @@ class FixedColumns:
     def _held_text(self, text: Indicator) -> HeldText:
         covariates = self._context.analysis.variables("covariates")
         places = [place for place, variable in enumerate(covariates) if variable.name == text.name]
-        return HeldText(text.name, list(text.levels), self.in_the_table[text.name], places, len(covariates))
+        return HeldText(
+            text.name,
+            levels=list(text.levels),
+            level=self.in_the_table[text.name],
+            places=places,
+            covariate_count=len(covariates),
+        )
 
     def is_slice(self, follows: bool = False) -> bool:
-        """Whether a predictor is held."""
-        return self._sliced > follows * sum(place < self._sliced for place in self._mapped_places)
+        """Returns whether a predictor is held."""
+        held = set(range(self._predictor_count))
+        if follows:
+            held -= set(self._mapped_places)
+        return bool(held)
 
     @property
     def covariates(self) -> Array | None:
-        return None if self._covariates is None else self._values[None, self._sliced :]
+        return None if self._covariates is None else self._values[None, self._predictor_count :]
 
     @property
     def values(self) -> dict[str, float]:
-        """Those of the table's own numeric columns."""
+        """These are the held values of the table's own numeric columns."""
         numeric = self._context.analysis.dataset.names_of(["number"])
         return {name: value for name, value in self.in_the_table.items() if name in numeric}
 
     def completed(self, points: Array) -> Array:
-        """The points with the held predictors added."""
-        return np.hstack([points, np.broadcast_to(self._values[: self._sliced], (len(points), self._sliced))])
+        """Returns the points with the held predictors added."""
+        return np.hstack(
+            [
+                points,
+                np.broadcast_to(self._values[: self._predictor_count], (len(points), self._predictor_count)),
+            ]
+        )
 
     def rasters_at(self, points: Array) -> dict[str, Array]:
-        """At points of the map, in the table's units, with NaN for no data."""
+        """Returns each raster's values at points of the map, in the table's units, with NaN for no data."""
         analysis, terrain = self._context.analysis, self._context.terrain
         places = (analysis.predictor(axis).to_table(points[:, axis]) for axis in (0, 1))
         return terrain.columns_at(*places) if terrain else {}
 
     def following(self, points: Array) -> tuple[Array, Array | None, NDArray[np.bool_]]:
-        """The points and covariates with the rasters' values, and which have no data and so stay held."""
+        """Returns the points and covariates with the rasters' values, and which have no data and so stay held."""
         rasters = self.rasters_at(points)
         values = np.tile(self._values, (len(points), 1))
         for name, place in zip(self.mapped, self._mapped_places, strict=True):
             values[:, place] = self._variables[place].to_model(rasters[name])
-        predictors, covariates = np.hsplit(np.where(np.isnan(values), self._values, values), [self._sliced])
+        predictors, covariates = np.hsplit(
+            np.where(np.isnan(values), self._values, values), [self._predictor_count]
+        )
         missing = np.asarray(np.isnan(values).any(axis=1))
         return np.hstack([points, predictors]), None if self._covariates is None else covariates, missing
 
@@ -108,18 +122,21 @@ class FixedColumns:
         return not self.split or len(self.split.places) < self.split.covariate_count
 
     def shift(self, fit: Fit, values: Array | None = None) -> Array | float:
-        """What moves each drawn row from its own covariates and exposure to the held ones.
+        """Returns what moves each drawn row from its own covariates and exposure to the held ones.
 
         Through a link, that depends on the ``values`` to be moved. By default they are the response, whose rows
         stay with their own curve if there are several.
         """
-        kept = self.split.places if self.split and values is None else []
-        kept = [*kept, *(place - self._sliced for place in self._mapped_places if place >= self._sliced)]
-        if linked := self._context.analysis.linked(fit):
+        # A row keeps its own value of these covariates.
+        kept = [
+            place - self._predictor_count for place in self._mapped_places if place >= self._predictor_count
+        ]
+        if self.split and values is None:
+            kept += self.split.places
+        analysis = self._context.analysis
+        if linked := analysis.linked(fit):
             values = fit.model.y if values is None else values
-            goals = (
-                self._goals(self._context.analysis.values("covariates"), kept) if kept else self.covariates
-            )
+            goals = self._goals(analysis.values("covariates"), kept) if kept else self.covariates
             return (linked.as_predicted(values, goals) - values)[self._context.drawn]
         if self._covariates is None:
             return 0.0
@@ -128,18 +145,23 @@ class FixedColumns:
 
     def _goals(self, covariates: Array, kept: list[int]) -> Array:
         return np.where(
-            np.isin(np.arange(covariates.shape[1]), kept), covariates, self._values[self._sliced :]
+            np.isin(np.arange(covariates.shape[1]), kept), covariates, self._values[self._predictor_count :]
         )
 
     def remark(self, fit: Fit, follows: bool = False) -> str:
-        held = ", ".join(
+        varied = set(self.mapped) if follows else set()
+        if self.split:
+            varied.add(self.split.name)
+        held = [
             f"{name} = {self._in_words(name, value)}"
             for name, value in self.in_the_table.items()
-            if not (self.split and name == self.split.name) and not (follows and name in self.mapped)
-        )
+            if name not in varied
+        ]
         titles = [variable.title for variable in self._variables]
-        slopes = slopes_remark(self._context.analysis, fit, titles) if titles else ""
-        return sentences(slopes, held and f"Drawn at {held}.")
+        remark = slopes_remark(self._context.analysis, fit, titles) if titles else ""
+        if held:
+            remark = sentences(remark, f"Drawn at {', '.join(held)}.")
+        return remark
 
     def _in_words(self, name: str, value: float | str) -> str:
         dataset = self._context.analysis.dataset
@@ -148,30 +170,3 @@ class FixedColumns:
         if name in dataset.names_of(["date"]):
             return date_in_words(value)
         return f"{number(value, 5)} {dataset.units.get(name, '')}".strip()
-
-
-def slopes_remark(analysis: Analysis, fit: Fit, names: Collection[str]) -> str:
-    """A text covariate's coefficients are differences from its first value."""
-    units, linked = analysis.dataset.units, analysis.linked(fit)
-    variables = {variable.title: variable for variable in analysis.variables("x", "covariates")}
-    response = analysis.names("y")[0]
-    unit = f"in the {linked.model.family.link_name}" if linked else units.get(response, "")
-    unit = f"in {response}" if analysis.response.scale else unit
-    slopes, differences = [], []
-    for title, slope, error in zip(
-        fit.coefficient_names, fit.coefficients, fit.coefficient_errors, strict=True
-    ):
-        if title not in names:
-            continue
-        size = f"{number(slope)} ± {number(error, 2)} {unit}".strip()
-        if isinstance(variable := variables.get(title), Indicator):
-            differences.append(f"{variable.level} from {variable.levels[0]}: {size}")
-        else:
-            slopes.append(f"{title}: {size} per {units.get(title, 'unit')}")
-    return sentences(
-        *(
-            f"{kind} ± s.e. of {'; '.join(listed[:MAX_SLOPES])}{'; …' * (len(listed) > MAX_SLOPES)}."
-            for kind, listed in (("Slope", slopes), ("Difference", differences))
-            if listed
-        )
-    )

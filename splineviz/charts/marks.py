@@ -9,16 +9,21 @@ from splineviz.wording.numbers import round_levels
 
 
 def padded(*values: ArrayLike, share: float = 0.05) -> tuple[float, float]:
-    """A range that holds all the values with some room, and is never empty."""
+    """Returns a range that holds all the values with some room, and is never empty."""
     joined = np.concatenate([np.ravel(each) for each in values])
     low, high = float(np.nanmin(joined)), float(np.nanmax(joined))
     size = max(abs(low), abs(high))
-    room = share * (high - low) if high - low > 1e-12 * size else 0.05 * size or 1.0
+    if high - low > 1e-12 * size:
+        room = share * (high - low)
+    elif size:
+        room = 0.05 * size
+    else:
+        room = 1.0
     return low - room, high + room
 
 
 def lambda_line(size: float = 3) -> Layer:
-    """The upright line that follows λ. Each frame places it, under the name "lambda"."""
+    """Returns the upright line that follows λ. Each frame places it, under the name "lambda"."""
     return Layer("lambda", "line", ACCENT, size=size)
 
 
@@ -31,14 +36,16 @@ def horizontal(y: float, x: Axis) -> Columns:
 
 
 def broken_lines(x: Array, rows: Array) -> Columns:
-    """Many curves over the same x as one line, which paints far faster than many."""
+    """Returns many curves over the same x as one line, which paints far faster than many."""
     gaps = np.full((len(rows), 1), np.nan)
     return {"x": np.tile(np.r_[x, np.nan], len(rows)), "y": np.hstack([rows, gaps]).ravel()}
 
 
 def whole_ticks(count: int) -> tuple[float, ...]:
-    """For an axis that counts things from 1."""
-    return tuple(range(1, count + 1)) if count < 8 else tuple(round_levels(1, count, 6).round().tolist())
+    """Returns ticks for an axis that counts things from 1."""
+    if count < 8:
+        return tuple(range(1, count + 1))
+    return tuple(round_levels(1, count, 6).round().tolist())
 
 
 def sentences(*parts: str) -> str:

@@ -30,14 +30,14 @@ def _lines() -> dict[str, Array]:
 
 
 def lines_in(kind: str, view: Array) -> Array:
-    """Longitudes and latitudes, broken by NaN. The view is west and east, then south and north, in any turn."""
+    """Returns longitudes and latitudes, broken by NaN. The view is west and east, then south and north, in any turn."""
     turns = range(int(np.floor((view[0, 0] + 180) / 360)), int(np.floor((view[0, 1] + 180) / 360)) + 1)
     parts = [_clipped(_lines()[kind] + [[360 * turn], [0]], view) for turn in turns]
     return _thinned(np.hstack(parts), np.ptp(view, axis=1, keepdims=True) / STEPS_ACROSS)
 
 
 def _clipped(points: Array, view: Array) -> Array:
-    """The segments that may cross the view, even with both ends outside it."""
+    """Returns the segments that may cross the view, even with both ends outside it."""
     starts, ends = points[:, :-1], points[:, 1:]
     crosses = ((np.maximum(starts, ends) >= view[:, :1]) & (np.minimum(starts, ends) <= view[:, 1:])).all(0)
     kept = np.r_[crosses, False] | np.r_[False, crosses]
@@ -60,7 +60,7 @@ def outline_layers(analysis: Analysis, ranges: list[tuple[float, float]], on_col
         if width <= widest and (points := lines_in(kind, view)).size:
             data = {name: analysis.predictor(axis).to_model(points[axis]) for axis, name in enumerate("xy")}
             lines.append(
-                Layer(kind, "line", GREY, data, size=FULL_LINE if width <= widest_full else FINE_LINE)
+                Layer(kind, "line", GREY, data=data, size=FULL_LINE if width <= widest_full else FINE_LINE)
             )
     if not on_colors:
         return lines

@@ -14,15 +14,15 @@ PALETTES = {
 }
 
 
-def color_stops(scale: ColorScale) -> list[str]:
-    """The colours that the scale runs through, at even steps."""
-    if isinstance(scale.palette, str):
-        return [f"#{color}" for color in PALETTES[scale.palette].split()]
-    return list(scale.palette)
+def color_stops(colors: ColorScale) -> list[str]:
+    """Returns the colours that the scale runs through, at even steps."""
+    if isinstance(colors.palette, str):
+        return [f"#{color}" for color in PALETTES[colors.palette].split()]
+    return list(colors.palette)
 
 
-def colors_of(scale: ColorScale, count: int = 256) -> list[str]:
-    stops = np.array([list(bytes.fromhex(color[1:])) for color in color_stops(scale)])
+def colors_of(colors: ColorScale, count: int = 256) -> list[str]:
+    stops = np.array([list(bytes.fromhex(color[1:])) for color in color_stops(colors)])
     places = np.linspace(0, len(stops) - 1, count)
     channels = np.column_stack([np.interp(places, np.arange(len(stops)), each) for each in stops.T])
     return ["#" + bytes(color).hex() for color in channels.round().astype(np.uint8)]

@@ -13,10 +13,11 @@ MAX_BEYOND_SITES = 1.0
 
 
 class Plane:
-    """The plane of the first two predictors."""
+    """This is the plane of the first two predictors."""
 
     def __init__(self, context: Context) -> None:
-        self._context, analysis = context, context.analysis
+        self._context = context
+        analysis = context.analysis
         self.sites = analysis.values("x")[:, :2]
         self.latitude_axis = latitude_axis(analysis)
         self.is_on_earth = self.latitude_axis is not None
@@ -35,7 +36,10 @@ class Plane:
         self.shape = float(lengths[0] / lengths[1]) if self.is_to_scale else 1.0
 
     def _frame(self) -> Array:
-        """The two ends of each axis. All four edges of a raster are treated alike, so that none is cut off alone."""
+        """Returns the two ends of each axis.
+
+        All four edges of a raster are treated alike, so that none is cut off alone.
+        """
         analysis, terrain = self._context.analysis, self._context.terrain
         ends = np.array([padded(sites, share=0.02) for sites in self.sites.T])
         if terrain is None or analysis.predictor(0).scale or analysis.predictor(1).scale:

@@ -14,10 +14,19 @@ class Readout:
     style: Literal["significant", "padded", "decimals", "percent"] = "significant"
 
     def __str__(self) -> str:
-        if self.style == "padded":  # significant digits, with their trailing zeros
-            text = number(self.value, self.digits)
-            missing = self.digits - len(re.sub(r"\D", "", text).lstrip("0"))
-            return text if "e" in text or missing <= 0 else text + "." * ("." not in text) + "0" * missing
         if self.style == "significant":
             return number(self.value, self.digits)
-        return f"{self.value:,.{self.digits}{'%' if self.style == 'percent' else 'f'}}".replace("-", "−")
+        if self.style == "padded":
+            return _with_trailing_zeros(number(self.value, self.digits), self.digits)
+        kind = "%" if self.style == "percent" else "f"
+        return f"{self.value:,.{self.digits}{kind}}".replace("-", "−")
+
+
+def _with_trailing_zeros(text: str, digits: int) -> str:
+    """Pads a written number until it shows so many significant digits."""
+    missing = digits - len(re.sub(r"\D", "", text).lstrip("0"))
+    if "e" in text or missing <= 0:
+        return text
+    if "." not in text:
+        text += "."
+    return text.ljust(len(text) + missing, "0")

@@ -19,7 +19,7 @@ class DrawnRows:
 
 
 class RowSampler:
-    """Ranks the rows once, so that a closer view only ever adds points. The highest leverages come first."""
+    """It ranks the rows once, so that a closer view only ever adds points. The highest leverages come first."""
 
     def __init__(self, fit: Fit, is_preview: bool = False) -> None:
         self._ranks: Array | None = None
@@ -32,7 +32,10 @@ class RowSampler:
             self.whole = DrawnRows(_first(self._ranks, self.whole.rows), SAMPLE_POINTS, remark)
 
     def within(self, sites: Array, ranges: list[tuple[float, float]]) -> DrawnRows:
-        """For a view of these ranges of the first predictors. The whole view's points stay, outside it."""
+        """Returns the rows for a view of these ranges of the first predictors.
+
+        The whole view's points stay, outside it.
+        """
         if self._ranks is None:
             return self.whole
         low, high = np.transpose(ranges)

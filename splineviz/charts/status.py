@@ -15,7 +15,7 @@ from splineviz.charts.readings import Readout
 
 @dataclass(frozen=True)
 class Figure:
-    """The words round the reading that has this ``name``."""
+    """It holds the words round the reading that has this ``name``."""
 
     name: str
     label: str
@@ -27,39 +27,41 @@ class Figure:
 def status_figures(analysis: Analysis, criterion: str | None) -> list[Figure]:
     # What stays on the smoothing scale says so.
     scale = analysis.response.scale
-    of, on_scale = (f" of {scale.name}", f", on the {scale.words} scale") if scale else ("", "")
-    point = "a new point of weight 1" if analysis.names("weights") else "a new point"
-    words = (
-        (
-            "Typical error on a point left out",
-            "The root mean square error with each row left out in turn, at this nλ",
-        )
-        if analysis.has_quick_leave_one_out
-        else (f"Typical error on {point}", "√V: GCV's estimate of the root mean square error")
-    )
-    error = Figure(
-        "error",
-        *words,
-        "±",
-        f" in {analysis.names('y')[0]}"
-        if scale and not analysis.has_quick_leave_one_out
-        else unit_after(analysis),
-    )
-    is_given = criterion in NEED_SIGMA
-    return [
-        *[error] * analysis.model.can(Ability.TYPICAL_ERROR),
+    of = f" of {scale.name}" if scale else ""
+    on_scale = f", on the {scale.words} scale" if scale else ""
+    if criterion in NEED_SIGMA:
+        sigma = Figure("sigma", f"σ{of}", help=f"The noise, as given{on_scale}")
+    else:
+        sigma = Figure("sigma", f"σ̂{of}", help=f"The estimated noise{on_scale}: √(RSS/(n − edf))")
+    figures = [
         Figure(
             "edf",
             "edf",
-            "Effective degrees of freedom, out of the number of rows",
+            help="Effective degrees of freedom, out of the number of rows",
             after=f" of {analysis.model.n:,}",
         ),
-        Figure("sigma", f"σ{of}", f"The noise, as given{on_scale}")
-        if is_given
-        else Figure("sigma", f"σ̂{of}", f"The estimated noise{on_scale}: √(RSS/(n − edf))"),
-        Figure("V", f"V{of}", f"The GCV score{on_scale}: n RSS/(n − edf)²"),
-        Figure("place", "log₁₀(nλ)", "The slider's scale: n times λ, in decades"),
+        sigma,
+        Figure("V", f"V{of}", help=f"The GCV score{on_scale}: n RSS/(n − edf)²"),
+        Figure("place", "log₁₀(nλ)", help="The slider's scale: n times λ, in decades"),
     ]
+    if analysis.model.can(Ability.TYPICAL_ERROR):
+        figures.insert(0, _typical_error(analysis))
+    return figures
+
+
+def _typical_error(analysis: Analysis) -> Figure:
+    unit = unit_after(analysis)
+    if analysis.has_quick_leave_one_out:
+        label = "Typical error on a point left out"
+        meaning = "The root mean square error with each row left out in turn, at this nλ"
+    else:
+        label = "Typical error on a new point"
+        meaning = "√V: GCV's estimate of the root mean square error"
+        if analysis.names("weights"):
+            label += " of weight 1"
+        if analysis.response.scale:
+            unit = f" in {analysis.names('y')[0]}"
+    return Figure("error", label, help=meaning, before="±", after=unit)
 
 
 def status_readings(analysis: Analysis, fit: Fit) -> dict[str, Readout]:
@@ -76,5 +78,8 @@ def how_chosen(fit: Fit, cost: float) -> str:
     if fit.criterion is None:
         return "λ set by hand"
     name = fit.model.criterion_names[fit.criterion]
-    with_cost = f" with cost {cost:g}" if fit.criterion == "gcv" and cost != 1 else ""
-    return f"λ by {name[0].lower() + name[1:] if name[1].islower() else name}{with_cost}"
+    if name[1].islower():  # an acronym keeps its capitals
+        name = name[0].lower() + name[1:]
+    if fit.criterion == "gcv" and cost != 1:
+        return f"λ by {name} with cost {cost:g}"
+    return f"λ by {name}"

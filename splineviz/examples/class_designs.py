@@ -18,7 +18,7 @@ class ClassDesign:
     second: Mixture
 
     def __call__(self, n: int, noise: float, seed: int) -> pd.DataFrame:
-        """Equal classes A and B; ``truth`` is the probability of B. There is no noise to set."""
+        """Simulates equal classes A and B; ``truth`` is the probability of B. There is no noise to set."""
         random = np.random.default_rng(seed)
         x = np.vstack([_sample(mixture, n // 2, random) for mixture in (self.first, self.second)])
         truth = expit(_log_density(self.second, x) - _log_density(self.first, x))

@@ -14,7 +14,7 @@ from splineviz.data.dataset import Dataset, Roles
 
 @dataclass(frozen=True)
 class SimulationSettings:
-    """The settings of one simulated sample."""
+    """This is the settings of one simulated sample."""
 
     n: int
     noise: float
@@ -58,7 +58,7 @@ class Example:
     def keywords(
         self, draw: SimulationSettings | None = None, options: Mapping[str, Any] | None = None
     ) -> dict[str, Any]:
-        """The keywords of ``sv.example`` that give this sample. Real data take none."""
+        """Returns the keywords of ``sv.example`` that give this sample. Real data take none."""
         if self.simulation is None:
             return {}
         draw, options = draw or self.simulation.default, self.options if options is None else options
@@ -69,7 +69,7 @@ class Example:
         return keywords
 
     def load_with(self, changes: Mapping[str, Any]) -> Dataset:
-        """The table, with some of those keywords changed."""
+        """Returns the table, with some of those keywords changed."""
         usual = self.keywords()
         if unknown := set(changes) - set(usual):
             raise InputError(

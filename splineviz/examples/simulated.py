@@ -11,7 +11,7 @@ DESIGN_SEED = 1986
 
 
 def franke_function(x: Array, y: Array) -> Array:
-    """Franke's test surface on the unit square."""
+    """Returns Franke's test surface on the unit square."""
     return (
         0.75 * np.exp(-((9 * x - 2) ** 2 + (9 * y - 2) ** 2) / 4)
         + 0.75 * np.exp(-((9 * x + 1) ** 2) / 49 - (9 * y + 1) / 10)
@@ -26,7 +26,7 @@ def franke(n: int, noise: float, seed: int) -> pd.DataFrame:
 
 
 def chirp_function(x: Array, y: Array) -> Array:
-    """Franke's surface, with ripples that tighten towards the far corner."""
+    """Returns Franke's surface, with ripples that tighten towards the far corner."""
     return franke_function(x, y) + 0.2 * np.sin(40 * (x**2 + y**2))
 
 
@@ -35,9 +35,10 @@ def chirp(n: int, noise: float, seed: int) -> pd.DataFrame:
 
 
 def clustered(n: int, noise: float, seed: int) -> pd.DataFrame:
-    """Twelve normal clumps, with one site in a hundred anywhere."""
+    """Simulates twelve normal clumps, with one site in a hundred anywhere."""
     random = np.random.default_rng(DESIGN_SEED)
-    centres, spreads = random.uniform(0.15, 0.85, (12, 2)), np.geomspace(0.005, 0.05, 12)
+    centres = random.uniform(0.15, 0.85, (12, 2))
+    spreads = np.geomspace(0.005, 0.05, 12)
     clump = random.integers(12, size=n)
     sites = centres[clump] + spreads[clump, None] * random.standard_normal((n, 2))
     sites[::100] = random.random(sites[::100].shape)
@@ -45,7 +46,7 @@ def clustered(n: int, noise: float, seed: int) -> pd.DataFrame:
 
 
 def ocean(n: int, noise: float, seed: int) -> pd.DataFrame:
-    """Sites on a T-shaped land, with none at sea."""
+    """Simulates sites on a T-shaped land, with none at sea."""
     sites = np.random.default_rng(DESIGN_SEED).random((2 * n + 100, 2))
     on_land = (sites[:, 1] > 0.55) | ((sites[:, 0] > 0.5) & (sites[:, 0] < 0.85))
     return _chirp_at(sites[on_land][:n], noise, seed)
@@ -61,7 +62,7 @@ def wahba_wold(n: int, noise: float, seed: int) -> pd.DataFrame:
 
 
 def collinear(n: int, noise: float, seed: int) -> pd.DataFrame:
-    """Twelve standard normal predictors, with correlation 0.95^|i − j|."""
+    """Simulates twelve standard normal predictors, with correlation 0.95^|i − j|."""
     lags = np.abs(np.subtract.outer(np.arange(12), np.arange(12)))
     x = np.random.default_rng(DESIGN_SEED).standard_normal((n, 12)) @ np.linalg.cholesky(0.95**lags).T
     slopes = np.cos(np.linspace(0, 1.5 * np.pi, 12))
@@ -85,14 +86,14 @@ def observed(predictors: dict[str, Array], truth: Array, noise: float, seed: int
 
 
 def correlated(n: int, noise: float, seed: int) -> pd.DataFrame:
-    """Wahba and Wold's curve, with AR(1) errors of correlation 0.6."""
+    """Simulates Wahba and Wold's curve, with AR(1) errors of correlation 0.6."""
     table = wahba_wold(n, noise, seed)
     shocks = (table["y"] - table["truth"]) * np.r_[1, np.full(n - 1, 0.8)]
     return table.assign(y=table["truth"] + list(accumulate(shocks, lambda last, shock: 0.6 * last + shock)))
 
 
 def blurred(n: int, noise: float, seed: int, width: float | None) -> pd.DataFrame:
-    """Two normal peaks of sd 0.05, which a normal blur only widens."""
+    """Simulates two normal peaks of sd 0.05, which a normal blur only widens."""
     x = np.arange(n) / n
 
     def peaks(blur: float) -> Array:
@@ -107,7 +108,7 @@ def blurred(n: int, noise: float, seed: int, width: float | None) -> pd.DataFram
 
 
 def lags(n: int, noise: float, seed: int) -> pd.DataFrame:
-    """A response to the last twenty values of a wandering input, with weights that rise and then fade."""
+    """Simulates a response to the last twenty values of a wandering input, with weights that rise and then fade."""
     wandering = np.convolve(
         np.random.default_rng(DESIGN_SEED).standard_normal(n + 23), np.ones(5) / np.sqrt(5), "valid"
     )
@@ -117,7 +118,7 @@ def lags(n: int, noise: float, seed: int) -> pd.DataFrame:
 
 
 def globe(n: int, noise: float, seed: int) -> pd.DataFrame:
-    """A smooth field with a peak on the date line, at sites spread evenly over the sphere."""
+    """Simulates a smooth field with a peak on the date line, at sites spread evenly over the sphere."""
     unit = np.random.default_rng(DESIGN_SEED).standard_normal((n, 3))
     x, y, z = (unit / np.linalg.norm(unit, axis=1, keepdims=True)).T
     places = {"lon": np.degrees(np.arctan2(y, x)), "lat": np.degrees(np.arcsin(z))}

@@ -15,7 +15,7 @@ _EXPORT = re.compile(r"^export ((?:async )?(?:function|class|const) (\w+))", re.
 
 @cache
 def bundle(entry: str) -> str:
-    """A JavaScript expression for what the module ``entry`` exports."""
+    """Returns a JavaScript expression for what the module ``entry`` exports."""
     modules: dict[str, str] = {}
 
     def add(name: str) -> None:
@@ -26,7 +26,8 @@ def bundle(entry: str) -> str:
             return f'const {match[1].replace(" as ", ": ")} = modules["{other}"];'
 
         code = _IMPORT.sub(imported, asset("js", name).read_text(encoding="utf-8"))
-        exports, body = ", ".join(each for _, each in _EXPORT.findall(code)), _EXPORT.sub(r"\1", code)
+        exports = ", ".join(each for _, each in _EXPORT.findall(code))
+        body = _EXPORT.sub(r"\1", code)
         modules[name] = f'modules["{name}"] = (() => {{\n{body}\nreturn {{{exports}}}\n}})();\n'
 
     add(entry)

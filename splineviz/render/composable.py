@@ -12,17 +12,11 @@ import holoviews as hv
 
 from splineviz.analysis.adopt import as_dates
 from splineviz.charts.chart import Axis, Chart, Columns, Frame, Layer, Sheet
-from splineviz.render.elements import (
-    HOLOVIEWS_LOCK,
-    Options,
-    add_bokeh_right_axis,
-    axis_options,
-    drawn_columns,
-    element_of,
-    style_of,
-)
+from splineviz.render.axes import add_bokeh_right_axis, axis_options
+from splineviz.render.elements import HOLOVIEWS_LOCK, drawn_columns, element_of
 from splineviz.render.matplotlib_text import plain
 from splineviz.render.matplotlib_trim import set_ticks
+from splineviz.render.styles import Options, style_of
 from splineviz.render.text import drawable
 
 ASPECT = 1.6
@@ -31,7 +25,7 @@ MAX_TABLE_ROWS = 50
 
 
 def load_backends() -> None:
-    """The one in use stays so. With none, it is Bokeh."""
+    """Loads both backends. The one in use stays current, or Bokeh becomes so if there is none."""
     with HOLOVIEWS_LOCK:
         current = hv.Store.current_backend if hv.Store.current_backend in hv.Store.renderers else "bokeh"
         for module in ("bokeh", "mpl"):
@@ -48,7 +42,8 @@ def to_table(sheet: Sheet) -> hv.Table:
 def to_composable(chart: Chart, frame: Frame) -> hv.Overlay:
     # A title is a template to HoloViews.
     title = textwrap.fill(frame.caption, TITLE_LETTERS).replace("{", "{{").replace("}", "}}")
-    bokeh, matplotlib = _bokeh_axes(chart, title), _matplotlib_axes(chart, title)
+    bokeh = _bokeh_axes(chart, title)
+    matplotlib = _matplotlib_axes(chart, title)
     elements = []
     with HOLOVIEWS_LOCK:
         for layer in chart.layers:
@@ -65,7 +60,7 @@ def to_composable(chart: Chart, frame: Frame) -> hv.Overlay:
 
 
 def _on_axes(element: Any, chart: Chart) -> Any:
-    """Named after the axes, and with true dates, which each backend counts in a unit of its own."""
+    """Returns the element named after the axes, and with true dates, which each backend counts in a unit of its own."""
     dated = {"x": chart.x.dates, "y": chart.y.dates, "high": chart.y.dates}
 
     def converted(name: str, values: Any) -> Any:
@@ -88,7 +83,9 @@ def _matplotlib_style(layer: Layer, data: Columns) -> Options:
     options = style_of(layer, data, "matplotlib") | {"show_legend": bool(layer.label)}
     if options.get("linestyle") == "solid":  # with dates, naming it draws a warning
         del options["linestyle"]
-    return options | ({"colorbar": True, "clabel": plain(layer.scale.axis.label)} if layer.scale else {})
+    if layer.color_scale:
+        options.update(colorbar=True, clabel=plain(layer.color_scale.axis.label))
+    return options
 
 
 def _axes(chart: Chart) -> Options:
@@ -97,13 +94,19 @@ def _axes(chart: Chart) -> Options:
         options |= axis_options(side, axis, "matplotlib")
         if axis.dates:
             options[f"{side}lim"] = tuple(as_dates(options[f"{side}lim"]))
-    return options | ({"data_aspect": chart.stretch} if chart.equal_aspect else {})
+    if chart.equal_aspect:
+        options["data_aspect"] = chart.stretch
+    return options
 
 
 def _bokeh_axes(chart: Chart, title: str) -> Options:
     options = _axes(chart) | {"title": title, "fontsize": {"title": "9pt"}, "shared_axes": False}
-    options |= {"frame_width": 380} | ({} if chart.equal_aspect else {"frame_height": 280})
-    return options | ({"hooks": [partial(add_bokeh_right_axis, chart.right)]} if chart.right else {})
+    options["frame_width"] = 380
+    if not chart.equal_aspect:
+        options["frame_height"] = 280
+    if chart.right:
+        options["hooks"] = [partial(add_bokeh_right_axis, chart.right)]
+    return options
 
 
 def _matplotlib_axes(chart: Chart, title: str) -> Options:
@@ -114,7 +117,7 @@ def _matplotlib_axes(chart: Chart, title: str) -> Options:
 
 
 def _finish(x: Axis, y: Axis, right: Axis | None, is_to_scale: bool, plot: Any, _: Any) -> None:
-    """What matplotlib's options cannot do. It runs once for each element."""
+    """Does what matplotlib's options cannot do. It runs once for each element."""
     panel = plot.handles["axis"]
     if not is_to_scale:  # HoloViews' own aspect goes wrong on a log axis
         panel.set_aspect("auto")

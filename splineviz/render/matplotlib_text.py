@@ -22,7 +22,7 @@ def plain(text: str) -> str:
 
 
 def text_width(text: str, size: float) -> float:
-    """In points, as ``size`` is."""
+    """Returns the width of the longest line, in points, as ``size`` is."""
     font = FontProperties(size=size)
     return max(text_to_path.get_text_width_height_descent(line, font, False)[0] for line in text.split("\n"))
 
@@ -32,7 +32,7 @@ def line_room(figure: Any) -> float:
 
 
 def wrapped(text: str, room: float, size: float) -> list[str]:
-    """Lines of at most ``room`` points. A no-break space keeps its neighbours together."""
+    """Returns lines of at most ``room`` points. A no-break space keeps its neighbours together."""
     lines: list[str] = []
     for word in (each.replace("\N{NO-BREAK SPACE}", " ") for each in drawable(text).split(" ")):
         if lines and text_width(f"{lines[-1]} {word}", size) <= room:
@@ -57,7 +57,12 @@ def wrap_label(ruler: Any, label: str) -> None:
     across, up = box.size * figure.get_size_inches() * POINTS_PER_INCH
     size = ruler.label.get_fontsize()
     # A raised plot's axes are foreshortened. A flat one's label may overhang a little, as its ticks' do.
-    room = 0.65 * up if ruler.axes.name == "3d" else (across if ruler.axis_name == "x" else up) + 2 * size
+    if ruler.axes.name == "3d":
+        room = 0.65 * up
+    elif ruler.axis_name == "x":
+        room = across + 2 * size
+    else:
+        room = up + 2 * size
     lines = wrapped(label, room, size)
     if len(lines) > MAX_LABEL_LINES:
         lines = [*lines[: MAX_LABEL_LINES - 1], f"{lines[MAX_LABEL_LINES - 1][:-1]}…"]

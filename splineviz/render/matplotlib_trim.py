@@ -20,7 +20,7 @@ LEAST_SAMPLE_AREA = 16  # square points; a smaller dot hardly shows its colour
 
 
 def trim(axes: Mapping[str, Axis], right: Axis | None, layers: Sequence[Layer], plot: Any, _: Any) -> None:
-    """A hook for an overlay whose elements are those of ``layers``."""
+    """Adds ticks, colour bars and a legend, as a hook for an overlay whose elements are those of ``layers``."""
     if plot.drawn:  # a hook runs again at each update
         return
     panel = plot.handles["axis"]
@@ -35,9 +35,9 @@ def trim(axes: Mapping[str, Axis], right: Axis | None, layers: Sequence[Layer], 
         panel.twinx().set(ylim=right.range, ylabel=plain(right.label))
     # HoloViews' own bar ignores the layout, and is kept in a table that is never emptied.
     for layer, artist in drawn:
-        if layer.scale:
+        if layer.color_scale:
             panel.figure.colorbar(
-                artist, ax=panel, label=plain(layer.scale.axis.label), pad=0.03, fraction=0.05
+                artist, ax=panel, label=plain(layer.color_scale.axis.label), pad=0.03, fraction=0.05
             )
     _add_legend(panel.figure, drawn)
 
@@ -94,7 +94,7 @@ def _add_legend(figure: Any, drawn: Sequence[tuple[Layer, Any]]) -> None:
             "\n".join(wrapped(layer.label, room - beside, size)),
         )
         for layer, artist in drawn
-        if layer.label and not (layer.kind == "image" and layer.scale)
+        if layer.label and not (layer.kind == "image" and layer.color_scale)
     ]
     if not entries:
         return

@@ -26,18 +26,16 @@ def describe_chart(chart: Chart) -> dict[str, Any]:
         **traits,
         "x": _describe_axis(chart.x),
         "y": _describe_axis(chart.y),
-        "z": chart.z and _describe_axis(chart.z),
+        "z": _describe_axis(chart.z) if chart.z else None,
         "right": chart.right,
-        "aspect": np.ptp(chart.x.range) / np.ptp(chart.y.range) / chart.stretch
-        if chart.equal_aspect
-        else None,
+        "aspect": _aspect(chart),
         "in_degrees": chart.in_degrees,
         "layers": list(map(_describe_layer, chart.layers)),
     }
 
 
 def describe_frame(frame: Frame, with_hint: bool = True) -> dict[str, Any]:
-    caption = sentences(frame.caption, frame.hint * with_hint)
+    caption = sentences(frame.caption, frame.hint) if with_hint else frame.caption
     return {"data": frame.data, "caption": caption, "warning": frame.warning, "sheet": frame.sheet}
 
 
@@ -55,7 +53,7 @@ def describe_readings(readings: Mapping[str, Readout]) -> dict[str, Any]:
 
 
 def describe_figures(analysis: Analysis, fit: Fit, readings: Mapping[str, Readout]) -> dict[str, Any]:
-    """The slider and the status line."""
+    """Describes the slider and the status line."""
     grid = fit.model.curve().log10_nlam
     return {
         "range": [grid[0], grid[-1]],
@@ -70,11 +68,22 @@ def describe_notes(notes: Iterable[Note]) -> list[dict[str, Any]]:
     return [{"code": note.code, "message": note.message, "warning": note.warning} for note in notes]
 
 
+def _aspect(chart: Chart) -> float | None:
+    """Returns the width over the height of a chart that is to scale."""
+    if not chart.equal_aspect:
+        return None
+    return float(np.ptp(chart.x.range) / np.ptp(chart.y.range) / chart.stretch)
+
+
 def _describe_axis(axis: Axis) -> dict[str, Any]:
     """The painter knows a scale by its power alone."""
-    return {**vars(axis), "transform": axis.transform and {"power": axis.transform.power}}
+    transform = {"power": axis.transform.power} if axis.transform else None
+    return {**vars(axis), "transform": transform}
 
 
 def _describe_layer(layer: Layer) -> dict[str, Any]:
-    scale = layer.scale and {**_describe_axis(layer.scale.axis), "colors": color_stops(layer.scale)}
-    return {**vars(layer), "scale": scale}
+    """The painter has a layer's colours under the key "scale"."""
+    described = dict(vars(layer))
+    colors = described.pop("color_scale")
+    described["scale"] = {**_describe_axis(colors.axis), "colors": color_stops(colors)} if colors else None
+    return described

@@ -11,11 +11,12 @@ from typing import Any
 
 import numpy as np
 
+from engine.core.arrays import Array
 from engine.core.errors import Progress
 from engine.core.fit import Fit
 from engine.core.model import Model
 from engine.core.search import even_grid
-from splineviz.charts.chart import Chart, Frame, FrameState
+from splineviz.charts.chart import Axis, Chart, Frame, FrameState
 from splineviz.charts.marks import padded
 from splineviz.charts.readings import Readout
 from splineviz.render.painter import describe_moving_frame, describe_readings
@@ -53,15 +54,19 @@ class LambdaPath:
     with_hints: bool = True
 
     def stretches(self, around: float) -> list[Stretch]:
-        """Nearest first. A model whose drafts are not exact has its whole range drafted before any is made exact."""
+        """Returns the stretches, nearest first.
+
+        A model whose drafts are not exact has its whole range drafted before any is made exact.
+        """
         grid = self.model.curve().log10_nlam
         ends = even_grid(grid[0], grid[-1], STRETCH_DECADES).tolist()
         pairs = sorted(pairwise(ends), key=lambda pair: abs(sum(pair) / 2 - around))
-        # Exact fits cost the more the rougher they are, so time runs out, if at all, at the rough end.
-        again = (
-            sorted(pairs, key=lambda pair: pair[1] < around) if self.model.draft(ends[-1]).is_draft else []
-        )
-        return [*(Stretch(*pair) for pair in pairs), *(Stretch(*pair, replaces_draft=True) for pair in again)]
+        stretches = [Stretch(*pair) for pair in pairs]
+        if self.model.draft(ends[-1]).is_draft:
+            # Exact fits cost the more the rougher they are, so time runs out, if at all, at the rough end.
+            smoother_first = sorted(pairs, key=lambda pair: pair[1] < around)
+            stretches += [Stretch(*pair, replaces_draft=True) for pair in smoother_first]
+        return stretches
 
     def stops(self, stretch: Stretch, progress: Progress) -> Packed:
         def stop_at(place: float) -> Stop:
@@ -81,7 +86,7 @@ class LambdaPath:
         return pack(list(map(self._describe, [first, *between(first, last), last])))
 
     def draft_at(self, place: float) -> Packed:
-        """One stop, for a drag that is ahead of the path."""
+        """Returns one stop, for a drag that is ahead of the path."""
         return pack(self._describe(self._stop(self.model.draft(place))))
 
     def _stop(self, fit: Fit) -> Stop:
@@ -104,20 +109,26 @@ class LambdaPath:
         }
 
     def _miss(self, low: Stop, middle: Stop, high: Stop) -> float:
-        """In the fit's own card. The diagnostics move more gently, or else jump."""
+        """Returns the worst miss in the fit's own card. The diagnostics move more gently, or else jump."""
         chart, misses = self.charts["fit"], [0.0]
+        frames = [stop.frames["fit"].data for stop in (low, middle, high)]
         for layer in chart.layers:
-            span = layer.scale.axis.range if layer.scale else (chart.z or chart.y).range
-            columns = () if layer.jumps else middle.frames["fit"].data.get(layer.name, ())
-            for name in columns:
-                if name == "x" or (name == "image" and not layer.scale):
-                    continue
-                below, values, above = (
-                    np.clip(stop.frames["fit"].data[layer.name][name], *padded(span, share=1))
-                    for stop in (low, middle, high)
-                )
-                gaps = np.abs((below + above) / 2 - values)
-                if np.isfinite(gaps).any():
-                    size = np.nanmax(values) - np.nanmin(values) if gaps.size > 2 else np.inf
-                    misses.append(np.nanmax(gaps) / np.clip(size, LEAST_RANGE * np.ptp(span), np.ptp(span)))
+            if layer.jumps:
+                continue
+            axis = layer.color_scale.axis if layer.color_scale else (chart.z or chart.y)
+            for column in frames[1].get(layer.name, ()):
+                is_a_height = column != "x" and (column != "image" or layer.color_scale is not None)
+                if is_a_height:
+                    misses.append(_miss_on(axis, [frame[layer.name][column] for frame in frames]))
         return max(misses)
+
+
+def _miss_on(axis: Axis, heights: list[Array]) -> float:
+    """Returns how far the second of three sets of heights is from halfway between the others, over its range."""
+    below, middle, above = (np.clip(each, *padded(axis.range, share=1)) for each in heights)
+    gaps = np.abs((below + above) / 2 - middle)
+    if not np.isfinite(gaps).any():
+        return 0.0
+    size = np.nanmax(middle) - np.nanmin(middle) if gaps.size > 2 else np.inf
+    length = np.ptp(axis.range)
+    return float(np.nanmax(gaps) / np.clip(size, LEAST_RANGE * length, length))

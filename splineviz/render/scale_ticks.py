@@ -11,11 +11,11 @@ TICKS = 6
 
 
 def mark_matplotlib(axes: Mapping[str, Axis], layers: Sequence[Layer], plot: Any, _: Any) -> None:
-    """For an overlay whose elements are those of ``layers``, once its colour bars have been added."""
+    """Marks an overlay whose elements are those of ``layers``, once its colour bars have been added."""
     rulers = [(getattr(plot.handles["axis"], f"{side}axis"), axis) for side, axis in axes.items()]
     for layer, element in zip(layers, plot.subplots.values(), strict=False):
-        if layer.scale and (bar := element.handles["artist"].colorbar):
-            rulers.append((bar, layer.scale.axis))
+        if layer.color_scale and (bar := element.handles["artist"].colorbar):
+            rulers.append((bar, layer.color_scale.axis))
     for ruler, axis in rulers:
         if axis.transform:
             labels = _labels(axis)

@@ -21,12 +21,12 @@ MAX_OFFSET = 10
 
 
 class Packed(bytes):
-    """What ``pack`` gives. It can be packed again, within a larger value, at no cost."""
+    """This is what ``pack`` gives. It can be packed again, within a larger value, at no cost."""
 
 
 @dataclass(frozen=True)
 class Rounded:
-    """An array that is only drawn, so that it can travel as two bytes a value."""
+    """This is an array that is only drawn, so that it can travel as two bytes a value."""
 
     values: Array
 

@@ -37,14 +37,15 @@ class Lesson:
     steps: tuple[Step, ...]
 
     def quotes(self, position: int) -> tuple[str, ...]:
-        """The figures that a step needs: its own, and those that the next will quote as the student's guess."""
+        """Returns the figures that a step needs: its own, and those that the next will quote as the student's guess."""
         own, *following = (FIGURE.findall(step.text) for step in self.steps[position : position + 2])
         guessed = [name for names in following for name in names if name.startswith(GUESS)]
         return tuple(dict.fromkeys(name.removeprefix(GUESS) for name in (*own, *guessed)))
 
     def describe(self, position: int) -> dict[str, Any]:
-        """What the browser needs to show a step. In ``pieces``, text and the names of figures take turns."""
-        step, following = self.steps[position], self.steps[position + 1 : position + 2]
+        """Returns what the browser needs to show a step. In ``pieces``, text and the names of figures take turns."""
+        step = self.steps[position]
+        following = self.steps[position + 1 : position + 2]
         return {
             "title": self.title,
             "step": position,

@@ -13,6 +13,7 @@ from engine.core.errors import InputError
 from splineviz.analysis.recipe import Recipe
 from splineviz.analysis.saved import flat
 from splineviz.analysis.serialise import PARTS, plain_changes, with_plain
+from splineviz.analysis.terrain import Rasters
 from splineviz.data.dataset import Dataset
 from splineviz.data.files import File, identify
 from splineviz.data.rasters.raster import Raster
@@ -67,7 +68,10 @@ def _read_step(
     if (card := plain.get("enlarge", "")) not in ("", *CARDS):
         raise InputError(f"There is no card “{card}” to enlarge. The cards are: {', '.join(CARDS)}.")
     recipe = before.recipe if before else Recipe.of_example(find_example(OPENING_EXAMPLE))
-    dataset, own = (before.dataset, before.rasters) if before and "example" not in plain else (None, {})
+    dataset = None
+    own: Rasters = {}
+    if before and "example" not in plain:
+        dataset, own = before.dataset, before.rasters
     if "table" in plain:
         if plain["table"] not in tables or "example" in plain or not {"model", "columns"} <= set(plain):
             raise InputError(
@@ -78,14 +82,14 @@ def _read_step(
     return Step(
         " ".join(plain["text"].split()),
         with_plain(recipe, plain),
-        flat(plain.get("views", {})),
-        Settings.from_plain(plain.get("settings", {})),
-        (int(plain["select"]) - 1,) if "select" in plain else (),
-        card,
-        (outline,) if isinstance(outline, str) else tuple(map(str, outline)),
-        bool(plain.get("reveal")),
-        dataset,
-        {**own, **{column: rasters[name] for column, name in plain.get("rasters", {}).items()}},
+        views=flat(plain.get("views", {})),
+        settings=Settings.from_plain(plain.get("settings", {})),
+        selected=(int(plain["select"]) - 1,) if "select" in plain else (),
+        enlarge=card,
+        outline=(outline,) if isinstance(outline, str) else tuple(map(str, outline)),
+        reveal=bool(plain.get("reveal")),
+        dataset=dataset,
+        rasters={**own, **{column: rasters[name] for column, name in plain.get("rasters", {}).items()}},
     )
 
 
@@ -93,26 +97,9 @@ def lesson_file(lesson: Lesson) -> str:
     """Each step is written in full, so that a teacher can reorder them."""
     datasets = dict.fromkeys(step.dataset for step in lesson.steps if step.dataset)
     rasters = dict.fromkeys(raster for step in lesson.steps for raster in step.rasters.values())
-    names = {
-        each: f"{kind}{at}"
-        for kind, own in (("table", datasets), ("raster", rasters))
-        for at, each in enumerate(own, 1)
-    }
-    steps = [
-        {
-            "text": step.text,
-            "table": step.dataset and names[step.dataset],
-            **plain_changes(step.recipe),
-            "views": dict(step.views) or None,
-            "settings": step.settings.to_plain() or None,
-            "select": step.selected[0] + 1 if step.selected else None,
-            "enlarge": step.enlarge or None,
-            "outline": step.outline or None,
-            "reveal": step.reveal or None,
-            "rasters": {column: names[raster] for column, raster in step.rasters.items()} or None,
-        }
-        for step in lesson.steps
-    ]
+    names: dict[Dataset | Raster, str] = {each: f"table{at}" for at, each in enumerate(datasets, 1)}
+    names |= {each: f"raster{at}" for at, each in enumerate(rasters, 1)}
+    steps = [_plain_step(step, names) for step in lesson.steps]
     data = {
         "tables": {names[each]: "".join(table_text(each)) for each in datasets} or None,
         "rasters": {names[each]: json.dumps(plain_raster(each)) for each in rasters} or None,
@@ -120,8 +107,24 @@ def lesson_file(lesson: Lesson) -> str:
     return tomli_w.dumps(_without_nulls({"version": VERSION, "title": lesson.title, "step": steps, **data}))
 
 
+def _plain_step(step: Step, names: Mapping[Dataset | Raster, str]) -> dict[str, Any]:
+    """Returns the step's keys, with None for each that need not be written."""
+    return {
+        "text": step.text,
+        "table": names[step.dataset] if step.dataset else None,
+        **plain_changes(step.recipe),
+        "views": dict(step.views) or None,
+        "settings": step.settings.to_plain() or None,
+        "select": step.selected[0] + 1 if step.selected else None,
+        "enlarge": step.enlarge or None,
+        "outline": step.outline or None,
+        "reveal": step.reveal or None,
+        "rasters": {column: names[raster] for column, raster in step.rasters.items()} or None,
+    }
+
+
 def _without_nulls(value: Any) -> Any:
-    """TOML has none."""
+    """Returns the value without its None entries, since TOML has no null."""
     if isinstance(value, Mapping):
         return {name: _without_nulls(each) for name, each in value.items() if each is not None}
     return list(map(_without_nulls, value)) if isinstance(value, list | tuple) else value

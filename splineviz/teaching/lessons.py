@@ -16,7 +16,10 @@ FOLDER_VARIABLE = "SPLINEVIZ_LESSONS"
 def all_lessons() -> dict[str, Lesson]:
     """The teacher's own come last, so the shipped ones keep their numbers. One with a shipped name takes its place."""
     own = os.environ.get(FOLDER_VARIABLE)
-    return _shipped() | (read_folder(Path(own)) if own else {})
+    lessons = dict(_shipped())
+    if own:
+        lessons |= read_folder(Path(own))
+    return lessons
 
 
 def read_folder(folder: Path) -> dict[str, Lesson]:

@@ -1,5 +1,6 @@
 """The figures that a lesson's text can quote, as {name}."""
 
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import partial
@@ -10,8 +11,9 @@ import numpy as np
 from engine.constrained.fit import ConstrainedFit
 from engine.core.abilities import Ability
 from engine.core.choice import Rule
-from engine.core.fit import INTERPOLATION_SHARE, Fit
+from engine.core.fit import Fit
 from engine.diagnostics.hat_row import deleted_residual
+from engine.diagnostics.outcome_summary import summarise
 from engine.diagnostics.simulation import Experiment
 from engine.multigrid.fit import MultigridFit
 from splineviz.charts.readings import Readout
@@ -35,24 +37,24 @@ NAMES = (
     ),
     *(f"lab_{criterion}_{figure}" for criterion in ("gcv", "gml") for figure in _OF_THE_LAB),
 )
-_in_decimals, _in_percent = partial(Readout, style="decimals"), partial(Readout, style="percent")
+_in_decimals = partial(Readout, style="decimals")
+_in_percent = partial(Readout, style="percent")
 
 
 @dataclass(frozen=True)
 class Quotable:
-    """A fit, and what else is on show with it."""
+    """It holds a fit, and what else is on show with it."""
 
     fit: Fit
     selected: tuple[int, ...] = ()
     experiment: Experiment | None = None
 
     def readings(self, names: Iterable[str]) -> dict[str, Readout]:
-        """Those of the named figures that this fit has."""
+        """Returns those of the named figures that this fit has."""
         return {name: reading for name in names if (reading := self._reading(name))}
 
     def _reading(self, name: str) -> Readout | None:
         fit, model = self.fit, self.fit.model
-        linear = model.ridge_form() if model.can(Ability.RIDGE_FORM) else None
         match name:
             case "n":
                 return _in_decimals(fit.n, 0)
@@ -66,24 +68,13 @@ class Quotable:
                 return Readout(fit.risk, 2)
             case "loss" if fit.risk is not None and (least := model.curve().minima["risk"][0].value):
                 return _in_decimals(fit.risk / least, 2)
-            case "gcv_edf" | "gml_edf" | "risk_edf" if minima := model.curve().minima.get(
-                name.removesuffix("_edf")
-            ):
-                return _in_decimals(model.edf_at(minima[0].log10_nlam), 1)
+            case "gcv_edf" | "gml_edf" | "risk_edf":
+                minima = model.curve().minima.get(name.removesuffix("_edf"))
+                return _in_decimals(model.edf_at(minima[0].log10_nlam), 1) if minima else None
             case "slope" if fit.coefficient_names:
                 return Readout(fit.coefficients[0])
             case "slope_error" if fit.coefficient_names:
                 return Readout(fit.coefficient_errors[0], 2)
-            case "p_value" if linear:
-                return Readout(linear.null_test().p_value, 2)
-            case "null_curved" if linear:
-                return _in_percent(float(np.mean(linear.null_test("gcv").simulated > 0)), 0)
-            case "misfit" if linear:
-                return Readout(np.sqrt(fit.rss))
-            case "roughness" if linear:
-                return Readout(np.sqrt(linear.spectrum.roughness(np.array([fit.log10_nlam]))[0]))
-            case "corner_edf" if linear and linear.l_curve.corner:
-                return _in_decimals(model.edf_at(linear.l_curve.corner.log10_nlam), 1)
             case "rank" if model.can(Ability.SPECTRUM):
                 return _in_decimals(fit.truncation.rank, 0)
             case "diagnostic" if model.can(Ability.SPECTRUM):
@@ -92,7 +83,25 @@ class Quotable:
                 return Readout(cast(ConstrainedFit, fit).overshoot, 2)
             case "cells" if model.can(Ability.GRID):
                 return _in_decimals(cast(MultigridFit, fit).cells, 0)
-        return self._of_the_row(name) or self._of_the_lab(name)
+        return self._of_the_ridge_form(name) or self._of_the_row(name) or self._of_the_lab(name)
+
+    def _of_the_ridge_form(self, name: str) -> Readout | None:
+        fit = self.fit
+        if not fit.model.can(Ability.RIDGE_FORM):
+            return None
+        linear = fit.model.ridge_form()
+        match name:
+            case "p_value":
+                return Readout(linear.null_test().p_value, 2)
+            case "null_curved":
+                return _in_percent(float(np.mean(linear.null_test("gcv").simulated > 0)), 0)
+            case "misfit":
+                return Readout(np.sqrt(fit.rss))
+            case "roughness":
+                return Readout(np.sqrt(linear.spectrum.roughness(np.array([fit.log10_nlam]))[0]))
+            case "corner_edf" if linear.l_curve.corner:
+                return _in_decimals(linear.edf_at(linear.l_curve.corner.log10_nlam), 1)
+        return None
 
     def _of_the_row(self, name: str) -> Readout | None:
         if not self.selected:
@@ -108,14 +117,15 @@ class Quotable:
         return None
 
     def _of_the_lab(self, name: str) -> Readout | None:
-        prefix, figure = name[:8], name[8:]
-        if self.experiment is None or prefix not in ("lab_gcv_", "lab_gml_"):
+        named = re.fullmatch(r"lab_(gcv|gml)_(\w+)", name)
+        if self.experiment is None or named is None:
             return None
-        outcomes = self.experiment.outcomes[Rule(prefix[4:7])]
+        criterion, figure = named.groups()
+        summary = summarise(self.experiment.outcomes[Rule(criterion)], self.fit.n)
         return {
-            "edf": _in_decimals(float(np.median(outcomes.edf)), 1),
-            "loss": _in_decimals(float(np.median(outcomes.inefficiency)), 2),
-            "coverage": _in_percent(outcomes.covered.mean(), 0),
-            "worst_coverage": _in_percent(outcomes.covered.min(), 0),
-            "interpolating": _in_percent((outcomes.edf > INTERPOLATION_SHARE * self.fit.n).mean(), 1),
+            "edf": _in_decimals(summary.median_edf, 1),
+            "loss": _in_decimals(summary.median_inefficiency, 2),
+            "coverage": _in_percent(summary.mean_coverage, 0),
+            "worst_coverage": _in_percent(summary.worst_coverage, 0),
+            "interpolating": _in_percent(summary.share_interpolating, 1),
         }.get(figure)

@@ -80,7 +80,7 @@ def test_an_image_is_the_right_way_round_and_marks_only_what_is_above_zero():
 
 def test_a_raised_surface_is_the_right_way_round_on_real_axes(drawn):
     points = Layer("rows", "points", data={"x": [0.5, 3.5], "y": [1.5, 0.5], "z": [0.5, 0.5]})
-    chart = Sketch(Layer("surface", "image", data=CORNER, scale=SCALE), points, z=Axis("high", (-1, 3)))
+    chart = Sketch(Layer("surface", "image", data=CORNER, color_scale=SCALE), points, z=Axis("high", (-1, 3)))
     under, surface, over = to_overlay(chart, STILL, "matplotlib")
     assert surface.dframe().query("z == 1").to_numpy().tolist() == [[0.5, 1.5, 1]]
     assert (under["x"].tolist(), over["x"].tolist()) == ([0.5], [3.5])
@@ -93,7 +93,7 @@ def test_a_raised_surface_is_the_right_way_round_on_real_axes(drawn):
 def test_contours_are_traced_in_each_grid_of_a_stack_or_in_another_layer():
     ramp = np.tile([0.5, 1.5, 2.5, 3.5], (2, 1))
     chart = Sketch(
-        Layer("ramp", "image", data={**CORNER, "image": ramp}, scale=SCALE),
+        Layer("ramp", "image", data={**CORNER, "image": ramp}, color_scale=SCALE),
         Layer("of", "contours", levels=[2], of="ramp"),
         Layer("stack", "contours", data={**CORNER, "image": np.array([ramp, ramp - 2])}, levels=[1]),
     )
@@ -114,7 +114,7 @@ def test_layers_with_nothing_to_show_are_left_out(drawn):
 
 def test_points_take_ready_colours_or_values_on_a_scale(drawn):
     ready = Layer("ready", "points", "color", {**LINE, "color": [RED, BLUE]})
-    scaled = Layer("scaled", "points", data={**LINE, "color": np.array([5.0, 0.0])}, scale=SCALE)
+    scaled = Layer("scaled", "points", data={**LINE, "color": np.array([5.0, 0.0])}, color_scale=SCALE)
     panel, bar = drawn(Sketch(ready, scaled)).axes
     assert [each.get_facecolors().tolist() for each in panel.collections] == [
         [[1, 0, 0, 1], [0, 0, 1, 1]]
@@ -135,7 +135,7 @@ def test_text_stays_text(drawn):
     names = ["_hidden", "$\\oops$ {0}", "a.b", "σ̂²", "a.b", " "]
     layers = [Layer(str(j), "line", data=LINE, label=name) for j, name in enumerate(names)]
     odd = Axis(names[1], (0, 4))
-    image = Layer("image", "image", data=CORNER, scale=ColorScale(odd))
+    image = Layer("image", "image", data=CORNER, color_scale=ColorScale(odd))
     figure = drawn(Sketch(image, *layers, x=odd, y=odd, right=odd), Frame({}, "{x} $\\no$"), "{ $\\oops$")
     labels = [text.get_text().replace(r"\$", "$") for text in figure.legends[0].get_texts()]
     assert labels[:5] == names[:5]
@@ -144,7 +144,7 @@ def test_text_stays_text(drawn):
 
 def test_bokeh_draws_the_same_elements():
     chart = Sketch(
-        Layer("image", "image", data=CORNER, scale=SCALE),
+        Layer("image", "image", data=CORNER, color_scale=SCALE),
         Layer("contours", "contours", levels=[0.5], of="image"),
         Layer("area", "area", data={**LINE, "low": np.zeros(2)}),
         *(Layer(kind, kind, data=LINE, label=kind) for kind in ("line", "stems", "points")),
@@ -160,7 +160,9 @@ def test_bokeh_draws_the_same_elements():
 
 def test_exports_at_once_agree_and_keep_nothing():
     data = {**CORNER, "image": CORNER["image"].copy()}
-    chart = Sketch(Layer("image", "image", data=data, scale=SCALE), Layer("a", "line", data=LINE, label="a"))
+    chart = Sketch(
+        Layer("image", "image", data=data, color_scale=SCALE), Layer("a", "line", data=LINE, label="a")
+    )
     alone = figure_file(chart, STILL, "", "png")
     gc.collect()
     before = set(hv.Store.custom_options(backend="matplotlib"))

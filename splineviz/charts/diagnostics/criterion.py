@@ -23,7 +23,7 @@ def lambda_axis(grid: Array) -> Axis:
 
 @dataclass(frozen=True)
 class Series:
-    """A criterion, drawn as ``offset + factor × values``."""
+    """This is a criterion, drawn as ``offset + factor × values``."""
 
     label: str
     color: str
@@ -32,7 +32,7 @@ class Series:
     minima: tuple[Minimum, ...]
     offset: float = 0.0
     factor: float = 1.0
-    sets_scale: bool = True  # GML can run to many times V, and would flatten it
+    sets_range: bool = True  # GML can run to many times V, and would flatten it
 
     @property
     def heights(self) -> Array:
@@ -68,31 +68,34 @@ class CriterionChart(View):
         self.x = lambda_axis(grid)
         self.y = context.steady("y", self.height_axis(series), [each.dips[0] for each in series])
         self.layers = [
+            *self._guide_lines(),
             *(layer for index, each in enumerate(series) for layer in self.series_layers(index, each)),
             self._minima_layer(series, lowest=False),
             self._minima_layer(series, lowest=True),
             lambda_line(),
         ]
-        if context.pin and context.pin.fit.model is context.model:
-            self.layers.insert(
-                0,
+
+    def _guide_lines(self) -> list[Layer]:
+        """Returns lines for the discrepancy's target, the L-curve's corner and a pinned λ, where there are any."""
+        rule, pin, lines = self.context.rule, self.context.pin, []
+        if rule and rule.criterion == "discrepancy":
+            lines.append(Layer("target", "line", GREY, data=horizontal(rule.sigma**2, self.x), size=1))
+        ridge_form = self.context.analysis.ridge_form
+        if rule == Rule("lcurve") and ridge_form and ridge_form.l_curve.corner:
+            place = vertical(ridge_form.l_curve.corner.log10_nlam, self.y)
+            lines.append(Layer("corner", "line", GREY, data=place, label="L-curve's corner", dash="dashdot"))
+        if pin and pin.fit.model is self.context.model:
+            lines.append(
                 Layer(
                     "pinned",
                     "line",
                     GREY,
-                    vertical(context.pin.fit.log10_nlam, self.y),
-                    "pinned",
+                    data=vertical(pin.fit.log10_nlam, self.y),
+                    label="pinned",
                     dash="dotted",
-                ),
+                )
             )
-        linear = context.analysis.ridge_form
-        if context.rule == Rule("lcurve") and linear and (corner := linear.l_curve.corner):
-            place = vertical(corner.log10_nlam, self.y)
-            self.layers.insert(0, Layer("corner", "line", GREY, place, "L-curve's corner", dash="dashdot"))
-        if context.rule and context.rule.criterion == "discrepancy":
-            self.layers.insert(
-                0, Layer("target", "line", GREY, horizontal(context.rule.sigma**2, self.x), size=1)
-            )
+        return lines
 
     def height_axis(self, series: list[Series]) -> Axis:
         low, high = _heights(series)
@@ -107,7 +110,17 @@ class CriterionChart(View):
             "x": self.curve.log10_nlam,
             "y": np.minimum(series.heights, padded(self.y.range, share=200)[1]),
         }
-        return [Layer(f"series{index}", "line", series.color, data, series.label, size=2.5, dash=series.dash)]
+        return [
+            Layer(
+                f"series{index}",
+                "line",
+                series.color,
+                data=data,
+                label=series.label,
+                size=2.5,
+                dash=series.dash,
+            )
+        ]
 
     def frame(self, state: FrameState) -> Frame:
         fit = state.fit
@@ -125,34 +138,44 @@ class CriterionChart(View):
         )
 
     def series(self) -> list[Series]:
-        curve, model, rule = self.curve, self.context.model, self.context.rule
+        curve = self.curve
+        model = self.context.model
+        rule = self.context.rule
         lowest = {name: minima[0].value for name, minima in curve.minima.items()}
         level = lowest["gcv"] / lowest["gml"] if lowest["gml"] > 0 else 1.0
         series = [
-            Series("V (GCV)", BLUE, "solid", curve.gcv, curve.minima["gcv"]),
+            Series("V (GCV)", color=BLUE, dash="solid", values=curve.gcv, minima=curve.minima["gcv"]),
             Series(
                 self.gml_label,
-                PURPLE,
-                "dotted",
-                curve.gml,
-                curve.minima["gml"],
+                color=PURPLE,
+                dash="dotted",
+                values=curve.gml,
+                minima=curve.minima["gml"],
                 factor=level,
-                sets_scale=False,
+                sets_range=False,
             ),
         ]
         if curve.risk is not None:
             series.append(
-                Series("R + σ²", TEAL, "dashed", curve.risk, curve.minima["risk"], model.noise_variance or 0)
+                Series(
+                    "R + σ²",
+                    color=TEAL,
+                    dash="dashed",
+                    values=curve.risk,
+                    minima=curve.minima["risk"],
+                    offset=model.noise_variance or 0,
+                )
             )
         # The L-curve's curvature is not an error, so it has no place on this axis.
         if rule and rule != Rule("lcurve"):
-            label = (
-                "RSS/n, to meet σ²" if rule.criterion == "discrepancy" else rule.label(model.criterion_labels)
-            )
-            series.append(
-                Series(label, GREY, "dashdot", model.score(rule, curve.log10_nlam), model.minima(rule))
-            )
+            series.append(self._series_of(rule))
         return series
+
+    def _series_of(self, rule: Rule) -> Series:
+        model = self.context.model
+        label = "RSS/n, to meet σ²" if rule.criterion == "discrepancy" else rule.label(model.criterion_labels)
+        values = model.score(rule, self.curve.log10_nlam)
+        return Series(label, color=GREY, dash="dashdot", values=values, minima=model.minima(rule))
 
     def _minima_layer(self, series: list[Series], lowest: bool) -> Layer:
         part = slice(0, 1) if lowest else slice(1, None)
@@ -169,12 +192,12 @@ class CriterionChart(View):
         }
         tooltips = [("minimum of", "name"), ("log₁₀(nλ)", "x"), ("edf", "edf")]
         name = "lowest" if lowest else "local"
-        return Layer(name, "points", "color", data, size=10, hollow=not lowest, tooltips=tooltips)
+        return Layer(name, "points", "color", data=data, size=10, hollow=not lowest, tooltips=tooltips)
 
 
 def _heights(series: list[Series]) -> tuple[float, float]:
     best = [float(each.dips[0]) for each in series]
-    highest = max(float(each.heights[np.isfinite(each.heights)].max()) for each in series if each.sets_scale)
+    highest = max(float(each.heights[np.isfinite(each.heights)].max()) for each in series if each.sets_range)
     local = [dip for each in series for dip in each.dips if dip < 2 * HEIGHT_RATIO * max(best)]
     # With no noise the minima are near zero, and a multiple of them would show nothing.
     top = max(HEIGHT_RATIO * max(best), 1.1 * max(local, default=0), 1e-4 * highest)

@@ -32,7 +32,7 @@ class TruncatedCriterionChart(CriterionChart):
         return [
             replace(series[0], label="V, truncated"),
             *series[1:],
-            Series("V, untruncated", GREY, "solid", values, (best, *shown)),
+            Series("V, untruncated", color=GREY, dash="solid", values=values, minima=(best, *shown)),
         ]
 
 
@@ -59,12 +59,27 @@ class LaplaceChart(CriterionChart):
     def series(self) -> list[Series]:
         curve, n = self.curve, self.context.model.n
         series = [
-            Series("Laplace", PURPLE, "solid", curve.gml, curve.minima["gml"], -curve.minima["gml"][0].value)
+            Series(
+                "Laplace",
+                color=PURPLE,
+                dash="solid",
+                values=curve.gml,
+                minima=curve.minima["gml"],
+                offset=-curve.minima["gml"][0].value,
+            )
         ]
         if curve.risk is not None:
             least = curve.minima["risk"][0].value
             series.append(
-                Series("2nR", TEAL, "dashed", curve.risk, curve.minima["risk"], -2 * n * least, 2 * n)
+                Series(
+                    "2nR",
+                    color=TEAL,
+                    dash="dashed",
+                    values=curve.risk,
+                    minima=curve.minima["risk"],
+                    offset=-2 * n * least,
+                    factor=2 * n,
+                )
             )
         return series
 
@@ -92,4 +107,7 @@ class ConstrainedCriterionChart(CriterionChart):
         places = self.curve.log10_nlam[context.model.curve().active_set_changed]
         heights = self.y.range[0] + np.ptp(self.y.range) * np.array([0, 0.035, np.nan])
         ticks = {"x": np.repeat(places, 3), "y": np.tile(heights, len(places))}
-        self.layers = [*self.layers, Layer("changes", "line", GREY, ticks, "active set changes", size=1.5)]
+        self.layers = [
+            *self.layers,
+            Layer("changes", "line", GREY, data=ticks, label="active set changes", size=1.5),
+        ]

@@ -6,7 +6,8 @@ import numpy as np
 
 from engine.core.arrays import Array
 from engine.core.choice import Rule
-from engine.core.fit import INTERPOLATION_SHARE, Fit
+from engine.core.fit import Fit
+from engine.diagnostics.outcome_summary import summarise
 from engine.diagnostics.simulation import Outcomes, expected_risk
 from splineviz.analysis.lab import assumed_truth
 from splineviz.charts.chart import (
@@ -52,57 +53,58 @@ class FanChart(View):
     )
 
     def __init__(self, context: Context, state: FrameState) -> None:
-        model, experiment = context.ridge_form, context.experiment
-        assert experiment
-        self.controls, name = [FAN], state.settings.plots.fan_criterion.upper()
-        x = context.analysis.values("x")
-        grid = CurveGrid(context, points=FAN_POINTS)
-        along = grid.places
-        covariates = (
-            context.analysis.values("covariates").mean(axis=0)[None]
-            if context.analysis.names("covariates")
-            else None
+        assert context.experiment
+        self._context, self._experiment = context, context.experiment
+        self.controls = [FAN]
+        analysis = context.analysis
+        criterion = state.settings.plots.fan_criterion.upper()
+        self._x = analysis.values("x")
+        self._covariates = (
+            analysis.values("covariates").mean(axis=0)[None] if analysis.names("covariates") else None
         )
-
-        def heights(fit: Fit) -> Array:
-            return grid.values(fit, lambda places: fit.predict(through_the_middle(x, 0, places), covariates))
-
-        self._probe = grid.probe(lambda places: model.probe(through_the_middle(x, 0, places), covariates))
-        pairs = zip(experiment.responses, outcomes(context)[name].log10_nlam, strict=False)
-        curves = np.array([heights(model.with_response(y).fit(log10_nlam=t)) for y, t in pairs])
-        self.x, self.y = (
-            context.axis(padded(along, share=0.02)),
-            context.steady("y", context.response_axis(padded(curves, share=0.1))),
+        self._grid = CurveGrid(context, points=FAN_POINTS)
+        self._probe = self._grid.probe(
+            lambda places: context.model.probe(self._points(places), self._covariates)
         )
+        along, curves = self._grid.places, self._repeats(criterion)
+        self.x = context.axis(padded(along, share=0.02))
+        self.y = context.steady("y", context.response_axis(padded(curves, share=0.1)))
+        label = f"{len(curves)} repeats, by {criterion}"
         self.layers = [
             Layer(
                 "fan",
                 "line",
-                STYLES[name][0],
-                broken_lines(along, curves),
-                f"{len(curves)} repeats, by {name}",
+                STYLES[criterion][0],
+                data=broken_lines(along, curves),
+                label=label,
                 size=1,
                 alpha=0.45,
             ),
-            Layer("curve", "line", ACCENT, {"x": along}, "this fit", size=3),
+            Layer("curve", "line", ACCENT, data={"x": along}, label="this fit", size=3),
         ]
-        is_whole = x.shape[1] == 1 and covariates is None
-        if is_whole:
-            order = np.argsort(x[:, 0])
-            self.layers.append(
-                Layer(
-                    "truth",
-                    "line",
-                    TEAL,
-                    {"x": x[order, 0], "y": experiment.truth[order]},
-                    "truth, at the sites",
-                    size=3,
-                    dash="dashed",
-                )
-            )
-        self._caption = sentences(
-            "" if is_whole else "A slice, with the other variables at their middle.", _source_remark(context)
-        )
+        self._caption = _source_remark(context)
+        if self._x.shape[1] == 1 and self._covariates is None:
+            self.layers.append(self._truth_layer())
+        else:
+            self._caption = sentences("A slice, with the other variables at their middle.", self._caption)
+
+    def _points(self, places: Array) -> Array:
+        return through_the_middle(self._x, 0, places)
+
+    def _repeats(self, criterion: str) -> Array:
+        """Returns a row of heights for each of the first few repeats, at the λ that the criterion chose for it."""
+        model = self._context.ridge_form
+        choices = outcomes(self._context)[criterion].log10_nlam
+        pairs = zip(self._experiment.responses, choices, strict=False)
+        return np.array([self._heights(model.with_response(y).fit(log10_nlam=choice)) for y, choice in pairs])
+
+    def _heights(self, fit: Fit) -> Array:
+        return self._grid.values(fit, lambda places: fit.predict(self._points(places), self._covariates))
+
+    def _truth_layer(self) -> Layer:
+        order = np.argsort(self._x[:, 0])
+        data = {"x": self._x[order, 0], "y": self._experiment.truth[order]}
+        return Layer("truth", "line", TEAL, data=data, label="truth, at the sites", size=3, dash="dashed")
 
     def frame(self, state: FrameState) -> Frame:
         return Frame({"curve": {"y": self._probe.mean(state.fit)}}, self._caption)
@@ -116,17 +118,19 @@ class SummarySheet(View):
     )
 
     def __init__(self, context: Context, state: FrameState) -> None:
-        rows = [
-            [
-                name,
-                f"{np.median(each.edf):.1f}",
-                f"{np.mean(each.edf > INTERPOLATION_SHARE * context.model.n):.1%}",
-                f"{np.median(each.inefficiency):.2f}",
-                f"{np.mean(each.inefficiency > 2):.1%}",
-                f"{each.covered.mean():.1%}",
-            ]
-            for name, each in outcomes(context).items()
-        ]
+        rows = []
+        for name, each in outcomes(context).items():
+            summary = summarise(each, context.model.n)
+            rows.append(
+                [
+                    name,
+                    f"{summary.median_edf:.1f}",
+                    f"{summary.share_interpolating:.1%}",
+                    f"{summary.median_inefficiency:.2f}",
+                    f"{summary.share_poor:.1%}",
+                    f"{summary.mean_coverage:.1%}",
+                ]
+            )
         header = [
             "",
             "median edf",
@@ -155,42 +159,30 @@ class BiasVarianceChart(View):
     def __init__(self, context: Context, state: FrameState) -> None:
         experiment, model = context.experiment, context.ridge_form
         self._model = model
-        self._truth: tuple[Array, float] = (
-            (experiment.truth, experiment.noise.sigma)
-            if experiment
-            else assumed_truth(state.fit, context.analysis.recipe)
-        )
+        if experiment:
+            self._truth = experiment.truth
+            self._sigma = experiment.noise.sigma
+        else:
+            self._truth, self._sigma = assumed_truth(state.fit, context.analysis.recipe)
         grid = model.curve().log10_nlam
-        bias, variance = expected_risk(model, *self._truth, grid)
+        bias, variance = expected_risk(model, self._truth, self._sigma, grid)
         total = bias + variance
-        self.x, self.y = (
-            lambda_axis(grid),
-            Axis("mean squared error", (0, min(8 * total.min(), 1.05 * total.max()) or 1.0)),
-        )
+        self.x = lambda_axis(grid)
+        self.y = Axis("mean squared error", (0, min(8 * total.min(), 1.05 * total.max()) or 1.0))
         curves = [
             ("squared bias", PURPLE, "dotted", bias),
             ("variance", BLUE, "dashed", variance),
             ("their sum: mean R", TEAL, "solid", total),
         ]
-        self.layers = [
-            *(
-                Layer(
-                    label,
-                    "line",
-                    color,
-                    {"x": grid, "y": np.minimum(values, 100 * self.y.range[1])},
-                    label,
-                    size=2.5,
-                    dash=dash,
-                )
-                for label, color, dash, values in curves
-            ),
-            lambda_line(),
-        ]
+        self.layers = []
+        for label, color, dash, values in curves:
+            data = {"x": grid, "y": np.minimum(values, 100 * self.y.range[1])}
+            self.layers.append(Layer(label, "line", color, data=data, label=label, size=2.5, dash=dash))
+        self.layers.append(lambda_line())
 
     def frame(self, state: FrameState) -> Frame:
         fit = state.fit
-        bias, variance = expected_risk(self._model, *self._truth, np.array([fit.log10_nlam]))
+        bias, variance = expected_risk(self._model, self._truth, self._sigma, np.array([fit.log10_nlam]))
         caption = (
             f"Here, squared bias {number(bias[0], 2)} and variance "
             f"{number(variance[0], 2)}, for independent noise."
@@ -209,13 +201,20 @@ class CoverageChart(View):
         x = context.analysis.values("x")
         order = np.argsort(x[:, 0])
         kind: Literal["line", "points"] = "line" if x.shape[1] == 1 else "points"
-        self.x, self.y = context.axis(padded(x[:, 0], share=0.02)), Axis("share covered", (0, 1.03))
-        self.layers = [Layer("nominal", "line", GREY, horizontal(0.95, self.x), "95%", size=1)]
+        self.x = context.axis(padded(x[:, 0], share=0.02))
+        self.y = Axis("share covered", (0, 1.03))
+        self.layers = [Layer("nominal", "line", GREY, data=horizontal(0.95, self.x), label="95%", size=1)]
         for name, each in outcomes(context).items():
             color, dash = STYLES[name]
             self.layers.append(
                 Layer(
-                    name, kind, color, {"x": x[order, 0], "y": each.covered[order]}, name, size=2.5, dash=dash
+                    name,
+                    kind,
+                    color,
+                    data={"x": x[order, 0], "y": each.covered[order]},
+                    label=name,
+                    size=2.5,
+                    dash=dash,
                 )
             )
         self._caption = " ".join(
@@ -228,7 +227,7 @@ class CoverageChart(View):
 
 
 class SpreadChart(View):
-    """A histogram for each criterion of one of its outcomes."""
+    """It draws a histogram for each criterion of one of its outcomes."""
 
     outcome: ClassVar[str]
     label: ClassVar[str]
@@ -248,16 +247,16 @@ class SpreadChart(View):
                 name,
                 "line",
                 STYLES[name][0],
-                {"x": np.repeat(edges, 2), "y": np.r_[0, np.repeat(each, 2), 0]},
-                name,
+                data={"x": np.repeat(edges, 2), "y": np.r_[0, np.repeat(each, 2), 0]},
+                label=name,
                 dash=STYLES[name][1],
             )
             for name, each in counts.items()
         ]
         medians = ", ".join(f"{name} {number(float(np.median(each)))}" for name, each in values.items())
-        self._caption = f"Medians: {medians}." + f" Clipped at {self.most:g}." * any(
-            each.max() > self.most for each in values.values()
-        )
+        self._caption = f"Medians: {medians}."
+        if any(each.max() > self.most for each in values.values()):
+            self._caption += f" Clipped at {self.most:g}."
 
     def frame(self, state: FrameState) -> Frame:
         return Frame({}, self._caption)
@@ -278,4 +277,6 @@ class LambdaSpread(SpreadChart):
 class LossSpread(SpreadChart):
     title = "Inefficiency"
     help = "How much worse the chosen λ was than the best one in hindsight. 1 is perfect."
-    outcome, label, most = "inefficiency", "R(chosen λ) / min R", WORST_LOSS
+    outcome = "inefficiency"
+    label = "R(chosen λ) / min R"
+    most = WORST_LOSS

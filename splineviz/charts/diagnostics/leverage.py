@@ -5,16 +5,20 @@ from functools import cache
 
 import numpy as np
 
+from engine.core.fit import Fit
 from engine.diagnostics.data_extent import distance_from_centre
-from splineviz.charts.chart import ACCENT, GREY, SELECTED, Axis, DrawnFit, Frame, FrameState, Layer
+from engine.diagnostics.hat_row import Impulse
+from splineviz.charts.chart import ACCENT, GREY, SELECTED, Axis, Columns, DrawnFit, Frame, FrameState, Layer
 from splineviz.charts.comparisons import SelectedRow
 from splineviz.charts.context import Context
-from splineviz.charts.marks import horizontal, padded, sentences
+from splineviz.charts.marks import horizontal, padded
 from splineviz.charts.view import View
 from splineviz.wording.numbers import number
 
 # With more rows than this, several stems share each pixel, and only the tallest of a run can be seen.
 MAX_STEMS = 400
+# With no more rows than this, each stem has a dot at its tip.
+FEW_ROWS = 200
 # A row of the hat matrix is low beside the axis, so a copy is magnified until its peak has this share of the height.
 MAGNIFIED_PEAK = 0.7
 
@@ -43,30 +47,34 @@ class LeverageChart(View[DrawnFit]):
         self._order = np.argsort(self._places)
         slots = np.floor((self._places[self._order] - self.x.range[0]) / np.ptp(self.x.range) * MAX_STEMS)
         self._starts = np.unique(slots, return_index=True)[1]
-        few, is_dense = len(x) <= 200, len(self._starts) > MAX_STEMS * 3 // 4
-        self.layers = [
+        self._has_few_rows = len(x) <= FEW_ROWS
+        self.layers = self._layers()
+        self._selected = SelectedRow(context.analysis)
+        self._name = cache(context.analysis.row_name)  # each stop of the λ path asks
+
+    def _layers(self) -> list[Layer]:
+        few = self._has_few_rows
+        is_dense = len(self._starts) > MAX_STEMS * 3 // 4
+        stems = {"x": self._places[self._order][self._starts]}
+        layers = [
             Layer(
                 "stems",
                 "stems",
                 ACCENT,
-                {"x": self._places[self._order][self._starts]},
+                data=stems,
                 size=1.5 if few else 1,
                 tiled=is_dense,
                 alpha=0.75 if is_dense else 1,
             ),
             Layer("mean", "line", GREY, dash="dashed", size=1.5),
-            *context.row_layers({"x": self._places}, color=ACCENT, size=5, alpha=float(few)),
+            *self.context.row_layers({"x": self._places}, color=ACCENT, size=5, alpha=1.0 if few else 0.0),
         ]
         if self._has_row_curve:
-            self.layers.append(
-                Layer("hat row", "line", SELECTED, label="a clicked point's hat row", size=2.5)
-            )
-            self.layers.append(Layer("magnified", "area", SELECTED, label="magnified", alpha=0.3))
+            layers.append(Layer("hat row", "line", SELECTED, label="a clicked point's hat row", size=2.5))
+            layers.append(Layer("magnified", "area", SELECTED, label="magnified", alpha=0.3))
         else:
-            self.layers.append(Layer("hat row", "points", SELECTED, size=4))
-        self._selected = SelectedRow(context.analysis)
-        self._tips_move = few
-        self._name = cache(context.analysis.row_name)  # each stop of the λ path asks
+            layers.append(Layer("hat row", "points", SELECTED, size=4))
+        return layers
 
     def highest(self, state: FrameState[DrawnFit]) -> float:
         model = self.context.model
@@ -76,26 +84,33 @@ class LeverageChart(View[DrawnFit]):
         fit = state.fit
         leverage = fit.leverage_at(self.context.drawn)
         tallest = np.maximum.reduceat(leverage[self._order], self._starts)
-        tips = {"y": leverage} if state.resting or self._tips_move else None
+        tips = {"y": leverage} if state.resting or self._has_few_rows else None
         data = {
             "stems": {"y": tallest},
             "mean": horizontal(fit.edf / fit.n, self.x),
             **self.context.row_frames(state, self._places, leverage, tips),
         }
-        row = self._name(int(self.context.drawn[np.argmax(leverage)]))
-        caption = f"Mean {number(fit.edf / fit.n, 2)}; highest {number(leverage.max(), 2)}, {row}."
         if impulse := self._selected.impulse(state.selected):
-            weights = impulse.hat_row(fit)[self.context.drawn]
-            data["hat row"] = {"x": self._places[self._order], "y": weights[self._order]}
-            caption = (
-                f"{re.sub('^row ', 'Row ', self._name(impulse.row))}: "
-                f"{number(fit.leverage[impulse.row], 2)}. Pink: its row of the hat matrix"
-            )
-            if self._has_row_curve:
-                factor = max(MAGNIFIED_PEAK * self.y.range[1] / (np.abs(weights).max() or np.inf), 1.0)
-                row_curve = data["hat row"]
-                data["magnified"] = {**row_curve, "low": np.zeros(len(weights)), "y": factor * row_curve["y"]}
-                caption += f", shaded ×{number(factor, 2)}"
-            caption += "."
-        merged = "Bars: the tallest nearby." * (len(leverage) > MAX_STEMS)
-        return Frame(data, sentences(caption, merged, "A sample." * bool(self.context.sample_remark)))
+            hat_row, caption = self._hat_row(impulse, fit)
+            data |= hat_row
+        else:
+            row = self._name(int(self.context.drawn[np.argmax(leverage)]))
+            caption = f"Mean {number(fit.edf / fit.n, 2)}; highest {number(leverage.max(), 2)}, {row}."
+        if len(leverage) > MAX_STEMS:
+            caption += " Bars: the tallest nearby."
+        if self.context.sample_remark:
+            caption += " A sample."
+        return Frame(data, caption)
+
+    def _hat_row(self, impulse: Impulse, fit: Fit) -> tuple[dict[str, Columns], str]:
+        """Returns the columns that draw the selected row of the hat matrix, and their caption."""
+        weights = impulse.hat_row(fit)[self.context.drawn]
+        curve = {"x": self._places[self._order], "y": weights[self._order]}
+        name = re.sub("^row ", "Row ", self._name(impulse.row))
+        caption = f"{name}: {number(fit.leverage[impulse.row], 2)}. Pink: its row of the hat matrix"
+        if not self._has_row_curve:
+            return {"hat row": curve}, f"{caption}."
+        peak = np.abs(weights).max()
+        factor = max(MAGNIFIED_PEAK * self.y.range[1] / peak, 1.0) if peak else 1.0
+        magnified = {"x": curve["x"], "low": np.zeros(len(weights)), "y": factor * curve["y"]}
+        return {"hat row": curve, "magnified": magnified}, f"{caption}, shaded ×{number(factor, 2)}."

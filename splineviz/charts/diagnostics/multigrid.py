@@ -47,7 +47,10 @@ class MultigridCriterionChart(CriterionChart):
             size=1.5,
             dash="dashed",
         )
-        return [replace(layer, data=solved), *([faint] if first else [])]
+        layers = [replace(layer, data=solved)]
+        if first:
+            layers.append(faint)
+        return layers
 
 
 class MultigridLeverageChart(LeverageChart[MultigridFit]):
@@ -107,14 +110,14 @@ class GridSheet(View):
             "seconds",
             "why it was left",
         ]
-        self._sheet = Sheet(header, rows, "cells", cells, cells.index(model.cells))
+        self._sheet = Sheet(header, rows, option="cells", values=cells, chosen=cells.index(model.cells))
 
     def frame(self, state: FrameState) -> Frame:
         return Frame({}, hint="Click a row to view that grid's fit.", sheet=self._sheet)
 
 
 class StillChart(View):
-    """One that does not follow λ."""
+    """This is a chart that does not follow λ."""
 
     caption: str
 
@@ -124,7 +127,10 @@ class StillChart(View):
 
 def _dotted_line(name: str, color: str, x: Any, y: Any, label: str = "") -> list[Layer]:
     data = {"x": np.asarray(x, dtype=float), "y": np.asarray(y, dtype=float)}
-    return [Layer(name, "line", color, data, label), Layer(f"{name} dots", "points", color, data, size=6)]
+    return [
+        Layer(name, "line", color, data=data, label=label),
+        Layer(f"{name} dots", "points", color, data=data, size=6),
+    ]
 
 
 class ChangeChart(StillChart):
@@ -142,8 +148,8 @@ class ChangeChart(StillChart):
         self.x = Axis("cells", (cells[0] / 1.3, cells[-1] * 1.3), log=True, ticks=tuple(cells))
         self.y = Axis("change", (changes.min(initial=SMALL_CHANGE) / 3, changes.max(initial=1) * 2), log=True)
         self.layers = [
-            Layer("enough", "line", GREY, horizontal(SMALL_CHANGE, self.x), size=1.5, dash="dashed"),
-            Layer("shown", "line", GREY, vertical(model.cells, self.y), size=8, alpha=0.25),
+            Layer("enough", "line", GREY, data=horizontal(SMALL_CHANGE, self.x), size=1.5, dash="dashed"),
+            Layer("shown", "line", GREY, data=vertical(model.cells, self.y), size=8, alpha=0.25),
             *_dotted_line("change", BLUE, cells[1:], changes),
         ]
         change = model.rung.report.change
@@ -161,22 +167,23 @@ class ConvergenceChart(StillChart):
 
     def __init__(self, context: Context[Multigrid], state: FrameState) -> None:
         histories = [np.maximum(each, 1e-6) for each in context.model.level.step_sizes]
-        longest, sizes = max(map(len, histories), default=2), np.concatenate([[1.0], *histories])
+        longest = max(map(len, histories), default=2)
+        sizes = np.concatenate([[1.0], *histories])
         self.x = Axis("iteration", (0.5, longest + 0.5), ticks=tuple(range(1, longest + 1, 1 + longest // 8)))
         self.y = Axis("step / tolerance", (sizes.min() / 5, sizes.max() * 5), log=True)
         self.layers = [
-            Layer("tolerance", "line", GREY, horizontal(1, self.x), size=1.5, dash="dashed"),
+            Layer("tolerance", "line", GREY, data=horizontal(1, self.x), size=1.5, dash="dashed"),
             *(
                 layer
                 for j, each in enumerate(histories)
                 for layer in _dotted_line(f"solve{j}", BLUE, 1 + np.arange(len(each)), each)
             ),
         ]
-        self.caption = (
-            f"{len(histories)} values of λ, each in at most {longest} iteration{'s' * (longest > 1)}."
-            if histories
-            else "This grid is solved directly, with no iterations to show."
-        )
+        if histories:
+            iterations = "1 iteration" if longest == 1 else f"{longest} iterations"
+            self.caption = f"{len(histories)} values of λ, each in at most {iterations}."
+        else:
+            self.caption = "This grid is solved directly, with no iterations to show."
 
 
 class TraceChart(View[MultigridFit]):
@@ -189,14 +196,13 @@ class TraceChart(View[MultigridFit]):
     sets_lambda = True
 
     def __init__(self, context: Context[Multigrid], state: FrameState[MultigridFit]) -> None:
-        level, grid = context.model.level, context.model.curve().log10_nlam
+        level = context.model.level
+        grid = context.model.curve().log10_nlam
         bound = level.trace_error(grid)
-        self.x, self.y = (
-            replace(lambda_axis(grid), label="log₁₀(nλ)"),
-            Axis("sd of edf, at most", padded(bound, [0, 1])),
-        )
+        self.x = replace(lambda_axis(grid), label="log₁₀(nλ)")
+        self.y = Axis("sd of edf, at most", padded(bound, [0, 1]))
         self.layers = [
-            Layer("bound", "line", BLUE, {"x": grid, "y": bound}),
+            Layer("bound", "line", BLUE, data={"x": grid, "y": bound}),
             lambda_line(),
         ]
 
@@ -225,7 +231,9 @@ class UpdateChart(View):
         self.x = Axis("update", (0, float(ends[-1] + 1)))
         self.y = Axis("log₁₀(nλ)", padded(*(run.updates for run in runs), [model.level.best], share=0.15))
         self.layers = [
-            Layer("exact", "line", PURPLE, horizontal(model.level.best, self.x), size=1.5, dash="dashed"),
+            Layer(
+                "exact", "line", PURPLE, data=horizontal(model.level.best, self.x), size=1.5, dash="dashed"
+            ),
             lambda_line(size=1.5),
         ]
         for j, (run, end) in enumerate(zip(runs, ends, strict=True)):

@@ -31,10 +31,14 @@ class NullTestChart(View):
             "low": np.full(2 * len(counts), 0.5),
             "y": np.repeat(np.maximum(counts, 0.5), 2),
         }
-        label = f"the data: {number(test.statistic)}" + " (off the scale)" * (place < test.statistic)
+        label = f"the data: {number(test.statistic)}"
+        if place < test.statistic:
+            label += " (off the scale)"
         self.layers = [
-            Layer("noise", "area", GREY, bars, f"{len(test.simulated):,} draws of noise", alpha=0.5),
-            Layer("observed", "line", BLUE, vertical(place, self.y), label, size=3),
+            Layer(
+                "noise", "area", GREY, data=bars, label=f"{len(test.simulated):,} draws of noise", alpha=0.5
+            ),
+            Layer("observed", "line", BLUE, data=vertical(place, self.y), label=label, size=3),
         ]
         verdict = "No" if test.p_value < 0.05 else "It may be"
         relation = "≤" if test.statistic > reach else "="

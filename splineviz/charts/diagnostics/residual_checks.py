@@ -56,16 +56,17 @@ class ResidualCheck(View):
         name, formula, reason = KINDS[self.kind]
         scale = context.analysis.response.scale
         self.residual_name = f"{name} ({scale.name} scale)" if scale else name
-        self.help, self.formula = f"{self.about} {reason}", f"{name} = {formula}"
+        self.help = f"{self.about} {reason}"
+        self.formula = f"{name} = {formula}"
 
     def exactness(self, fit: Fit) -> str:
         rows = self.context.drawn
         is_exact = np.abs(fit.residuals_at(rows)).max() <= ROUNDING * np.abs(fit.model.y[rows]).max()
-        return "The fit is exact, so these show only rounding error." * bool(is_exact)
+        return "The fit is exact, so these show only rounding error." if is_exact else ""
 
 
 class RowCheck(ResidualCheck):
-    """A point for each row, at the height of its residual."""
+    """It draws a point for each row, at the height of its residual."""
 
     def __init__(self, context: Context, state: FrameState) -> None:
         super().__init__(context, state)
@@ -85,7 +86,7 @@ class RowCheck(ResidualCheck):
         hidden = np.count_nonzero((x < left) | (x > right) | (y < low) | (y > high))
         caption = sentences(
             self.exactness(state.fit) or finding,
-            f"Beyond the axes: {hidden:,}." * bool(hidden),
+            f"Beyond the axes: {hidden:,}." if hidden else "",
             self.context.sample_remark,
         )
         return Frame(self.context.row_frames(state, x, y, {"x": x, "y": y}), caption)
@@ -105,10 +106,11 @@ class AgainstFittedChart(RowCheck):
         bulk = np.quantile(context.model.y[context.drawn], [0.05, 0.95])
         axis = context.response_axis(padded(fitted, bulk), context.fitted_label)
         self.x = context.steady("x", replace(axis, label=f"fitted {axis.label}"), fitted)
-        self.layers = [Layer("zero", "line", GREY, horizontal(0, self.x), size=1), *self.points()]
+        self.layers = [Layer("zero", "line", GREY, data=horizontal(0, self.x), size=1), *self.points()]
 
     def frame(self, state: FrameState) -> Frame:
-        fitted, residuals = self._fitted(state.fit), self.residuals(state.fit)
+        fitted = self._fitted(state.fit)
+        residuals = self.residuals(state.fit)
         finding = ""
         if (spreads := checks.spread_by_thirds(fitted, residuals)) is not None:
             finding = "Spread in the low, middle and high thirds: {}, {}, {}.".format(*map(decimals, spreads))
@@ -132,10 +134,18 @@ class NormalQuantileChart(RowCheck):
         self._scores = scores = checks.normal_scores(len(context.drawn))
         self._lower, self._upper = checks.normal_envelope(len(scores), level)
         self.x = Axis("standard normal quantile", padded(scores))
-        envelope, ends = {"x": scores, "low": self._lower, "y": self._upper}, np.array(self.x.range)
+        envelope = {"x": scores, "low": self._lower, "y": self._upper}
+        ends = np.array(self.x.range)
         self.layers = [
-            Layer("envelope", "area", BLUE, envelope, f"{level:.0%} envelope, point by point", alpha=0.2),
-            Layer("normal", "line", BLUE, {"x": ends, "y": ends}, "normal", size=1.5),
+            Layer(
+                "envelope",
+                "area",
+                BLUE,
+                data=envelope,
+                label=f"{level:.0%} envelope, point by point",
+                alpha=0.2,
+            ),
+            Layer("normal", "line", BLUE, data={"x": ends, "y": ends}, label="normal", size=1.5),
             *self.points(),
         ]
 
@@ -169,22 +179,44 @@ class AutocorrelationChart(ResidualCheck):
         reach = min(max(1.3 * np.abs(now).max(), LIMITS_SHOWN * series.limit(LEVEL.default)), 1.05)
         self.y = context.steady("y", Axis("autocorrelation", (-reach, reach)), now)
         self._ends = np.r_[0, np.arange(len(lags)), len(lags) - 1]
+        self.layers = self._layers(lags, level)
+
+    def _layers(self, lags: Array, level: float) -> list[Layer]:
         tooltips = [("lag", "x"), ("correlation", "y")]
-        raw = Layer("raw", "points", GREY, {"x": lags}, "before whitening", 6, hollow=True, tooltips=tooltips)
-        self.layers = [
+        raw = Layer(
+            "raw",
+            "points",
+            GREY,
+            data={"x": lags},
+            label="before whitening",
+            size=6,
+            hollow=True,
+            tooltips=tooltips,
+        )
+        layers = [
             Layer(
                 "limits",
                 "area",
                 BLUE,
-                {"x": np.r_[0.5, lags, lags[-1] + 0.5]},
-                f"≈ {level:.0%} limits",
+                data={"x": np.r_[0.5, lags, lags[-1] + 0.5]},
+                label=f"≈ {level:.0%} limits",
                 alpha=0.2,
             ),
-            Layer("zero", "line", GREY, horizontal(0, self.x), size=1),
-            *[raw] * (self.kind == "whitened"),
-            Layer("stems", "stems", ACCENT, {"x": lags}, size=2.5),
-            Layer("tips", "points", ACCENT, {"x": lags}, self.residual_name, 6, tooltips=tooltips),
+            Layer("zero", "line", GREY, data=horizontal(0, self.x), size=1),
+            Layer("stems", "stems", ACCENT, data={"x": lags}, size=2.5),
+            Layer(
+                "tips",
+                "points",
+                ACCENT,
+                data={"x": lags},
+                label=self.residual_name,
+                size=6,
+                tooltips=tooltips,
+            ),
         ]
+        if self.kind == "whitened":
+            layers.insert(2, raw)
+        return layers
 
     def frame(self, state: FrameState) -> Frame:
         fit, series = state.fit, self._series
@@ -193,15 +225,14 @@ class AutocorrelationChart(ResidualCheck):
         expected = series.expected(fit.edf)
         data["limits"] = {"low": expected[self._ends] - self._limit, "y": expected[self._ends] + self._limit}
         outside = np.count_nonzero(np.abs(values - expected) > self._limit)
-        finding = sentences(
-            f"Lag 1{', whitened' * (self.kind == 'whitened')}: {decimals(values[0])}.",
-            f"Outside the limits: {outside} of {len(values)}.",
-            "Bars run off the axis." * bool(np.abs(values).max() > self.y.range[1]),
-        )
+        first = "Lag 1, whitened" if self.kind == "whitened" else "Lag 1"
+        finding = f"{first}: {decimals(values[0])}. Outside the limits: {outside} of {len(values)}."
+        if np.abs(values).max() > self.y.range[1]:
+            finding += " Bars run off the axis."
         return Frame(data, sentences(self.exactness(fit) or finding, self._spacing(), self._sampling(fit)))
 
     def _correlations(self, fit: Fit) -> dict[str, Array]:
-        """By the name of their layer."""
+        """Returns the correlations at each lag, by the name of their layer."""
         rows = self._series.rows
         residuals = {"tips": checks.standard_residuals(fit, rows)}
         if self.kind == "whitened":
@@ -221,5 +252,7 @@ class AutocorrelationChart(ResidualCheck):
 
     def _sampling(self, fit: Fit) -> str:
         series = self._series
-        runs = f", in {series.run_count} runs" * (series.run_count > 1)
-        return f"A sample of {len(series.rows):,} of {fit.n:,} rows{runs}." * (len(series.rows) < fit.n)
+        if len(series.rows) >= fit.n:
+            return ""
+        runs = f", in {series.run_count} runs" if series.run_count > 1 else ""
+        return f"A sample of {len(series.rows):,} of {fit.n:,} rows{runs}."

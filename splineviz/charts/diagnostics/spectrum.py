@@ -56,17 +56,23 @@ class SpectrumChart(View):
         self._spectrum = spectrum_of(context)
         form = self._spectrum.form
         self._drawn: Indices = np.unique(np.geomspace(1, form.rank, LINE_POINTS).round().astype(int)) - 1
-        self.x, self.y = direction_axis(form.full_rank), Axis("filter factor", (0, 1.04))
+        self.x = direction_axis(form.full_rank)
+        self.y = Axis("filter factor", (0, 1.04))
         decades = np.log10(form.eigenvalues[self._drawn])
         self.right = Axis("log₁₀ eigenvalue", padded(decades, [decades[0] + 0.3, decades[-1] - 0.3]))
         few = form.rank < 30
         values = {"x": self._drawn + 1.0, "y": self._height(decades)}
         self.layers = [
             Layer(
-                "eigenvalues", "points" if few else "line", BLUE, values, "eigenvalue", size=7 if few else 2
+                "eigenvalues",
+                "points" if few else "line",
+                BLUE,
+                data=values,
+                label="eigenvalue",
+                size=7 if few else 2,
             ),
             Layer("level", "line", ACCENT, label="nλ", size=1.5, dash="dashed"),
-            Layer("filter", "line", ACCENT, {"x": values["x"]}, "filter", size=3),
+            Layer("filter", "line", ACCENT, data={"x": values["x"]}, label="filter", size=3),
         ]
         if form.rank < form.full_rank:
             cut = {
@@ -74,7 +80,7 @@ class SpectrumChart(View):
                 "low": np.zeros(2),
                 "y": np.full(2, self.y.range[1]),
             }
-            self.layers.insert(0, Layer("dropped", "area", GREY, cut, alpha=0.25))
+            self.layers.insert(0, Layer("dropped", "area", GREY, data=cut, alpha=0.25))
 
     def frame(self, state: FrameState) -> Frame:
         fit = state.fit
@@ -100,14 +106,15 @@ class SignalChart(View):
 
     def __init__(self, context: Context, state: FrameState) -> None:
         spectrum = spectrum_of(context)
-        self._eigenvalues, squares = spectrum.eigenvalues, spectrum.squares
+        self._eigenvalues = spectrum.eigenvalues
+        squares = spectrum.squares
         top = float(squares.max()) or 1.0
         bottom = max(float(np.median(squares)) * 1e-3, top * 1e-20)
         self.x = direction_axis(len(squares))
         self.y = context.steady("y", Axis("zⱼ²", (bottom, 3 * top), log=True), top)
         points = {"x": np.arange(1.0, len(squares) + 1), "y": np.maximum(squares, bottom / 10)}
         self.layers = [
-            Layer("squares", "points", GREY, points, size=context.point_size, alpha=0.7),
+            Layer("squares", "points", GREY, data=points, size=context.point_size, alpha=0.7),
             Layer("noise", "line", ACCENT, label="σ̂²", dash="dashed"),
             Layer("half", "line", ACCENT, label="filter = ½"),
         ]
@@ -130,17 +137,20 @@ class DiagnosticChart(View):
         grid = context.model.curve().log10_nlam
         form = spectrum_of(context).form
         values = np.array([form.truncation(nlam).diagnostic for nlam in 10.0**grid])
-        self.x, self.y = replace(lambda_axis(grid), label="log₁₀(nλ)"), Axis("diagnostic", (0, 1.04))
+        self.x = replace(lambda_axis(grid), label="log₁₀(nλ)")
+        self.y = Axis("diagnostic", (0, 1.04))
         self.layers = [
-            Layer("safe", "line", GREY, horizontal(SAFE_DIAGNOSTIC, self.x), size=1, dash="dashed"),
-            Layer("diagnostic", "line", BLUE, {"x": grid, "y": values}),
+            Layer("safe", "line", GREY, data=horizontal(SAFE_DIAGNOSTIC, self.x), size=1, dash="dashed"),
+            Layer("diagnostic", "line", BLUE, data={"x": grid, "y": values}),
             lambda_line(),
         ]
 
     def frame(self, state: FrameState) -> Frame:
         fit = state.fit
         return Frame(
-            {"lambda": vertical(fit.log10_nlam, self.y)}, verdict(fit.truncation), not fit.truncation.safe
+            {"lambda": vertical(fit.log10_nlam, self.y)},
+            verdict(fit.truncation),
+            warning=not fit.truncation.safe,
         )
 
 

@@ -4,12 +4,10 @@ from dataclasses import astuple, replace
 
 import numpy as np
 
-from engine.constrained.discriminant import DOUBT, ErrorCounts, by_bayes_rule, lead, log_densities
+from engine.constrained.discriminant import DOUBT, ErrorCounts, lead
 from engine.constrained.fit import ConstrainedProbe
 from engine.constrained.posterior import Posterior, PosteriorFit
 from engine.core.arrays import Array
-from engine.core.errors import InputError
-from engine.likelihood.log_ratio import log_ratio_estimate
 from splineviz.charts.chart import (
     ACCENT,
     GREY,
@@ -27,53 +25,19 @@ from splineviz.charts.context import Context
 from splineviz.charts.fit.constrained import ACTIVE, ACTIVE_HELP, active_on_curve, active_on_map
 from splineviz.charts.fit.curve_grid import CurveGrid
 from splineviz.charts.fit.curve_span import curve_axis
-from splineviz.charts.fit.maps import GridChart
+from splineviz.charts.fit.grid_chart import GridChart
+from splineviz.charts.fit.rivals import Rivals
 from splineviz.charts.marks import broken_lines, sentences
 from splineviz.charts.view import View
 from splineviz.settings.plots import LOGISTIC, RIVALS, SHOWN_CLASS
 
 MARKERS = ("circle", "triangle", "square", "diamond", "inverted_triangle")
-RIVAL_STYLES = {
-    "LDA": ("#6b7480", "solid"),
-    "QDA": ("#6b7480", "dashed"),
-    "logistic spline": ("#c2255c", "solid"),
-}
 # Smaller excursions than this are not marked.
 OUTSIDE = 1e-3
 
 
-class Rivals:
-    """Other classifiers at fixed points. One that these data cannot carry is left out, and named."""
-
-    def __init__(self, context: Context[Posterior], points: Array, state: FrameState[PosteriorFit]) -> None:
-        x, codes = context.analysis.values("x"), context.model.codes
-        names = ("LDA", "QDA") if state.settings.plots.has_discriminants else ()
-        found = {name: log_densities(x, codes, points, pooled=name == "LDA") for name in names}
-        self._densities = {name: density for name, density in found.items() if density is not None}
-        missing = [name for name in found if name not in self._densities]
-        self.remark = f"No {' or '.join(missing)}: a class has too few distinct points." if missing else ""
-        if state.settings.plots.has_logistic_spline:
-            try:
-                self._densities["logistic spline"] = log_ratio_estimate(context.model, points)
-            except InputError:
-                self.remark = sentences(
-                    self.remark, "No logistic spline: a polynomial separates the classes."
-                )
-
-    def layers(self, like: Layer) -> list[Layer]:
-        return [
-            replace(
-                like, name=name, label=name, color=RIVAL_STYLES[name][0], dash=RIVAL_STYLES[name][1], size=1.5
-            )
-            for name in self._densities
-        ]
-
-    def probabilities(self, priors: Array) -> dict[str, Array]:
-        return {name: by_bayes_rule(density, priors) for name, density in self._densities.items()}
-
-
 class ClassView:
-    """What the map and the curves share: one class in focus, and a style for each class's points."""
+    """This is what the map and the curves share: one class in focus, and a style for each class's points."""
 
     def __init__(self, context: Context[Posterior], state: FrameState[PosteriorFit]) -> None:
         self._context = context
@@ -81,7 +45,9 @@ class ClassView:
         last = len(self.names) - 1
         choices = {name: code for code, name in enumerate(self.names)}
         picker = replace(SHOWN_CLASS, default=last, choices=choices)
-        self.controls = [picker] * (last > 1) + [RIVALS, LOGISTIC]
+        self.controls = [RIVALS, LOGISTIC]
+        if len(self.names) > 2:
+            self.controls.insert(0, picker)
         self.shown = state.settings.value_of(picker)
         self.axis_label = f"P({self.names[self.shown]})"
         self.formula = f"f minimises {context.analysis.entry.objective}\nP(k) ∝ fₖ × priorₖ / sample shareₖ"
@@ -98,9 +64,9 @@ class ClassView:
                 f"class{code}",
                 "points",
                 self.color(code),
-                {"x": x[codes == code], "y": y[codes == code]},
-                name,
-                size,
+                data={"x": x[codes == code], "y": y[codes == code]},
+                label=name,
+                size=size,
                 marker=MARKERS[code % len(MARKERS)],
                 outline="#20262c",
             )
@@ -132,11 +98,15 @@ class ProbabilityMapChart(GridChart[PosteriorFit]):
         self.controls, self.formula = [*view.controls, *self.controls], view.formula
         tints = [_tint(view.color(code)) for code in (0, view.shown)]
         palette = (tints[0], "#f7f7f7", tints[1]) if len(view.names) == 2 else ("#f7f7f7", tints[1])
-        outside = Layer("outside", "image", "#c2255c", self.extent, "outside [0, 1]", alpha=0.3)
-        boundary = Layer("boundary", "contours", ACCENT, self.extent, "boundary", size=3, levels=[0])
+        outside = Layer("outside", "image", "#c2255c", data=self.extent, label="outside [0, 1]", alpha=0.3)
+        boundary = Layer(
+            "boundary", "contours", ACCENT, data=self.extent, label="boundary", size=3, levels=[0]
+        )
+        backdrop = [self.surface_layer(ColorScale(Axis(view.axis_label, (0, 1)), palette))]
+        if not fit.is_constrained:
+            backdrop.append(outside)
         self.layers = [
-            self.surface_layer(ColorScale(Axis(view.axis_label, (0, 1)), palette)),
-            *([] if fit.is_constrained else [outside]),
+            *backdrop,
             *self.outlines(),
             replace(ACTIVE, color="#6b7480", size=5),
             *view.point_layers(*self.sites),
@@ -170,7 +140,8 @@ class ProbabilityMapChart(GridChart[PosteriorFit]):
             }
         if not fit.is_constrained:
             data["outside"] = {"image": self.as_grid(-values.min(axis=1) - OUTSIDE)}
-        visible = values[~np.isnan(surface.ravel()) | np.isnan(surface).all()]
+        is_blank = np.isnan(surface.ravel())
+        visible = values if is_blank.all() else values[~is_blank]
         remarks = self._view.remark(fit, visible), self._rivals.remark, self.remark(fit)
         return Frame(data, sentences(*remarks))
 
@@ -179,7 +150,7 @@ class ProbabilityMapChart(GridChart[PosteriorFit]):
 
 
 class ClassCurve:
-    """A probe of one class's probability, as it is drawn."""
+    """This is a probe of one class's probability, as it is drawn."""
 
     def __init__(self, probe: ConstrainedProbe, shown: int) -> None:
         self._probe, self._shown = probe, shown
@@ -214,31 +185,28 @@ class ProbabilityCurveChart(View[PosteriorFit]):
         self._points = context.drawn_values("x")[:, 0], model.y[context.drawn, view.shown]
         self.x = curve_axis(context)
         self.y = Axis(view.axis_label, (-0.06, 1.06) if fit.is_constrained else (-0.4, 1.4))
-        across, curve = (
-            np.array(self.x.range),
-            Layer("curve", "line", ACCENT, {"x": self._grid}, "fit", size=3),
-        )
-        self.layers = [
-            Layer(
-                "doubt",
-                "area",
-                GREY,
-                {"x": across, "low": np.full(2, 1 - DOUBT), "y": np.full(2, DOUBT)},
-                "doubt",
-                alpha=0.12,
-            ),
-            Layer("levels", "line", GREY, broken_lines(across, np.outer([0, 0.5, 1], [1, 1])), size=0.7),
-            *view.point_layers(*self._points),
+        self.layers = self._layers()
+
+    def _layers(self) -> list[Layer]:
+        across = np.array(self.x.range)
+        doubt = {"x": across, "low": np.full(2, 1 - DOUBT), "y": np.full(2, DOUBT)}
+        curve = Layer("curve", "line", ACCENT, data={"x": self._grid}, label="fit", size=3)
+        layers = [
+            Layer("doubt", "area", GREY, data=doubt, label="doubt", alpha=0.12),
+            Layer("levels", "line", GREY, data=broken_lines(across, np.outer([0, 0.5, 1], [1, 1])), size=0.7),
+            *self._view.point_layers(*self._points),
             *self._rivals.layers(curve),
             curve,
             ACTIVE,
         ]
-        if model.truth is not None:
-            self.layers.insert(2, Layer("truth", "line", TEAL, label="truth", dash="dashed"))
+        if self._context.model.truth is not None:
+            layers.insert(2, Layer("truth", "line", TEAL, label="truth", dash="dashed"))
+        return layers
 
     def frame(self, state: FrameState[PosteriorFit]) -> Frame:
         fit = state.fit
-        shown, values = self._view.shown, self._probe.evaluate(fit.solution)
+        shown = self._view.shown
+        values = self._probe.evaluate(fit.solution)
         curve = self._curve.mean(fit)
         data = {
             "curve": {"y": curve},
@@ -273,16 +241,10 @@ class ErrorSheet(View[PosteriorFit]):
             "Spline" if fit.is_constrained else "Unconstrained": fit.present(fit.fitted),
             **self._rivals.probabilities(fit.priors),
         }
-        rows = [
-            [
-                name,
-                *(
-                    f"{count:,} ({count / fit.n:.1%})"
-                    for count in astuple(ErrorCounts.of(each, fit.model.codes))
-                ),
-            ]
-            for name, each in methods.items()
-        ]
+        rows = []
+        for name, probabilities in methods.items():
+            counts = astuple(ErrorCounts.of(probabilities, fit.model.codes))
+            rows.append([name, *(f"{count:,} ({count / fit.n:.1%})" for count in counts)])
         header = ["", "Forced rule: wrong", "Doubt rule: right", "Doubt rule: wrong", "Doubt rule: undecided"]
         caption = f"Training errors, not held-out ones: they are counted on the same {fit.n:,} rows that were fitted."
         return Frame(
@@ -299,5 +261,5 @@ def _priors_remark(fit: PosteriorFit) -> str:
 
 
 def _tint(color: str) -> str:
-    """Lighter, so that points of the same colour show on it."""
+    """Returns the colour made lighter, so that points of the same colour show on it."""
     return "#" + "".join(f"{round(0.6 * int(color[at : at + 2], 16) + 0.4 * 255):02x}" for at in (1, 3, 5))

@@ -34,21 +34,13 @@ class ConstrainedCurveChart(CurveChart[ConstrainedFit]):
         self, context: Context[ConstrainedModel[ConstrainedFit]], state: FrameState[ConstrainedFit]
     ) -> None:
         super().__init__(context, state)
-        values = [each for each in context.model.requirements if each.order == 0]
-        bounds = np.array(
-            [[bound] * 2 for each in values for bound in (each.lower, each.upper) if np.isfinite(bound)]
-        )
-        lines = (
-            [Layer("bounds", "line", GREY, broken_lines(np.array(self.x.range), bounds), "bound", size=1)]
-            if values
-            else []
-        )
-        self.layers = [
-            *lines,
-            Layer("free", "line", BLUE, {"x": self.grid}, "unconstrained", size=1.5),
-            *self.layers,
-            ACTIVE,
-        ]
+        free = Layer("free", "line", BLUE, data={"x": self.grid}, label="unconstrained", size=1.5)
+        self.layers = [free, *self.layers, ACTIVE]
+        on_values = [each for each in context.model.requirements if each.order == 0]
+        if on_values:
+            bounds = [bound for each in on_values for bound in (each.lower, each.upper) if np.isfinite(bound)]
+            lines = broken_lines(np.array(self.x.range), np.column_stack([bounds, bounds]))
+            self.layers = [Layer("bounds", "line", GREY, data=lines, label="bound", size=1), *self.layers]
 
     def frame(self, state: FrameState[ConstrainedFit]) -> Frame:
         frame = super().frame(state)

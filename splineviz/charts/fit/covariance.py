@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from engine.core.arrays import Array
 from engine.covariance.model import Covariance, CovarianceFit
+from engine.diagnostics.correlations import correlations_of, smallest_eigenvalue
 from splineviz.charts.chart import BLUE, GREY, Axis, ColorScale, Frame, FrameState, Layer
 from splineviz.charts.context import Context
 from splineviz.charts.marks import padded, whole_ticks
@@ -44,7 +44,7 @@ class PhiChart(View[CovarianceFit]):
             "y": records.start + records.extent * records.pairs[:, 1],
         }
         self.layers = [
-            Layer("surface", "image", data=extent, scale=ColorScale(colors, "diverging")),
+            Layer("surface", "image", data=extent, color_scale=ColorScale(colors, "diverging")),
             Layer(
                 "contours",
                 "contours",
@@ -53,14 +53,15 @@ class PhiChart(View[CovarianceFit]):
                 levels=round_levels(*colors.range).tolist(),
                 of="surface",
             ),
-            Layer("pairs", "points", "#101418", pairs, size=3, alpha=0.6),
+            Layer("pairs", "points", "#101418", data=pairs, size=3, alpha=0.6),
         ]
 
     def frame(self, state: FrameState[CovarianceFit]) -> Frame:
         surface = np.full(self._inside.shape, np.nan)
-        surface[self._inside] = values = self._probe.mean(state.fit)
+        values = self._probe.mean(state.fit)
+        surface[self._inside] = values
         data = {"surface": {"image": surface}}
-        clipped = "Colours are clipped to the bar." * bool(np.abs(values).max(initial=0) > self._reach)
+        clipped = "Colours are clipped to the bar." if np.abs(values).max(initial=0) > self._reach else ""
         return Frame(data, clipped, hint="The variances stay as they are while λ is dragged.")
 
 
@@ -74,7 +75,8 @@ class VarianceChart(View[CovarianceFit]):
 
     def __init__(self, context: Context[Covariance], state: FrameState[CovarianceFit]) -> None:
         fit = state.fit
-        self._context, self._times = context, context.drawn_values("x")[:, 0]
+        self._context = context
+        self._times = context.drawn_values("x")[:, 0]
         line = {"x": fit.times, "y": fit.innovation_variances}
         self.x = context.axis(padded(fit.times, self._times))
         self.y = Axis(
@@ -82,7 +84,7 @@ class VarianceChart(View[CovarianceFit]):
         )
         self.layers = [
             *context.row_layers({"x": self._times}, alpha=0.4, label="squared innovation"),
-            Layer("variances", "line", BLUE, line, "σ²(t)", size=3),
+            Layer("variances", "line", BLUE, data=line, label="σ²(t)", size=3),
         ]
 
     def frame(self, state: FrameState[CovarianceFit]) -> Frame:
@@ -103,32 +105,25 @@ class CorrelationChart(View[CovarianceFit]):
 
     def __init__(self, context: Context[Covariance], state: FrameState[CovarianceFit]) -> None:
         self._sample = context.model.records.sample_covariance()
-        span, ticks = (0.5, len(self._sample) + 0.5), whole_ticks(len(self._sample))
-        self.x, self.y = (
-            Axis("occasion (fitted, below the diagonal)", span, ticks=ticks),
-            Axis("occasion (sample, above)", span, ticks=ticks),
-        )
-        scale = ColorScale(Axis("correlation", (-1, 1)), "diverging")
-        self.layers = [Layer("matrix", "image", data={"extent": [*span, *span]}, scale=scale, tiled=True)]
+        span = (0.5, len(self._sample) + 0.5)
+        ticks = whole_ticks(len(self._sample))
+        self.x = Axis("occasion (fitted, below the diagonal)", span, ticks=ticks)
+        self.y = Axis("occasion (sample, above)", span, ticks=ticks)
+        colors = ColorScale(Axis("correlation", (-1, 1)), "diverging")
+        self.layers = [
+            Layer("matrix", "image", data={"extent": [*span, *span]}, color_scale=colors, tiled=True)
+        ]
 
     def frame(self, state: FrameState[CovarianceFit]) -> Frame:
         fit = state.fit
         fitted = fit.covariance()
         # Row 0 of an image is at the bottom, so the matrix's upper triangle lies below the diagonal.
-        matrix = np.triu(_correlation(fitted)) + np.tril(_correlation(self._sample), -1)
-        sample = (
-            "has gaps" if np.isnan(self._sample).any() else number(np.linalg.eigvalsh(self._sample)[0], 2)
+        matrix = np.triu(correlations_of(fitted)) + np.tril(correlations_of(self._sample), -1)
+        of_fit = number(smallest_eigenvalue(fitted), 2)
+        of_sample = (
+            "has gaps" if np.isnan(self._sample).any() else number(smallest_eigenvalue(self._sample), 2)
         )
-        caption = (
-            "Smallest eigenvalue of the covariance: fitted "
-            f"{number(np.linalg.eigvalsh(fitted)[0], 2)}, sample {sample}."
-        )
-        return Frame(
-            {"matrix": {"image": matrix}},
-            caption + " The sample's is clipped to ±1." * bool(np.nanmax(np.abs(matrix)) > 1 + 1e-9),
-        )
-
-
-def _correlation(covariance: Array) -> Array:
-    scale = np.sqrt(np.outer(np.diag(covariance), np.diag(covariance)))
-    return np.divide(covariance, scale, out=np.full_like(scale, np.nan), where=scale > 0)
+        caption = f"Smallest eigenvalue of the covariance: fitted {of_fit}, sample {of_sample}."
+        if np.nanmax(np.abs(matrix)) > 1 + 1e-9:
+            caption += " The sample's is clipped to ±1."
+        return Frame({"matrix": {"image": matrix}}, caption)

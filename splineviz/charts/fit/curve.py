@@ -227,7 +227,9 @@ class CurveChart(View[DrawnFit]):
 
     def _pinned_layer(self) -> Layer | None:
         """Returns None unless there is a pinned fit that can be drawn on this plot."""
-        pin, analysis, covariates = self._context.pin, self._context.analysis, self.held.covariates
+        pin = self._context.pin
+        analysis = self._context.analysis
+        covariates = self.held.covariates
         if pin is None or pin.values_at(analysis, self.grid[:, None], covariates) is None:
             return None
         heights = self.curve_grid.values(

@@ -25,7 +25,7 @@ POINTS_AN_EDF = 2
 
 @dataclass(frozen=True)
 class Detail:
-    """The places where a curve may turn, and the slice of them that lies in each step of the grid."""
+    """It holds the places where a curve may turn, and the slice of them that lies in each step of the grid."""
 
     places: Array
     starts: Indices
@@ -72,14 +72,17 @@ class CurveGrid:
         return _turns_within(np.add.outer(cycles * period, self._sites), low, high, points)
 
     def probe(self, probe_at: Callable[[Array], Probe], on_grid: Probe | None = None) -> Probe:
-        """A probe whose means keep their extremes. ``on_grid`` is ``probe_at(places)``, if the caller has it."""
+        """Returns a probe whose means keep their extremes.
+
+        ``on_grid`` is ``probe_at(places)``, if the caller has it.
+        """
         on_grid = on_grid or probe_at(self.places)
         if not self.is_crowded:
             return on_grid
         return ExtremesProbe(self, on_grid, probe_at)
 
     def values(self, fit: Fit, values_at: Callable[[Array], Array]) -> Array:
-        """The heights to draw for a curve that does not follow λ."""
+        """Returns the heights to draw for a curve that does not follow λ."""
         values = values_at(self.places)
         if not self.is_crowded:
             return values
@@ -87,11 +90,11 @@ class CurveGrid:
         return with_extremes(values, values_at(detail.places), detail)
 
     def is_outline_of(self, fit: Fit) -> bool:
-        """Whether the fit turns so often in view that only its extremes can be drawn."""
+        """Returns whether the fit turns so often in view that only its extremes can be drawn."""
         return POINTS_AN_EDF * fit.edf * self._share_in_view > len(self.places)
 
     def joins_of(self, fit: Fit) -> Array:
-        """The places at which the pieces of this fit meet."""
+        """Returns the places at which the pieces of this fit meet."""
         joins = fit.joins(self._axis)
         return self._sites if joins is None else joins
 
@@ -112,10 +115,12 @@ class CurveGrid:
 
 
 class ExtremesProbe:
-    """Evaluates fit after fit on a crowded grid, keeping each one's extremes."""
+    """It evaluates fit after fit on a crowded grid, keeping each one's extremes."""
 
     def __init__(self, grid: CurveGrid, on_grid: Probe, probe_at: Callable[[Array], Probe]) -> None:
-        self._grid, self._on_grid, self._probe_at = grid, on_grid, probe_at
+        self._grid = grid
+        self._on_grid = on_grid
+        self._probe_at = probe_at
         # Replaced whole, since several visitors may share a chart.
         self._last: tuple[Array, Detail, Probe] | None = None
 
@@ -132,7 +137,7 @@ class ExtremesProbe:
 
 
 def with_extremes(on_grid: Array, in_detail: Array, detail: Detail) -> Array:
-    """The values on the grid, but with the extremes of each step in which the curve turns.
+    """Returns the values on the grid, but with the extremes of each step in which the curve turns.
 
     Of a step's two ends, the one at an odd position takes the highest value and the other the lowest. So a peak stays
     at one position while λ moves.
@@ -140,7 +145,8 @@ def with_extremes(on_grid: Array, in_detail: Array, detail: Detail) -> Array:
     slices = np.column_stack([detail.starts, detail.stops]).ravel()
     highest = np.maximum.reduceat(in_detail, slices)[::2]
     lowest = np.minimum.reduceat(in_detail, slices)[::2]
-    higher_end, lower_end = np.maximum(on_grid[:-1], on_grid[1:]), np.minimum(on_grid[:-1], on_grid[1:])
+    higher_end = np.maximum(on_grid[:-1], on_grid[1:])
+    lower_end = np.minimum(on_grid[:-1], on_grid[1:])
     turns = (detail.stops > detail.starts) & ((highest > higher_end) | (lowest < lower_end))
 
     steps, drawn = np.flatnonzero(turns), on_grid.copy()
@@ -150,7 +156,7 @@ def with_extremes(on_grid: Array, in_detail: Array, detail: Detail) -> Array:
 
 
 def through_the_middle(x: Array, axis: int, places: Array) -> Array:
-    """Points at these places along one predictor, with the others at their medians."""
+    """Returns points at these places along one predictor, with the others at their medians."""
     if x.shape[1] == 1:
         return places[:, None]
     points = np.tile(np.median(x, axis=0), (len(places), 1))
@@ -164,7 +170,7 @@ def _turns_within(sites: Array, low: float, high: float, points: int) -> Array:
 
 
 def _one_cycle(rows: Array, period: float) -> Array:
-    """The sites within one period, with enough even steps to draw a smooth cycle."""
+    """Returns the sites within one period, with enough even steps to draw a smooth cycle."""
     # Rounding makes one site of the rows that are a whole number of periods apart.
     phases = np.round(rows / period % 1, 9) % 1
     return period * np.union1d(phases, np.arange(POINTS_A_PERIOD) / POINTS_A_PERIOD)

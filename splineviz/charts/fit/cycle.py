@@ -79,7 +79,8 @@ class PeriodicSlopeChart(SlopeChart):
     _context: Context[Periodic]
 
     def span(self) -> Span:
-        analysis, period = self._context.analysis, self._context.model.period
+        analysis = self._context.analysis
+        period = self._context.model.period
         if has_many_cycles(analysis):
             return first_period(analysis, period)
         return at_least_a_period(analysis, period)

@@ -27,10 +27,10 @@ class DrawnCurves:
         self._draws = PosteriorDraws(model, model.new_points(self._places[:, None], covariates), COUNT)
         x = broken_lines(grid, np.zeros((COUNT, len(grid))))["x"]
         label = f"{COUNT} posterior draws{whose}"
-        self.layer = Layer("draws", "line", PURPLE, {"x": x}, label, size=1.2, alpha=0.8)
+        self.layer = Layer("draws", "line", PURPLE, data={"x": x}, label=label, size=1.2, alpha=0.8)
 
     def columns(self, fit: Fit, mean: Array, axis: Axis) -> Columns:
-        """``mean`` is the fit on the whole grid."""
+        """Returns the draws as one broken line. ``mean`` is the fit on the whole grid."""
         deviations = [np.interp(self._grid, self._places, each) for each in self._draws.deviations(fit)]
         heights = clipped(mean + deviations + self._gaps, axis)
         return {"y": broken_lines(self._grid, heights)["y"]}

@@ -10,7 +10,7 @@ from splineviz.charts.chart import ACCENT, GREY, Axis, ColorScale, Frame, FrameS
 from splineviz.charts.context import Context
 from splineviz.charts.fit.curve_grid import CurveGrid
 from splineviz.charts.fit.curve_span import curve_axis
-from splineviz.charts.fit.maps import GridChart
+from splineviz.charts.fit.grid_chart import GridChart
 from splineviz.charts.held_variables import FixedColumns
 from splineviz.charts.marks import horizontal, padded, sentences
 from splineviz.charts.view import View
@@ -53,8 +53,8 @@ class ExactCurveChart(View):
         self.x = curve_axis(context)
         self.y = context.steady("y", Axis(self._difference.label, padded([-reach, reach])))
         self.layers = [
-            Layer("zero", "line", GREY, horizontal(0, self.x), size=1),
-            Layer("difference", "line", ACCENT, {"x": grid}),
+            Layer("zero", "line", GREY, data=horizontal(0, self.x), size=1),
+            Layer("difference", "line", ACCENT, data={"x": grid}),
         ]
 
     def frame(self, state: FrameState) -> Frame:
@@ -74,12 +74,10 @@ class ExactMapChart(GridChart):
         super().__init__(context, state)
         self._difference = Difference(context, self.held, self.points)
         reach = self.reach(self._difference(state.fit)[0])
-        scale = ColorScale(
-            context.steady("colors", Axis(self._difference.label, (-reach, reach))), "diverging"
-        )
-        self._reach = scale.axis.range[1]
+        axis = context.steady("colors", Axis(self._difference.label, (-reach, reach)))
+        self._reach = axis.range[1]
         self.layers = [
-            self.surface_layer(scale),
+            self.surface_layer(ColorScale(axis, "diverging")),
             *self.outlines(),
             *context.row_layers(self.site_columns, alpha=0.4, size=2),
         ]

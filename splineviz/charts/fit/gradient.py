@@ -54,7 +54,7 @@ class GradientChart(ContourChart):
         return sentences(self.smooth_part_remark, self._units, super().remark(fit))
 
     def _distance(self) -> tuple[Array, str, str]:
-        """The steps in the two predictors that make one unit of distance, its name, and a sentence on it."""
+        """Returns the steps in the two predictors that make one unit of distance, its name, and a sentence on it."""
         analysis = self.context.analysis
         names = analysis.names("x")[:2]
         if analysis.model.can(Ability.GLOBE):

@@ -5,19 +5,15 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
-from numpy.typing import NDArray
 
 from engine.core.abilities import Ability
 from engine.core.arrays import Array
 from engine.core.fit import Fit
-from engine.diagnostics.data_extent import far_from_data
 from splineviz.charts.axis_room import runs_off
-from splineviz.charts.cells import Cells, cells_remark, even_cells, raster_cells
 from splineviz.charts.chart import (
     SELECTED,
     Axis,
     ColorScale,
-    Columns,
     DrawnFit,
     Frame,
     FrameState,
@@ -25,146 +21,26 @@ from splineviz.charts.chart import (
 )
 from splineviz.charts.comparisons import SelectedRow
 from splineviz.charts.context import Context
-from splineviz.charts.held_variables import FixedColumns
+from splineviz.charts.fit.grid_chart import GridChart
 from splineviz.charts.marks import padded, sentences
-from splineviz.charts.outlines import CREDIT, outline_layers
-from splineviz.charts.plane import Plane
-from splineviz.charts.transposed import turned
-from splineviz.charts.view import View
-from splineviz.settings.plots import BLANK, OUTLINES
 from splineviz.wording.numbers import number
 from splineviz.wording.ticks import round_places
 
-# A square map has this many cells a side, and an oblong one as many in all.
-GRID_CELLS = 160
 # A grid has at least this many pairs of cells when its crowding is judged, since large cells leave contours room.
 FEWEST_PAIRS = 3200
 # Contours of rough ground: past these shares of neighbouring cells with one between them, there are fewer, then none.
 CROWDED, TANGLED = 0.08, 0.25
 
 
-class PlaneChart(View[DrawnFit]):
-    """The plane of the first two predictors."""
-
-    is_map = True
-    zoom_axes = 2
-
-    def __init__(self, context: Context, state: FrameState[DrawnFit]) -> None:
-        self.context = context
-        self.plane = plane = Plane(context)
-        self.all_sites, self.sites = plane.sites, plane.sites[context.drawn].T
-        self.x, self.y, self.spans = plane.x, plane.y, plane.spans
-        self.equal_aspect, self.in_degrees = plane.is_to_scale, plane.in_degrees
-        self._is_outlined = False
-        if plane.is_on_earth and self.is_map:
-            self.controls, self._is_outlined = [OUTLINES], state.settings.plots.has_outlines
-
-    @classmethod
-    def shape_for(cls, context: Context) -> float:
-        return Plane(context).shape
-
-    def outlines(self, on_colors: bool = True) -> list[Layer]:
-        """The coasts and borders in view. If there are any, the help gains their credit."""
-        if not self._is_outlined:
-            return []
-        view = [self.context.in_view(each.range, axis) for axis, each in enumerate((self.x, self.y))]
-        if self.plane.latitude_axis == 0:
-            layers = [turned(each) for each in outline_layers(self.context.analysis, view[::-1], on_colors)]
-        else:
-            layers = outline_layers(self.context.analysis, view, on_colors)
-        if layers:
-            self.help = sentences(self.help, CREDIT)
-        return layers
-
-    @property
-    def site_columns(self) -> Columns:
-        return {"x": self.sites[0], "y": self.sites[1]}
-
-
-class GridChart(PlaneChart[DrawnFit]):
-    """Something evaluated at the centres of a grid of cells."""
-
-    cells = GRID_CELLS
-    within_data = False  # leave out the margin round the data's bounding box
-    follows_rasters = True
-    _blank: NDArray[np.bool_]
-
-    def __init__(self, context: Context, state: FrameState[DrawnFit]) -> None:
-        super().__init__(context, state)
-        self.held = FixedColumns(context, state.settings, axes=2)
-        self.controls = [*self.held.controls, *self.controls, BLANK]
-        self._terrain = context.terrain if self.follows_rasters else None
-        self.follows = self._terrain is not None
-        across, up = self._cells_along(0), self._cells_along(1)
-        self.extent = {"extent": [float(edge) for edge in (*across.edges, *up.edges)]}
-        self.columns, self.rows = across.centres, up.centres
-        self.points = np.column_stack([each.ravel() for each in np.meshgrid(self.columns, self.rows)])
-        # These hold all the predictors at each cell, and the covariates at each or for all.
-        if self.follows:
-            self.predictors, self.covariates, self._blank = self.held.following(self.points)
-        else:
-            self.predictors, self.covariates = self.held.completed(self.points), self.held.covariates
-            self._blank = np.zeros(len(self.points), dtype=bool)
-        self.probe = context.probe(self.predictors, self.covariates)
-        # Blending would blur a raster's own cells, and would put a glow round a hole in its data.
-        self.is_tiled = 1 in (across.stride, up.stride) or bool(self._blank.any())
-        self._cells_remark = cells_remark(self.held.mapped, across, up) if self.follows else ""
-        self._blank_remark = "Blank where the raster has no data." if self._blank.any() else ""
-        if state.settings.plots.blanks_far_cells:
-            self._blank_far_cells()
-
-    def _cells_along(self, axis: int) -> Cells:
-        whole = (self.x, self.y)[axis].range
-        if self.within_data:
-            whole = padded(self.all_sites[:, axis], share=0)
-        span = self.context.in_view(whole, axis)
-        stretch = np.sqrt(self.plane.shape)
-        count = round(self.cells * stretch if axis == 0 else self.cells / stretch)
-        if self._terrain is None:
-            return even_cells(span, count)
-        analysis = self.context.analysis
-        return raster_cells(analysis, self._terrain, axis, span, count, may_overhang=not self.within_data)
-
-    def _blank_far_cells(self) -> None:
-        units = 1.0 if self.equal_aspect else self.spans
-        is_far, share = far_from_data(self.points / units, self.all_sites / units)
-        self._blank |= is_far
-        self._blank_remark = sentences(
-            self._blank_remark, f"Blank beyond {share:.0%} of the diagonal from any site."
-        )
-
-    def as_grid(self, values: Array) -> Array:
-        return np.where(self._blank, np.nan, values).reshape(len(self.rows), len(self.columns))
-
-    def reach(self, values: Array, share: float = 1.0) -> float:
-        """The size that this share of the cells on show stay within."""
-        shown = np.abs(values[~self._blank])
-        return (float(np.quantile(shown, share)) if shown.size else 0.0) or 1.0
-
-    @property
-    def smooth_part_remark(self) -> str:
-        """For a chart that does not follow the rasters, beside others that do."""
-        names = " or ".join(self.held.mapped)
-        return f"Of the smooth part alone: it does not follow {names}." if names else ""
-
-    def surface_layer(self, scale: ColorScale) -> Layer:
-        return Layer("surface", "image", data=self.extent, scale=scale, tiled=self.is_tiled)
-
-    def remark(self, fit: Fit) -> str:
-        projected = "Dots show all the rows, not only this slice." if self.held.is_slice(self.follows) else ""
-        held = self.held.remark(fit, self.follows)
-        return sentences(self._cells_remark, held, projected, self._blank_remark, self.context.sample_remark)
-
-
 def _crowding(grid: Array, levels: Array) -> float:
-    """The share of pairs of neighbouring cells that have a contour between them."""
+    """Returns the share of pairs of neighbouring cells that have a contour between them."""
     bands = np.where(np.isnan(grid), np.nan, np.digitize(grid, levels))
     steps = np.abs(np.r_[np.diff(bands, axis=0).ravel(), np.diff(bands, axis=1).ravel()])
     return int(np.sum(steps > 0)) / max(int(np.sum(steps >= 0)), FEWEST_PAIRS)
 
 
 class ContourChart(GridChart[DrawnFit]):
-    """A coloured grid with contours and the sites."""
+    """It draws a coloured grid with contours and the sites."""
 
     def draw(self, colors: ColorScale, first: Array) -> None:
         """Sets the layers. ``first`` holds the values at the λ on show."""
@@ -232,7 +108,7 @@ class SurfaceChart(ContourChart[DrawnFit]):
         )
         self.layers = [
             *self.layers,
-            Layer("without", "contours", SELECTED, self.extent, dash="dashed", levels=self.levels),
+            Layer("without", "contours", SELECTED, data=self.extent, dash="dashed", levels=self.levels),
         ]
         if pinned := self._pinned_layer():
             self.layers.append(pinned)
@@ -256,7 +132,9 @@ class SurfaceChart(ContourChart[DrawnFit]):
             return None
         data = {**self.extent, "image": self.as_grid(heights)}
         label = f"contours of the {pin.label}"
-        return Layer("pinned", "contours", "#74c0fc", data, label, dash="dotted", levels=self.levels)
+        return Layer(
+            "pinned", "contours", "#74c0fc", data=data, label=label, dash="dotted", levels=self.levels
+        )
 
     def held_at(self, x: float, y: float) -> Mapping[str, float]:
         rasters = self.held.rasters_at(np.array([[x, y]]))

@@ -4,7 +4,7 @@ import numpy as np
 
 from splineviz.charts.chart import ColorScale, Frame, FrameState, Layer
 from splineviz.charts.context import Context
-from splineviz.charts.fit.maps import GridChart
+from splineviz.charts.fit.grid_chart import GridChart
 from splineviz.charts.marks import padded, sentences
 
 MAX_POINTS = 1500
@@ -24,7 +24,7 @@ class ReliefChart(GridChart):
         self.z = context.steady("z", context.response_axis(padded(*shown, share=0.02)))
         self._shown = np.linspace(0, len(context.drawn) - 1, min(MAX_POINTS, len(context.drawn))).astype(int)
         self.layers = [
-            Layer("surface", "image", data=self.extent, scale=ColorScale(self.z)),
+            Layer("surface", "image", data=self.extent, color_scale=ColorScale(self.z)),
             Layer(
                 "rows", "points", data={name: each[self._shown] for name, each in self.site_columns.items()}
             ),
@@ -35,5 +35,7 @@ class ReliefChart(GridChart):
             "surface": {"image": self.as_grid(self.probe.mean(state.fit))},
             "rows": {"z": (self._heights + self.held.shift(state.fit))[self._shown]},
         }
-        thinned = f"{MAX_POINTS:,} of the points are drawn." * (len(self._shown) < len(self.context.drawn))
-        return Frame(data, sentences(self.remark(state.fit), thinned), hint="Drag to turn it.")
+        caption = self.remark(state.fit)
+        if len(self._shown) < len(self.context.drawn):
+            caption = sentences(caption, f"{MAX_POINTS:,} of the points are drawn.")
+        return Frame(data, caption, hint="Drag to turn it.")

@@ -8,7 +8,7 @@ from splineviz.charts.chart import ACCENT, GREY, Axis, ColorScale, Frame, FrameS
 from splineviz.charts.context import Context
 from splineviz.charts.diagnostics.residual_checks import AgainstFittedChart
 from splineviz.charts.fit.curve_span import curve_axis
-from splineviz.charts.fit.maps import PlaneChart
+from splineviz.charts.fit.plane_chart import PlaneChart
 from splineviz.charts.marks import horizontal, padded, sentences
 from splineviz.charts.view import View
 
@@ -35,7 +35,7 @@ class CurveResiduals(View):
         axis = Axis(f"residual of {context.fitted_label}", padded([-reach, reach]))
         self.y = context.steady("y", axis, state.fit.residuals_at(context.drawn))
         self.layers = [
-            Layer("zero", "line", GREY, horizontal(0, self.x), size=1),
+            Layer("zero", "line", GREY, data=horizontal(0, self.x), size=1),
             *context.row_layers({"x": self._sites}, color=ACCENT, alpha=0.8),
         ]
 
@@ -60,10 +60,12 @@ class MapResiduals(PlaneChart):
         reach = max(float(np.quantile(np.abs(fit.residuals_at(context.drawn)), 0.98)) for fit in fits) or 1.0
         axis = context.steady("colors", Axis(f"residual of {context.fitted_label}", (-reach, reach)))
         self._reach = axis.range[1]
-        scale = ColorScale(axis, "diverging")
+        colors = ColorScale(axis, "diverging")
         self.layers = [
             *self.outlines(on_colors=False),
-            *context.row_layers(self.site_columns, scale=scale, outline=GREY, size=2.2 * context.point_size),
+            *context.row_layers(
+                self.site_columns, color_scale=colors, outline=GREY, size=2.2 * context.point_size
+            ),
         ]
 
     def frame(self, state: FrameState) -> Frame:

@@ -28,7 +28,8 @@ class PathChart(View):
         largest = np.argsort(-np.abs(paths).max(axis=1), kind="stable")[:MAX_PATHS].tolist()
         # In the table's order, and as they were before new noise, so that each keeps its colour.
         chosen = [*sorted(largest[: len(NAMED_STYLES)]), *largest[len(NAMED_STYLES) :]]
-        self._shown = context.landmarks["paths"] = context.earlier.get("paths", chosen)
+        self._shown = context.earlier.get("paths", chosen)
+        context.landmarks["paths"] = self._shown
         names = [model.coefficient_names[j] for j in self._shown]
         paths = paths[self._shown]
         self.x = lambda_axis(grid)
@@ -36,16 +37,16 @@ class PathChart(View):
         now = model.coefficient_paths(np.array([state.fit.log10_nlam]))[self._shown]
         self.y = context.steady("y", Axis(f"change in {context.analysis.label('y')} per sd", heights), now)
         named = [
-            Layer(f"path{j}", "line", color, {"x": grid, "y": paths[j]}, name, size=2.5, dash=dash)
+            Layer(f"path{j}", "line", color, data={"x": grid, "y": paths[j]}, label=name, size=2.5, dash=dash)
             for j, (name, (color, dash)) in enumerate(zip(names, NAMED_STYLES, strict=False))
         ]
         tooltips = [("column", "name"), ("slope", "slope"), ("std. error", "error")]
         self.layers = [
-            Layer("zero", "line", GREY, horizontal(0, self.x), size=1),
-            Layer("others", "line", GREY, broken_lines(grid, paths[len(named) :]), size=1, alpha=0.6),
+            Layer("zero", "line", GREY, data=horizontal(0, self.x), size=1),
+            Layer("others", "line", GREY, data=broken_lines(grid, paths[len(named) :]), size=1, alpha=0.6),
             *named,
             lambda_line(),
-            Layer("now", "points", ACCENT, {"name": names}, size=8, tooltips=tooltips),
+            Layer("now", "points", ACCENT, data={"name": names}, size=8, tooltips=tooltips),
         ]
 
     def frame(self, state: FrameState) -> Frame:
@@ -55,13 +56,13 @@ class PathChart(View):
         if state.resting:
             now.update(slope=fit.coefficients[shown], error=fit.coefficient_errors[shown])
         count = len(fit.coefficient_names)
-        has_unnamed = count > len(NAMED_STYLES)
-        caption = sentences(
-            f"{len(shown)} of {count:,} paths are drawn, chosen by their size." * (len(shown) < count),
-            f"{len(NAMED_STYLES)} large ones are named." * has_unnamed,
-        )
-        data = {"lambda": vertical(fit.log10_nlam, self.y), "now": now}
-        return Frame(data, caption, hint="Hover over a dot for the others." * has_unnamed)
+        caption = hint = ""
+        if len(shown) < count:
+            caption = f"{len(shown)} of {count:,} paths are drawn, chosen by their size."
+        if count > len(NAMED_STYLES):
+            caption = sentences(caption, f"{len(NAMED_STYLES)} large ones are named.")
+            hint = "Hover over a dot for the others."
+        return Frame({"lambda": vertical(fit.log10_nlam, self.y), "now": now}, caption, hint=hint)
 
 
 class ObservedChart(View):
@@ -77,7 +78,14 @@ class ObservedChart(View):
         reach = axis.range
         self.x, self.y = (replace(axis, label=f"{which} {axis.label}") for which in ("observed", "fitted"))
         self.layers = [
-            Layer("equal", "line", GREY, {"x": np.array(reach), "y": np.array(reach)}, size=1, dash="dashed"),
+            Layer(
+                "equal",
+                "line",
+                GREY,
+                data={"x": np.array(reach), "y": np.array(reach)},
+                size=1,
+                dash="dashed",
+            ),
             *context.row_layers({"x": self._observed}, color=ACCENT, alpha=0.8),
         ]
 

@@ -45,7 +45,9 @@ class SlopeAlong(View):
     x: Axis
 
     def draw(self, context: Context, state: FrameState, grid: CurveGrid, column: int = 0) -> None:
-        self._context, self.curve_grid, self.grid = context, grid, grid.places
+        self._context = context
+        self.curve_grid = grid
+        self.grid = grid.places
         self.level = state.settings.plots.level
         self.why_no_band = context.model.why_not(Ability.SLOPE_ERRORS)
         self._prepare_probes(column)
@@ -54,15 +56,17 @@ class SlopeAlong(View):
         self.y = context.steady("y", Axis(label, self._range_for(slopes, widths)), slopes)
         self.formula = "slope = f′(x)"
         self.layers = [
-            Layer("zero", "line", GREY, horizontal(0, self.x), size=1),
-            Layer("slope", "line", ACCENT, {"x": self.grid}, "slope", size=2.5),
+            Layer("zero", "line", GREY, data=horizontal(0, self.x), size=1),
+            Layer("slope", "line", ACCENT, data={"x": self.grid}, label="slope", size=2.5),
         ]
         if self.why_no_band:
             self.help = sentences(self.help, self.why_no_band)
         else:
             self.controls = [*self.controls, LEVEL]
             self.formula += f"\nband = f′(x) ± {normal_multiple(self.level):.2f} × standard error"
-            band = Layer("band", "area", ACCENT, {"x": self.grid}, f"{self.level:.0%} band", alpha=0.2)
+            band = Layer(
+                "band", "area", ACCENT, data={"x": self.grid}, label=f"{self.level:.0%} band", alpha=0.2
+            )
             self.layers = [band, *self.layers]
 
     def suits(self, state: FrameState) -> bool:
@@ -138,7 +142,8 @@ class SlopeChart(SlopeAlong):
             hint = "Peaks and troughs are found when λ comes to rest."
             return Frame(frame.data | no_marks, frame.caption, hint=hint)
         turns = self._turns(fit, self._plain_probe.mean(fit), widths)
-        remarks, hints = [frame.caption, self.listing(turns), self._held.remark(fit)], []
+        remarks = [frame.caption, self.listing(turns), self._held.remark(fit)]
+        hints = []
         if self._is_part:
             tab = "One cycle" if has_many_cycles(self._context.analysis) else "Fit"
             hints.append(f"The range is that of the {tab} tab's zoom.")

@@ -1,5 +1,6 @@
 """The table of fitted rows, a page at a time."""
 
+import math
 from dataclasses import replace
 
 import numpy as np
@@ -26,8 +27,9 @@ class RowSheet(View):
         self._analysis = context.analysis
 
     def frame(self, state: FrameState) -> Frame:
-        table, paging = TableFit(self._analysis, state.fit).rows(results_first=True), state.paging
-        pages = -(-len(table) // PAGE_ROWS)
+        table = TableFit(self._analysis, state.fit).rows(results_first=True)
+        paging = state.paging
+        pages = math.ceil(len(table) / PAGE_ROWS)
         paging = replace(
             paging, page=min(paging.page, pages - 1), sort=paging.sort % table.shape[1], pages=pages
         )

@@ -1,4 +1,4 @@
-"""The terms of an additive spline, and the coefficients of a design."""
+"""The terms of an additive spline."""
 
 from abc import abstractmethod
 from dataclasses import replace
@@ -24,10 +24,10 @@ from splineviz.charts.chart import (
     FrameState,
     Layer,
 )
+from splineviz.charts.coefficient_remarks import slopes_remark
 from splineviz.charts.context import Context
 from splineviz.charts.fit.curve_grid import CurveGrid, through_the_middle
-from splineviz.charts.held_variables import slopes_remark
-from splineviz.charts.marks import horizontal, padded, sentences, whole_ticks
+from splineviz.charts.marks import horizontal, padded, sentences
 from splineviz.charts.view import View
 from splineviz.settings.plots import LEVEL, TERM
 from splineviz.wording.numbers import number
@@ -97,11 +97,11 @@ class TermsOfASum(View[DrawnFit]):
             self._sites = x[context.drawn, first]
 
     def _layers(self) -> list[Layer]:
-        layers = [Layer("zero", "line", GREY, horizontal(0, self.x), size=1)]
+        layers = [Layer("zero", "line", GREY, data=horizontal(0, self.x), size=1)]
         for j, (label, places) in enumerate(self._along.items()):
             color = ACCENT if len(self._along) == 1 else SERIES[j % len(SERIES)]
-            layers.append(Layer(f"band{j}", "area", color, {"x": places}, alpha=0.18))
-            layers.append(Layer(f"term{j}", "line", color, {"x": places}, label, size=3))
+            layers.append(Layer(f"band{j}", "area", color, data={"x": places}, alpha=0.18))
+            layers.append(Layer(f"term{j}", "line", color, data={"x": places}, label=label, size=3))
         if self._at_rows:
             layers += self._context.row_layers({"x": self._sites}, alpha=0.7)
         return layers
@@ -137,10 +137,12 @@ class TermsOfASum(View[DrawnFit]):
             return model.term_probe(name, points)
 
         for label, held in slices.items():
-            self._probes[label], self._along[label] = grid.probe(partial(probe_at, held)), grid.places
+            self._probes[label] = grid.probe(partial(probe_at, held))
+            self._along[label] = grid.places
 
     def _limits(self, probe: Probe, fit: DrawnFit) -> tuple[Array, Array]:
-        mean, spread = probe.mean(fit), self._multiple * probe.standard_error(fit)
+        mean = probe.mean(fit)
+        spread = self._multiple * probe.standard_error(fit)
         return mean - spread, mean + spread
 
     @abstractmethod
@@ -151,7 +153,7 @@ class TermsOfASum(View[DrawnFit]):
 
     @abstractmethod
     def row_heights(self, term: Probe, fit: DrawnFit) -> Array:
-        """Where to draw the rows, given the term at them."""
+        """Returns where to draw the rows, given the term at them."""
 
 
 def _smoothing_in_words(log10_nlam: float) -> str:
@@ -200,42 +202,3 @@ class LikelihoodTermChart(TermsOfASum[GeneralizedFit]):
     def row_heights(self, term: Probe, fit: GeneralizedFit) -> Array:
         # On the link's scale, the residuals of zeros and ones would dwarf the curve.
         return np.zeros(len(self._context.drawn))
-
-
-class ProfileChart(View):
-    title = "Coefficients"
-    help = "Each column's coefficient, in the order chosen, with its Bayesian band. No intercept is added."
-
-    def __init__(self, context: Context, state: FrameState) -> None:
-        fit = state.fit
-        self.formula = f"θ minimises {context.analysis.entry.objective}"
-        self._places = np.arange(len(fit.coefficient_names)) + 1.0
-        self.x = Axis("design column", padded(self._places), ticks=whole_ticks(len(self._places)))
-        self.controls, level = [LEVEL], state.settings.plots.level
-        self._multiple = normal_multiple(level)
-        spread = self._multiple * fit.coefficient_errors
-        heights = padded(fit.coefficients - spread, fit.coefficients + spread, [0], share=0.4)
-        self.y = context.steady("y", Axis("coefficient", heights), fit.coefficients)
-        dots = {"x": self._places, "name": list(fit.coefficient_names)}
-        self.layers = [
-            Layer("zero", "line", GREY, horizontal(0, self.x), size=1),
-            Layer("band", "area", ACCENT, {"x": self._places}, f"{level:.0%} band", alpha=0.2),
-            Layer(
-                "coefficients",
-                "points",
-                ACCENT,
-                dots,
-                "coefficient",
-                size=8,
-                tooltips=[("column", "name"), ("coefficient", "y")],
-            ),
-        ]
-
-    def frame(self, state: FrameState) -> Frame:
-        values, spread = state.fit.coefficients, self._multiple * state.fit.coefficient_errors
-        return Frame(
-            {
-                "coefficients": {"y": values},
-                "band": clipped_band(values - spread, values + spread, self.y),
-            }
-        )

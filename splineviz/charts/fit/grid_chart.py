@@ -1,0 +1,101 @@
+"""The base of every chart that colours the cells of a map."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from engine.core.arrays import Array
+from engine.core.fit import Fit
+from engine.diagnostics.data_extent import far_from_data
+from splineviz.charts.cells import Cells, cells_remark, even_cells, raster_cells
+from splineviz.charts.chart import (
+    ColorScale,
+    DrawnFit,
+    FrameState,
+    Layer,
+)
+from splineviz.charts.context import Context
+from splineviz.charts.fit.plane_chart import PlaneChart
+from splineviz.charts.held_variables import FixedColumns
+from splineviz.charts.marks import padded, sentences
+from splineviz.settings.plots import BLANK
+
+# A square map has this many cells a side, and an oblong one as many in all.
+GRID_CELLS = 160
+
+
+class GridChart(PlaneChart[DrawnFit]):
+    """It shows something that is evaluated at the centres of a grid of cells."""
+
+    cells = GRID_CELLS
+    within_data = False  # leave out the margin round the data's bounding box
+    follows_rasters = True
+    _blank: NDArray[np.bool_]
+
+    def __init__(self, context: Context, state: FrameState[DrawnFit]) -> None:
+        super().__init__(context, state)
+        self.held = FixedColumns(context, state.settings, axes=2)
+        self.controls = [*self.held.controls, *self.controls, BLANK]
+        self._terrain = context.terrain if self.follows_rasters else None
+        self.follows = self._terrain is not None
+        across, up = self._cells_along(0), self._cells_along(1)
+        self.extent = {"extent": [float(edge) for edge in (*across.edges, *up.edges)]}
+        self.columns, self.rows = across.centres, up.centres
+        self.points = np.column_stack([each.ravel() for each in np.meshgrid(self.columns, self.rows)])
+        # These hold all the predictors at each cell, and the covariates at each or for all.
+        if self.follows:
+            self.predictors, self.covariates, self._blank = self.held.following(self.points)
+        else:
+            self.predictors = self.held.completed(self.points)
+            self.covariates = self.held.covariates
+            self._blank = np.zeros(len(self.points), dtype=bool)
+        self.probe = context.probe(self.predictors, self.covariates)
+        # Blending would blur a raster's own cells, and would put a glow round a hole in its data.
+        self.is_tiled = 1 in (across.stride, up.stride) or bool(self._blank.any())
+        self._cells_remark = cells_remark(self.held.mapped, across, up) if self.follows else ""
+        self._blank_remark = "Blank where the raster has no data." if self._blank.any() else ""
+        if state.settings.plots.blanks_far_cells:
+            self._blank_far_cells()
+
+    def _cells_along(self, axis: int) -> Cells:
+        whole = (self.x, self.y)[axis].range
+        if self.within_data:
+            whole = padded(self.all_sites[:, axis], share=0)
+        span = self.context.in_view(whole, axis)
+        stretch = np.sqrt(self.plane.shape)
+        count = round(self.cells * stretch if axis == 0 else self.cells / stretch)
+        if self._terrain is None:
+            return even_cells(span, count)
+        analysis = self.context.analysis
+        return raster_cells(analysis, self._terrain, axis, span, count, may_overhang=not self.within_data)
+
+    def _blank_far_cells(self) -> None:
+        units = 1.0 if self.equal_aspect else self.spans
+        is_far, share = far_from_data(self.points / units, self.all_sites / units)
+        self._blank |= is_far
+        self._blank_remark = sentences(
+            self._blank_remark, f"Blank beyond {share:.0%} of the diagonal from any site."
+        )
+
+    def as_grid(self, values: Array) -> Array:
+        return np.where(self._blank, np.nan, values).reshape(len(self.rows), len(self.columns))
+
+    def reach(self, values: Array, share: float = 1.0) -> float:
+        """Returns the size that this share of the cells on show stay within."""
+        shown = np.abs(values[~self._blank])
+        if not shown.size:
+            return 1.0
+        return float(np.quantile(shown, share)) or 1.0
+
+    @property
+    def smooth_part_remark(self) -> str:
+        """This remark is for a chart that does not follow the rasters, beside others that do."""
+        names = " or ".join(self.held.mapped)
+        return f"Of the smooth part alone: it does not follow {names}." if names else ""
+
+    def surface_layer(self, colors: ColorScale) -> Layer:
+        return Layer("surface", "image", data=self.extent, color_scale=colors, tiled=self.is_tiled)
+
+    def remark(self, fit: Fit) -> str:
+        projected = "Dots show all the rows, not only this slice." if self.held.is_slice(self.follows) else ""
+        held = self.held.remark(fit, self.follows)
+        return sentences(self._cells_remark, held, projected, self._blank_remark, self.context.sample_remark)
