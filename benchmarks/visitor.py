@@ -85,24 +85,24 @@ class Visitor(Connection):
         self._shell = next(
             model["id"] for model in self._models if "class_name" in model.get("attributes", {})
         )
-        await self._tell(None)
+        await self._tell(None, tag="connect")
         reply = await self.receive('"layout"')
         self._parts = dict(_parts(_changes(reply)[0][2]))
         if b'"has_path":true' not in reply:
             reply = await self.receive('"has_path":true')
-        await self._tell("stage", path=re.findall(rb'"path":"([^"]+)"', reply)[0].decode())
+        await self._tell("stage", tag="path", path=re.findall(rb'"path":"([^"]+)"', reply)[0].decode())
         return self
 
     async def release(self, log10_nlam: float) -> float:
         self._ticket += 1
         start = time.perf_counter()
-        await self._tell("stage", way="log10_nlam", value=log10_nlam, ticket=self._ticket)
+        await self._tell("stage", tag="smooth", way="log10_nlam", value=log10_nlam, ticket=self._ticket)
         await self.receive(f'"answered":{self._ticket},')
         return time.perf_counter() - start
 
     async def upload(self, content: bytes) -> None:
         piece = {"type": "bytes", "data": base64.b64encode(gzip.compress(content)).decode()}
-        await self._tell("upload", name="points.csv", size=len(content), offset=0, piece=piece)
+        await self._tell("upload", tag="piece", name="points.csv", size=len(content), offset=0, piece=piece)
 
     async def _tell(self, kind: str | None, **message: Any) -> None:
         data = _map({"part": kind and self._parts[kind], "message": _map(message)})

@@ -25,7 +25,7 @@ export function followInAddress(model) {
     showSoon()
   })
   window.addEventListener("popstate", () => {
-    model.send_msg({travel: entry() - at})
+    model.send_msg({tag: "travel", moves: entry() - at})
     at = entry()
     showSoon()
   })

@@ -1,7 +1,7 @@
 import {element, follow, whenChanged} from "./dom.js"
 
 export function render({model}) {
-  const send = (action, index = null) => () => model.send_msg({action, index})
+  const send = (action, index = null) => () => model.send_msg({tag: action, index})
   const stage = element("span")
   const bar = element("progress", {"aria-label": "Progress"})
   const working = element("div", {class: "working"}, stage, bar, element("button", {onclick: send("cancel")}, "Cancel"))

@@ -4,13 +4,13 @@ import {refill} from "./stage/focus.js"
 
 export function render({model}) {
   const root = element("section", {"aria-label": "Compare"})
-  const send = (row, remove = false) => (event) => {
+  const send = (tag, row) => (event) => {
     event.stopPropagation()
-    model.send_msg({row, remove})
+    model.send_msg({tag, row})
   }
-  const unpin = (label, row) => element("button", {class: "unpin", "aria-label": label, title: label, onclick: send(row, true)}, "×")
+  const unpin = (label, row) => element("button", {class: "unpin", "aria-label": label, title: label, onclick: send("unpin", row)}, "×")
   const line = ({model: name, columns, figures, caveat, is_on_show}, row) =>
-    element("tr", {class: is_on_show ? "chosen" : "", title: "Return to this fit", onclick: send(row)},
+    element("tr", {class: is_on_show ? "chosen" : "", title: "Return to this fit", onclick: send("return", row)},
       element("th", {}, element("button", {"aria-pressed": is_on_show}, `${row + 1}. ${name}`)),
       element("td", {class: "words"}, columns, caveat ? element("span", {class: "warning"}, caveat) : ""),
       ...figures.map((figure) => element("td", {}, figure)),

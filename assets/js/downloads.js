@@ -6,7 +6,7 @@ export function receiveFiles(model) {
   model.on("msg:custom", ({name, content, has_more}) => {
     pieces.push(new Blob([content]))
     if (has_more) {
-      model.send_msg({next_piece: true})
+      model.send_msg({tag: "next_piece"})
       return
     }
     saveFile(name, new Blob(pieces))

@@ -107,7 +107,7 @@ export function render({model}) {
   // A list is sent whole, so the answer to one click must not undo a later click that is still on its way.
   function build(field) {
     const control = {rare: field.rare, ticket: 0}
-    const send = (value) => model.send_msg({name: field.name, value, ...(field.kind === "choices" && {ticket: control.ticket = ++lastTicket})})
+    const send = (value) => model.send_msg({tag: "change", name: field.name, value, ...(field.kind === "choices" && {ticket: control.ticket = ++lastTicket})})
     return Object.assign(control, buildRow(field, send))
   }
   follow(model, ({fields, answered}) => {

@@ -31,9 +31,9 @@ function menuLines(choices, sizeLines, choose) {
 
 function toolbar(model) {
   const node = element("nav", {})
-  const send = (label, menu = null) => model.send_msg({label, menu})
+  const send = (label, menu = null) => model.send_msg({tag: "choose", label, menu})
   // It is made once, so that it keeps the focus while the server answers.
-  const size = sizeChooser(model.state.figure_size, (figure_size) => model.send_msg({figure_size}))
+  const size = sizeChooser(model.state.figure_size, (figure_size) => model.send_msg({tag: "figure_size", figure_size}))
   const menu = ([name, choices]) => {
     const details = popover({}, element("summary", {}, `${name} ▾`), menuLines(choices, size.lines, (choice) => {
       details.open = false
@@ -60,7 +60,7 @@ function toolbar(model) {
 
 // A field that is being typed in has an undo of its own. An embedded dashboard heeds only the keys pressed within it.
 function undoButtons(model) {
-  const send = (label) => model.send_msg({label, menu: null})
+  const send = (label) => model.send_msg({tag: "choose", label, menu: null})
   const button = (label, symbol, keys) => element("button", {"aria-label": label, title: `${label} (${keys})`, onclick: () => send(label)}, symbol)
   const [undo, redo] = [button("Undo", "↶", "Ctrl+Z"), button("Redo", "↷", "Ctrl+Shift+Z")]
   follow(model, ({can_undo, can_redo}) => {

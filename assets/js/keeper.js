@@ -45,7 +45,7 @@ function recentUploads(model) {
   return async function take(name, checksum) {
     const named = [...files].filter((file) => file.name === name)
     for (const file of named) {
-      const isInDoubt = named.length > 1 && file.size <= model.state.most_bytes
+      const isInDoubt = named.length > 1 && file.size <= model.state.max_bytes
       if (isInDoubt && adler32(new Uint8Array(await file.arrayBuffer().catch(() => 0))) !== checksum) continue
       files.delete(file)
       return file
@@ -80,24 +80,24 @@ export function render({model}) {
       veil.hidden = !resume
       await Promise.race([tidy(), new Promise((resolve) => setTimeout(resolve, DATABASE_PATIENCE_MS))])
     }
-    model.sendAutomatic({kept, resume, held})
+    model.sendAutomatic({tag: "restore", text: kept, resume, held})
   }
 
   async function sendPiece(key, offset) {
     try {
       if (offset === 0) sending = await database.get(key)
       const piece = await sending.slice(offset, offset + PIECE_BYTES).arrayBuffer()
-      model.sendAutomatic({key, name: sending.name, size: sending.size, piece})
+      model.sendAutomatic({tag: "piece", key, name: sending.name, size: sending.size, piece})
     } catch {
-      model.sendAutomatic({key, name: "", size: 0, piece: new ArrayBuffer(0)})
+      model.sendAutomatic({tag: "piece", key, name: "", size: 0, piece: new ArrayBuffer(0)})
     }
   }
 
   async function keepFile({keep: key, name, checksum, content}) {
     const file = content ? new File([content], name) : await takeUpload(name, checksum)
-    const refuse = (why) => model.sendAutomatic({unkept: key, why})
+    const refuse = (why) => model.sendAutomatic({tag: "unkept", key, why})
     if (!file) return
-    if (file.size > model.state.most_bytes) return refuse("size")
+    if (file.size > model.state.max_bytes) return refuse("size")
     if (!canKeep) return refuse("room")
     try {
       noteHeld(await database.put(key, file))

@@ -12,7 +12,7 @@ function nextLabel({step, count, is_question, next_lesson}) {
 
 export function render({model}) {
   let [readings, guess] = [{}, null]
-  const go = (label, step) => element("button", {onclick: () => model.send_msg({step: step()})}, label)
+  const go = (label, step) => element("button", {onclick: () => model.send_msg({tag: "step", step: step()})}, label)
   const back = go("Back", () => model.state.step - 1)
   const next = go("Next", () => {
     guess = model.state.is_question ? readings : null

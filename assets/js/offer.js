@@ -10,7 +10,7 @@ export function render({model}) {
     store("localStorage", ANSWERED, "yes")
   }
   const root = element("p", {}, "New to smoothing?",
-    element("button", {class: "start", onclick: () => model.send_msg({})}, "Start lesson 1"),
+    element("button", {class: "start", onclick: () => model.send_msg({tag: "start"})}, "Start lesson 1"),
     element("button", {"aria-label": "Dismiss the offer", title: "Dismiss", onclick: withdraw}, "×"))
   root.hidden = Boolean(stored("localStorage", ANSWERED))
   follow(model, ({is_needless}) => is_needless && withdraw())

@@ -11,7 +11,7 @@ export function render({model}) {
     const rename = () => {
       if (isRedrawing || input.value === input.defaultValue) return
       input.defaultValue = input.value
-      model.send_msg({rename: name, to: input.value})
+      model.send_msg({tag: "rename", rename: name, to: input.value})
     }
     input.addEventListener("blur", rename)
     input.addEventListener("keydown", ({key}) => key === "Enter" && rename())
@@ -22,7 +22,7 @@ export function render({model}) {
     const line = (text, index) => {
       const row = index + 1
       const looks = {"aria-label": `Row ${row} as the header`, "aria-pressed": row === header, class: row < start ? "above" : ""}
-      return element("button", {...looks, onclick: send({header: row})}, element("i", {}, String(row)), text)
+      return element("button", {...looks, onclick: send({tag: "header", header: row})}, element("i", {}, String(row)), text)
     }
     return element("div", {class: "lines"}, ...lines.map(line).filter((_, index) => lines[index].trim()))
   }
@@ -39,12 +39,12 @@ export function render({model}) {
     isRedrawing = true
     root.replaceChildren(
       element("div", {class: "top"}, element("p", {}, element("b", {}, title), ` ${summary}`),
-        element("button", {onclick: send({close: true})}, "Looks right")),
+        element("button", {onclick: send({tag: "close"})}, "Looks right")),
       element("div", {class: "halves"},
         ...(lines.length ? [half("As written. Click the row that holds the names.", raw)] : []),
         half("As read. Click a name to change it.", element("div", {class: "scroll"}, table))),
       element("ul", {}, ...notes.map(([text, warning]) => element("li", {class: warning ? "warning" : ""}, text))),
-      element("div", {class: "offers"}, ...offers.map((label) => element("button", {onclick: send({accept: label})}, label))))
+      element("div", {class: "offers"}, ...offers.map((label) => element("button", {onclick: send({tag: "accept", accept: label})}, label))))
     isRedrawing = false
     const again = root.querySelectorAll("input")[place]
     again?.focus()

@@ -99,7 +99,7 @@ export function renderShell(component, styles) {
   })
   component.on("remove", () => ending.abort())
   for (const name of ["unkept", "unkept draft"]) everyone.addEventListener(name, noteUnkept)
-  connection?.attach(() => component.send_msg({part: null, is_there: true}))
-  component.send_msg({part: null})
+  connection?.attach(() => send(null, {tag: "ping"}))
+  send(null, {tag: "connect"})
   return root
 }

@@ -6,7 +6,7 @@ export function render({model}) {
   const LABEL = model.state.label
   let file = null
   const waiting = []
-  const send = (extra) => model.send_msg({name: file.name, size: file.size, ...extra})
+  const send = (extra) => model.send_msg({tag: "piece", name: file.name, size: file.size, ...extra})
   function start(chosen) {
     if (!chosen) return
     input.value = ""

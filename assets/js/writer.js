@@ -16,7 +16,7 @@ function typedBeforeReload() {
 }
 
 export function render({model}) {
-  const send = (action, details = {}) => model.send_msg({action, ...details})
+  const send = (tag, details = {}) => model.send_msg({tag, ...details})
   const button = (label, onclick, symbol = label) => element("button", {"aria-label": label, title: label, onclick}, symbol)
   const title = element("input", {type: "text", "aria-label": "The lesson's title", onchange: () => send("title", {title: title.value})})
   const text = element("textarea", {
@@ -49,7 +49,7 @@ export function render({model}) {
   const list = element("ol")
   const item = (words, step) => {
     const field = element("textarea", {rows: 2, "aria-label": `The text of step ${step + 1}`, onchange: () => send("text", {step, text: field.value})}, words)
-    const tool = (label, symbol, action) => button(label.replace("#", step + 1), () => send(action, {step}), symbol)
+    const tool = (label, symbol, tag) => button(label.replace("#", step + 1), () => send(tag, {step}), symbol)
     return element("li", {}, field, element("div", {}, tool("Show step #", "▶", "show"), step ? tool("Move step # earlier", "↑", "earlier") : "", tool("Remove step #", "×", "remove")))
   }
   // A text that was edited here is left alone, so that a click on the button beside it lands.
@@ -93,7 +93,7 @@ export function render({model}) {
     outline.value = typed.next.outline
     reveal.checked = typed.next.reveal
   }
-  if (draft || typed) model.sendAutomatic({action: "restore", ...typed, file: draft})
+  if (draft || typed) model.sendAutomatic({tag: "restore", ...typed, file: draft})
   mayAdd()
   return root
 }

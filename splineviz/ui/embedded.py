@@ -11,7 +11,7 @@ from engine.core.fit import Fit
 from engine.core.lazy import cached_property
 from splineviz.analysis.build import build_analysis
 from splineviz.analysis.saved import Saved
-from splineviz.ui.controls.shell import Shell
+from splineviz.ui.controls.base.shell import Shell
 from splineviz.ui.page import create_dashboard, create_page
 from splineviz.ui.runtime import notebook
 from splineviz.ui.runtime.server import start_in_background
@@ -21,7 +21,7 @@ HEIGHT = 780
 
 
 class Explorer(Viewer):
-    """Part of a served app's page, or of a notebook's. Anywhere else it is a frame onto a server on this computer."""
+    """It is part of a served app's page, or of a notebook's. Anywhere else it is a frame onto a local server."""
 
     def __init__(self, start: Saved) -> None:
         super().__init__()
@@ -39,7 +39,7 @@ class Explorer(Viewer):
             return self._dashboard(self._start)
         if notebook.has_comms():
             notebook.load_panel()
-            return pn.Column(_Displays(self._resume), sizing_mode="stretch_width")
+            return pn.Column(_Displays(self._dashboard_as_left), sizing_mode="stretch_width")
         return pn.pane.HTML(self._frame, sizing_mode="stretch_width")
 
     def _repr_mimebundle_(self, include: Any = None, exclude: Any = None) -> Any:
@@ -52,13 +52,18 @@ class Explorer(Viewer):
 
     def _dashboard(self, start: Saved) -> Shell:
         return create_dashboard(
-            start, {}, owns_page=False, on_scene=self._keep, height=HEIGHT, sizing_mode="stretch_width"
+            start,
+            {},
+            owns_page=False,
+            on_scene=self._remember_scene,
+            height=HEIGHT,
+            sizing_mode="stretch_width",
         )
 
-    def _resume(self) -> Shell:
+    def _dashboard_as_left(self) -> Shell:
         return self._dashboard(self._scene.saved if self._scene else self._start)
 
-    def _keep(self, scene: Scene) -> None:
+    def _remember_scene(self, scene: Scene) -> None:
         self._scene = scene
 
     @cached_property
@@ -74,7 +79,9 @@ class Explorer(Viewer):
 
     @cached_property
     def _url(self) -> str:
-        return start_in_background(partial(create_page, self._start, self._keep, is_in_notebook=True))
+        return start_in_background(
+            partial(create_page, self._start, self._remember_scene, is_in_notebook=True)
+        )
 
 
 class _Displays(Viewable):

@@ -12,24 +12,25 @@ from engine.core.errors import InputError
 from splineviz.analysis.saved import Saved
 from splineviz.assets import asset
 from splineviz.render.bundle import bundle, stylesheet
+from splineviz.teaching.lesson import Lesson
 from splineviz.teaching.lessons import all_lessons
-from splineviz.ui.controls.banner import Banner
-from splineviz.ui.controls.code_panel import CodePanel
-from splineviz.ui.controls.compare import Compare
-from splineviz.ui.controls.export_menu import export_menu
-from splineviz.ui.controls.grid_panel import GridPanel
+from splineviz.ui.controls.base.menu import Menu
+from splineviz.ui.controls.base.part import Part
+from splineviz.ui.controls.base.shell import Shell
+from splineviz.ui.controls.exports.code_panel import CodePanel
+from splineviz.ui.controls.exports.export_menu import export_menu
+from splineviz.ui.controls.exports.grid_panel import GridPanel
+from splineviz.ui.controls.exports.prediction_prompt import prediction_prompt
+from splineviz.ui.controls.files.browser_storage import BrowserStorage
+from splineviz.ui.controls.files.preview import Preview
 from splineviz.ui.controls.header import Header
-from splineviz.ui.controls.keeper import Keeper
-from splineviz.ui.controls.lesson_menu import lesson_menu
-from splineviz.ui.controls.lesson_panel import LessonOffer, LessonPanel
-from splineviz.ui.controls.lesson_writer import LessonWriter
-from splineviz.ui.controls.menu import Menu
-from splineviz.ui.controls.part import Part
-from splineviz.ui.controls.prediction_prompt import prediction_prompt
-from splineviz.ui.controls.preview import Preview
-from splineviz.ui.controls.shell import Shell
-from splineviz.ui.controls.sidebar import Sidebar
-from splineviz.ui.controls.stage import Stage
+from splineviz.ui.controls.lessons.lesson_menu import lesson_menu
+from splineviz.ui.controls.lessons.lesson_panel import LessonOffer, LessonPanel
+from splineviz.ui.controls.lessons.lesson_writer import LessonWriter
+from splineviz.ui.controls.plots.banner import Banner
+from splineviz.ui.controls.plots.compare import Compare
+from splineviz.ui.controls.plots.stage import Stage
+from splineviz.ui.controls.sidebar.sidebar import Sidebar
 from splineviz.ui.runtime import budget
 from splineviz.ui.runtime.process_settings import send_without_delay
 from splineviz.ui.runtime.server import refusal_of_this_visit
@@ -51,7 +52,7 @@ _REFUSAL = Template(
 
 
 def create_hosted_page() -> Any:
-    """The page, if it was asked for under an allowed name, and the process's budget has room for one more."""
+    """Returns the page, if it was asked for under an allowed name, and the process's budget has room for one more."""
     document = pn.state.curdoc
     if refusal := refusal_of_this_visit():
         document.template = _REFUSAL
@@ -69,7 +70,7 @@ def create_hosted_page() -> Any:
 def create_page(
     start: Saved | None = None, on_scene: Callable[[Scene], None] | None = None, is_in_notebook: bool = False
 ) -> Shell:
-    """A page for one visitor, opening on what the link names, or else on ``start``."""
+    """Returns a page for one visitor, which opens on what the link names, or else on ``start``."""
     _own_the_page()
     # A notebook's kernel may be busy for long, and once it has stopped it never returns to the same address.
     if not is_in_notebook:
@@ -87,7 +88,7 @@ def create_dashboard(
     on_scene: Callable[[Scene], None] | None = None,
     **size: Any,
 ) -> Shell:
-    """``on_scene`` hears of each finished scene that goes on show."""
+    """Returns the dashboard. ``on_scene`` hears of each finished scene that goes on show."""
     document = pn.state.curdoc
 
     def on_connect() -> None:
@@ -98,58 +99,72 @@ def create_dashboard(
     shell = Shell(on_connect, **size)
     start, faults = opening(start, link)
     session = Session(shell.deliver, start)
-    if on_scene:
-        session.fitting.param.watch(lambda _: (good := session.fitting.good) and on_scene(good), "scene")
-    shell.is_working = lambda: session.fitting.is_busy
-    session.param.watch(
-        lambda *_: shell.note_unfinished_file(bool(session.reading or session.exporting)),
-        ["reading", "exporting"],
-    )
-    shell.on_fault = partial(setattr, session, "problem", Problem(FAULT))
+    _join(shell, session, on_scene)
     try:
         lessons = all_lessons()
     except InputError as error:
         lessons, faults = {}, [*faults, str(error)]
-    lesson_panel, writer = LessonPanel(session, lessons), LessonWriter(session, is_kept=owns_page)
-    is_newcomer = owns_page and lessons and not (start.dataset or set(link) - {"theme"})
-    offer = [LessonOffer(session, next(iter(lessons.values())))] if is_newcomer else []
     if link.get("lesson") in lessons:
-        session.open_lesson(lessons[link["lesson"]])
+        session.navigation.open_lesson(lessons[link["lesson"]])
     elif "lesson" in link:
         faults.append(f"There is no lesson “{link['lesson']}”. The lessons are: {', '.join(lessons)}.")
     if faults:
-        session.problem = Problem(" ".join(faults))
+        session.notices.problem = Problem(" ".join(faults))
 
-    grid_panel = GridPanel(session)
-    menus: dict[str, Menu] = {
-        "Lessons": partial(lesson_menu, session, lessons, writer),
-        "Export": partial(export_menu, session, grid_panel.open),
-    }
-    sidebar = Sidebar(session)
-    stage = Stage(session, Banner(session), sidebar.beside_the_spectrum)
-    panels = lesson_panel, Preview(session), CodePanel(session), prediction_prompt(session), grid_panel
-    body = Part(
-        "", sidebar, Part("", *panels, stage, Compare(session), classes="main"), writer, classes="body"
-    )
-    keeper = [Keeper(session, lessons)] if owns_page else []
-    shell.show(
-        Part(
-            "",
-            Header(session, menus, owns_page, *offer),
-            body,
-            *keeper,
-            classes="page" if owns_page else "page embedded",
-        )
-    )
+    is_newcomer = owns_page and not (start.dataset or set(link) - {"theme"})
+    shell.show(_lay_out(session, lessons, owns_page, is_newcomer))
 
     def close() -> None:
-        for each in (session, stage, shell):
-            each.close()
+        session.close()
+        shell.close()
 
     shell.on_end = close
     if shell.is_served:
         pn.state.on_session_destroyed(lambda context: close())
     return shell
+
+
+def _join(shell: Shell, session: Session, on_scene: Callable[[Scene], None] | None) -> None:
+    """Tells the shell, and whoever embeds the page, what each needs to know of the session."""
+    fitting, notices = session.fitting, session.notices
+
+    def pass_on_scene(_: object) -> None:
+        if on_scene and fitting.last_good_scene:
+            on_scene(fitting.last_good_scene)
+
+    def note_unfinished_file(*_: object) -> None:
+        shell.note_unfinished_file(bool(notices.reading or notices.exporting))
+
+    fitting.param.watch(pass_on_scene, "scene")
+    notices.param.watch(note_unfinished_file, ["reading", "exporting"])
+    shell.is_working = lambda: fitting.is_busy
+    shell.on_fault = partial(setattr, notices, "problem", Problem(FAULT))
+
+
+def _lay_out(session: Session, lessons: Mapping[str, Lesson], owns_page: bool, is_newcomer: bool) -> Part:
+    writer, grid_panel = LessonWriter(session, is_kept=owns_page), GridPanel(session)
+    sidebar = Sidebar(session)
+    main = Part(
+        "",
+        LessonPanel(session, lessons),
+        Preview(session),
+        CodePanel(session),
+        prediction_prompt(session),
+        grid_panel,
+        Stage(session, Banner(session), sidebar.beside_the_spectrum),
+        Compare(session),
+        classes="main",
+    )
+    body = Part("", sidebar, main, writer, classes="body")
+    menus: dict[str, Menu] = {
+        "Lessons": partial(lesson_menu, session, lessons, writer),
+        "Export": partial(export_menu, session, grid_panel.open),
+    }
+    offers = [LessonOffer(session, next(iter(lessons.values())))] if is_newcomer and lessons else []
+    header = Header(session, menus, owns_page, *offers)
+    if owns_page:
+        return Part("", header, body, BrowserStorage(session, lessons), classes="page")
+    return Part("", header, body, classes="page embedded")
 
 
 def _own_the_page() -> None:

@@ -9,7 +9,7 @@ import pytest
 from playwright.sync_api import expect
 
 from splineviz.data.limits import MAX_BYTES
-from splineviz.ui.controls.downloads import PIECE_BYTES
+from splineviz.ui.controls.exports.downloads import PIECE_BYTES
 from tests.browser.test_exports import export
 from tests.browser.test_geotiff import choose_file
 from tests.cli.test_points import DAY_FIRST, POINTS

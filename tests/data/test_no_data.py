@@ -12,7 +12,7 @@ from splineviz.analysis.saved import reopen, save
 from splineviz.cli import main
 from splineviz.data.rasters.reading import read_raster
 from splineviz.export.grids.files import grid_download, raster_download
-from splineviz.ui.controls.export_menu import code_for
+from splineviz.ui.controls.exports.export_menu import code_for
 from tests import examples
 from tests.data.test_instrument_files import zipped
 from tests.export.scripts import map_of
@@ -49,7 +49,7 @@ def test_an_undeclared_mark_is_no_data_in_the_page_and_in_its_script(mark, tmp_p
     guest, (name, content) = Visitor("colorado"), MARKED[mark]
     guest.session.files.open(content, name)
     scene = guest.settle()
-    guest.session.restore(reopen(save(scene.saved, scene.analysis.dataset), "saved"))
+    guest.session.editor.restore(reopen(save(scene.saved, scene.analysis.dataset), "saved"))
     scene = guest.settle()
     raster = scene.request.rasters["elevation"]
     np.testing.assert_array_equal(raster.values, np.where(BLANK, np.nan, ELEVATION))

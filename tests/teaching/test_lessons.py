@@ -9,8 +9,8 @@ import splineviz as sv
 from splineviz.assets import asset
 from splineviz.teaching.lesson import FIGURE, GUESS
 from splineviz.teaching.lessons import FOLDER_VARIABLE, all_lessons
+from splineviz.ui.state.changes import step_request
 from splineviz.ui.state.compose import compose
-from splineviz.ui.state.work import step_request
 from tests.teaching.test_claims import TESTED_ELSEWHERE
 
 LESSONS = all_lessons()

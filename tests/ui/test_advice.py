@@ -8,7 +8,7 @@ from engine.core.errors import InputError
 from splineviz.analysis import recipe_changes
 from splineviz.data.filters import conditions_on
 from splineviz.export.grids.curve import curve_grid_table
-from splineviz.ui.controls.lesson_writer import LessonWriter
+from splineviz.ui.controls.lessons.lesson_writer import LessonWriter
 from splineviz.ui.state.remedies import remedy_for
 from tests import examples
 from tests.ui.test_work import opened
@@ -36,8 +36,8 @@ def accept_first(user):
 
 def with_drugs(visitor):
     user, _ = uploaded(visitor, DOSES)
-    user.session.choose_model("partial")
-    user.session.edit(recipe_changes.with_columns(user.session.recipe, "covariates", ("drug",)))
+    user.session.editor.choose_model("partial")
+    user.session.editor.edit(recipe_changes.with_columns(user.session.recipe, "covariates", ("drug",)))
     return user, user.settle()
 
 
@@ -75,18 +75,18 @@ def test_doses_over_decades_are_offered_a_log_scale_and_every_drug_is_downloaded
 
 def test_a_filter_on_the_covariate_fits_that_group_alone(visitor):
     user, _ = with_drugs(visitor)
-    user.session.edit(recipe_changes.with_filter(user.session.recipe, "drug", ("B",)))
+    user.session.editor.edit(recipe_changes.with_filter(user.session.recipe, "drug", ("B",)))
     assert (user.settle().fit.n, user.session.recipe.model) == (27, "tps")
-    assert "no longer a covariate" in user.session.problem.message
+    assert "no longer a covariate" in user.session.notices.problem.message
 
 
 def test_too_many_predictors_for_a_spline_are_offered_to_ridge(visitor):
     table = pd.DataFrame(np.random.default_rng(0).random((60, 41))).add_prefix("v")
     user, _ = uploaded(visitor, table)
-    user.session.edit(recipe_changes.with_columns(user.session.recipe, "x", tuple(table.columns[:40])))
+    user.session.editor.edit(recipe_changes.with_columns(user.session.recipe, "x", tuple(table.columns[:40])))
     user.settle()
-    assert "at least a million" in user.session.problem.message
-    user.session.problem.offers[0].accept()
+    assert "at least a million" in user.session.notices.problem.message
+    user.session.notices.problem.offers[0].accept()
     assert len(user.settle().fit.coefficients) == 40
 
 
@@ -109,8 +109,8 @@ def test_stations_that_a_surface_cannot_follow_are_offered_their_elevation(visit
 def test_a_step_that_would_not_work_is_not_added(visitor, text, reveal, words):
     session = visitor("mcycle").session
     writer = LessonWriter(session, is_kept=False)
-    writer.receive({"action": "add", "text": text, "outline": "", "enlarge": "", "reveal": reveal})
-    assert words in session.problem.message and writer.state["steps"] == []
+    writer.receive({"tag": "add", "text": text, "outline": "", "enlarge": "", "reveal": reveal})
+    assert words in session.notices.problem.message and writer.state["steps"] == []
 
 
 def test_a_stations_height_is_not_taken_for_its_measurement(visitor):

@@ -30,18 +30,18 @@ def test_checks_come_with_the_residuals_follow_lambda_and_go_with_them(visitor, 
     user = visitor(example)
     usual = user.session.scene.cards["criterion"].tabs
     assert not set(usual) & set(CHECKS)
-    user.session.show("fit", view)
+    user.session.view.show_tab("fit", view)
     assert user.settle().cards["criterion"].tabs == (*usual, *CHECKS[:count])
     for name in CHECKS[:count]:
-        user.session.show("criterion", name)
+        user.session.view.show_tab("criterion", name)
         layer, heights = "tips" if name == "autocorrelation" else "rows", []
         for end in user.session.scene.analysis.model.curve().log10_nlam[[0, -1]]:
-            user.session.smooth(Smoothing(log10_nlam=end))
+            user.session.editor.smooth(Smoothing(log10_nlam=end))
             card = user.settle().cards["criterion"]
-            assert (user.session.problem, card.view) == (None, name)
+            assert (user.session.notices.problem, card.view) == (None, name)
             heights.append(card.frame.data[layer]["y"])
         assert np.isfinite(heights).all() and np.ptp(heights, axis=0).max() > 0.01
-    user.session.show("fit", "table")
+    user.session.view.show_tab("fit", "table")
     assert user.settle().cards["criterion"].tabs == usual
 
 

@@ -4,13 +4,13 @@ import re
 
 from splineviz.charts.chart import Zoom
 from splineviz.export.figures.size import FigureSize
-from splineviz.ui.controls.export_menu import export_menu
-from splineviz.ui.controls.figure_size import choose_size, chosen_size
+from splineviz.ui.controls.exports.export_menu import export_menu
+from splineviz.ui.controls.exports.figure_size import choose_size, chosen_size
 
 
 def download(user, name):
     files = []
-    user.session.param.watch(lambda event: files.append(event.new), "download")
+    user.session.exports.param.watch(lambda event: files.append(event.new), "download")
     next(choice for choice in export_menu(user.session) if choice.name == name).act()
     user.settle()
     return files[0][1]
@@ -36,7 +36,7 @@ def test_a_zoom_is_kept_even_before_the_page_has_drawn_it(visitor):
     user = visitor("mcycle")
     cards = user.session.scene.cards
     for name in ("fit", "criterion"):  # a zoom draws the first afresh, and not the second
-        user.session.zoom(cards[name].axes, Zoom((1.1, 1.9), (710, 790)))
+        user.session.view.zoom(cards[name].axes, Zoom((1.1, 1.9), (710, 790)))
         texts = texts_in(download(user, f"{cards[name].chart.title} (SVG)"))
         ticks = [float(text) for text in texts if re.fullmatch(r"[\d.]+", text)]
         assert {1.2, 1.8, 720, 780} <= set(ticks)
@@ -46,7 +46,7 @@ def test_a_zoom_is_kept_even_before_the_page_has_drawn_it(visitor):
 def test_the_size_outlasts_the_table_and_comes_back_with_a_saved_file(visitor):
     user, other, size = visitor("mcycle"), visitor("mcycle"), FigureSize(127, 101.6)
     choose_size(user.session, size.text)
-    user.session.choose_table("nile")
+    user.session.tables.choose("nile")
     user.settle()
     assert chosen_size(user.session) == size != chosen_size(other.session)
     other.session.files.open(download(user, "Save it, with its data (JSON)"), "analysis.json")

@@ -18,7 +18,7 @@ from splineviz.data.reading.options import ReadOptions
 from splineviz.export.grids.files import grid_download, raster_download
 from splineviz.export.grids.surface import SurfaceGrid
 from splineviz.settings import Settings
-from splineviz.ui.controls.export_menu import code_for, export_grid, export_predictions
+from splineviz.ui.controls.exports.export_menu import code_for, export_grid, export_predictions
 from tests import examples
 from tests.export.scripts import map_of
 from tests.rasters import ELEVATION, PLACE, geotiff, moved
@@ -26,7 +26,7 @@ from tests.rasters import ELEVATION, PLACE, geotiff, moved
 
 def downloaded(guest, ask):
     files = []
-    guest.session.param.watch(lambda event: event.new and files.append(event.new), "download")
+    guest.session.exports.param.watch(lambda event: event.new and files.append(event.new), "download")
     ask(guest.session)
     guest.settle()
     return files[0] if files else None
@@ -41,7 +41,7 @@ def surface_of(scene, kind, **settings):
 
 def test_an_ascii_grid_comes_zipped_with_its_prj_and_the_smooth_part_names_what_it_holds(visitor):
     guest = visitor("colorado")
-    guest.session.adjust("smooth_part", True)
+    guest.session.view.adjust("smooth_part", True)
     guest.settle()
     name, content = downloaded(guest, lambda session: export_grid(session, "asc"))
     assert name == "surface_elevation_1800.zip"
@@ -80,8 +80,8 @@ def test_the_script_gives_the_geotiffs_cells(visitor, tmp_path, monkeypatch, own
         raster = replace(read_raster(geotiff(values, moved(PLACE, east=360)), "dem.tif"), name=own_file)
         name, content = raster_download(raster)
         (tmp_path / name).write_bytes(content)
-        guest.session.set_rasters({"elevation": raster})
-        guest.session.edit(replace(guest.session.recipe, project=True, transform_y="sqrt"))
+        guest.session.editor.set_rasters({"elevation": raster})
+        guest.session.editor.edit(replace(guest.session.recipe, project=True, transform_y="sqrt"))
     scene = guest.settle()
     surface = map_of(code_for(scene))
     with rasterio.MemoryFile(grid_download(surface_of(scene, "tif"))[1]) as memory, memory.open() as file:
@@ -102,7 +102,7 @@ def test_the_script_samples_a_second_raster_on_other_cells(visitor, tmp_path, mo
         (tmp_path / f"{name}.{'csv' if name == 'stations' else 'tif'}").write_bytes(content)
     recipe = Recipe("partial", {"x": ("lat", "lon"), "y": ("temp",), "covariates": ("elevation", "wet")})
     rasters = {name: read_raster(files[name], f"{name}.tif") for name in ("elevation", "wet")}
-    guest.session.restore(
+    guest.session.editor.restore(
         Saved(recipe, read_bytes(files["stations"], "stations.csv", ReadOptions()), rasters=rasters)
     )
     scene = guest.settle()

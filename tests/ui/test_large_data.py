@@ -8,7 +8,7 @@ import pytest
 from splineviz.analysis.recipe import Recipe, Smoothing
 from splineviz.analysis.recipe_changes import with_columns
 from splineviz.analysis.saved import Saved
-from splineviz.ui.controls.export_menu import export_menu
+from splineviz.ui.controls.exports.export_menu import export_menu
 from splineviz.ui.state.fitting import Phase
 from splineviz.ui.state.remedies import remedy_for
 from tests.data.tables import read
@@ -26,22 +26,22 @@ def test_a_long_curve_opens_and_every_tab_and_export_works(visitor):
     user = visitor("mcycle")
     user.session.files.open(table(20_000, 1), "spectrum.csv")
     scene = user.settle()
-    assert (user.session.problem, user.session.recipe.model) == (None, "tps")
+    assert (user.session.notices.problem, user.session.recipe.model) == (None, "tps")
     assert scene.fit.n == 20_000 and scene.fit.sigma == pytest.approx(0.1, rel=0.03)
     assert "Approximate" in scene.cards["spectrum"].frame.caption
     sketch = scene.analysis.model.sample.even_eigenvalues(np.arange(1.0, 20_000))
     assert 2 + np.sum(sketch / (sketch + 10**scene.fit.log10_nlam)) == pytest.approx(scene.fit.edf, rel=0.01)
     for view in scene.cards["fit"].tabs:
-        user.session.show("fit", view)
-        user.session.select((7,))
+        user.session.view.show_tab("fit", view)
+        user.session.view.select((7,))
         assert user.settle().cards["fit"].view == view
-    user.session.show("fit", "curve")
-    user.session.smooth(Smoothing(criterion="ocv"))
+    user.session.view.show_tab("fit", "curve")
+    user.session.editor.smooth(Smoothing(criterion="ocv"))
     assert user.settle().fit.edf == pytest.approx(scene.fit.edf, rel=0.05)
     for choice in export_menu(user.session):
         choice.act()
         user.settle()
-        assert user.session.problem is None
+        assert user.session.notices.problem is None
 
 
 def test_a_large_surface_goes_to_multigrid_and_says_so(visitor):
@@ -49,7 +49,8 @@ def test_a_large_surface_goes_to_multigrid_and_says_so(visitor):
     user.session.files.open(table(7000, 2), "stations.csv")
     assert user.settle().analysis.entry.name == "multigrid"
     assert (
-        "7,000 distinct sites" in user.session.problem.message and "multigrid" in user.session.problem.message
+        "7,000 distinct sites" in user.session.notices.problem.message
+        and "multigrid" in user.session.notices.problem.message
     )
     assert user.session.fitting.phase is Phase.CURRENT
 
@@ -64,10 +65,10 @@ def test_a_refusal_offers_multigrid_only_where_it_works(visitor, predictors, mod
         )
     user.session.files.open(content, "large.csv")
     user.settle()
-    user.session.choose_model(model)
-    user.session.edit(with_columns(user.session.recipe, "x", tuple("abc"[:predictors])))
+    user.session.editor.choose_model(model)
+    user.session.editor.edit(with_columns(user.session.recipe, "x", tuple("abc"[:predictors])))
     user.settle()
-    problem = user.session.problem
+    problem = user.session.notices.problem
     assert "distinct sites" in problem.message
     assert "multigrid" not in " ".join([problem.message, *(offer.label for offer in problem.offers)])
 
@@ -88,8 +89,8 @@ def test_many_predictors_are_one_click_from_a_curve_for_each(visitor, model, row
     user = visitor("topo")
     user.session.files.load(lambda: Saved(Recipe(model, {"x": names, "y": ("y",)}), read(file.getvalue())))
     scene = user.settle()
-    problem = user.session.problem
+    problem = user.session.notices.problem
     offer = problem.offers[0] if problem else remedy_for(scene.notes[0], scene, user.session)
     assert offer.label == "Fit a curve for each predictor"
     offer.accept()
-    assert user.settle().fit.term_names == names and user.session.problem is None
+    assert user.settle().fit.term_names == names and user.session.notices.problem is None

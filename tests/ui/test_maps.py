@@ -175,8 +175,8 @@ def test_the_contours_without_a_row_are_those_of_a_refit():
 def test_pinned_contours_follow_the_raster(visitor):
     user = visitor("colorado")
     pinned = image(user.session.scene)
-    user.session.toggle_pin()
-    user.session.smooth(Smoothing(edf=8))
+    user.session.pins.toggle()
+    user.session.editor.smooth(Smoothing(edf=8))
     assert layers(user.settle())["pinned"].data["image"] == pytest.approx(pinned, abs=1e-4)
 
 

@@ -34,7 +34,7 @@ def test_a_visitor_who_leaves_has_their_work_stopped_and_their_model_freed(visit
     finally:
         gc.enable()
     user = visitor("topo")
-    user.session.choose_table("franke")
+    user.session.tables.choose("franke")
     user.session.close()
     assert user.settle() is None
 
@@ -57,11 +57,11 @@ def test_a_running_job_stops_at_its_next_report_once_its_visitor_has_left(visito
 
     if job == "fit":
         monkeypatch.setattr(
-            "splineviz.ui.state.fitting.compose", lambda request, previous, progress, preview: work(progress)
+            "splineviz.ui.state.fitting.build_scene", lambda plan, progress, preview: work(progress)
         )
-        user.session.choose_table("franke")
+        user.session.tables.choose("franke")
     else:
-        user.session.export(work)
+        user.session.exports.start(work)
     try:
         assert running.wait(30)
         user.session.close()

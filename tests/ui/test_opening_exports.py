@@ -13,8 +13,8 @@ from splineviz.data.files import Kind, identify
 from splineviz.data.rasters.reading import raster_in
 from splineviz.teaching.lesson_file import lesson_file
 from splineviz.teaching.lessons import all_lessons
-from splineviz.ui.controls import downloads
-from splineviz.ui.controls.export_menu import PLOTS, export_menu, export_predictions
+from splineviz.ui.controls.exports import downloads
+from splineviz.ui.controls.exports.export_menu import PLOTS, export_menu, export_predictions
 from tests.data.tables import read
 from tests.rasters import ELEVATION, ELEVATION_FILE
 from tests.ui.test_grid_export import downloaded
@@ -70,11 +70,11 @@ def test_an_exported_map_can_be_another_fits_raster(visitor):
     guest = visitor("colorado")
     session, recipe = guest.session, guest.session.recipe
     for label in ("ESRI ASCII", "GeoTIFF"):
-        session.edit(Recipe("tps", {"x": ("lon", "lat"), "y": ("elevation",)}, example="colorado"))
+        session.editor.edit(Recipe("tps", {"x": ("lon", "lat"), "y": ("elevation",)}, example="colorado"))
         guest.settle()
         choice = next(each for each in export_menu(session) if each.name.endswith(f"({label})"))
         name, content = downloaded(guest, lambda _, act=choice.act: act())
-        session.edit(recipe)
+        session.editor.edit(recipe)
         guest.settle()
         session.files.open(content, name)
         raster = guest.settle().request.rasters["elevation"]
@@ -88,7 +88,10 @@ def test_a_lesson_that_was_written_opens_packed_or_not(visitor):
     for name, each in (("a.toml", content), ("b.toml.gz", gzip.compress(content)), ("c.txt", content)):
         guest.session.files.open(each, name)
         guest.settle()
-        assert (guest.session.work.detour.lesson.name, guest.session.work.detour.lesson.steps) == (
+        assert (
+            guest.session.changes.active_lesson.lesson.name,
+            guest.session.changes.active_lesson.lesson.steps,
+        ) == (
             name[0],
             lesson.steps,
         )

@@ -15,7 +15,7 @@ from splineviz.analysis.recipe_changes import on_own_example
 from splineviz.analysis.saved import reopen, save, to_link
 from splineviz.catalog import MODELS
 from splineviz.data.row_edits import RowEdit
-from splineviz.ui.controls.compare import Compare
+from splineviz.ui.controls.plots.compare import Compare
 from splineviz.ui.state.opening import opening
 from tests import examples
 
@@ -23,9 +23,9 @@ SAMPLE = Path(__file__).parents[1] / "saved" / "version-2.json"
 
 
 def pinned(user, **changes):
-    user.session.edit(replace(user.session.recipe, **changes))
+    user.session.editor.edit(replace(user.session.recipe, **changes))
     user.settle()
-    user.session.toggle_pin()
+    user.session.pins.toggle()
     return user.settle().request.pin
 
 
@@ -71,12 +71,12 @@ def test_any_model_is_pinned_listed_and_returned_to(visitor, model):
     user = visitor(recipe.example, draw)
     compare, pin = Compare(user.session), pinned(user, **vars(recipe) | {"draw": draw})
     before = user.session.scene
-    user.session.smooth(Smoothing(log10_nlam=before.fit.log10_nlam + 1))
+    user.session.editor.smooth(Smoothing(log10_nlam=before.fit.log10_nlam + 1))
     user.settle()
     assert [(row["figures"][1], row["is_on_show"]) for row in compare.state["rows"]] == [
         (f"{before.fit.edf:,.1f}", False)
     ]
-    compare.receive({"row": 0, "remove": False})
+    compare.receive({"tag": "return", "row": 0})
     assert user.settle().fit.edf == pytest.approx(before.fit.edf)
     assert reopen(save(user.session.scene.saved, before.analysis.dataset), "saved").pins == (pin,)
 
@@ -84,7 +84,7 @@ def test_any_model_is_pinned_listed_and_returned_to(visitor, model):
 def test_a_pin_is_drawn_again_after_a_file_a_link_or_an_undo(visitor):
     user = visitor("mcycle")
     pinned(user, smoothing=Smoothing(edf=5), options={"order": 3})
-    user.session.edit(replace(user.session.recipe, options={}, smoothing=Smoothing()))
+    user.session.editor.edit(replace(user.session.recipe, options={}, smoothing=Smoothing()))
     scene, crash = user.settle(), examples.table("mcycle")
     grid = scene.cards["fit"].chart.grid
     expected = sv.ThinPlate(crash["time"], crash["accel"], order=3).fit(edf=5).predict(grid)
@@ -93,11 +93,11 @@ def test_a_pin_is_drawn_again_after_a_file_a_link_or_an_undo(visitor):
         opening(None, dict(parse_qsl(to_link(scene.saved))))[0],
     ):
         other = visitor("topo")
-        other.session.restore(saved)
+        other.session.editor.restore(saved)
         np.testing.assert_allclose(overlay(other.settle()), expected, atol=1e-6)
-    user.session.set_pins(())
+    user.session.pins.set(())
     user.settle()
-    user.session.undo()
+    user.session.navigation.undo()
     np.testing.assert_allclose(overlay(user.settle()), expected, atol=1e-6)
 
 
@@ -105,7 +105,7 @@ def test_pins_have_a_limit_and_pin_again_unpins(visitor):
     user = visitor("topo")
     for edf in range(4, 5 + MAX_PINS):
         pinned(user, smoothing=Smoothing(edf=edf))
-    assert "Unpin one first" in user.session.problem.message
+    assert "Unpin one first" in user.session.notices.problem.message
     pinned(user, smoothing=Smoothing(edf=4))
     assert [round(pin.figures["edf"]) for pin in user.session.scene.request.pins] == [*range(5, 4 + MAX_PINS)]
 

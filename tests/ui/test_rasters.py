@@ -9,7 +9,7 @@ from splineviz.analysis import recipe_changes
 from splineviz.analysis.saved import reopen, save, to_link
 from splineviz.analysis.terrain import active_terrain
 from splineviz.settings import Settings
-from splineviz.ui.controls.export_menu import export_menu
+from splineviz.ui.controls.exports.export_menu import export_menu
 from tests import examples
 from tests.rasters import ELEVATION, PLACE, geotiff, moved
 from tests.ui.test_work import Tab, opened
@@ -45,14 +45,14 @@ def messages(scene):
 def test_a_raster_finds_its_column_and_the_model_that_uses_it(visitor, content, table):
     user = with_raster(visitor, content, table)
     scene = user.session.scene
-    assert (user.session.problem, scene.analysis.entry.name, list(scene.terrain.rasters)) == (
+    assert (user.session.notices.problem, scene.analysis.entry.name, list(scene.terrain.rasters)) == (
         None,
         "partial",
         ["elevation"],
     )
     outside = np.sum((STATIONS["elevation"].min() > ELEVATION) | (STATIONS["elevation"].max() < ELEVATION))
     assert messages(scene)["raster_outside"].startswith(f"{outside} of the 6,283 cells")
-    user.session.undo()
+    user.session.navigation.undo()
     assert (user.settle().terrain, user.session.recipe.model) == (None, "tps")
 
 
@@ -93,7 +93,7 @@ def test_a_raster_finds_its_column_and_the_model_that_uses_it(visitor, content, 
 )
 def test_a_raster_that_does_not_suit_is_refused_with_which_way(visitor, content, table, words):
     session = with_raster(visitor, content, table).session
-    assert words in session.problem.message
+    assert words in session.notices.problem.message
     assert (session.current.request.rasters, session.recipe.model) == ({}, "tps")
 
 
@@ -102,7 +102,7 @@ def test_a_raster_of_something_else_draws_a_warning_and_one_that_stops_suiting_i
     scene = opened(user, geotiff(ELEVATION[:, ::-1]), "mirrored.tif")
     assert "hardly follows “elevation”" in messages(scene)["raster_mismatch"]
     assert to_link(scene.saved) == ""
-    user.session.edit(
+    user.session.editor.edit(
         replace(
             user.session.recipe, columns={"x": ("lon", "temp"), "y": ("lat",), "covariates": ("elevation",)}
         )
@@ -113,13 +113,15 @@ def test_a_raster_of_something_else_draws_a_warning_and_one_that_stops_suiting_i
 def test_a_raster_needs_a_map(visitor):
     user = visitor("mcycle")
     opened(user, geotiff(), "height.tif")
-    assert "needs a map" in user.session.problem.message
+    assert "needs a map" in user.session.notices.problem.message
 
 
 def test_a_third_predictor_takes_a_raster_too(visitor):
     user = visitor("colorado")
-    user.session.choose_model("tps")
-    user.session.edit(recipe_changes.with_columns(user.session.recipe, "x", ("lon", "lat", "elevation")))
+    user.session.editor.choose_model("tps")
+    user.session.editor.edit(
+        recipe_changes.with_columns(user.session.recipe, "x", ("lon", "lat", "elevation"))
+    )
     assert list(user.settle().terrain.rasters) == ["elevation"]
 
 
@@ -145,7 +147,10 @@ def test_a_raster_is_saved_with_the_analysis_and_kept_by_the_browser(visitor):
     scene = opened(tab.user, content, "height.tif")
     raster, file = scene.request.rasters["elevation"], save(scene.saved, scene.analysis.dataset)
     assert reopen(file, "saved").rasters["elevation"].key == raster.key
-    assert "no copy of height.tif" in Tab(visitor("nile"), tab.text, tab.files).user.session.problem.message
+    assert (
+        "no copy of height.tif"
+        in Tab(visitor("nile"), tab.text, tab.files).user.session.notices.problem.message
+    )
     again = Tab(visitor("nile"), tab.text, {**tab.files, raster.key: ("height.tif", content)})
     assert again.user.session.scene.terrain.key == scene.terrain.key
     tab, sent = Tab(visitor("nile")), {}
@@ -158,7 +163,7 @@ def test_a_raster_is_saved_with_the_analysis_and_kept_by_the_browser(visitor):
 def test_no_export_of_a_map_writes_to_the_servers_disk(visitor, tmp_path, monkeypatch):
     user, downloads = with_raster(visitor, geotiff()), []
     monkeypatch.setattr("tempfile.tempdir", str(tmp_path / "absent"))
-    user.session.param.watch(lambda event: event.new and downloads.append(event.new[0]), "download")
+    user.session.exports.param.watch(lambda event: event.new and downloads.append(event.new[0]), "download")
     for choice in export_menu(user.session, lambda: None):
         if choice.label.startswith(("Surface", "The raster")):
             choice.act()

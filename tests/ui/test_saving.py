@@ -9,7 +9,7 @@ import pytest
 from splineviz.analysis.recipe import Smoothing
 from splineviz.analysis.saved import reopen, save, to_link
 from splineviz.data.row_edits import MAX_EDITS, RowEdit
-from splineviz.ui.controls.export_menu import code_for
+from splineviz.ui.controls.exports.export_menu import code_for
 from splineviz.ui.state.compose import compose
 from splineviz.ui.state.opening import opening
 from splineviz.ui.state.request import Request
@@ -36,7 +36,7 @@ def check_round_trips(scene):
 def test_the_terms_that_gcv_tuned_are_kept_however_lambda_is_then_chosen(visitor, then):
     user = visitor("ozone_terms")
     for smoothing in (Smoothing("gcv"), then):
-        user.session.smooth(smoothing)
+        user.session.editor.smooth(smoothing)
         scene = user.settle()
     assert scene.fit.model.tuning == ("gml" if then.criterion == "gml" else "gcv")
     check_round_trips(scene)
@@ -52,6 +52,6 @@ def test_the_terms_that_gcv_tuned_are_kept_however_lambda_is_then_chosen(visitor
 )
 def test_an_edit_that_could_not_be_reopened_is_refused(visitor, row_edits, message):
     user = visitor("wahba_wold")
-    user.session.edit(replace(user.session.recipe, row_edits=row_edits))
+    user.session.editor.edit(replace(user.session.recipe, row_edits=row_edits))
     check_round_trips(user.settle())
-    assert message in user.session.problem.message
+    assert message in user.session.notices.problem.message

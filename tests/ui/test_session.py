@@ -22,12 +22,12 @@ def own_table(**columns):
 
 def check_every_tab(user):
     session = user.session
-    assert session.problem is None
+    assert session.notices.problem is None
     for card, shown in session.scene.cards.items():
         for view in shown.tabs:
-            session.show(card, view)
+            session.view.show_tab(card, view)
             now = user.settle().cards[card]
-            assert (session.problem, now.view) == (None, view)
+            assert (session.notices.problem, now.view) == (None, view)
             if now.chart.layers:
                 axes = now.chart.x, now.chart.y
                 assert all(np.isfinite(axis.range).all() and axis.range[0] < axis.range[1] for axis in axes)
@@ -53,9 +53,9 @@ def test_every_kind_of_fit_opens_on_every_tab_and_reaches_both_ends_of_the_slide
     check_every_tab(user)
     edfs = []
     for end in user.session.scene.analysis.model.curve().log10_nlam[[0, -1]]:
-        user.session.smooth(Smoothing(log10_nlam=end))
+        user.session.editor.smooth(Smoothing(log10_nlam=end))
         edfs.append(user.settle().fit.edf)
-        assert user.session.problem is None
+        assert user.session.notices.problem is None
     assert edfs[0] > edfs[1]
 
 
@@ -82,9 +82,9 @@ def test_degenerate_responses_still_draw(visitor, dimension, response):
 
 def test_new_noise_reuses_the_decomposition_and_keeps_a_manual_lambda(visitor):
     user = visitor("wahba_wold")
-    user.session.smooth(Smoothing(lam=1e-3))
+    user.session.editor.smooth(Smoothing(lam=1e-3))
     before = user.settle()
-    user.session.redraw(SimulationSettings(100, 0.2, seed=5))
+    user.session.editor.redraw(SimulationSettings(100, 0.2, seed=5))
     after = user.settle()
     assert after.analysis.model.form is before.analysis.model.form
     assert after.fit.lam == pytest.approx(1e-3)
@@ -95,7 +95,7 @@ def test_the_latest_request_wins_and_a_drag_rebuilds_nothing(visitor):
     user = visitor("mcycle")
     before = user.session.scene
     for ticket, place in enumerate(np.linspace(0, 2, 20), start=1):
-        user.session.smooth(Smoothing(log10_nlam=place))
+        user.session.editor.smooth(Smoothing(log10_nlam=place))
         user.session.fitting.acknowledge(ticket)
     after = user.settle()
     assert (after.fit.log10_nlam, user.session.fitting.answered) == (2, 20)
@@ -105,14 +105,14 @@ def test_the_latest_request_wins_and_a_drag_rebuilds_nothing(visitor):
 def test_a_failure_keeps_the_last_fit_and_its_slider_working(visitor):
     user = visitor("topo")
     session, before = user.session, user.session.scene
-    session.edit(recipe_changes.with_option(session.recipe, "order", 1))
+    session.editor.edit(recipe_changes.with_option(session.recipe, "order", 1))
     assert user.settle() is before
-    assert "2m > d" in session.problem.message
+    assert "2m > d" in session.notices.problem.message
     assert not session.current
-    session.smooth(Smoothing(edf=10))
+    session.editor.smooth(Smoothing(edf=10))
     session.fitting.acknowledge(1)
     assert user.settle().fit.edf == pytest.approx(10)
-    session.smooth(Smoothing(lam="many"))
+    session.editor.smooth(Smoothing(lam="many"))
     session.fitting.acknowledge(2)
     assert user.settle().fit.edf == pytest.approx(10)
     assert session.fitting.answered == 2
@@ -124,14 +124,14 @@ def test_too_many_sites_are_declined_and_the_session_goes_on(visitor):
     table = own_table(x1=x[0], x2=x[1], x3=x[2], z=x[3])()
     user.session.files.load(lambda: Saved(Recipe("tps", {"x": ("x1", "x2", "x3"), "y": ("z",)}), table))
     assert user.settle() is before
-    assert "320.0 GB" in user.session.problem.message
+    assert "320.0 GB" in user.session.notices.problem.message
 
 
 def test_a_map_of_a_partial_spline_follows_the_held_covariate(visitor):
     user = visitor("colorado")
-    user.session.adjust("smooth_part", True)
+    user.session.view.adjust("smooth_part", True)
     low = user.settle()
-    user.session.adjust("hold elevation", 2800.0)
+    user.session.view.adjust("hold elevation", 2800.0)
     high = user.settle()
     before, after = (scene.cards["fit"].frame for scene in (low, high))
     assert "elevation = 2800 m" in after.caption
@@ -152,8 +152,8 @@ def test_many_rows_are_drawn_as_a_labelled_sample_with_the_highest_leverage(visi
 
 def test_blanking_hides_only_cells_far_from_the_sites(visitor):
     user = visitor("airquality")
-    user.session.edit(replace(user.session.recipe, options={"scale": "range"}))
-    user.session.adjust("blank", True)
+    user.session.editor.edit(replace(user.session.recipe, options={"scale": "range"}))
+    user.session.view.adjust("blank", True)
     fit_card = user.settle().cards["fit"]
     chart, blank = fit_card.chart, np.isnan(fit_card.frame.data["surface"]["image"])
     assert 0.05 < blank.mean() < 0.7
@@ -166,7 +166,7 @@ def test_multigrid_previews_each_grid_and_cancelling_brings_back_the_last_fit(vi
     user = visitor("topo")
     session, before, seen = user.session, user.session.scene, []
     session.fitting.param.watch(lambda event: event.new is before or seen.append(event.new), "scene")
-    session.choose_model("multigrid")
+    session.editor.choose_model("multigrid")
     while not seen:
         user.turn()
     assert seen[0].is_preview
@@ -174,7 +174,7 @@ def test_multigrid_previews_each_grid_and_cancelling_brings_back_the_last_fit(vi
     assert user.settle() is before
     seen.clear()
     SHARED.clear()
-    session.choose_model("multigrid")
+    session.editor.choose_model("multigrid")
     grids = user.settle().analysis.model.grids
     assert [scene.analysis.model.cells for scene in seen] == [grid.cells for grid in grids]
     check_every_tab(user)

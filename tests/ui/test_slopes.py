@@ -78,14 +78,14 @@ def test_every_turn_is_listed_or_counted_and_a_drag_refines_none(monkeypatch):
 def test_a_zoom_on_the_fit_carries_over_and_a_closer_one_adds_digits(visitor):
     user = visitor("mcycle")
     session, on_fit = user.session, user.session.scene.cards["fit"].axes
-    session.zoom(on_fit, Zoom((15, 28), (-150, 0)))
-    session.show("fit", "slope")
+    session.view.zoom(on_fit, Zoom((15, 28), (-150, 0)))
+    session.view.show_tab("fit", "slope")
     card = user.settle().cards["fit"]
     assert card.chart.x.range == (15, 28) and "noise" not in card.frame.caption
     # So close, the band includes zero throughout the view.
-    session.zoom(card.axes, Zoom((21.15, 21.25), (-5, 5)))
+    session.view.zoom(card.axes, Zoom((21.15, 21.25), (-5, 5)))
     assert re.match(r"Trough at 21\.\d{4,5} ms", user.settle().cards["fit"].frame.caption)
-    session.zoom(on_fit, None)
+    session.view.zoom(on_fit, None)
     card = user.settle().cards["fit"]
     assert card.chart.x.range == pytest.approx((2.4, 57.6), abs=1.2) and "May be noise" in card.frame.caption
 

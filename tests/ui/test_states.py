@@ -14,19 +14,22 @@ from splineviz.catalog import MODELS
 from splineviz.data.row_edits import RowEdit
 from splineviz.examples import EXAMPLES
 from splineviz.settings import Settings
-from splineviz.ui.controls.export_menu import export_menu
-from splineviz.ui.controls.sidebar import Sidebar
-from splineviz.ui.controls.stage import Stage
+from splineviz.ui.controls.exports.export_menu import export_menu
+from splineviz.ui.controls.plots.stage import Stage
+from splineviz.ui.controls.sidebar.sidebar import Sidebar
 from splineviz.ui.runtime import pools
 from splineviz.ui.runtime.shared import SHARED
-from splineviz.ui.state import compose
 from splineviz.ui.state.fitting import Phase
 from splineviz.ui.state.opening import opening
+from splineviz.ui.state.plan import make_plan
 
 
 @pytest.mark.parametrize(
     "meanwhile",
-    [lambda session: session.show("fit", "residuals"), lambda session: session.smooth(Smoothing(edf=5))],
+    [
+        lambda session: session.view.show_tab("fit", "residuals"),
+        lambda session: session.editor.smooth(Smoothing(edf=5)),
+    ],
     ids=["a tab", "a move of λ"],
 )
 def test_an_upload_being_read_survives(visitor, meanwhile):
@@ -35,7 +38,7 @@ def test_an_upload_being_read_survives(visitor, meanwhile):
     meanwhile(user.session)
     while user.session.fitting.is_busy:
         user.turn()
-    assert user.session.reading.stage == "Reading the table"
+    assert user.session.notices.reading.stage == "Reading the table"
     may_finish.set()
     assert user.settle().fit.n == 52
 
@@ -46,7 +49,7 @@ def test_after_a_refusal_nothing_is_exported_until_the_controls_and_the_fit_agre
     user.settle()
     assert user.session.fitting.phase is Phase.REFUSED
     assert [choice.act for choice in export_menu(user.session)] == [None]
-    user.session.go_back()
+    user.session.editor.go_back()
     assert user.session.dataset.title == "Motorcycle crash"
     assert all(choice.act for choice in export_menu(user.session))
 
@@ -93,9 +96,9 @@ def test_no_link_crashes_the_page(visitor, caplog, example):
         saved, faults = opening(
             None, {"example": example, **{part: json.dumps(each) for part, each in link.items()}}
         )
-        session.restore(saved)
+        session.editor.restore(saved)
         user.settle()
-        assert session.current or session.problem, link
+        assert session.current or session.notices.problem, link
         assert not caplog.records, link
         assert all(fault.endswith(".") for fault in faults)
 
@@ -103,14 +106,14 @@ def test_no_link_crashes_the_page(visitor, caplog, example):
 def test_slow_work_stays_off_the_threads_that_a_drag_needs(visitor):
     def pool_after(user, **changes):
         scene = user.session.scene
-        return compose.pool_for(replace(scene.request, **changes), scene)
+        return make_plan(replace(scene.request, **changes), scene).pool
 
     user = visitor("topo")
     recipe = user.session.recipe
     assert pool_after(user, recipe=replace(recipe, smoothing=Smoothing(edf=9))) is pools.STEPS
     assert pool_after(user, views={"fit": "error_map"}) is pools.DRAWING
     assert pool_after(user, settings=Settings.from_plain({"lab": True})) is pools.BUILDS
-    user.session.edit(replace(recipe, model="multigrid", options={"cells": 16}))
+    user.session.editor.edit(replace(recipe, model="multigrid", options={"cells": 16}))
     user.settle()
     assert pool_after(user, views={"fit": "exact_map"}) is pools.BUILDS
     user = visitor("ozone_terms")
@@ -131,7 +134,7 @@ def test_retuning_can_be_cancelled(visitor, monkeypatch):
             raise
 
     monkeypatch.setattr(Anova, "_tune", slowly)
-    user.session.smooth(Smoothing("gcv"))
+    user.session.editor.smooth(Smoothing("gcv"))
     assert started.wait(30) and user.session.fitting.report
     user.session.cancel()
     cancelled.set()
@@ -147,10 +150,10 @@ def test_a_lessons_monte_carlo_test_is_run_once_and_off_the_event_loop(visitor, 
         model, "null_test", lambda *given: threads.append(threading.current_thread()) or null_test(*given)
     )
     user = visitor("bump")
-    user.session.display(quotes=("p_value",))
+    user.session.view.change(quotes=("p_value",))
     user.settle()  # or a cancelled job could still be running it when its successor starts
     for edf in (3, 5, 8):
-        user.session.smooth(Smoothing(edf=edf))
+        user.session.editor.smooth(Smoothing(edf=edf))
         assert 0 < user.settle().readings["p_value"].value <= 1
     user.session.path.start(user.session.scene, lambda message: None)
     user.settle()
@@ -170,7 +173,7 @@ def test_axes_and_colours_hold_still_across_new_noise(visitor, example):
     user = visitor(example)
     first = user.session.scene
     for seed in (1, 2, 3):
-        user.session.redraw(replace(user.session.recipe.draw, seed=seed))
+        user.session.editor.redraw(replace(user.session.recipe.draw, seed=seed))
         scene = user.settle()
         assert scene.fit.rss != first.fit.rss
         assert looks(scene)[1:] == looks(first)[1:]
@@ -180,7 +183,7 @@ def test_axes_and_colours_hold_still_across_new_noise(visitor, example):
 def test_new_noise_keeps_the_grids_kernel(visitor):
     user = visitor("franke")
     (basis,) = user.session.scene.analysis.model.form.kept_basis.values()
-    user.session.redraw(replace(user.session.recipe.draw, seed=1))
+    user.session.editor.redraw(replace(user.session.recipe.draw, seed=1))
     scene = user.settle()
     assert next(iter(scene.analysis.model.form.kept_basis.values())) is basis
     chart = scene.cards["fit"].chart
@@ -194,10 +197,10 @@ def test_examples_are_shared_and_a_visitors_own_data_never_are(visitor):
     assert first.session.scene.cards["fit"].chart is second.session.scene.cards["fit"].chart
     SHARED.clear()
     first.session.files.load(EXAMPLES["mcycle"].load)
-    second.session.edit(replace(second.session.recipe, row_edits=(RowEdit(3, {"height": 1.0}),)))
+    second.session.editor.edit(replace(second.session.recipe, row_edits=(RowEdit(3, {"height": 1.0}),)))
     for user in (first, second):
         user.settle()
-        user.session.adjust("lab", True)
+        user.session.view.adjust("lab", True)
         user.session.path.start(user.settle(), lambda message: None)
         user.settle()
     assert not SHARED._values
@@ -207,20 +210,23 @@ def test_a_new_request_cancels_an_unfinished_path_but_a_new_lambda_does_not(visi
     user, sent = visitor("topo"), []
     stage = Stage(user.session)
     stage.post = lambda change, message: sent.append(message)
-    stage.receive({"path": user.session.scene.path_key})
-    user.session.smooth(Smoothing(edf=9))
+    stage.receive({"tag": "path", "path": user.session.scene.path_key})
+    user.session.editor.smooth(Smoothing(edf=9))
     user.settle()
     assert any("is_complete" in message for message in sent)
-    user.session.choose_table("mcycle")
-    stage.receive({"path": user.settle().path_key})
+    user.session.tables.choose("mcycle")
+    stage.receive({"tag": "path", "path": user.settle().path_key})
     sent.clear()
-    user.session.choose_table("nile")
+    user.session.tables.choose("nile")
     user.settle()
     assert not any("stretch" in message for message in sent)
 
 
 def test_a_lambda_out_of_reach_of_a_new_model_gives_way_to_the_usual_criterion(visitor):
     user = visitor("topo")
-    user.session.restore(opening(None, {"example": "mcycle", "smoothing": '{"edf":200}'})[0])
+    user.session.editor.restore(opening(None, {"example": "mcycle", "smoothing": '{"edf":200}'})[0])
     fit = user.settle().fit
-    assert (fit.n, fit.criterion) == (133, "gcv") and "200 is out of reach" in user.session.problem.message
+    assert (fit.n, fit.criterion) == (
+        133,
+        "gcv",
+    ) and "200 is out of reach" in user.session.notices.problem.message

@@ -18,7 +18,7 @@ def test_the_cause_is_named_and_the_status_line_is_not_repeated(visitor, content
     user = visitor("mcycle")
     user.session.files.open(content, "mine.csv")
     user.settle()
-    message = user.session.problem.message
+    message = user.session.notices.problem.message
     assert cause in message
     assert "not yet in use" not in message
     assert "last good fit" not in message

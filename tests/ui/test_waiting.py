@@ -75,8 +75,8 @@ def test_small_uploads_fits_and_exports_pass_heavy_jobs_and_a_large_build_says_w
     small.session.files.open(stations(40, copies=10), "small.csv")
     assert small.settle().fit.n == 400
     saved = []
-    small.session.param.watch(lambda event: saved.append(event.new), "download")
-    small.session.export(lambda progress: ("fit.csv", b"1"))
+    small.session.exports.param.watch(lambda event: saved.append(event.new), "download")
+    small.session.exports.start(lambda progress: ("fit.csv", b"1"))
     small.settle()
     assert saved[0] == ("fit.csv", b"1")
     assert large.session.fitting.is_busy

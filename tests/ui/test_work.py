@@ -16,9 +16,9 @@ from splineviz.data.row_edits import RowEdit
 from splineviz.examples import EXAMPLES
 from splineviz.settings import Settings
 from splineviz.teaching.lessons import all_lessons
-from splineviz.ui.controls.keeper import Keeper
+from splineviz.ui.controls.files.browser_storage import BrowserStorage
 from splineviz.ui.state.fitting import Phase
-from splineviz.ui.state.kept import Kept
+from splineviz.ui.state.stored_work import StoredWork
 from splineviz.ui.state.workspace import MAX_TABLES, file_key
 
 TOPO, CRASH = (EXAMPLES[name].load().frame.to_csv(index=False).encode() for name in ("topo", "mcycle"))
@@ -32,22 +32,24 @@ def opened(user, content, name):
 
 def leave_out(user, row):
     recipe = user.session.recipe
-    user.session.edit(replace(recipe, row_edits=(*recipe.row_edits, RowEdit(row))))
+    user.session.editor.edit(replace(recipe, row_edits=(*recipe.row_edits, RowEdit(row))))
     return user.settle()
 
 
 class Tab:
-    """A browser's side of the keeper."""
+    """A browser's side of the storage."""
 
     def __init__(self, user, kept="", files=None, resume=True):
         self.user, self.files, sent = user, files or {}, []
-        self.keeper = keeper = Keeper(user.session, all_lessons())
-        keeper.post = lambda change, message: sent.append(message)
-        keeper.receive({"kept": kept, "resume": resume, "held": list(self.files)})
+        self.storage = storage = BrowserStorage(user.session, all_lessons())
+        storage.post = lambda change, message: sent.append(message)
+        storage.receive({"tag": "restore", "text": kept, "resume": resume, "held": list(self.files)})
         while sent and "want" in (message := sent.pop()):
             name, content = self.files[message["want"]]
             piece = content[message["offset"] :][:500]
-            keeper.receive({"key": message["want"], "name": name, "size": len(content), "piece": piece})
+            storage.receive(
+                {"tag": "piece", "key": message["want"], "name": name, "size": len(content), "piece": piece}
+            )
         user.settle()
 
     def upload(self, content, name, is_kept=True):
@@ -58,38 +60,38 @@ class Tab:
 
     @property
     def text(self):
-        return self.keeper.state["text"]
+        return self.storage.state["text"]
 
 
 def test_each_table_comes_back_as_it_was_left(visitor):
     user = visitor("colorado")
     session = user.session
-    session.smooth(Smoothing(edf=9))
-    session.show("fit", "error_map")
+    session.editor.smooth(Smoothing(edf=9))
+    session.view.show_tab("fit", "error_map")
     opened(user, TOPO, "topo.csv")
-    session.choose_model("anova")
+    session.editor.choose_model("anova")
     user.settle()
     topo, before = session.table, leave_out(user, 7)
     opened(user, CRASH, "crash.csv")
-    assert [each.title for each in session.work.workspace.uploads.values()] == ["topo.csv", "crash.csv"]
-    session.choose_table("colorado")
+    assert [each.title for each in session.changes.workspace.uploads.values()] == ["topo.csv", "crash.csv"]
+    session.tables.choose("colorado")
     scene = user.settle()
     assert (round(scene.fit.edf), scene.cards["fit"].view) == (9, "error_map")
-    session.choose_table(topo)
+    session.tables.choose(topo)
     np.testing.assert_allclose(user.settle().fit.fitted, before.fit.fitted)
-    session.choose_table("nile")
+    session.tables.choose("nile")
     assert opened(user, TOPO, "topo.csv").fit.n == 51
-    session.start_afresh()
+    session.tables.start_afresh()
     assert (user.settle().fit.n, session.recipe.model) == (52, "tps")
 
 
 def test_a_corrected_file_keeps_the_model_but_not_the_edits(visitor):
     user = visitor("nile")
     opened(user, TOPO, "topo.csv")
-    user.session.choose_model("anova")
+    user.session.editor.choose_model("anova")
     leave_out(user, 7)
     scene = opened(user, TOPO + b"3,3,800\n", "topo.csv")
-    assert (scene.analysis.entry.name, scene.fit.n, len(user.session.work.workspace.uploads)) == (
+    assert (scene.analysis.entry.name, scene.fit.n, len(user.session.changes.workspace.uploads)) == (
         "anova",
         53,
         2,
@@ -99,12 +101,12 @@ def test_a_corrected_file_keeps_the_model_but_not_the_edits(visitor):
 def test_each_model_remembers_its_columns_and_takes_the_rows_as_they_are(visitor):
     user = visitor("airquality")
     session = user.session
-    session.edit(recipe_changes.with_columns(session.recipe, "x", ("wind",)))
-    session.set_option("order", 3)
+    session.editor.edit(recipe_changes.with_columns(session.recipe, "x", ("wind",)))
+    session.editor.set_option("order", 3)
     before = user.settle().request.recipe
-    session.choose_model("ridge")
+    session.editor.choose_model("ridge")
     assert len(leave_out(user, 5).analysis.names("x")) > 2
-    session.choose_model(before.model)
+    session.editor.choose_model(before.model)
     assert user.settle().request.recipe == replace(before, row_edits=(RowEdit(5),))
 
 
@@ -112,18 +114,18 @@ def test_any_run_of_changes_is_undone_and_redone_step_by_step(visitor):
     user = visitor("wahba_wold")
     session = user.session
     changes = [
-        lambda: session.smooth(Smoothing(edf=5)),
+        lambda: session.editor.smooth(Smoothing(edf=5)),
         lambda: leave_out(user, 9),
-        lambda: session.redraw(replace(session.recipe.draw, seed=4)),
-        lambda: session.adjust("level", 0.5),
-        lambda: session.choose_model("multigrid"),
+        lambda: session.editor.redraw(replace(session.recipe.draw, seed=4)),
+        lambda: session.view.adjust("level", 0.5),
+        lambda: session.editor.choose_model("multigrid"),
         lambda: session.files.open(TOPO, "topo.csv"),
         lambda: session.files.rename("height", "feet"),
-        session.close_table,
-        lambda: session.choose_table("ozone_terms"),
-        lambda: session.smooth(Smoothing(edf=9)),
-        lambda: session.smooth(Smoothing("gcv")),
-        lambda: session.smooth(Smoothing(edf=8)),
+        session.tables.close,
+        lambda: session.tables.choose("ozone_terms"),
+        lambda: session.editor.smooth(Smoothing(edf=9)),
+        lambda: session.editor.smooth(Smoothing("gcv")),
+        lambda: session.editor.smooth(Smoothing(edf=8)),
     ]
 
     def state():
@@ -134,8 +136,8 @@ def test_any_run_of_changes_is_undone_and_redone_step_by_step(visitor):
     for change in changes:
         change()
         states.append(state())
-        session.show("spectrum", "signal")
-    for act, expected in ((session.undo, states[-2::-1]), (session.redo, states[1:])):
+        session.view.show_tab("spectrum", "signal")
+    for act, expected in ((session.navigation.undo, states[-2::-1]), (session.navigation.redo, states[1:])):
         for each in expected:
             act()
             assert state() == each
@@ -145,42 +147,42 @@ def test_any_run_of_changes_is_undone_and_redone_step_by_step(visitor):
 
 def test_what_failed_is_no_step_and_a_refusal_can_be_undone(visitor):
     user = visitor("topo")
-    session, history = user.session, user.session.work.history
-    session.smooth(Smoothing(edf=500))
+    session, history = user.session, user.session.changes.history
+    session.editor.smooth(Smoothing(edf=500))
     user.settle()
     assert history.past == []
-    session.set_option("order", 1)
+    session.editor.set_option("order", 1)
     user.settle()
     assert session.fitting.phase is Phase.REFUSED
-    session.undo()
+    session.navigation.undo()
     user.settle()
-    assert (session.fitting.phase, session.problem, history.past) == (Phase.CURRENT, None, [])
+    assert (session.fitting.phase, session.notices.problem, history.past) == (Phase.CURRENT, None, [])
 
 
 def test_one_drag_of_a_live_slider_is_one_step(visitor):
     user = visitor("classes_shifted_1d")
     name = next(control.name for control in user.session.scene.controls if control.live)
     for value in (0.3, 0.35, 0.4):
-        user.session.adjust(name, value)
-    user.session.undo()
+        user.session.view.adjust(name, value)
+    user.session.navigation.undo()
     assert user.settle().request.settings == Settings()
 
 
 def test_a_lesson_leaves_no_mark_on_the_work_or_its_history(visitor):
     user, lesson = visitor("wahba_wold"), next(iter(all_lessons().values()))
     session, before = user.session, leave_out(user, 9)
-    session.work.open_lesson(lesson)
-    session.smooth(Smoothing(edf=30))
-    session.work.open_lesson(lesson, 1)
-    session.undo()
+    session.changes.open_lesson(lesson)
+    session.editor.smooth(Smoothing(edf=30))
+    session.changes.open_lesson(lesson, 1)
+    session.navigation.undo()
     assert user.settle().request.recipe == lesson.steps[1].recipe
-    session.work.close_lesson()
+    session.changes.close_lesson()
     assert user.settle().request.recipe == before.request.recipe
-    session.work.open_lesson(lesson)
+    session.changes.open_lesson(lesson)
     opened(user, TOPO, "topo.csv")
-    assert session.work.detour is None
+    assert session.changes.active_lesson is None
     for n in (99, 100):
-        session.undo()
+        session.navigation.undo()
         assert user.settle().fit.n == n
 
 
@@ -188,22 +190,22 @@ def test_past_the_limit_on_tables_one_must_be_closed(visitor):
     user = visitor("nile")
     for count in range(MAX_TABLES + 1):
         opened(user, CRASH, f"{count}.csv")
-    assert "close it" in user.session.problem.message
-    user.session.close_table()
+    assert "close it" in user.session.notices.problem.message
+    user.session.tables.close()
     assert opened(user, CRASH, "last.csv").analysis.dataset.title == "last.csv"
 
 
 def busy_tab(visitor):
     tab = Tab(user := visitor("mcycle"))
-    user.session.smooth(Smoothing(edf=7))
+    user.session.editor.smooth(Smoothing(edf=7))
     tab.upload(CRASH, "crash.csv")
     tab.upload(TOPO, "topo.csv")
     user.session.files.rename("height", "feet")
     user.settle()
-    user.session.choose_model("anova")
+    user.session.editor.choose_model("anova")
     user.settle()
-    user.session.choose_model("tps")
-    user.session.zoom(user.settle().cards["fit"].axes, Zoom((1, 3), (2, 4)))
+    user.session.editor.choose_model("tps")
+    user.session.view.zoom(user.settle().cards["fit"].axes, Zoom((1, 3), (2, 4)))
     leave_out(user, 7)
     return tab
 
@@ -215,29 +217,29 @@ def test_another_server_restores_the_tables_their_analyses_and_the_history(visit
     again = Tab(user, SAMPLE.read_text() if from_sample else tab.text, tab.files)
     session = user.session
     np.testing.assert_array_equal(session.scene.fit.fitted, before.fit.fitted)
-    assert (session.problem, session.scene.request.zooms) == (None, before.request.zooms)
-    assert set(again.keeper.state["files"]) == set(tab.files)
-    session.undo()
+    assert (session.notices.problem, session.scene.request.zooms) == (None, before.request.zooms)
+    assert set(again.storage.state["files"]) == set(tab.files)
+    session.navigation.undo()
     assert (user.settle().fit.n, session.recipe.columns["y"]) == (52, ("feet",))
-    assert session.work.workspace.recipes[session.table, "anova"].columns["y"] == ("feet",)
-    session.choose_table("mcycle")
+    assert session.changes.workspace.recipes[session.table, "anova"].columns["y"] == ("feet",)
+    session.tables.choose("mcycle")
     assert user.settle().fit.edf == pytest.approx(7)
 
 
 def test_a_new_link_is_followed_and_undo_leads_back(visitor):
     tab, user = busy_tab(visitor), visitor("nile")
     Tab(user, tab.text, tab.files, resume=False)
-    assert (user.session.table, len(user.session.work.workspace.uploads)) == ("nile", 2)
-    user.session.undo()
+    assert (user.session.table, len(user.session.changes.workspace.uploads)) == ("nile", 2)
+    user.session.navigation.undo()
     assert user.settle().fit.n == 51
 
 
 def test_a_lesson_is_restored_with_the_work_behind_it(visitor):
     tab, user = busy_tab(visitor), visitor("nile")
-    tab.user.session.work.open_lesson(all_lessons()["ridge"], 1)
+    tab.user.session.changes.open_lesson(all_lessons()["ridge"], 1)
     Tab(user, tab.text, tab.files)
-    assert (user.session.work.detour.step, user.session.recipe.model) == (1, "ridge")
-    user.session.work.close_lesson()
+    assert (user.session.changes.active_lesson.step, user.session.recipe.model) == (1, "ridge")
+    user.session.changes.close_lesson()
     assert user.settle().fit.n == 51
 
 
@@ -249,17 +251,17 @@ def test_the_analysis_of_a_file_that_was_not_kept_waits_for_it(visitor):
     leave_out(tab.user, 7)
     for _ in range(2):
         tab = Tab(visitor("nile"), tab.text)
-        assert "no copy of topo.csv" in tab.user.session.problem.message
+        assert "no copy of topo.csv" in tab.user.session.notices.problem.message
     scene = tab.upload(TOPO, "topo.csv")
     assert (scene.fit.n, scene.analysis.names("y")) == (51, ("feet",))
 
 
 def test_forgetting_leaves_no_trace(visitor):
     tab = busy_tab(visitor)
-    tab.user.session.forget()
+    tab.user.session.tables.forget()
     assert tab.user.settle().request.upload is None
     assert not any(word in tab.text for word in ("csv", "feet", "mcycle"))
-    assert tab.keeper.state["files"] == []
+    assert tab.storage.state["files"] == []
 
 
 def test_damaged_storage_spoils_only_what_is_damaged(visitor):
@@ -272,13 +274,13 @@ def test_damaged_storage_spoils_only_what_is_damaged(visitor):
         ]
         for each in spoilt:
             try:
-                restored = Kept(json.dumps(each)).restore({}, None)
+                restored = StoredWork(json.dumps(each)).restore({}, None)
             except InputError as error:
                 assert "Open your table again" in str(error)
             else:
                 assert restored.present is None
     swapped = dict(zip(tab.files, reversed(tab.files.values()), strict=True))
-    assert Kept(tab.text).restore(swapped, None).workspace.uploads == {}
+    assert StoredWork(tab.text).restore(swapped, None).workspace.uploads == {}
 
 
 def test_a_table_that_came_with_the_server_needs_no_copy(visitor):
@@ -288,7 +290,7 @@ def test_a_table_that_came_with_the_server_needs_no_copy(visitor):
     user.settle()
     leave_out(user, 3)
     table = EXAMPLES["topo"].load()
-    restored = Kept(tab.text).restore({}, table)
+    restored = StoredWork(tab.text).restore({}, table)
     assert (restored.present.upload, list(restored.workspace.uploads)) == (table, [file_key(table)])
 
 
@@ -302,38 +304,40 @@ def test_the_axes_close_in_when_an_outlier_is_left_out(visitor):
 def test_a_change_of_model_keeps_the_criterion_and_the_scale_and_gives_back_a_lambda_set_by_hand(visitor):
     user = visitor("colorado")
     session = user.session
-    session.edit(replace(session.recipe, project=True, smoothing=Smoothing(edf=9)))
+    session.editor.edit(replace(session.recipe, project=True, smoothing=Smoothing(edf=9)))
     for model in ("ridge", "partial"):
         user.settle()
-        session.choose_model(model)
+        session.editor.choose_model(model)
     assert (session.recipe.project, user.settle().fit.edf) == (True, pytest.approx(9))
-    session.edit(replace(session.recipe, smoothing=Smoothing("gml"), transform_y="sqrt"))
-    session.choose_model("ridge")
+    session.editor.edit(replace(session.recipe, smoothing=Smoothing("gml"), transform_y="sqrt"))
+    session.editor.choose_model("ridge")
     assert (session.recipe.smoothing.criterion, session.recipe.transform_y) == ("gml", "sqrt")
 
 
 def test_a_new_name_keeps_the_pins_and_another_reading_says_that_it_does_not(visitor):
     user = visitor("nile")
     opened(user, TOPO, "topo.csv")
-    user.session.toggle_pin()
+    user.session.pins.toggle()
     user.session.files.rename("height", "feet")
     scene = user.settle()
     assert scene.shows(scene.request.pin)
     user.session.files.read_again(missing=("870",))
-    assert user.settle().request.pins == () and "Undo brings them back" in user.session.problem.message
+    assert (
+        user.settle().request.pins == () and "Undo brings them back" in user.session.notices.problem.message
+    )
 
 
 def test_a_saved_analysis_opened_during_a_lesson_ends_it(visitor):
     user = visitor("nile")
     scene = leave_out(user, 3)
-    user.session.open_lesson(all_lessons()["ridge"])
+    user.session.navigation.open_lesson(all_lessons()["ridge"])
     assert opened(user, save(scene.saved, scene.analysis.dataset), "analysis.json").fit.n == 99
-    assert user.session.work.detour is None
+    assert user.session.changes.active_lesson is None
 
 
 def test_the_selected_row_survives_new_noise_but_not_an_edit(visitor):
     user = visitor("wahba_wold")
-    user.session.select((40,))
-    user.session.redraw(replace(user.session.recipe.draw, seed=3))
+    user.session.view.select((40,))
+    user.session.editor.redraw(replace(user.session.recipe.draw, seed=3))
     assert user.settle().selected == (40,)
     assert leave_out(user, 9).selected == ()

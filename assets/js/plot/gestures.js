@@ -63,7 +63,7 @@ function movingPoint(plot, actions, start, {data, index, layer}) {
   })
   return {
     move: (at) => actions.sketch({selected: {x: [data.x[index] + shift(at).across], y: [data.y[index] + shift(at).up]}}),
-    end: (at) => actions.edit({edit: "move", row: layer.rows[index], ...shift(at)}),
+    end: (at) => actions.edit({tag: "move_point", row: layer.rows[index], ...shift(at)}),
     cancel: actions.dropSketch,
   }
 }
@@ -88,8 +88,8 @@ function gestureFrom(plot, actions, start, isTouch) {
   const row = found ? found.layer.rows[found.index] : null
   const mode = actions.edit && chart.edit_mode
   const click = (at) => {
-    if (mode === "remove" && found) actions.edit({edit: "remove", row})
-    else if (mode === "move" && !found) actions.edit({edit: "add", x: plot.placed.x.invert(at.x), y: plot.placed.y.invert(at.y)})
+    if (mode === "remove" && found) actions.edit({tag: "remove_point", row})
+    else if (mode === "move" && !found) actions.edit({tag: "add_point", x: plot.placed.x.invert(at.x), y: plot.placed.y.invert(at.y)})
     else if (chart.layers.some((layer) => layer.rows)) actions.select?.(row)
   }
   if (mode === "move" && chart.moves_points && found) return {...movingPoint(plot, actions, start, found), click}

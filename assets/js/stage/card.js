@@ -37,15 +37,15 @@ export class Card {
     this.name = name
     this.plot = new Plot(stage.requestPaint)
     const zoom = (ranges) => {
-      this.#zoomTicket = send ? send({zoom: ranges}) : Infinity
+      this.#zoomTicket = send ? send({tag: "zoom", ranges}) : Infinity
       stage.requestPaint()
     }
     const edit = (message) => {
       this.#editTicket = send(message)
     }
     const online = send && {
-      select: (row) => send({select: row}),
-      setOption: (option) => edit({option}),
+      select: (row) => send({tag: "select", row}),
+      setOption: (value) => edit({tag: "option", value}),
       edit,
     }
     const sketch = (columns) => {
@@ -74,7 +74,7 @@ export class Card {
     this.heading = element("div", {}, top, this.#caption, this.#key)
     this.node = element("section", {class: `plot-card ${name}`, hidden: ""}, this.heading, element("div", {class: "body"}, this.plot.node, this.#reset, this.#sheet), element("slot", {name}))
     this.showTabs = whenChanged(([tabs, chosen]) => {
-      const tab = ([view, title]) => element("button", {role: "tab", "aria-selected": view === chosen, onclick: () => send?.({view})}, title)
+      const tab = ([view, title]) => element("button", {role: "tab", "aria-selected": view === chosen, onclick: () => send?.({tag: "tab", view})}, title)
       refill(this.#tabs, tabs.map(tab))
     })
     this.showSheet = whenChanged((sheet) => {

@@ -39,7 +39,7 @@ export class Stage {
     this.lam = typedField("λ", "lam", "Type λ and press Enter", choose)
     this.edf = typedField("edf", "edf", "Type the effective degrees of freedom and press Enter", choose)
     this.status = statusLine()
-    this.notes = noteViews((remedy) => this.#send({remedy}))
+    this.notes = noteViews((label) => this.#send({tag: "remedy", label}))
     const isAtRest = () => this.#place === null
     this.cards = new Cards({send: ticketed, moveLambda, cancelLambda, isAtRest, announce, requestPaint: () => this.#requestPaint()}, signal)
     const online = (...nodes) => (send ? nodes : [])
@@ -97,7 +97,7 @@ export class Stage {
     this.#askedPath = wanted
     this.node.dataset.path = "coming"
     clearTimeout(this.#pathTimer)
-    if (wanted) this.#pathTimer = setTimeout(() => this.askForFrames({path}), PATH_DELAY_MS)
+    if (wanted) this.#pathTimer = setTimeout(() => this.askForFrames({tag: "path", path}), PATH_DELAY_MS)
   }
 
   #send(message) {
@@ -108,7 +108,7 @@ export class Stage {
   }
 
   #choose(way, value) {
-    this.#release = this.#send({way, value})
+    this.#release = this.#send({tag: "smooth", way, value})
   }
 
   moveTo(place, isResting) {
@@ -145,7 +145,7 @@ export class Stage {
     this.#moving = place === null ? null : (this.#path.at(place) ?? this.#moving)
     if (this.#isHeld && this.#moving?.place !== place && this.#peeked === null && this.tell) {
       this.#peeked = place
-      this.askForFrames({peek: place})
+      this.askForFrames({tag: "peek", place})
     }
     return this.#moving
   }

@@ -8,10 +8,11 @@ from engine.core.abilities import Ability
 from splineviz.analysis.saved import to_link
 from splineviz.settings.editing import EDIT_MODE
 from splineviz.settings.lab import LAB
-from splineviz.ui.controls.downloads import Downloads
-from splineviz.ui.controls.figure_size import choose_size, chosen_size, describe_size
-from splineviz.ui.controls.menu import Choice, Menu
-from splineviz.ui.controls.part import Message, Part
+from splineviz.ui.controls.base.menu import Choice, Menu
+from splineviz.ui.controls.base.messages import Handlers, Message
+from splineviz.ui.controls.base.part import Part
+from splineviz.ui.controls.exports.downloads import Downloads
+from splineviz.ui.controls.exports.figure_size import choose_size, chosen_size, describe_size
 from splineviz.ui.state.scene import Scene
 from splineviz.ui.state.session import Session
 
@@ -22,44 +23,52 @@ class Header(Part):
         self._session, self._menus, self._owns_page = session, menus, owns_page
         self._downloads = Downloads(self.send)
         session.fitting.param.watch(self._update, ["scene", "phase"])
-        session.work.param.watch(self._update, "changed")
-        session.param.watch(self._send_file, "download")
+        session.changes.param.watch(self._update, "changed")
+        session.exports.param.watch(self._send_file, "download")
         self._update()
 
-    def receive(self, message: Message) -> None:
-        session, settings = self._session, self._session.settings
-        if "next_piece" in message:
-            self._downloads.send_next_piece()
-            return
-        if "figure_size" in message:
-            choose_size(session, message["figure_size"])
-            return
-        if "travel" in message:
-            session.travel(int(message["travel"]))
-            return
-        actions: Mapping[str, Callable[[], None]] = {
-            "Lab": partial(session.adjust, LAB.name, not settings.lab.is_on),
-            "Edit points": partial(session.adjust, EDIT_MODE.name, None if settings.editing.mode else "move"),
-            "Pin": session.toggle_pin,
-            "Undo": session.undo,
-            "Redo": session.redo,
+    def handlers(self) -> Handlers:
+        return {
+            "choose": self._choose,
+            "figure_size": self._choose_figure_size,
+            "travel": self._session.navigation.travel,
+            "next_piece": self._downloads.send_next_piece,
         }
-        if message["menu"]:
-            actions = {choice.name: choice.act for choice in self._menus[message["menu"]]() if choice.act}
-        if action := actions.get(message["label"]):
+
+    def _choose(self, label: str, menu: str | None) -> None:
+        """Does what this choice of a menu says, or with no menu, what this button says."""
+        actions = self._buttons()
+        if menu:
+            choices = self._menus[menu]() if menu in self._menus else ()
+            actions = {choice.name: choice.act for choice in choices if choice.act}
+        if action := actions.get(label):
             action()
+
+    def _buttons(self) -> Mapping[str, Callable[[], None]]:
+        session, settings = self._session, self._session.settings
+        other_mode = None if settings.editing.mode else "move"
+        return {
+            "Lab": partial(session.view.adjust, LAB.name, not settings.lab.is_on),
+            "Edit points": partial(session.view.adjust, EDIT_MODE.name, other_mode),
+            "Pin": session.pins.toggle,
+            "Undo": session.navigation.undo,
+            "Redo": session.navigation.redo,
+        }
+
+    def _choose_figure_size(self, figure_size: str) -> None:
+        choose_size(self._session, figure_size)
 
     def _send_file(self, event: Any) -> None:
         if event.new:
             self._downloads.add(*event.new)
 
     def _update(self, *_: object) -> None:
-        scene, size, work = self._session.scene, chosen_size(self._session), self._session.work
+        scene, size, changes = self._session.scene, chosen_size(self._session), self._session.changes
         self.state = {
             "tools": _tools(scene) if scene else [],
-            "can_undo": bool(work.history.past),
-            "can_redo": bool(work.history.future),
-            "moves": work.moves,
+            "can_undo": bool(changes.history.past),
+            "can_redo": bool(changes.history.future),
+            "moves": changes.moves,
             "owns_page": self._owns_page,
             "menus": [[name, [_describe(choice) for choice in menu()]] for name, menu in self._menus.items()],
             "figure_size": describe_size(size),

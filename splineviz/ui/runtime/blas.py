@@ -46,7 +46,7 @@ def blas_threads_for(rows: int) -> Iterator[None]:
 
 
 def note_light_work(is_under_way: bool) -> None:
-    """On several threads OpenBLAS does one product at a time, so a light job would wait for a large build's."""
+    """Holds BLAS to one thread meanwhile. On several, a light job's products would wait for a large build's."""
     _note(_light_jobs, is_under_way)
 
 

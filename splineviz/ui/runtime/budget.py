@@ -63,7 +63,7 @@ def has_room() -> bool:
 
 def admit(context: Any) -> bool:
     """Gives this visit a place, if there is room."""
-    SHARED.most_bytes = min(SHARED.most_bytes, MEGABYTES.value * 10**6 // 4)
+    SHARED.max_bytes = min(SHARED.max_bytes, MEGABYTES.value * 10**6 // 4)
     if not has_room():
         if _is_short_of_memory():
             memory.free_soon()

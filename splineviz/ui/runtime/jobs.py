@@ -14,7 +14,7 @@ from splineviz.ui.runtime.turns import Turn
 # Runs a callback on the page's event loop.
 Deliver = Callable[[Callable[[], None]], None]
 # It is given a progress callback, and one that hands early results on.
-Work = Callable[[Progress, Callable[[Any], None]], Any]
+JobFunction = Callable[[Progress, Callable[[Any], None]], Any]
 
 SECONDS_BETWEEN_REPORTS = 0.2
 QUEUED = "Waiting for the server, which is busy with other visitors' work"
@@ -42,7 +42,7 @@ class Slot:
     def start(
         self,
         pool: Pool,
-        work: Work,
+        work: JobFunction,
         done: Callable[[Any], None],
         stage: str = "",
         preview: Callable[[Any], None] = lambda early: None,
@@ -62,13 +62,14 @@ class Slot:
     def cancel(self) -> None:
         """Nothing more is delivered, and the work stops at its next progress report."""
         if self._job:
-            self._job.is_cancelled, self._job = True, None
+            self._job.is_cancelled = True
+            self._job = None
             if self._on_report:
                 self._on_report(None)
 
 
 class _Job:
-    """One that ``is_timed`` waits for a turn if it proves slow. The others work on a model that has had its turn."""
+    """A job that ``is_timed`` waits for a turn if it proves slow. The others work on a model that has had its turn."""
 
     def __init__(
         self,
@@ -88,7 +89,7 @@ class _Job:
     def say_queued(self) -> None:
         self._show_wait(QUEUED)
 
-    def run(self, work: Work, done: Callable[[Any], None]) -> None:
+    def run(self, work: JobFunction, done: Callable[[Any], None]) -> None:
         if self.is_cancelled:
             return
         self._show_wait(None)
@@ -127,11 +128,15 @@ class _Job:
         self._show_wait(why)
 
     def _show_wait(self, why: str | None) -> None:
-        """With None the wait is over, and the page again shows what the job is doing."""
+        """Shows why the job waits. Given None, it again shows what the job is doing."""
         if self._report and why != self._why_waiting:
             self._why_waiting = why
             self._send(self._report, Report(why) if why else self._doing)
 
     def _send(self, callback: Callable[[Any], None], value: Any) -> None:
+        def call_unless_cancelled() -> None:
+            if not self.is_cancelled:
+                callback(value)
+
         if not self.is_cancelled:
-            self._deliver(lambda: None if self.is_cancelled else callback(value))
+            self._deliver(call_unless_cancelled)

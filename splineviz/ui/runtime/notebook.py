@@ -10,7 +10,7 @@ _cell_with_the_scripts: str | None = None
 
 
 def kernel() -> Any:
-    """None outside a notebook."""
+    """Returns the Jupyter kernel, or None outside a notebook."""
     shell = sys.modules["IPython"].get_ipython() if "IPython" in sys.modules else None
     return getattr(shell, "kernel", None)
 
@@ -22,7 +22,7 @@ def has_comms() -> bool:
 
 
 def load_panel() -> None:
-    """Unless the user has. The scripts are kept in one cell's output, so a new run of that cell loads them again."""
+    """Loads Panel's scripts, unless the user has. They live in one cell's output, so a rerun loads them again."""
     global _cell_with_the_scripts
     cell = kernel().get_parent().get("metadata", {}).get("cellId")
     if not pn.extension._loaded or (cell and cell == _cell_with_the_scripts):
@@ -32,7 +32,7 @@ def load_panel() -> None:
 
 
 def load_holoviews() -> None:
-    """Without its extension, a notebook shows a plot as a line of text."""
+    """Loads the extension of HoloViews, without which a notebook shows a plot as a line of text."""
     import holoviews as hv
 
     if kernel() is not None and not getattr(hv.extension, "_loaded", False):

@@ -120,14 +120,14 @@ class Pool:
 
 
 def make_way() -> None:
-    """For a task that knows that it will be slow. The next in its pool need not wait to find that out."""
+    """Marks the running task as slow, so that the next in its pool need not wait to find that out."""
     if task := _working.get(threading.get_ident()):
         task.is_slow = True
 
 
 @cache
 def abandon_work_at_exit() -> None:
-    """An orderly exit frees OpenBLAS's memory under a running fit, which then crashes. Only for a serving process."""
+    """Makes a serving process exit at once. An orderly exit frees OpenBLAS's memory under a fit, which then crashes."""
 
     def leave() -> None:
         if _working:

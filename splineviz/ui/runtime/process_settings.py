@@ -13,7 +13,7 @@ _log = logging.getLogger("splineviz")
 
 @cache
 def tune_process() -> None:
-    """For a process that does nothing but serve the page, so not for a notebook's kernel."""
+    """Tunes a process that does nothing but serve the page. It does not suit a notebook's kernel."""
     # By default the collector runs many times in each move.
     gc.set_threshold(100_000, 20, 100)
     # Full collections hold up every visitor, and need not look through the imported libraries.
@@ -25,7 +25,7 @@ def tune_process() -> None:
 
 
 def send_without_delay(document: Any) -> None:
-    """Turn off Nagle's algorithm, which holds the end of each update back for about 40 ms.
+    """Turns off Nagle's algorithm, which holds the end of each update back for about 40 ms.
 
     This reaches into Bokeh's private parts, so it fails softly.
     """

@@ -82,7 +82,7 @@ def start_in_background(create_page: Callable[[], Any], port: int = 0) -> str:
 
 
 def host(options: list[str]) -> None:
-    """``panel serve`` on the installed app. It listens on localhost unless the options say otherwise."""
+    """Runs ``panel serve`` on the installed app. It listens on localhost unless the options say otherwise."""
     app = Path(__file__).parents[2] / "app.py"
     parser = argparse.ArgumentParser(prog="splineviz serve")
     command = _Serve(parser)

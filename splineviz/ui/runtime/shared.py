@@ -22,13 +22,13 @@ _OWN_PACKAGES = ("engine.", "splineviz.", "scipy.sparse.")
 
 
 def digest(*parts: object) -> str:
-    """Of values whose ``repr`` says all about them."""
+    """Returns a short key for these values. The ``repr`` of each must say all about it."""
     return hashlib.blake2b(repr(parts).encode(errors="backslashreplace"), digest_size=16).hexdigest()
 
 
 class SharedCache:
-    def __init__(self, most_bytes: int = MAX_BYTES) -> None:
-        self.most_bytes = most_bytes
+    def __init__(self, max_bytes: int = MAX_BYTES) -> None:
+        self.max_bytes = max_bytes
         self._values: OrderedDict[str, Any] = OrderedDict()
         self._making: dict[str, threading.Event] = {}
         self._lock = threading.Lock()
@@ -38,7 +38,7 @@ class SharedCache:
         return key in self._values
 
     def get(self, key: str, make: Callable[[], Value], progress: Progress = no_progress) -> Value:
-        """Those who ask while another is making it wait for that. If it fails or is cancelled, the next makes it."""
+        """Returns the value, and makes it if need be. Others who ask meanwhile wait, and try next if it fails."""
         while True:
             with self._lock:
                 if key in self._values:
@@ -68,8 +68,9 @@ class SharedCache:
         seen: set[int] = set()
         total = 0
         for key, value in reversed(entries):
-            total += BYTES_AN_ENTRY + (sum(_sizes(value, seen)) if total <= self.most_bytes else 0)
-            if total > self.most_bytes:
+            if total <= self.max_bytes:
+                total += BYTES_AN_ENTRY + sum(_sizes(value, seen))
+            if total > self.max_bytes:
                 with self._lock:
                     self._values.pop(key, None)
 
@@ -87,7 +88,7 @@ class SharedCache:
 
 
 def _sizes(root: Any, seen: set[int]) -> Iterator[int]:
-    """The bytes of each array that it holds, and that has not been seen."""
+    """Yields the bytes of each array that ``root`` holds, and that has not been seen."""
     pending = [root]
     while pending:
         value = pending.pop()

@@ -98,14 +98,14 @@ class Turn:
 
 
 def wait_if_large(size: int) -> None:
-    """For a job that is about to read a file of this many bytes. Outside a job it does nothing."""
+    """Waits for a turn if a file of this many bytes is heavy to read. Outside a job it does nothing."""
     if size >= HEAVY_BYTES and (turn := _own_turn.get()):
         turn.take()
 
 
 @contextmanager
 def standing_aside() -> Iterator[None]:
-    """For a job that waits for another job. It holds no turn meanwhile, since the other may need one."""
+    """Gives up the turn of a job that waits for another job, since the other may need one."""
     if turn := _own_turn.get():
         with turn.aside():
             yield
@@ -114,7 +114,7 @@ def standing_aside() -> Iterator[None]:
 
 
 def settled_bytes() -> int:
-    """The memory in use, without what heavy jobs have taken since they began and will mostly give back."""
+    """Returns the memory in use, without what heavy jobs have taken since they began and will mostly give back."""
     with _changed:
         return min([_bytes_in_use(), *_running.values()])
 

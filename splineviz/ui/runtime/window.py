@@ -31,6 +31,7 @@ def show_window(url: str) -> str | None:
             "--no-first-run",
             "--disable-background-networking",
         ]
-        flags += ["--no-sandbox"] * (hasattr(os, "geteuid") and os.geteuid() == 0)
+        if hasattr(os, "geteuid") and os.geteuid() == 0:
+            flags.append("--no-sandbox")
         failed = subprocess.run([browser, *flags], capture_output=True).returncode
     return "the browser did not start" if failed else None

@@ -1,7 +1,7 @@
 """From what was asked for, through what is being computed, to what is on show."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import Enum
 from functools import partial
 
@@ -11,7 +11,8 @@ from engine.core.errors import InputError
 from splineviz.ui.runtime import memory, pools
 from splineviz.ui.runtime.blas import LARGE_ROWS
 from splineviz.ui.runtime.jobs import Deliver, Report, Slot
-from splineviz.ui.state.compose import compose, pool_for
+from splineviz.ui.state.compose import build_scene
+from splineviz.ui.state.plan import make_plan
 from splineviz.ui.state.request import Request
 from splineviz.ui.state.scene import Scene
 
@@ -39,79 +40,98 @@ class _Running:
 
 
 class Fitting(param.Parameterized):
-    asked: Request = param.Parameter(doc="What the controls show.")
+    """There are three versions of the request, and at rest they are one.
+
+    ``request`` is what the controls show. ``scene.request`` is what the plots show, which lags while a job runs.
+    ``request_for_plots`` is what the plots are on their way to. It differs from ``request`` only after a refusal,
+    when the controls stay as they were set but the slider and the tabs go on working on the last good fit.
+    """
+
+    request: Request = param.Parameter(doc="What the controls show.")
     scene: Scene | None = param.Parameter(doc="What the plots show.")
     phase: Phase = param.Parameter(Phase.FITTING)
     report: Report | None = param.Parameter(doc="How the work is going.")
     answered: int = param.Integer(doc="The last of the page's numbered messages that the scene takes in.")
 
-    def __init__(self, deliver: Deliver, asked: Request, on_failure: Callable[[Failure], None]) -> None:
-        super().__init__(asked=asked)
-        self._slot, self._on_failure = Slot(deliver, partial(setattr, self, "report")), on_failure
-        self.good: Scene | None = None  # the last scene that was not a preview
-        self._wanted = (
-            asked  # what the scene should become: after a refusal, a variation of the last good one
-        )
+    def __init__(self, deliver: Deliver, request: Request) -> None:
+        super().__init__(request=request)
+        self.request_for_plots = request
+        self.last_good_scene: Scene | None = None  # the last that was not a preview
+        self.on_failure: Callable[[Failure], None] = lambda failure: None
+        self._slot = Slot(deliver, partial(setattr, self, "report"))
         self._running: _Running | None = None
-        self._received = 0
+        self._last_ticket = 0
 
     @property
     def is_busy(self) -> bool:
         return self._slot.is_busy
 
     @property
-    def wanted(self) -> Request:
-        return self._wanted
+    def current_scene(self) -> Scene | None:
+        """The scene, if it is of the model that the controls show."""
+        return self.scene if self.phase is Phase.CURRENT else None
+
+    def has_model_for(self, request: Request) -> bool:
+        return self.last_good_scene is not None and self.last_good_scene.serves(request)
 
     def ask(self, request: Request) -> None:
-        if self.good and self.good.serves(request):
-            self.param.update(asked=request, scene=self.good, phase=Phase.CURRENT)
+        if self.has_model_for(request):
+            self.param.update(request=request, scene=self.last_good_scene, phase=Phase.CURRENT)
         elif self._running and self._running.request.model_key == request.model_key:
-            self.asked = request
+            self.request = request
         else:
-            self.param.update(asked=request, scene=self.good, phase=Phase.FITTING)
-        self._want(request)
+            self.param.update(request=request, scene=self.last_good_scene, phase=Phase.FITTING)
+        self._schedule(request)
 
-    def steer(self, change: Callable[[Request], Request]) -> None:
-        """A change that keeps the model. After a refusal it goes to the last good fit, and the controls stay."""
+    def change_keeping_model(self, change: Callable[[Request], Request]) -> None:
+        """After a refusal the change goes to the last good fit, and the controls stay as they are."""
         if self.phase is not Phase.REFUSED:
-            self.ask(change(self.asked))
-        elif self.good:
-            self._want(change(self._wanted))
+            self.ask(change(self.request))
+            return
+        if self.last_good_scene:
+            self._schedule(change(self.request_for_plots))
+        if self.request_for_plots.table_key == self.request.table_key:
+            # The tabs that are chosen meanwhile must outlast the refusal.
+            self.request = replace(self.request, views=self.request_for_plots.views)
 
     def acknowledge(self, ticket: int) -> None:
-        self._received = ticket
+        self._last_ticket = ticket
         if not self._running:
             self.answered = ticket
 
     def go_back(self) -> None:
         """Stops the work, and puts the controls back to the last good fit. With none, they stay as they are."""
         self._stop()
-        self._wanted = self.good.request if self.good else self.asked
-        phase = Phase.CURRENT if self.good else Phase.REFUSED
-        self.param.update(asked=self._wanted, scene=self.good, phase=phase, answered=self._received)
+        scene = self.last_good_scene
+        self.request_for_plots = scene.request if scene else self.request
+        phase = Phase.CURRENT if scene else Phase.REFUSED
+        self.param.update(
+            request=self.request_for_plots, scene=scene, phase=phase, answered=self._last_ticket
+        )
 
     def clear(self) -> None:
         """Takes the scene away, so that nothing of it is shown or used again."""
         self._stop()
-        self.good = None
+        self.last_good_scene = None
         self.param.update(scene=None, phase=Phase.FITTING)
 
     def close(self) -> None:
         with param.parameterized.discard_events(self):
             self.clear()
-            self.asked = self._wanted = Request(self.asked.recipe)
+            self.request = self.request_for_plots = Request(self.request.recipe)
 
-    def _want(self, request: Request) -> None:
+    def _schedule(self, request: Request) -> None:
         """One job runs at a time. The latest request waits for it if it is of use, and otherwise replaces it."""
-        self._wanted, running = request, self._running
+        self.request_for_plots, running = request, self._running
         if running and running.is_worth_finishing and running.request.model_key == request.model_key:
             return
-        pool, is_new_model = pool_for(request, self.good), not (self.good and self.good.serves(request))
-        self._running = _Running(request, is_new_model or pool is pools.STEPS)
+        plan = make_plan(request, self.last_good_scene)
+        pool = plan.pool
+        is_worth_finishing = pool is pools.STEPS or not self.has_model_for(request)
+        self._running = _Running(request, is_worth_finishing)
         stage = "Fitting" if pool is pools.BUILDS else ""
-        work = partial(compose, request, self.good)
-        self._slot.start(pool, work, partial(self._finish, request), stage, self._show_preview)
+        finish = partial(self._finish, request)
+        self._slot.start(pool, partial(build_scene, plan), finish, stage, self._show_preview)
 
     def _stop(self) -> None:
         self._slot.cancel()
@@ -125,24 +145,25 @@ class Fitting(param.Parameterized):
         with param.parameterized.batch_call_watchers(self):
             if isinstance(result, Scene):
                 self._show(result)
-            if self._wanted is not request:
-                self._want(self._wanted)
+            if self.request_for_plots is not request:
+                self._schedule(self.request_for_plots)
                 return
             if isinstance(result, InputError):
                 self._fail(request, result)
-            self.answered = self._received
+            self.answered = self._last_ticket
 
     def _show(self, scene: Scene) -> None:
-        if self.good and self.good.fit.n >= LARGE_ROWS and not self.good.serves(scene.request):
+        earlier = self.last_good_scene
+        if earlier and earlier.fit.n >= LARGE_ROWS and not earlier.serves(scene.request):
             memory.free_soon()
-        self.good = scene
+        self.last_good_scene = scene
         self.param.update(scene=scene, phase=Phase.REFUSED if self.phase is Phase.REFUSED else Phase.CURRENT)
 
     def _fail(self, request: Request, error: InputError) -> None:
-        is_of_the_model = not (self.good and self.good.serves(request))
+        is_of_the_model, scene = not self.has_model_for(request), self.last_good_scene
         if is_of_the_model or self.phase is Phase.REFUSED:
-            self._wanted = self.good.request if self.good else request
-            self.param.update(scene=self.good, phase=Phase.REFUSED)
+            self.request_for_plots = scene.request if scene else request
+            self.param.update(scene=scene, phase=Phase.REFUSED)
         else:
             self.go_back()
-        self._on_failure(Failure(request, error, is_of_the_model))
+        self.on_failure(Failure(request, error, is_of_the_model))

@@ -30,15 +30,17 @@ class History:
         self._gesture = ("", 0.0)
 
     def record(self, before: Request, gesture: str = "") -> bool:
-        """Whether it is a new step: changes of the same ``gesture`` in quick succession are one."""
-        (last, when), now = self._gesture, time.monotonic()
-        self._gesture, self.future = (gesture, now), []
+        """Returns whether it is a new step. Changes of the same ``gesture`` in quick succession are one."""
+        last, when = self._gesture
+        now = time.monotonic()
+        self._gesture = (gesture, now)
+        self.future = []
         if gesture and gesture == last and now - when < SECONDS_IN_ONE_GESTURE:
             return False
         self.past = [*self.past, before][-MAX_STEPS:]
         return True
 
-    def take_back(self, present: Request) -> None:
+    def forget_failed_step(self, present: Request) -> None:
         """Forgets a step that failed or was cancelled, and so has left things as they were."""
         if self.past and not is_a_change(self.past[-1], present):
             self.past.pop()
@@ -50,7 +52,8 @@ class History:
         return self._move(self.future, self.past, present)
 
     def keep_only(self, is_kept: Callable[[Request], bool]) -> None:
-        self.past, self.future = (list(filter(is_kept, steps)) for steps in (self.past, self.future))
+        self.past = [step for step in self.past if is_kept(step)]
+        self.future = [step for step in self.future if is_kept(step)]
 
     def _move(self, source: list[Request], destination: list[Request], present: Request) -> Request | None:
         self._gesture = ("", 0.0)

@@ -46,9 +46,10 @@ class PathFeed:
             try:
                 return SHARED.get(digest(key, stretch), make, progress) if is_shared else make()
             finally:
-                seconds += (time.monotonic() - began) * stretch.replaces_draft
+                if stretch.replaces_draft:
+                    seconds += time.monotonic() - began
 
-        def go_on(stops: Packed | InputError | None = None) -> None:
+        def send_and_start_next(stops: Packed | InputError | None = None) -> None:
             nonlocal sent
             # Where a stretch fails, the drag asks for frames, and a release there gets the message.
             if isinstance(stops, Packed):
@@ -58,13 +59,13 @@ class PathFeed:
             if stretch is None:
                 send({"path": key, "is_complete": True})
                 return
-            slow = pools.EXACT_PATHS if stretch.replaces_draft else pools.PATHS
-            pool = pools.STEPS if digest(key, stretch) in SHARED else slow
-            self._stretches.start(pool, partial(compute, stretch), go_on)
+            self._stretches.start(_pool_for(key, stretch), partial(compute, stretch), send_and_start_next)
 
-        go_on()
+        send_and_start_next()
 
     def peek(self, scene: Scene, place: float, send: Callable[[dict[str, Any]], None]) -> None:
+        """Sends the one frame at this log₁₀(nλ), for a drag that has gone beyond the path."""
+
         def answer(stop: Packed | InputError) -> None:
             send({"path": scene.path_key, "stop": stop if isinstance(stop, Packed) else None})
 
@@ -77,3 +78,9 @@ class PathFeed:
             self._stretches.cancel()
         if key is None:
             self._peeks.cancel()
+
+
+def _pool_for(path_key: str, stretch: Stretch) -> pools.Pool:
+    if digest(path_key, stretch) in SHARED:
+        return pools.STEPS
+    return pools.EXACT_PATHS if stretch.replaces_draft else pools.PATHS

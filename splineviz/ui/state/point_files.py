@@ -11,49 +11,52 @@ from splineviz.data.dataset import Dataset, Rereading
 from splineviz.data.reading import table_in
 from splineviz.data.reading.options import ReadOptions
 from splineviz.export.tables import to_csv
-from splineviz.ui.state.opener import identify_in_turn
+from splineviz.ui.state.exports import Download
+from splineviz.ui.state.file_reader import identify_in_turn
 from splineviz.ui.state.problems import Offer, Problem
 from splineviz.ui.state.scene import Scene
-from splineviz.ui.state.session import File, Session
+from splineviz.ui.state.session import Session
 
 MAX_OFFERS = 4
 
 
 @dataclass(frozen=True)
-class _Reading:
+class _PointsFile:
     points: Dataset
     doubts: list[str]
-    others: list[Rereading]
+    other_readings: list[Rereading]
 
 
 def predict_at(session: Session, content: bytes, name: str, options: ReadOptions) -> None:
     if (scene := session.current) is None:
-        session.problem = Problem(f"No fit is on show to predict from. Give {name} again once there is one.")
+        session.notices.problem = Problem(
+            f"No fit is on show to predict from. Give {name} again once there is one."
+        )
         return
 
-    def use(reading: _Reading) -> None:
-        session.export(partial(_predictions_file, scene, reading.points))
+    def use(read: _PointsFile) -> None:
+        session.exports.start(partial(_predictions_file, scene, read.points))
         offers = tuple(
             Offer(
                 f"{each.label}, and predict again",
                 partial(predict_at, session, content, name, replace(options, **each.changes)),
             )
-            for each in reading.others[:MAX_OFFERS]
+            for each in read.other_readings[:MAX_OFFERS]
         )
-        if reading.doubts:
-            session.problem = Problem(" ".join(reading.doubts), offers)
+        if read.doubts:
+            session.notices.problem = Problem(" ".join(read.doubts), offers)
 
     session.files.read(partial(_read, scene, content, name, options), use, "Reading the points")
 
 
-def _read(scene: Scene, content: bytes, name: str, options: ReadOptions) -> _Reading:
+def _read(scene: Scene, content: bytes, name: str, options: ReadOptions) -> _PointsFile:
     analysis = scene.analysis
     points = table_in(identify_in_turn(content, name), options, analysis.dataset)
     check_points(points, analysis, scene.terrain)
     complete, remarks = with_raster_columns(points, analysis, scene.terrain)
     doubts = [note.message for note in (*notes_on_points(points, analysis), *remarks) if note.warning]
-    return _Reading(points=complete, doubts=doubts, others=other_readings(points, analysis))
+    return _PointsFile(points=complete, doubts=doubts, other_readings=other_readings(points, analysis))
 
 
-def _predictions_file(scene: Scene, points: Dataset, progress: Progress) -> File:
+def _predictions_file(scene: Scene, points: Dataset, progress: Progress) -> Download:
     return "predictions.csv", to_csv(predictions(scene.table_fit, points), progress)

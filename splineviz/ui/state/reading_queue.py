@@ -4,15 +4,12 @@ import zlib
 from collections import deque
 from collections.abc import Callable
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from engine.core.errors import InputError
-from splineviz.ui.runtime.jobs import Report, Slot
+from splineviz.ui.runtime.jobs import Deliver, Report, Slot
 from splineviz.ui.runtime.pools import Pool
-from splineviz.ui.state.problems import Problem
-
-if TYPE_CHECKING:
-    from splineviz.ui.state.session import Session
+from splineviz.ui.state.problems import Notices, Problem
 
 # Each one that waits holds a whole file in memory.
 MAX_WAITING = 10
@@ -20,9 +17,9 @@ WAITING_FOR_RESTORE = "Your file is next. Restoring this tab's earlier work"
 
 
 class ReadingQueue:
-    def __init__(self, session: "Session", slot: Slot) -> None:
-        self._session = session
-        self._slot = slot
+    def __init__(self, deliver: Deliver, notices: Notices) -> None:
+        self._notices = notices
+        self._slot = Slot(deliver, partial(setattr, notices, "reading"))
         self._waiting: deque[Callable[[], None]] = deque()
         self._is_paused = False
         self._refusals: list[str] = []
@@ -51,14 +48,14 @@ class ReadingQueue:
         else:
             self._waiting.append(begin)
             if self._is_paused:
-                self._session.reading = Report(WAITING_FOR_RESTORE)
+                self._notices.reading = Report(WAITING_FOR_RESTORE)
 
     def read(self, pool: Pool, read: Callable[[], Any], use: Callable[[Any], None], stage: str) -> None:
         """Calls ``read`` in the background, and ``use`` with its result. Either may refuse the file."""
 
         def begin() -> None:
             if not self._refusals:
-                self._session.problem = None
+                self._notices.problem = None
             self._slot.start(pool, lambda *_: read(), partial(self._finish, use), stage)
 
         self.in_turn(begin)
@@ -70,8 +67,8 @@ class ReadingQueue:
     def resume(self) -> None:
         if self._is_paused:
             self._is_paused = False
-            self._session.reading = None
-            self._go_on()
+            self._notices.reading = None
+            self._start_next()
 
     def cancel(self) -> None:
         """Gives up the file whose turn it is. Those behind it are still read."""
@@ -80,8 +77,8 @@ class ReadingQueue:
         elif self._waiting:
             self._waiting.popleft()
         if not self._waiting:
-            self._session.reading = None
-        self._go_on()
+            self._notices.reading = None
+        self._start_next()
 
     def clear(self) -> None:
         self._waiting.clear()
@@ -96,17 +93,17 @@ class ReadingQueue:
             self._refuse(str(error))
         else:
             # Showing this file has cleared the message about an earlier one, which may not have been seen.
-            if self._refusals and self._session.problem is None:
-                self._session.problem = Problem(" ".join(self._refusals))
+            if self._refusals and self._notices.problem is None:
+                self._notices.problem = Problem(" ".join(self._refusals))
         finally:
-            self._go_on()
+            self._start_next()
 
     def _refuse(self, message: str) -> None:
         if message not in self._refusals:
             self._refusals.append(message)
-        self._session.problem = Problem(" ".join(self._refusals))
+        self._notices.problem = Problem(" ".join(self._refusals))
 
-    def _go_on(self) -> None:
+    def _start_next(self) -> None:
         while self._waiting and not (self._is_paused or self._slot.is_busy):
             self._waiting.popleft()()
         if not self.is_busy:

@@ -14,7 +14,7 @@ from splineviz.ui.state.session import Session
 def remedy_for(note: Note, scene: Scene, session: Session) -> Offer | None:
     """Offers another recipe, or else another way to read the file."""
     if remedy := kinds.remedy_for(NotedFit(note, scene.request.recipe, scene.analysis, scene.fit)):
-        return Offer(remedy.label, partial(session.edit, remedy.recipe))
+        return Offer(remedy.label, partial(session.editor.edit, remedy.recipe))
     source = scene.analysis.dataset.source
     for rereading in source.rereadings if source else ():
         if rereading.note == note:
@@ -27,4 +27,6 @@ def projection_switch(scene: Scene, session: Session) -> Offer | None:
         return None
     recipe = session.recipe
     changed = with_projection(recipe, not recipe.project)
-    return Offer("Go back to degrees" if recipe.project else "Project to km", partial(session.edit, changed))
+    return Offer(
+        "Go back to degrees" if recipe.project else "Project to km", partial(session.editor.edit, changed)
+    )

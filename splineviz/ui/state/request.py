@@ -9,24 +9,31 @@ from splineviz.analysis.recipe import Recipe, Smoothing
 from splineviz.analysis.terrain import Rasters
 from splineviz.charts.chart import Paging, Zoom
 from splineviz.data.dataset import Dataset
+from splineviz.examples import usual_table
 from splineviz.settings import Settings
-from splineviz.ui.runtime.shared import digest
+from splineviz.ui.state.staleness import Stale, keys_of, values_by_name
 
 
 @dataclass(frozen=True, eq=False)
 class Request:
+    """All that a scene is made from. A new field needs a ``repr`` that says all about its value."""
+
     recipe: Recipe
     upload: Dataset | None = None  # used when the recipe names no example
     views: Mapping[str, str] = field(default_factory=dict)  # card → the tab chosen in it
     settings: Settings = field(default_factory=Settings)
     selected: tuple[int, ...] = ()
     pins: tuple[Pinned, ...] = ()
-    zooms: Mapping[str, Zoom] = field(
-        default_factory=dict
-    )  # by ``Card.axes``, so each stays with its own plot
+    # They go by ``Card.axes``, so that each stays with its own plot.
+    zooms: Mapping[str, Zoom] = field(default_factory=dict)
     rasters: Rasters = field(default_factory=dict)  # the visitor's own
     paging: Paging = field(default_factory=Paging)
     quotes: tuple[str, ...] = ()  # the figures that the lesson on show names
+
+    @property
+    def dataset(self) -> Dataset:
+        """The table whose columns the controls list."""
+        return self.upload or usual_table(str(self.recipe.example))
 
     @property
     def table_key(self) -> str | None:
@@ -34,22 +41,28 @@ class Request:
 
     @property
     def pin(self) -> Pinned | None:
-        """The one that is drawn on the plots."""
+        """The last pin is the one that is drawn on the plots."""
         return self.pins[-1] if self.pins else None
 
     @cached_property
-    def model_key(self) -> str:
-        """The same for requests that the same built model serves."""
-        return digest(self.table_key, replace(self.recipe, smoothing=Smoothing()))
+    def keys(self) -> dict[Stale, str]:
+        """Two requests with the same key for a part of the scene can share that part."""
+        stand_ins = {
+            "upload": self.table_key,
+            "pins": self.pin and self.pin.token,
+            "rasters": {column: (raster.key, raster.name) for column, raster in self.rasters.items()},
+        }
+        return keys_of(values_by_name(self) | stand_ins)
 
-    @cached_property
+    @property
+    def model_key(self) -> str:
+        """It is the same for requests that one built model serves."""
+        return self.keys[Stale.MODEL]
+
+    @property
     def subject_key(self) -> str:
-        """The same across new noise, edits to rows and their label, too."""
-        recipe = self.recipe
-        draw = recipe.draw and replace(recipe.draw, seed=0)
-        return digest(
-            self.table_key, replace(recipe, smoothing=Smoothing(), draw=draw, row_edits=(), label=None)
-        )
+        """It is also the same across new noise, edits to rows, and another label for them."""
+        return self.keys[Stale.SUBJECT]
 
     @property
     def is_public(self) -> bool:

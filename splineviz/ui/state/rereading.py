@@ -10,19 +10,23 @@ from splineviz.ui.state.request import Request
 
 
 def reread(carry: Callable[[Recipe, Dataset], Recipe], before: Request, dataset: Dataset) -> Request:
-    """The values may be others, and the pins' figures with them."""
+    """Returns the request for a new reading. It has no pins, since the values behind their figures may have changed."""
     return Request(
-        carry(before.recipe, dataset), dataset, before.views, before.settings, rasters=before.rasters
+        recipe=carry(before.recipe, dataset),
+        upload=dataset,
+        views=before.views,
+        settings=before.settings,
+        rasters=before.rasters,
     )
 
 
 def renamed(names: Mapping[str, str], before: Request, dataset: Dataset) -> Request:
     held = {names.get(name, name): value for name, value in before.settings.held.items()}
     return Request(
-        with_names(before.recipe, names),
-        dataset,
-        before.views,
-        replace(before.settings, held=held),
+        recipe=with_names(before.recipe, names),
+        upload=dataset,
+        views=before.views,
+        settings=replace(before.settings, held=held),
         pins=tuple(replace(pin, recipe=with_names(pin.recipe, names)) for pin in before.pins),
         rasters={names.get(column, column): raster for column, raster in before.rasters.items()},
     )

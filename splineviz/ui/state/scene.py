@@ -31,13 +31,13 @@ from splineviz.ui.state.request import Request
 
 @dataclass(frozen=True, eq=False)
 class Drawing:
-    """A chart, with what it was built from."""
+    """It holds a chart, with the keys of what that was built from."""
 
     key: str  # the same only for the same chart
     chart: Chart
     description: Packed
-    subject: str  # what it is a chart of: while that stays, so do its landmarks
-    source: str  # all else that it depends on, other than λ
+    axes_key: str  # while this stays, so do its landmarks
+    layers_key: str  # of all else that it depends on, other than λ
     landmarks: Mapping[str, Any]
     sample: DrawnRows
 
@@ -97,28 +97,35 @@ class Scene:
 
     @property
     def saved(self) -> Saved:
-        """All that it takes to show this again."""
+        """This is all that it takes to show the scene again."""
         request, recipe = self.request, self.request.recipe
         # The last criterion to tune the model still shapes the fit, however λ has been chosen since.
         built = {option.name: option.default for option in self.analysis.entry.options} | dict(recipe.options)
         changed = {name: each for name, each in self.fit.model.chosen_options.items() if built[name] != each}
         recipe = replace(recipe, options={**recipe.options, **changed})
-        return Saved(recipe, request.upload, request.views, request.settings, request.pins, request.rasters)
+        return Saved(
+            recipe=recipe,
+            dataset=request.upload,
+            views=request.views,
+            settings=request.settings,
+            pins=request.pins,
+            rasters=request.rasters,
+        )
 
     def shows(self, pin: Pinned) -> bool:
-        return (pin.recipe, pin.settings) == (
-            self.saved.recipe,
-            own_settings(self.analysis, self.request.settings.fit),
-        )
+        fit_settings = own_settings(self.analysis, self.request.settings.fit)
+        return pin.recipe == self.saved.recipe and pin.settings == fit_settings
 
     @property
     def controls(self) -> list[Field]:
-        return [
-            *self.analysis.entry.controls(self.analysis.model),
-            *(LAB_CONTROLS if self.lab else ()),
-            *([self._smooth_part] if self.terrain and not self.lab else ()),
-            *(control for card in self.cards.values() for control in card.chart.controls),
-        ]
+        controls = list(self.analysis.entry.controls(self.analysis.model))
+        if self.lab:
+            controls += LAB_CONTROLS
+        elif self.terrain:
+            controls.append(self._smooth_part)
+        for card in self.cards.values():
+            controls += card.chart.controls
+        return controls
 
     @property
     def _smooth_part(self) -> Field:
@@ -134,7 +141,7 @@ class Scene:
 
     @cached_property
     def path_key(self) -> str:
-        """The same for scenes that differ in λ alone."""
+        """It is the same for scenes that differ in λ alone."""
         request = self.request
         live = [request.settings.value_of(control) for control in self.controls if control.live]
         return digest([card.drawing.key for card in self.cards.values()], live, self.selected, request.quotes)
@@ -150,6 +157,5 @@ class Scene:
         )
 
     def _readings_of(self, fit: Fit) -> dict[str, Readout]:
-        return replace(self.quotable, fit=fit).readings(self.request.quotes) | status_readings(
-            self.analysis, fit
-        )
+        quoted = replace(self.quotable, fit=fit).readings(self.request.quotes)
+        return quoted | status_readings(self.analysis, fit)

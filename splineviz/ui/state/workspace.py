@@ -20,7 +20,7 @@ _file_keys: WeakKeyDictionary[Dataset, str] = WeakKeyDictionary()
 
 
 def file_key(dataset: Dataset) -> str:
-    """The same for every reading of one file, in any process. For a large file, ask first off the event loop."""
+    """It is the same for every reading of one file, in any process. For a large file, ask first off the event loop."""
     if dataset not in _file_keys:
         key = hashlib.blake2b(dataset.title.encode(errors="replace"), digest_size=12)
         if dataset.source:
@@ -33,11 +33,12 @@ def file_key(dataset: Dataset) -> str:
 
 
 def table_of(request: Request) -> str:
-    """An example's name, or a file's key."""
+    """Returns an example's name, or a file's key."""
     return file_key(request.upload) if request.upload else str(request.recipe.example)
 
 
-def first_look(dataset: Dataset) -> Request:
+def first_request_for(dataset: Dataset) -> Request:
+    """Returns the request with which a table opens: the usual model, on the likeliest columns."""
     return Request(for_table(dataset), dataset)
 
 
@@ -65,40 +66,34 @@ class Workspace:
         self.analyses.pop(table, None)
         self.recipes = {key: recipe for key, recipe in self.recipes.items() if key[0] != table}
 
-    def with_model(self, request: Request, dataset: Dataset, model: str) -> Recipe | None:
-        """With that model's columns, options and any λ set by hand, as they were left. The rest is as it is now."""
+    def recipe_as_left(self, request: Request, model: str) -> Recipe | None:
+        """Returns the recipe with the columns, options and any λ set by hand that this model was left with."""
         left, now = self.recipes.get((table_of(request), model)), request.recipe
-        if left is None or not {name for names in left.columns.values() for name in names} <= {
-            *dataset.names
-        }:
+        if left is None:
+            return None
+        used = {name for names in left.columns.values() for name in names}
+        if not used <= set(request.dataset.names):
             return None
         # The model being left may have been unable to hold a scale or a projection.
         entry = MODELS[now.model]
-        now = replace(
-            now,
-            project=(now if entry.measures_distance else left).project,
-            transform_y=(now if entry.can(Ability.RESPONSE_SCALE) else left).transform_y,
-            transform_x=(now if entry.can(Ability.PREDICTOR_SCALE) else left).transform_x,
-        )
+        if not entry.measures_distance:
+            now = replace(now, project=left.project)
+        if not entry.can(Ability.RESPONSE_SCALE):
+            now = replace(now, transform_y=left.transform_y)
+        if not entry.can(Ability.PREDICTOR_SCALE):
+            now = replace(now, transform_x=left.transform_x)
         recipe = as_model(now, model, left.columns, left.options)
         has_same_penalty = (recipe.project, recipe.logged) == (left.project, left.logged)
-        return (
-            replace(recipe, smoothing=left.smoothing)
-            if left.smoothing.is_manual and has_same_penalty
-            else recipe
-        )
+        if left.smoothing.is_manual and has_same_penalty:
+            return replace(recipe, smoothing=left.smoothing)
+        return recipe
 
     def earlier_version(self, dataset: Dataset) -> Recipe | None:
-        """The model and columns in use on an open file of the same name and columns, such as one since corrected."""
+        """Returns the recipe in use on an open file of the same name and columns, such as one since corrected."""
         for request in reversed(self.analyses.values()):
-            if request.upload and (request.upload.title, request.upload.names) == (
-                dataset.title,
-                dataset.names,
-            ):
-                smoothing = request.recipe.smoothing
-                return replace(
-                    request.recipe,
-                    row_edits=(),
-                    smoothing=smoothing.by() if smoothing.is_manual else smoothing,
-                )
+            upload, smoothing = request.upload, request.recipe.smoothing
+            if upload and upload.title == dataset.title and upload.names == dataset.names:
+                if smoothing.is_manual:
+                    smoothing = smoothing.by()
+                return replace(request.recipe, row_edits=(), smoothing=smoothing)
         return None

@@ -1,0 +1,38 @@
+"""Says in a few words what a recipe asks for, to tell it from others."""
+
+from engine.scales.scale import LOG, SCALES
+from splineviz.analysis.recipe import Recipe
+from splineviz.catalog import MODELS
+
+
+def model_in_words(recipe: Recipe) -> str:
+    """Names the model, each option that is not at its default, and how λ is chosen."""
+    entry, smoothing = MODELS[recipe.model], recipe.smoothing
+    words = [entry.label]
+    for option in entry.options:
+        value = recipe.options.get(option.name, option.default)
+        if value != option.default:
+            words.append(option.label.lower() if value is True else f"{option.name} {value}")
+    if recipe.project:
+        words.append("in km")
+    if smoothing.is_manual:
+        words.append("λ by hand")
+    elif criterion := entry.constructor.criterion_labels.get(smoothing.criterion or ""):
+        words.append(criterion)
+    return ", ".join(words)
+
+
+def columns_in_words(recipe: Recipe) -> str:
+    """Names the columns on their scales, and the filter, as in "log(ozone) on wind + site, where year is 1976"."""
+    response = recipe.columns["y"][0]
+    if recipe.transform_y:
+        response = SCALES[recipe.transform_y].title(response)
+    predictors = [LOG.title(name) if name in recipe.logged else name for name in recipe.columns["x"]]
+    text = f"{response} on {', '.join(predictors)}"
+    for name in recipe.columns.get("covariates", ()):
+        text += f" + {name}"
+    for name in recipe.columns.get("weights", ()):
+        text += f", weights {name}"
+    for name, values in recipe.where.items():
+        text += f", where {name} is {' or '.join(values)}"
+    return text

@@ -1,0 +1,1 @@
+"""The parts that every other part of the page is made from."""

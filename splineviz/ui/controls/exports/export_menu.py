@@ -1,0 +1,154 @@
+"""What the Export menu offers for the scene on show."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from functools import partial
+
+from engine.core.abilities import Ability
+from engine.core.errors import Progress
+from splineviz.analysis.saved import save, saved_file_name
+from splineviz.charts.chart import Zoom
+from splineviz.data.reading.options import ReadOptions
+from splineviz.export import tables
+from splineviz.export.figures.files import FILE_KINDS, figure_file
+from splineviz.export.figures.size import FigureSize
+from splineviz.export.grids.curve import curve_grid_table, has_curve
+from splineviz.export.grids.files import grid_download, raster_download
+from splineviz.export.grids.layout import ASCII, CSV, GEOTIFF
+from splineviz.export.grids.surface import SurfaceGrid
+from splineviz.export.script import python_script
+from splineviz.settings import Settings
+from splineviz.ui.controls.base.menu import Choice
+from splineviz.ui.controls.exports.figure_size import chosen_size
+from splineviz.ui.controls.exports.web_pages import view_page
+from splineviz.ui.state.compose import compose
+from splineviz.ui.state.exports import Download
+from splineviz.ui.state.point_files import predict_at
+from splineviz.ui.state.scene import Scene
+from splineviz.ui.state.session import Session
+from splineviz.wording.numbers import decimals
+
+ANALYSIS, NUMBERS, PLOTS = "This analysis", "Numbers", "Plots"
+GRID_FORMATS = {GEOTIFF: "GeoTIFF", ASCII: "ESRI ASCII", CSV: "CSV"}
+GRID_LABELS = {CSV: "Surface as a grid", GEOTIFF: "Surface for a GIS", ASCII: "Surface for a GIS"}
+
+
+def export_menu(session: Session, open_grid_panel: Callable[[], None] | None = None) -> list[Choice]:
+    scene = session.current
+    if scene is None:
+        return [Choice("Nothing yet: the controls ask for a fit that is not on show.", None)]
+    return [
+        *_analysis_choices(session, scene),
+        *_number_choices(session, scene, open_grid_panel),
+        *_plot_choices(session, scene),
+    ]
+
+
+def _analysis_choices(session: Session, scene: Scene) -> list[Choice]:
+    start = session.exports.start
+    choices = [
+        Choice("Save it, with its data", partial(start, partial(_saved, scene)), ANALYSIS, "JSON"),
+        Choice(
+            "A web page with a working slider", partial(start, partial(_web_page, scene)), ANALYSIS, "HTML"
+        ),
+        Choice("Show the code", partial(setattr, session.panels, "showing_code", True), ANALYSIS),
+    ]
+    for column, raster in scene.request.rasters.items():
+        save_raster = partial(start, partial(raster_download, raster))
+        choices.append(Choice(f"The raster of {column}, for that code", save_raster, ANALYSIS))
+    return choices
+
+
+def _number_choices(
+    session: Session, scene: Scene, open_grid_panel: Callable[[], None] | None
+) -> list[Choice]:
+    tables_on_offer = {"Fitted rows": fitted_rows, "Criterion curves": _curves}
+    if scene.fit.coefficient_names or scene.fit.model.can(Ability.SPLINE_COEFFICIENTS):
+        tables_on_offer["Coefficients"] = _coefficients
+    if has_curve(scene.analysis):
+        tables_on_offer["Curve on a regular grid"] = _curve
+    choices = [
+        Choice(label, partial(session.exports.start, partial(make, scene)), NUMBERS, "CSV")
+        for label, make in tables_on_offer.items()
+    ]
+    if scene.analysis.plane:
+        for kind, label in GRID_LABELS.items():
+            choices.append(Choice(label, partial(export_grid, session, kind), NUMBERS, GRID_FORMATS[kind]))
+        choices.append(Choice("Cell size, extent and system…", open_grid_panel, NUMBERS))
+    ask_for_points = partial(setattr, session.panels, "asking_for_points", True)
+    return [*choices, Choice("Predict at the points of a file…", ask_for_points, NUMBERS)]
+
+
+def _plot_choices(session: Session, scene: Scene) -> list[Choice]:
+    # The scene may not yet have caught up with the last zoom.
+    size, zooms = chosen_size(session), session.fitting.request_for_plots.zooms
+    choices = []
+    for name, card in scene.cards.items():
+        if card.frame.sheet:
+            continue
+        for kind in FILE_KINDS:
+            start = partial(session.exports.start, partial(_plot, scene, name, kind, size, zooms))
+            choices.append(Choice(card.chart.title, start, PLOTS, kind.upper(), is_figure=True))
+    return choices
+
+
+def code_for(scene: Scene) -> str:
+    return python_script(scene.table_fit, scene.saved.recipe)
+
+
+def fitted_rows(scene: Scene, progress: Progress) -> Download:
+    return "fitted.csv", tables.to_csv(scene.table_fit.rows(), progress)
+
+
+def export_predictions(session: Session, content: bytes, name: str) -> None:
+    session.panels.asking_for_points = False
+    predict_at(session, content, name, ReadOptions())
+
+
+def export_grid(session: Session, kind: str) -> None:
+    # The scene may not yet have caught up with the last choice of cells.
+    if scene := session.current:
+        session.exports.start(partial(_grid, scene, session.settings, kind))
+
+
+def _saved(scene: Scene, progress: Progress) -> Download:
+    content = save(scene.saved, scene.analysis.dataset, progress)
+    return saved_file_name(content), content
+
+
+def _curves(scene: Scene, progress: Progress) -> Download:
+    return "curves.csv", tables.to_csv(tables.curve_table(scene.fit))
+
+
+def _coefficients(scene: Scene, progress: Progress) -> Download:
+    return "coefficients.csv", tables.to_csv(tables.coefficient_table(scene.analysis, scene.fit))
+
+
+def _curve(scene: Scene, progress: Progress) -> Download:
+    return "curve.csv", tables.to_csv(curve_grid_table(scene.table_fit))
+
+
+def _grid(scene: Scene, settings: Settings, kind: str, progress: Progress) -> Download:
+    return grid_download(SurfaceGrid(replace(scene.table_fit, settings=settings), kind), progress)
+
+
+def _heading(scene: Scene) -> str:
+    return f"{scene.analysis.dataset.title}: {scene.analysis.entry.label}"
+
+
+def _plot(
+    scene: Scene, name: str, kind: str, size: FigureSize, zooms: Mapping[str, Zoom], progress: Progress
+) -> Download:
+    scene = compose(replace(scene.request, zooms=zooms), scene, progress)
+    card, fit = scene.cards[name], scene.fit
+    # The title of a visitor's own table is the name of a file, which has no place in a paper.
+    subject = _heading(scene) if scene.request.recipe.example else scene.analysis.entry.label
+    smoothing = f"log₁₀(nλ) {decimals(fit.log10_nlam)}, edf {fit.edf:.1f}".replace(" ", "\N{NO-BREAK SPACE}")
+    heading = "; ".join([subject, *map(str, scene.analysis.rows.conditions), smoothing])
+    return f"{card.view}.{kind}", figure_file(
+        card.chart, card.frame, heading, kind, size, zooms.get(card.axes), progress
+    )
+
+
+def _web_page(scene: Scene, progress: Progress) -> Download:
+    return view_page(scene, _heading(scene), progress)

@@ -1,0 +1,1 @@
+"""The parts for following and writing lessons."""

@@ -1,0 +1,1 @@
+"""The controls that choose the table and edit the recipe."""

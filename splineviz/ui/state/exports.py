@@ -1,0 +1,40 @@
+"""Makes files in the background, for the browser to save."""
+
+from collections.abc import Callable
+from functools import partial
+
+import param
+
+from engine.core.errors import InputError, Progress
+from splineviz.ui.runtime import pools
+from splineviz.ui.runtime.jobs import Deliver, Slot
+from splineviz.ui.state.problems import Notices, Problem
+
+# A file's name and its contents.
+Download = tuple[str, bytes]
+
+
+class Exports(param.Parameterized):
+    download: Download | None = param.Parameter(doc="A file that is ready for the browser, for a moment.")
+
+    def __init__(self, deliver: Deliver, notices: Notices) -> None:
+        super().__init__()
+        self._notices = notices
+        self._slot = Slot(deliver, partial(setattr, notices, "exporting"))
+
+    @property
+    def is_busy(self) -> bool:
+        return self._slot.is_busy
+
+    def start(self, make: Callable[[Progress], Download]) -> None:
+        self._slot.start(pools.BUILDS, lambda progress, _: make(progress), self._finish, "Preparing the file")
+
+    def cancel(self) -> None:
+        self._slot.cancel()
+
+    def _finish(self, result: Download | InputError) -> None:
+        if isinstance(result, InputError):
+            self._notices.problem = Problem(str(result))
+        else:
+            self.download = result
+            self.download = None

@@ -1,0 +1,127 @@
+"""What a request can take from the last scene, and what must be computed. The scheduler and the builder both read it.
+
+A new step of the work gets a member of ``Stale``, a field of ``Plan``, a line in ``Plan.pool`` if it is slow, and a
+function in ``compose.py``. Making a plan is quick, since it runs on the event loop.
+"""
+
+from dataclasses import dataclass, replace
+
+from engine.core.abilities import Ability
+from engine.core.fit import Fit
+from splineviz.analysis.build import Analysis
+from splineviz.analysis.terrain import Terrain
+from splineviz.charts import CHARTS
+from splineviz.charts.comparisons import Pin
+from splineviz.ui.runtime import pools
+from splineviz.ui.runtime.shared import SHARED
+from splineviz.ui.state.request import Request
+from splineviz.ui.state.scene import Lab, Scene
+from splineviz.ui.state.staleness import EVERYTHING, Stale
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    request: Request
+    previous: Scene | None = None
+    stale: Stale = EVERYTHING
+    # These are taken as they are. One that is None is computed, if the request calls for it.
+    analysis: Analysis | None = None
+    chosen: Fit | None = None
+    lab: Lab | None = None
+    overlay: Pin | None = None
+    terrain: Terrain | None = None
+
+    @property
+    def scene_of_same_model(self) -> Scene | None:
+        """The last scene, if the new one will be of the very same model."""
+        return None if Stale.MODEL in self.stale else self.previous
+
+    @property
+    def pool(self) -> pools.Pool:
+        """Says where to do the work, so that nothing slow runs on the threads that a move of λ needs."""
+        request = self.request
+        if not self._is_model_at_hand or (
+            request.pin and self.overlay is None and Stale.OVERLAY in self.stale
+        ):
+            return pools.BUILDS
+        if self.lab is None and wants_lab(request, self.analysis):
+            return pools.BUILDS
+        if self.stale in Stale.FIT:
+            return pools.STEPS if request.recipe.smoothing.is_manual else pools.DRAWING
+        if any(view in CHARTS and CHARTS[view].is_costly for view in request.views.values()):
+            return pools.BUILDS
+        return pools.DRAWING
+
+    @property
+    def _is_model_at_hand(self) -> bool:
+        request = self.request
+        if self.scene_of_same_model:
+            return True
+        # A criterion may have to tune a shared model first.
+        is_shared = request.is_public and request.model_key in SHARED
+        return is_shared and self.analysis is None and not request.recipe.smoothing.criterion
+
+
+def make_plan(request: Request, previous: Scene | None) -> Plan:
+    if previous is None:
+        return Plan(request)
+    plan = Plan(request, previous, overlay=_reusable_overlay(request, previous))
+    if not previous.serves(request):
+        return replace(plan, analysis=_pinned_analysis(request, previous))
+    if needs_tuning(request, previous.analysis):
+        return replace(plan, analysis=previous.analysis)
+    stale = _stale_parts(request, previous)
+    return replace(
+        plan,
+        stale=stale,
+        analysis=previous.analysis,
+        chosen=None if Stale.FIT in stale else previous.chosen,
+        lab=None if Stale.LAB in stale else previous.lab,
+        terrain=None if Stale.TERRAIN in stale else previous.terrain,
+    )
+
+
+def needs_tuning(request: Request, analysis: Analysis) -> bool:
+    """Whether the criterion must first choose the model's other parameters, which makes it another model."""
+    smoothing = request.recipe.smoothing
+    return not smoothing.is_manual and not analysis.model.is_tuned_by(smoothing.criterion)
+
+
+def wants_lab(request: Request, analysis: Analysis | None) -> bool:
+    """Whether the lab is on and the model has one. A model that is not yet known is taken to have one."""
+    return request.settings.lab.is_on and (analysis is None or analysis.model.can(Ability.LAB))
+
+
+def _stale_parts(request: Request, previous: Scene) -> Stale:
+    stale = Stale.NOTHING
+    for part, key in request.keys.items():
+        if key != previous.request.keys[part]:
+            stale |= part
+    # A live control changes only frames. Any other may have its own chart drawn again.
+    old, new = previous.request.settings.to_plain(), request.settings.to_plain()
+    changed = {key for key in {*old, *new} if old.get(key) != new.get(key)}
+    if changed - {control.name for control in previous.controls if control.live}:
+        stale |= Stale.CARDS
+    return stale
+
+
+def _pinned_analysis(request: Request, previous: Scene) -> Analysis | None:
+    """Returns the model of the last scene's pinned fit, if the request goes back to that model."""
+    if previous.overlay is None or previous.request.table_key != request.table_key:
+        return None
+    analysis = previous.overlay.analysis
+    # A model that a criterion has tuned may no longer be what its recipe says.
+    if analysis.recipe.same_model(request.recipe) and not analysis.model.chosen_options:
+        return analysis
+    return None
+
+
+def _reusable_overlay(request: Request, previous: Scene) -> Pin | None:
+    pin = request.pin
+    if pin is None or previous.request.table_key != request.table_key:
+        return None
+    if previous.overlay and previous.overlay.token == pin.token:
+        return previous.overlay
+    if previous.shows(pin):
+        return Pin(previous.analysis, previous.fit, pin.token)
+    return None

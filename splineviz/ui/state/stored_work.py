@@ -1,0 +1,281 @@
+"""A visitor's work as the text that their browser keeps for a tab, and back again. The files are kept apart."""
+
+import json
+from collections.abc import Iterable, Mapping
+from dataclasses import asdict, dataclass, replace
+from typing import Any
+from weakref import WeakKeyDictionary
+
+from engine.core.errors import InputError
+from splineviz.analysis.recipe import Recipe
+from splineviz.analysis.saved import Saved, plain_analysis, read_analysis
+from splineviz.analysis.serialise import to_plain, with_plain
+from splineviz.charts.chart import Zoom
+from splineviz.data.dataset import Dataset
+from splineviz.data.rasters.raster import Raster
+from splineviz.data.rasters.reading import read_raster
+from splineviz.data.rasters.saved_raster import saved_raster
+from splineviz.data.reading import read_bytes
+from splineviz.data.reading.options import ReadOptions
+from splineviz.examples import EXAMPLES
+from splineviz.teaching.lesson import Lesson
+from splineviz.teaching.lesson_file import read_lesson
+from splineviz.ui.state.changes import ChangeTracker
+from splineviz.ui.state.history import MAX_STEPS, History
+from splineviz.ui.state.request import Request
+from splineviz.ui.state.workspace import MAX_TABLES, Workspace, file_key, request_for, table_of
+
+VERSION = 2
+# It is sent after every change, so older steps of the history are left out past this many characters.
+MAX_FOR_HISTORY = 60_000
+# A file that was read in several ways is read in each again, up to this many readings in all.
+MAX_READINGS = 3 * MAX_TABLES
+_DAMAGE = (ValueError, KeyError, TypeError, AttributeError, IndexError, OverflowError, RecursionError)
+
+Plain = dict[str, Any]
+# Each file's name and content, by its key.
+Files = Mapping[str, tuple[str, bytes]]
+_texts: WeakKeyDictionary[Request, str] = WeakKeyDictionary()
+
+
+@dataclass(frozen=True)
+class StoredLesson:
+    name: str
+    step: int
+    file: str | None  # the key of its file, unless it is one of the server's own lessons
+
+
+def text_to_store(
+    changes: ChangeTracker, waiting: Mapping[str, Plain], lesson: StoredLesson | None
+) -> tuple[str, set[str]]:
+    """Returns the text, and the keys of the files that it needs. ``waiting`` has analyses whose files are not open."""
+    present, history = changes.own_work()
+    analyses = [each for table, each in changes.workspace.analyses.items() if table != table_of(present)]
+    past, future = _nearest(history.past), _nearest(history.future)
+    models = [[table, to_plain(recipe)] for (table, _), recipe in changes.workspace.recipes.items()]
+    parts = {
+        "version": str(VERSION),
+        "present": _text(present),
+        "analyses": _listed([*map(_text, analyses), *map(json.dumps, waiting.values())]),
+        "past": _listed(map(_text, past)),
+        "future": _listed(map(_text, future)),
+        "models": json.dumps(models),
+        "lesson": json.dumps(lesson and asdict(lesson)),
+    }
+    requests = (present, *analyses, *past, *future)
+    files = {table_of(each) for each in requests if each.upload}
+    files |= {raster.key for each in requests for raster in each.rasters.values()}
+    files |= {key for each in waiting.values() for key, _ in _rasters_in(each).values()}
+    # A file that could not be read this time is kept for the next.
+    files |= set(waiting)
+    if lesson and lesson.file:
+        files.add(lesson.file)
+    return "{" + ",".join(f'"{name}":{text}' for name, text in parts.items()) + "}", files
+
+
+def _rasters_in(plain: Plain) -> dict[str, tuple[str, str]]:
+    """Returns the key and the name of each column's raster."""
+    return {str(column): (str(key), str(name)) for column, (key, name) in plain["rasters"].items()}
+
+
+def _listed(texts: Iterable[str]) -> str:
+    return f"[{','.join(texts)}]"
+
+
+def _nearest(steps: list[Request]) -> list[Request]:
+    """Returns as many of the nearest steps as there is room for, and at least one."""
+    size = 0
+    for count, step in enumerate(reversed(steps)):
+        size += len(_text(step))
+        if count and size > MAX_FOR_HISTORY:
+            return steps[-count:]
+    return steps
+
+
+def _text(request: Request) -> str:
+    if request not in _texts:
+        saved = Saved(request.recipe, views=request.views, settings=request.settings, pins=request.pins)
+        plain = plain_analysis(saved)
+        plain |= {
+            "table": table_of(request),
+            "rasters": {column: [raster.key, raster.name] for column, raster in request.rasters.items()},
+            "zooms": {axes: asdict(each) for axes, each in request.zooms.items()},
+        }
+        if upload := request.upload:
+            plain |= {
+                "name": upload.title,
+                "reading": asdict(upload.source.options) if upload.source else None,
+            }
+        _texts[request] = json.dumps(plain, separators=(",", ":"))
+    return _texts[request]
+
+
+@dataclass(frozen=True)
+class RestoredWork:
+    workspace: Workspace
+    history: History
+    present: Request | None
+    own_lesson: Lesson | None  # the one that was open, if it came from a file that could be had
+    waiting: dict[str, Plain]  # by the keys of the files that could not be had
+    lost_rasters: list[str]  # the names of those that could not be had
+    rekeyed_rasters: Files  # by their new keys, the files that now read as other values
+
+
+class StoredWork:
+    """It holds what a browser has sent back, none of which is trusted."""
+
+    def __init__(self, text: str) -> None:
+        try:
+            plain = _up_to_date(json.loads(text))
+            if plain["version"] != VERSION:
+                raise ValueError
+            self._present, self._models = dict(plain["present"]), list(plain["models"])
+            self._analyses = [
+                *map(dict, plain["analyses"][-len(EXAMPLES) - 2 * MAX_TABLES :]),
+                self._present,
+            ]
+            self._past = [dict(step) for step in plain["past"][-MAX_STEPS:]]
+            self._future = [dict(step) for step in plain["future"][-MAX_STEPS:]]
+            self.lesson = _stored_lesson(plain["lesson"]) if plain["lesson"] else None
+            steps = [*reversed(self._analyses), *self._past, *self._future]
+            self._tables = {str(each["table"]) for each in steps}
+            files = [str(each["table"]) for each in steps if "name" in each]
+            files += [key for each in steps for key, _ in _rasters_in(each).values()]
+            self.files = list(dict.fromkeys(files))[: 2 * MAX_TABLES]
+            if self.lesson and self.lesson.file:
+                self.files.append(self.lesson.file)
+        except _DAMAGE:
+            raise InputError(
+                "The work that this browser kept could not be read, so the page starts afresh. Open your table again."
+            ) from None
+
+    def has(self, table: str) -> bool:
+        return table in self._tables
+
+    def restore(self, files: Files, at_hand: Dataset | None) -> RestoredWork:
+        """Reads each file, so it is slow. The table ``at_hand`` needs no file."""
+        reader = RequestReader(files, at_hand)
+        present = reader.read(self._present)
+        workspace, waiting, lost, rekeyed = Workspace(), {}, [], {}
+        for plain in self._analyses:
+            if request := reader.read(plain):
+                workspace.remember(request)
+                for column, (key, name) in _rasters_in(plain).items():
+                    if column not in request.rasters:
+                        lost.append(name)
+                    elif request.rasters[column].key != key:
+                        rekeyed[request.rasters[column].key] = files[key]
+            elif "name" in plain:
+                waiting[str(plain["table"])] = plain
+        history = History()
+        history.past = [request for request in map(reader.read, self._past) if request]
+        history.future = [request for request in map(reader.read, self._future) if request]
+        self._restore_recipes(workspace)
+        return RestoredWork(
+            workspace=workspace,
+            history=history,
+            present=present,
+            own_lesson=self._own_lesson(files),
+            waiting=waiting,
+            lost_rasters=lost,
+            rekeyed_rasters=rekeyed,
+        )
+
+    def _restore_recipes(self, workspace: Workspace) -> None:
+        """Gives each restored table the recipes that its models were left with."""
+        for entry in self._models:
+            try:
+                table, plain = entry
+                recipe = with_plain(Recipe("", {}), plain)
+                if table in workspace.analyses and recipe.example == workspace.analyses[table].recipe.example:
+                    workspace.recipes[table, recipe.model] = recipe
+            except (InputError, *_DAMAGE):
+                continue
+
+    def _own_lesson(self, files: Files) -> Lesson | None:
+        if not (self.lesson and self.lesson.file and self.lesson.file in files):
+            return None
+        name, content = files[self.lesson.file]
+        try:
+            return read_lesson(content, name)
+        except InputError:
+            return None
+
+
+def _up_to_date(plain: Plain) -> Plain:
+    """Version 1 gave a lesson as its name and step, and so could keep only the server's own lessons."""
+    if plain["version"] != 1:
+        return plain
+    lesson = None
+    if plain["lesson"]:
+        name, step = plain["lesson"]
+        lesson = {"name": name, "step": step, "file": None}
+    return plain | {"version": 2, "lesson": lesson}
+
+
+def _stored_lesson(plain: Plain) -> StoredLesson:
+    file = str(plain["file"]) if plain["file"] else None
+    return StoredLesson(name=str(plain["name"]), step=int(plain["step"]), file=file)
+
+
+class RequestReader:
+    """Turns stored requests back into requests, and reads each of their files only once."""
+
+    def __init__(self, files: Files, at_hand: Dataset | None) -> None:
+        self._files, self._at_hand = files, at_hand
+        self._tables: dict[tuple[str, ReadOptions | None], Dataset] = {}
+        self._rasters: dict[str, Raster | None] = {}
+
+    def read(self, plain: Plain) -> Request | None:
+        """Returns None for a request whose file is absent, or that is damaged."""
+        try:
+            dataset = self._table(plain["table"], _options(plain["reading"])) if "name" in plain else None
+            saved = read_analysis(plain, dataset)
+            zooms = {str(axes): Zoom.read(each) for axes, each in plain["zooms"].items()}
+            found = {column: self._raster(key) for column, (key, _) in _rasters_in(plain).items()}
+        except (InputError, *_DAMAGE):
+            return None
+        rasters = {column: raster for column, raster in found.items() if raster}
+        return replace(request_for(saved), zooms=zooms, rasters=rasters)
+
+    def _table(self, key: str, options: ReadOptions | None) -> Dataset:
+        if (key, options) not in self._tables:
+            if len(self._tables) >= MAX_READINGS:
+                raise ValueError("The files have been read in too many ways.")
+            self._tables[key, options] = self._read_table(key, options)
+        return self._tables[key, options]
+
+    def _read_table(self, key: str, options: ReadOptions | None) -> Dataset:
+        at_hand = self._at_hand
+        if at_hand and file_key(at_hand) == key:
+            if at_hand.source is None or at_hand.source.options == options:
+                return at_hand
+            name, content = at_hand.title, at_hand.source.content
+        else:
+            name, content = self._files[key]
+        dataset = read_bytes(content, name, options or ReadOptions())
+        if file_key(dataset) != key:
+            raise ValueError("The file is not the one that its key names.")
+        return dataset
+
+    def _raster(self, key: str) -> Raster | None:
+        if key not in self._rasters:
+            self._rasters[key] = self._read_raster(key)
+        return self._rasters[key]
+
+    def _read_raster(self, key: str) -> Raster | None:
+        try:
+            name, content = self._files[key]
+            # One that came inside a saved analysis is kept in that form.
+            if content.startswith(b"{"):
+                return saved_raster(json.loads(content))
+            return read_raster(content, name)
+        except (InputError, *_DAMAGE):
+            return None
+
+
+def _options(plain: Plain | None) -> ReadOptions | None:
+    if plain is None:
+        return None
+    lists: Plain = {name: tuple(map(str, each)) for name, each in plain.items() if isinstance(each, list)}
+    return ReadOptions(**plain | lists)
