@@ -154,7 +154,7 @@ def test_a_raster_is_saved_with_the_analysis_and_kept_by_the_browser(visitor):
     again = Tab(visitor("nile"), tab.text, {**tab.files, raster.key: ("height.tif", content)})
     assert again.user.session.scene.terrain.key == scene.terrain.key
     tab, sent = Tab(visitor("nile")), {}
-    tab.keeper.post = lambda change, message: sent.update(message)
+    tab.storage.post = lambda change, message: sent.update(message)
     tab.upload(file, "analysis.json")
     again = Tab(visitor("nile"), tab.text, {**tab.files, sent["keep"]: (sent["name"], sent["content"])})
     assert again.user.session.scene.terrain.key == scene.terrain.key

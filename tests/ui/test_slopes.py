@@ -148,14 +148,14 @@ U, V = np.random.default_rng(2).random((2, 80))
 )
 def test_the_gradient_of_a_plane_in_each_kind_of_unit(columns, units, label, expected):
     card = slope(columns | {"y": 3 * U + 4 * V}, "gradient", units=units)
-    assert card.chart.layers[0].scale.axis.label == label
+    assert card.chart.layers[0].color_scale.axis.label == label
     assert card.frame.data["surface"]["image"] == pytest.approx(expected, rel=1e-3)
 
 
 def test_projecting_to_km_changes_only_the_gradients_unit():
     columns = {"lon": 10 + V / 25, "lat": 59.99 + U / 50, "y": 3 * U + 4 * V}
     card = slope(columns, "gradient", recipe={"project": True})
-    assert card.chart.layers[0].scale.axis.label == "y per km"
+    assert card.chart.layers[0].color_scale.axis.label == "y per km"
     assert card.frame.data["surface"]["image"] == pytest.approx(250 / 111.195, rel=1e-3)
 
 

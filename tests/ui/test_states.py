@@ -167,7 +167,7 @@ def test_axes_and_colours_hold_still_across_new_noise(visitor, example):
         return (
             chart.x,
             chart.y,
-            [(layer.label, layer.color, layer.dash, layer.scale) for layer in chart.layers],
+            [(layer.label, layer.color, layer.dash, layer.color_scale) for layer in chart.layers],
         )
 
     user = visitor(example)
