@@ -85,7 +85,9 @@ def test_spikes_show_at_rest_and_on_the_path(n, model, options):
 def test_a_spike_shows_in_every_cycle_of_a_short_period():
     x = np.arange(30_000.0)
     y = 1.0 * HEIGHT * (x % 300 == 77) + np.random.default_rng(0).normal(size=len(x))
-    places, heights = drawn(scene_of({"x": x, "y": y}, {}, "periodic", recipe={"options": {"period": 300}}))
+    places, heights = drawn(
+        scene_of({"x": x, "y": y}, {"fit": "periodic_curve"}, "periodic", recipe={"options": {"period": 300}})
+    )
     assert set(places[heights > 0.9 * HEIGHT] // 300) == set(range(100))
 
 
