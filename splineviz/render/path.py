@@ -111,6 +111,8 @@ class LambdaPath:
     def _miss(self, low: Stop, middle: Stop, high: Stop) -> float:
         """Returns the worst miss in the fit's own card. The diagnostics move more gently, or else jump."""
         chart, misses = self.charts["fit"], [0.0]
+        if not chart.has_path:
+            return 0.0
         frames = [stop.frames["fit"].data for stop in (low, middle, high)]
         for layer in chart.layers:
             if layer.jumps:
