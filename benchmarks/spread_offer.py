@@ -6,7 +6,6 @@ import numpy as np
 import pandas as pd
 
 from splineviz.analysis.build import build_analysis
-from splineviz.analysis.notes.scale_offers import spread_notes
 from splineviz.analysis.recipe import Recipe, Smoothing
 from splineviz.data.dataset import Dataset
 
@@ -28,7 +27,8 @@ def offers(shape: str, n: int, power: float) -> Counter[str]:
         y = level + 1.5 * (level / 10) ** power * random.normal(size=n)
         table = Dataset(shape, pd.DataFrame({"a": x[:, 0], "b": x[:, 1], "y": y}), np.arange(n))
         analysis = build_analysis(table, recipe, previous=analysis)
-        counts.update(note.code for note in spread_notes(analysis, analysis.fit(Smoothing())))
+        notes = analysis.fit(Smoothing()).notes
+        counts.update(note.code for note in notes if note.code.startswith("spread_suits"))
     return counts
 
 

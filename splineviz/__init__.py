@@ -6,6 +6,7 @@ from splineviz import name_clash  # noqa: F401  (it must be checked before the e
 from engine.constrained.posterior import Posterior
 from engine.constrained.shaped import Constrained
 from engine.core.errors import InputError
+from engine.core.place_names import use_place_names
 from engine.covariance.model import Covariance
 from engine.likelihood.model import Generalized
 from engine.linear.deconvolution import Deconvolution
@@ -19,7 +20,10 @@ from engine.splines.series import Series
 from engine.splines.sphere import Sphere
 from engine.splines.thin_plate import PartialSpline, ThinPlate
 from splineviz.api import analyse, example, explore, plot
+from splineviz.data.place_names import UsualPlaceNames
 from splineviz.data.reading import read_table
+
+use_place_names(UsualPlaceNames())
 
 __all__ = [
     "Anova",

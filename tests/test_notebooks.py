@@ -13,7 +13,7 @@ import pytest
 from matplotlib import pyplot
 
 import splineviz as sv
-from splineviz.analysis.adopt import adopt
+from splineviz.analysis.of_built_model import analysis_of_built_model
 from splineviz.analysis.views import views_by_name
 from tests.models import CURVE, LINE, NOISE, SURFACE, TABLE, WIDE, X
 
@@ -34,7 +34,7 @@ def draw(plot):
 
 
 def check_views(fit, drawn):
-    for view in set(views_by_name(adopt(fit.model)).values()) - {"relief"}:
+    for view in set(views_by_name(analysis_of_built_model(fit.model)).values()) - {"relief"}:
         plot = sv.plot(fit, view)
         assert any(plot.traverse(len, [hv.Element])), view
         if view in drawn:
@@ -46,13 +46,13 @@ def test_every_model_prints_and_draws_with_both_backends(name):
     fit = fit_of(name)
     assert f"edf = {fit.edf:.2f}" in repr(fit)
     assert repr(fit.model).startswith(f"{BY_NAME[name].model_class.__name__} model of ")
-    check_views(fit, drawn=[views_by_name(adopt(fit.model))["fit"]])
+    check_views(fit, drawn=[views_by_name(analysis_of_built_model(fit.model))["fit"]])
 
 
 @pytest.mark.slow
 @pytest.mark.parametrize("name", ["series", "multigrid"])
 def test_every_view_draws(name):
-    check_views(fit_of(name), drawn=views_by_name(adopt(fit_of(name).model)))
+    check_views(fit_of(name), drawn=views_by_name(analysis_of_built_model(fit_of(name).model)))
 
 
 @pytest.mark.parametrize(
@@ -73,7 +73,7 @@ def test_every_view_draws(name):
 )
 def test_other_kinds_of_input(build):
     fit = build().fit()
-    check_views(fit, drawn=[views_by_name(adopt(fit.model))["fit"]])
+    check_views(fit, drawn=[views_by_name(analysis_of_built_model(fit.model))["fit"]])
 
 
 def test_the_curve_is_the_fit_and_composing_keeps_names_and_dates():

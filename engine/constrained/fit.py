@@ -105,11 +105,6 @@ class ConstrainedFit(Fit):
     def predict(self, x: ArrayLike, covariates: ArrayLike | None = None) -> Array:
         return self.present(self.model.evaluator(x, covariates)(self.solution))
 
-    def standard_error(self, x: ArrayLike, covariates: ArrayLike | None = None) -> Array:
-        raise self._unavailable(
-            "standard errors", "the posterior is not normal once it is cut off by constraints."
-        )
-
     def is_held_level(self, x: Array) -> NDArray[np.bool_]:
         model, is_held = self.model, super().is_held_level(x)
         if not self.is_constrained:

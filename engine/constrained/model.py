@@ -12,7 +12,7 @@ from engine.constrained.adaptive import Refiner
 from engine.constrained.evaluation import Evaluator
 from engine.constrained.fit import ConstrainedFit, ConstrainedProbe
 from engine.constrained.functionals import Derivatives, joined
-from engine.constrained.places import box_grid, is_crowded, starting_points, uneven_site_notes
+from engine.constrained.places import box_grid, is_crowded, starting_points
 from engine.constrained.reach import Reach
 from engine.constrained.requirements import Constraints, Requirement
 from engine.constrained.solver import Problem, Solution
@@ -43,7 +43,8 @@ class ConstrainedModel(Model[ConstrainedFitType]):
         Model.lacks,
         gains=[Ability.CONSTRAINTS],
         loses={
-            Ability.STANDARD_ERRORS: "constraints make the fit nonlinear in the response.",
+            Ability.STANDARD_ERRORS: "the posterior is not normal once it is cut off by constraints.",
+            Ability.SLOPE_ERRORS: "the posterior is not normal once it is cut off by constraints.",
             Ability.NEW_OBSERVATION_INTERVAL: "it has no standard errors.",
         },
     )
@@ -83,7 +84,9 @@ class ConstrainedModel(Model[ConstrainedFitType]):
         return ConstrainedProbe(self.evaluator(x, covariates, keep=True))
 
     def evaluator(self, x: ArrayLike, covariates: ArrayLike | None, keep: bool = False) -> Evaluator:
-        points = self.smoother.coordinates(self.smoother.new_points(x, covariates))
+        if covariates is not None:
+            self.require(Ability.COVARIATES)
+        points = self.smoother.coordinates(self.smoother.new_points(x, None))
         return Evaluator(self.problem, Derivatives.at(points), keep)
 
     def solve(self, log10_nlam: float) -> Solution:
@@ -117,14 +120,10 @@ class ConstrainedModel(Model[ConstrainedFitType]):
         points: ArrayLike | None,
         progress: Progress,
     ) -> None:
-        """A subclass sets ``y`` and ``truth``, then calls this."""
+        """A subclass sets ``data``, ``y`` and ``truth``, then calls this."""
         self.smoother, self.form, self.spectrum = smoother, smoother.form, smoother.spectrum
-        self.n, self.weights, self.divisors, self.order = (
-            smoother.n,
-            smoother.weights,
-            smoother.divisors,
-            smoother.order,
-        )
+        self.n, self.weights, self.order = smoother.n, smoother.weights, smoother.order
+        self.divisors, self.divided_by = smoother.divisors, smoother.divided_by
         self.notes += smoother.notes
         self.smoothest = f"{smoother.smoothest} within the constraints"
         self.requirements = requirements
@@ -135,7 +134,6 @@ class ConstrainedModel(Model[ConstrainedFitType]):
             reduce(joined, (self._starting(each, places) for each in requirements))
         )
         self.refiner = Refiner(self.problem, requirements)
-        self.notes += uneven_site_notes(smoother.x)
         derivative = max(each.order for each in requirements)
         self._curve = self._follow_path(
             Reach(smoother, derivative, len(places), self.default_criterion), progress

@@ -3,8 +3,6 @@
 import numpy as np
 
 from engine.core.arrays import Array
-from engine.core.errors import Note
-from engine.core.inputs import Columns
 
 # Points along each axis, by dimension. Beyond three, a grid is too large, and scattered points are used.
 STARTING_GRID = {1: 100, 2: 15, 3: 7}
@@ -45,14 +43,3 @@ def _following_sites(sites: Array, count: int) -> Array:
     shares = (np.diff(ends) / np.ptp(ends) + 2 / (len(ends) - 1)) / 3
     steps = np.append(0, np.cumsum(np.maximum(np.round(count * shares), 1)))
     return np.interp(np.arange(steps[-1] + 1), steps, ends)
-
-
-def uneven_site_notes(x: Columns) -> tuple[Note, ...]:
-    for name, values in zip(x.names, x.values.T, strict=True):
-        if values.min() > 0 and is_crowded(values) and not is_crowded(np.log(values)):
-            message = (
-                f"“{name}” spans {np.ptp(np.log10(values)):.0f} decades, and most of its values crowd at the low "
-                "end, where one λ suits them badly. A log axis would suit them: use its logarithm as the predictor."
-            )
-            return (Note("uneven_sites", message, warning=True, column=name),)
-    return ()

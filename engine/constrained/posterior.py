@@ -10,11 +10,12 @@ from engine.constrained.fit import ConstrainedFit
 from engine.constrained.many_predictors import ManyPredictors
 from engine.constrained.model import ConstrainedModel
 from engine.constrained.requirements import Requirement
-from engine.core.abilities import Ability, revised
+from engine.core.abilities import Ability, no_slopes, revised
 from engine.core.arrays import Array, Indices, read_only
 from engine.core.errors import InputError, Progress, no_progress, share_of
-from engine.core.inputs import as_columns
+from engine.core.inputs import as_columns, named_like
 from engine.core.lazy import cached_property
+from engine.core.training_data import TrainingData
 from engine.splines.dense_thin_plate import DenseThinPlate
 
 
@@ -51,10 +52,6 @@ class PosteriorFit(ConstrainedFit):
         weighted = np.clip(values, 0, 1) * (self.priors / self.model.shares)
         return weighted / weighted.sum(axis=1, keepdims=True)
 
-    @property
-    def studentized_residuals(self) -> Array:
-        raise self._unavailable("studentised residuals", "class labels have no common variance.")
-
     def at_rows(self, rows: Indices) -> dict[str, Any]:
         own = self.present(self.fitted[rows])[np.arange(len(rows)), self.model.codes[rows]]
         return {"P(own class)": own, "leverage": self.leverage[rows]}
@@ -78,6 +75,11 @@ class Posterior(ConstrainedModel[PosteriorFit]):
         ConstrainedModel.lacks,
         gains=[Ability.CLASSES],
         loses={
+            **no_slopes(
+                "class probabilities are clipped to lie between 0 and 1, which leaves corners. For two classes, use "
+                "the spline for a 0/1 response."
+            ),
+            Ability.STUDENTIZED_RESIDUALS: "class labels have no common variance.",
             Ability.TYPICAL_ERROR: "its response is a class, not an amount.",
             Ability.RESPONSE_SCALE: "its response is a class, not an amount.",
         },
@@ -106,13 +108,16 @@ class Posterior(ConstrainedModel[PosteriorFit]):
         self.shares = read_only(self.y.mean(axis=0))
         self.priors = read_priors(priors, self.classes, self.shares)
         self.truth = None if truth is None else self._read_truth(truth)
-        remedy = "the additive form of the 0/1 spline" + ", for one class against the rest" * (count > 2)
+        remedy = "the additive form of the 0/1 spline"
+        if count > 2:
+            remedy += ", for one class against the rest"
         many = ManyPredictors(predictors, order, rows * (1 - self.shares.max()), remedy)
         many.check_rows(rows)
         self.notes = many.notes
         smoother = DenseThinPlate(
             x, self.y[:, -1], order=order, scale=scale, progress=share_of(progress, 0, 0.3)
         )
+        self.data = TrainingData(x=smoother.x, y=named_like(labels, np.asarray(self.codes), "labels"))
         coupling = np.eye(count) - 1 / count
         self._constrain(
             smoother, coupling, [Requirement(0, 0.0, np.inf)], constraint_points, share_of(progress, 0.3, 1)
@@ -120,12 +125,6 @@ class Posterior(ConstrainedModel[PosteriorFit]):
 
     def describe_overshoot(self, overshoot: float) -> str:
         return f"{overshoot:.4f} in probability, which is clipped in plots and predictions"
-
-    def why_no_derivative(self, order: int = 1) -> str | None:
-        return (
-            "Class probabilities have no derivatives: they are clipped to lie between 0 and 1, which leaves "
-            "corners. For two classes, use the spline for a 0/1 response."
-        )
 
     def _read_truth(self, truth: ArrayLike) -> Array:
         values = as_columns(truth, "truth", len(self.y)).values

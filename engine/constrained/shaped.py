@@ -16,6 +16,9 @@ from engine.core.inputs import as_columns
 from engine.splines.dense_thin_plate import DenseThinPlate
 from engine.splines.kernels.thin_plate import checked_order
 
+# What a constraint holds, by the order of its derivative.
+HELD_QUANTITIES = ("value", "slope", "curvature")
+
 
 class Constrained(ConstrainedModel[ConstrainedFit]):
     """A thin plate spline kept between ``lower`` and ``upper``, or given a ``shape``, over the data's range.
@@ -50,7 +53,7 @@ class Constrained(ConstrainedModel[ConstrainedFit]):
         smoother = DenseThinPlate(
             x, y, order=order, weights=weights, scale=scale, truth=truth, progress=share_of(progress, 0, 0.3)
         )
-        self.y, self.truth = smoother.y, smoother.truth
+        self.data, self.y, self.truth = smoother.data, smoother.y, smoother.truth
         spread = float(np.ptp(self.y)) or float(np.abs(self.y).max()) or 1.0
         extent = float(np.ptp(smoother.sites.points, axis=0).max())
         requirements = [Requirement(r, low, high, spread / extent**r) for r, low, high in wanted]
@@ -71,14 +74,12 @@ class Constrained(ConstrainedModel[ConstrainedFit]):
         if order + held < 2 * self.order - dimension:
             return None
         return (
-            f"A spline of order m = {self.order} with this shape has no {derivative_name(order)} where a "
-            f"constraint holds it. Use order m = {(order + held + dimension) // 2 + 1} or more."
+            f"a spline of order m = {self.order} with this shape is not smooth enough to have a "
+            f"{derivative_name(order)} where a constraint holds it. "
+            f"Use order m = {(order + held + dimension) // 2 + 1} or more."
         )
 
-    def why_no_derivative_error(self, order: int = 1) -> str | None:
-        return "A constrained fit has no standard errors: the posterior is not normal once constraints cut it off."
-
-    def _derivative_probe(
+    def probe_per_step(
         self, x: ArrayLike, derivative: Derivative, progress: Progress, once: bool
     ) -> tuple[ConstrainedProbe, float]:
         progress("Evaluating the fit", 0.0)
@@ -94,7 +95,7 @@ class Constrained(ConstrainedModel[ConstrainedFit]):
             return chosen
         reason = (
             f"a spline of order m = {chosen} in {dimension} predictor(s) is too rough to have a "
-            f"{('value', 'slope', 'curvature')[derivative]} at a point"
+            f"{HELD_QUANTITIES[derivative]} at a point"
         )
         if order is not None:
             raise InputError(

@@ -17,6 +17,10 @@ class TooManyPredictorsError(InputError):
     """A surface in so many predictors cannot be fitted to these data, though a curve in each may be."""
 
 
+class MissingMemberError(InputError, AttributeError):
+    """A model or a fit was asked for a member that only others have. So ``hasattr`` is False for that member."""
+
+
 class Cancelled(Exception):
     """Raised by a progress callback to stop the work that called it."""
 

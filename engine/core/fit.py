@@ -7,21 +7,24 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy.special import ndtri
 
-from engine.core.abilities import Ability
+from engine.core.abilities import FIT_MEMBERS, Ability, refusal
 from engine.core.arrays import Array, Indices, read_only
-from engine.core.errors import InputError, Note, warnings_first
+from engine.core.choice import NEED_SIGMA, Rule
+from engine.core.duplicate_rows import copy_notes
+from engine.core.errors import InputError, MissingMemberError, Note, warnings_first
+from engine.core.growing_spread import spread_notes, spread_power
 from engine.core.inputs import as_number
 from engine.core.lazy import cached_property
-from engine.core.printing import fit_text, for_any_stream
+from engine.core.printing import LIMITS, MAX_SLOPES, for_any_stream, heading, warning_lines
 from engine.core.search import Limit
 from engine.core.truncation import Truncation
 
 if TYPE_CHECKING:
-    from engine.core.choice import Rule
     from engine.core.model import Model
 
 INTERPOLATION_SHARE = 0.9
-ALONE = "one row alone determines a part of it, so the others cannot predict that row."
+# Whether the spread grows is judged from at most this many rows.
+MAX_SPREAD_ROWS = 2000
 
 
 def normal_multiple(level: float) -> float:
@@ -35,8 +38,9 @@ class Fit(ABC):
     """Immutable. Arrays are in the order of the input rows, and costly members are computed on first use."""
 
     model: "Model[Any]"
+    solver: "Model[Any]"  # what computed it: the model itself, or the solver that the model holds
     n: int
-    rule: "Rule | None" = None  # the criterion that chose λ, with its σ and its cost factor
+    rule: Rule | None = None  # the criterion that chose λ, with its σ and its cost factor
     is_draft: bool = False  # made for a moving slider, without the work that waits until λ rests
     log10_nlam: float
     criterion: str | None  # None when λ was given, by value or by edf
@@ -55,6 +59,7 @@ class Fit(ABC):
     ) -> None:
         vars(self).update(
             model=model,
+            solver=model,
             n=model.n,
             log10_nlam=log10_nlam,
             criterion=criterion,
@@ -69,11 +74,47 @@ class Fit(ABC):
     def __delattr__(self, name: str) -> None:
         self.__setattr__(name, None)
 
+    if not TYPE_CHECKING:  # The type checker should go on reporting members that do not exist.
+
+        def __getattr__(self, name):
+            if name in FIT_MEMBERS and (reason := self.why_not(FIT_MEMBERS[name])):
+                raise MissingMemberError(refusal(self.model, FIT_MEMBERS[name].value, reason))
+            return object.__getattribute__(self, name)
+
     def __repr__(self) -> str:
-        return fit_text(self)
+        way = "set by hand"
+        if self.criterion:
+            way = f"chosen by {self.model.criterion_labels.get(self.criterion, self.criterion)}{LIMITS[self.limit]}"
+        noise = "the given σ" if self.criterion in NEED_SIGMA else "σ̂"
+        lines = [
+            heading(f"{type(self.model).__name__} fit", self.model.data),
+            f"  λ = {self.lam:.4g}, {way}",
+            f"  edf = {self.edf:.2f}, {noise} = {self.sigma:.4g}",
+        ]
+        if len(self.coefficient_names) <= MAX_SLOPES:
+            slopes = zip(self.coefficient_names, self.coefficients, self.coefficient_errors, strict=True)
+            for name, slope, error in slopes:
+                lines.append(f"  slope of {name} = {slope:.4g}, with standard error {error:.2g}")
+        return "\n".join([*lines, *warning_lines(self.notes)])
 
     def __str__(self) -> str:
         return for_any_stream(repr(self))
+
+    def why_not(self, ability: Ability) -> str | None:
+        """Answers as the model does, unless it is this λ that takes the ability away."""
+        reason = self.model.why_not(ability)
+        if reason is None and ability is Ability.LEAVE_ONE_OUT:
+            return self._why_no_leave_one_out_here()
+        return reason
+
+    def require(self, ability: Ability) -> None:
+        """Raises ``InputError``, with the reason, if this fit lacks the ability."""
+        if reason := self.why_not(ability):
+            raise InputError(refusal(self.model, ability.value, reason))
+
+    def of_model(self, model: "Model[Any]") -> Self:
+        """Returns the same fit, as that of a model which holds this one's as its solver."""
+        return self._variant(model=model)
 
     @property
     def lam(self) -> float:
@@ -108,16 +149,18 @@ class Fit(ABC):
         """The hat diagonal."""
 
     @property
-    @abstractmethod
-    def truncation(self) -> Truncation: ...
+    def truncation(self) -> Truncation:
+        self.require(Ability.SPECTRUM)
+        raise NotImplementedError
 
     @abstractmethod
     def predict(self, x: ArrayLike, covariates: ArrayLike | None = None) -> Array:
         """The fitted mean at new points, given in the data's own units."""
 
-    @abstractmethod
     def standard_error(self, x: ArrayLike, covariates: ArrayLike | None = None) -> Array:
-        """The posterior standard deviation of the mean (noise excluded) at new points."""
+        """Returns the posterior standard deviation of the mean (noise excluded) at new points."""
+        self.require(Ability.STANDARD_ERRORS)
+        return self.model.probe(x, covariates).standard_error(self)
 
     def derivative(self, x: ArrayLike, order: int = 1, axis: int = 0) -> Array:
         """Of ``predict`` along the predictor ``axis``, in the data's units, with any covariates held."""
@@ -131,7 +174,9 @@ class Fit(ABC):
         self, x: ArrayLike, covariates: ArrayLike | None = None, count: int = 10, seed: int = 0
     ) -> Array:
         """Functions drawn from the posterior, one a row, at new points. For one seed they move smoothly with λ."""
-        raise self._unavailable("draws from the posterior", "use its standard errors, if it has them.")
+        self.require(Ability.POSTERIOR_DRAWS)
+        draws = self.model.ridge_form().posterior_draws(x, covariates, count, seed)
+        return np.asarray(self.predict(x, covariates) + draws.deviations(self))
 
     def joins(self, axis: int = 0) -> Array | None:
         """The places along a predictor at which the fit's pieces meet, in order. None means at every site."""
@@ -171,6 +216,7 @@ class Fit(ABC):
     @cached_property
     def studentized_residuals(self) -> Array:
         """√w_i (y_i − f_i)/(σ̂ √(1 − a_ii)); zero for a row that is fitted exactly at every λ."""
+        self.require(Ability.STUDENTIZED_RESIDUALS)
         spread = self.sigma * np.sqrt(self._leverage_complement / self.model.weights)
         return read_only(np.divide(self.residuals, spread, out=np.zeros(self.n), where=spread > 0))
 
@@ -183,8 +229,7 @@ class Fit(ABC):
     @cached_property
     def cv_residuals(self) -> Array:
         """Each row's error when it is left out, at this nλ: (y_i − f_i)/(1 − a_ii)."""
-        if why := self._why_no_leave_one_out():
-            raise self._unavailable("leave-one-out errors", why)
+        self.require(Ability.LEAVE_ONE_OUT)
         return read_only(self.residuals / self._leverage_complement)
 
     @property
@@ -195,7 +240,8 @@ class Fit(ABC):
     @property
     def outliers(self) -> Indices:
         """The positions of the rows that the note ``outliers`` names, worst first."""
-        raise self._unavailable("search for outliers", "look at the studentised residuals instead.")
+        self.require(Ability.OUTLIERS)
+        return self.model.outliers.rows.copy()
 
     def interval(
         self,
@@ -205,20 +251,33 @@ class Fit(ABC):
         new_observation: bool = False,
     ) -> tuple[Array, Array]:
         """The lower and upper Bayesian limits for the mean at new points, or for a new observation of weight 1."""
-        reach = self.interval_half_width(self.standard_error(x, covariates), level, new_observation)
+        half_width = self.interval_half_width(self.standard_error(x, covariates), level, new_observation)
         mean = self.predict(x, covariates)
-        return mean - reach, mean + reach
+        return mean - half_width, mean + half_width
 
     def interval_half_width(self, errors: Array, level: float, new_observation: bool) -> Array:
         """Half the width of the interval, from the mean's standard errors."""
         if new_observation:
-            self.model.require(Ability.NEW_OBSERVATION_INTERVAL)
-        return normal_multiple(level) * np.hypot(errors, self.sigma * new_observation)
+            self.require(Ability.NEW_OBSERVATION_INTERVAL)
+            errors = np.hypot(errors, self.sigma)
+        return normal_multiple(level) * errors
 
     @cached_property
     def notes(self) -> tuple[Note, ...]:
         """What to know before trusting this fit, warnings first."""
-        return warnings_first([*self._choice_notes, *self._own_notes(), *self.model.notes])
+        model = self.model
+        return warnings_first(
+            [
+                *model.unit_notes,
+                *self._choice_notes,
+                *copy_notes(model.copies),
+                *model.outliers.notes,
+                *self._own_notes(),
+                *model.notes,
+                *self._spread_notes(),
+                *model.spacing_notes,
+            ]
+        )
 
     def residuals_at(self, rows: Indices) -> Array:
         """A model of very many rows answers this, and the next, without computing them all."""
@@ -243,8 +302,8 @@ class Fit(ABC):
 
     def _variant(self, **changes: Any) -> Self:
         """A fit at the same λ, chosen the same way, with some members set otherwise."""
-        fit = type(self)(self.model, self.log10_nlam, self.criterion, self.limit, self._choice_notes)
-        vars(fit).update(self._kept("is_draft", "rule"), **changes)
+        fit = type(self)(self.solver, self.log10_nlam, self.criterion, self.limit, self._choice_notes)
+        vars(fit).update(self._kept("model", "is_draft", "rule", "_given_sigma"), **changes)
         return fit
 
     def _kept(self, *names: str) -> dict[str, Any]:
@@ -260,11 +319,27 @@ class Fit(ABC):
         )
         return (Note("near_interpolation", message, warning=True),)
 
-    def _why_no_leave_one_out(self) -> str | None:
-        return self.model.why_not(Ability.LEAVE_ONE_OUT)
+    def _spread_notes(self) -> tuple[Note, ...]:
+        """Looks only where a criterion chose λ: a fit made too smooth misses its peaks, which looks the same."""
+        model = self.model
+        if self.criterion is None or not model.can(Ability.RESPONSE_SCALE):
+            return ()
+        if model.y.min() <= 0 or self.edf > INTERPOLATION_SHARE * self.n:
+            return ()
+        if self.n <= MAX_SPREAD_ROWS:
+            rows = np.arange(self.n)
+            room = np.maximum(1 - self.leverage_at(rows), 1e-9)
+        else:
+            rows = np.unique(np.random.default_rng(0).integers(self.n, size=MAX_SPREAD_ROWS))
+            # Leverage shrinks a residual, but among many rows too little to be worth its cost.
+            room = np.ones(len(rows))
+        residuals = self.residuals_at(rows)
+        sizes = np.abs(residuals) * np.sqrt(model.weights[rows] / room)
+        power = spread_power(model.y[rows], model.y[rows] - residuals, sizes)
+        return spread_notes(model.data.y.names[0], power, has_outliers=len(model.outliers.rows) > 0)
 
-    def _unavailable(self, what: str, why: str) -> InputError:
-        return InputError(f"{type(self.model).__name__} has no {what}: {why}")
+    def _why_no_leave_one_out_here(self) -> str | None:
+        return None
 
     @property
     def _nlam(self) -> float:

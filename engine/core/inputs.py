@@ -1,21 +1,21 @@
 """Checks at the boundary: anything array-like in, finite float64 arrays out."""
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
 from datetime import UTC, date, datetime, timedelta
+from itertools import islice
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from engine.core.arrays import Array, blocks, read_only, row_squares
-from engine.core.axis_names import check_order, match_names
 from engine.core.errors import InputError
 from engine.core.lazy import cached_property
-from engine.core.longitudes import Longitudes, find_longitudes
+from engine.core.place_names import PlaceNames, place_names_in_use
 
-SCALES = ("none", "range", "sd")
+DIVISOR_CHOICES = ("none", "range", "sd")
 # Beyond these sizes, products of squared data, weights and kernels leave the range of a float.
 LARGEST_VALUE, SMALLEST_VALUE = 1e50, 1e-50
 # Rows lighter than the heaviest by more than this are lost in its rounding error.
@@ -28,6 +28,12 @@ class Columns:
 
     values: Array
     names: tuple[str, ...]
+    dated: frozenset[int] = frozenset()  # the positions of the columns that held dates, and now hold days
+    # The columns keep these rules, so that they come back with a pickled model.
+    place_names: PlaceNames = field(default_factory=place_names_in_use)
+
+    def __array__(self, dtype: Any = None, copy: bool | None = None) -> Array:
+        return np.array(self.values, dtype=dtype, copy=copy)
 
     def like(self, other: ArrayLike, what: str) -> Array:
         """New rows for these columns, with longitudes written as theirs are. A table is matched by its names."""
@@ -41,13 +47,14 @@ class Columns:
                 f"column(s): {', '.join(self.names)}. Give one row a point, with those columns."
             )
         _finite(values, what)
-        if longitudes := self._longitudes:
-            values[:, longitudes.column] = longitudes.placed(values[:, longitudes.column])
+        if self._longitude_rewriter:
+            column, rewrite = self._longitude_rewriter
+            values[:, column] = rewrite(values[:, column])
         return values
 
     @cached_property
-    def _longitudes(self) -> Longitudes | None:
-        return find_longitudes(self.names, lambda at: self.values[:, at])
+    def _longitude_rewriter(self) -> tuple[int, Callable[[Array], Array]] | None:
+        return self.place_names.rewriter(self.names, self.values)
 
     def _in_order(self, table: Any, what: str) -> Any:
         width = len(self.names)
@@ -56,15 +63,16 @@ class Columns:
         given = [str(label) for label in labels]
         if given == list(self.names):
             return table
-        if len(found := match_names(self.names, given)) == width:
+        found = self.place_names.match(self.names, given)
+        if len(found) == width:
             return table[[labels[found[at]] for at in range(width)]]
         if len(given) == width:
-            check_order(self.names, given, what)
+            self.place_names.check_order(self.names, given, what)
         return table
 
 
 def as_columns(data: ArrayLike, what: str, rows: int | None = None, width: int | None = None) -> Columns:
-    values = as_floats(data, what)
+    values = data.values if isinstance(data, Columns) else as_floats(data, what)
     if values.ndim == 1:
         values = values[:, None]
     if values.ndim != 2 or 0 in values.shape:
@@ -74,12 +82,31 @@ def as_columns(data: ArrayLike, what: str, rows: int | None = None, width: int |
             f"This model takes {width} predictor(s), not {values.shape[1]}. Choose exactly {width}."
         )
     _check_length(values, what, rows)
+    return data if isinstance(data, Columns) else named_like(data, _model_data(values, what), what)
+
+
+def named_like(data: Any, values: Array, what: str) -> Columns:
+    """Gives ``values`` the names of the ``data`` that they were read from. Unnamed columns are called ``what``."""
+    values = values.reshape(len(values), -1)
+    if isinstance(data, Columns):
+        return Columns(values, data.names, data.dated)
     names = [str(name) for name in getattr(data, "columns", ())]
     if not names and isinstance(getattr(data, "name", None), str):
-        names = [data.name]  # type: ignore[union-attr]
+        names = [data.name]
     if not names:
         names = [what] if values.shape[1] == 1 else [f"{what}{j + 1}" for j in range(values.shape[1])]
-    return Columns(_model_data(values, what), tuple(names))
+    return Columns(values, tuple(names), _dated_columns(data))
+
+
+def _dated_columns(data: Any) -> frozenset[int]:
+    """Judges each column by its first row."""
+    if hasattr(data, "columns") and hasattr(data, "items"):
+        first_row = [next(iter(column)) for _, column in data.items()]
+    else:
+        first_row = list(np.ravel(list(islice(data, 1)) if np.iterable(data) else []))
+    return frozenset(
+        position for position, cell in enumerate(first_row) if isinstance(cell, date | np.datetime64)
+    )
 
 
 def as_vector(data: ArrayLike, what: str, rows: int) -> Array:
@@ -135,7 +162,7 @@ def as_choice(value: Any, what: str, choices: Sequence[str]) -> str:
 
 def axis_divisors(x: Array, scale: str) -> Array:
     """What each column is divided by. A constant column is left as it is."""
-    if as_choice(scale, "The scale", SCALES) == "none":
+    if as_choice(scale, "The scale", DIVISOR_CHOICES) == "none":
         return np.ones(x.shape[1])
     spread = np.ptp(x, axis=0)
     return np.where(spread > 0, spread if scale == "range" else _standard_deviations(x), 1.0)

@@ -1,24 +1,32 @@
 """The interface of every model: building is the costly step, and a fit at any λ is cheap."""
 
+import copy
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any, ClassVar, Generic, Protocol, Self, TypeVar
+from typing import TYPE_CHECKING, Any, ClassVar, Generic, Self, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.optimize import brentq
 
-from engine.core.abilities import USUAL_LACKS, Ability, Lacks
+from engine.core.abilities import CRITERION_NEEDS, MODEL_MEMBERS, USUAL_LACKS, Ability, Lacks, refusal
 from engine.core.arrays import Array, Indices
-from engine.core.choice import CRITERION_NAMES, Rule, choice_notes
-from engine.core.derivatives import Derivative, DerivativeProbe
-from engine.core.errors import InputError, Note, Progress, no_progress
+from engine.core.choice import CRITERION_NAMES, Rule
+from engine.core.choice_notes import choice_notes
+from engine.core.derivatives import Derivative, DerivativeProbe, derivative_name
+from engine.core.duplicate_rows import copied_rows
+from engine.core.errors import InputError, MissingMemberError, Note, Progress, no_progress
 from engine.core.fit import Fit
-from engine.core.given import Given, noting_names
-from engine.core.inputs import as_number
-from engine.core.printing import for_any_stream, model_text
+from engine.core.inputs import Columns, as_choice, as_number, as_vector, named_like
+from engine.core.l_curve import LCurve
+from engine.core.lazy import Findings, cached_property, finding
+from engine.core.outliers import NO_OUTLIERS, Outliers
+from engine.core.printing import for_any_stream, heading, warning_lines
+from engine.core.probe import Probe as Probe
 from engine.core.search import Minimum
+from engine.core.site_notes import date_notes, distance_notes, uneven_site_notes
+from engine.core.training_data import TrainingData
 
 FitType = TypeVar("FitType", bound=Fit, covariant=True)
 
@@ -37,13 +45,10 @@ class Curve:
     risk: Array | None
     minima: Mapping[str, tuple[Minimum, ...]]
 
-
-class Probe(Protocol):
-    """Fixed points at which fit after fit is evaluated, as for a plot. Single precision may be used."""
-
-    def mean(self, fit: Any) -> Array: ...
-
-    def standard_error(self, fit: Any) -> Array: ...
+    def stiff_place(self, most_edf: float) -> float:
+        """Returns GML's choice of log10(nλ), or the next larger place on the curve at which edf is within this."""
+        within = self.log10_nlam[self.edf <= most_edf]
+        return max(self.minima["gml"][0].log10_nlam, float(within[0] if len(within) else self.log10_nlam[-1]))
 
 
 class Model(ABC, Generic[FitType]):
@@ -60,11 +65,13 @@ class Model(ABC, Generic[FitType]):
     why_criteria_differ = "Correlated errors are one possible cause."
     _fit_type: type[FitType]
 
+    data: TrainingData
     n: int
     y: Array
     weights: Array
     truth: Array | None
     divisors: Array  # what each predictor is divided by
+    divided_by = "none"  # the same in words: "none", "range" or "sd"
     knots: Array | None = None  # in the divided predictors, if the basis is on knots and not on every site
     notes: tuple[Note, ...] = ()
     rows_used: Indices | None = None  # the input rows behind the n fitted values, if not all
@@ -72,15 +79,18 @@ class Model(ABC, Generic[FitType]):
     breaks: tuple[float, ...] = ()  # where a curve or its slope jumps
     period: float | None = None  # the distance after which a curve repeats, if it does
     smoothest: str  # what the fit becomes as λ grows, to finish the sentence "the fit is ..."
-    given: Mapping[str, Given] = {}  # by role, to say what it was built on
 
-    def __init_subclass__(cls, **options: Any) -> None:
-        super().__init_subclass__(**options)
-        for name in {"__init__", "with_response"} & set(vars(cls)):
-            setattr(cls, name, noting_names(vars(cls)[name]))
+    if not TYPE_CHECKING:  # The type checker should go on reporting members that do not exist.
+
+        def __getattr__(self, name):
+            if name in MODEL_MEMBERS and (reason := self.why_not(MODEL_MEMBERS[name])):
+                raise MissingMemberError(refusal(self, MODEL_MEMBERS[name].value, reason))
+            return object.__getattribute__(self, name)
 
     def __repr__(self) -> str:
-        return model_text(self)
+        criterion = self.criterion_labels.get(self.default_criterion, self.default_criterion)
+        lines = [heading(f"{type(self).__name__} model", self.data), f"  fit() chooses λ by {criterion}"]
+        return "\n".join([*lines, *warning_lines([*self.unit_notes, *self.notes, *self.spacing_notes])])
 
     def __str__(self) -> str:
         return for_any_stream(repr(self))
@@ -111,7 +121,7 @@ class Model(ABC, Generic[FitType]):
             log10_nlam = self._match_rss(as_number(rss, "The residual sum of squares", above=0))
         if log10_nlam is not None:
             return self._fit_type(self, self._within_reach(as_number(log10_nlam, "log10(nλ)")))
-        rule = Rule.checked(criterion or self.default_criterion, sigma, cost, self.criteria)
+        rule = Rule.checked(self._offered(criterion or self.default_criterion), sigma, cost)
         minima = self.minima(rule)
         best, notes = minima[0], self._notes_on_choice(rule, minima)
         fit = self._fit_type(self, best.log10_nlam, rule.criterion, best.limit, notes, rule.sigma or None)
@@ -119,12 +129,14 @@ class Model(ABC, Generic[FitType]):
         return fit
 
     def why_not(self, ability: Ability) -> str | None:
-        """None if this model has the ability, and otherwise the reason."""
+        """Returns None if this model has the ability, and otherwise the reason."""
+        if ability in self.lacks:
+            return self.lacks[ability]
         if ability is Ability.SLOPES:
             return self.why_no_derivative()
         if ability is Ability.SLOPE_ERRORS:
             return self.why_no_derivative_error()
-        return self.lacks.get(ability)
+        return None
 
     def can(self, ability: Ability) -> bool:
         return self.why_not(ability) is None
@@ -132,17 +144,52 @@ class Model(ABC, Generic[FitType]):
     def require(self, ability: Ability) -> None:
         """Raises ``InputError``, with the reason, if this model lacks the ability."""
         if reason := self.why_not(ability):
-            raise InputError(f"{type(self).__name__} has no {ability.value}: {reason}")
-
-    def null_test(self, criterion: str = "gml", draws: int = 2000, seed: int = 0) -> Any:
-        """Whether the unpenalised terms alone would do, by a Monte Carlo test."""
-        self.require(Ability.NULL_TEST)
-        return self.ridge_form().null_test(criterion, draws, seed)
+            raise InputError(refusal(self, ability.value, reason))
 
     def ridge_form(self) -> Any:
         """The ``LinearModel`` that holds this model's decomposition."""
         self.require(Ability.RIDGE_FORM)
         return self
+
+    @cached_property
+    def findings(self) -> Findings:
+        return Findings()
+
+    @property
+    def l_curve(self) -> LCurve:
+        self.require(Ability.L_CURVE)
+        raise NotImplementedError
+
+    @finding
+    def outliers(self) -> Outliers:
+        """There are none if the model does not seek them."""
+        return self._find_outliers() if self.can(Ability.OUTLIERS) else NO_OUTLIERS
+
+    @finding
+    def copies(self) -> Indices:
+        """These rows are exact copies of earlier ones, and too many for chance."""
+        if not self.can(Ability.DUPLICATE_ROWS):
+            return np.empty(0, dtype=np.intp)
+        others = [self.weights]
+        if self.data.covariates:
+            others.extend(self.data.covariates.values.T)
+        return copied_rows(self.data.x.values, self.y, others)
+
+    @finding
+    def unit_notes(self) -> tuple[Note, ...]:
+        """These say in what units the model measures its predictors, where that may surprise."""
+        notes = date_notes(self.data)
+        if self.can(Ability.FLAT_DISTANCE):
+            notes += distance_notes(self.data.x, self.divided_by)
+        return notes
+
+    @finding
+    def spacing_notes(self) -> tuple[Note, ...]:
+        """These warn of bunched sites, which harm a curve, and the constraints of a surface."""
+        is_harmed = len(self.data.x.names) == 1 or self.can(Ability.CONSTRAINTS)
+        if is_harmed and self.can(Ability.PLACES) and self.can(Ability.PREDICTOR_SCALE):
+            return uneven_site_notes(self.data.x)
+        return ()
 
     def draft(self, log10_nlam: float) -> FitType:
         """A fit for a moving slider: it may skip work that can wait until λ rests, and then says so."""
@@ -177,18 +224,23 @@ class Model(ABC, Generic[FitType]):
     ) -> Probe:
         """As ``probe``, for a derivative. With ``once`` it is for a single fit, and in double precision."""
         derivative = Derivative.checked(order, axis, len(self.divisors))
-        if why := self.why_no_derivative(derivative.order):
-            raise InputError(why)
-        probe, step = self._derivative_probe(x, derivative, progress, once)
-        return DerivativeProbe(probe, step**-derivative.order, self.why_no_derivative_error(derivative.order))
+        error_refusal = self._check_derivative(derivative.order, self)
+        probe, step = self.probe_per_step(x, derivative, progress, once)
+        return DerivativeProbe(probe, step**-derivative.order, error_refusal)
 
-    @abstractmethod
+    def probe_per_step(
+        self, x: ArrayLike, derivative: Derivative, progress: Progress, once: bool
+    ) -> tuple[Probe, float]:
+        """Returns a derivative's probe, and the length in the data's units that the probe takes as 1."""
+        raise NotImplementedError
+
     def why_no_derivative(self, order: int = 1) -> str | None:
-        """None if its fits have a derivative of this order. Otherwise the reason, in whole sentences."""
+        """Answers as ``why_not`` does for slopes, but for a derivative of any order."""
+        return self.lacks[Ability.SLOPES]
 
     def why_no_derivative_error(self, order: int = 1) -> str | None:
-        """The same, for that derivative's standard error."""
-        return self.why_no_derivative(order)
+        """Answers the same for that derivative's standard error."""
+        return self.lacks.get(Ability.SLOPE_ERRORS) or self.why_no_derivative(order)
 
     @abstractmethod
     def edf_at(self, log10_nlam: float) -> float: ...
@@ -226,14 +278,54 @@ class Model(ABC, Generic[FitType]):
         """The weighted mean square of y − truth: the σ² in "V estimates R + σ²"."""
         return None if self.truth is None else float(np.mean(self.weights * (self.y - self.truth) ** 2))
 
-    def _derivative_probe(
-        self, x: ArrayLike, derivative: Derivative, progress: Progress, once: bool
-    ) -> tuple[Probe, float]:
-        """For a model that has derivatives: their probe, and the length in the data's units that it takes as 1."""
+    def _copy(self) -> Self:
+        """Returns a copy that shares the design, and none of the findings about the response."""
+        model = copy.copy(self)
+        model.findings = Findings()
+        return model
+
+    def _read_response(self, y: ArrayLike, truth: ArrayLike | None) -> Columns:
+        """Sets ``y`` and ``truth``, and returns the response with its name."""
+        self.y = as_vector(y, "y", self.n)
+        self.truth = None if truth is None else as_vector(truth, "truth", self.n)
+        return named_like(y, self.y, "y")
+
+    def _find_outliers(self) -> Outliers:
         raise NotImplementedError
 
+    def _check_derivative(self, order: int, judge: "Model[Any]") -> str | None:
+        """Refuses a derivative that ``judge`` lacks. Returns the refusal of its standard error, if it lacks that."""
+        name = Ability.SLOPES.value if order == 1 else derivative_name(order)
+        if reason := judge.why_no_derivative(order):
+            raise InputError(refusal(self, name, reason))
+        reason = judge.why_no_derivative_error(order)
+        what = Ability.SLOPE_ERRORS.value if order == 1 else f"standard error of the {name}"
+        return refusal(self, what, reason) if reason else None
+
+    def _offered(self, criterion: str) -> str:
+        """Returns the criterion, or refuses it if this model lacks it."""
+        if isinstance(criterion, str) and criterion in CRITERION_NAMES and criterion not in self.criteria:
+            needed = CRITERION_NEEDS.get(criterion)
+            reason = (needed and self.why_not(needed)) or "it is not computed for this kind of model."
+            remedy = f"Choose one of: {', '.join(self.criteria)}."
+            raise InputError(refusal(self, f"criterion {criterion!r}", f"{reason} {remedy}"))
+        return as_choice(criterion, "The criterion for this model", self.criteria)
+
+    def _check_cost(self, cost: float, least_edf: float) -> None:
+        if cost * least_edf >= self.n:
+            raise InputError(f"A GCV cost factor of {cost:g} is too large for {self.n} rows. Lower it.")
+
+    def _corner_minima(self) -> tuple[Minimum, ...]:
+        """Returns the L-curve's corner as a minimum, or GCV's choice if there is no corner."""
+        if corner := self.l_curve.corner:
+            return (Minimum(corner.log10_nlam, -corner.curvature),)
+        return self.minima(Rule("gcv"))[:1]
+
     def _notes_on_choice(self, rule: Rule, minima: tuple[Minimum, ...]) -> tuple[Note, ...]:
-        return choice_notes(self, rule, minima)
+        if rule.criterion != "lcurve":
+            return choice_notes(self, rule, minima)
+        chooser = rule if self.l_curve.corner else Rule("gcv")
+        return (*self.l_curve.notes, *choice_notes(self, chooser, minima))
 
     def _search_range(self) -> tuple[float, float]:
         grid = self.curve().log10_nlam
@@ -249,8 +341,7 @@ class Model(ABC, Generic[FitType]):
         return log10_nlam
 
     def _match_rss(self, rss: float) -> float:
-        if "discrepancy" not in self.criteria:
-            raise InputError("This model cannot choose λ by its residual sum of squares. Give λ or edf.")
+        self.require(Ability.MATCHED_RSS)
         root = self.minima(Rule("discrepancy", sigma=float(np.sqrt(rss / self.n))))[0]
         if root.limit:
             side = "below" if root.limit == "lower" else "above"

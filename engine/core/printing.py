@@ -3,16 +3,12 @@
 import sys
 import textwrap
 from collections.abc import Iterable
-from typing import TYPE_CHECKING, Any
 
-from engine.core.choice import NEED_SIGMA
 from engine.core.errors import Note
+from engine.core.inputs import Columns
+from engine.core.training_data import TrainingData
 
-if TYPE_CHECKING:
-    from engine.core.fit import Fit
-    from engine.core.model import Model
-
-WIDTH, MAX_SLOPES = 100, 3
+WIDTH, MAX_SLOPES, MAX_NAMES_LISTED = 100, 3, 4
 LIMITS = {None: "", "lower": ", at the rough end of its range", "upper": ", at the smooth end of its range"}
 SPELLINGS = {
     "nλ": "n lambda",
@@ -31,28 +27,6 @@ SPELLINGS = {
 }
 
 
-def model_text(model: "Model[Any]") -> str:
-    criterion = model.criterion_labels.get(model.default_criterion, model.default_criterion)
-    return "\n".join([_heading(model, "model"), f"  fit() chooses λ by {criterion}", *_warnings(model.notes)])
-
-
-def fit_text(fit: "Fit") -> str:
-    way = (
-        f"chosen by {fit.model.criterion_labels.get(fit.criterion, fit.criterion)}{LIMITS[fit.limit]}"
-        if fit.criterion
-        else "set by hand"
-    )
-    return "\n".join(
-        [
-            _heading(fit.model, "fit"),
-            f"  λ = {fit.lam:.4g}, {way}",
-            f"  edf = {fit.edf:.2f}, {'the given σ' if fit.criterion in NEED_SIGMA else 'σ̂'} = {fit.sigma:.4g}",
-            *_slopes(fit),
-            *_warnings(fit.notes),
-        ]
-    )
-
-
 def for_any_stream(text: str) -> str:
     """Spells out the symbols, which a Windows console or a log file may be unable to encode.
 
@@ -64,23 +38,21 @@ def for_any_stream(text: str) -> str:
     return text.encode(encoding, "backslashreplace").decode(encoding)
 
 
-def _slopes(fit: "Fit") -> list[str]:
-    if not 0 < len(fit.coefficient_names) <= MAX_SLOPES:
-        return []
-    slopes = zip(fit.coefficient_names, fit.coefficients, fit.coefficient_errors, strict=True)
-    return [
-        f"  slope of {name} = {slope:.4g}, with standard error {error:.2g}" for name, slope, error in slopes
-    ]
+def heading(title: str, data: TrainingData) -> str:
+    text = f"{title} of {_listed(data.y)} on {_listed(data.x)}"
+    if data.covariates:
+        text += f" and linearly on {_listed(data.covariates)}"
+    return f"{text} (n = {len(data.y.values):,})"
 
 
-def _heading(model: "Model[Any]", kind: str) -> str:
-    given = model.given
-    words = {"y": "of", "x": "on", "covariates": "and linearly on"}
-    subject = "".join(f" {word} {given[role]}" for role, word in words.items() if role in given)
-    return f"{type(model).__name__} {kind}{subject} (n = {model.n:,})"
+def _listed(columns: Columns) -> str:
+    names = columns.names
+    if len(names) <= MAX_NAMES_LISTED:
+        return ", ".join(names)
+    return f"{names[0]}, …, {names[-1]} ({len(names):,} columns)"
 
 
-def _warnings(notes: Iterable[Note]) -> list[str]:
+def warning_lines(notes: Iterable[Note]) -> list[str]:
     return [
         textwrap.fill(f"Warning: {note.message}", WIDTH, initial_indent="  ", subsequent_indent="    ")
         for note in notes

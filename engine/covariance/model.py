@@ -1,15 +1,17 @@
 """Longitudinal covariance: y_j = Σ_(k<j) φ(lag, midpoint) y_k + σ(t_j) e_j, with φ a spline (Blake and Lee 2017)."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.linalg import solve_triangular
 
-from engine.core.abilities import Ability, revised
+from engine.core.abilities import Ability, no_slopes, revised
 from engine.core.arrays import Array, read_only
 from engine.core.errors import InputError, Note, Progress, no_progress
-from engine.core.inputs import Columns, as_choice, as_floats, as_weights
+from engine.core.inputs import Columns, as_choice, as_floats, as_weights, named_like
+from engine.core.training_data import TrainingData
 from engine.covariance.records import Records
 from engine.covariance.variances import VarianceSmoother
 from engine.linear.decomposition import Functionals, decompose_design
@@ -64,7 +66,13 @@ class Covariance(TunedModel[CovarianceFit]):
     _fit_type = CovarianceFit
     lacks = revised(
         TunedModel.lacks,
+        gains=[Ability.COVARIANCE],
         loses={
+            **no_slopes("it estimates a covariance, and not the response's mean."),
+            Ability.OUTLIERS: "each value also predicts its subject's later ones. Look at the studentised residuals.",
+            Ability.DUPLICATE_ROWS: "it refuses a subject that is seen twice at one time.",
+            Ability.MATCHED_RSS: "it estimates each value's variance too. Give λ or edf instead.",
+            Ability.FLAT_DISTANCE: "its surface is over lags and midpoints.",
             Ability.PREDICTIONS: "it predicts from each subject's history.",
             Ability.NEW_OBSERVATION_INTERVAL: "it predicts φ, which is a coefficient and not a response.",
             Ability.LEAVE_ONE_OUT: "each value also predicts its subject's later ones, so none can be left out alone.",
@@ -96,6 +104,8 @@ class Covariance(TunedModel[CovarianceFit]):
         self.divisors = np.ones(2)
         self.rows_used, self.n = records.later, len(records.later)
         self.y, self.truth, self._known = read_only(records.values[records.later]), None, variances
+        times = replace(records.time_column, values=records.time_column.values[records.later])
+        self.data = TrainingData(x=times, y=named_like(y, self.y, "y"))
         self._free = records.design @ self._null_basis(records.pairs)
         if self.n < self._free.shape[1] + 2 or first_dependent(self._free) is not None:
             raise InputError(
@@ -105,7 +115,7 @@ class Covariance(TunedModel[CovarianceFit]):
 
     def new_points(self, x: ArrayLike, covariates: ArrayLike | None) -> Array:
         if covariates is not None:
-            raise InputError("This model has no covariates. Leave them out.")
+            self.require(Ability.COVARIATES)
         points = (
             Columns(self.records.pairs, ("lag", "midpoint")).like(x, "x") - [0, self.records.start]
         ) / self.records.extent
@@ -117,9 +127,6 @@ class Covariance(TunedModel[CovarianceFit]):
 
     def evaluation(self, points: Array) -> Functionals:
         return Functionals(self._null_basis(points), self._kernel(points) @ self._basis)
-
-    def why_no_derivative(self, order: int = 1) -> str | None:
-        return "This model gives no derivatives: it estimates a covariance, and not the response's mean."
 
     def variances_at(self, times: Array) -> Array:
         """For one subject seen at these rising times."""

@@ -1,16 +1,11 @@
 """Derivatives of a likelihood's fit, on the link's scale or the mean's."""
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 
 from engine.core.arrays import Array, blocks
 from engine.core.derivatives import Derivative
 from engine.core.lazy import cached_property
-
-if TYPE_CHECKING:
-    from engine.likelihood.fit import GeneralizedFit
-    from engine.likelihood.model import Generalized
+from engine.likelihood.probe import LinkedFit, LinkedModel
 
 
 class ChainProbe:
@@ -20,7 +15,7 @@ class ChainProbe:
     posterior of η, η′ and η″.
     """
 
-    def __init__(self, model: "Generalized", points: Array, derivative: Derivative, of_link: bool) -> None:
+    def __init__(self, model: LinkedModel, points: Array, derivative: Derivative, of_link: bool) -> None:
         self._model, self._points, self._of_link, basis = model, points, of_link, model.basis
         orders = [derivative.order] if of_link else range(derivative.order + 1)
         self._parts = [Derivative(order, derivative.axis) for order in orders]
@@ -31,19 +26,19 @@ class ChainProbe:
                 for part in self._parts
             ]
         )
-        self.step = float(np.ptp(model.x.values[:, derivative.axis]))
+        self.step = float(np.ptp(basis.x.values[:, derivative.axis]))
 
-    def mean(self, fit: "GeneralizedFit") -> Array:
+    def mean(self, fit: LinkedFit) -> Array:
         return self._chain(fit)[0]
 
-    def standard_error(self, fit: "GeneralizedFit") -> Array:
+    def standard_error(self, fit: LinkedFit) -> Array:
         gradient = self._chain(fit)[1]
         design = np.einsum("ki,kij->ij", gradient, self._designs)
         seen = np.einsum("ij,ij->i", design @ fit.estimate.covariance, design)
         unseen = np.einsum("ji,jki,ki->i", gradient, self._unseen, gradient)
-        return np.sqrt(fit.dispersion * np.maximum(seen + unseen / fit.estimate.nlam, 0))
+        return np.sqrt(fit.estimate.dispersion * np.maximum(seen + unseen / fit.estimate.nlam, 0))
 
-    def _chain(self, fit: "GeneralizedFit") -> tuple[Array, Array]:
+    def _chain(self, fit: LinkedFit) -> tuple[Array, Array]:
         """The derivative, and its gradient in the parts."""
         parts = self._designs @ fit.estimate.theta
         if self._of_link:

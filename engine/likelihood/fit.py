@@ -151,11 +151,11 @@ class GeneralizedFit(Fit):
         new_observation: bool = False,
     ) -> tuple[Array, Array]:
         """Laplace's, on the link's scale, mapped back."""
-        reach = self.interval_half_width(
+        half_width = self.interval_half_width(
             self.standard_error(x, covariates, link=True), level, new_observation
         )
         eta, mean = self.predict(x, covariates, link=True), self.model.family.mean
-        return mean(eta - reach), mean(eta + reach)
+        return mean(eta - half_width), mean(eta + half_width)
 
     def as_predicted(self, values: Array, covariates: ArrayLike | None) -> Array:
         """A value for each row, such as y, moved from the scale of ``fitted`` to that of ``predict``.

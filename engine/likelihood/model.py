@@ -13,10 +13,11 @@ from engine.core.arrays import Array, read_only
 from engine.core.choice import CRITERION_NAMES, Rule
 from engine.core.derivatives import Derivative, DerivativeProbe, derivative_name
 from engine.core.errors import InputError, Note, Progress, no_progress, share_of
-from engine.core.inputs import SCALES, as_choice, as_columns
+from engine.core.inputs import DIVISOR_CHOICES, as_choice, as_columns, named_like
 from engine.core.model import Curve, Model
 from engine.core.search import Minimum, grid_minima
 from engine.core.spread import check_spread
+from engine.core.training_data import TrainingData
 from engine.likelihood.basis import additive_basis, thin_plate_basis
 from engine.likelihood.derivatives import ChainProbe
 from engine.likelihood.fit import GeneralizedFit
@@ -45,7 +46,7 @@ class Generalized(Model[GeneralizedFit]):
     _fit_type = GeneralizedFit
     lacks = revised(
         Model.lacks,
-        gains=[Ability.LINK],
+        gains=[Ability.LINK, Ability.COVARIATES, Ability.TERMS, Ability.TERM_EDF],
         loses={
             Ability.NEW_OBSERVATION_INTERVAL: "a count or a class is not normal about its mean.",
             Ability.TYPICAL_ERROR: "the spread of a count or a class depends on its mean.",
@@ -89,22 +90,21 @@ class Generalized(Model[GeneralizedFit]):
         self.default_criterion = "schall" if self.family.name == "binomial" and response.is_binary else "gml"
         linear = Covariates(covariates, self.n)
         self.coefficient_names = linear.names
-        as_choice(scale, "The scale", SCALES)
+        self.data = self._training_data(y, trials, exposure, linear)
+        self.divided_by = as_choice(scale, "The scale", DIVISOR_CHOICES)
         if additive:
             polynomial = self._build_curves(linear, order, share_of(progress, 0, 0.2))
         else:
             polynomial = self._build_thin_plate(x, linear, order, scale, share_of(progress, 0, 0.4))
-        self.smoothest = (
-            f"{polynomial}{' plus the covariates' * bool(linear.names)} in the {self.family.link_name}"
-        )
-        likelihood = self._weigh_smooths(share_of(progress, 0.2, 0.6))
-        self.form = self.basis.ridge_form(self.thetas)
-        self.spectrum, self.log10_variance = Spectrum(self.form, self.y), response.log10_variance
-        rest = share_of(progress, 0.6 if additive else 0.4, 1)
-        self.path = Path(likelihood, self._span(), self.truth, rest)
-        self._check_residuals()
-        self._curve = self._tabulate()
-        progress("Solved", 1.0)
+        self.smoothest = f"{linear.added_to(polynomial)} in the {self.family.link_name}"
+        self._solve_along_lambda(progress)
+
+    def why_not(self, ability: Ability) -> str | None:
+        if ability in (Ability.TERMS, Ability.TERM_EDF) and not self.is_additive:
+            return "it is one surface. Build it with additive=True."
+        if ability is Ability.FLAT_DISTANCE and self.is_additive:
+            return "each predictor has a curve of its own."
+        return super().why_not(ability)
 
     @property
     def mean_covariates(self) -> Array | None:
@@ -131,12 +131,10 @@ class Generalized(Model[GeneralizedFit]):
         if why := self._smoother.why_no_derivative(order):
             return why
         if self.coefficient_names:
-            return f"With covariates, the mean has no single {name}: it depends on their values. {link}"
-        return (
-            f"The mean's derivatives are computed only up to order 2, not {order}. {link}"
-            if order > 2
-            else None
-        )
+            return f"with covariates, the mean has no single {name}: it depends on their values. {link}"
+        if order > 2:
+            return f"the mean's derivatives are computed only up to order 2, not {order}. {link}"
+        return None
 
     def why_no_derivative_error(self, order: int = 1) -> str | None:
         return self.why_no_derivative(order) or self._smoother.why_no_derivative_error(order)
@@ -144,11 +142,9 @@ class Generalized(Model[GeneralizedFit]):
     def link_derivative_probe(self, x: ArrayLike, order: int = 1, axis: int = 0) -> DerivativeProbe:
         """As ``derivative_probe``, for the logit or the log."""
         derivative = Derivative.checked(order, axis, len(self.x.names))
-        if why := self._smoother.why_no_derivative(derivative.order):
-            raise InputError(why)
+        error_refusal = self._check_derivative(derivative.order, self._smoother)
         probe = ChainProbe(self, self.basis.new_points(x, self.mean_covariates), derivative, of_link=True)
-        why_no_error = self._smoother.why_no_derivative_error(derivative.order)
-        return DerivativeProbe(probe, probe.step**-derivative.order, why_no_error)
+        return DerivativeProbe(probe, probe.step**-derivative.order, error_refusal)
 
     @property
     def terms(self) -> dict[str, tuple[int, ...]]:
@@ -156,8 +152,7 @@ class Generalized(Model[GeneralizedFit]):
         return {name: (axis,) for axis, name in enumerate(self.x.names) if self.is_additive}
 
     def term_probe(self, name: str, x: ArrayLike) -> LinkProbe:
-        if not self.is_additive:
-            raise InputError("Only an additive model has terms. Build it with additive=True.")
+        self.require(Ability.TERMS)
         (axis,) = self.terms[as_choice(name, "The term", tuple(self.terms))]
         return LinkProbe(self, self.basis.new_points(x, self.mean_covariates), axis)
 
@@ -166,12 +161,33 @@ class Generalized(Model[GeneralizedFit]):
         """The first smooth's spline. Any others have the same order."""
         return self.basis.smooths[0].smoother
 
-    def _derivative_probe(
+    def probe_per_step(
         self, x: ArrayLike, derivative: Derivative, progress: Progress, once: bool
     ) -> tuple[ChainProbe, float]:
         progress("Evaluating the fit", 0.0)
         probe = ChainProbe(self, self.basis.new_points(x, None), derivative, of_link=False)
         return probe, probe.step
+
+    def _training_data(
+        self, y: ArrayLike, trials: ArrayLike | None, exposure: ArrayLike | None, covariates: Covariates
+    ) -> TrainingData:
+        return TrainingData(
+            x=self.x,
+            y=named_like(y, self.y, "y"),
+            trials=None if trials is None else named_like(trials, self.response.trials, "trials"),
+            exposure=None if exposure is None else named_like(exposure, self.response.exposure, "exposure"),
+            covariates=covariates.columns,
+        )
+
+    def _solve_along_lambda(self, progress: Progress) -> None:
+        likelihood = self._weigh_smooths(share_of(progress, 0.2, 0.6))
+        self.form = self.basis.ridge_form(self.thetas)
+        self.spectrum, self.log10_variance = Spectrum(self.form, self.y), self.response.log10_variance
+        rest = share_of(progress, 0.6 if self.is_additive else 0.4, 1)
+        self.path = Path(likelihood, self._span(), self.truth, rest)
+        self._check_residuals()
+        self._curve = self._tabulate()
+        progress("Solved", 1.0)
 
     def _build_thin_plate(
         self, x: ArrayLike, covariates: Covariates, order: int | None, scale: str, progress: Progress

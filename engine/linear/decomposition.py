@@ -37,6 +37,10 @@ class Functionals:
     omitted: Array | float = 0.0
     counts_truncated: bool = False
 
+    def of(self, free: Array, penalised: Array) -> Array:
+        """Applies them to the function that has these coefficients."""
+        return matvec(self.free, free) + matvec(self.penalised, penalised)
+
 
 @dataclass(frozen=True)
 class Decomposition:
@@ -107,6 +111,10 @@ class Decomposition:
         squares, unseen = self._seen_and_unseen(functionals, null_part, centred)
         terms = self.filters.compress(squares[:, : self.rank], 1 / self.eigenvalues)
         return row_squares(null_part), terms, unseen + functionals.omitted
+
+    def unit_errors(self, nlam: float, null: Array, seen: Array, unseen: Array) -> Array:
+        """Returns the standard errors for σ = 1, from the ``variance_terms``."""
+        return np.sqrt(np.maximum(null + matvec(seen, self.filters.kept(nlam)) + unseen / nlam, 0))
 
     def covariance_terms(
         self, functionals: Functionals, prior: Array | float, omitted: Array | float

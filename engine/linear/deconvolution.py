@@ -3,10 +3,9 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from engine.core.abilities import Ability, revised
+from engine.core.abilities import Ability, no_slopes, revised
 from engine.core.arrays import Array
 from engine.core.errors import InputError, Note, Progress, no_progress
-from engine.core.given import Given
 from engine.core.inputs import as_columns, as_number, as_vector
 from engine.core.spread import check_spread
 from engine.linear.basis_size import check_knot_count
@@ -51,10 +50,14 @@ class Deconvolution(Seminorm):
     _fit_type = DeconvolutionFit
     lacks = revised(
         Seminorm.lacks,
-        gains=[Ability.PLACES],
+        gains=[Ability.PLACES, Ability.FLAT_DISTANCE, Ability.DUPLICATE_ROWS, Ability.SIGNAL],
         loses={
             Ability.RESPONSE_SCALE: "a blur averages the response in its own units.",
             Ability.PREDICTOR_SCALE: "the blur has a fixed width in the predictor's own units.",
+            **no_slopes(
+                "its curve is the blurred signal, whose slopes and peaks are not those of the signal itself. For the "
+                "slope of the data, use the thin plate spline."
+            ),
         },
     )
     default_criterion = "gml"
@@ -76,7 +79,7 @@ class Deconvolution(Seminorm):
         self.n = len(self.x.values)
         check_spread(self.x)
         if width is None:
-            unit = "days" if Given.of(x, "x").dates[0] else f"the units of “{self.x.names[0]}”"
+            unit = "days" if self.x.dated else f"the units of “{self.x.names[0]}”"
             raise InputError(f"Deconvolution needs the blur's width: its sd, in {unit}.")
         self.width = as_number(width, "The blur's width", above=0)
         self.true_signal = None if signal is None else as_vector(signal, "signal", self.n)
@@ -98,12 +101,6 @@ class Deconvolution(Seminorm):
     def design_rows(self, points: Array) -> Array:
         return self._series(points, self.width)
 
-    def why_no_derivative(self, order: int = 1) -> str | None:
-        return (
-            "Deconvolution gives no derivatives: its curve is the blurred signal, whose slopes and peaks are not "
-            "those of the signal itself. For the slope of the data, use the thin plate spline."
-        )
-
     def signal_evaluation(self, points: Array) -> Functionals:
         return self.of_design(self._series(points, 0.0))
 
@@ -114,5 +111,5 @@ class Deconvolution(Seminorm):
         offsets = points - self._centre
         gains = np.sqrt(2 / self._period) * np.exp(-((self._frequencies * width) ** 2) / 2)
         phases = offsets * self._frequencies
-        trend = [offsets / self._period] * self._has_trend
+        trend = [offsets / self._period] if self._has_trend else []
         return np.hstack([np.ones_like(offsets), *trend, gains * np.cos(phases), gains * np.sin(phases)])

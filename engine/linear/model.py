@@ -1,6 +1,5 @@
 """Models that reduce to the ridge form. Each supplies a decomposition and its basis at new points."""
 
-import copy
 from abc import abstractmethod
 from dataclasses import replace
 from typing import ClassVar, Self, TypeVar
@@ -8,19 +7,22 @@ from typing import ClassVar, Self, TypeVar
 import numpy as np
 from numpy.typing import ArrayLike
 
-from engine.core.abilities import Ability, revised
-from engine.core.arrays import Array, Indices, read_only
+from engine.core.abilities import NO_OCV, Ability, revised
+from engine.core.arrays import Array, read_only
 from engine.core.choice import Rule
-from engine.core.errors import InputError, Note, Progress, no_progress
-from engine.core.inputs import Columns, as_choice, as_vector, as_whole_number
-from engine.core.lazy import cached_property
+from engine.core.errors import InputError, Progress, no_progress
+from engine.core.inputs import Columns, as_choice, as_whole_number
+from engine.core.l_curve import LCurve
+from engine.core.lazy import Findings, finding
 from engine.core.model import Curve, Model
+from engine.core.outliers import Outliers, OutlierSearch, most_stiff_edf
 from engine.core.search import Minimum, Score, even_grid, find_minima, find_root
+from engine.linear.basis import evaluations
 from engine.linear.decomposition import Decomposition, Functionals
-from engine.linear.fit import LinearFit, evaluations
-from engine.linear.l_curve import LCurve
+from engine.linear.fit import LinearFit
+from engine.linear.l_curve import SpectrumLCurve
 from engine.linear.null_model import NullTest, null_test
-from engine.linear.odd_rows import MAX_CELLS, Outliers, copied_rows, find_outliers
+from engine.linear.posterior import PosteriorDraws
 from engine.linear.probe import LinearProbe
 from engine.linear.spectrum import Spectrum
 
@@ -31,9 +33,13 @@ CURVE_MARGIN, LIMIT_MARGIN, SEARCH_MARGIN = 2, 4, 9
 CURVE_STEP = 0.04
 # The largest basis that ``lasting_probe`` keeps, in numbers.
 MAX_KEPT_CELLS = 16_000_000
+# In the search for outliers, each suspect costs a pass over a design. This is the largest design searched.
+MAX_SEARCHED_CELLS = 2_000_000
 
 
 class LinearModel(Model[LinearFitType]):
+    """The ``form`` depends on the design alone. The ``spectrum`` and the ``findings`` belong to one response."""
+
     criteria: ClassVar[tuple[str, ...]] = ("gcv", "gml", "ocv", "ubr", "discrepancy", "lcurve")
     lacks = revised(
         Model.lacks,
@@ -41,6 +47,9 @@ class LinearModel(Model[LinearFitType]):
             Ability.POSTERIOR_DRAWS,
             Ability.LEAVE_ONE_OUT,
             Ability.OUTLIERS,
+            Ability.ROUGHNESS,
+            Ability.NEW_RESPONSE,
+            Ability.MATCHED_RSS,
             Ability.NULL_TEST,
             Ability.L_CURVE,
             Ability.COST_FACTOR,
@@ -52,7 +61,6 @@ class LinearModel(Model[LinearFitType]):
     x: Columns
     form: Decomposition
     spectrum: Spectrum
-    _curve: Curve | None
 
     @abstractmethod
     def new_points(self, x: ArrayLike, covariates: ArrayLike | None) -> Array:
@@ -67,23 +75,20 @@ class LinearModel(Model[LinearFitType]):
         return 0.0, 0.0
 
     def why_not(self, ability: Ability) -> str | None:
-        if ability in (Ability.LAB, Ability.OUTLIERS) and not self.reuses_design:
-            return "its decomposition depends on the response."
+        is_design = Ability.PLACES in self.lacks and Ability.OUTLIERS not in self.lacks
+        if ability is Ability.OUTLIERS and is_design and self.x.values.size > MAX_SEARCHED_CELLS:
+            return f"its design has over {MAX_SEARCHED_CELLS:,} numbers. Look at the studentised residuals instead."
         return super().why_not(ability)
 
     def with_response(self, y: ArrayLike, truth: ArrayLike | None = None) -> Self:
-        """The same design with a new response. The decomposition is shared, not repeated."""
-        if not self.reuses_design:
-            raise InputError("This model's decomposition depends on the response. Build a new model instead.")
-        model = copy.copy(self)
-        model._read_response(y, truth)
-        model._set_form(self.form)
-        return model
+        """Returns the same design with a new response. The decomposition is shared, not repeated."""
+        self.require(Ability.NEW_RESPONSE)
+        return self._on_same_form(y, truth)
 
-    @property
-    def reuses_design(self) -> bool:
-        """Whether ``with_response`` can give it a new response cheaply."""
-        return True
+    def posterior_draws(
+        self, x: ArrayLike, covariates: ArrayLike | None, count: int, seed: int
+    ) -> PosteriorDraws:
+        return PosteriorDraws(self, self.new_points(x, covariates), count, seed)
 
     def null_test(self, criterion: str = "gml", draws: int = 2000, seed: int = 0) -> NullTest:
         """Whether the unpenalised terms alone would do, by a Monte Carlo test."""
@@ -98,8 +103,6 @@ class LinearModel(Model[LinearFitType]):
         return last[1]
 
     def curve(self) -> Curve:
-        if self._curve is None:
-            self._curve = self._tabulate()
         return self._curve
 
     def probe(
@@ -143,10 +146,7 @@ class LinearModel(Model[LinearFitType]):
             spans = self._search_range(), self.spectrum.span(LIMIT_MARGIN)
             return (find_root(lambda t: self.score(rule, t), rule.sigma**2, *spans),)
         if rule.criterion == "lcurve":
-            corner = self.l_curve.corner
-            return (
-                (Minimum(corner.log10_nlam, -corner.curvature),) if corner else self.minima(Rule("gcv"))[:1]
-            )
+            return self._corner_minima()
         if rule in self._minima:
             return self._minima[rule]
         self._check_usable(rule)
@@ -165,41 +165,47 @@ class LinearModel(Model[LinearFitType]):
         """Whether one row alone determines an unpenalised term."""
         return bool(self.form.leverage_complement(10 ** self._search_range()[1]).min() < 1e-10)
 
-    @cached_property
+    @property
     def l_curve(self) -> LCurve:
-        return LCurve(self.spectrum)
+        return self._l_curve
 
-    @cached_property
-    def outliers(self) -> Outliers | None:
-        """None if they are not sought."""
-        return find_outliers(self) if self.reuses_design and self.x.values.size <= MAX_CELLS else None
+    @finding
+    def _l_curve(self) -> LCurve:
+        return SpectrumLCurve(self.spectrum)
 
-    @cached_property
-    def copies(self) -> Indices:
-        """The rows that are exact copies of earlier ones, if there are too many for chance."""
-        index = self.form.rows.index
-        if self.n == self.form.rows.sites or self.n > MAX_CELLS:
-            return index[:0]
-        return copied_rows(index, np.column_stack([self.y, self.weights, self.form.rows.within.round(9)]))
+    @finding
+    def _minima(self) -> dict[Rule, tuple[Minimum, ...]]:
+        return {}
 
-    def _notes_on_choice(self, rule: Rule, minima: tuple[Minimum, ...]) -> tuple[Note, ...]:
-        if rule.criterion != "lcurve":
-            return super()._notes_on_choice(rule, minima)
-        chooser = rule if self.l_curve.corner else Rule("gcv")
-        return (*self.l_curve.notes, *super()._notes_on_choice(chooser, minima))
+    @finding
+    def _null_tests(self) -> dict[str, tuple[tuple[str, int, int], NullTest]]:
+        """Holds each criterion's last test, with the arguments that gave it."""
+        return {}
 
-    def _read_response(self, y: ArrayLike, truth: ArrayLike | None) -> None:
-        self.y = as_vector(y, "y", self.n)
-        self.truth = None if truth is None else as_vector(truth, "truth", self.n)
+    def _find_outliers(self) -> Outliers:
+        """Any other parameter that was chosen from the response, such as the place of a jump, stays as it is."""
+        null_size = self.spectrum.null_size
+        search = OutlierSearch(
+            self.x.values, self.y, self.weights, self._stiff_fit, null_size=null_size, is_costly=False
+        )
+        return search.run()
+
+    def _stiff_fit(self, y: Array) -> LinearFitType:
+        model = self if y is self.y else self._on_same_form(y, None)
+        fit = model.fit(log10_nlam=model.minima(Rule("gml"))[0].log10_nlam)
+        most = most_stiff_edf(self.n, self.spectrum.null_size)
+        return fit if fit.edf <= most else model.fit(edf=most)
+
+    def _on_same_form(self, y: ArrayLike, truth: ArrayLike | None) -> Self:
+        model = self._copy()
+        model.data = replace(self.data, y=model._read_response(y, truth))
+        model._set_form(self.form)
+        return model
 
     def _set_form(self, form: Decomposition) -> None:
         self.form = form
         self.spectrum = Spectrum(form, self.y, self.truth)
-        self._minima: dict[Rule, tuple[Minimum, ...]] = {}
-        self._null_tests: dict[str, tuple[tuple[str, int, int], NullTest]] = {}
-        self._curve = None
-        for of_the_response in ("outliers", "copies", "l_curve"):
-            vars(self).pop(of_the_response, None)
+        self.findings = Findings()
 
     def _search_range(self) -> tuple[float, float]:
         return self.spectrum.span(SEARCH_MARGIN)
@@ -210,24 +216,21 @@ class LinearModel(Model[LinearFitType]):
         return tuple(replace(m, log10_nlam=ends[m.limit]) if m.limit else m for m in minima)
 
     def _check_usable(self, rule: Rule) -> None:
-        if rule.cost * self.spectrum.null_size >= self.n:
-            raise InputError(f"A GCV cost factor of {rule.cost:g} is too large for {self.n} rows. Lower it.")
+        self._check_cost(rule.cost, self.spectrum.null_size)
         if rule.criterion == "ocv" and self.has_lone_row:
-            raise InputError(
-                "Leave-one-out is undefined here: one row alone determines an unpenalised term, "
-                "so the others cannot predict it. Choose GCV or GML."
-            )
+            raise InputError(NO_OCV)
 
-    def _tabulate(self) -> Curve:
+    @finding
+    def _curve(self) -> Curve:
         spectrum = self.spectrum
         minima = {name: self.minima(Rule(name)) for name in ("gcv", "gml")}
         if self.truth is not None:
             minima["risk"] = self._search(spectrum.risk)
-        reach = list(spectrum.span(CURVE_MARGIN))
+        ends = list(spectrum.span(CURVE_MARGIN))
         for best, *_ in minima.values():
             room = 0.0 if best.limit else 0.5
-            reach += [best.log10_nlam - room, best.log10_nlam + room]
-        grid = even_grid(max(min(reach), self._search_range()[0]), max(reach), CURVE_STEP)
+            ends += [best.log10_nlam - room, best.log10_nlam + room]
+        grid = even_grid(max(min(ends), self._search_range()[0]), max(ends), CURVE_STEP)
         risk = None if self.truth is None else read_only(spectrum.risk(grid))
         edf, gcv, gml = (read_only(score(grid)) for score in (spectrum.edf, spectrum.gcv, spectrum.gml))
         return Curve(read_only(grid), edf, gcv, gml, risk, minima)

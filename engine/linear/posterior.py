@@ -9,17 +9,13 @@ None of the three depends on λ. So with standard normal numbers ξ that are dra
 is a draw at every λ, and moves smoothly with it.
 """
 
-from typing import TYPE_CHECKING, Any
-
 import numpy as np
 
 from engine.core.arrays import Array, row_squares
 from engine.core.errors import TooLargeError
 from engine.core.fit import Fit
 from engine.core.inputs import as_whole_number
-
-if TYPE_CHECKING:
-    from engine.linear.model import LinearModel
+from engine.linear.basis import RidgeForm
 
 # U is decomposed, at a cost that grows as the cube of the number of points.
 MAX_POINTS, MAX_CELLS = 4000, 50_000_000
@@ -28,7 +24,7 @@ MAX_POINTS, MAX_CELLS = 4000, 50_000_000
 class PosteriorDraws:
     """``count`` draws at fixed points, for fit after fit of one model."""
 
-    def __init__(self, model: "LinearModel[Any]", points: Array, count: int, seed: int = 0) -> None:
+    def __init__(self, model: RidgeForm, points: Array, count: int, seed: int = 0) -> None:
         form, count = model.form, as_whole_number(count, "The number of draws", least=1)
         if len(points) > MAX_POINTS:
             raise TooLargeError(

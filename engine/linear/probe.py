@@ -1,8 +1,7 @@
-"""Evaluates fit after fit at the same points."""
+"""Evaluates fit after fit at the same points. A probe needs only a fit's λ and σ, whatever solved that fit."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -10,11 +9,8 @@ from engine.core.arrays import Array, matvec
 from engine.core.errors import Progress
 from engine.core.fit import Fit
 from engine.core.lazy import cached_property
+from engine.linear.basis import VARIANCE_CELLS, Evaluation, RidgeForm, evaluations
 from engine.linear.decomposition import Functionals
-from engine.linear.fit import VARIANCE_CELLS, Evaluation, LinearFit, evaluations
-
-if TYPE_CHECKING:
-    from engine.linear.model import LinearModel
 
 # From a basis that is at hand, this many fits cost less than summing it to the filter nodes does.
 FEW_FITS = 3
@@ -24,16 +20,19 @@ FEW_FITS = 3
 class DirectProbe:
     """Keeps nothing, which is quicker for a single fit, and is in double precision."""
 
+    model: RidgeForm
     points: Array
     evaluation: Evaluation
 
-    def mean(self, fit: LinearFit) -> Array:
-        parts = evaluations(fit.model, self.points, evaluation=self.evaluation)
-        return np.concatenate([fit.apply(block) for block in parts])
+    def mean(self, fit: Fit) -> Array:
+        return _values(self.model, fit, evaluations(self.model, self.points, evaluation=self.evaluation))
 
-    def standard_error(self, fit: LinearFit) -> Array:
-        parts = evaluations(fit.model, self.points, VARIANCE_CELLS, evaluation=self.evaluation)
-        return np.concatenate([fit.error_of(block) for block in parts])
+    def standard_error(self, fit: Fit) -> Array:
+        form, nlam = self.model.form, 10.0**fit.log10_nlam
+        parts = evaluations(self.model, self.points, VARIANCE_CELLS, evaluation=self.evaluation)
+        return fit.sigma * np.concatenate(
+            [form.unit_errors(nlam, *form.variance_terms(block)) for block in parts]
+        )
 
 
 class LinearProbe:
@@ -41,7 +40,7 @@ class LinearProbe:
 
     def __init__(
         self,
-        model: "LinearModel[Any]",
+        model: RidgeForm,
         points: Array,
         progress: Progress,
         evaluation: Evaluation | None = None,
@@ -58,15 +57,13 @@ class LinearProbe:
     def mean(self, fit: Fit) -> Array:
         if self._basis and self._direct_fits < FEW_FITS:
             self._direct_fits += 1
-            own = self._model.fit(log10_nlam=fit.log10_nlam)
-            return np.concatenate([own.apply(block) for block in self._basis])
+            return _values(self._model, fit, self._basis)
         base, terms = self._summed
-        return base + self._unit * matvec(terms, self._model.form.filters.kept(10.0**fit.log10_nlam)).astype(
-            float
-        )
+        kept = self._model.form.filters.kept(10.0**fit.log10_nlam)
+        return base + self._unit * matvec(terms, kept).astype(float)
 
-    def standard_error(self, fit: LinearFit) -> Array:
-        return fit.error_from(*self._variance_terms)
+    def standard_error(self, fit: Fit) -> Array:
+        return fit.sigma * self._model.form.unit_errors(10.0**fit.log10_nlam, *self._variance_terms)
 
     @cached_property
     def _summed(self) -> tuple[Array, Array]:
@@ -89,3 +86,8 @@ class LinearProbe:
         parts = evaluations(self._model, self._points, VARIANCE_CELLS, evaluation=self._evaluation)
         null, seen, unseen = zip(*map(self._model.form.variance_terms, parts), strict=True)
         return np.concatenate(null), np.vstack(seen), np.concatenate(unseen)
+
+
+def _values(model: RidgeForm, fit: Fit, basis: Iterable[Functionals]) -> Array:
+    coefficients = model.spectrum.coefficients(10.0**fit.log10_nlam)
+    return np.concatenate([block.of(*coefficients) for block in basis])

@@ -3,10 +3,11 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from engine.core.abilities import Ability, revised
+from engine.core.abilities import Ability, no_slopes, revised
 from engine.core.arrays import Array, Indices
 from engine.core.errors import InputError, Note, Progress, TooLargeError, no_progress
 from engine.core.inputs import as_columns, as_weights, axis_divisors
+from engine.core.training_data import TrainingData
 from engine.linear.decomposition import Functionals, decompose_design
 from engine.linear.fit import LinearFit
 from engine.linear.model import LinearModel
@@ -34,7 +35,9 @@ class RidgeFit(LinearFit):
         form = self.model.form
         squares = form.loadings**2 / form.eigenvalues
         unseen = 1 - squares.sum(axis=1)
-        variance = squares @ (1 / (form.eigenvalues + self._nlam)) + unseen * (unseen > 1e-13) / self._nlam
+        variance = (
+            squares @ (1 / (form.eigenvalues + self._nlam)) + np.where(unseen > 1e-13, unseen, 0) / self._nlam
+        )
         return self.sigma * np.sqrt(variance) / self.model.divisors
 
 
@@ -47,7 +50,13 @@ class Ridge(LinearModel[RidgeFit]):
     _fit_type = RidgeFit
     lacks = revised(
         LinearModel.lacks,
-        loses={Ability.PLACES: "its predictors are the columns of a design, and not coordinates."},
+        gains=[Ability.INTERCEPT],
+        loses={
+            Ability.PLACES: "its predictors are the columns of a design, and not coordinates.",
+            Ability.FLAT_DISTANCE: "its predictors are the columns of a design, and not coordinates.",
+            Ability.DUPLICATE_ROWS: "it has no sites at which rows could repeat.",
+            **no_slopes("it has no curve to differentiate. Its slopes are its coefficients."),
+        },
     )
     smoothest = "the mean alone"
 
@@ -68,7 +77,7 @@ class Ridge(LinearModel[RidgeFit]):
         self.x = as_columns(x, "x")
         self.n, width = self.x.values.shape
         _check_size((self.n, width))
-        self._read_response(y, truth)
+        self.data = TrainingData(x=self.x, y=self._read_response(y, truth))
         self.weights = as_weights(weights, self.n)
         self.coefficient_names = self.x.names
         tolerance = as_tolerance(truncate)
@@ -88,16 +97,13 @@ class Ridge(LinearModel[RidgeFit]):
 
     def new_points(self, x: ArrayLike, covariates: ArrayLike | None) -> Array:
         if covariates is not None:
-            raise InputError("Ridge regression has no covariates. Give every column in x.")
+            self.require(Ability.COVARIATES)
         return self.x.like(x, "x")
 
     def evaluation(self, points: Array) -> Functionals:
         scaled = points - self.means
         scaled /= self.divisors
         return Functionals(np.ones((len(points), 1)), scaled)
-
-    def why_no_derivative(self, order: int = 1) -> str | None:
-        return "Ridge regression has no curve to differentiate: its slopes are its coefficients."
 
     def coefficient_paths(self, log10_nlam: Array) -> Array:
         """Each slope times its column's sd, so that they compare: a row a coefficient, a column a λ."""

@@ -1,15 +1,15 @@
 """Any design with a semi-norm penalty (Bates, Lindstrom, Wahba and Yandell 1986, section 5)."""
 
-import copy
 from typing import Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from engine.core.abilities import Ability, revised
+from engine.core.abilities import Ability, no_slopes, revised
 from engine.core.arrays import EPSILON, RANK_TOLERANCE, Array
 from engine.core.errors import InputError, Progress, TooLargeError, no_progress
 from engine.core.inputs import as_choice, as_columns, as_weights
+from engine.core.training_data import TrainingData
 from engine.linear.decomposition import Functionals, decompose_design
 from engine.linear.fit import LinearFit
 from engine.linear.model import LinearModel
@@ -43,7 +43,12 @@ class Seminorm(LinearModel[SeminormFit]):
     _fit_type = SeminormFit
     lacks = revised(
         LinearModel.lacks,
-        loses={Ability.PLACES: "its predictors are the columns of a design, and not coordinates."},
+        loses={
+            Ability.PLACES: "its predictors are the columns of a design, and not coordinates.",
+            Ability.FLAT_DISTANCE: "its predictors are the columns of a design, and not coordinates.",
+            Ability.DUPLICATE_ROWS: "it has no sites at which rows could repeat.",
+            **no_slopes("it has no curve to differentiate. Its slopes are its coefficients."),
+        },
     )
     smoothest = "the unpenalised part alone"
 
@@ -67,14 +72,11 @@ class Seminorm(LinearModel[SeminormFit]):
 
     def new_points(self, x: ArrayLike, covariates: ArrayLike | None) -> Array:
         if covariates is not None:
-            raise InputError("This model has no covariates. Leave them out.")
+            self.require(Ability.COVARIATES)
         return self.x.like(x, "x")
 
     def evaluation(self, points: Array) -> Functionals:
         return self.of_design(self.design_rows(points))
-
-    def why_no_derivative(self, order: int = 1) -> str | None:
-        return "This model has no curve to differentiate: its slopes in the design's columns are its coefficients."
 
     def design_rows(self, points: Array) -> Array:
         return points
@@ -84,7 +86,7 @@ class Seminorm(LinearModel[SeminormFit]):
 
     def untruncated(self) -> Self:
         """The same model with nothing truncated."""
-        model, design = copy.copy(self), self.evaluation(self.x.values)
+        model, design = self._copy(), self.evaluation(self.x.values)
         model._set_form(decompose_design(self.weights, design.free, design.penalised, 0.0))
         return model
 
@@ -97,7 +99,7 @@ class Seminorm(LinearModel[SeminormFit]):
         truncate: float | None,
         progress: Progress,
     ) -> None:
-        self._read_response(y, truth)
+        self.data = TrainingData(x=self.x, y=self._read_response(y, truth))
         self.divisors = np.ones(len(self.x.names))
         self.weights, self.tolerance = as_weights(weights, self.n), as_tolerance(truncate)
         progress("Decomposing the design", 0.05)

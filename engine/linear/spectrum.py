@@ -112,6 +112,12 @@ class Spectrum:
         errors = self.kept(t) * self.data.penalised - self.truth.penalised
         return (fixed + np.sum(errors**2, axis=1)) / self.n
 
+    def coefficients(self, nlam: float) -> tuple[Array, Array]:
+        """Returns the coefficients of the unpenalised basis and of the penalised one."""
+        form = self.form
+        penalised = matvec(form.loadings, self.data.penalised / (form.eigenvalues + nlam))
+        return form.null_space.solve(self.data.null - form.cross @ penalised), penalised
+
     def weighted_residuals(self, nlam: float) -> Array:
         removed = matvec(self._residual_terms, self.form.filters.removed(nlam))
         return self._remainder + self.form.rows.expand(removed)

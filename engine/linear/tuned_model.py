@@ -1,10 +1,10 @@
 """Models with further parameters that the criterion chooses along with λ."""
 
-import copy
 from abc import abstractmethod
 from collections.abc import Mapping
 from typing import Any, Self
 
+from engine.core.abilities import no_new_response, revised
 from engine.core.errors import Progress, no_progress
 from engine.core.inputs import as_choice
 from engine.linear.model import LinearFitType, LinearModel
@@ -18,6 +18,9 @@ class TunedModel(LinearModel[LinearFitType]):
     Any other way of choosing λ leaves them as they are, so that a drag reuses one spectrum.
     """
 
+    lacks = revised(
+        LinearModel.lacks, loses=no_new_response("its other parameters are chosen from the response.")
+    )
     default_criterion = "gml"
     tuning: str
 
@@ -35,15 +38,11 @@ class TunedModel(LinearModel[LinearFitType]):
             return self
         wanted = criterion or self.default_criterion
         if wanted not in self._siblings:
-            sibling = copy.copy(self)
+            sibling = self._copy()
             sibling.tuning = wanted
             sibling._tune(progress)
             self._siblings[wanted] = sibling
         return self._siblings[wanted]
-
-    @property
-    def reuses_design(self) -> bool:
-        return False
 
     @property
     def chosen_options(self) -> Mapping[str, Any]:

@@ -9,7 +9,7 @@ from engine.multigrid.assembly import Equations
 from engine.multigrid.grid import BandCholesky, Grid
 from engine.multigrid.level import Level
 from engine.multigrid.reduced import SpannedBasis
-from engine.multigrid.sample import Sample
+from engine.multigrid.sample import GridRows
 
 # Decades between solves. The costliest grid's are further apart if there are so many rows that its spectrum is
 # dense, which evens out the error of edf between them.
@@ -21,7 +21,7 @@ STIFFEST_DECADES = 8
 NEARLY_FLAT = 0.02
 
 
-def least_useful(sample: Sample, grid: Grid) -> float:
+def least_useful(sample: GridRows, grid: Grid) -> float:
     """The t below which even a lone point in a cell is interpolated."""
     return float(np.log10(1e-4 * np.mean(sample.weights)) + (4 - grid.dimension) * np.log10(grid.width))
 
@@ -33,7 +33,7 @@ class DirectLevel(Level):
 
     def __init__(
         self,
-        sample: Sample,
+        sample: GridRows,
         equations: Equations,
         coarser: "DirectLevel | None",
         finest: Grid,

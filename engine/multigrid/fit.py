@@ -6,11 +6,11 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from engine.core.abilities import LONE_ROW
 from engine.core.arrays import Array, Indices, blocks, matvec, read_only
 from engine.core.errors import Note
-from engine.core.fit import ALONE, Fit
+from engine.core.fit import Fit
 from engine.core.lazy import cached_property
-from engine.core.truncation import Truncation
 from engine.multigrid import limits
 from engine.multigrid.direct import DirectLevel
 from engine.multigrid.inversion import inverse_bands
@@ -79,12 +79,6 @@ class MultigridFit(Fit):
     @cached_property
     def leverage(self) -> Array:
         return read_only(np.concatenate([self.leverage_at(block) for block in blocks(self.n, 9)]))
-
-    @property
-    def truncation(self) -> Truncation:
-        raise self._unavailable(
-            "truncation", "it has no spectrum. The model's grids show what it leaves out."
-        )
 
     @property
     def coefficients(self) -> Array:
@@ -162,13 +156,10 @@ class MultigridFit(Fit):
 
     @cached_property
     def _inverted_level(self) -> Level:
-        most = (
-            self.cells
-            if self.model.sample.dimension == 1
-            else DRAFT_INVERTED_CELLS
-            if self.is_draft
-            else INVERTED_CELLS
-        )
+        if self.model.sample.dimension == 1:
+            most = self.cells
+        else:
+            most = DRAFT_INVERTED_CELLS if self.is_draft else INVERTED_CELLS
         levels = [
             rung.level for rung in self.model.ladder.rungs if rung.report.cells <= min(most, self.cells)
         ]
@@ -194,8 +185,10 @@ class MultigridFit(Fit):
         return self.level.basis.solutions(self._nlam, slice(1, self.model.sample.fitted_count))
 
     def _own_notes(self) -> tuple[Note, ...]:
-        notes = [*super()._own_notes(), *limits.of_fit(self), *limits.of_exact_spline(self)]
+        notes = [*super()._own_notes(), *limits.of_fit(self.model, self, self.level)]
+        notes += limits.of_exact_spline(self.model, self)
         if self._run:
+            notes += limits.of_mingcv_iterate(self.model, self, self.level)
             message = (
                 f"This is MINGCV's last iterate, with edf from random probes. The exact minimum of V on this "
                 f"grid is at log₁₀(nλ) = {self.level.best:.2f}. Any other λ is solved exactly."
@@ -217,10 +210,10 @@ class MultigridFit(Fit):
             notes.append(Note("coarse_leverage", message))
         return tuple(notes)
 
-    def _why_no_leave_one_out(self) -> str | None:
+    def _why_no_leave_one_out_here(self) -> str | None:
         if self.leverage_cells < self.cells or self._run:
             return "its leverages are only approximate here. Use the multigrid solver on 128 cells or fewer."
-        return ALONE if self._leverage_complement.min() < 1e-6 else None
+        return LONE_ROW if self._leverage_complement.min() < 1e-6 else None
 
     def _at_lambda(self, score: Callable[[Array], Array]) -> float:
         return float(score(np.array([self.log10_nlam]))[0])

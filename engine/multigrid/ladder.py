@@ -13,7 +13,7 @@ from engine.multigrid.direct import DirectLevel
 from engine.multigrid.grid import Grid
 from engine.multigrid.iterative import IterativeLevel
 from engine.multigrid.level import Level
-from engine.multigrid.sample import Sample
+from engine.multigrid.sample import GridRows
 
 # By dimension: the finest grid solved directly, the finest reached unasked, and the finest of all.
 FINEST_DIRECT = {1: 4096, 2: 64}
@@ -57,7 +57,7 @@ class Rung:
 class Ladder:
     """Immutable: climbing gives a longer ladder that shares this one's rungs."""
 
-    sample: Sample
+    sample: GridRows
     uses_mingcv: bool
     moments: dict[int, Moments]
     rungs: tuple[Rung, ...] = ()

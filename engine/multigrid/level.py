@@ -14,7 +14,7 @@ from engine.core.model import Curve
 from engine.core.search import Minimum, Score, even_grid, refined_minima
 from engine.multigrid.assembly import Equations
 from engine.multigrid.reduced import SMALLEST_SHARE, ReducedBasis, Regression
-from engine.multigrid.sample import Sample
+from engine.multigrid.sample import GridRows
 
 CURVE_STEP = 0.04
 # Nearer to interpolation than this share of n, n − edf is lost in the error of edf.
@@ -29,7 +29,7 @@ class MultigridCurve(Curve):
 
 
 class Level(ABC):
-    sample: Sample
+    sample: GridRows
     equations: Equations
     basis: ReducedBasis
     probe_bases: Sequence[ReducedBasis]

@@ -1,17 +1,17 @@
 """What to tell the user when the grid, the solver or the arithmetic, and not the data, decided the fit."""
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
+from typing import Protocol
 
 import numpy as np
 
 from engine.core.errors import InputError, Note
+from engine.core.fit import Fit
 from engine.core.residual_pattern import CLEAR
-from engine.multigrid.level import LEAST_RESIDUAL_SHARE
-
-if TYPE_CHECKING:
-    from engine.multigrid.fit import MultigridFit
-    from engine.multigrid.model import Multigrid
+from engine.multigrid.ladder import Ladder, Rung
+from engine.multigrid.level import LEAST_RESIDUAL_SHARE, Level, MultigridCurve
+from engine.multigrid.sample import GridRows
+from engine.splines.thin_plate import ThinPlate
 
 EXACT_SPLINE = "the thin plate spline model"
 # Refining looks at the GCV fit, and vouches for others to this many decades below its λ.
@@ -22,7 +22,26 @@ MINGCV_MISS = 0.02
 FEW_ROWS, EXACT_MISS = 600, 0.04
 
 
-def of_grid(model: "Multigrid", is_last: bool, is_automatic: bool) -> Note:
+class GridModel(Protocol):
+    """These are the members of ``Multigrid`` that the notes need."""
+
+    n: int
+    cells: int
+    notes: tuple[Note, ...]
+    sample: GridRows
+    ladder: Ladder
+    rung: Rung
+    level: Level
+
+    @property
+    def finest_cells(self) -> int: ...
+
+    def curve(self) -> MultigridCurve: ...
+
+    def exact(self) -> ThinPlate: ...
+
+
+def of_grid(model: GridModel, is_last: bool, is_automatic: bool) -> Note:
     grid = f"a grid {model.cells} cells long"
     if model.rung.finished:
         return Note("grid", f"Approximated on {grid}, where refining stopped: {model.rung.report.reason}.")
@@ -38,8 +57,7 @@ def of_grid(model: "Multigrid", is_last: bool, is_automatic: bool) -> Note:
     return Note("grid", f"Approximated on {grid}. A finer one may change the fit.")
 
 
-def of_fit(fit: "MultigridFit") -> Iterator[Note]:
-    model, level = fit.model, fit.level
+def of_fit(model: GridModel, fit: Fit, level: Level) -> Iterator[Note]:
     if not level.converged:
         message = (
             "The multigrid solver stopped at its limit of iterations, so the fit may be inaccurate. "
@@ -56,18 +74,20 @@ def of_fit(fit: "MultigridFit") -> Iterator[Note]:
     is_warned = fit.limit == "lower" or any(note.code == "grid_cap" for note in model.notes)
     if fit.edf > live / 2 and fit.log10_nlam < model.level.best - VOUCHED_DECADES and not is_warned:
         message = (
-            f"edf is over half of what {fit.cells} cells allow, so the grid limits the fit at this λ. "
+            f"edf is over half of what {model.cells} cells allow, so the grid limits the fit at this λ. "
             f"{_finer(model)}"
         )
         yield Note("grid_cap", message, warning=True)
-    if fit.is_mingcv_iterate and (why := _why_mingcv_missed(fit)):
+
+
+def of_mingcv_iterate(model: GridModel, fit: Fit, level: Level) -> Iterator[Note]:
+    if why := _why_mingcv_missed(model, fit, level):
         message = f"MINGCV stopped short of the minimum of V: {why}. Choose the multigrid solver."
         yield Note("solver_limit", message, warning=True)
 
 
-def of_exact_spline(fit: "MultigridFit") -> Iterator[Note]:
-    """For a fit by plain GCV, on a grid where refining stopped by itself."""
-    model = fit.model
+def of_exact_spline(model: GridModel, fit: Fit) -> Iterator[Note]:
+    """Compares a fit by plain GCV with the exact spline's, on a grid where refining stopped by itself."""
     if model.n > FEW_ROWS or model.ladder.uses_mingcv or not model.rung.finished or fit.limit == "lower":
         return
     if fit.criterion != "gcv" or fit.log10_nlam != model.level.best or not model.sample.products[0, 0]:
@@ -84,14 +104,14 @@ def of_exact_spline(fit: "MultigridFit") -> Iterator[Note]:
         yield Note("solver_limit", message, warning=True)
 
 
-def why_no_rougher(model: "Multigrid") -> str:
+def why_no_rougher(model: GridModel) -> str:
     curve, level = model.curve(), model.level
     if curve.edf[0] > (1 - 2 * LEAST_RESIDUAL_SHARE) * model.n or curve.log10_nlam[0] > level.lowest:
         return f"Nearer to interpolation, multigrid's edf is too inexact. Use {EXACT_SPLINE} to go further."
     return f"A grid {model.cells} cells long can follow the data no more closely. {_finer(model)}"
 
 
-def _finer(model: "Multigrid") -> str:
+def _finer(model: GridModel) -> str:
     if model.cells < model.finest_cells:
         return "Choose more grid cells."
     if model.ladder.uses_mingcv:
@@ -99,8 +119,8 @@ def _finer(model: "Multigrid") -> str:
     return f"There is no finer grid: fit a smaller region, or use {EXACT_SPLINE}."
 
 
-def _why_mingcv_missed(fit: "MultigridFit") -> str | None:
-    level, run = fit.level, fit.model.rung.run
+def _why_mingcv_missed(model: GridModel, fit: Fit, level: Level) -> str | None:
+    run = model.rung.run
     assert run
     own, least = level.gcv(np.array([fit.log10_nlam, level.best]))
     if not run.has_settled and least and abs(fit.log10_nlam - level.best) > VOUCHED_DECADES:

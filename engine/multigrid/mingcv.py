@@ -15,7 +15,7 @@ from engine.core.arrays import Array
 from engine.multigrid.assembly import Equations
 from engine.multigrid.grid import Grid
 from engine.multigrid.reduced import SMALLEST_SHARE
-from engine.multigrid.sample import Sample
+from engine.multigrid.sample import GridRows
 
 PROBES, RELAXATION, SWEEPS = 10, 1.6, 5
 FEWEST_UPDATES, MAX_UPDATES = 5, 16
@@ -32,7 +32,9 @@ class Scores:
     gcv_slope: float
 
 
-def scores(sample: Sample, equations: Equations, nlam: float, solutions: Array, derivative: Array) -> Scores:
+def scores(
+    sample: GridRows, equations: Equations, nlam: float, solutions: Array, derivative: Array
+) -> Scores:
     """From a (the first of ``solutions``), the probes' solutions (the rest) and a', converged or not."""
     a, probes = solutions[:, 0], solutions[:, 1:]
     right, total = equations.right, sample.products[0, 0]
@@ -67,7 +69,7 @@ class Run:
         return self.reason.startswith("λ settled")
 
 
-def iterate(sample: Sample, equations: Equations, coarser: Run | None) -> Run:
+def iterate(sample: GridRows, equations: Equations, coarser: Run | None) -> Run:
     grid = equations.grid
     unit = np.log(np.mean(sample.weights)) + (4 - grid.dimension) * np.log(grid.width)
     lowest, highest = unit + np.log(BOUNDS)

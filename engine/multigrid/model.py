@@ -1,6 +1,5 @@
 """The thin plate spline of order 2 for very many points, in one or two dimensions (Hancock 2002)."""
 
-import copy
 from collections.abc import Callable
 from functools import partial
 from typing import Self
@@ -13,10 +12,12 @@ from engine.core.arrays import Array
 from engine.core.choice import Rule
 from engine.core.derivatives import Derivative, derivative_name, why_spline_has_no_error
 from engine.core.errors import InputError, Progress, no_progress
-from engine.core.inputs import as_choice, as_columns, as_vector, as_weights, as_whole_number, axis_divisors
+from engine.core.inputs import as_choice, as_columns, as_weights, as_whole_number, axis_divisors
 from engine.core.model import Model
+from engine.core.outliers import Outliers, OutlierSearch, most_stiff_edf
 from engine.core.search import Minimum, find_root, refined_minima
 from engine.core.spread import check_spread
+from engine.core.training_data import TrainingData
 from engine.multigrid import ladder as ladders
 from engine.multigrid import limits, mingcv
 from engine.multigrid.fit import MultigridFit, MultigridProbe, MultigridSlopeProbe
@@ -24,7 +25,7 @@ from engine.multigrid.grid import COARSEST
 from engine.multigrid.ladder import GridReport, Ladder
 from engine.multigrid.level import Level, MultigridCurve, distinct
 from engine.multigrid.probes import probe_count
-from engine.multigrid.sample import Sample
+from engine.multigrid.sample import GridRows
 from engine.splines.covariates import Covariates
 from engine.splines.thin_plate import PartialSpline, ThinPlate
 
@@ -47,8 +48,16 @@ class Multigrid(Model[MultigridFit]):
     _fit_type = MultigridFit
     lacks = revised(
         Model.lacks,
-        gains=[Ability.GRID, Ability.LEAVE_ONE_OUT],
-        loses={Ability.SPECTRUM: "its grids show what it leaves out."},
+        gains=[
+            Ability.GRID,
+            Ability.LEAVE_ONE_OUT,
+            Ability.OUTLIERS,
+            Ability.DUPLICATE_ROWS,
+            Ability.COVARIATES,
+            Ability.MATCHED_RSS,
+            Ability.COST_FACTOR,
+        ],
+        loses={Ability.SPECTRUM: "it is solved without one. The model's grids show what it leaves out."},
     )
     criteria = ("gcv", "gml", "discrepancy")
 
@@ -68,32 +77,21 @@ class Multigrid(Model[MultigridFit]):
     ) -> None:
         self.x = as_columns(x, "x")
         self.n, dimension = self.x.values.shape
-        self.y = as_vector(y, "y", self.n)
-        self.truth = None if truth is None else as_vector(truth, "truth", self.n)
+        response = self._read_response(y, truth)
         self.weights = as_weights(weights, self.n)
         self.covariates = Covariates(covariates, self.n)
         self.coefficient_names = self.covariates.names
-        self.divisors = axis_divisors(self.x.values, scale)
+        self.data = TrainingData(x=self.x, y=response, covariates=self.covariates.columns)
+        self.divisors, self.divided_by = axis_divisors(self.x.values, scale), scale
         uses_mingcv = as_choice(solver, "The solver", ("multigrid", "mingcv")) == "mingcv"
         self._check_shape(uses_mingcv)
         self._data_notes = check_spread(self.x)
-        self.smoothest = ("a straight line", "a plane")[dimension - 1] + " plus the covariates" * bool(
-            self.coefficient_names
-        )
+        self.smoothest = self.covariates.added_to("a straight line" if dimension == 1 else "a plane")
         if self.coefficient_names:
             self.covariates.check_beside(
                 np.column_stack([np.ones(self.n), self.x.values - self.x.values.mean(axis=0)])
             )
-        probes = mingcv.PROBES if uses_mingcv else 0 if dimension == 1 else probe_count(self.n)
-        self.sample = Sample(
-            self.x.values / self.divisors,
-            self.y,
-            self.weights,
-            self.covariates.centred,
-            self.truth,
-            probes,
-            balanced=not uses_mingcv,
-        )
+        self.sample = self._grid_rows(uses_mingcv)
         self.ladder = Ladder(self.sample, uses_mingcv, {})
         self._refine(cells, progress or no_progress, preview)
 
@@ -115,7 +113,7 @@ class Multigrid(Model[MultigridFit]):
 
     def with_cells(self, cells: int | None, progress: Progress | None = None) -> Self:
         """The model on another grid. Those already solved are shared, and only finer ones cost anything."""
-        model = copy.copy(self)
+        model = self._copy()
         model._refine(cells, progress or no_progress, None)
         return model
 
@@ -171,8 +169,8 @@ class Multigrid(Model[MultigridFit]):
         if order == 1:
             return None
         return (
-            f"A multigrid fit has no {derivative_name(order)} at the edges of its cells, since it is made of "
-            "quadratic pieces. Use the thin plate spline."
+            f"it is made of quadratic pieces, which have no {derivative_name(order)} at the edges of their cells. "
+            "Use the thin plate spline."
         )
 
     def why_no_derivative_error(self, order: int = 1) -> str | None:
@@ -181,12 +179,45 @@ class Multigrid(Model[MultigridFit]):
             order, 2, self.sample.dimension, remedy
         )
 
-    def _derivative_probe(
+    def probe_per_step(
         self, x: ArrayLike, derivative: Derivative, progress: Progress, once: bool
     ) -> tuple[MultigridSlopeProbe, float]:
         progress("Evaluating the fit", 0.0)
         points, along = self.new_points(x, self.mean_covariates)[0], self.sample.grid_axis(derivative.axis)
         return MultigridSlopeProbe(self, points, along), float(self.divisors[derivative.axis])
+
+    def _grid_rows(self, uses_mingcv: bool) -> GridRows:
+        probes = 0
+        if uses_mingcv:
+            probes = mingcv.PROBES
+        elif len(self.x.names) > 1:
+            probes = probe_count(self.n)
+        x = self.x.values / self.divisors
+        return GridRows(
+            x, self.y, self.weights, self.covariates.centred, self.truth, probes, balanced=not uses_mingcv
+        )
+
+    def _find_outliers(self) -> Outliers:
+        null_size = self.sample.null_size
+        search = OutlierSearch(
+            self.x.values, self.y, self.weights, self._stiff_fit, null_size=null_size, is_costly=True
+        )
+        return search.run()
+
+    def _stiff_fit(self, y: Array) -> MultigridFit:
+        model = self
+        if y is not self.y:
+            model = type(self)(
+                self.x,
+                y,
+                covariates=self.data.covariates,
+                weights=self.weights,
+                scale=self.divided_by,
+                cells=self.cells,
+            )
+        place = model.curve().stiff_place(most_stiff_edf(self.n, self.sample.null_size))
+        # A λ below those that were solved would cost a further solve.
+        return model.fit(log10_nlam=max(place, model.level.solved[0]))
 
     def _minima_with_cost(self, rule: Rule) -> tuple[Minimum, ...]:
         curve = self.curve()
@@ -243,7 +274,7 @@ class Multigrid(Model[MultigridFit]):
         for position in range((last // first).bit_length()):
             if position == len(self.ladder.rungs):
                 if preview and position:
-                    preview(copy.copy(self))
+                    preview(self._copy())
                 self.ladder = self.ladder.climbed(first << position, progress)
             self.rung = self.ladder.rungs[position]
             self.level, self.cells = self.rung.level, self.rung.report.cells

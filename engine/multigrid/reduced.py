@@ -9,7 +9,7 @@ from scipy.sparse import csr_array
 from engine.core.arrays import Array
 from engine.multigrid.assembly import Equations
 from engine.multigrid.grid import times
-from engine.multigrid.sample import Sample
+from engine.multigrid.sample import GridRows
 
 DEPENDENT = 1e-13
 # A sum of squares found by subtraction is rounding error below this share of y'Wy.
@@ -121,7 +121,7 @@ class Regression:
     risk: Array | None
 
     @classmethod
-    def at(cls, nlam: Array, basis: ReducedBasis, sample: Sample) -> "Regression":
+    def at(cls, nlam: Array, basis: ReducedBasis, sample: GridRows) -> "Regression":
         count, inverse = sample.fitted_count, basis.inverse(nlam)
         right, products = basis.right[:, :count], sample.products[:count, :count]
         penalised = products - np.einsum("tk,ka,kb->tab", inverse, right, right)

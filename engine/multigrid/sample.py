@@ -13,7 +13,7 @@ from engine.multigrid.probes import balanced_signs, random_signs
 THINNEST = 2e-3
 
 
-class Sample:
+class GridRows:
     """``columns`` has a row each for y, the covariates, the truth (if any), and the random probes.
 
     Removing the least-squares plane changes no fit, and protects the sums of squares from cancellation.

@@ -7,6 +7,7 @@ from itertools import combinations
 import numpy as np
 from numpy.typing import ArrayLike
 
+from engine.core.abilities import Ability, revised
 from engine.core.arrays import Array
 from engine.core.derivatives import Derivative, why_spline_has_no_error, why_spline_has_none
 from engine.core.errors import InputError, Progress, TooLargeError, no_progress, share_of
@@ -44,26 +45,36 @@ class AnovaFit(KernelFit):
 
     def term(self, name: str, x: ArrayLike) -> Array:
         """One term's share of the fit, at points with all the predictors. It averages zero over its domain."""
-        return self.apply(self.model.term_evaluation(name, self.model.new_points(x, None)))
+        return self.apply(
+            self.model.term_evaluation(name, self.model.new_points(x, self.model.mean_covariates))
+        )
 
     def term_error(self, name: str, x: ArrayLike) -> Array:
-        return self.error_of(self.model.term_evaluation(name, self.model.new_points(x, None)))
+        return self.error_of(
+            self.model.term_evaluation(name, self.model.new_points(x, self.model.mean_covariates))
+        )
 
 
 class Anova(KernelModel[AnovaFit], TunedModel[AnovaFit]):
     """A constant, a cubic spline in each predictor, and any ``interactions``: True for all pairs, or some pairs.
 
     ``domain`` is a (low, high) for each predictor, by default its range and 5% more each way; the fit does not
-    extend beyond it. ``tuning`` is the criterion for the terms' relative smoothness.
+    extend beyond it. ``tuning`` is the criterion for the terms' relative smoothness. ``covariates`` enter linearly.
     """
 
     _fit_type = AnovaFit
+    lacks = revised(
+        TunedModel.lacks,
+        gains=[Ability.COVARIATES, Ability.DUPLICATE_ROWS, Ability.TERMS],
+        loses={Ability.FLAT_DISTANCE: "each predictor has a curve of its own."},
+    )
 
     def __init__(
         self,
         x: ArrayLike,
         y: ArrayLike,
         *,
+        covariates: ArrayLike | None = None,
         interactions: bool | Sequence[Sequence[int | str]] = False,
         domain: ArrayLike | None = None,
         tuning: str = "gml",
@@ -71,12 +82,13 @@ class Anova(KernelModel[AnovaFit], TunedModel[AnovaFit]):
         truth: ArrayLike | None = None,
         progress: Progress | None = None,
     ) -> None:
-        self._read_data(x, y, weights, truth)
+        self._read_data(x, y, weights, truth, covariates)
         names = self.x.names
         self._data_notes = check_spread(self.x)
         self.domain = self._read_domain(domain)
         pairs = self._read_pairs(interactions)
-        self.smoothest = "a line in each predictor" + " with their products" * bool(pairs)
+        lines = "a line in each predictor with their products" if pairs else "a line in each predictor"
+        self.smoothest = self.covariates.added_to(lines)
         self.terms = {
             " × ".join(names[axis] for axis in term): term
             for term in [*((axis,) for axis in range(len(names))), *pairs]
@@ -123,14 +135,20 @@ class Anova(KernelModel[AnovaFit], TunedModel[AnovaFit]):
         )
 
     def term_evaluation(self, name: str, points: Array) -> Functionals:
-        term, places = self.terms[as_choice(name, "The term", tuple(self.terms))], self.coordinates(points)
-        own = np.array([False, *(each == term for each in self.kernels.terms)])
+        term = self.terms[as_choice(name, "The term", tuple(self.terms))]
+        places = self.coordinates(points[:, : len(self.x.names)])
+        is_own = np.array([False, *(each == term for each in self.kernels.terms)])
+        free = np.hstack(
+            [self.null_basis(places) * is_own, np.zeros((len(points), len(self.covariates.names)))]
+        )
         kernel = self.kernels.combined(self.thetas, places[:, None], self.sites.points, term)
         prior = self.kernels.combined(self.thetas, places, places, term)
-        return Functionals(self.null_basis(places) * own, self.to_row_space(kernel, self.form.rows), prior)
+        return Functionals(free, self.to_row_space(kernel, self.form.rows), prior)
 
     def term_probe(self, name: str, x: ArrayLike) -> LinearProbe:
-        return LinearProbe(self, self.new_points(x, None), no_progress, partial(self.term_evaluation, name))
+        return LinearProbe(
+            self, self.new_points(x, self.mean_covariates), no_progress, partial(self.term_evaluation, name)
+        )
 
     def _find_sites(self) -> Sites:
         most = min(MAX_SITES, int(np.sqrt(MAX_CELLS / len(self.kernels.parts))))
@@ -141,23 +159,31 @@ class Anova(KernelModel[AnovaFit], TunedModel[AnovaFit]):
                 return sites
         except TooLargeError:  # its message gives a limit that is not this model's
             count = len(np.unique(self.x.values, axis=0))
-        fewer_terms = " Fewer terms would also do." * (count <= MAX_SITES)
+        fewer_terms = " Fewer terms would also do." if count <= MAX_SITES else ""
         raise TooLargeError(
             f"With these terms the limit is {most:,} distinct sites, and there are {count:,}. Fit a sample of "
             f"the rows, or round the predictors so that rows share sites.{fewer_terms}"
         )
 
     def _tune(self, progress: Progress) -> None:
-        points, rows = self.sites.points, RowSpace(self.weights, self.sites.index)
+        points, rows = self.sites.points, RowSpace(self.weights, self.sites.index, self.covariates.centred)
         free = self.null_basis(points) * rows.site_root_weights[:, None]
         if len(points) < free.shape[1] + 2 or first_dependent(free) is not None:
             raise InputError(
                 "Too few points: the distinct sites do not determine these terms. Add rows, or use fewer terms."
             )
-        scale = np.outer(rows.site_root_weights, rows.site_root_weights)
+        if self.covariates.names:
+            by_row = self._free_columns(self.null_basis(points)[self.sites.index])
+            free = rows.reduce(rows.root_weights[:, None] * by_row)
+            self._check_room(rows, free.shape[1])
+        pair_weights = np.outer(rows.site_root_weights, rows.site_root_weights)
         weighted = rows.root_weights * self.y
         reduced = rows.reduce(weighted)
-        kernels = (scale * part for part in self.kernels.each(points[:, None], points))
+        # No kernel sees the directions in which covariates vary within sites.
+        kernels = (
+            np.pad(pair_weights * part, (0, rows.dimension - rows.sites))
+            for part in self.kernels.each(points[:, None], points)
+        )
         terms = Terms.of(NullSpace(free), kernels, reduced, weighted - rows.expand(reduced), self.tuning)
         self.thetas, unsettled = choose_thetas(terms, share_of(progress, 0, 0.8))
         self.notes = (*self._data_notes, *unsettled)
@@ -180,7 +206,7 @@ class Anova(KernelModel[AnovaFit], TunedModel[AnovaFit]):
         names = self.x.names
         every: list[Term] = list(combinations(range(len(names)), 2))
         if isinstance(interactions, bool):
-            return every * interactions
+            return every if interactions else []
         wanted = [
             {names.index(each) if each in names else each for each in np.ravel(pair).tolist()}
             for pair in interactions

@@ -10,13 +10,14 @@ from engine.linear.null_space import first_dependent
 
 
 class Covariates:
-    """None or more columns, centred so that a large mean costs no digits."""
+    """Holds any number of columns, or none. They are centred so that a large mean costs no digits."""
 
     def __init__(self, data: ArrayLike | None, rows: int) -> None:
         self._columns = (
             Columns(np.empty((rows, 0)), ()) if data is None else as_columns(data, "covariates", rows)
         )
         self.names = self._columns.names
+        self.columns = self._columns if self.names else None
         self.means = self._columns.values.mean(axis=0)
         self.centred = self._columns.values - self.means
 
@@ -24,6 +25,10 @@ class Covariates:
     def mean_row(self) -> Array | None:
         """What to give ``at`` where their values do not matter."""
         return self.means[None] if self.names else None
+
+    def added_to(self, smooth: str) -> str:
+        """Names the whole model, given words for its smooth part."""
+        return f"{smooth} plus the covariates" if self.names else smooth
 
     def at(self, data: ArrayLike | None, rows: int) -> Array:
         """Centred values for new points. A single row holds them fixed at every point."""

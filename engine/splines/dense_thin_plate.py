@@ -36,12 +36,12 @@ class SplineCoefficients:
 
 
 class ThinPlateFit(KernelFit):
-    model: "DenseThinPlate"
+    solver: "DenseThinPlate"
 
     @property
     def spline(self) -> SplineCoefficients:
         """The smooth part's coefficients. With covariates, add ``covariates @ coefficients``."""
-        model, rows = self.model, self.model.form.rows
+        model, rows = self.solver, self.solver.form.rows
         free, penalised = self._solution
         polynomials = model.polynomials
         plain = polynomials.plain_coefficients(free[: len(polynomials.exponents)])
@@ -55,7 +55,7 @@ class ThinPlateFit(KernelFit):
 
 
 class DenseThinPlate(KernelModel[ThinPlateFit]):
-    """``ThinPlate`` or ``PartialSpline``, always by a decomposition, for the models that build on that."""
+    """Solves a thin plate or partial spline by a decomposition, for ``ThinPlate`` and the models that build on it."""
 
     _fit_type = ThinPlateFit
     lacks = revised(KernelModel.lacks, gains=[Ability.SPLINE_COEFFICIENTS])
@@ -77,20 +77,19 @@ class DenseThinPlate(KernelModel[ThinPlateFit]):
         self._read_data(x, y, weights, truth, covariates)
         dimension = len(self.x.names)
         self.order = thin_plate.checked_order(order, dimension)
-        self.divisors = axis_divisors(self.x.values, scale)
+        self.divisors, self.divided_by = axis_divisors(self.x.values, scale), scale
         self.smoothest = thin_plate.describe_null_space(self.order, dimension, self.covariates.names)
         tolerance = as_tolerance(truncate)
 
-        sites = self._find_sites(
-            self.coordinates(self.x.values) if knots is None else self._knot_points(knots)
-        )
+        sites = find_sites(self.coordinates(self.x.values) if knots is None else self._knot_points(knots))
         self._check_count(sites)
         self.notes = check_spread(self.x)
         self.polynomials = thin_plate.Polynomials(sites.points, self.order)
         self._check_sites(sites.points)
-        (self._decompose if knots is None else self._decompose_on_knots)(
-            sites, tolerance, progress or no_progress
-        )
+        if knots is None:
+            self._decompose(sites, tolerance, progress or no_progress)
+        else:
+            self._decompose_on_knots(sites, tolerance, progress or no_progress)
 
     def coordinates(self, x: Array) -> Array:
         return x / self.divisors
@@ -123,9 +122,6 @@ class DenseThinPlate(KernelModel[ThinPlateFit]):
         terms = KernelTerms(self.polynomials.derivative(places, derivative), kernel)
         return terms.times((self.derivative_step(axis) / self.divisors[axis]) ** derivative.order)
 
-    def _find_sites(self, points: Array) -> Sites:
-        return find_sites(points)
-
     def _knot_points(self, knots: ArrayLike) -> Array:
         if np.ndim(knots) == 0:
             return farthest_points(
@@ -133,7 +129,7 @@ class DenseThinPlate(KernelModel[ThinPlateFit]):
             )
         points = self.coordinates(self.x.like(knots, "knots"))
         check_knot_count(len(points), self.n)
-        if not np.ptp(points, axis=0).all() if len(points) else True:
+        if not (len(points) and np.ptp(points, axis=0).all()):
             raise InputError("The knots must spread along every predictor. Give more, or give their number.")
         return points
 

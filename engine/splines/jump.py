@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import ArrayLike
 
+from engine.core.abilities import Ability, no_new_response, revised
 from engine.core.arrays import Array, blocks
 from engine.core.derivatives import Derivative, why_spline_has_no_error, why_spline_has_none
 from engine.core.errors import InputError, Note, Progress, no_progress, share_of
@@ -16,17 +17,18 @@ from engine.splines.kernel_model import KernelFit, KernelModel, KernelTerms
 
 # Searching over the place as well as λ gives a rough fit many chances to win, so edf counts for more in V.
 SEARCH_COST = 1.4
+SEARCHED_LACKS = no_new_response("the place of its break was found from the response.")
 
 
 class Jump(KernelModel[KernelFit]):
     """A smooth curve plus an unpenalised step (``kind="jump"``) or change of slope ("kink") at ``at``.
 
-    With no ``at``, the gap between sites with the least V (at cost 1.4) is taken.
-    The first coefficient is the jump's or the
-    kink's size. The other options are those of ``PartialSpline``.
+    With no ``at``, the gap between sites with the least V (at cost 1.4) is taken. The first coefficient is the jump's
+    or the kink's size. The other options are those of ``PartialSpline``.
     """
 
     _fit_type = KernelFit
+    lacks = revised(KernelModel.lacks, gains=[Ability.BREAK])
 
     def __init__(
         self,
@@ -62,9 +64,10 @@ class Jump(KernelModel[KernelFit]):
         self._decompose(sites, 0.0, share_of(progress, 0.5, 1))
         self.coefficient_names = (kind, *self.coefficient_names)
 
-    @property
-    def reuses_design(self) -> bool:
-        return not self._searched
+    def why_not(self, ability: Ability) -> str | None:
+        if self._searched and ability in SEARCHED_LACKS:
+            return SEARCHED_LACKS[ability]
+        return super().why_not(ability)
 
     def kernel(self, points: Array, sites: Array) -> Array:
         return self._smooth.kernel(points, sites)
@@ -80,16 +83,14 @@ class Jump(KernelModel[KernelFit]):
 
     def derivative_terms(self, x: Array, derivative: Derivative) -> KernelTerms:
         """At the break itself it is the derivative from the left, as the value is."""
-        terms, is_bent = (
-            self._smooth.derivative_terms(x, derivative),
-            self.kind == "kink" and derivative.order == 1,
-        )
-        return replace(
-            terms, fixed=np.hstack([terms.fixed, (x > self.at) * is_bent * self.derivative_step(0)])
-        )
+        terms = self._smooth.derivative_terms(x, derivative)
+        of_break = np.zeros_like(x)
+        if self.kind == "kink" and derivative.order == 1:
+            of_break[x > self.at] = self.derivative_step(0)
+        return replace(terms, fixed=np.hstack([terms.fixed, of_break]))
 
     def _break(self, beyond: Array) -> Array:
-        return (beyond > 0) * (1.0 if self.kind == "jump" else beyond)
+        return np.where(beyond > 0, 1.0 if self.kind == "jump" else beyond, 0.0)
 
     def _best_place(self) -> float:
         """With A₀ the hat matrix without the break s, and q = s'(I − A₀)s, its size is β = s'(I − A₀)y/q.

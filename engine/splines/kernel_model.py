@@ -8,16 +8,18 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from engine.core.abilities import Ability, revised
 from engine.core.arrays import EPSILON, Array, blocks
 from engine.core.derivatives import Derivative
 from engine.core.effort import announce_decomposition
 from engine.core.errors import InputError, Note, Progress
 from engine.core.inputs import Columns, as_columns, as_weights
-from engine.core.lazy import cached_property
-from engine.core.model import Probe
+from engine.core.lazy import finding
+from engine.core.probe import Probe
 from engine.core.residual_pattern import CLEAR, Neighbourhoods
+from engine.core.training_data import TrainingData
 from engine.linear.basis_size import check_knot_count
-from engine.linear.decomposition import Decomposition, Functionals, decompose_design, decompose_kernel
+from engine.linear.decomposition import Functionals, decompose_design, decompose_kernel
 from engine.linear.fit import LinearFit
 from engine.linear.model import LinearFitType, LinearModel
 from engine.linear.probe import DirectProbe, LinearProbe
@@ -40,7 +42,7 @@ class KernelTerms:
 
 
 class KernelFit(LinearFit):
-    model: "KernelModel[Any]"
+    solver: "KernelModel[Any]"
 
     @property
     def coefficients(self) -> Array:
@@ -49,19 +51,19 @@ class KernelFit(LinearFit):
 
     @property
     def coefficient_errors(self) -> Array:
-        form, count = self.model.form, len(self.coefficient_names)
+        form, count = self.solver.form, len(self.coefficient_names)
         picks = np.eye(form.null_space.size)[form.null_space.size - count :]
         return self.error_of(Functionals(picks, np.zeros((count, len(form.loadings)))))
 
     def _own_notes(self) -> tuple[Note, ...]:
-        knots = self.model.knots
+        knots = self.solver.knots
         if knots is None or len(knots) >= self.n:
             return super()._own_notes()
         if self.edf > len(knots) / 2:
             message = (
                 f"edf is over half the {len(knots):,} knots, so they may be limiting the fit. Try more knots."
             )
-        elif self.model.misses_fine_detail:
+        elif self.solver.misses_fine_detail:
             message = (
                 f"Neighbouring residuals show a pattern that is too fine for {len(knots):,} knots to follow. "
                 "Try more knots. Correlated errors can also cause this."
@@ -73,6 +75,8 @@ class KernelFit(LinearFit):
 
 class KernelModel(LinearModel[LinearFitType]):
     """A subclass calls ``_read_data``, then ``_decompose``."""
+
+    lacks = revised(LinearModel.lacks, gains=[Ability.COVARIATES, Ability.DUPLICATE_ROWS])
 
     x: Columns
     covariates: Covariates
@@ -142,7 +146,7 @@ class KernelModel(LinearModel[LinearFitType]):
         held = np.zeros((len(terms.fixed), len(self.covariates.names)))
         return replace(self._functionals(terms, held), counts_truncated=True)
 
-    @cached_property
+    @finding
     def misses_fine_detail(self) -> bool:
         """Whether the GCV fit's residuals hold a pattern that is finer than the knots."""
         if self.knots is None:
@@ -167,13 +171,15 @@ class KernelModel(LinearModel[LinearFitType]):
         omitted = self._gaps.variance(terms.diagonal, terms.kernel, terms.fixed, penalised)
         return Functionals(free, penalised, terms.diagonal, omitted)
 
-    def _derivative_probe(
+    def probe_per_step(
         self, x: ArrayLike, derivative: Derivative, progress: Progress, once: bool
     ) -> tuple[Probe, float]:
         points = self.new_points(x, self.mean_covariates)[:, : len(self.x.names)]
         evaluation = partial(self.derivative_evaluation, derivative)
-        probe = DirectProbe(points, evaluation) if once else LinearProbe(self, points, progress, evaluation)
-        return probe, self.derivative_step(derivative.axis)
+        step = self.derivative_step(derivative.axis)
+        if once:
+            return DirectProbe(self, points, evaluation), step
+        return LinearProbe(self, points, progress, evaluation), step
 
     def _read_data(
         self,
@@ -186,13 +192,10 @@ class KernelModel(LinearModel[LinearFitType]):
     ) -> None:
         self.x = as_columns(x, "x", width=predictors)
         self.n, self.divisors = len(self.x.values), np.ones(len(self.x.names))
-        self._read_response(y, truth)
+        response = self._read_response(y, truth)
         self.weights = as_weights(weights, self.n)
         self.covariates = Covariates(covariates, self.n)
-
-    def _set_form(self, form: Decomposition) -> None:
-        super()._set_form(form)
-        vars(self).pop("misses_fine_detail", None)
+        self.data = TrainingData(x=self.x, y=response, covariates=self.covariates.columns)
 
     def _free_columns(self, fixed: Array) -> Array:
         """The null space's functions at each row, with the covariates beside them."""
@@ -205,6 +208,14 @@ class KernelModel(LinearModel[LinearFitType]):
             )
         self.covariates.check_beside(fixed)
         return free
+
+    @staticmethod
+    def _check_room(rows: RowSpace, null_size: int) -> None:
+        if rows.dimension <= null_size:
+            raise InputError(
+                f"{rows.sites} distinct sites leave nothing to smooth once the unpenalised terms are fitted. "
+                "Add sites, or use fewer covariates."
+            )
 
     def _decompose_on_knots(self, knots: Sites, tolerance: float, progress: Progress) -> None:
         self.sites, self.knots, places = knots, knots.points, self.coordinates(self.x.values)
@@ -227,11 +238,7 @@ class KernelModel(LinearModel[LinearFitType]):
         self.notes += sites.notes
         free = self._free_columns(self.null_basis(sites.points)[sites.index])
         rows = RowSpace(self.weights, sites.index, self.covariates.centred)
-        if rows.dimension <= free.shape[1]:
-            raise InputError(
-                f"{rows.sites} distinct sites leave nothing to smooth once the unpenalised terms are fitted. "
-                "Add sites, or use fewer covariates."
-            )
+        self._check_room(rows, free.shape[1])
         announce_decomposition(rows.dimension, rows.dimension)
         kernel = np.zeros((rows.dimension, rows.dimension))
         for block in blocks(rows.sites, rows.sites):

@@ -7,8 +7,7 @@ from engine.core.abilities import Ability, revised
 from engine.core.arrays import Array
 from engine.core.derivatives import Derivative, why_spline_has_no_error, why_spline_has_none
 from engine.core.errors import InputError, Progress, no_progress
-from engine.core.given import Given
-from engine.core.inputs import as_number
+from engine.core.inputs import Columns, as_number
 from engine.linear.truncated_svd import as_tolerance
 from engine.splines.kernel_model import KernelFit, KernelModel, KernelTerms
 from engine.splines.kernels.bernoulli import periodic_kernel
@@ -17,14 +16,13 @@ from engine.splines.sites import find_sites
 
 
 class Periodic(KernelModel[KernelFit]):
-    """A curve that repeats every ``period``, in the units of ``x``. The options are those of ``ThinPlate``."""
+    """A curve that repeats every ``period``, in the units of ``x``. The options are those of ``PartialSpline``."""
 
     _fit_type = KernelFit
     lacks = revised(
         KernelModel.lacks,
         loses={Ability.PREDICTOR_SCALE: "a period is a fixed step in the predictor's own units."},
     )
-    smoothest = "a constant"
     period: float
 
     def __init__(
@@ -33,16 +31,18 @@ class Periodic(KernelModel[KernelFit]):
         y: ArrayLike,
         period: float | None = None,
         *,
+        covariates: ArrayLike | None = None,
         order: int | None = None,
         weights: ArrayLike | None = None,
         truncate: float | None = None,
         truth: ArrayLike | None = None,
         progress: Progress | None = None,
     ) -> None:
-        self._read_data(x, y, weights, truth, predictors=1)
+        self._read_data(x, y, weights, truth, covariates, predictors=1)
+        self.smoothest = self.covariates.added_to("a constant")
         if period is None:
             raise InputError(
-                f"A periodic spline needs its period, {_example_period(x)}. The data's range is not it."
+                f"A periodic spline needs its period, {_example_period(self.x)}. The data's range is not it."
             )
         self.period, self.order = as_number(period, "The period", above=0), checked_order(order, 1)
         self._decompose(
@@ -75,8 +75,7 @@ class Periodic(KernelModel[KernelFit]):
         return KernelTerms(np.zeros_like(x), kernel, (-1) ** order * twice.item())
 
 
-def _example_period(x: ArrayLike) -> str:
-    given = Given.of(x, "x")
-    if given.dates[0]:
+def _example_period(x: Columns) -> str:
+    if x.dated:
         return "in days: 365.25 for a year, 7 for a week, or 1 for a day"
-    return f"in the units of “{given.names[0]}”: 12 for a year, if that counts months"
+    return f"in the units of “{x.names[0]}”: 12 for a year, if that counts months"

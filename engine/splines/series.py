@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.linalg import solve_banded
 
-from engine.core.abilities import Ability, revised
+from engine.core.abilities import Ability, no_new_response, revised
 from engine.core.arrays import Array, matvec, read_only
 from engine.core.choice import Rule
 from engine.core.derivatives import Derivative, why_spline_has_no_error, why_spline_has_none
@@ -57,7 +57,12 @@ class Series(KernelModel[SeriesFit]):
     _fit_type = SeriesFit
     lacks = revised(
         KernelModel.lacks,
+        gains=[Ability.CORRELATION],
         loses={
+            **no_new_response("it is solved for the whitened series."),
+            Ability.OUTLIERS: "a row's neighbours share its error. Look at the studentised residuals instead.",
+            Ability.DUPLICATE_ROWS: "it refuses any time that repeats.",
+            Ability.MATCHED_RSS: "its RSS is that of the whitened series. Give λ or edf instead.",
             Ability.LEAVE_ONE_OUT: "a row's neighbours share its error, so leaving it out alone would flatter the fit.",
             Ability.TYPICAL_ERROR: "its V is that of the whitened series.",
             Ability.PREDICTOR_SCALE: "its errors are correlated by steps in the predictor's own units.",
@@ -104,10 +109,6 @@ class Series(KernelModel[SeriesFit]):
         message = f"The errors are AR(1), with correlation {_in_words(self.correlation)} ({how})."
         self.notes = (Note("correlation", message), *self.notes)
         progress("Decomposed", 1.0)
-
-    @property
-    def reuses_design(self) -> bool:
-        return False
 
     @property
     def noise_variance(self) -> float | None:

@@ -1,6 +1,7 @@
 """The smoothing spline on the sphere (Wahba 1990, section 2.2)."""
 
 from dataclasses import replace
+from typing import Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -9,42 +10,61 @@ from scipy.special import spence
 
 from engine.core.abilities import Ability, revised
 from engine.core.arrays import EPSILON, Array
-from engine.core.axis_names import ACROSS, UP, bearing, find_plane
-from engine.core.derivatives import Derivative, why_spline_has_no_error, why_spline_has_none
+from engine.core.derivatives import Derivative, why_spline_has_none
 from engine.core.errors import InputError, Progress, no_progress
+from engine.core.inputs import Columns
+from engine.core.place_names import ACROSS, UP
 from engine.linear.truncated_svd import as_tolerance
 from engine.splines.kernel_model import KernelFit, KernelModel, KernelTerms
 from engine.splines.sites import find_sites
 
 
-class Sphere(KernelModel[KernelFit]):
-    """Penalises ∫ (Δf)² over the unit sphere. The options are ``ThinPlate``'s.
+class SphereFit(KernelFit):
+    model: "Sphere"
+
+    def with_longitude_first(self) -> Self:
+        """Returns the same fit, taking its points in that order."""
+        model = self.model.with_longitude_first()
+        return self._variant(model=model, solver=model)
+
+
+class Sphere(KernelModel[SphereFit]):
+    """Penalises ∫ (Δf)² over the unit sphere. The options are ``PartialSpline``'s.
 
     ``lon_lat`` is (n, 2), in degrees: longitude and then latitude, unless a table's names say otherwise.
     """
 
-    _fit_type = KernelFit
+    _fit_type = SphereFit
     lacks = revised(
         KernelModel.lacks,
         gains=[Ability.GLOBE],
-        loses={Ability.PREDICTOR_SCALE: "its predictors are a longitude and a latitude."},
+        loses={
+            Ability.PREDICTOR_SCALE: "its predictors are a longitude and a latitude.",
+            Ability.FLAT_DISTANCE: "it measures distance round the globe.",
+            Ability.SLOPE_ERRORS: (
+                "it allows for functions so rough that the variance of a slope is infinite. For a small region, use a "
+                "thin plate spline of a higher order."
+            ),
+        },
     )
-    smoothest = "a constant"
 
     def __init__(
         self,
         lon_lat: ArrayLike,
         y: ArrayLike,
         *,
+        covariates: ArrayLike | None = None,
         weights: ArrayLike | None = None,
         truncate: float | None = None,
         truth: ArrayLike | None = None,
         progress: Progress | None = None,
     ) -> None:
-        self._read_data(lon_lat, y, weights, truth, predictors=2)
+        self._read_data(lon_lat, y, weights, truth, covariates, predictors=2)
+        self.smoothest = self.covariates.added_to("a constant")
         if not hasattr(lon_lat, "columns"):
             self.x = replace(self.x, names=("longitude", "latitude"))
-        self._longitude, self._latitude = _plane(self.x.names)
+            self.data = replace(self.data, x=self.x)
+        self._longitude, self._latitude = _plane(self.x)
         if (most := np.abs(self.x.values[:, self._latitude]).max()) > 90:
             raise InputError(
                 f"“{self.x.names[self._latitude]}” reaches {most:g}, so it is not a latitude. Give "
@@ -53,6 +73,16 @@ class Sphere(KernelModel[KernelFit]):
         # Rounding makes the two ways of writing one place, such as ±180°, exactly equal.
         sites = find_sites(self.coordinates(self.x.values).round(14))
         self._decompose(sites, as_tolerance(truncate), progress or no_progress)
+
+    def with_longitude_first(self) -> Self:
+        """Returns the model with its predictors in that order. It shares the decomposition, which has no order."""
+        if self._longitude == ACROSS:
+            return self
+        model = self._copy()
+        model.x = Columns(self.x.values[:, ::-1], self.x.names[::-1])
+        model.data = replace(self.data, x=model.x)
+        model._longitude, model._latitude = ACROSS, UP
+        return model
 
     def coordinates(self, x: Array) -> Array:
         longitude, latitude = np.radians(x).T[[self._longitude, self._latitude]]
@@ -66,10 +96,6 @@ class Sphere(KernelModel[KernelFit]):
 
     def why_no_derivative(self, order: int = 1) -> str | None:
         return why_spline_has_none(order, 2, 2, "On the sphere, only the slope can be had.")
-
-    def why_no_derivative_error(self, order: int = 1) -> str | None:
-        remedy = "For a small region, use a thin plate spline of a higher order."
-        return why_spline_has_no_error(order, 2, 2, remedy)
 
     def derivative_step(self, axis: int) -> float:
         return float(np.degrees(1))
@@ -87,14 +113,15 @@ class Sphere(KernelModel[KernelFit]):
         return KernelTerms(np.zeros((len(x), 1)), np.log(w) / (w - 1) * (tangents @ sites.T) / (8 * np.pi))
 
 
-def _plane(names: tuple[str, ...]) -> tuple[int, int]:
-    """The positions of the longitude and the latitude."""
-    if plane := find_plane(names):
+def _plane(x: Columns) -> tuple[int, int]:
+    """Returns the positions of the longitude and the latitude."""
+    if plane := x.place_names.find_plane(x.names):
         return plane
-    for position, name in enumerate(names):
-        if (own := bearing(name)) and own.direction != position:
+    for position, name in enumerate(x.names):
+        direction = x.place_names.direction(name)
+        if direction not in (None, position):
             raise InputError(
-                f"“{name}” is named as a {('longitude', 'latitude')[own.direction]}, but is given as the other. "
-                "Give longitude, then latitude, or name them “lon” and “lat”."
+                f"“{name}” is named as a {'longitude' if direction == ACROSS else 'latitude'}, but is given as "
+                "the other. Give longitude, then latitude, or name them “lon” and “lat”."
             )
     return ACROSS, UP

@@ -4,7 +4,6 @@ from splineviz.analysis.prepared import Prepared, PreparedRows
 from splineviz.analysis.recipe import Recipe
 from splineviz.analysis.rescaling import rescaled_options, scales_by_role
 from splineviz.analysis.steps.columns import make_indicators, project_to_km, put_in_map_order, put_on_scales
-from splineviz.analysis.steps.distance_notes import note_distances
 from splineviz.analysis.steps.preparation import Preparation
 from splineviz.analysis.steps.roles import check_roles
 from splineviz.analysis.steps.rows import apply_edits, keep_filtered_rows, keep_usable_rows
@@ -20,7 +19,6 @@ STEPS = (
     make_indicators,
     put_on_scales,
     project_to_km,
-    note_distances,
 )
 
 

@@ -38,5 +38,4 @@ COVARIANCE = ModelEntry(
     example="milk",
     usual_predictors=1,
     most_predictors=1,
-    measures_distance=False,
 )

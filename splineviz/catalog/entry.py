@@ -63,7 +63,6 @@ class ModelEntry:
     example: str  # data that suit it: its link opens on them, and they are offered when others do not
     usual_predictors: int | None = 2  # how many to pick unasked; None for all
     most_predictors: int = 3  # how many of another model's to keep
-    measures_distance: bool = True  # between the predictors' values
     is_dense: bool = True  # one large decomposition, which gains from more threads
     with_covariates: str = ""  # the name of another model, which is this one with covariates
     previews: bool = False  # the constructor can call back with rough models on the way
@@ -90,6 +89,10 @@ class ModelEntry:
 
     def has_role(self, role: Role) -> bool:
         return any(each.name == role.name for each in self.roles)
+
+    @property
+    def measures_distance(self) -> bool:
+        return self.can(Ability.FLAT_DISTANCE)
 
     @property
     def truth_roles(self) -> set[str]:

@@ -36,7 +36,6 @@ RIDGE = ModelEntry(
     example="longley",
     terms=_with_intercept,
     usual_predictors=None,
-    measures_distance=False,
 )
 
 DECONVOLUTION = ModelEntry(
@@ -101,5 +100,4 @@ SEMINORM = ModelEntry(
     fixed_views("profile", "observed", "fitted_residuals", criterion=("truncated_criterion", "null_test")),
     example="lags",
     usual_predictors=None,
-    measures_distance=False,
 )

@@ -78,7 +78,7 @@ ANOVA = ModelEntry(
     "A curve for each predictor, and optionally their interactions, each with its own smoothness.",
     f"{SQUARES} + λ Σ J(part)/θ, where f is a sum of terms",
     Anova,
-    (RESPONSE, PREDICTORS, WEIGHTS, TRUTH),
+    (RESPONSE, PREDICTORS, OPTIONAL_COVARIATES, WEIGHTS, TRUTH),
     (
         Field(
             "interactions",
@@ -93,7 +93,6 @@ ANOVA = ModelEntry(
     example="ozone_terms",
     usual_predictors=3,
     most_predictors=8,
-    measures_distance=False,
 )
 
 JUMP = ModelEntry(
@@ -131,7 +130,7 @@ PERIODIC = ModelEntry(
     "A curve that repeats.",
     f"{SQUARES} + λ ∫ (f⁽ᵐ⁾)² over a period",
     Periodic,
-    (RESPONSE, PREDICTORS, WEIGHTS, TRUTH),
+    (RESPONSE, PREDICTORS, OPTIONAL_COVARIATES, WEIGHTS, TRUTH),
     (PERIOD, ORDER, TRUNCATE),
     fixed_views("periodic_curve", "periodic_slope", "residuals"),
     example="nottingham",
@@ -145,12 +144,17 @@ SPHERE = ModelEntry(
     "A surface over the globe, from longitude and latitude.",
     f"{SQUARES} + λ ∫ (Δf)² over the unit sphere",
     Sphere,
-    (RESPONSE, replace(PREDICTORS, label="Longitude and latitude", argument="lon_lat"), WEIGHTS, TRUTH),
+    (
+        RESPONSE,
+        replace(PREDICTORS, label="Longitude and latitude", argument="lon_lat"),
+        OPTIONAL_COVARIATES,
+        WEIGHTS,
+        TRUTH,
+    ),
     (TRUNCATE,),
     common.smooth_views,
     example="globe",
     most_predictors=2,
-    measures_distance=False,
 )
 
 SERIES = ModelEntry(

@@ -9,8 +9,8 @@ from itertools import product
 from typing import Literal
 
 from engine.core.errors import InputError
+from engine.core.place_names import ACROSS, UP
 
-ACROSS, UP = 0, 1
 # Longitude and latitude; easting and northing; and x and y, which may be either.
 System = Literal["degrees", "grid", "plain"]
 SYSTEMS: tuple[System, ...] = ("degrees", "grid", "plain")

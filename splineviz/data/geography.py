@@ -29,8 +29,7 @@ def is_latitude(name: str) -> bool:
 
 
 def is_longitude(name: str) -> bool:
-    """By its name alone. In Spanish, "longitud" is also any length."""
-    return longitudes.is_longitude(name) and not re.search("longitud(?![ei])", name.casefold())
+    return longitudes.is_surely_longitude(name)
 
 
 def parse_angle(text: str) -> float:
@@ -67,16 +66,8 @@ def without_break(values: Array) -> Array | None:
 
 def find_degrees(frame: pd.DataFrame) -> tuple[str, str] | None:
     """The longitude and latitude among the columns, if there are both."""
-    names = [
-        name
-        for name in _numeric(frame)
-        for test, most in (
-            (longitudes.is_longitude, longitudes.MAX_LONGITUDE),
-            (longitudes.is_latitude, longitudes.MAX_LATITUDE),
-        )
-        if test(name) and frame[name].abs().max() <= most
-    ]
-    plane = find_plane(names)
+    names = _numeric(frame)
+    plane = longitudes.find_degrees(names, lambda position: frame[names[position]].to_numpy(float))
     return (names[plane[0]], names[plane[1]]) if plane else None
 
 

@@ -1,12 +1,14 @@
 """A longitude is the same place whichever way it is written: −175° is 185°."""
 
+import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from engine.core.arrays import Array
-from splineviz.data.axis_names import ACROSS, bearing, find_plane, has_other_meaning
+from engine.core.place_names import ACROSS
+from splineviz.data.axis_names import bearing, find_plane, has_other_meaning
 
 # Longitudes that were rewritten to keep neighbours together can reach this. Larger numbers are not degrees.
 MAX_LONGITUDE, MAX_LATITUDE = 540, 90
@@ -46,3 +48,21 @@ def is_longitude(name: str) -> bool:
 def is_latitude(name: str) -> bool:
     own = bearing(name)
     return own is not None and own.system == "degrees" and own.direction != ACROSS
+
+
+def is_surely_longitude(name: str) -> bool:
+    """Judges by the name alone. In Spanish, "longitud" is also any length."""
+    return is_longitude(name) and not re.search("longitud(?![ei])", name.casefold())
+
+
+def find_degrees(names: Sequence[str], column: Callable[[int], Array]) -> tuple[int, int] | None:
+    """Returns the positions of a longitude and a latitude whose values can be degrees, if there are both."""
+    possible = []
+    for position, name in enumerate(names):
+        if is_longitude(name) or is_latitude(name):
+            limit = MAX_LONGITUDE if is_longitude(name) else MAX_LATITUDE
+            sizes = np.abs(column(position))
+            if not np.isnan(sizes).all() and np.nanmax(sizes) <= limit:
+                possible.append(position)
+    plane = find_plane([names[position] for position in possible])
+    return (possible[plane[0]], possible[plane[1]]) if plane else None

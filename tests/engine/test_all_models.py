@@ -27,6 +27,7 @@ def test_the_table_the_api_and_the_catalog_list_the_same_models():
     assert listed == {entry.constructor for entry in MODELS.values()}
     assert {each.__name__ for each in listed} == set(sv.__all__) - {
         "InputError",
+        "analyse",
         "example",
         "explore",
         "plot",

@@ -135,7 +135,7 @@ def test_near_replicates_merge_whatever_sorts_between_them():
 
 @pytest.mark.parametrize(("gap", "sites"), [(1e-7, 100), (2e-7, 101)])
 def test_the_threshold_for_near_replicates(gap, sites):
-    assert len(ThinPlate(np.r_[X, X[50] + gap], np.r_[Y, 0]).sites.points) == sites
+    assert len(ThinPlate(np.r_[X, X[50] + gap], np.r_[Y, 0]).solver.sites.points) == sites
 
 
 def test_ridge_names_the_columns_it_cannot_use():

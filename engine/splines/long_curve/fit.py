@@ -1,15 +1,17 @@
 """The fit of a long curve. Nothing touches all n rows until it is asked for."""
 
 from collections.abc import Callable
-from typing import TYPE_CHECKING, NoReturn
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from engine.core.abilities import LONE_ROW, Ability
 from engine.core.arrays import Array, Indices, blocks, read_only
-from engine.core.fit import ALONE, Fit
+from engine.core.fit import Fit
 from engine.core.lazy import cached_property
 from engine.core.truncation import Truncation
+from engine.splines.dense_thin_plate import DenseThinPlate, SplineCoefficients, ThinPlateFit
 from engine.splines.long_curve.regression import Regression
 from engine.splines.long_curve.solution import Solution
 
@@ -18,7 +20,7 @@ if TYPE_CHECKING:
 
 
 class LongCurveFit(Fit):
-    model: "LongCurve"
+    solver: "LongCurve"
 
     @property
     def edf(self) -> float:
@@ -42,7 +44,7 @@ class LongCurveFit(Fit):
 
     @cached_property
     def fitted(self) -> Array:
-        return read_only(self.model.y - self.residuals)
+        return read_only(self.solver.y - self.residuals)
 
     @cached_property
     def residuals(self) -> Array:
@@ -63,46 +65,50 @@ class LongCurveFit(Fit):
     @property
     def truncation(self) -> Truncation:
         """Nothing is truncated."""
-        rank = self.model.sample.site_count - 2
+        rank = self.solver.sample.site_count - 2
         return Truncation(rank, rank, 1.0)
 
     @property
-    def spline(self) -> NoReturn:
-        raise self._unavailable(
-            "kernel coefficients", "on so many sites their sum would cancel to rounding error. Use predict."
-        )
+    def spline(self) -> SplineCoefficients:
+        return self._by_decomposition(Ability.SPLINE_COEFFICIENTS).spline
 
     def joins(self, axis: int = 0) -> Array:
-        return self._solution.starts * self.model.sample.unit * self.model.divisors[0]
+        return self._solution.starts * self.solver.sample.unit * self.solver.divisors[0]
 
     def residuals_at(self, rows: Indices) -> Array:
-        return self.model.sample.residuals(self._solution, self._regression.mix, rows)
+        return self.solver.sample.residuals(self._solution, self._regression.mix, rows)
 
     def leverage_at(self, rows: Indices) -> Array:
-        sample = self.model.sample
+        sample = self.solver.sample
         variance = self._variance(sample.x[rows], sample.columns[1 : sample.count, rows], beyond_cubics=False)
-        return np.minimum(self.model.weights[rows] * variance, 1)
+        return np.minimum(self.solver.weights[rows] * variance, 1)
 
     def predict(self, x: ArrayLike, covariates: ArrayLike | None = None) -> Array:
-        return self.model.probe(x, covariates).mean(self)
+        return self.solver.probe(x, covariates).mean(self)
 
     def standard_error(self, x: ArrayLike, covariates: ArrayLike | None = None) -> Array:
-        return self.model.probe(x, covariates).standard_error(self)
+        return self.solver.probe(x, covariates).standard_error(self)
 
     def mean_at(self, x: Array, covariates: Array, order: int) -> Array:
-        smooth = self._solution.values(x, order) + self.model.sample.line_values(x, order)
+        smooth = self._solution.values(x, order) + self.solver.sample.line_values(x, order)
         return self._regression.mix @ smooth + self.coefficients @ covariates
 
     def error_at(self, x: Array, covariates: Array, order: int) -> Array:
-        detrended = covariates - self.model.sample.line_values(x, order)[1:]
+        detrended = covariates - self.solver.sample.line_values(x, order)[1:]
         return self.sigma * np.sqrt(self._variance(x, detrended, beyond_cubics=True, order=order))
 
-    def _why_no_leave_one_out(self) -> str | None:
-        return ALONE if self._leverage_complement.min() < 1e-12 else None
+    def _why_no_leave_one_out_here(self) -> str | None:
+        return LONE_ROW if self._leverage_complement.min() < 1e-12 else None
+
+    def _by_decomposition(self, ability: Ability) -> ThinPlateFit:
+        """Returns the fit at this λ by the model's decomposition, for what only that can give."""
+        self.require(ability)
+        decomposed: DenseThinPlate = self.model.ridge_form()
+        return decomposed.fit(log10_nlam=self.log10_nlam)
 
     def _for_every_row(self, at: Callable[[Indices], Array]) -> Array:
         """In order of x, so that the pieces are read in order too."""
-        values, order = np.empty(self.n), self.model.sample.order
+        values, order = np.empty(self.n), self.solver.sample.order
         for block in blocks(self.n, 16):
             values[order[block]] = at(order[block])
         return read_only(values)
@@ -117,11 +123,11 @@ class LongCurveFit(Fit):
 
     @cached_property
     def _solution(self) -> Solution:
-        return self.model.sample.solve(self.log10_nlam, keeps_cubics=True)
+        return self.solver.sample.solve(self.log10_nlam, keeps_cubics=True)
 
     @cached_property
     def _regression(self) -> Regression:
-        return self.model.sample.regression(self._solution)
+        return self.solver.sample.regression(self._solution)
 
 
 class LongCurveProbe:

@@ -1,27 +1,31 @@
-"""What ``ThinPlate`` and ``PartialSpline`` become for a cubic spline on more sites than a dense matrix can take."""
+"""The solver that ``ThinPlate`` and ``PartialSpline`` hold for a cubic curve on very many sites."""
 
-import copy
+from dataclasses import replace
 from operator import attrgetter
-from typing import NoReturn, Self
+from typing import Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from engine.core.abilities import Ability, revised
+from engine.core.abilities import NO_OCV, Ability, revised
 from engine.core.arrays import Array, read_only
 from engine.core.choice import Rule
 from engine.core.derivatives import Derivative, why_spline_has_no_error, why_spline_has_none
 from engine.core.errors import InputError, Progress, TooLargeError, no_progress, share_of
-from engine.core.inputs import as_columns, as_vector, as_weights, axis_divisors
+from engine.core.inputs import as_columns, as_weights, axis_divisors
+from engine.core.l_curve import LCurve
+from engine.core.lazy import finding
 from engine.core.model import Curve, Model
+from engine.core.outliers import Outliers, OutlierSearch, most_stiff_edf
 from engine.core.search import Minimum, find_root, refined_minima
-from engine.linear.truncated_svd import as_tolerance
+from engine.core.training_data import TrainingData
 from engine.splines.covariates import Covariates
 from engine.splines.kernels.thin_plate import describe_null_space
 from engine.splines.long_curve.fit import LongCurveFit, LongCurveProbe
-from engine.splines.long_curve.regression import Regression, Sample
+from engine.splines.long_curve.l_curve import TabulatedLCurve
+from engine.splines.long_curve.regression import CurveRows, Regression
 from engine.splines.long_curve.scan import Figure, Scan
-from engine.splines.sites import MAX_SITES, replicate_notes
+from engine.splines.sites import replicate_notes
 
 MAX_ROWS, MAX_CELLS = 5_000_000, 30_000_000
 HIGHER_ORDER = "Use a spline of a higher order, on knots."
@@ -31,10 +35,20 @@ class LongCurve(Model[LongCurveFit]):
     _fit_type = LongCurveFit
     lacks = revised(
         Model.lacks,
-        gains=[Ability.LEAVE_ONE_OUT, Ability.COST_FACTOR],
+        gains=[
+            Ability.LEAVE_ONE_OUT,
+            Ability.COST_FACTOR,
+            Ability.OUTLIERS,
+            Ability.DUPLICATE_ROWS,
+            Ability.ROUGHNESS,
+            Ability.NEW_RESPONSE,
+            Ability.COVARIATES,
+            Ability.MATCHED_RSS,
+            Ability.L_CURVE,
+        ],
         loses={Ability.SPECTRUM: "it is solved without one, and nothing is truncated."},
     )
-    criteria = ("gcv", "gml", "ocv", "ubr", "discrepancy")
+    criteria = ("gcv", "gml", "ocv", "ubr", "discrepancy", "lcurve")
     order = 2
 
     def __init__(
@@ -45,14 +59,12 @@ class LongCurve(Model[LongCurveFit]):
         *,
         weights: ArrayLike | None = None,
         scale: str = "none",
-        truncate: float | None = None,
         truth: ArrayLike | None = None,
         progress: Progress | None = None,
     ) -> None:
-        """Nothing is truncated, which meets any tolerance."""
-        as_tolerance(truncate)
         self.x = as_columns(x, "x", width=1)
         self.n, self.divisors = len(self.x.values), axis_divisors(self.x.values, scale)
+        self.divided_by = scale
         self.weights, self.covariates = as_weights(weights, self.n), Covariates(covariates, self.n)
         self.coefficient_names = names = self.covariates.names
         if self.n > (most := min(MAX_ROWS, MAX_CELLS // (1 + len(names)))):
@@ -65,18 +77,20 @@ class LongCurve(Model[LongCurveFit]):
             self.covariates.check_beside(
                 np.column_stack([np.ones(self.n), self.x.values - self.x.values.mean()])
             )
-        self._take_response(y, truth, progress or no_progress)
+        self.data = TrainingData(
+            x=self.x, y=self._read_response(y, truth), covariates=self.covariates.columns
+        )
+        self._solve_along_lambda(progress or no_progress)
 
     def with_response(self, y: ArrayLike, truth: ArrayLike | None = None) -> Self:
-        model = copy.copy(self)
-        model._take_response(y, truth, no_progress)
+        model = self._copy()
+        model.data = replace(self.data, y=model._read_response(y, truth))
+        model._solve_along_lambda(no_progress)
         return model
 
-    def null_test(self, criterion: str = "gml", draws: int = 2000, seed: int = 0) -> NoReturn:
-        raise InputError(
-            f"The test of the null model needs the spectrum, which is not computed past {MAX_SITES:,} sites. "
-            "Put the spline on knots to test it."
-        )
+    @property
+    def l_curve(self) -> LCurve:
+        return self._l_curve
 
     @property
     def mean_covariates(self) -> Array | None:
@@ -102,8 +116,10 @@ class LongCurve(Model[LongCurveFit]):
         return why_spline_has_no_error(order, 2, 1, HIGHER_ORDER)
 
     def score(self, rule: Rule, log10_nlam: Array) -> Array:
+        if rule.criterion == "lcurve":
+            return -self.l_curve.curvature(log10_nlam)
         if rule.criterion == "ocv":
-            places, values = self._leave_one_out_table()
+            places, values = self._leave_one_out_table
             return np.exp(np.interp(log10_nlam, places, np.log(np.maximum(values, np.finfo(float).tiny))))
         return self._scan.along(lambda each: each.score(rule), log10_nlam)
 
@@ -112,13 +128,14 @@ class LongCurve(Model[LongCurveFit]):
             ends = self._search_range()
             mean_square = np.vectorize(lambda place: self._solved(place).rss / self.n, otypes=[float])
             return (find_root(mean_square, rule.sigma**2, ends, ends),)
-        if rule.cost * self.sample.null_size >= self.n:
-            raise InputError(f"A GCV cost factor of {rule.cost:g} is too large for {self.n} rows. Lower it.")
+        if rule.criterion == "lcurve":
+            return self._corner_minima()
+        self._check_cost(rule.cost, self.sample.null_size)
         if rule in self._minima:
             return self._minima[rule]
         if rule.criterion == "ocv":
             score = np.vectorize(self._leave_one_out, otypes=[float])
-            minima = refined_minima(score, *self._leave_one_out_table(), precision=1e-2)
+            minima = refined_minima(score, *self._leave_one_out_table, precision=1e-2)
         else:
             minima = self._scan.minima(lambda each: each.score(rule))
         if rule == Rule(rule.criterion):
@@ -128,22 +145,37 @@ class LongCurve(Model[LongCurveFit]):
     def _places(self, x: ArrayLike) -> Array:
         return self.x.like(x, "x")[:, 0] / self.divisors[0] / self.sample.unit
 
-    def _derivative_probe(
+    def probe_per_step(
         self, x: ArrayLike, derivative: Derivative, progress: Progress, once: bool
     ) -> tuple[LongCurveProbe, float]:
         points = self._places(x)
         held = np.zeros((len(points), len(self.coefficient_names)))
         return LongCurveProbe(points, held, derivative.order), float(self.divisors[0] * self.sample.unit)
 
-    def _take_response(self, y: ArrayLike, truth: ArrayLike | None, progress: Progress) -> None:
+    @finding
+    def _l_curve(self) -> LCurve:
+        return TabulatedLCurve(self.sample, self._scan)
+
+    @finding
+    def _minima(self) -> dict[Rule, tuple[Minimum, ...]]:
+        return {}
+
+    def _find_outliers(self) -> Outliers:
+        null_size = self.sample.null_size
+        search = OutlierSearch(
+            self.x.values, self.y, self.weights, self._stiff_fit, null_size=null_size, is_costly=True
+        )
+        return search.run()
+
+    def _stiff_fit(self, y: Array) -> LongCurveFit:
+        model = self if y is self.y else self.with_response(y)
+        return model.fit(log10_nlam=model.curve().stiff_place(most_stiff_edf(self.n, self.sample.null_size)))
+
+    def _solve_along_lambda(self, progress: Progress) -> None:
         progress("Sorting the rows", 0.0)
-        self.y = as_vector(y, "y", self.n)
-        self.truth = None if truth is None else as_vector(truth, "truth", self.n)
         x = self.x.values[:, 0] / self.divisors[0]
-        self.sample = Sample(x, self.y, self.weights, self.covariates.centred, self.truth)
+        self.sample = CurveRows(x, self.y, self.weights, self.covariates.centred, self.truth)
         self.notes = replicate_notes(self.n, self.sample.site_count)
-        self._minima: dict[Rule, tuple[Minimum, ...]] = {}
-        self._deleted: tuple[Array, Array] | None = None
         self._scan = Scan(self.sample, share_of(progress, 0, 0.8))
         self._curve = self._tabulate(progress)
         progress("Solved", 1.0)
@@ -167,19 +199,15 @@ class LongCurve(Model[LongCurveFit]):
         except InputError:
             return np.inf
 
+    @finding
     def _leave_one_out_table(self) -> tuple[Array, Array]:
-        """A decade apart, since each value takes a pass over the rows."""
-        if self._deleted is None:
-            roughest, *_, smoothest = self._scan.places
-            places = np.append(np.arange(roughest, smoothest - 0.5), smoothest)
-            if self._leave_one_out(places[-1]) == np.inf:
-                raise InputError(
-                    "Leave-one-out is undefined here: one row alone determines an unpenalised term, "
-                    "so the others cannot predict it. Choose GCV or GML."
-                )
-            values = np.array([self._leave_one_out(place) for place in places])
-            self._deleted = places[np.isfinite(values)], values[np.isfinite(values)]
-        return self._deleted
+        """Its places are a decade apart, since each value takes a pass over the rows."""
+        roughest, *_, smoothest = self._scan.places
+        places = np.append(np.arange(roughest, smoothest - 0.5), smoothest)
+        if self._leave_one_out(places[-1]) == np.inf:
+            raise InputError(NO_OCV)
+        values = np.array([self._leave_one_out(place) for place in places])
+        return places[np.isfinite(values)], values[np.isfinite(values)]
 
     def _solved(self, place: float) -> Regression:
         return self.sample.regression(self.sample.solve(place))

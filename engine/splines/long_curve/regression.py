@@ -41,7 +41,7 @@ class Regression:
         return self.rss / self.n
 
 
-class Sample:
+class CurveRows:
     """The rows as the solver takes them: x as a share of its range, and each column less its straight line.
 
     ``columns`` has a row each for y, the covariates and the truth, which loses y's line and not its own.

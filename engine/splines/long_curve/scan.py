@@ -8,7 +8,7 @@ import numpy as np
 from engine.core.arrays import Array
 from engine.core.errors import Progress
 from engine.core.search import Minimum, refined_minima
-from engine.splines.long_curve.regression import Regression, Sample
+from engine.splines.long_curve.regression import CurveRows, Regression
 
 Figure = Callable[[Regression], float]
 
@@ -31,7 +31,7 @@ MAX_KNOWN = 1000
 class Scan:
     """``places`` rise, from where no rougher fit could be better to the straight line."""
 
-    def __init__(self, sample: Sample, progress: Progress) -> None:
+    def __init__(self, sample: CurveRows, progress: Progress) -> None:
         self._sample = sample
         self._known: dict[float, Regression] = {}
         self.places = self._descend(progress)[::-1]

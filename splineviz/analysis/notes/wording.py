@@ -1,18 +1,19 @@
 """The notes on a fit, put in the table's own names and units."""
 
 import re
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 
 from engine.core.abilities import Ability
+from engine.core.duplicate_rows import copy_notes
 from engine.core.errors import Note
 from engine.core.fit import Fit
-from engine.linear.odd_rows import copy_notes
 from engine.splines.jump import place_note
 from splineviz.analysis.build import Analysis
-from splineviz.analysis.notes.scale_offers import scale_offers
 from splineviz.analysis.notes.unused_height import height_notes
+from splineviz.analysis.rescaling import loggable
 from splineviz.wording.numbers import date_in_words
 
 MAX_NAMED = 3
@@ -27,9 +28,10 @@ def notes_on_fit(analysis: Analysis, fit: Fit) -> list[Note]:
     notes = []
     for note in fit.notes:
         reword = _REWORDINGS.get(note.code)
-        if own := reword(analysis, note) if reword else note:
-            notes.append(own)
-    return [*notes, *scale_offers(analysis, fit), *height_notes(analysis, fit)]
+        reworded = reword(analysis, note) if reword else note
+        if reworded:
+            notes.append(reworded)
+    return [*notes, *height_notes(analysis, fit)]
 
 
 def unit_after(analysis: Analysis) -> str:
@@ -79,4 +81,28 @@ def _place_of_break(analysis: Analysis, note: Note) -> Note:
     return note
 
 
-_REWORDINGS = {"outliers": _outliers, "duplicate_rows": _copies, "place_searched": _place_of_break}
+def _unless_rescaled(analysis: Analysis, note: Note) -> Note | None:
+    """A response that is already on another scale is not offered a second."""
+    return None if analysis.response.scale else note
+
+
+def _if_loggable(analysis: Analysis, note: Note) -> Note | None:
+    """A predictor is offered a log scale only if it can take one, and has none yet."""
+    return note if note.column in loggable(analysis.dataset, analysis.recipe) else None
+
+
+def _unless_projected_map(analysis: Analysis, note: Note) -> Note | None:
+    """Both axes of a projected map are in km, so their ranges may differ as they will."""
+    return None if analysis.is_projected and len(analysis.names("x")) == 2 else note
+
+
+# Each returns the note in the table's terms, or None if the table's scales or projection have answered it.
+_REWORDINGS: dict[str, Callable[[Analysis, Note], Note | None]] = {
+    "outliers": _outliers,
+    "duplicate_rows": _copies,
+    "place_searched": _place_of_break,
+    "spread_suits_log": _unless_rescaled,
+    "spread_suits_sqrt": _unless_rescaled,
+    "uneven_sites": _if_loggable,
+    "unequal_ranges": _unless_projected_map,
+}

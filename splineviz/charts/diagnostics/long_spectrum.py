@@ -1,15 +1,19 @@
 """The spectrum of a long curve, which can only be sketched."""
 
+from typing import cast
+
 import numpy as np
 
 from engine.splines.long_curve.model import LongCurve
 from engine.splines.sites import MAX_SITES
-from splineviz.charts.chart import ACCENT, Axis, Chart, Frame, FrameState, Layer
+from engine.splines.thin_plate import ThinPlate
+from splineviz.charts.chart import ACCENT, Axis, Frame, FrameState, Layer
 from splineviz.charts.context import Context
 from splineviz.charts.diagnostics.spectrum import LINE_POINTS
+from splineviz.charts.view import View
 
 
-class EvenSpectrumChart(Chart):
+class EvenSpectrumChart(View):
     title = "Spectrum"
     help = (
         f"Past {MAX_SITES:,} sites the spline is solved without its spectrum, so this is a sketch: the share of each "
@@ -18,13 +22,14 @@ class EvenSpectrumChart(Chart):
     )
     formula = "filter factor = eⱼ / (eⱼ + nλ)\neⱼ ≈ W L³ / (π(j + ½))⁴, for total weight W and length L"
 
-    def __init__(self, context: Context[LongCurve], state: FrameState) -> None:
-        count = context.model.sample.site_count - 2
+    def __init__(self, context: Context[ThinPlate], state: FrameState) -> None:
+        rows = cast(LongCurve, context.model.solver).sample
+        count = rows.site_count - 2
         directions = np.geomspace(1, count, LINE_POINTS)
-        self._eigenvalues = context.model.sample.even_eigenvalues(directions)
+        self._eigenvalues = rows.even_eigenvalues(directions)
         self.x = Axis("direction j, strongest first", (0.9, 1.1 * count), log=True)
         self.y = Axis("filter factor", (0, 1.04))
-        self.layers = [Layer("filter", "line", ACCENT, {"x": directions}, size=3)]
+        self.layers = [Layer("filter", "line", ACCENT, data={"x": directions}, size=3)]
 
     def frame(self, state: FrameState) -> Frame:
         kept = self._eigenvalues / (self._eigenvalues + 10.0**state.fit.log10_nlam)

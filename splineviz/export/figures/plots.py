@@ -1,15 +1,16 @@
 """One tab of the page, for a fit that came from the API, as a HoloViews object."""
 
-from typing import Any
+from typing import Any, cast
 
 import holoviews as hv
 
+from engine.core.abilities import Ability
 from engine.core.errors import InputError
 from engine.core.fit import Fit
-from splineviz.analysis.adopt import adopt
+from engine.splines.sphere import SphereFit
+from splineviz.analysis.of_built_model import analysis_of_built_model
 from splineviz.analysis.table_fit import TableFit
 from splineviz.analysis.views import extra_rule, views_by_name
-from splineviz.catalog.built import check_is_a_fit, in_map_order
 from splineviz.charts import CHARTS
 from splineviz.charts.chart import FrameState
 from splineviz.charts.context import Context
@@ -21,9 +22,11 @@ from splineviz.render.elements import to_overlay
 
 
 def plot_of(fit: Fit, view: str) -> Any:
-    check_is_a_fit(fit)
-    fit = in_map_order(fit)
-    analysis = adopt(fit.model)
+    _check_is_a_fit(fit)
+    if fit.model.can(Ability.GLOBE):
+        # The charts of the globe take longitude first.
+        fit = cast(SphereFit, fit).with_longitude_first()
+    analysis = analysis_of_built_model(fit.model)
     views = views_by_name(analysis)
     if not isinstance(view, str) or view not in views:
         raise InputError(f"This fit has no view “{view}”. Its views are: {', '.join(views)}.")
@@ -45,3 +48,11 @@ def plot_of(fit: Fit, view: str) -> Any:
             "or plot the view “fit”, which is the same surface as a map."
         )
     return to_overlay(chart, frame, "matplotlib")
+
+
+def _check_is_a_fit(given: object) -> None:
+    if not isinstance(given, Fit):
+        raise InputError(
+            f"plot takes a fit, and this is of the type {type(given).__name__}. Pass it model.fit(), "
+            "or a dashboard's .fit."
+        )

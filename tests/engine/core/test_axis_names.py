@@ -4,7 +4,7 @@ import pytest
 
 import splineviz as sv
 from engine.core.abilities import Ability
-from engine.core.axis_names import bearing, find_plane
+from splineviz.data.axis_names import bearing, find_plane
 
 SPELLINGS = [
     ("LONG", "LAT"),

@@ -16,7 +16,9 @@ def test_errors_at_many_points_are_those_found_a_few_at_a_time(log10_nlam, is_qu
 
     assert TriangularVariance.suits(model.form, len(points))
     quick = TriangularVariance(model.form, 10.0**log10_nlam)
-    assert (quick.of(model.evaluation(model.new_points(x, height))) is not None) == is_quick
+    assert (
+        quick.of(model.ridge_form().evaluation(model.ridge_form().new_points(x, height))) is not None
+    ) == is_quick
     few = [fit.standard_error(part[:, :2], part[:, 2]) for part in np.split(points, 6)]
     np.testing.assert_allclose(
         fit.standard_error(points[:, :2], points[:, 2]), np.concatenate(few), rtol=1e-8

@@ -12,7 +12,7 @@ from engine.multigrid.axis import SplineAxis
 from engine.multigrid.cycle import VCycle, conjugate_gradients
 from engine.multigrid.grid import BandCholesky, Grid
 from engine.multigrid.inversion import inverse_bands
-from engine.multigrid.sample import Sample
+from engine.multigrid.sample import GridRows
 from splineviz.examples import simulated
 from tests import examples
 from tests.engine.checks import assert_close
@@ -139,7 +139,7 @@ def rainfall(n, noise, seed):
 def test_cg_needs_few_iterations_on_any_grid(generate, n, noise, nlam, finest):
     table = generate(n, noise, 0)
     x = table[["x1", "x2"]].to_numpy()
-    sample = Sample(x, table["y"].to_numpy(), np.ones(len(x)), np.empty((len(x), 0)), None, 0)
+    sample = GridRows(x, table["y"].to_numpy(), np.ones(len(x)), np.empty((len(x), 0)), None, 0)
     moments = [
         Moments.gather(Grid(sample.sides, finest), sample.points, sample.weights, sample.columns, no_progress)
     ]

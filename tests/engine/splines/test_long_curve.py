@@ -89,7 +89,7 @@ def test_it_agrees_with_a_kalman_smoother_at_small_middling_and_large_lambda(kin
     y = np.sin(12 * x) + np.sin(900 * x) / 2 + NOISE * random.normal(size=n) / np.sqrt(weights)
     shuffled = random.permutation(n)
     model = sv.ThinPlate(x[shuffled], y[shuffled], weights=weights[shuffled])
-    assert isinstance(model, LongCurve) and isinstance(model, sv.ThinPlate)
+    assert isinstance(model.solver, LongCurve) and isinstance(model, sv.ThinPlate)
     for place in (-14, -7, 0):
         fit, (fitted, leverage) = model.fit(log10_nlam=place), kalman_spline(x, y, weights, 10.0**place)
         assert_allclose(fit.fitted, fitted[shuffled], atol=1e-3 * NOISE, rtol=0)
@@ -130,8 +130,8 @@ def test_the_limits_are_announced():
 def test_only_a_cubic_curve_past_the_dense_limit_is_long():
     x = np.linspace(0, 1, 7000)
     y, covariate = np.cos(1e6 * x), np.sin(1e5 * x)
-    assert not isinstance(sv.ThinPlate(np.round(x, 2), y), LongCurve)
-    assert not isinstance(sv.ThinPlate(x, y, knots=20), LongCurve)
+    assert not isinstance(sv.ThinPlate(np.round(x, 2), y).solver, LongCurve)
+    assert not isinstance(sv.ThinPlate(x, y, knots=20).solver, LongCurve)
     partial = sv.PartialSpline(x=x, y=y + 3 * covariate, covariates=covariate, order=2, scale="range")
     assert isinstance(partial, sv.PartialSpline) and partial.fit().coefficients == pytest.approx(
         [3], abs=0.02

@@ -1,4 +1,5 @@
 import json
+from functools import partial
 
 import numpy as np
 import pytest
@@ -65,3 +66,48 @@ def test_rows_entered_twice_are_pointed_out_and_honest_replicates_are_not():
     random = np.random.default_rng(0)
     for y in (table["y"] + random.normal(0, 0.1, 100), random.integers(2, size=100)):
         assert "duplicate_rows" not in notes_of(model.with_response(y).fit())
+
+
+# The constructor, the rows and the number of predictors.
+SEARCHED = {
+    "long curve": (sv.ThinPlate, 30_000, 1),
+    "multigrid curve": (sv.Multigrid, 150, 1),
+    "multigrid surface": (partial(sv.Multigrid, cells=32), 25_000, 2),
+    "small multigrid surface": (partial(sv.Multigrid, cells=16), 200, 2),
+    "anova": (sv.Anova, 150, 2),
+    "searched jump": (sv.Jump, 150, 1),
+}
+
+
+def clean_data(name):
+    _, rows, predictors = SEARCHED[name]
+    random = np.random.default_rng(0)
+    x = random.random((rows, predictors))
+    y = np.sin(6 * x).sum(axis=1) + 0.1 * random.normal(size=rows)
+    return x, y + 2 * (x[:, 0] > 0.5) if name == "searched jump" else y
+
+
+@pytest.mark.parametrize("name", SEARCHED)
+def test_planted_outliers_are_found_and_measured_and_clean_data_draw_no_warning(name):
+    constructor, (x, y) = SEARCHED[name][0], clean_data(name)
+    assert not {"outliers", "duplicate_rows"} & set(notes_of(constructor(x, y).fit()))
+    y[[7, 40]] += [-1.5, 3]
+    fit = constructor(x, y).fit()
+    assert fit.outliers.tolist() == [40, 7]
+    note = next(note for note in fit.notes if note.code == "outliers")
+    assert note.figures["excess"] == pytest.approx((3, -1.5), abs=0.35)
+
+
+@pytest.mark.parametrize("name", SEARCHED)
+def test_rows_entered_twice_are_found_at_any_size(name):
+    constructor, (x, y) = SEARCHED[name][0], clean_data(name)
+    rows = np.r_[np.arange(len(y)), 10:30]
+    note = next(note for note in constructor(x[rows], y[rows]).fit().notes if note.code == "duplicate_rows")
+    assert note.rows == tuple(range(len(y), len(y) + 20))
+
+
+@pytest.mark.parametrize("constructor", [sv.ThinPlate, sv.Multigrid])
+def test_features_of_a_long_curve_are_not_accused(constructor):
+    x, noise = np.linspace(0, 1, 8000), 0.01 * np.random.default_rng(0).normal(size=8000)
+    y = 1 / (1 + ((x - 0.3) / 0.0004) ** 2) + (x > 0.5) + noise * (1 + 30 * (x > 0.9))
+    assert "outliers" not in notes_of(constructor(x, y).fit())
