@@ -80,9 +80,8 @@ class CriterionChart(View):
         rule, pin, lines = self.context.rule, self.context.pin, []
         if rule and rule.criterion == "discrepancy":
             lines.append(Layer("target", "line", GREY, data=horizontal(rule.sigma**2, self.x), size=1))
-        ridge_form = self.context.analysis.ridge_form
-        if rule == Rule("lcurve") and ridge_form and ridge_form.l_curve.corner:
-            place = vertical(ridge_form.l_curve.corner.log10_nlam, self.y)
+        if rule == Rule("lcurve") and (corner := self.context.model.l_curve.corner):
+            place = vertical(corner.log10_nlam, self.y)
             lines.append(Layer("corner", "line", GREY, data=place, label="L-curve's corner", dash="dashdot"))
         if pin and pin.fit.model is self.context.model:
             lines.append(

@@ -18,7 +18,7 @@ class NullTestChart(View):
     formula = "statistic = −log(min GML / GML at λ = ∞)"
 
     def __init__(self, context: Context, state: FrameState) -> None:
-        test = context.model.null_test()
+        test = context.ridge_form.null_test()
         reach = max(float(test.simulated.max()), 1e-6)
         counts, edges = np.histogram(test.simulated, 30, (0, reach))
         place = min(test.statistic, 1.5 * reach)

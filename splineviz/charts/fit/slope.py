@@ -60,7 +60,7 @@ class SlopeAlong(View):
             Layer("slope", "line", ACCENT, data={"x": self.grid}, label="slope", size=2.5),
         ]
         if self.why_no_band:
-            self.help = sentences(self.help, self.why_no_band)
+            self.help = f"{self.help} There is no band: {self.why_no_band}"
         else:
             self.controls = [*self.controls, LEVEL]
             self.formula += f"\nband = f′(x) ± {normal_multiple(self.level):.2f} × standard error"
