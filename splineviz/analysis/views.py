@@ -4,6 +4,7 @@ from engine.core.abilities import Ability
 from engine.core.choice import Rule
 from engine.core.fit import Fit
 from splineviz.analysis.build import Analysis
+from splineviz.analysis.cycles import has_many_cycles
 from splineviz.catalog.entry import Views
 
 # A view is offered only for a model that has the ability which it needs.
@@ -42,6 +43,8 @@ def tabs_of(analysis: Analysis, fit_view: str = "") -> Views:
     model, tabs = analysis.model, {}
     for card, views in analysis.entry.views(model).items():
         tabs[card] = tuple(view for view in views if view not in NEEDS or model.can(NEEDS[view]))
+    if has_many_cycles(analysis):
+        tabs["fit"] = ("cycle", *tabs["fit"])
     if model.truth is not None and model.can(Ability.LAB):
         tabs["criterion"] += ("bias_variance",)
     # The view that was asked for may be another model's.

@@ -10,7 +10,7 @@ from typing import Any
 
 import holoviews as hv
 
-from splineviz.analysis.adopt import as_dates
+from splineviz.analysis.of_built_model import as_dates
 from splineviz.charts.chart import Axis, Chart, Columns, Frame, Layer, Sheet
 from splineviz.render.axes import add_bokeh_right_axis, axis_options
 from splineviz.render.elements import HOLOVIEWS_LOCK, drawn_columns, element_of
