@@ -80,7 +80,8 @@ def test_the_progress_box_covers_no_warning(visit):
 
 
 def test_a_table_of_text_is_told_so_and_keeps_its_box_of_predictors(visit):
-    tab = visit("?example=mcycle")
+    tab = visit("?example=topo")
     tab.upload("towns.csv", b"town,kind\nAyr,port\nElgin,city\nOban,port\n")
     expect(tab.alert).to_contain_text("towns.csv has no column of numbers")
     assert tab.page.locator(".sidebar .chips").first.bounding_box()["height"] >= 24
+    expect(tab.page.get_by_text("Add a raster")).to_be_hidden()
