@@ -113,7 +113,11 @@ def create_dashboard(
 
     is_newcomer = owns_page and not (start.dataset or set(link) - {"theme"})
     shell.show(_lay_out(session, lessons, owns_page, is_newcomer))
+    _end_together(shell, session)
+    return shell
 
+
+def _end_together(shell: Shell, session: Session) -> None:
     def close() -> None:
         session.close()
         shell.close()
@@ -121,7 +125,6 @@ def create_dashboard(
     shell.on_end = close
     if shell.is_served:
         pn.state.on_session_destroyed(lambda context: close())
-    return shell
 
 
 def _join(shell: Shell, session: Session, on_scene: Callable[[Scene], None] | None) -> None:

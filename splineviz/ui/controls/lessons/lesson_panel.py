@@ -21,7 +21,7 @@ class LessonPanel(Part):
         return {"step": self._go_to}
 
     def _go_to(self, step: int | None) -> None:
-        """With no step the lesson is closed, and past its last the next lesson is opened."""
+        """Opens that step, or past the last one the next lesson. Given None, it closes the lesson."""
         navigation, active = self._session.navigation, self._session.changes.active_lesson
         if active is None:
             return

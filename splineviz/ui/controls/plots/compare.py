@@ -38,7 +38,7 @@ class Compare(Part):
             self._session.pins.return_to(pins[row])
 
     def _unpin(self, row: int | None) -> None:
-        """With no row, every fit is unpinned."""
+        """Unpins the fit in that row, or given None, every fit."""
         pins = self._session.fitting.request.pins
         if row is None:
             self._session.pins.set(())

@@ -36,7 +36,7 @@ class MouseEditor:
     chart: Chart
 
     def add(self, x: float, y: float) -> None:
-        """On a curve ``y`` is the response. On a map it is the second predictor, and the sidebar gives the response."""
+        """Adds a point. On a map ``y`` is the second predictor, and the sidebar gives the response."""
         analysis = self.scene.analysis
         predictors, response = analysis.names("x"), analysis.names("y")[0]
         if self.chart.moves_points:
