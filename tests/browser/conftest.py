@@ -20,6 +20,13 @@ def server(browser):
         yield server
 
 
+@pytest.fixture(scope="package")
+def hosted():
+    options = "--prefix", "/class", "--allow-websocket-origin", "stats.example.org"
+    with Server("-m", "splineviz", "serve", *options) as server:
+        yield server
+
+
 @pytest.fixture
 def visit(browser, server):
     """Opens tabs, and afterwards checks that neither they nor the server complained or left the machine."""

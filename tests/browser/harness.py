@@ -9,10 +9,10 @@ import subprocess
 import sys
 import tempfile
 import time
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import Error, expect, sync_playwright
 
 ROOT = Path(__file__).parents[2]
 CHROMIUM_NAMES = ("chromium", "chromium-browser", "google-chrome", "chrome")
@@ -115,14 +115,25 @@ class Dashboard:
         self.slider = page.get_by_role("slider", name="lambda")
         self.alert = page.get_by_role("alert")
 
+    def sees(self, locator, timeout=WAIT_MS):
+        """Expects exactly one such element. It looks often, since ``expect`` soon looks only once a second."""
+        deadline = time.monotonic() + timeout / 1000
+        while time.monotonic() < deadline:
+            # The page may be loading again.
+            with suppress(Error):
+                if locator.count() == 1:
+                    return
+            self.page.wait_for_timeout(50)
+        expect(locator).to_have_count(1, timeout=1000)
+
     def ready(self):
-        expect(self.page.locator(".cards.current")).to_have_count(1)
-        expect(self.page.locator(".bar")).to_have_attribute("aria-busy", "false")
+        self.sees(self.page.locator(".cards.current"))
+        self.sees(self.page.locator(".bar[aria-busy=false]"))
         return self
 
     def with_path(self):
         """Once the whole λ path has arrived. A constrained model's takes many seconds, even on an idle machine."""
-        expect(self.page.locator(".stage")).to_have_attribute("data-path", "complete", timeout=4 * WAIT_MS)
+        self.sees(self.page.locator(".stage[data-path=complete]"), timeout=4 * WAIT_MS)
         return self
 
     def plot(self, card, script, argument=None):
@@ -177,11 +188,11 @@ class Dashboard:
 
     def settled(self):
         expect(self.status).to_contain_text("by hand")
-        expect(self.page.locator(".bar")).to_have_attribute("aria-busy", "false")
+        self.sees(self.page.locator(".bar[aria-busy=false]"))
         return float(self.slider.input_value())
 
     def shows(self, fit):
-        expect(self.status).to_contain_text(f"edf {fit.edf:.1f} of {fit.n:,}")
+        self.sees(self.status.filter(has_text=f"edf {fit.edf:.1f} of {fit.n:,}"))
         expect(self.page.get_by_label("Type λ")).to_have_value(f"{fit.lam:.4g}")
 
     def caption(self, card):

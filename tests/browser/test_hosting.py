@@ -11,13 +11,6 @@ from tests import examples
 from tests.browser.harness import ROOT, Dashboard, Server
 
 
-def test_panel_serve_runs_the_app(visit):
-    with Server("-m", "panel", "serve", "splineviz/app.py", "--address", "127.0.0.1") as server:
-        tab = visit("app?example=colorado", url=server.url)
-        tab.shows(examples.colorado().fit())
-        tab.page.close()
-
-
 @pytest.mark.parametrize("source", ["wheel", "sdist"])
 def test_an_installed_copy_serves_its_examples(visit, tmp_path, source):
     """Both are built from the working tree, so a change is tested before it is committed."""
@@ -77,14 +70,14 @@ def test_past_its_budget_a_newcomer_is_told_and_those_present_go_on(visit, brows
         assert "Traceback" not in server.log
 
 
-def test_a_session_that_another_process_makes_asks_no_other_host_for_anything(visit):
+def test_a_session_that_another_process_makes_asks_no_other_host_for_anything(visit, hosted):
     """Under --num-procs, the socket may reach a process that never sent the HTML. A second server stands in for it."""
     options = "-m", "splineviz", "serve", "--prefix", "/class", "--allow-websocket-origin", "*"
-    with Server(*options) as first, Server(*options) as second:
+    with Server(*options) as second:
         elsewhere = f"""window.WebSocket = class extends WebSocket {{
-            constructor(url, protocols) {{ super(url.replace("{first.port}", "{second.port}"), protocols) }}
+            constructor(url, protocols) {{ super(url.replace("{hosted.port}", "{second.port}"), protocols) }}
         }}"""
-        tab = visit("class/app?example=topo", url=first.url, script=elsewhere)
+        tab = visit("class/app?example=topo", url=hosted.url, script=elsewhere)
         tab.click("Table", role="tab")
         expect(tab.page.locator(".sheet tbody tr")).to_have_count(50)
         assert "WebSocket connection opened" in second.log

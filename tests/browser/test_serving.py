@@ -12,6 +12,7 @@ import pytest
 from bokeh.util.token import generate_jwt_token
 
 from splineviz.ui.runtime.hosts import is_allowed
+from tests import examples
 from tests.browser.harness import WAIT_MS, Server
 
 STRANGER = "stranger.test"
@@ -46,13 +47,6 @@ def check_names(port, app):
         assert get(port, app + route, STRANGER)[0] == 403
     for name in ("localhost", "127.0.0.1"):
         assert get(port, app or "/", name)[0] == 200
-
-
-@pytest.fixture(scope="module")
-def hosted():
-    options = "--prefix", "/class", "--allow-websocket-origin", "stats.example.org"
-    with Server("-m", "splineviz", "serve", *options) as server:
-        yield server
 
 
 @pytest.mark.parametrize(
@@ -90,10 +84,13 @@ def test_a_hosted_server_answers_only_to_its_names(hosted):
     assert get(hosted.port, "/class/app/ws", "stats.example.org", is_socket=True)[0] == 101
 
 
-def test_plain_panel_serve_refuses_other_names_from_its_first_visit():
+def test_plain_panel_serve_refuses_other_names_from_its_first_visit_and_runs_the_app(visit):
     with Server(*PLAIN_PANEL) as server:
         check_names(server.port, "/app")
         assert get(server.port, "/?example=mcycle")[1] == "./app?example=mcycle"
+        tab = visit("app?example=colorado", url=server.url)
+        tab.shows(examples.colorado().fit())
+        tab.page.close()
         assert "Traceback" not in server.log
 
 
