@@ -29,7 +29,7 @@ def test_a_long_curve_opens_and_every_tab_and_export_works(visitor):
     assert (user.session.notices.problem, user.session.recipe.model) == (None, "tps")
     assert scene.fit.n == 20_000 and scene.fit.sigma == pytest.approx(0.1, rel=0.03)
     assert "Approximate" in scene.cards["spectrum"].frame.caption
-    sketch = scene.analysis.model.sample.even_eigenvalues(np.arange(1.0, 20_000))
+    sketch = scene.analysis.model.solver.sample.even_eigenvalues(np.arange(1.0, 20_000))
     assert 2 + np.sum(sketch / (sketch + 10**scene.fit.log10_nlam)) == pytest.approx(scene.fit.edf, rel=0.01)
     for view in scene.cards["fit"].tabs:
         user.session.view.show_tab("fit", view)
