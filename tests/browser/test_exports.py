@@ -49,7 +49,9 @@ def test_a_view_comes_back_by_link_and_by_file_and_gives_its_results(visit, tmp_
     tab.shows(fit)
     tab.page.get_by_text("Export ▾").click()
     tab.click("Show the code")
-    expect(tab.page.get_by_role("region", name="Python code")).to_contain_text("fit = model.fit(edf=12.0)")
+    code = tab.page.get_by_role("region", name="Python code")
+    expect(code).to_contain_text("sv.analyse(")
+    expect(code).to_contain_text("edf=12.0,")
     tab.page.get_by_text("Export ▾").click()
     tab.click("Predict at the points of a file…")
     with tab.page.expect_download() as download, tab.page.expect_file_chooser() as chooser:
