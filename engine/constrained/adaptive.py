@@ -44,11 +44,13 @@ class Refiner:
             self.points = np.vstack([sites, sites.min(axis=0) + shares * np.ptp(sites, axis=0)])
 
     def overshoot(self, solution: Solution) -> float:
-        """The worst violation at the checking points, in its requirement's unit."""
+        """Returns the worst violation at the checking points, in its requirement's unit."""
         return max(0.0, *(float(violations.max()) for violations, _ in self._worst(solution)))
 
     def refine(self, solution: Solution) -> tuple[Solution, float]:
-        """The solution with a constraint added at each peak of violation, again and again, and its overshoot."""
+        """Returns the solution with a constraint added at each peak of violation, again and again, and its
+        overshoot.
+        """
         for _ in range(MAX_ROUNDS):
             worst = self._worst(solution)
             overshoot = max(0.0, *(float(violations.max()) for violations, _ in worst))

@@ -17,7 +17,7 @@ Priors = str | Mapping[Any, float] | ArrayLike | None
 
 
 def read_labels(labels: ArrayLike, rows: int) -> tuple[Any, Indices]:
-    """As ``read_groups``, for classes: there must be a few, and more than one."""
+    """Reads labels as ``read_groups`` does, for classes: there must be a few, and more than one."""
     classes, codes = read_groups(labels, "labels", rows)
     _check_count(_title(labels, "labels"), set(classes.tolist()), rows)
     return classes, codes
@@ -28,7 +28,7 @@ def _title(labels: ArrayLike, what: str) -> str:
 
 
 def read_groups(labels: ArrayLike, what: str, rows: int) -> tuple[Any, Indices]:
-    """The sorted distinct labels, and each row's position among them."""
+    """Returns the sorted distinct labels, and each row's position among them."""
     name = _title(labels, what)
     values = np.asarray(labels, dtype=object)
     if values.shape not in ((rows,), (rows, 1)):
@@ -54,7 +54,7 @@ def read_groups(labels: ArrayLike, what: str, rows: int) -> tuple[Any, Indices]:
 
 
 def read_priors(priors: Priors, classes: Any, shares: Array) -> Array:
-    """Probabilities in the order of ``classes``. None means the sample's own shares."""
+    """Returns probabilities in the order of ``classes``. None means the sample's own shares."""
     if priors is None:
         return shares
     if isinstance(priors, str) and priors == "equal":

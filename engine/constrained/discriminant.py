@@ -11,7 +11,7 @@ DOUBT = 0.9
 
 
 def log_densities(x: Array, codes: Indices, points: Array, pooled: bool) -> Array | None:
-    """Each class's normal log density at the points, up to a constant; None if a covariance is singular."""
+    """Returns each class's normal log density at the points, up to a constant; None if a covariance is singular."""
     spread = x.std(axis=0)
     groups = [x[codes == code] / spread for code in range(codes.max() + 1)]
     deviations = [group - group.mean(axis=0) for group in groups]
@@ -31,7 +31,7 @@ def by_bayes_rule(log_density: Array, priors: Array) -> Array:
 
 
 def lead(probabilities: Array) -> Array:
-    """Each class's probability less its best rival's: zero on the decision boundary."""
+    """Returns each class's probability less its best rival's: zero on the decision boundary."""
     second, first = np.sort(probabilities, axis=1)[:, -2:].T
     return probabilities - np.where(probabilities == first[:, None], second[:, None], first[:, None])
 

@@ -13,22 +13,24 @@ UNBOUNDED = 1e30
 
 
 def scaled_factor(gram: Array) -> tuple[Array, Indices, Array]:
-    """L, the independent rows, and s, where gram = diag(s) LL' diag(s). Pivoting absorbs dependent rows."""
-    scales = np.sqrt(np.maximum(np.diag(gram), 1e-30 * np.abs(gram).max() + np.finfo(float).tiny))
-    packed, pivots, rank, _ = dpstrf(gram / np.outer(scales, scales), lower=1, tol=DEPENDENT)
+    """Returns L, the independent rows, and s, where gram = diag(s) LL' diag(s). Pivoting absorbs dependent rows."""
+    divisors = np.sqrt(np.maximum(np.diag(gram), 1e-30 * np.abs(gram).max() + np.finfo(float).tiny))
+    packed, pivots, rank, _ = dpstrf(gram / np.outer(divisors, divisors), lower=1, tol=DEPENDENT)
     factor = np.empty((len(gram), rank))
     factor[pivots - 1] = np.tril(packed)[:, :rank]
-    return factor, pivots[:rank] - 1, scales
+    return factor, pivots[:rank] - 1, divisors
 
 
 def solve_dual(gram: Array, lower: Array, upper: Array, unit: Array, start: Array) -> Array:
-    """The b that minimises b'Kb subject to lower ≤ Kb ≤ upper: positive at a lower bound, else negative or 0."""
-    factor, _, scales = scaled_factor(gram)
+    """Returns the b that minimises b'Kb subject to lower ≤ Kb ≤ upper: positive at a lower bound, else negative
+    or 0.
+    """
+    factor, _, divisors = scaled_factor(gram)
     # One common factor puts the solver's tolerance in the constraints' own units.
-    scales = scales / np.median(scales / unit)
-    bounds = (np.clip(bound / scales, -UNBOUNDED, UNBOUNDED) for bound in (upper, lower))
+    divisors = divisors / np.median(divisors / unit)
+    bounds = (np.clip(bound / divisors, -UNBOUNDED, UNBOUNDED) for bound in (upper, lower))
     problem = (np.eye(factor.shape[1]), np.zeros(factor.shape[1]), factor, *bounds)
-    weights = np.diag(gram) / scales
+    weights = np.diag(gram) / divisors
     # A solve takes a few steps for each constraint. Far more means that rounding error has it going in circles.
     most_steps = 1000 + 10 * len(gram)
     # A warm start can fail when constraints that were independent no longer are, and so can a tight tolerance.

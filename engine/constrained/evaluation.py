@@ -20,7 +20,7 @@ class Evaluator:
         self._bases = [problem.basis(part) for part in self._parts] if keep and small else None
 
     def __call__(self, solution: Solution) -> Array:
-        """A row a point, a column a response."""
+        """Returns the values, with a row for each point and a column for each response."""
         order = self._problem.smoother.order
         return np.vstack(
             [

@@ -43,7 +43,7 @@ class ConstrainedFit(Fit):
 
     @cached_property
     def overshoot(self) -> float:
-        """The worst violation on a fine grid over the data's bounding box, in its requirement's unit."""
+        """Returns the worst violation on a fine grid over the data's bounding box, in its requirement's unit."""
         solution = self.solution
         return (
             vars(self)["overshoot"] if "overshoot" in vars(self) else self.model.refiner.overshoot(solution)
@@ -51,17 +51,17 @@ class ConstrainedFit(Fit):
 
     @cached_property
     def unconstrained(self) -> Self:
-        """The ordinary spline at the same λ."""
+        """Returns the ordinary spline at the same λ."""
         return self._variant(is_constrained=False, **self._kept("priors"))
 
     @property
     def active_points(self) -> Array:
-        """Where a constraint holds the fit back, in the data's units."""
+        """Returns where a constraint holds the fit back, in the data's units."""
         return self.solution.active_functionals.points * self.model.divisors
 
     @property
     def constraint_points(self) -> Array:
-        """Where constraints were imposed, the adaptive ones included."""
+        """Returns where constraints were imposed, the adaptive ones included."""
         return np.unique(self.solution.prepared.constraints.functionals.points, axis=0) * self.model.divisors
 
     @property
@@ -74,7 +74,7 @@ class ConstrainedFit(Fit):
 
     @property
     def gcv(self) -> float:
-        """On the starting constraints, as the curve is. Added ones lower edf, which would flatter a rough fit."""
+        """Returns V on the starting constraints, as the curve has it. Added ones would flatter a rough fit."""
         return self.model.gcv_of(self._starting_solution)
 
     @property
@@ -99,7 +99,7 @@ class ConstrainedFit(Fit):
 
     @property
     def truncation(self) -> Truncation:
-        """That of the unconstrained smoother."""
+        """Returns the truncation of the unconstrained smoother."""
         return self.model.form.truncation(self._nlam)
 
     def predict(self, x: ArrayLike, covariates: ArrayLike | None = None) -> Array:
@@ -118,7 +118,7 @@ class ConstrainedFit(Fit):
         return is_held & (x >= covered.min()) & (x <= covered.max())
 
     def present(self, values: Array) -> Array:
-        """From the splines' values, a column a response, to what ``predict`` returns."""
+        """Turns the splines' values, a column for each response, into what ``predict`` returns."""
         return values[:, 0]
 
     def _own_notes(self) -> tuple[Note, ...]:

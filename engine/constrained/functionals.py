@@ -15,7 +15,7 @@ from engine.splines.kernels import thin_plate
 
 @dataclass(frozen=True)
 class Derivatives:
-    """For each row, the derivative of that ``order`` along a unit ``direction`` at a ``point``.
+    """Each row is the derivative of that ``order`` along a unit ``direction`` at a ``point``.
 
     With a ``span``, it is the derivative's mean over a stretch of that length, centred on the point.
     """
@@ -73,9 +73,11 @@ class Derivatives:
     def _from_ends(self, apply: Callable[["Derivatives"], Array]) -> Array:
         """A derivative's mean is the change in the one below it, over the span."""
         spread = self.spans > 0
-        reach = self.directions * self.spans[:, None] / 2
+        half_spans = self.directions * self.spans[:, None] / 2
         ahead, behind = (
-            Derivatives(self.points + sign * reach, self.directions, self.orders - spread, 0 * self.spans)
+            Derivatives(
+                self.points + sign * half_spans, self.directions, self.orders - spread, 0 * self.spans
+            )
             for sign in (1, -1)
         )
         result = apply(ahead)
@@ -84,7 +86,7 @@ class Derivatives:
 
 
 def joined(first: Any, second: Any) -> Any:
-    """Two dataclasses of arrays, end to end."""
+    """Joins two dataclasses of arrays, end to end."""
     pairs = ((getattr(first, field.name), getattr(second, field.name)) for field in fields(first))
     return type(first)(
         *(np.concatenate(pair) if isinstance(pair[0], np.ndarray) else joined(*pair) for pair in pairs)
@@ -92,7 +94,7 @@ def joined(first: Any, second: Any) -> Any:
 
 
 def _kernel_derivative(first: Derivatives, second: Derivatives, spline_order: int) -> Array:
-    """∂ʳ/∂aʳ ∂ˢ/∂bˢ of E(|z + au − bv|) at a = b = 0, with z the gap between the points.
+    """Returns ∂ʳ/∂aʳ ∂ˢ/∂bˢ of E(|z + au − bv|) at a = b = 0, with z the gap between the points.
 
     Write E = φ(q), with q = |z|². Then |z + au − bv|² = q + δ, where δ is a quadratic in a and b, and the
     derivative is r! s! times the coefficient of aʳbˢ in Σ_k φ⁽ᵏ⁾(q) δᵏ/k!. Every legal one is 0 at q = 0.

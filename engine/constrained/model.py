@@ -12,8 +12,8 @@ from engine.constrained.adaptive import Refiner
 from engine.constrained.evaluation import Evaluator
 from engine.constrained.fit import ConstrainedFit, ConstrainedProbe
 from engine.constrained.functionals import Derivatives, joined
+from engine.constrained.path_range import PathRange
 from engine.constrained.places import box_grid, is_crowded, starting_points
-from engine.constrained.reach import Reach
 from engine.constrained.requirements import Constraints, Requirement
 from engine.constrained.solver import Problem, Solution
 from engine.core.abilities import Ability, revised
@@ -90,7 +90,7 @@ class ConstrainedModel(Model[ConstrainedFitType]):
         return Evaluator(self.problem, Derivatives.at(points), keep)
 
     def solve(self, log10_nlam: float) -> Solution:
-        """On the starting constraints, warm from the nearest λ of the path, so the answer has no history."""
+        """Solves on the starting constraints, from the nearest λ of the path, so that the answer has no history."""
         start = self.path[int(np.argmin(np.abs(self._grid - log10_nlam)))]
         return self.problem.solve(self.prepared, 10.0**log10_nlam, start)
 
@@ -98,7 +98,7 @@ class ConstrainedModel(Model[ConstrainedFitType]):
         return self.n * self.error_share * solution.rss / (self.n - solution.edf) ** 2
 
     def gml_of(self, solution: Solution) -> float:
-        """The constrained minimum of the objective over the unconstrained determinant: not a likelihood."""
+        """Returns the constrained minimum of the objective over the unconstrained determinant: not a likelihood."""
         log_determinant = self.spectrum.log_determinant(np.log10([solution.nlam]))[0]
         root = np.exp(log_determinant / (self.n - self.spectrum.null_size))
         return float(self.error_share * solution.objective / (self.n * root))
@@ -136,7 +136,7 @@ class ConstrainedModel(Model[ConstrainedFitType]):
         self.refiner = Refiner(self.problem, requirements)
         derivative = max(each.order for each in requirements)
         self._curve = self._follow_path(
-            Reach(smoother, derivative, len(places), self.default_criterion), progress
+            PathRange(smoother, derivative, len(places), self.default_criterion), progress
         )
 
     def _starting(self, requirement: Requirement, places: Array) -> Constraints:
@@ -161,42 +161,51 @@ class ConstrainedModel(Model[ConstrainedFitType]):
         _check_count(side ** sites.shape[1])
         return box_grid(sites, side)
 
-    def _follow_path(self, reach: Reach, progress: Progress) -> ConstrainedCurve:
-        """From smooth to rough, each solution starting from the last."""
+    def _follow_path(self, path_range: PathRange, progress: Progress) -> ConstrainedCurve:
+        """Solves from smooth to rough, each solution starting from the last."""
         self.path: list[Array] = []
         scores: list[tuple[float, ...]] = []
         chooser = 1 if self.default_criterion == "gcv" else 2
-        for step, place in enumerate(reach.places):
+        for step, place in enumerate(path_range.places):
             so_far = [each[chooser] for each in scores]
-            if self.path and not reach.includes(place, so_far, bool(self.path[0].any())):
+            if self.path and not path_range.includes(place, so_far, bool(self.path[0].any())):
                 break
-            progress("Solving the constraints along λ", step / len(reach.places))
+            progress("Solving the constraints along λ", step / len(path_range.places))
             try:
                 solution = self.problem.solve(self.prepared, 10.0**place, self.path[0] if self.path else None)
             except InputError:
-                if place >= reach.usual:
+                if place >= path_range.usual:
                     raise
                 break
             self.path.insert(0, solution.multipliers)
             scores.append(
                 (solution.edf, self.gcv_of(solution), self.gml_of(solution), self.risk_of(solution) or 0.0)
             )
-        self._is_cut_short = len(scores) < len(reach.places)
-        self._grid = reach.places[: len(scores)][::-1].copy()
+        self._is_cut_short = len(scores) < len(path_range.places)
+        self._grid = path_range.places[: len(scores)][::-1].copy()
         edf, gcvs, gml, risk = read_only(np.array(scores[::-1]).T)
-        # V jumps whenever the active set changes, so only the continuous criteria are refined.
-        minima: dict[str, tuple[Minimum, ...]] = {"gcv": grid_minima(self._grid, gcvs)}
-        for name, values, score in (("gml", gml, self.gml_of), ("risk", risk, self.risk_of)):
-            if name == "gml" or self.truth is not None:
-                on_path = np.vectorize(lambda t, score=score: score(self.solve(t)), otypes=[float])
-                minima[name] = refined_minima(on_path, self._grid, values, precision=1e-4)
-        minima |= {name: self._with_free_minima(name, minima[name]) for name in ("gcv", "gml")}
+        minima = self._path_minima(gcvs, gml, risk)
         signs = np.sign(self.path)
         changed = np.r_[np.any(signs[:-1] != signs[1:], axis=(1, 2)), False]
         progress("Solved", 1.0)
         return ConstrainedCurve(
-            read_only(self._grid), edf, gcvs, gml, None if self.truth is None else risk, minima, changed
+            read_only(self._grid),
+            edf=edf,
+            gcv=gcvs,
+            gml=gml,
+            risk=None if self.truth is None else risk,
+            minima=minima,
+            active_set_changed=changed,
         )
+
+    def _path_minima(self, gcvs: Array, gml: Array, risk: Array) -> dict[str, tuple[Minimum, ...]]:
+        """V jumps whenever the active set changes, so only the continuous criteria are refined."""
+        minima = {"gcv": grid_minima(self._grid, gcvs)}
+        for name, values, score in (("gml", gml, self.gml_of), ("risk", risk, self.risk_of)):
+            if name == "gml" or self.truth is not None:
+                on_path = np.vectorize(lambda t, score=score: score(self.solve(t)), otypes=[float])
+                minima[name] = refined_minima(on_path, self._grid, values, precision=1e-4)
+        return minima | {name: self._with_free_minima(name, minima[name]) for name in ("gcv", "gml")}
 
     def _with_free_minima(self, criterion: str, found: tuple[Minimum, ...]) -> tuple[Minimum, ...]:
         """Where no constraint binds, the ordinary spline's own minimum stands for the path's, and is more exact."""
@@ -216,14 +225,14 @@ class ConstrainedModel(Model[ConstrainedFitType]):
     def _mean_square(self, errors: Array) -> float:
         return self.error_share * float(np.mean(self.weights * row_squares(errors)))
 
-    def _within_reach(self, log10_nlam: float) -> float:
+    def _checked_place(self, log10_nlam: float) -> float:
         least = min(np.log10(self.form.eigenvalues[0]) - DEEPEST_DECADES, self._grid[0] - 0.1)
         if log10_nlam < least:
             raise InputError(
                 f"That λ is too small for the constraints to be solved accurately. "
                 f"Use {10**least / self.n:.2g} or more."
             )
-        return super()._within_reach(log10_nlam)
+        return super()._checked_place(log10_nlam)
 
 
 def _check_count(count: int) -> None:

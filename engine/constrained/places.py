@@ -25,7 +25,7 @@ def starting_points(sites: Array) -> Array:
 
 
 def is_crowded(values: Array) -> bool:
-    """Whether a hundredth of the range holds so many of the distinct values that even steps would miss them."""
+    """Says whether a hundredth of the range holds so many of the distinct values that even steps would miss them."""
     distinct = np.unique(values)
     within = np.searchsorted(distinct, distinct + np.ptp(distinct) / STARTING_GRID[1]) - np.arange(
         len(distinct)
@@ -34,7 +34,7 @@ def is_crowded(values: Array) -> bool:
 
 
 def _following_sites(sites: Array, count: int) -> Array:
-    """About even steps in a mixture of the sites' values and their ranks, that end on the sites.
+    """Returns about even steps in a mixture of the sites' values and their ranks, that end on the sites.
 
     A rough fit could otherwise spike to meet a site that lies between two constraints.
     """

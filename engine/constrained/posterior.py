@@ -33,7 +33,7 @@ class PosteriorFit(ConstrainedFit):
         return self.model.priors
 
     def with_priors(self, priors: Priors) -> Self:
-        """The same fit under other priors. Nothing is solved again."""
+        """Returns the same fit under other priors. Nothing is solved again."""
         read = read_priors(priors, self.classes, self.model.shares)
         return self._variant(
             priors=read,
@@ -43,7 +43,7 @@ class PosteriorFit(ConstrainedFit):
         )
 
     def predict(self, x: ArrayLike, covariates: ArrayLike | None = None, *, clip: bool = True) -> Array:
-        """(points, classes) probabilities under the priors. ``clip=False`` gives the splines' own values."""
+        """Returns (points, classes) probabilities under the priors. ``clip=False`` gives the splines' own values."""
         values = self.model.evaluator(x, covariates)(self.solution)
         return self.present(values) if clip else values
 

@@ -23,7 +23,7 @@ SHAPES = {
 
 @dataclass(frozen=True)
 class Constraints:
-    """lower ≤ functional ≤ upper. A violation is measured as a multiple of ``unit``."""
+    """Each says that lower ≤ functional ≤ upper. A violation is measured as a multiple of ``unit``."""
 
     functionals: Derivatives
     lower: Array
@@ -34,13 +34,13 @@ class Constraints:
         return len(self.unit)
 
     def violations(self, values: Array) -> Array:
-        """For values with a row a constraint and a column a response."""
+        """Returns the violations, given values with a row for each constraint and a column for each response."""
         return np.maximum(self.lower[:, None] - values, values - self.upper[:, None]) / self.unit[:, None]
 
 
 @dataclass(frozen=True)
 class Requirement:
-    """Bounds on the value (order 0), on the slope along every axis (1), or on the curvature in every direction (2)."""
+    """This bounds the value (order 0), the slope along every axis (1), or the curvature in every direction (2)."""
 
     order: int
     lower: float
@@ -50,15 +50,17 @@ class Requirement:
     def constraints(
         self, points: Array, directions: Array | None = None, span: Array | float = 0.0
     ) -> Constraints:
-        """At each point along its own direction, or by default along every axis."""
+        """Returns a constraint at each point along its own direction, or by default along every axis."""
         if directions is None and self.order:
             axes = np.eye(points.shape[1])
             return reduce(joined, (self.constraints(points, axis, span) for axis in axes))
         bounds = (np.full(len(points), value) for value in (self.lower, self.upper, self.unit))
-        return Constraints(Derivatives.at(points, self.order, directions, span * (self.order > 0)), *bounds)
+        return Constraints(
+            Derivatives.at(points, self.order, directions, span if self.order else 0.0), *bounds
+        )
 
     def worst(self, points: Array, evaluate: Callable[[Derivatives], Array]) -> tuple[Array, Array]:
-        """At each point, the worst violation and the direction in which it occurs."""
+        """Returns the worst violation at each point, and the direction in which it occurs."""
         axes = np.eye(points.shape[1])
         if self.order == 2:
             values, vectors = np.linalg.eigh(_hessians(points, evaluate))
@@ -76,7 +78,7 @@ class Requirement:
 def read_requirements(
     lower: float | None, upper: float | None, shape: str | Sequence[str] | None
 ) -> list[tuple[int, float, float]]:
-    """The derivative order and the bounds of each thing asked for."""
+    """Returns the derivative order and the bounds of each thing asked for."""
     names = [name.strip() for name in shape.split(",")] if isinstance(shape, str) else list(shape or ())
     shapes = {as_choice(name, "The shape", tuple(SHAPES)) for name in names}
     for pair, simplest in ((("increasing", "decreasing"), "constant"), (("convex", "concave"), "straight")):

@@ -21,7 +21,7 @@ HELD_QUANTITIES = ("value", "slope", "curvature")
 
 
 class Constrained(ConstrainedModel[ConstrainedFit]):
-    """A thin plate spline kept between ``lower`` and ``upper``, or given a ``shape``, over the data's range.
+    """This is a thin plate spline kept between ``lower`` and ``upper``, or given a ``shape``, over the data's range.
 
     ``shape`` is "increasing" or "decreasing" (in every predictor), "convex" or "concave", or a list of
     them. ``constraint_points`` is the number along each axis of a starting grid, to which more are added

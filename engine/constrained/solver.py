@@ -28,7 +28,7 @@ FEWEST_ADDED = 30
 
 @dataclass(frozen=True)
 class Prepared:
-    """Constraints with their rows of h and B, and of M in C = N E N' − hM' − Mh'. All are free of λ."""
+    """Holds constraints with their rows of h and B, and of M in C = N E N' − hM' − Mh'. All are free of λ."""
 
     constraints: Constraints
     null: Array
@@ -37,7 +37,7 @@ class Prepared:
 
 
 class Problem:
-    """A smoother, its responses (a column each) and their coupling."""
+    """Holds a smoother, its responses (a column each) and their coupling."""
 
     def __init__(self, smoother: DenseThinPlate, responses: Array, coupling: Array) -> None:
         self.smoother, self.form, self.coupling = smoother, smoother.form, coupling
@@ -49,7 +49,7 @@ class Problem:
         self._sites = Derivatives.at(smoother.sites.points)
 
     def basis(self, functionals: Derivatives) -> Functionals:
-        """The functionals applied to the smoother's own basis."""
+        """Returns the functionals applied to the smoother's own basis."""
         kernel = functionals.of_kernel(self._sites, self.smoother.order)
         free = functionals.of_polynomials(self.smoother.polynomials)
         return Functionals(free, self.smoother.to_row_space(kernel, self.form.rows))
@@ -88,20 +88,20 @@ class Problem:
             working = np.r_[working, violated[np.argsort(-violations[violated], kind="stable")[:most]]]
 
     def gram(self, prepared: Prepared, nlam: float, rows: Indices, columns: Indices) -> Array:
-        """P ⊗ K on the given constraints, each for the given response."""
+        """Returns P ⊗ K on the given constraints, each for the given response."""
         null, seen = prepared.null[rows], prepared.rotated[rows] / np.sqrt(self.form.eigenvalues + nlam)
         gram = self.prior(prepared, rows, rows) + nlam * null @ null.T - seen @ seen.T
         return gram * self.coupling[np.ix_(columns, columns)]
 
     def prior(self, prepared: Prepared, rows: Indices | slice, others: Indices) -> Array:
-        """A block of C. It is made as needed, so that memory does not grow as the square of the constraints."""
+        """Returns a block of C. It is made as needed, so that memory does not grow as the square of the constraints."""
         functionals, null, mixed = prepared.constraints.functionals, prepared.null, prepared.mixed
         kernel = functionals[rows].of_kernel(functionals[others], self.smoother.order)
         return kernel - null[rows] @ mixed[others].T - mixed[rows] @ null[others].T
 
 
 class Solution:
-    """The fit for given multipliers: a row a constraint, a column a response. Sums run over the responses."""
+    """This is the fit for given multipliers: a row a constraint, a column a response. Sums run over the responses."""
 
     def __init__(self, problem: Problem, prepared: Prepared, nlam: float, multipliers: Array) -> None:
         self.problem, self.prepared, self.nlam, self.multipliers = problem, prepared, nlam, multipliers
@@ -115,7 +115,7 @@ class Solution:
 
     @cached_property
     def values(self) -> Array:
-        """Every constraint's functional applied to the fit."""
+        """Returns every constraint's functional applied to the fit."""
         problem, prepared = self.problem, self.prepared
         return (
             prepared.null @ (problem.null_data + self.nlam * self._null_push)
@@ -148,7 +148,7 @@ class Solution:
 
     @property
     def objective(self) -> float:
-        """RSS + ρJ = y'(I − A)y + ρ b'Kb."""
+        """Returns RSS + ρJ = y'(I − A)y + ρ b'Kb."""
         free = float(self._damping @ row_squares(self.problem.rotated_data))
         pushed = float(
             np.sum(self.multipliers[self._pairs] * (self._active_gram @ self.multipliers[self._pairs]))
@@ -163,7 +163,7 @@ class Solution:
 
     @property
     def leverage(self) -> Array:
-        """The diagonal of ∂f̂/∂y while the active set stays as it is."""
+        """Returns the diagonal of ∂f̂/∂y while the active set stays as it is."""
         form, (null, rotated) = self.problem.form, self._directions
         lost = self._lost(null @ form.null_space.basis.T + rotated @ form.vectors.T)
         return np.maximum(form.leverage(self.nlam) - form.rows.share**2 * lost[form.rows.index], 0)
@@ -178,16 +178,16 @@ class Solution:
 
     @property
     def _directions(self) -> tuple[Array, Array]:
-        """How the active functionals of the unconstrained fit follow Q₁'y and z."""
+        """Returns how the active functionals of the unconstrained fit follow Q₁'y and z."""
         rows = self._pairs[0]
         return self.prepared.null[rows], self.prepared.rotated[rows] * self._damping
 
     def _lost(self, directions: Array) -> Array:
-        """The diagonal of ρ W'K⁻¹W, averaged over the free combinations of the responses."""
+        """Returns the diagonal of ρ W'K⁻¹W, averaged over the free combinations of the responses."""
         if not self.active.size:
             return np.zeros(directions.shape[1])
-        factor, kept, scales = scaled_factor(self._active_gram)
-        coupling, scaled = self.problem.coupling, directions[kept] / scales[kept, None]
+        factor, kept, divisors = scaled_factor(self._active_gram)
+        coupling, scaled = self.problem.coupling, directions[kept] / divisors[kept, None]
         squares = sum(
             np.sum(
                 solve_triangular(factor[kept], shares[:, None] * scaled, lower=True, check_finite=False) ** 2,

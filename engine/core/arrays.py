@@ -17,19 +17,19 @@ BLOCK_CELLS = 250_000
 
 
 def blocks(rows: int, columns: int, cells: int = BLOCK_CELLS) -> Iterator[slice]:
-    """Slices of rows, so that no temporary holds more than about ``cells`` numbers."""
+    """Yields slices of rows, so that no temporary holds more than about ``cells`` numbers."""
     step = max(1, cells // max(columns, 1))
     for start in range(0, max(rows, 1), step):
         yield slice(start, min(start + step, rows))
 
 
 def matvec(matrix: Array, vector: Array) -> Array:
-    """``matrix @ vector`` on one thread: waking the BLAS pool costs a drag more than it saves."""
+    """Returns ``matrix @ vector`` on one thread: waking the BLAS pool costs a drag more than it saves."""
     return np.einsum("ij,j->i", matrix, vector.astype(matrix.dtype, copy=False))
 
 
 def row_squares(matrix: Array) -> Array:
-    """The sum of squares of each row."""
+    """Returns the sum of squares of each row."""
     return np.einsum("ij,ij->i", matrix, matrix)
 
 

@@ -6,7 +6,7 @@ from typing import Any
 
 
 class InputError(ValueError):
-    """Input that cannot be fitted. The message names the cause and the remedy."""
+    """This is input that cannot be fitted. The message names the cause and the remedy."""
 
 
 class TooLargeError(InputError):
@@ -22,12 +22,12 @@ class MissingMemberError(InputError, AttributeError):
 
 
 class Cancelled(Exception):
-    """Raised by a progress callback to stop the work that called it."""
+    """A progress callback raises this to stop the work that called it."""
 
 
 @dataclass(frozen=True)
 class Note:
-    """Something the user ought to know: a stable code and a sentence.
+    """This is something the user ought to know: a stable code and a sentence.
 
     What the sentence says is also held in fields, so that no caller needs to parse it.
     """
@@ -53,9 +53,9 @@ Progress = Callable[[str, float], None]
 
 
 def no_progress(stage: str, fraction: float) -> None:
-    """The progress callback of a caller who is not watching."""
+    """Does nothing, for a caller who is not watching."""
 
 
 def share_of(progress: Progress, start: float, end: float) -> Progress:
-    """The callback for one part of a longer job."""
+    """Returns the callback for one part of a longer job."""
     return lambda stage, fraction: progress(stage, end if fraction == 1 else start + fraction * (end - start))

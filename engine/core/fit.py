@@ -28,14 +28,16 @@ MAX_SPREAD_ROWS = 2000
 
 
 def normal_multiple(level: float) -> float:
-    """The standard errors each way that hold this share of a normal distribution."""
+    """Returns the standard errors each way that hold this share of a normal distribution."""
     if not 0 < (share := as_number(level, "The level")) < 1:
         raise InputError(f"The level must lie between 0 and 1, such as 0.95, and not be {share:g}.")
     return float(ndtri((1 + share) / 2))
 
 
 class Fit(ABC):
-    """Immutable. Arrays are in the order of the input rows, and costly members are computed on first use."""
+    """A fit is immutable. Its arrays are in the order of the input rows, and costly members are computed on
+    first use.
+    """
 
     model: "Model[Any]"
     solver: "Model[Any]"  # what computed it: the model itself, or the solver that the model holds
@@ -123,17 +125,17 @@ class Fit(ABC):
     @property
     @abstractmethod
     def edf(self) -> float:
-        """Effective degrees of freedom: the trace of the hat matrix."""
+        """Returns effective degrees of freedom: the trace of the hat matrix."""
 
     @property
     @abstractmethod
     def rss(self) -> float:
-        """The weighted residual sum of squares."""
+        """Returns the weighted residual sum of squares."""
 
     @property
     @abstractmethod
     def risk(self) -> float | None:
-        """R, the weighted mean squared distance from the truth; None without one."""
+        """Returns R, the weighted mean squared distance from the truth; None without one."""
 
     @property
     @abstractmethod
@@ -146,7 +148,7 @@ class Fit(ABC):
     @property
     @abstractmethod
     def leverage(self) -> Array:
-        """The hat diagonal."""
+        """Returns the hat diagonal."""
 
     @property
     def truncation(self) -> Truncation:
@@ -155,7 +157,7 @@ class Fit(ABC):
 
     @abstractmethod
     def predict(self, x: ArrayLike, covariates: ArrayLike | None = None) -> Array:
-        """The fitted mean at new points, given in the data's own units."""
+        """Returns the fitted mean at new points, given in the data's own units."""
 
     def standard_error(self, x: ArrayLike, covariates: ArrayLike | None = None) -> Array:
         """Returns the posterior standard deviation of the mean (noise excluded) at new points."""
@@ -163,83 +165,88 @@ class Fit(ABC):
         return self.model.probe(x, covariates).standard_error(self)
 
     def derivative(self, x: ArrayLike, order: int = 1, axis: int = 0) -> Array:
-        """Of ``predict`` along the predictor ``axis``, in the data's units, with any covariates held."""
+        """Returns the derivative of ``predict`` along the predictor ``axis``, in the data's units, with
+        covariates held.
+        """
         return self.model.derivative_probe(x, order, axis, once=True).mean(self)
 
     def derivative_error(self, x: ArrayLike, order: int = 1, axis: int = 0) -> Array:
-        """The posterior standard deviation of that derivative."""
+        """Returns the posterior standard deviation of that derivative."""
         return self.model.derivative_probe(x, order, axis, once=True).standard_error(self)
 
     def posterior_draws(
         self, x: ArrayLike, covariates: ArrayLike | None = None, count: int = 10, seed: int = 0
     ) -> Array:
-        """Functions drawn from the posterior, one a row, at new points. For one seed they move smoothly with λ."""
+        """Returns functions drawn from the posterior, one a row, at new points.
+
+        For one seed they move smoothly with λ.
+        """
         self.require(Ability.POSTERIOR_DRAWS)
-        draws = self.model.ridge_form().posterior_draws(x, covariates, count, seed)
+        draws = self.model.ridge_form().draws_at(x, covariates, count, seed)
         return np.asarray(self.predict(x, covariates) + draws.deviations(self))
 
     def joins(self, axis: int = 0) -> Array | None:
-        """The places along a predictor at which the fit's pieces meet, in order. None means at every site."""
+        """Returns the places along a predictor at which the fit's pieces meet, in order. None means at every site."""
         if self.model.knots is None:
             return None
         return np.unique(self.model.knots[:, axis]) * self.model.divisors[axis]
 
     def is_held_level(self, x: Array) -> NDArray[np.bool_]:
-        """For places along a curve where its slope is zero: whether a constraint, and not the data, makes it so."""
+        """Says, for places where a curve is level, whether a constraint and not the data makes it so."""
         return np.zeros(len(x), dtype=bool)
 
     @property
     def coefficient_names(self) -> tuple[str, ...]:
-        """The linear terms: ridge's predictors, or a spline's covariates."""
+        """Returns the linear terms: ridge's predictors, or a spline's covariates."""
         return self.model.coefficient_names
 
     @property
     def coefficients(self) -> Array:
-        """The slopes of the linear terms, in the data's units."""
+        """Returns the slopes of the linear terms, in the data's units."""
         return np.empty(0)
 
     @property
     def coefficient_errors(self) -> Array:
-        """Their Bayesian standard errors."""
+        """Returns the Bayesian standard errors of those slopes."""
         return np.empty(0)
 
     @property
     def gcv(self) -> float:
-        """V = n RSS/(n − edf)²."""
+        """Returns V = n RSS/(n − edf)²."""
         return self.n * (self.rss / self._residual_df) / self._residual_df
 
     @property
     def sigma(self) -> float:
-        """The noise at weight 1: σ̂ = √(RSS/(n − edf)), or the σ given to a criterion that needs one."""
+        """Returns the noise at weight 1: σ̂ = √(RSS/(n − edf)), or the σ given to a criterion that needs one."""
         return self._given_sigma or float(np.sqrt(self.rss / self._residual_df))
 
     @cached_property
     def studentized_residuals(self) -> Array:
-        """√w_i (y_i − f_i)/(σ̂ √(1 − a_ii)); zero for a row that is fitted exactly at every λ."""
+        """Returns √w_i (y_i − f_i)/(σ̂ √(1 − a_ii)); zero for a row that is fitted exactly at every λ."""
         self.require(Ability.STUDENTIZED_RESIDUALS)
         spread = self.sigma * np.sqrt(self._leverage_complement / self.model.weights)
         return read_only(np.divide(self.residuals, spread, out=np.zeros(self.n), where=spread > 0))
 
     @cached_property
     def influence(self) -> Array:
-        """Cook's distance with edf for the number of parameters: s_i² a_ii/((1 − a_ii) edf)."""
+        """Returns Cook's distance with edf for the number of parameters: s_i² a_ii/((1 − a_ii) edf)."""
         pull, room = self.studentized_residuals**2 * self.leverage, self._leverage_complement * self.edf
         return read_only(np.divide(pull, room, out=np.zeros(self.n), where=room > 0))
 
     @cached_property
     def cv_residuals(self) -> Array:
-        """Each row's error when it is left out, at this nλ: (y_i − f_i)/(1 − a_ii)."""
+        """Returns each row's error when it is left out, at this nλ: (y_i − f_i)/(1 − a_ii)."""
         self.require(Ability.LEAVE_ONE_OUT)
         return read_only(self.residuals / self._leverage_complement)
 
     @property
     def cv_rmse(self) -> float:
-        """Their plain root mean square, whatever the weights."""
+        """Returns the plain root mean square of the leave-one-out errors, whatever the weights."""
         return float(np.sqrt(np.mean(self.cv_residuals**2)))
 
     @property
     def outliers(self) -> Indices:
-        """The positions of the rows that the note ``outliers`` names, worst first."""
+        """Returns the positions of the rows that the note ``outliers`` names, worst first."""
         self.require(Ability.OUTLIERS)
         return self.model.outliers.rows.copy()
 
@@ -250,13 +257,15 @@ class Fit(ABC):
         level: float = 0.95,
         new_observation: bool = False,
     ) -> tuple[Array, Array]:
-        """The lower and upper Bayesian limits for the mean at new points, or for a new observation of weight 1."""
+        """Returns the lower and upper Bayesian limits for the mean at new points, or for a new observation of
+        weight 1.
+        """
         half_width = self.interval_half_width(self.standard_error(x, covariates), level, new_observation)
         mean = self.predict(x, covariates)
         return mean - half_width, mean + half_width
 
     def interval_half_width(self, errors: Array, level: float, new_observation: bool) -> Array:
-        """Half the width of the interval, from the mean's standard errors."""
+        """Returns half the width of the interval, from the mean's standard errors."""
         if new_observation:
             self.require(Ability.NEW_OBSERVATION_INTERVAL)
             errors = np.hypot(errors, self.sigma)
@@ -264,7 +273,7 @@ class Fit(ABC):
 
     @cached_property
     def notes(self) -> tuple[Note, ...]:
-        """What to know before trusting this fit, warnings first."""
+        """Returns what to know before trusting this fit, warnings first."""
         model = self.model
         return warnings_first(
             [
@@ -280,14 +289,14 @@ class Fit(ABC):
         )
 
     def residuals_at(self, rows: Indices) -> Array:
-        """A model of very many rows answers this, and the next, without computing them all."""
+        """Returns these rows' residuals. A model of very many rows does so without computing them all."""
         return self.residuals[rows]
 
     def leverage_at(self, rows: Indices) -> Array:
         return self.leverage[rows]
 
     def at_rows(self, rows: Indices) -> dict[str, Any]:
-        """The main results for a few rows."""
+        """Returns the main results for a few rows."""
         residuals = self.residuals_at(rows)
         return {
             "fitted": self.model.y[rows] - residuals,
@@ -296,18 +305,18 @@ class Fit(ABC):
         }
 
     def row_results(self) -> dict[str, Any]:
-        """Every result that has a value for each row."""
+        """Returns every result that has a value for each row."""
         diagnostics = {"studentized": self.studentized_residuals, "influence": self.influence}
         return {"fitted": self.fitted, "residual": self.residuals, "leverage": self.leverage, **diagnostics}
 
     def _variant(self, **changes: Any) -> Self:
-        """A fit at the same λ, chosen the same way, with some members set otherwise."""
+        """Returns a fit at the same λ, chosen the same way, with some members set otherwise."""
         fit = type(self)(self.solver, self.log10_nlam, self.criterion, self.limit, self._choice_notes)
         vars(fit).update(self._kept("model", "is_draft", "rule", "_given_sigma"), **changes)
         return fit
 
     def _kept(self, *names: str) -> dict[str, Any]:
-        """Those of the named members that have been set or computed."""
+        """Returns those of the named members that have been set or computed."""
         return {name: vars(self)[name] for name in names if name in vars(self)}
 
     def _own_notes(self) -> tuple[Note, ...]:

@@ -24,7 +24,7 @@ WIDEST_WEIGHT_RATIO = 1e16
 
 @dataclass(frozen=True)
 class Columns:
-    """An (n, d) array with a name for each column, to use in messages."""
+    """Holds an (n, d) array with a name for each column, to use in messages."""
 
     values: Array
     names: tuple[str, ...]
@@ -36,7 +36,10 @@ class Columns:
         return np.array(self.values, dtype=dtype, copy=copy)
 
     def like(self, other: ArrayLike, what: str) -> Array:
-        """New rows for these columns, with longitudes written as theirs are. A table is matched by its names."""
+        """Returns new rows for these columns, with longitudes written as theirs are.
+
+        A table is matched by its names.
+        """
         width = len(self.names)
         values = as_floats(self._in_order(other, what), what)
         if values.ndim < 2:
@@ -161,7 +164,7 @@ def as_choice(value: Any, what: str, choices: Sequence[str]) -> str:
 
 
 def axis_divisors(x: Array, scale: str) -> Array:
-    """What each column is divided by. A constant column is left as it is."""
+    """Returns what each column is divided by. A constant column is left as it is."""
     if as_choice(scale, "The scale", DIVISOR_CHOICES) == "none":
         return np.ones(x.shape[1])
     spread = np.ptp(x, axis=0)
@@ -169,7 +172,7 @@ def axis_divisors(x: Array, scale: str) -> Array:
 
 
 def _standard_deviations(x: Array) -> Array:
-    """``x.std(axis=0)`` without a temporary the size of x."""
+    """Returns ``x.std(axis=0)`` without a temporary the size of x."""
     means = x.mean(axis=0)
     squares = sum(row_squares((x[block] - means).T) for block in blocks(*x.shape))
     return np.sqrt(squares / len(x))

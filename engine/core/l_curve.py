@@ -31,7 +31,7 @@ CLEAR_DEGREES, RIVAL_SHARE = 15, 0.7
 
 @dataclass(frozen=True)
 class Bend:
-    """A peak of the curvature. ``degrees`` is the turn of the whole stretch that bends the same way."""
+    """This is a peak of the curvature. ``degrees`` is the turn of the whole stretch that bends the same way."""
 
     log10_nlam: float
     curvature: float
@@ -65,7 +65,7 @@ class LCurve(ABC):
 
     @property
     def corner(self) -> Bend | None:
-        """The sharpest bend, if there is any."""
+        """Returns the sharpest bend, if there is any."""
         return self._bends[0] if self._bends else None
 
     @property
@@ -74,7 +74,7 @@ class LCurve(ABC):
 
     @property
     def notes(self) -> tuple[Note, ...]:
-        """What to know before trusting the corner."""
+        """Returns what to know before trusting the corner."""
         if not self._bends:
             return (Note("no_corner", "The L-curve has no corner, so GCV chose λ instead.", warning=True),)
         corner, *others = self._bends

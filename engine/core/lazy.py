@@ -29,14 +29,14 @@ else:
 
 
 class Findings:
-    """What has been worked out about one response. A model replaces its findings whenever they could go stale."""
+    """Holds what has been worked out about one response. A model replaces its findings whenever they could go stale."""
 
     def __init__(self) -> None:
         self.by_name: dict[str, Any] = {}
 
 
 class finding(Generic[Value]):
-    """A property of a model that is computed on first use, and kept in the model's ``findings``."""
+    """This is a property of a model that is computed on first use, and kept in the model's ``findings``."""
 
     def __init__(self, compute: Callable[[Any], Value]) -> None:
         self._compute, self.__doc__ = compute, compute.__doc__

@@ -32,11 +32,16 @@ FitType = TypeVar("FitType", bound=Fit, covariant=True)
 
 # Further than this many decades from the curve, squares of the filter factors leave the range of a float.
 FURTHEST_DECADES = 60
+# The public members that only some models' curves have.
+CURVE_MEMBERS = {
+    "active_set_changed": "only a constrained model's curve has it.",
+    "approximate": "only the multigrid spline's curve has it.",
+}
 
 
 @dataclass(frozen=True)
 class Curve:
-    """The criteria over the whole useful range of λ. ``minima`` lists each one's dips, lowest first."""
+    """Holds the criteria over the whole useful range of λ. ``minima`` lists each one's dips, lowest first."""
 
     log10_nlam: Array
     edf: Array
@@ -44,6 +49,13 @@ class Curve:
     gml: Array
     risk: Array | None
     minima: Mapping[str, tuple[Minimum, ...]]
+
+    if not TYPE_CHECKING:  # The type checker should go on reporting members that do not exist.
+
+        def __getattr__(self, name):
+            if name in CURVE_MEMBERS:
+                raise MissingMemberError(refusal(self, name, CURVE_MEMBERS[name]))
+            return object.__getattribute__(self, name)
 
     def stiff_place(self, most_edf: float) -> float:
         """Returns GML's choice of log10(nλ), or the next larger place on the curve at which edf is within this."""
@@ -106,7 +118,8 @@ class Model(ABC, Generic[FitType]):
         sigma: float | None = None,
         cost: float = 1.0,
     ) -> FitType:
-        """The fit at the λ that ``criterion`` chooses, or at a given ``lam``, ``edf``, ``log10_nlam`` or ``rss``.
+        """Returns the fit at the λ that ``criterion`` chooses, or at a given ``lam``, ``edf``, ``log10_nlam``
+        or ``rss``.
 
         ``sigma`` is the known noise that "ubr" and "discrepancy" need; their standard errors use it too.
         ``cost`` multiplies edf in GCV.
@@ -120,11 +133,18 @@ class Model(ABC, Generic[FitType]):
         elif rss is not None:
             log10_nlam = self._match_rss(as_number(rss, "The residual sum of squares", above=0))
         if log10_nlam is not None:
-            return self._fit_type(self, self._within_reach(as_number(log10_nlam, "log10(nλ)")))
+            return self._fit_type(self, self._checked_place(as_number(log10_nlam, "log10(nλ)")))
         rule = Rule.checked(self._offered(criterion or self.default_criterion), sigma, cost)
         minima = self.minima(rule)
         best, notes = minima[0], self._notes_on_choice(rule, minima)
-        fit = self._fit_type(self, best.log10_nlam, rule.criterion, best.limit, notes, rule.sigma or None)
+        fit = self._fit_type(
+            self,
+            best.log10_nlam,
+            criterion=rule.criterion,
+            limit=best.limit,
+            notes=notes,
+            given_sigma=rule.sigma or None,
+        )
         vars(fit).update(rule=rule)
         return fit
 
@@ -147,7 +167,7 @@ class Model(ABC, Generic[FitType]):
             raise InputError(refusal(self, ability.value, reason))
 
     def ridge_form(self) -> Any:
-        """The ``LinearModel`` that holds this model's decomposition."""
+        """Returns the ``LinearModel`` that holds this model's decomposition."""
         self.require(Ability.RIDGE_FORM)
         return self
 
@@ -192,26 +212,26 @@ class Model(ABC, Generic[FitType]):
         return ()
 
     def draft(self, log10_nlam: float) -> FitType:
-        """A fit for a moving slider: it may skip work that can wait until λ rests, and then says so."""
+        """Returns a fit for a moving slider: it may skip work that can wait until λ rests, and then says so."""
         return self.fit(log10_nlam=log10_nlam)
 
     def is_tuned_by(self, criterion: str | None) -> bool:
-        """False if this criterion would first choose other parameters, which is costly."""
+        """Returns False if this criterion would first choose other parameters, which is costly."""
         return True
 
     def tuned_by(self, criterion: str | None, progress: Progress = no_progress) -> Self:
-        """The model with the parameters that this criterion chooses along with λ."""
+        """Returns the model with the parameters that this criterion chooses along with λ."""
         return self
 
     @abstractmethod
     def curve(self) -> Curve:
-        """edf, V, the GML score and R against log10(nλ), with the minima of each."""
+        """Returns edf, V, the GML score and R against log10(nλ), with the minima of each."""
 
     @abstractmethod
     def probe(
         self, x: ArrayLike, covariates: ArrayLike | None = None, progress: Progress = no_progress
     ) -> Probe:
-        """Prepare to evaluate many fits at the same points."""
+        """Prepares to evaluate many fits at the same points."""
 
     def derivative_probe(
         self,
@@ -222,7 +242,7 @@ class Model(ABC, Generic[FitType]):
         *,
         once: bool = False,
     ) -> Probe:
-        """As ``probe``, for a derivative. With ``once`` it is for a single fit, and in double precision."""
+        """Returns a probe of a derivative. With ``once`` it is for a single fit, and in double precision."""
         derivative = Derivative.checked(order, axis, len(self.divisors))
         error_refusal = self._check_derivative(derivative.order, self)
         probe, step = self.probe_per_step(x, derivative, progress, once)
@@ -249,33 +269,33 @@ class Model(ABC, Generic[FitType]):
         return self.curve().minima[rule.criterion]
 
     def score(self, rule: Rule, log10_nlam: Array) -> Array:
-        """The criterion's value along ``log10_nlam``."""
+        """Returns the criterion's value along ``log10_nlam``."""
         curve = self.curve()
         return np.interp(log10_nlam, curve.log10_nlam, getattr(curve, rule.criterion))
 
     @property
     def limited_by_rounding(self) -> bool:
-        """Whether rounding error ends the range of λ well before the roughest fit."""
+        """Says whether rounding error ends the range of λ well before the roughest fit."""
         return False
 
     @property
     def why_no_rougher(self) -> str | None:
-        """If a limit of ours ends the range of λ before the roughest fit: the reason, and any remedy."""
+        """Returns the reason, and any remedy, if a limit of ours ends the range of λ before the roughest fit."""
         return None
 
     @property
     def chosen_options(self) -> Mapping[str, Any]:
-        """The constructor's options that a criterion may since have set otherwise, as they now are."""
+        """Returns the constructor's options that a criterion may since have set otherwise, as they now are."""
         return {}
 
     @property
     def mean_covariates(self) -> Array | None:
-        """One row that holds any covariates at their means."""
+        """Returns one row that holds any covariates at their means."""
         return None
 
     @property
     def noise_variance(self) -> float | None:
-        """The weighted mean square of y − truth: the σ² in "V estimates R + σ²"."""
+        """Returns the weighted mean square of y − truth: the σ² in "V estimates R + σ²"."""
         return None if self.truth is None else float(np.mean(self.weights * (self.y - self.truth) ** 2))
 
     def _copy(self) -> Self:
@@ -331,7 +351,7 @@ class Model(ABC, Generic[FitType]):
         grid = self.curve().log10_nlam
         return float(grid[0]), float(grid[-1])
 
-    def _within_reach(self, log10_nlam: float) -> float:
+    def _checked_place(self, log10_nlam: float) -> float:
         lower, upper = self._search_range()
         if not lower - FURTHEST_DECADES < log10_nlam < upper + FURTHEST_DECADES:
             raise InputError(

@@ -84,7 +84,7 @@ def most_stiff_edf(rows: int, null_size: int) -> float:
 
 @dataclass(frozen=True)
 class _Trial:
-    """A stiff fit to the response ``y``, in which any suspects so far have been replaced."""
+    """This is a stiff fit to the response ``y``, in which any suspects so far have been replaced."""
 
     fit: StiffFit
     y: Array

@@ -17,7 +17,7 @@ SUSPECT, CLEAR = 2.0, 3.5
 # Following a weaker correlation costs a spline more in edf than it gains.
 LEAST_CORRELATION = 0.08
 # Pairs further apart than this many of the basis's spacings differ in ways that it can follow.
-REACH = 1.5
+MAX_SPACINGS = 1.5
 # Nearest neighbours are sought among so many runs of so many rows, in three rings of two for each dimension.
 PATCHES, PATCH_ROWS, RINGS = 32, 256, 3
 CLOSEST_SHARES = (1, 1 / 3, 1 / 9, 1 / 27)
@@ -26,7 +26,7 @@ KEY_BITS, TIE_BITS = 44, 19
 
 
 class Neighbourhoods:
-    """Which rows lie near each other. It depends on the sites alone."""
+    """Records which rows lie near each other. That depends on the sites alone."""
 
     def __init__(self, points: Array) -> None:
         self._order = _curve_order(points)
@@ -39,16 +39,16 @@ class Neighbourhoods:
         self._rings = [(rows[pairs], gaps, sign) for pairs, gaps, sign in _rings(places[:, rows].T)]
 
     def pattern(self, weighted_residuals: Array, spacing: float, edf: float) -> float:
-        """The strongest evidence, in standard errors, of detail too fine for a basis of this ``spacing``."""
+        """Returns the strongest evidence, in standard errors, of detail too fine for a basis of this ``spacing``."""
         values = weighted_residuals[self._order] / (np.abs(weighted_residuals).max() or 1.0)
         # Smoothing itself leaves neighbours' residuals opposed.
         least = {1: LEAST_CORRELATION, -1: 2 * LEAST_CORRELATION + 2 * edf / len(values)}
         found, mean_square = [0.0], float(np.mean(values**2))
         for sums, gaps in zip(_run_sums(values), self._run_gaps, strict=True):
-            near = gaps < REACH * spacing
+            near = gaps < MAX_SPACINGS * spacing
             found.append(_evidence(sums[:-1][near], sums[1:][near], least[1]))
         for pairs, gaps, sign in self._rings:
-            first, second = values[pairs[:, gaps < REACH * spacing]]
+            first, second = values[pairs[:, gaps < MAX_SPACINGS * spacing]]
             found.append(_evidence(first, sign * second, least[sign], mean_square))
         return max(found)
 
@@ -74,7 +74,7 @@ def _run_sums(values: Array) -> Iterator[Array]:
 
 
 def _rings(points: Array) -> Iterator[tuple[Indices, Array, int]]:
-    """Pairs of rows, their distances, and the sign that a ripple gives their products.
+    """Yields pairs of rows, their distances, and the sign that a ripple gives their products.
 
     The nearest agree. On even sites a ripple four sites long leaves them unrelated, but opposes the further rings.
     """
@@ -96,15 +96,15 @@ def _rings(points: Array) -> Iterator[tuple[Indices, Array, int]]:
 
 
 def _curve_order(points: Array) -> Indices:
-    """Morton's order. Replicates are shuffled, since a file may list them by their response."""
+    """Returns Morton's order. Replicates are shuffled, since a file may list them by their response."""
     columns = points.T[: KEY_BITS // 2]
     dimension, bits = len(columns), KEY_BITS // len(columns)
     chunk = min(bits, 11)
     spread = sum((np.arange(1 << chunk) >> bit & 1) << bit * dimension for bit in range(chunk))
-    scale = (2**bits - 1) / (max(np.ptp(column) for column in columns) or 1.0)
+    factor = (2**bits - 1) / (max(np.ptp(column) for column in columns) or 1.0)
     keys = np.random.default_rng(0).integers(1 << TIE_BITS, size=len(points))
     for axis, column in enumerate(columns):
-        whole = ((column - column.min()) * scale).astype(np.int64)
+        whole = ((column - column.min()) * factor).astype(np.int64)
         for low in range(0, bits, chunk):
             keys |= np.take(spread << TIE_BITS + axis + low * dimension, whole >> low & (1 << chunk) - 1)
     return np.argsort(keys)

@@ -22,7 +22,7 @@ COARSE, WIDEST_BRACKET = 0.03, 0.5
 
 @dataclass(frozen=True)
 class Minimum:
-    """A local minimum. ``limit`` is set when the criterion keeps falling towards λ = 0 or λ = ∞."""
+    """This is a local minimum. ``limit`` is set when the criterion keeps falling towards λ = 0 or λ = ∞."""
 
     log10_nlam: float
     value: float
@@ -34,28 +34,30 @@ def even_grid(lower: float, upper: float, step: float = GRID_STEP) -> Array:
 
 
 def grid_minima(grid: Array, values: Array) -> tuple[Minimum, ...]:
-    """The local minima of tabulated values, lowest first. A tie goes to the smoother fit."""
+    """Returns the local minima of tabulated values, lowest first. A tie goes to the smoother fit."""
     found = []
+    ends: dict[int, Limit] = {0: "lower", len(grid) - 1: "upper"}
     for index in _dips(values):
-        limit: Limit | None = "upper" if index == len(grid) - 1 else "lower" if index == 0 else None
-        found.append(Minimum(float(grid[index]), float(values[index]), limit))
+        found.append(Minimum(float(grid[index]), float(values[index]), ends.get(index)))
     return _lowest_first(found)
 
 
 def find_minima(score: Score, lower: float, upper: float, step: float = GRID_STEP) -> tuple[Minimum, ...]:
-    """Scan the whole range, then refine each dip. Lowest first."""
+    """Scans the whole range, then refines each dip. The lowest comes first."""
     grid = even_grid(lower, upper, step)
     return refined_minima(score, grid, score(grid))
 
 
 def refined_minima(score: Score, grid: Array, values: Array, precision: float = 1e-8) -> tuple[Minimum, ...]:
-    """The dips of a continuous score that is already tabulated, each refined. Lowest first."""
+    """Refines the dips of a continuous score that is already tabulated. The lowest comes first."""
     dips = grid_minima(grid, values)
     return _lowest_first([dip if dip.limit else _refine(score, dip, grid, precision) for dip in dips])
 
 
 def find_root(score: Score, target: float, span: tuple[float, float], limits: tuple[float, float]) -> Minimum:
-    """Where a rising score meets the target within ``span``, or else the one of ``limits`` that comes nearest."""
+    """Returns where a rising score meets the target within ``span``, or else the one of ``limits`` that comes
+    nearest.
+    """
 
     def excess(t: float) -> float:
         return float(score(np.array([t]))[0]) - target
@@ -105,7 +107,7 @@ def _refine(score: Score, dip: Minimum, grid: Array, precision: float) -> Minimu
 
 
 def _by_parabolas(score: Score, dip: Minimum, neighbours: Array, precision: float) -> Minimum:
-    """For a costly score: each new value is at the foot of the parabola through the lowest one and its neighbours."""
+    """Refines a dip of a costly score. Each new value is at the foot of the parabola through the lowest three."""
     known = {dip.log10_nlam: dip.value, **dict(zip(neighbours.tolist(), score(neighbours), strict=True))}
     while True:
         places, best = sorted(known), min(known, key=known.__getitem__)

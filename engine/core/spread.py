@@ -10,9 +10,9 @@ NEARLY_FLAT = 1e-3
 
 
 def check_spread(x: Columns) -> tuple[Note, ...]:
-    """Refuse sites that lie in fewer dimensions than they have coordinates, and warn if they nearly do."""
+    """Refuses sites that lie in fewer dimensions than they have coordinates, and warns if they nearly do."""
     dimension = len(x.names)
-    shape = "on a line" if dimension == 2 else "in a plane" if dimension == 3 else "in a flat subspace"
+    shape = {2: "on a line", 3: "in a plane"}.get(dimension, "in a flat subspace")
     remedy = "Fit a 1-D curve on one of the columns." if dimension == 2 else "Leave one predictor out."
     spread = np.ptp(x.values, axis=0)
     if not spread.all():

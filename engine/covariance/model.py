@@ -35,7 +35,7 @@ class CovarianceFit(LinearFit):
 
     @property
     def times(self) -> Array:
-        """The common schedule, or if there is none the times of the subject seen most often."""
+        """Returns the common schedule, or if there is none the times of the subject seen most often."""
         records = self.model.records
         return records.start + records.extent * records.schedule
 
@@ -44,7 +44,10 @@ class CovarianceFit(LinearFit):
         return self.model.variances_at(self.times)
 
     def covariance(self, times: ArrayLike | None = None) -> Array:
-        """Σ = U⁻¹DU⁻ᵀ, where U = I − φ. Give only a schedule on which subjects were seen: finer ones blow up."""
+        """Returns Σ = U⁻¹DU⁻ᵀ, where U = I − φ.
+
+        Give only a schedule on which subjects were seen: finer ones blow up.
+        """
         at = self.times if times is None else as_floats(times, "times")
         if at.ndim != 1 or not at.size or not np.all(np.diff(at) > 0):
             raise InputError("times must be a list of rising times.")
@@ -56,7 +59,7 @@ class CovarianceFit(LinearFit):
 
 
 class Covariance(TunedModel[CovarianceFit]):
-    """From long data: a ``subject``, a ``time`` and a value ``y`` in each row.
+    """Estimates a covariance from long data: a ``subject``, a ``time`` and a value ``y`` in each row.
 
     ``variant`` is "thin_plate" or "anova". Unless ``centre`` is false, each ``group``'s mean at each time is
     removed first. ``variances(times)`` gives σ²(t) if it is known; otherwise σ² and φ are fitted in turn, with λ
@@ -129,7 +132,7 @@ class Covariance(TunedModel[CovarianceFit]):
         return Functionals(self._null_basis(points), self._kernel(points) @ self._basis)
 
     def variances_at(self, times: Array) -> Array:
-        """For one subject seen at these rising times."""
+        """Returns σ² for one subject seen at these rising times."""
         if self._known:
             return np.broadcast_to(as_floats(self._known(times), "variances"), times.shape)
         unit = (times - self.records.start) / self.records.extent
@@ -172,7 +175,7 @@ class Covariance(TunedModel[CovarianceFit]):
         )
 
     def _weigh(self, variances: Array) -> None:
-        """Decompose for these variances. The pairs serve as knots, which loses nothing."""
+        """Decomposes for these variances. The pairs serve as knots, which loses nothing."""
         if not np.all(variances > 0):
             raise InputError("The variances must be positive at every time. Correct them, or leave them out.")
         self.weights, pairs = as_weights(1 / variances, self.n), self.records.pairs

@@ -52,11 +52,13 @@ class Records:
         self._choose_schedule()
 
     def inflation_at(self, times: Array) -> Array:
-        """N/(N − the means fitted), which restores what removing the means took from the variance, as REML does."""
+        """Returns N/(N − the means fitted), which restores what removing the means took from the variance, as
+        REML does.
+        """
         return np.interp(times, self._distinct, self._inflation)
 
     def sample_covariance(self) -> Array:
-        """On the schedule, from the subjects seen at both times; NaN where there are none."""
+        """Returns the covariance on the schedule, from the subjects seen at both times, or NaN where there are none."""
         table = np.zeros((self.subjects.max() + 1, len(self._distinct)))
         seen = np.zeros_like(table)
         table[self.subjects, self._slots], seen[self.subjects, self._slots] = (

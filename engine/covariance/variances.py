@@ -19,7 +19,10 @@ class VarianceSmoother:
         self._model = DenseThinPlate(times, times, covariates=is_first)
 
     def fit(self, squares: Array, log_variances: Array) -> ThinPlateFit:
-        """Fisher scoring from ``log_variances``. The working response has variance 2, which fixes λ's likelihood."""
+        """Runs Fisher scoring from ``log_variances``.
+
+        The working response has variance 2, which fixes λ's likelihood.
+        """
         for _ in range(MAX_STEPS):
             model = self._model.with_response(log_variances + squares * np.exp(-log_variances) - 1)
             score = partial(_deviance, model.spectrum)
@@ -33,5 +36,5 @@ class VarianceSmoother:
 
 
 def _deviance(spectrum: Spectrum, t: Array) -> Array:
-    """−2 log likelihood of λ, when the noise is known to have variance 2."""
+    """Returns −2 log likelihood of λ, when the noise is known to have variance 2."""
     return spectrum.objective(t) / 2 - spectrum.log_determinant(t)

@@ -11,7 +11,7 @@ LEAST_REACH = 0.03
 
 
 class DataReach:
-    """How far the sites reach: twice the gap within which nine in ten of them have a neighbour."""
+    """The sites cover twice the gap within which nine in ten of them have a neighbour."""
 
     def __init__(self, sites: Array) -> None:
         sites = np.unique(sites, axis=0)
@@ -26,18 +26,18 @@ class DataReach:
 
 
 def far_from_data(points: Array, sites: Array) -> tuple[NDArray[np.bool_], float]:
-    """Which points lie beyond the reach of every site, and that reach as a share of the sites' diagonal."""
-    reach = DataReach(sites)
-    return reach.is_beyond(points), reach.share_of_diagonal
+    """Says which points lie beyond what the sites cover, and gives that distance as a share of their diagonal."""
+    covered = DataReach(sites)
+    return covered.is_beyond(points), covered.share_of_diagonal
 
 
 def outside_range(points: ArrayLike, fitted: Array) -> NDArray[np.bool_]:
-    """Which points have a column that lies outside its range in the fitted rows."""
+    """Says which points have a column that lies outside its range in the fitted rows."""
     values = as_floats(points, "The points")
     return np.asarray(((values < fitted.min(axis=0)) | (values > fitted.max(axis=0))).any(axis=1))
 
 
 def distance_from_centre(x: Array) -> Array:
-    """Each row's distance from the mean, with every column in standard deviations."""
+    """Returns each row's distance from the mean, with every column in standard deviations."""
     spread = x.std(axis=0)
     return np.linalg.norm((x - x.mean(axis=0)) / np.where(spread > 0, spread, 1.0), axis=1)

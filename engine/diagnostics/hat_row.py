@@ -16,15 +16,15 @@ class Impulse:
         self.row, self.model = row, model.with_response(np.arange(model.n) == row)
 
     def hat_row(self, fit: Fit) -> Array:
-        """The equivalent kernel: each observation's weight in this row's fitted value. AW⁻¹ is symmetric."""
+        """Returns the equivalent kernel: each observation's weight in this row's fitted value. AW⁻¹ is symmetric."""
         weights = self.model.weights
         return self.model.fit(log10_nlam=fit.log10_nlam).fitted * weights / weights[self.row]
 
     def deleted_residual(self, fit: Fit) -> float:
-        """The fit without the row is lower by this times the impulse's."""
+        """Returns the row's deleted residual. The fit without the row is lower by this times the impulse's."""
         return deleted_residual(fit, self.row)
 
 
 def deleted_residual(fit: Fit, row: int) -> float:
-    """The row's error when it is left out of a linear fit, at the same nλ."""
+    """Returns the row's error when it is left out of a linear fit, at the same nλ."""
     return float(fit.residuals[row] / max(1 - fit.leverage[row], 1e-12))

@@ -37,7 +37,7 @@ def residual_kind(fit: Fit) -> Kind:
 
 
 def standard_residuals(fit: Fit, rows: Indices) -> Array:
-    """Those of ``residual_kind``, at these rows."""
+    """Returns the residuals of the ``residual_kind``, at these rows."""
     if isinstance(fit, GeneralizedFit):
         return (_deviance_residuals if fit.model.family.is_quasi else _quantile_residuals)(fit, rows)
     if not isinstance(fit, LongCurveFit | MultigridFit):
@@ -48,7 +48,10 @@ def standard_residuals(fit: Fit, rows: Indices) -> Array:
 
 
 def _quantile_residuals(fit: GeneralizedFit, rows: Indices) -> Array:
-    """Φ⁻¹(u), with u uniform between P(Y < y) and P(Y ≤ y) (Dunn and Smyth 1996). A row keeps its draw at every λ."""
+    """Returns Φ⁻¹(u), with u uniform between P(Y < y) and P(Y ≤ y) (Dunn and Smyth 1996).
+
+    A row keeps its draw at every λ.
+    """
     model, mean = fit.model, fit.fitted[rows]
     trials = model.weights[rows].astype(np.int64)
     counts = np.round(model.y[rows] * trials).astype(np.int64)
@@ -65,7 +68,9 @@ def _quantile_residuals(fit: GeneralizedFit, rows: Indices) -> Array:
 
 
 def _deviance_residuals(fit: GeneralizedFit, rows: Indices) -> Array:
-    """±√(d/(φ(1 − a))), for a row's deviance d and leverage a, and the dispersion φ (McCullagh and Nelder 1989)."""
+    """Returns ±√(d/(φ(1 − a))), for a row's deviance d and leverage a, and the dispersion φ (McCullagh and
+    Nelder 1989).
+    """
     model = fit.model
     deviances = model.weights[rows] * model.family.deviances(model.y[rows], fit.estimate.eta[rows])
     variance = fit.dispersion * (1 - fit.leverage[rows])
@@ -74,25 +79,27 @@ def _deviance_residuals(fit: GeneralizedFit, rows: Indices) -> Array:
 
 
 def normal_scores(count: int) -> Array:
-    """About where a standard normal sample of this size lies, in rising order. They are those of R's ``qqnorm``."""
+    """Returns about where a standard normal sample of this size lies, in rising order, as R's ``qqnorm`` does."""
     offset = 3 / 8 if count <= 10 else 1 / 2
     return ndtri((np.arange(1, count + 1) - offset) / (count + 1 - 2 * offset))
 
 
 def normal_envelope(count: int, level: float) -> tuple[Array, Array]:
-    """Pointwise limits for that sample: Φ of the kth smallest of n values has the distribution Beta(k, n + 1 − k)."""
+    """Returns pointwise limits for that sample: Φ of the kth smallest of n values has the distribution Beta(k,
+    n + 1 − k).
+    """
     ranks = np.arange(1, count + 1)
     lower = ndtri(betaincinv(ranks, ranks[::-1], (1 - level) / 2))
     return lower, -lower[::-1]
 
 
 def ranks_of(values: Array) -> Indices:
-    """From 0. Equal values take theirs in turn."""
+    """Returns ranks from 0. Equal values take theirs in turn."""
     return np.argsort(np.argsort(values, kind="stable"))
 
 
 def spread_by_thirds(fitted: Array, residuals: Array) -> Array | None:
-    """The residuals' root mean square in the low, middle and high third of the fitted values; None if few."""
+    """Returns the residuals' root mean square in the low, middle and high third of the fitted values; None if few."""
     if len(fitted) < 3 * FEWEST_IN_A_THIRD:
         return None
     thirds = np.array_split(residuals[np.argsort(fitted, kind="stable")], 3)
@@ -101,7 +108,7 @@ def spread_by_thirds(fitted: Array, residuals: Array) -> Array | None:
 
 @dataclass(frozen=True)
 class Steps:
-    """The least, the median and the greatest step between neighbouring sites."""
+    """Holds the least, the median and the greatest step between neighbouring sites."""
 
     least: float
     usual: float
@@ -113,7 +120,7 @@ class Steps:
 
 
 class Lags:
-    """The autocorrelation of residuals along one predictor. A lag counts its distinct values, or sites.
+    """Holds the autocorrelation of residuals along one predictor. A lag counts its distinct values, or sites.
 
     Rows at one site have no order, so they are pooled: their sum is divided by the root of their number.
     """
@@ -140,18 +147,18 @@ class Lags:
         self.lags = np.arange(1, min(int(10 * np.log10(runs.size)), runs.size // 2) + 1)
 
     def correlations(self, residuals: Array) -> Array:
-        """From the residuals at ``rows``: Σ eₜeₜ₊ₖ/Σ eₜ² at each lag k, with e centred, as R's ``acf`` has it."""
+        """Returns Σ eₜeₜ₊ₖ/Σ eₜ² at each lag k, for the centred residuals e at ``rows``, as R's ``acf`` does."""
         pooled = np.bincount(self._slots, residuals) / self._root_sizes
         runs = (pooled - pooled.mean()).reshape(self._shape)
         products = [np.einsum("ij,ij", runs[:, lag:], runs[:, :-lag]) for lag in self.lags]
         return np.array(products) / (np.einsum("ij,ij", runs, runs) or 1.0)
 
     def limit(self, level: float) -> float:
-        """What the correlation of independent values stays within, at any one lag (Bartlett 1946)."""
+        """Returns what the correlation of independent values stays within, at any one lag (Bartlett 1946)."""
         return normal_multiple(level) / float(np.sqrt(self.site_count))
 
     def expected(self, edf: float) -> Array:
-        """About what smoothing alone makes of the correlations of independent noise.
+        """Returns about what smoothing alone makes of the correlations of independent noise.
 
         On even sites a cubic spline keeps the share s = 1/(1 + λq) of the frequency ω, where
         q = 48 sin⁴(ω/2)/(2 + cos ω). λ is set so that s averages edf a site. The residuals' spectrum is then (1 − s)².
@@ -168,7 +175,7 @@ class Lags:
 
 
 def _runs(count: int) -> Indices:
-    """A row of neighbouring sites for each run: all the sites, or runs that are spread evenly along them."""
+    """Returns a row of neighbouring sites for each run: all the sites, or runs that are spread evenly along them."""
     if count <= MAX_SERIES_ROWS:
         return np.arange(count)[None]
     length = MAX_SERIES_ROWS // RUNS

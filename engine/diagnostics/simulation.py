@@ -19,7 +19,7 @@ TAIL_DEGREES = 3
 
 @dataclass(frozen=True)
 class Noise:
-    """Of sd ``sigma`` at weight 1: normal or Student's t, and AR(1) along ``order`` if it has a correlation."""
+    """The noise has sd ``sigma`` at weight 1. It is normal or Student's t, and AR(1) if it has a correlation."""
 
     sigma: float
     heavy_tailed: bool = False
@@ -38,7 +38,7 @@ class Noise:
 
 @dataclass(frozen=True)
 class Outcomes:
-    """One criterion's choices, by replicate. ``covered`` is, by row, the share of 95% intervals that held."""
+    """Holds one criterion's choices, by replicate. ``covered`` is, by row, the share of 95% intervals that held."""
 
     log10_nlam: Array
     edf: Array
@@ -67,51 +67,17 @@ def simulate(
         raise InputError(
             f"The lab needs some noise, and at most {MAX_ROWS:,} rows. Raise the noise, or use fewer rows."
         )
-    form, spectrum, n = model.form, model.spectrum, model.n
-    root = form.rows.root_weights
-    null, vectors = (
-        np.array([form.rows.expand(column) for column in each.T]).reshape(-1, n)
-        for each in (form.null_space.basis, form.vectors)
-    )
-    grid = even_grid(*spectrum.span(3), GRID_STEP)
-    removed, edf, spare = spectrum.removed(grid), spectrum.edf(grid), spectrum.residual_df(grid)
-    kept, signal = spectrum.kept(grid), Rotated.of(truth, form)
-    factors = np.exp(-spectrum.log_determinant(grid) / (n - spectrum.null_size))
+    trials = _Trials(model, truth, noise.sigma)
     random, order = np.random.default_rng(0), np.argsort(model.x.values[:, 0], kind="stable")
     found: dict[Rule, list[tuple[Array, ...]]] = {rule: [] for rule in rules}
-    for block in blocks(replicates, max(n, len(grid)), cells=100_000):
+    for block in blocks(replicates, max(model.n, len(trials.grid)), cells=100_000):
         progress("Simulating", block.start / replicates)
         errors = noise.draw(random, block.stop - block.start, order)
-        y = root * truth + errors
         if not block.start:
-            responses = y[:KEPT_RESPONSES] / root
-        z, smoothest = y @ vectors.T, y @ null.T @ null
-        leftover = np.sum((y - smoothest - z @ vectors) ** 2, axis=1, keepdims=True) * (
-            spectrum.leftover_count > 0
-        )
-        rss = leftover + z**2 @ removed.T**2
-        fixed = (
-            np.sum((errors @ null.T) ** 2, axis=1) + np.sum(signal.remainder**2) + np.sum(signal.penalised**2)
-        )
-        risk = fixed[:, None] + z**2 @ kept.T**2 - 2 * (z * signal.penalised) @ kept.T
+            responses = (trials.weighted_truth + errors[:KEPT_RESPONSES]) / model.form.rows.root_weights
+        batch = trials.batch(errors)
         for rule in rules:
-            if rule.criterion == "gml":
-                scores = (leftover + z**2 @ removed.T) * factors
-            elif rule.criterion == "gcv":
-                scores = rss / np.maximum(spare - (rule.cost - 1) * edf, 1e-100) ** 2
-            else:
-                scores = (
-                    rss + 2 * noise.sigma**2 * edf
-                    if rule.criterion == "ubr"
-                    else np.abs(rss - n * noise.sigma**2)
-                )
-            best, each = scores.argmin(axis=1), np.arange(len(y))
-            variance = (
-                noise.sigma**2 if rule.criterion in NEED_SIGMA else (rss[each, best] / spare[best])[:, None]
-            )
-            misses = smoothest + (kept[best] * z) @ vectors - root * truth
-            covered = misses**2 <= 1.96**2 * variance * (np.sum(null**2, axis=0) + kept[best] @ vectors**2)
-            found[rule].append((grid[best], edf[best], risk[each, best] / risk.min(axis=1), covered))
+            found[rule].append(trials.choices(rule, batch))
     outcomes = {}
     for rule, parts in found.items():
         places, edfs, losses, held = map(np.concatenate, zip(*parts, strict=True))
@@ -119,8 +85,72 @@ def simulate(
     return Experiment(truth, noise, outcomes, responses)
 
 
+@dataclass(frozen=True)
+class _Batch:
+    """Each member has a row for each simulated response. ``rss`` and ``risk`` have a column for each λ."""
+
+    z: Array
+    smoothest: Array
+    leftover: Array
+    rss: Array
+    risk: Array
+
+
+class _Trials:
+    """Holds all that the replicates share: the decomposition by row, and the filter factors along the grid of λ."""
+
+    def __init__(self, model: LinearModel[Any], truth: Array, sigma: float) -> None:
+        form, spectrum, n = model.form, model.spectrum, model.n
+        self._n, self._sigma, self._has_leftover = n, sigma, spectrum.leftover_count > 0
+        self.weighted_truth, self._signal = form.rows.root_weights * truth, Rotated.of(truth, form)
+        self._null, self._vectors = (
+            np.array([form.rows.expand(column) for column in each.T]).reshape(-1, n)
+            for each in (form.null_space.basis, form.vectors)
+        )
+        self.grid = grid = even_grid(*spectrum.span(3), GRID_STEP)
+        self._kept, self._removed = spectrum.kept(grid), spectrum.removed(grid)
+        self._edf, self._spare = spectrum.edf(grid), spectrum.residual_df(grid)
+        self._gml_factors = np.exp(-spectrum.log_determinant(grid) / (n - spectrum.null_size))
+
+    def batch(self, errors: Array) -> _Batch:
+        null, vectors, kept, signal = self._null, self._vectors, self._kept, self._signal
+        y = self.weighted_truth + errors
+        z, smoothest = y @ vectors.T, y @ null.T @ null
+        leftover = np.zeros((len(y), 1))
+        if self._has_leftover:
+            leftover = np.sum((y - smoothest - z @ vectors) ** 2, axis=1, keepdims=True)
+        fixed = (
+            np.sum((errors @ null.T) ** 2, axis=1) + np.sum(signal.remainder**2) + np.sum(signal.penalised**2)
+        )
+        risk = fixed[:, None] + z**2 @ kept.T**2 - 2 * (z * signal.penalised) @ kept.T
+        rss = leftover + z**2 @ self._removed.T**2
+        return _Batch(z=z, smoothest=smoothest, leftover=leftover, rss=rss, risk=risk)
+
+    def choices(self, rule: Rule, batch: _Batch) -> tuple[Array, ...]:
+        """Returns each replicate's log10(nλ), edf and inefficiency, and which of its intervals held."""
+        best, each = self._scores(rule, batch).argmin(axis=1), np.arange(len(batch.z))
+        variance = (batch.rss[each, best] / self._spare[best])[:, None]
+        if rule.criterion in NEED_SIGMA:
+            variance[:] = self._sigma**2
+        kept = self._kept[best]
+        misses = batch.smoothest + (kept * batch.z) @ self._vectors - self.weighted_truth
+        leverage = np.sum(self._null**2, axis=0) + kept @ self._vectors**2
+        inefficiency = batch.risk[each, best] / batch.risk.min(axis=1)
+        return self.grid[best], self._edf[best], inefficiency, misses**2 <= 1.96**2 * variance * leverage
+
+    def _scores(self, rule: Rule, batch: _Batch) -> Array:
+        match rule.criterion:
+            case "gml":
+                return (batch.leftover + batch.z**2 @ self._removed.T) * self._gml_factors
+            case "gcv":
+                return batch.rss / np.maximum(self._spare - (rule.cost - 1) * self._edf, 1e-100) ** 2
+            case "ubr":
+                return batch.rss + 2 * self._sigma**2 * self._edf
+        return np.abs(batch.rss - self._n * self._sigma**2)
+
+
 def expected_risk(model: LinearModel[Any], truth: Array, sigma: float, t: Array) -> tuple[Array, Array]:
-    """The squared bias and the variance that make up the mean of R, for independent noise."""
+    """Returns the squared bias and the variance that make up the mean of R, for independent noise."""
     signal, spectrum = Rotated.of(truth, model.form), model.spectrum
     bias = np.sum(signal.remainder**2) + spectrum.removed(t) ** 2 @ signal.penalised**2
     return bias / model.n, sigma**2 * (spectrum.null_size + np.sum(spectrum.kept(t) ** 2, axis=1)) / model.n

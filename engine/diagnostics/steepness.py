@@ -9,11 +9,14 @@ LEAST_COSINE = 1e-4
 
 
 def steepness(slopes: Array, lengths: Array) -> Array:
-    """√Σ (lⱼ ∂f/∂xⱼ)², where a step of lⱼ in predictor j is one unit of distance. Each has a row a predictor."""
+    """Returns √Σ (lⱼ ∂f/∂xⱼ)², where a step of lⱼ in predictor j is one unit of distance.
+
+    Each has a row a predictor.
+    """
     return np.sqrt(np.sum((slopes * lengths) ** 2, axis=0))
 
 
 def degree_of_arc(latitudes: Array) -> Array:
-    """The steps in longitude and in latitude that cover one degree of a great circle, at these latitudes."""
+    """Returns the steps in longitude and in latitude that cover one degree of a great circle, at these latitudes."""
     shrink = np.abs(np.cos(np.radians(latitudes))).clip(min=LEAST_COSINE)
     return np.array([1 / shrink, np.ones(len(latitudes))])

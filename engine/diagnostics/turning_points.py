@@ -29,7 +29,7 @@ class TurningPoint:
 def turning_points(
     fit: Fit, grid: ArrayLike, slopes: ArrayLike, covariates: ArrayLike | None = None
 ) -> list[TurningPoint]:
-    """The zeros of the slope, from left to right, wherever ``slopes`` change sign along the sorted ``grid``.
+    """Returns the zeros of the slope, from left to right, wherever ``slopes`` change sign along the sorted ``grid``.
 
     Heights are at the one row of ``covariates``, by default their means. A break is not a turning point, nor is a
     place where a constraint holds the curve.
@@ -61,7 +61,7 @@ def _checked(fit: Fit, grid: ArrayLike, slopes: ArrayLike) -> tuple[Array, Array
 
 
 def _brackets(fit: Fit, grid: Array, slopes: Array) -> tuple[Array, Array]:
-    """The ends of each stretch over which the slope changes sign, other than by a break."""
+    """Returns the ends of each stretch over which the slope changes sign, other than by a break."""
     if not grid.size or grid[0] == grid[-1]:
         return grid[:0], grid[:0]
     breaks = np.array([place for place in fit.model.breaks if grid[0] <= place < grid[-1]])
@@ -79,7 +79,7 @@ def _brackets(fit: Fit, grid: Array, slopes: Array) -> tuple[Array, Array]:
 
 
 def _zeros(fit: Fit, low: Array, high: Array, at_low: Array, at_high: Array) -> Array:
-    """By the Illinois form of false position, on all the brackets at once."""
+    """Finds the zeros by the Illinois form of false position, on all the brackets at once."""
     older, newer, at_older, at_newer = (each.copy() for each in (low, high, at_low, at_high))
     tolerance = PRECISION * (high - low) + 4 * EPSILON * np.abs(high)
     live: Indices = np.arange(len(low))

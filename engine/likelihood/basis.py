@@ -48,7 +48,7 @@ class Basis:
         covariates.check_beside(self.design.free[:, len(covariates.names) :])
 
     def new_points(self, x: ArrayLike, covariates: ArrayLike | None) -> Array:
-        """Checked predictors, with centred covariates beside them."""
+        """Returns checked predictors, with centred covariates beside them."""
         values = self.x.like(x, "x")
         checked = [smooth.smoother.new_points(values[:, smooth.axes], None) for smooth in self.smooths]
         return np.hstack([*checked, self.covariates.at(covariates, len(values))])
@@ -58,7 +58,7 @@ class Basis:
         return np.hstack([covariates, _joined([smooth.at(x) for smooth in self.smooths])])
 
     def derivative_at(self, points: Array, derivative: Derivative) -> Array:
-        """For each length of that predictor's range, with the covariates held."""
+        """Returns the derivative for each length of that predictor's range, with the covariates held."""
         if not derivative.order:
             return self.at(points)
         x, covariates = np.hsplit(points, [len(self.x.names)])
@@ -67,7 +67,7 @@ class Basis:
         )
 
     def ridge_form(self, thetas: Array) -> Decomposition:
-        """Of all the smooths together, with every row of equal weight and no covariates."""
+        """Decomposes all the smooths together, with every row of equal weight and no covariates."""
         if len(self.smooths) == 1:
             return self.smooths[0].form
         design, forms = self.design, [smooth.form for smooth in self.smooths]

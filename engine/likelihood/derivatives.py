@@ -9,7 +9,7 @@ from engine.likelihood.probe import LinkedFit, LinkedModel
 
 
 class ChainProbe:
-    """A derivative of η, or by the chain rule one of the mean g(η), for each ``step`` of the predictor.
+    """This is a derivative of η, or by the chain rule one of the mean g(η), for each ``step`` of the predictor.
 
     The mean's are g′η′ and g′η″ + g″η′². Their errors are by the delta method, from the joint
     posterior of η, η′ and η″.
@@ -39,7 +39,7 @@ class ChainProbe:
         return np.sqrt(fit.estimate.dispersion * np.maximum(seen + unseen / fit.estimate.nlam, 0))
 
     def _chain(self, fit: LinkedFit) -> tuple[Array, Array]:
-        """The derivative, and its gradient in the parts."""
+        """Returns the derivative, and its gradient in the parts."""
         parts = self._designs @ fit.estimate.theta
         if self._of_link:
             return parts[0], np.ones_like(parts)

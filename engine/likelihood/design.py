@@ -9,7 +9,7 @@ from engine.core.arrays import Array, Indices
 
 @dataclass(frozen=True)
 class Design:
-    """X = [covariates, at_sites[index]]. Its first ``null_size`` columns are unpenalised."""
+    """The design is X = [covariates, at_sites[index]]. Its first ``null_size`` columns are unpenalised."""
 
     covariates: Array
     at_sites: Array
@@ -22,19 +22,19 @@ class Design:
 
     @property
     def free(self) -> Array:
-        """The unpenalised columns."""
+        """Returns the unpenalised columns."""
         return np.hstack([self.covariates, self.at_sites[:, : self.null_size - self._split][self.index]])
 
     def times(self, theta: Array) -> Array:
-        """Xθ."""
+        """Returns Xθ."""
         return self.covariates @ theta[: self._split] + (self.at_sites @ theta[self._split :])[self.index]
 
     def transposed_times(self, values: Array) -> Array:
-        """X'v."""
+        """Returns X'v."""
         return np.r_[values @ self.covariates, np.bincount(self.index, values) @ self.at_sites]
 
     def gram(self, weights: Array) -> Array:
-        """X'WX."""
+        """Returns X'WX."""
         split, gram = self._split, np.empty((self.size, self.size))
         rooted = self.at_sites * np.sqrt(np.bincount(self.index, weights))[:, None]
         gram[split:, split:] = rooted.T @ rooted
@@ -43,7 +43,7 @@ class Design:
         return gram
 
     def diagonal(self, symmetric: Array) -> Array:
-        """The diagonal of XMX'."""
+        """Returns the diagonal of XMX'."""
         split = self._split
         of_sites = np.einsum("ij,ij->i", self.at_sites @ symmetric[split:, split:], self.at_sites)
         mixed = 2 * (self.at_sites @ symmetric[split:, :split])[self.index]

@@ -33,11 +33,11 @@ class Family(ABC):
 
     @abstractmethod
     def variance_slope(self, eta: Array) -> Array:
-        """The derivative of the variance in the mean, which is also that of its log in η."""
+        """Returns the derivative of the variance in the mean, which is also that of its log in η."""
 
     @abstractmethod
     def mean_derivatives(self, eta: Array) -> tuple[Array, Array, Array]:
-        """The first three derivatives of the mean in η."""
+        """Returns the first three derivatives of the mean in η."""
 
     @abstractmethod
     def residuals(self, y: Array, eta: Array) -> Array: ...

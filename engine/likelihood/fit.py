@@ -48,7 +48,7 @@ class GeneralizedFit(Fit):
 
     @property
     def dispersion(self) -> float:
-        """The factor on every variance: σ̂² for a quasi family, and otherwise 1."""
+        """Returns the factor on every variance: σ̂² for a quasi family, and otherwise 1."""
         return self.estimate.dispersion
 
     @property
@@ -80,7 +80,7 @@ class GeneralizedFit(Fit):
 
     @property
     def coefficients(self) -> Array:
-        """The covariates' slopes, on the link's scale."""
+        """Returns the covariates' slopes, on the link's scale."""
         return self.estimate.theta[: len(self.coefficient_names)].copy()
 
     @property
@@ -97,7 +97,7 @@ class GeneralizedFit(Fit):
 
     @property
     def term_log10_nlam(self) -> dict[str, Array]:
-        """log10(nλ/θ) for each curve, with its predictor divided by its range."""
+        """Returns log10(nλ/θ) for each curve, with its predictor divided by its range."""
         places = self.log10_nlam - np.log10(self.model.thetas)
         return {name: places[[axis]] for name, (axis,) in self.model.terms.items()}
 
@@ -114,21 +114,21 @@ class GeneralizedFit(Fit):
         return smoother.knots[:, 0] * smoother.divisors[0]
 
     def term(self, name: str, x: ArrayLike) -> Array:
-        """One curve's share of η, at points with all the predictors. It averages zero over the rows."""
+        """Returns one curve's share of η, at points with all the predictors. It averages zero over the rows."""
         return self.model.term_probe(name, x).mean(self)
 
     def term_error(self, name: str, x: ArrayLike) -> Array:
         return self.model.term_probe(name, x).standard_error(self)
 
     def predict(self, x: ArrayLike, covariates: ArrayLike | None = None, *, link: bool = False) -> Array:
-        """The probability or the mean count at an exposure of 1, or with ``link`` its logit or log."""
+        """Returns the probability or the mean count at an exposure of 1, or with ``link`` its logit or log."""
         probes = self._probes(x, covariates)
         return np.concatenate([(probe.link if link else probe).mean(self) for probe in probes])
 
     def standard_error(
         self, x: ArrayLike, covariates: ArrayLike | None = None, *, link: bool = False
     ) -> Array:
-        """On the link's scale it is Laplace's approximation; on the mean's, also a linear one."""
+        """Returns Laplace's approximation on the link's scale. On the mean's it is also a linear one."""
         probes = self._probes(x, covariates)
         return np.concatenate([(probe.link if link else probe).standard_error(self) for probe in probes])
 
@@ -138,7 +138,7 @@ class GeneralizedFit(Fit):
         return self.model.link_derivative_probe(x, order, axis).mean(self)
 
     def derivative_error(self, x: ArrayLike, order: int = 1, axis: int = 0, *, link: bool = False) -> Array:
-        """Approximate in the same ways as ``standard_error``."""
+        """Returns an error that is approximate in the same ways as ``standard_error``."""
         if not link:
             return super().derivative_error(x, order, axis)
         return self.model.link_derivative_probe(x, order, axis).standard_error(self)
@@ -150,7 +150,7 @@ class GeneralizedFit(Fit):
         level: float = 0.95,
         new_observation: bool = False,
     ) -> tuple[Array, Array]:
-        """Laplace's, on the link's scale, mapped back."""
+        """Returns Laplace's interval on the link's scale, mapped back."""
         half_width = self.interval_half_width(
             self.standard_error(x, covariates, link=True), level, new_observation
         )
@@ -158,7 +158,7 @@ class GeneralizedFit(Fit):
         return mean(eta - half_width), mean(eta + half_width)
 
     def as_predicted(self, values: Array, covariates: ArrayLike | None) -> Array:
-        """A value for each row, such as y, moved from the scale of ``fitted`` to that of ``predict``.
+        """Returns a value for each row, such as y, moved from the scale of ``fitted`` to that of ``predict``.
 
         Counts go to an exposure of 1 and to these covariates. Shares stay: no factor would keep them within [0, 1].
         """

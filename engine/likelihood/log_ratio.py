@@ -9,7 +9,7 @@ from engine.likelihood.model import Generalized
 
 
 def log_ratio_estimate(model: Posterior, x: Array) -> Array:
-    """Each class's log density at ``x``, up to a constant, from logistic splines of it against the rest."""
+    """Returns each class's log density at ``x``, up to a constant, from logistic splines of it against the rest."""
     sites, points = model.smoother.x.values / model.divisors, x / model.divisors
     columns = model.y.T[1:] if len(model.classes) == 2 else model.y.T
     logits = [

@@ -140,7 +140,7 @@ class Generalized(Model[GeneralizedFit]):
         return self.why_no_derivative(order) or self._smoother.why_no_derivative_error(order)
 
     def link_derivative_probe(self, x: ArrayLike, order: int = 1, axis: int = 0) -> DerivativeProbe:
-        """As ``derivative_probe``, for the logit or the log."""
+        """Returns the probe of a derivative of the logit or the log."""
         derivative = Derivative.checked(order, axis, len(self.x.names))
         error_refusal = self._check_derivative(derivative.order, self._smoother)
         probe = ChainProbe(self, self.basis.new_points(x, self.mean_covariates), derivative, of_link=True)
@@ -148,7 +148,7 @@ class Generalized(Model[GeneralizedFit]):
 
     @property
     def terms(self) -> dict[str, tuple[int, ...]]:
-        """Each curve of an additive model, with its predictor's position."""
+        """Returns each curve of an additive model, with its predictor's position."""
         return {name: (axis,) for axis, name in enumerate(self.x.names) if self.is_additive}
 
     def term_probe(self, name: str, x: ArrayLike) -> LinkProbe:
@@ -158,7 +158,7 @@ class Generalized(Model[GeneralizedFit]):
 
     @property
     def _smoother(self) -> DenseThinPlate:
-        """The first smooth's spline. Any others have the same order."""
+        """Returns the first smooth's spline. Any others have the same order."""
         return self.basis.smooths[0].smoother
 
     def probe_per_step(
@@ -228,7 +228,7 @@ class Generalized(Model[GeneralizedFit]):
         return replace(likelihood, stiffness=np.repeat(1 / self.thetas, ranks))
 
     def _span(self) -> tuple[float, float]:
-        """From where every smooth is straight to where the most flexible is as rough as it can be."""
+        """Returns the range from where every smooth is straight to where the most flexible is as rough as it can be."""
         spans = np.array([smooth.span(self.log10_variance) for smooth in self.basis.smooths])
         spans += np.log10(self.thetas)[:, None]
         lower, upper = spans[np.argmax(spans[:, 1])]
@@ -236,7 +236,7 @@ class Generalized(Model[GeneralizedFit]):
 
     @property
     def why_no_rougher(self) -> str | None:
-        """Why the path ends short of the roughest fit that the data allow, if it does."""
+        """Says why the path ends short of the roughest fit that the data allow, if it does."""
         if self.path.why_cut_short:
             return self.path.why_cut_short
         if any(smooth.is_truncated for smooth in self.basis.smooths):
@@ -260,11 +260,18 @@ class Generalized(Model[GeneralizedFit]):
         risk = None if self.truth is None else scores["risk"]
         if risk is not None:
             minima["risk"] = self.path.minima("risk")
-        return Curve(read_only(grid), scores["edf"], scores["gcv"], scores["laplace"], risk, minima)
+        return Curve(
+            read_only(grid),
+            edf=scores["edf"],
+            gcv=scores["gcv"],
+            gml=scores["laplace"],
+            risk=risk,
+            minima=minima,
+        )
 
-    def _within_reach(self, log10_nlam: float) -> float:
+    def _checked_place(self, log10_nlam: float) -> float:
         if log10_nlam < (least := self._span()[0] - 2):
             raise InputError(
                 f"That λ is too small for the likelihood to be maximised. Use {10**least / self.n:.2g} or more."
             )
-        return super()._within_reach(log10_nlam)
+        return super()._checked_place(log10_nlam)

@@ -87,15 +87,15 @@ class Estimate:
         return self._design.transposed_times(self.count_residuals) - self.penalties * self.theta
 
     def solve(self, right: Array) -> Array:
-        """H⁻¹b."""
-        unit, scale = self._hessian
-        return np.linalg.solve(unit, right / scale) / scale
+        """Returns H⁻¹b."""
+        unit, divisors = self._hessian
+        return np.linalg.solve(unit, right / divisors) / divisors
 
     @cached_property
     def covariance(self) -> Array:
-        """H⁻¹."""
-        unit, scale = self._hessian
-        return np.linalg.inv(unit) / np.outer(scale, scale)
+        """Returns H⁻¹."""
+        unit, divisors = self._hessian
+        return np.linalg.inv(unit) / np.outer(divisors, divisors)
 
     @cached_property
     def column_edf(self) -> Array:
@@ -111,7 +111,9 @@ class Estimate:
 
     @cached_property
     def pearson(self) -> float:
-        """χ². A quasi family's has Fletcher's correction, as in mgcv, which steadies it where counts are small."""
+        """Returns χ². A quasi family's has Fletcher's correction, as in mgcv, which steadies it where counts
+        are small.
+        """
         family, squares = self._response.family, float(np.sum(self.pearson_residuals**2))
         if not family.is_quasi:
             return squares
@@ -132,16 +134,16 @@ class Estimate:
 
     @property
     def plain_laplace(self) -> float:
-        """−2 log of the approximate marginal likelihood: deviance + ρθ'Pθ + log det H − log det⁺ ρP."""
+        """Returns −2 log of the approximate marginal likelihood: deviance + ρθ'Pθ + log det H − log det⁺ ρP."""
         return self.objective + self._complexity
 
     @property
     def quasi_laplace(self) -> float:
-        """The same with the first two terms divided by φ, plus (n − h) log φ, at the φ that minimises it."""
+        """Returns that score with its first two terms divided by φ, plus (n − h) log φ, at the φ that minimises it."""
         return self._contrasts * (1 + float(np.log(self._laplace_dispersion))) + self._complexity
 
     def laplace_slope(self, columns: Array) -> float:
-        """The derivative of ``laplace`` in the log of the penalty on the ``columns`` marked with 1."""
+        """Returns the derivative of ``laplace`` in the log of the penalty on the ``columns`` marked with 1."""
         family, own = self._response.family, self.penalties * columns
         of_objective = own @ self.theta**2 / (self._laplace_dispersion if family.is_quasi else 1)
         # The variances in H move with η.
@@ -151,28 +153,30 @@ class Estimate:
 
     @property
     def schall_dispersion(self) -> float:
-        """The φ for which this is Schall's fixed point, ρθ'Pθ = φ(edf − h)."""
+        """Returns the φ for which this is Schall's fixed point, ρθ'Pθ = φ(edf − h)."""
         return self.penalty / float(self.column_edf[self._design.null_size :].sum())
 
     @property
     def iterated_ubr_dispersion(self) -> float:
-        """The φ for which the unbiased risk of the last Newton step is stationary in ρ."""
+        """Returns the φ for which the unbiased risk of the last Newton step is stationary in ρ."""
         root = np.sqrt(self.penalties)
         removed, pull = self.covariance * np.outer(root, root), root * self.theta
         return float(pull @ removed @ pull / (np.trace(removed) - np.sum(removed**2)))
 
     @cached_property
     def _hessian(self) -> tuple[Array, Array]:
-        """With a unit diagonal, and the scale that gives it one: the columns' sizes differ by many decades."""
+        """Returns H with a unit diagonal, and the divisors that give it one: the columns' sizes differ by many
+        decades.
+        """
         hessian = self._design.gram(self.variance) + np.diag(self.penalties)
-        scale = np.sqrt(np.diag(hessian))
-        return hessian / np.outer(scale, scale), scale
+        divisors = np.sqrt(np.diag(hessian))
+        return hessian / np.outer(divisors, divisors), divisors
 
     @cached_property
     def _complexity(self) -> float:
-        unit, scale = self._hessian
+        unit, divisors = self._hessian
         prior = np.log(self.penalties[self._design.null_size :]).sum()
-        return float(np.linalg.slogdet(unit)[1] + 2 * np.log(scale).sum() - prior)
+        return float(np.linalg.slogdet(unit)[1] + 2 * np.log(divisors).sum() - prior)
 
     @property
     def _contrasts(self) -> int:

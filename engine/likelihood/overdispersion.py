@@ -46,7 +46,7 @@ def overdispersion_notes(response: Response, path: Path, x: Array) -> tuple[Note
 
 
 def _clear_excess(response: Response, estimate: Estimate) -> float | None:
-    """The ratio of the residuals' variance to the family's, if chance cannot explain it."""
+    """Returns the ratio of the residuals' variance to the family's, if chance cannot explain it."""
     # A single trial's variance is fixed by its mean.
     counted = response.trials > 1 if response.family.is_binomial else True
     variance, room = estimate.variance, (1 - estimate.leverage).clip(min=1e-12)

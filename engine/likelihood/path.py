@@ -53,12 +53,12 @@ class Path:
         self._minima: dict[str, tuple[Minimum, ...]] = {}
 
     def estimate(self, log10_nlam: float) -> Estimate:
-        """Started from the nearest λ of the path, so the answer has no history."""
+        """Returns the estimate, started from the nearest λ of the path so that the answer has no history."""
         nearest = int(np.argmin(np.abs(self.grid - log10_nlam)))
         return self._likelihood.maximise(10.0**log10_nlam, self._thetas[nearest])
 
     def risk(self, estimate: Estimate) -> float | None:
-        """The mean over the rows of the Kullback-Leibler divergence from the truth."""
+        """Returns the mean over the rows of the Kullback-Leibler divergence from the truth."""
         if self._truth is None:
             return None
         response = self._likelihood.response
@@ -89,7 +89,7 @@ class Path:
         )
 
     def _is_collapse(self, minima: tuple[Minimum, ...]) -> bool:
-        """Whether λ → 0 comes first only because the dispersion vanishes with it."""
+        """Says whether λ → 0 comes first only because the dispersion vanishes with it."""
         if not (self._likelihood.response.can_collapse and minima[0].limit == "lower" and minima[1:]):
             return False
         limit, other = (self.estimate(each.log10_nlam).plain_laplace for each in minima[:2])
@@ -100,7 +100,9 @@ class Path:
         return refined_minima(along, self.grid, values, precision=1e-6)
 
     def _fixed_point(self, name: str, dispersion: float) -> Minimum:
-        """The smoothest λ at which an iteration would settle, unless a rougher one is decisively more likely."""
+        """Returns the smoothest λ at which an iteration would settle, unless a rougher one is decisively more
+        likely.
+        """
         settles = self.scores[name] <= dispersion
         stops = np.flatnonzero(settles & ~np.r_[settles[1:], False])
         if not stops.size:

@@ -29,7 +29,7 @@ class LinkedFit(Protocol):
 
 
 class LinkProbe:
-    """η without the log exposure, or one ``smooth`` of it."""
+    """Evaluates η without the log exposure, or one ``smooth`` of it."""
 
     def __init__(self, model: LinkedModel, points: Array, smooth: int | None = None) -> None:
         self._model, self._points, basis = model, points, model.basis
@@ -57,7 +57,7 @@ class LinkProbe:
 
 
 class GeneralizedProbe:
-    """The probability, or the mean count at an exposure of 1."""
+    """Evaluates the probability, or the mean count at an exposure of 1."""
 
     def __init__(self, model: LinkedModel, points: Array) -> None:
         self._family, self.link = model.family, LinkProbe(model, points)

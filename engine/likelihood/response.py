@@ -47,25 +47,28 @@ class Response:
 
     @property
     def can_collapse(self) -> bool:
-        """Whether the quasi criterion may fall without end as a fit runs off to the zeros of whole counts."""
+        """Says whether the quasi criterion may fall without end as a fit runs off to the zeros of whole counts."""
         is_certain = (self.y == 0) | ((self.y == 1) & self.family.is_binomial)
         return self.family.is_quasi and bool(is_certain.any()) and not _not_counts(self.y * self.trials).size
 
     @property
     def events(self) -> float:
-        """How much there is to learn from: the rarer outcome's count, or the number of counts above zero."""
+        """Returns how much there is to learn from: the rarer outcome's count, or the number of counts above zero."""
         if self.family.is_binomial:
             return float(min(self.trials @ self.y, self.trials @ (1 - self.y)))
         return float(np.count_nonzero(self.y))
 
     @property
     def level(self) -> float:
-        """The best constant η."""
+        """Returns the best constant η."""
         return float(self.family.link(np.array(self.trials @ self.y / (self.trials @ self.exposure))))
 
     @property
     def log10_variance(self) -> float:
-        """Of a row at that level. The variances weight the problem, so they shift the useful range of λ."""
+        """Returns the log variance of a row at that level.
+
+        The variances weight the problem, so they shift the range of λ.
+        """
         return float(np.log10(np.mean(self.trials * self.family.variance(self.level + self.offset))))
 
     def read_truth(self, truth: ArrayLike) -> Array:

@@ -44,7 +44,7 @@ def check_not_separated(
 
 
 def _separates(response: Response, free: Array) -> bool:
-    """A linear programme: can η fall at the zeros and rise at the ones, while it stays put at the other rows?"""
+    """Says, by a linear programme, whether η can fall at the zeros and rise at the ones, yet stay put elsewhere."""
     free, index = np.unique(free / np.abs(free).max(axis=0), axis=0, return_inverse=True)
     means = np.bincount(index.ravel(), response.y) / np.bincount(index.ravel())
     side = np.where(means == 0, -1.0, (means == 1) & response.family.is_binomial)

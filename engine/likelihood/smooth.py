@@ -18,7 +18,9 @@ MARGIN = 3
 
 
 class Smooth:
-    """A function of the predictors ``axes``: a polynomial, and directions whose penalty is their sum of squares."""
+    """This is a function of the predictors ``axes``: a polynomial, and directions whose penalty is their sum of
+    squares.
+    """
 
     def __init__(self, smoother: DenseThinPlate, axes: slice, most_directions: int) -> None:
         self.smoother, self.axes = smoother, axes
@@ -29,11 +31,13 @@ class Smooth:
         return self.form.rank < self.smoother.form.rank
 
     def at_rows(self, rows: Indices) -> tuple[Array, Array]:
-        """The polynomial's columns and the directions'. All but the constant, which is first, sum to zero."""
+        """Returns the polynomial's columns and the directions'. All but the constant, which is first, sum to zero."""
         form = self.form
         sites = form.rows.index[rows]
-        scale = form.rows.site_root_weights[sites, None]
-        return form.null_space.basis[sites] / scale, form.vectors[sites] * np.sqrt(form.eigenvalues) / scale
+        divisors = form.rows.site_root_weights[sites, None]
+        return form.null_space.basis[sites] / divisors, form.vectors[sites] * np.sqrt(
+            form.eigenvalues
+        ) / divisors
 
     def at(self, x: Array) -> tuple[Array, Array]:
         return self._columns(self.smoother.evaluation(x[:, self.axes]))
@@ -42,13 +46,15 @@ class Smooth:
         return self.axes.start <= axis < self.axes.stop
 
     def derivative_at(self, x: Array, derivative: Derivative) -> tuple[Array, Array]:
-        """As ``at``, for each length of that predictor's range."""
+        """Returns the derivative of what ``at`` gives, for each length of that predictor's range."""
         if not self.has_axis(derivative.axis):
             return np.zeros((len(x), self.form.null_space.size)), np.zeros((len(x), self.form.rank))
         return self._columns(self.smoother.of_smooth_part(self._terms(x, derivative)))
 
     def unseen_covariance(self, x: Array, derivatives: Sequence[Derivative]) -> Array:
-        """nλ times the prior covariance of these that the kept directions do not hold, with a last axis for x."""
+        """Returns nλ times the prior covariance of these that the kept directions do not hold, with a last axis
+        for x.
+        """
         terms = {
             j: self._terms(x, each)
             for j, each in enumerate(derivatives)
@@ -72,11 +78,11 @@ class Smooth:
         return covariance
 
     def unseen(self, x: Array) -> Array:
-        """nλ times the prior variance that no data at these sites can reduce."""
+        """Returns nλ times the prior variance that no data at these sites can reduce."""
         return self.smoother.form.variance_terms(self.smoother.evaluation(x[:, self.axes]))[2]
 
     def span(self, log10_variance: float) -> tuple[float, float]:
-        """The useful range of log10(nλ), clear of rounding error."""
+        """Returns the useful range of log10(nλ), clear of rounding error."""
         highest, lowest = np.log10(self.form.eigenvalues[[0, -1]])
         # Large counts pin η down long before the penalty has fallen to the size of η's own roughness.
         lower = lowest - MARGIN + min(log10_variance, 0)
@@ -84,7 +90,7 @@ class Smooth:
         return float(max(lower, rounding)), float(highest + MARGIN + log10_variance)
 
     def noise_under_missed_pattern(self, residuals: Array) -> float | None:
-        """If the directions left out hold a pattern in the Pearson residuals, the variance that remains without it.
+        """Returns the variance that remains without a pattern that the directions left out hold, if there is one.
 
         A likelihood on the kept directions cannot see such a pattern at any λ. The Gaussian spline has them all.
         """

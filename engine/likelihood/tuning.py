@@ -53,7 +53,7 @@ class _Search:
         self._start: Array | None = None
 
     def scan(self, places: Array, moving: Array) -> tuple[float, Array]:
-        """The least value, and its places, as the ``moving`` curves go from smooth to rough together."""
+        """Returns the least value, and its places, as the ``moving`` curves go from smooth to rough together."""
         self._start, found, least_plain = None, [], np.inf
         for depth in np.arange(0, np.max((self.upper - self.lower)[moving > 0]), SCAN_STEP):
             trial = np.where(moving, np.maximum(self.upper - depth, self.lower), places)
@@ -71,7 +71,7 @@ class _Search:
         return min(found, key=lambda each: each[0])
 
     def descend(self, places: Array) -> tuple[float, Array, bool]:
-        """The value and places at the end, and whether that is a true minimum."""
+        """Returns the value and places at the end, and whether that is a true minimum."""
         self._start = None
         bounds = np.column_stack([self.lower, self.upper + DRIFT])
         options = {"maxiter": MAX_STEPS, "ftol": 1e-13, "gtol": 1e-5}

@@ -23,7 +23,7 @@ from engine.linear.truncated_svd import rank_within, truncated_svd
 
 @dataclass(frozen=True)
 class Functionals:
-    """Linear functionals of the fitted function, one a row, such as its values at new points.
+    """Holds linear functionals of the fitted function, one a row, such as its values at new points.
 
     ``free`` applies them to the unpenalised functions and ``penalised`` to the other basis functions.
     ``prior`` is, for a kernel, each applied to both of its arguments. ``omitted`` is the part of their prior
@@ -69,23 +69,23 @@ class Decomposition:
 
     @cached_property
     def kept_basis(self) -> dict[bytes, list[Functionals]]:
-        """The basis at some new points, which depends on the design alone."""
+        """Returns the basis at some new points, which depends on the design alone."""
         return {}
 
     def leverage(self, nlam: float) -> Array:
-        """The hat diagonal."""
+        """Returns the hat diagonal."""
         kept = self.eigenvalues / (self.eigenvalues + nlam)
         penalised = self._diagonal(self.filters.kept(nlam), kept)
         return np.clip(self._null_leverage + penalised, 0, 1)
 
     def leverage_complement(self, nlam: float) -> Array:
-        """1 − the hat diagonal, without the cancellation that ruins it near interpolation."""
+        """Returns 1 − the hat diagonal, without the cancellation that ruins it near interpolation."""
         removed = nlam / (self.eigenvalues + nlam)
         return self.unreachable + np.maximum(self._diagonal(self.filters.removed(nlam), removed), 0)
 
     @cached_property
     def unreachable(self) -> Array:
-        """1 − the hat diagonal at λ = 0: exactly zero on the rows that are then interpolated."""
+        """Returns 1 − the hat diagonal at λ = 0: exactly zero on the rows that are then interpolated."""
         gap = 1 - self.leverage(0.0)
         return np.where(gap > 1e-11, gap, 0.0)
 
@@ -93,16 +93,16 @@ class Decomposition:
         return Truncation(self.rank, self.full_rank, nlam / (nlam + self.dropped))
 
     def truncated(self, rank: int) -> Self:
-        """With no more than ``rank`` directions."""
+        """Returns the decomposition with no more than ``rank`` directions."""
         kept = {name: getattr(self, name)[..., :rank] for name in ("eigenvalues", "vectors", "loadings")}
         return replace(self, **kept, dropped=self.dropped + float(self.eigenvalues[rank:].sum()))
 
     def null_part(self, functionals: Functionals) -> Array:
-        """R⁻ᵀp for each functional: its weights on Q₁'y."""
+        """Returns R⁻ᵀp for each functional: its weights on Q₁'y."""
         return self.null_space.solve(functionals.free.T, transposed=True).T
 
     def variance_terms(self, functionals: Functionals) -> tuple[Array, Array, Array]:
-        """a, s and u in the posterior variance σ²(a + Σ_j s_j e_j/(e_j + nλ) + u/nλ).
+        """Returns a, s and u in the posterior variance σ²(a + Σ_j s_j e_j/(e_j + nλ) + u/nλ).
 
         u is the prior variance that no data at these sites can reduce. s has a column a filter node.
         """
@@ -119,7 +119,7 @@ class Decomposition:
     def covariance_terms(
         self, functionals: Functionals, prior: Array | float, omitted: Array | float
     ) -> tuple[Array, Array, Array]:
-        """A, S and U in the posterior covariance σ²(AA' + S diag(1/(e + nλ)) S' + U/nλ).
+        """Returns A, S and U in the posterior covariance σ²(AA' + S diag(1/(e + nλ)) S' + U/nλ).
 
         ``prior`` and ``omitted`` are those of the functionals, but for every pair of them.
         """
@@ -185,17 +185,17 @@ class KernelDecomposition(Decomposition):
         return squares, np.where(unseen > self.noise(null_part), unseen, 0.0) + truncated
 
     def centred_prior(self, functionals: Functionals, null_part: Array, centred: Array) -> Array:
-        """p, the prior variance of each functional less its unpenalised fit."""
+        """Returns p, the prior variance of each functional less its unpenalised fit."""
         both = functionals.penalised @ self.null_space.basis + centred @ self.null_space.basis
         return functionals.prior - np.einsum("ij,ij->i", null_part, both)
 
     def noise(self, null_part: Array) -> Array:
-        """At a site u is rounding error alone, up to this, which a small λ would magnify."""
+        """Returns the size up to which u at a site is rounding error alone, which a small λ would magnify."""
         return self.rounding * (10 * row_squares(null_part) + 2 / np.mean(self.rows.site_root_weights**2))
 
 
 def decompose_design(weights: Array, free: Array, penalised: Array, tolerance: float) -> Decomposition:
-    """For y ≈ ``free``·d + ``penalised``·c with the penalty ‖c‖². Overwrites ``penalised``."""
+    """Decomposes y ≈ ``free``·d + ``penalised``·c with the penalty ‖c‖². It overwrites ``penalised``."""
     announce_decomposition(*penalised.shape)
     rows = RowSpace(weights)
     null_space = NullSpace(rows.root_weights[:, None] * free)
@@ -223,7 +223,7 @@ def decompose_design(weights: Array, free: Array, penalised: Array, tolerance: f
 
 
 def decompose_kernel(rows: RowSpace, free: Array, kernel: Array, tolerance: float) -> KernelDecomposition:
-    """For a kernel already in the coordinates of ``rows``, which is overwritten.
+    """Decomposes a kernel that is already in the coordinates of ``rows``, and overwrites it.
 
     The whole spectrum is at hand, so truncation drops the smallest eigenvalues: no other cut of the same
     rank loses less.

@@ -36,7 +36,7 @@ class FilterBasis:
         self._interpolation = interpolation.reshape(len(eigenvalues), -1)
 
     def compress(self, terms: Array, factors: Array | None = None) -> Array:
-        """From a column an eigenvalue, each times its factor, to a column a node."""
+        """Turns a column for each eigenvalue, times its factor, into a column for each node."""
         if self._interpolation is None:
             return terms if factors is None else terms * factors
         return terms @ (self._interpolation if factors is None else factors[:, None] * self._interpolation)

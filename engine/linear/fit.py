@@ -41,7 +41,7 @@ class LinearFit(Fit):
 
     @property
     def roughness(self) -> float:
-        """The penalty J(f)."""
+        """Returns the penalty J(f)."""
         return self._at_lambda(self.solver.spectrum.roughness)
 
     @cached_property

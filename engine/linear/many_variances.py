@@ -33,7 +33,7 @@ class TriangularVariance:
         return is_whole and LEAST_SITES <= form.rank <= points / LEAST_POINTS_A_SITE
 
     def of(self, functionals: Functionals) -> Array | None:
-        """In units of σ². None if λ is so small that rounding error would show."""
+        """Returns the variances in units of σ², or None if λ is so small that rounding error would show."""
         form = self._form
         null_part = form.null_part(functionals)
         centred = functionals.penalised - null_part @ form.cross

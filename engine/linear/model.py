@@ -64,14 +64,17 @@ class LinearModel(Model[LinearFitType]):
 
     @abstractmethod
     def new_points(self, x: ArrayLike, covariates: ArrayLike | None) -> Array:
-        """Checked new points, one a row, as ``evaluation`` takes them."""
+        """Returns checked new points, one a row, as ``evaluation`` takes them."""
 
     @abstractmethod
     def evaluation(self, points: Array) -> Functionals:
-        """The functionals that evaluate a fit at these points."""
+        """Returns the functionals that evaluate a fit at these points."""
 
     def prior_covariances(self, points: Array) -> tuple[Array | float, Array | float]:
-        """The ``prior`` and ``omitted`` of ``evaluation``, for every pair of the points. A design needs neither."""
+        """Returns the ``prior`` and ``omitted`` of ``evaluation``, for every pair of the points.
+
+        A design needs neither.
+        """
         return 0.0, 0.0
 
     def why_not(self, ability: Ability) -> str | None:
@@ -85,13 +88,11 @@ class LinearModel(Model[LinearFitType]):
         self.require(Ability.NEW_RESPONSE)
         return self._on_same_form(y, truth)
 
-    def posterior_draws(
-        self, x: ArrayLike, covariates: ArrayLike | None, count: int, seed: int
-    ) -> PosteriorDraws:
+    def draws_at(self, x: ArrayLike, covariates: ArrayLike | None, count: int, seed: int) -> PosteriorDraws:
         return PosteriorDraws(self, self.new_points(x, covariates), count, seed)
 
     def null_test(self, criterion: str = "gml", draws: int = 2000, seed: int = 0) -> NullTest:
-        """Whether the unpenalised terms alone would do, by a Monte Carlo test."""
+        """Tests whether the unpenalised terms alone would do, by Monte Carlo."""
         draws = as_whole_number(draws, "The number of draws", least=19)
         test = as_choice(criterion, "The test's criterion", ("gml", "gcv")), draws, seed
         if not isinstance(seed, int):
@@ -113,7 +114,7 @@ class LinearModel(Model[LinearFitType]):
     def lasting_probe(
         self, x: ArrayLike, covariates: ArrayLike | None = None, progress: Progress = no_progress
     ) -> LinearProbe:
-        """As ``probe``, but keeps the basis at the latest points for every model that ``with_response`` gives."""
+        """Returns a probe that keeps the basis at the latest points, for every model that ``with_response`` gives."""
         points = self.new_points(x, covariates)
         if len(points) * len(self.form.loadings) > MAX_KEPT_CELLS:
             return LinearProbe(self, points, progress)
@@ -162,7 +163,7 @@ class LinearModel(Model[LinearFitType]):
 
     @property
     def has_lone_row(self) -> bool:
-        """Whether one row alone determines an unpenalised term."""
+        """Says whether one row alone determines an unpenalised term."""
         return bool(self.form.leverage_complement(10 ** self._search_range()[1]).min() < 1e-10)
 
     @property
@@ -233,4 +234,4 @@ class LinearModel(Model[LinearFitType]):
         grid = even_grid(max(min(ends), self._search_range()[0]), max(ends), CURVE_STEP)
         risk = None if self.truth is None else read_only(spectrum.risk(grid))
         edf, gcv, gml = (read_only(score(grid)) for score in (spectrum.edf, spectrum.gcv, spectrum.gml))
-        return Curve(read_only(grid), edf, gcv, gml, risk, minima)
+        return Curve(read_only(grid), edf=edf, gcv=gcv, gml=gml, risk=risk, minima=minima)

@@ -6,7 +6,7 @@ from engine.core.arrays import RANK_TOLERANCE, Array, blocks
 
 
 class NullSpace:
-    """Householder QR of T, with Q = I − VSV' kept in compact form: applying it costs O(n²h), not O(n³)."""
+    """This is the Householder QR of T, with Q = I − VSV' in compact form: applying it costs O(n²h), not O(n³)."""
 
     def __init__(self, columns: Array) -> None:
         rows, self.size = columns.shape
@@ -15,19 +15,19 @@ class NullSpace:
         self.triangle = np.empty((0, 0))
         if self.size:
             # numpy's QR, because scipy's wakes a second BLAS pool that competes with the decomposition.
-            packed, scales = np.linalg.qr(columns, mode="raw")
+            packed, factors = np.linalg.qr(columns, mode="raw")
             self.triangle = np.triu(packed.T[: self.size])
             self._reflectors = np.tril(packed.T, -1) + np.eye(rows, self.size)
             gram = self._reflectors.T @ self._reflectors
-            for j, scale in enumerate(scales):
-                self._mixer[:j, j] = -scale * self._mixer[:j, :j] @ gram[:j, j]
-                self._mixer[j, j] = scale
+            for j, factor in enumerate(factors):
+                self._mixer[:j, j] = -factor * self._mixer[:j, :j] @ gram[:j, j]
+                self._mixer[j, j] = factor
         self.basis = (
             np.eye(rows, self.size) - self._reflectors @ self._mixer @ self._reflectors[: self.size].T
         )
 
     def restrict(self, symmetric: Array) -> Array:
-        """Q₂'KQ₂, as a view of K, which is overwritten."""
+        """Returns Q₂'KQ₂, as a view of K, which is overwritten."""
         product = symmetric @ self._reflectors @ self._mixer
         product -= self._reflectors @ (self._mixer.T @ (self._reflectors.T @ product)) / 2
         left, right = np.hstack([product, self._reflectors]), np.hstack([self._reflectors, product])
@@ -36,18 +36,18 @@ class NullSpace:
         return symmetric[self.size :, self.size :]
 
     def extend(self, coordinates: Array) -> Array:
-        """Q₂U."""
+        """Returns Q₂U."""
         result = self._reflectors @ -(self._mixer @ (self._reflectors[self.size :].T @ coordinates))
         result[self.size :] += coordinates
         return result
 
     def solve(self, right: Array, transposed: bool = False) -> Array:
-        """R⁻¹b, or R⁻ᵀb."""
+        """Returns R⁻¹b, or R⁻ᵀb."""
         return np.linalg.solve(self.triangle.T if transposed else self.triangle, right)
 
 
 def first_dependent(columns: Array) -> tuple[int, Array] | None:
-    """The first column that the earlier ones explain, with its coefficients on them (all at unit norm)."""
+    """Returns the first column that the earlier ones explain, with its coefficients on them (all at unit norm)."""
     unit = columns / np.maximum(np.linalg.norm(columns, axis=0), np.finfo(float).tiny)
     triangle = np.asarray(np.linalg.qr(unit, mode="r"))
     independent = np.r_[np.abs(np.diag(triangle)) > RANK_TOLERANCE, False]

@@ -22,7 +22,7 @@ MAX_POINTS, MAX_CELLS = 4000, 50_000_000
 
 
 class PosteriorDraws:
-    """``count`` draws at fixed points, for fit after fit of one model."""
+    """Holds ``count`` draws at fixed points, for fit after fit of one model."""
 
     def __init__(self, model: RidgeForm, points: Array, count: int, seed: int = 0) -> None:
         form, count = model.form, as_whole_number(count, "The number of draws", least=1)
@@ -42,14 +42,14 @@ class PosteriorDraws:
         self._unseen = random.standard_normal((count, len(points))) @ root.T
 
     def deviations(self, fit: Fit) -> Array:
-        """Each draw less the fit, one a row."""
+        """Returns each draw less the fit, one a row."""
         nlam = 10.0**fit.log10_nlam
         seen = (self._normals / np.sqrt(self._eigenvalues + nlam)) @ self._seen.T
         return fit.sigma * (self._null + seen + self._unseen / np.sqrt(nlam))
 
 
 def _root(covariance: Array, variances: Array) -> Array:
-    """Its rows are scaled to the variances, which are free of the rounding error that a small λ would magnify."""
+    """Returns a root whose rows match the variances, which are free of the rounding error that a small λ magnifies."""
     is_free = variances > 0
     values, vectors = np.linalg.eigh(covariance * np.outer(is_free, is_free))
     root = (vectors * np.sqrt(np.maximum(values, 0))) @ vectors.T

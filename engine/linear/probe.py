@@ -70,7 +70,7 @@ class LinearProbe:
         return self._sum(self._basis or ())
 
     def _sum(self, basis: Iterable[Functionals]) -> tuple[Array, Array]:
-        """The smoothest fit's values, and each filter node's addition to them."""
+        """Returns the smoothest fit's values, and each filter node's addition to them."""
         form, data = self._model.form, self._model.spectrum.data
         penalised = form.filters.compress(form.loadings, data.penalised / form.eigenvalues)
         free = -form.null_space.solve(form.cross @ penalised)

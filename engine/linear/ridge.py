@@ -31,7 +31,7 @@ class RidgeFit(LinearFit):
 
     @property
     def coefficient_errors(self) -> Array:
-        """σ̂ √diag (X'WX + nλI)⁻¹, formed without a p × p matrix so that p may be huge."""
+        """Returns σ̂ √diag (X'WX + nλI)⁻¹, formed without a p × p matrix so that p may be huge."""
         form = self.model.form
         squares = form.loadings**2 / form.eigenvalues
         unseen = 1 - squares.sum(axis=1)
@@ -106,7 +106,7 @@ class Ridge(LinearModel[RidgeFit]):
         return Functionals(np.ones((len(points), 1)), scaled)
 
     def coefficient_paths(self, log10_nlam: Array) -> Array:
-        """Each slope times its column's sd, so that they compare: a row a coefficient, a column a λ."""
+        """Returns each slope times its column's sd, so that they compare: a row a coefficient, a column a λ."""
         form = self.form
         shrunk = self.spectrum.data.penalised[:, None] / (form.eigenvalues[:, None] + 10.0**log10_nlam)
         return form.loadings @ shrunk * (self.x.values.std(axis=0) / self.divisors)[:, None]

@@ -6,7 +6,7 @@ from engine.core.arrays import Array, Indices
 
 
 class RowSpace:
-    """An orthonormal basis B for all that a model can fit in the weighted rows.
+    """This is an orthonormal basis B for all that a model can fit in the weighted rows.
 
     It has a column for each site (√w on that site's rows, normalised), then one for each way in which the
     unpenalised columns vary within sites. Models decompose in these coordinates, so a million rows at a
@@ -33,7 +33,7 @@ class RowSpace:
         return self.sites + self.within.shape[1]
 
     def reduce(self, weighted: Array) -> Array:
-        """B'v, for a vector or the columns of a matrix."""
+        """Returns B'v, for a vector or the columns of a matrix."""
         if weighted.ndim == 2:
             return np.column_stack([self.reduce(column) for column in weighted.T])
         sums = np.bincount(self.index, self.share * weighted)
@@ -43,11 +43,11 @@ class RowSpace:
         return np.r_[sums, weighted @ self.within]
 
     def expand(self, coordinates: Array) -> Array:
-        """Bu, for a vector."""
+        """Returns Bu, for a vector."""
         return self.share * coordinates[self.index] + self.within @ coordinates[self.sites :]
 
     def diagonal(self, site_diagonal: Array, within_columns: Array) -> Array:
-        """The diagonal of BMB', for a symmetric M given by its sites' diagonal and its other columns."""
+        """Returns the diagonal of BMB', for a symmetric M given by its sites' diagonal and its other columns."""
         cross = 2 * self.share[:, None] * within_columns[self.index]
         within = np.einsum("ij,ij->i", cross + self.within @ within_columns[self.sites :], self.within)
         return self.share**2 * site_diagonal[self.index] + within

@@ -85,7 +85,7 @@ class Seminorm(LinearModel[SeminormFit]):
         return Functionals(rows @ self.transform.free, rows @ self.transform.penalised)
 
     def untruncated(self) -> Self:
-        """The same model with nothing truncated."""
+        """Returns the same model with nothing truncated."""
         model, design = self._copy(), self.evaluation(self.x.values)
         model._set_form(decompose_design(self.weights, design.free, design.penalised, 0.0))
         return model
@@ -137,7 +137,7 @@ def _penalty_matrix(penalty: ArrayLike | str, width: int) -> Array:
 
 
 def _split_penalty(penalty: Array) -> Functionals:
-    """θ = free·d + penalised·c, with θ'Σθ = ‖c‖². Scaling to a unit diagonal keeps a wide range of sizes."""
+    """Splits θ into free·d + penalised·c, with θ'Σθ = ‖c‖². A unit diagonal keeps a wide range of sizes."""
     sizes = np.sqrt(np.abs(np.diag(penalty)))
     sizes[sizes == 0] = 1
     values, vectors = np.linalg.eigh(penalty / np.outer(sizes, sizes))

@@ -36,21 +36,23 @@ class Terms:
     def of(
         cls, null_space: NullSpace, kernels: Iterable[Array], y: Array, leftover: Array, criterion: str
     ) -> "Terms":
-        """From weighted kernels, which are overwritten, and y, in reduced coordinates; and the rest of y by row."""
+        """Takes weighted kernels, which it overwrites, and y in reduced coordinates, with the rest of y by row."""
         restricted = [np.ascontiguousarray(null_space.restrict(kernel)) for kernel in kernels]
         rotated = y @ null_space.extend(np.eye(len(y) - null_space.size))
-        rotated *= np.linalg.norm(rotated) > 100 * EPSILON * np.linalg.norm(y)
+        if np.linalg.norm(rotated) <= 100 * EPSILON * np.linalg.norm(y):
+            rotated[:] = 0
+        leftover_count = len(leftover) - len(y)
         return cls(
-            restricted,
-            rotated,
-            float(leftover @ leftover) * (len(leftover) > len(y)),
-            len(leftover) - len(y),
-            criterion,
+            kernels=restricted,
+            response=rotated,
+            leftover_squares=float(leftover @ leftover) if leftover_count > 0 else 0.0,
+            leftover_count=leftover_count,
+            criterion=criterion,
         )
 
 
 class Trial:
-    """One θ, at its best λ."""
+    """This is one θ, at its best λ."""
 
     def __init__(self, terms: Terms, log_theta: Array) -> None:
         self.terms, self.log_theta = terms, log_theta
@@ -67,7 +69,7 @@ class Trial:
         return self._vectors / (self._values + self.nlam) @ self._vectors.T
 
     def derivatives(self) -> tuple[Array, Array]:
-        """The gradient and Hessian of the log score in log θ."""
+        """Returns the gradient and Hessian of the log score in log θ."""
         terms, inverse = self.terms, self.inverse
         u = inverse @ terms.response
         pushed = np.array([part @ u for part in self.parts])
@@ -109,7 +111,7 @@ class Trial:
 
 
 def choose_thetas(terms: Terms, progress: Progress) -> tuple[Array, tuple[Note, ...]]:
-    """θ, scaled so that the largest is 1; and a warning if the search stopped short of a minimum."""
+    """Returns θ, scaled so that the largest is 1; and a warning if the search stopped short of a minimum."""
     traces = np.array([np.trace(kernel) for kernel in terms.kernels])
     if len(traces) == 1 or not terms.response.any():
         return np.ones(len(traces)), ()
@@ -146,5 +148,5 @@ def _bounded(log_theta: Array) -> Array:
 
 
 def _of_log(value: Array | float, gradient: Array, hessian: Array) -> tuple[Array, Array]:
-    """The derivatives of log a. ``hessian`` lacks the diagonal that the change to log θ brings."""
+    """Returns the derivatives of log a. ``hessian`` lacks the diagonal that the change to log θ brings."""
     return gradient / value, (hessian + np.diag(gradient)) / value - np.outer(gradient, gradient) / value**2

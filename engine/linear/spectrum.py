@@ -17,7 +17,7 @@ from engine.linear.decomposition import Decomposition
 
 @dataclass(frozen=True)
 class Rotated:
-    """A weighted response split into Q₁'y, z = G'y, and the remainder in each row."""
+    """This is a weighted response split into Q₁'y, z = G'y, and the remainder in each row."""
 
     null: Array
     penalised: Array
@@ -42,7 +42,7 @@ class Rotated:
 
 
 class Spectrum:
-    """The criteria of one response. Each takes an array of t = log10(nλ)."""
+    """Holds the criteria of one response. Each takes an array of t = log10(nλ)."""
 
     def __init__(self, form: Decomposition, y: Array, truth: Array | None = None) -> None:
         self.form = form
@@ -56,7 +56,9 @@ class Spectrum:
         self.leftover_count = self.n - self.null_size - form.rank
 
     def span(self, margin: float) -> tuple[float, float]:
-        """From ``margin`` decades below the spectrum to as many above, but clear of rounding error."""
+        """Returns the range from ``margin`` decades below the spectrum to as many above, but clear of rounding
+        error.
+        """
         lower = max(np.log10(self.eigenvalues[-1]) - margin, np.log10(self.form.smallest_nlam))
         return float(lower), float(np.log10(self.eigenvalues[0]) + margin)
 
@@ -76,37 +78,37 @@ class Spectrum:
         return self.leftover_squares + matvec(self.removed(t) ** 2, self.squares)
 
     def roughness(self, t: Array) -> Array:
-        """J(f) = Σ e z²/(e + nλ)²."""
+        """Returns J(f) = Σ e z²/(e + nλ)²."""
         return matvec(self.kept(t) ** 2, self.squares / self.eigenvalues)
 
     def gcv(self, t: Array, cost: float = 1.0) -> Array:
-        """V = n RSS/(n − cost·edf)², infinite once the bracket is not positive."""
+        """Returns V = n RSS/(n − cost·edf)², infinite once the bracket is not positive."""
         spare = self.residual_df(t) - (cost - 1) * self.edf(t)
         return np.divide(self.n * self.rss(t), spare**2, out=np.full(len(t), np.inf), where=spare > 0)
 
     def gml(self, t: Array) -> Array:
-        """M = y'(I − A)y / (n det⁺(I − A)^(1/(n − h)))."""
+        """Returns M = y'(I − A)y / (n det⁺(I − A)^(1/(n − h)))."""
         return self.objective(t) / self.n * np.exp(-self.log_determinant(t) / (self.n - self.null_size))
 
     def objective(self, t: Array) -> Array:
-        """y'(I − A)y, which is RSS + nλJ(f)."""
+        """Returns y'(I − A)y, which is RSS + nλJ(f)."""
         return self.leftover_squares + matvec(self.removed(t), self.squares)
 
     def log_determinant(self, t: Array) -> Array:
-        """log det⁺(I − A)."""
+        """Returns log det⁺(I − A)."""
         return -np.log1p(self._ratios(t)).sum(axis=1)
 
     def unbiased_risk(self, t: Array, sigma: float) -> Array:
-        """U = RSS/n + 2σ² edf/n, which estimates R + σ²."""
+        """Returns U = RSS/n + 2σ² edf/n, which estimates R + σ²."""
         return (self.rss(t) + 2 * sigma**2 * self.edf(t)) / self.n
 
     def ocv(self, t: Array) -> Array:
-        """V₀ = (1/n) Σ w_i (y_i − f_i)²/(1 − a_ii)²: leave-one-out error with nλ held fixed."""
+        """Returns V₀ = (1/n) Σ w_i (y_i − f_i)²/(1 − a_ii)²: leave-one-out error with nλ held fixed."""
         deleted = (self.weighted_residuals(nlam) / self.form.leverage_complement(nlam) for nlam in 10.0**t)
         return np.array([np.mean(errors**2) for errors in deleted])
 
     def risk(self, t: Array) -> Array:
-        """R = (1/n) Σ w_i (f̂_i − f_i)², for a known truth f."""
+        """Returns R = (1/n) Σ w_i (f̂_i − f_i)², for a known truth f."""
         assert self.truth is not None
         fixed = np.sum((self.data.null - self.truth.null) ** 2) + np.sum(self.truth.remainder**2)
         errors = self.kept(t) * self.data.penalised - self.truth.penalised

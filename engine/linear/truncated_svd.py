@@ -16,13 +16,13 @@ def as_tolerance(truncate: float | None) -> float:
 
 
 def rank_within(squares: Array, tolerance: float) -> int:
-    """The fewest leading terms that leave out at most ``tolerance``² of the sum of ``squares``."""
+    """Returns the fewest leading terms that leave out at most ``tolerance``² of the sum of ``squares``."""
     tails = np.cumsum(squares[::-1])[::-1]
     return max(1, int(np.count_nonzero(tails > tolerance**2 * tails[0])))
 
 
 def truncated_svd(design: Array, tolerance: float) -> tuple[Array, Array, Array, float]:
-    """U, the singular values and V of J̃, and ‖J − J̃‖², where J̃ drops trailing rows of J's pivoted QR."""
+    """Returns U, the singular values and V of J̃, and ‖J − J̃‖², where J̃ drops trailing rows of J's pivoted QR."""
     if tolerance == 0:
         left, values, right = np.linalg.svd(design, full_matrices=False)
         return left, values, right.T, 0.0

@@ -56,4 +56,4 @@ class TunedModel(LinearModel[LinearFitType]):
 
     @abstractmethod
     def _tune(self, progress: Progress) -> None:
-        """Choose the parameters by ``self.tuning``, and decompose."""
+        """Chooses the parameters by ``self.tuning``, and decomposes."""

@@ -24,7 +24,7 @@ HALVING = np.array(
 
 @dataclass(frozen=True)
 class Moments:
-    """Σ w uⁱvʲ for i, j ≤ 4, and Σ w y uⁱvʲ for i, j ≤ 2 and each column y. The cells' axes come last."""
+    """Holds Σ w uⁱvʲ for i, j ≤ 4, and Σ w y uⁱvʲ for i, j ≤ 2 and each column y. The cells' axes come last."""
 
     grid: Grid
     of_weights: Array
@@ -85,7 +85,7 @@ class Moments:
 
 @dataclass(frozen=True, eq=False)
 class Equations:
-    """(G + ρS)a = b on one grid, with G = P'WP held as bands, and a column of b = P'Wy for each column y."""
+    """These are (G + ρS)a = b on one grid, with G = P'WP held as bands, and a column of b = P'Wy for each column y."""
 
     grid: Grid
     data_bands: Array
@@ -105,7 +105,7 @@ class Equations:
         return self.grid.sparse(self.grid.penalty)
 
     def project(self, vectors: Array) -> tuple[Array, Array]:
-        """V'GV and V'SV."""
+        """Returns V'GV and V'SV."""
         data = vectors.T @ times(self.data_matrix, vectors)
         if self.grid.dimension == 2:
             return data, vectors.T @ times(self.penalty_matrix, vectors)

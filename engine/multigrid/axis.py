@@ -8,13 +8,13 @@ from engine.core.arrays import Array, Indices
 
 
 class SplineAxis:
-    """``cells`` even cells from 0, and with a ``reach``, padding cells that double in width out to it.
+    """An axis has ``cells`` even cells from 0, and padding cells that double in width out to any ``margin``.
 
     Coefficient j is centred on cell j − 1. Each end cell has an imaginary neighbour of its own width.
     """
 
-    def __init__(self, cells: int, width: float, reach: float = 0.0) -> None:
-        padding = width * 2.0 ** np.arange(round(np.log2(reach / width)) + 1) if reach else np.empty(0)
+    def __init__(self, cells: int, width: float, margin: float = 0.0) -> None:
+        padding = width * 2.0 ** np.arange(round(np.log2(margin / width)) + 1) if margin else np.empty(0)
         self.cells, self.width, self.padding = cells, width, len(padding)
         self.knots = np.r_[-padding[::-1], width * np.arange(cells + 1), cells * width + padding]
         self.size = len(self.knots) + 1
@@ -22,7 +22,7 @@ class SplineAxis:
         self._widths = np.r_[widths[0], widths, widths[-1]]
 
     def basis(self, x: Array, straight_beyond: bool = True) -> tuple[Indices, Array]:
-        """The first of the three live B-splines at each point, and their (3, n) values."""
+        """Returns the first of the three live B-splines at each point, and their (3, n) values."""
         cell, offset = self._locate(x)
         if not straight_beyond or (offset.size and offset.min() >= 0 and offset.max() <= 1):
             return cell, self._local(cell, offset, 0)
@@ -31,12 +31,12 @@ class SplineAxis:
         return cell, self._local(cell, inside, 0) + beyond * self._local(cell, inside, 1)
 
     def slopes(self, x: Array) -> tuple[Indices, Array]:
-        """As ``basis``, for their slopes."""
+        """Returns what ``basis`` does, for the B-splines' slopes."""
         cell, offset = self._locate(x)
         return cell, self._local(cell, np.clip(offset, 0, 1), 1)
 
     def missed_slope_variance(self, x: Array) -> Array:
-        """nλ times the prior variance that a curve's B-splines leave out of its slope.
+        """Returns nλ times the prior variance that a curve's B-splines leave out of its slope.
 
         That slope is a Brownian motion, which they follow only at the knots: so a bridge, or a free walk beyond.
         """
@@ -45,7 +45,7 @@ class SplineAxis:
         return (inside * (1 - inside) + np.abs(offset - inside)) * self._widths[cell + 1]
 
     def basis_inside(self, x: Array) -> tuple[Indices, tuple[Array, Array, Array]]:
-        """As ``basis``, but quicker, for points on the even cells."""
+        """Returns what ``basis`` does, but more quickly, for points on the even cells."""
         scaled = x / self.width
         cell = np.minimum(scaled.astype(np.intp), self.cells - 1)
         u = scaled - cell
@@ -54,7 +54,7 @@ class SplineAxis:
         return cell + self.padding, (first, 1 - first - last, last)
 
     def root_gram(self, derivative: int) -> csr_array:
-        """R, where R'R holds the integrals of products of the B-splines' derivatives (by Gauss's rule)."""
+        """Returns R, where R'R holds the integrals of products of the B-splines' derivatives (by Gauss's rule)."""
         nodes, weights = leggauss(3 - derivative)
         cell = np.repeat(np.arange(self.size - 2), len(nodes))
         values = self._local(cell, np.resize((nodes + 1) / 2, len(cell)), derivative)
@@ -79,12 +79,12 @@ class SplineAxis:
         return matrix
 
     def _locate(self, x: Array) -> tuple[Indices, Array]:
-        """The nearest cell, and the share of the way along it."""
+        """Returns the nearest cell, and the share of the way along it."""
         cell = np.clip(np.searchsorted(self.knots, x, side="right") - 1, 0, len(self.knots) - 2)
         return cell, (x - self.knots[cell]) / self._widths[cell + 1]
 
     def _local(self, cell: Indices, u: Array, derivative: int) -> Array:
-        """B₀ = h(1 − u)²/(h₋ + h), B₂ = h u²/(h + h₊) and B₁ = 1 − B₀ − B₂, or their derivatives in x."""
+        """Returns B₀ = h(1 − u)²/(h₋ + h), B₂ = h u²/(h + h₊) and B₁ = 1 − B₀ − B₂, or their derivatives in x."""
         before, width, after = (self._widths[cell + step] for step in range(3))
         if derivative == 0:
             falling, rising = width * (1 - u) ** 2, width * u**2

@@ -32,7 +32,7 @@ class Strips:
         self._factor = BandCholesky(storage.reshape(len(storage), -1))
 
     def solve(self, right: Array) -> Array:
-        """Zero between the strips."""
+        """Returns the solution on the strips, and zero between them."""
         result = np.empty_like(right, order="F")
         lines = np.zeros((self._count, PERIOD, self._shape[1]))
         for target, column in zip(result.T, right.T, strict=True):
@@ -48,7 +48,10 @@ class Strips:
 
 
 class VCycle:
-    """On ``ladder``, coarsest first. The spaces are nested, so each grid's own equations are the Galerkin ones."""
+    """Cycles on ``ladder``, coarsest first.
+
+    The spaces are nested, so each grid's own equations are the Galerkin ones.
+    """
 
     def __init__(self, ladder: Sequence[Equations], nlam: float) -> None:
         *coarser, finest = ladder
@@ -96,5 +99,5 @@ def conjugate_gradients(
 
 
 def _ratio(top: Array, bottom: Array) -> Array:
-    """Zero for a column that is already solved exactly."""
+    """Returns the ratio, or zero for a column that is already solved exactly."""
     return np.divide(top, bottom, out=np.zeros_like(top), where=bottom > 0)

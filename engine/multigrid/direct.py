@@ -7,9 +7,9 @@ from engine.core.arrays import Array
 from engine.core.errors import Progress
 from engine.multigrid.assembly import Equations
 from engine.multigrid.grid import BandCholesky, Grid
+from engine.multigrid.grid_rows import GridRows
 from engine.multigrid.level import Level
 from engine.multigrid.reduced import SpannedBasis
-from engine.multigrid.sample import GridRows
 
 # Decades between solves. The costliest grid's are further apart if there are so many rows that its spectrum is
 # dense, which evens out the error of edf between them.
@@ -22,7 +22,7 @@ NEARLY_FLAT = 0.02
 
 
 def least_useful(sample: GridRows, grid: Grid) -> float:
-    """The t below which even a lone point in a cell is interpolated."""
+    """Returns the t below which even a lone point in a cell is interpolated."""
     return float(np.log10(1e-4 * np.mean(sample.weights)) + (4 - grid.dimension) * np.log10(grid.width))
 
 
@@ -73,7 +73,7 @@ class DirectLevel(Level):
         ]
 
     def spline_edf(self, t: Array) -> Array:
-        """edf = M − d(log det K)/d(log ρ)."""
+        """Returns edf = M − d(log det K)/d(log ρ)."""
         inside = np.clip(t, self.solved[0], self._flat_from)
         edf = self.sample.dimension + 1 - self._slope(inside) * 10.0 ** (inside - t).clip(max=0)
         if self._coarser and self._flat_from == self.stiffest < self.highest:
@@ -84,5 +84,5 @@ class DirectLevel(Level):
         return edf
 
     def stable_for(self, t: float) -> "DirectLevel":
-        """The finest grid, from this one down, that can be factored accurately at t."""
+        """Returns the finest grid, from this one down, that can be factored accurately at t."""
         return self._coarser.stable_for(t) if self._coarser and t > self.stiffest else self

@@ -35,7 +35,10 @@ class MultigridFit(Fit):
 
     @property
     def leverage_cells(self) -> int:
-        """The grid from which leverages and standard errors come. A coarser one than the fit's gives them low."""
+        """Returns the grid from which leverages and standard errors come.
+
+        A coarser one than the fit's gives them low.
+        """
         return self._inverted_level.equations.grid.cells
 
     @property
@@ -49,7 +52,7 @@ class MultigridFit(Fit):
 
     @property
     def edf_error(self) -> float:
-        """A bound on the standard deviation of edf, where it is a random estimate; otherwise 0."""
+        """Returns a bound on the standard deviation of edf, where it is a random estimate; otherwise 0."""
         if self._run:
             return float(np.sqrt(2 * self.edf / len(self.model.sample.probes)))
         return self._at_lambda(self.level.trace_error)
@@ -124,7 +127,7 @@ class MultigridFit(Fit):
         return self.sigma * np.sqrt(variance.clip(min=0))
 
     def slope_error_at(self, points: Array, covariates: Array) -> Array:
-        """Along a curve."""
+        """Returns the standard error of a curve's slope."""
         parts = [
             self._variance(points[block], covariates[block], along=0) for block in blocks(len(points), 9)
         ]
@@ -173,7 +176,7 @@ class MultigridFit(Fit):
         return inverse_bands(equations.grid, equations.bands(min(self._nlam, 10 ** (self.level.highest + 2))))
 
     def _variance(self, points: Array, covariates: Array, along: int | None = None) -> Array:
-        """B'K⁻¹B + r'C_zz⁻¹r, where r is what smoothing leaves of the covariates."""
+        """Returns B'K⁻¹B + r'C_zz⁻¹r, where r is what smoothing leaves of the covariates."""
         variance = self._inverted_level.equations.grid.quadratic_form(self._inverse, points, along)
         if covariates.size:
             rest = covariates - self.level.equations.grid.design(points, along) @ self._smoothed_covariates

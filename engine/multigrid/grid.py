@@ -19,7 +19,7 @@ PADDING = 4
 
 
 class Grid:
-    """Square cells over a box from the origin, whose first side is the longer; the last axis runs fastest.
+    """This is square cells over a box from the origin, whose first side is the longer; the last axis runs fastest.
 
     A symmetric matrix is held as *bands*: entry [k, p] is its element (p, p + offsets[k]).
     """
@@ -27,9 +27,9 @@ class Grid:
     def __init__(self, sides: Array, cells: int, padded: bool = True) -> None:
         self.sides, self.cells, self.padded = sides, cells, padded
         self.dimension, self.width = len(sides), float(sides[0]) / cells
-        reach = PADDING * sides[0] if padded and self.dimension == 2 else 0.0
+        margin = PADDING * sides[0] if padded and self.dimension == 2 else 0.0
         counts = np.maximum(np.ceil(COARSEST * sides / sides[0] - 1e-9), FEWEST_ACROSS).astype(int)
-        self.axes = [SplineAxis(int(count) * cells // COARSEST, self.width, reach) for count in counts]
+        self.axes = [SplineAxis(int(count) * cells // COARSEST, self.width, margin) for count in counts]
         self.shape = tuple(axis.size for axis in self.axes)
         self.size = int(np.prod(self.shape))
         self._strides = np.array([*self.shape[1:], 1])
@@ -42,7 +42,7 @@ class Grid:
 
     @cached_property
     def pairs(self) -> list[tuple[int, int, int]]:
-        """For each pair a ≤ b of a cell's live B-splines: a, b, and the band that holds their product."""
+        """Lists a, b, and the band that holds their product, for each pair a ≤ b of a cell's live B-splines."""
         return [
             (a, b, self.steps.index(tuple(map(sub, self.corners[b], self.corners[a]))))
             for a in range(len(self.corners))
@@ -50,7 +50,7 @@ class Grid:
         ]
 
     def basis(self, points: Array, along: int | None = None) -> tuple[Indices, Array]:
-        """The positions and values of the live B-splines, each (3ᵈ, n); or their slopes ``along`` an axis."""
+        """Returns the positions and values of the live B-splines, each (3ᵈ, n); or their slopes ``along`` an axis."""
         each = [(axis.slopes if j == along else axis.basis)(points[:, j]) for j, axis in enumerate(self.axes)]
         cells, values = zip(*each, strict=True)
         positions = (np.array(self.corners) @ self._strides)[:, None] + self._strides @ np.array(cells)
@@ -62,7 +62,7 @@ class Grid:
         return csr_array((values.T.ravel(), positions.T.ravel(), starts), shape=(len(points), self.size))
 
     def values_inside(self, coefficients: Array, points: Array) -> Array:
-        """The spline at points within the data's box, where the cells are even."""
+        """Returns the spline at points within the data's box, where the cells are even."""
         values = np.empty(len(points))
         for block in blocks(len(points), 16):
             cells, weights = zip(
@@ -80,7 +80,7 @@ class Grid:
         return values
 
     def quadratic_form(self, bands: Array, points: Array, along: int | None = None) -> Array:
-        """B(x)'ZB(x) at each point."""
+        """Returns B(x)'ZB(x) at each point."""
         positions, values = self.basis(points, along)
         total = np.zeros(len(points))
         for a, b, band in self.pairs:
@@ -89,7 +89,7 @@ class Grid:
 
     @cached_property
     def penalty(self) -> Array:
-        """The bands of S, where a'Sa = ∫∫ f_xx² + 2f_xy² + f_yy²."""
+        """Returns the bands of S, where a'Sa = ∫∫ f_xx² + 2f_xy² + f_yy²."""
         terms = [(1, (2,))] if self.dimension == 1 else [(1, (2, 0)), (2, (1, 1)), (1, (0, 2))]
         bands = np.zeros((len(self.steps), self.size))
         for factor, derivatives in terms:
@@ -117,14 +117,14 @@ class Grid:
         return dia_array((diagonals, np.r_[-self.offsets, self.offsets[1:]]), shape=(self.size, self.size))
 
     def lower_storage(self, bands: Array) -> Array:
-        """As LAPACK stores the lower triangle of a band matrix."""
+        """Returns the bands as LAPACK stores the lower triangle of a band matrix."""
         storage = np.zeros((self.offsets[-1] + 1, self.size), order="F")
         storage[self.offsets] = bands
         return storage
 
 
 def times(matrix: dia_array | csr_array, vectors: Array) -> Array:
-    """``matrix @ vectors``. With few columns, one at a time is several times faster."""
+    """Returns ``matrix @ vectors``. With few columns, one at a time is several times faster."""
     result = np.empty((matrix.shape[0], vectors.shape[1]), order="F")
     for target, vector in zip(result.T, vectors.T, strict=True):
         target[:] = matrix @ vector

@@ -46,7 +46,7 @@ def inverse_bands(grid: Grid, bands: Array) -> Array:
 
 
 def _inverse(upper: Array) -> Array:
-    """Of the symmetric matrix with this upper triangle."""
+    """Returns the inverse of the symmetric matrix with this upper triangle."""
     factor, failed = dpotrf(upper.T, lower=1)
     if failed:
         # At an extreme λ rounding can leave it indefinite.

@@ -72,7 +72,7 @@ class IterativeLevel(Level):
         return np.sqrt(2 * self._gains(t).mean(axis=0).clip(min=0) / len(self.probe_bases))
 
     def solved_at(self, t: float) -> "IterativeLevel":
-        """A copy with one more solve. This level stays as it is, so no fit depends on earlier ones."""
+        """Returns a copy with one more solve. This level stays as it is, so no fit depends on earlier ones."""
         level = copy.copy(self)
         level._solve(np.array([max(t, self._anchor.solved[0])]), no_progress)
         return level
@@ -92,7 +92,9 @@ class IterativeLevel(Level):
             self._solve(np.array([place]), progress)
 
     def _next_place(self) -> float | None:
-        """A decade down, while a criterion's minimum is too near the least λ solved; then at one far from any."""
+        """Steps a decade down while a criterion's minimum is too near the least λ solved, and then to one far
+        from any.
+        """
         is_cut = self.curve.log10_nlam[0] >= self.solved[0]
         if self._least_choice(self) < self.solved[0] + MARGIN and self.solved[0] > self._floor and not is_cut:
             return max(self.solved[0] - 1, self._floor)
@@ -102,7 +104,9 @@ class IterativeLevel(Level):
         return self.best if is_far and self.best < self.highest - 1 else None
 
     def _search_places(self) -> Array:
-        """Detail that the coarser grids missed has its own minimum of V, which may be many decades below theirs."""
+        """Returns detail that the coarser grids missed has its own minimum of V, which may be many decades
+        below theirs.
+        """
         anchor = self._anchor.curve
         start = anchor.log10_nlam[anchor.edf >= SEARCH_SHARE * anchor.edf[0]][-1]
         places = np.arange(min(start, self.solved[0] - SEARCH_STEP), self._floor, -SEARCH_STEP)
@@ -111,7 +115,9 @@ class IterativeLevel(Level):
     def _solve(
         self, places: Array, progress: Progress, lift: csr_array | None = None, shrinkage: float = 1.0
     ) -> None:
-        """``lift`` is given while the bases are still the coarser grid's. A known ``shrinkage`` saves the last step."""
+        """Solves once. ``lift`` is given while the bases are the coarser grid's. A known ``shrinkage`` saves
+        the last step.
+        """
         sample, equations, count = self.sample, self.equations, self.sample.fitted_count
         columns = np.r_[:count, sample.probes]
         right, total = np.asfortranarray(equations.right[:, columns]), np.diag(sample.products)[columns]
@@ -144,6 +150,6 @@ class IterativeLevel(Level):
 
 
 def _shrinkage(coarser: Level) -> float:
-    """By how much a step can be trusted to exceed the next. The V-cycle's rate hardly depends on the grid."""
+    """Returns by how much a step can be trusted to exceed the next. The V-cycle's rate hardly depends on the grid."""
     rates = [after / before for steps in coarser.step_sizes for before, after in pairwise(steps)]
     return float(np.clip(1 / (CAUTION * max(rates) or 1), 1, MAX_SHRINKAGE)) if rates else 1.0

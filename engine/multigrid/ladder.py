@@ -11,9 +11,9 @@ from engine.multigrid import mingcv
 from engine.multigrid.assembly import Moments
 from engine.multigrid.direct import DirectLevel
 from engine.multigrid.grid import Grid
+from engine.multigrid.grid_rows import GridRows
 from engine.multigrid.iterative import IterativeLevel
 from engine.multigrid.level import Level
-from engine.multigrid.sample import GridRows
 
 # By dimension: the finest grid solved directly, the finest reached unasked, and the finest of all.
 FINEST_DIRECT = {1: 4096, 2: 64}
@@ -29,7 +29,10 @@ PATTERN = "pattern in the residuals"
 
 @dataclass(frozen=True)
 class GridReport:
-    """One grid at its own GCV choice. ``change`` is from the last grid, in units of the fit's statistical error."""
+    """This is one grid at its own GCV choice.
+
+    ``change`` is from the last grid, in units of the fit's statistical error.
+    """
 
     cells: int
     spacing: float
@@ -55,7 +58,7 @@ class Rung:
 
 @dataclass(frozen=True)
 class Ladder:
-    """Immutable: climbing gives a longer ladder that shares this one's rungs."""
+    """A ladder is immutable: climbing gives a longer one that shares this one's rungs."""
 
     sample: GridRows
     uses_mingcv: bool
@@ -63,7 +66,7 @@ class Ladder:
     rungs: tuple[Rung, ...] = ()
 
     def with_moments(self, cells: int, progress: Progress) -> "Ladder":
-        """Able to reach ``cells``, after one pass over the data if need be."""
+        """Returns a ladder that can climb to ``cells``, after one pass over the data if need be."""
         if cells in self.moments:
             return self
         sample, grid = self.sample, Grid(self.sample.sides, cells, padded=not self.uses_mingcv)
@@ -110,7 +113,7 @@ class Ladder:
 
 
 def _verdict(level: Level, coarser: Level | None, change: float | None) -> tuple[bool, str]:
-    """Whether refining can stop at this grid, and why."""
+    """Says whether refining can stop at this grid, and why."""
     if coarser is None or change is None:
         return False, "first grid"
     if change >= SMALL_CHANGE:
@@ -134,7 +137,7 @@ def _hides_pattern(level: Level) -> bool:
 
 
 def _change(fine: Level, coarse: Level) -> float:
-    """√(d'Gd/(σ̂² edf)), where d is the difference between the two grids' GCV fits."""
+    """Returns √(d'Gd/(σ̂² edf)), where d is the difference between the two grids' GCV fits."""
     lift = fine.equations.grid.prolongation(coarse.equations.grid)
     difference = fine.coefficients(fine.best) - lift @ coarse.coefficients(coarse.best)
     best = np.array([fine.best])

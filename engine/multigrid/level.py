@@ -13,8 +13,8 @@ from engine.core.lazy import cached_property
 from engine.core.model import Curve
 from engine.core.search import Minimum, Score, even_grid, refined_minima
 from engine.multigrid.assembly import Equations
+from engine.multigrid.grid_rows import GridRows
 from engine.multigrid.reduced import SMALLEST_SHARE, ReducedBasis, Regression
-from engine.multigrid.sample import GridRows
 
 CURVE_STEP = 0.04
 # Nearer to interpolation than this share of n, n − edf is lost in the error of edf.
@@ -39,11 +39,11 @@ class Level(ABC):
 
     @abstractmethod
     def spline_edf(self, t: Array) -> Array:
-        """tr(K⁻¹G): the edf without the covariates'."""
+        """Returns tr(K⁻¹G): the edf without the covariates'."""
 
     @property
     def step_sizes(self) -> list[list[float]]:
-        """For each iterative solve, its steps as multiples of the tolerance."""
+        """Returns the steps of each iterative solve, as multiples of the tolerance."""
         return []
 
     @property
@@ -51,7 +51,7 @@ class Level(ABC):
         return all(steps[-1] <= 1 for steps in self.step_sizes)
 
     def trace_error(self, t: Array) -> Array:
-        """A bound on the standard deviation of edf."""
+        """Returns a bound on the standard deviation of edf."""
         return np.zeros(len(t))
 
     def regression(self, t: Array) -> Regression:
@@ -74,7 +74,7 @@ class Level(ABC):
         )
 
     def log_determinant(self, t: Array) -> Array:
-        """log det⁺(I − A) = −∫ (edf − h) d ln ρ from ρ to ∞. Beyond the range, the integrand falls as 1/ρ."""
+        """Returns log det⁺(I − A) = −∫ (edf − h) d ln ρ from ρ to ∞. Beyond the range, the integrand falls as 1/ρ."""
         area, tail = self._excess_edf_area
         inside = np.clip(t, self.lowest, self.highest)
         below = (inside - t).clip(min=0) * area(self.lowest, 1)
@@ -87,7 +87,7 @@ class Level(ABC):
 
     @cached_property
     def pattern(self) -> float:
-        """The evidence, in standard errors, that the GCV fit's residuals hold detail too fine for this grid."""
+        """Returns the evidence, in standard errors, that the GCV fit's residuals hold detail too fine for this grid."""
         sample, grid, best = self.sample, self.equations.grid, np.array([self.best])
         if self.is_lost_in_rounding(self.best):
             return 0.0
@@ -98,12 +98,12 @@ class Level(ABC):
         )
 
     def is_lost_in_rounding(self, t: float) -> bool:
-        """Whether RSS is at or near its floor."""
+        """Says whether RSS is at or near its floor."""
         return bool(self.rss(np.array([t]))[0] <= 10 * SMALLEST_SHARE * self.sample.products[0, 0])
 
     @property
     def best(self) -> float:
-        """GCV's choice."""
+        """Returns GCV's choice."""
         return self.curve.minima["gcv"][0].log10_nlam
 
     @cached_property
@@ -136,7 +136,7 @@ class Level(ABC):
 
 
 def distinct(minima: tuple[Minimum, ...]) -> tuple[Minimum, ...]:
-    """Rounding ripples the flat ends of a curve; dips of the same height are one."""
+    """Merges dips of the same height, since rounding ripples the flat ends of a curve."""
     kept: list[Minimum] = []
     for minimum in minima:
         if not kept or minimum.value > kept[-1].value * (1 + 1e-5):

@@ -8,9 +8,9 @@ import numpy as np
 from engine.core.errors import InputError, Note
 from engine.core.fit import Fit
 from engine.core.residual_pattern import CLEAR
+from engine.multigrid.grid_rows import GridRows
 from engine.multigrid.ladder import Ladder, Rung
 from engine.multigrid.level import LEAST_RESIDUAL_SHARE, Level, MultigridCurve
-from engine.multigrid.sample import GridRows
 from engine.splines.thin_plate import ThinPlate
 
 EXACT_SPLINE = "the thin plate spline model"

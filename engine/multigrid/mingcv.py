@@ -14,8 +14,8 @@ from scipy.linalg.lapack import dtbtrs
 from engine.core.arrays import Array
 from engine.multigrid.assembly import Equations
 from engine.multigrid.grid import Grid
+from engine.multigrid.grid_rows import GridRows
 from engine.multigrid.reduced import SMALLEST_SHARE
-from engine.multigrid.sample import GridRows
 
 PROBES, RELAXATION, SWEEPS = 10, 1.6, 5
 FEWEST_UPDATES, MAX_UPDATES = 5, 16
@@ -35,7 +35,9 @@ class Scores:
 def scores(
     sample: GridRows, equations: Equations, nlam: float, solutions: Array, derivative: Array
 ) -> Scores:
-    """From a (the first of ``solutions``), the probes' solutions (the rest) and a', converged or not."""
+    """Returns the scores from a (the first of ``solutions``), the probes' solutions (the rest) and a',
+    converged or not.
+    """
     a, probes = solutions[:, 0], solutions[:, 1:]
     right, total = equations.right, sample.products[0, 0]
     misfit = equations.data_matrix @ a - right[:, 0]
@@ -49,7 +51,7 @@ def scores(
 
 @dataclass(frozen=True)
 class Run:
-    """The iteration on one grid. ``updates`` holds log10(nλ) at each update."""
+    """This is the iteration on one grid. ``updates`` holds log10(nλ) at each update."""
 
     updates: list[float]
     scores: Scores
@@ -92,16 +94,12 @@ def iterate(sample: GridRows, equations: Equations, coarser: Run | None) -> Run:
         last_step = theta - thetas[-1] if thetas else 0.0
         if last_step and (abs(last_step) > 0.1 or abs(theta - renewed_at) > 0.2):
             estimate = (now.gcv_slope - slopes[-1]) / last_step
-            concave, renewed_at = 0 if estimate > 0 else concave + 1, theta
-            curvature = estimate if estimate > 0 else curvature
+            renewed_at, concave = theta, concave + 1
+            if estimate > 0:
+                concave, curvature = 0, estimate
         thetas.append(theta)
         slopes.append(now.gcv_slope)
-        longest = 0.25 if concave else 0.5
-        step = (
-            np.clip(-now.gcv_slope / curvature, -longest, longest)
-            if curvature
-            else -longest * np.sign(now.gcv_slope)
-        )
+        step = _newton_step(now.gcv_slope, curvature, longest=0.25 if concave else 0.5)
         reason = _reason(thetas, concave, theta <= lowest and step < 0, theta >= highest and step > 0)
         if not reason:
             theta = float(np.clip(theta + step, lowest, highest))
@@ -111,7 +109,15 @@ def iterate(sample: GridRows, equations: Equations, coarser: Run | None) -> Run:
     if reason == "λ settled" and coarser and _detail(grid, coarser.grid, solutions[:, 0]) < FINE_ENOUGH:
         reason, finished = "λ settled, and the grid is fine enough", True
     updates = (np.array(thetas) / np.log(10)).tolist()
-    return Run(updates, now, solutions, derivative, grid, curvature, reason, finished)
+    return Run(
+        updates, now, solutions, derivative, grid, curvature=curvature, reason=reason, finished=finished
+    )
+
+
+def _newton_step(slope: float, curvature: float | None, longest: float) -> float:
+    if curvature:
+        return float(np.clip(-slope / curvature, -longest, longest))
+    return float(-longest * np.sign(slope))
 
 
 def _reason(thetas: list[float], concave: int, at_lowest: bool, at_highest: bool) -> str:
@@ -137,7 +143,7 @@ def _sor(equations: Equations, nlam: float, right: Array, start: Array, sweeps: 
 
 
 def _detail(grid: Grid, coarser: Grid, coefficients: Array) -> float:
-    """The share of ∫f² that its L₂ projection on the coarser grid leaves out."""
+    """Returns the share of ∫f² that its L₂ projection on the coarser grid leaves out."""
     whole = projected = coefficients.reshape(grid.shape)
     weighted = whole
     for position, (axis, other) in enumerate(zip(grid.axes, coarser.axes, strict=True)):

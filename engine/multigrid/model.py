@@ -22,10 +22,10 @@ from engine.multigrid import ladder as ladders
 from engine.multigrid import limits, mingcv
 from engine.multigrid.fit import MultigridFit, MultigridProbe, MultigridSlopeProbe
 from engine.multigrid.grid import COARSEST
+from engine.multigrid.grid_rows import GridRows
 from engine.multigrid.ladder import GridReport, Ladder
 from engine.multigrid.level import Level, MultigridCurve, distinct
 from engine.multigrid.probes import probe_count
-from engine.multigrid.sample import GridRows
 from engine.splines.covariates import Covariates
 from engine.splines.thin_plate import PartialSpline, ThinPlate
 
@@ -97,7 +97,7 @@ class Multigrid(Model[MultigridFit]):
 
     @property
     def grids(self) -> tuple[GridReport, ...]:
-        """A report on each grid solved, coarse to fine."""
+        """Returns a report on each grid solved, coarse to fine."""
         return tuple(rung.report for rung in self.ladder.rungs)
 
     @property
@@ -112,13 +112,13 @@ class Multigrid(Model[MultigridFit]):
         return limits.why_no_rougher(self)
 
     def with_cells(self, cells: int | None, progress: Progress | None = None) -> Self:
-        """The model on another grid. Those already solved are shared, and only finer ones cost anything."""
+        """Returns the model on another grid. Those already solved are shared, and only finer ones cost anything."""
         model = self._copy()
         model._refine(cells, progress or no_progress, None)
         return model
 
     def exact(self, progress: Progress | None = None) -> ThinPlate:
-        """The dense spline that this approximates, on the scaled predictors."""
+        """Returns the dense spline that this approximates, on the scaled predictors."""
         x = self.x.values / self.divisors
         if self.coefficient_names:
             covariates = self.covariates.centred + self.covariates.means
@@ -159,7 +159,7 @@ class Multigrid(Model[MultigridFit]):
         return MultigridProbe(self, *self.new_points(x, covariates))
 
     def new_points(self, x: ArrayLike, covariates: ArrayLike | None) -> tuple[Array, Array]:
-        """Their place on the grid, and their covariates less those columns' planes."""
+        """Returns the points' places on the grid, and their covariates less those columns' planes."""
         sample = self.sample
         points = sample.place_new(self.x.like(x, "x") / self.divisors)
         trend = sample.linear(points) @ sample.planes[1 : sample.fitted_count].T
@@ -227,7 +227,9 @@ class Multigrid(Model[MultigridFit]):
         return distinct(refined_minima(partial(self.score, rule), grid, self.score(rule, grid), 1e-6))
 
     def _solved_root(self, rising: Callable[[Level, Array], Array], target: float) -> Minimum:
-        """OPTRSS. Below the solved range a score is extrapolated, so the root is sought again after a solve there."""
+        """Runs OPTRSS. Below the solved range a score is extrapolated, so the root is sought again after a
+        solve there.
+        """
         level, (lowest, highest) = self.level, self._search_range()
         for _ in range(MAX_ROOT_SOLVES):
             span = max(level.curve.log10_nlam[0], lowest - FURTHEST_BELOW), highest
@@ -313,10 +315,10 @@ class Multigrid(Model[MultigridFit]):
                 f"Too few points: this model needs {dimension + covariates + 4} rows, not {self.n}. Add rows."
             )
 
-    def _within_reach(self, log10_nlam: float) -> float:
+    def _checked_place(self, log10_nlam: float) -> float:
         least = self._search_range()[0] - FURTHEST_BELOW
         if log10_nlam < least:
             raise InputError(
                 f"That λ is too small for this grid. Use {10**least / self.n:.2g} or more, or more cells."
             )
-        return super()._within_reach(log10_nlam)
+        return super()._checked_place(log10_nlam)

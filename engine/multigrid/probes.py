@@ -13,14 +13,14 @@ def probe_count(rows: int) -> int:
 
 
 def random_signs(unit_points: Array, y: Array, count: int) -> Array:
-    """Independent signs, dealt out in an order that depends on the rows and not on their arrangement."""
+    """Returns independent signs, dealt out in an order that depends on the rows and not on their arrangement."""
     signs = np.empty((count, len(y)))
     signs[:, _own_order(unit_points, y)] = np.random.default_rng(2002).choice([-1.0, 1.0], signs.shape)
     return signs
 
 
 def balanced_signs(points: Array, y: Array, count: int) -> Array:
-    """Signs whose products cancel, over the probes, for rows of different colours. ``count`` is a power of two.
+    """Returns signs whose products cancel, over the probes, for rows of different colours. ``count`` is a power of two.
 
     The estimate's error comes from the hat matrix's entries between neighbours, so neighbours differ in colour.
     """

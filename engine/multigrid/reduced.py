@@ -9,7 +9,7 @@ from scipy.sparse import csr_array
 from engine.core.arrays import Array
 from engine.multigrid.assembly import Equations
 from engine.multigrid.grid import times
-from engine.multigrid.sample import GridRows
+from engine.multigrid.grid_rows import GridRows
 
 DEPENDENT = 1e-13
 # A sum of squares found by subtraction is rounding error below this share of y'Wy.
@@ -17,7 +17,7 @@ SMALLEST_SHARE = 1e-13
 
 
 class ReducedBasis(ABC):
-    """Some functions on a grid, for which G and S are both diagonal: ``data`` and ``penalty``."""
+    """Holds some functions on a grid, for which G and S are both diagonal: ``data`` and ``penalty``."""
 
     data: Array
     penalty: Array
@@ -26,26 +26,26 @@ class ReducedBasis(ABC):
 
     @abstractmethod
     def combined(self, coordinates: Array) -> Array:
-        """The B-spline coefficients for each column of coordinates."""
+        """Returns the B-spline coefficients for each column of coordinates."""
 
     @abstractmethod
     def products(self, vectors: Array) -> Array:
-        """The transpose of ``combined``."""
+        """Returns the transpose of ``combined``."""
 
     def inverse(self, nlam: Array | float) -> Array:
-        """The diagonal of (G + ρS)⁻¹, a row for each ρ."""
+        """Returns the diagonal of (G + ρS)⁻¹, a row for each ρ."""
         return 1 / (self.data + np.multiply.outer(nlam, self.penalty))
 
     def solutions(self, nlam: float, columns: slice) -> Array:
         return self.combined(self.inverse(nlam)[:, None] * self.right[:, columns])
 
     def explained(self, nlam: Array, column: int) -> Array:
-        """b'K⁻¹b. For a probe it estimates the trace of the hat matrix."""
+        """Returns b'K⁻¹b. For a probe it estimates the trace of the hat matrix."""
         return self.inverse(nlam) @ self.right[:, column] ** 2
 
 
 class SpannedBasis(ReducedBasis):
-    """The span of ``solutions``."""
+    """Holds the span of ``solutions``."""
 
     def __init__(self, equations: Equations, solutions: Array, middle_nlam: float) -> None:
         self.vectors, self.middle_nlam = solutions, middle_nlam
@@ -63,7 +63,10 @@ class SpannedBasis(ReducedBasis):
 
 
 class ExtendedBasis(ReducedBasis):
-    """``basis`` and a few ``additions``. Its functions stay on their own grid, from which ``lift`` brings them."""
+    """Holds ``basis`` and a few ``additions``.
+
+    Its functions stay on their own grid, from which ``lift`` brings them.
+    """
 
     def __init__(
         self, basis: ReducedBasis, lift: csr_array | None, equations: Equations, additions: Array
@@ -92,13 +95,15 @@ class ExtendedBasis(ReducedBasis):
 
 
 def _diagonalised(data: Array, penalty: Array, nlam: float) -> tuple[Array, Array, Array]:
-    """The change of basis that drops dependent functions and makes both matrices diagonal, and those diagonals."""
+    """Returns the change of basis that drops dependent functions and makes both matrices diagonal, and those
+    diagonals.
+    """
     energy = data + nlam * penalty
     sizes = np.sqrt(np.maximum(np.diag(energy), 0))
-    scales = np.divide(1, sizes, out=np.zeros_like(sizes), where=sizes > 0)
-    values, rotation = np.linalg.eigh(scales[:, None] * energy * scales)
+    factors = np.divide(1, sizes, out=np.zeros_like(sizes), where=sizes > 0)
+    values, rotation = np.linalg.eigh(factors[:, None] * energy * factors)
     keep = values > DEPENDENT * values.max(initial=0)
-    change = scales[:, None] * rotation[:, keep] / np.sqrt(values[keep])
+    change = factors[:, None] * rotation[:, keep] / np.sqrt(values[keep])
     change = change @ np.linalg.eigh(change.T @ data @ change)[1]
     diagonals = [np.maximum(np.sum(change * (each @ change), axis=0), 0) for each in (data, penalty)]
     return change, diagonals[0], diagonals[1]
@@ -106,7 +111,7 @@ def _diagonalised(data: Array, penalty: Array, nlam: float) -> tuple[Array, Arra
 
 @dataclass(frozen=True)
 class Regression:
-    """The fit with its covariates Z at several ρ, from the reduced basis alone. Each member has a row a ρ.
+    """This is the fit with its covariates Z at several ρ, from the reduced basis alone. Each member has a row a ρ.
 
     With Y = [y Z], F = P'WY and U = K⁻¹F, let C = Y'WY − F'U and C₂ = Y'WY − 2F'U + U'GU. The slopes are
     g = C_zz⁻¹C_zy; with v = (1, −g), RSS = v'C₂v and RSS + ρJ = v'Cv; and edf gains tr(C_zz⁻¹C₂_zz).

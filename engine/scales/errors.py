@@ -8,7 +8,7 @@ from engine.scales.scale import Scale
 
 
 def leave_one_out_error(fit: Fit, scale: Scale | None) -> float:
-    """The root mean square error with each row left out in turn."""
+    """Returns the root mean square error with each row left out in turn."""
     if scale is None:
         return fit.cv_rmse
     errors = scale.back(fit.model.y) - scale.back(fit.model.y - fit.cv_residuals)
@@ -16,6 +16,6 @@ def leave_one_out_error(fit: Fit, scale: Scale | None) -> float:
 
 
 def limits_in_own_units(means: Array, errors: Array, level: float, scale: Scale) -> tuple[Array, Array]:
-    """The lower and upper limits, from means and standard errors on the scale."""
+    """Returns the lower and upper limits, from means and standard errors on the scale."""
     half_width = normal_multiple(level) * errors
     return scale.back(means - half_width), scale.back(means + half_width)

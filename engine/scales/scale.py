@@ -13,7 +13,7 @@ LARGEST_LOG = 345.0
 
 @dataclass(frozen=True)
 class Scale:
-    """A root of the values, or their natural logarithm if the ``power`` is 0."""
+    """A scale is a root of the values, or their natural logarithm if the ``power`` is 0."""
 
     name: str  # in recipes and flags
     words: str  # as in "a square-root scale"
@@ -25,7 +25,7 @@ class Scale:
 
     @property
     def refused(self) -> str:
-        """The values that it cannot take, in words."""
+        """Returns the values that it cannot take, in words."""
         return "zero or negative" if self.is_log else "negative"
 
     def refuses(self, values: ArrayLike) -> NDArray[np.bool_]:
@@ -46,7 +46,7 @@ class Scale:
         return np.maximum(values, 0) ** (1 / self.power)
 
     def back_derivatives(self, values: Array) -> tuple[Array, Array]:
-        """The first and second derivatives of ``back``."""
+        """Returns the first and second derivatives of ``back``."""
         if self.is_log:
             return self.back(values), self.back(values)
         degree, roots = 1 / self.power, np.maximum(values, 0)

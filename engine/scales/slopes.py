@@ -13,7 +13,7 @@ STEP = 1e-4
 def slope_in_own_units(
     fit: Fit, x: Array, covariates: Array | None, *, across: Scale | None, up: Scale | None
 ) -> Array:
-    """The slope by the chain rule. ``across`` is the scale of ``x``, and ``up`` is that of the response."""
+    """Returns the slope by the chain rule. ``across`` is the scale of ``x``, and ``up`` is that of the response."""
     slope = fit.derivative(x) / _stretch(x, across)
     if up is None:
         return slope
@@ -23,7 +23,7 @@ def slope_in_own_units(
 def slope_error_in_own_units(
     fit: Fit, x: Array, covariates: Array | None, *, across: Scale | None, up: Scale | None, width: float
 ) -> Array:
-    """The standard error of that slope, by the delta method. ``width`` is the range of the fitted x.
+    """Returns the standard error of that slope, by the delta method. ``width`` is the range of the fitted x.
 
     With f the fit and g the way back from its scale, the slope g′f′ changes by g″f′ δf + g′ δf′. The covariance of f
     and f′ is half the slope of f's variance.
@@ -42,5 +42,5 @@ def slope_error_in_own_units(
 
 
 def _stretch(x: Array, across: Scale | None) -> Array | float:
-    """How many of the predictor's own units make one unit on its scale."""
+    """Returns how many of the predictor's own units make one unit on its scale."""
     return across.back_derivatives(x)[0] if across else 1.0

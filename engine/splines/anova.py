@@ -38,13 +38,13 @@ class AnovaFit(KernelFit):
 
     @property
     def term_log10_nlam(self) -> dict[str, Array]:
-        """log10(nλ/θ) for each of a term's kernels. Only these ratios are determined."""
+        """Returns log10(nλ/θ) for each of a term's kernels. Only these ratios are determined."""
         places = self.log10_nlam - np.log10(self.model.thetas)
         parts = self.model.kernels.parts
         return {name: places[[own == term for own, _ in parts]] for name, term in self.model.terms.items()}
 
     def term(self, name: str, x: ArrayLike) -> Array:
-        """One term's share of the fit, at points with all the predictors. It averages zero over its domain."""
+        """Returns one term's share of the fit, at points with all the predictors. It averages zero over its domain."""
         return self.apply(
             self.model.term_evaluation(name, self.model.new_points(x, self.model.mean_covariates))
         )
@@ -56,7 +56,8 @@ class AnovaFit(KernelFit):
 
 
 class Anova(KernelModel[AnovaFit], TunedModel[AnovaFit]):
-    """A constant, a cubic spline in each predictor, and any ``interactions``: True for all pairs, or some pairs.
+    """This is a constant, a cubic spline in each predictor, and any ``interactions``: True for all pairs, or
+    some pairs.
 
     ``domain`` is a (low, high) for each predictor, by default its range and 5% more each way; the fit does not
     extend beyond it. ``tuning`` is the criterion for the terms' relative smoothness. ``covariates`` enter linearly.

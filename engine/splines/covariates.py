@@ -23,7 +23,7 @@ class Covariates:
 
     @property
     def mean_row(self) -> Array | None:
-        """What to give ``at`` where their values do not matter."""
+        """Returns what to give ``at`` where their values do not matter."""
         return self.means[None] if self.names else None
 
     def added_to(self, smooth: str) -> str:
@@ -31,7 +31,7 @@ class Covariates:
         return f"{smooth} plus the covariates" if self.names else smooth
 
     def at(self, data: ArrayLike | None, rows: int) -> Array:
-        """Centred values for new points. A single row holds them fixed at every point."""
+        """Returns centred values for new points. A single row holds them fixed at every point."""
         if not self.names:
             if data is not None:
                 raise InputError("This model has no covariates. Leave them out.")
@@ -46,7 +46,7 @@ class Covariates:
         return np.broadcast_to(values - self.means, (rows, len(self.names)))
 
     def check_beside(self, fixed: Array) -> None:
-        """Refuse, by name, a covariate that the ``fixed`` columns and the other covariates explain."""
+        """Refuses, by name, a covariate that the ``fixed`` columns and the other covariates explain."""
         if not self.names:
             return
         for name, column in zip(self.names, self.centred.T, strict=True):

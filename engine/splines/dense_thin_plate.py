@@ -27,7 +27,9 @@ FURTHEST_POINT = 1e6
 
 @dataclass(frozen=True)
 class SplineCoefficients:
-    """f(u) = Σ_k polynomial_k Π_a u_a^exponents_ka + Σ_i kernel_i E(|u − sites_i|), with u the scaled x."""
+    """The spline is f(u) = Σ_k polynomial_k Π_a u_a^exponents_ka + Σ_i kernel_i E(|u − sites_i|), with u the
+    scaled x.
+    """
 
     exponents: Array
     polynomial: Array
@@ -40,7 +42,7 @@ class ThinPlateFit(KernelFit):
 
     @property
     def spline(self) -> SplineCoefficients:
-        """The smooth part's coefficients. With covariates, add ``covariates @ coefficients``."""
+        """Returns the smooth part's coefficients. With covariates, add ``covariates @ coefficients``."""
         model, rows = self.solver, self.solver.form.rows
         free, penalised = self._solution
         polynomials = model.polynomials

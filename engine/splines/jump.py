@@ -21,7 +21,7 @@ SEARCHED_LACKS = no_new_response("the place of its break was found from the resp
 
 
 class Jump(KernelModel[KernelFit]):
-    """A smooth curve plus an unpenalised step (``kind="jump"``) or change of slope ("kink") at ``at``.
+    """This is a smooth curve plus an unpenalised step (``kind="jump"``) or change of slope ("kink") at ``at``.
 
     With no ``at``, the gap between sites with the least V (at cost 1.4) is taken. The first coefficient is the jump's
     or the kink's size. The other options are those of ``PartialSpline``.
@@ -82,7 +82,7 @@ class Jump(KernelModel[KernelFit]):
         return why_spline_has_no_error(order, self._smooth.order, 1)
 
     def derivative_terms(self, x: Array, derivative: Derivative) -> KernelTerms:
-        """At the break itself it is the derivative from the left, as the value is."""
+        """At the break itself, the derivative is that from the left, as the value is."""
         terms = self._smooth.derivative_terms(x, derivative)
         of_break = np.zeros_like(x)
         if self.kind == "kink" and derivative.order == 1:

@@ -31,7 +31,9 @@ from engine.splines.sites import Sites
 
 @dataclass(frozen=True)
 class KernelTerms:
-    """Functionals, one a row, applied to the null space's functions, to the kernel at each site, and to it twice."""
+    """Holds functionals, one a row, applied to the null space's functions, to the kernel at each site, and to
+    it twice.
+    """
 
     fixed: Array
     kernel: Array
@@ -83,33 +85,36 @@ class KernelModel(LinearModel[LinearFitType]):
     sites: Sites
 
     def coordinates(self, x: Array) -> Array:
-        """From the data's units to the coordinates that the kernel takes."""
+        """Converts from the data's units to the coordinates that the kernel takes."""
         return x
 
     @abstractmethod
     def kernel(self, points: Array, sites: Array) -> Array: ...
 
     def null_basis(self, points: Array) -> Array:
-        """The functions that the penalty does not see, at each point. The constant comes first."""
+        """Returns the functions that the penalty does not see, at each point. The constant comes first."""
         return np.ones((len(points), 1))
 
     @abstractmethod
     def derivative_terms(self, x: Array, derivative: Derivative) -> KernelTerms:
-        """For each ``derivative_step`` of the predictor, at points in the data's units."""
+        """Returns the derivative for each ``derivative_step`` of the predictor, at points in the data's units."""
 
     def derivative_step(self, axis: int) -> float:
-        """A length like the data's width. Derivatives over it are the size of values, as tests of rounding expect."""
+        """Returns a length like the data's width.
+
+        Derivatives over it are the size of values, as tests of rounding expect.
+        """
         return float(np.ptp(self.x.values[:, axis]))
 
     def penalised_basis(self, places: Array) -> Array:
         return self.basis_from_kernel(self.kernel(places, self.sites.points))
 
     def basis_from_kernel(self, kernel: Array) -> Array:
-        """From the kernel at each site, which may be overwritten."""
+        """Returns the basis, from the kernel at each site, which it may overwrite."""
         return self.to_row_space(kernel, self.form.rows) if self.knots is None else kernel @ self.knot_basis
 
     def kernel_diagonal(self, points: Array) -> Array | float:
-        """K(x, x), which is the same everywhere for a stationary kernel."""
+        """Returns K(x, x), which is the same everywhere for a stationary kernel."""
         site = self.sites.points[:1]
         return float(self.kernel(site, site)[0, 0])
 
@@ -142,13 +147,13 @@ class KernelModel(LinearModel[LinearFitType]):
         return self.of_smooth_part(self.derivative_terms(x, derivative))
 
     def of_smooth_part(self, terms: KernelTerms) -> Functionals:
-        """Functionals that do not see the covariates."""
+        """Returns functionals that do not see the covariates."""
         held = np.zeros((len(terms.fixed), len(self.covariates.names)))
         return replace(self._functionals(terms, held), counts_truncated=True)
 
     @finding
     def misses_fine_detail(self) -> bool:
-        """Whether the GCV fit's residuals hold a pattern that is finer than the knots."""
+        """Says whether the GCV fit's residuals hold a pattern that is finer than the knots."""
         if self.knots is None:
             return False
         fit, places = self.fit("gcv"), self.coordinates(self.x.values)
@@ -159,7 +164,7 @@ class KernelModel(LinearModel[LinearFitType]):
 
     @staticmethod
     def to_row_space(kernel: Array, rows: RowSpace) -> Array:
-        """Weight a kernel's columns, in place, and add zeros for the directions within sites."""
+        """Weights a kernel's columns, in place, and adds zeros for the directions within sites."""
         kernel *= rows.site_root_weights
         extra = rows.dimension - rows.sites
         return np.pad(kernel, ((0, 0), (0, extra))) if extra else kernel
@@ -198,7 +203,7 @@ class KernelModel(LinearModel[LinearFitType]):
         self.data = TrainingData(x=self.x, y=response, covariates=self.covariates.columns)
 
     def _free_columns(self, fixed: Array) -> Array:
-        """The null space's functions at each row, with the covariates beside them."""
+        """Returns the null space's functions at each row, with the covariates beside them."""
         self.coefficient_names = self.covariates.names
         free = np.hstack([fixed, self.covariates.centred])
         if self.n < free.shape[1] + 2:

@@ -21,12 +21,12 @@ def farthest_points(points: Array, count: int) -> Array:
 
 
 def knot_spacing(knots: Array, points: Array) -> float:
-    """The width of the widest gap between knots that holds data."""
+    """Returns the width of the widest gap between knots that holds data."""
     return 2 * float(KDTree(knots).query(points)[0].max())
 
 
 class KnotGaps:
-    """The prior variance of f(x) given f at the knots, which is what their basis leaves out.
+    """Holds the prior variance of f(x) given f at the knots, which is what their basis leaves out.
 
     With p any weights on the knots that reproduce the null space at x, and k = K(knots, x), it is
     K(x, x) − 2p'k + p'Kp − ‖B'(k − Kp)‖², for B the ``basis`` of unit penalty.
@@ -40,21 +40,21 @@ class KnotGaps:
         self._rounding = 10 * EPSILON * float(np.linalg.norm(kernel))
 
     def variance(self, diagonal: Array | float, kernel: Array, null_basis: Array, penalised: Array) -> Array:
-        """From K(x, x), k', the null space's functions and k'B, a row for each x."""
+        """Returns the variance from K(x, x), k', the null space's functions and k'B, with a row for each x."""
         null_terms = null_basis * (null_basis @ self._null_prior - 2 * kernel @ self._weights.T)
         left = diagonal + null_terms.sum(axis=1) - row_squares(penalised - null_basis @ self._cross)
         # At a knot the difference is rounding error alone, which a small λ would magnify.
         return np.where(left > self._rounding, left, 0.0)
 
     def covariance(self, prior: Array, kernel: Array, null_basis: Array, penalised: Array) -> Array:
-        """The same for every pair of points, from the kernel between them."""
+        """Returns the covariance of every pair of points, from the kernel between them."""
         mixed = null_basis @ (null_basis @ self._null_prior / 2 - kernel @ self._weights.T).T
         held = penalised - null_basis @ self._cross
         return prior + mixed + mixed.T - held @ held.T
 
 
 def unit_penalty_basis(kernel: Array, null_basis: Array) -> Array:
-    """B, such that the functions K(·, knots)Bγ have the penalty ‖γ‖². ``kernel`` is overwritten."""
+    """Returns B, such that the functions K(·, knots)Bγ have the penalty ‖γ‖². ``kernel`` is overwritten."""
     null_space, rounding = NullSpace(null_basis), EPSILON * np.linalg.norm(kernel)
     values, rotation = np.linalg.eigh(null_space.restrict(kernel))
     kept = values > rounding

@@ -16,7 +16,10 @@ from engine.splines.sites import find_sites
 
 
 class Periodic(KernelModel[KernelFit]):
-    """A curve that repeats every ``period``, in the units of ``x``. The options are those of ``PartialSpline``."""
+    """This is a curve that repeats every ``period``, in the units of ``x``.
+
+    The options are those of ``PartialSpline``.
+    """
 
     _fit_type = KernelFit
     lacks = revised(

@@ -135,17 +135,17 @@ class Series(KernelModel[SeriesFit]):
         return self.whiten(kernel.T[self.sites.index]).T
 
     def whiten(self, values: Array) -> Array:
-        """L⁻¹v, where LL' is the errors' correlation: each row less what its predecessor predicts, rescaled."""
+        """Returns L⁻¹v, where LL' is the errors' correlation: each row less what its predecessor predicts, rescaled."""
         ordered = values[self._in_order].T
         return self._restored((ordered * self._bands[0] + np.roll(ordered * self._bands[1], 1, axis=-1)).T)
 
     def colour(self, values: Array) -> Array:
-        """Lv."""
+        """Returns Lv, which undoes the whitening."""
         return self._restored(solve_banded((1, 0), self._bands, values[self._in_order]))
 
     @cached_property
     def leverage_terms(self) -> tuple[Array, Array]:
-        """The diagonal of LAL⁻¹, for the unpenalised part and for each filter node."""
+        """Returns the diagonal of LAL⁻¹, for the unpenalised part and for each filter node."""
 
         def products(basis: Array) -> Array:
             ordered = basis[self._in_order]
@@ -164,8 +164,8 @@ class Series(KernelModel[SeriesFit]):
     def _set_correlation(self, correlation: float) -> None:
         gaps = np.diff(self.x.values[self._in_order, 0])
         links = correlation ** (gaps / np.median(gaps))
-        scales = np.r_[1, 1 / np.sqrt(1 - links**2)]
-        self.correlation, self._bands = correlation, np.array([scales, np.r_[-links * scales[1:], 0]])
+        factors = np.r_[1, 1 / np.sqrt(1 - links**2)]
+        self.correlation, self._bands = correlation, np.array([factors, np.r_[-links * factors[1:], 0]])
         kernel = self.whiten(self.penalised_basis(self.x.values))
         self._set_form(decompose_kernel(RowSpace(self.weights), self.whiten(self._free), kernel, 0.0))
         self.spectrum = Spectrum(
@@ -222,13 +222,13 @@ class Series(KernelModel[SeriesFit]):
         self.notes += (Note("other_correlation", message),)
 
     def _residual_correlation(self) -> float:
-        """Less the −edf/n or so that smoothing itself leaves."""
+        """Returns the neighbouring residuals' correlation, less the −edf/n or so that smoothing itself leaves."""
         fit = self.fit()
         residuals = fit.residuals[self._in_order]
         return float(residuals[1:] @ residuals[:-1] / (residuals @ residuals or 1) + 1.5 * fit.edf / self.n)
 
     def _likelihood(self, correlation: float, progress: Progress) -> float:
-        """−2 log likelihood less a constant: (n − h) log M + log det C + log det T'C⁻¹T, at the best λ."""
+        """Returns −2 log likelihood less a constant: (n − h) log M + log det C + log det T'C⁻¹T, at the best λ."""
         progress("Choosing the correlation", 0.5)
         self._set_correlation(correlation)
         null_space = self.form.null_space
@@ -238,7 +238,7 @@ class Series(KernelModel[SeriesFit]):
 
 
 def _from_nines(nines: float) -> float:
-    """The correlation ρ for which −log10(1 − ρ) has this size."""
+    """Returns the correlation ρ for which −log10(1 − ρ) has this size."""
     return min(1 - 10.0 ** -abs(nines), MAX_CORRELATION)
 
 

@@ -33,7 +33,7 @@ class TooManySitesError(TooLargeError):
 
 @dataclass(frozen=True)
 class Sites:
-    """Sorted distinct ``points``, and for each observation the ``index`` of its point.
+    """Holds sorted distinct ``points``, and for each observation the ``index`` of its point.
 
     ``merged`` says whether some rows share a site without being equal.
     """
@@ -44,7 +44,7 @@ class Sites:
 
     @property
     def merging(self) -> str:
-        """A sentence to follow a count of the sites that would otherwise puzzle the reader."""
+        """Returns a sentence to follow a count of the sites that would otherwise puzzle the reader."""
         rule = f" Points closer than {REPLICATE_TOLERANCE:.1e} of the range count as one site."
         return rule if self.merged else ""
 
@@ -60,7 +60,7 @@ def replicate_notes(rows: int, sites: int, merging: str = "") -> tuple[Note, ...
 
 
 def has_too_many_sites(x: Array) -> bool:
-    """For one predictor. Some rows from throughout are tried first, since they nearly always settle it."""
+    """Answers for one predictor. Some rows from throughout are tried first, since they nearly always settle it."""
     if len(x) <= MAX_SITES:
         return False
     try:
@@ -74,7 +74,7 @@ def has_too_many_sites(x: Array) -> bool:
 
 
 def find_sites(x: Array) -> Sites:
-    """Merge replicates and near-replicates, whatever the order of the rows."""
+    """Merges replicates and near-replicates, whatever the order of the rows."""
     spread = np.ptp(x, axis=0)
     unit = (x - x.min(axis=0)) / np.where(spread > 0, spread, 1.0)
     # Cells far below the tolerance gather exact repeats first, so the search for pairs stays small.

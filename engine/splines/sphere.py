@@ -91,7 +91,9 @@ class Sphere(KernelModel[SphereFit]):
         )
 
     def kernel(self, points: Array, sites: Array) -> Array:
-        """Σ_l (2l + 1) P_l(z)/(4π l²(l + 1)²) = (Li₂((1 + z)/2) + 1 − π²/6)/4π, with z the cosine of the angle."""
+        """Returns Σ_l (2l + 1) P_l(z)/(4π l²(l + 1)²) = (Li₂((1 + z)/2) + 1 − π²/6)/4π, with z the cosine of
+        the angle.
+        """
         return (spence(cdist(points, sites, "sqeuclidean") / 4) + 1 - np.pi**2 / 6) / (4 * np.pi)
 
     def why_no_derivative(self, order: int = 1) -> str | None:

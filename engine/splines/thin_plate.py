@@ -232,7 +232,7 @@ class ThinPlate(Model[Fit]):
 
 
 class PartialSpline(ThinPlate):
-    """A thin plate spline in ``x`` plus an unpenalised linear term in ``covariates``, (n,) or (n, c).
+    """This is a thin plate spline in ``x`` plus an unpenalised linear term in ``covariates``, (n,) or (n, c).
 
     The covariates may vary within replicates. The options are those of ``ThinPlate``.
     """

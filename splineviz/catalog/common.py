@@ -52,8 +52,8 @@ SCALE = Field(
     "Scale predictors",
     "The penalty treats all predictors alike, so scale those whose units differ.",
     "choice",
-    "none",
-    {"As they are": "none", "By their range": "range", "By their sd": "sd"},
+    default="none",
+    choices={"As they are": "none", "By their range": "range", "By their sd": "sd"},
     parse=str,
     rare=True,
 )
@@ -62,7 +62,7 @@ ADDITIVE = Field(
     "A curve for each predictor",
     "The additive form: a sum of curves, each with its own smoothness, in place of one surface.",
     "flag",
-    False,
+    default=False,
 )
 TRUNCATE = Field(
     "truncate",
@@ -125,7 +125,7 @@ TUNING = Field(
     "Tuning",
     "gml or gcv: what chooses the other parameters when λ is given.",
     "text",
-    "gml",
+    default="gml",
     parse=str,
 )
 
@@ -138,5 +138,7 @@ def fixed_views(*fit: str, **others: tuple[str, ...]) -> Callable[[Any], Views]:
 
 
 def choice_of(name: str, label: str, help_text: str, choices: dict[str, Any]) -> Field:
-    """One whose default is the first choice."""
-    return Field(name, label, help_text, "choice", next(iter(choices.values())), choices, parse=str)
+    """Returns a field whose default is its first choice."""
+    return Field(
+        name, label, help_text, "choice", default=next(iter(choices.values())), choices=choices, parse=str
+    )

@@ -34,8 +34,8 @@ SHAPE = Field(
     "Shape",
     "increasing or decreasing in every predictor, convex or concave; on the command line, join two with a comma.",
     "choices",
-    (),
-    {shape: shape for shape in SHAPES},
+    default=(),
+    choices={shape: shape for shape in SHAPES},
     parse=lambda text: tuple(text.split(",")),
 )
 PRIORS = Field(
@@ -85,18 +85,18 @@ def _views(curve: tuple[str, ...], surface: tuple[str, ...]) -> Callable[[Any], 
 
 
 POSTERIOR = ModelEntry(
-    "posterior",
-    "Class probabilities",
-    "Each class's posterior probability, as a spline constrained to [0, 1].",
-    "(1/2n) Σᵢ Σₖ (1[class i = k] − fₖ(xᵢ))² + (λ/2) Σₖ Jₘ(fₖ), with fₖ ≥ 0 and Σₖ fₖ = 1",
-    Posterior,
-    (
+    name="posterior",
+    label="Class probabilities",
+    summary="Each class's posterior probability, as a spline constrained to [0, 1].",
+    objective="(1/2n) Σᵢ Σₖ (1[class i = k] − fₖ(xᵢ))² + (λ/2) Σₖ Jₘ(fₖ), with fₖ ≥ 0 and Σₖ fₖ = 1",
+    constructor=Posterior,
+    roles=(
         LABELS,
         common.PREDICTORS,
         replace(common.TRUTH, help="With two classes, the second one's true probability."),
     ),
-    (common.ORDER, replace(common.SCALE, default="range"), POINTS, PRIORS),
-    _views(("probability_curves", "errors"), ("probability_map", "errors")),
+    options=(common.ORDER, replace(common.SCALE, default="range"), POINTS, PRIORS),
+    views=_views(("probability_curves", "errors"), ("probability_map", "errors")),
     example="diabetes",
     code_after_fit=_priors_code,
     controls=lambda model: [*_prior_sliders(model), UNCONSTRAINED],
@@ -104,13 +104,13 @@ POSTERIOR = ModelEntry(
 )
 
 CONSTRAINED = ModelEntry(
-    "constrained",
-    "Bounded or shaped spline",
-    "A thin plate spline with bounds, or made monotone, convex or concave.",
-    "(1/n) Σ wᵢ(yᵢ − f(xᵢ))² + λ Jₘ(f), within the constraints",
-    Constrained,
-    (common.RESPONSE, common.PREDICTORS, common.WEIGHTS, common.TRUTH),
-    (
+    name="constrained",
+    label="Bounded or shaped spline",
+    summary="A thin plate spline with bounds, or made monotone, convex or concave.",
+    objective="(1/n) Σ wᵢ(yᵢ − f(xᵢ))² + λ Jₘ(f), within the constraints",
+    constructor=Constrained,
+    roles=(common.RESPONSE, common.PREDICTORS, common.WEIGHTS, common.TRUTH),
+    options=(
         Field(
             "lower",
             "Lower bound",
@@ -130,7 +130,7 @@ CONSTRAINED = ModelEntry(
         common.SCALE,
         POINTS,
     ),
-    _views(
+    views=_views(
         ("constrained_curve", "slope", "residuals"),
         ("constrained_surface", "relief", "gradient", "residual_map"),
     ),

@@ -7,12 +7,12 @@ from splineviz.catalog.common import BESIDE_A_MAP, PREDICTORS, RESPONSE, TUNING,
 from splineviz.catalog.entry import ModelEntry, Role
 
 COVARIANCE = ModelEntry(
-    "covariance",
-    "Longitudinal covariance",
-    "The covariance of repeated measures, by smoothing each value's regression on the earlier ones.",
-    "(1/n) Σ (yⱼ − Σₖ φ(lag, midpoint) yₖ)²/σ²(tⱼ) + λ J(φ)",
-    Covariance,
-    (
+    name="covariance",
+    label="Longitudinal covariance",
+    summary="The covariance of repeated measures, by smoothing each value's regression on the earlier ones.",
+    objective="(1/n) Σ (yⱼ − Σₖ φ(lag, midpoint) yₖ)²/σ²(tⱼ) + λ J(φ)",
+    constructor=Covariance,
+    roles=(
         RESPONSE,
         replace(PREDICTORS, label="Time", argument="time"),
         Role("subject", "Subject", "The column that says whose value each row is.", text="labels"),
@@ -25,7 +25,7 @@ COVARIANCE = ModelEntry(
             text="labels",
         ),
     ),
-    (
+    options=(
         choice_of(
             "variant",
             "Variant",
@@ -34,7 +34,7 @@ COVARIANCE = ModelEntry(
         ),
         TUNING,
     ),
-    fixed_views("phi", "variances", "correlations", **BESIDE_A_MAP),
+    views=fixed_views("phi", "variances", "correlations", **BESIDE_A_MAP),
     example="milk",
     usual_predictors=1,
     most_predictors=1,

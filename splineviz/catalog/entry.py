@@ -13,7 +13,7 @@ from splineviz.settings.fit import FitSettings
 
 @dataclass(frozen=True)
 class Role:
-    """A part that columns play. ``name`` is the constructor's argument and the command's flag."""
+    """This is a part that columns play. ``name`` is the constructor's argument and the command's flag."""
 
     name: str
     label: str
@@ -31,7 +31,7 @@ class Role:
 
     @property
     def kinds(self) -> tuple[str, ...]:
-        """The kinds of column that can play it."""
+        """Returns the kinds of column that can play it."""
         kinds = ["number"]
         if self.many:
             kinds.append("date")
@@ -77,14 +77,14 @@ class ModelEntry:
     terms: Callable[[Any], list[Term]] = slopes
 
     def why_not(self, ability: Ability) -> str | None:
-        """The reason if no model of this kind has the ability. Once one is built, ask the model itself."""
+        """Returns the reason if no model of this kind has the ability. Once one is built, ask the model itself."""
         return self.constructor.lacks.get(ability)
 
     def can(self, ability: Ability) -> bool:
         return self.why_not(ability) is None
 
     def option_in(self, options: Mapping[str, Any], name: str) -> Any:
-        """The option's value, or else its default. It is None if this model has no such option."""
+        """Returns the option's value, or else its default. It is None if this model has no such option."""
         return next((options.get(name, each.default) for each in self.options if each.name == name), None)
 
     def has_role(self, role: Role) -> bool:

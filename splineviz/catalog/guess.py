@@ -9,7 +9,7 @@ from splineviz.data.geography import in_map_order
 
 
 def guess_columns(entry: ModelEntry, dataset: Dataset, chosen: Roles) -> Roles:
-    """Keep what of ``chosen`` this model can use, and fill its other required roles from the table."""
+    """Keeps what of ``chosen`` this model can use, and fills its other required roles from the table."""
     columns = {
         role.name: tuple(name for name in chosen.get(role.name, ()) if name in dataset.names_of(role.kinds))
         for role in entry.roles
@@ -23,12 +23,35 @@ def guess_columns(entry: ModelEntry, dataset: Dataset, chosen: Roles) -> Roles:
         if name not in reserved
     ]
 
-    def spare() -> list[str]:
-        taken = {name for names in columns.values() for name in names}
-        return [name for name in candidates if name not in taken]
+    _keep_a_suitable_response(entry, dataset, columns, filled, reserved)
+    if not columns["y"]:
+        unreserved = [name for name in filled if name not in reserved]
+        columns["y"] = likely_response(dataset, _spare(candidates, columns), unreserved)
+    varying = [name for name in candidates if dataset.frame[name].min() < dataset.frame[name].max()]
+    columns["x"] = _predictors(entry, dataset, columns["x"], _spare(varying, columns))
+    for role in entry.roles:
+        if role.required and not columns[role.name]:
+            names = dataset.names_of(["text"]) if role.text == "labels" else []
+            columns[role.name] = tuple((names or _spare(varying, columns))[:1])
+    return {role: names for role, names in columns.items() if names}
 
+
+def _spare(candidates: list[str], columns: Roles) -> list[str]:
+    taken = {name for names in columns.values() for name in names}
+    return [name for name in candidates if name not in taken]
+
+
+def _keep_a_suitable_response(
+    entry: ModelEntry,
+    dataset: Dataset,
+    columns: dict[str, tuple[str, ...]],
+    filled: list[str],
+    reserved: set[str],
+) -> None:
+    """Replaces or removes a response, in ``columns``, that is not of the kind that this model needs."""
     response = next(role for role in entry.roles if role.name == "y")
-    if response.text == "binary" and not set(columns["y"]) <= set(filled):
+    is_numeric = set(columns["y"]) <= set(filled)
+    if response.text == "binary" and not is_numeric:
         columns["y"] = tuple([name for name in dataset.names if dataset.frame[name].nunique() == 2][-1:])
     elif response.text == "labels":
         labels = [name for name in dataset.names if name not in reserved and _could_be_labels(dataset, name)]
@@ -38,24 +61,22 @@ def guess_columns(entry: ModelEntry, dataset: Dataset, chosen: Roles) -> Roles:
             columns["y"] = tuple(labels[-1:]) or columns["y"]
             columns["x"] = tuple(name for name in columns["x"] if name not in columns["y"])
             columns.pop(TRUTH.name, None)
-    elif not set(columns["y"]) <= set(filled):
+    elif not is_numeric:
         columns.update(y=(), truth=())
-    if not columns["y"]:
-        columns["y"] = likely_response(dataset, spare(), [name for name in filled if name not in reserved])
-    candidates = [name for name in candidates if dataset.frame[name].min() < dataset.frame[name].max()]
+
+
+def _predictors(
+    entry: ModelEntry, dataset: Dataset, chosen: tuple[str, ...], spare: list[str]
+) -> tuple[str, ...]:
     if entry.usual_predictors is None:
-        columns["x"] += tuple(spare())
-    elif not columns["x"]:
-        likely = likely_predictors(dataset, spare(), entry.usual_predictors)
-        columns["x"] = tuple(in_map_order(dataset.frame[list(likely)]))
-    elif len(columns["x"]) > entry.most_predictors:
-        kept = in_map_order(dataset.frame[list(columns["x"])]) if entry.most_predictors > 1 else columns["x"]
-        columns["x"] = tuple(kept[: entry.usual_predictors])
-    for role in entry.roles:
-        if role.required and not columns[role.name]:
-            names = dataset.names_of(["text"]) if role.text == "labels" else []
-            columns[role.name] = tuple((names or spare())[:1])
-    return {role: names for role, names in columns.items() if names}
+        return (*chosen, *spare)
+    if not chosen:
+        likely = likely_predictors(dataset, spare, entry.usual_predictors)
+        return tuple(in_map_order(dataset.frame[list(likely)]))
+    if len(chosen) > entry.most_predictors:
+        kept = in_map_order(dataset.frame[list(chosen)]) if entry.most_predictors > 1 else chosen
+        return tuple(kept[: entry.usual_predictors])
+    return chosen
 
 
 def _could_be_labels(dataset: Dataset, name: str) -> bool:

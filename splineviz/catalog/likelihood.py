@@ -63,13 +63,13 @@ def _generalized_views(model: Generalized) -> Views:
 
 
 GENERALIZED = ModelEntry(
-    "generalized",
-    "0/1 or count spline",
-    "A spline in the logit of a probability, or in the log of a count's mean.",
-    "deviance/n + λ Jₘ(η), where η is the logit or log of the mean",
-    Generalized,
-    (replace(RESPONSE, text="binary"), PREDICTORS, TRIALS, EXPOSURE, OPTIONAL_COVARIATES, TRUTH),
-    (FAMILY, ADDITIVE, ORDER, common.SCALE),
-    _generalized_views,
+    name="generalized",
+    label="0/1 or count spline",
+    summary="A spline in the logit of a probability, or in the log of a count's mean.",
+    objective="deviance/n + λ Jₘ(η), where η is the logit or log of the mean",
+    constructor=Generalized,
+    roles=(replace(RESPONSE, text="binary"), PREDICTORS, TRIALS, EXPOSURE, OPTIONAL_COVARIATES, TRUTH),
+    options=(FAMILY, ADDITIVE, ORDER, common.SCALE),
+    views=_generalized_views,
     example="discoveries",
 )

@@ -32,7 +32,9 @@ def is_height(name: str) -> bool:
 
 
 def is_bookkeeping(dataset: Dataset, name: str) -> bool:
-    """Named as an identifier or a weight, or an unnamed first column that only counts the rows."""
+    """Says whether it is named as an identifier or a weight, or is an unnamed first column that only counts the
+    rows.
+    """
     counts_rows = (
         name == "column 1"
         and dataset.frame[name].iloc[0] in (0, 1)
@@ -43,7 +45,7 @@ def is_bookkeeping(dataset: Dataset, name: str) -> bool:
 
 
 def likely_response(dataset: Dataset, spare: Sequence[str], filled: Sequence[str]) -> tuple[str, ...]:
-    """The last measurement. A weight, or a station's height, is one only if there is no other."""
+    """Returns the last measurement. A weight, or a station's height, is one only if there is no other."""
     places = _places(dataset, spare)
     others = [name for name in spare if name not in places and not _COORDINATE.fullmatch(name)]
     others = [
@@ -58,7 +60,7 @@ def likely_response(dataset: Dataset, spare: Sequence[str], filled: Sequence[str
 
 
 def likely_predictors(dataset: Dataset, spare: Sequence[str], most: int) -> tuple[str, ...]:
-    """A place; or else a time or a like axis; or else the first measurements."""
+    """Returns a place; or else a time or a like axis; or else the first measurements."""
     calendar = _calendar(dataset, spare)
     axes = [name for name in spare if _AXIS.fullmatch(name) and name not in calendar]
     measured = _measurements(dataset, [name for name in spare if name not in calendar])
@@ -82,7 +84,7 @@ def _places(dataset: Dataset, names: Sequence[str]) -> Sequence[str]:
 
 
 def _has_value_beside(dataset: Dataset, axes: tuple[str, str]) -> bool:
-    """Whether a pair such as x and y is a place, and not a predictor with its response."""
+    """Says whether a pair such as x and y is a place, and not a predictor with its response."""
     others = [name for name in dataset.names_of(["number"]) if name not in axes]
     if axes[1].casefold() == "y":
         return "z" in map(str.casefold, others)
@@ -91,7 +93,7 @@ def _has_value_beside(dataset: Dataset, axes: tuple[str, str]) -> bool:
 
 
 def _calendar(dataset: Dataset, names: Sequence[str]) -> Sequence[str]:
-    """Parts of a date, none of which is a time by itself."""
+    """Returns parts of a date, none of which is a time by itself."""
     parts = [name for name in date_parts(dict(dataset.frame.items())) if name in names]
     return parts or [name for name in ("month", "day") if {"month", "day"} <= set(names)]
 
@@ -101,7 +103,7 @@ def _measurements(dataset: Dataset, names: Sequence[str]) -> list[str]:
 
 
 def _is_grouping(column: pd.Series) -> bool:
-    """It has a few values, or whole numbers that each label one run of rows."""
+    """Says whether the column has a few values, or whole numbers that each label one run of rows."""
     values = column.iloc[:: 1 + len(column) // LOOKED_AT].dropna()
     count, is_whole = values.nunique(), bool((values % 1 == 0).all())
     runs = np.count_nonzero(np.diff(values)) + 1
@@ -111,7 +113,7 @@ def _is_grouping(column: pd.Series) -> bool:
 
 
 def _is_ruled(column: pd.Series) -> bool:
-    """It runs one way in roughly even steps, as an instrument's axis does."""
+    """Says whether the column runs one way in roughly even steps, as an instrument's axis does."""
     steps = np.diff(column.head(LOOKED_AT).to_numpy(float))
     return bool(
         len(steps) > 8 and (np.all(steps > 0) or np.all(steps < 0)) and np.ptp(steps) < abs(np.median(steps))

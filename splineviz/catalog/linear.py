@@ -25,26 +25,26 @@ def _with_intercept(fit: RidgeFit) -> list[Term]:
 
 
 RIDGE = ModelEntry(
-    "ridge",
-    "Ridge regression",
-    "A linear fit whose slopes are shrunk towards zero.",
-    "(1/n) Σ wᵢ(yᵢ − α − xᵢ′β)² + λ‖β‖²",
-    Ridge,
-    (common.RESPONSE, replace(common.PREDICTORS, text="indicators"), common.WEIGHTS, common.TRUTH),
-    (replace(common.SCALE, default="sd"), common.TRUNCATE),
-    lambda model: {"fit": ("paths", "observed", "fitted_residuals"), **common.DIAGNOSTIC_VIEWS},
+    name="ridge",
+    label="Ridge regression",
+    summary="A linear fit whose slopes are shrunk towards zero.",
+    objective="(1/n) Σ wᵢ(yᵢ − α − xᵢ′β)² + λ‖β‖²",
+    constructor=Ridge,
+    roles=(common.RESPONSE, replace(common.PREDICTORS, text="indicators"), common.WEIGHTS, common.TRUTH),
+    options=(replace(common.SCALE, default="sd"), common.TRUNCATE),
+    views=lambda model: {"fit": ("paths", "observed", "fitted_residuals"), **common.DIAGNOSTIC_VIEWS},
     example="longley",
     terms=_with_intercept,
     usual_predictors=None,
 )
 
 DECONVOLUTION = ModelEntry(
-    "deconvolution",
-    "Deconvolution",
-    "Recovers a signal that was blurred before noise was added.",
-    "(1/n) Σ wᵢ(yᵢ − (blurred f)(xᵢ))² + λ ∫ f″²",
-    Deconvolution,
-    (
+    name="deconvolution",
+    label="Deconvolution",
+    summary="Recovers a signal that was blurred before noise was added.",
+    objective="(1/n) Σ wᵢ(yᵢ − (blurred f)(xᵢ))² + λ ∫ f″²",
+    constructor=Deconvolution,
+    roles=(
         RESPONSE,
         PREDICTORS,
         WEIGHTS,
@@ -59,7 +59,7 @@ DECONVOLUTION = ModelEntry(
             is_exclusive=False,
         ),
     ),
-    (
+    options=(
         Field(
             "width",
             "Width of the blur",
@@ -70,20 +70,25 @@ DECONVOLUTION = ModelEntry(
         TRUNCATE,
         replace(PERIOD, help="If the blur wraps round, the length of the cycle.", rare=True),
     ),
-    fixed_views("deconvolved", "residuals", criterion=("truncated_criterion", "null_test")),
+    views=fixed_views("deconvolved", "residuals", criterion=("truncated_criterion", "null_test")),
     example="blurred",
     usual_predictors=1,
     most_predictors=1,
 )
 
 SEMINORM = ModelEntry(
-    "seminorm",
-    "Any design and penalty",
-    "The chosen columns as a design, with a penalty on their coefficients or on differences between them.",
-    "(1/n) Σ wᵢ(yᵢ − xᵢ′θ)² + λ θ′Σθ",
-    Seminorm,
-    (RESPONSE, replace(PREDICTORS, label="Design columns, in order", argument="design"), WEIGHTS, TRUTH),
-    (
+    name="seminorm",
+    label="Any design and penalty",
+    summary="The chosen columns as a design, with a penalty on their coefficients or on differences between them.",
+    objective="(1/n) Σ wᵢ(yᵢ − xᵢ′θ)² + λ θ′Σθ",
+    constructor=Seminorm,
+    roles=(
+        RESPONSE,
+        replace(PREDICTORS, label="Design columns, in order", argument="design"),
+        WEIGHTS,
+        TRUTH,
+    ),
+    options=(
         choice_of(
             "penalty",
             "Penalty",
@@ -97,7 +102,9 @@ SEMINORM = ModelEntry(
         ),
         TRUNCATE,
     ),
-    fixed_views("profile", "observed", "fitted_residuals", criterion=("truncated_criterion", "null_test")),
+    views=fixed_views(
+        "profile", "observed", "fitted_residuals", criterion=("truncated_criterion", "null_test")
+    ),
     example="lags",
     usual_predictors=None,
 )

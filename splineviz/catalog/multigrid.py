@@ -24,8 +24,8 @@ SOLVER = Field(
     "Solver",
     "multigrid, or mingcv: Hancock's own iteration, which moves λ while it relaxes, on small grids.",
     "choice",
-    "multigrid",
-    {"Multigrid": "multigrid", "Hancock's MINGCV": "mingcv"},
+    default="multigrid",
+    choices={"Multigrid": "multigrid", "Hancock's MINGCV": "mingcv"},
     parse=str,
     rare=True,
 )
@@ -43,20 +43,20 @@ def _views(model: Multigrid) -> Views:
 
 
 MULTIGRID = ModelEntry(
-    "multigrid",
-    "Multigrid spline",
-    "The thin plate spline on a grid, for up to millions of points.",
-    "(1/n) Σ wᵢ(yᵢ − f(xᵢ) − zᵢ′β)² + λ J₂(f), over quadratic B-splines",
-    Multigrid,
-    (
+    name="multigrid",
+    label="Multigrid spline",
+    summary="The thin plate spline on a grid, for up to millions of points.",
+    objective="(1/n) Σ wᵢ(yᵢ − f(xᵢ) − zᵢ′β)² + λ J₂(f), over quadratic B-splines",
+    constructor=Multigrid,
+    roles=(
         common.RESPONSE,
         common.PREDICTORS,
         replace(common.COVARIATES, required=False),
         common.WEIGHTS,
         common.TRUTH,
     ),
-    (CELLS, SOLVER, common.SCALE),
-    _views,
+    options=(CELLS, SOLVER, common.SCALE),
+    views=_views,
     example="chirp",
     most_predictors=2,
     previews=True,

@@ -44,14 +44,14 @@ def _with_spline_terms(fit: ThinPlateFit) -> list[Term]:
 
 
 THIN_PLATE = ModelEntry(
-    "tps",
-    "Thin plate spline",
-    "A smooth curve or surface, penalised for bending.",
-    "(1/n) Σ wᵢ(yᵢ − f(xᵢ))² + λ Jₘ(f)",
-    ThinPlate,
-    (common.RESPONSE, common.PREDICTORS, common.WEIGHTS, common.TRUTH),
-    (common.ORDER, common.SCALE, common.TRUNCATE, common.KNOTS),
-    common.smooth_views,
+    name="tps",
+    label="Thin plate spline",
+    summary="A smooth curve or surface, penalised for bending.",
+    objective="(1/n) Σ wᵢ(yᵢ − f(xᵢ))² + λ Jₘ(f)",
+    constructor=ThinPlate,
+    roles=(common.RESPONSE, common.PREDICTORS, common.WEIGHTS, common.TRUTH),
+    options=(common.ORDER, common.SCALE, common.TRUNCATE, common.KNOTS),
+    views=common.smooth_views,
     example="franke",
     with_covariates="partial",
     terms=_with_spline_terms,
@@ -59,50 +59,50 @@ THIN_PLATE = ModelEntry(
 
 
 PARTIAL = ModelEntry(
-    "partial",
-    "Partial spline",
-    "A thin plate spline plus linear terms in covariates.",
-    "(1/n) Σ wᵢ(yᵢ − f(xᵢ) − zᵢ′β)² + λ Jₘ(f)",
-    PartialSpline,
-    (common.RESPONSE, common.PREDICTORS, common.COVARIATES, common.WEIGHTS, common.TRUTH),
-    THIN_PLATE.options,
-    common.smooth_views,
+    name="partial",
+    label="Partial spline",
+    summary="A thin plate spline plus linear terms in covariates.",
+    objective="(1/n) Σ wᵢ(yᵢ − f(xᵢ) − zᵢ′β)² + λ Jₘ(f)",
+    constructor=PartialSpline,
+    roles=(common.RESPONSE, common.PREDICTORS, common.COVARIATES, common.WEIGHTS, common.TRUTH),
+    options=THIN_PLATE.options,
+    views=common.smooth_views,
     example="colorado",
     terms=THIN_PLATE.terms,
 )
 
 
 ANOVA = ModelEntry(
-    "anova",
-    "Additive spline",
-    "A curve for each predictor, and optionally their interactions, each with its own smoothness.",
-    f"{SQUARES} + λ Σ J(part)/θ, where f is a sum of terms",
-    Anova,
-    (RESPONSE, PREDICTORS, OPTIONAL_COVARIATES, WEIGHTS, TRUTH),
-    (
+    name="anova",
+    label="Additive spline",
+    summary="A curve for each predictor, and optionally their interactions, each with its own smoothness.",
+    objective=f"{SQUARES} + λ Σ J(part)/θ, where f is a sum of terms",
+    constructor=Anova,
+    roles=(RESPONSE, PREDICTORS, OPTIONAL_COVARIATES, WEIGHTS, TRUTH),
+    options=(
         Field(
             "interactions",
             "With interactions",
             "Adds a term for every pair of predictors.",
             "flag",
-            False,
+            default=False,
         ),
         TUNING,
     ),
-    lambda model: {"fit": common.term_views(model, "terms"), **common.DIAGNOSTIC_VIEWS},
+    views=lambda model: {"fit": common.term_views(model, "terms"), **common.DIAGNOSTIC_VIEWS},
     example="ozone_terms",
     usual_predictors=3,
     most_predictors=8,
 )
 
 JUMP = ModelEntry(
-    "jump",
-    "Spline with a jump",
-    "A partial spline with a step or a kink, at a place that you drag or V finds.",
-    "(1/n) Σ wᵢ(yᵢ − f(xᵢ) − β·break(xᵢ))² + λ Jₘ(f)",
-    Jump,
-    (RESPONSE, PREDICTORS, OPTIONAL_COVARIATES, WEIGHTS, TRUTH),
-    (
+    name="jump",
+    label="Spline with a jump",
+    summary="A partial spline with a step or a kink, at a place that you drag or V finds.",
+    objective="(1/n) Σ wᵢ(yᵢ − f(xᵢ) − β·break(xᵢ))² + λ Jₘ(f)",
+    constructor=Jump,
+    roles=(RESPONSE, PREDICTORS, OPTIONAL_COVARIATES, WEIGHTS, TRUTH),
+    options=(
         choice_of(
             "kind",
             "Kind of break",
@@ -118,53 +118,53 @@ JUMP = ModelEntry(
         ),
         ORDER,
     ),
-    fixed_views("broken_curve", "slope", "residuals"),
+    views=fixed_views("broken_curve", "slope", "residuals"),
     example="nile_jump",
     usual_predictors=1,
     most_predictors=1,
 )
 
 PERIODIC = ModelEntry(
-    "periodic",
-    "Periodic spline",
-    "A curve that repeats.",
-    f"{SQUARES} + λ ∫ (f⁽ᵐ⁾)² over a period",
-    Periodic,
-    (RESPONSE, PREDICTORS, OPTIONAL_COVARIATES, WEIGHTS, TRUTH),
-    (PERIOD, ORDER, TRUNCATE),
-    fixed_views("periodic_curve", "periodic_slope", "residuals"),
+    name="periodic",
+    label="Periodic spline",
+    summary="A curve that repeats.",
+    objective=f"{SQUARES} + λ ∫ (f⁽ᵐ⁾)² over a period",
+    constructor=Periodic,
+    roles=(RESPONSE, PREDICTORS, OPTIONAL_COVARIATES, WEIGHTS, TRUTH),
+    options=(PERIOD, ORDER, TRUNCATE),
+    views=fixed_views("periodic_curve", "periodic_slope", "residuals"),
     example="nottingham",
     usual_predictors=1,
     most_predictors=1,
 )
 
 SPHERE = ModelEntry(
-    "sphere",
-    "Spline on the sphere",
-    "A surface over the globe, from longitude and latitude.",
-    f"{SQUARES} + λ ∫ (Δf)² over the unit sphere",
-    Sphere,
-    (
+    name="sphere",
+    label="Spline on the sphere",
+    summary="A surface over the globe, from longitude and latitude.",
+    objective=f"{SQUARES} + λ ∫ (Δf)² over the unit sphere",
+    constructor=Sphere,
+    roles=(
         RESPONSE,
         replace(PREDICTORS, label="Longitude and latitude", argument="lon_lat"),
         OPTIONAL_COVARIATES,
         WEIGHTS,
         TRUTH,
     ),
-    (TRUNCATE,),
-    common.smooth_views,
+    options=(TRUNCATE,),
+    views=common.smooth_views,
     example="globe",
     most_predictors=2,
 )
 
 SERIES = ModelEntry(
-    "series",
-    "Series with AR(1) errors",
-    "A curve through a series whose neighbouring errors are correlated.",
-    "(1/n) (y − f)′C⁻¹(y − f) + λ Jₘ(f), where C is the errors' correlation",
-    Series,
-    (RESPONSE, PREDICTORS, OPTIONAL_COVARIATES, TRUTH),
-    (
+    name="series",
+    label="Series with AR(1) errors",
+    summary="A curve through a series whose neighbouring errors are correlated.",
+    objective="(1/n) (y − f)′C⁻¹(y − f) + λ Jₘ(f), where C is the errors' correlation",
+    constructor=Series,
+    roles=(RESPONSE, PREDICTORS, OPTIONAL_COVARIATES, TRUTH),
+    options=(
         Field(
             "correlation",
             "Correlation (empty: by GML)",
@@ -173,7 +173,7 @@ SERIES = ModelEntry(
         ),
         ORDER,
     ),
-    common.smooth_views,
+    views=common.smooth_views,
     example="correlated",
     usual_predictors=1,
     most_predictors=1,

@@ -52,7 +52,7 @@ class Bearing:
     unit: str | None  # of length, if the name gives one
 
     def agrees_with(self, other: "Bearing") -> bool:
-        """Whether the two names can be of one coordinate."""
+        """Says whether the two names can be of one coordinate."""
         return (
             self.direction == other.direction
             and {self.system, other.system} != {"degrees", "grid"}
@@ -62,7 +62,7 @@ class Bearing:
 
 @lru_cache(maxsize=4096)
 def bearing(name: str) -> Bearing | None:
-    """None unless the name is that of a map's coordinate."""
+    """Returns None unless the name is that of a map's coordinate."""
     # A numbered letter, such as x1 or N2, is one of a series.
     if len(name) > 80 or re.fullmatch(r"\W*[a-z][\W_]*\d{1,2}\W*", name, re.IGNORECASE):
         return None
@@ -81,12 +81,15 @@ def bearing(name: str) -> Bearing | None:
 
 
 def has_other_meaning(name: str) -> bool:
-    """Whether a longitude's name could be a length's, were there no latitude beside it."""
+    """Says whether a longitude's name could be a length's, were there no latitude beside it."""
     return not re.search("lon(?!g)|lng|longitude|deg|°|dd|grad|geo", name.casefold())
 
 
 def find_plane(names: Sequence[str], systems: Sequence[System] = SYSTEMS) -> tuple[int, int] | None:
-    """The positions of the columns that run across and up, if there are both. A pair of one system comes first."""
+    """Returns the positions of the columns that run across and up, if there are both.
+
+    A pair of one system comes first.
+    """
     bearings = {at: own for at, name in enumerate(names) if (own := bearing(name)) and own.system in systems}
     pairs = [
         (first.system != second.system, SYSTEMS.index(first.system), across, up)
@@ -101,7 +104,7 @@ def plain_name(name: str) -> str:
 
 
 def match_names(wanted: Sequence[str], given: Sequence[str]) -> dict[int, int]:
-    """Position in ``wanted`` → position in ``given``: by name, then whatever the case, then by usual spelling."""
+    """Maps positions in ``wanted`` to those in ``given``: by name, then whatever the case, then by usual spelling."""
     found: dict[int, int] = {}
     for is_same in (str.__eq__, lambda a, b: plain_name(a) == plain_name(b), _is_respelling):
         for at, name in enumerate(wanted):

@@ -33,7 +33,7 @@ def is_longitude(name: str) -> bool:
 
 
 def parse_angle(text: str) -> float:
-    """Degrees from forms such as 105.2W and 105°12′30″ W; NaN for anything else."""
+    """Returns degrees from forms such as 105.2W and 105°12′30″ W; NaN for anything else."""
     match = _ANGLE.fullmatch(text.strip())
     side = match and (match[1] or match[6] or "").upper()
     # Without a degree sign, S12 is likelier a name than a latitude.
@@ -44,7 +44,7 @@ def parse_angle(text: str) -> float:
 
 
 def without_break(values: Array) -> Array | None:
-    """The longitudes with no break among neighbours, however they were written; None if they have none already.
+    """Returns the longitudes with no break among neighbours, however they were written; None if they have none already.
 
     They wrap round at 180°, unless the data straddle it and leave a wide gap elsewhere.
     """
@@ -65,26 +65,26 @@ def without_break(values: Array) -> Array | None:
 
 
 def find_degrees(frame: pd.DataFrame) -> tuple[str, str] | None:
-    """The longitude and latitude among the columns, if there are both."""
+    """Returns the longitude and latitude among the columns, if there are both."""
     names = _numeric(frame)
     plane = longitudes.find_degrees(names, lambda position: frame[names[position]].to_numpy(float))
     return (names[plane[0]], names[plane[1]]) if plane else None
 
 
 def find_map_axes(frame: pd.DataFrame) -> tuple[str, str] | None:
-    """The columns whose names say that they run across and up a map, if there are both."""
+    """Returns the columns whose names say that they run across and up a map, if there are both."""
     names = _numeric(frame)
     plane = find_plane(names)
     return find_degrees(frame) or ((names[plane[0]], names[plane[1]]) if plane else None)
 
 
 def in_map_order(frame: pd.DataFrame) -> list[str]:
-    """The columns' names: the one that runs across, the one that runs up, and then the others as they were."""
+    """Returns the columns' names: the one that runs across, the one that runs up, and then the others as they were."""
     return list(dict.fromkeys([*(find_map_axes(frame) or ()), *frame.columns]))
 
 
 def written_like(points: pd.DataFrame, fitted: pd.DataFrame) -> pd.DataFrame:
-    """With longitudes written as the fitted ones are: one file may count them from −180°, and the other from 0°."""
+    """Rewrites longitudes as the fitted ones are: one file may count them from −180°, and the other from 0°."""
     names = _numeric(fitted)
     found = longitudes.find_longitudes(names, lambda at: fitted[names[at]].to_numpy(float))
     if found is None or (name := names[found.column]) not in points:
@@ -101,7 +101,7 @@ def _numeric(frame: pd.DataFrame) -> list[str]:
 def projection(
     frame: pd.DataFrame, longitude: str, latitude: str, taken: Iterable[str]
 ) -> tuple[Projection, str]:
-    """An equirectangular projection about the data's middle, in km, and a sentence on its accuracy.
+    """Returns an equirectangular projection about the data's middle, in km, and a sentence on its accuracy.
 
     Its two columns avoid the names that are ``taken``.
     """

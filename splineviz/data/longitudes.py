@@ -16,14 +16,14 @@ MAX_LONGITUDE, MAX_LATITUDE = 540, 90
 
 @dataclass(frozen=True)
 class Longitudes:
-    """The position of a column of them, and its range in the fitted rows."""
+    """Holds the position of a column of them, and its range in the fitted rows."""
 
     column: int
     west: float
     east: float
 
     def placed(self, new: Array) -> Array:
-        """Written as the fitted ones are: within their range, or else within 180° of its middle."""
+        """Rewrites longitudes as the fitted ones are: within their range, or else within 180° of its middle."""
         turns = np.floor((new - (self.west + self.east) / 2 + 180) / 360)
         stays = ((new >= self.west) & (new <= self.east)) | (np.abs(new) > MAX_LONGITUDE + 180)
         return np.where(stays, new, new - 360 * turns)

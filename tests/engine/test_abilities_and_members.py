@@ -104,6 +104,11 @@ def test_a_documented_member_gives_a_result_or_the_reason(name):
             assert any(str(error).endswith(f": {fit.why_not(ability)}") for ability in Ability), member
 
 
+def test_a_curve_says_whose_member_it_lacks():
+    with pytest.raises(sv.InputError, match="only the multigrid"):
+        _ = fitted("ridge").model.curve().approximate
+
+
 @every_model
 def test_a_criterion_chooses_or_is_refused_with_those_that_do(name):
     model = fitted(name).model

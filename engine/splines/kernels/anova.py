@@ -30,7 +30,7 @@ class AnovaKernel:
         return np.column_stack([np.prod(points[:, list(term)] - 0.5, axis=1) for term in [(), *self.terms]])
 
     def each(self, first: Array, second: Array, only: Term | None = None) -> list[Array | float]:
-        """Every part's kernel between points that broadcast together; 0 for those not in the term ``only``."""
+        """Returns every part's kernel between points that broadcast together; 0 for those not in the term ``only``."""
         variables = set(only or (axis for term in self.terms for axis in term))
         cubic = {axis: cubic_kernel(first[..., axis], second[..., axis]) for axis in variables}
         return [
@@ -53,14 +53,16 @@ class AnovaKernel:
     def derivative(
         self, thetas: Array, first: Array, second: Array, derivative: Derivative, of_both: bool = False
     ) -> Array:
-        """Of the combined kernel, in its first argument or in both."""
+        """Returns the derivative of the combined kernel, in its first argument or in both."""
 
         @cache
         def factor(axis: int, curved: bool) -> Array | float:
-            s, x, order = first[..., axis], second[..., axis], derivative.order * (axis == derivative.axis)
+            s, x = first[..., axis], second[..., axis]
+            first_order = derivative.order if axis == derivative.axis else 0
+            second_order = first_order if of_both else 0
             if curved:
-                return cubic_kernel(s, x, order, order * of_both)
-            return (s - 0.5, 1.0, 0.0)[order] * (x - 0.5, 1.0, 0.0)[order * of_both]
+                return cubic_kernel(s, x, first_order, second_order)
+            return _line_derivative(s, first_order) * _line_derivative(x, second_order)
 
         parts = zip(thetas, self.parts, strict=True)
         return np.asarray(
@@ -71,3 +73,10 @@ class AnovaKernel:
         return np.asarray(
             sum(theta * part for theta, part in zip(thetas, self.each(first, second, only), strict=True))
         )
+
+
+def _line_derivative(x: Array, order: int) -> Array | float:
+    """Returns that derivative of x − ½."""
+    if order == 0:
+        return x - 0.5
+    return 1.0 if order == 1 else 0.0

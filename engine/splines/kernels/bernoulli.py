@@ -11,7 +11,7 @@ from engine.core.arrays import Array
 
 @cache
 def bernoulli_number(k: int) -> Fraction:
-    """Exact. scipy's are wrong in the twelfth digit, which leaves a periodic kernel a slight kink."""
+    """Returns it exactly. scipy's are wrong in the twelfth digit, which leaves a periodic kernel a slight kink."""
     return -sum(Fraction(comb(k + 1, j), k + 1) * bernoulli_number(j) for j in range(k)) + Fraction(k == 0)
 
 
@@ -21,13 +21,13 @@ def scaled_bernoulli(degree: int, x: Array) -> Array:
 
 
 def periodic_kernel(points: Array, sites: Array, order: int, period: float, derivative: int = 0) -> Array:
-    """For the penalty ∫ (f⁽ᵐ⁾)² over one period. A ``derivative`` is in the point's phase, as k_r′ = k_(r−1)."""
+    """Returns the kernel of ∫ (f⁽ᵐ⁾)² over one period. A ``derivative`` is in the point's phase, as k_r′ = k_(r−1)."""
     phase = np.subtract.outer(points, sites) / period % 1
     return (-1) ** (order - 1) * period ** (2 * order - 1) * scaled_bernoulli(2 * order - derivative, phase)
 
 
 def cubic_kernel(s: Array, x: Array, in_s: int = 0, in_x: int = 0) -> Array:
-    """The smooth part of a cubic spline on [0, 1], which integrates to zero, as does its slope.
+    """Returns the smooth part of a cubic spline on [0, 1], which integrates to zero, as does its slope.
 
     It is differentiated ``in_s`` times in s and ``in_x`` times in x.
     """

@@ -17,7 +17,7 @@ HIGHEST_POWER = 15
 
 
 def checked_order(order: int | None, dimension: int) -> int:
-    """The order m; by default the least m ≥ 2 with 2m > d."""
+    """Returns the order m; by default the least m ≥ 2 with 2m > d."""
     least = dimension // 2 + 1
     if order is None:
         return max(2, least)
@@ -34,7 +34,7 @@ def checked_order(order: int | None, dimension: int) -> int:
 
 
 def radial_constant(order: int, dimension: int) -> float:
-    """θ in E(r) = θ r^(2m−d) ln r for even d, and θ r^(2m−d) for odd d."""
+    """Returns θ in E(r) = θ r^(2m−d) ln r for even d, and θ r^(2m−d) for odd d."""
     m, d = order, dimension
     if d % 2:
         return gamma(d / 2 - m) / (4**m * pi ** (d / 2) * factorial(m - 1))
@@ -43,7 +43,7 @@ def radial_constant(order: int, dimension: int) -> float:
 
 
 def kernel(points: Array, sites: Array, order: int) -> Array:
-    """E(|point − site|), a row a point."""
+    """Returns E(|point − site|), a row a point."""
     dimension = sites.shape[1]
     squared = cdist(points, sites, "sqeuclidean")
     if dimension % 2:
@@ -59,7 +59,7 @@ def kernel(points: Array, sites: Array, order: int) -> Array:
 
 
 def radial_derivatives(squared: Array, order: int, dimension: int) -> Iterator[Array]:
-    """φ′(q), φ″(q) and so on, where E = φ(q) and q > 0 is the squared distance.
+    """Returns φ′(q), φ″(q) and so on, where E = φ(q) and q > 0 is the squared distance.
 
     Each is q^p (a ln q + b), with p falling by one from m − d/2.
     """
@@ -72,7 +72,7 @@ def radial_derivatives(squared: Array, order: int, dimension: int) -> Iterator[A
 
 
 def kernel_derivative(points: Array, sites: Array, order: int, derivative: Derivative) -> Array:
-    """The r-th derivative of E(|point − site|) in the point, for 0 < r < 2m − d. It is 0 at the site itself.
+    """Returns the r-th derivative of E(|point − site|) in the point, for 0 < r < 2m − d. It is 0 at the site itself.
 
     With z the gap along the axis, it is Σ_k r!/((r − k)! (2k − r)!) (2z)^(2k − r) φ⁽ᵏ⁾(q), by Faà di Bruno's formula.
     """
@@ -91,7 +91,7 @@ def kernel_derivative(points: Array, sites: Array, order: int, derivative: Deriv
 def describe_null_space(order: int, dimension: int, covariates: Sequence[str]) -> str:
     flat = "straight line" if dimension == 1 else "plane"
     shape = {1: "constant", 2: flat}.get(order, f"polynomial of degree {order - 1}")
-    return f"a {shape}" + " plus the covariates" * bool(covariates)
+    return f"a {shape} plus the covariates" if covariates else f"a {shape}"
 
 
 def polynomial_count(order: int, dimension: int) -> int:
@@ -99,7 +99,7 @@ def polynomial_count(order: int, dimension: int) -> int:
 
 
 class Polynomials:
-    """The monomials of degree below m, in coordinates mapped to [−1, 1] to keep them well conditioned."""
+    """Holds the monomials of degree below m, in coordinates mapped to [−1, 1] to keep them well conditioned."""
 
     def __init__(self, sites: Array, order: int) -> None:
         dimension = sites.shape[1]
@@ -123,7 +123,7 @@ class Polynomials:
         return self._monomials(points, lowered) * (factors / self.half_width[axis] ** order)
 
     def plain_coefficients(self, coefficients: Array) -> Array:
-        """The same polynomial in monomials of the unmapped coordinates, by the binomial theorem."""
+        """Returns the same polynomial in monomials of the unmapped coordinates, by the binomial theorem."""
         position = {tuple(powers): term for term, powers in enumerate(self.exponents)}
         plain = np.zeros(len(coefficients))
         for powers, coefficient in zip(self.exponents, coefficients, strict=True):

@@ -107,14 +107,14 @@ class LongCurveFit(Fit):
         return decomposed.fit(log10_nlam=self.log10_nlam)
 
     def _for_every_row(self, at: Callable[[Indices], Array]) -> Array:
-        """In order of x, so that the pieces are read in order too."""
+        """Evaluates every row in order of x, so that the pieces are read in order too."""
         values, order = np.empty(self.n), self.solver.sample.order
         for block in blocks(self.n, 16):
             values[order[block]] = at(order[block])
         return read_only(values)
 
     def _variance(self, x: Array, covariates: Array, beyond_cubics: bool, order: int = 0) -> Array:
-        """The spline's own, plus r′C_zz⁻¹r, where r is what smoothing leaves of the covariates."""
+        """Returns the spline's own variance plus r′C_zz⁻¹r, where r is what smoothing leaves of the covariates."""
         variance = self._solution.variance(x, beyond_cubics, order)
         if len(covariates):
             rest = covariates - self._solution.values(x, order)[1:]

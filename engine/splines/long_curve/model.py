@@ -191,7 +191,7 @@ class LongCurve(Model[LongCurveFit]):
         figures: tuple[Figure, ...] = attrgetter("edf"), Regression.gcv, attrgetter("gml")
         edf, gcv, gml = (read_only(self._scan.along(figure, grid)) for figure in figures)
         risk = None if self.truth is None else read_only(self._scan.along(attrgetter("risk"), grid))
-        return Curve(read_only(grid), edf, gcv, gml, risk, minima)
+        return Curve(read_only(grid), edf=edf, gcv=gcv, gml=gml, risk=risk, minima=minima)
 
     def _leave_one_out(self, place: float) -> float:
         try:
@@ -212,11 +212,11 @@ class LongCurve(Model[LongCurveFit]):
     def _solved(self, place: float) -> Regression:
         return self.sample.regression(self.sample.solve(place))
 
-    def _within_reach(self, log10_nlam: float) -> float:
+    def _checked_place(self, log10_nlam: float) -> float:
         least = self._search_range()[0] - 2
         if log10_nlam < least:
             raise InputError(f"That λ is too small to compute with. Use {10**least / self.n:.2g} or more.")
-        return super()._within_reach(log10_nlam)
+        return super()._checked_place(log10_nlam)
 
     def _search_range(self) -> tuple[float, float]:
         return self._scan.lowest, self._scan.places[-1]

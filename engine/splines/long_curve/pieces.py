@@ -20,7 +20,10 @@ KEPT_RATIO = 4
 
 @dataclass(frozen=True)
 class Pieces:
-    """Sums over each piece, whose axis comes last. u runs from 0 to 1 along it, and d is a column less its level."""
+    """Holds sums over each piece, whose axis comes last.
+
+    u runs from 0 to 1 along it, and d is a column less its level.
+    """
 
     starts: Array
     lengths: Array  # the last piece is the last site alone, and has none
@@ -34,12 +37,12 @@ class Pieces:
 
     @classmethod
     def of_rows(cls, x: Array, weights: Array, columns: Array) -> "Pieces":
-        """A piece a row, with only the sums that are not zero. It is fit only for merging."""
+        """Returns a piece a row, with only the sums that are not zero. It is fit only for merging."""
         count = len(columns)
         return cls(x, x[:0], columns, weights[None], np.empty((0, count, len(x))), np.zeros((count, count)))
 
     def merged(self, firsts: Indices) -> "Pieces":
-        """Longer pieces, which start at those given."""
+        """Returns longer pieces, which start at those given."""
         starts, levels = self.starts[firsts], self.levels[:, firsts]
         lengths, bounds = np.diff(starts, append=starts[-1]), np.append(firsts, len(self))
         of_weights, of_columns = np.empty((7, len(firsts))), np.empty((4, len(levels), len(firsts)))
@@ -66,7 +69,10 @@ class Pieces:
 
 
 class Partitions:
-    """The pieces for each decade of nλ, from rows sorted by x. Each set halves some pieces of the next smoother one."""
+    """Holds the pieces for each decade of nλ, from rows sorted by x.
+
+    Each set halves some pieces of the next smoother one.
+    """
 
     def __init__(self, x: Array, weights: Array, columns: Array) -> None:
         self._rows = Pieces.of_rows(x, weights, columns)
@@ -99,7 +105,7 @@ class Partitions:
 
 
 def _decades_needed(sites: Array, weights: Array) -> Indices:
-    """For each site, the last decade in which it starts a piece: that in which the run that it halves is too long."""
+    """Returns the last decade in which each site starts a piece: that in which the run that it halves is too long."""
     last, totals = len(sites) - 1, np.append(0, np.cumsum(weights))
     middle = np.arange(1, last)
     half = middle & -middle

@@ -30,7 +30,7 @@ class Regression:
         return self.n * self.rss / spare**2 if spare > 0 else np.inf
 
     def score(self, rule: Rule) -> float:
-        """For "discrepancy" it is the mean square that is to meet σ²."""
+        """Returns the criterion. For "discrepancy" that is the mean square which is to meet σ²."""
         match rule.criterion:
             case "gcv":
                 return self.gcv(rule.cost)
@@ -42,7 +42,7 @@ class Regression:
 
 
 class CurveRows:
-    """The rows as the solver takes them: x as a share of its range, and each column less its straight line.
+    """Holds the rows as the solver takes them: x as a share of its range, and each column less its straight line.
 
     ``columns`` has a row each for y, the covariates and the truth, which loses y's line and not its own.
     """
@@ -61,24 +61,26 @@ class CurveRows:
         self.site_count, self._weights = len(self.partitions.site_rows), weights
 
     def even_eigenvalues(self, directions: Array) -> Array:
-        """The jth eigenvalue as it would be for even sites and weights: W L³/(π(j + ½))⁴, as for a free beam."""
+        """Returns the jth eigenvalue as it would be for even sites and weights: W L³/(π(j + ½))⁴, as for a free
+        beam.
+        """
         return self.total_weight * (self.unit * np.ptp(self.x)) ** 3 / (np.pi * (directions + 0.5)) ** 4
 
     def piece_count(self, log10_nlam: float) -> int:
         return self.partitions.count(self.own_place(log10_nlam))
 
     def line_values(self, x: Array, order: int = 0) -> Array:
-        """The straight line of y and of each covariate, or its derivative of that ``order``."""
+        """Returns the straight line of y and of each covariate, or its derivative of that ``order``."""
         if order:
             return self._lines[: self.count, 1:] * np.full(len(x), order == 1)
         return self._lines[: self.count, :1] + self._lines[: self.count, 1:] * (x - self._centre)
 
     def own_place(self, log10_nlam: float) -> float:
-        """log10(nλ) in the units of this x."""
+        """Returns log10(nλ) in the units of this x."""
         return log10_nlam - 3 * float(np.log10(self.unit))
 
     def solve(self, log10_nlam: float, keeps_cubics: bool = False, slack: int = 0) -> Solution:
-        """With ``slack``, on the longer pieces of a fit that many decades smoother."""
+        """Solves at this λ. With ``slack``, it uses the longer pieces of a fit that many decades smoother."""
         place = self.own_place(log10_nlam)
         return Solution(self.partitions.at(place + slack), 10.0**place, self.count, keeps_cubics)
 
@@ -94,13 +96,22 @@ class CurveRows:
         errors = np.append(mix[1:], 1)
         risk = max(float(errors @ products[1:, 1:] @ errors), 0.0) / self.n if len(products) > count else None
         edf = solution.edf + float(np.sum(covariance * residual[1:, 1:]))
-        return Regression(self.n, mix, covariance, edf, rss, penalty, gml, risk)
+        return Regression(
+            n=self.n,
+            mix=mix,
+            slope_covariance=covariance,
+            edf=edf,
+            rss=rss,
+            penalty=penalty,
+            gml=gml,
+            risk=risk,
+        )
 
     def residuals(self, solution: Solution, mix: Array, rows: Indices) -> Array:
         return mix @ (self.columns[: self.count, rows] - solution.values(self.x[rows]))
 
     def residual_correlation(self, solution: Solution) -> float:
-        """Between sites one or two apart, whichever is larger: no frequency escapes both."""
+        """Returns the correlation between sites one or two apart, whichever is larger: no frequency escapes both."""
         mix, weights = self.regression(solution).mix, self._weights[self.order]
         by_row = np.concatenate(
             [self.residuals(solution, mix, self.order[block]) for block in blocks(self.n, 16)]

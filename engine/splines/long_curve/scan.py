@@ -44,7 +44,8 @@ class Scan:
         if known := self._known.get(place):
             return known
         sample = self._sample
-        slack = SLACK * (sample.site_count > MANY_SITES and sample.piece_count(place) > MANY_PIECES)
+        is_slow = sample.site_count > MANY_SITES and sample.piece_count(place) > MANY_PIECES
+        slack = SLACK if is_slow else 0
         fitted = sample.regression(sample.solve(place, slack=slack))
         if len(self._known) < MAX_KNOWN:
             self._known[place] = fitted

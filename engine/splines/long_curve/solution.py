@@ -38,7 +38,7 @@ KEPT_STRETCHES = 12
 
 @dataclass(frozen=True)
 class Cubics:
-    """The posterior of each piece's s and z. Given s, z has ``bend_covariance``, and it follows s by ``gain``."""
+    """Holds the posterior of each piece's s and z. Given s, z has ``bend_covariance``, and it follows s by ``gain``."""
 
     mean: Array  # s and z, for each column
     covariance: Array  # of s
@@ -81,22 +81,27 @@ class Solution:
             start = part(states, slice(-1, None))
             cubics = stretch.cubics(part(states, slice(-1)), part(evidence, slice(-1)))
             self._add_up(stretch, cubics, pieces.levels[:, which])
-            for name, values in vars(cubics).items() if keeps_cubics else ():
-                getattr(self.cubics, name)[..., which] = values
+            if keeps_cubics:
+                for name, values in vars(cubics).items():
+                    getattr(self.cubics, name)[..., which] = values
 
     def values(self, x: Array, order: int = 0) -> Array:
-        """A row for each smoothed column, or for its derivative of that ``order``."""
+        """Returns a row for each smoothed column, or for its derivative of that ``order``."""
         piece, shapes, _ = self._shapes(x, order)
         change = np.einsum("im,ikm->km", shapes, self.cubics.mean[..., piece])
         return change if order else self.levels[:, piece] + change
 
     def variance(self, x: Array, beyond_cubics: bool, order: int = 0) -> Array:
-        """In units of σ². ``beyond_cubics`` adds the prior's own variance between a piece's ends, or past the data."""
+        """Returns it in units of σ².
+
+        ``beyond_cubics`` adds the prior's own variance within a piece, or past the data.
+        """
         (piece, shapes, unseen), cubics = self._shapes(x, order), self.cubics
         along = shapes[:2] + np.einsum("im,ijm->jm", shapes[2:], cubics.gain[..., piece])
         forms = (along, cubics.covariance), (shapes[2:], cubics.bend_covariance)
         variance = sum(np.einsum("im,ijm,jm->m", each, matrix[..., piece], each) for each, matrix in forms)
-        return np.maximum(variance, 0) + unseen * beyond_cubics
+        variance = np.maximum(variance, 0)
+        return variance + unseen if beyond_cubics else variance
 
     def _shapes(self, x: Array, order: int) -> tuple[Indices, Array, Array]:
         """Outside the data the curve goes on straight."""
@@ -104,7 +109,7 @@ class Solution:
         offset, length = x - self.starts[piece], self.lengths[piece]
         is_inside = (offset >= 0) & (length > 0)
         u = np.divide(offset, length, out=np.zeros_like(offset), where=is_inside)
-        reach = np.where(is_inside, offset * (1 - u), np.abs(offset))
+        free_length = np.where(is_inside, offset * (1 - u), np.abs(offset))
         if order == 2:
             bend = np.divide(1, np.sqrt(length * self.nlam), out=np.zeros_like(u), where=is_inside)
             return piece, np.array([0 * u, 0 * u, bend * (6 - 12 * u), bend * (6 * u - 2)]), u + np.inf
@@ -112,10 +117,10 @@ class Solution:
             bend = np.sqrt(length / self.nlam) * u
             shapes = np.array([0 * u, np.ones_like(u), bend * (6 - 6 * u), bend * (3 * u - 2)])
             # Between a piece's ends the slope is a Brownian bridge of known area.
-            return piece, shapes, reach * (1 - 3 * u * (1 - u)) / self.nlam
+            return piece, shapes, free_length * (1 - 3 * u * (1 - u)) / self.nlam
         bend = np.sqrt(length / self.nlam) * length * u * u
         shapes = np.array([np.ones_like(u), offset, bend * (3 - 2 * u), bend * (u - 1)])
-        return piece, shapes, reach * reach * reach / (3 * self.nlam)
+        return piece, shapes, free_length * free_length * free_length / (3 * self.nlam)
 
     def _add_up(self, stretch: "_Stretch", cubics: Cubics, levels: Array) -> None:
         gram, mean, gain = stretch.gram, cubics.mean, cubics.gain
@@ -133,15 +138,15 @@ class Solution:
 
 
 class _Stretch:
-    """Some consecutive pieces, as links."""
+    """Holds some consecutive pieces, as links."""
 
     def __init__(self, pieces: Pieces, which: slice, nlam: float, count: int) -> None:
         lengths = pieces.lengths[which]
         slope_spread = np.sqrt(lengths / nlam)
         self._spread = np.array([slope_spread * lengths, slope_spread])[:, None]  # from z to the last state
-        scales = np.array([np.ones_like(lengths), lengths, self._spread[0, 0], self._spread[0, 0]])[:, None]
-        self.gram = np.tensordot(SHAPE_PRODUCTS, pieces.of_weights[:, which], 1) * (scales * flip(scales))
-        self.right = np.tensordot(SHAPES, pieces.of_columns[..., which], 1) * scales
+        factors = np.array([np.ones_like(lengths), lengths, self._spread[0, 0], self._spread[0, 0]])[:, None]
+        self.gram = np.tensordot(SHAPE_PRODUCTS, pieces.of_weights[:, which], 1) * (factors * flip(factors))
+        self.right = np.tensordot(SHAPES, pieces.of_columns[..., which], 1) * factors
         self._straight = np.repeat(IDENTITY, len(lengths), axis=2)
         self._straight[0, 1] = lengths
         # Each piece measures the curve from its own level.

@@ -16,7 +16,7 @@ _COFACTOR_SIGNS = np.array([[1.0, -1], [-1, 1]])[:, :, None]
 
 
 class Evidence(NamedTuple):
-    """What some data say of a state: their log likelihood is s′·pull − s′·precision·s/2."""
+    """This is what some data say of a state: their log likelihood is s′·pull − s′·precision·s/2."""
 
     precision: Array
     pull: Array
@@ -49,7 +49,7 @@ def flip(matrices: Array) -> Array:
 
 
 def inverse(matrices: Array) -> tuple[Array, Array]:
-    """With their determinants."""
+    """Returns the inverses of 2 × 2 matrices, with their determinants."""
     determinants = matrices[0, 0] * matrices[1, 1] - matrices[0, 1] * matrices[1, 0]
     return flip(matrices[::-1, ::-1]) * (_COFACTOR_SIGNS / determinants), determinants
 
@@ -59,7 +59,7 @@ def part(arrays: Arrays, which: slice) -> Arrays:
 
 
 class Chain:
-    """``links``, and then the evidence of all that lies ``beyond`` them."""
+    """A chain has ``links``, and then the evidence of all that lies ``beyond`` them."""
 
     def __init__(self, links: Links, beyond: Evidence) -> None:
         self._end = Links(0 * IDENTITY, 0 * beyond.pull, 0 * IDENTITY, *beyond)
@@ -78,7 +78,9 @@ class Chain:
         self.evidence = Evidence(links.precision, links.pull)
 
     def smooth(self, start: State) -> tuple[State, Evidence]:
-        """From the first state given all the data: each link's, and the last; and the evidence beyond each link."""
+        """From the first state given all the data, finds each link's state, the last one, and the evidence
+        beyond each link.
+        """
         states, beyond = start, self._nothing
         for first, second, count in reversed(self._halvings):
             between = _evidence(second, beyond, _given(second, beyond)[0])
@@ -101,7 +103,7 @@ class Chain:
 
 
 def _given(links: Links, beyond: Evidence) -> tuple[Array, Array, Array, Array]:
-    """The links' gain, shift and covariance once the evidence beyond them is known; and det(I + CJ)."""
+    """Returns the links' gain, shift and covariance once the evidence beyond them is known; and det(I + CJ)."""
     damping, determinants = inverse(IDENTITY + times(links.covariance, beyond.precision))
     covariance = times(damping, links.covariance)
     shift = times(damping, links.shift) + times(covariance, beyond.pull)
@@ -109,7 +111,7 @@ def _given(links: Links, beyond: Evidence) -> tuple[Array, Array, Array, Array]:
 
 
 def _evidence(links: Links, beyond: Evidence, given_gain: Array) -> Evidence:
-    """On the links' first states, from their own data and all beyond."""
+    """Returns the evidence on the links' first states, from their own data and all beyond."""
     back = flip(given_gain)
     return Evidence(
         links.precision + times(back, times(beyond.precision, links.gain)),

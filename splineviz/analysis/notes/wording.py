@@ -24,7 +24,7 @@ _UNIT_IN_NAME = re.compile(
 
 
 def notes_on_fit(analysis: Analysis, fit: Fit) -> list[Note]:
-    """The fit's own notes, and those that need the rest of the table."""
+    """Returns the fit's own notes, and those that need the rest of the table."""
     notes = []
     for note in fit.notes:
         reword = _REWORDINGS.get(note.code)
@@ -35,7 +35,7 @@ def notes_on_fit(analysis: Analysis, fit: Fit) -> list[Note]:
 
 
 def unit_after(analysis: Analysis) -> str:
-    """What follows a number in the response's own units."""
+    """Returns what follows a number in the response's own units."""
     name = analysis.response.name
     written = _UNIT_IN_NAME.search(name)
     unit = analysis.dataset.units.get(name, written[1] if written else "")

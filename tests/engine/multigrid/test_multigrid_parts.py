@@ -11,8 +11,8 @@ from engine.multigrid.assembly import Moments
 from engine.multigrid.axis import SplineAxis
 from engine.multigrid.cycle import VCycle, conjugate_gradients
 from engine.multigrid.grid import BandCholesky, Grid
+from engine.multigrid.grid_rows import GridRows
 from engine.multigrid.inversion import inverse_bands
-from engine.multigrid.sample import GridRows
 from splineviz.examples import simulated
 from tests import examples
 from tests.engine.checks import assert_close

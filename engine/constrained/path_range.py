@@ -21,7 +21,7 @@ MARGIN = 5
 NOTICEABLE = 0.01
 
 
-class Reach:
+class PathRange:
     """``places`` are all the values of log10(nλ) that the path could take in, from smooth to rough."""
 
     def __init__(self, smoother: DenseThinPlate, derivative: int, points: int, criterion: str) -> None:
@@ -46,7 +46,7 @@ class Reach:
             self._wanted = np.inf
 
     def includes(self, place: float, scores: Sequence[float], is_binding: bool) -> bool:
-        """Given the criterion's ``scores`` so far, and whether a constraint was active at the last of them."""
+        """Says whether the path goes here, given the ``scores`` so far and whether a constraint bound at the last."""
         if place >= self.usual or not is_binding:
             return True
         if place < self._roughest:

@@ -45,8 +45,14 @@ class GridRows:
         self.columns = np.vstack(
             [y, covariates.T, *([] if truth is None else [truth]), self._signs(y, probes, balanced)]
         )
-        size = float(weights @ y**2)
+        self._remove_planes()
+        if weights @ self.columns[0] ** 2 <= (100 * EPSILON) ** 2 * float(weights @ y**2):
+            self.columns[0] = 0
+        self.products = np.array([self.columns @ (weights * column) for column in self.columns])
 
+    def _remove_planes(self) -> None:
+        """Takes each column's plane from it, except that the truth loses y's plane and not its own."""
+        weights = self.weights
         linear = self.linear(self.points)
         normal = linear.T @ (weights[:, None] * linear)
         self.planes = np.zeros((len(self.columns), self.dimension + 1))
@@ -61,9 +67,6 @@ class GridRows:
                 )
                 column -= linear @ step
                 plane += step
-        if weights @ self.columns[0] ** 2 <= (100 * EPSILON) ** 2 * size:
-            self.columns[0] = 0
-        self.products = np.array([self.columns @ (weights * column) for column in self.columns])
 
     @cached_property
     def neighbourhoods(self) -> Neighbourhoods:
@@ -73,17 +76,17 @@ class GridRows:
         return (x - self._origin)[:, self._order]
 
     def grid_axis(self, axis: int) -> int:
-        """The grid's axis for this predictor."""
+        """Returns the grid's axis for this predictor."""
         return int(np.argsort(self._order)[axis])
 
     def plane_slopes(self, along: int) -> Array:
-        """Those of y's plane and of each covariate's."""
+        """Returns the slopes of y's plane and of each covariate's."""
         return self.planes[: self.fitted_count, 1 + along] / self.sides[along]
 
     def place_new(self, x: Array) -> Array:
         points = self.place(x)
-        reach = PADDING * self.sides[0]
-        if self.dimension == 2 and np.any((points < -reach) | (points > self.sides + reach)):
+        margin = PADDING * self.sides[0]
+        if self.dimension == 2 and np.any((points < -margin) | (points > self.sides + margin)):
             raise InputError(
                 f"x has points beyond the grid, which ends {PADDING} times the data's length outside the data. "
                 "Give them in the same units as the data."
