@@ -40,6 +40,6 @@ def visit(browser, server):
     for tab in tabs:
         tab.page.close()
     assert [fault for tab in tabs for fault in tab.faults] == []
-    assert "Traceback" not in server.log[logged:]
+    assert "Traceback" not in server.log[logged:], server.log[logged:]
     assert "Warning" not in server.log[logged:]
     assert "dragging will be slower" not in server.log
