@@ -16,7 +16,7 @@ from engine.multigrid.model import Multigrid
 from engine.splines.anova import Anova
 from engine.splines.jump import Jump
 from engine.splines.periodic import Periodic
-from engine.splines.series import Series
+from engine.splines.series.model import Series
 from engine.splines.sphere import Sphere
 from engine.splines.thin_plate import PartialSpline, ThinPlate
 from splineviz.api import analyse, example, explore, plot

@@ -50,6 +50,7 @@ def warnings_first(notes: Iterable[Note]) -> tuple[Note, ...]:
 
 # Called with what is being done and the share finished, from 0 to 1.
 Progress = Callable[[str, float], None]
+EVALUATING = "Evaluating the fit"
 
 
 def no_progress(stage: str, fraction: float) -> None:

@@ -8,10 +8,10 @@ from numpy.typing import ArrayLike, NDArray
 from scipy.special import ndtri
 
 from engine.core.abilities import FIT_MEMBERS, Ability, refusal
-from engine.core.arrays import Array, Indices, read_only
+from engine.core.arrays import Array, Indices, blocks, read_only
 from engine.core.choice import NEED_SIGMA, Rule
 from engine.core.duplicate_rows import copy_notes
-from engine.core.errors import InputError, MissingMemberError, Note, warnings_first
+from engine.core.errors import EVALUATING, InputError, MissingMemberError, Note, Progress, warnings_first
 from engine.core.growing_spread import spread_notes, spread_power
 from engine.core.inputs import as_number
 from engine.core.lazy import cached_property
@@ -25,6 +25,8 @@ if TYPE_CHECKING:
 INTERPOLATION_SHARE = 0.9
 # Whether the spread grows is judged from at most this many rows.
 MAX_SPREAD_ROWS = 2000
+# Cancelling waits for a block of so many points, and a standard error costs far more than a value.
+POINTS_WITHOUT_ERRORS, POINTS_WITH_ERRORS = 50_000, 10_000
 
 
 def normal_multiple(level: float) -> float:
@@ -163,6 +165,19 @@ class Fit(ABC):
         """Returns the posterior standard deviation of the mean (noise excluded) at new points."""
         self.require(Ability.STANDARD_ERRORS)
         return self.model.probe(x, covariates).standard_error(self)
+
+    def at_points(
+        self, x: Any, covariates: Any, with_errors: bool, progress: Progress
+    ) -> tuple[Array, Array | None]:
+        """Returns predictions and any standard errors, with progress. Both tables have a row for every point."""
+        means, errors = [], []
+        for block in blocks(len(x), 1, POINTS_WITH_ERRORS if with_errors else POINTS_WITHOUT_ERRORS):
+            progress(EVALUATING, block.start / max(len(x), 1))
+            points = x[block], None if covariates is None else covariates[block]
+            means.append(self.predict(*points))
+            if with_errors:
+                errors.append(self.standard_error(*points))
+        return np.concatenate(means), np.concatenate(errors) if with_errors else None
 
     def derivative(self, x: ArrayLike, order: int = 1, axis: int = 0) -> Array:
         """Returns the derivative of ``predict`` along the predictor ``axis``, in the data's units, with

@@ -7,12 +7,12 @@ import numpy as np
 from scipy.optimize import brentq
 from scipy.special import bdtr, bdtrc, betaincinv, ndtri, pdtr, pdtrc
 
+from engine.core.abilities import Ability
 from engine.core.arrays import Array, Indices
 from engine.core.fit import Fit, normal_multiple
 from engine.likelihood.fit import GeneralizedFit
 from engine.multigrid.fit import MultigridFit
 from engine.splines.long_curve.fit import LongCurveFit
-from engine.splines.series import SeriesFit
 
 Kind = Literal["studentised", "whitened", "quantile", "deviance"]
 
@@ -33,7 +33,7 @@ MAX_KEPT = 0.99
 def residual_kind(fit: Fit) -> Kind:
     if isinstance(fit, GeneralizedFit):
         return "deviance" if fit.model.family.is_quasi else "quantile"
-    return "whitened" if isinstance(fit, SeriesFit) else "studentised"
+    return "whitened" if fit.model.can(Ability.CORRELATION) else "studentised"
 
 
 def standard_residuals(fit: Fit, rows: Indices) -> Array:

@@ -38,7 +38,9 @@ class Functionals:
     counts_truncated: bool = False
 
     def of(self, free: Array, penalised: Array) -> Array:
-        """Applies them to the function that has these coefficients."""
+        """Applies them to the function that has these coefficients, or to one for each of their columns."""
+        if free.ndim == 2:
+            return self.free @ free + self.penalised @ penalised
         return matvec(self.free, free) + matvec(self.penalised, penalised)
 
 

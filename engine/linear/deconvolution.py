@@ -8,6 +8,7 @@ from engine.core.arrays import Array
 from engine.core.errors import InputError, Note, Progress, no_progress
 from engine.core.inputs import as_columns, as_number, as_vector
 from engine.core.spread import check_spread
+from engine.linear.basis import DirectSums
 from engine.linear.basis_size import check_knot_count
 from engine.linear.decomposition import Functionals
 from engine.linear.probe import LinearProbe
@@ -105,7 +106,7 @@ class Deconvolution(Seminorm):
         return self.of_design(self._series(points, 0.0))
 
     def signal_probe(self, x: ArrayLike) -> LinearProbe:
-        return LinearProbe(self, self.new_points(x, None), no_progress, self.signal_evaluation)
+        return LinearProbe(DirectSums(self, self.new_points(x, None), self.signal_evaluation))
 
     def _series(self, points: Array, width: float) -> Array:
         offsets = points - self._centre

@@ -8,16 +8,16 @@ from numpy.typing import ArrayLike
 
 from engine.core.abilities import LONE_ROW
 from engine.core.arrays import Array, read_only
-from engine.core.errors import Note
+from engine.core.errors import Note, Progress, share_of
 from engine.core.fit import Fit
 from engine.core.lazy import cached_property
 from engine.core.truncation import Truncation
-from engine.linear.basis import VARIANCE_CELLS, evaluations
-from engine.linear.decomposition import Functionals, KernelDecomposition
-from engine.linear.many_variances import TriangularVariance
+from engine.linear.decomposition import Functionals
 
 if TYPE_CHECKING:
     from engine.linear.model import LinearModel
+
+SHARE_FOR_MEANS = 0.2
 
 
 class LinearFit(Fit):
@@ -63,22 +63,20 @@ class LinearFit(Fit):
         return self.solver.form.truncation(self._nlam)
 
     def predict(self, x: ArrayLike, covariates: ArrayLike | None = None) -> Array:
-        points = self.solver.new_points(x, covariates)
-        return np.concatenate([self.apply(block) for block in evaluations(self.solver, points)])
+        return self.solver.sums_at(x, covariates).values(*self._solution)
 
     def standard_error(self, x: ArrayLike, covariates: ArrayLike | None = None) -> Array:
-        form, points = self.solver.form, self.solver.new_points(x, covariates)
-        quick = None
-        if isinstance(form, KernelDecomposition) and TriangularVariance.suits(form, len(points)):
-            quick = TriangularVariance(form, self._nlam)
-        errors: list[Array] = []
-        for block in evaluations(self.solver, points, VARIANCE_CELLS):
-            if quick and (variance := quick.of(block)) is not None:
-                errors.append(self.sigma * np.sqrt(variance))
-            else:
-                quick = None
-                errors.append(self.error_of(block))
-        return np.concatenate(errors)
+        return self.sigma * self.solver.sums_at(x, covariates).unit_errors(self._nlam)
+
+    def at_points(
+        self, x: Any, covariates: Any, with_errors: bool, progress: Progress
+    ) -> tuple[Array, Array | None]:
+        """The points are not split into blocks, since the tree is quicker the more of them it is given."""
+        sums = self.solver.sums_at(x, covariates)
+        if not with_errors:
+            return sums.values(*self._solution, progress), None
+        means = sums.values(*self._solution, share_of(progress, 0, SHARE_FOR_MEANS))
+        return means, self.sigma * sums.unit_errors(self._nlam, share_of(progress, SHARE_FOR_MEANS, 1))
 
     def apply(self, functionals: Functionals) -> Array:
         return functionals.of(*self._solution)

@@ -17,7 +17,7 @@ from engine.core.lazy import Findings, finding
 from engine.core.model import Curve, Model
 from engine.core.outliers import Outliers, OutlierSearch, most_stiff_edf
 from engine.core.search import Minimum, Score, even_grid, find_minima, find_root
-from engine.linear.basis import evaluations
+from engine.linear.basis import DirectSums
 from engine.linear.decomposition import Decomposition, Functionals
 from engine.linear.fit import LinearFit
 from engine.linear.l_curve import SpectrumLCurve
@@ -106,24 +106,28 @@ class LinearModel(Model[LinearFitType]):
     def curve(self) -> Curve:
         return self._curve
 
+    def sums_at(self, x: ArrayLike, covariates: ArrayLike | None) -> DirectSums:
+        """Returns what evaluates fits at these points. A model may know a quicker way than the direct one."""
+        return DirectSums(self, self.new_points(x, covariates))
+
     def probe(
         self, x: ArrayLike, covariates: ArrayLike | None = None, progress: Progress = no_progress
     ) -> LinearProbe:
-        return LinearProbe(self, self.new_points(x, covariates), progress)
+        return LinearProbe(self.sums_at(x, covariates), progress)
 
     def lasting_probe(
         self, x: ArrayLike, covariates: ArrayLike | None = None, progress: Progress = no_progress
     ) -> LinearProbe:
         """Returns a probe that keeps the basis at the latest points, for every model that ``with_response`` gives."""
-        points = self.new_points(x, covariates)
-        if len(points) * len(self.form.loadings) > MAX_KEPT_CELLS:
-            return LinearProbe(self, points, progress)
-        key = points.tobytes()
+        sums = self.sums_at(x, covariates)
+        if len(sums.points) * len(self.form.loadings) > MAX_KEPT_CELLS:
+            return LinearProbe(sums, progress)
+        key = sums.points.tobytes()
         if (basis := self.form.kept_basis.get(key)) is None:
-            basis = list(evaluations(self, points, progress=progress))
+            basis = list(sums.basis(progress))
             self.form.kept_basis.clear()
             self.form.kept_basis[key] = basis
-        return LinearProbe(self, points, progress, basis=basis)
+        return LinearProbe(sums, progress, basis)
 
     def edf_at(self, log10_nlam: float) -> float:
         return float(self.spectrum.edf(np.array([log10_nlam]))[0])

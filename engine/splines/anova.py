@@ -13,6 +13,7 @@ from engine.core.derivatives import Derivative, why_spline_has_no_error, why_spl
 from engine.core.errors import InputError, Progress, TooLargeError, no_progress, share_of
 from engine.core.inputs import as_choice, as_floats
 from engine.core.spread import check_spread
+from engine.linear.basis import DirectSums
 from engine.linear.decomposition import Functionals
 from engine.linear.null_space import NullSpace, first_dependent
 from engine.linear.probe import LinearProbe
@@ -147,9 +148,8 @@ class Anova(KernelModel[AnovaFit], TunedModel[AnovaFit]):
         return Functionals(free, self.to_row_space(kernel, self.form.rows), prior)
 
     def term_probe(self, name: str, x: ArrayLike) -> LinearProbe:
-        return LinearProbe(
-            self, self.new_points(x, self.mean_covariates), no_progress, partial(self.term_evaluation, name)
-        )
+        points = self.new_points(x, self.mean_covariates)
+        return LinearProbe(DirectSums(self, points, partial(self.term_evaluation, name)))
 
     def _find_sites(self) -> Sites:
         most = min(MAX_SITES, int(np.sqrt(MAX_CELLS / len(self.kernels.parts))))

@@ -17,6 +17,7 @@ from engine.linear.truncated_svd import as_tolerance
 from engine.splines.kernel_model import KernelFit, KernelModel, KernelTerms
 from engine.splines.kernels import thin_plate
 from engine.splines.knots import farthest_points
+from engine.splines.many_points.sums import TreeSums
 from engine.splines.sites import Sites, find_sites
 
 # The kernel, its square and λ must all stay within the range of a float.
@@ -43,16 +44,12 @@ class ThinPlateFit(KernelFit):
     @property
     def spline(self) -> SplineCoefficients:
         """Returns the smooth part's coefficients. With covariates, add ``covariates @ coefficients``."""
-        model, rows = self.solver, self.solver.form.rows
+        model = self.solver
         free, penalised = self._solution
         polynomials = model.polynomials
         plain = polynomials.plain_coefficients(free[: len(polynomials.exponents)])
         plain[0] -= model.covariates.means @ self.coefficients
-        kernel = (
-            penalised[: rows.sites] * rows.site_root_weights
-            if model.knots is None
-            else model.knot_basis @ penalised
-        )
+        kernel = model.kernel_coefficients(penalised[:, None])[:, 0]
         return SplineCoefficients(polynomials.exponents.copy(), plain, model.sites.points.copy(), kernel)
 
 
@@ -105,6 +102,9 @@ class DenseThinPlate(KernelModel[ThinPlateFit]):
                 "Give them in the same units as the data."
             )
         return points
+
+    def sums_at(self, x: ArrayLike, covariates: ArrayLike | None) -> TreeSums:
+        return TreeSums(self, self.new_points(x, covariates))
 
     def kernel(self, points: Array, sites: Array) -> Array:
         return thin_plate.kernel(points, sites, self.order)

@@ -18,6 +18,7 @@ from engine.core.lazy import finding
 from engine.core.probe import Probe
 from engine.core.residual_pattern import CLEAR, Neighbourhoods
 from engine.core.training_data import TrainingData
+from engine.linear.basis import DirectSums
 from engine.linear.basis_size import check_knot_count
 from engine.linear.decomposition import Functionals, decompose_design, decompose_kernel
 from engine.linear.fit import LinearFit
@@ -113,6 +114,13 @@ class KernelModel(LinearModel[LinearFitType]):
         """Returns the basis, from the kernel at each site, which it may overwrite."""
         return self.to_row_space(kernel, self.form.rows) if self.knots is None else kernel @ self.knot_basis
 
+    def kernel_coefficients(self, penalised: Array) -> Array:
+        """Returns the coefficients of the kernel at each site, from columns of those of the penalised basis."""
+        if self.knots is not None:
+            return self.knot_basis @ penalised
+        rows = self.form.rows
+        return penalised[: rows.sites] * rows.site_root_weights[:, None]
+
     def kernel_diagonal(self, points: Array) -> Array | float:
         """Returns K(x, x), which is the same everywhere for a stationary kernel."""
         site = self.sites.points[:1]
@@ -136,7 +144,9 @@ class KernelModel(LinearModel[LinearFitType]):
         if self.knots is None:
             return prior, 0.0
         terms = self.value_terms(x)
-        return prior, self._gaps.covariance(prior, terms.kernel, terms.fixed, terms.kernel @ self.knot_basis)
+        return prior, self.knot_gaps.covariance(
+            prior, terms.kernel, terms.fixed, terms.kernel @ self.knot_basis
+        )
 
     def value_terms(self, x: Array) -> KernelTerms:
         places = self.coordinates(x)
@@ -173,18 +183,18 @@ class KernelModel(LinearModel[LinearFitType]):
         free, penalised = np.hstack([terms.fixed, covariates]), self.basis_from_kernel(terms.kernel)
         if self.knots is None:
             return Functionals(free, penalised, terms.diagonal)
-        omitted = self._gaps.variance(terms.diagonal, terms.kernel, terms.fixed, penalised)
+        omitted = self.knot_gaps.variance(terms.diagonal, terms.kernel, terms.fixed, penalised)
         return Functionals(free, penalised, terms.diagonal, omitted)
 
     def probe_per_step(
         self, x: ArrayLike, derivative: Derivative, progress: Progress, once: bool
     ) -> tuple[Probe, float]:
         points = self.new_points(x, self.mean_covariates)[:, : len(self.x.names)]
-        evaluation = partial(self.derivative_evaluation, derivative)
+        sums = DirectSums(self, points, partial(self.derivative_evaluation, derivative))
         step = self.derivative_step(derivative.axis)
         if once:
-            return DirectProbe(self, points, evaluation), step
-        return LinearProbe(self, points, progress, evaluation), step
+            return DirectProbe(sums), step
+        return LinearProbe(sums, progress), step
 
     def _read_data(
         self,
@@ -229,7 +239,7 @@ class KernelModel(LinearModel[LinearFitType]):
         announce_decomposition(self.n, len(self.knots))
         kernel, fixed = self.kernel(self.knots, self.knots), self.null_basis(self.knots)
         self.knot_basis = unit_penalty_basis(kernel.copy(), fixed)
-        self._gaps = KnotGaps(kernel, fixed, self.knot_basis)
+        self.knot_gaps = KnotGaps(kernel, fixed, self.knot_basis)
         design = np.empty((self.n, self.knot_basis.shape[1]))
         for block in blocks(self.n, len(self.knots)):
             progress("Building the basis", 0.3 * block.start / self.n)

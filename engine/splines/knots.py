@@ -46,6 +46,18 @@ class KnotGaps:
         # At a knot the difference is rounding error alone, which a small λ would magnify.
         return np.where(left > self._rounding, left, 0.0)
 
+    def prior_coefficients(self, centring: Array, basis: Array) -> tuple[Array, Array]:
+        """Writes this variance, less K(x, x) and plus ‖B'k − C'q‖², as q·t with t linear in q and k.
+
+        q holds the null space's functions and then any covariates, and C is the ``centring``. It returns the
+        coefficients of q in t, and those of k.
+        """
+        covariates = (0, len(centring) - len(self._cross))
+        cross = np.pad(self._cross, (covariates, (0, 0)))
+        difference = (cross - centring).T
+        on_free = np.pad(self._null_prior, covariates) - (cross + centring) @ difference
+        return on_free, 2 * (basis @ difference - np.pad(self._weights.T, ((0, 0), covariates)))
+
     def covariance(self, prior: Array, kernel: Array, null_basis: Array, penalised: Array) -> Array:
         """Returns the covariance of every pair of points, from the kernel between them."""
         mixed = null_basis @ (null_basis @ self._null_prior / 2 - kernel @ self._weights.T).T

@@ -8,7 +8,7 @@ import pandas as pd
 
 from engine.core.abilities import Ability
 from engine.core.arrays import Array, Indices
-from engine.core.errors import InputError, Note, warnings_first
+from engine.core.errors import InputError, Note, Progress, no_progress, warnings_first
 from engine.core.fit import Fit
 from engine.core.inputs import as_floats
 from engine.core.lazy import cached_property
@@ -70,19 +70,22 @@ class TableFit:
         """The main results for the fitted rows at these positions."""
         return self._in_own_units(self.fit.at_rows(rows), rows)
 
-    def at(self, points: pd.DataFrame, with_errors: bool = True) -> pd.DataFrame:
+    def at(
+        self, points: pd.DataFrame, with_errors: bool = True, progress: Progress = no_progress
+    ) -> pd.DataFrame:
         """The prediction at each point, with its standard error; or the probability of each class.
 
         A standard error cannot leave the smoothing scale, so on one it is named for that, and comes with 95% limits.
         """
         analysis, scale = self.analysis, self.analysis.response.scale
         x, covariates = analysis.model_points(points)
-        means = self.fit.predict(x, covariates)
+        with_errors = with_errors and self.fit.model.can(Ability.STANDARD_ERRORS)
+        means, errors = self.fit.at_points(x, covariates, with_errors, progress)
         if analysis.classes:
             return pd.DataFrame(means, points.index, [f"P({label})" for label in analysis.classes])
         results = pd.DataFrame({"predicted": analysis.response.to_table(means)}, points.index)
-        if with_errors and self.fit.model.can(Ability.STANDARD_ERRORS):
-            errors = results[self.error_column] = self.fit.standard_error(x, covariates)
+        if errors is not None:
+            results[self.error_column] = errors
             if scale:
                 results["lower_95"], results["upper_95"] = limits_in_own_units(means, errors, 0.95, scale)
         return results

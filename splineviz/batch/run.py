@@ -108,7 +108,7 @@ def _write(
     if "out" in given:
         writers[Path(given.get("out"))] = csv_writer(table_fit.rows)
     if points:
-        writers[Path(given.get("predictions"))] = csv_writer(lambda: predictions(table_fit, points))
+        writers[Path(given.get("predictions"))] = csv_writer(lambda: predictions(table_fit, points, progress))
     if grid:
         writers[grid.path], notes = grid.writer(table_fit, progress)
     write_all(writers)

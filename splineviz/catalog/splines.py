@@ -7,7 +7,7 @@ from engine.splines.anova import Anova
 from engine.splines.dense_thin_plate import ThinPlateFit
 from engine.splines.jump import Jump
 from engine.splines.periodic import Periodic
-from engine.splines.series import Series
+from engine.splines.series.model import Series
 from engine.splines.sphere import Sphere
 from engine.splines.thin_plate import PartialSpline, ThinPlate
 from splineviz.catalog import common

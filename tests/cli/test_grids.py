@@ -206,7 +206,6 @@ def test_the_size_of_the_blocks_changes_nothing(fit, monkeypatch, name):
     whole = written()
     for cells in (9, 40):
         monkeypatch.setattr(grid, "BLOCK_CELLS", cells)
-        monkeypatch.setattr(grid, "BLOCK_CELLS_WITH_ERRORS", cells)
         assert written() == pytest.approx(whole, nan_ok=True)
 
 

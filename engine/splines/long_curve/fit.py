@@ -79,9 +79,7 @@ class LongCurveFit(Fit):
         return self.solver.sample.residuals(self._solution, self._regression.mix, rows)
 
     def leverage_at(self, rows: Indices) -> Array:
-        sample = self.solver.sample
-        variance = self._variance(sample.x[rows], sample.columns[1 : sample.count, rows], beyond_cubics=False)
-        return np.minimum(self.solver.weights[rows] * variance, 1)
+        return np.minimum(self.solver.weights[rows] * self._row_variances(rows), 1)
 
     def predict(self, x: ArrayLike, covariates: ArrayLike | None = None) -> Array:
         return self.solver.probe(x, covariates).mean(self)
@@ -113,13 +111,19 @@ class LongCurveFit(Fit):
             values[order[block]] = at(order[block])
         return read_only(values)
 
+    def _row_variances(self, rows: Indices) -> Array:
+        sample = self.solver.sample
+        return self._variance(sample.x[rows], sample.columns[1 : sample.count, rows], beyond_cubics=False)
+
     def _variance(self, x: Array, covariates: Array, beyond_cubics: bool, order: int = 0) -> Array:
         """Returns the spline's own variance plus r′C_zz⁻¹r, where r is what smoothing leaves of the covariates."""
         variance = self._solution.variance(x, beyond_cubics, order)
         if len(covariates):
-            rest = covariates - self._solution.values(x, order)[1:]
-            variance += np.einsum("am,ab,bm->m", rest, self._regression.slope_covariance, rest)
+            variance += self._covariate_variance(covariates - self._solution.values(x, order)[1:])
         return variance
+
+    def _covariate_variance(self, rest: Array) -> Array:
+        return np.einsum("am,ab,bm->m", rest, self._regression.slope_covariance, rest)
 
     @cached_property
     def _solution(self) -> Solution:

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 from operator import attrgetter
-from typing import Self
+from typing import ClassVar, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,7 +12,7 @@ from engine.core.arrays import Array, read_only
 from engine.core.choice import Rule
 from engine.core.derivatives import Derivative, why_spline_has_no_error, why_spline_has_none
 from engine.core.errors import InputError, Progress, TooLargeError, no_progress, share_of
-from engine.core.inputs import as_columns, as_weights, axis_divisors
+from engine.core.inputs import Columns, as_columns, as_weights, axis_divisors
 from engine.core.l_curve import LCurve
 from engine.core.lazy import finding
 from engine.core.model import Curve, Model
@@ -29,6 +29,20 @@ from engine.splines.sites import replicate_notes
 
 MAX_ROWS, MAX_CELLS = 5_000_000, 30_000_000
 HIGHER_ORDER = "Use a spline of a higher order, on knots."
+
+
+def checked_covariates(x: Columns, given: ArrayLike | None) -> Covariates:
+    """Refuses a curve that is too large, or a covariate that its straight line explains."""
+    count = len(x.values)
+    covariates = Covariates(given, count)
+    if count > (most := min(MAX_ROWS, MAX_CELLS // (1 + len(covariates.names)))):
+        raise TooLargeError(
+            f"{count:,} rows are too many for this curve, whose limit is {most:,}. Average neighbouring "
+            "rows, or fit a part."
+        )
+    if covariates.names:
+        covariates.check_beside(np.column_stack([np.ones(count), x.values - x.values.mean()]))
+    return covariates
 
 
 class LongCurve(Model[LongCurveFit]):
@@ -48,7 +62,7 @@ class LongCurve(Model[LongCurveFit]):
         ],
         loses={Ability.SPECTRUM: "it is solved without one, and nothing is truncated."},
     )
-    criteria = ("gcv", "gml", "ocv", "ubr", "discrepancy", "lcurve")
+    criteria: ClassVar[tuple[str, ...]] = ("gcv", "gml", "ocv", "ubr", "discrepancy", "lcurve")
     order = 2
 
     def __init__(
@@ -65,18 +79,9 @@ class LongCurve(Model[LongCurveFit]):
         self.x = as_columns(x, "x", width=1)
         self.n, self.divisors = len(self.x.values), axis_divisors(self.x.values, scale)
         self.divided_by = scale
-        self.weights, self.covariates = as_weights(weights, self.n), Covariates(covariates, self.n)
-        self.coefficient_names = names = self.covariates.names
-        if self.n > (most := min(MAX_ROWS, MAX_CELLS // (1 + len(names)))):
-            raise TooLargeError(
-                f"{self.n:,} rows are too many for this curve, whose limit is {most:,}. Average neighbouring "
-                "rows, or fit a part."
-            )
-        self.smoothest = describe_null_space(2, 1, names)
-        if names:
-            self.covariates.check_beside(
-                np.column_stack([np.ones(self.n), self.x.values - self.x.values.mean()])
-            )
+        self.weights, self.covariates = as_weights(weights, self.n), checked_covariates(self.x, covariates)
+        self.coefficient_names = self.covariates.names
+        self.smoothest = describe_null_space(2, 1, self.covariates.names)
         self.data = TrainingData(
             x=self.x, y=self._read_response(y, truth), covariates=self.covariates.columns
         )
@@ -171,10 +176,12 @@ class LongCurve(Model[LongCurveFit]):
         model = self if y is self.y else self.with_response(y)
         return model.fit(log10_nlam=model.curve().stiff_place(most_stiff_edf(self.n, self.sample.null_size)))
 
+    def _rows(self, x: Array) -> CurveRows:
+        return CurveRows(x, self.y, self.weights, self.covariates.centred, self.truth)
+
     def _solve_along_lambda(self, progress: Progress) -> None:
         progress("Sorting the rows", 0.0)
-        x = self.x.values[:, 0] / self.divisors[0]
-        self.sample = CurveRows(x, self.y, self.weights, self.covariates.centred, self.truth)
+        self.sample = self._rows(self.x.values[:, 0] / self.divisors[0])
         self.notes = replicate_notes(self.n, self.sample.site_count)
         self._scan = Scan(self.sample, share_of(progress, 0, 0.8))
         self._curve = self._tabulate(progress)

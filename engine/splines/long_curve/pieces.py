@@ -14,6 +14,8 @@ from engine.core.arrays import Array, Indices, blocks
 # The most that W L³/(nλ) may be for a piece of several sites.
 STIFFNESS = 3e-3
 FEWEST_PIECES = 256
+# A piece's first bend away from a cubic has about this frequency in u, so springs pull on it as a weight would.
+BEND_FREQUENCY = 1.5 * math.pi
 # Sets of pieces are kept once they are this many times fewer than the rows.
 KEPT_RATIO = 4
 
@@ -31,6 +33,7 @@ class Pieces:
     of_weights: Array  # Σ w uᵏ, for k up to 6
     of_columns: Array  # Σ w d uᵏ, for k up to 3
     products: Array  # Σ w d d′, over all the pieces
+    of_springs: Array | None = None  # for a series, Σ k Δuⁱ Δuʲ, for i and j from 1 to 3
 
     def __len__(self) -> int:
         return len(self.starts)
@@ -71,13 +74,13 @@ class Pieces:
 class Partitions:
     """Holds the pieces for each decade of nλ, from rows sorted by x.
 
-    Each set halves some pieces of the next smoother one.
+    Each set halves some pieces of the next smoother one. A series also gives each row's ``tension``, k Δx².
     """
 
-    def __init__(self, x: Array, weights: Array, columns: Array) -> None:
+    def __init__(self, x: Array, weights: Array, columns: Array, tension: Array | None = None) -> None:
         self._rows = Pieces.of_rows(x, weights, columns)
         self.site_rows = np.flatnonzero(np.diff(x, prepend=-np.inf))
-        self._needed = _decades_needed(x[self.site_rows], np.add.reduceat(weights, self.site_rows))
+        self._needed = _decades_needed(x[self.site_rows], np.add.reduceat(weights, self.site_rows), tension)
         self.roughest = int(self._needed.min())
         # How many sites start a piece, in each decade from the roughest.
         self._counts = np.cumsum(np.bincount(self._needed - self.roughest)[::-1])[::-1]
@@ -104,7 +107,7 @@ class Partitions:
         return self.site_rows[self._needed >= decade]
 
 
-def _decades_needed(sites: Array, weights: Array) -> Indices:
+def _decades_needed(sites: Array, weights: Array, tension: Array | None) -> Indices:
     """Returns the last decade in which each site starts a piece: that in which the run that it halves is too long."""
     last, totals = len(sites) - 1, np.append(0, np.cumsum(weights))
     middle = np.arange(1, last)
@@ -112,6 +115,9 @@ def _decades_needed(sites: Array, weights: Array) -> Indices:
     low, high = middle - half, np.minimum(middle + half, last)
     # A running total can lose a light row altogether.
     weight = np.maximum(totals[high] - totals[low], weights[middle])
+    if tension is not None:
+        tensions = np.append(0, np.cumsum(tension))
+        weight += BEND_FREQUENCY**2 * (tensions[high] - tensions[low]) / (sites[high] - sites[low]) ** 2
     decades = np.floor(np.log10(weight / STIFFNESS) + 3 * np.log10(sites[high] - sites[low])).astype(np.intp)
     ends = [decades.max() + 1]
     return np.concatenate([ends, decades, ends])

@@ -20,6 +20,7 @@ class Regression:
     mix: Array  # v
     slope_covariance: Array  # C_zz⁻¹
     edf: float
+    spline_edf: float  # as it would be with no covariates
     rss: float
     penalty: float  # nλJ
     gml: float
@@ -47,6 +48,9 @@ class CurveRows:
     ``columns`` has a row each for y, the covariates and the truth, which loses y's line and not its own.
     """
 
+    # If a scan ends early, λ may still go this many decades below the least eigenvalue that even sites would have.
+    decades_beyond = 8
+
     def __init__(self, x: Array, y: Array, weights: Array, covariates: Array, truth: Array | None) -> None:
         self.n, self.count = len(x), 1 + covariates.shape[1]
         self.null_size = self.count + 1
@@ -57,8 +61,15 @@ class CurveRows:
         self.columns = np.vstack([y, covariates.T, *([] if truth is None else [truth])])
         self._remove_lines(weights)
         self.order = np.argsort(self.x)
-        self.partitions = Partitions(self.x[self.order], weights[self.order], self.columns[:, self.order])
-        self.site_count, self._weights = len(self.partitions.site_rows), weights
+        self.partitions = self._partitions(
+            self.x[self.order], weights[self.order], self.columns[:, self.order]
+        )
+        self.site_count, self.row_weights = len(self.partitions.site_rows), weights
+
+    @property
+    def smoothest_place(self) -> float:
+        """Returns a log10(nλ) at which the fit is all but a straight line."""
+        return float(np.log10(self.total_weight) - self.own_place(0)) + 2
 
     def even_eigenvalues(self, directions: Array) -> Array:
         """Returns the jth eigenvalue as it would be for even sites and weights: W L³/(π(j + ½))⁴, as for a free
@@ -91,7 +102,7 @@ class CurveRows:
         covariance = np.linalg.inv(penalised[1:, 1:])
         mix = np.append(1, -covariance @ penalised[1:, 0])
         rss, penalty = (max(float(mix @ each @ mix), 0.0) for each in (residual, solution.penalty_products))
-        log_determinant = solution.log_determinant - np.linalg.slogdet(covariance)[1] - self._null_determinant
+        log_determinant = solution.log_determinant - np.linalg.slogdet(covariance)[1] - self.null_determinant
         gml = (rss + penalty) / self.n * float(np.exp(log_determinant / (self.n - self.null_size)))
         errors = np.append(mix[1:], 1)
         risk = max(float(errors @ products[1:, 1:] @ errors), 0.0) / self.n if len(products) > count else None
@@ -101,6 +112,7 @@ class CurveRows:
             mix=mix,
             slope_covariance=covariance,
             edf=edf,
+            spline_edf=solution.edf,
             rss=rss,
             penalty=penalty,
             gml=gml,
@@ -112,16 +124,21 @@ class CurveRows:
 
     def residual_correlation(self, solution: Solution) -> float:
         """Returns the correlation between sites one or two apart, whichever is larger: no frequency escapes both."""
-        mix, weights = self.regression(solution).mix, self._weights[self.order]
+        mix = self.regression(solution).mix
         by_row = np.concatenate(
             [self.residuals(solution, mix, self.order[block]) for block in blocks(self.n, 16)]
         )
-        sums, totals = (
-            np.add.reduceat(each, self.partitions.site_rows) for each in (weights * by_row, weights)
-        )
-        by_site = sums / np.sqrt(totals)
+        by_site = self._site_residuals(by_row)
         largest = max(abs(by_site[lag:] @ by_site[:-lag]) for lag in (1, 2))
         return float(largest and largest / (by_site @ by_site))
+
+    def _partitions(self, x: Array, weights: Array, columns: Array) -> Partitions:
+        return Partitions(x, weights, columns)
+
+    def _site_residuals(self, in_order: Array) -> Array:
+        """Returns a residual for each site, all of one variance, from those of the rows in order of x."""
+        weights, firsts = self.row_weights[self.order], self.partitions.site_rows
+        return np.add.reduceat(weights * in_order, firsts) / np.sqrt(np.add.reduceat(weights, firsts))
 
     def _remove_lines(self, weights: Array) -> None:
         columns, centred = self.columns, self.x - self._centre
@@ -139,6 +156,6 @@ class CurveRows:
             columns[0] = 0
         covariates = columns[1 : self.count]
         # log det T′WT, for all the unpenalised columns T.
-        self._null_determinant = float(
+        self.null_determinant = float(
             np.log(self.total_weight * squares) + np.linalg.slogdet(covariates * weights @ covariates.T)[1]
         )

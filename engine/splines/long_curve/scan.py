@@ -23,9 +23,17 @@ HOPELESS = 3.0
 # On many sites and over this many pieces, λ is sought on the pieces of a fit two decades smoother. That lowers edf by
 # up to 0.3%, but the criteria hardly notice, since what is left out is next to nothing but noise.
 MANY_PIECES, SLACK = 4_000, 2
-# If the scan ends early, λ may still go this many decades below the least eigenvalue that even sites would have.
-DECADES_BEYOND = 8
 MAX_KNOWN = 1000
+
+
+def rough_solve(rows: CurveRows, place: float) -> Regression:
+    """Solves for the search alone. Where that would be slow, it uses longer pieces than a fit does."""
+    is_slow = rows.site_count > MANY_SITES and rows.piece_count(place) > MANY_PIECES
+    return rows.regression(rows.solve(place, slack=SLACK if is_slow else 0))
+
+
+def interpolates(rows: CurveRows, fitted: Regression) -> bool:
+    return fitted.spline_edf > (1 - NEARLY_THE_LIMIT) * rows.site_count
 
 
 class Scan:
@@ -36,17 +44,14 @@ class Scan:
         self._known: dict[float, Regression] = {}
         self.places = self._descend(progress)[::-1]
         self.lowest = self.places[0]
-        if not self._interpolates(self.at(self.lowest)):
+        if not interpolates(sample, self.at(self.lowest)):
             least = float(np.log10(sample.even_eigenvalues(np.array(float(sample.site_count)))))
-            self.lowest = min(self.lowest, least) - DECADES_BEYOND
+            self.lowest = min(self.lowest, least) - sample.decades_beyond
 
     def at(self, place: float) -> Regression:
         if known := self._known.get(place):
             return known
-        sample = self._sample
-        is_slow = sample.site_count > MANY_SITES and sample.piece_count(place) > MANY_PIECES
-        slack = SLACK if is_slow else 0
-        fitted = sample.regression(sample.solve(place, slack=slack))
+        fitted = rough_solve(self._sample, place)
         if len(self._known) < MAX_KNOWN:
             self._known[place] = fitted
         return fitted
@@ -65,7 +70,7 @@ class Scan:
 
     def _descend(self, progress: Progress) -> list[float]:
         sample, sites = self._sample, self._sample.site_count
-        place = float(np.log10(sample.total_weight) - sample.own_place(0)) + 2
+        place = sample.smoothest_place
         places: list[float] = []
         scores: list[float] = []
         pattern_at = cache(lambda place: sample.residual_correlation(sample.solve(place, True, SLACK)))
@@ -77,7 +82,7 @@ class Scan:
             scores.append(fitted.gcv())
             is_rising = len(scores) > 1 and scores[-1] >= scores[-2]
             is_hopeless = is_rising and fitted.edf > sites / 2 and scores[-1] > HOPELESS * min(scores)
-            if is_hopeless or self._interpolates(fitted):
+            if is_hopeless or interpolates(sample, fitted):
                 break
             # Finer detail than this lowers V only if it holds a share of the variance as large as its share of edf.
             harmless = fitted.edf / sites / 2
@@ -86,10 +91,6 @@ class Scan:
                 break
             place -= self._pace(place)[0] if len(scores) > 1 else 1.0
         return places
-
-    def _interpolates(self, fitted: Regression) -> bool:
-        covariates = self._sample.count - 1
-        return fitted.edf - covariates > (1 - NEARLY_THE_LIMIT) * self._sample.site_count
 
     def _pace(self, place: float) -> tuple[float, float]:
         count = self._sample.piece_count(place)

@@ -30,6 +30,8 @@ BENDING, BENDING_DETERMINANT = np.array([[12.0, -6], [-6, 4]])[:, :, None], 12.0
 # The four shapes above, as polynomials in u; and their products.
 SHAPES = np.array([[1.0, 0, 0, 0], [0, 1, 0, 0], [0, 0, 3, -2], [0, 0, -1, 1]])
 SHAPE_PRODUCTS = np.array([[np.convolve(first, second) for second in SHAPES] for first in SHAPES])
+# The products of the shapes' changes, in terms of those of u, u² and u³.
+CHANGE_PRODUCTS = np.einsum("ai,bj->abij", SHAPES[:, 1:], SHAPES[:, 1:])
 # So many pieces are solved at a time, which keeps the work in the processor's cache and bounds its memory.
 STRETCH = 2**14 - 1
 # The pass from the right keeps this many for the pass from the left, which makes the others again.
@@ -96,12 +98,26 @@ class Solution:
 
         ``beyond_cubics`` adds the prior's own variance within a piece, or past the data.
         """
-        (piece, shapes, unseen), cubics = self._shapes(x, order), self.cubics
+        piece, shapes, unseen = self._shapes(x, order)
+        variance = self._variance_of(piece, shapes)
+        return variance + unseen if beyond_cubics else variance
+
+    def change_variance(self, before: Array, after: Array) -> Array:
+        """Returns the variance of the change from each site to the next, which is in its piece or at that one's end."""
+        piece, first, _ = self._shapes(before, 0)
+        offset, length = after - self.starts[piece], self.lengths[piece]
+        return self._variance_of(piece, self._value_shapes(offset, offset / length, length) - first)
+
+    def _variance_of(self, piece: Indices, shapes: Array) -> Array:
+        cubics = self.cubics
         along = shapes[:2] + np.einsum("im,ijm->jm", shapes[2:], cubics.gain[..., piece])
         forms = (along, cubics.covariance), (shapes[2:], cubics.bend_covariance)
         variance = sum(np.einsum("im,ijm,jm->m", each, matrix[..., piece], each) for each, matrix in forms)
-        variance = np.maximum(variance, 0)
-        return variance + unseen if beyond_cubics else variance
+        return np.maximum(variance, 0)
+
+    def _value_shapes(self, offset: Array, u: Array, length: Array) -> Array:
+        bend = np.sqrt(length / self.nlam) * length * u * u
+        return np.array([np.ones_like(u), offset, bend * (3 - 2 * u), bend * (u - 1)])
 
     def _shapes(self, x: Array, order: int) -> tuple[Indices, Array, Array]:
         """Outside the data the curve goes on straight."""
@@ -118,9 +134,11 @@ class Solution:
             shapes = np.array([0 * u, np.ones_like(u), bend * (6 - 6 * u), bend * (3 * u - 2)])
             # Between a piece's ends the slope is a Brownian bridge of known area.
             return piece, shapes, free_length * (1 - 3 * u * (1 - u)) / self.nlam
-        bend = np.sqrt(length / self.nlam) * length * u * u
-        shapes = np.array([np.ones_like(u), offset, bend * (3 - 2 * u), bend * (u - 1)])
-        return piece, shapes, free_length * free_length * free_length / (3 * self.nlam)
+        return (
+            piece,
+            self._value_shapes(offset, u, length),
+            free_length * free_length * free_length / (3 * self.nlam),
+        )
 
     def _add_up(self, stretch: "_Stretch", cubics: Cubics, levels: Array) -> None:
         gram, mean, gain = stretch.gram, cubics.mean, cubics.gain
@@ -145,7 +163,10 @@ class _Stretch:
         slope_spread = np.sqrt(lengths / nlam)
         self._spread = np.array([slope_spread * lengths, slope_spread])[:, None]  # from z to the last state
         factors = np.array([np.ones_like(lengths), lengths, self._spread[0, 0], self._spread[0, 0]])[:, None]
-        self.gram = np.tensordot(SHAPE_PRODUCTS, pieces.of_weights[:, which], 1) * (factors * flip(factors))
+        self.gram = np.tensordot(SHAPE_PRODUCTS, pieces.of_weights[:, which], 1)
+        if pieces.of_springs is not None:
+            self.gram += np.tensordot(CHANGE_PRODUCTS, pieces.of_springs[..., which], 2)
+        self.gram *= factors * flip(factors)
         self.right = np.tensordot(SHAPES, pieces.of_columns[..., which], 1) * factors
         self._straight = np.repeat(IDENTITY, len(lengths), axis=2)
         self._straight[0, 1] = lengths

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from engine.core.abilities import Ability
-from engine.core.errors import InputError
+from engine.core.errors import InputError, Progress, no_progress
 from engine.diagnostics.data_extent import outside_range
 from splineviz.analysis.build import Analysis
 from splineviz.analysis.points.columns import matched_columns
@@ -12,7 +12,7 @@ from splineviz.analysis.table_fit import TableFit
 from splineviz.data.dataset import Dataset
 
 
-def predictions(table_fit: TableFit, points: Dataset) -> pd.DataFrame:
+def predictions(table_fit: TableFit, points: Dataset, progress: Progress = no_progress) -> pd.DataFrame:
     """The points' own rows, in order, with their results. One with a missing predictor gets no prediction."""
     analysis = table_fit.analysis
     if not analysis.model.can(Ability.PREDICTIONS):
@@ -20,7 +20,7 @@ def predictions(table_fit: TableFit, points: Dataset) -> pd.DataFrame:
             "This model predicts from each subject's history, not at new points. Download the fitted rows."
         )
     complete = _complete_rows(points, analysis)
-    results = table_fit.at(complete)
+    results = table_fit.at(complete, progress=progress)
     if analysis.classes:
         results.insert(0, "predicted", np.asarray(analysis.classes)[results.to_numpy().argmax(axis=1)])
     for exposure in analysis.names("exposure"):

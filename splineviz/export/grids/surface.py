@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from engine.core.abilities import Ability
 from engine.core.arrays import Array
-from engine.core.errors import Progress, no_progress
+from engine.core.errors import Progress, no_progress, share_of
 from engine.diagnostics.data_extent import DataReach
 from splineviz.analysis.build import Analysis
 from splineviz.analysis.held import HeldValues
@@ -19,8 +19,8 @@ from splineviz.analysis.terrain import active_terrain
 from splineviz.data.geography import written_like
 from splineviz.export.grids.layout import ASCII, lay_out, map_columns, tidied
 
-# Cancelling waits for a block to end, and a cell's standard error costs far more than its value.
-BLOCK_CELLS, BLOCK_CELLS_WITH_ERRORS = 50_000, 10_000
+# The more cells a block has, the quicker each one is and the more memory they take.
+BLOCK_CELLS = 250_000
 
 
 @dataclass(frozen=True)
@@ -93,14 +93,16 @@ class SurfaceGrid:
 
         With ``from_south``, the rows of cells run northwards, both among the blocks and within each.
         """
-        cells, most = self.cells, BLOCK_CELLS_WITH_ERRORS if self._with_errors else BLOCK_CELLS
+        cells, most = self.cells, BLOCK_CELLS
         eastings = tidied(cells.eastings, cells.cell_width)
         northings = tidied(cells.northings, cells.cell_height)[:: -1 if from_south else 1]
         count, height = cells.columns * cells.rows, max(most // cells.columns, 1)
-        stage = f"Computing {count:,} cells"
+
+        def overall(_stage: str, fraction: float) -> None:
+            progress(f"Computing {count:,} cells", fraction)
+
         for top in range(0, cells.rows, height):
             for left in range(0, cells.columns, most):
-                progress(stage, (top * cells.columns + left) / count)
                 rows = slice(top, min(top + height, cells.rows))
                 columns = slice(left, min(left + most, cells.columns))
                 east, north = (each.ravel() for each in np.meshgrid(eastings[columns], northings[rows]))
@@ -108,8 +110,11 @@ class SurfaceGrid:
                     dict(zip(self._names, (east, north), strict=True))
                     | (self.terrain.columns_at(east, north) if self.terrain else {})
                 )
-                yield Block(rows, columns, places, self._results(places))
-        progress(stage, 1.0)
+                done = top * cells.columns + left
+                own_share = share_of(overall, done / count, (done + len(places)) / count)
+                own_share("", 0.0)
+                yield Block(rows, columns, places, self._results(places, own_share))
+        overall("", 1.0)
 
     def tables(self, progress: Progress = no_progress) -> Iterator[pd.DataFrame]:
         """Yields the parts of one table, with a row for each cell from the south-west."""
@@ -119,7 +124,7 @@ class SurfaceGrid:
             parts = block.places.rename(columns=own), pd.DataFrame(held, block.places.index), block.results
             yield pd.concat(parts, axis="columns")
 
-    def _results(self, places: pd.DataFrame) -> pd.DataFrame:
+    def _results(self, places: pd.DataFrame, progress: Progress) -> pd.DataFrame:
         is_blank = places.isna().to_numpy().any(axis=1)
         if self._is_in_degrees:
             is_blank |= np.abs(places[self._names[1]].to_numpy()) > 90
@@ -130,11 +135,11 @@ class SurfaceGrid:
             is_blank[~is_blank] = self._far_places.among(places[~is_blank])
         values = np.full((len(places), len(self._columns)), np.nan)
         if not is_blank.all():
-            values[~is_blank] = self._evaluate(places[~is_blank]).to_numpy()
+            values[~is_blank] = self._evaluate(places[~is_blank], progress).to_numpy()
         return pd.DataFrame(values, columns=self._columns)
 
-    def _evaluate(self, places: pd.DataFrame) -> pd.DataFrame:
-        return self._table_fit.at(places.assign(**self.held), self._with_errors)
+    def _evaluate(self, places: pd.DataFrame, progress: Progress = no_progress) -> pd.DataFrame:
+        return self._table_fit.at(places.assign(**self.held), self._with_errors, progress)
 
 
 class FarPlaces:

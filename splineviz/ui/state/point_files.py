@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 from functools import partial
 
-from engine.core.errors import Progress
+from engine.core.errors import Progress, share_of
 from splineviz.analysis.points.columns import check_points, with_raster_columns
 from splineviz.analysis.points.notes import notes_on_points, other_readings
 from splineviz.analysis.points.predictions import predictions
@@ -59,4 +59,5 @@ def _read(scene: Scene, content: bytes, name: str, options: ReadOptions) -> _Poi
 
 
 def _predictions_file(scene: Scene, points: Dataset, progress: Progress) -> Download:
-    return "predictions.csv", to_csv(predictions(scene.table_fit, points), progress)
+    table = predictions(scene.table_fit, points, share_of(progress, 0, 0.5))
+    return "predictions.csv", to_csv(table, share_of(progress, 0.5, 1))

@@ -1,0 +1,1 @@
+"""A thin plate spline and its standard error at very many points."""

@@ -1,0 +1,94 @@
+"""Solves a cubic series in linear time, as a long curve with springs between its rows."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from engine.core.abilities import Ability, revised
+from engine.core.arrays import Array, Indices, read_only
+from engine.core.errors import Progress
+from engine.core.inputs import Columns
+from engine.core.lazy import cached_property
+from engine.splines.long_curve.fit import LongCurveFit
+from engine.splines.long_curve.model import LongCurve
+from engine.splines.long_curve.regression import CurveRows
+from engine.splines.series.autoregression import Autoregression
+from engine.splines.series.dense import SERIES_LACKS, WHY_CRITERIA_DIFFER
+from engine.splines.series.rows import SeriesRows
+
+
+class LongSeriesFit(LongCurveFit):
+    """In the formulas, V is the variance of the fit at a row and D that of its change to the next, in units of σ²."""
+
+    solver: "LongSeries"
+
+    def leverage_at(self, rows: Indices) -> Array:
+        """The leverage is wV, plus k(D + V − V′)/2 for each neighbour, whose own variance is V′."""
+        errors = self.solver.errors
+        ranks, own = errors.ranks[rows], self._row_variances(rows)
+        leverage = self.solver.sample.row_weights[rows] * own
+        for side in (-1, 1):
+            has_one = (ranks + side >= 0) & (ranks + side < self.n)
+            neighbours = ranks[has_one] + side
+            springs = np.minimum(ranks[has_one], neighbours)
+            shared = (
+                self._step_variances(springs) + own[has_one] - self._row_variances(errors.order[neighbours])
+            )
+            leverage[has_one] += errors.links[springs] / errors.fresh[springs] * shared / 2
+        return leverage
+
+    @cached_property
+    def studentized_residuals(self) -> Array:
+        spread = self.sigma * np.sqrt(self._leverage_complement)
+        whitened = self.solver.errors.whiten(self.residuals)
+        return read_only(np.divide(whitened, spread, out=np.zeros(self.n), where=spread > 0))
+
+    @cached_property
+    def _leverage_complement(self) -> Array:
+        return np.maximum(1 - self._for_every_row(self._whitened_leverage_at), 0)
+
+    def _whitened_leverage_at(self, rows: Indices) -> Array:
+        """It is ((1 − φ)(V − φV′) + φD)/(1 − φ²), with V′ and D those of the row before; and V for the first row."""
+        errors = self.solver.errors
+        leverage, has_one = self._row_variances(rows), errors.ranks[rows] > 0
+        before = errors.ranks[rows[has_one]] - 1
+        links, earlier = errors.links[before], self._row_variances(errors.order[before])
+        steps = links / errors.fresh[before] * self._step_variances(before)
+        leverage[has_one] = (leverage[has_one] - links * earlier) / (1 + links) + steps
+        return leverage
+
+    def _step_variances(self, ranks: Indices) -> Array:
+        """Returns D, from the rows at these places in time to the next ones."""
+        sample, solution = self.solver.sample, self._solution
+        before, after = sample.order[ranks], sample.order[ranks + 1]
+        variances = solution.change_variance(sample.x[before], sample.x[after])
+        if sample.count > 1:
+            rest_before, rest_after = (
+                sample.columns[1 : sample.count, rows] - solution.values(sample.x[rows])[1:]
+                for rows in (before, after)
+            )
+            variances += self._covariate_variance(rest_after - rest_before)
+        return variances
+
+
+class LongSeries(LongCurve):
+    _fit_type = LongSeriesFit
+    lacks = revised(LongCurve.lacks, gains=[Ability.CORRELATION], loses=SERIES_LACKS)
+    criteria = ("gcv", "gml", "lcurve")
+    default_criterion = "gml"
+    why_criteria_differ = WHY_CRITERIA_DIFFER
+
+    def __init__(
+        self,
+        x: Columns,
+        y: ArrayLike,
+        correlation: float,
+        *,
+        covariates: ArrayLike | None,
+        truth: ArrayLike | None,
+        progress: Progress,
+    ) -> None:
+        self.errors = Autoregression(x.values[:, 0], correlation)
+        super().__init__(x, y, covariates, truth=truth, progress=progress)
+
+    def _rows(self, x: Array) -> CurveRows:
+        return SeriesRows(x, self.y, self.errors, self.covariates.centred, self.truth)
