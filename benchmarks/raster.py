@@ -7,8 +7,8 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from benchmarks import stations as simulated
 from benchmarks.measure import has_r_package, in_own_process, peak_gigabytes, report, report_skipped, run_r
-from engine.core.arrays import Array
 from splineviz.analysis.build import build_analysis
 from splineviz.analysis.recipe import Recipe
 from splineviz.analysis.table_fit import TableFit
@@ -45,7 +45,7 @@ def run(stations: int = 2000, side: int = 2000) -> None:
     parts = [next(blocks)]
     while sum(map(len, parts)) < min(PEER_CELLS, side**2):
         parts.append(next(blocks))
-    cells = pd.concat(parts).to_numpy()
+    cells = pd.concat(parts).to_numpy()[:PEER_CELLS]
     table = np.vstack([surface.analysis.dataset.frame.to_numpy(), cells])
     a_cell, first = run_r(Path(__file__).with_suffix(".R"), table, stations, stations * surface.fit.lam)
     report("Difference from fields at a cell", abs(first - cells[0, -1]), at_most=1e-5)
@@ -55,20 +55,14 @@ def run(stations: int = 2000, side: int = 2000) -> None:
     report("GeoTIFF with errors / fields without", seconds["GeoTIFF with errors"] / peer)
 
 
-def _elevation(east: Array, north: Array) -> Array:
-    return 2000 + 900 * np.sin(1.3 * east) * np.cos(0.9 * north) + 300 * np.sin(7 * east + 5 * north)
-
-
 def _surface(stations: int, side: int, kind: str, with_errors: bool) -> SurfaceGrid:
-    random = np.random.default_rng(0)
-    east, north = random.uniform([-110, 35], [-100, 45], (stations, 2)).T
-    height = _elevation(east, north)
-    temp = 25 - 0.0065 * height + 2 * np.sin(east) * np.cos(north) + 0.5 * random.standard_normal(stations)
-    frame = pd.DataFrame({"lon": east, "lat": north, "elevation": height, "temp": temp})
+    frame = simulated.stations(stations)
     recipe = Recipe("partial", {"x": ("lon", "lat"), "y": ("temp",), "covariates": ("elevation",)})
     analysis = build_analysis(Dataset("stations", frame, np.arange(stations) + 2), recipe)
     cells = Grid(-110, 45, 10 / side, 10 / side, side, side)
-    raster = Raster("terrain", cells, _elevation(cells.eastings, cells.northings[:, None]).astype(np.float32))
+    raster = Raster(
+        "terrain", cells, simulated.elevation(cells.eastings, cells.northings[:, None]).astype(np.float32)
+    )
     terrain = terrain_of(analysis, {"elevation": raster})
     return SurfaceGrid(
         TableFit(
