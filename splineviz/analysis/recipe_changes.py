@@ -74,7 +74,9 @@ def with_model(recipe: Recipe, dataset: Dataset, model: str) -> Recipe:
     defaults = {option.name: option.default for option in entry.options}
     shared = {option.name for option in before.options if defaults.get(option.name, ...) == option.default}
     options = {name: value for name, value in recipe.options.items() if name in shared}
-    return as_model(recipe, model, guess_columns(entry, dataset, recipe.columns), options)
+    dropped = [role.name for role in entry.roles if not role.is_inherited and entry is not before]
+    chosen = {role: names for role, names in recipe.columns.items() if role not in dropped}
+    return as_model(recipe, model, guess_columns(entry, dataset, chosen), options)
 
 
 def as_model(recipe: Recipe, model: str, columns: Roles, options: Mapping[str, Any]) -> Recipe:

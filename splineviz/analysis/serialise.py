@@ -77,7 +77,7 @@ def _model(recipe: Recipe, name: Any) -> Recipe:
     entry = find_model(name)
     if name == recipe.model:
         return recipe
-    columns = {role.name: recipe.columns[role.name] for role in entry.roles if role.name in recipe.columns}
+    columns = entry.inherited(recipe.columns)
     return with_usable_scales(replace(recipe, model=name, columns=columns, options={}, smoothing=Smoothing()))
 
 

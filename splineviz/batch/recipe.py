@@ -47,7 +47,7 @@ def _with_model(start: Recipe, given: GivenKeywords, dataset: Dataset) -> Recipe
         if name not in accepted:
             raise InputError(f"{model} takes no {given.spelt(name)}. Leave it out, or change the model.")
 
-    columns = {role: names for role, names in start.columns.items() if role in accepted}
+    columns = dict(start.columns) if entry.name == start.model else entry.inherited(start.columns)
     columns |= {role: tuple(map(dataset.find, names)) for role, names in given.among(keywords.ROLES).items()}
     for role in entry.roles:
         if role.required and role.name not in columns:

@@ -24,6 +24,7 @@ class Role:
     is_known_truth: bool = False  # of the response at the table's own sites, so void if either changes
     is_exclusive: bool = True  # its column can play no other exclusive role
     is_size: bool = False  # how much each row counts: a row of size 0 is left out, and none may be negative
+    is_inherited: bool = True  # it keeps its columns when this model is chosen in place of another
     argument: str | None = None  # the constructor's name for it, if that differs
     text: Literal["labels", "binary", "indicators"] | None = (
         None  # what a text column becomes, if one is allowed
@@ -79,6 +80,11 @@ class ModelEntry:
     def why_not(self, ability: Ability) -> str | None:
         """Returns the reason if no model of this kind has the ability. Once one is built, ask the model itself."""
         return self.constructor.lacks.get(ability)
+
+    def inherited(self, columns: Mapping[str, tuple[str, ...]]) -> dict[str, tuple[str, ...]]:
+        """Returns those of another model's columns that this one keeps when it takes that one's place."""
+        kept = [role.name for role in self.roles if role.is_inherited]
+        return {name: columns[name] for name in kept if name in columns}
 
     def can(self, ability: Ability) -> bool:
         return self.why_not(ability) is None

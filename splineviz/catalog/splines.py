@@ -28,6 +28,9 @@ from splineviz.catalog.common import (
 from splineviz.catalog.entry import ModelEntry, Term, slopes
 from splineviz.field import Field
 
+# A link, a lesson or a command that changes to one of these models has always meant a fit with no covariates.
+CHOSEN_COVARIATES = replace(OPTIONAL_COVARIATES, is_inherited=False)
+
 
 def _with_spline_terms(fit: ThinPlateFit) -> list[Term]:
     """The spline's own coefficients refer to the scaled predictors."""
@@ -78,7 +81,7 @@ ANOVA = ModelEntry(
     summary="A curve for each predictor, and optionally their interactions, each with its own smoothness.",
     objective=f"{SQUARES} + λ Σ J(part)/θ, where f is a sum of terms",
     constructor=Anova,
-    roles=(RESPONSE, PREDICTORS, OPTIONAL_COVARIATES, WEIGHTS, TRUTH),
+    roles=(RESPONSE, PREDICTORS, CHOSEN_COVARIATES, WEIGHTS, TRUTH),
     options=(
         Field(
             "interactions",
@@ -130,7 +133,7 @@ PERIODIC = ModelEntry(
     summary="A curve that repeats.",
     objective=f"{SQUARES} + λ ∫ (f⁽ᵐ⁾)² over a period",
     constructor=Periodic,
-    roles=(RESPONSE, PREDICTORS, OPTIONAL_COVARIATES, WEIGHTS, TRUTH),
+    roles=(RESPONSE, PREDICTORS, CHOSEN_COVARIATES, WEIGHTS, TRUTH),
     options=(PERIOD, ORDER, TRUNCATE),
     views=fixed_views("periodic_curve", "periodic_slope", "residuals"),
     example="nottingham",
@@ -147,7 +150,7 @@ SPHERE = ModelEntry(
     roles=(
         RESPONSE,
         replace(PREDICTORS, label="Longitude and latitude", argument="lon_lat"),
-        OPTIONAL_COVARIATES,
+        CHOSEN_COVARIATES,
         WEIGHTS,
         TRUTH,
     ),
