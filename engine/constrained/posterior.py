@@ -48,6 +48,7 @@ class PosteriorFit(ConstrainedFit):
         return self.present(values) if clip else values
 
     def present(self, values: Array) -> Array:
+        """Turns the splines' own values into probabilities under the priors."""
         # Clipping comes first, because the change of priors has a pole outside [0, 1].
         weighted = np.clip(values, 0, 1) * (self.priors / self.model.shares)
         return weighted / weighted.sum(axis=1, keepdims=True)
@@ -111,13 +112,15 @@ class Posterior(ConstrainedModel[PosteriorFit]):
         remedy = "the additive form of the 0/1 spline"
         if count > 2:
             remedy += ", for one class against the rest"
-        many = ManyPredictors(predictors, order, rows * (1 - self.shares.max()), remedy)
+        rows_outside_largest_class = rows * (1 - self.shares.max())
+        many = ManyPredictors(predictors, order, rows_outside_largest_class, remedy)
         many.check_rows(rows)
         self.notes = many.notes
         smoother = DenseThinPlate(
             x, self.y[:, -1], order=order, scale=scale, progress=share_of(progress, 0, 0.3)
         )
         self.data = TrainingData(x=smoother.x, y=named_like(labels, np.asarray(self.codes), "labels"))
+        # This takes the mean over the classes off each change, so that the fits go on summing to 1.
         coupling = np.eye(count) - 1 / count
         self._constrain(
             smoother, coupling, [Requirement(0, 0.0, np.inf)], constraint_points, share_of(progress, 0.3, 1)

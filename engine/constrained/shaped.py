@@ -56,7 +56,10 @@ class Constrained(ConstrainedModel[ConstrainedFit]):
         self.data, self.y, self.truth = smoother.data, smoother.y, smoother.truth
         spread = float(np.ptp(self.y)) or float(np.abs(self.y).max()) or 1.0
         extent = float(np.ptp(smoother.sites.points, axis=0).max())
-        requirements = [Requirement(r, low, high, spread / extent**r) for r, low, high in wanted]
+        requirements = [
+            Requirement(derivative, low, high, spread / extent**derivative)
+            for derivative, low, high in wanted
+        ]
         self._constrain(
             smoother, np.ones((1, 1)), requirements, constraint_points, share_of(progress, 0.3, 1)
         )

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from engine.core.arrays import Array
+from engine.core.arrays import Array, Indices
 from engine.core.fit import Fit
 from engine.diagnostics.turning_points import TurningPoint, turning_points
 
@@ -34,35 +34,43 @@ def judged_turns(
 ) -> list[Turn]:
     """Returns the turns in ``view``, the most prominent first.
 
-    The band is ``slopes`` ± ``half_width``, if that is given.
-
-    The grid should go beyond the view, since the top of a peak alone cannot show that it is one.
+    The band is ``slopes`` ± ``half_width``, if that is given. The grid should go beyond the view, since the top of a
+    peak alone cannot show that it is one.
     """
-    margins = np.full(len(grid), -1.0) if half_width is None else np.abs(slopes) - half_width
-    decided = np.flatnonzero(margins > 0)
-    before, after = decided[grid[decided] <= view[0]], decided[grid[decided] >= view[1]]
-    first = before[-1] if before.size else np.searchsorted(grid, view[0])
-    last = after[0] if after.size else np.searchsorted(grid, view[1], side="right") - 1
+    # With no band, no place is decided.
+    least_slope = np.inf if half_width is None else half_width
+    decided = np.flatnonzero(np.abs(slopes) > least_slope)
+    first, last = _stretch_to_search(grid, decided, view)
     points = turning_points(fit, grid[first : last + 1], slopes[first : last + 1], covariates)
     if not points:
         return []
+    # A point in gap g lies between the decided places g − 1 and g.
     gaps = np.searchsorted(grid[decided], [point.place for point in points])
     spans: dict[int, tuple[float, float]] = {}
     for gap in np.unique(gaps[(gaps > 0) & (gaps < len(decided))]):
         left, right = decided[gap - 1 : gap + 1]
+        changes_sign = slopes[left] * np.sign(slopes[right]) < 0
         is_broken = any(grid[left] <= place < grid[right] for place in fit.model.breaks)
-        if half_width is not None and slopes[left] * np.sign(slopes[right]) < 0 and not is_broken:
-            within = {int(j): points[j] for j in np.flatnonzero(gaps == gap)}
+        if half_width is not None and changes_sign and not is_broken:
+            within = {int(index): points[index] for index in np.flatnonzero(gaps == gap)}
             spans |= _span_of_best(within, grid, slopes, half_width, (left, right))
     ends = fit.predict(grid[[first, last]], fit.model.mean_covariates if covariates is None else covariates)
     heights = np.r_[ends[0], [point.height for point in points], ends[1]]
-    vague = {j for j in spans if np.count_nonzero(gaps == gaps[j]) > 1}
     turns = []
-    for j, point in enumerate(points):
+    for index, point in enumerate(points):
         if view[0] <= point.place <= view[1]:
-            prominence = _prominence(heights if point.is_peak else -heights, j + 1)
-            turns.append(Turn(point, prominence, span=spans.get(j), is_vague=j in vague))
+            prominence = _prominence(heights if point.is_peak else -heights, index + 1)
+            is_vague = index in spans and int(np.count_nonzero(gaps == gaps[index])) > 1
+            turns.append(Turn(point, prominence, span=spans.get(index), is_vague=is_vague))
     return sorted(turns, key=lambda turn: -turn.prominence)
+
+
+def _stretch_to_search(grid: Array, decided: Indices, view: tuple[float, float]) -> tuple[int, int]:
+    """Widens the view to the nearest decided place on each side, and returns its first and last positions."""
+    before, after = decided[grid[decided] <= view[0]], decided[grid[decided] >= view[1]]
+    first = before[-1] if before.size else np.searchsorted(grid, view[0])
+    last = after[0] if after.size else np.searchsorted(grid, view[1], side="right") - 1
+    return int(first), int(last)
 
 
 def _span_of_best(
@@ -71,10 +79,10 @@ def _span_of_best(
     """Maps the point that stands for the turn between two decided places to its span, if any point does."""
     left, right = ends
     sign = np.sign(slopes[left])
-    rivals = [j for j, point in points.items() if point.is_peak == (sign > 0)]
+    rivals = [index for index, point in points.items() if point.is_peak == (sign > 0)]
     if not rivals:
         return {}
-    best = max(rivals, key=lambda j: sign * points[j].height)
+    best = max(rivals, key=lambda index: sign * points[index].height)
     start = _crossing(grid, sign * slopes - half_width, left, left + 1)
     end = _crossing(grid, -sign * slopes - half_width, right, right - 1)
     return {best: (min(start, points[best].place), max(end, points[best].place))}

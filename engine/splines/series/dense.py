@@ -32,7 +32,7 @@ SERIES_LACKS = {
 WHY_CRITERIA_DIFFER = "The correlation may be set too low."
 
 
-def repeated_time(x: Columns) -> InputError:
+def repeated_time_error(x: Columns) -> InputError:
     return InputError(f"A series has one row a time, but “{x.names[0]}” repeats. Average the repeats.")
 
 
@@ -75,7 +75,7 @@ class DenseSeries(KernelModel[DenseSeriesFit]):
         self._read_data(x, y, None, truth, covariates, predictors=1)
         self.order, self.sites = order, find_sites(self.x.values)
         if len(self.sites.points) < self.n:
-            raise repeated_time(self.x)
+            raise repeated_time_error(self.x)
         self._polynomials = thin_plate.Polynomials(self.sites.points, self.order)
         self.smoothest = thin_plate.describe_null_space(self.order, 1, self.covariates.names)
         free = self._free_columns(self.null_basis(self.x.values))

@@ -11,7 +11,7 @@ from engine.core.spread import check_spread
 from engine.splines.kernels.thin_plate import checked_order
 from engine.splines.long_curve.model import checked_covariates
 from engine.splines.series.correlation import MAX_CORRELATION, Trial, choose_correlation, in_words
-from engine.splines.series.dense import WHY_CRITERIA_DIFFER, DenseSeries, repeated_time
+from engine.splines.series.dense import WHY_CRITERIA_DIFFER, DenseSeries, repeated_time_error
 from engine.splines.series.long import LongSeries
 from engine.splines.series.long_trials import LongTrials
 from engine.splines.solver_holder import SolverHolder
@@ -116,7 +116,7 @@ def _check_times(times: Columns, order: int) -> None:
         )
     check_spread(times)
     if len(np.unique(times.values)) < count:
-        raise repeated_time(times)
+        raise repeated_time_error(times)
 
 
 def _checked_correlation(correlation: float) -> float:
