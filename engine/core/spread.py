@@ -14,14 +14,16 @@ def check_spread(x: Columns) -> tuple[Note, ...]:
     dimension = len(x.names)
     shape = {2: "on a line", 3: "in a plane"}.get(dimension, "in a flat subspace")
     remedy = "Fit a 1-D curve on one of the columns." if dimension == 2 else "Leave one predictor out."
-    spread = np.ptp(x.values, axis=0)
+    # Column by column, sums down the rows are many times faster.
+    values = np.asfortranarray(x.values)
+    spread = np.ptp(values, axis=0)
     if not spread.all():
         name = x.names[int(np.argmin(spread))]
         if dimension == 1:
             raise InputError(f"“{name}” is the same in every row. Choose a predictor that varies.")
         remedy = "Leave it out and fit a 1-D curve." if dimension == 2 else "Leave it out."
         raise InputError(f"“{name}” is the same in every row, so the sites lie {shape}. {remedy}")
-    thinness = _thinness((x.values - x.values.mean(axis=0)) / spread)
+    thinness = _thinness((values - values.mean(axis=0)) / spread)
     names = ", ".join(f"“{name}”" for name in x.names)
     if thinness < RANK_TOLERANCE:
         raise InputError(

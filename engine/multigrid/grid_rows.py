@@ -73,7 +73,10 @@ class GridRows:
         return Neighbourhoods(self.points)
 
     def place(self, x: Array) -> Array:
-        return (x - self._origin)[:, self._order]
+        points = np.empty(x.shape, order="F")
+        for column, axis in zip(points.T, self._order, strict=True):
+            np.subtract(x[:, axis], self._origin[axis], out=column)
+        return points
 
     def grid_axis(self, axis: int) -> int:
         """Returns the grid's axis for this predictor."""
