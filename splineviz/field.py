@@ -5,7 +5,6 @@ from dataclasses import dataclass, replace
 from typing import Any, Literal
 
 from engine.core.errors import InputError
-from engine.core.inputs import as_number
 
 
 @dataclass(frozen=True)
@@ -41,6 +40,9 @@ class Field:
 
     def checked(self, value: Any) -> Any:
         """Returns the value as this field's control would have given it, or refuses it."""
+        # The command's help is made of fields, and must not wait for numpy.
+        from engine.core.inputs import as_number
+
         self._check_choice(value)
         if self.kind == "number":
             return None if value is None else as_number(value, f"“{self.label}”")

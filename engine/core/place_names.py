@@ -1,8 +1,12 @@
 """What the engine needs to know about columns' names. It knows no spellings itself: its caller supplies them."""
 
-from collections.abc import Callable, Sequence
+from __future__ import annotations
 
-from engine.core.arrays import Array
+from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from engine.core.arrays import Array
 
 ACROSS, UP = 0, 1
 

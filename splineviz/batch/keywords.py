@@ -1,42 +1,21 @@
 """The keywords of ``sv.analyse``, which are also the flags of ``splineviz fit``."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from difflib import get_close_matches
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any
 
 from engine.core.choice import CRITERION_NAMES
 from engine.core.errors import InputError
 from engine.scales.scale import LOG, SCALES
 from splineviz.analysis.recipe import RECIPE_OPTIONS
+from splineviz.batch.keyword import READING, Keyword, flag
 from splineviz.catalog import MODELS
-from splineviz.catalog.reading import COLUMN_FIELDS, READING_FIELDS
-from splineviz.field import Field
-
-
-@dataclass(frozen=True)
-class Keyword:
-    """``count`` is how many values it takes: None for a bare value, and 0 for a switch."""
-
-    name: str
-    help: str
-    parse: Callable[[str], Any] = str
-    count: int | Literal["+"] | None = None
-    is_by_column: bool = False  # each of its values is COLUMN=VALUE; in Python it takes a mapping too
-    choices: tuple[str, ...] = ()
-    placeholder: str | tuple[str, ...] | None = None
-
-    @classmethod
-    def of_field(cls, field: Field) -> "Keyword":
-        count: dict[str, int | Literal["+"]] = {"flag": 0, "words": "+"}
-        return cls(field.name, field.help, field.parse, count.get(field.kind))
-
 
 _ROLES = {role.name: role for entry in reversed(MODELS.values()) for role in entry.roles}
 _OPTIONS = {option.name: option for entry in reversed(MODELS.values()) for option in entry.options}
 
-READING = tuple(map(Keyword.of_field, (*READING_FIELDS, *COLUMN_FIELDS)))
 ROWS = (
     *map(Keyword.of_field, RECIPE_OPTIONS),
     Keyword("drop_rows", "leave out these rows", int, "+", placeholder="N"),
@@ -90,10 +69,6 @@ PLACES = (
 EDITS = Keyword("edits", "new values for rows, by row number and column")
 HOLD = Keyword("hold", "the value of each column that a grid does not span")
 ALL = (*READING, *ROWS, MODEL, *ROLES, *OPTIONS, *WAYS_TO_SMOOTH, *CRITERION, *RESULTS, *PLACES, EDITS, HOLD)
-
-
-def flag(name: str) -> str:
-    return "--" + name.replace("_", "-")
 
 
 @dataclass(frozen=True)

@@ -9,6 +9,7 @@ from typing import Any
 from engine.core.errors import InputError
 from splineviz.analysis.saved import Saved, analysis_in
 from splineviz.batch import keywords
+from splineviz.batch.keyword import READING
 from splineviz.batch.keywords import GivenKeywords
 from splineviz.data.dataset import Dataset
 from splineviz.data.files import Kind, open_file
@@ -23,7 +24,7 @@ def is_file(source: Any) -> bool:
 
 
 def reading_options(given: GivenKeywords) -> ReadOptions:
-    options = given.among(keywords.READING)
+    options = given.among(READING)
     lists: dict[str, Any] = {name: tuple(each) for name, each in options.items() if isinstance(each, list)}
     return ReadOptions(**options | lists)
 
@@ -31,7 +32,7 @@ def reading_options(given: GivenKeywords) -> ReadOptions:
 def open_source(source: Any, given: GivenKeywords) -> Dataset | Saved:
     options = reading_options(given)
     if not is_file(source):
-        for name in given.among(keywords.READING):
+        for name in given.among(READING):
             raise InputError(
                 f"{name} is for reading a file, and this table is already read. Give the file's path."
             )

@@ -1,4 +1,4 @@
-"""The ``splineviz`` command."""
+"""The ``splineviz`` command. Each part imports what it needs as it starts, so that the help comes at once."""
 
 import argparse
 import io
@@ -6,15 +6,11 @@ import os
 import sys
 from collections.abc import Sequence
 from functools import partial
+from importlib import metadata
 from pathlib import Path
 
 from engine.core.errors import InputError
-from splineviz.analysis.saved import Saved
-from splineviz.batch.source import open_source
 from splineviz.cli.arguments import Parser, add_reading_flags, given_flags, source_of
-from splineviz.cli.fit import run_fit
-from splineviz.data.dataset import Dataset
-from splineviz.teaching.lessons import FOLDER_VARIABLE, read_folder
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -24,6 +20,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
         if arguments[:1] == ["fit"]:
+            from splineviz.cli.fit import run_fit
+
             run_fit(arguments[1:])
         elif arguments[:1] == ["serve"]:
             _serve(arguments[1:])
@@ -74,6 +72,7 @@ def _open_parser() -> Parser:
         allow_abbrev=False,
         parents=[_lessons_parser()],
     )
+    parser.add_argument("--version", action="version", version=f"splineviz {_version()}")
     parser.add_argument("file", nargs="?", metavar="FILE", help="a table, or a saved analysis")
     add_reading_flags(parser)
     parser.add_argument("--port", type=int, default=5006, help="the port to use if it is free (default 5006)")
@@ -84,12 +83,23 @@ def _open_parser() -> Parser:
     return parser
 
 
+def _version() -> str:
+    try:
+        return metadata.version("splineviz")
+    except metadata.PackageNotFoundError:
+        return "(not installed, so its version is unknown)"
+
+
 def _open(arguments: argparse.Namespace) -> None:
+    from splineviz.analysis.saved import Saved
+    from splineviz.batch.source import open_source
+    from splineviz.data.dataset import Dataset
+
     if not 0 <= arguments.port <= 65535:
         raise InputError(f"There is no port {arguments.port}. Choose one from 1024 to 65535.")
     _use_lessons(arguments.lessons)
     opened = open_source(source_of(arguments), given_flags(arguments)) if arguments.file else None
-    # Panel takes a second to import, which “splineviz fit” should not pay.
+    # Panel takes a second to import, which a file that cannot be read should not wait for.
     from splineviz.analysis.recipe_changes import for_table
     from splineviz.ui.page import create_page
     from splineviz.ui.runtime.server import run_locally
@@ -105,6 +115,8 @@ def _lessons_parser() -> Parser:
 
 
 def _use_lessons(folder: Path | None) -> None:
+    from splineviz.teaching.lessons import FOLDER_VARIABLE, read_folder
+
     if folder:
         read_folder(folder)  # so that a teacher hears of a mistake now, not in class
         os.environ[FOLDER_VARIABLE] = str(folder.resolve())

@@ -4,11 +4,13 @@ import argparse
 import re
 import sys
 from collections.abc import Iterable
-from typing import Any, NoReturn
+from typing import TYPE_CHECKING, Any, NoReturn
 
 from engine.core.errors import InputError
-from splineviz.batch import keywords
-from splineviz.batch.keywords import GivenKeywords, Keyword, flag
+from splineviz.batch.keyword import READING, Keyword, flag
+
+if TYPE_CHECKING:
+    from splineviz.batch.keywords import GivenKeywords
 
 
 class Parser(argparse.ArgumentParser):
@@ -39,12 +41,13 @@ def add_flags(group: Any, own: Iterable[Keyword]) -> None:
 
 
 def add_reading_flags(parser: Parser) -> None:
-    add_flags(
-        parser.add_argument_group("reading the file (each is worked out unless given)"), keywords.READING
-    )
+    add_flags(parser.add_argument_group("reading the file (each is worked out unless given)"), READING)
 
 
-def given_flags(arguments: argparse.Namespace) -> GivenKeywords:
+def given_flags(arguments: argparse.Namespace) -> "GivenKeywords":
+    # This loads every model, which “splineviz --help” should not pay for.
+    from splineviz.batch.keywords import GivenKeywords
+
     return GivenKeywords(
         {name: value for name, value in vars(arguments).items() if value is not None}, are_flags=True
     )

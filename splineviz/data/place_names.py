@@ -1,10 +1,18 @@
-"""The usual spellings of a map's coordinates, in the form in which the engine asks for them."""
+"""The usual spellings of a map's coordinates, in the form in which the engine asks for them.
+
+Importing the package imports this, so ``longitudes``, which needs numpy, is imported only where it is used.
+"""
+
+from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING
 
-from engine.core.arrays import Array
 from engine.core.place_names import PlaceNames
-from splineviz.data import axis_names, longitudes
+from splineviz.data import axis_names
+
+if TYPE_CHECKING:
+    from engine.core.arrays import Array
 
 
 class UsualPlaceNames(PlaceNames):
@@ -19,14 +27,20 @@ class UsualPlaceNames(PlaceNames):
         return bearing.direction if bearing else None
 
     def is_in_degrees(self, name: str) -> bool:
+        from splineviz.data import longitudes
+
         return longitudes.is_surely_longitude(name) or longitudes.is_latitude(name)
 
     def find_plane(self, names: Sequence[str]) -> tuple[int, int] | None:
         return axis_names.find_plane(names)
 
     def find_degrees(self, names: Sequence[str], values: Array) -> tuple[int, int] | None:
+        from splineviz.data import longitudes
+
         return longitudes.find_degrees(names, lambda position: values[:, position])
 
     def rewriter(self, names: Sequence[str], values: Array) -> tuple[int, Callable[[Array], Array]] | None:
+        from splineviz.data import longitudes
+
         found = longitudes.find_longitudes(names, lambda position: values[:, position])
         return (found.column, found.placed) if found else None

@@ -7,8 +7,8 @@ from charset_normalizer import from_bytes
 
 from engine.core.errors import InputError, Note
 from splineviz.data.dataset import Rereading
+from splineviz.data.habits import CODE_PAGES
 
-CODE_PAGES = ("cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1257", "cp932", "gbk", "cp949", "cp950")
 IDEOGRAPHIC = CODE_PAGES[-4:]
 # UTF-32's marks come first, since one of them starts with UTF-16's.
 MARKS = (

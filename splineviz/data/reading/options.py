@@ -3,10 +3,7 @@
 from dataclasses import dataclass, replace
 
 from engine.core.errors import InputError
-from splineviz.data.habits import DATE_ORDERS, DECIMAL_MARKS, Habits
-
-WHITESPACE = " "
-DELIMITERS = {"tab": "\t", "semicolon": ";", "comma": ",", "bar": "|", "space": WHITESPACE}
+from splineviz.data.habits import DATE_ORDERS, DECIMAL_MARKS, DELIMITERS, Habits
 
 
 @dataclass(frozen=True)

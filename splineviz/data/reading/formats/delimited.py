@@ -17,6 +17,7 @@ import pandas as pd
 from engine.core.arrays import blocks
 from engine.core.errors import InputError, Note
 from splineviz.data.files import File
+from splineviz.data.habits import DELIMITERS, WHITESPACE
 from splineviz.data.limits import check_shape
 from splineviz.data.reading.cells import Cells, first_lines
 from splineviz.data.reading.encoding import doubts, to_utf8
@@ -26,7 +27,7 @@ from splineviz.data.reading.layout.header import Header, find_header
 from splineviz.data.reading.layout.records import cells_of, records, sniff
 from splineviz.data.reading.layout.strays import Strays, without_strays
 from splineviz.data.reading.names import column_names
-from splineviz.data.reading.options import DELIMITERS, WHITESPACE, ReadOptions
+from splineviz.data.reading.options import ReadOptions
 from splineviz.data.reading.precedent import Precedent
 from splineviz.data.reading.values.codes import are_codes, is_padded, may_hold_codes
 from splineviz.data.reading.values.dates import is_date

@@ -1,8 +1,8 @@
 """Knows a file of one column, whose values may hold spaces or commas that separate nothing."""
 
+from splineviz.data.habits import WHITESPACE
 from splineviz.data.reading.layout.block import COMMENT_MARK, is_missing, is_value
 from splineviz.data.reading.layout.records import cells_of
-from splineviz.data.reading.options import WHITESPACE
 from splineviz.data.reading.precedent import Precedent
 from splineviz.data.reading.values.dates import is_date
 

@@ -5,8 +5,8 @@ import re
 from collections.abc import Iterator
 from functools import cache
 
+from splineviz.data.habits import DELIMITERS, WHITESPACE
 from splineviz.data.reading.layout.block import WORDS_WEIGHT, filled, shape_weights
-from splineviz.data.reading.options import DELIMITERS, WHITESPACE
 
 # Spaces also occur within cells, and commas within numbers, so these readings must do clearly better.
 SPACE_HANDICAP, ONE_COLUMN_HANDICAP = 0.7, 0.4

@@ -6,11 +6,11 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from engine.core.errors import InputError, Note
+from splineviz.data.habits import WHITESPACE
 from splineviz.data.reading.cells import SUMMARY
 from splineviz.data.reading.layout.block import Block, Row, Rows, filled, is_missing, is_rule, is_value
 from splineviz.data.reading.layout.evidence import is_sentence
 from splineviz.data.reading.layout.records import cells_of, has_open_quote
-from splineviz.data.reading.options import WHITESPACE
 from splineviz.data.rows import list_rows
 
 LONGEST_FOOTER = 2000

@@ -6,8 +6,8 @@ from typing import Any
 
 from splineviz.analysis.notes.kinds import gravest_first
 from splineviz.catalog import MODELS
-from splineviz.catalog.reading import READING_FIELDS
 from splineviz.data.dataset import Dataset
+from splineviz.data.reading_fields import READING_FIELDS
 from splineviz.ui.controls.base.form import Binding, Form
 from splineviz.ui.controls.base.messages import Handlers
 from splineviz.ui.controls.base.part import Part

@@ -1,7 +1,6 @@
 """The ways to overrule the reader, for the page and the command alike."""
 
-from splineviz.data.reading.encoding import CODE_PAGES
-from splineviz.data.reading.options import DELIMITERS
+from splineviz.data.habits import CODE_PAGES, DELIMITERS
 from splineviz.field import Field
 
 AUTOMATIC = {"Automatic": None}
