@@ -1,7 +1,7 @@
 """The smoothing spline on the sphere (Wahba 1990, section 2.2)."""
 
 from dataclasses import replace
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -16,6 +16,7 @@ from engine.core.inputs import Columns
 from engine.core.place_names import ACROSS, UP
 from engine.linear.truncated_svd import as_tolerance
 from engine.splines.kernel_model import KernelFit, KernelModel, KernelTerms
+from engine.splines.knots import farthest_points
 from engine.splines.sites import find_sites
 
 
@@ -71,8 +72,8 @@ class Sphere(KernelModel[SphereFit]):
                 "longitude, then latitude, in degrees."
             )
         # Rounding makes the two ways of writing one place, such as ±180°, exactly equal.
-        sites = find_sites(self.coordinates(self.x.values).round(14))
-        self._decompose(sites, as_tolerance(truncate), progress or no_progress)
+        places = self.coordinates(self.x.values).round(14)
+        self._build(places, as_tolerance(truncate), progress or no_progress)
 
     def with_longitude_first(self) -> Self:
         """Returns the model with its predictors in that order. It shares the decomposition, which has no order."""
@@ -113,6 +114,20 @@ class Sphere(KernelModel[SphereFit]):
         )
         w = np.clip(cdist(places, sites, "sqeuclidean") / 4, EPSILON**2, 1 - EPSILON)
         return KernelTerms(np.zeros((len(x), 1)), np.log(w) / (w - 1) * (tangents @ sites.T) / (8 * np.pi))
+
+    def _build(self, places: Array, tolerance: float, progress: Progress) -> None:
+        self._decompose(find_sites(places), tolerance, progress)
+
+
+class SphereOnKnots(Sphere):
+    """Puts the basis on a number of ``knots`` that are spread through the data, and not on every site."""
+
+    def __init__(self, lon_lat: ArrayLike, y: ArrayLike, *, knots: int, **options: Any) -> None:
+        self._knot_count = knots
+        super().__init__(lon_lat, y, **options)
+
+    def _build(self, places: Array, tolerance: float, progress: Progress) -> None:
+        self._decompose_on_knots(find_sites(farthest_points(places, self._knot_count)), tolerance, progress)
 
 
 def _plane(x: Columns) -> tuple[int, int]:

@@ -90,6 +90,7 @@ POSTERIOR = ModelEntry(
     summary="Each class's posterior probability, as a spline constrained to [0, 1].",
     objective="(1/2n) Σᵢ Σₖ (1[class i = k] − fₖ(xᵢ))² + (λ/2) Σₖ Jₘ(fₖ), with fₖ ≥ 0 and Σₖ fₖ = 1",
     constructor=Posterior,
+    previews_on_sample=True,
     roles=(
         LABELS,
         common.PREDICTORS,
@@ -109,6 +110,7 @@ CONSTRAINED = ModelEntry(
     summary="A thin plate spline with bounds, or made monotone, convex or concave.",
     objective="(1/n) Σ wᵢ(yᵢ − f(xᵢ))² + λ Jₘ(f), within the constraints",
     constructor=Constrained,
+    previews_on_sample=True,
     roles=(common.RESPONSE, common.PREDICTORS, common.WEIGHTS, common.TRUTH),
     options=(
         Field(

@@ -67,6 +67,9 @@ class ModelEntry:
     is_dense: bool = True  # one large decomposition, which gains from more threads
     with_covariates: str = ""  # the name of another model, which is this one with covariates
     previews: bool = False  # the constructor can call back with rough models on the way
+    # A slow build is previewed by this model, which also takes a number of ``knots``; or else on a sample of the rows.
+    on_knots: type[Model[Any]] | None = None
+    previews_on_sample: bool = False
     # Option → how to change it on a built model, given the model, the value and a progress callback.
     revisions: Mapping[str, Callable[..., Any]] = field(default_factory=dict)
     # Controls that alter a fit without building the model again, and how they alter it.

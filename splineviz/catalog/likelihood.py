@@ -68,6 +68,7 @@ GENERALIZED = ModelEntry(
     summary="A spline in the logit of a probability, or in the log of a count's mean.",
     objective="deviance/n + λ Jₘ(η), where η is the logit or log of the mean",
     constructor=Generalized,
+    previews_on_sample=True,
     roles=(replace(RESPONSE, text="binary"), PREDICTORS, TRIALS, EXPOSURE, OPTIONAL_COVARIATES, TRUTH),
     options=(FAMILY, ADDITIVE, ORDER, common.SCALE),
     views=_generalized_views,

@@ -8,7 +8,7 @@ from engine.splines.dense_thin_plate import ThinPlateFit
 from engine.splines.jump import Jump
 from engine.splines.periodic import Periodic
 from engine.splines.series.model import Series
-from engine.splines.sphere import Sphere
+from engine.splines.sphere import Sphere, SphereOnKnots
 from engine.splines.thin_plate import PartialSpline, ThinPlate
 from splineviz.catalog import common
 from splineviz.catalog.common import (
@@ -52,6 +52,7 @@ THIN_PLATE = ModelEntry(
     summary="A smooth curve or surface, penalised for bending.",
     objective="(1/n) Σ wᵢ(yᵢ − f(xᵢ))² + λ Jₘ(f)",
     constructor=ThinPlate,
+    on_knots=ThinPlate,
     roles=(common.RESPONSE, common.PREDICTORS, common.WEIGHTS, common.TRUTH),
     options=(common.ORDER, common.SCALE, common.TRUNCATE, common.KNOTS),
     views=common.smooth_views,
@@ -67,6 +68,7 @@ PARTIAL = ModelEntry(
     summary="A thin plate spline plus linear terms in covariates.",
     objective="(1/n) Σ wᵢ(yᵢ − f(xᵢ) − zᵢ′β)² + λ Jₘ(f)",
     constructor=PartialSpline,
+    on_knots=PartialSpline,
     roles=(common.RESPONSE, common.PREDICTORS, common.COVARIATES, common.WEIGHTS, common.TRUTH),
     options=THIN_PLATE.options,
     views=common.smooth_views,
@@ -81,6 +83,7 @@ ANOVA = ModelEntry(
     summary="A curve for each predictor, and optionally their interactions, each with its own smoothness.",
     objective=f"{SQUARES} + λ Σ J(part)/θ, where f is a sum of terms",
     constructor=Anova,
+    previews_on_sample=True,
     roles=(RESPONSE, PREDICTORS, CHOSEN_COVARIATES, WEIGHTS, TRUTH),
     options=(
         Field(
@@ -104,6 +107,7 @@ JUMP = ModelEntry(
     summary="A partial spline with a step or a kink, at a place that you drag or V finds.",
     objective="(1/n) Σ wᵢ(yᵢ − f(xᵢ) − β·break(xᵢ))² + λ Jₘ(f)",
     constructor=Jump,
+    previews_on_sample=True,
     roles=(RESPONSE, PREDICTORS, OPTIONAL_COVARIATES, WEIGHTS, TRUTH),
     options=(
         choice_of(
@@ -133,6 +137,7 @@ PERIODIC = ModelEntry(
     summary="A curve that repeats.",
     objective=f"{SQUARES} + λ ∫ (f⁽ᵐ⁾)² over a period",
     constructor=Periodic,
+    previews_on_sample=True,
     roles=(RESPONSE, PREDICTORS, CHOSEN_COVARIATES, WEIGHTS, TRUTH),
     options=(PERIOD, ORDER, TRUNCATE),
     views=fixed_views("periodic_curve", "periodic_slope", "residuals"),
@@ -147,6 +152,7 @@ SPHERE = ModelEntry(
     summary="A surface over the globe, from longitude and latitude.",
     objective=f"{SQUARES} + λ ∫ (Δf)² over the unit sphere",
     constructor=Sphere,
+    on_knots=SphereOnKnots,
     roles=(
         RESPONSE,
         replace(PREDICTORS, label="Longitude and latitude", argument="lon_lat"),

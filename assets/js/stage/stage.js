@@ -61,6 +61,7 @@ export class Stage {
     for (const {node} of [this.criteria, this.slider, this.lam, this.edf]) node.inert = !scene.is_live
     this.cards.node.className = `cards ${scene.look}`
     this.status.node.classList.toggle("stale", scene.look === "stale" && Boolean(scene.range))
+    this.status.node.classList.toggle("of-preview", scene.look === "preview")
     this.notes.show(scene.notes)
     this.#isHeld &&= Boolean(scene.is_live)
     if (!scene.is_live || (!this.#isHeld && scene.answered >= this.#release)) this.#place = null
@@ -156,7 +157,9 @@ export class Stage {
     const moving = this.#follow(this.#place)
     const {place, readings: figures} = moving ?? scene
     const readings = scene.range ? {...figures, place: {text: decimals(place, 2)}} : {}
-    const how = moving ? (moving.is_draft ? "a draft, by hand" : "λ set by hand") : scene.how
+    // A preview keeps its label during a drag.
+    let how = scene.how
+    if (moving && scene.look !== "preview") how = moving.is_draft ? "a draft, by hand" : "λ set by hand"
     if (scene.criteria) this.criteria.show([scene.criteria, moving ? "" : scene.criterion])
     this.status.show(moving ? scene.figures_by_hand : scene.figures, readings, how)
     this.bar.setAttribute("aria-busy", this.#isHeld || scene.answered < this.#sent)

@@ -28,6 +28,7 @@ class CardBuilder:
     sampler: RowSampler
     lab: Lab | None
     is_shared: bool
+    preview_basis: str | None  # it tells a preview's charts from those of the exact fit
 
     def card(self, name: str, tabs: tuple[str, ...], before: Card | None) -> Card:
         chosen = self.request.views.get(name, "")
@@ -104,6 +105,7 @@ class CardBuilder:
         absent = [] if settings.editing.mode else left_out(self.request.recipe.row_edits)
         return digest(
             self.request.keys[Stale.AXES],
+            self.preview_basis,
             self.lab and self.lab.settings,
             values,
             self.context.zoom,
@@ -117,6 +119,7 @@ class CardBuilder:
         return digest(
             request.keys[Stale.CHARTS],
             self.is_shared,
+            self.preview_basis,
             context.model.chosen_options,
             self.lab and self.lab.key,
             name == "criterion" and context.rule,

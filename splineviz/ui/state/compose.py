@@ -10,13 +10,13 @@ from engine.core.fit import Fit
 from splineviz.analysis.build import Analysis, build_analysis
 from splineviz.analysis.lab import run_lab
 from splineviz.analysis.notes.kinds import gravest_first
-from splineviz.analysis.recipe import Smoothing
+from splineviz.analysis.previews import Preview, failure_ignored, previewing_if_slow
 from splineviz.analysis.table_fit import TableFit
 from splineviz.analysis.terrain import Terrain, active_terrain, terrain_of
 from splineviz.analysis.views import LAB_VIEWS, extra_rule, tabs_of
 from splineviz.catalog import find_model
 from splineviz.charts import CHARTS
-from splineviz.charts.chart import FrameState
+from splineviz.charts.chart import FrameState, Layer
 from splineviz.charts.comparisons import Pin
 from splineviz.charts.context import Context
 from splineviz.charts.sample import RowSampler
@@ -50,10 +50,22 @@ def build_scene(plan: Plan, progress: Progress, preview: ShowPreview | None = No
     if analysis is None:
         build = partial(_build_model, request, plan.previous, progress, preview)
         analysis = SHARED.get(request.model_key, build, progress) if request.is_public else build()
-    if needs_tuning(request, analysis):
-        tuned = analysis.model.tuned_by(request.recipe.smoothing.criterion, progress)
-        analysis = replace(analysis, model=tuned)
-    return _SceneBuilder(plan, analysis, progress).build()
+    return _SceneBuilder(plan, _tuned(analysis, request, progress), progress).build()
+
+
+def build_preview_scene(
+    request: Request, preview: Preview, previous: Scene | None, progress: Progress
+) -> Scene:
+    """Answers a request from a rough model. It keeps what it can of the charts of ``previous``."""
+    preview = replace(preview, analysis=_tuned(preview.analysis, request, progress))
+    plan = Plan(request, previous, chosen=preview.fit(request.recipe.smoothing))
+    return _SceneBuilder(plan, preview.analysis, progress, preview).build()
+
+
+def _tuned(analysis: Analysis, request: Request, progress: Progress) -> Analysis:
+    if not needs_tuning(request, analysis):
+        return analysis
+    return replace(analysis, model=analysis.model.tuned_by(request.recipe.smoothing.criterion, progress))
 
 
 def _build_model(
@@ -62,20 +74,36 @@ def _build_model(
     recipe = request.recipe
     dataset = request.upload or find_example(str(recipe.example)).load(recipe.draw, recipe.options)
 
-    def show_rough(rough: Analysis) -> None:
-        # A rough model may not reach the λ asked for, so it is drawn at its own choice.
-        place = rough.model.curve().minima[rough.model.default_criterion][0].log10_nlam
+    def show(rough: Preview) -> None:
         if preview:
-            plain = replace(request.smoothed(Smoothing(log10_nlam=place)), views={}, zooms={}, quotes=())
-            plan = Plan(plain, chosen=rough.model.draft(float(place)))
-            preview(_SceneBuilder(plan, rough, progress, is_preview=True).build())
+            with failure_ignored():
+                preview(
+                    build_preview_scene(request, rough, None, lambda *_: progress("Making a preview", 0.0))
+                )
+
+    def show_grid(rough: Analysis) -> None:
+        show(Preview.on_coarse_grid(rough))
 
     # What others may come to use must not be built on a visitor's own table.
     earlier = None
     if previous and (previous.request.is_public or not request.is_public):
         earlier = previous.analysis
     with blas_threads_for(len(dataset.frame) if find_model(recipe.model).is_dense else 0):
-        return build_analysis(dataset, recipe, progress, earlier, show_rough)
+        if preview is None:
+            return build_analysis(dataset, recipe, progress, earlier)
+        with previewing_if_slow(dataset, recipe, progress, show) as watched:
+            return build_analysis(dataset, recipe, watched, earlier, show_grid)
+
+
+class _PreviewContext(Context):
+    def knot_layers(self, height: float | None = None) -> list[Layer]:
+        """A preview's knots are not the visitor's choice, so they are not drawn."""
+        return []
+
+
+def _without_costly_views(request: Request) -> Request:
+    costly = {name for name, chart in CHARTS.items() if chart.is_costly}
+    return replace(request, views={card: view for card, view in request.views.items() if view not in costly})
 
 
 @dataclass(frozen=True)
@@ -85,7 +113,7 @@ class _SceneBuilder:
     plan: Plan
     analysis: Analysis
     progress: Progress
-    is_preview: bool = False
+    preview: Preview | None = None
 
     def build(self) -> Scene:
         plan, request, analysis = self.plan, self.plan.request, self.analysis
@@ -96,7 +124,8 @@ class _SceneBuilder:
         terrain, raster_notes = self._terrain()
         context = self._context(chosen, fit, sampler, lab, terrain)
         cards = self._cards(context, sampler, lab)
-        notes = TableFit(analysis, fit, request.settings, context.terrain).notes
+        # What a rough model doubts may be its own doing, so its notes wait for the exact fit.
+        notes = () if self.preview else TableFit(analysis, fit, request.settings, context.terrain).notes
         scene = Scene(
             request=request,
             analysis=analysis,
@@ -110,7 +139,7 @@ class _SceneBuilder:
             shape=self._shape(context, cards["fit"], lab),
             overlay=context.pin,
             terrain=terrain,
-            is_preview=self.is_preview,
+            preview=self.preview,
         )
         # A lesson's figures may take a while, so they are computed here and not on the event loop.
         scene.readings  # noqa: B018
@@ -118,7 +147,7 @@ class _SceneBuilder:
 
     @property
     def _is_shared(self) -> bool:
-        return self.plan.request.is_public and not self.is_preview
+        return self.plan.request.is_public and self.preview is None
 
     def _shared_by_lambda(self, name: str, make: Callable[[], Value]) -> Value:
         request = self.plan.request
@@ -137,9 +166,11 @@ class _SceneBuilder:
     def _sampler(self, fit: Fit) -> RowSampler:
         if earlier := self.plan.scene_of_same_model:
             return earlier.sampler
-        return self._shared_by_lambda("sampler", partial(RowSampler, fit, self.is_preview))
+        return self._shared_by_lambda("sampler", partial(RowSampler, fit, self.preview is not None))
 
     def _run_lab(self, fit: Fit) -> Lab | None:
+        if self.preview:
+            return None
         request, smoother = self.plan.request, self.analysis.smoother
         if smoother is None or not wants_lab(request, self.analysis):
             return None
@@ -162,7 +193,7 @@ class _SceneBuilder:
     def _build_overlay(self) -> Pin | None:
         """A pin holds no model, so one that comes from a file or the history is built again."""
         request, analysis, pin = self.plan.request, self.analysis, self.plan.request.pin
-        if pin is None or self.is_preview:
+        if pin is None or self.preview:
             return None
         try:
             if analysis.model.chosen_options or not analysis.recipe.same_model(pin.recipe):
@@ -176,7 +207,8 @@ class _SceneBuilder:
         self, chosen: Fit, fit: Fit, sampler: RowSampler, lab: Lab | None, terrain: Terrain | None
     ) -> Context:
         request, earlier = self.plan.request, self.plan.scene_of_same_model
-        return Context(
+        context_type = _PreviewContext if self.preview else Context
+        return context_type(
             analysis=self.analysis,
             fit=fit,
             sample=sampler.whole,
@@ -191,6 +223,10 @@ class _SceneBuilder:
     def _cards(self, context: Context, sampler: RowSampler, lab: Lab | None) -> Mapping[str, Card]:
         request, previous = self.plan.request, self.plan.previous
         selected = tuple(row for row in request.selected if 0 <= row < context.fit.n)
+        if self.preview:
+            request = _without_costly_views(request)
+            if self.preview.is_of_a_sample:
+                selected = ()
         builder = CardBuilder(
             request=request,
             context=context,
@@ -198,9 +234,10 @@ class _SceneBuilder:
             sampler=sampler,
             lab=lab,
             is_shared=self._is_shared,
+            preview_basis=self.preview.basis if self.preview else None,
         )
         tabs = LAB_VIEWS if lab else tabs_of(self.analysis, request.views.get("fit", ""))
-        names = ["fit"] if self.is_preview else list(tabs)
+        names = ["fit"] if self.preview and not self.preview.has_quick_diagnostics else list(tabs)
         earlier = previous.cards if previous else {}
         return {name: builder.card(name, tabs[name], earlier.get(name)) for name in names}
 

@@ -8,10 +8,11 @@ from functools import partial
 import param
 
 from engine.core.errors import InputError
+from splineviz.analysis.previews import Preview
 from splineviz.ui.runtime import memory, pools
 from splineviz.ui.runtime.blas import LARGE_ROWS
 from splineviz.ui.runtime.jobs import Deliver, Report, Slot
-from splineviz.ui.state.compose import build_scene
+from splineviz.ui.state.compose import build_preview_scene, build_scene
 from splineviz.ui.state.plan import make_plan
 from splineviz.ui.state.request import Request
 from splineviz.ui.state.scene import Scene
@@ -60,6 +61,9 @@ class Fitting(param.Parameterized):
         self.on_failure: Callable[[Failure], None] = lambda failure: None
         self._slot = Slot(deliver, partial(setattr, self, "report"))
         self._running: _Running | None = None
+        # The running job's latest rough model answers the slider and the tabs, in a job of its own.
+        self._preview: Preview | None = None
+        self._preview_slot = Slot(deliver)
         self._last_ticket = 0
 
     @property
@@ -96,7 +100,8 @@ class Fitting(param.Parameterized):
 
     def acknowledge(self, ticket: int) -> None:
         self._last_ticket = ticket
-        if not self._running:
+        is_preview_up_to_date = self._preview is not None and not self._preview_slot.is_busy
+        if not self._running or is_preview_up_to_date:
             self.answered = ticket
 
     def go_back(self) -> None:
@@ -124,24 +129,49 @@ class Fitting(param.Parameterized):
         """One job runs at a time. The latest request waits for it if it is of use, and otherwise replaces it."""
         self.request_for_plots, running = request, self._running
         if running and running.is_worth_finishing and running.request.model_key == request.model_key:
+            self._redraw_preview()
             return
+        self._drop_preview()
         plan = make_plan(request, self.last_good_scene)
         pool = plan.pool
         is_worth_finishing = pool is pools.STEPS or not self.has_model_for(request)
         self._running = _Running(request, is_worth_finishing)
         stage = "Fitting" if pool is pools.BUILDS else ""
         finish = partial(self._finish, request)
-        self._slot.start(pool, partial(build_scene, plan), finish, stage, self._show_preview)
+        self._slot.start(pool, partial(build_scene, plan), finish, stage, self._take_preview)
 
     def _stop(self) -> None:
         self._slot.cancel()
         self._running = None
+        self._drop_preview()
 
-    def _show_preview(self, scene: Scene) -> None:
-        self.param.update(scene=scene, phase=Phase.PREVIEW)
+    def _drop_preview(self) -> None:
+        self._preview_slot.cancel()
+        self._preview = None
+
+    def _take_preview(self, scene: Scene) -> None:
+        self._preview = scene.preview
+        if scene.request is self.request_for_plots:
+            self._show_preview(scene)
+        else:
+            self._redraw_preview()
+
+    def _redraw_preview(self) -> None:
+        """Answers the latest request from the rough model, if there is one."""
+        if self._preview is None:
+            return
+        previous = self.scene if self.phase is Phase.PREVIEW else None
+        draw = partial(build_preview_scene, self.request_for_plots, self._preview, previous)
+        self._preview_slot.start(pools.DRAWING, lambda progress, _: draw(progress), self._show_preview)
+
+    def _show_preview(self, result: Scene | InputError) -> None:
+        """A request that the rough model cannot answer is left for the exact one."""
+        if isinstance(result, Scene):
+            self.param.update(scene=result, phase=Phase.PREVIEW, answered=self._last_ticket)
 
     def _finish(self, request: Request, result: Scene | InputError) -> None:
         self._running = None
+        self._drop_preview()
         with param.parameterized.batch_call_watchers(self):
             if isinstance(result, Scene):
                 self._show(result)
@@ -157,6 +187,9 @@ class Fitting(param.Parameterized):
         if earlier and earlier.fit.n >= LARGE_ROWS and not earlier.serves(scene.request):
             memory.free_soon()
         self.last_good_scene = scene
+        if self.phase is Phase.PREVIEW and scene.request is not self.request_for_plots:
+            # The preview has the λ and the tab that were chosen since, so it stays until the exact fit has them too.
+            return
         self.param.update(scene=scene, phase=Phase.REFUSED if self.phase is Phase.REFUSED else Phase.CURRENT)
 
     def _fail(self, request: Request, error: InputError) -> None:

@@ -11,6 +11,7 @@ from engine.core.lazy import cached_property
 from engine.diagnostics.simulation import Experiment
 from splineviz.analysis.build import Analysis
 from splineviz.analysis.pins import Pinned, own_settings
+from splineviz.analysis.previews import Preview
 from splineviz.analysis.saved import Saved
 from splineviz.analysis.table_fit import TableFit
 from splineviz.analysis.terrain import Terrain, active_terrain
@@ -77,7 +78,16 @@ class Scene:
     shape: float | None  # of the fit's frame
     overlay: Pin | None  # the last pinned fit, built
     terrain: Terrain | None  # whether or not the map follows it
-    is_preview: bool = False  # of a rough model: only its fit is drawn
+    preview: Preview | None = None  # the rough model that it is of, while the exact one is built
+
+    @property
+    def is_preview(self) -> bool:
+        return self.preview is not None
+
+    @property
+    def is_of_a_sample(self) -> bool:
+        """Whether it lacks some of the rows, so that its positions and its nλ are not the exact fit's."""
+        return self.preview is not None and self.preview.is_of_a_sample
 
     def serves(self, request: Request) -> bool:
         """Whether its model is the one requested, and is finished."""
@@ -93,6 +103,8 @@ class Scene:
 
     @property
     def selected(self) -> tuple[int, ...]:
+        if self.is_of_a_sample:
+            return ()
         return tuple(row for row in self.request.selected if 0 <= row < self.fit.n)
 
     @property
@@ -102,7 +114,8 @@ class Scene:
         # The last criterion to tune the model still shapes the fit, however λ has been chosen since.
         built = {option.name: option.default for option in self.analysis.entry.options} | dict(recipe.options)
         changed = {name: each for name, each in self.fit.model.chosen_options.items() if built[name] != each}
-        recipe = replace(recipe, options={**recipe.options, **changed})
+        if not self.is_preview:
+            recipe = replace(recipe, options={**recipe.options, **changed})
         return Saved(
             recipe=recipe,
             dataset=request.upload,
@@ -157,5 +170,6 @@ class Scene:
         )
 
     def _readings_of(self, fit: Fit) -> dict[str, Readout]:
-        quoted = replace(self.quotable, fit=fit).readings(self.request.quotes)
+        quotes = () if self.is_preview else self.request.quotes
+        quoted = replace(self.quotable, fit=fit).readings(quotes)
         return quoted | status_readings(self.analysis, fit)

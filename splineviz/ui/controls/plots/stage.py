@@ -88,6 +88,9 @@ class Stage(Part):
             # Text that is no number goes on to the engine, which says so.
             with suppress(InputError):
                 value = as_number(value, way)
+        if way == "log10_nlam" and scene.is_of_a_sample and isinstance(value, float) and abs(value) < 300:
+            # It is λ itself, and not nλ, that means the same for all the rows.
+            way, value = "lam", 10**value / scene.fit.n
         smoothing = session.fitting.request_for_plots.recipe.smoothing.by(**{way: value})
         if value in NEED_SIGMA and smoothing.sigma is None:
             draw = scene.request.recipe.draw
@@ -156,7 +159,10 @@ class Stage(Part):
 
     def _lasting_card(self, name: str) -> Card | None:
         """Returns the card, unless its rows and values are those of a fit that is about to go."""
-        return None if self._session.fitting.phase is Phase.FITTING else self._card(name)
+        scene = self._session.scene
+        if self._session.fitting.phase is Phase.FITTING or (scene and scene.is_of_a_sample):
+            return None
+        return self._card(name)
 
     def _point_editor(self, name: str) -> MouseEditor | None:
         scene, card = self._session.current, self._card(name)
@@ -239,7 +245,7 @@ class Stage(Part):
             "criteria": [
                 {"name": name, "label": labels[name], "spelt": spelt.get(name, "")} for name in model.criteria
             ],
-            "how": "a preview, while the work goes on" if scene.is_preview else how,
+            "how": f"Preview on {scene.preview.basis}" if scene.preview else how,
             "notes": [
                 {"message": note.message, "warning": note.warning, "remedy": offer and offer.label}
                 for note, offer in zip(scene.notes, remedies, strict=True)

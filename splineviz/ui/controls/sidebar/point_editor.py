@@ -63,6 +63,8 @@ def bindings(session: Session) -> list[Binding]:
     """Returns the sidebar's controls, which are shown while editing and while there are edits to take back."""
     scene, mode, row_edits = session.scene, session.settings.editing.mode, session.recipe.row_edits
     controls = chosen_rows.bindings(session)
+    if scene and scene.is_of_a_sample:
+        scene = None  # its rows are not those of the fit that is coming
     if scene and mode and scene.request.settings.editing.mode and not scene.analysis.has_scale:
         controls.append(Binding(EDIT_MODE, mode, partial(session.view.adjust, EDIT_MODE.name)))
         if len(scene.analysis.names("x")) > 1:
