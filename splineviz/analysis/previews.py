@@ -3,7 +3,7 @@
 import logging
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass, replace
 from typing import Any, cast
 
@@ -83,11 +83,15 @@ def failure_ignored() -> Iterator[None]:
 
 @contextmanager
 def previewing_if_slow(
-    dataset: Dataset, recipe: Recipe, progress: Progress, show: Callable[[Preview], None]
+    dataset: Dataset,
+    recipe: Recipe,
+    progress: Progress,
+    show: Callable[[Preview], None],
+    interlude: Callable[[], AbstractContextManager[None]],
 ) -> Iterator[Progress]:
     """Watches the build in this block, which must report to the callback that is yielded.
 
-    As soon as the build proves slow, it is held up while one preview is made and shown.
+    As soon as the build proves slow, it is held up while one preview is made and shown, within ``interlude``.
     """
     entry, began = find_model(recipe.model), time.thread_time()
     outer_listener = EFFORT_LISTENER.get()
@@ -98,7 +102,7 @@ def previewing_if_slow(
         if not is_due:
             return
         is_due = False
-        with failure_ignored():
+        with failure_ignored(), interlude():
             if preview := _make_preview(prepare(dataset, recipe), progress):
                 show(preview)
 

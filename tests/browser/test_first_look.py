@@ -10,12 +10,12 @@ HELD_AT_THE_PREVIEW = """
 import pathlib, sys, time
 import splineviz.cli, splineviz.analysis.previews as previews, splineviz.ui.state.compose as compose
 previews.SLOW_OPERATIONS, previews.KNOTS = 0, 20
-def holding(dataset, recipe, progress, show):
+def holding(dataset, recipe, progress, show, interlude):
     def show_and_wait(preview):
         show(preview)
         while not pathlib.Path(sys.argv[1]).exists():
             time.sleep(0.05)
-    return previews.previewing_if_slow(dataset, recipe, progress, show_and_wait)
+    return previews.previewing_if_slow(dataset, recipe, progress, show_and_wait, interlude)
 compose.previewing_if_slow = holding
 sys.exit(splineviz.cli.main(sys.argv[2:]))
 """

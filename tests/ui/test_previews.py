@@ -52,12 +52,12 @@ def held(visitor, monkeypatch):
     make_every_build_slow(monkeypatch)
     real = compose.previewing_if_slow
 
-    def holding(dataset, recipe, progress, show):
+    def holding(dataset, recipe, progress, show, interlude):
         def show_and_wait(preview):
             show(preview)
             user.release.wait(60)
 
-        return real(dataset, recipe, progress, show_and_wait)
+        return real(dataset, recipe, progress, show_and_wait, interlude)
 
     def start(model):
         user.session.editor.restore(Saved(Recipe(model, SURFACE), DATASET))

@@ -45,6 +45,17 @@ def blas_threads_for(rows: int) -> Iterator[None]:
         _note(_large_builds, False)
 
 
+@contextmanager
+def small_interlude() -> Iterator[None]:
+    """A large build gives up its threads for this block, whose small products they would only slow."""
+    is_large = threading.get_ident() in _large_builds
+    _note(_large_builds, False)
+    try:
+        yield
+    finally:
+        _note(_large_builds, is_large)
+
+
 def note_light_work(is_under_way: bool) -> None:
     """Holds BLAS to one thread meanwhile. On several, a light job's products would wait for a large build's."""
     _note(_light_jobs, is_under_way)

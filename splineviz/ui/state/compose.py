@@ -21,7 +21,7 @@ from splineviz.charts.comparisons import Pin
 from splineviz.charts.context import Context
 from splineviz.charts.sample import RowSampler
 from splineviz.examples import find_example
-from splineviz.ui.runtime.blas import blas_threads_for
+from splineviz.ui.runtime.blas import blas_threads_for, small_interlude
 from splineviz.ui.runtime.shared import SHARED, digest
 from splineviz.ui.state.card_builder import CardBuilder
 from splineviz.ui.state.plan import Plan, make_plan, needs_tuning, wants_lab
@@ -91,7 +91,7 @@ def _build_model(
     with blas_threads_for(len(dataset.frame) if find_model(recipe.model).is_dense else 0):
         if preview is None:
             return build_analysis(dataset, recipe, progress, earlier)
-        with previewing_if_slow(dataset, recipe, progress, show) as watched:
+        with previewing_if_slow(dataset, recipe, progress, show, small_interlude) as watched:
             return build_analysis(dataset, recipe, watched, earlier, show_grid)
 
 
