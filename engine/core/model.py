@@ -166,10 +166,29 @@ class Model(ABC, Generic[FitType]):
         if reason := self.why_not(ability):
             raise InputError(refusal(self, ability.value, reason))
 
-    def ridge_form(self) -> Any:
+    def ridge_form(self, progress: Progress = no_progress) -> Any:
         """Returns the ``LinearModel`` that holds this model's decomposition."""
         self.require(Ability.RIDGE_FORM)
         return self
+
+    @property
+    def is_decomposed(self) -> bool:
+        """Says whether ``ridge_form`` would answer at once."""
+        return self.can(Ability.RIDGE_FORM)
+
+    @property
+    def is_solved_in_linear_time(self) -> bool:
+        """Says whether the fits are a long curve's, which need no decomposition."""
+        return False
+
+    @property
+    def has_quick_leave_one_out(self) -> bool:
+        """Says whether it has leave-one-out errors at every λ, quickly enough to follow a slider."""
+        return False
+
+    def is_beyond_its_solver(self, log10_nlam: float) -> bool:
+        """Says whether this λ is so small that the fit is left to a decomposition."""
+        return False
 
     @cached_property
     def findings(self) -> Findings:

@@ -171,6 +171,10 @@ class LinearModel(Model[LinearFitType]):
         return bool(self.form.leverage_complement(10 ** self._search_range()[1]).min() < 1e-10)
 
     @property
+    def has_quick_leave_one_out(self) -> bool:
+        return self.can(Ability.RIDGE_FORM) and self.can(Ability.LEAVE_ONE_OUT) and not self.has_lone_row
+
+    @property
     def l_curve(self) -> LCurve:
         return self._l_curve
 

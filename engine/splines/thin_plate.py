@@ -2,18 +2,21 @@
 
 from typing import Any, Self
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from engine.core.abilities import Ability, revised
 from engine.core.errors import InputError, Progress
-from engine.core.inputs import Columns, as_columns
+from engine.core.inputs import Columns, as_columns, axis_divisors
 from engine.linear.truncated_svd import as_tolerance
-from engine.splines.dense_thin_plate import DenseThinPlate
+from engine.splines.dense_thin_plate import WIDEST_KERNEL_DECADES, DenseThinPlate
 from engine.splines.kernels.thin_plate import checked_order
 from engine.splines.long_curve.model import LongCurve
-from engine.splines.sites import TooManySitesError, has_too_many_sites
+from engine.splines.sites import Sites, TooManySitesError, find_sites, has_too_many_sites
 from engine.splines.solver_holder import SolverHolder
 
+# On more distinct sites than this, a cubic curve is solved sooner in linear time than by a decomposition.
+MAX_DECOMPOSED_SITES = 900
 # What to do about too many sites, by the number of predictors.
 MANY_SITES_REMEDIES = {
     1: "Use order 2, which takes millions of points, or a spline on knots. ",
@@ -21,9 +24,15 @@ MANY_SITES_REMEDIES = {
 }
 
 
-def prefers_linear_time(x: Columns) -> bool:
-    """Says whether a cubic curve on these sites is to be fitted without a decomposition."""
-    return has_too_many_sites(x.values)
+def prefers_linear_time(sites: Sites) -> bool:
+    """Says whether a cubic curve on these sites is quicker to fit without a decomposition."""
+    return len(sites.points) > MAX_DECOMPOSED_SITES
+
+
+def _has_extreme_units(x: Columns, scale: str) -> bool:
+    """Says whether λ, which goes as the cube of the curve's length, could leave the range of a float."""
+    half_width = np.ptp(x.values) / axis_divisors(x.values, scale)[0] / 2
+    return bool(3 * abs(np.log10(half_width)) > WIDEST_KERNEL_DECADES)
 
 
 class ThinPlate(SolverHolder):
@@ -35,7 +44,7 @@ class ThinPlate(SolverHolder):
     truncated decomposition. ``truth``, the true mean at the data, gives R(λ). ``progress(stage, fraction)``
     is called as the work goes on; an exception raised in it cancels the work.
 
-    A cubic curve on very many sites is solved in linear time, and any other spline by a decomposition.
+    A cubic curve on many sites is solved in linear time, and any other spline by a decomposition.
     """
 
     solver: DenseThinPlate | LongCurve
@@ -72,9 +81,10 @@ class ThinPlate(SolverHolder):
         )
 
     def with_response(self, y: ArrayLike, truth: ArrayLike | None = None) -> Self:
-        """Returns the same design with a new response. Any decomposition is shared, not repeated."""
+        """Returns the same design with a new response. A decomposition that has been built makes its fits."""
+        solver = self.ridge_form() if self.is_decomposed else self.solver
         model = self._copy()
-        model._hold(self.solver.with_response(y, truth))
+        model._hold(solver.with_response(y, truth))
         return model
 
     def _solve(
@@ -92,15 +102,24 @@ class ThinPlate(SolverHolder):
         self._tolerance = as_tolerance(truncate)
         self.order = checked_order(order, dimension)
         is_cubic_curve = dimension == 1 and knots is None and self.order == 2
-        if is_cubic_curve and prefers_linear_time(columns):
-            # Nothing is truncated, which meets any tolerance.
-            self._hold(LongCurve(columns, y, **shared))
+        if is_cubic_curve and (solver := self._linear_time_solver(columns, y, shared)):
+            self._hold(solver)
             return
         try:
             self._hold(DenseThinPlate(columns, y, order=order, knots=knots, truncate=truncate, **shared))
         except TooManySitesError as error:
             remedy = MANY_SITES_REMEDIES.get(dimension, "Use a spline on knots. ")
             raise TooManySitesError(error.sites, remedy) from None
+
+    def _linear_time_solver(self, x: Columns, y: ArrayLike, options: dict[str, Any]) -> LongCurve | None:
+        """Returns None if this cubic curve is to be left to a decomposition."""
+        if has_too_many_sites(x.values):
+            # Nothing is truncated, which meets any tolerance.
+            return LongCurve(x, y, **options)
+        sites = find_sites(x.values)
+        if self._tolerance or not prefers_linear_time(sites) or _has_extreme_units(x, options["scale"]):
+            return None
+        return LongCurve(x, y, sites=sites, **options)
 
     def _decompose(self, progress: Progress) -> DenseThinPlate:
         data = self.data

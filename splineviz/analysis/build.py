@@ -11,8 +11,6 @@ from engine.core.fit import Fit
 from engine.core.lazy import cached_property
 from engine.core.model import Model
 from engine.likelihood.fit import GeneralizedFit
-from engine.linear.fit import LinearFit
-from engine.linear.model import LinearModel
 from splineviz.analysis.prepare import prepare
 from splineviz.analysis.prepared import Prepared
 from splineviz.analysis.recipe import Recipe, Smoothing
@@ -32,14 +30,9 @@ class Analysis(Prepared):
         return self.model.fit(**asdict(smoothing))
 
     @property
-    def ridge_form(self) -> LinearModel[LinearFit] | None:
-        """The model's decomposition, if it has one."""
-        return self.model.ridge_form() if self.model.can(Ability.RIDGE_FORM) else None
-
-    @property
-    def smoother(self) -> LinearModel[LinearFit] | None:
-        """The same, if it also takes a new response cheaply, as the lab and a row of the hat matrix need."""
-        return self.model.ridge_form() if self.model.can(Ability.LAB) else None
+    def smoother(self) -> Model[Fit] | None:
+        """The model, if it is linear and takes a new response cheaply, as the lab and a row of the hat matrix need."""
+        return self.model if self.model.can(Ability.LAB) else None
 
     @property
     def classes(self) -> Sequence[Any]:
@@ -53,9 +46,7 @@ class Analysis(Prepared):
     @cached_property
     def has_quick_leave_one_out(self) -> bool:
         """Whether it has leave-one-out errors at every λ, quickly enough to follow the slider."""
-        if not (self.model.can(Ability.RIDGE_FORM) and self.model.can(Ability.LEAVE_ONE_OUT)):
-            return False
-        return not self.model.ridge_form().has_lone_row
+        return self.model.has_quick_leave_one_out
 
 
 def build_analysis(

@@ -5,9 +5,8 @@ import numpy as np
 from engine.core.arrays import Array
 from engine.core.errors import Progress
 from engine.core.fit import Fit
+from engine.core.model import Model
 from engine.diagnostics.simulation import Experiment, Noise, simulate
-from engine.linear.fit import LinearFit
-from engine.linear.model import LinearModel
 from splineviz.analysis.recipe import Recipe
 from splineviz.settings.lab import LabSettings
 
@@ -23,7 +22,7 @@ def assumed_truth(fit: Fit, recipe: Recipe) -> tuple[Array, float]:
 
 
 def run_lab(
-    smoother: LinearModel[LinearFit],
+    smoother: Model[Fit],
     fit: Fit,
     recipe: Recipe,
     settings: LabSettings,
@@ -31,4 +30,4 @@ def run_lab(
 ) -> Experiment:
     truth, sigma = assumed_truth(fit, recipe)
     noise = Noise(sigma, settings.has_heavy_tails, settings.correlation)
-    return simulate(smoother, truth, noise, settings.replicates, progress=progress)
+    return simulate(smoother.ridge_form(progress), truth, noise, settings.replicates, progress=progress)

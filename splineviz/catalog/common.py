@@ -105,6 +105,9 @@ def smooth_views(model: Model[Fit]) -> Views:
     views = {"fit": ("curve", "slope", "residuals"), **DIAGNOSTIC_VIEWS}
     if not model.can(Ability.SPECTRUM):
         views["spectrum"] = ("even_spectrum", "l_curve")
+    elif model.is_solved_in_linear_time:
+        # The card opens on a sketch, since the true spectrum must first be computed.
+        views["spectrum"] = ("even_spectrum", *views["spectrum"])
     return views
 
 

@@ -159,6 +159,7 @@ class Chart(ABC, Generic[DrawnFit]):
     is_map: bool = False  # it fills its frame, and has nothing beyond it
     zoom_axes: ClassVar[int] = 0  # how many of its axes are predictors, along which a zoom draws it afresh
     is_costly: ClassVar[bool] = False  # it builds a model of its own
+    needs_decomposition: ClassVar[bool] = False  # which a long curve must first build
     has_path: ClassVar[bool] = True  # its frames are cheap enough to compute for a drag
     sets_lambda: bool = False  # x is log10(nλ), and dragging moves it
     sets_option: str = ""  # x is this option of the model, and dragging moves the layer "option" and sets it

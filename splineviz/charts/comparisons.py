@@ -71,7 +71,7 @@ class SelectedRow:
         impulse, probe = prepared
         if probe is None:
             return None
-        return mean - impulse.deleted_residual(fit) * probe.mean(fit)
+        return mean - impulse.deleted_residual(fit) * probe.mean(impulse.fit_like(fit))
 
     def _prepared(self, selected: tuple[int, ...]) -> tuple[Impulse, Probe | None] | None:
         if not (selected and self._smoother):

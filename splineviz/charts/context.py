@@ -55,8 +55,11 @@ class Context(Generic[ModelType]):
 
     @property
     def ridge_form(self) -> LinearModel[LinearFit]:
-        """This is the model's decomposition, for a chart that is offered only where there is one."""
-        return cast(LinearModel[LinearFit], self.analysis.model.ridge_form())
+        """This is the model's decomposition, for a chart that is offered only where there is one.
+
+        A long curve builds it on first use, so a chart that asks for it must set ``needs_decomposition``.
+        """
+        return cast(LinearModel[LinearFit], self.analysis.model.ridge_form(self.progress))
 
     @property
     def drawn(self) -> Indices:
@@ -96,9 +99,9 @@ class Context(Generic[ModelType]):
         return (low, high) if low < high else span
 
     def probe(self, points: Array, covariates: Array | None) -> Probe:
-        smoother, recipe = self.analysis.smoother, self.analysis.recipe
-        if smoother and self.is_simulated and not (self.zoom or recipe.row_edits):
-            return smoother.lasting_probe(points, covariates, self.progress)
+        holds_a_basis = self.analysis.smoother is not None and not self.model.is_solved_in_linear_time
+        if holds_a_basis and self.is_simulated and not (self.zoom or self.analysis.recipe.row_edits):
+            return self.ridge_form.lasting_probe(points, covariates, self.progress)
         return self.model.probe(points, covariates, self.progress)
 
     def drawn_values(self, role: str) -> Array:

@@ -15,7 +15,9 @@ from engine.core.fit import Fit
 from engine.diagnostics.hat_row import deleted_residual
 from engine.diagnostics.outcome_summary import summarise
 from engine.diagnostics.simulation import Experiment
+from engine.linear.fit import LinearFit
 from engine.multigrid.fit import MultigridFit
+from engine.splines.long_curve.fit import LongCurveFit
 from splineviz.charts.readings import Readout
 
 _OF_THE_LAB = ("edf", "loss", "coverage", "worst_coverage", "interpolating")
@@ -37,6 +39,8 @@ NAMES = (
     ),
     *(f"lab_{criterion}_{figure}" for criterion in ("gcv", "gml") for figure in _OF_THE_LAB),
 )
+# A long curve must build its decomposition for these.
+NEED_DECOMPOSITION = ("p_value", "null_curved")
 _in_decimals = partial(Readout, style="decimals")
 _in_percent = partial(Readout, style="percent")
 
@@ -86,21 +90,20 @@ class Quotable:
         return self._of_the_ridge_form(name) or self._of_the_row(name) or self._of_the_lab(name)
 
     def _of_the_ridge_form(self, name: str) -> Readout | None:
-        fit = self.fit
-        if not fit.model.can(Ability.RIDGE_FORM):
+        fit, model = self.fit, self.fit.model
+        if not model.can(Ability.RIDGE_FORM):
             return None
-        linear = fit.model.ridge_form()
         match name:
             case "p_value":
-                return Readout(linear.null_test().p_value, 2)
+                return Readout(model.ridge_form().null_test().p_value, 2)
             case "null_curved":
-                return _in_percent(float(np.mean(linear.null_test("gcv").simulated > 0)), 0)
+                return _in_percent(float(np.mean(model.ridge_form().null_test("gcv").simulated > 0)), 0)
             case "misfit":
                 return Readout(np.sqrt(fit.rss))
             case "roughness":
-                return Readout(np.sqrt(linear.spectrum.roughness(np.array([fit.log10_nlam]))[0]))
-            case "corner_edf" if linear.l_curve.corner:
-                return _in_decimals(linear.edf_at(linear.l_curve.corner.log10_nlam), 1)
+                return Readout(np.sqrt(cast(LinearFit | LongCurveFit, fit).roughness))
+            case "corner_edf" if model.l_curve.corner:
+                return _in_decimals(model.edf_at(model.l_curve.corner.log10_nlam), 1)
         return None
 
     def _of_the_row(self, name: str) -> Readout | None:

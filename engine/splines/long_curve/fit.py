@@ -65,8 +65,7 @@ class LongCurveFit(Fit):
     @property
     def truncation(self) -> Truncation:
         """Nothing is truncated."""
-        rank = self.solver.sample.site_count - 2
-        return Truncation(rank, rank, 1.0)
+        return Truncation(self.solver.rank, self.solver.rank, 1.0)
 
     @property
     def spline(self) -> SplineCoefficients:
@@ -88,7 +87,8 @@ class LongCurveFit(Fit):
         return self.solver.probe(x, covariates).standard_error(self)
 
     def mean_at(self, x: Array, covariates: Array, order: int) -> Array:
-        smooth = self._solution.values(x, order) + self.solver.sample.line_values(x, order)
+        solution = self._site_by_site if order == 2 and self.solver.sample.is_short else self._solution
+        smooth = solution.values(x, order) + self.solver.sample.line_values(x, order)
         return self._regression.mix @ smooth + self.coefficients @ covariates
 
     def error_at(self, x: Array, covariates: Array, order: int) -> Array:
@@ -128,6 +128,11 @@ class LongCurveFit(Fit):
     @cached_property
     def _solution(self) -> Solution:
         return self.solver.sample.solve(self.log10_nlam, keeps_cubics=True)
+
+    @cached_property
+    def _site_by_site(self) -> Solution:
+        """A piece for every site gives the exact second derivative, which longer pieces miss by up to 1%."""
+        return self.solver.sample.solve(self.log10_nlam, keeps_cubics=True, slack=-np.inf)
 
     @cached_property
     def _regression(self) -> Regression:

@@ -16,6 +16,8 @@ from engine.splines.long_curve.scan import Scan
 
 # The table has steps of this many decades, wherever a solve has no more than so many pieces.
 FINE_STEP, MAX_PIECES = 0.25, 40_000
+# A short curve needs steps this small to put the corner where a decomposition does.
+SHORT_STEP = 0.125
 TINY = float(np.finfo(float).tiny)
 # In truth J always falls as λ grows. Where it is level, the interpolant may not.
 LEAST_RATE = 1e-6
@@ -50,8 +52,8 @@ class TabulatedLCurve(LCurve):
 
 def _table_places(rows: CurveRows, scan: Scan) -> Array:
     """Returns the scan's own places, with more between those that are far apart and quick to solve."""
-    places = list(scan.places)
+    places, step = list(scan.places), SHORT_STEP if rows.is_short else FINE_STEP
     for rougher, smoother in pairwise(scan.places):
-        if smoother - rougher > 1.5 * FINE_STEP and rows.piece_count(rougher) <= MAX_PIECES:
-            places += even_grid(rougher, smoother, FINE_STEP)[1:-1].tolist()
+        if smoother - rougher > 1.5 * step and rows.piece_count(rougher) <= MAX_PIECES:
+            places += even_grid(rougher, smoother, step)[1:-1].tolist()
     return np.sort(places)

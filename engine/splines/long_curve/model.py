@@ -1,4 +1,4 @@
-"""The solver that ``ThinPlate`` and ``PartialSpline`` hold for a cubic curve on very many sites."""
+"""The solver that ``ThinPlate`` and ``PartialSpline`` hold for a cubic curve on many sites."""
 
 from dataclasses import replace
 from operator import attrgetter
@@ -14,21 +14,35 @@ from engine.core.derivatives import Derivative, why_spline_has_no_error, why_spl
 from engine.core.errors import InputError, Progress, TooLargeError, no_progress, share_of
 from engine.core.inputs import Columns, as_columns, as_weights, axis_divisors
 from engine.core.l_curve import LCurve
-from engine.core.lazy import finding
-from engine.core.model import Curve, Model
+from engine.core.lazy import cached_property, finding
+from engine.core.model import FURTHEST_DECADES, Curve, Model
 from engine.core.outliers import Outliers, OutlierSearch, most_stiff_edf
-from engine.core.search import Minimum, find_root, refined_minima
+from engine.core.search import Minimum, even_grid, find_root, refined_minima
 from engine.core.training_data import TrainingData
+from engine.linear.model import CURVE_MARGIN, CURVE_STEP, LIMIT_MARGIN, SEARCH_MARGIN
+from engine.linear.row_space import RowSpace
 from engine.splines.covariates import Covariates
+from engine.splines.dense_thin_plate import FURTHEST_POINT
 from engine.splines.kernels.thin_plate import describe_null_space
+from engine.splines.long_curve.between import smoothly_between
 from engine.splines.long_curve.fit import LongCurveFit, LongCurveProbe
 from engine.splines.long_curve.l_curve import TabulatedLCurve
 from engine.splines.long_curve.regression import CurveRows, Regression
-from engine.splines.long_curve.scan import Figure, Scan
-from engine.splines.sites import replicate_notes
+from engine.splines.long_curve.scan import FINE_PRECISION, FINE_STEP, Scan, stiff_place
+from engine.splines.sites import Sites, replicate_notes
 
 MAX_ROWS, MAX_CELLS = 5_000_000, 30_000_000
 HIGHER_ORDER = "Use a spline of a higher order, on knots."
+# On more rows than this, a pass over them all is too slow to repeat freely.
+MANY_ROWS = 50_000
+# λ may go this many decades below the range that is searched.
+DECADES_BELOW = 2
+
+
+class TooSmallLambdaError(InputError):
+    def __init__(self, message: str, log10_nlam: float = -np.inf) -> None:
+        super().__init__(message)
+        self.log10_nlam = log10_nlam
 
 
 def checked_covariates(x: Columns, given: ArrayLike | None) -> Covariates:
@@ -46,6 +60,8 @@ def checked_covariates(x: Columns, given: ArrayLike | None) -> Covariates:
 
 
 class LongCurve(Model[LongCurveFit]):
+    """Given ``sites``, it merges near-replicates as a decomposition does. Otherwise only equal x share a site."""
+
     _fit_type = LongCurveFit
     lacks = revised(
         Model.lacks,
@@ -75,7 +91,9 @@ class LongCurve(Model[LongCurveFit]):
         scale: str = "none",
         truth: ArrayLike | None = None,
         progress: Progress | None = None,
+        sites: Sites | None = None,
     ) -> None:
+        self._sites = sites
         self.x = as_columns(x, "x", width=1)
         self.n, self.divisors = len(self.x.values), axis_divisors(self.x.values, scale)
         self.divided_by = scale
@@ -88,10 +106,39 @@ class LongCurve(Model[LongCurveFit]):
         self._solve_along_lambda(progress or no_progress)
 
     def with_response(self, y: ArrayLike, truth: ArrayLike | None = None) -> Self:
+        """Returns the same design with a new response, which is scanned along λ only once that is needed."""
         model = self._copy()
         model.data = replace(self.data, y=model._read_response(y, truth))
-        model._solve_along_lambda(no_progress)
+        model._sort_rows()
+        for stale in ("_scan", "_curve"):
+            vars(model).pop(stale, None)
         return model
+
+    @property
+    def is_solved_in_linear_time(self) -> bool:
+        return True
+
+    @property
+    def has_quick_leave_one_out(self) -> bool:
+        if not (self.can(Ability.LEAVE_ONE_OUT) and self._is_thorough):
+            return False
+        return self._leave_one_out(self.sample.smoothest_place) < np.inf
+
+    @property
+    def least_place(self) -> float:
+        """Returns the least log10(nλ) at which this solver keeps enough digits."""
+        return self._scan.lowest - DECADES_BELOW
+
+    def is_beyond_its_solver(self, log10_nlam: float) -> bool:
+        return self._scan.lowest - FURTHEST_DECADES < log10_nlam < self.least_place
+
+    @cached_property
+    def rank(self) -> int:
+        """Returns the number of penalised directions."""
+        if self._sites is None or not self.coefficient_names:
+            return min(self.sample.site_count - 2, self.n - self.sample.null_size)
+        rows = RowSpace(self.weights, self._sites.index, self.covariates.centred)
+        return rows.dimension - self.sample.null_size
 
     @property
     def l_curve(self) -> LCurve:
@@ -125,8 +172,10 @@ class LongCurve(Model[LongCurveFit]):
             return -self.l_curve.curvature(log10_nlam)
         if rule.criterion == "ocv":
             places, values = self._leave_one_out_table
+            if self._is_thorough:
+                return smoothly_between(log10_nlam, places, values)
             return np.exp(np.interp(log10_nlam, places, np.log(np.maximum(values, np.finfo(float).tiny))))
-        return self._scan.along(lambda each: each.score(rule), log10_nlam)
+        return np.array([each.score(rule) for each in self._scan.tabulated(log10_nlam)])
 
     def minima(self, rule: Rule) -> tuple[Minimum, ...]:
         if rule.criterion == "discrepancy":
@@ -140,7 +189,8 @@ class LongCurve(Model[LongCurveFit]):
             return self._minima[rule]
         if rule.criterion == "ocv":
             score = np.vectorize(self._leave_one_out, otypes=[float])
-            minima = refined_minima(score, *self._leave_one_out_table, precision=1e-2)
+            precision = FINE_PRECISION if self._is_thorough else 1e-2
+            minima = refined_minima(score, *self._leave_one_out_table, precision=precision)
         else:
             minima = self._scan.minima(lambda each: each.score(rule))
         if rule == Rule(rule.criterion):
@@ -148,7 +198,15 @@ class LongCurve(Model[LongCurveFit]):
         return minima
 
     def _places(self, x: ArrayLike) -> Array:
-        return self.x.like(x, "x")[:, 0] / self.divisors[0] / self.sample.unit
+        points = self.x.like(x, "x")[:, 0]
+        if self._sites is not None:
+            low, high = self._sites.points[[0, -1], 0]
+            if np.any(np.abs(points - (low + high) / 2) > FURTHEST_POINT * (high - low) / 2):
+                raise InputError(
+                    "x has points too far outside the data to evaluate the spline there. "
+                    "Give them in the same units as the data."
+                )
+        return points / self.divisors[0] / self.sample.unit
 
     def probe_per_step(
         self, x: ArrayLike, derivative: Derivative, progress: Progress, once: bool
@@ -165,24 +223,49 @@ class LongCurve(Model[LongCurveFit]):
     def _minima(self) -> dict[Rule, tuple[Minimum, ...]]:
         return {}
 
+    @cached_property
+    def _scan(self) -> Scan:
+        return Scan(self.sample, no_progress)
+
+    @cached_property
+    def _curve(self) -> Curve:
+        return self._tabulate(no_progress)
+
+    @property
+    def _is_thorough(self) -> bool:
+        """Says whether every row's leverage is cheap enough to compute at any number of values of λ."""
+        return self.sample.is_short and self.n <= MANY_ROWS
+
     def _find_outliers(self) -> Outliers:
-        null_size = self.sample.null_size
         search = OutlierSearch(
-            self.x.values, self.y, self.weights, self._stiff_fit, null_size=null_size, is_costly=True
+            self.x.values,
+            self.y,
+            self.weights,
+            self._stiff_fit,
+            null_size=self.sample.null_size,
+            is_costly=not self._is_thorough,
         )
         return search.run()
 
     def _stiff_fit(self, y: Array) -> LongCurveFit:
         model = self if y is self.y else self.with_response(y)
-        return model.fit(log10_nlam=model.curve().stiff_place(most_stiff_edf(self.n, self.sample.null_size)))
+        most_edf = most_stiff_edf(self.n, self.sample.null_size)
+        if model is not self and self.sample.is_short:
+            return LongCurveFit(model, stiff_place(model.sample, most_edf))
+        return model.fit(log10_nlam=model.curve().stiff_place(most_edf))
 
     def _rows(self, x: Array) -> CurveRows:
         return CurveRows(x, self.y, self.weights, self.covariates.centred, self.truth)
 
+    def _sort_rows(self) -> None:
+        x = self.x.values if self._sites is None else self._sites.points[self._sites.index]
+        self.sample = self._rows(x[:, 0] / self.divisors[0])
+        merging = "" if self._sites is None else self._sites.merging
+        self.notes = replicate_notes(self.n, self.sample.site_count, merging)
+
     def _solve_along_lambda(self, progress: Progress) -> None:
         progress("Sorting the rows", 0.0)
-        self.sample = self._rows(self.x.values[:, 0] / self.divisors[0])
-        self.notes = replicate_notes(self.n, self.sample.site_count)
+        self._sort_rows()
         self._scan = Scan(self.sample, share_of(progress, 0, 0.8))
         self._curve = self._tabulate(progress)
         progress("Solved", 1.0)
@@ -194,11 +277,27 @@ class LongCurve(Model[LongCurveFit]):
             minima[name] = self.minima(Rule(name))
         if self.truth is not None:
             minima["risk"] = self._scan.minima(attrgetter("risk"))
-        grid = np.union1d(self._scan.places, [each.log10_nlam for found in minima.values() for each in found])
-        figures: tuple[Figure, ...] = attrgetter("edf"), Regression.gcv, attrgetter("gml")
-        edf, gcv, gml = (read_only(self._scan.along(figure, grid)) for figure in figures)
-        risk = None if self.truth is None else read_only(self._scan.along(attrgetter("risk"), grid))
-        return Curve(read_only(grid), edf=edf, gcv=gcv, gml=gml, risk=risk, minima=minima)
+        grid = self._curve_places(minima)
+        figures = self._scan.tabulated(grid)
+        return Curve(
+            read_only(grid),
+            edf=read_only(np.array([each.edf for each in figures])),
+            gcv=read_only(np.array([each.gcv() for each in figures])),
+            gml=read_only(np.array([each.gml for each in figures])),
+            risk=None if self.truth is None else read_only(np.array([each.risk for each in figures])),
+            minima=minima,
+        )
+
+    def _curve_places(self, minima: dict[str, tuple[Minimum, ...]]) -> Array:
+        """A short curve has the even steps of a decomposition's. Any other has the places that were solved."""
+        scanned = self._scan.places
+        if not self.sample.is_short:
+            return np.union1d(scanned, [each.log10_nlam for found in minima.values() for each in found])
+        ends = [scanned[0], scanned[-1] - (LIMIT_MARGIN - CURVE_MARGIN)]
+        for best, *_ in minima.values():
+            ends += [best.log10_nlam - 0.5, best.log10_nlam + 0.5]
+        lowest, highest = self._search_range()
+        return even_grid(max(min(ends), lowest), min(max(ends), highest), CURVE_STEP)
 
     def _leave_one_out(self, place: float) -> float:
         try:
@@ -208,9 +307,10 @@ class LongCurve(Model[LongCurveFit]):
 
     @finding
     def _leave_one_out_table(self) -> tuple[Array, Array]:
-        """Its places are a decade apart, since each value takes a pass over the rows."""
+        """On many rows its places are a decade apart, since each value takes a pass over the rows."""
         roughest, *_, smoothest = self._scan.places
-        places = np.append(np.arange(roughest, smoothest - 0.5), smoothest)
+        step = FINE_STEP if self._is_thorough else 1.0
+        places = np.append(np.arange(roughest, smoothest - step / 2, step), smoothest)
         if self._leave_one_out(places[-1]) == np.inf:
             raise InputError(NO_OCV)
         values = np.array([self._leave_one_out(place) for place in places])
@@ -220,9 +320,12 @@ class LongCurve(Model[LongCurveFit]):
         return self.sample.regression(self.sample.solve(place))
 
     def _checked_place(self, log10_nlam: float) -> float:
-        least = self._search_range()[0] - 2
-        if log10_nlam < least:
-            raise InputError(f"That λ is too small to compute with. Use {10**least / self.n:.2g} or more.")
+        if log10_nlam < self.least_place:
+            message = f"That λ is too small to compute with. Use {10**self.least_place / self.n:.2g} or more."
+            raise TooSmallLambdaError(message, log10_nlam)
+        # A decomposition searches further than the scan does, and so takes a larger λ.
+        if log10_nlam < self._scan.places[-1] + SEARCH_MARGIN - LIMIT_MARGIN + FURTHEST_DECADES:
+            return log10_nlam
         return super()._checked_place(log10_nlam)
 
     def _search_range(self) -> tuple[float, float]:

@@ -12,6 +12,7 @@ from engine.core.arrays import EPSILON, Array, Indices, blocks
 from engine.core.choice import Rule
 from engine.splines.long_curve.pieces import Partitions
 from engine.splines.long_curve.solution import Solution
+from engine.splines.sites import MAX_SITES
 
 
 @dataclass(frozen=True)
@@ -67,9 +68,23 @@ class CurveRows:
         self.site_count, self.row_weights = len(self.partitions.site_rows), weights
 
     @property
+    def is_short(self) -> bool:
+        """Says whether the curve could be decomposed too. It is then solved finely enough to give the same results."""
+        return self.site_count <= MAX_SITES
+
+    @property
     def smoothest_place(self) -> float:
         """Returns a log10(nλ) at which the fit is all but a straight line."""
         return float(np.log10(self.total_weight) - self.own_place(0)) + 2
+
+    @property
+    def rounding_place(self) -> float:
+        """Returns the log10(nλ) at which a decomposition's search ends: 100 ε times the norm of its kernel, |r|³/12."""
+        centred = self.x - self._centre
+        second, third, fourth, sixth = (self.row_weights @ centred**power for power in (2, 3, 4, 6))
+        # This is Σ wᵢwⱼ(xᵢ − xⱼ)⁶.
+        squares = 2 * self.total_weight * sixth + 30 * second * fourth - 20 * third**2
+        return float(np.log10(100 * EPSILON * np.sqrt(squares) / 12)) - self.own_place(0)
 
     def even_eigenvalues(self, directions: Array) -> Array:
         """Returns the jth eigenvalue as it would be for even sites and weights: W L³/(π(j + ½))⁴, as for a free
@@ -90,10 +105,15 @@ class CurveRows:
         """Returns log10(nλ) in the units of this x."""
         return log10_nlam - 3 * float(np.log10(self.unit))
 
-    def solve(self, log10_nlam: float, keeps_cubics: bool = False, slack: int = 0) -> Solution:
+    def solve(self, log10_nlam: float, keeps_cubics: bool = False, slack: float = 0) -> Solution:
         """Solves at this λ. With ``slack``, it uses the longer pieces of a fit that many decades smoother."""
         place = self.own_place(log10_nlam)
-        return Solution(self.partitions.at(place + slack), 10.0**place, self.count, keeps_cubics)
+        return Solution(
+            self.partitions.at(max(place + slack, self.partitions.roughest)),
+            10.0**place,
+            self.count,
+            keeps_cubics,
+        )
 
     def regression(self, solution: Solution) -> Regression:
         count, products = self.count, solution.residual_products

@@ -154,6 +154,7 @@ class BiasVarianceChart(View):
     title = "Bias and variance"
     help = "More smoothing trades variance for bias. Their sum is what R averages over repeats with independent noise."
     formula = "bias² = (1/n) Σ (1 − filterⱼ)² truthⱼ²\nvariance = (σ²/n) (h + Σ filterⱼ²)"
+    needs_decomposition = True
     sets_lambda = True
 
     def __init__(self, context: Context, state: FrameState) -> None:

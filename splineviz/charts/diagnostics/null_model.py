@@ -16,6 +16,7 @@ class NullTestChart(View):
         "is independent normal noise. The p-value is the share of those draws at or beyond the data's line."
     )
     formula = "statistic = −log(min GML / GML at λ = ∞)"
+    needs_decomposition = True
 
     def __init__(self, context: Context, state: FrameState) -> None:
         test = context.ridge_form.null_test()

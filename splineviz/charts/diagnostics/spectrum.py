@@ -7,6 +7,7 @@ import numpy as np
 
 from engine.constrained.fit import ConstrainedFit
 from engine.constrained.model import ConstrainedModel
+from engine.core.abilities import Ability
 from engine.core.arrays import Indices
 from engine.core.truncation import SAFE_DIAGNOSTIC, Truncation
 from engine.likelihood.model import Generalized
@@ -22,8 +23,8 @@ LINE_POINTS = 200
 
 def spectrum_of(context: Context) -> Spectrum:
     """Returns the ridge form's spectrum. A constrained or likelihood model has no ridge form, and keeps its own."""
-    if ridge_form := context.analysis.ridge_form:
-        return ridge_form.spectrum
+    if context.model.can(Ability.RIDGE_FORM):
+        return context.ridge_form.spectrum
     return cast(ConstrainedModel[ConstrainedFit] | Generalized, context.model).spectrum
 
 
@@ -43,6 +44,7 @@ def direction_axis(count: int) -> Axis:
 
 class SpectrumChart(View):
     title = "Spectrum"
+    needs_decomposition = True
     shift = 0.0  # the log of a weight common to all rows that the eigenvalues lack
     help = (
         "The fit keeps the directions whose eigenvalue lies above nλ and damps the rest. Truncation "
@@ -74,7 +76,11 @@ class SpectrumChart(View):
             Layer("level", "line", ACCENT, label="nλ", size=1.5, dash="dashed"),
             Layer("filter", "line", ACCENT, data={"x": values["x"]}, label="filter", size=3),
         ]
-        if form.rank < form.full_rank:
+        self._remark = ""
+        if form.rank < form.full_rank and context.model.is_solved_in_linear_time:
+            # The fit is not made from these eigenvalues, so it loses nothing by those that are missing.
+            self._remark = f"The weakest {form.full_rank - form.rank:,} are too small to draw."
+        elif form.rank < form.full_rank:
             cut = {
                 "x": np.array([form.rank + 0.5, self.x.range[1]]),
                 "low": np.zeros(2),
@@ -87,7 +93,7 @@ class SpectrumChart(View):
         place = fit.log10_nlam - self.shift
         kept = self._spectrum.kept(np.array([place]))[0, self._drawn]
         data = {"filter": {"y": kept}, "level": horizontal(self._height(place), self.x)}
-        return Frame(data, verdict(fit.truncation), warning=not fit.truncation.safe)
+        return Frame(data, sentences(verdict(fit.truncation), self._remark), warning=not fit.truncation.safe)
 
     def _height(self, decades: Any) -> Any:
         assert self.right
@@ -98,6 +104,7 @@ class SpectrumChart(View):
 
 class SignalChart(View):
     title = "Signal"
+    needs_decomposition = True
     help = (
         "How much of the data lies in each direction. Pure noise scatters round σ̂²; what stands well above it is "
         "signal. A good λ puts the upright line, where the filter is ½, near the end of the signal."
@@ -135,8 +142,11 @@ class DiagnosticChart(View):
 
     def __init__(self, context: Context, state: FrameState) -> None:
         grid = context.model.curve().log10_nlam
-        form = spectrum_of(context).form
-        values = np.array([form.truncation(nlam).diagnostic for nlam in 10.0**grid])
+        if context.model.is_solved_in_linear_time:
+            values = np.ones(len(grid))
+        else:
+            form = spectrum_of(context).form
+            values = np.array([form.truncation(nlam).diagnostic for nlam in 10.0**grid])
         self.x = replace(lambda_axis(grid), label="log₁₀(nλ)")
         self.y = Axis("diagnostic", (0, 1.04))
         self.layers = [

@@ -4,14 +4,18 @@ A new step of the work gets a member of ``Stale``, a field of ``Plan``, a line i
 function in ``compose.py``. Making a plan is quick, since it runs on the event loop.
 """
 
+import math
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
 from engine.core.abilities import Ability
 from engine.core.fit import Fit
 from splineviz.analysis.build import Analysis
 from splineviz.analysis.terrain import Terrain
+from splineviz.analysis.views import tabs_of
 from splineviz.charts import CHARTS
 from splineviz.charts.comparisons import Pin
+from splineviz.teaching.quotes import NEED_DECOMPOSITION
 from splineviz.ui.runtime import pools
 from splineviz.ui.runtime.shared import SHARED
 from splineviz.ui.state.request import Request
@@ -46,11 +50,20 @@ class Plan:
             return pools.BUILDS
         if self.lab is None and wants_lab(request, self.analysis):
             return pools.BUILDS
+        if self.may_decompose:
+            return pools.BUILDS
         if self.stale in Stale.FIT:
             return pools.STEPS if request.recipe.smoothing.is_manual else pools.DRAWING
         if any(view in CHARTS and CHARTS[view].is_costly for view in request.views.values()):
             return pools.BUILDS
         return pools.DRAWING
+
+    @property
+    def may_decompose(self) -> bool:
+        """Says whether the work may include a long curve's decomposition. A shared model is not yet known."""
+        if self.analysis is None:
+            return _asks_for_decomposition(self.request, self.request.views.values())
+        return must_decompose(self.request, self.analysis)
 
     @property
     def _is_model_at_hand(self) -> bool:
@@ -90,6 +103,29 @@ def needs_tuning(request: Request, analysis: Analysis) -> bool:
 def wants_lab(request: Request, analysis: Analysis | None) -> bool:
     """Whether the lab is on and the model has one. A model that is not yet known is taken to have one."""
     return request.settings.lab.is_on and (analysis is None or analysis.model.can(Ability.LAB))
+
+
+def must_decompose(request: Request, analysis: Analysis) -> bool:
+    """Says whether the request needs a decomposition that the model, a long curve, has yet to build."""
+    model, smoothing = analysis.model, request.recipe.smoothing
+    if model.is_decomposed or not model.can(Ability.RIDGE_FORM):
+        return False
+    place = smoothing.log10_nlam
+    if smoothing.lam is not None and smoothing.lam > 0:
+        place = math.log10(model.n * smoothing.lam)
+    if wants_lab(request, analysis) or (place is not None and model.is_beyond_its_solver(place)):
+        return True
+    # A tab that was chosen for another model may not be one of this model's.
+    tabs = tabs_of(analysis)
+    return _asks_for_decomposition(
+        request, [view for card, view in request.views.items() if view in tabs.get(card, ())]
+    )
+
+
+def _asks_for_decomposition(request: Request, views: Iterable[str]) -> bool:
+    if request.settings.plots.has_draws or any(name in NEED_DECOMPOSITION for name in request.quotes):
+        return True
+    return any(view in CHARTS and CHARTS[view].needs_decomposition for view in views)
 
 
 def _stale_parts(request: Request, previous: Scene) -> Stale:

@@ -40,7 +40,7 @@ def test_a_short_curve_solved_in_linear_time_decomposes_only_on_demand(monkeypat
     quick = sv.PartialSpline(x, y, covariate, scale="sd")
     exact, fit = (model.fit(log10_nlam=-2) for model in (dense, quick))
     assert isinstance(quick.solver, LongCurve) and fit.notes == exact.notes
-    assert "_decomposed" not in quick.findings.by_name
+    assert not quick.is_decomposed
     assert quick.null_test().statistic == pytest.approx(dense.null_test().statistic)
     assert quick.ridge_form() is quick.ridge_form()
     assert_allclose(fit.spline.kernel, exact.spline.kernel)

@@ -121,6 +121,9 @@ def _curves(scene: Scene, progress: Progress) -> Download:
 
 
 def _coefficients(scene: Scene, progress: Progress) -> Download:
+    if scene.fit.model.can(Ability.SPLINE_COEFFICIENTS):
+        # A long curve has yet to build its decomposition, which should show its progress.
+        scene.fit.model.ridge_form(progress)
     return "coefficients.csv", tables.to_csv(tables.coefficient_table(scene.analysis, scene.fit))
 
 
