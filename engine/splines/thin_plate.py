@@ -9,6 +9,7 @@ from engine.core.abilities import Ability, revised
 from engine.core.errors import InputError, Progress
 from engine.core.inputs import Columns, as_columns, axis_divisors
 from engine.linear.truncated_svd import as_tolerance
+from engine.splines.covariates import Covariates
 from engine.splines.dense_thin_plate import WIDEST_KERNEL_DECADES, DenseThinPlate
 from engine.splines.kernels.thin_plate import checked_order
 from engine.splines.long_curve.model import LongCurve
@@ -24,9 +25,11 @@ MANY_SITES_REMEDIES = {
 }
 
 
-def prefers_linear_time(sites: Sites) -> bool:
+def prefers_linear_time(sites: Sites, covariate_count: int) -> bool:
     """Says whether a cubic curve on these sites is quicker to fit without a decomposition."""
-    return len(sites.points) > MAX_DECOMPOSED_SITES
+    # Every eight covariates add about as much again to the linear solver's time, and nothing to a decomposition's,
+    # which grows as the sites to the power 2.5.
+    return len(sites.points) > MAX_DECOMPOSED_SITES * (1 + covariate_count / 8) ** (1 / 2.5)
 
 
 def _has_extreme_units(x: Columns, scale: str) -> bool:
@@ -116,8 +119,10 @@ class ThinPlate(SolverHolder):
         if has_too_many_sites(x.values):
             # Nothing is truncated, which meets any tolerance.
             return LongCurve(x, y, **options)
-        sites = find_sites(x.values)
-        if self._tolerance or not prefers_linear_time(sites) or _has_extreme_units(x, options["scale"]):
+        sites, covariates = find_sites(x.values), Covariates(options["covariates"], len(x.values))
+        if self._tolerance or not prefers_linear_time(sites, len(covariates.names)):
+            return None
+        if _has_extreme_units(x, options["scale"]):
             return None
         return LongCurve(x, y, sites=sites, **options)
 

@@ -125,9 +125,10 @@ def test_bad_input_is_refused_without_a_decomposition():
     assert not quick.is_decomposed
 
 
-def test_the_switch_counts_sites_and_heeds_truncation():
+def test_the_switch_counts_sites_and_covariates_and_heeds_truncation():
     assert not build(X, WAVE, {}, 300).is_decomposed
     assert build(NEAR_REPLICATES, WAVE, {}, 300).is_decomposed
+    assert build(X, WAVE, {"covariates": COVARIATES}, 390).is_decomposed
     assert build(X, WAVE, {"truncate": 0.01}, 300).fit().truncation.rank < 50
 
 
