@@ -14,6 +14,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+# The names are imported on first use. That must not be timed, nor come after a limit is put on BLAS's threads.
+from splineviz import *  # noqa: F403
+
 
 def best_times(*jobs: Callable[[], object], repeats: int = 5) -> list[float]:
     """Each job's least seconds. They take turns, so that a busy spell slows them all alike."""

@@ -7,6 +7,8 @@ import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+# Only libraries that are loaded can be controlled, and this loads those of both numpy and scipy.
+import scipy.linalg  # noqa: F401
 from threadpoolctl import ThreadpoolController
 
 from splineviz.ui.runtime.pools import Pool
