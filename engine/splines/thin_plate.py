@@ -17,7 +17,7 @@ from engine.splines.sites import Sites, TooManySitesError, find_sites, has_too_m
 from engine.splines.solver_holder import SolverHolder
 
 # On more distinct sites than this, a cubic curve is solved sooner in linear time than by a decomposition.
-MAX_DECOMPOSED_SITES = 900
+MAX_DECOMPOSED_SITES = 1000
 # What to do about too many sites, by the number of predictors.
 MANY_SITES_REMEDIES = {
     1: "Use order 2, which takes millions of points, or a spline on knots. ",

@@ -1,5 +1,6 @@
 """A curve that is solved in linear time builds its decomposition only when that is asked for."""
 
+import threading
 from dataclasses import replace
 
 import numpy as np
@@ -14,6 +15,7 @@ from engine.splines.solver_holder import SolverHolder
 from splineviz.analysis.recipe import Smoothing
 from splineviz.analysis.saved import save
 from splineviz.cli import main
+from splineviz.examples.example import SimulationSettings
 from splineviz.export.offline_page import _whole_path
 from splineviz.export.script import python_script
 from splineviz.export.summary import summary_text
@@ -80,6 +82,8 @@ ASKING = {
     "null test": lambda request: replace(request, views={"criterion": "null_test"}),
     "draws": lambda request: replace(request, settings=Settings.from_plain({"draws": True})),
     "lab": lambda request: replace(request, settings=Settings.from_plain({"lab": True})),
+    "quote": lambda request: replace(request, quotes=("p_value",)),
+    "tiny λ": lambda request: request.smoothed(Smoothing(lam=1e-30)),
 }
 
 
@@ -101,6 +105,27 @@ def test_what_needs_a_decomposition_is_a_build_that_can_be_cancelled(model, what
     shown = compose(request, scene, no_progress)
     assert shown.analysis.model.is_decomposed
     assert not make_plan(request.smoothed(Smoothing(edf=5)), shown).may_decompose
+
+
+def test_moving_lambda_does_not_start_a_decomposition_again(visitor, monkeypatch):
+    visit = visitor("wahba_wold", SimulationSettings(200, 0.2))
+    started, may_go_on, calls = threading.Event(), threading.Event(), []
+    decompose = sv.ThinPlate._decompose
+
+    def held_up(model, progress):
+        calls.append(model)
+        started.set()
+        may_go_on.wait(30)
+        return decompose(model, progress)
+
+    monkeypatch.setattr(sv.ThinPlate, "_decompose", held_up)
+    visit.session.view.show_tab("spectrum", "spectrum")
+    assert started.wait(30)
+    visit.session.fitting.change_keeping_model(lambda request: request.smoothed(Smoothing(edf=9)))
+    may_go_on.set()
+    scene = visit.settle()
+    assert len(calls) == 1 and scene.cards["spectrum"].view == "spectrum"
+    assert scene.fit.edf == pytest.approx(9)
 
 
 def test_a_view_that_is_named_is_the_true_spectrum():

@@ -307,7 +307,7 @@ class LongCurve(Model[LongCurveFit]):
 
     @finding
     def _leave_one_out_table(self) -> tuple[Array, Array]:
-        """On many rows its places are a decade apart, since each value takes a pass over the rows."""
+        """Each value takes a pass over the rows, so on many rows the places are a decade apart."""
         roughest, *_, smoothest = self._scan.places
         step = FINE_STEP if self._is_thorough else 1.0
         places = np.append(np.arange(roughest, smoothest - step / 2, step), smoothest)

@@ -21,18 +21,18 @@ FINE_STEP, FINE_PRECISION = 0.25, 1e-5
 # The scan starts and ends where edf is this near its limits: absolutely, and as a share of the sites.
 NEARLY_THE_LIMIT = 1e-4
 # On more sites than this, it may end early if the best fit leaves only white noise, to this many standard errors.
-MANY_SITES, STANDARD_ERRORS = 50_000, 3
+MANY_SITES, STANDARD_ERRORS = 15_000, 3
 # Past half of the sites it ends once V is this many times its least value, and still rising.
 HOPELESS = 3.0
-# On many sites and over this many pieces, λ is sought on the pieces of a fit two decades smoother. That lowers edf by
+# On over this many sites and pieces, λ is sought on the pieces of a fit two decades smoother. That lowers edf by
 # up to 0.3%, but the criteria hardly notice, since what is left out is next to nothing but noise.
-MANY_PIECES, SLACK = 4_000, 2
+SITES_FOR_SLACK, MANY_PIECES, SLACK = 50_000, 4_000, 2
 MAX_KNOWN = 1000
 
 
 def rough_solve(rows: CurveRows, place: float) -> Regression:
     """Solves for the search alone. Where that would be slow, it uses longer pieces than a fit does."""
-    is_slow = rows.site_count > MANY_SITES and rows.piece_count(place) > MANY_PIECES
+    is_slow = rows.site_count > SITES_FOR_SLACK and rows.piece_count(place) > MANY_PIECES
     return rows.regression(rows.solve(place, slack=SLACK if is_slow else 0))
 
 

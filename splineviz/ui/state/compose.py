@@ -24,7 +24,7 @@ from splineviz.examples import find_example
 from splineviz.ui.runtime.blas import blas_threads_for, small_interlude
 from splineviz.ui.runtime.shared import SHARED, digest
 from splineviz.ui.state.card_builder import CardBuilder
-from splineviz.ui.state.plan import Plan, make_plan, needs_tuning, wants_lab
+from splineviz.ui.state.plan import Plan, make_plan, must_decompose, needs_tuning, wants_lab
 from splineviz.ui.state.request import Request
 from splineviz.ui.state.scene import Card, Lab, Scene
 from splineviz.ui.state.staleness import Stale
@@ -50,6 +50,9 @@ def build_scene(plan: Plan, progress: Progress, preview: ShowPreview | None = No
     if analysis is None:
         build = partial(_build_model, request, plan.previous, progress, preview)
         analysis = SHARED.get(request.model_key, build, progress) if request.is_public else build()
+    if must_decompose(request, analysis):
+        with blas_threads_for(analysis.model.n):
+            analysis.model.ridge_form(progress)
     return _SceneBuilder(plan, _tuned(analysis, request, progress), progress).build()
 
 

@@ -38,6 +38,7 @@ class Failure:
 class _Running:
     request: Request
     is_worth_finishing: bool  # for a later request of the same model
+    may_decompose: bool
 
 
 class Fitting(param.Parameterized):
@@ -131,11 +132,15 @@ class Fitting(param.Parameterized):
         if running and running.is_worth_finishing and running.request.model_key == request.model_key:
             self._redraw_preview()
             return
-        self._drop_preview()
         plan = make_plan(request, self.last_good_scene)
+        is_same_model = running is not None and running.request.model_key == request.model_key
+        if running and is_same_model and running.may_decompose and plan.may_decompose:
+            # Starting again would throw away the decomposition that both requests need.
+            return
+        self._drop_preview()
         pool = plan.pool
         is_worth_finishing = pool is pools.STEPS or not self.has_model_for(request)
-        self._running = _Running(request, is_worth_finishing)
+        self._running = _Running(request, is_worth_finishing, plan.may_decompose)
         stage = "Fitting" if pool is pools.BUILDS else ""
         finish = partial(self._finish, request)
         self._slot.start(pool, partial(build_scene, plan), finish, stage, self._take_preview)
