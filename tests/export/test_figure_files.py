@@ -100,7 +100,7 @@ def test_long_text_is_legible_and_within_the_figure(saved, size, shape):
     lines = [Layer(str(j), "line", data=LINE, label=LONG[: 12 * j]) for j in range(1, 5)]
     x, y, z = Axis(LONG, (0, 4)), Axis(LONG, (0, 2)), Axis(LONG, (0, 1)) if shape == "raised" else None
     chart = Sketch(
-        Layer("map", "image", data=CORNER, scale=SCALE),
+        Layer("map", "image", data=CORNER, color_scale=SCALE),
         *lines,
         x=x,
         y=y,

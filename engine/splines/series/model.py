@@ -1,10 +1,12 @@
 """A series as users build it. It chooses the correlation, and holds the solver that suits its length."""
 
 from collections.abc import Callable
+from typing import NoReturn
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from engine.core.abilities import Ability, refusal
 from engine.core.errors import InputError, Note, Progress, TooLargeError, no_progress, share_of
 from engine.core.inputs import Columns, as_columns, as_number, as_vector
 from engine.core.spread import check_spread
@@ -76,6 +78,11 @@ class Series(SolverHolder):
         self.notes = (Note("correlation", message), *notes)
         if is_chosen:
             self.notes += self._alternation_notes()
+
+    def with_response(self, y: ArrayLike, truth: ArrayLike | None = None) -> NoReturn:
+        """It always refuses, but every spline has this member."""
+        ability = Ability.NEW_RESPONSE
+        raise InputError(refusal(self, ability.value, self.lacks[ability]))
 
     @property
     def noise_variance(self) -> float | None:

@@ -112,9 +112,8 @@ class SurfaceGrid:
                 )
                 done = top * cells.columns + left
                 own_share = share_of(overall, done / count, (done + len(places)) / count)
-                own_share("", 0.0)
                 yield Block(rows, columns, places, self._results(places, own_share))
-        overall("", 1.0)
+                own_share("", 1.0)
 
     def tables(self, progress: Progress = no_progress) -> Iterator[pd.DataFrame]:
         """Yields the parts of one table, with a row for each cell from the south-west."""
