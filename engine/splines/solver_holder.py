@@ -116,9 +116,11 @@ class SolverHolder(Model[Fit]):
         sigma: float | None = None,
         cost: float = 1.0,
     ) -> Fit:
+        # This model, and not its solver, is the one to refuse.
         if criterion:
-            # This model, and not its solver, is the one to refuse.
             self._offered(criterion)
+        if rss is not None:
+            self.require(Ability.MATCHED_RSS)
         try:
             fit = self.solver.fit(
                 criterion, lam=lam, edf=edf, log10_nlam=log10_nlam, rss=rss, sigma=sigma, cost=cost

@@ -201,7 +201,7 @@ def test_a_thin_plate_error_is_that_of_a_difference_in_the_posterior(dimension, 
 )
 def test_so_is_that_of_every_other_kernel(name):
     fit, points = fitted(name), points_for(name)
-    model, step = fit.model, 2e-5 * np.ptp(points, axis=0) * np.eye(points.shape[1])[-1]
+    model, step = fit.solver, 2e-5 * np.ptp(points, axis=0) * np.eye(points.shape[1])[-1]
     gaps = np.abs(LINE[:, None] - LINE) / np.median(np.diff(np.sort(LINE)))
     noise = 0.3**gaps if name == "series" else np.eye(96)
     problem = model.kernel, model.null_basis, model.coordinates(model.x.values), noise, 96 * fit.lam
