@@ -18,6 +18,8 @@ from engine.splines.solver_holder import SolverHolder
 
 # On more distinct sites than this, a cubic curve is solved sooner in linear time than by a decomposition.
 MAX_DECOMPOSED_SITES = 1000
+# On so many sites, a decomposition takes as long as solving one response in linear time.
+EVEN_COST_SITES = 1000
 # What to do about too many sites, by the number of predictors.
 MANY_SITES_REMEDIES = {
     1: "Use order 2, which takes millions of points, or a spline on knots. ",
@@ -56,6 +58,7 @@ class ThinPlate(SolverHolder):
         DenseThinPlate.lacks, loses={Ability.COVARIATES: "the partial spline is the one that takes them."}
     )
     _to_decompose = "Put the spline on knots for that."
+    _responses_asked = 0
 
     def __init__(
         self,
@@ -85,10 +88,18 @@ class ThinPlate(SolverHolder):
 
     def with_response(self, y: ArrayLike, truth: ArrayLike | None = None) -> Self:
         """Returns the same design with a new response. A decomposition that has been built makes its fits."""
-        solver = self.ridge_form() if self.is_decomposed else self.solver
+        self._responses_asked += 1
+        solver = self.ridge_form() if self.is_decomposed or self._decomposition_pays() else self.solver
         model = self._copy()
+        model._responses_asked = 0
         model._hold(solver.with_response(y, truth))
         return model
+
+    def _decomposition_pays(self) -> bool:
+        """Says whether the responses solved in linear time have by now cost as much as a decomposition would."""
+        if not isinstance(self.solver, LongCurve) or not self.can(Ability.RIDGE_FORM):
+            return False
+        return self._responses_asked > 1 + (self.solver.sample.site_count / EVEN_COST_SITES) ** 3
 
     def _solve(
         self,

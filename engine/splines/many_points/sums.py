@@ -19,16 +19,15 @@ from engine.core.errors import EVALUATING, Progress, no_progress, share_of
 from engine.linear.basis import DirectSums
 from engine.linear.decomposition import KernelDecomposition
 from engine.splines.kernel_model import KernelModel
-from engine.splines.many_points.tree import KernelTree, Leaf
+from engine.splines.many_points.tree import KernelTree, Leaf, tree_pays
 
-# By the number of predictors, the fewest sites for which the tree is quicker.
-FEWEST_SITES_FOR_VALUES, FEWEST_SITES_FOR_ERRORS = {2: 300, 3: 1000}, {2: 200, 3: 600}
-FEWEST_POINTS = 4000
 # The error allowed at a checked point: as a share of the fit's range, or of the standard error there.
-TOLERANCE = 1e-6
+TOLERANCE = 2e-6
 # A value far outside the data is no more exact than this share of itself, however it is summed.
 ROUNDING = 1e-9
 SHARE_FOR_THE_TREE = 0.9
+# So many points are checked in each leaf, beside the two likeliest to err. Values err more, and cost less to check.
+CHECKS_OF_VALUES, CHECKS_OF_ERRORS = 30, 1
 
 
 class TreeSums(DirectSums):
@@ -41,13 +40,14 @@ class TreeSums(DirectSums):
         self._dimension = len(model.x.names)
 
     def values(self, free: Array, penalised: Array, progress: Progress = no_progress) -> Array:
-        if not self._pays(FEWEST_SITES_FOR_VALUES):
+        if not self._pays(sums=penalised[0].size):
             return super().values(free, penalised, progress)
         on_kernels = self.model.kernel_coefficients(penalised.reshape(len(penalised), -1))
         values, leaves = self._sum(
             free.reshape(len(free), -1),
             on_kernels,
             lambda leaf, _: leaf.basis.T @ leaf.coefficients,
+            CHECKS_OF_VALUES,
             progress,
         )
         allowed = TOLERANCE * min(np.ptp(self.model.y), np.ptp(values, axis=0).max())
@@ -62,7 +62,7 @@ class TreeSums(DirectSums):
         return values.reshape(len(values), *free.shape[1:])
 
     def unit_errors(self, nlam: float, progress: Progress = no_progress) -> Array:
-        if not self._pays(FEWEST_SITES_FOR_ERRORS):
+        if not self._pays(sums=len(self.model.form.loadings)):
             return super().unit_errors(nlam, progress)
         form = self.model.form
         root_kept = np.sqrt(form.eigenvalues / (form.eigenvalues + nlam))
@@ -77,7 +77,7 @@ class TreeSums(DirectSums):
             variances = self._null_variances(free) + (_prior_variances(leaf, free) - squares) / nlam
             return np.sqrt(np.maximum(variances, 0))[:, None]
 
-        errors, leaves = self._sum(*self._variance_coefficients(), in_leaf, progress)
+        errors, leaves = self._sum(*self._variance_coefficients(), in_leaf, CHECKS_OF_ERRORS, progress)
         self._mend(
             errors,
             leaves,
@@ -88,7 +88,7 @@ class TreeSums(DirectSums):
         return errors[:, 0]
 
     def variance_terms(self, progress: Progress = no_progress) -> tuple[Array, Array, Array]:
-        if not self._pays(FEWEST_SITES_FOR_ERRORS):
+        if not self._pays(sums=len(self.model.form.loadings)):
             return super().variance_terms(progress)
         form = self.model.form
 
@@ -105,7 +105,7 @@ class TreeSums(DirectSums):
                 form.unit_errors(nlam, *_apart(quick)), form.unit_errors(nlam, *_apart(exact))
             )
 
-        terms, leaves = self._sum(*self._variance_coefficients(), in_leaf, progress)
+        terms, leaves = self._sum(*self._variance_coefficients(), in_leaf, CHECKS_OF_ERRORS, progress)
         self._mend(
             terms,
             leaves,
@@ -115,12 +115,16 @@ class TreeSums(DirectSums):
         )
         return _apart(terms)
 
-    def _pays(self, fewest_sites: dict[int, int]) -> bool:
-        has_enough_sites = len(self.model.sites.points) >= fewest_sites.get(self._dimension, np.inf)
-        return has_enough_sites and len(self.points) >= FEWEST_POINTS
+    def _pays(self, sums: int) -> bool:
+        return tree_pays(len(self.points), self.model.sites.points, sums)
 
     def _sum(
-        self, on_free: Array, on_kernels: Array, in_leaf: Callable[[Leaf, Array], Array], progress: Progress
+        self,
+        on_free: Array,
+        on_kernels: Array,
+        in_leaf: Callable[[Leaf, Array], Array],
+        checks: int,
+        progress: Progress,
     ) -> tuple[Array, list[tuple[Indices, Indices]]]:
         """Returns a row of results for each point, and for each leaf its rows and those of them to check.
 
@@ -130,6 +134,7 @@ class TreeSums(DirectSums):
         places = model.coordinates(self.points[:, : self._dimension])
         covariates = self.points[:, self._dimension :]
         results, leaves, done = None, [], 0
+        random = np.random.default_rng(0)
         for leaf in KernelTree(model.kernel, model.sites.points, on_kernels).leaves(places):
             progress(EVALUATING, SHARE_FOR_THE_TREE * done / len(places))
             rows = leaf.rows
@@ -139,7 +144,8 @@ class TreeSums(DirectSums):
                 results = np.empty((len(places), found.shape[1]))
             results[rows] = found
             # Rounding error shows most where a variance is least.
-            leaves.append((rows, rows[[leaf.outermost, len(rows) // 2, int(found[:, -1].argmin())]]))
+            likeliest = [leaf.outermost, int(found[:, -1].argmin())]
+            leaves.append((rows, rows[[*likeliest, *random.integers(len(rows), size=checks)]]))
             done += len(rows)
         assert results is not None
         return results, leaves

@@ -13,13 +13,19 @@ from numpy.typing import NDArray
 
 from engine.core.arrays import Array, Indices
 from engine.splines.many_points.chebyshev import ChebyshevBasis
+from engine.splines.many_points.costs import Costs
 
 Kernel = Callable[[Array, Array], Array]
 
 # The polynomials' degree is below this, for each number of predictors.
-ORDERS = {2: 14, 3: 11}
-# A box with more points than the first is halved. So is one with more than the second, if it has many near sites.
-MAX_POINTS, FEW_POINTS = 4096, 256
+ORDERS = {2: 14, 3: 10}
+# A leaf's basis is held whole, so a box is halved if that would have more numbers than this.
+MAX_LEAF_CELLS = 2_000_000
+
+
+def tree_pays(points: int, sites: Array, sums: int) -> bool:
+    dimension = sites.shape[1]
+    return dimension in ORDERS and Costs(_basis_for(dimension), sums).tree_pays(points, len(sites))
 
 
 @dataclass(frozen=True)
@@ -47,6 +53,7 @@ class Box:
         self._low, self._high = points.min(axis=1), points.max(axis=1)
         self._centre = (self._low + self._high)[:, None] / 2
         self._half_width = (self._high - self._low)[:, None] / 2
+        self._divisors = np.where(self._half_width > 0, self._half_width, np.inf)
         self.longest_side = 2 * float(self._half_width.max())
 
     def halves(self) -> Iterator["Box"]:
@@ -63,7 +70,11 @@ class Box:
 
     def to_cube(self, points: Array) -> Array:
         """An axis along which the box is flat goes to 0."""
-        return (points - self._centre) / np.where(self._half_width > 0, self._half_width, np.inf)
+        return (points - self._centre) / self._divisors
+
+    def within(self, outer: "Box") -> tuple[Array, Array]:
+        """Returns this box's centre and half-widths, once the outer one is mapped to the cube."""
+        return outer.to_cube(self._centre)[:, 0], (self._half_width / outer._divisors)[:, 0]
 
     def from_cube(self, points: Array) -> Array:
         return self._centre + self._half_width * points
@@ -84,6 +95,7 @@ class KernelTree:
     def __init__(self, kernel: Kernel, sites: Array, coefficients: Array) -> None:
         self._kernel, self._sites, self._coefficients = kernel, sites, coefficients
         self._basis = _basis_for(sites.shape[1])
+        self._costs = Costs(self._basis, sums=coefficients.shape[1])
 
     def leaves(self, points: Array) -> Iterator[Leaf]:
         root = Box(np.ascontiguousarray(points.T), np.arange(len(points)))
@@ -97,14 +109,14 @@ class KernelTree:
                 yield self._leaf(expansion)
 
     def _is_worth_halving(self, expansion: Expansion) -> bool:
-        box = expansion.box
-        most = FEW_POINTS if len(expansion.near) > self._basis.size else MAX_POINTS
-        return len(box.rows) > most and box.longest_side > 0
+        points, near = len(expansion.box.rows), len(expansion.near)
+        is_too_large = points * (self._basis.size + near) > MAX_LEAF_CELLS
+        return expansion.box.longest_side > 0 and (is_too_large or self._costs.halving_pays(points, near))
 
     def _within(self, parent: Expansion, box: Box) -> Expansion:
         basis, nodes = self._basis, box.from_cube(self._basis.nodes)
         is_near = box.is_near(self._sites[parent.near])
-        polynomial = basis.coefficients(basis.at(parent.box.to_cube(nodes)).T) @ parent.polynomial
+        polynomial = basis.restriction(*box.within(parent.box)) @ parent.polynomial
         if len(newly_far := parent.near[~is_near]):
             kernels = self._kernel(nodes.T, self._sites[newly_far])
             polynomial += basis.coefficients(kernels) @ self._coefficients[newly_far]
@@ -114,7 +126,7 @@ class KernelTree:
         box, near, size = expansion.box, expansion.near, self._basis.size
         in_cube = box.to_cube(box.points)
         basis = np.empty((size + len(near), len(box.rows)))
-        self._basis.at(in_cube, out=basis[:size])
+        self._basis.write_values(in_cube, out=basis[:size])
         basis[size:] = self._kernel(self._sites[near], box.points.T)
         coefficients = np.vstack([expansion.polynomial, self._coefficients[near]])
         return Leaf(box.rows, basis, coefficients, int(np.abs(in_cube).sum(axis=0).argmax()))

@@ -73,9 +73,7 @@ class Series(SolverHolder):
         else:
             self._hold(dense(self.correlation))
             progress("Decomposed", 1.0)
-        how = "chosen by GML" if is_chosen else "as given"
-        message = f"The errors are AR(1), with correlation {in_words(self.correlation)} ({how})."
-        self.notes = (Note("correlation", message), *notes)
+        self.notes = (self._correlation_note(is_chosen), *notes)
         if is_chosen:
             self.notes += self._alternation_notes()
 
@@ -95,6 +93,12 @@ class Series(SolverHolder):
         progress(f"Decomposing {self.n:,} rows", 0.0)
         return DenseSeries(
             data.x, data.y, self.correlation, covariates=data.covariates, order=self.order, truth=self.truth
+        )
+
+    def _correlation_note(self, is_chosen: bool) -> Note:
+        how = "chosen by GML" if is_chosen else "as given"
+        return Note(
+            "correlation", f"The errors are AR(1), with correlation {in_words(self.correlation)} ({how})."
         )
 
     def _alternation_notes(self) -> tuple[Note, ...]:

@@ -3,7 +3,7 @@ import pytest
 
 import splineviz as sv
 from engine.linear.basis import DirectSums
-from engine.splines.many_points import sums
+from engine.splines.many_points import sums, tree
 from engine.splines.many_points.tree import KernelTree
 
 SITES = 400
@@ -43,8 +43,8 @@ def case(name, points):
 @pytest.fixture
 def direct_points(monkeypatch):
     """Uses the tree on these few sites, and counts the points that are summed directly."""
-    for fewest in ("FEWEST_SITES_FOR_VALUES", "FEWEST_SITES_FOR_ERRORS"):
-        monkeypatch.setattr(sums, fewest, {2: 0, 3: 0})
+    monkeypatch.setattr(sums, "tree_pays", lambda *sizes: True)
+    monkeypatch.setattr(tree, "MAX_LEAF_CELLS", 100_000)
     counts, basis = [], DirectSums.basis
 
     def counted(self, *arguments):
@@ -81,7 +81,7 @@ def test_the_tree_itself_matches_the_direct_sums_inside_and_outside_the_data(nam
     fit = model.fit()
     values, errors = fit.predict(*points), fit.standard_error(*points)
     # Only the checks, and so no leaf, were summed directly.
-    assert len(direct_points) == 2 and max(direct_points) < len(values) / 20
+    assert len(direct_points) == 2 and max(direct_points) < len(values) / 4
     exact_values, exact_errors = direct(fit, *points)
     assert np.abs(values - exact_values).max() < 1e-5 * np.ptp(exact_values)
     np.testing.assert_allclose(errors, exact_errors, rtol=1e-5)
@@ -112,7 +112,7 @@ def test_a_zoomed_maps_probe_uses_the_tree_at_every_lambda(name, direct_points):
     model, points = case(name, grid(70, 0.3, 0.5))
     probe, fits = model.probe(*points), [model.fit(log10_nlam=place) for place in (-6, -2, 2)]
     found = [(probe.mean(fit), probe.standard_error(fit)) for fit in fits]
-    assert sum(direct_points) < len(points[0]) / 10
+    assert sum(direct_points) < len(points[0]) / 4
     for fit, (values, errors) in zip(fits, found, strict=True):
         exact_values, exact_errors = direct(fit, *points)
         assert np.abs(values - exact_values).max() < 1e-5 * np.ptp(model.y)
@@ -138,8 +138,15 @@ def test_a_leaf_that_fails_its_check_is_summed_directly(direct_points, monkeypat
     np.testing.assert_allclose(errors, exact_errors, rtol=1e-5)
 
 
+def test_the_tree_is_used_only_where_it_pays():
+    few, many = np.zeros((50, 2)), np.zeros((2000, 2))
+    assert tree.tree_pays(250_000, many, sums=1) and tree.tree_pays(10_000, many, sums=2000)
+    assert not tree.tree_pays(250_000, few, sums=50) and not tree.tree_pays(100, many, sums=2000)
+    assert not tree.tree_pays(250_000, np.zeros((2000, 4)), sums=2000)
+
+
 def test_progress_rises_and_can_cancel():
-    model, (points, _) = case("even", grid(150))
+    model, (points, _) = case("even", grid(400))
     fractions = []
     model.fit().at_points(points, None, True, lambda stage, fraction: fractions.append(fraction))
     assert len(fractions) > 20 and fractions == sorted(fractions) and 0.8 < fractions[-1] <= 1

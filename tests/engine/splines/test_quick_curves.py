@@ -151,3 +151,13 @@ def test_a_quick_fit_survives_pickling():
     copy = pickle.loads(pickle.dumps(fit))
     assert copy.notes == fit.notes and copy.model.fit("gml").edf == fit.model.fit("gml").edf
     assert_allclose(copy.spline.polynomial, pair("replicates")[0].fit("ocv").spline.polynomial, rtol=1e-3)
+
+
+def test_a_loop_over_responses_comes_to_share_one_decomposition():
+    x = np.linspace(0, 1, 1050)
+    y = np.sin(9 * x) + 0.2 * np.random.default_rng(0).normal(size=len(x))
+    model = sv.ThinPlate(x, y)
+    doubled = [model.with_response(2 * y) for _ in range(4)]
+    assert [each.is_solved_in_linear_time for each in doubled] == [True, True, False, False]
+    assert doubled[2].form is doubled[3].form
+    assert_allclose(doubled[0].fit().fitted, doubled[3].fit().fitted, atol=4e-4)
