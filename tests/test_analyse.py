@@ -166,3 +166,9 @@ def test_a_grid_cannot_be_written_over_the_table(tmp_path):
     file.write_bytes(AIR.read_bytes())
     with pytest.raises(sv.InputError, match="names the file being read"):
         sv.analyse(file, "wind", "ozone").write_grid(file)
+
+
+def test_one_point_may_be_given_by_its_values():
+    x = np.linspace(0, 1, 30)
+    result = sv.analyse({"x": x, "y": np.sin(5 * x) + 0.1 * np.cos(400 * x)}, x="x", y="y")
+    assert result.predict({"x": 0.5})["predicted"].tolist() == pytest.approx(result.fit.predict([0.5]))

@@ -29,14 +29,14 @@ def date_notes(data: TrainingData) -> tuple[Note, ...]:
 def distance_notes(x: Columns, divided_by: str) -> tuple[Note, ...]:
     """Says how distance is measured. Each predictor is ``divided_by`` its "range" or its "sd", or by "none"."""
     degrees = x.place_names.find_degrees(x.names, x.values)
-    notes = _degree_notes(x, degrees[1], divided_by) if degrees else ()
+    notes = _degree_notes(x, *degrees, divided_by) if degrees else ()
     is_plain_map = degrees is not None and len(x.names) == 2
     if divided_by != "none" or is_plain_map or len(x.names) == 1:
         return notes
     return (*notes, *_range_notes(x))
 
 
-def _degree_notes(x: Columns, latitude: int, divided_by: str) -> tuple[Note, ...]:
+def _degree_notes(x: Columns, longitude: int, latitude: int, divided_by: str) -> tuple[Note, ...]:
     latitudes = x.values[:, latitude]
     east = float(np.cos(np.radians((latitudes.min() + latitudes.max()) / 2)))
     units = "degrees" if divided_by == "none" else f"degrees, with each axis divided by its {divided_by}"
@@ -44,7 +44,18 @@ def _degree_notes(x: Columns, latitude: int, divided_by: str) -> tuple[Note, ...
         f"Distance is measured in {units}, though a degree east is here {east:.2f} of a degree north. "
         "Projecting to km corrects that."
     )
+    if _goes_round_the_globe(x.values[:, longitude]):
+        message = (
+            f"Distance is measured in {units}, on a flat map whose east and west edges do not meet. These sites go "
+            "round the globe, so the spline on the sphere suits them better."
+        )
     return (Note("degrees", message, column=x.names[latitude], figures={"degree_east": east}),)
+
+
+def _goes_round_the_globe(longitudes: Array) -> bool:
+    """Says whether no half of the globe holds every site, however the longitudes are counted."""
+    in_order = np.sort(longitudes % 360)
+    return bool(np.diff(in_order, append=in_order[0] + 360).max() < 180)
 
 
 def _range_notes(x: Columns) -> tuple[Note, ...]:

@@ -65,7 +65,7 @@ class GridFile:
     def __post_init__(self) -> None:
         if self.path.suffix.lower() not in KINDS:
             raise InputError(
-                f"{self.given.spelt('grid')} cannot tell the format of {self.path}. End it in .tif, .asc or .csv."
+                f"The grid's format cannot be told from the name {self.path}. End it in .tif, .asc or .csv."
             )
 
     @property
@@ -87,9 +87,7 @@ class GridFile:
             lay_out(analysis, terrain, settings, self.kind)
             return
         if self.kind != CSV:
-            raise InputError(
-                f"A curve's grid is a table, not a raster. End the name for {given.spelt('grid')} in .csv."
-            )
+            raise InputError("A curve's grid is a table, not a raster. End its name in .csv.")
         for name in FOR_A_MAP:
             if name in given:
                 raise InputError(f"{given.spelt(name)} is for a map, and this fit is a curve. Leave it out.")

@@ -1,5 +1,6 @@
 """A table that is already in memory, made into what the reader would give."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,8 @@ from splineviz.data.reading.names import column_names
 
 def dataset_of(table: Any, title: str = "DataFrame") -> Dataset:
     """Makes a dataset of a DataFrame, or of what makes one. Its rows are numbered from 1, whatever its index."""
+    if isinstance(table, Mapping) and all(map(pd.api.types.is_scalar, table.values())):
+        table = [table]  # It is one row.
     try:
         given = pd.DataFrame(table).reset_index(drop=True).infer_objects()
     except (ValueError, TypeError) as error:

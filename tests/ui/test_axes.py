@@ -47,6 +47,19 @@ def test_a_plot_is_drawn_afresh_once_its_axis_no_longer_suits(source, model, vie
     assert heights_of(moved(last, smooth)) == pytest.approx(heights_of(first))
 
 
+def test_an_axis_that_a_rough_fit_stretched_shrinks_again():
+    pair = {**CLOSE_PAIR, "x": np.r_[0:5, 4.12, 5:10]}
+    smooth, rough = at_edf(pair, "curve", 3), at_edf(pair, "curve", 10.99)
+    assert 2 < np.ptp(heights_of(rough)) / np.ptp(heights_of(smooth)) < 5
+    assert heights_of(moved(rough, 3)) == pytest.approx(heights_of(smooth))
+
+
+@pytest.mark.parametrize(("x", "touch"), [(np.arange(3000.0), True), (np.r_[0:1500, 1700:3200.0], False)])
+def test_leverage_bars_do_not_fill_a_gap(x, touch):
+    scene = at_edf({"x": x, "y": np.sin(x / 300) + np.cos(x**2)}, "curve", 10)
+    assert scene.cards["leverage"].chart.layers[0].tiled is touch
+
+
 @pytest.mark.parametrize("view", ["curve", "slope"])
 def test_a_small_move_leaves_the_plot_as_it_is(view):
     scene = at_edf(TRACE, view, 10)

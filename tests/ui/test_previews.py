@@ -13,7 +13,7 @@ from splineviz.analysis.recipe import Recipe, Smoothing
 from splineviz.analysis.saved import Saved
 from splineviz.data.dataset import Dataset
 from splineviz.examples import EXAMPLES
-from splineviz.ui.controls.exports.export_menu import export_grid
+from splineviz.ui.controls.exports.export_menu import export_grid, export_menu
 from splineviz.ui.controls.plots.stage import Stage
 from splineviz.ui.runtime.shared import SHARED
 from splineviz.ui.state import compose
@@ -183,6 +183,7 @@ def test_a_preview_is_neither_pinned_nor_exported_and_cancel_takes_it_away(held)
     session = user.session
     session.pins.toggle()
     export_grid(session, "tif")
+    assert ["wait for the exact fit" in choice.label for choice in export_menu(session)] == [True]
     assert (session.current, session.fitting.request.pins, session.exports.is_busy) == (None, (), False)
     session.editor.smooth(Smoothing(log10_nlam=2.0))
     session.cancel()

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from engine.core.abilities import Ability, revised
-from engine.core.arrays import Array, Indices, read_only
+from engine.core.arrays import Array, Indices
 from engine.core.errors import Progress
 from engine.core.inputs import Columns
 from engine.core.lazy import cached_property
@@ -38,9 +38,17 @@ class LongSeriesFit(LongCurveFit):
 
     @cached_property
     def studentized_residuals(self) -> Array:
-        spread = self.sigma * np.sqrt(self._leverage_complement)
-        whitened = self.solver.errors.whiten(self.residuals)
-        return read_only(np.divide(whitened, spread, out=np.zeros(self.n), where=spread > 0))
+        return self._for_every_row(self.studentized_at)
+
+    def studentized_at(self, rows: Indices) -> Array:
+        """Returns these rows' whitened and studentised residuals, without computing them all."""
+        errors = self.solver.errors
+        whitened, has_one = self.residuals_at(rows), errors.ranks[rows] > 0
+        before = errors.ranks[rows[has_one]] - 1
+        predicted = errors.links[before] * self.residuals_at(errors.order[before])
+        whitened[has_one] = (whitened[has_one] - predicted) / np.sqrt(errors.fresh[before])
+        spread = self.sigma * np.sqrt(np.maximum(1 - self._whitened_leverage_at(rows), 0))
+        return np.divide(whitened, spread, out=np.zeros(len(rows)), where=spread > 0)
 
     @cached_property
     def _leverage_complement(self) -> Array:

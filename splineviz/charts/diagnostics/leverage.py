@@ -21,6 +21,8 @@ MAX_STEMS = 400
 FEW_ROWS = 200
 # A row of the hat matrix is low beside the axis, so a copy is magnified until its peak has this share of the height.
 MAGNIFIED_PEAK = 0.7
+# Bars that touch would fill any gap between rows, so they are kept apart if one is more slots wide than this.
+WIDEST_BAR = 4
 
 
 class LeverageChart(View[DrawnFit]):
@@ -46,7 +48,8 @@ class LeverageChart(View[DrawnFit]):
         self.y = context.steady("y", Axis("leverage", (bottom * top, 1.05 * top)))
         self._order = np.argsort(self._places)
         slots = np.floor((self._places[self._order] - self.x.range[0]) / np.ptp(self.x.range) * MAX_STEMS)
-        self._starts = np.unique(slots, return_index=True)[1]
+        filled, self._starts = np.unique(slots, return_index=True)
+        self._has_gap = bool(np.any(np.diff(filled) > WIDEST_BAR))
         self._has_few_rows = len(x) <= FEW_ROWS
         self.layers = self._layers()
         self._selected = SelectedRow(context.analysis)
@@ -54,7 +57,7 @@ class LeverageChart(View[DrawnFit]):
 
     def _layers(self) -> list[Layer]:
         few = self._has_few_rows
-        is_dense = len(self._starts) > MAX_STEMS * 3 // 4
+        is_dense = len(self._starts) > MAX_STEMS * 3 // 4 and not self._has_gap
         stems = {"x": self._places[self._order][self._starts]}
         layers = [
             Layer(

@@ -34,6 +34,8 @@ from splineviz.settings.plots import DRAWS, LEVEL, MISSES, PREDICTION, PlotSetti
 NOISE_ROOM = 3.3
 MISSED = Layer("misses", "points", SELECTED, label="missed", marker="x", size=10, hollow=True, jumps=True)
 
+LEAST_FILLED_BY_A_TABLE = 0.6
+
 
 class CurveChart(View[DrawnFit]):
     title = "Fit"
@@ -70,7 +72,14 @@ class CurveChart(View[DrawnFit]):
 
     def suits(self, state: FrameState[DrawnFit]) -> bool:
         # The axes must not move under a mouse that is editing the points.
-        return bool(self.edit_mode) or has_room_for(self.y, self._range_for(*self._heights(state.fit)))
+        if self.edit_mode:
+            return True
+        wanted = self._range_for(*self._heights(state.fit))
+        # A rough fit can stretch the axis. A simulation keeps the room, so that less noise is seen to be less.
+        is_stretched = np.ptp(wanted) < LEAST_FILLED_BY_A_TABLE * np.ptp(self.y.range)
+        if is_stretched and self._context.analysis.recipe.draw is None:
+            return False
+        return has_room_for(self.y, wanted)
 
     def frame(self, state: FrameState[DrawnFit]) -> Frame:
         context, fit = self._context, state.fit

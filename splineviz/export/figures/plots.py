@@ -54,5 +54,5 @@ def _check_is_a_fit(given: object) -> None:
     if not isinstance(given, Fit):
         raise InputError(
             f"plot takes a fit, and this is of the type {type(given).__name__}. Pass it model.fit(), "
-            "or a dashboard's .fit."
+            "or the .fit of an analysis or a dashboard."
         )

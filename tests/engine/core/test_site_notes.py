@@ -57,3 +57,13 @@ def test_a_pickled_model_knows_the_spellings_though_nothing_was_imported():
         [sys.executable, "-c", code], input=pickle.dumps((fit, points)), capture_output=True, check=True
     )
     assert float(done.stdout) == pytest.approx(fit.predict([[-105, 39]])[0])
+
+
+@pytest.mark.parametrize(("west", "east", "advice"), [(-180, 180, "sphere"), (170, 190, "Projecting to km")])
+def test_sites_round_the_globe_are_sent_to_the_sphere(west, east, advice):
+    random = np.random.default_rng(0)
+    lon, lat = random.uniform(west, east, 60), random.uniform(-70, 70, 60)
+    fit = sv.ThinPlate(
+        pd.DataFrame({"lon": lon, "lat": lat}), np.cos(lat / 50) + random.normal(size=60)
+    ).fit()
+    assert advice in {note.code: note.message for note in fit.notes}["degrees"]

@@ -5,6 +5,7 @@ import pytest
 from scipy.signal import lfilter
 
 import splineviz as sv
+from engine.diagnostics.residual_checks import standard_residuals
 from engine.splines.series import model as series_model
 from engine.splines.series.dense import DenseSeries
 from engine.splines.series.long import LongSeries
@@ -55,6 +56,11 @@ def test_the_long_fit_is_the_dense_one_at_any_lambda(monkeypatch, correlation, w
         np.testing.assert_allclose(quick.standard_error(x, held), exact.standard_error(x, held), rtol=1e-3)
         np.testing.assert_allclose(quick.leverage, exact.leverage, atol=1e-4)
         np.testing.assert_allclose(quick.studentized_residuals, exact.studentized_residuals, atol=1e-3)
+        some = np.arange(0, 900, 7)
+        np.testing.assert_allclose(
+            standard_residuals(quick, some), standard_residuals(exact, some), atol=1e-3
+        )
+        np.testing.assert_allclose(quick.influence, exact.influence, rtol=1e-2, atol=1e-6)
         np.testing.assert_allclose(quick.derivative_error(x), exact.derivative_error(x), rtol=1e-3)
 
 

@@ -23,6 +23,7 @@ from splineviz.ui.controls.exports.figure_size import chosen_size
 from splineviz.ui.controls.exports.web_pages import view_page
 from splineviz.ui.state.compose import compose
 from splineviz.ui.state.exports import Download
+from splineviz.ui.state.fitting import Phase
 from splineviz.ui.state.point_files import predict_at
 from splineviz.ui.state.scene import Scene
 from splineviz.ui.state.session import Session
@@ -35,6 +36,8 @@ GRID_LABELS = {CSV: "Surface as a grid", GEOTIFF: "Surface for a GIS", ASCII: "S
 
 def export_menu(session: Session, open_grid_panel: Callable[[], None] | None = None) -> list[Choice]:
     scene = session.current
+    if scene is None and session.fitting.phase is Phase.PREVIEW:
+        return [Choice("Nothing yet: this is a preview, and exports wait for the exact fit.", None)]
     if scene is None:
         return [Choice("Nothing yet: the controls ask for a fit that is not on show.", None)]
     return [
