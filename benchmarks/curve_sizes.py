@@ -9,7 +9,7 @@ from benchmarks.measure import in_own_process, report, report_skipped
 from benchmarks.release import NO_RELEASE, has_release, in_release
 
 # They lie on both sides of each size at which the solver, or its way of searching, changes.
-SIZES = (500, 1000, 1001, 2000, 4096, 6000, 6001, 15_000, 15_001, 50_000, 50_001, 200_000, 1_000_000)
+SIZES = (500, 1000, 1001, 2000, 4096, 6000, 6001, 10_000, 10_001, 20_000, 50_000, 50_001, 200_000, 1_000_000)
 COMPARED, REPEATS = 4096, 3
 
 

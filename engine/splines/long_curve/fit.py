@@ -127,7 +127,7 @@ class LongCurveFit(Fit):
 
     @cached_property
     def _solution(self) -> Solution:
-        return self.solver.sample.solve(self.log10_nlam, keeps_cubics=True)
+        return self.solver.sample.solve_for_fit(self.log10_nlam, keeps_cubics=True)
 
     @cached_property
     def _site_by_site(self) -> Solution:

@@ -317,7 +317,7 @@ class LongCurve(Model[LongCurveFit]):
         return places[np.isfinite(values)], values[np.isfinite(values)]
 
     def _solved(self, place: float) -> Regression:
-        return self.sample.regression(self.sample.solve(place))
+        return self.sample.regression(self.sample.solve_for_fit(place))
 
     def _checked_place(self, log10_nlam: float) -> float:
         if log10_nlam < self.least_place:

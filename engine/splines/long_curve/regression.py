@@ -105,6 +105,10 @@ class CurveRows:
         """Returns log10(nλ) in the units of this x."""
         return log10_nlam - 3 * float(np.log10(self.unit))
 
+    def solve_for_fit(self, log10_nlam: float, keeps_cubics: bool = False) -> Solution:
+        """A short curve's fits have a piece for every site, which is exact. Only its search uses longer ones."""
+        return self.solve(log10_nlam, keeps_cubics, slack=-np.inf if self.is_short else 0)
+
     def solve(self, log10_nlam: float, keeps_cubics: bool = False, slack: float = 0) -> Solution:
         """Solves at this λ. With ``slack``, it uses the longer pieces of a fit that many decades smoother."""
         place = self.own_place(log10_nlam)

@@ -21,7 +21,7 @@ FINE_STEP, FINE_PRECISION = 0.25, 1e-5
 # The scan starts and ends where edf is this near its limits: absolutely, and as a share of the sites.
 NEARLY_THE_LIMIT = 1e-4
 # On more sites than this, it may end early if the best fit leaves only white noise, to this many standard errors.
-MANY_SITES, STANDARD_ERRORS = 15_000, 3
+MANY_SITES, STANDARD_ERRORS = 10_000, 3
 # Past half of the sites it ends once V is this many times its least value, and still rising.
 HOPELESS = 3.0
 # On over this many sites and pieces, λ is sought on the pieces of a fit two decades smoother. That lowers edf by
