@@ -310,6 +310,9 @@ class Fit(ABC):
     def leverage_at(self, rows: Indices) -> Array:
         return self.leverage[rows]
 
+    def studentized_at(self, rows: Indices) -> Array:
+        return self.studentized_residuals[rows]
+
     def at_rows(self, rows: Indices) -> dict[str, Any]:
         """Returns the main results for a few rows."""
         residuals = self.residuals_at(rows)
@@ -323,6 +326,11 @@ class Fit(ABC):
         """Returns every result that has a value for each row."""
         diagnostics = {"studentized": self.studentized_residuals, "influence": self.influence}
         return {"fitted": self.fitted, "residual": self.residuals, "leverage": self.leverage, **diagnostics}
+
+    def _studentized_without_the_rest(self, rows: Indices) -> Array:
+        """Serves a fit that may have millions of rows, and can answer for a few."""
+        spread = self.sigma * np.sqrt((1 - self.leverage_at(rows)) / self.model.weights[rows])
+        return np.divide(self.residuals_at(rows), spread, out=np.zeros(len(rows)), where=spread > 0)
 
     def _variant(self, **changes: Any) -> Self:
         """Returns a fit at the same λ, chosen the same way, with some members set otherwise."""

@@ -11,9 +11,6 @@ from engine.core.abilities import Ability
 from engine.core.arrays import Array, Indices
 from engine.core.fit import Fit, normal_multiple
 from engine.likelihood.fit import GeneralizedFit
-from engine.multigrid.fit import MultigridFit
-from engine.splines.long_curve.fit import LongCurveFit
-from engine.splines.series.long import LongSeriesFit
 
 Kind = Literal["studentised", "whitened", "quantile", "deviance"]
 
@@ -41,13 +38,7 @@ def standard_residuals(fit: Fit, rows: Indices) -> Array:
     """Returns the residuals of the ``residual_kind``, at these rows."""
     if isinstance(fit, GeneralizedFit):
         return (_deviance_residuals if fit.model.family.is_quasi else _quantile_residuals)(fit, rows)
-    if isinstance(fit, LongSeriesFit):
-        return fit.studentized_at(rows)
-    if not isinstance(fit, LongCurveFit | MultigridFit):
-        return fit.studentized_residuals[rows]
-    # These may have millions of rows, and can answer for a few.
-    spread = fit.sigma * np.sqrt((1 - fit.leverage_at(rows)) / fit.model.weights[rows])
-    return np.divide(fit.residuals_at(rows), spread, out=np.zeros(len(rows)), where=spread > 0)
+    return fit.studentized_at(rows)
 
 
 def _quantile_residuals(fit: GeneralizedFit, rows: Indices) -> Array:

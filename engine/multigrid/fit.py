@@ -41,10 +41,6 @@ class MultigridFit(Fit):
         """
         return self._inverted_level.equations.grid.cells
 
-    @property
-    def is_mingcv_iterate(self) -> bool:
-        return self._run is not None
-
     @cached_property
     def edf(self) -> float:
         edf = self.n - self._run.scores.residual_df if self._run else self._at_lambda(self.level.edf)
@@ -99,6 +95,9 @@ class MultigridFit(Fit):
         sample = self.model.sample
         smooth = self.level.equations.grid.values_inside(self.spline_coefficients, sample.points[rows])
         return self._regression.mix[0] @ sample.columns[: sample.fitted_count, rows] - smooth
+
+    def studentized_at(self, rows: Indices) -> Array:
+        return self._studentized_without_the_rest(rows)
 
     def leverage_at(self, rows: Indices | slice) -> Array:
         sample = self.model.sample

@@ -26,6 +26,14 @@ WIDEST_KERNEL_DECADES = 80
 FURTHEST_POINT = 1e6
 
 
+def check_within_reach(points: Array, centre: Array, half_width: Array) -> None:
+    if np.any(np.abs(points - centre) > FURTHEST_POINT * half_width):
+        raise InputError(
+            "x has points too far outside the data to evaluate the spline there. "
+            "Give them in the same units as the data."
+        )
+
+
 @dataclass(frozen=True)
 class SplineCoefficients:
     """The spline is f(u) = Σ_k polynomial_k Π_a u_a^exponents_ka + Σ_i kernel_i E(|u − sites_i|), with u the
@@ -95,12 +103,8 @@ class DenseThinPlate(KernelModel[ThinPlateFit]):
 
     def new_points(self, x: ArrayLike, covariates: ArrayLike | None) -> Array:
         points = super().new_points(x, covariates)
-        distances = np.abs(self.coordinates(points[:, : len(self.x.names)]) - self.polynomials.centre)
-        if np.any(distances > FURTHEST_POINT * self.polynomials.half_width):
-            raise InputError(
-                "x has points too far outside the data to evaluate the spline there. "
-                "Give them in the same units as the data."
-            )
+        places = self.coordinates(points[:, : len(self.x.names)])
+        check_within_reach(places, self.polynomials.centre, self.polynomials.half_width)
         return points
 
     def sums_at(self, x: ArrayLike, covariates: ArrayLike | None) -> TreeSums:

@@ -13,12 +13,12 @@ LEAST_FILLED = 0.2
 CLIPPED_AT = 20
 
 
-def has_room_for(axis: Axis, wanted: tuple[float, float]) -> bool:
+def has_room_for(axis: Axis, wanted: tuple[float, float], least_filled: float = LEAST_FILLED) -> bool:
     """Returns whether the axis is near enough to the range that a new chart would choose."""
     low, high = axis.range
     length = high - low
     overrun = max(low - wanted[0], wanted[1] - high)
-    return bool(overrun <= MAX_OVERRUN * length and wanted[1] - wanted[0] >= LEAST_FILLED * length)
+    return bool(overrun <= MAX_OVERRUN * length and wanted[1] - wanted[0] >= least_filled * length)
 
 
 def runs_off(values: Array, axis: Axis) -> bool:

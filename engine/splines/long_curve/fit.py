@@ -80,6 +80,9 @@ class LongCurveFit(Fit):
     def leverage_at(self, rows: Indices) -> Array:
         return np.minimum(self.solver.weights[rows] * self._row_variances(rows), 1)
 
+    def studentized_at(self, rows: Indices) -> Array:
+        return self._studentized_without_the_rest(rows)
+
     def predict(self, x: ArrayLike, covariates: ArrayLike | None = None) -> Array:
         return self.solver.probe(x, covariates).mean(self)
 
@@ -87,8 +90,7 @@ class LongCurveFit(Fit):
         return self.solver.probe(x, covariates).standard_error(self)
 
     def mean_at(self, x: Array, covariates: Array, order: int) -> Array:
-        solution = self._site_by_site if order == 2 and self.solver.sample.is_short else self._solution
-        smooth = solution.values(x, order) + self.solver.sample.line_values(x, order)
+        smooth = self._solution.values(x, order) + self.solver.sample.line_values(x, order)
         return self._regression.mix @ smooth + self.coefficients @ covariates
 
     def error_at(self, x: Array, covariates: Array, order: int) -> Array:
@@ -128,11 +130,6 @@ class LongCurveFit(Fit):
     @cached_property
     def _solution(self) -> Solution:
         return self.solver.sample.solve_for_fit(self.log10_nlam, keeps_cubics=True)
-
-    @cached_property
-    def _site_by_site(self) -> Solution:
-        """A piece for every site gives the exact second derivative, which longer pieces miss by up to 1%."""
-        return self.solver.sample.solve(self.log10_nlam, keeps_cubics=True, slack=-np.inf)
 
     @cached_property
     def _regression(self) -> Regression:

@@ -22,7 +22,7 @@ from engine.core.training_data import TrainingData
 from engine.linear.model import CURVE_MARGIN, CURVE_STEP, LIMIT_MARGIN, SEARCH_MARGIN
 from engine.linear.row_space import RowSpace
 from engine.splines.covariates import Covariates
-from engine.splines.dense_thin_plate import FURTHEST_POINT
+from engine.splines.dense_thin_plate import check_within_reach
 from engine.splines.kernels.thin_plate import describe_null_space
 from engine.splines.long_curve.between import smoothly_between
 from engine.splines.long_curve.fit import LongCurveFit, LongCurveProbe
@@ -201,11 +201,7 @@ class LongCurve(Model[LongCurveFit]):
         points = self.x.like(x, "x")[:, 0]
         if self._sites is not None:
             low, high = self._sites.points[[0, -1], 0]
-            if np.any(np.abs(points - (low + high) / 2) > FURTHEST_POINT * (high - low) / 2):
-                raise InputError(
-                    "x has points too far outside the data to evaluate the spline there. "
-                    "Give them in the same units as the data."
-                )
+            check_within_reach(points, centre=(low + high) / 2, half_width=(high - low) / 2)
         return points / self.divisors[0] / self.sample.unit
 
     def probe_per_step(

@@ -16,6 +16,7 @@ from numpy.typing import NDArray
 
 from engine.core.arrays import Array, Indices, row_squares
 from engine.core.errors import EVALUATING, Progress, no_progress, share_of
+from engine.core.lazy import cached_property
 from engine.linear.basis import DirectSums
 from engine.linear.decomposition import KernelDecomposition
 from engine.splines.kernel_model import KernelModel
@@ -171,7 +172,7 @@ class TreeSums(DirectSums):
     def _null_variances(self, free: Array) -> Array:
         return row_squares(free @ self._inverse_triangle)
 
-    @property
+    @cached_property
     def _inverse_triangle(self) -> Array:
         return np.linalg.inv(self.model.form.null_space.triangle)
 

@@ -1,5 +1,7 @@
 """Solves a series at one correlation by a decomposition of the whitened kernel."""
 
+from typing import ClassVar
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -29,7 +31,14 @@ SERIES_LACKS = {
     Ability.TYPICAL_ERROR: "its V is that of the whitened series.",
     Ability.PREDICTOR_SCALE: "its errors are correlated by steps in the predictor's own units.",
 }
-WHY_CRITERIA_DIFFER = "The correlation may be set too low."
+
+
+class SeriesCriteria:
+    """It says how λ may be chosen for a series, however that is solved."""
+
+    criteria: ClassVar[tuple[str, ...]] = ("gcv", "gml", "lcurve")
+    default_criterion = "gml"
+    why_criteria_differ = "The correlation may be set too low."
 
 
 def repeated_time_error(x: Columns) -> InputError:
@@ -55,12 +64,9 @@ class DenseSeriesFit(KernelFit):
         return read_only(np.divide(whitened, spread, out=np.zeros(self.n), where=spread > 0))
 
 
-class DenseSeries(KernelModel[DenseSeriesFit]):
+class DenseSeries(SeriesCriteria, KernelModel[DenseSeriesFit]):
     _fit_type = DenseSeriesFit
     lacks = revised(KernelModel.lacks, gains=[Ability.CORRELATION], loses=SERIES_LACKS)
-    criteria = ("gcv", "gml", "lcurve")
-    default_criterion = "gml"
-    why_criteria_differ = WHY_CRITERIA_DIFFER
 
     def __init__(
         self,

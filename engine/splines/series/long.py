@@ -12,7 +12,7 @@ from engine.splines.long_curve.fit import LongCurveFit
 from engine.splines.long_curve.model import LongCurve
 from engine.splines.long_curve.regression import CurveRows
 from engine.splines.series.autoregression import Autoregression
-from engine.splines.series.dense import SERIES_LACKS, WHY_CRITERIA_DIFFER
+from engine.splines.series.dense import SERIES_LACKS, SeriesCriteria
 from engine.splines.series.rows import SeriesRows
 
 
@@ -78,12 +78,9 @@ class LongSeriesFit(LongCurveFit):
         return variances
 
 
-class LongSeries(LongCurve):
+class LongSeries(SeriesCriteria, LongCurve):
     _fit_type = LongSeriesFit
     lacks = revised(LongCurve.lacks, gains=[Ability.CORRELATION], loses=SERIES_LACKS)
-    criteria = ("gcv", "gml", "lcurve")
-    default_criterion = "gml"
-    why_criteria_differ = WHY_CRITERIA_DIFFER
 
     def __init__(
         self,

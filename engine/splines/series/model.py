@@ -13,7 +13,7 @@ from engine.core.spread import check_spread
 from engine.splines.kernels.thin_plate import checked_order
 from engine.splines.long_curve.model import checked_covariates
 from engine.splines.series.correlation import MAX_CORRELATION, Trial, choose_correlation, in_words
-from engine.splines.series.dense import WHY_CRITERIA_DIFFER, DenseSeries, repeated_time_error
+from engine.splines.series.dense import DenseSeries, SeriesCriteria, repeated_time_error
 from engine.splines.series.long import LongSeries
 from engine.splines.series.long_trials import LongTrials
 from engine.splines.solver_holder import SolverHolder
@@ -23,7 +23,7 @@ MAX_DECOMPOSED_ROWS, MAX_ROWS_AT_OTHER_ORDERS = 480, 2000
 SHARE_FOR_THE_SEARCH = 0.8
 
 
-class Series(SolverHolder):
+class Series(SeriesCriteria, SolverHolder):
     """Errors a usual (median) step apart have the ``correlation`` ρ, and those k steps apart ρᵏ.
 
     With no ``correlation``, it is chosen with λ by GML. The other options are those of ``PartialSpline``. In its fits,
@@ -32,9 +32,6 @@ class Series(SolverHolder):
 
     solver: DenseSeries | LongSeries
     lacks = DenseSeries.lacks
-    criteria = DenseSeries.criteria
-    default_criterion = DenseSeries.default_criterion
-    why_criteria_differ = WHY_CRITERIA_DIFFER
     _to_decompose = "Fit a part of the series for that."
 
     def __init__(

@@ -6,7 +6,7 @@ from engine.core.abilities import Ability
 from engine.core.arrays import Array
 from engine.core.fit import Fit, normal_multiple
 from engine.core.model import Model, Probe
-from splineviz.charts.axis_room import clipped_band, has_room_for, runs_off
+from splineviz.charts.axis_room import LEAST_FILLED, clipped_band, has_room_for, runs_off
 from splineviz.charts.chart import (
     ACCENT,
     BLUE,
@@ -74,12 +74,9 @@ class CurveChart(View[DrawnFit]):
         # The axes must not move under a mouse that is editing the points.
         if self.edit_mode:
             return True
-        wanted = self._range_for(*self._heights(state.fit))
         # A rough fit can stretch the axis. A simulation keeps the room, so that less noise is seen to be less.
-        is_stretched = np.ptp(wanted) < LEAST_FILLED_BY_A_TABLE * np.ptp(self.y.range)
-        if is_stretched and self._context.analysis.recipe.draw is None:
-            return False
-        return has_room_for(self.y, wanted)
+        least_filled = LEAST_FILLED if self._context.analysis.recipe.draw else LEAST_FILLED_BY_A_TABLE
+        return has_room_for(self.y, self._range_for(*self._heights(state.fit)), least_filled)
 
     def frame(self, state: FrameState[DrawnFit]) -> Frame:
         context, fit = self._context, state.fit
