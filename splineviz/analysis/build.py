@@ -4,13 +4,21 @@ from collections.abc import Callable, Sequence
 from dataclasses import asdict, dataclass, replace
 from typing import Any, cast
 
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
 from engine.constrained.posterior import Posterior
 from engine.core.abilities import Ability
 from engine.core.errors import InputError, Progress, no_progress
 from engine.core.fit import Fit
+from engine.core.inputs import as_floats
 from engine.core.lazy import cached_property
 from engine.core.model import Model
+from engine.diagnostics.data_extent import DataReach
+from engine.diagnostics.map_error import MapPlaces
+from engine.diagnostics.site_space import measures_distance, space_of
 from engine.likelihood.fit import GeneralizedFit
+from splineviz.analysis.maps import is_on_earth
 from splineviz.analysis.prepare import prepare
 from splineviz.analysis.prepared import Prepared
 from splineviz.analysis.recipe import Recipe, Smoothing
@@ -47,6 +55,37 @@ class Analysis(Prepared):
     def has_quick_leave_one_out(self) -> bool:
         """Whether it has leave-one-out errors at every λ, quickly enough to follow the slider."""
         return self.model.has_quick_leave_one_out
+
+    @cached_property
+    def map_reach(self) -> DataReach:
+        """Tells which cells of a map are far from the data. They are judged by the map's two predictors alone."""
+        return DataReach(space_of(self.model, self.values("x")[:, :2]))
+
+    @cached_property
+    def _reach(self) -> DataReach:
+        if len(self.names("x")) <= 2:
+            return self.map_reach
+        return DataReach(space_of(self.model, self.values("x")))
+
+    def is_far(self, x: ArrayLike) -> NDArray[np.bool_]:
+        """Says where the fit is in doubt for want of a site nearby. The places are as the model takes them."""
+        places = as_floats(x, "The points")
+        if not measures_distance(self.model):
+            return np.zeros(len(places), dtype=bool)
+        return self._reach.is_beyond(places)
+
+    @cached_property
+    def map_places(self) -> MapPlaces | None:
+        """Holds typical places among the stations, if this is a map of an amount that has standard errors."""
+        is_map = self.plane is not None and (len(self.names("x")) == 2 or is_on_earth(self))
+        if not (is_map and self.model.can(Ability.STANDARD_ERRORS) and self.model.can(Ability.TYPICAL_ERROR)):
+            return None
+        covariates = self.values("covariates") if self.names("covariates") else None
+        return MapPlaces(self.model, self.values("x"), covariates)
+
+    @property
+    def is_clustered(self) -> bool:
+        return self.map_places is not None and self.map_places.is_clustered
 
 
 def build_analysis(

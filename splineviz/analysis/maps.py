@@ -8,13 +8,6 @@ from splineviz.analysis.prepared import Prepared
 from splineviz.analysis.terrain import Terrain
 from splineviz.data.geography import find_degrees
 
-# Longer and thinner than this, a map to scale would be a sliver.
-MAX_ELONGATED = 6
-
-
-def fits_to_scale(spans: Array) -> bool:
-    return bool(spans.max() < MAX_ELONGATED * spans.min())
-
 
 def is_on_earth(analysis: Prepared) -> bool:
     """Whether longitude runs across and latitude up, in degrees or projected."""

@@ -15,6 +15,7 @@ from engine.core.lazy import cached_property
 from engine.scales.errors import leave_one_out_error, limits_in_own_units
 from engine.scales.slopes import slope_error_in_own_units, slope_in_own_units
 from splineviz.analysis.build import Analysis
+from splineviz.analysis.notes.places import cluster_notes
 from splineviz.analysis.notes.wording import notes_on_fit
 from splineviz.analysis.terrain import Terrain, active_terrain
 from splineviz.data.labels import cells_at
@@ -35,9 +36,14 @@ class TableFit:
         """All that the user should know about the table and the fit, warnings first."""
         terrain = active_terrain(self.terrain, self.settings)
         of_rasters = terrain.notes if terrain else ()
-        return warnings_first(
-            [*self.analysis.rows.notes, *notes_on_fit(self.analysis, self.fit), *of_rasters]
-        )
+        of_fit = [*notes_on_fit(self.analysis, self.fit), *cluster_notes(self.analysis, self.fit)]
+        return warnings_first([*self.analysis.rows.notes, *of_fit, *of_rasters])
+
+    @property
+    def map_rmse(self) -> float | None:
+        """Estimates the error at a typical place among a map's stations. It is None if this is not such a map."""
+        places = self.analysis.map_places
+        return places.rmse(self.fit, self.analysis.response.to_table) if places else None
 
     @property
     def cv_rmse(self) -> float | None:

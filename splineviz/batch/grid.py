@@ -1,6 +1,6 @@
 """The file of a fit on a regular grid, as the keywords ask for it."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -13,7 +13,13 @@ from splineviz.batch.keywords import GivenKeywords
 from splineviz.batch.outputs import Writer, csv_writer
 from splineviz.batch.rasters import prj_beside
 from splineviz.batch.source import values_by_column
-from splineviz.export.grids.curve import check_curve_step, curve_grid_table, has_curve
+from splineviz.export.grids.curve import (
+    check_curve_step,
+    curve_grid_table,
+    far_curve_notes,
+    has_curve,
+    with_far_rows_blank,
+)
 from splineviz.export.grids.files import write_grid
 from splineviz.export.grids.layout import ASCII, CSV, GEOTIFF, lay_out
 from splineviz.export.grids.surface import SurfaceGrid
@@ -35,6 +41,8 @@ def settings_with(settings: Settings, given: GivenKeywords, analysis: Prepared) 
         grid = replace(grid, system=str(given.get("crs")))
     if "no_errors" in given:
         grid = replace(grid, with_errors=False)
+    if "blank_far" in given:
+        settings = replace(settings, plots=replace(settings.plots, blanks_far_cells=True))
     if "covariate_grid" in given:
         settings = replace(settings, plots=replace(settings.plots, is_smooth_part=False))
     return replace(settings, grid=grid, held={**settings.held, **_held(given, analysis)})
@@ -93,13 +101,18 @@ class GridFile:
                 raise InputError(f"{given.spelt(name)} is for a map, and this fit is a curve. Leave it out.")
         check_curve_step(analysis, given.get("cell_size"))
 
-    def writer(self, table_fit: TableFit, progress: Progress) -> tuple[Writer, list[Note]]:
-        """How to write the file, and what the user should know about it."""
-        if has_curve(table_fit.analysis):
+    def writer(self, table_fit: TableFit, progress: Progress) -> tuple[Writer, Callable[[], list[Note]]]:
+        """Returns how to write the file, and how to learn what the user should know about it once it is written."""
+        analysis = table_fit.analysis
+        remedy = f"To leave them blank, add {'--blank-far' if self.given.are_flags else 'blank_far=True'}."
+        if has_curve(analysis):
             curve = curve_grid_table(table_fit, self.given.get("cell_size"))
-            return csv_writer(lambda: curve), []
+            if "blank_far" in self.given:
+                return csv_writer(lambda: with_far_rows_blank(analysis, curve)), list
+            return csv_writer(lambda: curve), lambda: far_curve_notes(analysis, curve, remedy)
         surface = SurfaceGrid(table_fit, self.kind)
-        return lambda path: write_grid(surface, path, progress), self._notes(surface)
+        notes = self._notes(surface)
+        return lambda path: write_grid(surface, path, progress), lambda: [*surface.far_notes(remedy), *notes]
 
     def _notes(self, surface: SurfaceGrid) -> list[Note]:
         notes, name = [], self.path.name

@@ -48,10 +48,16 @@ RESULTS = (
     Keyword("out", "write the fitted rows here", Path, placeholder="CSV"),
 )
 GRID = (
-    Keyword("cell_size", "the side of a cell, or a curve's step", float, placeholder="S"),
+    Keyword(
+        "cell_size",
+        "the side of a cell, or a curve's step; default: a raster's cells, or a round size that gives about 200",
+        float,
+        placeholder="S",
+    ),
     Keyword("extent", "the grid's outer edges", float, 4, placeholder=("W", "S", "E", "N")),
     Keyword("crs", "the EPSG code of the table's coordinates", placeholder="CODE"),
     Keyword("no_errors", "leave standard errors out of the grid", count=0),
+    Keyword("blank_far", "leave blank the grid's cells that are far from the data", count=0),
     Keyword(
         "covariate_grid",
         "take a column from a GeoTIFF or an ESRI ASCII grid; it may be repeated",

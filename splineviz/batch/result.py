@@ -14,7 +14,7 @@ from engine.core.fit import Fit
 from engine.core.model import Model
 from engine.core.printing import for_any_stream
 from engine.linear.null_model import NullTest
-from splineviz.analysis.points.predictions import predictions
+from splineviz.analysis.points.predictions import notes_on_predictions, predictions
 from splineviz.analysis.table_fit import TableFit
 from splineviz.analysis.terrain import Rasters, terrain_of
 from splineviz.batch import keywords
@@ -60,7 +60,7 @@ class Result:
         """The fit at the points of a table or a file, as ``--predictions`` writes it. Each doubt is a warning."""
         analysis = self._table_fit.analysis
         complete, notes = read_points(points, analysis, terrain_of(analysis, self._rasters), self._reading)
-        _warn_of(notes)
+        _warn_of([*notes, *notes_on_predictions(analysis, complete)])
         return predictions(self._table_fit, complete)
 
     def write_grid(
@@ -68,7 +68,8 @@ class Result:
     ) -> tuple[Note, ...]:
         """Writes the fit on a regular grid, as ``--grid`` does, and returns the notes on the file.
 
-        The ``choices`` are ``cell_size``, ``extent``, ``crs``, ``no_errors``, ``covariate_grid`` and ``hold``.
+        The ``choices`` are ``cell_size``, ``extent``, ``crs``, ``no_errors``, ``blank_far``, ``covariate_grid`` and
+        ``hold``.
         """
         given = GivenKeywords.in_python(choices, (*keywords.GRID, keywords.HOLD))
         file, analysis = GridFile(Path(path), given), self._table_fit.analysis
@@ -79,9 +80,9 @@ class Result:
         file.check(analysis, terrain, settings)
 
         table_fit = replace(self._table_fit, settings=settings, terrain=terrain)
-        writer, notes = file.writer(table_fit, progress or no_progress)
+        writer, notes_on_grid = file.writer(table_fit, progress or no_progress)
         write_all({file.path: writer})
-        notes += [note for note in table_fit.notes if note not in self.notes]
+        notes = notes_on_grid() + [note for note in table_fit.notes if note not in self.notes]
         _warn_of(notes)
         return warnings_first(notes)
 

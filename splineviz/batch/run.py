@@ -7,7 +7,7 @@ from typing import Any
 from engine.core.abilities import Ability
 from engine.core.errors import InputError, Note, Progress, warnings_first
 from splineviz.analysis.build import build_on
-from splineviz.analysis.points.predictions import predictions
+from splineviz.analysis.points.predictions import notes_on_predictions, predictions
 from splineviz.analysis.prepare import prepare
 from splineviz.analysis.prepared import Prepared
 from splineviz.analysis.saved import Saved
@@ -60,7 +60,7 @@ def _checked_grid(given: GivenKeywords) -> GridFile | None:
         raise InputError(f"{both} go together. Give both.")
     if "grid" in given:
         return GridFile(Path(given.get("grid")), given)
-    for name in ("cell_size", *FOR_A_MAP, "hold"):
+    for name in ("cell_size", *FOR_A_MAP, "blank_far", "hold"):
         if name in given:
             grid = given.spelt("grid", "OUT.tif")
             raise InputError(f"{given.spelt(name)} is for a grid. Add {grid}, or leave it out.")
@@ -109,7 +109,10 @@ def _write(
         writers[Path(given.get("out"))] = csv_writer(table_fit.rows)
     if points:
         writers[Path(given.get("predictions"))] = csv_writer(lambda: predictions(table_fit, points, progress))
-    if grid:
-        writers[grid.path], notes = grid.writer(table_fit, progress)
+        notes += notes_on_predictions(table_fit.analysis, points)
+    if grid is None:
+        write_all(writers)
+        return notes
+    writers[grid.path], notes_on_grid = grid.writer(table_fit, progress)
     write_all(writers)
-    return notes
+    return [*notes, *notes_on_grid()]

@@ -3,7 +3,8 @@
 import numpy as np
 
 from engine.core.arrays import Array
-from splineviz.analysis.maps import fits_to_scale, latitude_axis, raster_edges
+from engine.diagnostics.site_space import fits_to_scale
+from splineviz.analysis.maps import latitude_axis, raster_edges
 from splineviz.charts.chart import Axis, stretch_at
 from splineviz.charts.context import Context
 from splineviz.charts.marks import padded

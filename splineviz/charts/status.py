@@ -51,7 +51,13 @@ def status_figures(analysis: Analysis, criterion: str | None) -> list[Figure]:
 
 def _typical_error(analysis: Analysis) -> Figure:
     unit = unit_after(analysis)
-    if analysis.has_quick_leave_one_out:
+    if analysis.is_clustered:
+        label = "Estimated error on the map"
+        meaning = (
+            "An estimate of the root mean square error at a typical place among the stations. They are clustered, "
+            "so leaving out a row would tell only the error beside a station"
+        )
+    elif analysis.has_quick_leave_one_out:
         label = "Typical error on a point left out"
         meaning = "The root mean square error with each row left out in turn, at this nλ"
     else:
@@ -64,10 +70,18 @@ def _typical_error(analysis: Analysis) -> Figure:
     return Figure("error", label, help=meaning, before="±", after=unit)
 
 
+def _typical_error_of(analysis: Analysis, fit: Fit) -> float:
+    table_fit, error = TableFit(analysis, fit), None
+    if analysis.is_clustered:
+        error = table_fit.map_rmse
+    elif analysis.has_quick_leave_one_out:
+        error = table_fit.cv_rmse
+    return float(np.sqrt(fit.gcv)) if error is None else error
+
+
 def status_readings(analysis: Analysis, fit: Fit) -> dict[str, Readout]:
-    left_out = TableFit(analysis, fit).cv_rmse if analysis.has_quick_leave_one_out else None
     return {
-        "error": Readout(float(np.sqrt(fit.gcv)) if left_out is None else left_out, 2, "padded"),
+        "error": Readout(_typical_error_of(analysis, fit), 2, "padded"),
         "edf": Readout(fit.edf, 1, "decimals"),
         "sigma": Readout(fit.sigma),
         "V": Readout(fit.gcv, 4),

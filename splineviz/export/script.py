@@ -24,7 +24,7 @@ def python_script(table_fit: TableFit, recipe: Recipe) -> str:
     }
     table_lines, table, reading = _table(analysis.dataset, recipe)
     terrain = active_terrain(table_fit.terrain, table_fit.settings)
-    imports, map_lines = _map(table_fit, terrain) if terrain else ([], [])
+    imports, map_lines = _map(table_fit, terrain)
     lines = [
         "import splineviz as sv",
         *imports,
@@ -129,8 +129,28 @@ def _smoothing_keywords(recipe: Recipe, lam: float) -> dict[str, Any]:
     return keywords | {name: float(value) for name, value in numbers.items() if value is not None}
 
 
-def _map(table_fit: TableFit, terrain: Terrain) -> tuple[list[str], list[str]]:
-    """The imports and the last lines of a script whose map follows rasters."""
+def _map(table_fit: TableFit, terrain: Terrain | None) -> tuple[list[str], list[str]]:
+    """Returns the imports and the last lines of a script whose map follows rasters, or is blank far from the data."""
+    analysis = table_fit.analysis
+    is_blanked = analysis.plane is not None and table_fit.settings.plots.blanks_far_cells
+    if not (terrain or is_blanked):
+        return [], []
+    imports: list[str] = []
+    lines, arguments = ["", "# The map, blank where it is far from the data."], ['"map.tif"']
+    if terrain:
+        imports, lines, files = _raster_files(table_fit, terrain)
+        arguments.append(f"covariate_grid={{{', '.join(files)}}}")
+    held = HeldValues(analysis, table_fit.settings, axes=2).in_the_table
+    from_rasters = terrain.rasters if terrain else {}
+    if others := {name: value for name, value in held.items() if name not in from_rasters}:
+        arguments.append(f"hold={others!r}")
+    if is_blanked:
+        arguments.append("blank_far=True")
+    return imports, [*lines, f"analysis.write_grid({', '.join(arguments)})"]
+
+
+def _raster_files(table_fit: TableFit, terrain: Terrain) -> tuple[list[str], list[str], list[str]]:
+    """Returns the imports and the comments that the rasters need, and the code for each column's file."""
     analysis = table_fit.analysis
     shipped = example_rasters(analysis.recipe.example, analysis.plane)
     files, imports, lines = [], [], ["", "# The fit on the raster's cells."]
@@ -143,8 +163,4 @@ def _map(table_fit: TableFit, terrain: Terrain) -> tuple[list[str], list[str]]:
                 "# Put each raster beside this script. If you have no copy, the Export menu gives one."
             ]
             files.append(f"{column!r}: {raster_file_name(raster)!r}")
-    arguments = ['"map.tif"', f"covariate_grid={{{', '.join(files)}}}"]
-    held = HeldValues(analysis, table_fit.settings, axes=2).in_the_table
-    if others := {name: value for name, value in held.items() if name not in terrain.rasters}:
-        arguments.append(f"hold={others!r}")
-    return imports, [*lines, f"analysis.write_grid({', '.join(arguments)})"]
+    return imports, lines, files

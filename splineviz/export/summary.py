@@ -24,6 +24,7 @@ def summary(table_fit: TableFit, notes: Sequence[Note], test: NullTest | None = 
         "gcv": fit.gcv,
         "sigma": fit.sigma,
         "cv_rmse": table_fit.cv_rmse,
+        "map_rmse": table_fit.map_rmse,
         "risk": fit.risk,
         "transform_y": analysis.recipe.transform_y,
         "transform_x": list(analysis.recipe.logged),
@@ -53,6 +54,10 @@ def summary_text(table_fit: TableFit, notes: Sequence[Note], test: NullTest | No
     ]
     if cv_rmse is not None:
         lines.append(f"cv_rmse     {cv_rmse:.6g} (the RMS error with each row left out in turn)")
+    if analysis.is_clustered:
+        lines.append(
+            f"map_rmse    {table_fit.map_rmse:.6g} (the estimated RMS error at a typical place on the map)"
+        )
     if fit.risk is not None:
         lines.append(f"R           {fit.risk:.6g}{of_scale}")
     if test:

@@ -8,7 +8,8 @@ from splineviz.settings.group import Group, set_by
 CELL_SIZE = Field(
     "grid_cell_size",
     "Cell size",
-    "The side of a square cell, in the units of the table's coordinates. Leave it empty for the usual cells.",
+    "The side of a square cell, in the units of the table's coordinates. If it is empty, the cells are a raster's "
+    "own, or else of a round size that gives about 200 along the longer side.",
     "number",
 )
 SIDES = tuple(

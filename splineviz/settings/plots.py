@@ -34,7 +34,11 @@ DRAWS = Field(
     rare=True,
 )
 BLANK = Field(
-    "blank", "Blank far from the data", "Hides the parts of the map that no site is near.", "flag", False
+    "blank",
+    "Blank far from the data",
+    "Hides the parts of the map, and of its exported grids, that no site is near.",
+    "flag",
+    False,
 )
 OUTLINES = Field(
     "outlines", "Coastlines and borders", "Draws coasts, national borders and US state lines.", "flag", True

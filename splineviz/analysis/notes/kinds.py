@@ -127,6 +127,12 @@ KINDS = (
         "the message says which",
         remedies.use_gml_if_smoother,
     ),
+    NoteKind(
+        "clustered_sites",
+        EITHER,
+        "A map's stations are [in clusters](maps.md#clustered-stations). It is a warning if the map's error is over "
+        "twice that beside a station",
+    ),
     # The choice of λ, or the computation, is in doubt.
     NoteKind("truth_unused", WARNING, "The scale cannot take all of the truth column, which is then ignored"),
     NoteKind(
@@ -244,6 +250,12 @@ KINDS = (
     NoteKind("coded", REMARK, "It says which of two labels counts as 1"),
     NoteKind("mean_removed", REMARK, "It says how the covariance model centred the values"),
     # These are about rasters, grids and predictions.
+    NoteKind(
+        "far_from_data",
+        EITHER,
+        "Some points or cells are [far from any data](maps.md#far-from-the-data). It is a warning unless they are "
+        "under 2% of a grid",
+    ),
     NoteKind(
         "raster_outside",
         EITHER,

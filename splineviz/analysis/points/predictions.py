@@ -4,9 +4,10 @@ import numpy as np
 import pandas as pd
 
 from engine.core.abilities import Ability
-from engine.core.errors import InputError, Progress, no_progress
+from engine.core.errors import InputError, Note, Progress, no_progress
 from engine.diagnostics.data_extent import outside_range
 from splineviz.analysis.build import Analysis
+from splineviz.analysis.notes.places import far_point_notes
 from splineviz.analysis.points.columns import matched_columns
 from splineviz.analysis.table_fit import TableFit
 from splineviz.data.dataset import Dataset
@@ -30,6 +31,14 @@ def predictions(table_fit: TableFit, points: Dataset, progress: Progress = no_pr
     return pd.concat(
         [pd.Series(points.row_numbers, name="row"), points.frame.rename(columns=own), results], axis="columns"
     )
+
+
+def notes_on_predictions(analysis: Analysis, points: Dataset) -> list[Note]:
+    """Returns the note that counts the points which are far from the data, if any are."""
+    if not analysis.model.can(Ability.PREDICTIONS):
+        return []
+    x, _ = analysis.model_points(_complete_rows(points, analysis))
+    return far_point_notes(analysis.is_far(x))
 
 
 def _complete_rows(points: Dataset, analysis: Analysis) -> pd.DataFrame:
@@ -59,9 +68,9 @@ def _counts(rates: pd.Series, points: Dataset, exposure: str) -> pd.DataFrame:
 
 
 def _outside_the_data(analysis: Analysis, points: pd.DataFrame) -> pd.Series:
-    """Whether any predictor or covariate lies outside its range in the fitted rows."""
+    """Says which points are far from the data, or have a column that lies outside its range in the fitted rows."""
     x, covariates = analysis.model_points(points)
-    is_outside = outside_range(x, analysis.values("x"))
+    is_outside = outside_range(x, analysis.values("x")) | analysis.is_far(x)
     if covariates is not None:
         is_outside |= outside_range(covariates, analysis.values("covariates"))
     return pd.Series(is_outside, points.index)

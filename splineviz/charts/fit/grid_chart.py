@@ -5,7 +5,8 @@ from numpy.typing import NDArray
 
 from engine.core.arrays import Array
 from engine.core.fit import Fit
-from engine.diagnostics.data_extent import far_from_data
+from engine.diagnostics.site_space import measures_distance
+from splineviz.analysis.notes.places import NOTABLE_FAR_SHARE
 from splineviz.charts.cells import Cells, cells_remark, even_cells, raster_cells
 from splineviz.charts.chart import (
     ColorScale,
@@ -69,12 +70,28 @@ class GridChart(PlaneChart[DrawnFit]):
         return raster_cells(analysis, self._terrain, axis, span, count, may_overhang=not self.within_data)
 
     def _blank_far_cells(self) -> None:
-        units = 1.0 if self.equal_aspect else self.spans
-        is_far, share = far_from_data(self.points / units, self.all_sites / units)
-        self._blank |= is_far
+        reach = self.context.analysis.map_reach
+        self._blank |= reach.is_beyond(self.points)
         self._blank_remark = sentences(
-            self._blank_remark, f"Blank beyond {share:.0%} of the diagonal from any site."
+            self._blank_remark, f"Blank beyond {reach.share_of_diagonal:.0%} of the diagonal from any site."
         )
+
+    def far_layers(self) -> list[Layer]:
+        """Returns a veil and an outline for the cells that are far from the data, unless they are very few."""
+        analysis = self.context.analysis
+        if not measures_distance(analysis.model):
+            return []
+        excess = self.as_grid(analysis.map_reach.excess(self.points))
+        if np.sum(excess > 0) <= NOTABLE_FAR_SHARE * np.sum(~self._blank):
+            return []
+        self._blank_remark = sentences(self._blank_remark, "Pale: far from any site.")
+        data = {**self.extent, "image": excess}
+        return [
+            Layer("far", "image", "#ffffff", data=data, alpha=0.35),
+            Layer(
+                "far_edge", "contours", "#101418", size=1, alpha=0.55, dash="dotted", levels=[0.0], of="far"
+            ),
+        ]
 
     def as_grid(self, values: Array) -> Array:
         return np.where(self._blank, np.nan, values).reshape(len(self.rows), len(self.columns))

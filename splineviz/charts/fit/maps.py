@@ -55,7 +55,14 @@ class ContourChart(GridChart[DrawnFit]):
             outline="#ffffff" if in_view <= 600 else None,
         )
         surface = self.surface_layer(replace(colors, axis=self.color_axis))
-        self.layers = [surface, contours, *self.outlines(), *sites, *context.knot_layers()]
+        self.layers = [
+            surface,
+            *self.far_layers(),
+            contours,
+            *self.outlines(),
+            *sites,
+            *context.knot_layers(),
+        ]
 
     def _choose_contours(self, grid: Array) -> Layer:
         """Sets the levels, and returns their layer. Over a raster's rough ground they are fewer and fainter."""

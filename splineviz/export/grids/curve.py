@@ -5,14 +5,16 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from engine.core.abilities import Ability
 from engine.core.arrays import Array
-from engine.core.errors import InputError
+from engine.core.errors import InputError, Note
 from engine.core.fit import Fit
 from engine.core.inputs import as_floats, as_number
 from splineviz.analysis.build import Analysis
 from splineviz.analysis.held import HeldValues
+from splineviz.analysis.notes.places import far_cell_notes
 from splineviz.analysis.prepared import Prepared
 from splineviz.analysis.table_fit import TableFit
 from splineviz.wording.numbers import round_levels
@@ -54,6 +56,22 @@ def curve_grid_table(
     if text := held.first_text:
         choices = [{**held.in_the_table, text.name: level} for level in text.levels]
     return pd.concat([_curve(table_fit, grid, each) for each in choices], ignore_index=True)
+
+
+def far_curve_notes(analysis: Analysis, table: pd.DataFrame, remedy: str = "") -> list[Note]:
+    """Returns the note on the rows of a curve's table that lie in a wide gap in the data, if any do."""
+    return far_cell_notes(int(_far_rows(analysis, table).sum()), len(table), remedy, kind="points")
+
+
+def with_far_rows_blank(analysis: Analysis, table: pd.DataFrame) -> pd.DataFrame:
+    """Returns a curve's table with no results in the wide gaps in the data."""
+    blanked = table.copy()
+    blanked.loc[_far_rows(analysis, table), "predicted":] = np.nan
+    return blanked
+
+
+def _far_rows(analysis: Analysis, table: pd.DataFrame) -> NDArray[np.bool_]:
+    return analysis.is_far(analysis.predictor().made_from(table.iloc[:, 0]).to_frame())
 
 
 def _curve(table_fit: TableFit, grid: pd.DataFrame, held: Mapping[str, Any]) -> pd.DataFrame:

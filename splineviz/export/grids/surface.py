@@ -9,14 +9,13 @@ from numpy.typing import NDArray
 
 from engine.core.abilities import Ability
 from engine.core.arrays import Array
-from engine.core.errors import Progress, no_progress, share_of
-from engine.diagnostics.data_extent import DataReach
-from splineviz.analysis.build import Analysis
+from engine.core.errors import Note, Progress, no_progress, share_of
+from engine.core.inputs import as_floats
+from engine.diagnostics.site_space import measures_distance
 from splineviz.analysis.held import HeldValues
-from splineviz.analysis.maps import fits_to_scale
+from splineviz.analysis.notes.places import far_cell_notes
 from splineviz.analysis.table_fit import TableFit
 from splineviz.analysis.terrain import active_terrain
-from splineviz.data.geography import written_like
 from splineviz.export.grids.layout import ASCII, lay_out, map_columns, tidied
 
 # The more cells a block has, the quicker each one is and the more memory they take.
@@ -54,7 +53,8 @@ class SurfaceGrid:
         self._names, self._is_in_degrees = map_columns(analysis)
         has_errors = analysis.model.can(Ability.STANDARD_ERRORS)
         self._with_errors = kind != ASCII and has_errors and settings.grid.with_errors
-        self._far_places = FarPlaces(analysis) if settings.plots.blanks_far_cells else None
+        self._blanks_far_cells = settings.plots.blanks_far_cells
+        self._filled_count = self._far_count = 0
         from_rasters = self.terrain.rasters if self.terrain else ()
         held = HeldValues(analysis, settings, axes=2).in_the_table
         self.held = {name: value for name, value in held.items() if name not in from_rasters}
@@ -96,6 +96,7 @@ class SurfaceGrid:
         cells, most = self.cells, BLOCK_CELLS
         eastings = tidied(cells.eastings, cells.cell_width)
         northings = tidied(cells.northings, cells.cell_height)[:: -1 if from_south else 1]
+        self._filled_count = self._far_count = 0
         count, height = cells.columns * cells.rows, max(most // cells.columns, 1)
 
         def overall(_stage: str, fraction: float) -> None:
@@ -123,6 +124,10 @@ class SurfaceGrid:
             parts = block.places.rename(columns=own), pd.DataFrame(held, block.places.index), block.results
             yield pd.concat(parts, axis="columns")
 
+    def far_notes(self, remedy: str = "") -> list[Note]:
+        """Returns the note on any cells that have a value though they are far from the data. Read the blocks first."""
+        return far_cell_notes(self._far_count, self._filled_count, remedy)
+
     def _results(self, places: pd.DataFrame, progress: Progress) -> pd.DataFrame:
         is_blank = places.isna().to_numpy().any(axis=1)
         if self._is_in_degrees:
@@ -130,36 +135,23 @@ class SurfaceGrid:
         for axis, name in enumerate(self._names):
             if scale := self.analysis.predictor(axis).scale:
                 is_blank |= scale.refuses(places[name].to_numpy())
-        if self._far_places:
-            is_blank[~is_blank] = self._far_places.among(places[~is_blank])
+        if not is_blank.all():
+            is_blank[~is_blank] = self._blank_or_count_far(places[~is_blank])
         values = np.full((len(places), len(self._columns)), np.nan)
         if not is_blank.all():
             values[~is_blank] = self._evaluate(places[~is_blank], progress).to_numpy()
         return pd.DataFrame(values, columns=self._columns)
 
+    def _blank_or_count_far(self, places: pd.DataFrame) -> NDArray[np.bool_]:
+        """Says which places to blank for being far from the data. If none is to be, it counts the far ones."""
+        x, _ = self.analysis.model_points(places.assign(**self.held))
+        is_far = self.analysis.map_reach.is_beyond(as_floats(x, "x"))
+        if self._blanks_far_cells:
+            return is_far
+        if measures_distance(self.fit.model):
+            self._filled_count += len(places)
+            self._far_count += int(is_far.sum())
+        return np.zeros(len(places), dtype=bool)
+
     def _evaluate(self, places: pd.DataFrame, progress: Progress = no_progress) -> pd.DataFrame:
         return self._table_fit.at(places.assign(**self.held), self._with_errors, progress)
-
-
-class FarPlaces:
-    """Tells which places are far from every site, as the map does."""
-
-    def __init__(self, analysis: Analysis) -> None:
-        self._analysis, self._units = analysis, np.ones(2)
-        sites = self._on_the_map(analysis.rows.given)
-        spans = np.ptp(sites, axis=0)
-        if not fits_to_scale(spans):
-            self._units = spans
-        self._reach = DataReach(sites / self._units)
-
-    def among(self, places: pd.DataFrame) -> NDArray[np.bool_]:
-        places = written_like(places, self._analysis.rows.given)
-        return self._reach.is_beyond(self._on_the_map(places) / self._units)
-
-    def _on_the_map(self, places: pd.DataFrame) -> Array:
-        """A logged predictor is measured along its scale, but a projected one stays in degrees."""
-        columns = []
-        for variable in self._analysis.variables("x")[:2]:
-            values = places[variable.name].to_numpy(float)
-            columns.append(variable.to_model(values) if variable.scale else values)
-        return np.column_stack(columns)

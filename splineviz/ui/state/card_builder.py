@@ -45,6 +45,9 @@ class CardBuilder:
             whole = builder._whole(name, view, None)
         labels = (whole.chart.x.label, whole.chart.y.label) if whole.chart.layers else ()
         axes = _tab_key(name, view) + digest(*labels, carried_zoom)
+        if whole.chart.is_map and axes not in self.request.zooms:
+            # A card's maps share the first tab's zoom, unless work that was stored gives one its own.
+            axes = _tab_key(name, tabs[0]) + digest(*labels, carried_zoom)
         drawing = self._zoomed(view, axes, whole, before.drawing if before else None)
         frame = drawing.chart.frame(self.state)
         return Card(tabs=tabs, view=view, axes=axes, whole=whole, drawing=drawing, frame=frame)

@@ -26,15 +26,19 @@ class Exports(param.Parameterized):
     def is_busy(self) -> bool:
         return self._slot.is_busy
 
-    def start(self, make: Callable[[Progress], Download]) -> None:
-        self._slot.start(pools.BUILDS, lambda progress, _: make(progress), self._finish, "Preparing the file")
+    def start(self, make: Callable[[Progress], Download], then: Callable[[], None] | None = None) -> None:
+        """Makes the file in the background. ``then`` is called once the file has gone to the browser."""
+        finish = partial(self._finish, then)
+        self._slot.start(pools.BUILDS, lambda progress, _: make(progress), finish, "Preparing the file")
 
     def cancel(self) -> None:
         self._slot.cancel()
 
-    def _finish(self, result: Download | InputError) -> None:
+    def _finish(self, then: Callable[[], None] | None, result: Download | InputError) -> None:
         if isinstance(result, InputError):
             self._notices.problem = Problem(str(result))
         else:
             self.download = result
             self.download = None
+            if then:
+                then()

@@ -6,7 +6,7 @@ from functools import partial
 from engine.core.errors import Progress, share_of
 from splineviz.analysis.points.columns import check_points, with_raster_columns
 from splineviz.analysis.points.notes import notes_on_points, other_readings
-from splineviz.analysis.points.predictions import predictions
+from splineviz.analysis.points.predictions import notes_on_predictions, predictions
 from splineviz.data.dataset import Dataset, Rereading
 from splineviz.data.reading import table_in
 from splineviz.data.reading.options import ReadOptions
@@ -54,7 +54,8 @@ def _read(scene: Scene, content: bytes, name: str, options: ReadOptions) -> _Poi
     points = table_in(identify_in_turn(content, name), options, analysis.dataset)
     check_points(points, analysis, scene.terrain)
     complete, remarks = with_raster_columns(points, analysis, scene.terrain)
-    doubts = [note.message for note in (*notes_on_points(points, analysis), *remarks) if note.warning]
+    notes = [*notes_on_points(points, analysis), *remarks, *notes_on_predictions(analysis, complete)]
+    doubts = [note.message for note in notes if note.warning]
     return _PointsFile(points=complete, doubts=doubts, other_readings=other_readings(points, analysis))
 
 

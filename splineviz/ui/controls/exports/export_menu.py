@@ -12,18 +12,17 @@ from splineviz.data.reading.options import ReadOptions
 from splineviz.export import tables
 from splineviz.export.figures.files import FILE_KINDS, figure_file
 from splineviz.export.figures.size import FigureSize
-from splineviz.export.grids.curve import curve_grid_table, has_curve
-from splineviz.export.grids.files import grid_download, raster_download
+from splineviz.export.grids.curve import has_curve
+from splineviz.export.grids.files import raster_download
 from splineviz.export.grids.layout import ASCII, CSV, GEOTIFF
-from splineviz.export.grids.surface import SurfaceGrid
 from splineviz.export.script import python_script
-from splineviz.settings import Settings
 from splineviz.ui.controls.base.menu import Choice
 from splineviz.ui.controls.exports.figure_size import chosen_size
 from splineviz.ui.controls.exports.web_pages import view_page
 from splineviz.ui.state.compose import compose
 from splineviz.ui.state.exports import Download
 from splineviz.ui.state.fitting import Phase
+from splineviz.ui.state.grid_files import export_curve, export_grid
 from splineviz.ui.state.point_files import predict_at
 from splineviz.ui.state.scene import Scene
 from splineviz.ui.state.session import Session
@@ -68,12 +67,12 @@ def _number_choices(
     tables_on_offer = {"Fitted rows": fitted_rows, "Criterion curves": _curves}
     if scene.fit.coefficient_names or scene.fit.model.can(Ability.SPLINE_COEFFICIENTS):
         tables_on_offer["Coefficients"] = _coefficients
-    if has_curve(scene.analysis):
-        tables_on_offer["Curve on a regular grid"] = _curve
     choices = [
         Choice(label, partial(session.exports.start, partial(make, scene)), NUMBERS, "CSV")
         for label, make in tables_on_offer.items()
     ]
+    if has_curve(scene.analysis):
+        choices.append(Choice("Curve on a regular grid", partial(export_curve, session), NUMBERS, "CSV"))
     if scene.analysis.plane:
         for kind, label in GRID_LABELS.items():
             choices.append(Choice(label, partial(export_grid, session, kind), NUMBERS, GRID_FORMATS[kind]))
@@ -108,12 +107,6 @@ def export_predictions(session: Session, content: bytes, name: str) -> None:
     predict_at(session, content, name, ReadOptions())
 
 
-def export_grid(session: Session, kind: str) -> None:
-    # The scene may not yet have caught up with the last choice of cells.
-    if scene := session.current:
-        session.exports.start(partial(_grid, scene, session.settings, kind))
-
-
 def _saved(scene: Scene, progress: Progress) -> Download:
     content = save(scene.saved, scene.analysis.dataset, progress)
     return saved_file_name(content), content
@@ -128,14 +121,6 @@ def _coefficients(scene: Scene, progress: Progress) -> Download:
         # A long curve has yet to build its decomposition, which should show its progress.
         scene.fit.model.ridge_form(progress)
     return "coefficients.csv", tables.to_csv(tables.coefficient_table(scene.analysis, scene.fit))
-
-
-def _curve(scene: Scene, progress: Progress) -> Download:
-    return "curve.csv", tables.to_csv(curve_grid_table(scene.table_fit))
-
-
-def _grid(scene: Scene, settings: Settings, kind: str, progress: Progress) -> Download:
-    return grid_download(SurfaceGrid(replace(scene.table_fit, settings=settings), kind), progress)
 
 
 def _heading(scene: Scene) -> str:

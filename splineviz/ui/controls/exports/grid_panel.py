@@ -9,9 +9,11 @@ from splineviz.export.grids.layout import GEOTIFF, lay_out
 from splineviz.field import Field
 from splineviz.settings import Settings
 from splineviz.settings.grid import CELL_SIZE, SIDES, SYSTEM, WITH_ERRORS
+from splineviz.settings.plots import BLANK
 from splineviz.ui.controls.base.form import Binding, Form
 from splineviz.ui.controls.base.part import Part
-from splineviz.ui.controls.exports.export_menu import GRID_FORMATS, export_grid
+from splineviz.ui.controls.exports.export_menu import GRID_FORMATS
+from splineviz.ui.state.grid_files import export_grid
 from splineviz.ui.state.scene import Scene
 from splineviz.ui.state.session import Session
 
@@ -46,6 +48,7 @@ class GridPanel(Part):
         fields = [CELL_SIZE, *SIDES, SYSTEM]
         if scene.fit.model.can(Ability.STANDARD_ERRORS):
             fields.append(WITH_ERRORS)
+        fields.append(BLANK)
         self._choices.show(
             [Binding(each, settings.value_of(each), partial(self._choose, each.name)) for each in fields]
         )
