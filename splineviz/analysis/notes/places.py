@@ -22,13 +22,10 @@ def cluster_notes(analysis: Analysis, fit: Fit) -> tuple[Note, ...]:
     error = places.rmse(fit, analysis.response.to_table)
     is_grave = places.rmse(fit) > GRAVE_ERROR_RATIO * places.error_beside_stations
     message = (
-        f"The stations are clustered: a typical place is {places.distance_ratio:.0f} times as far from one as they "
-        f"are from each other. The map's error is estimated at ±{number(error, 2)}{unit_after(analysis)}."
+        f"The stations are clustered, with wide gaps. The error at a typical place is estimated at "
+        f"±{number(error, 2)}{unit_after(analysis)}"
     )
-    if is_grave:
-        message += (
-            " It is far less beside a station, so trust the map only there, or add stations in the gaps."
-        )
+    message += ", far more than beside a station. Trust the map only near them." if is_grave else "."
     figures = {"distance_ratio": places.distance_ratio, "map_rmse": error}
     return (Note("clustered_sites", message, warning=bool(is_grave), figures=figures),)
 
@@ -54,4 +51,4 @@ def _far_in_words(far: int, count: int, things: str) -> str:
     subject = f"{far:,} of the {count:,} {things} {'is' if far == 1 else 'are'}"
     if count == 1:
         subject = "The only point is"
-    return f"{subject} far from any data, where the fit is a guess that can be far out."
+    return f"{subject} far from any data, where the fit is a guess that can be badly wrong."
