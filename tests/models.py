@@ -153,6 +153,14 @@ TABLE = [
         derivatives=(2, 1),
         null_test=False,
     ),
+    Row(
+        "negative binomial",
+        partial(sv.Generalized, family="negative_binomial"),
+        (LINE, np.round(np.exp(3 + 2 * CURVE))),
+        2,
+        derivatives=(2, 1),
+        null_test=False,
+    ),
     Row("anova", sv.Anova, (X, SURFACE), 3, derivatives=(2, 1)),
     Row("covariance", sv.Covariance, VISITS, 3),
 ]

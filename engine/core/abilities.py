@@ -107,6 +107,7 @@ FIT_MEMBERS = {
     "signal_error": Ability.SIGNAL,
     "deviance": Ability.LINK,
     "dispersion": Ability.LINK,
+    "count_shape": Ability.LINK,
     "term_edf": Ability.TERM_EDF,
     "term_names": Ability.TERMS,
     "term": Ability.TERMS,

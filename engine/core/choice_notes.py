@@ -54,7 +54,7 @@ def _limit(model: Chooser, label: str, best: Minimum) -> Note | None:
         return None
     if best.limit == "upper":
         message = f"{label} chose the limit λ → ∞, the null-space fit: {model.smoothest}."
-        return Note("upper_limit", message, warning=True)
+        return Note("upper_limit", message)
     edf = model.edf_at(best.log10_nlam)
     if model.limited_by_rounding:
         message = (

@@ -290,6 +290,11 @@ class Fit(ABC):
     def notes(self) -> tuple[Note, ...]:
         """Returns what to know before trusting this fit, warnings first."""
         model = self.model
+        if model.wrap_notes:
+            # The jumps would pass for outliers or for noise of any kind, and they mislead every criterion.
+            return warnings_first(
+                [*model.wrap_notes, *model.unit_notes, *copy_notes(model.copies), *model.notes]
+            )
         return warnings_first(
             [
                 *model.unit_notes,

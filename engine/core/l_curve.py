@@ -76,7 +76,7 @@ class LCurve(ABC):
     def notes(self) -> tuple[Note, ...]:
         """Returns what to know before trusting the corner."""
         if not self._bends:
-            return (Note("no_corner", "The L-curve has no corner, so GCV chose λ instead.", warning=True),)
+            return (Note("no_corner", "The L-curve has no corner, so GCV chose λ instead."),)
         corner, *others = self._bends
         if corner.degrees < CLEAR_DEGREES:
             doubt = f"its sharpest bend turns by only {corner.degrees:.1f}°"

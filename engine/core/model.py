@@ -27,6 +27,7 @@ from engine.core.probe import Probe as Probe
 from engine.core.search import Minimum
 from engine.core.site_notes import date_notes, distance_notes, uneven_site_notes
 from engine.core.training_data import TrainingData
+from engine.core.wrapped_response import wrap_notes
 
 FitType = TypeVar("FitType", bound=Fit, covariant=True)
 
@@ -221,6 +222,13 @@ class Model(ABC, Generic[FitType]):
         if self.can(Ability.FLAT_DISTANCE):
             notes += distance_notes(self.data.x, self.divided_by)
         return notes
+
+    @finding
+    def wrap_notes(self) -> tuple[Note, ...]:
+        """These warn of a response that is an angle or a time of day, and wraps round."""
+        if self.can(Ability.PLACES) and self.can(Ability.RESPONSE_SCALE):
+            return wrap_notes(self.data.x.values, self.y, self.data.y.names[0])
+        return ()
 
     @finding
     def spacing_notes(self) -> tuple[Note, ...]:

@@ -13,6 +13,10 @@ UNEQUAL_RANGES = 10
 ROWS_LOOKED_AT, FEWEST_SITES = 2000, 6
 # Sites are bunched if half of them lie within this share of the range.
 BUNCHED = 0.03
+# A dilution series leaves a gap of this share of its range. On a log scale no gap is over so many mean gaps.
+WIDE_GAP, EVEN_GAPS = 0.4, 2.5
+# Such a series is offered a log scale if it spans so many decades, and with a warning if it spans so many.
+OFFER_DECADES, WARN_DECADES = 1.4, 2.0
 # A column with a larger share of negative values than this is no amount, and has no use for a logarithm.
 MAX_NEGATIVE = 0.1
 
@@ -93,16 +97,25 @@ def _bunched_note(name: str, values: Array) -> Note | None:
     if len(sites) < FEWEST_SITES or np.mean(values < 0) > MAX_NEGATIVE:
         return None
     share = _share_below_median(sites)
-    if share > BUNCHED or not 0.25 < _share_below_median(np.log(sites)) < 0.75:
-        return None
     decades = float(np.log10(sites[-1] / sites[0]))
+    is_even_in_logs = _widest_gap(np.log(sites)) <= EVEN_GAPS / (len(sites) - 1)
+    is_dilution = decades >= OFFER_DECADES and _widest_gap(sites) >= WIDE_GAP and is_even_in_logs
+    if not (share <= BUNCHED or is_dilution) or not 0.25 < _share_below_median(np.log(sites)) < 0.75:
+        return None
+    span = f"{decades:.0f}" if decades >= WARN_DECADES else f"{decades:.1f}"
     message = (
-        f"“{name}” spans {decades:.0f} decades, with half its values in the lowest {max(share, 0.01):.0%} of its "
+        f"“{name}” spans {span} decades, with half its values in the lowest {max(share, 0.01):.0%} of its "
         "range. No one λ suits both ends. A log scale would spread them out."
     )
-    return Note(
-        "uneven_sites", message, warning=True, column=name, figures={"decades": decades, "share": share}
-    )
+    is_grave = share <= BUNCHED or decades >= WARN_DECADES
+    figures = {"decades": decades, "share": share}
+    return Note("uneven_sites", message, warning=is_grave, column=name, figures=figures)
+
+
+def _widest_gap(sites: Array) -> float:
+    """Returns the widest step between these sorted values, as a share of their range."""
+    extent = np.ptp(sites)
+    return float(np.diff(sites).max() / extent) if extent else 0.0
 
 
 def _share_below_median(sites: Array) -> float:

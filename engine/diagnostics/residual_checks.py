@@ -5,11 +5,12 @@ from typing import Literal
 
 import numpy as np
 from scipy.optimize import brentq
-from scipy.special import bdtr, bdtrc, betaincinv, ndtri, pdtr, pdtrc
+from scipy.special import bdtr, bdtrc, betainc, betaincinv, ndtri, pdtr, pdtrc
 
 from engine.core.abilities import Ability
 from engine.core.arrays import Array, Indices
 from engine.core.fit import Fit, normal_multiple
+from engine.likelihood.families import NegativeBinomial
 from engine.likelihood.fit import GeneralizedFit
 
 Kind = Literal["studentised", "whitened", "quantile", "deviance"]
@@ -52,6 +53,10 @@ def _quantile_residuals(fit: GeneralizedFit, rows: Indices) -> Array:
     limits = np.stack([np.maximum(counts - 1, 0), counts])
     if model.family.is_binomial:
         below, above = bdtr(limits, trials, mean), bdtrc(limits, trials, mean)
+    elif isinstance(model.family, NegativeBinomial):
+        shape = model.family.shape
+        below = betainc(shape, limits + 1, shape / (shape + mean))
+        above = betainc(limits + 1, shape, mean / (shape + mean))
     else:
         below, above = pdtr(limits, mean), pdtrc(limits, mean)
     below[0, counts == 0], above[0, counts == 0] = 0, 1

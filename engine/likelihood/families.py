@@ -1,4 +1,4 @@
-"""The binomial and Poisson families, each with its canonical link η. All values are for a row of one trial."""
+"""The families of a response, each with its link η. All values are for a row of one trial."""
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
@@ -11,16 +11,42 @@ from engine.core.arrays import Array
 
 # Only a trial step that is about to be halved, or a wild extrapolation, comes near this.
 LARGEST_LOG = 300
+NEGATIVE_BINOMIAL = "negative_binomial"
 
 
 @dataclass(frozen=True)
 class Family(ABC):
-    """A quasi family's variance is the plain one's times a dispersion, which is estimated."""
+    """A quasi family's variance is the plain one's times a dispersion, which is estimated.
+
+    The methods that are not abstract hold for a canonical link, where the variance is the mean's slope in η.
+    """
 
     name: str
     is_quasi: bool = False
     link_name: ClassVar[str]
     is_binomial: ClassVar[bool]
+    is_canonical: ClassVar[bool] = True
+
+    @property
+    def words(self) -> str:
+        """Returns the name as a sentence has it."""
+        return self.name.replace("_", " ")
+
+    @property
+    def has_shape(self) -> bool:
+        return self.name == NEGATIVE_BINOMIAL
+
+    def damping(self, eta: Array) -> Array | float:
+        """Returns the mean's slope in η over the variance, which turns a residual into the log likelihood's slope."""
+        return 1.0
+
+    def curvature(self, y: Array, eta: Array) -> Array:
+        """Returns minus the second derivative of the log likelihood in η."""
+        return self.variance(eta)
+
+    def curvature_slope(self, eta: Array) -> Array:
+        """Returns the derivative of the log of the curvature in η."""
+        return self.variance_slope(eta)
 
     @abstractmethod
     def link(self, mean: Array) -> Array: ...
@@ -33,7 +59,7 @@ class Family(ABC):
 
     @abstractmethod
     def variance_slope(self, eta: Array) -> Array:
-        """Returns the derivative of the variance in the mean, which is also that of its log in η."""
+        """Returns the derivative of the variance in the mean."""
 
     @abstractmethod
     def mean_derivatives(self, eta: Array) -> tuple[Array, Array, Array]:
@@ -102,6 +128,42 @@ class Poisson(Family):
         return 2 * np.where(y > 0, y * (np.expm1(excess) - excess), self.mean(eta))
 
 
+@dataclass(frozen=True)
+class NegativeBinomial(Poisson):
+    """These counts have the variance μ + μ²/shape. The link is still the log, which is not canonical here."""
+
+    shape: float = 1.0
+    is_canonical = False
+
+    def variance(self, eta: Array) -> Array:
+        return self.mean(eta) / self.damping(eta)
+
+    def variance_slope(self, eta: Array) -> Array:
+        return 1 + 2 * self.mean(eta) / self.shape
+
+    def damping(self, eta: Array) -> Array:
+        return self.shape / (self.shape + self.mean(eta))
+
+    def curvature(self, y: Array, eta: Array) -> Array:
+        return self.mean(eta) * self.damping(eta) ** 2 * (1 + y / self.shape)
+
+    def curvature_slope(self, eta: Array) -> Array:
+        return 2 * self.damping(eta) - 1
+
+    def deviances(self, y: Array, eta: Array) -> Array:
+        mean, shape = self.mean(np.maximum(eta, -LARGEST_LOG)), self.shape
+        # In this form neither large counts nor a large shape lose digits to cancellation.
+        of_counts = _log_ratio(np.maximum(y, 1) * (mean + shape), mean * (y + shape), shape * (y - mean))
+        of_shape = _log_ratio(mean + shape, y + shape, mean - y)
+        return 2 * np.maximum(y * of_counts + shape * of_shape, 0)
+
+
+def _log_ratio(top: Array, bottom: Array, difference: Array) -> Array:
+    """Returns log(top/bottom), using their ``difference`` where they are close."""
+    excess = difference / bottom
+    return np.where(excess > -0.5, np.log1p(np.maximum(excess, -0.5)), np.log(top / bottom))
+
+
 FAMILIES = {
     family.name: family
     for family in (
@@ -109,5 +171,7 @@ FAMILIES = {
         Poisson("poisson"),
         Binomial("quasibinomial", is_quasi=True),
         Poisson("quasipoisson", is_quasi=True),
+        # Its shape is infinite until one is learnt.
+        Poisson(NEGATIVE_BINOMIAL),
     )
 }

@@ -1,6 +1,7 @@
 """The fit of a penalised likelihood."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -10,15 +11,16 @@ from engine.core.arrays import Array, blocks, read_only
 from engine.core.errors import Note
 from engine.core.fit import Fit
 from engine.core.lazy import cached_property
-from engine.core.truncation import SAFE_DIAGNOSTIC, Truncation
+from engine.core.truncation import Truncation
 from engine.likelihood.newton import Estimate
 from engine.likelihood.probe import GeneralizedProbe
 
 if TYPE_CHECKING:
     from engine.likelihood.model import Generalized
 
-# The directions left out would then add 0.1 to edf. Each curve has so few that the usual level would always warn.
-SAFE_ADDITIVE_DIAGNOSTIC = 0.9
+# Directions are always left out of a large problem. They are harmless until they would add this share to edf,
+# when the fit moves by about a tenth of its standard error.
+HARMLESS_SHARE = 0.1
 
 
 class GeneralizedFit(Fit):
@@ -50,6 +52,11 @@ class GeneralizedFit(Fit):
     def dispersion(self) -> float:
         """Returns the factor on every variance: σ̂² for a quasi family, and otherwise 1."""
         return self.estimate.dispersion
+
+    @property
+    def count_shape(self) -> float | None:
+        """Returns the negative binomial's shape, which is infinite for Poisson counts. Other families have None."""
+        return self.model.count_shape
 
     @property
     def gml(self) -> float:
@@ -89,7 +96,9 @@ class GeneralizedFit(Fit):
 
     @property
     def truncation(self) -> Truncation:
-        return self.model.form.truncation(self._nlam / float(np.mean(self.estimate.variance)))
+        truncation = self.model.form.truncation(self._nlam / float(np.mean(self.estimate.weights)))
+        # They would add about 1/diagnostic − 1.
+        return replace(truncation, safe_above=1 / (1 + HARMLESS_SHARE * self.edf))
 
     @property
     def term_names(self) -> tuple[str, ...]:
@@ -191,8 +200,7 @@ class GeneralizedFit(Fit):
                 "standard errors are unreliable. Try a larger λ, or another criterion."
             )
             notes.append(Note("near_interpolation", message, warning=True))
-        safe = SAFE_ADDITIVE_DIAGNOSTIC if model.is_additive else SAFE_DIAGNOSTIC
-        if model.misses_pattern or self.truncation.diagnostic <= safe:
+        if model.misses_pattern or not self.truncation.safe:
             effect = (
                 "and the residuals hold a finer pattern that they cannot follow"
                 if model.misses_pattern

@@ -27,6 +27,7 @@ from engine.likelihood.path import Path
 from engine.likelihood.probe import GeneralizedProbe, LinkProbe
 from engine.likelihood.response import Response
 from engine.likelihood.separation import check_not_separated
+from engine.likelihood.shape import shape_note
 from engine.likelihood.tuning import tune
 from engine.linear.spectrum import Spectrum
 from engine.splines.covariates import Covariates
@@ -36,7 +37,8 @@ from engine.splines.dense_thin_plate import DenseThinPlate
 class Generalized(Model[GeneralizedFit]):
     """Minimises deviance/n + λ J_m(η), with η the logit ("binomial") or the log mean ("poisson").
 
-    "quasibinomial" and "quasipoisson" also estimate a factor on the variance. With no ``family``, a response of
+    "quasibinomial" and "quasipoisson" also estimate a factor on the variance. "negative_binomial" gives counts the
+    variance μ + μ²/shape, and estimates the shape once, for every λ. With no ``family``, a response of
     two values is binomial; the later in sorted order counts as 1. With ``trials``, ``y`` counts the successes.
     ``exposure`` multiplies a Poisson mean. ``covariates`` enter η linearly. ``additive`` makes η a sum of curves,
     one in each predictor, each with its own smoothness. ``truth`` is the true value of ``fitted``: a probability,
@@ -44,6 +46,7 @@ class Generalized(Model[GeneralizedFit]):
     """
 
     _fit_type = GeneralizedFit
+    count_shape: float | None = None
     lacks = revised(
         Model.lacks,
         gains=[Ability.LINK, Ability.COVARIATES, Ability.TERMS, Ability.TERM_EDF],
@@ -212,20 +215,34 @@ class Generalized(Model[GeneralizedFit]):
         return polynomial
 
     def _weigh_smooths(self, progress: Progress) -> Likelihood:
-        """Smooth j has the smoothing parameter λ/θ_j, and the largest θ is 1."""
+        """Smooth j has the smoothing parameter λ/θ_j, and the largest θ is 1. Any shape is learnt with them."""
         ranks = self.basis.ranks
         likelihood = Likelihood(self.response, self.basis.design, np.ones(sum(ranks)))
         self.thetas = np.ones(1)
-        if len(ranks) > 1:
+        if len(ranks) > 1 or self.family.has_shape:
             tuning = tune(likelihood, self.basis, progress)
             self.thetas = 10 ** (tuning.places.min() - tuning.places)
+            self.count_shape = tuning.shape
+            if tuning.shape is not None:
+                self.response = self.response.with_shape(tuning.shape)
+                self.family = self.response.family
+                self.notes += (shape_note(tuning.shape),)
             if not tuning.settled:
-                message = (
-                    "The search for each curve's smoothness stopped at a limit of splineviz, so a better fit may "
-                    "exist. Try fewer predictors, or make some of them covariates."
-                )
-                self.notes += (Note("iteration_limit", message, warning=True),)
-        return replace(likelihood, stiffness=np.repeat(1 / self.thetas, ranks))
+                self.notes += (self._unsettled_note(),)
+        return replace(likelihood, response=self.response, stiffness=np.repeat(1 / self.thetas, ranks))
+
+    def _unsettled_note(self) -> Note:
+        if len(self.basis.smooths) > 1:
+            sought, remedy = (
+                "each curve's smoothness",
+                "Try fewer predictors, or make some of them covariates.",
+            )
+        else:
+            sought, remedy = "the shape", "Compare the fit of the quasipoisson family."
+        message = (
+            f"The search for {sought} stopped at a limit of splineviz, so a better fit may exist. {remedy}"
+        )
+        return Note("iteration_limit", message, warning=True)
 
     def _span(self) -> tuple[float, float]:
         """Returns the range from where every smooth is straight to where the most flexible is as rough as it can be."""
@@ -250,7 +267,7 @@ class Generalized(Model[GeneralizedFit]):
         found = (smooth.noise_under_missed_pattern(residuals) for smooth in self.basis.smooths)
         noise = [each for each in found if each is not None]
         self.misses_pattern = bool(noise)
-        # A pattern too fine for the basis inflates the residuals, and a quasi family would not mend that.
+        # A pattern too fine for the basis inflates the residuals, and another family would not mend that.
         if min(noise, default=np.inf) > LEAST_RATIO:
             self.notes += overdispersion_notes(self.response, self.path, self.basis.x.values)
 

@@ -1,6 +1,8 @@
 """Minimises deviance + ρθ'Pθ for η = Xθ, where P is diagonal and zero in its first h places, and scores the result.
 
 With W the variances and H = X'WX + ρP: edf = tr(H⁻¹X'WX), and var(θ) = φH⁻¹ for a dispersion φ.
+If the link is not canonical, W is the expected curvature there, as in mgcv, and the observed one in Newton's steps
+and in the Laplace criterion.
 """
 
 from dataclasses import dataclass
@@ -75,6 +77,11 @@ class Estimate:
         return np.maximum(self._response.trials * self._response.family.variance(self.eta), LEAST_VARIANCE)
 
     @cached_property
+    def weights(self) -> Array:
+        """Returns the expected curvature of each row's log likelihood."""
+        return self.variance * self._response.family.damping(self.eta) ** 2
+
+    @cached_property
     def count_residuals(self) -> Array:
         return self._response.trials * self._response.family.residuals(self._response.y, self.eta)
 
@@ -84,7 +91,8 @@ class Estimate:
 
     @property
     def gradient(self) -> Array:
-        return self._design.transposed_times(self.count_residuals) - self.penalties * self.theta
+        slopes = self.count_residuals * self._response.family.damping(self.eta)
+        return self._design.transposed_times(slopes) - self.penalties * self.theta
 
     def solve(self, right: Array) -> Array:
         """Returns H⁻¹b."""
@@ -94,8 +102,9 @@ class Estimate:
     @cached_property
     def covariance(self) -> Array:
         """Returns H⁻¹."""
-        unit, divisors = self._hessian
-        return np.linalg.inv(unit) / np.outer(divisors, divisors)
+        if self._response.family.is_canonical:
+            return _inverse(*self._hessian)
+        return _inverse(*self._scaled_hessian(self.weights))
 
     @cached_property
     def column_edf(self) -> Array:
@@ -107,7 +116,7 @@ class Estimate:
 
     @cached_property
     def leverage(self) -> Array:
-        return self.variance * self._design.diagonal(self.covariance)
+        return self.weights * self._design.diagonal(self.covariance)
 
     @cached_property
     def pearson(self) -> float:
@@ -146,10 +155,12 @@ class Estimate:
         """Returns the derivative of ``laplace`` in the log of the penalty on the ``columns`` marked with 1."""
         family, own = self._response.family, self.penalties * columns
         of_objective = own @ self.theta**2 / (self._laplace_dispersion if family.is_quasi else 1)
-        # The variances in H move with η.
-        moved = self._design.times(self.covariance @ (-own * self.theta))
-        of_variances = (self.leverage * family.variance_slope(self.eta)) @ moved
-        return float(of_objective - self.column_edf[own > 0].sum() + of_variances)
+        inverse, leverage = self._observed
+        column_edf = 1 - self.penalties * np.diag(inverse)
+        # The curvatures in H move with η.
+        moved = self._design.times(inverse @ (-own * self.theta))
+        of_curvatures = (leverage * family.curvature_slope(self.eta)) @ moved
+        return float(of_objective - column_edf[own > 0].sum() + of_curvatures)
 
     @property
     def schall_dispersion(self) -> float:
@@ -164,11 +175,29 @@ class Estimate:
         return float(pull @ removed @ pull / (np.trace(removed) - np.sum(removed**2)))
 
     @cached_property
+    def _curvatures(self) -> Array:
+        response = self._response
+        if response.family.is_canonical:
+            return self.variance
+        return np.maximum(response.family.curvature(response.y, self.eta), LEAST_VARIANCE)
+
+    @cached_property
+    def _observed(self) -> tuple[Array, Array]:
+        """Returns H⁻¹ and the leverages, both with the observed curvatures."""
+        if self._response.family.is_canonical:
+            return self.covariance, self.leverage
+        inverse = _inverse(*self._hessian)
+        return inverse, self._curvatures * self._design.diagonal(inverse)
+
+    @cached_property
     def _hessian(self) -> tuple[Array, Array]:
+        return self._scaled_hessian(self._curvatures)
+
+    def _scaled_hessian(self, weights: Array) -> tuple[Array, Array]:
         """Returns H with a unit diagonal, and the divisors that give it one: the columns' sizes differ by many
         decades.
         """
-        hessian = self._design.gram(self.variance) + np.diag(self.penalties)
+        hessian = self._design.gram(weights) + np.diag(self.penalties)
         divisors = np.sqrt(np.diag(hessian))
         return hessian / np.outer(divisors, divisors), divisors
 
@@ -190,3 +219,7 @@ class Estimate:
     @property
     def _residual_df(self) -> float:
         return max(len(self.eta) - self.edf, 1e-12)
+
+
+def _inverse(unit: Array, divisors: Array) -> Array:
+    return np.linalg.inv(unit) / np.outer(divisors, divisors)

@@ -5,9 +5,11 @@ from scipy.spatial import KDTree
 
 from engine.core.arrays import Array
 from engine.core.errors import Note
+from engine.likelihood.families import FAMILIES, NEGATIVE_BINOMIAL
 from engine.likelihood.newton import Estimate
 from engine.likelihood.path import Path
 from engine.likelihood.response import Response
+from engine.likelihood.shape import least_score_with_shape
 
 # The variance must be this many times the family's, and this many standard errors above it.
 LEAST_RATIO, LEAST_ERRORS = 1.5, 5.0
@@ -23,11 +25,18 @@ LEAST_TYPICAL_SHARE = 0.03
 CHASING_SHARE, STIFF_SHARE = 0.25, 0.08
 # Neighbours' residuals that are correlated by more than this may be a signal.
 MAX_AGREEMENT = 0.35
+# In units of deviance: what the negative binomial must gain over the quasipoisson family.
+PLAIN_GAIN = 10.0
+# That is tried at one in so many of the path's values of λ.
+STRIDE = 4
 
 
 def overdispersion_notes(response: Response, path: Path, x: Array) -> tuple[Note, ...]:
     """A fit that chases the noise leaves small residuals, so the quasi family's fit is tried too."""
-    if response.family.is_quasi or response.is_binary:
+    family = response.family
+    if family.is_quasi and not family.is_binomial:
+        return _growing_spread_notes(response, path)
+    if family.is_quasi or family.has_shape or response.is_binary:
         return ()
     estimates = [path.best("laplace")]
     if path.scores["quasi_laplace"].min() < estimates[0].laplace - LEAST_GAIN:
@@ -36,13 +45,31 @@ def overdispersion_notes(response: Response, path: Path, x: Array) -> tuple[Note
     ratio = ratio or _excess_between_neighbours(response, path, x)
     if ratio is None:
         return ()
-    name, times = response.family.name, f"{ratio:,.{1 if ratio < 10 else 0}f}"
+    times = f"{ratio:,.{1 if ratio < 10 else 0}f}"
+    better = FAMILIES["quasibinomial" if family.is_binomial else NEGATIVE_BINOMIAL]
     message = (
-        f"The counts' variance is about {times} times what the {name} family allows, so the fit may chase noise "
-        f"and its standard errors are too small. Choose the quasi{name} family, unless the true mean really changes "
-        "this much from row to row."
+        f"The counts' variance is about {times} times what the {family.words} family allows, so the fit may chase "
+        f"noise and its standard errors are too small. Choose the {better.words} family, unless the true mean really "
+        "changes this much from row to row."
     )
-    return (Note("overdispersion", message, warning=True),)
+    return (Note("overdispersion", message, warning=True, figures={"family": better.name}),)
+
+
+def _growing_spread_notes(response: Response, path: Path) -> tuple[Note, ...]:
+    """Warns if a quasipoisson fit's large counts vary plainly more, for their mean, than its small ones."""
+    estimate = path.best("laplace")
+    if not response.is_whole or estimate.dispersion < LEAST_RATIO:
+        return ()
+    # Both criteria leave out the same constant. But the quasi one charges every row log φ, and a zero owes none.
+    as_quasi = estimate.laplace - np.count_nonzero(response.y == 0) * np.log(estimate.dispersion)
+    if least_score_with_shape(path.likelihood, path.grid[::-STRIDE]) > as_quasi - PLAIN_GAIN:
+        return ()
+    message = (
+        "The counts' variance grows faster than their mean, which the quasipoisson family does not allow. So the "
+        "fit may chase noise among the large counts, where its standard errors are too small. Choose the negative "
+        "binomial family."
+    )
+    return (Note("overdispersion", message, warning=True, figures={"family": NEGATIVE_BINOMIAL}),)
 
 
 def _clear_excess(response: Response, estimate: Estimate) -> float | None:

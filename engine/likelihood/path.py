@@ -28,7 +28,7 @@ class Path:
     def __init__(
         self, likelihood: Likelihood, span: tuple[float, float], truth: Array | None, progress: Progress
     ) -> None:
-        self._likelihood, self._truth = likelihood, truth
+        self.likelihood, self._truth = likelihood, truth
         places = even_grid(*span, STEP)
         self._thetas: list[Array] = []
         rows, self.why_cut_short = [], ""
@@ -55,13 +55,13 @@ class Path:
     def estimate(self, log10_nlam: float) -> Estimate:
         """Returns the estimate, started from the nearest λ of the path so that the answer has no history."""
         nearest = int(np.argmin(np.abs(self.grid - log10_nlam)))
-        return self._likelihood.maximise(10.0**log10_nlam, self._thetas[nearest])
+        return self.likelihood.maximise(10.0**log10_nlam, self._thetas[nearest])
 
     def risk(self, estimate: Estimate) -> float | None:
         """Returns the mean over the rows of the Kullback-Leibler divergence from the truth."""
         if self._truth is None:
             return None
-        response = self._likelihood.response
+        response = self.likelihood.response
         return float(np.mean(response.trials * response.family.deviances(self._truth, estimate.eta))) / 2
 
     def minima(self, criterion: str) -> tuple[Minimum, ...]:
@@ -82,7 +82,7 @@ class Path:
         dispersion = self.best("laplace").dispersion
         if criterion != "ubre":
             return (self._fixed_point(f"{criterion}_dispersion", dispersion),)
-        n = len(self._likelihood.response.y)
+        n = len(self.likelihood.response.y)
         return self._refined(
             lambda estimate: (estimate.deviance + 2 * dispersion * estimate.edf) / n,
             (self.scores["deviance"] + 2 * dispersion * self.scores["edf"]) / n,
@@ -90,7 +90,7 @@ class Path:
 
     def _is_collapse(self, minima: tuple[Minimum, ...]) -> bool:
         """Says whether λ → 0 comes first only because the dispersion vanishes with it."""
-        if not (self._likelihood.response.can_collapse and minima[0].limit == "lower" and minima[1:]):
+        if not (self.likelihood.response.can_collapse and minima[0].limit == "lower" and minima[1:]):
             return False
         limit, other = (self.estimate(each.log10_nlam).plain_laplace for each in minima[:2])
         return minima[1].limit is None or other < limit

@@ -66,7 +66,7 @@ class GeneralizedProbe:
         return self._family.mean(self.link.mean(fit))
 
     def standard_error(self, fit: LinkedFit) -> Array:
-        return self._family.variance(self.link.mean(fit)) * self.link.standard_error(fit)
+        return self._family.mean_derivatives(self.link.mean(fit))[0] * self.link.standard_error(fit)
 
     def interval(self, fit: LinkedFit, multiple: float) -> tuple[Array, Array]:
         eta, spread = self.link.mean(fit), multiple * self.link.standard_error(fit)

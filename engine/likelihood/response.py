@@ -1,5 +1,7 @@
 """A response of two classes, of successes out of trials, or of counts with their exposure."""
 
+from copy import copy
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -7,7 +9,7 @@ from engine.constrained.classes import read_labels
 from engine.core.arrays import Array, read_only
 from engine.core.errors import InputError, Note
 from engine.core.inputs import as_choice, as_vector
-from engine.likelihood.families import FAMILIES
+from engine.likelihood.families import FAMILIES, NEGATIVE_BINOMIAL, NegativeBinomial
 
 # A share times its trials misses a whole number by rounding error.
 WHOLE_TOLERANCE = 1e-9
@@ -41,6 +43,20 @@ class Response:
             values = self._read_classes(y, rows)
         self.y = read_only(values)
 
+    def with_shape(self, shape: float) -> "Response":
+        """Returns the same counts as negative binomial ones. An infinite shape makes them Poisson."""
+        shaped = copy(self)
+        if np.isinf(shape):
+            shaped.family = FAMILIES[NEGATIVE_BINOMIAL]
+        else:
+            shaped.family = NegativeBinomial(NEGATIVE_BINOMIAL, shape=shape)
+        return shaped
+
+    @property
+    def is_whole(self) -> bool:
+        """Says whether every count is a whole number, which a quasi family does not require."""
+        return not _not_counts(self.y * self.trials).size
+
     @property
     def is_binary(self) -> bool:
         return self.family.is_binomial and self.trials.max() == 1 and bool(np.isin(self.y, (0, 1)).all())
@@ -49,7 +65,7 @@ class Response:
     def can_collapse(self) -> bool:
         """Says whether the quasi criterion may fall without end as a fit runs off to the zeros of whole counts."""
         is_certain = (self.y == 0) | ((self.y == 1) & self.family.is_binomial)
-        return self.family.is_quasi and bool(is_certain.any()) and not _not_counts(self.y * self.trials).size
+        return self.family.is_quasi and bool(is_certain.any()) and self.is_whole
 
     @property
     def events(self) -> float:
@@ -65,11 +81,13 @@ class Response:
 
     @property
     def log10_variance(self) -> float:
-        """Returns the log variance of a row at that level.
+        """Returns the log of a row's weight at that level, which for a canonical link is its variance.
 
-        The variances weight the problem, so they shift the range of λ.
+        The weights shift the range of λ.
         """
-        return float(np.log10(np.mean(self.trials * self.family.variance(self.level + self.offset))))
+        eta = self.level + self.offset
+        weights = self.trials * self.family.variance(eta) * self.family.damping(eta) ** 2
+        return float(np.log10(np.mean(weights)))
 
     def read_truth(self, truth: ArrayLike) -> Array:
         values = as_vector(truth, "truth", len(self.y))
@@ -88,7 +106,7 @@ class Response:
             raise InputError("Trials are for successes, and exposure is for counts. Leave one of them out.")
         if self.has_trials and not self.family.is_binomial:
             raise InputError(
-                f"The {self.family.name} family has no trials. Choose a binomial family, or give that column "
+                f"The {self.family.words} family has no trials. Choose a binomial family, or give that column "
                 "as the exposure."
             )
         if self.has_exposure and self.family.is_binomial:

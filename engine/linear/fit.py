@@ -11,7 +11,7 @@ from engine.core.arrays import Array, read_only
 from engine.core.errors import Note, Progress, share_of
 from engine.core.fit import Fit
 from engine.core.lazy import cached_property
-from engine.core.truncation import Truncation
+from engine.core.truncation import HARMFUL_DIAGNOSTIC, Truncation
 from engine.linear.decomposition import Functionals
 
 if TYPE_CHECKING:
@@ -111,7 +111,7 @@ class LinearFit(Fit):
             f"{cause} leaves {truncation.rank} of {truncation.full_rank} directions, which may alter the fit "
             f"at this λ (diagnostic {truncation.diagnostic:.4f}; above 0.999 is safe). {remedy}"
         )
-        return (*notes, Note("truncation", message, warning=True))
+        return (*notes, Note("truncation", message, warning=truncation.diagnostic <= HARMFUL_DIAGNOSTIC))
 
     def _why_no_leave_one_out_here(self) -> str | None:
         return LONE_ROW if self.solver.has_lone_row or not self._leverage_complement.all() else None

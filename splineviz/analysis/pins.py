@@ -116,7 +116,7 @@ def _read_pin(plain: Any, table: Recipe) -> Pinned:
 
 def _loss(analysis: Analysis, fit: Fit) -> str:
     if linked := analysis.linked(fit):
-        return f"the {linked.model.family.name} family"
+        return f"the {linked.model.family.words} family"
     return (
         "squared errors"
         if analysis.model.can(Ability.TYPICAL_ERROR)

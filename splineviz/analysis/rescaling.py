@@ -114,5 +114,5 @@ def scale_notes(recipe: Recipe, variables: Variables) -> list[Note]:
     is_curved = any(shape in str(recipe.options.get("shape")) for shape in ("convex", "concave"))
     if is_curved and notes:
         message = "Convex or concave holds on the smoothing scale, as plotted, and perhaps not in the table's units."
-        notes.append(Note("shape_on_scale", message, warning=True))
+        notes.append(Note("shape_on_scale", message))
     return notes

@@ -18,6 +18,7 @@ from splineviz.analysis.points.predictions import notes_on_predictions, predicti
 from splineviz.analysis.table_fit import TableFit
 from splineviz.analysis.terrain import Rasters, terrain_of
 from splineviz.batch import keywords
+from splineviz.batch.advice import advice_on
 from splineviz.batch.grid import GridFile, settings_with
 from splineviz.batch.keywords import GivenKeywords
 from splineviz.batch.outputs import check_outputs, write_all
@@ -36,6 +37,7 @@ class Result:
     _reading: ReadOptions
     _inputs: tuple[Path, ...]  # the files that were read, which must not be written over
     _null_test: NullTest | None
+    _given: GivenKeywords
     notes: tuple[Note, ...]
 
     @property
@@ -54,7 +56,11 @@ class Result:
     @property
     def summary(self) -> dict[str, Any]:
         """The fit's figures and notes, as ``--json`` prints them."""
-        return summary(self._table_fit, self.notes, self._null_test)
+        figures = summary(self._table_fit, self.notes, self._null_test)
+        for note, plain in zip(self.notes, figures["notes"], strict=True):
+            advice = advice_on(note, self._table_fit, self._given)
+            plain["remedy"] = advice.as_plain() if advice else None
+        return figures
 
     def predict(self, points: Any) -> pd.DataFrame:
         """The fit at the points of a table or a file, as ``--predictions`` writes it. Each doubt is a warning."""
@@ -86,8 +92,12 @@ class Result:
         _warn_of(notes)
         return warnings_first(notes)
 
+    def _advice_in_words(self, note: Note) -> str | None:
+        advice = advice_on(note, self._table_fit, self._given)
+        return advice.in_words(self._given) if advice else None
+
     def __repr__(self) -> str:
-        return summary_text(self._table_fit, self.notes, self._null_test)
+        return summary_text(self._table_fit, self.notes, self._null_test, self._advice_in_words)
 
     def __str__(self) -> str:
         return for_any_stream(repr(self))

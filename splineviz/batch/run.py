@@ -50,7 +50,9 @@ def run(source: Any, given: GivenKeywords, progress: Progress) -> Result:
     table_fit = TableFit(analysis, fit, settings, terrain)
     test = fit.model.null_test() if "test_null" in given else None
     notes += _write(table_fit, given, points, grid, progress)
-    return Result(table_fit, rasters, reading, inputs, test, warnings_first([*table_fit.notes, *notes]))
+    return Result(
+        table_fit, rasters, reading, inputs, test, given, warnings_first([*table_fit.notes, *notes])
+    )
 
 
 def _checked_grid(given: GivenKeywords) -> GridFile | None:

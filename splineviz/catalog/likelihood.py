@@ -34,12 +34,13 @@ EXPOSURE = Role(
 FAMILY = choice_of(
     "family",
     "Family",
-    "binomial for two values or for successes, poisson for counts; quasibinomial or quasipoisson if they vary "
-    "more than those allow.",
+    "binomial for two values or for successes, poisson for counts; negative_binomial, quasipoisson or "
+    "quasibinomial if they vary more than those allow.",
     {
         "Automatic": None,
         "Binomial (0/1)": "binomial",
         "Poisson (counts)": "poisson",
+        "Negative binomial": "negative_binomial",
         "Quasibinomial": "quasibinomial",
         "Quasipoisson": "quasipoisson",
     },

@@ -47,7 +47,11 @@ def usable_rows(
         remedy = "Choose other columns, or " + ("leave the scale out." if scales else "fill in the values.")
         raise InputError(f"No row can be used: {why}. {remedy}")
     message = f"{np.count_nonzero(~keep):,} of {len(keep):,} rows left out: {why}."
-    return keep, [Note("rows_left_out", message, warning=True)] if reasons else []
+    # Gaps in a table are ordinary. Losing most of it is not, and losing only its lowest values biases the fit.
+    is_grave = bool(keep.mean() < 0.5) or any(
+        scale.refuses(dataset.frame[name].to_numpy()).any() for name, scale in scales.items() if name in names
+    )
+    return keep, [Note("rows_left_out", message, warning=is_grave)] if reasons else []
 
 
 def _faults(column: pd.Series, is_size: bool, scale: Scale | None) -> dict[str, NDArray[np.bool_]]:

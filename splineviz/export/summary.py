@@ -1,6 +1,7 @@
 """A fit's figures, for programs and for people."""
 
-from collections.abc import Sequence
+import math
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from engine.core.choice import NEED_SIGMA
@@ -34,12 +35,23 @@ def summary(table_fit: TableFit, notes: Sequence[Note], test: NullTest | None = 
     }
     if test:
         figures["null_test"] = {"statistic": test.statistic, "p_value": test.p_value}
-    figures["notes"] = [{"code": note.code, "message": note.message} for note in notes]
+    linked = analysis.linked(fit)
+    if linked and linked.count_shape is not None:
+        # JSON has no infinity.
+        figures["count_shape"] = linked.count_shape if math.isfinite(linked.count_shape) else None
+    figures["notes"] = [
+        {"code": note.code, "message": note.message, "warning": note.warning} for note in notes
+    ]
     return figures
 
 
-def summary_text(table_fit: TableFit, notes: Sequence[Note], test: NullTest | None = None) -> str:
-    """The same figures, as the command prints them."""
+def summary_text(
+    table_fit: TableFit,
+    notes: Sequence[Note],
+    test: NullTest | None = None,
+    advise: Callable[[Note], str | None] = lambda note: None,
+) -> str:
+    """Returns the same figures as the command prints them. ``advise`` says how to apply a note's remedy."""
     analysis, fit, cv_rmse = table_fit.analysis, table_fit.fit, table_fit.cv_rmse
     chosen = f"chosen by {fit.model.criterion_names[fit.criterion]}" if fit.criterion else "as given"
     of_scale = f" for {analysis.response.title}" if analysis.response.scale else ""
@@ -68,5 +80,8 @@ def summary_text(table_fit: TableFit, notes: Sequence[Note], test: NullTest | No
         fit.coefficient_names, fit.coefficients, fit.coefficient_errors, strict=True
     ):
         lines.append(f"coefficient of {name}: {slope:.6g} (standard error {error:.3g}){of_scale}")
-    lines += [f"Note: {note.message}" for note in notes]
+    for note in notes:
+        lines.append(f"{'Warning' if note.warning else 'Note'}: {note.message}")
+        if advice := advise(note):
+            lines.append(f"  {advice}")
     return "\n".join(lines)

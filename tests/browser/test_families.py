@@ -1,9 +1,14 @@
 """The controls that only the further models have."""
 
+from pathlib import Path
+
+import pandas as pd
 from playwright.sync_api import expect
 
 import splineviz as sv
 from tests import examples
+
+CASES = Path(__file__).parents[1] / "cases"
 
 
 def test_a_jump_can_be_dragged(visit):
@@ -35,3 +40,20 @@ def test_counts_take_an_exposure_and_an_additive_form(visit):
     x = air[["wind", "temp", "solar"]]
     tab.shows(sv.Generalized(x, air["ozone"], "quasipoisson", exposure=air["day"], additive=True).fit())
     expect(tab.caption("fit")).to_contain_text("edf: wind")
+
+
+def test_overdispersed_counts_are_mended_by_one_click(visit):
+    tab, cases = visit("?example=discoveries"), pd.read_csv(CASES / "epidemic.csv")[["t", "count"]]
+    tab.upload("epidemic.csv", cases.to_csv(index=False).encode())
+    tab.pick("Model", "0/1 or count spline")
+    tab.click("Use the negative binomial family")
+    model = sv.Generalized(cases["t"], cases["count"], "negative_binomial")
+    tab.shows(model.fit())
+    tab.shows(model.fit(log10_nlam=tab.drag_slider(0.6)))
+
+
+def test_a_wind_direction_is_unwrapped_by_one_click(visit):
+    tab, wind = visit("?example=mcycle"), pd.read_csv(CASES / "wind.csv")[["hour", "wind_direction"]]
+    tab.upload("wind.csv", wind.to_csv(index=False).encode())
+    tab.click("Unwrap wind_direction")
+    tab.shows(sv.ThinPlate(wind["hour"], (wind["wind_direction"] + 180) % 360).fit())

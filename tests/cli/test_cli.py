@@ -61,7 +61,7 @@ def test_only_rows_missing_a_used_column_are_left_out(capsys, tmp_path):
         capsys, "fit", str(tmp_path / "gaps.csv"), *COLORADO[2:], "--out", str(tmp_path / "out.csv")
     )
     assert (
-        printed["notes"][0]["message"]
+        next(note["message"] for note in printed["notes"] if note["code"] == "rows_left_out")
         == "2 of 213 rows left out: “temp” is missing in row 5; “lon” is missing in row 9."
     )
     kept, written = stations.drop([3, 7]), pd.read_csv(tmp_path / "out.csv")

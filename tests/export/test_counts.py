@@ -35,6 +35,9 @@ SHARES = Recipe(
     {"x": ("x", "u"), "y": ("positive",), "trials": ("tested",), "covariates": ("arm",)},
     {"additive": True, "family": "quasibinomial"},
 )
+WILD_RATES = replace(
+    RATES, columns={**RATES.columns, "y": ("wild_cases",)}, options={"family": "negative_binomial"}
+)
 
 
 def scene_of(recipe, dataset=None, view=""):
@@ -42,7 +45,7 @@ def scene_of(recipe, dataset=None, view=""):
     return compose(request, None, lambda *_: None)
 
 
-@pytest.mark.parametrize("recipe", [RATES, SHARES])
+@pytest.mark.parametrize("recipe", [RATES, SHARES, WILD_RATES])
 def test_the_script_the_saved_file_and_the_command_repeat_the_fit(recipe, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     scene = scene_of(recipe, replace(read(DATA.to_csv(index=False)), file_name="clinics.csv"))
@@ -52,17 +55,17 @@ def test_the_script_the_saved_file_and_the_command_repeat_the_fit(recipe, tmp_pa
     assert_close(run(python_script(TableFit(analysis, fit), recipe)).fitted, fit.fitted, 1e-9)
     assert reopen(save(Saved(recipe, analysis.dataset), analysis.dataset), "saved.json").recipe == recipe
     flags = [word for role, names in recipe.columns.items() for word in (f"--{role}", *names)]
-    flags += ["--additive", "--family", "quasibinomial"] * bool(recipe.options)
+    for name, value in recipe.options.items():
+        flags += [f"--{name}"] if value is True else [f"--{name}", value]
     assert main(["fit", "clinics.csv", "--model", "generalized", *flags, "--json"]) == 0
     printed = json.loads(capsys.readouterr().out.splitlines()[-1])["coefficients"]["arm: drug"]
     assert printed == pytest.approx({"estimate": fit.coefficients[-1], "se": fit.coefficient_errors[-1]})
 
 
-def test_a_link_keeps_the_roles_and_options():
+@pytest.mark.parametrize("family", ["quasipoisson", "negative_binomial"])
+def test_a_link_keeps_the_roles_and_options(family):
     columns = {"x": ("wind", "temp"), "y": ("ozone",), "exposure": ("day",), "covariates": ("solar",)}
-    recipe = Recipe(
-        "generalized", columns, {"additive": True, "family": "quasipoisson"}, example="airquality"
-    )
+    recipe = Recipe("generalized", columns, {"additive": True, "family": family}, example="airquality")
     saved, faults = opening(None, dict(parse_qsl(to_link(Saved(recipe, None)).lstrip("?"))))
     assert (saved.recipe, faults) == (recipe, [])
 

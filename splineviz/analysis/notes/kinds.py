@@ -56,6 +56,12 @@ KINDS = (
         WARNING,
         "A raster hardly follows its column at the stations, or is of another size",
     ),
+    NoteKind(
+        "wrapped_response",
+        WARNING,
+        "The response is [an angle or a time of day](rows.md#angles-and-times-of-day) that wraps round",
+        remedies.unwrap_the_response,
+    ),
     NoteKind("duplicate_rows", WARNING, "Many rows are exact copies of others", remedies.keep_one_of_each),
     NoteKind(
         "spread_suits_log",
@@ -106,12 +112,17 @@ KINDS = (
         remedies.fit_additive_form,
     ),
     NoteKind(
-        "overdispersion", WARNING, "Counts vary far more than their family allows", remedies.use_quasi_family
+        "overdispersion",
+        WARNING,
+        "Counts [vary far more](families.md#overdispersion) than their family allows, or a "
+        "quasipoisson fit's variance grows faster than its mean",
+        remedies.use_wider_family,
     ),
     NoteKind(
         "uneven_sites",
-        WARNING,
-        "A predictor's values crowd at its low end, and a log scale would spread them out",
+        EITHER,
+        "A predictor's values crowd at its low end, and a log scale would spread them out. It is a warning "
+        "unless they are a dilution series of under two decades",
         remedies.log_the_predictor,
     ),
     NoteKind(
@@ -134,16 +145,18 @@ KINDS = (
         "twice that beside a station",
     ),
     # The choice of λ, or the computation, is in doubt.
-    NoteKind("truth_unused", WARNING, "The scale cannot take all of the truth column, which is then ignored"),
+    NoteKind("truth_unused", REMARK, "The scale cannot take all of the truth column, which is then ignored"),
     NoteKind(
         "shape_on_scale",
-        WARNING,
+        REMARK,
         "A convex or concave shape holds on the smoothing scale, and perhaps not in the table's units",
     ),
     NoteKind("percent", EITHER, "A column is in percent. It is a warning if only some cells have the sign"),
-    NoteKind("upper_limit", WARNING, "The criterion chose λ → ∞"),
     NoteKind(
-        "no_corner", WARNING, "The [L-curve](views.md#the-l-curve) has no corner, so GCV chose λ instead"
+        "upper_limit", REMARK, "The criterion chose λ → ∞: the data ask for no more than a line or a plane"
+    ),
+    NoteKind(
+        "no_corner", REMARK, "The [L-curve](views.md#the-l-curve) has no corner, so GCV chose λ instead"
     ),
     NoteKind(
         "weak_corner",
@@ -157,7 +170,13 @@ KINDS = (
         " correlated. On over 6,000 rows, V must differ by 2% as well",
         remedies.use_other_criterion,
     ),
-    NoteKind("truncation", WARNING, "The truncation diagnostic is 0.999 or less", remedies.stop_truncating),
+    NoteKind(
+        "truncation",
+        EITHER,
+        "The [truncation diagnostic](models.md#truncation) is 0.999 or less. It is a warning at 0.9 "
+        "or less. Counts and 0/1 data have [their own limit](families.md#limits)",
+        remedies.stop_truncating,
+    ),
     NoteKind(
         "few_knots",
         WARNING,
@@ -204,8 +223,9 @@ KINDS = (
     NoteKind("misshapen_rows", WARNING, "Some rows have the wrong number of cells, and are left out"),
     NoteKind(
         "rows_left_out",
-        WARNING,
-        "Some rows have a missing value, a weight of zero, or a value that their scale cannot take",
+        EITHER,
+        "Some rows have a missing value, a weight of zero, or a value that their scale cannot take. It is a "
+        "warning in the last case, or if most rows are lost",
     ),
     # These say how the table was read and prepared.
     NoteKind("baseline", REMARK, "It names the value of a text covariate from which the others differ"),
@@ -247,6 +267,7 @@ KINDS = (
     NoteKind("place_searched", REMARK, "A break's place was found from the data"),
     NoteKind("correlation", REMARK, "It gives the AR(1) correlation used"),
     NoteKind("other_correlation", REMARK, "Another correlation, with another curve, is about as likely"),
+    NoteKind("count_shape", REMARK, "It gives the negative binomial's shape"),
     NoteKind("coded", REMARK, "It says which of two labels counts as 1"),
     NoteKind("mean_removed", REMARK, "It says how the covariance model centred the values"),
     # These are about rasters, grids and predictions.

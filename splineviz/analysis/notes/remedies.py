@@ -6,6 +6,8 @@ from typing import Any, cast
 from engine.core.abilities import Ability
 from engine.core.errors import Note
 from engine.core.fit import Fit
+from engine.core.wrapped_response import unwrapped
+from engine.likelihood.families import FAMILIES
 from engine.multigrid.fit import MultigridFit
 from engine.scales.scale import SCALES
 from splineviz.analysis import recipe_changes
@@ -79,13 +81,24 @@ def use_multigrid_solver(noted: NotedFit) -> Remedy | None:
     return _setting(noted, "Use the multigrid solver", SOLVER, SOLVER.default)
 
 
-def use_quasi_family(noted: NotedFit) -> Remedy | None:
-    """Use the quasi family."""
-    linked = noted.analysis.linked(noted.fit)
-    if linked is None:
+def use_wider_family(noted: NotedFit) -> Remedy | None:
+    """Use the negative binomial or the quasibinomial family."""
+    family = FAMILIES[noted.note.figures["family"]]
+    return _setting(noted, f"Use the {family.words} family", FAMILY, family.name)
+
+
+def unwrap_the_response(noted: NotedFit) -> Remedy | None:
+    """Unwrap it, by editing up to 1,000 values."""
+    model, name = noted.fit.model, noted.analysis.response.name
+    values = unwrapped(model.data.x.values, model.y, noted.note.figures["turn"])
+    if values is None or name not in noted.analysis.dataset.names_of(["number"]):
         return None
-    family = f"quasi{linked.model.family.name}"
-    return _setting(noted, f"Use the {family} family", FAMILY, family)
+    moved = values != model.y
+    if not 0 < moved.sum() <= MAX_EDITS - len(noted.recipe.row_edits):
+        return None
+    numbers = noted.analysis.rows.row_numbers[moved].tolist()
+    edits = [RowEdit(row, {name: value}) for row, value in zip(numbers, values[moved].tolist(), strict=True)]
+    return Remedy(f"Unwrap {name}", replace(noted.recipe, row_edits=(*noted.recipe.row_edits, *edits)))
 
 
 def fit_additive_form(noted: NotedFit) -> Remedy | None:

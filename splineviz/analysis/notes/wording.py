@@ -103,6 +103,7 @@ _REWORDINGS: dict[str, Callable[[Analysis, Note], Note | None]] = {
     "place_searched": _place_of_break,
     "spread_suits_log": _unless_rescaled,
     "spread_suits_sqrt": _unless_rescaled,
+    "wrapped_response": _unless_rescaled,
     "uneven_sites": _if_loggable,
     "unequal_ranges": _unless_projected_map,
 }

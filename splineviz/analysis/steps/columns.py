@@ -29,7 +29,7 @@ def put_on_scales(preparation: Preparation) -> None:
             # This is the truth, which should not decide which rows are fitted.
             words = scales[refused[0]].words
             message = f"“{refused[0]}” is not used as the truth: a {words} scale cannot take all its values."
-            preparation.notes.append(Note("truth_unused", message, warning=True, column=refused[0]))
+            preparation.notes.append(Note("truth_unused", message, column=refused[0]))
             del preparation.variables[role.name]
         else:
             preparation.variables[role.name] = tuple(

@@ -23,7 +23,7 @@ def test_lynx_reaches_its_optimum_and_is_overdispersed():
     model = sv.Generalized(LYNX["t"], LYNX["y"], "poisson")
     check(model.fit(), edf=(109.9684, 1e-3), deviance=(5.968065, 1e-3))
     assert not any(model.fit(criterion).limit for criterion in model.criteria)
-    assert "quasipoisson" in notes_of(model.fit())["overdispersion"]
+    assert "negative binomial" in notes_of(model.fit())["overdispersion"]
     quasi = sv.Generalized(LYNX["t"], LYNX["y"], "quasipoisson").fit()
     check(quasi, edf=(98.15968, 1e-3), deviance=(99.45584, 1e-3), dispersion=(6.157385, 1e-4))
     assert "overdispersion" not in notes_of(quasi)
