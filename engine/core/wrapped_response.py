@@ -62,8 +62,10 @@ def wrap_notes(x: Array, y: Array, name: str) -> tuple[Note, ...]:
     if circle is None or len(y) < FEWEST_ROWS or not _wraps(circle, x, y):
         return ()
     turn, cut = f"{circle.turn:.4g}", _cut(y, circle.turn)
-    if cut is not None:
+    if cut is not None and np.mean(y < cut) < 0.5:
         remedy = f"Unwrap it: add {turn} to every value below {cut:.3g}."
+    elif cut is not None:
+        remedy = f"Unwrap it: take {turn} from every value above {cut:.3g}."
     elif x.shape[1] == 1:
         remedy = (
             f"Unwrap it, by adding multiples of {turn} until it has no jumps, or fit its sine and its cosine."
@@ -80,7 +82,7 @@ def wrap_notes(x: Array, y: Array, name: str) -> tuple[Note, ...]:
 def unwrapped(x: Array, y: Array, turn: float) -> Array | None:
     """Adds whole turns to as few values as will leave no jumps. A surface that goes right round has no such form."""
     if (cut := _cut(y, turn)) is not None:
-        turns = 1.0 * (y < cut)
+        turns = np.where(y < cut, 0.0, -1.0)
     elif x.shape[1] == 1:
         order = np.argsort(x[:, 0], kind="stable")
         angles = 2 * np.pi * y[order] / turn
@@ -91,7 +93,8 @@ def unwrapped(x: Array, y: Array, turn: float) -> Array | None:
     else:
         return None
     distinct, counts = np.unique(turns, return_counts=True)
-    return y + turn * (turns - distinct[counts.argmax()])
+    commonest = distinct[counts == counts.max()].max()
+    return y + turn * (turns - commonest)
 
 
 def _wraps(circle: Circle, x: Array, y: Array) -> bool:

@@ -89,7 +89,11 @@ def test_a_wind_direction_wraps_round_and_can_be_unwrapped():
     assert gravities(sv.analyse(wind, x="hour", y="wind_direction")) == {"wrapped_response": True}
     fit = remedied(wind, ["hour"], "wind_direction", "wrapped_response")
     assert np.abs((fit.fitted - wind["truth"] + 180) % 360 - 180).max() < 8
-    assert not any(gravities(fit).values())
+    assert not any(gravities(fit).values()) and fit.model.y.min() < 0
+    assert (
+        "take 360 from every value above"
+        in sv.ThinPlate(wind["hour"], wind["wind_direction"]).fit().notes[0].message
+    )
 
 
 @pytest.mark.parametrize("turn", [360, 2 * np.pi, 24])

@@ -57,3 +57,5 @@ def test_a_wind_direction_is_unwrapped_by_one_click(visit):
     tab.upload("wind.csv", wind.to_csv(index=False).encode())
     tab.click("Unwrap wind_direction")
     tab.shows(sv.ThinPlate(wind["hour"], (wind["wind_direction"] + 180) % 360).fit())
+    # V has fallen from about 15,000 to 70, and its axis must follow.
+    tab.until("criterion", "plot => plot.chart.y.range[1] < 300")

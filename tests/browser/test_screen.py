@@ -59,12 +59,12 @@ def test_the_gravest_warning_comes_first_whole_and_with_its_remedy(visit):
     tab, stations = visit(), examples.table("colorado")[["lat", "elevation", "temp"]]
     tab.upload(
         "gaps.csv",
-        stations.assign(temp=stations["temp"].mask(stations.index < 3)).to_csv(index=False).encode(),
+        stations.assign(temp=stations["temp"].mask(stations.index < 110)).to_csv(index=False).encode(),
     )
     tab.click("Looks right")
     warnings = tab.page.locator(".warnings li")
     expect(warnings.first).to_contain_text("so the fit can hardly bend along “lat”. If their units differ")
-    expect(warnings.last).to_contain_text("3 of 213 rows left out")
+    expect(warnings.last).to_contain_text("110 of 213 rows left out")
     assert warnings.first.locator("span").evaluate("text => text.scrollWidth <= text.clientWidth")
     warnings.first.get_by_role("button", name="Scale the predictors by their range").click()
     expect(tab.page.locator(".warnings")).not_to_contain_text("hardly bend")

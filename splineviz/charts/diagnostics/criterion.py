@@ -16,6 +16,9 @@ from splineviz.wording.numbers import number
 # The view reaches this multiple of the minima, or less, so that their dips stay visible.
 HEIGHT_RATIO = 2.5
 
+# An edit may shrink the criterion so far that the earlier axis would give its curve only this share of the height.
+FLATTENED = 0.05
+
 
 def lambda_axis(grid: Array) -> Axis:
     return Axis("← rougher     log₁₀(nλ)     smoother →", padded(grid, share=0.015))
@@ -66,7 +69,10 @@ class CriterionChart(View):
         self._ends = grid[0], grid[-1]
         series = self.series()
         self.x = lambda_axis(grid)
-        self.y = context.steady("y", self.height_axis(series), [each.dips[0] for each in series])
+        own_axis = self.height_axis(series)
+        self.y = context.steady("y", own_axis, [each.dips[0] for each in series])
+        if not context.zoom and np.ptp(own_axis.range) < FLATTENED * np.ptp(self.y.range):
+            self.y, context.landmarks["y"] = own_axis, own_axis.range
         self.layers = [
             *self._guide_lines(),
             *(layer for index, each in enumerate(series) for layer in self.series_layers(index, each)),
