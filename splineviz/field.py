@@ -24,6 +24,7 @@ class Field:
     step: float | None = None
     parse: Callable[[str], Any] = float
     rare: bool = False  # its control is under "More options"
+    has_several_words: bool = False  # its flag takes each of its choices as a word of its own
     live: bool = False  # cheap enough to follow a drag
     help_for_dates: str = ""  # set for a length along the predictor, which dates count in days
     units_of: str = (
@@ -43,6 +44,8 @@ class Field:
         # The command's help is made of fields, and must not wait for numpy.
         from engine.core.inputs import as_number
 
+        if self.has_several_words and isinstance(value, str):
+            value = [value]
         self._check_choice(value)
         if self.kind == "number":
             return None if value is None else as_number(value, f"“{self.label}”")

@@ -15,6 +15,7 @@ from engine.core.arrays import Array, Indices, read_only
 from engine.core.errors import InputError, Progress, no_progress, share_of
 from engine.core.inputs import as_columns, named_like
 from engine.core.lazy import cached_property
+from engine.core.noise.arguments import Kinds, Periods
 from engine.core.training_data import TrainingData
 from engine.splines.dense_thin_plate import DenseThinPlate
 
@@ -98,9 +99,13 @@ class Posterior(ConstrainedModel[PosteriorFit]):
         scale: str = "range",
         constraint_points: ArrayLike | None = None,
         priors: Priors = None,
+        noise: Kinds = None,
+        subject: ArrayLike | None = None,
+        season: Periods = None,
         truth: ArrayLike | None = None,
         progress: Progress | None = None,
     ) -> None:
+        self._refuse_noise(noise=noise, subject=subject, season=season)
         progress = progress or no_progress
         rows, predictors = as_columns(x, "x").values.shape
         self.classes, self.codes = read_labels(labels, rows)

@@ -13,6 +13,7 @@ from engine.constrained.requirements import Requirement, read_requirements
 from engine.core.derivatives import Derivative, derivative_name, why_spline_has_none
 from engine.core.errors import InputError, Note, Progress, no_progress, share_of
 from engine.core.inputs import as_columns
+from engine.core.noise.arguments import Kinds, Periods
 from engine.splines.dense_thin_plate import DenseThinPlate
 from engine.splines.kernels.thin_plate import checked_order
 
@@ -42,9 +43,13 @@ class Constrained(ConstrainedModel[ConstrainedFit]):
         order: int | None = None,
         weights: ArrayLike | None = None,
         scale: str = "none",
+        noise: Kinds = None,
+        subject: ArrayLike | None = None,
+        season: Periods = None,
         truth: ArrayLike | None = None,
         progress: Progress | None = None,
     ) -> None:
+        self._refuse_noise(noise=noise, subject=subject, season=season)
         progress = progress or no_progress
         wanted = read_requirements(lower, upper, shape)
         order = self._order_for(

@@ -52,7 +52,7 @@ class Problem:
         """Returns the functionals applied to the smoother's own basis."""
         kernel = functionals.of_kernel(self._sites, self.smoother.order)
         free = functionals.of_polynomials(self.smoother.polynomials)
-        return Functionals(free, self.smoother.to_row_space(kernel, self.form.rows))
+        return Functionals(free, self.form.rows.from_sites(kernel))
 
     def prepare(self, constraints: Constraints) -> Prepared:
         form, basis = self.form, self.basis(constraints.functionals)

@@ -43,6 +43,12 @@ class Ability(Enum):
     TERM_EDF = "edf for each term"
     BREAK = "jump or kink"
     CORRELATION = "correlation between errors"
+    OUTLIER_WEIGHTS = "down-weighting of outliers"
+    CHANGING_NOISE = "option for noise of changing spread"
+    CORRELATED_NOISE = "option for correlated noise"
+    SUBJECTS = "offsets for subjects"
+    SUBJECT_SD = "subjects' sd"
+    SEASON = "season"
     SIGNAL = "signal behind a blur"
     COVARIANCE = "covariance of repeated measures"
 
@@ -51,6 +57,11 @@ class Ability(Enum):
 Lacks = Mapping[Ability, str]
 
 _NO_RIDGE_FORM = "it is not solved by one decomposition of a linear problem."
+_PLAIN_NOISE_ONLY = (
+    "its noise is taken to be independent and of the size that it assumes. Use a thin plate spline."
+)
+# A model that can be solved again with any weights can have both of these.
+NOISE_BY_WEIGHTS = (Ability.OUTLIER_WEIGHTS, Ability.CHANGING_NOISE)
 USUAL_LACKS: Lacks = {
     Ability.POSTERIOR_DRAWS: "use its standard errors, if it has them.",
     Ability.LEAVE_ONE_OUT: "it is not linear in the response, so each row would need a fit of its own.",
@@ -75,7 +86,11 @@ USUAL_LACKS: Lacks = {
     Ability.TERMS: "only Anova, and Generalized with additive=True, are sums of terms.",
     Ability.TERM_EDF: "only Generalized with additive=True reports it.",
     Ability.BREAK: "only Jump has one.",
-    Ability.CORRELATION: "only Series has one.",
+    Ability.CORRELATION: "only Series, and a curve with correlated noise, have one.",
+    **dict.fromkeys([*NOISE_BY_WEIGHTS, Ability.SUBJECTS], _PLAIN_NOISE_ONLY),
+    Ability.CORRELATED_NOISE: "only a thin plate or partial spline in one predictor can have it.",
+    Ability.SEASON: "only a thin plate or partial spline in one predictor, or a series, can have one.",
+    Ability.SUBJECT_SD: "it was given no subject.",
     Ability.SIGNAL: "only Deconvolution recovers one.",
     Ability.COVARIANCE: "only Covariance estimates one.",
 }
@@ -91,6 +106,7 @@ MODEL_MEMBERS = {
 }
 FIT_MEMBERS = {
     "roughness": Ability.ROUGHNESS,
+    "subject_sd": Ability.SUBJECT_SD,
     "intercept": Ability.INTERCEPT,
     "spline": Ability.SPLINE_COEFFICIENTS,
     "active_points": Ability.CONSTRAINTS,
@@ -125,6 +141,7 @@ CRITERION_NEEDS = {
 }
 
 LONE_ROW = "one row alone determines a part of it, so the others cannot predict that row."
+LONE_SUBJECT = "one subject alone determines a part of it, so the others cannot predict that subject."
 NO_OCV = (
     "Leave-one-out is undefined here: one row alone determines an unpenalised term, so the others cannot predict "
     "it. Choose GCV or GML."

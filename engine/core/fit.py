@@ -1,6 +1,7 @@
 """A model's answer at one λ."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
@@ -15,6 +16,7 @@ from engine.core.errors import EVALUATING, InputError, MissingMemberError, Note,
 from engine.core.growing_spread import spread_notes, spread_power
 from engine.core.inputs import as_number
 from engine.core.lazy import cached_property
+from engine.core.noise.remarks import noise_remarks
 from engine.core.printing import LIMITS, MAX_SLOPES, for_any_stream, heading, warning_lines
 from engine.core.search import Limit
 from engine.core.truncation import Truncation
@@ -166,6 +168,37 @@ class Fit(ABC):
         self.require(Ability.STANDARD_ERRORS)
         return self.model.probe(x, covariates).standard_error(self)
 
+    def trend(self, x: ArrayLike, covariates: ArrayLike | None = None) -> Array:
+        """Returns the fit without its season. Any covariates that are not given are held at their means."""
+        return self._without_season().predict(x, self.model.or_means(covariates))
+
+    def trend_error(self, x: ArrayLike, covariates: ArrayLike | None = None) -> Array:
+        """Returns the posterior standard deviation of the trend."""
+        return self._without_season().standard_error(x, self.model.or_means(covariates))
+
+    @property
+    def season_coefficients(self) -> Array:
+        """Returns the size of each of the season's waves."""
+        return np.empty(0)
+
+    @property
+    def noise_weights(self) -> Array:
+        """Returns the factor on each row's weight that was learnt of its outliers and its spread. Most are near 1."""
+        return self.model.noise.reweighted(np.ones(self.n))
+
+    def noise_sd(self, x: ArrayLike, covariates: ArrayLike | None = None) -> Array:
+        """Returns the standard deviation of the noise at new points of weight 1, without any subject's offset."""
+        self.require(Ability.NEW_OBSERVATION_INTERVAL)
+        return self.sigma * self.model.relative_noise(x, covariates)
+
+    @property
+    def subject_sd(self) -> float:
+        """Returns the standard deviation of the subjects' offsets."""
+        subjects = self.model.noise.subjects
+        if subjects is None:
+            raise AttributeError("subject_sd")  # ``__getattr__`` then gives the reason.
+        return self.sigma * float(np.sqrt(subjects.ratio or 0.0))
+
     def at_points(
         self, x: Any, covariates: Any, with_errors: bool, progress: Progress
     ) -> tuple[Array, Array | None]:
@@ -181,7 +214,7 @@ class Fit(ABC):
 
     def derivative(self, x: ArrayLike, order: int = 1, axis: int = 0) -> Array:
         """Returns the derivative of ``predict`` along the predictor ``axis``, in the data's units, with
-        covariates held.
+        covariates held. With a season, it is the derivative of the trend.
         """
         return self.model.derivative_probe(x, order, axis, once=True).mean(self)
 
@@ -228,7 +261,7 @@ class Fit(ABC):
     @property
     def gcv(self) -> float:
         """Returns V = n RSS/(n − edf)²."""
-        return self.n * (self.rss / self._residual_df) / self._residual_df
+        return self.model.counted_rows * (self.rss / self._residual_df) / self._residual_df
 
     @property
     def sigma(self) -> float:
@@ -237,10 +270,13 @@ class Fit(ABC):
 
     @cached_property
     def studentized_residuals(self) -> Array:
-        """Returns √w_i (y_i − f_i)/(σ̂ √(1 − a_ii)); zero for a row that is fitted exactly at every λ."""
+        """Returns √w_i (y_i − f_i)/(σ̂ √(1 − a_ii)); zero for a row that is set aside, or always fitted exactly.
+
+        With subjects or correlated noise, the residuals and leverages are those of the whitened rows.
+        """
         self.require(Ability.STUDENTIZED_RESIDUALS)
-        spread = self.sigma * np.sqrt(self._leverage_complement / self.model.weights)
-        return read_only(np.divide(self.residuals, spread, out=np.zeros(self.n), where=spread > 0))
+        spread = self.sigma * np.sqrt(self._leverage_complement)
+        return read_only(np.divide(self._whitened_residuals, spread, out=np.zeros(self.n), where=spread > 0))
 
     @cached_property
     def influence(self) -> Array:
@@ -256,12 +292,15 @@ class Fit(ABC):
 
     @property
     def cv_rmse(self) -> float:
-        """Returns the plain root mean square of the leave-one-out errors, whatever the weights."""
-        return float(np.sqrt(np.mean(self.cv_residuals**2)))
+        """Returns the root mean square of the leave-one-out errors. Only the weights of outliers count in it."""
+        return float(np.sqrt(np.average(self.cv_residuals**2, weights=self.model.noise.outlier_weights)))
 
     @property
     def outliers(self) -> Indices:
-        """Returns the positions of the rows that the note ``outliers`` names, worst first."""
+        """Returns the positions of the rows that the note ``outliers`` names, worst first.
+
+        If outliers are down-weighted, they are the rows that keep under half of their weight.
+        """
         self.require(Ability.OUTLIERS)
         return self.model.outliers.rows.copy()
 
@@ -275,15 +314,19 @@ class Fit(ABC):
         """Returns the lower and upper Bayesian limits for the mean at new points, or for a new observation of
         weight 1.
         """
-        half_width = self.interval_half_width(self.standard_error(x, covariates), level, new_observation)
+        errors = self.standard_error(x, covariates)
+        scatter = self.model.relative_scatter(x, covariates) if new_observation else 1.0
+        half_width = self.interval_half_width(errors, level, new_observation, scatter)
         mean = self.predict(x, covariates)
         return mean - half_width, mean + half_width
 
-    def interval_half_width(self, errors: Array, level: float, new_observation: bool) -> Array:
-        """Returns half the width of the interval, from the mean's standard errors."""
+    def interval_half_width(
+        self, errors: Array, level: float, new_observation: bool, scatter: Array | float = 1.0
+    ) -> Array:
+        """Returns half the width of the interval, from the mean's standard errors and the ``relative_scatter``."""
         if new_observation:
             self.require(Ability.NEW_OBSERVATION_INTERVAL)
-            errors = np.hypot(errors, self.sigma)
+            errors = np.hypot(errors, self.sigma * scatter)
         return normal_multiple(level) * errors
 
     @cached_property
@@ -300,9 +343,10 @@ class Fit(ABC):
                 *model.unit_notes,
                 *self._choice_notes,
                 *copy_notes(model.copies),
-                *model.outliers.notes,
+                *(model.outliers.notes if model.noise.outlier_weights is None else ()),
                 *self._own_notes(),
                 *model.notes,
+                *noise_remarks(self),
                 *self._spread_notes(),
                 *model.spacing_notes,
             ]
@@ -314,6 +358,15 @@ class Fit(ABC):
 
     def leverage_at(self, rows: Indices) -> Array:
         return self.leverage[rows]
+
+    @property
+    def own_residuals(self) -> Array:
+        """Returns the residuals less each subject's offset, if there are subjects."""
+        return self.residuals
+
+    def own_room_at(self, rows: Indices) -> Array:
+        """Returns the variance of those residuals, in units of σ²/w. Without subjects it is 1 − the leverage."""
+        return 1 - self.leverage_at(rows)
 
     def studentized_at(self, rows: Indices) -> Array:
         return self.studentized_residuals[rows]
@@ -334,8 +387,40 @@ class Fit(ABC):
 
     def _studentized_without_the_rest(self, rows: Indices) -> Array:
         """Serves a fit that may have millions of rows, and can answer for a few."""
-        spread = self.sigma * np.sqrt((1 - self.leverage_at(rows)) / self.model.weights[rows])
-        return np.divide(self.residuals_at(rows), spread, out=np.zeros(len(rows)), where=spread > 0)
+        weighted = np.sqrt(self.model.weights[rows]) * self.residuals_at(rows)
+        spread = self.sigma * np.sqrt(1 - self.leverage_at(rows))
+        return np.divide(weighted, spread, out=np.zeros(len(rows)), where=spread > 0)
+
+    def _prediction_errors(self, rows: Indices) -> Array:
+        """Returns the residuals of rows that are set aside, which are predicted like new points."""
+        data = self.solver.data
+        covariates = data.covariates.values[rows] if data.covariates else None
+        return self.solver.y[rows] - self.predict(data.x.values[rows], covariates)
+
+    def _with_rows_set_aside(self, of_counted: Array) -> Array:
+        """Returns every row's residual, from those of the counted rows."""
+        noise = self.solver.noise
+        elsewhere = self._prediction_errors(noise.set_aside) if len(noise.set_aside) else 0.0
+        return read_only(noise.of_every_row(of_counted, elsewhere))
+
+    def _at_rows(
+        self,
+        rows: Indices,
+        of_counted: Callable[[Indices], Array],
+        of_set_aside: Callable[[Indices], Array] | None = None,
+    ) -> Array:
+        """``of_counted`` takes positions among the counted rows. A row that is set aside gets 0 by default."""
+        if not len(self.solver.noise.set_aside):
+            return of_counted(rows)
+        positions, values = self.solver.noise.among_counted(rows), np.zeros(len(rows))
+        is_counted = positions >= 0
+        values[is_counted] = of_counted(positions[is_counted])
+        if of_set_aside and not is_counted.all():
+            values[~is_counted] = of_set_aside(rows[~is_counted])
+        return values
+
+    def _without_season(self) -> Self:
+        return self._variant(solver=self.solver.without_season()) if self.model.season else self
 
     def _variant(self, **changes: Any) -> Self:
         """Returns a fit at the same λ, chosen the same way, with some members set otherwise."""
@@ -384,7 +469,11 @@ class Fit(ABC):
 
     @property
     def _residual_df(self) -> float:
-        return self.n - self.edf
+        return self.model.counted_rows - self.edf
+
+    @property
+    def _whitened_residuals(self) -> Array:
+        return np.sqrt(self.model.weights) * self.residuals
 
     @property
     def _leverage_complement(self) -> Array:

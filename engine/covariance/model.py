@@ -11,6 +11,7 @@ from engine.core.abilities import Ability, no_slopes, revised
 from engine.core.arrays import Array, read_only
 from engine.core.errors import InputError, Note, Progress, no_progress
 from engine.core.inputs import Columns, as_choice, as_floats, as_weights, named_like
+from engine.core.noise.arguments import Kinds, Periods
 from engine.core.training_data import TrainingData
 from engine.covariance.records import Records
 from engine.covariance.variances import VarianceSmoother
@@ -18,6 +19,7 @@ from engine.linear.decomposition import Functionals, decompose_design
 from engine.linear.fit import LinearFit
 from engine.linear.model import LinearModel
 from engine.linear.null_space import NullSpace, first_dependent
+from engine.linear.row_space import RowSpace
 from engine.linear.several_parameters import Terms, choose_thetas
 from engine.linear.tuned_model import TunedModel
 from engine.splines.kernels import thin_plate
@@ -100,7 +102,10 @@ class Covariance(TunedModel[CovarianceFit]):
         variances: Callable[[Array], ArrayLike] | None = None,
         tuning: str = "gml",
         progress: Progress | None = None,
+        noise: Kinds = None,
+        season: Periods = None,
     ) -> None:
+        self._refuse_noise(noise=noise, season=season)
         self._is_anova = as_choice(variant, "The variant", ("thin_plate", "anova")) == "anova"
         self.smoothest = "a φ that is linear in the lag and the midpoint"
         self.records = records = Records(subject, time, y, group, centre)
@@ -193,6 +198,9 @@ class Covariance(TunedModel[CovarianceFit]):
         self._basis = unit_penalty_basis(self._kernel(pairs), self._null_basis(pairs))
         self._set_form(
             decompose_design(
-                self.weights, self._free, self.records.design @ self.evaluation(pairs).penalised, 0.0
+                RowSpace(self.weights),
+                self._free,
+                self.records.design @ self.evaluation(pairs).penalised,
+                0.0,
             )
         )

@@ -13,6 +13,7 @@ from engine.core.inputs import Columns
 from engine.likelihood.design import Design
 from engine.likelihood.smooth import Smooth
 from engine.linear.decomposition import Decomposition, decompose_design
+from engine.linear.row_space import RowSpace
 from engine.splines.covariates import Covariates
 from engine.splines.dense_thin_plate import DenseThinPlate
 from engine.splines.kernels.thin_plate import checked_order
@@ -73,7 +74,9 @@ class Basis:
         design, forms = self.design, [smooth.form for smooth in self.smooths]
         free, penalised = np.hsplit(design.at_sites, [design.at_sites.shape[1] - sum(self.ranks)])
         scaled = penalised * np.sqrt(np.repeat(thetas, self.ranks))
-        form = decompose_design(np.ones(len(design.index)), free[design.index], scaled[design.index], 0.0)
+        form = decompose_design(
+            RowSpace(np.ones(len(design.index))), free[design.index], scaled[design.index], 0.0
+        )
         left_out = sum(each.full_rank - each.rank for each in forms)
         return replace(
             form,

@@ -15,6 +15,7 @@ from engine.core.derivatives import Derivative, DerivativeProbe, derivative_name
 from engine.core.errors import InputError, Note, Progress, no_progress, share_of
 from engine.core.inputs import DIVISOR_CHOICES, as_choice, as_columns, named_like
 from engine.core.model import Curve, Model
+from engine.core.noise.arguments import Kinds, Periods
 from engine.core.search import Minimum, grid_minima
 from engine.core.spread import check_spread
 from engine.core.training_data import TrainingData
@@ -80,9 +81,13 @@ class Generalized(Model[GeneralizedFit]):
         additive: bool = False,
         order: int | None = None,
         scale: str = "none",
+        noise: Kinds = None,
+        subject: ArrayLike | None = None,
+        season: Periods = None,
         truth: ArrayLike | None = None,
         progress: Progress | None = None,
     ) -> None:
+        self._refuse_noise(noise=noise, subject=subject, season=season)
         progress = progress or no_progress
         self.x, self.is_additive = as_columns(x, "x"), bool(additive)
         self.n = len(self.x.values)

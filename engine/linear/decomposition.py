@@ -18,6 +18,7 @@ from engine.core.truncation import Truncation
 from engine.linear.filters import FilterBasis
 from engine.linear.null_space import NullSpace
 from engine.linear.row_space import RowSpace
+from engine.linear.subject_rows import SubjectHat, SubjectRows
 from engine.linear.truncated_svd import rank_within, truncated_svd
 
 
@@ -74,14 +75,29 @@ class Decomposition:
         """Returns the basis at some new points, which depends on the design alone."""
         return {}
 
+    @cached_property
+    def by_subject(self) -> SubjectHat | None:
+        """Returns the hat matrix of rows that share their subject's offset, or None if the rows are independent."""
+        if not isinstance(self.rows, SubjectRows):
+            return None
+        return SubjectHat(self.rows, np.hstack([self.null_space.basis, self.vectors]), self.null_space.size)
+
+    def kept(self, nlam: float) -> Array:
+        """Returns the share of each direction that the fit keeps."""
+        return self.eigenvalues / (self.eigenvalues + nlam)
+
     def leverage(self, nlam: float) -> Array:
         """Returns the hat diagonal."""
-        kept = self.eigenvalues / (self.eigenvalues + nlam)
+        kept = self.kept(nlam)
+        if self.by_subject:
+            return np.clip(self.by_subject.whitened_leverage(kept, np.arange(self.rows.n)), 0, 1)
         penalised = self._diagonal(self.filters.kept(nlam), kept)
         return np.clip(self._null_leverage + penalised, 0, 1)
 
     def leverage_complement(self, nlam: float) -> Array:
         """Returns 1 − the hat diagonal, without the cancellation that ruins it near interpolation."""
+        if self.by_subject:
+            return 1 - self.leverage(nlam)
         removed = nlam / (self.eigenvalues + nlam)
         return self.unreachable + np.maximum(self._diagonal(self.filters.removed(nlam), removed), 0)
 
@@ -196,12 +212,11 @@ class KernelDecomposition(Decomposition):
         return self.rounding * (10 * row_squares(null_part) + 2 / np.mean(self.rows.site_root_weights**2))
 
 
-def decompose_design(weights: Array, free: Array, penalised: Array, tolerance: float) -> Decomposition:
+def decompose_design(rows: RowSpace, free: Array, penalised: Array, tolerance: float) -> Decomposition:
     """Decomposes y ≈ ``free``·d + ``penalised``·c with the penalty ‖c‖². It overwrites ``penalised``."""
     announce_decomposition(*penalised.shape)
-    rows = RowSpace(weights)
-    null_space = NullSpace(rows.root_weights[:, None] * free)
-    penalised *= rows.root_weights[:, None]
+    null_space = NullSpace(rows.whiten(free))
+    rows.whiten_in_place(penalised)
     size = float(np.linalg.norm(penalised))
     cross = null_space.basis.T @ penalised
     for block in blocks(*penalised.shape):
@@ -231,7 +246,7 @@ def decompose_kernel(rows: RowSpace, free: Array, kernel: Array, tolerance: floa
     rank loses less.
     """
     announce_decomposition(*kernel.shape)
-    null_space = NullSpace(rows.reduce(rows.root_weights[:, None] * free))
+    null_space = NullSpace(rows.reduce(rows.whiten(free)))
     rounding = EPSILON * float(np.linalg.norm(kernel))
     cross = null_space.basis.T @ kernel
     # numpy's eigh releases the GIL; scipy's would freeze every visitor's page.

@@ -7,6 +7,7 @@ from engine.core.abilities import Ability, no_slopes, revised
 from engine.core.arrays import Array
 from engine.core.errors import InputError, Note, Progress, no_progress
 from engine.core.inputs import as_columns, as_number, as_vector
+from engine.core.noise.arguments import Kinds, Periods
 from engine.core.spread import check_spread
 from engine.linear.basis import DirectSums
 from engine.linear.basis_size import check_knot_count
@@ -72,10 +73,14 @@ class Deconvolution(Seminorm):
         period: float | None = None,
         weights: ArrayLike | None = None,
         truncate: float | None = None,
+        noise: Kinds = None,
+        subject: ArrayLike | None = None,
+        season: Periods = None,
         truth: ArrayLike | None = None,
         signal: ArrayLike | None = None,
         progress: Progress | None = None,
     ) -> None:
+        self._refuse_noise(noise=noise, subject=subject, season=season)
         self.x = as_columns(x, "x", width=1)
         self.n = len(self.x.values)
         check_spread(self.x)

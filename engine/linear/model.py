@@ -2,7 +2,7 @@
 
 from abc import abstractmethod
 from dataclasses import replace
-from typing import ClassVar, Self, TypeVar
+from typing import Self, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -15,7 +15,7 @@ from engine.core.inputs import Columns, as_choice, as_whole_number
 from engine.core.l_curve import LCurve
 from engine.core.lazy import Findings, finding
 from engine.core.model import Curve, Model
-from engine.core.outliers import Outliers, OutlierSearch, most_stiff_edf
+from engine.core.noise.outlier_search import OutlierSearch
 from engine.core.search import Minimum, Score, even_grid, find_minima, find_root
 from engine.linear.basis import DirectSums
 from engine.linear.decomposition import Decomposition, Functionals
@@ -25,6 +25,7 @@ from engine.linear.null_model import NullTest, null_test
 from engine.linear.posterior import PosteriorDraws
 from engine.linear.probe import LinearProbe
 from engine.linear.spectrum import Spectrum
+from engine.linear.subject_ratio import SubjectRatio
 
 LinearFitType = TypeVar("LinearFitType", bound=LinearFit, covariant=True)
 
@@ -35,12 +36,14 @@ CURVE_STEP = 0.04
 MAX_KEPT_CELLS = 16_000_000
 # In the search for outliers, each suspect costs a pass over a design. This is the largest design searched.
 MAX_SEARCHED_CELLS = 2_000_000
+# Leaving out each subject in turn can follow a slider if it takes no more operations than this.
+QUICK_OPERATIONS = 50_000_000
 
 
 class LinearModel(Model[LinearFitType]):
     """The ``form`` depends on the design alone. The ``spectrum`` and the ``findings`` belong to one response."""
 
-    criteria: ClassVar[tuple[str, ...]] = ("gcv", "gml", "ocv", "ubr", "discrepancy", "lcurve")
+    criteria: tuple[str, ...] = ("gcv", "gml", "ocv", "ubr", "discrepancy", "lcurve")
     lacks = revised(
         Model.lacks,
         gains=[
@@ -144,7 +147,7 @@ class LinearModel(Model[LinearFitType]):
                 return self.spectrum.unbiased_risk(log10_nlam, rule.sigma)
             case "lcurve":
                 return -self.l_curve.curvature(log10_nlam)
-        return self.spectrum.rss(log10_nlam) / self.n
+        return self.spectrum.rss(log10_nlam) / self.spectrum.n
 
     def minima(self, rule: Rule) -> tuple[Minimum, ...]:
         if rule.criterion == "discrepancy":
@@ -165,13 +168,17 @@ class LinearModel(Model[LinearFitType]):
     def limited_by_rounding(self) -> bool:
         return self.form.eigenvalues[-1] < self.form.smallest_nlam
 
-    @property
+    @finding
     def has_lone_row(self) -> bool:
-        """Says whether one row alone determines an unpenalised term."""
+        """Says whether one row alone, or one subject, determines an unpenalised term."""
+        if self.form.by_subject:
+            return self.form.by_subject.has_lone_subject()
         return bool(self.form.leverage_complement(10 ** self._search_range()[1]).min() < 1e-10)
 
     @property
     def has_quick_leave_one_out(self) -> bool:
+        if self.form.by_subject and self.form.by_subject.left_out_operations > QUICK_OPERATIONS:
+            return False
         return self.can(Ability.RIDGE_FORM) and self.can(Ability.LEAVE_ONE_OUT) and not self.has_lone_row
 
     @property
@@ -191,19 +198,30 @@ class LinearModel(Model[LinearFitType]):
         """Holds each criterion's last test, with the arguments that gave it."""
         return {}
 
-    def _find_outliers(self) -> Outliers:
+    def outlier_search(self) -> OutlierSearch:
         """Any other parameter that was chosen from the response, such as the place of a jump, stays as it is."""
-        null_size = self.spectrum.null_size
-        search = OutlierSearch(
-            self.x.values, self.y, self.weights, self._stiff_fit, null_size=null_size, is_costly=False
+        places, null_size = self.places_at(self.x.values), self.spectrum.null_size
+        return OutlierSearch(
+            places,
+            self.y,
+            self.weights,
+            self._stiff_fit,
+            null_size=null_size,
+            is_costly=False,
+            subjects=self.noise.subjects,
         )
-        return search.run()
 
-    def _stiff_fit(self, y: Array) -> LinearFitType:
+    def likeliest_subject_ratio(self) -> float:
+        assert self.noise.subjects
+        return SubjectRatio(self.spectrum, self.noise.subjects.index[self.noise.counted]).likeliest()
+
+    def _whiten(self, counted: Array) -> Array:
+        return self.form.rows.whiten(counted)
+
+    def _stiff_fit(self, y: Array, most_edf: float) -> LinearFitType:
         model = self if y is self.y else self._on_same_form(y, None)
         fit = model.fit(log10_nlam=model.minima(Rule("gml"))[0].log10_nlam)
-        most = most_stiff_edf(self.n, self.spectrum.null_size)
-        return fit if fit.edf <= most else model.fit(edf=most)
+        return fit if fit.edf <= most_edf else model.fit(edf=most_edf)
 
     def _on_same_form(self, y: ArrayLike, truth: ArrayLike | None) -> Self:
         model = self._copy()
@@ -213,7 +231,8 @@ class LinearModel(Model[LinearFitType]):
 
     def _set_form(self, form: Decomposition) -> None:
         self.form = form
-        self.spectrum = Spectrum(form, self.y, self.truth)
+        counted = self.noise.counted
+        self.spectrum = Spectrum(form, self.y[counted], None if self.truth is None else self.truth[counted])
         self.findings = Findings()
 
     def _search_range(self) -> tuple[float, float]:

@@ -3,14 +3,16 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from engine.core.abilities import Ability, no_slopes, revised
+from engine.core.abilities import NOISE_BY_WEIGHTS, Ability, no_slopes, revised
 from engine.core.arrays import Array, Indices
 from engine.core.errors import InputError, Note, Progress, TooLargeError, no_progress
 from engine.core.inputs import as_columns, as_weights, axis_divisors
+from engine.core.noise.arguments import Kinds, Periods, asked_noise
 from engine.core.training_data import TrainingData
 from engine.linear.decomposition import Functionals, decompose_design
 from engine.linear.fit import LinearFit
 from engine.linear.model import LinearModel
+from engine.linear.subject_rows import row_space
 from engine.linear.truncated_svd import as_tolerance
 
 MAX_CELLS = 200_000_000
@@ -50,7 +52,7 @@ class Ridge(LinearModel[RidgeFit]):
     _fit_type = RidgeFit
     lacks = revised(
         LinearModel.lacks,
-        gains=[Ability.INTERCEPT],
+        gains=[Ability.INTERCEPT, Ability.SUBJECTS, *NOISE_BY_WEIGHTS],
         loses={
             Ability.PLACES: "its predictors are the columns of a design, and not coordinates.",
             Ability.FLAT_DISTANCE: "its predictors are the columns of a design, and not coordinates.",
@@ -68,6 +70,9 @@ class Ridge(LinearModel[RidgeFit]):
         weights: ArrayLike | None = None,
         scale: str = "sd",
         truncate: float | None = None,
+        noise: Kinds = None,
+        subject: ArrayLike | None = None,
+        season: Periods = None,
         truth: ArrayLike | None = None,
         progress: Progress | None = None,
     ) -> None:
@@ -80,7 +85,7 @@ class Ridge(LinearModel[RidgeFit]):
         self.data = TrainingData(x=self.x, y=self._read_response(y, truth))
         self.weights = as_weights(weights, self.n)
         self.coefficient_names = self.x.names
-        tolerance = as_tolerance(truncate)
+        self._tolerance = as_tolerance(truncate)
         if self.n < 3:
             raise InputError(
                 f"Too few points: ridge regression needs at least 3 rows, not {self.n}. Add rows."
@@ -89,11 +94,7 @@ class Ridge(LinearModel[RidgeFit]):
         spread = np.ptp(self.x.values, axis=0) / self.divisors
         self.means = np.where(spread == 0, self.x.values[0], self.x.values.mean(axis=0))
         self.notes = self._column_notes(spread)
-
-        progress(f"Decomposing {self.n:,} × {width:,}", 0.05)
-        design = self.evaluation(self.x.values)
-        self._set_form(decompose_design(self.weights, design.free, design.penalised, tolerance))
-        progress("Decomposed", 1.0)
+        self._solve_with(asked_noise(self.x, noise=noise, subject=subject, season=season), progress)
 
     def new_points(self, x: ArrayLike, covariates: ArrayLike | None) -> Array:
         if covariates is not None:
@@ -110,6 +111,12 @@ class Ridge(LinearModel[RidgeFit]):
         form = self.form
         shrunk = self.spectrum.data.penalised[:, None] / (form.eigenvalues[:, None] + 10.0**log10_nlam)
         return form.loadings @ shrunk * (self.x.values.std(axis=0) / self.divisors)[:, None]
+
+    def _solve(self, progress: Progress) -> None:
+        progress(f"Decomposing {self.n:,} × {len(self.x.names):,}", 0.05)
+        design, rows = self.evaluation(self.x.values[self.noise.counted]), row_space(self.weights, self.noise)
+        self._set_form(decompose_design(rows, design.free, design.penalised, self._tolerance))
+        progress("Decomposed", 1.0)
 
     def _column_notes(self, spread: Array) -> tuple[Note, ...]:
         def listed(columns: Indices) -> str:

@@ -32,6 +32,31 @@ class RowSpace:
     def dimension(self) -> int:
         return self.sites + self.within.shape[1]
 
+    def whiten(self, values: Array) -> Array:
+        """Returns a vector, or the columns of a matrix, as rows whose errors are independent and of one size."""
+        return (self.root_weights * values.T).T
+
+    def whiten_in_place(self, design: Array) -> None:
+        design *= self.root_weights[:, None]
+
+    def colour(self, whitened: Array) -> Array:
+        """Undoes the whitening of a vector."""
+        return whitened / self.root_weights
+
+    def from_sites(self, values: Array) -> Array:
+        """Returns the coordinates of functions, one a row, from their values at the sites. It may overwrite those."""
+        values *= self.site_root_weights
+        extra = self.dimension - self.sites
+        return np.pad(values, ((0, 0), (0, extra))) if extra else values
+
+    def to_sites(self, coordinates: Array) -> Array:
+        """Applies the transpose of ``from_sites`` to the columns of a matrix."""
+        return coordinates[: self.sites] * self.site_root_weights[:, None]
+
+    def kernel_from_sites(self, kernel: Array) -> Array:
+        """Returns a kernel in these coordinates, from its values at each pair of sites. It may overwrite those."""
+        return self.from_sites(self.from_sites(kernel).T).T
+
     def reduce(self, weighted: Array) -> Array:
         """Returns B'v, for a vector or the columns of a matrix."""
         if weighted.ndim == 2:
@@ -45,6 +70,11 @@ class RowSpace:
     def expand(self, coordinates: Array) -> Array:
         """Returns Bu, for a vector."""
         return self.share * coordinates[self.index] + self.within @ coordinates[self.sites :]
+
+    def expand_at(self, coordinates: Array, rows: Indices) -> Array:
+        """Returns these rows of BU, for a matrix."""
+        of_sites = self.share[rows, None] * coordinates[self.index[rows]]
+        return of_sites + self.within[rows] @ coordinates[self.sites :]
 
     def diagonal(self, site_diagonal: Array, within_columns: Array) -> Array:
         """Returns the diagonal of BMB', for a symmetric M given by its sites' diagonal and its other columns."""

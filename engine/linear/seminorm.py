@@ -9,11 +9,13 @@ from engine.core.abilities import Ability, no_slopes, revised
 from engine.core.arrays import EPSILON, RANK_TOLERANCE, Array
 from engine.core.errors import InputError, Progress, TooLargeError, no_progress
 from engine.core.inputs import as_choice, as_columns, as_weights
+from engine.core.noise.arguments import Kinds, Periods
 from engine.core.training_data import TrainingData
 from engine.linear.decomposition import Functionals, decompose_design
 from engine.linear.fit import LinearFit
 from engine.linear.model import LinearModel
 from engine.linear.null_space import first_dependent
+from engine.linear.row_space import RowSpace
 from engine.linear.truncated_svd import as_tolerance
 
 MAX_COLUMNS = 5000
@@ -60,9 +62,13 @@ class Seminorm(LinearModel[SeminormFit]):
         *,
         weights: ArrayLike | None = None,
         truncate: float | None = None,
+        noise: Kinds = None,
+        subject: ArrayLike | None = None,
+        season: Periods = None,
         truth: ArrayLike | None = None,
         progress: Progress | None = None,
     ) -> None:
+        self._refuse_noise(noise=noise, subject=subject, season=season)
         self.x = as_columns(design, "x")
         self.n, width = self.x.values.shape
         self.coefficient_names = self.x.names
@@ -87,7 +93,7 @@ class Seminorm(LinearModel[SeminormFit]):
     def untruncated(self) -> Self:
         """Returns the same model with nothing truncated."""
         model, design = self._copy(), self.evaluation(self.x.values)
-        model._set_form(decompose_design(self.weights, design.free, design.penalised, 0.0))
+        model._set_form(decompose_design(RowSpace(self.weights), design.free, design.penalised, 0.0))
         return model
 
     def _build(
@@ -118,7 +124,9 @@ class Seminorm(LinearModel[SeminormFit]):
                 "The data do not determine the terms that the penalty leaves free. "
                 "Use a penalty that sees them, such as the identity, or choose other columns."
             )
-        self._set_form(decompose_design(self.weights, design.free, design.penalised, self.tolerance))
+        self._set_form(
+            decompose_design(RowSpace(self.weights), design.free, design.penalised, self.tolerance)
+        )
         progress("Decomposed", 1.0)
 
 

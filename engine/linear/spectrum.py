@@ -27,7 +27,7 @@ class Rotated:
     @classmethod
     def of(cls, values: Array, form: Decomposition) -> "Rotated":
         rows, basis = form.rows, form.null_space.basis
-        weighted = rows.root_weights * values
+        weighted = rows.whiten(values)
         null = basis.T @ rows.reduce(weighted)
         rest = weighted - rows.expand(basis @ null)
         penalised = rows.reduce(rest) @ form.vectors

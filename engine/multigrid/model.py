@@ -14,7 +14,8 @@ from engine.core.derivatives import Derivative, derivative_name, why_spline_has_
 from engine.core.errors import InputError, Progress, no_progress
 from engine.core.inputs import as_choice, as_columns, as_weights, as_whole_number, axis_divisors
 from engine.core.model import Model
-from engine.core.outliers import Outliers, OutlierSearch, most_stiff_edf
+from engine.core.noise.arguments import Kinds, Periods
+from engine.core.noise.outlier_search import OutlierSearch
 from engine.core.search import Minimum, find_root, refined_minima
 from engine.core.spread import check_spread
 from engine.core.training_data import TrainingData
@@ -71,10 +72,14 @@ class Multigrid(Model[MultigridFit]):
         scale: str = "none",
         cells: int | None = None,
         solver: str = "multigrid",
+        noise: Kinds = None,
+        subject: ArrayLike | None = None,
+        season: Periods = None,
         truth: ArrayLike | None = None,
         progress: Progress | None = None,
         preview: Callable[[Self], None] | None = None,
     ) -> None:
+        self._refuse_noise(noise=noise, subject=subject, season=season)
         self.x = as_columns(x, "x")
         self.n, dimension = self.x.values.shape
         response = self._read_response(y, truth)
@@ -197,14 +202,13 @@ class Multigrid(Model[MultigridFit]):
             x, self.y, self.weights, self.covariates.centred, self.truth, probes, balanced=not uses_mingcv
         )
 
-    def _find_outliers(self) -> Outliers:
+    def outlier_search(self) -> OutlierSearch:
         null_size = self.sample.null_size
-        search = OutlierSearch(
+        return OutlierSearch(
             self.x.values, self.y, self.weights, self._stiff_fit, null_size=null_size, is_costly=True
         )
-        return search.run()
 
-    def _stiff_fit(self, y: Array) -> MultigridFit:
+    def _stiff_fit(self, y: Array, most_edf: float) -> MultigridFit:
         model = self
         if y is not self.y:
             model = type(self)(
@@ -215,7 +219,7 @@ class Multigrid(Model[MultigridFit]):
                 scale=self.divided_by,
                 cells=self.cells,
             )
-        place = model.curve().stiff_place(most_stiff_edf(self.n, self.sample.null_size))
+        place = model.curve().stiff_place(most_edf)
         # A λ below those that were solved would cost a further solve.
         return model.fit(log10_nlam=max(place, model.level.solved[0]))
 

@@ -12,7 +12,7 @@ def leave_one_out_error(fit: Fit, scale: Scale | None) -> float:
     if scale is None:
         return fit.cv_rmse
     errors = scale.back(fit.model.y) - scale.back(fit.model.y - fit.cv_residuals)
-    return float(np.sqrt(np.mean(errors**2)))
+    return float(np.sqrt(np.average(errors**2, weights=fit.model.noise.outlier_weights)))
 
 
 def limits_in_own_units(means: Array, errors: Array, level: float, scale: Scale) -> tuple[Array, Array]:

@@ -7,22 +7,22 @@ from itertools import combinations
 import numpy as np
 from numpy.typing import ArrayLike
 
-from engine.core.abilities import Ability, revised
+from engine.core.abilities import NOISE_BY_WEIGHTS, Ability, revised
 from engine.core.arrays import Array
 from engine.core.derivatives import Derivative, why_spline_has_no_error, why_spline_has_none
 from engine.core.errors import InputError, Progress, TooLargeError, no_progress, share_of
 from engine.core.inputs import as_choice, as_floats
+from engine.core.noise.arguments import Kinds, Periods, asked_noise
 from engine.core.spread import check_spread
 from engine.linear.basis import DirectSums
 from engine.linear.decomposition import Functionals
 from engine.linear.null_space import NullSpace, first_dependent
 from engine.linear.probe import LinearProbe
-from engine.linear.row_space import RowSpace
 from engine.linear.several_parameters import Terms, choose_thetas
 from engine.linear.tuned_model import TunedModel
 from engine.splines.kernel_model import KernelFit, KernelModel, KernelTerms
 from engine.splines.kernels.anova import AnovaKernel, Term
-from engine.splines.sites import Sites, find_sites
+from engine.splines.sites import Sites
 
 # Every step of the iteration decomposes afresh, and holds a few matrices for each kernel.
 MAX_SITES, MAX_CELLS = 1500, 30_000_000
@@ -67,7 +67,13 @@ class Anova(KernelModel[AnovaFit], TunedModel[AnovaFit]):
     _fit_type = AnovaFit
     lacks = revised(
         TunedModel.lacks,
-        gains=[Ability.COVARIATES, Ability.DUPLICATE_ROWS, Ability.TERMS],
+        gains=[
+            Ability.COVARIATES,
+            Ability.DUPLICATE_ROWS,
+            Ability.TERMS,
+            Ability.SUBJECTS,
+            *NOISE_BY_WEIGHTS,
+        ],
         loses={Ability.FLAT_DISTANCE: "each predictor has a curve of its own."},
     )
 
@@ -81,6 +87,9 @@ class Anova(KernelModel[AnovaFit], TunedModel[AnovaFit]):
         domain: ArrayLike | None = None,
         tuning: str = "gml",
         weights: ArrayLike | None = None,
+        noise: Kinds = None,
+        subject: ArrayLike | None = None,
+        season: Periods = None,
         truth: ArrayLike | None = None,
         progress: Progress | None = None,
     ) -> None:
@@ -96,8 +105,10 @@ class Anova(KernelModel[AnovaFit], TunedModel[AnovaFit]):
             for term in [*((axis,) for axis in range(len(names))), *pairs]
         }
         self.kernels = AnovaKernel(list(self.terms.values()))
-        self.sites = self._find_sites()
-        self._start_tuning(tuning, progress or no_progress)
+        self.tuning = tuning
+        self._solve_with(
+            asked_noise(self.x, noise=noise, subject=subject, season=season), progress or no_progress
+        )
 
     def coordinates(self, x: Array) -> Array:
         unit = (x - self.domain[:, 0]) / np.ptp(self.domain, axis=1)
@@ -145,16 +156,20 @@ class Anova(KernelModel[AnovaFit], TunedModel[AnovaFit]):
         )
         kernel = self.kernels.combined(self.thetas, places[:, None], self.sites.points, term)
         prior = self.kernels.combined(self.thetas, places, places, term)
-        return Functionals(free, self.to_row_space(kernel, self.form.rows), prior)
+        return Functionals(free, self.form.rows.from_sites(kernel), prior)
 
     def term_probe(self, name: str, x: ArrayLike) -> LinearProbe:
         points = self.new_points(x, self.mean_covariates)
         return LinearProbe(DirectSums(self, points, partial(self.term_evaluation, name)))
 
+    def _solve(self, progress: Progress) -> None:
+        self.sites = self._find_sites()
+        self._start_tuning(self.tuning, progress)
+
     def _find_sites(self) -> Sites:
         most = min(MAX_SITES, int(np.sqrt(MAX_CELLS / len(self.kernels.parts))))
         try:
-            sites = find_sites(self.coordinates(self.x.values))
+            sites = self._counted_sites()
             count = len(sites.points)
             if count <= most:
                 return sites
@@ -167,23 +182,20 @@ class Anova(KernelModel[AnovaFit], TunedModel[AnovaFit]):
         )
 
     def _tune(self, progress: Progress) -> None:
-        points, rows = self.sites.points, RowSpace(self.weights, self.sites.index, self.covariates.centred)
-        free = self.null_basis(points) * rows.site_root_weights[:, None]
+        points, rows = self.sites.points, self._row_space(self.sites)
+        free = rows.from_sites(self.null_basis(points).T).T
         if len(points) < free.shape[1] + 2 or first_dependent(free) is not None:
             raise InputError(
                 "Too few points: the distinct sites do not determine these terms. Add rows, or use fewer terms."
             )
         if self.covariates.names:
             by_row = self._free_columns(self.null_basis(points)[self.sites.index])
-            free = rows.reduce(rows.root_weights[:, None] * by_row)
+            free = rows.reduce(rows.whiten(by_row))
             self._check_room(rows, free.shape[1])
-        pair_weights = np.outer(rows.site_root_weights, rows.site_root_weights)
-        weighted = rows.root_weights * self.y
+        weighted = rows.whiten(self.y[self.noise.counted])
         reduced = rows.reduce(weighted)
-        # No kernel sees the directions in which covariates vary within sites.
         kernels = (
-            np.pad(pair_weights * part, (0, rows.dimension - rows.sites))
-            for part in self.kernels.each(points[:, None], points)
+            rows.kernel_from_sites(np.array(part)) for part in self.kernels.each(points[:, None], points)
         )
         terms = Terms.of(NullSpace(free), kernels, reduced, weighted - rows.expand(reduced), self.tuning)
         self.thetas, unsettled = choose_thetas(terms, share_of(progress, 0, 0.8))

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from engine.core.arrays import Array
+from engine.core.arrays import Array, Indices
 from engine.core.errors import InputError
 from engine.core.inputs import Columns, as_columns
 from engine.linear.null_space import first_dependent
@@ -45,14 +45,19 @@ class Covariates:
             )
         return np.broadcast_to(values - self.means, (rows, len(self.names)))
 
-    def check_beside(self, fixed: Array) -> None:
-        """Refuses, by name, a covariate that the ``fixed`` columns and the other covariates explain."""
+    def after(self, seasonal: Array) -> Array:
+        """Returns every row's linear terms: the columns of any season, and then these."""
+        return np.hstack([seasonal, self.centred]) if seasonal.size else self.centred
+
+    def check_beside(self, fixed: Array, rows: Indices | slice = slice(None)) -> None:
+        """Refuses, by name, a covariate that the ``fixed`` columns and the other covariates explain in these rows."""
         if not self.names:
             return
-        for name, column in zip(self.names, self.centred.T, strict=True):
+        centred = self.centred[rows]
+        for name, column in zip(self.names, centred.T, strict=True):
             if np.ptp(column) == 0:
                 raise InputError(f"The covariate “{name}” is the same in every row. Leave it out.")
-        dependent = first_dependent(np.hstack([fixed, self.centred]))
+        dependent = first_dependent(np.hstack([fixed, centred]))
         if dependent is None:
             return
         position, coefficients = dependent

@@ -10,6 +10,7 @@ from engine.core.arrays import Array
 from engine.core.derivatives import Derivative, why_spline_has_no_error, why_spline_has_none
 from engine.core.errors import InputError, Progress, no_progress
 from engine.core.inputs import as_whole_number, axis_divisors
+from engine.core.noise.description import PLAIN, Noise
 from engine.core.spread import check_spread
 from engine.linear.basis_size import check_knot_count
 from engine.linear.null_space import first_dependent
@@ -51,7 +52,7 @@ class ThinPlateFit(KernelFit):
 
     @property
     def spline(self) -> SplineCoefficients:
-        """Returns the smooth part's coefficients. With covariates, add ``covariates @ coefficients``."""
+        """Returns the smooth part's coefficients. They hold neither the covariates' terms nor a season."""
         model = self.solver
         free, penalised = self._solution
         polynomials = model.polynomials
@@ -78,17 +79,19 @@ class DenseThinPlate(KernelModel[ThinPlateFit]):
         scale: str = "none",
         knots: ArrayLike | None = None,
         truncate: float | None = None,
+        noise: Noise = PLAIN,
         truth: ArrayLike | None = None,
         progress: Progress | None = None,
     ) -> None:
         self._read_data(x, y, weights, truth, covariates)
+        self._take_noise(noise)
         dimension = len(self.x.names)
         self.order = thin_plate.checked_order(order, dimension)
         self.divisors, self.divided_by = axis_divisors(self.x.values, scale), scale
         self.smoothest = thin_plate.describe_null_space(self.order, dimension, self.covariates.names)
         tolerance = as_tolerance(truncate)
 
-        sites = find_sites(self.coordinates(self.x.values) if knots is None else self._knot_points(knots))
+        sites = self._counted_sites() if knots is None else find_sites(self._knot_points(knots))
         self._check_count(sites)
         self.notes = check_spread(self.x)
         self.polynomials = thin_plate.Polynomials(sites.points, self.order)

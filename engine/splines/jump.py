@@ -10,6 +10,7 @@ from engine.core.arrays import Array, blocks
 from engine.core.derivatives import Derivative, why_spline_has_no_error, why_spline_has_none
 from engine.core.errors import InputError, Note, Progress, no_progress, share_of
 from engine.core.inputs import as_choice, as_number
+from engine.core.noise.arguments import Kinds, Periods, asked_noise
 from engine.core.search import even_grid
 from engine.linear.null_space import first_dependent
 from engine.splines.dense_thin_plate import DenseThinPlate
@@ -40,26 +41,43 @@ class Jump(KernelModel[KernelFit]):
         covariates: ArrayLike | None = None,
         order: int | None = None,
         weights: ArrayLike | None = None,
+        noise: Kinds = None,
+        subject: ArrayLike | None = None,
+        season: Periods = None,
         truth: ArrayLike | None = None,
         progress: Progress | None = None,
     ) -> None:
-        progress = progress or no_progress
         self._read_data(x, y, weights, truth, covariates, predictors=1)
         self.kind = as_choice(kind, "The kind of break", ("jump", "kink"))
+        self._order, self._searched = order, at is None
+        if at is not None:
+            self.at = as_number(at, f"The place of the {kind}")
+        self._solve_with(
+            asked_noise(self.x, noise=noise, subject=subject, season=season), progress or no_progress
+        )
+
+    def _solve(self, progress: Progress) -> None:
+        data, kind = self.data, self.kind
         self._smooth = DenseThinPlate(
-            x, y, covariates=covariates, order=order, weights=weights, progress=share_of(progress, 0, 0.5)
+            data.x,
+            data.y,
+            covariates=data.covariates,
+            order=self._order,
+            weights=self.given_weights,
+            noise=self.noise,
+            progress=share_of(progress, 0, 0.5),
         )
         self.smoothest = f"{self._smooth.smoothest} with the {kind}"
         sites = self._smooth.sites
-        self._searched = at is None
-        self.at = self._best_place() if at is None else as_number(at, f"The place of the {kind}")
+        if self._searched:
+            self.at = self._best_place()
         self.breaks = (self.at,)
         if first_dependent(self.null_basis(sites.points)) is not None:
             raise InputError(
                 f"A {kind} at {self.at:g} cannot be told from the curve: it needs data on both sides. "
                 f"Choose a place between {sites.points.min():g} and {sites.points.max():g}."
             )
-        if at is None:
+        if self._searched:
             self.notes = (place_note(kind, self.at, f"{self.at:g}"),)
         self._decompose(sites, 0.0, share_of(progress, 0.5, 1))
         self.coefficient_names = (kind, *self.coefficient_names)
@@ -99,18 +117,20 @@ class Jump(KernelModel[KernelFit]):
         """
         form, spectrum, sites = self._smooth.form, self._smooth.spectrum, self._smooth.sites.points[:, 0]
         places = ((sites[:-1] + sites[1:]) / 2)[1:-1]
-        if not places.size or self.n < SEARCH_COST * (spectrum.null_size + 2):
+        if not places.size or spectrum.n < SEARCH_COST * (spectrum.null_size + 2):
             raise InputError(f"Too few points to search for a {self.kind}. Give its place, or add rows.")
         grid = even_grid(*spectrum.span(4), step=0.05)
-        grid = grid[SEARCH_COST * (spectrum.edf(grid) + 1) < self.n]
+        grid = grid[SEARCH_COST * (spectrum.edf(grid) + 1) < spectrum.n]
         removed, z = spectrum.removed(grid).T, spectrum.data.penalised
         least = []
         for block in blocks(len(places), len(sites), cells=2_000_000):
-            rotated = self.to_row_space(self._break(sites - places[block, None]), form.rows) @ form.vectors
+            rotated = form.rows.from_sites(self._break(sites - places[block, None])) @ form.vectors
             q, left = np.maximum(rotated**2 @ removed, np.finfo(float).tiny), rotated**2 @ removed**2
             size = (rotated * z) @ removed / q
             rss = spectrum.rss(grid) - 2 * size * ((rotated * z) @ removed**2) + size**2 * left
-            least.append((rss / (self.n - SEARCH_COST * (spectrum.edf(grid) + left / q)) ** 2).min(axis=1))
+            least.append(
+                (rss / (spectrum.n - SEARCH_COST * (spectrum.edf(grid) + left / q)) ** 2).min(axis=1)
+            )
         return float(places[np.argmin(np.concatenate(least))])
 
 

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from engine.core.abilities import Ability, revised
+from engine.core.abilities import NOISE_BY_WEIGHTS, Ability, revised
 from engine.core.arrays import EPSILON, Array, blocks
 from engine.core.derivatives import Derivative
 from engine.core.effort import announce_decomposition
@@ -25,9 +25,10 @@ from engine.linear.fit import LinearFit
 from engine.linear.model import LinearFitType, LinearModel
 from engine.linear.probe import DirectProbe, LinearProbe
 from engine.linear.row_space import RowSpace
+from engine.linear.subject_rows import row_space
 from engine.splines.covariates import Covariates
 from engine.splines.knots import KnotGaps, knot_spacing, unit_penalty_basis
-from engine.splines.sites import Sites
+from engine.splines.sites import Sites, find_sites
 
 
 @dataclass(frozen=True)
@@ -51,6 +52,11 @@ class KernelFit(LinearFit):
     def coefficients(self) -> Array:
         free = self._solution[0]
         return free[len(free) - len(self.coefficient_names) :].copy()
+
+    @property
+    def season_coefficients(self) -> Array:
+        free, count = self._solution[0], self.solver.linear_terms.shape[1]
+        return free[len(free) - count : len(free) - len(self.coefficient_names)].copy()
 
     @property
     def coefficient_errors(self) -> Array:
@@ -77,9 +83,12 @@ class KernelFit(LinearFit):
 
 
 class KernelModel(LinearModel[LinearFitType]):
-    """A subclass calls ``_read_data``, then ``_decompose``."""
+    """A subclass calls ``_read_data``, and then ``_decompose`` or ``_decompose_on_knots`` from its ``_solve``."""
 
-    lacks = revised(LinearModel.lacks, gains=[Ability.COVARIATES, Ability.DUPLICATE_ROWS])
+    lacks = revised(
+        LinearModel.lacks,
+        gains=[Ability.COVARIATES, Ability.DUPLICATE_ROWS, Ability.SUBJECTS, *NOISE_BY_WEIGHTS],
+    )
 
     x: Columns
     covariates: Covariates
@@ -88,6 +97,14 @@ class KernelModel(LinearModel[LinearFitType]):
     def coordinates(self, x: Array) -> Array:
         """Converts from the data's units to the coordinates that the kernel takes."""
         return x
+
+    def places_at(self, x: Array) -> Array:
+        return self.coordinates(x)
+
+    @property
+    def linear_terms(self) -> Array:
+        """Returns the columns of the season and of the covariates, in the counted rows."""
+        return self.covariates.after(self.season_at(self.x.values))[self.noise.counted]
 
     @abstractmethod
     def kernel(self, points: Array, sites: Array) -> Array: ...
@@ -112,14 +129,13 @@ class KernelModel(LinearModel[LinearFitType]):
 
     def basis_from_kernel(self, kernel: Array) -> Array:
         """Returns the basis, from the kernel at each site, which it may overwrite."""
-        return self.to_row_space(kernel, self.form.rows) if self.knots is None else kernel @ self.knot_basis
+        return self.form.rows.from_sites(kernel) if self.knots is None else kernel @ self.knot_basis
 
     def kernel_coefficients(self, penalised: Array) -> Array:
         """Returns the coefficients of the kernel at each site, from columns of those of the penalised basis."""
         if self.knots is not None:
             return self.knot_basis @ penalised
-        rows = self.form.rows
-        return penalised[: rows.sites] * rows.site_root_weights[:, None]
+        return self.form.rows.to_sites(penalised)
 
     def kernel_diagonal(self, points: Array) -> Array | float:
         """Returns K(x, x), which is the same everywhere for a stationary kernel."""
@@ -132,7 +148,7 @@ class KernelModel(LinearModel[LinearFitType]):
 
     def new_points(self, x: ArrayLike, covariates: ArrayLike | None) -> Array:
         points = self.x.like(x, "x")
-        return np.hstack([points, self.covariates.at(covariates, len(points))])
+        return np.hstack([points, self.season_at(points), self.covariates.at(covariates, len(points))])
 
     def evaluation(self, points: Array) -> Functionals:
         dimension = len(self.x.names)
@@ -157,8 +173,8 @@ class KernelModel(LinearModel[LinearFitType]):
         return self.of_smooth_part(self.derivative_terms(x, derivative))
 
     def of_smooth_part(self, terms: KernelTerms) -> Functionals:
-        """Returns functionals that do not see the covariates."""
-        held = np.zeros((len(terms.fixed), len(self.covariates.names)))
+        """Returns functionals that see neither the covariates nor a season."""
+        held = np.zeros((len(terms.fixed), self.form.null_space.size - terms.fixed.shape[1]))
         return replace(self._functionals(terms, held), counts_truncated=True)
 
     @finding
@@ -167,17 +183,10 @@ class KernelModel(LinearModel[LinearFitType]):
         if self.knots is None:
             return False
         fit, places = self.fit("gcv"), self.coordinates(self.x.values)
-        spacing, residuals = knot_spacing(self.knots, places), np.sqrt(self.weights) * fit.residuals
+        spacing, residuals = knot_spacing(self.knots, places), np.sqrt(self.weights) * fit.own_residuals
         # Rounding error has patterns of its own.
         is_exact = fit.rss <= (1000 * EPSILON) ** 2 * (self.weights @ self.y**2)
         return not is_exact and Neighbourhoods(places).pattern(residuals, spacing, fit.edf) > CLEAR
-
-    @staticmethod
-    def to_row_space(kernel: Array, rows: RowSpace) -> Array:
-        """Weights a kernel's columns, in place, and adds zeros for the directions within sites."""
-        kernel *= rows.site_root_weights
-        extra = rows.dimension - rows.sites
-        return np.pad(kernel, ((0, 0), (0, extra))) if extra else kernel
 
     def _functionals(self, terms: KernelTerms, covariates: Array) -> Functionals:
         free, penalised = np.hstack([terms.fixed, covariates]), self.basis_from_kernel(terms.kernel)
@@ -212,17 +221,28 @@ class KernelModel(LinearModel[LinearFitType]):
         self.covariates = Covariates(covariates, self.n)
         self.data = TrainingData(x=self.x, y=response, covariates=self.covariates.columns)
 
+    def _counted_places(self) -> Array:
+        return self.coordinates(self.x.values[self.noise.counted])
+
+    def _counted_sites(self) -> Sites:
+        return find_sites(self._counted_places())
+
     def _free_columns(self, fixed: Array) -> Array:
-        """Returns the null space's functions at each row, with the covariates beside them."""
+        """Returns the null space's functions at each counted row, with the linear terms beside them."""
         self.coefficient_names = self.covariates.names
-        free = np.hstack([fixed, self.covariates.centred])
-        if self.n < free.shape[1] + 2:
+        free = np.hstack([fixed, self.linear_terms])
+        if len(free) < free.shape[1] + 2:
             raise InputError(
-                f"{self.n} rows are too few: this model has {free.shape[1]} unpenalised terms and needs at "
+                f"{len(free)} rows are too few: this model has {free.shape[1]} unpenalised terms and needs at "
                 f"least {free.shape[1] + 2} rows. Add rows, or use fewer terms."
             )
-        self.covariates.check_beside(fixed)
+        self.covariates.check_beside(
+            free[:, : free.shape[1] - len(self.covariates.names)], self.noise.counted
+        )
         return free
+
+    def _row_space(self, sites: Sites) -> RowSpace:
+        return row_space(self.weights, self.noise, sites.index, self.linear_terms)
 
     @staticmethod
     def _check_room(rows: RowSpace, null_size: int) -> None:
@@ -233,33 +253,33 @@ class KernelModel(LinearModel[LinearFitType]):
             )
 
     def _decompose_on_knots(self, knots: Sites, tolerance: float, progress: Progress) -> None:
-        self.sites, self.knots, places = knots, knots.points, self.coordinates(self.x.values)
+        self.sites, self.knots, places = knots, knots.points, self._counted_places()
         check_knot_count(len(self.knots), self.n)
         free = self._free_columns(self.null_basis(places))
         announce_decomposition(self.n, len(self.knots))
         kernel, fixed = self.kernel(self.knots, self.knots), self.null_basis(self.knots)
         self.knot_basis = unit_penalty_basis(kernel.copy(), fixed)
         self.knot_gaps = KnotGaps(kernel, fixed, self.knot_basis)
-        design = np.empty((self.n, self.knot_basis.shape[1]))
-        for block in blocks(self.n, len(self.knots)):
+        design = np.empty((len(places), self.knot_basis.shape[1]))
+        for block in blocks(len(places), len(self.knots)):
             progress("Building the basis", 0.3 * block.start / self.n)
             design[block] = self.penalised_basis(places[block])
         progress(f"Decomposing {self.n:,} rows on {len(self.knots):,} knots", 0.3)
-        self._set_form(decompose_design(self.weights, free, design, tolerance))
+        self._set_form(decompose_design(row_space(self.weights, self.noise), free, design, tolerance))
         progress("Decomposed", 1.0)
 
     def _decompose(self, sites: Sites, tolerance: float, progress: Progress) -> None:
         self.sites = sites
         self.notes += sites.notes
         free = self._free_columns(self.null_basis(sites.points)[sites.index])
-        rows = RowSpace(self.weights, sites.index, self.covariates.centred)
+        rows = self._row_space(sites)
         self._check_room(rows, free.shape[1])
         announce_decomposition(rows.dimension, rows.dimension)
-        kernel = np.zeros((rows.dimension, rows.dimension))
+        kernel: Array = np.empty((rows.sites, rows.sites))
         for block in blocks(rows.sites, rows.sites):
             progress("Building the kernel", 0.15 * block.start / rows.sites)
-            values = self.to_row_space(self.kernel(sites.points[block], sites.points), rows)
-            np.multiply(values, rows.site_root_weights[block, None], out=kernel[block])
+            kernel[block] = self.kernel(sites.points[block], sites.points)
         progress(f"Decomposing {rows.sites:,} sites", 0.15)
+        kernel = rows.kernel_from_sites(kernel)
         self._set_form(decompose_kernel(rows, free, kernel, tolerance))
         progress("Decomposed", 1.0)

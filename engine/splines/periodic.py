@@ -8,11 +8,11 @@ from engine.core.arrays import Array
 from engine.core.derivatives import Derivative, why_spline_has_no_error, why_spline_has_none
 from engine.core.errors import InputError, Progress, no_progress
 from engine.core.inputs import Columns, as_number
+from engine.core.noise.arguments import Kinds, Periods, asked_noise
 from engine.linear.truncated_svd import as_tolerance
 from engine.splines.kernel_model import KernelFit, KernelModel, KernelTerms
 from engine.splines.kernels.bernoulli import periodic_kernel
 from engine.splines.kernels.thin_plate import checked_order
-from engine.splines.sites import find_sites
 
 
 class Periodic(KernelModel[KernelFit]):
@@ -24,7 +24,10 @@ class Periodic(KernelModel[KernelFit]):
     _fit_type = KernelFit
     lacks = revised(
         KernelModel.lacks,
-        loses={Ability.PREDICTOR_SCALE: "a period is a fixed step in the predictor's own units."},
+        loses={
+            Ability.PREDICTOR_SCALE: "a period is a fixed step in the predictor's own units.",
+            Ability.SEASON: "it is all season, with no trend. For both, use the thin plate spline.",
+        },
     )
     period: float
 
@@ -38,6 +41,9 @@ class Periodic(KernelModel[KernelFit]):
         order: int | None = None,
         weights: ArrayLike | None = None,
         truncate: float | None = None,
+        noise: Kinds = None,
+        subject: ArrayLike | None = None,
+        season: Periods = None,
         truth: ArrayLike | None = None,
         progress: Progress | None = None,
     ) -> None:
@@ -48,8 +54,9 @@ class Periodic(KernelModel[KernelFit]):
                 f"A periodic spline needs its period, {_example_period(self.x)}. The data's range is not it."
             )
         self.period, self.order = as_number(period, "The period", above=0), checked_order(order, 1)
-        self._decompose(
-            find_sites(self.coordinates(self.x.values)), as_tolerance(truncate), progress or no_progress
+        self._tolerance = as_tolerance(truncate)
+        self._solve_with(
+            asked_noise(self.x, noise=noise, subject=subject, season=season), progress or no_progress
         )
 
     def coordinates(self, x: Array) -> Array:
@@ -76,6 +83,9 @@ class Periodic(KernelModel[KernelFit]):
             return KernelTerms(np.zeros_like(x), kernel)
         twice = periodic_kernel(sites[:1], sites[:1], self.order, self.period, 2 * order)
         return KernelTerms(np.zeros_like(x), kernel, (-1) ** order * twice.item())
+
+    def _solve(self, progress: Progress) -> None:
+        self._decompose(self._counted_sites(), self._tolerance, progress)
 
 
 def _example_period(x: Columns) -> str:

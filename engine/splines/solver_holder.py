@@ -1,7 +1,7 @@
 """A model that leaves its fits to a solver: either a decomposition, or the long curve's, which needs none."""
 
-from abc import abstractmethod
 from collections.abc import Callable
+from dataclasses import replace
 from operator import methodcaller
 from typing import Any
 
@@ -11,22 +11,29 @@ from engine.core.abilities import Ability
 from engine.core.arrays import Array
 from engine.core.choice import Rule
 from engine.core.derivatives import Derivative
-from engine.core.errors import Progress, no_progress
+from engine.core.errors import Note, Progress, no_progress, share_of
 from engine.core.fit import Fit
 from engine.core.l_curve import LCurve
 from engine.core.lazy import cached_property
-from engine.core.model import Curve, Model
+from engine.core.model import SHARE_FOR_LEARNING, Curve, Model
+from engine.core.noise.description import CORRELATED, Noise
+from engine.core.noise.learning import solve_counted
 from engine.core.outliers import Outliers
 from engine.core.probe import Probe
 from engine.core.search import Minimum
 from engine.linear.decomposition import Decomposition
 from engine.linear.null_model import NullTest
 from engine.linear.spectrum import Spectrum
-from engine.splines.kernel_model import KernelModel
 from engine.splines.long_curve.model import LongCurve, TooSmallLambdaError
+from engine.splines.series.correlation import alternation_notes, correlation_note
+from engine.splines.series.dense import DenseSeries
+from engine.splines.series.long import LongSeries
 from engine.splines.sites import MAX_SITES, has_too_many_sites
+from engine.splines.spline_noise import learn_spline_noise
+from engine.splines.spline_problem import DenseSolver, SplineProblem
 
-DenseSolver = KernelModel[Any]
+# Under this correlation, neighbouring errors may in truth be opposed.
+NO_CORRELATION = 0.01
 
 # These abilities need a decomposition, whichever solver makes the fits.
 NEED_DECOMPOSITION = {
@@ -56,17 +63,20 @@ class _EitherProbe:
 
 
 class SolverHolder(Model[Fit]):
-    """A subclass builds a solver, and gives it to ``_hold``."""
+    """A subclass states its problem, and gives it to ``_solve_problem``."""
 
     solver: DenseSolver | LongCurve
     order: int
     _decomposed: DenseSolver | None  # the decomposition of a long curve, once it has been asked for
-    _to_decompose: str  # the remedy, if there are too many sites for a decomposition
+    _problem: SplineProblem
 
     def why_not(self, ability: Ability) -> str | None:
         if ability in NEED_DECOMPOSITION and ability not in self.lacks and self._is_too_long_to_decompose:
-            return f"past {MAX_SITES:,} sites it is solved without a decomposition. {self._to_decompose}"
-        return super().why_not(ability)
+            remedy = (
+                "Fit a part of the series" if CORRELATED in self.noise.kinds else "Put the spline on knots"
+            )
+            return f"past {MAX_SITES:,} sites it is solved without a decomposition. {remedy} for that."
+        return super().why_not(ability) or self._problem.why_not(ability)
 
     def ridge_form(self, progress: Progress = no_progress) -> DenseSolver:
         """Returns the decomposition. If the solver has none, it is built on the first call."""
@@ -74,7 +84,7 @@ class SolverHolder(Model[Fit]):
         if not isinstance(self.solver, LongCurve):
             return self.solver
         if self._decomposed is None:
-            self._decomposed = self._decompose(progress)
+            self._decomposed = self._problem.decomposed(self.noise, progress)
         return self._decomposed
 
     @property
@@ -151,6 +161,12 @@ class SolverHolder(Model[Fit]):
             return _EitherProbe(probe, methodcaller("probe", x, covariates))
         return probe
 
+    def trend_probe(self, x: ArrayLike, covariates: ArrayLike | None = None) -> Probe:
+        probe = self.solver.trend_probe(x, covariates)
+        if self.is_solved_in_linear_time:
+            return _EitherProbe(probe, methodcaller("trend_probe", x, covariates))
+        return probe
+
     def derivative_probe(
         self,
         x: ArrayLike,
@@ -188,13 +204,41 @@ class SolverHolder(Model[Fit]):
     def mean_covariates(self) -> Array | None:
         return self.solver.mean_covariates
 
+    @property
+    def noise_variance(self) -> float | None:
+        return self.solver.noise_variance
+
+    def places_at(self, x: Array) -> Array | None:
+        return self.solver.places_at(x)
+
     def _find_outliers(self) -> Outliers:
-        return self.solver.outliers
+        if self.noise.correlation is None:
+            return self.solver.outliers
+        # A spike stands out best from a fit that follows the correlated errors too.
+        return self._problem.solver(replace(self.noise, correlation=None), no_progress).outliers
+
+    def _solve_problem(self, problem: SplineProblem, asked: Noise, progress: Progress) -> None:
+        self._problem, self.order = problem, problem.order
+        self._check_noise(asked)
+        noise = asked
+        notes: tuple[Note, ...] = ()
+        if not asked.is_plain:
+            noise, notes = learn_spline_noise(problem, asked, share_of(progress, 0, SHARE_FOR_LEARNING))
+            progress = share_of(progress, SHARE_FOR_LEARNING, 1)
+        self._hold(solve_counted(problem.solver, noise, progress))
+        if isinstance(self.solver, DenseSeries | LongSeries):
+            self.correlation, is_chosen = self.solver.errors.correlation, asked.correlation is None
+            self.notes += (correlation_note(self.correlation, is_chosen), *notes)
+            if is_chosen and self.correlation < NO_CORRELATION:
+                self.notes += alternation_notes(self.fit(), self.solver.errors)
 
     def _hold(self, solver: DenseSolver | LongCurve) -> None:
         self.solver, self._decomposed = solver, None
+        self._problem = self._problem.as_read_by(solver)
         self.data, self.x, self.n = solver.data, solver.x, solver.n
         self.y, self.weights, self.truth = solver.y, solver.weights, solver.truth
+        self.noise, self._given_weights = solver.noise, solver.given_weights
+        self.criteria, self.default_criterion = solver.criteria, solver.default_criterion
         self.divisors, self.divided_by = solver.divisors, solver.divided_by
         self.knots, self.smoothest = solver.knots, solver.smoothest
         self.coefficient_names, self.notes = solver.coefficient_names, solver.notes
@@ -202,7 +246,3 @@ class SolverHolder(Model[Fit]):
     @cached_property
     def _is_too_long_to_decompose(self) -> bool:
         return isinstance(self.solver, LongCurve) and has_too_many_sites(self.x.values)
-
-    @abstractmethod
-    def _decompose(self, progress: Progress) -> DenseSolver:
-        """Builds the same model by a decomposition."""

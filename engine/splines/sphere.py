@@ -13,6 +13,7 @@ from engine.core.arrays import EPSILON, Array
 from engine.core.derivatives import Derivative, why_spline_has_none
 from engine.core.errors import InputError, Progress, no_progress
 from engine.core.inputs import Columns
+from engine.core.noise.arguments import Kinds, Periods, asked_noise
 from engine.core.place_names import ACROSS, UP
 from engine.linear.truncated_svd import as_tolerance
 from engine.splines.kernel_model import KernelFit, KernelModel, KernelTerms
@@ -57,6 +58,9 @@ class Sphere(KernelModel[SphereFit]):
         covariates: ArrayLike | None = None,
         weights: ArrayLike | None = None,
         truncate: float | None = None,
+        noise: Kinds = None,
+        subject: ArrayLike | None = None,
+        season: Periods = None,
         truth: ArrayLike | None = None,
         progress: Progress | None = None,
     ) -> None:
@@ -71,9 +75,10 @@ class Sphere(KernelModel[SphereFit]):
                 f"“{self.x.names[self._latitude]}” reaches {most:g}, so it is not a latitude. Give "
                 "longitude, then latitude, in degrees."
             )
-        # Rounding makes the two ways of writing one place, such as ±180°, exactly equal.
-        places = self.coordinates(self.x.values).round(14)
-        self._build(places, as_tolerance(truncate), progress or no_progress)
+        self._tolerance = as_tolerance(truncate)
+        self._solve_with(
+            asked_noise(self.x, noise=noise, subject=subject, season=season), progress or no_progress
+        )
 
     def with_longitude_first(self) -> Self:
         """Returns the model with its predictors in that order. It shares the decomposition, which has no order."""
@@ -83,6 +88,11 @@ class Sphere(KernelModel[SphereFit]):
         model.x = Columns(self.x.values[:, ::-1], self.x.names[::-1])
         model.data = replace(self.data, x=model.x)
         model._longitude, model._latitude = ACROSS, UP
+        spread = self.noise.spread
+        if spread and isinstance(spread.pilot, SphereFit):
+            model.noise = replace(
+                self.noise, spread=replace(spread, pilot=spread.pilot.with_longitude_first())
+            )
         return model
 
     def coordinates(self, x: Array) -> Array:
@@ -115,8 +125,12 @@ class Sphere(KernelModel[SphereFit]):
         w = np.clip(cdist(places, sites, "sqeuclidean") / 4, EPSILON**2, 1 - EPSILON)
         return KernelTerms(np.zeros((len(x), 1)), np.log(w) / (w - 1) * (tangents @ sites.T) / (8 * np.pi))
 
-    def _build(self, places: Array, tolerance: float, progress: Progress) -> None:
-        self._decompose(find_sites(places), tolerance, progress)
+    def _counted_places(self) -> Array:
+        # Rounding makes the two ways of writing one place, such as ±180°, exactly equal.
+        return super()._counted_places().round(14)
+
+    def _solve(self, progress: Progress) -> None:
+        self._decompose(self._counted_sites(), self._tolerance, progress)
 
 
 class SphereOnKnots(Sphere):
@@ -126,8 +140,9 @@ class SphereOnKnots(Sphere):
         self._knot_count = knots
         super().__init__(lon_lat, y, **options)
 
-    def _build(self, places: Array, tolerance: float, progress: Progress) -> None:
-        self._decompose_on_knots(find_sites(farthest_points(places, self._knot_count)), tolerance, progress)
+    def _solve(self, progress: Progress) -> None:
+        knots = find_sites(farthest_points(self._counted_places(), self._knot_count))
+        self._decompose_on_knots(knots, self._tolerance, progress)
 
 
 def _plane(x: Columns) -> tuple[int, int]:

@@ -74,8 +74,10 @@ def with_model(recipe: Recipe, dataset: Dataset, model: str) -> Recipe:
     defaults = {option.name: option.default for option in entry.options}
     shared = {option.name for option in before.options if defaults.get(option.name, ...) == option.default}
     options = {name: value for name, value in recipe.options.items() if name in shared}
-    dropped = [role.name for role in entry.roles if not role.is_inherited and entry is not before]
-    chosen = {role: names for role, names in recipe.columns.items() if role not in dropped}
+    chosen = dict(recipe.columns)
+    if entry is not before:
+        dropped = [role.name for role in entry.roles if not role.is_inherited]
+        chosen = {role: names for role, names in before.passed_on(chosen).items() if role not in dropped}
     return as_model(recipe, model, guess_columns(entry, dataset, chosen), options)
 
 

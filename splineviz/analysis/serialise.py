@@ -10,7 +10,7 @@ from engine.core.inputs import as_number
 from engine.scales.scale import SCALES
 from splineviz.analysis.recipe import RECIPE_OPTIONS, Recipe, Smoothing
 from splineviz.analysis.rescaling import with_usable_scales
-from splineviz.catalog import find_model
+from splineviz.catalog import MODELS, find_model
 from splineviz.data.row_edits import MAX_EDITS, RowEdit
 from splineviz.examples import find_example
 from splineviz.examples.example import SimulationSettings
@@ -77,7 +77,8 @@ def _model(recipe: Recipe, name: Any) -> Recipe:
     entry = find_model(name)
     if name == recipe.model:
         return recipe
-    columns = entry.inherited(recipe.columns)
+    before = MODELS.get(recipe.model)
+    columns = entry.inherited(before.passed_on(recipe.columns)) if before else {}
     return with_usable_scales(replace(recipe, model=name, columns=columns, options={}, smoothing=Smoothing()))
 
 

@@ -23,6 +23,8 @@ class Keyword:
     @classmethod
     def of_field(cls, field: Field) -> "Keyword":
         count: dict[str, int | Literal["+"]] = {"flag": 0, "words": "+"}
+        if field.has_several_words and field.choices:
+            return cls(field.name, field.help, field.parse, "+", choices=tuple(field.choices.values()))
         return cls(field.name, field.help, field.parse, count.get(field.kind))
 
 

@@ -12,6 +12,7 @@ from splineviz.batch import keywords
 from splineviz.batch.keywords import GivenKeywords
 from splineviz.batch.source import values_by_column
 from splineviz.catalog import MODELS
+from splineviz.catalog.noise import NOISE, SEASON
 from splineviz.data.dataset import Dataset
 from splineviz.data.labels import guess_label
 from splineviz.data.row_edits import RowEdit
@@ -47,7 +48,9 @@ def _with_model(start: Recipe, given: GivenKeywords, dataset: Dataset) -> Recipe
         if name not in accepted:
             raise InputError(f"{model} takes no {given.spelt(name)}. Leave it out, or change the model.")
 
-    columns = dict(start.columns) if entry.name == start.model else entry.inherited(start.columns)
+    columns = dict(start.columns)
+    if entry.name != start.model:
+        columns = entry.inherited(MODELS[start.model].passed_on(columns))
     columns |= {role: tuple(map(dataset.find, names)) for role, names in given.among(keywords.ROLES).items()}
     for role in entry.roles:
         if role.required and role.name not in columns:
@@ -58,6 +61,9 @@ def _with_model(start: Recipe, given: GivenKeywords, dataset: Dataset) -> Recipe
     if entry.name != start.model:
         start = replace(start, options={}, smoothing=Smoothing())
     options = {**start.options, **given.among(keywords.OPTIONS)}
+    for option in (NOISE, SEASON):
+        if option.name in options:
+            options[option.name] = option.checked(options[option.name])
     return replace(start, model=entry.name, columns=columns, options=options)
 
 

@@ -5,6 +5,7 @@ from dataclasses import replace
 from engine.covariance.model import Covariance
 from splineviz.catalog.common import BESIDE_A_MAP, PREDICTORS, RESPONSE, TUNING, choice_of, fixed_views
 from splineviz.catalog.entry import ModelEntry, Role
+from splineviz.catalog.noise import SUBJECT
 
 COVARIANCE = ModelEntry(
     name="covariance",
@@ -15,7 +16,14 @@ COVARIANCE = ModelEntry(
     roles=(
         RESPONSE,
         replace(PREDICTORS, label="Time", argument="time"),
-        Role("subject", "Subject", "The column that says whose value each row is.", text="labels"),
+        # A link or a command that changes from this model to a curve has always meant a fit with no subject.
+        replace(
+            SUBJECT,
+            help="The column that says whose value each row is.",
+            required=True,
+            rare=False,
+            is_passed_on=False,
+        ),
         Role(
             "group",
             "Group",

@@ -25,6 +25,7 @@ class Role:
     is_exclusive: bool = True  # its column can play no other exclusive role
     is_size: bool = False  # how much each row counts: a row of size 0 is left out, and none may be negative
     is_inherited: bool = True  # it keeps its columns when this model is chosen in place of another
+    is_passed_on: bool = True  # another model that is chosen in place of this one may keep its columns
     argument: str | None = None  # the constructor's name for it, if that differs
     text: Literal["labels", "binary", "indicators"] | None = (
         None  # what a text column becomes, if one is allowed
@@ -88,6 +89,11 @@ class ModelEntry:
         """Returns those of another model's columns that this one keeps when it takes that one's place."""
         kept = [role.name for role in self.roles if role.is_inherited]
         return {name: columns[name] for name in kept if name in columns}
+
+    def passed_on(self, columns: Mapping[str, tuple[str, ...]]) -> dict[str, tuple[str, ...]]:
+        """Returns those of this model's columns that another may keep when it takes this one's place."""
+        withheld = [role.name for role in self.roles if not role.is_passed_on]
+        return {name: own for name, own in columns.items() if name not in withheld}
 
     def can(self, ability: Ability) -> bool:
         return self.why_not(ability) is None

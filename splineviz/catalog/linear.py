@@ -17,6 +17,7 @@ from splineviz.catalog.common import (
     fixed_views,
 )
 from splineviz.catalog.entry import ModelEntry, Role, Term, slopes
+from splineviz.catalog.noise import NOISE, SUBJECT
 from splineviz.field import Field
 
 
@@ -30,8 +31,14 @@ RIDGE = ModelEntry(
     summary="A linear fit whose slopes are shrunk towards zero.",
     objective="(1/n) Σ wᵢ(yᵢ − α − xᵢ′β)² + λ‖β‖²",
     constructor=Ridge,
-    roles=(common.RESPONSE, replace(common.PREDICTORS, text="indicators"), common.WEIGHTS, common.TRUTH),
-    options=(replace(common.SCALE, default="sd"), common.TRUNCATE),
+    roles=(
+        common.RESPONSE,
+        replace(common.PREDICTORS, text="indicators"),
+        SUBJECT,
+        common.WEIGHTS,
+        common.TRUTH,
+    ),
+    options=(replace(common.SCALE, default="sd"), common.TRUNCATE, NOISE),
     views=lambda model: {"fit": ("paths", "observed", "fitted_residuals"), **common.DIAGNOSTIC_VIEWS},
     example="longley",
     terms=_with_intercept,

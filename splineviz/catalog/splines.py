@@ -26,6 +26,7 @@ from splineviz.catalog.common import (
     fixed_views,
 )
 from splineviz.catalog.entry import ModelEntry, Term, slopes
+from splineviz.catalog.noise import NOISE, SEASON, SUBJECT
 from splineviz.field import Field
 
 # A link, a lesson or a command that changes to one of these models has always meant a fit with no covariates.
@@ -53,8 +54,8 @@ THIN_PLATE = ModelEntry(
     objective="(1/n) Σ wᵢ(yᵢ − f(xᵢ))² + λ Jₘ(f)",
     constructor=ThinPlate,
     on_knots=ThinPlate,
-    roles=(common.RESPONSE, common.PREDICTORS, common.WEIGHTS, common.TRUTH),
-    options=(common.ORDER, common.SCALE, common.TRUNCATE, common.KNOTS),
+    roles=(common.RESPONSE, common.PREDICTORS, SUBJECT, common.WEIGHTS, common.TRUTH),
+    options=(common.ORDER, common.SCALE, common.TRUNCATE, common.KNOTS, NOISE, SEASON),
     views=common.smooth_views,
     example="franke",
     with_covariates="partial",
@@ -69,7 +70,7 @@ PARTIAL = ModelEntry(
     objective="(1/n) Σ wᵢ(yᵢ − f(xᵢ) − zᵢ′β)² + λ Jₘ(f)",
     constructor=PartialSpline,
     on_knots=PartialSpline,
-    roles=(common.RESPONSE, common.PREDICTORS, common.COVARIATES, common.WEIGHTS, common.TRUTH),
+    roles=(common.RESPONSE, common.PREDICTORS, common.COVARIATES, SUBJECT, common.WEIGHTS, common.TRUTH),
     options=THIN_PLATE.options,
     views=common.smooth_views,
     example="colorado",
@@ -84,7 +85,7 @@ ANOVA = ModelEntry(
     objective=f"{SQUARES} + λ Σ J(part)/θ, where f is a sum of terms",
     constructor=Anova,
     previews_on_sample=True,
-    roles=(RESPONSE, PREDICTORS, CHOSEN_COVARIATES, WEIGHTS, TRUTH),
+    roles=(RESPONSE, PREDICTORS, CHOSEN_COVARIATES, SUBJECT, WEIGHTS, TRUTH),
     options=(
         Field(
             "interactions",
@@ -94,6 +95,7 @@ ANOVA = ModelEntry(
             default=False,
         ),
         TUNING,
+        NOISE,
     ),
     views=lambda model: {"fit": common.term_views(model, "terms"), **common.DIAGNOSTIC_VIEWS},
     example="ozone_terms",
@@ -108,7 +110,7 @@ JUMP = ModelEntry(
     objective="(1/n) Σ wᵢ(yᵢ − f(xᵢ) − β·break(xᵢ))² + λ Jₘ(f)",
     constructor=Jump,
     previews_on_sample=True,
-    roles=(RESPONSE, PREDICTORS, OPTIONAL_COVARIATES, WEIGHTS, TRUTH),
+    roles=(RESPONSE, PREDICTORS, OPTIONAL_COVARIATES, SUBJECT, WEIGHTS, TRUTH),
     options=(
         choice_of(
             "kind",
@@ -124,6 +126,7 @@ JUMP = ModelEntry(
             units_of="x",
         ),
         ORDER,
+        NOISE,
     ),
     views=fixed_views("broken_curve", "slope", "residuals"),
     example="nile_jump",
@@ -138,8 +141,8 @@ PERIODIC = ModelEntry(
     objective=f"{SQUARES} + λ ∫ (f⁽ᵐ⁾)² over a period",
     constructor=Periodic,
     previews_on_sample=True,
-    roles=(RESPONSE, PREDICTORS, CHOSEN_COVARIATES, WEIGHTS, TRUTH),
-    options=(PERIOD, ORDER, TRUNCATE),
+    roles=(RESPONSE, PREDICTORS, CHOSEN_COVARIATES, SUBJECT, WEIGHTS, TRUTH),
+    options=(PERIOD, ORDER, TRUNCATE, NOISE),
     views=fixed_views("periodic_curve", "periodic_slope", "residuals"),
     example="nottingham",
     usual_predictors=1,
@@ -157,10 +160,11 @@ SPHERE = ModelEntry(
         RESPONSE,
         replace(PREDICTORS, label="Longitude and latitude", argument="lon_lat"),
         CHOSEN_COVARIATES,
+        SUBJECT,
         WEIGHTS,
         TRUTH,
     ),
-    options=(TRUNCATE,),
+    options=(TRUNCATE, NOISE),
     views=common.smooth_views,
     example="globe",
     most_predictors=2,
@@ -181,6 +185,8 @@ SERIES = ModelEntry(
             "number",
         ),
         ORDER,
+        NOISE,
+        SEASON,
     ),
     views=common.smooth_views,
     example="correlated",

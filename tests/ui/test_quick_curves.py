@@ -9,8 +9,7 @@ import pytest
 
 import splineviz as sv
 from engine.core.errors import Cancelled, no_progress
-from engine.splines import thin_plate
-from engine.splines.series import model as series
+from engine.splines import spline_problem
 from engine.splines.solver_holder import SolverHolder
 from splineviz.analysis.recipe import Smoothing
 from splineviz.analysis.saved import save
@@ -31,8 +30,8 @@ COLUMNS = {"x": X, "y": np.sin(X / 20) + 0.2 * np.random.default_rng(0).normal(s
 
 @pytest.fixture(autouse=True)
 def low_switch(monkeypatch):
-    monkeypatch.setattr(thin_plate, "MAX_DECOMPOSED_SITES", 100)
-    monkeypatch.setattr(series, "MAX_DECOMPOSED_ROWS", 100)
+    monkeypatch.setattr(spline_problem, "MAX_DECOMPOSED_SITES", 100)
+    monkeypatch.setattr(spline_problem, "MAX_DECOMPOSED_ROWS", 100)
 
 
 @pytest.fixture
@@ -67,7 +66,7 @@ def test_the_command_and_analyse_never_decompose(no_decomposition, tmp_path, cap
 
 def test_a_clicked_row_and_the_typical_error_are_as_for_a_decomposition(monkeypatch):
     quick = scene_of(COLUMNS, {}, selected=(7,))
-    monkeypatch.setattr(thin_plate, "MAX_DECOMPOSED_SITES", 1000)
+    monkeypatch.setattr(spline_problem, "MAX_DECOMPOSED_SITES", 1000)
     dense = scene_of(COLUMNS, {}, selected=(7,))
     for card, layer in (("fit", "without"), ("leverage", "hat row")):
         drawn = [scene.cards[card].frame.data[layer]["y"] for scene in (quick, dense)]
@@ -110,15 +109,15 @@ def test_what_needs_a_decomposition_is_a_build_that_can_be_cancelled(model, what
 def test_moving_lambda_does_not_start_a_decomposition_again(visitor, monkeypatch):
     visit = visitor("wahba_wold", SimulationSettings(200, 0.2))
     started, may_go_on, calls = threading.Event(), threading.Event(), []
-    decompose = sv.ThinPlate._decompose
+    decompose = spline_problem.SplineProblem.decomposed
 
-    def held_up(model, progress):
-        calls.append(model)
+    def held_up(problem, noise, progress):
+        calls.append(problem)
         started.set()
         may_go_on.wait(30)
-        return decompose(model, progress)
+        return decompose(problem, noise, progress)
 
-    monkeypatch.setattr(sv.ThinPlate, "_decompose", held_up)
+    monkeypatch.setattr(spline_problem.SplineProblem, "decomposed", held_up)
     visit.session.view.show_tab("spectrum", "spectrum")
     assert started.wait(30)
     visit.session.fitting.change_keeping_model(lambda request: request.smoothed(Smoothing(edf=9)))

@@ -48,19 +48,23 @@ class LongCurveFit(Fit):
 
     @cached_property
     def residuals(self) -> Array:
-        return self._for_every_row(self.residuals_at)
+        return self._with_rows_set_aside(self._for_counted_rows(self._sample_residuals))
 
     @cached_property
     def leverage(self) -> Array:
-        return self._for_every_row(self.leverage_at)
+        return read_only(self.solver.noise.of_every_row(self._for_counted_rows(self._sample_leverage), 0.0))
 
     @property
     def coefficients(self) -> Array:
-        return -self._regression.mix[1:]
+        return -self._regression.mix[1 + self._wave_count :]
+
+    @property
+    def season_coefficients(self) -> Array:
+        return -self._regression.mix[1 : 1 + self._wave_count]
 
     @property
     def coefficient_errors(self) -> Array:
-        return self.sigma * np.sqrt(np.diag(self._regression.slope_covariance))
+        return self.sigma * np.sqrt(np.diag(self._regression.slope_covariance)[self._wave_count :])
 
     @property
     def truncation(self) -> Truncation:
@@ -75,10 +79,10 @@ class LongCurveFit(Fit):
         return self._solution.starts * self.solver.sample.unit * self.solver.divisors[0]
 
     def residuals_at(self, rows: Indices) -> Array:
-        return self.solver.sample.residuals(self._solution, self._regression.mix, rows)
+        return self._at_rows(rows, self._sample_residuals, self._prediction_errors)
 
     def leverage_at(self, rows: Indices) -> Array:
-        return np.minimum(self.solver.weights[rows] * self._row_variances(rows), 1)
+        return self._at_rows(rows, self._sample_leverage)
 
     def studentized_at(self, rows: Indices) -> Array:
         return self._studentized_without_the_rest(rows)
@@ -91,7 +95,7 @@ class LongCurveFit(Fit):
 
     def mean_at(self, x: Array, covariates: Array, order: int) -> Array:
         smooth = self._solution.values(x, order) + self.solver.sample.line_values(x, order)
-        return self._regression.mix @ smooth + self.coefficients @ covariates
+        return self._regression.mix @ smooth - self._regression.mix[1:] @ covariates
 
     def error_at(self, x: Array, covariates: Array, order: int) -> Array:
         detrended = covariates - self.solver.sample.line_values(x, order)[1:]
@@ -106,12 +110,24 @@ class LongCurveFit(Fit):
         decomposed: DenseThinPlate = self.model.ridge_form()
         return decomposed.fit(log10_nlam=self.log10_nlam)
 
-    def _for_every_row(self, at: Callable[[Indices], Array]) -> Array:
-        """Evaluates every row in order of x, so that the pieces are read in order too."""
-        values, order = np.empty(self.n), self.solver.sample.order
-        for block in blocks(self.n, 16):
+    @property
+    def _wave_count(self) -> int:
+        return len(self._regression.mix) - 1 - len(self.coefficient_names)
+
+    def _sample_residuals(self, rows: Indices) -> Array:
+        """Here and below, the rows are positions in the solver's sample, which has only the counted ones."""
+        return self.solver.sample.residuals(self._solution, self._regression.mix, rows)
+
+    def _sample_leverage(self, rows: Indices) -> Array:
+        return np.minimum(self.solver.sample.row_weights[rows] * self._row_variances(rows), 1)
+
+    def _for_counted_rows(self, at: Callable[[Indices], Array]) -> Array:
+        """Evaluates the rows in order of x, so that the pieces are read in order too."""
+        order = self.solver.sample.order
+        values = np.empty(len(order))
+        for block in blocks(len(order), 16):
             values[order[block]] = at(order[block])
-        return read_only(values)
+        return values
 
     def _row_variances(self, rows: Indices) -> Array:
         sample = self.solver.sample

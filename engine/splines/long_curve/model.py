@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 from operator import attrgetter
-from typing import ClassVar, Self
+from typing import Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -16,7 +16,8 @@ from engine.core.inputs import Columns, as_columns, as_weights, axis_divisors
 from engine.core.l_curve import LCurve
 from engine.core.lazy import cached_property, finding
 from engine.core.model import FURTHEST_DECADES, Curve, Model
-from engine.core.outliers import Outliers, OutlierSearch, most_stiff_edf
+from engine.core.noise.description import PLAIN, Noise
+from engine.core.noise.outlier_search import OutlierSearch
 from engine.core.search import Minimum, even_grid, find_root, refined_minima
 from engine.core.training_data import TrainingData
 from engine.linear.model import CURVE_MARGIN, CURVE_STEP, LIMIT_MARGIN, SEARCH_MARGIN
@@ -45,22 +46,30 @@ class TooSmallLambdaError(InputError):
         self.log10_nlam = log10_nlam
 
 
-def checked_covariates(x: Columns, given: ArrayLike | None) -> Covariates:
-    """Refuses a curve that is too large, or a covariate that its straight line explains."""
-    count = len(x.values)
-    covariates = Covariates(given, count)
-    if count > (most := min(MAX_ROWS, MAX_CELLS // (1 + len(covariates.names)))):
+def linear_terms(x: Columns, covariates: Covariates, noise: Noise) -> Array:
+    """Returns the columns of the season and of the covariates, in the counted rows.
+
+    It refuses a curve that is too large, or a covariate that the straight line and the season explain.
+    """
+    count, season = len(x.values), noise.season
+    width = 1 + len(covariates.names) + (len(season.waves) if season else 0)
+    if count > (most := min(MAX_ROWS, MAX_CELLS // width)):
         raise TooLargeError(
             f"{count:,} rows are too many for this curve, whose limit is {most:,}. Average neighbouring "
             "rows, or fit a part."
         )
+    seasonal = season.columns(x.values[:, 0]) if season else np.empty((count, 0))
     if covariates.names:
-        covariates.check_beside(np.column_stack([np.ones(count), x.values - x.values.mean()]))
-    return covariates
+        fixed = np.column_stack([np.ones(count), x.values - x.values.mean(), seasonal])
+        covariates.check_beside(fixed[noise.counted], noise.counted)
+    return covariates.after(seasonal)[noise.counted]
 
 
 class LongCurve(Model[LongCurveFit]):
-    """Given ``sites``, it merges near-replicates as a decomposition does. Otherwise only equal x share a site."""
+    """Given ``sites``, it merges near-replicates as a decomposition does. Otherwise only equal x share a site.
+
+    The ``sites`` and the ``sample`` are those of the counted rows.
+    """
 
     _fit_type = LongCurveFit
     lacks = revised(
@@ -78,7 +87,7 @@ class LongCurve(Model[LongCurveFit]):
         ],
         loses={Ability.SPECTRUM: "it is solved without one, and nothing is truncated."},
     )
-    criteria: ClassVar[tuple[str, ...]] = ("gcv", "gml", "ocv", "ubr", "discrepancy", "lcurve")
+    criteria: tuple[str, ...] = ("gcv", "gml", "ocv", "ubr", "discrepancy", "lcurve")
     order = 2
 
     def __init__(
@@ -89,6 +98,7 @@ class LongCurve(Model[LongCurveFit]):
         *,
         weights: ArrayLike | None = None,
         scale: str = "none",
+        noise: Noise = PLAIN,
         truth: ArrayLike | None = None,
         progress: Progress | None = None,
         sites: Sites | None = None,
@@ -97,7 +107,9 @@ class LongCurve(Model[LongCurveFit]):
         self.x = as_columns(x, "x", width=1)
         self.n, self.divisors = len(self.x.values), axis_divisors(self.x.values, scale)
         self.divided_by = scale
-        self.weights, self.covariates = as_weights(weights, self.n), checked_covariates(self.x, covariates)
+        self.weights, self.covariates = as_weights(weights, self.n), Covariates(covariates, self.n)
+        self._take_noise(noise)
+        self._linear_terms = linear_terms(self.x, self.covariates, noise)
         self.coefficient_names = self.covariates.names
         self.smoothest = describe_null_space(2, 1, self.covariates.names)
         self.data = TrainingData(
@@ -135,9 +147,9 @@ class LongCurve(Model[LongCurveFit]):
     @cached_property
     def rank(self) -> int:
         """Returns the number of penalised directions."""
-        if self._sites is None or not self.coefficient_names:
-            return min(self.sample.site_count - 2, self.n - self.sample.null_size)
-        rows = RowSpace(self.weights, self._sites.index, self.covariates.centred)
+        if self._sites is None or not self._linear_terms.size:
+            return min(self.sample.site_count - 2, self.sample.n - self.sample.null_size)
+        rows = RowSpace(self.sample.row_weights, self._sites.index, self._linear_terms)
         return rows.dimension - self.sample.null_size
 
     @property
@@ -158,8 +170,9 @@ class LongCurve(Model[LongCurveFit]):
     def probe(
         self, x: ArrayLike, covariates: ArrayLike | None = None, progress: Progress = no_progress
     ) -> LongCurveProbe:
-        points = self._places(x)
-        return LongCurveProbe(points, self.covariates.at(covariates, len(points)))
+        points = self.x.like(x, "x")
+        held = self.covariates.at(covariates, len(points))
+        return LongCurveProbe(self._places(points), np.hstack([self.season_at(points), held]))
 
     def why_no_derivative(self, order: int = 1) -> str | None:
         return why_spline_has_none(order, 2, 1, HIGHER_ORDER)
@@ -180,7 +193,7 @@ class LongCurve(Model[LongCurveFit]):
     def minima(self, rule: Rule) -> tuple[Minimum, ...]:
         if rule.criterion == "discrepancy":
             ends = self._search_range()
-            mean_square = np.vectorize(lambda place: self._solved(place).rss / self.n, otypes=[float])
+            mean_square = np.vectorize(lambda place: self._solved(place).rss / self.sample.n, otypes=[float])
             return (find_root(mean_square, rule.sigma**2, ends, ends),)
         if rule.criterion == "lcurve":
             return self._corner_minima()
@@ -197,8 +210,8 @@ class LongCurve(Model[LongCurveFit]):
             self._minima[rule] = minima
         return minima
 
-    def _places(self, x: ArrayLike) -> Array:
-        points = self.x.like(x, "x")[:, 0]
+    def _places(self, x: Array) -> Array:
+        points = x[:, 0]
         if self._sites is not None:
             low, high = self._sites.points[[0, -1], 0]
             check_within_reach(points, centre=(low + high) / 2, half_width=(high - low) / 2)
@@ -207,8 +220,8 @@ class LongCurve(Model[LongCurveFit]):
     def probe_per_step(
         self, x: ArrayLike, derivative: Derivative, progress: Progress, once: bool
     ) -> tuple[LongCurveProbe, float]:
-        points = self._places(x)
-        held = np.zeros((len(points), len(self.coefficient_names)))
+        points = self._places(self.x.like(x, "x"))
+        held = np.zeros((len(points), self._linear_terms.shape[1]))
         return LongCurveProbe(points, held, derivative.order), float(self.divisors[0] * self.sample.unit)
 
     @finding
@@ -232,8 +245,8 @@ class LongCurve(Model[LongCurveFit]):
         """Says whether every row's leverage is cheap enough to compute at any number of values of λ."""
         return self.sample.is_short and self.n <= MANY_ROWS
 
-    def _find_outliers(self) -> Outliers:
-        search = OutlierSearch(
+    def outlier_search(self) -> OutlierSearch:
+        return OutlierSearch(
             self.x.values,
             self.y,
             self.weights,
@@ -241,23 +254,23 @@ class LongCurve(Model[LongCurveFit]):
             null_size=self.sample.null_size,
             is_costly=not self._is_thorough,
         )
-        return search.run()
 
-    def _stiff_fit(self, y: Array) -> LongCurveFit:
+    def _stiff_fit(self, y: Array, most_edf: float) -> LongCurveFit:
         model = self if y is self.y else self.with_response(y)
-        most_edf = most_stiff_edf(self.n, self.sample.null_size)
         if model is not self and self.sample.is_short:
             return LongCurveFit(model, stiff_place(model.sample, most_edf))
         return model.fit(log10_nlam=model.curve().stiff_place(most_edf))
 
-    def _rows(self, x: Array) -> CurveRows:
-        return CurveRows(x, self.y, self.weights, self.covariates.centred, self.truth)
+    def _rows(self, x: Array, y: Array, truth: Array | None) -> CurveRows:
+        return CurveRows(x, y, self.weights[self.noise.counted], self._linear_terms, truth)
 
     def _sort_rows(self) -> None:
-        x = self.x.values if self._sites is None else self._sites.points[self._sites.index]
-        self.sample = self._rows(x[:, 0] / self.divisors[0])
+        counted = self.noise.counted
+        x = self.x.values[counted] if self._sites is None else self._sites.points[self._sites.index]
+        truth = None if self.truth is None else self.truth[counted]
+        self.sample = self._rows(x[:, 0] / self.divisors[0], self.y[counted], truth)
         merging = "" if self._sites is None else self._sites.merging
-        self.notes = replicate_notes(self.n, self.sample.site_count, merging)
+        self.notes = replicate_notes(self.sample.n, self.sample.site_count, merging)
 
     def _solve_along_lambda(self, progress: Progress) -> None:
         progress("Sorting the rows", 0.0)
@@ -297,7 +310,7 @@ class LongCurve(Model[LongCurveFit]):
 
     def _leave_one_out(self, place: float) -> float:
         try:
-            return float(np.mean(self.weights * LongCurveFit(self, float(place)).cv_residuals ** 2))
+            return float(self.weights @ LongCurveFit(self, float(place)).cv_residuals ** 2 / self.sample.n)
         except InputError:
             return np.inf
 

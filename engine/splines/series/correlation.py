@@ -6,7 +6,9 @@ from functools import cache
 
 import numpy as np
 
-from engine.core.errors import Note, Progress
+from engine.core.errors import InputError, Note, Progress
+from engine.core.fit import Fit
+from engine.core.inputs import as_number
 from engine.core.search import Minimum, refined_minima
 from engine.splines.series.autoregression import Autoregression
 
@@ -73,6 +75,32 @@ def choose_correlation(
     if best.limit == "upper":
         notes.append(_WANDERING)
     return _from_nines(chosen), tuple(notes)
+
+
+def checked_correlation(correlation: float) -> float:
+    if not 0 <= as_number(correlation, "The correlation") <= MAX_CORRELATION:
+        raise InputError(f"The correlation must be from 0 to {MAX_CORRELATION}, not {correlation}.")
+    return float(correlation)
+
+
+def correlation_note(correlation: float, is_chosen: bool) -> Note:
+    how = "chosen by GML" if is_chosen else "as given"
+    return Note("correlation", f"The errors are AR(1), with correlation {in_words(correlation)} ({how}).")
+
+
+def alternation_notes(fit: Fit, errors: Autoregression) -> tuple[Note, ...]:
+    """Warns if neighbouring errors are opposed, which no correlation that is tried can describe."""
+    residuals = fit.residuals[fit.model.noise.counted][errors.order]
+    # Smoothing itself leaves a correlation of about −edf/n.
+    alternation = residuals[1:] @ residuals[:-1] / (residuals @ residuals or 1) + 1.5 * fit.edf / fit.n
+    if alternation >= -3 / np.sqrt(fit.n):
+        return ()
+    message = (
+        "The correlation stopped at 0, the least that splineviz tries, but neighbouring errors have a "
+        f"correlation of about {alternation:.1f}. The standard errors are then too large. "
+        "Try averaging pairs of rows."
+    )
+    return (Note("correlation_limit", message, warning=True),)
 
 
 def in_words(correlation: float) -> str:

@@ -3,16 +3,16 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from engine.core.abilities import Ability, revised
-from engine.core.arrays import Array, Indices
+from engine.core.arrays import Array, Indices, read_only
 from engine.core.errors import Progress
 from engine.core.inputs import Columns
 from engine.core.lazy import cached_property
+from engine.core.noise.description import Noise
 from engine.splines.long_curve.fit import LongCurveFit
 from engine.splines.long_curve.model import LongCurve
 from engine.splines.long_curve.regression import CurveRows
 from engine.splines.series.autoregression import Autoregression
-from engine.splines.series.dense import SERIES_LACKS, SeriesCriteria
+from engine.splines.series.dense import SeriesCriteria
 from engine.splines.series.rows import SeriesRows
 
 
@@ -21,13 +21,13 @@ class LongSeriesFit(LongCurveFit):
 
     solver: "LongSeries"
 
-    def leverage_at(self, rows: Indices) -> Array:
+    def _sample_leverage(self, rows: Indices) -> Array:
         """The leverage is wV, plus k(D + V − V′)/2 for each neighbour, whose own variance is V′."""
         errors = self.solver.errors
         ranks, own = errors.ranks[rows], self._row_variances(rows)
         leverage = self.solver.sample.row_weights[rows] * own
         for side in (-1, 1):
-            has_one = (ranks + side >= 0) & (ranks + side < self.n)
+            has_one = (ranks + side >= 0) & (ranks + side < len(errors.order))
             neighbours = ranks[has_one] + side
             springs = np.minimum(ranks[has_one], neighbours)
             shared = (
@@ -38,21 +38,27 @@ class LongSeriesFit(LongCurveFit):
 
     @cached_property
     def studentized_residuals(self) -> Array:
-        return self._for_every_row(self.studentized_at)
+        return read_only(
+            self.solver.noise.of_every_row(self._for_counted_rows(self._sample_studentized), 0.0)
+        )
 
     def studentized_at(self, rows: Indices) -> Array:
-        """Returns these rows' whitened and studentised residuals, without computing them all."""
+        return self._at_rows(rows, self._sample_studentized)
+
+    def _sample_studentized(self, rows: Indices) -> Array:
+        """Returns these rows' whitened and studentised residuals."""
         errors = self.solver.errors
-        whitened, has_one = self.residuals_at(rows), errors.ranks[rows] > 0
+        whitened, has_one = self._sample_residuals(rows), errors.ranks[rows] > 0
         before = errors.ranks[rows[has_one]] - 1
-        predicted = errors.links[before] * self.residuals_at(errors.order[before])
+        predicted = errors.links[before] * self._sample_residuals(errors.order[before])
         whitened[has_one] = (whitened[has_one] - predicted) / np.sqrt(errors.fresh[before])
         spread = self.sigma * np.sqrt(np.maximum(1 - self._whitened_leverage_at(rows), 0))
         return np.divide(whitened, spread, out=np.zeros(len(rows)), where=spread > 0)
 
     @cached_property
     def _leverage_complement(self) -> Array:
-        return np.maximum(1 - self._for_every_row(self._whitened_leverage_at), 0)
+        leverage = self._for_counted_rows(self._whitened_leverage_at)
+        return self.solver.noise.of_every_row(np.maximum(1 - leverage, 0), 1.0)
 
     def _whitened_leverage_at(self, rows: Indices) -> Array:
         """It is ((1 − φ)(V − φV′) + φD)/(1 − φ²), with V′ and D those of the row before; and V for the first row."""
@@ -80,20 +86,24 @@ class LongSeriesFit(LongCurveFit):
 
 class LongSeries(SeriesCriteria, LongCurve):
     _fit_type = LongSeriesFit
-    lacks = revised(LongCurve.lacks, gains=[Ability.CORRELATION], loses=SERIES_LACKS)
 
     def __init__(
         self,
         x: Columns,
         y: ArrayLike,
-        correlation: float,
+        noise: Noise,
         *,
         covariates: ArrayLike | None,
+        scale: str,
         truth: ArrayLike | None,
         progress: Progress,
     ) -> None:
-        self.errors = Autoregression(x.values[:, 0], correlation)
-        super().__init__(x, y, covariates, truth=truth, progress=progress)
+        assert noise.correlation is not None
+        self.errors = Autoregression(x.values[noise.counted, 0], noise.correlation)
+        super().__init__(x, y, covariates, scale=scale, noise=noise, truth=truth, progress=progress)
 
-    def _rows(self, x: Array) -> CurveRows:
-        return SeriesRows(x, self.y, self.errors, self.covariates.centred, self.truth)
+    def _whiten(self, counted: Array) -> Array:
+        return self.errors.whiten(counted)
+
+    def _rows(self, x: Array, y: Array, truth: Array | None) -> CurveRows:
+        return SeriesRows(x, y, self.errors, self._linear_terms, truth)

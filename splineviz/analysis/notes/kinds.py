@@ -265,6 +265,13 @@ KINDS = (
     NoteKind("coarse_leverage", REMARK, "Leverages and standard errors are from a coarser grid"),
     NoteKind("mingcv", REMARK, "The fit is MINGCV's last iterate"),
     NoteKind("place_searched", REMARK, "A break's place was found from the data"),
+    NoteKind(
+        "down_weighted", REMARK, "It counts the [outliers](noise.md) that keep under half of their weight"
+    ),
+    NoteKind("noise_spread", REMARK, "It says how the noise's sd changes, and between what values"),
+    NoteKind("subjects", REMARK, "It gives the sd of the subjects' offsets"),
+    NoteKind("knots_for_subjects", REMARK, "A long curve with subjects was put on knots"),
+    NoteKind("season", REMARK, "It gives the season's period, range and number of harmonics"),
     NoteKind("correlation", REMARK, "It gives the AR(1) correlation used"),
     NoteKind("other_correlation", REMARK, "Another correlation, with another curve, is about as likely"),
     NoteKind("count_shape", REMARK, "It gives the negative binomial's shape"),

@@ -10,6 +10,8 @@ from engine.core.abilities import Ability
 from engine.core.duplicate_rows import copy_notes
 from engine.core.errors import Note
 from engine.core.fit import Fit
+from engine.core.outliers import MAX_NAMED as MAX_NAMED_OUTLIERS
+from engine.core.outliers import in_a_list
 from engine.splines.jump import place_note
 from splineviz.analysis.build import Analysis
 from splineviz.analysis.notes.unused_height import height_notes
@@ -45,18 +47,16 @@ def unit_after(analysis: Analysis) -> str:
 
 
 def _outliers(analysis: Analysis, note: Note) -> Note:
-    values, to_table = analysis.model.y[list(note.rows)], analysis.response.to_table
-    sizes = to_table(values) - to_table(values - np.array(note.figures["excess"]))
+    named, to_table = list(note.rows[:MAX_NAMED_OUTLIERS]), analysis.response.to_table
+    values = analysis.model.y[named]
+    sizes = to_table(values) - to_table(values - np.array(note.figures["excess"][: len(named)]))
     # A regression on a design has no neighbours.
     others = "its neighbours" if analysis.model.can(Ability.PLACES) else "what the other rows predict"
     entries = []
-    for row, size in zip(note.rows, sizes, strict=True):
+    for row, size in zip(named, sizes, strict=True):
         amount = f"{float(f'{abs(size):.3g}'):,g}{unit_after(analysis)}"
         entries.append(f"{analysis.row_name(row)} is {amount} {'above' if size > 0 else 'below'} {others}")
-    message = (
-        f"Far out: {'; '.join(entries)}. Such a value can decide λ and the fit. Check it, or leave it out."
-    )
-    return replace(note, message=message)
+    return replace(note, message=f"Far out: {in_a_list(entries, len(note.rows))}")
 
 
 def _copies(analysis: Analysis, note: Note) -> Note | None:

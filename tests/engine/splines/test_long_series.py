@@ -6,7 +6,7 @@ from scipy.signal import lfilter
 
 import splineviz as sv
 from engine.diagnostics.residual_checks import standard_residuals
-from engine.splines.series import model as series_model
+from engine.splines import spline_problem
 from engine.splines.series.dense import DenseSeries
 from engine.splines.series.long import LongSeries
 
@@ -27,7 +27,7 @@ def series(count, correlation, seed=0, gaps=True):
 def both(monkeypatch, **arguments):
     models = []
     for most in (0, 10_000):
-        monkeypatch.setattr(series_model, "MAX_DECOMPOSED_ROWS", most)
+        monkeypatch.setattr(spline_problem, "MAX_DECOMPOSED_ROWS", most)
         models.append(sv.Series(**arguments))
     assert isinstance(models[0].solver, LongSeries) and isinstance(models[1].solver, DenseSeries)
     return models

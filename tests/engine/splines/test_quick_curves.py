@@ -11,7 +11,7 @@ import splineviz as sv
 from engine.core.choice import Rule
 from engine.core.errors import Cancelled, InputError
 from engine.diagnostics.hat_row import Impulse
-from engine.splines import thin_plate
+from engine.splines import spline_problem
 
 ROWS = 400
 RANDOM = np.random.default_rng(1)
@@ -35,7 +35,7 @@ CASES = {
 def build(x, y, options, most_decomposed):
     kind = sv.PartialSpline if "covariates" in options else sv.ThinPlate
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(thin_plate, "MAX_DECOMPOSED_SITES", most_decomposed)
+        patch.setattr(spline_problem, "MAX_DECOMPOSED_SITES", most_decomposed)
         return kind(x, y, **options)
 
 

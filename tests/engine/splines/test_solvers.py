@@ -8,7 +8,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 import splineviz as sv
-from engine.splines import thin_plate
+from engine.splines import spline_problem
 from engine.splines.long_curve.model import LongCurve
 
 
@@ -36,7 +36,7 @@ def test_a_constructor_returns_its_own_class(rows):
 def test_a_short_curve_solved_in_linear_time_decomposes_only_on_demand(monkeypatch):
     x, y, covariate = curve(300)
     dense = sv.PartialSpline(x, y, covariate, scale="sd")
-    monkeypatch.setattr(thin_plate, "MAX_DECOMPOSED_SITES", 0)
+    monkeypatch.setattr(spline_problem, "MAX_DECOMPOSED_SITES", 0)
     quick = sv.PartialSpline(x, y, covariate, scale="sd")
     exact, fit = (model.fit(log10_nlam=-2) for model in (dense, quick))
     assert isinstance(quick.solver, LongCurve) and fit.notes == exact.notes
