@@ -194,10 +194,9 @@ class Fit(ABC):
     @property
     def subject_sd(self) -> float:
         """Returns the standard deviation of the subjects' offsets."""
-        subjects = self.model.noise.subjects
-        if subjects is None:
+        if self.model.noise.subjects is None:
             raise AttributeError("subject_sd")  # ``__getattr__`` then gives the reason.
-        return self.sigma * float(np.sqrt(subjects.ratio or 0.0))
+        return self.sigma * float(np.sqrt(self.model.noise.subject_ratio))
 
     def at_points(
         self, x: Any, covariates: Any, with_errors: bool, progress: Progress
@@ -383,7 +382,27 @@ class Fit(ABC):
     def row_results(self) -> dict[str, Any]:
         """Returns every result that has a value for each row."""
         diagnostics = {"studentized": self.studentized_residuals, "influence": self.influence}
-        return {"fitted": self.fitted, "residual": self.residuals, "leverage": self.leverage, **diagnostics}
+        results = {
+            "fitted": self.fitted,
+            "residual": self.residuals,
+            "leverage": self.leverage,
+            **diagnostics,
+        }
+        return results | self._noise_results()
+
+    def _noise_results(self) -> dict[str, Array]:
+        """Returns what was learnt of each row: its trend, its weight as an outlier, and the noise's sd there."""
+        noise, data = self.model.noise, self.model.data
+        results = {}
+        if noise.season:
+            results["trend"] = (
+                self.fitted - noise.season.columns(data.x.values[:, 0]) @ self.season_coefficients
+            )
+        if noise.outlier_weights is not None:
+            results["outlier_weight"] = noise.outlier_weights
+        if noise.spread_weights is not None:
+            results["noise_sd"] = self.sigma / np.sqrt(noise.spread_weights * self.model.given_weights)
+        return results
 
     def _studentized_without_the_rest(self, rows: Indices) -> Array:
         """Serves a fit that may have millions of rows, and can answer for a few."""

@@ -246,8 +246,7 @@ class Model(ABC, Generic[FitType]):
 
     def relative_scatter(self, x: ArrayLike, covariates: ArrayLike | None = None) -> Array:
         """Returns the same for a new observation about the fit, which includes its new subject's offset."""
-        subjects = self.noise.subjects
-        return np.sqrt(self.relative_noise(x, covariates) ** 2 + ((subjects and subjects.ratio) or 0.0))
+        return np.sqrt(self.relative_noise(x, covariates) ** 2 + self.noise.subject_ratio)
 
     def or_means(self, covariates: ArrayLike | None) -> ArrayLike | None:
         """Returns the covariates, or their means if none are given."""

@@ -24,13 +24,14 @@ PLACES = 300
 CLUSTERED_RATIO = 3
 
 
-def noise_at(fit: Fit, x: Array) -> Array:
+def noise_at(fit: Fit, x: Array, covariates: Array | None) -> Array:
     """Returns the standard deviation of a new reading about the surface at each place.
 
-    The reading is as precise as the fitted rows are on average.
+    The reading has the given weight of an average row, and is of a new subject if there are subjects.
     """
-    weights = fit.model.weights
-    return np.full(len(x), fit.sigma * np.sqrt(np.mean(1 / weights[weights > 0])))
+    model = fit.model
+    variances = model.relative_noise(x, covariates) ** 2 * np.mean(1 / model.given_weights)
+    return fit.sigma * np.sqrt(variances + model.noise.subject_ratio)
 
 
 class MapPlaces:
@@ -72,7 +73,7 @@ class MapPlaces:
     def error_beside_stations(self) -> float:
         """Returns GCV's estimate of the error in a new reading beside a station, on the smoothing scale."""
         fit = self._likeliest
-        noise = np.sqrt(np.mean(noise_at(fit, self._x) ** 2))
+        noise = np.sqrt(np.mean(noise_at(fit, self._x, self._covariates) ** 2))
         return float(noise * np.sqrt(fit.gcv) / fit.sigma) if fit.sigma else 0.0
 
     def _means(self, fit: Fit) -> Array:
@@ -93,7 +94,9 @@ class MapPlaces:
     @cached_property
     def _likeliest_errors(self) -> Array:
         fit = self._likeliest
-        return np.hypot(fit.standard_error(self._x, self._covariates), noise_at(fit, self._x))
+        return np.hypot(
+            fit.standard_error(self._x, self._covariates), noise_at(fit, self._x, self._covariates)
+        )
 
     @cached_property
     def _probe(self) -> Probe:

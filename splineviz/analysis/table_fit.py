@@ -94,6 +94,8 @@ class TableFit:
             results[self.error_column] = errors
             if scale:
                 results["lower_95"], results["upper_95"] = limits_in_own_units(means, errors, 0.95, scale)
+        if self.fit.model.season:
+            results["trend"] = analysis.response.to_table(self.fit.trend(x, covariates))
         return results
 
     @property
@@ -132,7 +134,11 @@ class TableFit:
         response = self.analysis.response
         if response.scale is None:
             return results
-        fitted = response.to_table(results["fitted"])
+        fitted, results = response.to_table(results["fitted"]), dict(results)
+        if "trend" in results:
+            results["trend"] = response.to_table(results["trend"])
+        if "noise_sd" in results:
+            results[f"noise_sd_of_{response.scale.name}"] = results.pop("noise_sd")
         return results | {
             "fitted": fitted,
             "residual": self.analysis.rows.given[response.name].to_numpy()[rows] - fitted,

@@ -6,6 +6,7 @@ from typing import Any
 
 from engine.core.choice import NEED_SIGMA
 from engine.core.errors import Note
+from engine.core.fit import Fit
 from engine.linear.null_model import NullTest
 from splineviz.analysis.table_fit import TableFit
 
@@ -27,6 +28,7 @@ def summary(table_fit: TableFit, notes: Sequence[Note], test: NullTest | None = 
         "cv_rmse": table_fit.cv_rmse,
         "map_rmse": table_fit.map_rmse,
         "risk": fit.risk,
+        "noise": _noise(fit),
         "transform_y": analysis.recipe.transform_y,
         "transform_x": list(analysis.recipe.logged),
         "coefficients": {
@@ -43,6 +45,15 @@ def summary(table_fit: TableFit, notes: Sequence[Note], test: NullTest | None = 
         {"code": note.code, "message": note.message, "warning": note.warning} for note in notes
     ]
     return figures
+
+
+def _noise(fit: Fit) -> dict[str, Any]:
+    noise = fit.model.noise
+    return {
+        "correlation": noise.correlation,
+        "subject_sd": fit.subject_sd if noise.subjects else None,
+        "outliers": None if noise.outlier_weights is None else len(noise.down_weighted.rows),
+    }
 
 
 def summary_text(
@@ -65,7 +76,8 @@ def summary_text(
         f"sigma       {fit.sigma:.6g}{of_scale} ({'as given' if fit.criterion in NEED_SIGMA else 'estimated'})",
     ]
     if cv_rmse is not None:
-        lines.append(f"cv_rmse     {cv_rmse:.6g} (the RMS error with each row left out in turn)")
+        left_out = "subject" if fit.model.noise.subjects else "row"
+        lines.append(f"cv_rmse     {cv_rmse:.6g} (the RMS error with each {left_out} left out in turn)")
     if analysis.is_clustered:
         lines.append(
             f"map_rmse    {table_fit.map_rmse:.6g} (the estimated RMS error at a typical place on the map)"

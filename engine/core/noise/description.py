@@ -68,6 +68,13 @@ class Noise:
         return not (self.kinds or self.subjects or self.periods)
 
     @property
+    def subject_ratio(self) -> float:
+        """Returns the variance of the subjects' offsets over σ², which is 0 if there are none."""
+        if self.subjects is None or self.subjects.ratio is None:
+            return 0.0
+        return self.subjects.ratio
+
+    @property
     def needs(self) -> list[Ability]:
         """Returns the abilities that a model must have to take this noise."""
         return abilities_for(
