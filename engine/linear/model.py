@@ -38,6 +38,8 @@ MAX_KEPT_CELLS = 16_000_000
 MAX_SEARCHED_CELLS = 2_000_000
 # Leaving out each subject in turn can follow a slider if it takes no more operations than this.
 QUICK_OPERATIONS = 50_000_000
+# With subjects, each row's leverage takes a pass over the basis, which is too slow for more rows than this.
+MANY_ROWS_WITH_SUBJECTS = 20_000
 
 
 class LinearModel(Model[LinearFitType]):
@@ -201,13 +203,14 @@ class LinearModel(Model[LinearFitType]):
     def outlier_search(self) -> OutlierSearch:
         """Any other parameter that was chosen from the response, such as the place of a jump, stays as it is."""
         places, null_size = self.places_at(self.x.values), self.spectrum.null_size
+        is_costly = self.noise.subjects is not None and self.n > MANY_ROWS_WITH_SUBJECTS
         return OutlierSearch(
             places,
             self.y,
             self.weights,
             self._stiff_fit,
             null_size=null_size,
-            is_costly=False,
+            is_costly=is_costly,
             subjects=self.noise.subjects,
         )
 

@@ -26,7 +26,9 @@ MAX_DECOMPOSED_SITES = 1000
 # A cubic series of more rows than the first is solved in linear time. Any other order may have up to the second.
 MAX_DECOMPOSED_ROWS, MAX_ROWS_AT_OTHER_ORDERS = 480, 2000
 # Subjects cannot be solved in linear time, so past so many sites a curve that has them is put on knots.
-MAX_SITES_WITH_SUBJECTS, KNOTS_WITH_SUBJECTS = 1200, 300
+MAX_SITES_WITH_SUBJECTS = 1200
+# Between these counts, it gets as many knots as make a basis of this many numbers.
+FEWEST_KNOTS, MOST_KNOTS, CELLS_WITH_SUBJECTS = 60, 300, 15_000_000
 # What to do about too many sites, by the number of predictors.
 MANY_SITES_REMEDIES = {
     1: "Use order 2, which takes millions of points, or a spline on knots. ",
@@ -125,11 +127,10 @@ class SplineProblem:
         return None
 
     def _on_knots_for_subjects(self, noise: Noise, progress: Progress) -> DenseSolver:
-        count = min(KNOTS_WITH_SUBJECTS, most_knots(len(self.x.values)))
+        rows = len(self.x.values)
+        count = min(max(CELLS_WITH_SUBJECTS // rows, FEWEST_KNOTS), MOST_KNOTS, most_knots(rows))
         if count <= 2 * self.order:
-            raise TooLargeError(
-                f"{len(self.x.values):,} rows are too many to take subjects. Fit some of them."
-            )
+            raise TooLargeError(f"{rows:,} rows are too many to take subjects. Fit some of them.")
         solver = replace(self, knots=count).decomposed(noise, progress)
         message = (
             f"With subjects, a curve on over {MAX_SITES_WITH_SUBJECTS:,} sites is approximated on {count} knots. "
