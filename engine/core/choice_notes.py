@@ -8,6 +8,7 @@ import numpy as np
 from engine.core.arrays import Array
 from engine.core.choice import Rule
 from engine.core.errors import Note
+from engine.core.fit import INTERPOLATION_SHARE
 from engine.core.search import Minimum
 
 # GCV and GML "disagree widely" when one edf is this many times the other, and this much larger.
@@ -15,6 +16,12 @@ DISAGREEMENT_RATIO = 2.0
 DISAGREEMENT_EDF = 4.0
 # On so many rows, GML often takes twice the edf for a very smooth truth. If V hardly differs, that is harmless.
 MANY_ROWS, SAME_V = 6000, 0.02
+# The disagreement is a warning if the chosen edf is this many times GML's, and this much larger.
+GRAVE_RATIO, GRAVE_EDF = 3.0, 10.0
+# It is also a warning if the chosen fit is the smoother one, and its V is larger than the least by this share.
+GRAVE_V = 0.25
+# λ → 0 does no harm to a fit that spends no more than this share of the rows, such as one through a few means.
+HARMLESS_SHARE = 0.5
 
 
 class Chooser(Protocol):
@@ -45,7 +52,11 @@ class Chooser(Protocol):
 
 def choice_notes(model: Chooser, rule: Rule, minima: tuple[Minimum, ...]) -> tuple[Note, ...]:
     label = rule.label(model.criterion_labels)
-    notes = (_limit(model, label, minima[0]), _disagreement(model), _others(model, label, minima[1:]))
+    notes = (
+        _limit(model, label, minima[0]),
+        _disagreement(model, minima[0]),
+        _others(model, label, minima[1:]),
+    )
     return tuple(note for note in notes if note)
 
 
@@ -69,10 +80,12 @@ def _limit(model: Chooser, label: str, best: Minimum) -> Note | None:
         )
         return Note("lower_limit", message, warning=True)
     ending = "interpolation" if edf > model.n - 0.5 else "the roughest fit that this model offers"
-    return Note("lower_limit", f"{label} chose the limit λ → 0: {ending}.", warning=True)
+    # Past that range, the warning is the fit's own, that it all but interpolates.
+    is_grave = HARMLESS_SHARE < edf / model.n <= INTERPOLATION_SHARE
+    return Note("lower_limit", f"{label} chose the limit λ → 0: {ending}.", warning=is_grave)
 
 
-def _disagreement(model: Chooser) -> Note | None:
+def _disagreement(model: Chooser, chosen: Minimum) -> Note | None:
     if not {"gcv", "gml"} <= set(model.criteria):
         return None
     gcv, gml = (model.edf_at(model.minima(Rule(name))[0].log10_nlam) for name in ("gcv", "gml"))
@@ -88,7 +101,19 @@ def _disagreement(model: Chooser) -> Note | None:
         f"GCV and GML disagree widely: edf {gcv:.1f} against {gml:.1f}. "
         f"{model.why_criteria_differ} Look at both fits."
     )
-    return Note("criteria_disagree", message, warning=True)
+    return Note("criteria_disagree", message, warning=_is_in_doubt(model, chosen, gcv, gml))
+
+
+def _is_in_doubt(model: Chooser, chosen: Minimum, gcv_edf: float, gml_edf: float) -> bool:
+    """Says whether the chosen fit is far rougher than GML's, or misses detail that GCV's finds."""
+    edf = model.edf_at(chosen.log10_nlam)
+    if edf >= max(GRAVE_RATIO * gml_edf, gml_edf + GRAVE_EDF):
+        return True
+    if edf * DISAGREEMENT_RATIO > gcv_edf:
+        return False
+    places = np.array([model.minima(Rule("gcv"))[0].log10_nlam, chosen.log10_nlam])
+    least, own = model.score(Rule("gcv"), places)
+    return bool(own > (1 + GRAVE_V) * least)
 
 
 def _others(model: Chooser, label: str, others: tuple[Minimum, ...]) -> Note | None:

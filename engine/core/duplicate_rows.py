@@ -19,14 +19,14 @@ MIXER, HALF = np.uint64(0x9E3779B97F4A7C15), np.uint64(32)
 def copied_rows(x: Array, y: Array, others: Iterable[Array]) -> Indices:
     """Returns the later copies, or no rows if they may be chance ties. ``others`` are the rows' other columns."""
     none = np.empty(0, dtype=np.intp)
-    repeats = len(y) - _count_distinct(_keys(x.T))
+    repeats = len(y) - count_distinct(row_keys(x.T))
     if not repeats:
         return none
-    keys = _keys([*x.T, y, *others])
-    distinct = _count_distinct(keys)
+    keys = row_keys([*x.T, y, *others])
+    distinct = count_distinct(keys)
     if len(y) - distinct < COPIED_SHARE * repeats:
         return none
-    if _count_distinct(y) <= min(distinct / ROWS_A_VALUE, MANY_VALUES):
+    if count_distinct(y) <= min(distinct / ROWS_A_VALUE, MANY_VALUES):
         return none
     is_copy = np.ones(len(y), dtype=bool)
     is_copy[np.unique(keys, return_index=True)[1]] = False
@@ -50,7 +50,7 @@ def copy_notes(copies: Indices, which: str = "") -> tuple[Note, ...]:
     return (Note("duplicate_rows", message, warning=True, rows=tuple(copies.tolist())),)
 
 
-def _keys(columns: Iterable[Array]) -> NDArray[np.uint64]:
+def row_keys(columns: Iterable[Array]) -> NDArray[np.uint64]:
     """Hashes each row to 64 bits, which sort far more quickly than the rows do."""
     keys = np.zeros(1, dtype=np.uint64)
     for column in columns:
@@ -62,6 +62,6 @@ def _keys(columns: Iterable[Array]) -> NDArray[np.uint64]:
     return keys
 
 
-def _count_distinct(values: NDArray[np.uint64] | Array) -> int:
+def count_distinct(values: NDArray[np.uint64] | Array) -> int:
     ordered = np.sort(values)
     return 1 + int(np.count_nonzero(ordered[1:] != ordered[:-1]))

@@ -13,9 +13,10 @@ from engine.core.arrays import Array, Indices, blocks, read_only
 from engine.core.choice import NEED_SIGMA, Rule
 from engine.core.duplicate_rows import copy_notes
 from engine.core.errors import EVALUATING, InputError, MissingMemberError, Note, Progress, warnings_first
-from engine.core.growing_spread import spread_notes, spread_power
 from engine.core.inputs import as_number
 from engine.core.lazy import cached_property
+from engine.core.noise.checks.diagnosis import Diagnosis
+from engine.core.noise.checks.notes import noise_notes, without_symptoms
 from engine.core.noise.remarks import noise_remarks
 from engine.core.printing import LIMITS, MAX_SLOPES, for_any_stream, heading, warning_lines
 from engine.core.search import Limit
@@ -25,8 +26,6 @@ if TYPE_CHECKING:
     from engine.core.model import Model
 
 INTERPOLATION_SHARE = 0.9
-# Whether the spread grows is judged from at most this many rows.
-MAX_SPREAD_ROWS = 2000
 # Cancelling waits for a block of so many points, and a standard error costs far more than a value.
 POINTS_WITHOUT_ERRORS, POINTS_WITH_ERRORS = 50_000, 10_000
 
@@ -331,25 +330,28 @@ class Fit(ABC):
     @cached_property
     def notes(self) -> tuple[Note, ...]:
         """Returns what to know before trusting this fit, warnings first."""
+        return self.notes_given(self.model.diagnosis)
+
+    def notes_given(self, diagnosis: Diagnosis) -> tuple[Note, ...]:
+        """Returns the same for a caller who knows more of the noise, such as which column names the subjects."""
         model = self.model
         if model.wrap_notes:
             # The jumps would pass for outliers or for noise of any kind, and they mislead every criterion.
             return warnings_first(
                 [*model.wrap_notes, *model.unit_notes, *copy_notes(model.copies), *model.notes]
             )
-        return warnings_first(
-            [
-                *model.unit_notes,
-                *self._choice_notes,
-                *copy_notes(model.copies),
-                *(model.outliers.notes if model.noise.outlier_weights is None else ()),
-                *self._own_notes(),
-                *model.notes,
-                *noise_remarks(self),
-                *self._spread_notes(),
-                *model.spacing_notes,
-            ]
-        )
+        causes = noise_notes(model, diagnosis)
+        notes = [
+            *model.unit_notes,
+            *copy_notes(model.copies),
+            *causes,
+            *self._choice_notes,
+            *self._own_notes(),
+            *model.notes,
+            *noise_remarks(self),
+            *model.spacing_notes,
+        ]
+        return warnings_first(without_symptoms(notes, causes) if self.criterion else notes)
 
     def residuals_at(self, rows: Indices) -> Array:
         """Returns these rows' residuals. A model of very many rows does so without computing them all."""
@@ -393,7 +395,7 @@ class Fit(ABC):
     def _noise_results(self) -> dict[str, Array]:
         """Returns what was learnt of each row: its trend, its weight as an outlier, and the noise's sd there."""
         noise, data = self.model.noise, self.model.data
-        results = {}
+        results: dict[str, Array] = {}
         if noise.season:
             results["trend"] = (
                 self.fitted - noise.season.columns(data.x.values[:, 0]) @ self.season_coefficients
@@ -459,25 +461,6 @@ class Fit(ABC):
             "errors are unreliable. Too few rows, or correlated errors, can cause this."
         )
         return (Note("near_interpolation", message, warning=True),)
-
-    def _spread_notes(self) -> tuple[Note, ...]:
-        """Looks only where a criterion chose λ: a fit made too smooth misses its peaks, which looks the same."""
-        model = self.model
-        if self.criterion is None or not model.can(Ability.RESPONSE_SCALE):
-            return ()
-        if model.y.min() <= 0 or self.edf > INTERPOLATION_SHARE * self.n:
-            return ()
-        if self.n <= MAX_SPREAD_ROWS:
-            rows = np.arange(self.n)
-            room = np.maximum(1 - self.leverage_at(rows), 1e-9)
-        else:
-            rows = np.unique(np.random.default_rng(0).integers(self.n, size=MAX_SPREAD_ROWS))
-            # Leverage shrinks a residual, but among many rows too little to be worth its cost.
-            room = np.ones(len(rows))
-        residuals = self.residuals_at(rows)
-        sizes = np.abs(residuals) * np.sqrt(model.weights[rows] / room)
-        power = spread_power(model.y[rows], model.y[rows] - residuals, sizes)
-        return spread_notes(model.data.y.names[0], power, has_outliers=len(model.outliers.rows) > 0)
 
     def _why_no_leave_one_out_here(self) -> str | None:
         return None

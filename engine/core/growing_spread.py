@@ -14,7 +14,7 @@ LEAST_RATIO = 1.6
 LEAST_POWER, LOG_FROM, MAX_POWER = 0.25, 0.7, 2.0
 
 
-def spread_notes(response: str, power: float | None, has_outliers: bool) -> tuple[Note, ...]:
+def spread_notes(response: str, power: float | None) -> tuple[Note, ...]:
     """Suggests the scale that would even out a spread of this ``power``, if there is one."""
     if power is None or not LEAST_POWER < power < MAX_POWER:
         return ()
@@ -23,10 +23,8 @@ def spread_notes(response: str, power: float | None, has_outliers: bool) -> tupl
         f"The scatter of “{response}” grows with its level, so the fit heeds its large values too much and its "
         f"small ones too little. A {words} scale would even that out."
     )
-    if has_outliers:
-        message += " Try that before leaving any row out."
     figures = {"scale": scale, "power": power}
-    return (Note(f"spread_suits_{scale}", message, warning=has_outliers, column=response, figures=figures),)
+    return (Note(f"spread_suits_{scale}", message, column=response, figures=figures),)
 
 
 def spread_power(y: Array, fitted: Array, sizes: Array) -> float | None:

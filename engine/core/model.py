@@ -22,6 +22,8 @@ from engine.core.inputs import Columns, as_choice, as_number, as_vector, named_l
 from engine.core.l_curve import LCurve
 from engine.core.lazy import Findings, cached_property, finding
 from engine.core.noise.arguments import Kinds, Periods, needed_abilities
+from engine.core.noise.checks.diagnosis import Diagnosis, diagnose
+from engine.core.noise.checks.residuals import Residuals
 from engine.core.noise.description import PLAIN, Noise
 from engine.core.noise.learning import learn_noise, solve_counted
 from engine.core.noise.outlier_search import OutlierSearch, most_stiff_edf
@@ -282,6 +284,15 @@ class Model(ABC, Generic[FitType]):
         if self.noise.outlier_weights is not None:
             return self.noise.down_weighted
         return self._find_outliers() if self.can(Ability.OUTLIERS) else NO_OUTLIERS
+
+    @finding
+    def residuals_to_check(self) -> Residuals:
+        return Residuals(self)
+
+    @finding
+    def diagnosis(self) -> Diagnosis:
+        """Holds what the checks of the noise found. It is the same at every λ."""
+        return diagnose(self)
 
     @finding
     def copies(self) -> Indices:

@@ -14,6 +14,7 @@ from engine.core.fit import Fit
 from engine.core.inputs import as_floats
 from engine.core.lazy import cached_property
 from engine.core.model import Model
+from engine.core.noise.checks.diagnosis import Diagnosis
 from engine.diagnostics.data_extent import DataReach
 from engine.diagnostics.map_error import MapPlaces
 from engine.diagnostics.site_space import measures_distance, space_of
@@ -22,6 +23,7 @@ from splineviz.analysis.maps import is_on_earth
 from splineviz.analysis.prepare import prepare
 from splineviz.analysis.prepared import Prepared
 from splineviz.analysis.recipe import Recipe, Smoothing
+from splineviz.analysis.subject_search import with_subject_column
 from splineviz.data.dataset import Dataset
 
 # The arguments of ``with_response``.
@@ -55,6 +57,14 @@ class Analysis(Prepared):
     def has_quick_leave_one_out(self) -> bool:
         """Whether it has leave-one-out errors at every λ, quickly enough to follow the slider."""
         return self.model.has_quick_leave_one_out
+
+    @cached_property
+    def diagnosis(self) -> Diagnosis:
+        """Holds what the checks of the noise found, with what only the table can add."""
+        found = with_subject_column(self, self.model)
+        if self.response.scale:
+            found = replace(found, power=None, season_grows=False, outliers_are_lognormal=False)
+        return found
 
     @cached_property
     def map_reach(self) -> DataReach:

@@ -1,14 +1,14 @@
 """The flags that apply a note's remedy. They follow from how its recipe differs, so no remedy spells its own."""
 
 import shlex
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
 from engine.core.errors import Note
 from engine.scales.scale import LOG
 from splineviz.analysis.notes.kinds import remedy_for
-from splineviz.analysis.notes.remedies import NotedFit
+from splineviz.analysis.notes.remedies import NotedFit, Remedy
 from splineviz.analysis.recipe import RECIPE_OPTIONS, Recipe
 from splineviz.analysis.rescaling import loggable
 from splineviz.analysis.table_fit import TableFit
@@ -52,10 +52,15 @@ class Advice:
         return f"Add {added}" if added else f"Leave out {removed}"
 
 
-def advice_on(note: Note, table_fit: TableFit, given: GivenKeywords) -> Advice | None:
+def advice_on(
+    note: Note,
+    table_fit: TableFit,
+    given: GivenKeywords,
+    find: Callable[[NotedFit], Remedy | None] = remedy_for,
+) -> Advice | None:
     """Returns how to apply the note's remedy, if it has one that flags can express."""
     analysis = table_fit.analysis
-    remedy = remedy_for(NotedFit(note, analysis.recipe, analysis, table_fit.fit))
+    remedy = find(NotedFit(note, analysis.recipe, analysis, table_fit.fit))
     if remedy is None or not _has_flags(analysis.recipe, remedy.recipe, analysis.dataset):
         return None
     before, after = _keyword_values(analysis.recipe), _keyword_values(remedy.recipe)

@@ -14,6 +14,7 @@ from engine.core.fit import Fit
 from engine.core.model import Model
 from engine.core.printing import for_any_stream
 from engine.linear.null_model import NullTest
+from splineviz.analysis.notes.kinds import other_remedy_for, remedy_for
 from splineviz.analysis.points.predictions import notes_on_predictions, predictions
 from splineviz.analysis.table_fit import TableFit
 from splineviz.analysis.terrain import Rasters, terrain_of
@@ -93,8 +94,10 @@ class Result:
         return warnings_first(notes)
 
     def _advice_in_words(self, note: Note) -> str | None:
-        advice = advice_on(note, self._table_fit, self._given)
-        return advice.in_words(self._given) if advice else None
+        ways = [
+            advice_on(note, self._table_fit, self._given, find) for find in (remedy_for, other_remedy_for)
+        ]
+        return "\n  Or else: ".join(way.in_words(self._given) for way in ways if way) or None
 
     def __repr__(self) -> str:
         return summary_text(self._table_fit, self.notes, self._null_test, self._advice_in_words)

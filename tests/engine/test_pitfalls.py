@@ -62,9 +62,7 @@ def test_correlated_noise_draws_a_warning():
     draws = [model.with_response(np.sin(2 * np.pi * x) + mixer @ noise(100, seed)) for seed in range(20)]
     assert np.median([draw.fit("gcv").edf for draw in draws]) > 35
     assert np.median([draw.fit("gml").edf for draw in draws]) < 20
-    assert (
-        sum("Correlated errors" in notes_of(draw.fit()).get("criteria_disagree", "") for draw in draws) > 10
-    )
+    assert sum("correlated_noise" in notes_of(draw.fit()) for draw in draws) > 10
     assert "correlated errors" in notes_of(model.fit(edf=91))["near_interpolation"]
     assert model.fit().notes == model.fit(edf=89).notes == ()
 

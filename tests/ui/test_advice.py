@@ -54,7 +54,7 @@ def test_skewed_noise_is_offered_a_scale_before_any_row_is_accused(visitor):
     user, scene = uploaded(
         visitor, pd.DataFrame({"date": np.datetime64("2022-01-01") + days, "sales": sales})
     )
-    assert [note.code for note in scene.notes[:2]] == ["spread_suits_log", "outliers"]
+    assert [note.code for note in scene.notes if note.warning] == ["spread_suits_log"]
     assert "outliers" not in [note.code for note in accept_first(user).notes]
     with pytest.raises(InputError, match="whole days"):
         conditions_on(scene.analysis.dataset, {"date": ("2022-02",)})

@@ -5,8 +5,9 @@ export function noteViews(accept) {
   const warnings = element("ul", {class: "warnings"})
   const remarks = popover({class: "notes"})
   const show = whenChanged((notes) => {
-    const line = ({message, remedy}) =>
-      element("li", {}, element("span", {}, message), remedy ? element("button", {onclick: () => accept(remedy)}, remedy) : "")
+    const button = (label) => (label ? element("button", {onclick: () => accept(label)}, label) : "")
+    const line = ({message, remedy, other_remedy: other}) =>
+      element("li", {}, element("span", {}, message), button(remedy), button(other))
     const lesser = notes.filter((note) => !note.warning)
     warnings.replaceChildren(...notes.filter((note) => note.warning).map(line))
     remarks.hidden = !lesser.length

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
 from engine.core.errors import Note, warnings_first
-from splineviz.analysis.notes import remedies
+from splineviz.analysis.notes import noise_remedies, remedies
 from splineviz.analysis.notes.remedies import NotedFit, Remedy
 
 WARNING, REMARK, EITHER = "warning", "remark", "either"
@@ -16,6 +16,7 @@ class NoteKind:
     gravity: str
     when: str
     remedy: Callable[[NotedFit], Remedy | None] | None = None
+    other_remedy: Callable[[NotedFit], Remedy | None] | None = None  # a second button, beside the first
 
 
 KINDS = (
@@ -64,22 +65,51 @@ KINDS = (
     ),
     NoteKind("duplicate_rows", WARNING, "Many rows are exact copies of others", remedies.keep_one_of_each),
     NoteKind(
+        "seasonal",
+        EITHER,
+        "A curve has a [cycle](noise.md#how-the-noise-is-noticed). It is a remark if there is no trend, and the "
+        "curve follows the cycle well",
+        noise_remedies.add_the_season,
+    ),
+    NoteKind(
+        "repeated_subjects",
+        WARNING,
+        "Rows with the same label, or at the same site, share an error",
+        noise_remedies.give_subjects_offsets,
+    ),
+    NoteKind(
+        "correlated_noise",
+        WARNING,
+        "Neighbouring rows of a curve stray from it together",
+        noise_remedies.allow_for_the_noise,
+    ),
+    NoteKind(
         "spread_suits_log",
         EITHER,
-        "The scatter grows in proportion to the level. It is a warning if there are outliers too",
+        "The scatter grows in proportion to the level, or has a long upper tail. It is a warning if that misleads "
+        "the band, or passes for outliers",
         remedies.rescale_the_response,
     ),
     NoteKind(
         "spread_suits_sqrt",
         EITHER,
-        "The scatter grows as the square root of the level. It is a warning if there are outliers too",
+        "The scatter grows as the square root of the level. It is a warning if that misleads the band",
         remedies.rescale_the_response,
     ),
     NoteKind(
         "outliers",
-        WARNING,
-        "[Some rows](models.md#outliers-and-copies) are far from what the others predict",
-        remedies.leave_rows_out,
+        EITHER,
+        "[Some rows](models.md#outliers-and-copies) are far from what the others predict. It is a remark if the "
+        "button of `correlated_noise` mends them too",
+        noise_remedies.down_weight_outliers,
+        other_remedy=noise_remedies.leave_named_rows_out,
+    ),
+    NoteKind(
+        "changing_noise",
+        EITHER,
+        "The noise's spread changes with the place or the level. It is a remark if the button of `outliers` mends "
+        "it too, or the errors are correlated",
+        noise_remedies.allow_for_the_noise,
     ),
     # The fit may mean little.
     NoteKind(
@@ -133,9 +163,9 @@ KINDS = (
     ),
     NoteKind(
         "lower_limit",
-        WARNING,
+        EITHER,
         "The criterion chose λ → 0, or stopped where rounding error or a limit of splineviz ends the search; "
-        "the message says which",
+        "the message says which. A choice of λ → 0 is a remark if edf is under n/2, or if `near_interpolation` warns",
         remedies.use_gml_if_smoother,
     ),
     NoteKind(
@@ -165,9 +195,10 @@ KINDS = (
     ),
     NoteKind(
         "criteria_disagree",
-        WARNING,
-        "GCV and GML choose edfs that differ by a factor of two or more, and by at least 4. The errors may be"
-        " correlated. On over 6,000 rows, V must differ by 2% as well",
+        EITHER,
+        "GCV and GML choose edfs that differ by a factor of two or more, and by at least 4. On over 6,000 "
+        "rows, V must differ by 2% as well. It is a warning if the chosen edf is three times GML's and 10 more, or "
+        "if the chosen fit is the smoother and its V is 25% above the least",
         remedies.use_other_criterion,
     ),
     NoteKind(
@@ -320,4 +351,10 @@ def gravest_first(notes: Iterable[Note]) -> tuple[Note, ...]:
 def remedy_for(noted: NotedFit) -> Remedy | None:
     """The change to the recipe that answers this note, if there is one."""
     remedy = KINDS[_RANKS[noted.note.code]].remedy
+    return remedy(noted) if remedy else None
+
+
+def other_remedy_for(noted: NotedFit) -> Remedy | None:
+    """Returns a second way to answer this note, if there is one."""
+    remedy = KINDS[_RANKS[noted.note.code]].other_remedy
     return remedy(noted) if remedy else None

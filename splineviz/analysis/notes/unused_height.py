@@ -1,7 +1,7 @@
 """The note that a surface is chasing the hills, when the table has the stations' heights."""
 
 from engine.core.errors import Note
-from engine.core.fit import Fit
+from engine.core.fit import INTERPOLATION_SHARE, Fit
 from splineviz.analysis.prepared import Prepared
 from splineviz.catalog.likely_columns import is_height
 
@@ -14,7 +14,7 @@ def unused_height(analysis: Prepared) -> str | None:
 
 
 def height_notes(analysis: Prepared, fit: Fit) -> tuple[Note, ...]:
-    interpolates = fit.criterion and any(note.code == "near_interpolation" for note in fit.notes)
+    interpolates = fit.criterion and fit.edf > INTERPOLATION_SHARE * fit.n
     if not (interpolates and (name := unused_height(analysis))):
         return ()
     message = (

@@ -28,7 +28,7 @@ _UNIT_IN_NAME = re.compile(
 def notes_on_fit(analysis: Analysis, fit: Fit) -> list[Note]:
     """Returns the fit's own notes, and those that need the rest of the table."""
     notes = []
-    for note in fit.notes:
+    for note in fit.notes_given(analysis.diagnosis):
         reword = _REWORDINGS.get(note.code)
         reworded = reword(analysis, note) if reword else note
         if reworded:
@@ -101,8 +101,6 @@ _REWORDINGS: dict[str, Callable[[Analysis, Note], Note | None]] = {
     "outliers": _outliers,
     "duplicate_rows": _copies,
     "place_searched": _place_of_break,
-    "spread_suits_log": _unless_rescaled,
-    "spread_suits_sqrt": _unless_rescaled,
     "wrapped_response": _unless_rescaled,
     "uneven_sites": _if_loggable,
     "unequal_ranges": _unless_projected_map,

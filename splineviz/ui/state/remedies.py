@@ -22,6 +22,11 @@ def remedy_for(note: Note, scene: Scene, session: Session) -> Offer | None:
     return None
 
 
+def other_remedy_for(note: Note, scene: Scene, session: Session) -> Offer | None:
+    remedy = kinds.other_remedy_for(NotedFit(note, scene.request.recipe, scene.analysis, scene.fit))
+    return Offer(remedy.label, partial(session.editor.edit, remedy.recipe)) if remedy else None
+
+
 def projection_switch(scene: Scene, session: Session) -> Offer | None:
     if not {note.code for note in scene.notes} & {"degrees", "projected"}:
         return None

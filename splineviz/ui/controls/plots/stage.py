@@ -18,7 +18,7 @@ from splineviz.ui.controls.files.preview import COLUMNS as PREVIEW_COLUMNS
 from splineviz.ui.controls.sidebar.point_editor import MouseEditor
 from splineviz.ui.state.fitting import Phase
 from splineviz.ui.state.problems import Offer
-from splineviz.ui.state.remedies import remedy_for
+from splineviz.ui.state.remedies import other_remedy_for, remedy_for
 from splineviz.ui.state.scene import Card, Scene
 from splineviz.ui.state.session import Session
 
@@ -214,18 +214,19 @@ class Stage(Part):
             state["frame"] = describe_frame(card.frame)
         return state
 
-    def _offer_remedies(self, scene: Scene) -> list[Offer | None]:
-        """Returns each note's remedy. Where several notes share one, only the first gets its button."""
+    def _offer_remedies(self, scene: Scene) -> list[Message]:
+        """Returns the labels of each note's buttons. Where several notes share a remedy, only the first offers it."""
         self._remedies = {}
-        offers: list[Offer | None] = []
+        finders = {"remedy": remedy_for, "other_remedy": other_remedy_for}
+        labels: list[Message] = []
         for note in scene.notes:
-            offer = remedy_for(note, scene, self._session) if self._session.current else None
-            if offer and offer.label not in self._remedies:
-                self._remedies[offer.label] = offer
-                offers.append(offer)
-            else:
-                offers.append(None)
-        return offers
+            own: Message = dict.fromkeys(finders)
+            for key, find in finders.items():
+                offer = find(note, scene, self._session) if self._session.current else None
+                if offer and offer.label not in self._remedies:
+                    self._remedies[offer.label], own[key] = offer, offer.label
+            labels.append(own)
+        return labels
 
     def _describe_bar(self, scene: Scene) -> Message:
         fit, model, session = scene.fit, scene.analysis.model, self._session
@@ -247,8 +248,8 @@ class Stage(Part):
             ],
             "how": f"Preview on {scene.preview.basis}" if scene.preview else how,
             "notes": [
-                {"message": note.message, "warning": note.warning, "remedy": offer and offer.label}
-                for note, offer in zip(scene.notes, remedies, strict=True)
+                {"message": note.message, "warning": note.warning, **labels_of_buttons}
+                for note, labels_of_buttons in zip(scene.notes, remedies, strict=True)
                 if note not in in_the_preview
             ],
         }
