@@ -1,9 +1,9 @@
 """The interface of every model: building is the costly step, and a fit at any λ is cheap."""
 
 import copy
-from abc import ABC, abstractmethod
+from abc import abstractmethod
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, ClassVar, Generic, Self, TypeVar
 
 import numpy as np
@@ -11,36 +11,31 @@ from numpy.typing import ArrayLike
 from scipy.optimize import brentq
 
 from engine.core.abilities import CRITERION_NEEDS, MODEL_MEMBERS, USUAL_LACKS, Ability, Lacks, refusal
-from engine.core.arrays import Array, Indices, read_only
+from engine.core.arrays import Array, Indices
 from engine.core.choice import CRITERION_NAMES, Rule
 from engine.core.choice_notes import choice_notes
 from engine.core.derivatives import Derivative, DerivativeProbe, derivative_name
 from engine.core.duplicate_rows import copied_rows
-from engine.core.errors import InputError, MissingMemberError, Note, Progress, no_progress, share_of
+from engine.core.errors import InputError, MissingMemberError, Note, Progress, no_progress
 from engine.core.fit import Fit
 from engine.core.inputs import Columns, as_choice, as_number, as_vector, named_like
 from engine.core.l_curve import LCurve
 from engine.core.lazy import Findings, cached_property, finding
-from engine.core.noise.arguments import Kinds, Periods, needed_abilities
 from engine.core.noise.checks.diagnosis import Diagnosis, diagnose
 from engine.core.noise.checks.residuals import Residuals
-from engine.core.noise.description import PLAIN, Noise
-from engine.core.noise.learning import learn_noise, solve_counted
-from engine.core.noise.outlier_search import OutlierSearch, most_stiff_edf
-from engine.core.noise.season import Season
+from engine.core.noise.outlier_search import most_stiff_edf
+from engine.core.noise.under_noise import UnderNoise
 from engine.core.outliers import NO_OUTLIERS, Outliers
 from engine.core.printing import for_any_stream, heading, warning_lines
 from engine.core.probe import Probe as Probe
 from engine.core.search import Minimum
 from engine.core.site_notes import date_notes, distance_notes, uneven_site_notes
-from engine.core.training_data import TrainingData
 from engine.core.wrapped_response import wrap_notes
 
 FitType = TypeVar("FitType", bound=Fit, covariant=True)
 
 # Further than this many decades from the curve, squares of the filter factors leave the range of a float.
 FURTHEST_DECADES = 60
-SHARE_FOR_LEARNING = 0.8
 PILOT_DECADES_ROUGHER = 0.5
 # The public members that only some models' curves have.
 CURVE_MEMBERS = {
@@ -73,7 +68,7 @@ class Curve:
         return max(self.minima["gml"][0].log10_nlam, float(within[0] if len(within) else self.log10_nlam[-1]))
 
 
-class Model(ABC, Generic[FitType]):
+class Model(UnderNoise, Generic[FitType]):
     criteria: tuple[str, ...] = ("gcv", "gml")
     default_criterion: str = "gcv"
     lacks: ClassVar[Lacks] = USUAL_LACKS  # what no model of this class can do
@@ -87,12 +82,7 @@ class Model(ABC, Generic[FitType]):
     why_criteria_differ = "Correlated errors are one possible cause."
     _fit_type: type[FitType]
 
-    data: TrainingData
-    n: int
     y: Array
-    weights: Array  # those given, times any that were learnt. A row that is set aside has none
-    noise: Noise = PLAIN
-    _given_weights: Array | None = None
     truth: Array | None
     divisors: Array  # what each predictor is divided by
     divided_by = "none"  # the same in words: "none", "range" or "sd"
@@ -204,55 +194,9 @@ class Model(ABC, Generic[FitType]):
         """Says whether this λ is so small that the fit is left to a decomposition."""
         return False
 
-    @property
-    def given_weights(self) -> Array:
-        return self.weights if self._given_weights is None else self._given_weights
-
-    @property
-    def counted_rows(self) -> int:
-        """Returns the number of rows that are not set aside as outliers, which is the n of V and σ̂."""
-        return self.n - len(self.noise.set_aside)
-
-    @property
-    def season(self) -> Season | None:
-        return self.noise.season
-
-    def season_at(self, x: Array) -> Array:
-        """Returns the season's columns at these points. Without a season there are none."""
-        return self.season.columns(x[:, 0]) if self.season else np.empty((len(x), 0))
-
-    def without_season(self) -> Self:
-        """Returns a solver whose fits predict the trend alone."""
-        if self.season is None:
-            return self
-        model = copy.copy(self)
-        model.noise = replace(self.noise, season=self.season.hidden())
-        return model
-
     def trend_probe(self, x: ArrayLike, covariates: ArrayLike | None = None) -> Probe:
         """Prepares to evaluate many fits, each without its season, at the same points."""
         return self.without_season().probe(x, covariates)
-
-    def places_at(self, x: Array) -> Array | None:
-        """Returns coordinates in which like points are near one another, or None if the predictors are a design."""
-        return x if self.can(Ability.PLACES) else None
-
-    def relative_noise(self, x: ArrayLike, covariates: ArrayLike | None = None) -> Array:
-        """Returns the noise's sd at new points of weight 1, as a multiple of σ. It is the same at every λ."""
-        points = self.data.x.like(x, "x")
-        if self.noise.spread is None:
-            return np.ones(len(points))
-        return np.sqrt(
-            self.noise.spread.variance_at(self.places_at(points), points, self.or_means(covariates))
-        )
-
-    def relative_scatter(self, x: ArrayLike, covariates: ArrayLike | None = None) -> Array:
-        """Returns the same for a new observation about the fit, which includes its new subject's offset."""
-        return np.sqrt(self.relative_noise(x, covariates) ** 2 + self.noise.subject_ratio)
-
-    def or_means(self, covariates: ArrayLike | None) -> ArrayLike | None:
-        """Returns the covariates, or their means if none are given."""
-        return self.mean_covariates if covariates is None else covariates
 
     def pilot_fit(self) -> FitType:
         """Returns the fit from whose residuals the spread is learnt.
@@ -261,13 +205,6 @@ class Model(ABC, Generic[FitType]):
         """
         by_gml = self._stiff_fit(self.y, most_stiff_edf(self.counted_rows, round(self.curve().edf[-1])))
         return self.fit(log10_nlam=by_gml.log10_nlam - PILOT_DECADES_ROUGHER)
-
-    def outlier_search(self) -> OutlierSearch:
-        raise NotImplementedError
-
-    def likeliest_subject_ratio(self) -> float:
-        """Returns the variance of the subjects' offsets over σ², by GML."""
-        raise NotImplementedError
 
     @cached_property
     def findings(self) -> Findings:
@@ -415,55 +352,6 @@ class Model(ABC, Generic[FitType]):
         if self.truth is None:
             return None
         return float(np.mean(self._whiten((self.y - self.truth)[self.noise.counted]) ** 2))
-
-    def _whiten(self, counted: Array) -> Array:
-        """Returns the counted rows' values as rows whose errors are independent and of one size."""
-        return np.sqrt(self.weights[self.noise.counted]) * counted
-
-    def _check_noise(self, asked: Noise) -> None:
-        self.noise = asked
-        for ability in asked.needs:
-            self.require(ability)
-
-    def _refuse_noise(
-        self, *, noise: Kinds = None, subject: ArrayLike | None = None, season: Periods = None
-    ) -> None:
-        """Serves a model that takes only plain noise, and gives the reason if it was asked for another."""
-        for ability in needed_abilities(noise=noise, subject=subject, season=season):
-            raise InputError(refusal(self, ability.value, self.lacks[ability]))
-
-    def _take_noise(self, noise: Noise) -> None:
-        """Sets the weights and the criteria that this noise calls for. The model must then be solved."""
-        if noise.is_plain:
-            return
-        self.noise, self._given_weights = noise, self.given_weights
-        self.weights = read_only(noise.reweighted(self._given_weights))
-        self.default_criterion = "gml"
-        if noise.subjects:
-            # That criterion leaves out one row at a time, which the subject's other rows would flatter.
-            self.criteria = tuple(name for name in self.criteria if name != "ocv")
-
-    def _solve_with(self, asked: Noise, progress: Progress) -> None:
-        """Learns the noise on copies of this model, and then solves this one. The data must have been read."""
-
-        def solved_copy(noise: Noise, progress: Progress) -> "Model[FitType]":
-            return self._copy()._solved_under(noise, progress)
-
-        self._check_noise(asked)
-        noise = asked
-        if not asked.is_plain:
-            noise = learn_noise(asked, solved_copy, share_of(progress, 0, SHARE_FOR_LEARNING))
-            progress = share_of(progress, SHARE_FOR_LEARNING, 1)
-        solve_counted(self._solved_under, noise, progress)
-
-    def _solved_under(self, noise: Noise, progress: Progress) -> Self:
-        self._take_noise(noise)
-        self._solve(progress)
-        return self
-
-    def _solve(self, progress: Progress) -> None:
-        """Does the costly work for the counted rows, with the weights as they now are."""
-        raise NotImplementedError
 
     def _stiff_fit(self, y: Array, most_edf: float) -> FitType:
         """Fits this response by GML, within a limit on edf."""

@@ -43,8 +43,9 @@ class MultigridFit(Fit):
 
     @cached_property
     def edf(self) -> float:
-        edf = self.n - self._run.scores.residual_df if self._run else self._at_lambda(self.level.edf)
-        return min(edf, self.n * (1 - LEAST_RESIDUAL_SHARE / 10))
+        rows = self.model.counted_rows
+        edf = rows - self._run.scores.residual_df if self._run else self._at_lambda(self.level.edf)
+        return min(edf, rows * (1 - LEAST_RESIDUAL_SHARE / 10))
 
     @property
     def edf_error(self) -> float:
@@ -64,7 +65,7 @@ class MultigridFit(Fit):
     @cached_property
     def risk(self) -> float | None:
         if self._run and self.model.truth is not None:
-            return float(np.mean(self.model.weights * (self.fitted - self.model.truth) ** 2))
+            return float(self.model.weights @ (self.fitted - self.model.truth) ** 2) / self.model.counted_rows
         return None if self._regression.risk is None else float(self._regression.risk[0])
 
     @cached_property
@@ -73,11 +74,11 @@ class MultigridFit(Fit):
 
     @cached_property
     def residuals(self) -> Array:
-        return read_only(np.concatenate([self.residuals_at(block) for block in blocks(self.n, 9)]))
+        return self._with_rows_set_aside(self._for_counted_rows(self._sample_residuals))
 
     @cached_property
     def leverage(self) -> Array:
-        return read_only(np.concatenate([self.leverage_at(block) for block in blocks(self.n, 9)]))
+        return read_only(self.model.noise.of_every_row(self._for_counted_rows(self._sample_leverage), 0.0))
 
     @property
     def coefficients(self) -> Array:
@@ -88,10 +89,19 @@ class MultigridFit(Fit):
         return self.sigma * np.sqrt(np.diag(self._regression.slope_covariance[0]))
 
     def joins(self, axis: int = 0) -> Array:
-        along = self.model.x.values[:, axis]
+        along = self.model.x.values[self.model.noise.counted, axis]
         return np.linspace(along.min(), along.max(), self.cells + 1)
 
-    def residuals_at(self, rows: Indices | slice) -> Array:
+    def residuals_at(self, rows: Indices) -> Array:
+        return self._at_rows(rows, self._sample_residuals, self._prediction_errors)
+
+    def leverage_at(self, rows: Indices) -> Array:
+        return self._at_rows(rows, self._sample_leverage)
+
+    def _for_counted_rows(self, at: Callable[[slice], Array]) -> Array:
+        return np.concatenate([at(block) for block in blocks(self.model.counted_rows, 9)])
+
+    def _sample_residuals(self, rows: Indices | slice) -> Array:
         sample = self.model.sample
         smooth = self.level.equations.grid.values_inside(self.spline_coefficients, sample.points[rows])
         return self._regression.mix[0] @ sample.columns[: sample.fitted_count, rows] - smooth
@@ -99,7 +109,7 @@ class MultigridFit(Fit):
     def studentized_at(self, rows: Indices) -> Array:
         return self._studentized_without_the_rest(rows)
 
-    def leverage_at(self, rows: Indices | slice) -> Array:
+    def _sample_leverage(self, rows: Indices | slice) -> Array:
         sample = self.model.sample
         variance = self._variance(sample.points[rows], sample.columns[1 : sample.fitted_count, rows].T)
         return np.clip(sample.weights[rows] * variance, 0, 1)

@@ -2,19 +2,19 @@
 
 from collections.abc import Callable
 from functools import partial
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from engine.core.abilities import Ability, revised
+from engine.core.abilities import NOISE_BY_WEIGHTS, Ability, revised
 from engine.core.arrays import Array
 from engine.core.choice import Rule
 from engine.core.derivatives import Derivative, derivative_name, why_spline_has_no_error
 from engine.core.errors import InputError, Progress, no_progress
 from engine.core.inputs import as_choice, as_columns, as_weights, as_whole_number, axis_divisors
 from engine.core.model import Model
-from engine.core.noise.arguments import Kinds, Periods
+from engine.core.noise.arguments import Kinds, Periods, asked_noise
 from engine.core.noise.outlier_search import OutlierSearch
 from engine.core.search import Minimum, find_root, refined_minima
 from engine.core.spread import check_spread
@@ -57,8 +57,12 @@ class Multigrid(Model[MultigridFit]):
             Ability.COVARIATES,
             Ability.MATCHED_RSS,
             Ability.COST_FACTOR,
+            *NOISE_BY_WEIGHTS,
         ],
-        loses={Ability.SPECTRUM: "it is solved without one. The model's grids show what it leaves out."},
+        loses={
+            Ability.SPECTRUM: "it is solved without one. The model's grids show what it leaves out.",
+            Ability.SUBJECTS: "an offset would tie distant cells together. Use a thin plate spline, on knots.",
+        },
     )
     criteria = ("gcv", "gml", "discrepancy")
 
@@ -79,7 +83,6 @@ class Multigrid(Model[MultigridFit]):
         progress: Progress | None = None,
         preview: Callable[[Self], None] | None = None,
     ) -> None:
-        self._refuse_noise(noise=noise, subject=subject, season=season)
         self.x = as_columns(x, "x")
         self.n, dimension = self.x.values.shape
         response = self._read_response(y, truth)
@@ -88,17 +91,15 @@ class Multigrid(Model[MultigridFit]):
         self.coefficient_names = self.covariates.names
         self.data = TrainingData(x=self.x, y=response, covariates=self.covariates.columns)
         self.divisors, self.divided_by = axis_divisors(self.x.values, scale), scale
-        uses_mingcv = as_choice(solver, "The solver", ("multigrid", "mingcv")) == "mingcv"
-        self._check_shape(uses_mingcv)
+        self._uses_mingcv = as_choice(solver, "The solver", ("multigrid", "mingcv")) == "mingcv"
+        self._check_shape(self._uses_mingcv)
         self._data_notes = check_spread(self.x)
         self.smoothest = self.covariates.added_to("a straight line" if dimension == 1 else "a plane")
-        if self.coefficient_names:
-            self.covariates.check_beside(
-                np.column_stack([np.ones(self.n), self.x.values - self.x.values.mean(axis=0)])
-            )
-        self.sample = self._grid_rows(uses_mingcv)
-        self.ladder = Ladder(self.sample, uses_mingcv, {})
-        self._refine(cells, progress or no_progress, preview)
+        self._asked_cells = cells
+        self._preview: Callable[[Any], None] | None = preview
+        self._solve_with(
+            asked_noise(self.x, noise=noise, subject=subject, season=season), progress or no_progress
+        )
 
     @property
     def grids(self) -> tuple[GridReport, ...]:
@@ -123,12 +124,13 @@ class Multigrid(Model[MultigridFit]):
         return model
 
     def exact(self, progress: Progress | None = None) -> ThinPlate:
-        """Returns the dense spline that this approximates, on the scaled predictors."""
-        x = self.x.values / self.divisors
+        """Returns the dense spline that this approximates, on the scaled predictors and the counted rows."""
+        counted = self.noise.counted
+        x, y, weights = self.x.values[counted] / self.divisors, self.y[counted], self.weights[counted]
         if self.coefficient_names:
-            covariates = self.covariates.centred + self.covariates.means
-            return PartialSpline(x, self.y, covariates, order=2, weights=self.weights, progress=progress)
-        return ThinPlate(x, self.y, order=2, weights=self.weights, progress=progress)
+            covariates = self.covariates.centred[counted] + self.covariates.means
+            return PartialSpline(x, y, covariates, order=2, weights=weights, progress=progress)
+        return ThinPlate(x, y, order=2, weights=weights, progress=progress)
 
     @property
     def mean_covariates(self) -> Array | None:
@@ -142,12 +144,12 @@ class Multigrid(Model[MultigridFit]):
 
     def score(self, rule: Rule, log10_nlam: Array) -> Array:
         if rule.criterion == "discrepancy":
-            return self.level.rss(log10_nlam) / self.n
+            return self.level.rss(log10_nlam) / self.sample.n
         return super().score(rule, log10_nlam) if rule.cost == 1 else self.level.gcv(log10_nlam, rule.cost)
 
     def minima(self, rule: Rule) -> tuple[Minimum, ...]:
         if rule.criterion == "discrepancy":
-            return (self._solved_root(lambda level, t: level.rss(t) / self.n, rule.sigma**2),)
+            return (self._solved_root(lambda level, t: level.rss(t) / self.sample.n, rule.sigma**2),)
         if rule.cost != 1:
             return self._minima_with_cost(rule)
         if rule.criterion == "gcv" and (run := self.rung.run):
@@ -191,15 +193,30 @@ class Multigrid(Model[MultigridFit]):
         points, along = self.new_points(x, self.mean_covariates)[0], self.sample.grid_axis(derivative.axis)
         return MultigridSlopeProbe(self, points, along), float(self.divisors[derivative.axis])
 
-    def _grid_rows(self, uses_mingcv: bool) -> GridRows:
-        probes = 0
-        if uses_mingcv:
+    def _solve(self, progress: Progress) -> None:
+        if self.coefficient_names:
+            plane = np.column_stack([np.ones(self.n), self.x.values - self.x.values.mean(axis=0)])
+            self.covariates.check_beside(plane[self.noise.counted], self.noise.counted)
+        self.sample = self._grid_rows()
+        self.ladder = Ladder(self.sample, self._uses_mingcv, {})
+        # The callback is not kept, so that the model can be pickled.
+        preview, self._preview = self._preview, None
+        self._refine(self._asked_cells, progress, preview)
+
+    def _grid_rows(self) -> GridRows:
+        probes, counted = 0, self.noise.counted
+        if self._uses_mingcv:
             probes = mingcv.PROBES
         elif len(self.x.names) > 1:
             probes = probe_count(self.n)
-        x = self.x.values / self.divisors
         return GridRows(
-            x, self.y, self.weights, self.covariates.centred, self.truth, probes, balanced=not uses_mingcv
+            self.x.values[counted] / self.divisors,
+            self.y[counted],
+            self.weights[counted],
+            self.covariates.centred[counted],
+            None if self.truth is None else self.truth[counted],
+            probes,
+            balanced=not self._uses_mingcv,
         )
 
     def outlier_search(self) -> OutlierSearch:
@@ -225,7 +242,7 @@ class Multigrid(Model[MultigridFit]):
 
     def _minima_with_cost(self, rule: Rule) -> tuple[Minimum, ...]:
         curve = self.curve()
-        grid = curve.log10_nlam[rule.cost * curve.edf < self.n]
+        grid = curve.log10_nlam[rule.cost * curve.edf < self.sample.n]
         if len(grid) < 3:
             raise InputError(f"A GCV cost factor of {rule.cost:g} is too large for {self.n} rows. Lower it.")
         return distinct(refined_minima(partial(self.score, rule), grid, self.score(rule, grid), 1e-6))

@@ -15,9 +15,10 @@ from engine.core.errors import Note, Progress, no_progress, share_of
 from engine.core.fit import Fit
 from engine.core.l_curve import LCurve
 from engine.core.lazy import cached_property
-from engine.core.model import SHARE_FOR_LEARNING, Curve, Model
+from engine.core.model import Curve, Model
 from engine.core.noise.description import CORRELATED, Noise
 from engine.core.noise.learning import solve_counted
+from engine.core.noise.under_noise import SHARE_FOR_LEARNING
 from engine.core.outliers import Outliers
 from engine.core.probe import Probe
 from engine.core.search import Minimum

@@ -2,9 +2,11 @@
 
 from dataclasses import replace
 
+from engine.core.errors import Progress
 from engine.multigrid.model import Multigrid
 from splineviz.catalog import common
 from splineviz.catalog.entry import ModelEntry, Views
+from splineviz.catalog.noise import NOISE
 from splineviz.field import Field
 
 # The exact spline is offered for comparison while it takes about a second.
@@ -42,6 +44,11 @@ def _views(model: Multigrid) -> Views:
     }
 
 
+def _with_cells(model: Multigrid, cells: int | None, progress: Progress) -> Multigrid | None:
+    """Noise that was learnt on another grid must be learnt again, or the script would not repeat the fit."""
+    return model.with_cells(cells, progress) if model.noise.is_plain else None
+
+
 MULTIGRID = ModelEntry(
     name="multigrid",
     label="Multigrid spline",
@@ -55,11 +62,11 @@ MULTIGRID = ModelEntry(
         common.WEIGHTS,
         common.TRUTH,
     ),
-    options=(CELLS, SOLVER, common.SCALE),
+    options=(CELLS, SOLVER, common.SCALE, NOISE),
     views=_views,
     example="chirp",
     most_predictors=2,
     previews=True,
     is_dense=False,
-    revisions={CELLS.name: Multigrid.with_cells},
+    revisions={CELLS.name: _with_cells},
 )
