@@ -1,4 +1,5 @@
 import {element, follow} from "./dom.js"
+import {foldRow, lockRow} from "./fold.js"
 import {checklist, withSearch} from "./long_lists.js"
 import {whenDragIsCancelled} from "./range_input.js"
 
@@ -102,21 +103,33 @@ export function render({model}) {
   const usual = element("div", {class: "fields"})
   const rare = element("div", {class: "fields"})
   const more = element("details", {}, element("summary", {}, "More options"), rare)
-  let built = new Map()
   let lastTicket = model.state.answered
   // A list is sent whole, so the answer to one click must not undo a later click that is still on its way.
   function build(field) {
     const control = {rare: field.rare, ticket: 0}
     const send = (value) => model.send_msg({tag: "change", name: field.name, value, ...(field.kind === "choices" && {ticket: control.ticket = ++lastTicket})})
-    return Object.assign(control, buildRow(field, send))
+    return Object.assign(control, field.kind === "fold" ? buildFold(field) : buildRow(field, send))
   }
-  follow(model, ({fields, answered}) => {
-    built = new Map(fields.map(({field, value, taken}) => {
+  function buildFold(field) {
+    let inner = new Map()
+    return foldRow(field, (parent, fields) => {
+      inner = updated(inner, fields)
+      arrange(parent, [...inner.values()].map((control) => control.row))
+    })
+  }
+  // Returns a control for each field, keeping those that were built before.
+  function updated(before, fields) {
+    return new Map(fields.map(({field, value, taken, inner, why_locked}) => {
       const key = JSON.stringify(field)
-      const control = built.get(key) ?? build(field)
-      if (control.ticket <= answered && !control.row.matches(":is(.number, .words):focus-within")) control.set(value, taken)
+      const control = before.get(key) ?? build(field)
+      if (control.ticket <= model.state.answered && !control.row.matches(":is(.number, .words):focus-within")) control.set(value, taken, inner)
+      lockRow(control.row, why_locked)
       return [key, control]
     }))
+  }
+  let built = new Map()
+  follow(model, ({fields}) => {
+    built = updated(built, fields)
     const rows = (isRare) => [...built.values()].filter((control) => control.rare === isRare).map((control) => control.row)
     arrange(usual, rows(false))
     arrange(rare, rows(true))

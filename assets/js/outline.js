@@ -13,7 +13,7 @@ function everywhere(root, selector) {
 
 export function controlsNamed(root, name) {
   if (Object.hasOwn(BY_NAME, name)) return everywhere(root, BY_NAME[name])
-  const hasName = (node) => (node.getAttribute("aria-label") ?? node.textContent).replace(" ▾", "") === name
+  const hasName = (node) => (node.dataset.name ?? node.getAttribute("aria-label") ?? node.textContent).replace(" ▾", "") === name
   return everywhere(root, "button, select, input, summary").filter(hasName).map((node) => node.closest(".field") ?? node)
 }
 

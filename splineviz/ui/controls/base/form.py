@@ -21,6 +21,8 @@ class Binding:
     value: Any = None
     change: Callable[[Any], None] = lambda value: None
     groups: Sequence[str] = ()  # a heading for each choice
+    inner: Sequence["Binding"] = ()  # the controls that a fold opens to show
+    why_locked: str = ""  # if set, the control is disabled, and this is shown under it
 
 
 class Form(Part):
@@ -31,7 +33,8 @@ class Form(Part):
 
     def show(self, bindings: Sequence[Binding], reset: bool = False) -> None:
         """Shows these controls. To undo a refused edit, ``reset`` sets them even if their values have not changed."""
-        self._bindings = {binding.field.name: binding for binding in bindings}
+        inner = [each for binding in bindings for each in binding.inner]
+        self._bindings = {binding.field.name: binding for binding in (*bindings, *inner)}
         turn = self.state.get("turn", 0)
         self.state = self.state | {
             "fields": [_describe(binding, bindings) for binding in bindings],
@@ -42,8 +45,9 @@ class Form(Part):
         return {"change": self._change}
 
     def _change(self, name: str, value: Entry, ticket: int | None = None) -> None:
-        """A control that has since gone is ignored."""
-        if binding := self._bindings.get(name):
+        """A control that has since gone, or been locked, is ignored."""
+        binding = self._bindings.get(name)
+        if binding and not binding.why_locked:
             _pass_on(binding, value)
         if ticket is not None:
             self.state = self.state | {"answered": ticket}
@@ -96,4 +100,6 @@ def _describe(binding: Binding, bindings: Sequence[Binding]) -> dict[str, Any]:
         "field": {**plain, **choices, "bounds": list(field.bounds), "is_long": is_long},
         "value": value,
         "taken": _taken(binding, bindings) if is_long and field.kind == "choices" else [],
+        "inner": [_describe(each, binding.inner) for each in binding.inner],
+        "why_locked": binding.why_locked,
     }

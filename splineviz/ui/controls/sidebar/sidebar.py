@@ -10,12 +10,13 @@ from splineviz.analysis import recipe_changes
 from splineviz.catalog import MAIN_MODELS, MODELS
 from splineviz.catalog.common import TRUNCATE
 from splineviz.catalog.entry import Role
+from splineviz.catalog.noise import SUBJECT
 from splineviz.examples import EXAMPLES
 from splineviz.field import Field
 from splineviz.ui.controls.base.form import Binding, Form
 from splineviz.ui.controls.base.part import Part
 from splineviz.ui.controls.files.upload import Upload
-from splineviz.ui.controls.sidebar import point_editor, rows_and_scales
+from splineviz.ui.controls.sidebar import noise, point_editor, rows_and_scales
 from splineviz.ui.controls.sidebar.data_picker import DataPicker
 from splineviz.ui.controls.sidebar.raster_picker import RasterPicker
 from splineviz.ui.state.problems import Offer
@@ -89,13 +90,13 @@ class Sidebar(Part):
                 partial(session.editor.set_option, option.name),
             )
             for option in entry.options
-            if option.kind != "text"
+            if option.kind != "text" and not noise.holds(entry, option)
         ]
         bindings = [Binding(picker, entry.name, session.editor.choose_model, groups)]
-        bindings += [self._role(role) for role in entry.roles]
+        bindings += [self._role(role) for role in entry.roles if not noise.holds(entry, role)]
         if switch:
             bindings.append(_button(switch))
-        return bindings + options
+        return [*bindings, *options, *noise.bindings(session, self._role(SUBJECT))]
 
     def _role(self, role: Role) -> Binding:
         session = self._session
@@ -157,12 +158,12 @@ class Sidebar(Part):
         sizes = {f"{n:,}": n for n in simulation.sizes}
         size = Field("n", "Sample size n", "How many observations to simulate.", "choice", choices=sizes)
         bounds = (0.0, simulation.most_noise)
-        noise = Field(
-            "noise", "Noise σ", "The sd of the normal noise.", "slider", bounds=bounds, step=bounds[1] / 50
+        noise_sd = Field(
+            "noise", "Noise σ", "The sd of the simulated noise.", "slider", bounds=bounds, step=bounds[1] / 50
         )
         fields = [size]
         if simulation.most_noise:
-            fields.append(noise)
+            fields.append(noise_sd)
         if simulation.has_height:
             fields.append(HEIGHT)
         bindings = [
