@@ -54,7 +54,7 @@ def judged_turns(
         if half_width is not None and changes_sign and not is_broken:
             within = {int(index): points[index] for index in np.flatnonzero(gaps == gap)}
             spans |= _span_of_best(within, grid, slopes, half_width, (left, right))
-    ends = fit.predict(grid[[first, last]], fit.model.mean_covariates if covariates is None else covariates)
+    ends = fit.trend(grid[[first, last]], covariates)
     heights = np.r_[ends[0], [point.height for point in points], ends[1]]
     turns = []
     for index, point in enumerate(points):

@@ -13,7 +13,7 @@ from engine.core.fit import Fit, normal_multiple
 from engine.likelihood.families import NegativeBinomial
 from engine.likelihood.fit import GeneralizedFit
 
-Kind = Literal["studentised", "whitened", "quantile", "deviance"]
+Kind = Literal["studentised", "whitened", "decorrelated", "quantile", "deviance"]
 
 # Not 0, which simulations and the choice of the rows to draw use: those draws must not be repeated here.
 SEED = 1996
@@ -32,6 +32,8 @@ MAX_KEPT = 0.99
 def residual_kind(fit: Fit) -> Kind:
     if isinstance(fit, GeneralizedFit):
         return "deviance" if fit.model.family.is_quasi else "quantile"
+    if fit.model.noise.subjects:
+        return "decorrelated"
     return "whitened" if fit.model.can(Ability.CORRELATION) else "studentised"
 
 

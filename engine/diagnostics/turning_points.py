@@ -41,7 +41,7 @@ def turning_points(
     crosses = np.sign(at_low) * np.sign(at_high) < 0
     low, high, at_low, at_high = (each[crosses] for each in (low, high, at_low, at_high))
     places = _zeros(fit, low, high, at_low, at_high)
-    heights = fit.predict(places, fit.model.mean_covariates if covariates is None else covariates)
+    heights = fit.trend(places, covariates)
     errors = _place_errors(fit, places, (at_high - at_low) / (high - low))
     return [
         TurningPoint(float(places[i]), float(heights[i]), bool(at_low[i] > 0), errors[i])

@@ -17,7 +17,7 @@ def slope_in_own_units(
     slope = fit.derivative(x) / _stretch(x, across)
     if up is None:
         return slope
-    return up.back_derivatives(fit.predict(x, covariates))[0] * slope
+    return up.back_derivatives(fit.trend(x, covariates))[0] * slope
 
 
 def slope_error_in_own_units(
@@ -31,11 +31,11 @@ def slope_error_in_own_units(
     of_slope = fit.derivative_error(x)
     if up is None:
         return of_slope / _stretch(x, across)
-    gain, bend = up.back_derivatives(fit.predict(x, covariates))
+    gain, bend = up.back_derivatives(fit.trend(x, covariates))
     step, breaks = STEP * width / fit.edf, np.array(fit.model.breaks)
     steps = np.where(np.searchsorted(breaks, x - step) == np.searchsorted(breaks, x), -step, step)
-    of_height = fit.standard_error(x, covariates)
-    covariance = (fit.standard_error(x + steps, covariates) ** 2 - of_height**2) / (2 * steps)
+    of_height = fit.trend_error(x, covariates)
+    covariance = (fit.trend_error(x + steps, covariates) ** 2 - of_height**2) / (2 * steps)
     pull = bend * fit.derivative(x)
     variance = (pull * of_height) ** 2 + 2 * pull * gain * covariance + (gain * of_slope) ** 2
     return np.sqrt(np.maximum(variance, 0)) / _stretch(x, across)

@@ -12,9 +12,11 @@ from engine.core.abilities import Ability
 from engine.core.fit import Fit
 from engine.core.inputs import as_number
 from splineviz.analysis.build import Analysis
+from splineviz.analysis.noise_changes import noise_kinds
 from splineviz.analysis.recipe import Recipe
 from splineviz.analysis.serialise import to_plain, with_plain
 from splineviz.analysis.table_fit import TableFit
+from splineviz.catalog.noise import SUBJECT
 from splineviz.settings.fit import FitSettings
 
 MAX_PINS = 12
@@ -68,7 +70,7 @@ def caveat(pin: Pinned, earlier: Sequence[Pinned]) -> str:
 def _difference(pin: Pinned, earlier: Pinned) -> tuple[str, str] | None:
     """Says what cannot be compared, and why.
 
-    The leave-one-out error is in the response's own units and unweighted, so it survives all but the first two
+    The leave-one-out error is in the response's own units and unweighted, so it survives all but the first three
     differences.
     """
     own, other = pin.recipe, earlier.recipe
@@ -76,6 +78,8 @@ def _difference(pin: Pinned, earlier: Pinned) -> tuple[str, str] | None:
         return "Not comparable", "another response"
     if pin.rows != earlier.rows:
         return "Not comparable", "other rows" if pin.n != earlier.n else "other rows or values"
+    if _noise_of(own) != _noise_of(other):
+        return "The errors are not comparable", "another model of the noise"
     if own.transform_y != other.transform_y:
         return "σ̂ and V are not comparable", "another scale"
     if pin.loss != earlier.loss:
@@ -83,6 +87,10 @@ def _difference(pin: Pinned, earlier: Pinned) -> tuple[str, str] | None:
     if any(own.columns.get(role) != other.columns.get(role) for role in ("weights", "trials", "exposure")):
         return "σ̂ and V are not comparable", "other weights"
     return None
+
+
+def _noise_of(recipe: Recipe) -> tuple[set[str], tuple[str, ...]]:
+    return set(noise_kinds(recipe)), tuple(recipe.columns.get(SUBJECT.name, ()))
 
 
 def plain_pin(pin: Pinned) -> dict[str, Any]:

@@ -3,6 +3,7 @@
 from engine.scales.scale import LOG, SCALES
 from splineviz.analysis.recipe import Recipe
 from splineviz.catalog import MODELS
+from splineviz.catalog.noise import NOISE, SEASON, SUBJECT
 
 
 def model_in_words(recipe: Recipe) -> str:
@@ -11,7 +12,10 @@ def model_in_words(recipe: Recipe) -> str:
     words = [entry.label]
     for option in entry.options:
         value = recipe.options.get(option.name, option.default)
-        if value != option.default:
+        if option in (NOISE, SEASON):
+            if value:
+                words.append(f"{option.name} {' + '.join(map(_word, value))}")
+        elif value != option.default:
             words.append(option.label.lower() if value is True else f"{option.name} {value}")
     if recipe.project:
         words.append("in km")
@@ -20,6 +24,10 @@ def model_in_words(recipe: Recipe) -> str:
     elif criterion := entry.constructor.criterion_labels.get(smoothing.criterion or ""):
         words.append(criterion)
     return ", ".join(words)
+
+
+def _word(value: float | str) -> str:
+    return value if isinstance(value, str) else f"{value:g}"
 
 
 def columns_in_words(recipe: Recipe) -> str:
@@ -33,6 +41,9 @@ def columns_in_words(recipe: Recipe) -> str:
         text += f" + {name}"
     for name in recipe.columns.get("weights", ()):
         text += f", weights {name}"
+    if NOISE in MODELS[recipe.model].options:
+        for name in recipe.columns.get(SUBJECT.name, ()):
+            text += f", subject {name}"
     for name, values in recipe.where.items():
         text += f", where {name} is {' or '.join(values)}"
     return text

@@ -15,6 +15,7 @@ from engine.core.lazy import cached_property
 from engine.scales.errors import leave_one_out_error, limits_in_own_units
 from engine.scales.slopes import slope_error_in_own_units, slope_in_own_units
 from splineviz.analysis.build import Analysis
+from splineviz.analysis.notes.learnt_noise import in_table_terms
 from splineviz.analysis.notes.places import cluster_notes
 from splineviz.analysis.notes.wording import notes_on_fit
 from splineviz.analysis.terrain import Terrain, active_terrain
@@ -37,6 +38,7 @@ class TableFit:
         terrain = active_terrain(self.terrain, self.settings)
         of_rasters = terrain.notes if terrain else ()
         of_fit = [*notes_on_fit(self.analysis, self.fit), *cluster_notes(self.analysis, self.fit)]
+        of_fit = [in_table_terms(self.analysis, note) for note in of_fit]
         return warnings_first([*self.analysis.rows.notes, *of_fit, *of_rasters])
 
     @property

@@ -50,6 +50,8 @@ def tabs_of(analysis: Analysis, fit_view: str = "") -> Views:
     # The view that was asked for may be another model's.
     if fit_view in tabs["fit"]:
         tabs[CHECKS_CARD] += checks_beside(fit_view)
+    if len(model.noise.down_weighted.rows):
+        tabs["fit"] += ("outliers",)
     tabs["fit"] += ("table",)
     return tabs
 

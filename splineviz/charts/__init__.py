@@ -32,11 +32,12 @@ from splineviz.charts.fit.curve import CurveChart
 from splineviz.charts.fit.gradient import GradientChart
 from splineviz.charts.fit.maps import ErrorMapChart, SurfaceChart
 from splineviz.charts.fit.ridge import ObservedChart, PathChart
-from splineviz.charts.fit.table import RowSheet
+from splineviz.charts.fit.table import DownWeightedSheet, RowSheet
 from splineviz.charts.view import View
 
 CHARTS: dict[str, type[View[Any]]] = {
     "table": RowSheet,
+    "outliers": DownWeightedSheet,
     "curve": CurveChart,
     "residuals": residuals.CurveResiduals,
     "slope": slope.SlopeChart,

@@ -22,7 +22,8 @@ class Pin:
 
     @property
     def label(self) -> str:
-        return f"pinned: {self.analysis.entry.label.lower()}, edf {self.fit.edf:.1f}, V {number(self.fit.gcv, 4)}"
+        what = "pinned trend" if self.fit.model.season else "pinned"
+        return f"{what}: {self.analysis.entry.label.lower()}, edf {self.fit.edf:.1f}, V {number(self.fit.gcv, 4)}"
 
     def values_at(self, analysis: Analysis, points: Array, covariates: Array | None) -> Array | None:
         """Returns the pinned fit's heights, or None unless it is a fit of the same response on the same predictors."""
@@ -33,7 +34,7 @@ class Pin:
         if own.names("covariates") != analysis.names("covariates"):
             covariates = self._own_covariates(analysis.names("covariates"), covariates)
         try:
-            return self.fit.predict(points, covariates)
+            return self.fit.trend(points, covariates)
         except InputError:
             return None
 
@@ -56,12 +57,19 @@ class SelectedRow:
 
     def __init__(self, analysis: Analysis, probe_of: Callable[[Model[Fit]], Probe] | None = None) -> None:
         self._smoother, self._probe_of = analysis.smoother, probe_of
+        self._is_plain = analysis.model.noise.is_plain
         # Replaced whole, since several visitors may share a chart.
         self._last: tuple[Impulse, Probe | None] | None = None
 
     def impulse(self, selected: tuple[int, ...]) -> Impulse | None:
         prepared = self._prepared(selected)
         return prepared[0] if prepared else None
+
+    def why_no_effect(self, selected: tuple[int, ...]) -> str:
+        """Returns words to follow "not drawn", if it is the noise or the season that hides a selected row's effect."""
+        if selected and not self._is_plain:
+            return "since the noise or the season was learnt from every row."
+        return ""
 
     def without(self, fit: Fit, selected: tuple[int, ...], mean: Array) -> Array | None:
         """Returns the fit at the points with that row left out, if there is one."""

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any, Generic, cast
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 from typing_extensions import TypeVar
 
 from engine.core.abilities import Ability
@@ -24,6 +24,7 @@ from splineviz.analysis.terrain import Terrain
 from splineviz.analysis.variables import Variable
 from splineviz.charts.chart import SELECTED, Axis, Columns, FrameState, Layer, Zoom
 from splineviz.charts.comparisons import Pin
+from splineviz.charts.row_marks import RowMarks, within_reach
 from splineviz.charts.sample import DrawnRows
 from splineviz.data.labels import labels_at
 
@@ -64,6 +65,29 @@ class Context(Generic[ModelType]):
     @property
     def drawn(self) -> Indices:
         return self.sample.rows
+
+    @cached_property
+    def is_down_weighted(self) -> NDArray[np.bool_]:
+        """Says of each drawn row whether it has under half of its weight, as an outlier."""
+        return np.isin(self.drawn, self.model.noise.down_weighted.rows)
+
+    def without_rows_set_aside(self) -> "Context[ModelType]":
+        """Returns a context that draws only the rows that count in the fit."""
+        counted = self.drawn[~np.isin(self.drawn, self.model.noise.set_aside)]
+        return replace(self, sample=replace(self.sample, rows=counted))
+
+    def within_reach(self, heights: Array) -> Array:
+        """Returns those of the drawn rows' heights that an axis should show."""
+        return within_reach(heights, self.is_down_weighted)
+
+    def row_marks(self, heights: Array, axis: Axis) -> RowMarks:
+        """Returns marks that keep a down-weighted row at the edge of the view, if its height lies beyond."""
+        view = self.zoom.y if self.zoom and self.is_zoomed_in else axis.range
+        return RowMarks(self.is_down_weighted, heights, view)
+
+    @cached_property
+    def _usual_marks(self) -> RowMarks:
+        return RowMarks(self.is_down_weighted)
 
     @property
     def is_simulated(self) -> bool:
@@ -172,7 +196,9 @@ class Context(Generic[ModelType]):
             )
         ]
 
-    def row_layers(self, data: Columns, **style: Any) -> list[Layer]:
+    def row_layers(
+        self, data: Columns, marks: RowMarks | None = None, on_colors: bool = False, **style: Any
+    ) -> list[Layer]:
         """Returns a point for each drawn row, with hover and selection, and the ring that marks a selected one."""
         tooltips = [(name, f"given{j}") for j, name in enumerate(self._given)]
         # The row's number comes first, or just after its label.
@@ -182,29 +208,33 @@ class Context(Generic[ModelType]):
         given = {f"given{j}": values for j, values in enumerate(self._given.values())}
         numbers = self.analysis.rows.row_numbers[self.drawn].astype(np.int32)
         style.setdefault("size", self.point_size)
+        data = {**data, **given, "row": numbers}
+        if (weights := self.model.noise.outlier_weights) is not None:
+            data["weight"] = weights[self.drawn]
+            tooltips.append(("outlier_weight", "weight"))
+        whole = Layer("rows", "points", data=data, tooltips=tooltips, rows=self.drawn, **style)
         return [
-            Layer(
-                "rows",
-                "points",
-                data={**data, **given, "row": numbers},
-                tooltips=tooltips,
-                rows=self.drawn,
-                **style,
-            ),
+            *(marks or self._usual_marks).layers(whole, on_colors),
             Layer("selected", "points", SELECTED, size=15, hollow=True),
         ]
 
     def row_frames(
-        self, state: FrameState, x: Array, y: Array, moving: Columns | None = None
+        self,
+        state: FrameState,
+        x: Array,
+        y: Array,
+        moving: Columns | None = None,
+        marks: RowMarks | None = None,
     ) -> dict[str, Columns]:
         """Returns the frames of ``row_layers``, whose points are now at ``x`` and ``y``."""
-        chosen = np.isin(self.drawn, state.selected)
-        frames = {"rows": dict(moving or {}), "selected": {"x": x[chosen], "y": y[chosen]}}
+        marks, columns = marks or self._usual_marks, dict(moving or {})
         if state.resting:
             results = TableFit(self.analysis, state.fit).at_rows(self.drawn).values()
-            frames["rows"].update({f"result{j}": values for j, values in enumerate(results)})
-        elif not state.selected:
-            del frames["selected"]
+            columns.update({f"result{j}": values for j, values in enumerate(results)})
+        frames = marks.split(columns)
+        if state.resting or state.selected:
+            chosen = np.isin(self.drawn, state.selected)
+            frames["selected"] = {"x": marks.as_drawn(x, "x")[chosen], "y": marks.as_drawn(y)[chosen]}
         return frames
 
     def _ratio_of(self, *roles: str) -> str:

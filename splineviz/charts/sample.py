@@ -9,6 +9,8 @@ from engine.core.fit import Fit
 
 MAX_POINTS, SAMPLE_POINTS = 5000, 2000
 HIGHEST_LEVERAGES = 100
+# So many of the worst down-weighted rows are sure of a place in a sample.
+WORST_OUTLIERS = 500
 
 
 @dataclass(frozen=True)
@@ -19,7 +21,9 @@ class DrawnRows:
 
 
 class RowSampler:
-    """It ranks the rows once, so that a closer view only ever adds points. The highest leverages come first."""
+    """It ranks the rows once, so that a closer view only ever adds points. Down-weighted rows come first,
+    and then the highest leverages.
+    """
 
     def __init__(self, fit: Fit, is_preview: bool = False) -> None:
         self._ranks: Array | None = None
@@ -28,6 +32,7 @@ class RowSampler:
             self._ranks = np.random.default_rng(0).random(fit.n, dtype=np.float32)
             if not is_preview:
                 self._ranks[np.argpartition(fit.leverage, -HIGHEST_LEVERAGES)[-HIGHEST_LEVERAGES:]] = -1
+            self._ranks[fit.model.noise.down_weighted.rows[:WORST_OUTLIERS]] = -2
             remark = f"Points: a fixed sample of {SAMPLE_POINTS:,} of {fit.n:,}."
             self.whole = DrawnRows(_first(self._ranks, self.whole.rows), SAMPLE_POINTS, remark)
 

@@ -1,6 +1,6 @@
 """The figures in the status line, with the user's own terms first."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -33,6 +33,11 @@ def status_figures(analysis: Analysis, criterion: str | None) -> list[Figure]:
         sigma = Figure("sigma", f"σ{of}", help=f"The noise, as given{on_scale}")
     else:
         sigma = Figure("sigma", f"σ̂{of}", help=f"The estimated noise{on_scale}: √(RSS/(n − edf))")
+    noise = analysis.model.noise
+    if noise.spread:
+        sigma = replace(
+            sigma, label=f"typical {sigma.label}", help=f"{sigma.help}. The sd changes about this"
+        )
     figures = [
         Figure(
             "edf",
@@ -41,22 +46,48 @@ def status_figures(analysis: Analysis, criterion: str | None) -> list[Figure]:
             after=f" of {analysis.model.n:,}",
         ),
         sigma,
+        *_learnt_figures(analysis, of),
         Figure("V", f"V{of}", help=f"The GCV score{on_scale}: n RSS/(n − edf)²"),
         Figure("place", "log₁₀(nλ)", help="The slider's scale: n times λ, in decades"),
     ]
-    if analysis.model.can(Ability.TYPICAL_ERROR):
+    if noise.subjects:
+        # V is then of the whitened rows, and would pass for a far smaller error than a new subject has.
+        figures = [figure for figure in figures if figure.name != "V"]
+    if _has_typical_error(analysis):
         figures.insert(0, _typical_error(analysis))
     return figures
 
 
+def _learnt_figures(analysis: Analysis, of: str) -> list[Figure]:
+    noise = analysis.model.noise
+    if noise.subjects:
+        meaning = (
+            "The standard deviation of the subjects' offsets. σ̂ is the noise about a subject's own curve"
+        )
+        return [Figure("subject_sd", f"subjects' sd{of}", help=meaning)]
+    if noise.correlation is not None:
+        return [Figure("rho", "ρ", help="The correlation of errors that are one usual step apart")]
+    return []
+
+
+def _has_typical_error(analysis: Analysis) -> bool:
+    """With subjects, √V would flatter, so there is a figure only if whole subjects can be left out quickly."""
+    if not analysis.model.can(Ability.TYPICAL_ERROR):
+        return False
+    return not analysis.model.noise.subjects or analysis.is_clustered or analysis.has_quick_leave_one_out
+
+
 def _typical_error(analysis: Analysis) -> Figure:
-    unit = unit_after(analysis)
+    unit, noise = unit_after(analysis), analysis.model.noise
     if analysis.is_clustered:
         label = "Estimated error on the map"
         meaning = (
             "An estimate of the root mean square error at a typical place among the stations. They are clustered, "
             "so leaving out a row would tell only the error beside a station"
         )
+    elif noise.subjects:
+        label = "Typical error on a subject left out"
+        meaning = "The root mean square error with each subject's rows left out together, at this nλ"
     elif analysis.has_quick_leave_one_out:
         label = "Typical error on a point left out"
         meaning = "The root mean square error with each row left out in turn, at this nλ"
@@ -65,8 +96,12 @@ def _typical_error(analysis: Analysis) -> Figure:
         meaning = "√V: GCV's estimate of the root mean square error"
         if analysis.names("weights"):
             label += " of weight 1"
+        if noise.spread:
+            label += " with typical noise"
         if analysis.response.scale:
             unit = f" in {analysis.names('y')[0]}"
+    if len(noise.down_weighted.rows):
+        label += ", outliers aside"
     return Figure("error", label, help=meaning, before="±", after=unit)
 
 
@@ -80,12 +115,18 @@ def _typical_error_of(analysis: Analysis, fit: Fit) -> float:
 
 
 def status_readings(analysis: Analysis, fit: Fit) -> dict[str, Readout]:
-    return {
+    readings = {
         "error": Readout(_typical_error_of(analysis, fit), 2, "padded"),
         "edf": Readout(fit.edf, 1, "decimals"),
         "sigma": Readout(fit.sigma),
         "V": Readout(fit.gcv, 4),
     }
+    noise = fit.model.noise
+    if noise.subjects:
+        readings["subject_sd"] = Readout(fit.subject_sd)
+    if noise.correlation is not None:
+        readings["rho"] = Readout(noise.correlation)
+    return readings
 
 
 def how_chosen(fit: Fit, cost: float) -> str:

@@ -12,7 +12,7 @@ from contourpy import contour_generator
 from engine.core.arrays import Array
 from splineviz.charts.chart import Chart, Columns, Frame, Layer
 from splineviz.render.axes import bokeh_axes, matplotlib_axes, unit_of
-from splineviz.render.styles import Backend, color_options, style_of
+from splineviz.render.styles import MARKERS, Backend, color_options, style_of
 from splineviz.render.text import drawable
 
 # HoloViews' option tables belong to the whole process, and have no lock of their own.
@@ -105,7 +105,9 @@ def _contour_lines(layer: Layer, data: Columns) -> list[Any]:
 
 def _raised(drawn: list[tuple[Layer, Columns]]) -> list[tuple[Layer, hv.Element]]:
     """Matplotlib paints each element whole, so the points under the surface go before it and the rest after."""
-    under, surfaces, over = [], [], []
+    under: list[tuple[Layer, hv.Element]] = []
+    over: list[tuple[Layer, hv.Element]] = []
+    surfaces = []
     grids = [(layer, data) for layer, data in drawn if layer.kind == "image"]
     for layer, data in grids:
         surface = hv.Surface((*_centres(data), data["image"]), rtol=1)
@@ -117,10 +119,13 @@ def _raised(drawn: list[tuple[Layer, Columns]]) -> list[tuple[Layer, hv.Element]
         points = np.column_stack([data[name] for name in "xyz"])
         is_under = data["z"] < (_height_at(grids[0][1], data["x"], data["y"]) if grids else -np.inf)
         style = {"c": INK, "s": 2 * layer.size, "linewidth": 0, "alpha": layer.alpha, "backend": "matplotlib"}
-        if is_under.any():
-            under.append((layer, hv.Scatter3D(points[is_under]).opts(**style)))
-        if not is_under.all():
-            over.append((layer, hv.Scatter3D(points[~is_under]).opts(**style)))
+        if layer.hollow:
+            style |= {"c": "none", "edgecolors": layer.color, "linewidth": 1, "marker": MARKERS[layer.marker]}
+        label = drawable(layer.label)
+        for side, is_there in ((under, is_under), (over, ~is_under)):
+            if is_there.any():
+                side.append((layer, hv.Scatter3D(points[is_there]).opts(**style).relabel(label)))
+                label = ""  # The key needs it only once.
     return [*under, *surfaces, *over]
 
 

@@ -32,7 +32,7 @@ def color_options(layer: Layer) -> Options:
 def _edge_width(layer: Layer) -> float:
     if not layer.hollow:
         return 0.75
-    return 1.5 if layer.marker == "x" else 2.5
+    return 2.5 if layer.marker == "circle" else 1.5
 
 
 def _matplotlib_style(layer: Layer, paint: Any) -> Options:

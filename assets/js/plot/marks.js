@@ -56,7 +56,7 @@ function stems(context, layer, data, {x, y}) {
   }
 }
 
-function outline(context, marker, across, down, radius) {
+export function outline(context, marker, across, down, radius) {
   context.beginPath()
   if (marker === "circle") {
     context.arc(across, down, radius, 0, 2 * Math.PI)
@@ -75,7 +75,7 @@ function points(context, layer, data, {x, y, frame}) {
   const lookup = layer.scale && colorLookup(layer.scale)
   const paint = layer.hollow ? "strokeStyle" : "fillStyle"
   const radius = layer.size / 2
-  context.lineWidth = layer.hollow ? (layer.marker === "x" ? 1.5 : 2.5) : 0.75
+  context.lineWidth = layer.hollow ? (layer.marker === "circle" ? 2.5 : 1.5) : 0.75
   if (layer.outline) context.strokeStyle = layer.outline
   if (!data.color) context[paint] = layer.color
   for (let at = 0; at < data.x.length; at++) {

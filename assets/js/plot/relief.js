@@ -1,6 +1,7 @@
 // A surface and its points in three dimensions, painted from back to front. Each axis runs from 0 to 1 here.
 import {clamp} from "../numbers.js"
 import {colorLookup} from "./colors.js"
+import {outline} from "./marks.js"
 import {makeScale} from "./scale.js"
 import {ticksOf} from "./ticks.js"
 
@@ -80,7 +81,7 @@ export function paintRelief(context, chart, columnsOf, angles, width, height, th
   const shapes = chart.layers.flatMap((layer) => {
     const data = columnsOf(layer)
     if (layer.kind === "image") return meshCells(data, layer.scale, project, scales)
-    return Array.from(data.z, (value, at) => project(x(data.x[at]), y(data.y[at]), z(value)))
+    return Array.from(data.z, (value, at) => ({...project(x(data.x[at]), y(data.y[at]), z(value)), layer}))
   })
   drawAxes(context, project, axes, scales, theme)
   for (const shape of shapes.sort((first, second) => second.depth - first.depth)) {
@@ -88,6 +89,10 @@ export function paintRelief(context, chart, columnsOf, angles, width, height, th
     if (shape.cell) {
       trace(context, shape.cell)
       context.fill()
+    } else if (shape.layer.hollow) {
+      Object.assign(context, {strokeStyle: shape.layer.color, lineWidth: 1.5})
+      outline(context, shape.layer.marker, shape.x, shape.y, shape.layer.size / 2)
+      context.stroke()
     } else {
       context.fillRect(shape.x - 1.5, shape.y - 1.5, 3, 3)
     }

@@ -56,6 +56,8 @@ def _spread(fit: "Fit") -> Note | None:
         f"The noise's sd changes {how}, between {low:.3g} and {high:.3g}. The rows are weighted to match, and σ̂ is "
         "the typical sd."
     )
+    if f"{low:.3g}" == f"{high:.3g}":
+        message = f"No change in the noise's sd was found. It is {low:.3g} throughout."
     return Note("noise_spread", message, figures={"least": low, "most": high})
 
 
@@ -81,6 +83,8 @@ def _season(fit: "Fit") -> Note | None:
     parts = []
     for period, size in ranges.items():
         every = period_in_words(period, is_date=bool(fit.model.data.x.dated))
-        parts.append(f"every {every}, with a range of {size:.3g} from {season.harmonics(period)} harmonic(s)")
+        count = season.harmonics(period)
+        harmonics = "1 harmonic" if count == 1 else f"{count} harmonics"
+        parts.append(f"every {every}, with a range of {size:.3g} from {harmonics}")
     message = f"The fit is a trend plus a season that repeats {', and '.join(parts)}. Slopes are the trend's."
     return Note("season", message, figures={"ranges": ranges})

@@ -139,8 +139,19 @@ class CriterionChart(View):
             remark = f"R: true error, {number(fit.risk)}."
         hint = "Try the Lab." if fit.risk is None and self.context.analysis.smoother else ""
         return Frame(
-            {"lambda": vertical(place, self.y)}, sentences(beyond or self.meaning, remark), hint=hint
+            {"lambda": vertical(place, self.y)}, sentences(beyond or self._meaning(), remark), hint=hint
         )
+
+    def _meaning(self) -> str:
+        """Says what V is under this noise."""
+        noise = self.context.model.noise
+        if noise.subjects or noise.correlation is not None:
+            return "V: error of whitened rows only."
+        if noise.spread:
+            return "V: estimated error at typical σ̂."
+        if noise.outlier_weights is not None:
+            return "V: estimated error, outliers aside."
+        return self.meaning
 
     def series(self) -> list[Series]:
         curve = self.curve

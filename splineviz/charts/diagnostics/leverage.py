@@ -11,7 +11,7 @@ from engine.diagnostics.hat_row import Impulse
 from splineviz.charts.chart import ACCENT, GREY, SELECTED, Axis, Columns, DrawnFit, Frame, FrameState, Layer
 from splineviz.charts.comparisons import SelectedRow
 from splineviz.charts.context import Context
-from splineviz.charts.marks import horizontal, padded
+from splineviz.charts.marks import horizontal, padded, sentences
 from splineviz.charts.view import View
 from splineviz.wording.numbers import number
 
@@ -23,6 +23,17 @@ FEW_ROWS = 200
 MAGNIFIED_PEAK = 0.7
 # Bars that touch would fill any gap between rows, so they are kept apart if one is more slots wide than this.
 WIDEST_BAR = 4
+
+
+def _noise_help(context: Context) -> list[str]:
+    noise, remarks = context.model.noise, []
+    if noise.subjects or noise.correlation is not None:
+        remarks.append("They are those of the whitened rows, whose errors are independent.")
+    if noise.spread:
+        remarks.append("A row has more leverage where the noise is less.")
+    if len(noise.set_aside):
+        remarks.append("A row that is set aside has none, and is left out of the mean.")
+    return remarks
 
 
 class LeverageChart(View[DrawnFit]):
@@ -52,6 +63,7 @@ class LeverageChart(View[DrawnFit]):
         self._has_gap = bool(np.any(np.diff(filled) > WIDEST_BAR))
         self._has_few_rows = len(x) <= FEW_ROWS
         self.layers = self._layers()
+        self.help = sentences(self.help, *_noise_help(context))
         self._selected = SelectedRow(context.analysis)
         self._name = cache(context.analysis.row_name)  # each stop of the λ path asks
 
@@ -88,17 +100,22 @@ class LeverageChart(View[DrawnFit]):
         leverage = fit.leverage_at(self.context.drawn)
         tallest = np.maximum.reduceat(leverage[self._order], self._starts)
         tips = {"y": leverage} if state.resting or self._has_few_rows else None
+        mean = fit.edf / fit.model.counted_rows
         data = {
             "stems": {"y": tallest},
-            "mean": horizontal(fit.edf / fit.n, self.x),
+            "mean": horizontal(mean, self.x),
             **self.context.row_frames(state, self._places, leverage, tips),
         }
         if impulse := self._selected.impulse(state.selected):
             hat_row, caption = self._hat_row(impulse, fit)
             data |= hat_row
+        elif reason := self._selected.why_no_effect(state.selected):
+            row = re.sub("^row ", "Row ", self._name(state.selected[0]))
+            own = fit.leverage_at(np.array(state.selected[:1]))[0]
+            caption = f"{row}: {number(own, 2)}. Its hat row is not drawn, {reason}"
         else:
             row = self._name(int(self.context.drawn[np.argmax(leverage)]))
-            caption = f"Mean {number(fit.edf / fit.n, 2)}; highest {number(leverage.max(), 2)}, {row}."
+            caption = f"Mean {number(mean, 2)}; highest {number(leverage.max(), 2)}, {row}."
         if len(leverage) > MAX_STEMS:
             caption += " Bars: the tallest nearby."
         if self.context.sample_remark:

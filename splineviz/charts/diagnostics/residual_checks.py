@@ -33,6 +33,12 @@ KINDS: dict[checks.Kind, tuple[str, str, str]] = {
         "(eᵢ − ρ eᵢ₋₁) / √(1 − ρ²), studentised,\nwhere e = y − f, and ρ is the correlation over that step",
         "Each residual is whitened: what the one before it predicts is taken away, and the rest is studentised.",
     ),
+    "decorrelated": (
+        "whitened residual",
+        "C^(−1/2) (y − f), studentised,\nwhere C is the covariance of a subject's rows",
+        "A subject's rows share an offset, so they are whitened: most of the subject's mean residual is taken away, "
+        "which leaves them independent, and the rest is studentised.",
+    ),
     "quantile": (
         "quantile residual",
         "Φ⁻¹(u), with u drawn evenly\nbetween P(Y < yᵢ) and P(Y ≤ yᵢ)",
@@ -52,12 +58,17 @@ class ResidualCheck(View):
     about: str  # the start of its help
 
     def __init__(self, context: Context, state: FrameState) -> None:
-        self.context, self.kind = context, checks.residual_kind(state.fit)
+        self.context, self.kind = context.without_rows_set_aside(), checks.residual_kind(state.fit)
         name, formula, reason = KINDS[self.kind]
         scale = context.analysis.response.scale
         self.residual_name = f"{name} ({scale.name} scale)" if scale else name
         self.help = f"{self.about} {reason}"
         self.formula = f"{name} = {formula}"
+        noise = context.model.noise
+        if noise.spread:
+            self.help += " The weights include the changing spread, so no funnel should be left."
+        count = len(noise.set_aside)
+        self.left_out = f"Outliers left out: {count:,}." if count else ""
 
     def exactness(self, fit: Fit) -> str:
         rows = self.context.drawn
@@ -78,8 +89,9 @@ class RowCheck(ResidualCheck):
         return checks.standard_residuals(fit, self.context.drawn)
 
     def points(self) -> list[Layer]:
-        rows, selected = self.context.row_layers({}, color=ACCENT, alpha=0.8)
-        return [replace(rows, tooltips=[*rows.tooltips, (self.residual_name, "y")]), selected]
+        *rows, selected = self.context.row_layers({}, color=ACCENT, alpha=0.8)
+        rows = [replace(each, tooltips=[*each.tooltips, (self.residual_name, "y")]) for each in rows]
+        return [*rows, selected]
 
     def points_frame(self, state: FrameState, x: Array, y: Array, finding: str) -> Frame:
         (left, right), (low, high) = self.x.range, self.y.range
@@ -87,6 +99,7 @@ class RowCheck(ResidualCheck):
         caption = sentences(
             self.exactness(state.fit) or finding,
             f"Beyond the axes: {hidden:,}." if hidden else "",
+            self.left_out,
             self.context.sample_remark,
         )
         return Frame(self.context.row_frames(state, x, y, {"x": x, "y": y}), caption)
@@ -103,7 +116,7 @@ class AgainstFittedChart(RowCheck):
         super().__init__(context, state)
         fitted = self._fitted(state.fit)
         # A rougher fit reaches towards the data, but one far row must not squeeze the rest.
-        bulk = np.quantile(context.model.y[context.drawn], [0.05, 0.95])
+        bulk = np.quantile(context.model.y[self.context.drawn], [0.05, 0.95])
         axis = context.response_axis(padded(fitted, bulk), context.fitted_label)
         self.x = context.steady("x", replace(axis, label=f"fitted {axis.label}"), fitted)
         self.layers = [Layer("zero", "line", GREY, data=horizontal(0, self.x), size=1), *self.points()]
@@ -131,7 +144,7 @@ class NormalQuantileChart(RowCheck):
     def __init__(self, context: Context, state: FrameState) -> None:
         super().__init__(context, state)
         self.controls, level = [LEVEL], state.settings.plots.level
-        self._scores = scores = checks.normal_scores(len(context.drawn))
+        self._scores = scores = checks.normal_scores(len(self.context.drawn))
         self._lower, self._upper = checks.normal_envelope(len(scores), level)
         self.x = Axis("standard normal quantile", padded(scores))
         envelope = {"x": scores, "low": self._lower, "y": self._upper}
@@ -229,14 +242,15 @@ class AutocorrelationChart(ResidualCheck):
         finding = f"{first}: {decimals(values[0])}. Outside the limits: {outside} of {len(values)}."
         if np.abs(values).max() > self.y.range[1]:
             finding += " Bars run off the axis."
-        return Frame(data, sentences(self.exactness(fit) or finding, self._spacing(), self._sampling(fit)))
+        finding = self.exactness(fit) or finding
+        return Frame(data, sentences(finding, self.left_out, self._spacing(), self._sampling(fit)))
 
     def _correlations(self, fit: Fit) -> dict[str, Array]:
         """Returns the correlations at each lag, by the name of their layer."""
         rows = self._series.rows
         residuals = {"tips": checks.standard_residuals(fit, rows)}
         if self.kind == "whitened":
-            residuals["raw"] = fit.residuals_at(rows)
+            residuals["raw"] = np.where(fit.model.weights[rows] > 0, fit.residuals_at(rows), 0)
         return {name: self._series.correlations(each) for name, each in residuals.items()}
 
     def _spacing(self) -> str:

@@ -25,6 +25,8 @@ from splineviz.charts.fit.curve_grid import CurveGrid
 from splineviz.charts.fit.curve_span import Span, curve_axis, data_span
 from splineviz.charts.fit.draws import DrawnCurves
 from splineviz.charts.fit.groups import GroupCurves
+from splineviz.charts.fit.noise_lines import NoiseLines
+from splineviz.charts.fit.seasonal import SeasonMarks
 from splineviz.charts.held_variables import FixedColumns
 from splineviz.charts.marks import padded, sentences
 from splineviz.charts.view import View
@@ -35,6 +37,7 @@ NOISE_ROOM = 3.3
 MISSED = Layer("misses", "points", SELECTED, label="missed", marker="x", size=10, hollow=True, jumps=True)
 
 LEAST_FILLED_BY_A_TABLE = 0.6
+SEASON_HELP = "The thick curve and its band are the trend's. The season is added to it in blue."
 
 
 class CurveChart(View[DrawnFit]):
@@ -60,7 +63,10 @@ class CurveChart(View[DrawnFit]):
         self.x = curve_axis(context, self.span())
         points, curves = self._heights(state.fit)
         self.y = context.steady("y", context.response_axis(self._range_for(points, curves)), points, curves)
-        self.layers = self._layers(points)
+        self._marks = context.row_marks(self._points(state.fit), self.y)
+        self.layers = self._layers(self._points(state.fit))
+        if self._season:
+            self.help = sentences(self.help, SEASON_HELP)
 
     def span(self) -> Span:
         """Returns the stretch of the predictor over which the curve is drawn."""
@@ -82,12 +88,14 @@ class CurveChart(View[DrawnFit]):
         context, fit = self._context, state.fit
         mean, points = self.probe.mean(fit), self._points(fit)
         moving = {"y": points} if self.held.adjusts_points else None
-        data = self.curves(fit, mean) | context.row_frames(state, self._sites, points, moving)
+        data = self.curves(fit, mean) | context.row_frames(state, self._sites, points, moving, self._marks)
         limits = self.limits(state, mean) if self.has_band else {}
         for name, (lower, upper) in limits.items():
             data[name] = clipped_band(lower, upper, self.y)
         if self._draws:
             data["draws"] = self._draws.columns(fit, mean, self.y)
+        if self._noise_lines:
+            data["noise"] = self._noise_lines.columns(fit, mean)
         data |= self._truth_frames(state, limits)
 
         remarks = [context.median_remark, self.held.remark(fit)]
@@ -102,12 +110,14 @@ class CurveChart(View[DrawnFit]):
         if runs_off(mean, self.y) and not context.is_zoomed_in:
             remarks.append("The curve runs off the plot.")
         crowding, hint = self.crowding(fit)
+        if reason := self._selected.why_no_effect(state.selected):
+            hint = sentences(hint, f"The fit without this point is not drawn, {reason}")
         return Frame(data, sentences(*remarks, crowding), hint=hint)
 
     def crowding(self, fit: DrawnFit) -> tuple[str, str]:
         """Returns a remark and a hint, which are empty unless the curve has more detail than can be drawn."""
         if not self.curve_grid.is_outline_of(fit):
-            return "", ""
+            return self._season.crowding if self._season else ("", "")
         return (
             "The curve has wiggles too fine to draw; the line keeps their highs and lows.",
             "Zoom in to see them.",
@@ -116,15 +126,26 @@ class CurveChart(View[DrawnFit]):
     def limits(self, state: FrameState[DrawnFit], mean: Array) -> dict[str, tuple[Array, Array]]:
         """Returns the lower and upper limits of each band, by the name of its layer."""
         fit, errors = state.fit, self.probe.standard_error(state.fit)
-        widths = {"band": fit.interval_half_width(errors, self.level, new_observation=False)}
+        width = fit.interval_half_width(errors, self.level, new_observation=False)
+        limits: dict[str, tuple[Array, Array]] = {"band": (mean - width, mean + width)}
         if self._predicts:
-            widths["prediction"] = fit.interval_half_width(errors, self.level, new_observation=True)
-        return {name: (mean - width, mean + width) for name, width in widths.items()}
+            if self._probe_with_season:
+                errors = self._probe_with_season.standard_error(fit)
+            limits["prediction"] = self._new_observation_limits(fit, mean, errors)
+        return limits
+
+    def _new_observation_limits(self, fit: Fit, mean: Array, errors: Array) -> tuple[Array, Array]:
+        width = fit.interval_half_width(errors, self.level, new_observation=True, scatter=self._scatter)
+        if self._season:
+            return self._season.limits(fit, mean, width)
+        return mean - width, mean + width
 
     def curves(self, fit: DrawnFit, mean: Array) -> dict[str, Columns]:
         curves = {"curve": {"y": mean}}
         if self._groups:
             curves |= self._groups.frames(fit, mean)
+        if self._season:
+            curves |= self._season.frames(fit, mean)
         return curves
 
     def _offer_controls(self, plots: PlotSettings) -> None:
@@ -133,7 +154,8 @@ class CurveChart(View[DrawnFit]):
         self.level = plots.level
         self._marks_misses = self._predicts = self._has_draws = False
         if self.has_band:
-            if model.truth is not None:
+            # The band is then the trend's, which is not meant to hold a truth that has the season in it.
+            if model.truth is not None and not model.season:
                 controls.append(MISSES)
                 self._marks_misses = plots.marks_misses
             controls.append(LEVEL)
@@ -152,7 +174,10 @@ class CurveChart(View[DrawnFit]):
         self._order = np.argsort(self._sites)
         self.curve_grid = CurveGrid(context, span=self.span())
         self.grid = self.curve_grid.places
-        self.plain_probe = self.held.probe(self.grid[:, None])
+        if context.model.season:
+            self.plain_probe = self._probe_at(self.grid)
+        else:
+            self.plain_probe = self.held.probe(self.grid[:, None])
         self.probe = self.curve_grid.probe(self._probe_at, self.plain_probe)
         self._selected = SelectedRow(context.analysis, self._probe_of)
         self._groups = GroupCurves(context, self.held.split, self.grid) if self.held.split else None
@@ -160,7 +185,23 @@ class CurveChart(View[DrawnFit]):
         self._whose = self._groups.band_for if self._groups else ""
         self._draws = None
         if self._has_draws:
-            self._draws = DrawnCurves(context.ridge_form, self.grid, self.held.covariates, self._whose)
+            trend_model = context.ridge_form.without_season()
+            self._draws = DrawnCurves(trend_model, self.grid, self.held.covariates, self._whose)
+        self._prepare_noise()
+
+    def _prepare_noise(self) -> None:
+        """Does the same for the season, and for the scatter of a new observation."""
+        model, places, covariates = self._context.model, self.grid[:, None], self.held.covariates
+        self._season = SeasonMarks(model.season, self.grid, self._whose) if model.season else None
+        self._scatter: Array | float = 1.0
+        self._probe_with_season = None
+        self._noise_lines = None
+        if self._predicts:
+            self._scatter = model.relative_scatter(places, covariates)
+            if model.season:
+                self._probe_with_season = self.held.probe(places)
+        elif model.noise.spread and not (model.season or self._groups):
+            self._noise_lines = NoiseLines(model, self.grid, covariates)
 
     def _formula(self) -> str:
         analysis = self._context.analysis
@@ -168,7 +209,10 @@ class CurveChart(View[DrawnFit]):
         if self.has_band:
             lines.append(f"band = f(x) ± {normal_multiple(self.level):.2f} × standard error")
         if self._predicts:
-            lines.append("for new observations, √(standard error² + σ̂²) takes its place")
+            variance = "(noise's sd at x)²" if analysis.model.noise.spread else "σ̂²"
+            if analysis.model.noise.subjects:
+                variance += " + (subjects' sd)²"
+            lines.append(f"for new observations, √(standard error² + {variance}) takes its place")
         if analysis.response.scale:
             lines.append(f"all on the scale of {analysis.names('y')[0]}; the axis is in the original units")
         return "\n".join(lines)
@@ -181,17 +225,22 @@ class CurveChart(View[DrawnFit]):
         mean = self.probe.mean(fit)
         curves = mean
         if self._predicts:
-            width = fit.interval_half_width(np.zeros(1), self.level, new_observation=True)
-            curves = np.append(mean - width, mean + width)
+            curves = np.append(*self._new_observation_limits(fit, mean, np.zeros(len(mean))))
+        elif self._season:
+            curves = np.append(*self._season.limits(fit, mean))
+        elif self._noise_lines:
+            curves = self._noise_lines.heights(fit, mean).ravel()
         if self._groups:
             curves = np.append(curves, self._groups.heights(fit, mean))
-        return self._points(fit), curves
+        # A point that is being dragged must be drawn where it is.
+        points = self._points(fit)
+        return points if self.edit_mode else self._context.within_reach(points), curves
 
     def _range_for(self, points: Array, curves: Array) -> tuple[float, float]:
         model = self._context.model
         if model.truth is None or not self._context.is_simulated:
             return padded(points, curves, share=0.1)
-        room = NOISE_ROOM * np.std(model.y - model.truth)
+        room = NOISE_ROOM * np.std((model.y - model.truth)[model.noise.counted])
         return padded(points, curves, model.truth - room, model.truth + room, share=0.03)
 
     def _layers(self, points: Array) -> list[Layer]:
@@ -201,7 +250,14 @@ class CurveChart(View[DrawnFit]):
         rows: Columns = {"x": self._sites, "y": points}
         if self._groups:
             rows["color"] = self._groups.point_colors
-        layers += context.row_layers(rows, alpha=0.8)
+        if self._season:
+            # The points would hide a thin line.
+            layers += context.row_layers(rows, self._marks, alpha=0.6, size=min(context.point_size, 4))
+            layers += self._season.layers
+        else:
+            layers += context.row_layers(rows, self._marks, alpha=0.8)
+        if self._noise_lines:
+            layers.append(self._noise_lines.layer)
         if context.model.truth is not None:
             layers.append(Layer("truth", "line", TEAL, label=f"truth{self._whose}", dash="dashed"))
         without = "without a clicked point" if context.analysis.smoother else ""
@@ -210,7 +266,8 @@ class CurveChart(View[DrawnFit]):
         if self._groups:
             layers += self._groups.layers
         else:
-            layers.append(Layer("curve", "line", ACCENT, data=along, label="fit", size=3))
+            label = "trend" if self._season else "fit"
+            layers.append(Layer("curve", "line", ACCENT, data=along, label=label, size=3))
         layers += context.knot_layers(height=padded(self.y.range, share=-0.02)[0])
         if self._marks_misses:
             layers.append(MISSED)
@@ -223,9 +280,15 @@ class CurveChart(View[DrawnFit]):
         along, layers = {"x": self.grid}, []
         if self._predicts:
             label = f"{self.level:.0%} of new observations{self._whose}"
-            layers.append(Layer("prediction", "area", color, data=along, label=label, alpha=0.09))
+            if self._context.model.noise.subjects:
+                label += ", on new subjects"
+            data = {"x": self._season.places} if self._season else along
+            layers.append(Layer("prediction", "area", color, data=data, label=label, alpha=0.09))
         if self.has_band:
-            label = f"{self.level:.0%} band{self._whose}"
+            band = "band of the trend" if self._season else "band"
+            if self._context.model.noise.subjects:
+                band = f"population {band}"
+            label = f"{self.level:.0%} {band}{self._whose}"
             layers.append(Layer("band", "area", color, data=along, label=label, alpha=0.2))
         if self._draws:
             layers.append(self._draws.layer)
@@ -265,7 +328,7 @@ class CurveChart(View[DrawnFit]):
         return np.interp(self._sites, self.grid, on_grid, left=np.nan, right=np.nan)
 
     def _probe_at(self, places: Array) -> Probe:
-        return self._context.model.probe(places[:, None], self.held.covariates)
+        return self._context.model.trend_probe(places[:, None], self.held.covariates)
 
     def _probe_of(self, model: Model[Fit]) -> Probe:
         """Returns the probe, on this grid, of another model of the same design."""

@@ -50,6 +50,7 @@ class ContourChart(GridChart[DrawnFit]):
         in_view = context.sample.in_view
         sites = context.row_layers(
             self.site_columns,
+            on_colors=True,
             color="#101418",
             alpha=0.7 if in_view <= 1000 else 0.45,
             outline="#ffffff" if in_view <= 600 else None,
@@ -123,6 +124,7 @@ class SurfaceChart(ContourChart[DrawnFit]):
     def _range_for(self, fit: Fit, surface: Array) -> tuple[float, float]:
         """Returns a range for the colours that holds most of the data, and the surface unless it strays far."""
         heights = self.context.model.y[self.context.drawn] + self.held.shift(fit)
+        heights = heights[~self.context.is_down_weighted]
         limits = padded(heights, share=0.1)
         if self.follows and not self._blank.all():
             # Peaks rise far above the highest station.
@@ -152,6 +154,8 @@ class SurfaceChart(ContourChart[DrawnFit]):
         frame = super().frame(state)
         frame = replace(frame, caption=sentences(self.context.median_remark, frame.caption))
         left_out = self._selected.without(state.fit, state.selected, frame.data["surface"]["image"].ravel())
+        if reason := self._selected.why_no_effect(state.selected):
+            return replace(frame, hint=f"The fit without this point is not drawn, {reason}")
         if left_out is None:
             return frame
         frame.data["without"] = {"image": self.as_grid(left_out)}

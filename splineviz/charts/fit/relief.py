@@ -6,6 +6,7 @@ from splineviz.charts.chart import ColorScale, Frame, FrameState, Layer
 from splineviz.charts.context import Context
 from splineviz.charts.fit.grid_chart import GridChart
 from splineviz.charts.marks import padded, sentences
+from splineviz.charts.row_marks import RowMarks
 
 MAX_POINTS = 1500
 
@@ -20,22 +21,24 @@ class ReliefChart(GridChart):
     def __init__(self, context: Context, state: FrameState) -> None:
         super().__init__(context, state)
         self._heights = context.model.y[context.drawn]
-        shown = self._heights + self.held.shift(state.fit), self.as_grid(self.probe.mean(state.fit))
+        heights = self._heights + self.held.shift(state.fit)
+        shown = context.within_reach(heights), self.as_grid(self.probe.mean(state.fit))
         self.z = context.steady("z", context.response_axis(padded(*shown, share=0.02)))
-        self._shown = np.linspace(0, len(context.drawn) - 1, min(MAX_POINTS, len(context.drawn))).astype(int)
+        even = np.linspace(0, len(context.drawn) - 1, min(MAX_POINTS, len(context.drawn))).astype(int)
+        self._shown = np.union1d(even, np.flatnonzero(context.is_down_weighted))
+        self._marks = RowMarks(context.is_down_weighted[self._shown], heights[self._shown], self.z.range, "z")
+        sites = {name: each[self._shown] for name, each in self.site_columns.items()}
         self.layers = [
             Layer("surface", "image", data=self.extent, color_scale=ColorScale(self.z)),
-            Layer(
-                "rows", "points", data={name: each[self._shown] for name, each in self.site_columns.items()}
-            ),
+            *self._marks.layers(Layer("rows", "points", data=sites)),
         ]
 
     def frame(self, state: FrameState) -> Frame:
         data = {
             "surface": {"image": self.as_grid(self.probe.mean(state.fit))},
-            "rows": {"z": (self._heights + self.held.shift(state.fit))[self._shown]},
+            **self._marks.split({"z": (self._heights + self.held.shift(state.fit))[self._shown]}),
         }
         caption = self.remark(state.fit)
         if len(self._shown) < len(self.context.drawn):
-            caption = sentences(caption, f"{MAX_POINTS:,} of the points are drawn.")
+            caption = sentences(caption, f"{len(self._shown):,} of the points are drawn.")
         return Frame(data, caption, hint="Drag to turn it.")

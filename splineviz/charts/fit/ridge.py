@@ -9,6 +9,7 @@ from splineviz.charts.chart import ACCENT, GREY, SERIES, Axis, Frame, FrameState
 from splineviz.charts.context import Context
 from splineviz.charts.diagnostics.criterion import lambda_axis
 from splineviz.charts.marks import broken_lines, horizontal, lambda_line, padded, sentences, vertical
+from splineviz.charts.row_marks import RowMarks
 from splineviz.charts.view import View
 
 MAX_PATHS = 60
@@ -72,11 +73,12 @@ class ObservedChart(View):
     def __init__(self, context: Context, state: FrameState) -> None:
         self._context = context
         self._observed = context.model.y[context.drawn]
-        shown = self._observed, state.fit.fitted[context.drawn]
+        shown = context.within_reach(self._observed), state.fit.fitted[context.drawn]
         span = padded(*shown, share=0.15 if context.is_simulated else 0.05)
         axis = context.steady("both", context.response_axis(span, context.fitted_label), *shown)
         reach = axis.range
         self.x, self.y = (replace(axis, label=f"{which} {axis.label}") for which in ("observed", "fitted"))
+        self._marks = RowMarks(context.is_down_weighted, self._observed, reach, "x")
         self.layers = [
             Layer(
                 "equal",
@@ -86,10 +88,10 @@ class ObservedChart(View):
                 size=1,
                 dash="dashed",
             ),
-            *context.row_layers({"x": self._observed}, color=ACCENT, alpha=0.8),
+            *context.row_layers({"x": self._observed}, self._marks, color=ACCENT, alpha=0.8),
         ]
 
     def frame(self, state: FrameState) -> Frame:
         fitted = state.fit.fitted[self._context.drawn]
-        data = self._context.row_frames(state, self._observed, fitted, {"y": fitted})
+        data = self._context.row_frames(state, self._observed, fitted, {"y": fitted}, self._marks)
         return Frame(data, self._context.sample_remark)

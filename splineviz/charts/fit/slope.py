@@ -52,12 +52,13 @@ class SlopeAlong(View):
         self.why_no_band = context.model.why_not(Ability.SLOPE_ERRORS)
         self._prepare_probes(column)
         slopes, widths = self.slopes(state.fit)
-        label = f"slope: {context.predicted_label} per {step_of(context.analysis, column)}"
+        name = "slope of the trend" if context.model.season else "slope"
+        label = f"{name}: {context.predicted_label} per {step_of(context.analysis, column)}"
         self.y = context.steady("y", Axis(label, self._range_for(slopes, widths)), slopes)
         self.formula = "slope = f′(x)"
         self.layers = [
             Layer("zero", "line", GREY, data=horizontal(0, self.x), size=1),
-            Layer("slope", "line", ACCENT, data={"x": self.grid}, label="slope", size=2.5),
+            Layer("slope", "line", ACCENT, data={"x": self.grid}, label=name, size=2.5),
         ]
         if self.why_no_band:
             self.help = f"{self.help} There is no band: {self.why_no_band}"
@@ -143,6 +144,8 @@ class SlopeChart(SlopeAlong):
             return Frame(frame.data | no_marks, frame.caption, hint=hint)
         turns = self._turns(fit, self._plain_probe.mean(fit), widths)
         remarks = [frame.caption, self.listing(turns), self._held.remark(fit)]
+        if fit.model.season:
+            remarks.insert(0, "This is the trend, without the season.")
         hints = []
         if self._is_part:
             tab = "One cycle" if has_many_cycles(self._context.analysis) else "Fit"

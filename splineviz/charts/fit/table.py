@@ -6,12 +6,14 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from splineviz.analysis.down_weighted import down_weighted_table
 from splineviz.analysis.table_fit import TableFit
 from splineviz.charts.chart import Frame, FrameState, Sheet
 from splineviz.charts.context import Context
 from splineviz.charts.view import View
 
 PAGE_ROWS = 50
+MAX_LISTED = 200
 
 
 class RowSheet(View):
@@ -39,6 +41,28 @@ class RowSheet(View):
         chosen = next((rows.index(row) for row in state.selected if row in rows), -1)
         sheet = Sheet(list(table.columns), list(cells), values=rows, chosen=chosen, paging=paging)
         return Frame({}, hint="Click a heading to sort, or a row to mark it.", sheet=sheet)
+
+
+class DownWeightedSheet(View):
+    title = "Outliers"
+    help = (
+        "The rows that keep under half of their weight, worst first. The distance is a row's height above what the "
+        "other rows predict. It was measured when the weights were learnt, so it does not follow λ."
+    )
+    has_path = False
+
+    def __init__(self, context: Context, state: FrameState) -> None:
+        self._table = down_weighted_table(context.analysis)
+
+    def frame(self, state: FrameState) -> Frame:
+        table = self._table
+        lines = list(range(min(len(table), MAX_LISTED)))
+        rows = table.index[lines].tolist()
+        cells = zip(*(_written(column, lines) for _, column in table.items()), strict=True)
+        chosen = next((rows.index(row) for row in state.selected if row in rows), -1)
+        sheet = Sheet(list(table.columns), list(cells), values=rows, chosen=chosen)
+        caption = f"The worst {len(rows):,} of {len(table):,}." if len(rows) < len(table) else ""
+        return Frame({}, caption, hint="Click a row to mark it. Export has the whole list.", sheet=sheet)
 
 
 def _written(column: pd.Series, rows: list[int]) -> list[str]:

@@ -53,11 +53,14 @@ class TermsOfASum(View[DrawnFit]):
         self.controls = [picker, LEVEL]
         self._name = state.settings.value_of(picker)
         self._prepare_terms()
-        self.layers = self._layers()
         heights = self._heights(state.fit)
         self.y = context.steady(
             "y", Axis(f"effect on {self.effect_on()}", padded(*heights, share=0.1)), *heights
         )
+        self._marks = None
+        if self._at_rows:
+            self._marks = context.row_marks(self.row_heights(self._at_rows, state.fit), self.y)
+        self.layers = self._layers()
 
     def suits(self, state: FrameState[DrawnFit]) -> bool:
         return has_room_for(self.y, padded(*self._heights(state.fit), share=0.1))
@@ -73,7 +76,7 @@ class TermsOfASum(View[DrawnFit]):
             is_cut_off |= runs_off(term, self.y)
         if self._at_rows:
             heights = self.row_heights(self._at_rows, state.fit)
-            data |= self._context.row_frames(state, self._sites, heights, {"y": heights})
+            data |= self._context.row_frames(state, self._sites, heights, {"y": heights}, self._marks)
         caption = f"{self._level:.0%} bands. {self.caption(state.fit)}"
         if is_cut_off:
             caption += " A term runs off the plot."
@@ -103,14 +106,14 @@ class TermsOfASum(View[DrawnFit]):
             layers.append(Layer(f"band{j}", "area", color, data={"x": places}, alpha=0.18))
             layers.append(Layer(f"term{j}", "line", color, data={"x": places}, label=label, size=3))
         if self._at_rows:
-            layers += self._context.row_layers({"x": self._sites}, alpha=0.7)
+            layers += self._context.row_layers({"x": self._sites}, self._marks, alpha=0.7)
         return layers
 
     def _heights(self, fit: DrawnFit) -> list[Array]:
         """Returns all that the axis must show: the bands, and any rows."""
         heights = [limit for probe in self._probes.values() for limit in self._limits(probe, fit)]
         if self._at_rows:
-            heights.append(self.row_heights(self._at_rows, fit))
+            heights.append(self._context.within_reach(self.row_heights(self._at_rows, fit)))
         return heights
 
     def _add_main_effects(self) -> None:

@@ -20,6 +20,7 @@ from splineviz.analysis.table_fit import TableFit
 from splineviz.wording.numbers import round_levels
 
 FEWEST_STEPS, STEPS_AN_EDF, MAX_STEPS = 200, 10, 1_000_000
+STEPS_A_WAVE = 8
 SECONDS_A_DAY = 86_400
 # In seconds, from one to a day.
 CLOCK_STEPS = np.array(
@@ -97,7 +98,8 @@ def _places(analysis: Analysis, fit: Fit, step: float | None, span: tuple[Any, A
     given = as_floats(analysis.rows.given[analysis.predictor().name], "x")
     low, high = (given.min(), given.max()) if span is None else _checked_span(analysis, span)
     # Rounding can lengthen the step by up to 60%, or shorten it as much.
-    count = int(np.clip(STEPS_AN_EDF * fit.edf, FEWEST_STEPS, MAX_STEPS // 2))
+    needed = max(STEPS_AN_EDF * fit.edf, _steps_for_season(analysis, fit, high - low))
+    count = int(np.clip(needed, FEWEST_STEPS, MAX_STEPS // 2))
     if step is None and analysis.predictor().scale:
         return 10 ** round_levels(np.log10(low), np.log10(high), count)
     origin = 0.0 if step is None or span is None else low
@@ -107,6 +109,17 @@ def _places(analysis: Analysis, fit: Fit, step: float | None, span: tuple[Any, A
     )
     places = _stepped(low, high, step, origin)
     return places if is_date else _tidied(places)
+
+
+def _steps_for_season(analysis: Analysis, fit: Fit, width: float) -> float:
+    """Returns how many steps resolve the season's shortest wave. Dates with no time of day need only one a day."""
+    if fit.model.season is None:
+        return 0
+    x = analysis.values("x")[:, 0]
+    step = min(wave.period / wave.harmonic for wave in fit.model.season.waves) / STEPS_A_WAVE
+    if analysis.is_date("x") and not (x % 1).any():
+        step = max(step, 1)
+    return float((np.ptp(x) if analysis.predictor().scale else width) / step)
 
 
 def _checked_step(step: float, width: float, is_date: bool) -> float:

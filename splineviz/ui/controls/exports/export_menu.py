@@ -6,6 +6,7 @@ from functools import partial
 
 from engine.core.abilities import Ability
 from engine.core.errors import Progress
+from splineviz.analysis.down_weighted import down_weighted_table
 from splineviz.analysis.saved import save, saved_file_name
 from splineviz.charts.chart import Zoom
 from splineviz.data.reading.options import ReadOptions
@@ -67,6 +68,8 @@ def _number_choices(
     tables_on_offer = {"Fitted rows": fitted_rows, "Criterion curves": _curves}
     if scene.fit.coefficient_names or scene.fit.model.can(Ability.SPLINE_COEFFICIENTS):
         tables_on_offer["Coefficients"] = _coefficients
+    if len(scene.fit.model.noise.down_weighted.rows):
+        tables_on_offer["Down-weighted rows"] = _down_weighted_rows
     choices = [
         Choice(label, partial(session.exports.start, partial(make, scene)), NUMBERS, "CSV")
         for label, make in tables_on_offer.items()
@@ -110,6 +113,10 @@ def export_predictions(session: Session, content: bytes, name: str) -> None:
 def _saved(scene: Scene, progress: Progress) -> Download:
     content = save(scene.saved, scene.analysis.dataset, progress)
     return saved_file_name(content), content
+
+
+def _down_weighted_rows(scene: Scene, progress: Progress) -> Download:
+    return "down_weighted.csv", tables.to_csv(down_weighted_table(scene.analysis), progress)
 
 
 def _curves(scene: Scene, progress: Progress) -> Download:

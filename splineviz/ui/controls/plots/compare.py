@@ -16,7 +16,7 @@ COLUMNS = {
     "gcv": ("V", "The GCV score, on the scale that was smoothed", Readout(0, 4, "padded")),
     "cv_rmse": (
         "Leave-one-out",
-        "The root mean square error with each row left out in turn, in the response's units",
+        "The root mean square error with each row, or each subject, left out in turn, in the response's units",
         Readout(0, 3, "padded"),
     ),
 }
