@@ -17,6 +17,7 @@ class OutcomeSummary:
     share_interpolating: float
     median_inefficiency: float
     share_poor: float
+    median_risk: float
     mean_coverage: float  # over the rows
     worst_coverage: float
 
@@ -27,6 +28,7 @@ def summarise(outcomes: Outcomes, row_count: int) -> OutcomeSummary:
         share_interpolating=float(np.mean(outcomes.edf > INTERPOLATION_SHARE * row_count)),
         median_inefficiency=float(np.median(outcomes.inefficiency)),
         share_poor=float(np.mean(outcomes.inefficiency > POOR_INEFFICIENCY)),
+        median_risk=float(np.median(outcomes.risk)),
         mean_coverage=float(outcomes.covered.mean()),
         worst_coverage=float(outcomes.covered.min()),
     )

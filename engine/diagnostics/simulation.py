@@ -1,12 +1,12 @@
 """Repeats an experiment on the same design, to see how the criteria behave. One decomposition serves all."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
-from engine.core.arrays import Array, blocks
+from engine.core.arrays import Array, Indices, blocks
 from engine.core.choice import NEED_SIGMA, Rule
 from engine.core.errors import InputError, Progress, no_progress
 from engine.core.search import even_grid
@@ -15,17 +15,29 @@ from engine.linear.spectrum import Rotated
 
 MAX_ROWS, GRID_STEP, KEPT_RESPONSES = 5000, 0.02, 30
 TAIL_DEGREES = 3
+# An outlier is moved this many standard deviations, up or down.
+OUTLIER_SIZE = 10
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Noise:
-    """The noise has sd ``sigma`` at weight 1. It is normal or Student's t, and AR(1) if it has a correlation."""
+    """The noise has sd ``sigma`` at weight 1, before any outliers and offsets. It is normal or Student's t."""
 
     sigma: float
     heavy_tailed: bool = False
-    correlation: float = 0.0
+    correlation: float = 0.0  # of an AR(1) series
+    outlier_share: float = 0.0  # each row's chance of being an outlier
+    spread_ratio: float = 1.0  # the last row's sd over the first's
+    subject_sd: float = 0.0  # of the subjects' offsets, as a multiple of sigma
+    subjects: Indices | None = None  # each row's subject, numbered from 0
 
-    def draw(self, random: np.random.Generator, count: int, order: Any) -> Array:
+    def draw(
+        self, random: np.random.Generator, count: int, order: Indices, root_weights: Array | float = 1.0
+    ) -> Array:
+        """Returns ``count`` sets of errors, each error times the root of its row's weight.
+
+        The correlation and the spread run along the rows in ``order``.
+        """
         shape = (len(order), count)
         if self.heavy_tailed:
             shocks = random.standard_t(TAIL_DEGREES, shape) * np.sqrt(1 - 2 / TAIL_DEGREES)
@@ -33,7 +45,21 @@ class Noise:
             shocks = random.standard_normal(shape)
         for row in range(1, len(order) if self.correlation else 0):
             shocks[row] = self.correlation * shocks[row - 1] + np.sqrt(1 - self.correlation**2) * shocks[row]
-        return self.sigma * shocks[np.argsort(order)].T
+        if self.outlier_share:
+            is_outlier = random.random(shape) < self.outlier_share
+            shocks += np.where(is_outlier, random.choice([-OUTLIER_SIZE, OUTLIER_SIZE], shape), 0)
+        spread = np.geomspace(1, self.spread_ratio, len(order))
+        shocks *= (spread / np.sqrt(np.mean(spread**2)))[:, None]
+        errors = shocks[np.argsort(order)].T
+        if self.subjects is not None:
+            offsets = random.normal(0, self.subject_sd, (count, self.subjects.max() + 1))
+            errors = errors + root_weights * offsets[:, self.subjects]
+        return self.sigma * errors
+
+
+def order_of(x: Array) -> Indices:
+    """Returns the rows in order of the first predictor."""
+    return np.argsort(x[:, 0], kind="stable")
 
 
 @dataclass(frozen=True)
@@ -43,6 +69,7 @@ class Outcomes:
     log10_nlam: Array
     edf: Array
     inefficiency: Array
+    risk: Array
     covered: Array
 
 
@@ -52,6 +79,9 @@ class Experiment:
     noise: Noise
     outcomes: Mapping[Rule, Outcomes]
     responses: Array  # those of the first few replicates
+    # If each replicate had a model of its own, these are the first few fits' values at ``fan_places``.
+    fans: Mapping[Rule, Array] = field(default_factory=dict)
+    fan_places: Array | None = None
 
 
 def simulate(
@@ -68,11 +98,11 @@ def simulate(
             f"The lab needs some noise, and at most {MAX_ROWS:,} rows. Raise the noise, or use fewer rows."
         )
     trials = _Trials(model, truth, noise.sigma)
-    random, order = np.random.default_rng(0), np.argsort(model.x.values[:, 0], kind="stable")
+    random, order = np.random.default_rng(0), order_of(model.x.values)
     found: dict[Rule, list[tuple[Array, ...]]] = {rule: [] for rule in rules}
     for block in blocks(replicates, max(model.n, len(trials.grid)), cells=100_000):
         progress("Simulating", block.start / replicates)
-        errors = noise.draw(random, block.stop - block.start, order)
+        errors = noise.draw(random, block.stop - block.start, order, model.form.rows.root_weights)
         if not block.start:
             responses = (trials.weighted_truth + errors[:KEPT_RESPONSES]) / model.form.rows.root_weights
         batch = trials.batch(errors)
@@ -80,8 +110,10 @@ def simulate(
             found[rule].append(trials.choices(rule, batch))
     outcomes = {}
     for rule, parts in found.items():
-        places, edfs, losses, held = map(np.concatenate, zip(*parts, strict=True))
-        outcomes[rule] = Outcomes(places, edfs, losses, held.mean(axis=0))
+        places, edfs, losses, risks, held = map(np.concatenate, zip(*parts, strict=True))
+        outcomes[rule] = Outcomes(
+            log10_nlam=places, edf=edfs, inefficiency=losses, risk=risks, covered=held.mean(axis=0)
+        )
     return Experiment(truth, noise, outcomes, responses)
 
 
@@ -127,7 +159,7 @@ class _Trials:
         return _Batch(z=z, smoothest=smoothest, leftover=leftover, rss=rss, risk=risk)
 
     def choices(self, rule: Rule, batch: _Batch) -> tuple[Array, ...]:
-        """Returns each replicate's log10(nλ), edf and inefficiency, and which of its intervals held."""
+        """Returns each replicate's log10(nλ), edf, inefficiency and R, and which of its intervals held."""
         best, each = self._scores(rule, batch).argmin(axis=1), np.arange(len(batch.z))
         variance = (batch.rss[each, best] / self._spare[best])[:, None]
         if rule.criterion in NEED_SIGMA:
@@ -135,8 +167,8 @@ class _Trials:
         kept = self._kept[best]
         misses = batch.smoothest + (kept * batch.z) @ self._vectors - self.weighted_truth
         leverage = np.sum(self._null**2, axis=0) + kept @ self._vectors**2
-        inefficiency = batch.risk[each, best] / batch.risk.min(axis=1)
-        return self.grid[best], self._edf[best], inefficiency, misses**2 <= 1.96**2 * variance * leverage
+        risk, held = batch.risk[each, best], misses**2 <= 1.96**2 * variance * leverage
+        return self.grid[best], self._edf[best], risk / batch.risk.min(axis=1), risk / self._n, held
 
     def _scores(self, rule: Rule, batch: _Batch) -> Array:
         match rule.criterion:

@@ -20,7 +20,7 @@ from engine.multigrid.fit import MultigridFit
 from engine.splines.long_curve.fit import LongCurveFit
 from splineviz.charts.readings import Readout
 
-_OF_THE_LAB = ("edf", "loss", "coverage", "worst_coverage", "interpolating")
+_OF_THE_LAB = ("edf", "loss", "risk", "coverage", "worst_coverage", "interpolating")
 NAMES = (
     *("n", "edf", "sigma", "gcv", "risk", "loss", "gcv_edf", "gml_edf", "risk_edf", "slope", "slope_error"),
     *(
@@ -37,6 +37,7 @@ NAMES = (
         "roughness",
         "corner_edf",
     ),
+    *("correlation", "down_weighted", "subject_sd", "least_noise_sd", "most_noise_sd"),
     *(f"lab_{criterion}_{figure}" for criterion in ("gcv", "gml") for figure in _OF_THE_LAB),
 )
 # A long curve must build its decomposition for these.
@@ -87,7 +88,27 @@ class Quotable:
                 return Readout(cast(ConstrainedFit, fit).overshoot, 2)
             case "cells" if model.can(Ability.GRID):
                 return _in_decimals(cast(MultigridFit, fit).cells, 0)
-        return self._of_the_ridge_form(name) or self._of_the_row(name) or self._of_the_lab(name)
+        return (
+            self._of_the_ridge_form(name)
+            or self._of_the_noise(name)
+            or self._of_the_row(name)
+            or self._of_the_lab(name)
+        )
+
+    def _of_the_noise(self, name: str) -> Readout | None:
+        fit, noise = self.fit, self.fit.model.noise
+        match name:
+            case "correlation" if noise.correlation is not None:
+                return _in_decimals(noise.correlation, 2)
+            case "down_weighted" if noise.outlier_weights is not None:
+                return _in_decimals(len(noise.down_weighted.rows), 0)
+            case "subject_sd" if noise.subjects is not None:
+                return Readout(fit.subject_sd)
+            case "least_noise_sd" if noise.spread_weights is not None:
+                return Readout(fit.sigma / np.sqrt(noise.spread_weights.max()))
+            case "most_noise_sd" if noise.spread_weights is not None:
+                return Readout(fit.sigma / np.sqrt(noise.spread_weights.min()))
+        return None
 
     def _of_the_ridge_form(self, name: str) -> Readout | None:
         fit, model = self.fit, self.fit.model
@@ -128,6 +149,7 @@ class Quotable:
         return {
             "edf": _in_decimals(summary.median_edf, 1),
             "loss": _in_decimals(summary.median_inefficiency, 2),
+            "risk": Readout(summary.median_risk, 2),
             "coverage": _in_percent(summary.mean_coverage, 0),
             "worst_coverage": _in_percent(summary.worst_coverage, 0),
             "interpolating": _in_percent(summary.share_interpolating, 1),

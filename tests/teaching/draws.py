@@ -45,14 +45,8 @@ class Draws:
         return self.lab_with()
 
     def lab_with(self, **settings):
-        smoother, step = self.analyses[0].smoother, self.step
-        return run_lab(
-            smoother,
-            self.fits[0],
-            step.recipe,
-            Settings.from_plain(step.settings.to_plain() | settings).lab,
-            _quietly,
-        )
+        changed = Settings.from_plain(self.step.settings.to_plain() | settings)
+        return run_lab(self.analyses[0], self.fits[0], changed.lab, _quietly)
 
     def __getitem__(self, name):
         """A figure that the text could quote."""

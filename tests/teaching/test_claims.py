@@ -10,6 +10,7 @@ from engine.core.choice import Rule
 from engine.diagnostics.hat_row import Impulse
 from engine.diagnostics.judged_turns import judged_turns
 from engine.multigrid.ladder import SMALL_CHANGE
+from splineviz.charts.diagnostics.spectrum import verdict
 from splineviz.teaching.lessons import all_lessons
 from tests.teaching.draws import Draws
 
@@ -28,6 +29,14 @@ def steps(name, draws=DRAWS):
 def always(*claims):
     for number, holds in enumerate(claims, 1):
         assert np.all(holds), f"claim {number}: {holds}"
+
+
+def warns_of(code):
+    return lambda fit: any(note.code == code and note.warning for note in fit.notes)
+
+
+def distance_from_truth(fit):
+    return rms(fit.fitted - fit.model.truth)
 
 
 def usually(*claims, share=0.75):
@@ -127,15 +136,43 @@ def test_leverage():
 
 
 def test_correlated_noise():
-    fooled, independent, correlated, cured = steps("correlated-noise")
-    always(fooled["gcv_edf"] > 3 * fooled["risk_edf"])
+    fooled, cured, independent, correlated, allowed = steps("correlated-noise")
+    always(fooled["gcv_edf"] > 3 * fooled["risk_edf"], fooled.each(warns_of("correlated_noise")))
     labs = [independent.lab_with(noise_correlation=each) for each in (0, 0.2, 0.4)]
     always(np.diff([np.median(lab.outcomes[GCV].edf) for lab in labs]) > 0)
     always(independent["lab_gcv_coverage"] > 0.9, correlated["lab_gcv_coverage"] < 0.65)
     always(correlated["lab_gcv_edf"] > correlated["lab_gml_edf"])
     always(correlated["lab_gml_edf"] > 1.3 * independent["lab_gml_edf"])
     always(cured.each(lambda fit: fit.model.y) == fooled.each(lambda fit: fit.model.y))
-    always(cured["risk"] < fooled["risk"] / 3, cured["gml_edf"] > 4)
+    always(
+        cured["risk"] < fooled["risk"] / 3, cured["gml_edf"] > 4, ~cured.each(warns_of("correlated_noise"))
+    )
+    # A correlated model's R is that of the whitened series, so the plain distance is checked too.
+    always(cured.each(distance_from_truth) < fooled.each(distance_from_truth))
+    usually(cured.each(distance_from_truth) < 0.75 * fooled.each(distance_from_truth))
+    usually(abs(cured["correlation"] - 0.6) < 0.2)
+    always(allowed["lab_gcv_coverage"] > 0.82, allowed["lab_gcv_coverage"] < 0.93)
+    always(allowed["lab_gcv_edf"] < correlated["lab_gcv_edf"] / 3)
+
+
+def test_changing_noise():
+    even, changing, drawn, allowed = steps("changing-noise")
+    (plain,), (weighted,) = even.fits, changing.fits
+    time = plain.model.x.values[:, 0]
+    before, middle = time < 13, (time > 25) & (time < 40)
+    assert (
+        np.std(plain.model.y[before]) < plain.sigma / 10 and rms(plain.residuals[middle]) > 1.2 * plain.sigma
+    )
+    always(even.each(warns_of("changing_noise")), ~changing.each(warns_of("changing_noise")))
+    assert changing["least_noise_sd"] == pytest.approx(weighted.noise_sd(time).min(), rel=0.01)
+    assert changing["most_noise_sd"] == pytest.approx(weighted.noise_sd(time).max(), rel=0.01)
+    widening = weighted.standard_error(time) / plain.standard_error(time)
+    always(widening[before] < 0.25, widening[middle] > 1)
+    always(weighted.noise_weights[before] > weighted.noise_weights[middle].max())
+    ignored, learnt = (each.lab.outcomes[GCV].covered for each in (drawn, allowed))
+    always(drawn["lab_gcv_coverage"] > 0.9, ignored[:10].mean() > 0.97, ignored[-20:].mean() < 0.8)
+    always(learnt[-20:].mean() > 0.92, abs(learnt[:50].mean() - learnt[50:].mean()) < 0.05)
+    always(allowed["lab_gcv_risk"] < 0.7 * drawn["lab_gcv_risk"])
 
 
 def test_is_a_line_enough():
@@ -245,9 +282,9 @@ def test_slopes():
 
 
 def test_outliers():
-    clean, slipped, residuals, mended = steps("outliers")
+    clean, slipped, residuals, mended, scattered, allowed = steps("outliers")
     (row,) = slipped.step.selected
-    before, after = clean.each(lambda fit: fit.fitted), mended.each(lambda fit: fit.fitted)
+    before, after = clean.each(lambda fit: fit.fitted, criterion="gml"), mended.each(lambda fit: fit.fitted)
     usually(clean.each(lambda fit: len(fit.outliers)) == 0, share=0.95)
     always(slipped["deleted_residual"] - slipped["residual"] > 0.08, slipped["sigma"] > 1.4 * clean["sigma"])
     usually(
@@ -255,9 +292,13 @@ def test_outliers():
     )
     always(residuals["residual"] > 3 * residuals.each(lambda fit: np.sort(abs(fit.residuals))[-2]))
     always(residuals.each(lambda fit: list(fit.outliers) == [row]))
-    always(
-        abs(mended["sigma"] / clean["sigma"] - 1) < 0.1, rms(np.delete(before, row, 1) - after, axis=1) < 0.05
-    )
+    always(residuals.each(warns_of("outliers")), ~mended.each(warns_of("outliers")))
+    always(mended.each(lambda fit: fit.noise_weights[row]) == 0, mended["down_weighted"] >= 1)
+    always(abs(mended["sigma"] / clean["sigma"] - 1) < 0.1, rms(before - after, axis=1) < 0.05)
+    labs = [scattered.lab_with(outlier_share=share).outcomes[GCV] for share in (0, 0.05, 0.1, 0.2)]
+    risks, edfs = [np.median(lab.risk) for lab in labs], [np.median(lab.edf) for lab in labs]
+    always(np.diff(risks) > 0, np.diff(edfs) < 0, abs(allowed["lab_gcv_risk"] / risks[0] - 1) < 0.2)
+    always(abs(allowed["lab_gcv_coverage"] - labs[0].covered.mean()) < 0.02)
 
 
 def test_truncation():
@@ -266,5 +307,8 @@ def test_truncation():
     moved = abs(cut.each(lambda fit: fit.fitted) - full.each(lambda fit: fit.fitted)).max(axis=1)
     usually(moved < 0.05, warned["risk"] < 1.1 * full["risk"], share=0.9)
     always(cut.dragged(lambda fit: fit.edf) < cut["rank"][:, None] + 2.01)
-    always(warned["diagnostic"] < 0.999)
+    always(
+        warned["diagnostic"] < 0.999, warned.each(lambda fit: "may alter the fit" in verdict(fit.truncation))
+    )
+    always(warned.each(warns_of("truncation")) == (warned["diagnostic"] <= 0.9))
     always(ruined.dragged(miss_at_the_trough, stops=20) > 0.1, ruined["risk"] > 1.5 * full["risk"])

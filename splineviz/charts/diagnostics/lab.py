@@ -8,7 +8,7 @@ from engine.core.arrays import Array
 from engine.core.choice import Rule
 from engine.core.fit import Fit
 from engine.diagnostics.outcome_summary import summarise
-from engine.diagnostics.simulation import Outcomes, expected_risk
+from engine.diagnostics.simulation import OUTLIER_SIZE, Noise, Outcomes, expected_risk
 from splineviz.analysis.lab import assumed_truth
 from splineviz.charts.chart import (
     ACCENT,
@@ -27,6 +27,7 @@ from splineviz.charts.diagnostics.criterion import lambda_axis
 from splineviz.charts.fit.curve_grid import CurveGrid, through_the_middle
 from splineviz.charts.marks import broken_lines, horizontal, lambda_line, padded, sentences, vertical
 from splineviz.charts.view import View
+from splineviz.settings.lab import LabSettings
 from splineviz.settings.plots import FAN
 from splineviz.wording.numbers import number
 
@@ -43,6 +44,30 @@ def outcomes(context: Context) -> dict[str, Outcomes]:
 def _source_remark(context: Context) -> str:
     real = "These are real data, so the fit that was on show stands in for the truth: R and coverage refer to that fit."
     return real if context.model.truth is None else ""
+
+
+def _noise_in_words(noise: Noise) -> str:
+    words = "heavy-tailed noise" if noise.heavy_tailed else "normal noise"
+    if noise.correlation:
+        return f"{words} with correlation {noise.correlation:g}"
+    if noise.outlier_share:
+        return f"{words}, with about {noise.outlier_share:.0%} of rows moved by {OUTLIER_SIZE} sd"
+    if noise.spread_ratio > 1:
+        return f"{words} whose sd grows {noise.spread_ratio:g}-fold"
+    if noise.subject_sd and noise.subjects is not None:
+        return f"{words}, and an offset for each of {noise.subjects.max() + 1:,} subjects"
+    return f"independent {words} of one size"
+
+
+def _experiment_remark(context: Context, settings: LabSettings) -> str:
+    """Says what noise was drawn, and whether the repeats were fitted with a noise model."""
+    assert context.experiment
+    drawn, own = f"Each repeat has {_noise_in_words(context.experiment.noise)}.", context.model.noise
+    if settings.has_remedy:
+        return f"{drawn} Each fit learns the matching noise model."
+    if own.kinds or own.subjects:
+        return f"{drawn} Each fit learns your noise model afresh."
+    return drawn
 
 
 class FanChart(View):
@@ -82,7 +107,7 @@ class FanChart(View):
             ),
             Layer("curve", "line", ACCENT, data={"x": along}, label="this fit", size=3),
         ]
-        self._caption = _source_remark(context)
+        self._caption = sentences(_experiment_remark(context, state.settings.lab), _source_remark(context))
         if self._x.shape[1] == 1 and self._covariates is None:
             self.layers.append(self._truth_layer())
         else:
@@ -93,6 +118,9 @@ class FanChart(View):
 
     def _repeats(self, criterion: str) -> Array:
         """Returns a row of heights for each of the first few repeats, at the λ that the criterion chose for it."""
+        if (places := self._experiment.fan_places) is not None:
+            fan, period = self._experiment.fans[Rule(criterion.lower())], self._context.model.period
+            return np.array([np.interp(self._grid.places, places, each, period=period) for each in fan])
         model = self._context.ridge_form
         choices = outcomes(self._context)[criterion].log10_nlam
         pairs = zip(self._experiment.responses, choices, strict=False)
@@ -128,6 +156,7 @@ class SummarySheet(View):
                     f"{summary.share_interpolating:.1%}",
                     f"{summary.median_inefficiency:.2f}",
                     f"{summary.share_poor:.1%}",
+                    number(summary.median_risk, 2),
                     f"{summary.mean_coverage:.1%}",
                 ]
             )
@@ -137,12 +166,17 @@ class SummarySheet(View):
             "edf over 0.9 n",
             "median inefficiency",
             "inefficiency over 2",
+            "median R",
             "coverage",
         ]
         count = len(outcomes(context)["GCV"].edf)
         self._frame = Frame(
             {},
-            sentences(f"From {count:,} repeats, so with Monte Carlo error.", _source_remark(context)),
+            sentences(
+                f"From {count:,} repeats, so with Monte Carlo error.",
+                _experiment_remark(context, state.settings.lab),
+                _source_remark(context),
+            ),
             sheet=Sheet(header, rows),
         )
 

@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 from functools import partial
 from typing import Any
 
-from engine.core.abilities import Ability
+from splineviz.analysis.lab import has_lab
 from splineviz.analysis.saved import to_link
 from splineviz.settings.editing import EDIT_MODE
 from splineviz.settings.lab import LAB
@@ -83,7 +83,7 @@ def _tools(scene: Scene) -> list[dict[str, Any]]:
         {
             "label": "Lab",
             "pressed": scene.experiment is not None,
-            "enabled": scene.fit.model.can(Ability.LAB),
+            "enabled": has_lab(scene.analysis),
             "help": "Repeat the experiment many times (for the models with one λ and normal errors)",
         },
         {

@@ -8,12 +8,12 @@ from typing import TypeVar
 from engine.core.errors import InputError, Note, Progress
 from engine.core.fit import Fit
 from splineviz.analysis.build import Analysis, build_analysis
-from splineviz.analysis.lab import run_lab
+from splineviz.analysis.lab import lab_tabs, run_lab
 from splineviz.analysis.notes.kinds import gravest_first
 from splineviz.analysis.previews import Preview, failure_ignored, previewing_if_slow
 from splineviz.analysis.table_fit import TableFit
 from splineviz.analysis.terrain import Terrain, active_terrain, terrain_of
-from splineviz.analysis.views import LAB_VIEWS, extra_rule, tabs_of
+from splineviz.analysis.views import extra_rule, tabs_of
 from splineviz.catalog import find_model
 from splineviz.charts import CHARTS
 from splineviz.charts.chart import FrameState, Layer
@@ -174,15 +174,15 @@ class _SceneBuilder:
     def _run_lab(self, fit: Fit) -> Lab | None:
         if self.preview:
             return None
-        request, smoother = self.plan.request, self.analysis.smoother
-        if smoother is None or not wants_lab(request, self.analysis):
+        request = self.plan.request
+        if not wants_lab(request, self.analysis):
             return None
         # With no known truth, the fit on show stands in for one.
-        stand_in = (fit.log10_nlam, fit.sigma) if smoother.truth is None else None
+        stand_in = (fit.log10_nlam, fit.sigma) if fit.model.truth is None else None
         key, settings = digest(request.keys[Stale.LAB], stand_in), request.settings.lab
 
         def run() -> Lab:
-            return Lab(key, settings, run_lab(smoother, fit, request.recipe, settings, self.progress))
+            return Lab(key, settings, run_lab(self.analysis, fit, settings, self.progress))
 
         return SHARED.get(key, run, self.progress) if request.is_public else run()
 
@@ -239,7 +239,7 @@ class _SceneBuilder:
             is_shared=self._is_shared,
             preview_basis=self.preview.basis if self.preview else None,
         )
-        tabs = LAB_VIEWS if lab else tabs_of(self.analysis, request.views.get("fit", ""))
+        tabs = lab_tabs(self.analysis) if lab else tabs_of(self.analysis, request.views.get("fit", ""))
         names = ["fit"] if self.preview and not self.preview.has_quick_diagnostics else list(tabs)
         earlier = previous.cards if previous else {}
         return {name: builder.card(name, tabs[name], earlier.get(name)) for name in names}

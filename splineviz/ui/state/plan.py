@@ -11,6 +11,7 @@ from dataclasses import dataclass, replace
 from engine.core.abilities import Ability
 from engine.core.fit import Fit
 from splineviz.analysis.build import Analysis
+from splineviz.analysis.lab import has_lab
 from splineviz.analysis.terrain import Terrain
 from splineviz.analysis.views import tabs_of
 from splineviz.charts import CHARTS
@@ -102,7 +103,7 @@ def needs_tuning(request: Request, analysis: Analysis) -> bool:
 
 def wants_lab(request: Request, analysis: Analysis | None) -> bool:
     """Whether the lab is on and the model has one. A model that is not yet known is taken to have one."""
-    return request.settings.lab.is_on and (analysis is None or analysis.model.can(Ability.LAB))
+    return request.settings.lab.is_on and (analysis is None or has_lab(analysis))
 
 
 def must_decompose(request: Request, analysis: Analysis) -> bool:

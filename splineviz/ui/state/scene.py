@@ -10,6 +10,7 @@ from engine.core.fit import Fit
 from engine.core.lazy import cached_property
 from engine.diagnostics.simulation import Experiment
 from splineviz.analysis.build import Analysis
+from splineviz.analysis.lab import is_refitted
 from splineviz.analysis.pins import Pinned, own_settings
 from splineviz.analysis.previews import Preview
 from splineviz.analysis.saved import Saved
@@ -23,7 +24,7 @@ from splineviz.charts.status import status_readings
 from splineviz.field import Field
 from splineviz.render.path import LambdaPath
 from splineviz.render.wire import Packed
-from splineviz.settings.lab import LAB_CONTROLS, LabSettings
+from splineviz.settings.lab import LabSettings
 from splineviz.settings.plots import SMOOTH_PART
 from splineviz.teaching.quotes import Quotable
 from splineviz.ui.runtime.shared import digest
@@ -133,7 +134,7 @@ class Scene:
     def controls(self) -> list[Field]:
         controls = list(self.analysis.entry.controls(self.analysis.model))
         if self.lab:
-            controls += LAB_CONTROLS
+            controls += self.lab.settings.controls(is_refitted(self.analysis.model, self.lab.settings))
         elif self.terrain:
             controls.append(self._smooth_part)
         for card in self.cards.values():
