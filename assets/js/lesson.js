@@ -26,7 +26,8 @@ export function render({model}) {
   function showFigures() {
     for (const figure of text.querySelectorAll("b")) {
       const name = figure.dataset.name.replace(GUESS, "")
-      const reading = ((name !== figure.dataset.name && guess?.[name]) || readings[name])?.text ?? "…"
+      const live = model.state.awaits_lab && name.startsWith("lab_") ? undefined : readings[name]
+      const reading = ((name !== figure.dataset.name && guess?.[name]) || live)?.text ?? "…"
       if (figure.textContent !== reading) figure.textContent = reading
     }
   }
@@ -48,6 +49,7 @@ export function render({model}) {
     title.textContent = `${state.number ? `${state.number}. ` : ""}${state.title} · ${state.step + 1} of ${state.count}`
     text.replaceChildren(...state.pieces.flatMap((piece, at) => (at % 2 ? element("b", {"data-name": piece}, "…") : withTerms(piece, seen))))
     if (!state.is_answer) guess = null
+    showFigures()
     back.disabled = state.step === 0
     next.disabled = isLast && !state.next_lesson
     next.textContent = nextLabel(state)

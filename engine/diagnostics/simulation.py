@@ -82,6 +82,11 @@ class Experiment:
     # If each replicate had a model of its own, these are the first few fits' values at ``fan_places``.
     fans: Mapping[Rule, Array] = field(default_factory=dict)
     fan_places: Array | None = None
+    why_no_remedy: str = ""  # if the matching noise model was asked for, and could not be had
+
+    @property
+    def is_refitted(self) -> bool:
+        return self.fan_places is not None
 
 
 def simulate(

@@ -19,7 +19,7 @@ from splineviz.analysis.recipe import Recipe
 from splineviz.analysis.views import LAB_VIEWS
 from splineviz.catalog.entry import Views
 from splineviz.catalog.noise import NOISE, SUBJECT
-from splineviz.settings.lab import FEWER_WHEN_REFITTED, REMEDY, LabSettings
+from splineviz.settings.lab import FEWER_WHEN_REFITTED, LabSettings
 
 MAX_REFITTED_ROWS = 500
 # A table with no subject column is cut into at most this many subjects, each with at least this many rows.
@@ -28,10 +28,20 @@ FAN_STEPS = 400
 
 
 def has_lab(analysis: Analysis) -> bool:
-    """Says whether the model has a lab. One that has learnt its noise has, if it would have without that noise."""
-    if analysis.model.noise.is_plain:
-        return analysis.model.can(Ability.LAB)
-    return analysis.entry.can(Ability.LAB)
+    return why_no_lab(analysis) is None
+
+
+def why_no_lab(analysis: Analysis) -> str | None:
+    """Returns None if there is a lab. A model that has learnt its noise has one if it is quick to build again."""
+    model = analysis.model
+    if not (model if model.noise.is_plain else analysis.entry).can(Ability.LAB):
+        return "The lab is only for a model with one λ, whose fit is linear in the responses, on few enough sites."
+    if not model.noise.is_plain and model.n > MAX_REFITTED_ROWS:
+        return (
+            f"The lab would learn the noise model or the season afresh in each repeat, which is too slow for over "
+            f"{MAX_REFITTED_ROWS} rows. Remove them, or use fewer rows."
+        )
+    return None
 
 
 def lab_tabs(analysis: Analysis) -> Views:
@@ -39,11 +49,6 @@ def lab_tabs(analysis: Analysis) -> Views:
     if analysis.model.noise.is_plain:
         return LAB_VIEWS
     return {**LAB_VIEWS, "criterion": ("lab_coverage",)}
-
-
-def is_refitted(model: Model[Fit], settings: LabSettings) -> bool:
-    """Says whether each repeat needs a model of its own."""
-    return settings.has_remedy or not model.noise.is_plain
 
 
 def assumed_truth(fit: Fit, recipe: Recipe) -> tuple[Array, float]:
@@ -60,16 +65,16 @@ def run_lab(analysis: Analysis, fit: Fit, settings: LabSettings, progress: Progr
     model = analysis.model
     truth, sigma = assumed_truth(fit, analysis.recipe)
     noise = _noise_to_draw(model, sigma, settings)
-    if not is_refitted(model, settings):
+    if settings.has_remedy:
+        try:
+            return _run_with_refits(analysis, truth, noise, settings, progress)
+        except InputError as error:
+            # What the noise does to the fit as it stands is still worth seeing.
+            without = run_lab(analysis, fit, replace(settings, has_remedy=False), progress)
+            return replace(without, why_no_remedy=str(error))
+    if model.noise.is_plain:
         return simulate(model.ridge_form(progress), truth, noise, settings.replicates, progress=progress)
-    try:
-        return _run_with_refits(analysis, truth, noise, settings, progress)
-    except InputError as error:
-        if model.noise.is_plain:
-            way_on = f"Untick “{REMEDY.label}” to see what the noise does to an ordinary fit."
-        else:
-            way_on = "Close the lab, or use it on a fit with no noise model and no season."
-        raise InputError(f"The lab cannot fit each repeat afresh. {error} {way_on}") from error
+    return _run_with_refits(analysis, truth, noise, settings, progress)
 
 
 def _noise_to_draw(model: Model[Fit], sigma: float, settings: LabSettings) -> Noise:
@@ -99,7 +104,7 @@ def _run_with_refits(
             f"That is too slow for over {MAX_REFITTED_ROWS} rows, and there are {analysis.model.n:,}."
         )
     if noise.sigma <= 0:
-        raise InputError("There is no noise to learn.")
+        raise InputError("The lab needs some noise. Raise the noise.")
     rows = _with_matching_model(analysis, noise, settings.kind) if settings.has_remedy else analysis.rows
 
     def build(response: Array, progress: Progress) -> Model[Fit]:

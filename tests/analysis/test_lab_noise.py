@@ -83,21 +83,23 @@ def test_the_lab_opens_on_a_fit_that_has_learnt_its_noise(recipe, settings, two_
 @pytest.mark.parametrize(
     ("recipe", "settings", "message"),
     [
-        ('example = "franke"', "lab_remedy = true", "correlated.*Untick “Allow for it in each fit”"),
-        ('example = "mcycle"', "lab_remedy = true", "repeat.*Untick “Allow for it in each fit”"),
-        ('example = "blurred"', "lab_remedy = true", "takes no noise model. Untick"),
-        (f"{CURVE}\ndraw = {{ noise = 0 }}", "lab_remedy = true", "no noise to learn"),
+        ('example = "franke"', "", "correlated"),
+        ('example = "mcycle"', "", "one row at each value"),
+        ('example = "blurred"', "", "takes no noise model"),
+        (f"{CURVE}\ndraw = {{ n = 1000 }}", 'lab_noise = "outliers"', "too slow for over 500 rows"),
     ],
 )
-def test_a_remedy_that_cannot_be_had_is_refused_with_a_way_on(recipe, settings, message):
-    with pytest.raises(sv.InputError, match=message):
-        scene_of(recipe, settings)
+def test_without_a_remedy_the_lab_runs_as_it_would_and_says_why(recipe, settings, message):
+    asked, plain = scene_of(recipe, f"{settings}\nlab_remedy = true"), scene_of(recipe, settings)
+    assert message in asked.experiment.why_no_remedy
+    assert np.array_equal(asked.experiment.outcomes[GCV].edf, plain.experiment.outcomes[GCV].edf)
 
 
-def test_too_many_rows_to_refit_are_refused_with_a_way_on(monkeypatch):
+def test_a_learnt_fit_with_too_many_rows_is_shown_without_the_lab(monkeypatch):
     monkeypatch.setattr(lab, "MAX_REFITTED_ROWS", 99)
-    with pytest.raises(sv.InputError, match=r"over 99 rows, and there are 100\. Close the lab, or"):
-        scene_of(f'{CURVE}\noptions = {{ noise = ["outliers"] }}')
+    scene = scene_of(f'{CURVE}\noptions = {{ noise = ["outliers"] }}')
+    assert scene.lab is None
+    assert "over 99 rows. Remove them, or use fewer rows." in lab.why_no_lab(scene.analysis)
 
 
 def test_refits_keep_off_the_quick_threads_and_report_so_that_they_can_be_cancelled():

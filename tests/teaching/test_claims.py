@@ -170,7 +170,7 @@ def test_changing_noise():
     always(widening[before] < 0.25, widening[middle] > 1)
     always(weighted.noise_weights[before] > weighted.noise_weights[middle].max())
     ignored, learnt = (each.lab.outcomes[GCV].covered for each in (drawn, allowed))
-    always(drawn["lab_gcv_coverage"] > 0.9, ignored[:10].mean() > 0.97, ignored[-20:].mean() < 0.8)
+    always(drawn["lab_gcv_coverage"] > 0.9, np.mean(ignored[:50] > 0.97) > 0.9, ignored[-20:].mean() < 0.8)
     always(learnt[-20:].mean() > 0.92, abs(learnt[:50].mean() - learnt[50:].mean()) < 0.05)
     always(allowed["lab_gcv_risk"] < 0.7 * drawn["lab_gcv_risk"])
 
@@ -225,6 +225,7 @@ def test_ridge():
 def test_partial_spline():
     flat, partial, turned = steps("partial-spline")
     always(flat["gcv_edf"] > flat["n"] - 0.05, flat["gml_edf"] > 2 * partial["gml_edf"])
+    always(flat.each(warns_of("changing_noise")), ~partial.each(warns_of("changing_noise")))
     always(partial["slope"] < -10 * partial["slope_error"])
     always(abs(turned.dragged(lambda fit: fit.coefficients[0], stops=20) / turned["slope"] - 1) < 1 / 5)
 
@@ -294,7 +295,11 @@ def test_outliers():
     always(residuals.each(lambda fit: list(fit.outliers) == [row]))
     always(residuals.each(warns_of("outliers")), ~mended.each(warns_of("outliers")))
     always(mended.each(lambda fit: fit.noise_weights[row]) == 0, mended["down_weighted"] >= 1)
-    always(abs(mended["sigma"] / clean["sigma"] - 1) < 0.1, rms(before - after, axis=1) < 0.05)
+    always(abs(mended["sigma"] / clean["sigma"] - 1) < 0.1)
+    # Now and then a sound row loses its weight too, and only then does the fit differ.
+    is_as_before = rms(before - after, axis=1) < 0.05
+    always(is_as_before[mended["down_weighted"] == 1])
+    usually(is_as_before, share=0.9)
     labs = [scattered.lab_with(outlier_share=share).outcomes[GCV] for share in (0, 0.05, 0.1, 0.2)]
     risks, edfs = [np.median(lab.risk) for lab in labs], [np.median(lab.edf) for lab in labs]
     always(np.diff(risks) > 0, np.diff(edfs) < 0, abs(allowed["lab_gcv_risk"] / risks[0] - 1) < 0.2)

@@ -63,6 +63,8 @@ def _experiment_remark(context: Context, settings: LabSettings) -> str:
     """Says what noise was drawn, and whether the repeats were fitted with a noise model."""
     assert context.experiment
     drawn, own = f"Each repeat has {_noise_in_words(context.experiment.noise)}.", context.model.noise
+    if reason := context.experiment.why_no_remedy:
+        return f"{drawn} The fits cannot allow for it. {reason}"
     if settings.has_remedy:
         return f"{drawn} Each fit learns the matching noise model."
     if own.kinds or own.subjects:
@@ -135,7 +137,11 @@ class FanChart(View):
         return Layer("truth", "line", TEAL, data=data, label="truth, at the sites", size=3, dash="dashed")
 
     def frame(self, state: FrameState) -> Frame:
-        return Frame({"curve": {"y": self._probe.mean(state.fit)}}, self._caption)
+        return Frame(
+            {"curve": {"y": self._probe.mean(state.fit)}},
+            self._caption,
+            warning=bool(self._experiment.why_no_remedy),
+        )
 
 
 class SummarySheet(View):

@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 from functools import partial
 from typing import Any
 
-from splineviz.analysis.lab import has_lab
+from splineviz.analysis.lab import has_lab, why_no_lab
 from splineviz.analysis.saved import to_link
 from splineviz.settings.editing import EDIT_MODE
 from splineviz.settings.lab import LAB
@@ -84,7 +84,7 @@ def _tools(scene: Scene) -> list[dict[str, Any]]:
             "label": "Lab",
             "pressed": scene.experiment is not None,
             "enabled": has_lab(scene.analysis),
-            "help": "Repeat the experiment many times (for the models with one λ and normal errors)",
+            "help": why_no_lab(scene.analysis) or "Repeat the experiment many times",
         },
         {
             "label": "Edit points",

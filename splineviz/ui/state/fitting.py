@@ -80,6 +80,8 @@ class Fitting(param.Parameterized):
         return self.last_good_scene is not None and self.last_good_scene.serves(request)
 
     def ask(self, request: Request) -> None:
+        # The plots' own controls read this as soon as they hear of the request.
+        self.request_for_plots = request
         if self.has_model_for(request):
             self.param.update(request=request, scene=self.last_good_scene, phase=Phase.CURRENT)
         elif self._running and self._running.request.model_key == request.model_key:

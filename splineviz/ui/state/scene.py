@@ -10,7 +10,6 @@ from engine.core.fit import Fit
 from engine.core.lazy import cached_property
 from engine.diagnostics.simulation import Experiment
 from splineviz.analysis.build import Analysis
-from splineviz.analysis.lab import is_refitted
 from splineviz.analysis.pins import Pinned, own_settings
 from splineviz.analysis.previews import Preview
 from splineviz.analysis.saved import Saved
@@ -134,7 +133,7 @@ class Scene:
     def controls(self) -> list[Field]:
         controls = list(self.analysis.entry.controls(self.analysis.model))
         if self.lab:
-            controls += self.lab.settings.controls(is_refitted(self.analysis.model, self.lab.settings))
+            controls += self.lab.settings.controls(self.lab.experiment.is_refitted)
         elif self.terrain:
             controls.append(self._smooth_part)
         for card in self.cards.values():

@@ -15,6 +15,7 @@ class LessonPanel(Part):
         super().__init__("lesson")
         self._session, self._lessons = session, list(lessons.values())
         session.changes.param.watch(self._update, "active_lesson")
+        session.fitting.param.watch(self._update, ["request", "scene"])
         self._update()
 
     def handlers(self) -> Handlers:
@@ -46,7 +47,13 @@ class LessonPanel(Part):
             return
         following = self._after(active.lesson)
         place = {"number": self._number(active.lesson), "next_lesson": following and following.title}
-        self.state = active.lesson.describe(active.step) | place
+        self.state = active.lesson.describe(active.step) | place | {"awaits_lab": self._awaits_lab}
+
+    @property
+    def _awaits_lab(self) -> bool:
+        """Says whether the lab on show is still an earlier one, whose figures this step must not quote."""
+        scene = self._session.scene
+        return scene is not None and scene.request.settings.lab != self._session.settings.lab
 
 
 class LessonOffer(Part):
