@@ -29,6 +29,8 @@ FEWEST_SEASONAL_OUTLIERS = 4
 SLIGHT_TREND = 0.03
 # A curve follows a wave well if it spends at least the first edf on each cycle, and at most the second on each row.
 LEAST_EDF_A_CYCLE, MOST_EDF_A_ROW = 2.5, 0.38
+# With more rows to a cycle than this, a larger edf means only that there is little noise.
+SLOW_ROWS_A_CYCLE = 13
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -36,7 +38,7 @@ class Diagnosis:
     """It holds what the checks found. Each member is empty unless its evidence is clear and it matters."""
 
     cycles: tuple[Cycle, ...] = ()
-    is_plain_wave: bool = False  # the one cycle is all the signal, and the curve follows it well
+    is_plain_wave: bool = False  # the one cycle can be left to the curve
     season_grows: bool = False  # in proportion to the level
     correlation: float | None = None  # of what any cycles leave
     spread: Spread | None = None
@@ -67,12 +69,6 @@ def diagnose(model: "Model[Any]") -> Diagnosis:
 
 def _along_curve(model: "Model[Any]", residuals: Residuals) -> Diagnosis:
     sequence, cycles, rest = _cycles_of(model, residuals)
-    is_plain_wave = (
-        len(cycles) == 1
-        and not model.season
-        and cycles[0].trend_variance < SLIGHT_TREND * cycles[0].variance
-        and LEAST_EDF_A_CYCLE * cycles[0].count < residuals.pilot.edf < MOST_EDF_A_ROW * model.n
-    )
     is_positive = model.y.min() > 0 and sequence.y.min() > 0
     season_grows = bool(is_positive and not model.season and any(cycle.grows for cycle in cycles))
     if season_grows:
@@ -80,10 +76,26 @@ def _along_curve(model: "Model[Any]", residuals: Residuals) -> Diagnosis:
     is_whitened = model.can(Ability.CORRELATION) or model.noise.subjects
     return Diagnosis(
         cycles=cycles,
-        is_plain_wave=is_plain_wave,
+        is_plain_wave=_is_plain_wave(cycles, model, residuals),
         season_grows=season_grows,
         correlation=None if is_whitened else find_correlation(rest),
     )
+
+
+def _is_plain_wave(cycles: tuple[Cycle, ...], model: "Model[Any]", residuals: Residuals) -> bool:
+    if len(cycles) != 1 or model.season:
+        return False
+    cycle, edf = cycles[0], residuals.pilot.edf
+    needed_edf = LEAST_EDF_A_CYCLE * cycle.count
+    if not model.can(Ability.SEASON):
+        return edf > needed_edf
+    if cycle.trend_variance > SLIGHT_TREND * cycle.variance:
+        return False
+    is_slow = model.n > SLOW_ROWS_A_CYCLE * cycle.count
+    if edf > needed_edf:
+        return is_slow or edf < MOST_EDF_A_ROW * model.n
+    # A wave that wants only more knots is left to the note on those.
+    return is_slow and model.knots is not None and len(model.knots) < needed_edf
 
 
 def _cycles_of(model: "Model[Any]", residuals: Residuals) -> tuple[Sequence, tuple[Cycle, ...], Sequence]:

@@ -34,8 +34,12 @@ ADJECTIVES = {"day": "daily", "week": "weekly", "year": "yearly"}
 
 
 def without_symptoms(notes: Iterable[Note], causes: Iterable[Note]) -> list[Note]:
-    """Returns the notes that no warning among the ``causes`` explains."""
-    explained = {code for cause in causes if cause.warning for code in SYMPTOMS[cause.code]}
+    """Returns the notes that no warning among the ``causes`` explains.
+
+    A cause that the model cannot mend explains none, since their own remedies are then all that there is.
+    """
+    mendable = [cause for cause in causes if cause.warning and cause.figures.get("can_be_mended", True)]
+    explained = {code for cause in mendable for code in SYMPTOMS[cause.code]}
     return [note for note in notes if note.code not in explained]
 
 
@@ -103,13 +107,15 @@ def _season_note(model: "Model[Any]", found: Diagnosis) -> Note:
         "mend": mend,
         "scale": "log" if found.season_grows else None,
     }
+    figures["can_be_mended"] = model.can(Ability.SEASON)
     return Note("seasonal", message, warning=True, column=model.data.x.names[0], figures=figures)
 
 
 def _wave_remark(model: "Model[Any]", found: Diagnosis) -> Note:
+    advice = "Fitted as a season, that would have a narrower band, and would go on beyond the data."
     message = (
-        f"“{model.data.y.names[0]}” has {_cycles_in_words(model, found.cycles)}, which the curve follows. Fitted as a "
-        "season, it would have a narrower band and would go on beyond the data."
+        f"“{model.data.y.names[0]}” has {_cycles_in_words(model, found.cycles)}. "
+        f"{_advice(model, Ability.SEASON, advice)}"
     )
     figures = {"periods": _periods(found.cycles), "mend": (), "scale": None}
     return Note("seasonal", message, column=model.data.x.names[0], figures=figures)
@@ -144,7 +150,7 @@ def _subjects_note(model: "Model[Any]", found: Diagnosis) -> Note:
         )
         advice = "Give each site its own offset, with a column that names the sites as the subject."
     message = f"{cause} {_advice(model, Ability.SUBJECTS, advice)}"
-    figures = {"share": found.agreement.share}
+    figures = {"share": found.agreement.share, "can_be_mended": model.can(Ability.SUBJECTS)}
     return Note("repeated_subjects", message, warning=True, column=found.subject, figures=figures)
 
 
@@ -155,6 +161,7 @@ def _correlation_note(model: "Model[Any]", correlation: float) -> Note:
         f"band is too narrow. {_advice(model, Ability.CORRELATED_NOISE, 'Then allow for correlated noise.')}"
     )
     figures = {"correlation": correlation, "mend": _possible(model, _with_any_outliers(model, [CORRELATED]))}
+    figures["can_be_mended"] = model.can(Ability.CORRELATED_NOISE)
     return Note("correlated_noise", message, warning=True, figures=figures)
 
 
@@ -173,7 +180,8 @@ def _changing_note(model: "Model[Any]", found: Diagnosis) -> Note:
     )
     # The two cannot be had together, and correlation does the more harm.
     is_grave = not model.can(Ability.CORRELATION)
-    return Note("changing_noise", message, warning=is_grave, figures={"ratio": found.spread.ratio})
+    figures = {"ratio": found.spread.ratio, "can_be_mended": model.can(Ability.CHANGING_NOISE)}
+    return Note("changing_noise", message, warning=is_grave, figures=figures)
 
 
 def _advice(model: "Model[Any]", ability: Ability, usual: str) -> str:
