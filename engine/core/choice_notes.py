@@ -18,8 +18,6 @@ DISAGREEMENT_EDF = 4.0
 MANY_ROWS, SAME_V = 6000, 0.02
 # The disagreement is a warning if the chosen edf is this many times GML's, and this much larger.
 GRAVE_RATIO, GRAVE_EDF = 3.0, 10.0
-# It is also a warning if the chosen fit is the smoother one, and its V is larger than the least by this share.
-GRAVE_V = 0.25
 # λ → 0 does no harm to a fit that spends no more than this share of the rows, such as one through a few means.
 HARMLESS_SHARE = 0.5
 
@@ -101,19 +99,9 @@ def _disagreement(model: Chooser, chosen: Minimum) -> Note | None:
         f"GCV and GML disagree widely: edf {gcv:.1f} against {gml:.1f}. "
         f"{model.why_criteria_differ} Look at both fits."
     )
-    return Note("criteria_disagree", message, warning=_is_in_doubt(model, chosen, gcv, gml))
-
-
-def _is_in_doubt(model: Chooser, chosen: Minimum, gcv_edf: float, gml_edf: float) -> bool:
-    """Says whether the chosen fit is far rougher than GML's, or misses detail that GCV's finds."""
-    edf = model.edf_at(chosen.log10_nlam)
-    if edf >= max(GRAVE_RATIO * gml_edf, gml_edf + GRAVE_EDF):
-        return True
-    if edf * DISAGREEMENT_RATIO > gcv_edf:
-        return False
-    places = np.array([model.minima(Rule("gcv"))[0].log10_nlam, chosen.log10_nlam])
-    least, own = model.score(Rule("gcv"), places)
-    return bool(own > (1 + GRAVE_V) * least)
+    # Only the rougher side warns, or the two criteria would each send the user to the other.
+    is_too_rough = model.edf_at(chosen.log10_nlam) >= max(GRAVE_RATIO * gml, gml + GRAVE_EDF)
+    return Note("criteria_disagree", message, warning=is_too_rough)
 
 
 def _others(model: Chooser, label: str, others: tuple[Minimum, ...]) -> Note | None:

@@ -197,8 +197,7 @@ KINDS = (
         "criteria_disagree",
         EITHER,
         "GCV and GML choose edfs that differ by a factor of two or more, and by at least 4. On over 6,000 "
-        "rows, V must differ by 2% as well. It is a warning if the chosen edf is three times GML's and 10 more, or "
-        "if the chosen fit is the smoother and its V is 25% above the least",
+        "rows, V must differ by 2% as well. It is a warning if the chosen edf is three times GML's and 10 more",
         remedies.use_other_criterion,
     ),
     NoteKind(

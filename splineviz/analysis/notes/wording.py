@@ -10,6 +10,7 @@ from engine.core.abilities import Ability
 from engine.core.duplicate_rows import copy_notes
 from engine.core.errors import Note
 from engine.core.fit import Fit
+from engine.core.noise.description import CHANGING
 from engine.core.outliers import MAX_NAMED as MAX_NAMED_OUTLIERS
 from engine.core.outliers import in_a_list
 from engine.splines.jump import place_note
@@ -56,7 +57,10 @@ def _outliers(analysis: Analysis, note: Note) -> Note:
     for row, size in zip(named, sizes, strict=True):
         amount = f"{float(f'{abs(size):.3g}'):,g}{unit_after(analysis)}"
         entries.append(f"{analysis.row_name(row)} is {amount} {'above' if size > 0 else 'below'} {others}")
-    return replace(note, message=f"Far out: {in_a_list(entries, len(note.rows))}")
+    message = f"Far out: {in_a_list(entries, len(note.rows))}"
+    if CHANGING in note.figures["mend"]:
+        message += " The noise's spread changes too."
+    return replace(note, message=message)
 
 
 def _copies(analysis: Analysis, note: Note) -> Note | None:

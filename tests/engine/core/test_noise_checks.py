@@ -146,3 +146,14 @@ def test_weekdays_alone_and_a_random_walk_have_no_season():
 @pytest.mark.parametrize("y", [np.zeros(N), 3 * STEPS, TREND, 1.0 * (STEPS == 7), STEPS % 2, np.round(TREND)])
 def test_responses_without_noise_are_checked_without_error(y):
     assert not {"correlated_noise", "repeated_subjects"} & set(causes(sv.ThinPlate(STEPS, y).fit()))
+
+
+def test_criteria_that_disagree_warn_only_on_the_rougher_side():
+    x = np.linspace(0, 6, 40)
+    model, warned = sv.ThinPlate(x, x), set()
+    for seed in range(60):
+        draw = model.with_response(np.sin(x) + 0.3 * normal(40, seed))
+        for criterion in ("gcv", "gml"):
+            if any(note.warning and note.code == "criteria_disagree" for note in draw.fit(criterion).notes):
+                warned.add(criterion)
+    assert warned == {"gcv"}

@@ -106,8 +106,8 @@ def _season_note(model: "Model[Any]", found: Diagnosis) -> Note:
         "periods": _periods(found.cycles),
         "mend": mend,
         "scale": "log" if found.season_grows else None,
+        "can_be_mended": model.can(Ability.SEASON),
     }
-    figures["can_be_mended"] = model.can(Ability.SEASON)
     return Note("seasonal", message, warning=True, column=model.data.x.names[0], figures=figures)
 
 
