@@ -153,6 +153,7 @@ def test_correlated_noise():
     usually(abs(cured["correlation"] - 0.6) < 0.2)
     always(allowed["lab_gcv_coverage"] > 0.82, allowed["lab_gcv_coverage"] < 0.93)
     always(allowed["lab_gcv_edf"] < correlated["lab_gcv_edf"] / 3)
+    assert 0.03 < np.mean(allowed.lab.outcomes[GCV].edf < 3) < 0.25
 
 
 def test_changing_noise():
