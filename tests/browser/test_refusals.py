@@ -65,7 +65,7 @@ def test_a_second_filter_offers_only_what_the_first_has_left(visit):
     expect(tab.ready().alert).to_be_hidden()
 
 
-def test_the_progress_box_covers_no_warning(visit):
+def test_the_progress_box_covers_no_warning_and_stays_off_the_plots(visit):
     tab = visit("?example=mcycle")
     spiked = GAUGES.assign(y=GAUGES["y"].where(GAUGES.index != 40, 30))
     tab.upload("spiked.csv", spiked.to_csv(index=False).encode())
@@ -73,10 +73,13 @@ def test_the_progress_box_covers_no_warning(visit):
     expect(tab.page.locator(".warnings li").first).to_contain_text("Far out: row 42")
     box = tab.ready().page.locator(".working")
     box.evaluate("(node) => { node.hidden = false }")
+    place = box.bounding_box()
+    assert place["x"] + place["width"] < tab.page.locator(".stage").bounding_box()["x"]
     for width in (1366, 390):
         tab.page.set_viewport_size({"width": width, "height": 768})
         warnings = tab.page.locator(".warnings").bounding_box()
-        assert 0 <= box.bounding_box()["y"] - (warnings["y"] + warnings["height"]) < 10
+        place = box.bounding_box()
+        assert warnings["y"] + warnings["height"] <= place["y"] <= 768 - place["height"]
 
 
 def test_a_table_of_text_is_told_so_and_keeps_its_box_of_predictors(visit):
