@@ -105,9 +105,7 @@ def _contour_lines(layer: Layer, data: Columns) -> list[Any]:
 
 def _raised(drawn: list[tuple[Layer, Columns]]) -> list[tuple[Layer, hv.Element]]:
     """Matplotlib paints each element whole, so the points under the surface go before it and the rest after."""
-    under: list[tuple[Layer, hv.Element]] = []
-    over: list[tuple[Layer, hv.Element]] = []
-    surfaces = []
+    under, surfaces, over = [], [], []
     grids = [(layer, data) for layer, data in drawn if layer.kind == "image"]
     for layer, data in grids:
         surface = hv.Surface((*_centres(data), data["image"]), rtol=1)
@@ -120,12 +118,17 @@ def _raised(drawn: list[tuple[Layer, Columns]]) -> list[tuple[Layer, hv.Element]
         is_under = data["z"] < (_height_at(grids[0][1], data["x"], data["y"]) if grids else -np.inf)
         style = {"c": INK, "s": 2 * layer.size, "linewidth": 0, "alpha": layer.alpha, "backend": "matplotlib"}
         if layer.hollow:
-            style |= {"c": "none", "edgecolors": layer.color, "linewidth": 1, "marker": MARKERS[layer.marker]}
-        label = drawable(layer.label)
-        for side, is_there in ((under, is_under), (over, ~is_under)):
-            if is_there.any():
-                side.append((layer, hv.Scatter3D(points[is_there]).opts(**style).relabel(label)))
-                label = ""  # The key needs it only once.
+            style |= {
+                "c": "none",
+                "edgecolors": layer.color,
+                "linewidth": 1,
+                "s": 25,
+                "marker": MARKERS[layer.marker],
+            }
+        if is_under.any():
+            under.append((layer, hv.Scatter3D(points[is_under]).opts(**style)))
+        if not is_under.all():
+            over.append((layer, hv.Scatter3D(points[~is_under]).opts(**style)))
     return [*under, *surfaces, *over]
 
 

@@ -30,6 +30,8 @@ def trim(axes: Mapping[str, Axis], right: Axis | None, layers: Sequence[Layer], 
         set_ticks(getattr(panel, f"{side}axis"), axis, is_crowded="z" in axes)
     if "z" in axes:
         _trim_relief(panel, drawn)
+        # A layer's points may be in two parts, under and over the surface, and need only one entry.
+        _add_legend(panel.figure, list({layer.name: (layer, artist) for layer, artist in drawn}.values()))
         return
     if right:
         panel.twinx().set(ylim=right.range, ylabel=plain(right.label))

@@ -250,12 +250,9 @@ class CurveChart(View[DrawnFit]):
         rows: Columns = {"x": self._sites, "y": points}
         if self._groups:
             rows["color"] = self._groups.point_colors
+        layers += context.row_layers(rows, self._marks, alpha=0.8)
         if self._season:
-            # The points would hide a thin line.
-            layers += context.row_layers(rows, self._marks, alpha=0.6, size=min(context.point_size, 4))
             layers += self._season.layers
-        else:
-            layers += context.row_layers(rows, self._marks, alpha=0.8)
         if self._noise_lines:
             layers.append(self._noise_lines.layer)
         if context.model.truth is not None:

@@ -75,7 +75,7 @@ def _why_unavailable(session: Session, ability: Ability) -> str:
     """Returns the reason why this cannot be switched on, or nothing if it can."""
     reason = MODELS[session.recipe.model].why_not(ability)
     if reason is None and (other := _clashing_choice(session.recipe, ability)):
-        return f"Unavailable with {other}."
+        return f"Not with {other}."
     if reason is None and (model := _last_model_like_this(session)):
         reason = model.why_not(ability)
     return f"Unavailable: {reason}" if reason else ""
