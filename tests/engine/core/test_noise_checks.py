@@ -149,10 +149,11 @@ def test_responses_without_noise_are_checked_without_error(y):
 
 
 def test_criteria_that_disagree_warn_only_on_the_rougher_side():
-    x = np.linspace(0, 6, 40)
+    # These rows are too few for the check of correlation, which would replace the note.
+    x = np.linspace(0, 6, 28)
     model, warned = sv.ThinPlate(x, x), set()
     for seed in range(60):
-        draw = model.with_response(np.sin(x) + 0.3 * normal(40, seed))
+        draw = model.with_response(x + correlated(0.5, 28, seed))
         for criterion in ("gcv", "gml"):
             if any(note.warning and note.code == "criteria_disagree" for note in draw.fit(criterion).notes):
                 warned.add(criterion)
