@@ -71,7 +71,7 @@ def _learnt_figures(analysis: Analysis, of: str) -> list[Figure]:
 
 
 def _has_typical_error(analysis: Analysis) -> bool:
-    """With subjects, √V would flatter, so there is a figure only if whole subjects can be left out quickly."""
+    """Says whether there is an honest figure. With subjects, √V would flatter, so it never stands in."""
     if not analysis.model.can(Ability.TYPICAL_ERROR):
         return False
     return not analysis.model.noise.subjects or analysis.is_clustered or analysis.has_quick_leave_one_out

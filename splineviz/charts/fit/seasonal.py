@@ -33,7 +33,8 @@ class SeasonMarks:
         ]
         even = np.linspace(grid[0], grid[-1], math.ceil(max([FEWEST_PLACES, *counts])))
         self.places = np.union1d(grid, even)
-        self._waves = season.columns(self.places) * [wave.period in drawn for wave in season.waves]
+        is_drawn = [wave.period in drawn for wave in season.waves]
+        self._waves = np.where(is_drawn, season.columns(self.places), 0.0)
 
     @property
     def layers(self) -> list[Layer]:

@@ -94,7 +94,7 @@ def _clashing_choice(recipe: Recipe, ability: Ability) -> str:
 
 
 def _last_model_like_this(session: Session) -> Model[Fit] | None:
-    """Only a built model knows what its data rule out. The last one serves while another noise is being fitted."""
+    """Returns the last model on these predictors, since only a built one knows what its data rule out."""
     scene, request = session.fitting.last_good_scene, session.fitting.request
     if scene is None or scene.request.table_key != request.table_key:
         return None
