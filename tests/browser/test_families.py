@@ -45,6 +45,7 @@ def test_counts_take_an_exposure_and_an_additive_form(visit):
 def test_overdispersed_counts_are_mended_by_one_click(visit):
     tab, cases = visit("?example=discoveries"), pd.read_csv(CASES / "epidemic.csv")[["t", "count"]]
     tab.upload("epidemic.csv", cases.to_csv(index=False).encode())
+    expect(tab.status).to_contain_text(f"of {len(cases)}")
     tab.pick("Model", "0/1 or count spline")
     tab.click("Use the negative binomial family")
     model = sv.Generalized(cases["t"], cases["count"], "negative_binomial")
