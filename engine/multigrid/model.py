@@ -208,7 +208,7 @@ class Multigrid(Model[MultigridFit]):
         if self._uses_mingcv:
             probes = mingcv.PROBES
         elif len(self.x.names) > 1:
-            probes = probe_count(self.n)
+            probes = probe_count(self.counted_rows)
         return GridRows(
             self.x.values[counted] / self.divisors,
             self.y[counted],

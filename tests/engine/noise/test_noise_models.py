@@ -168,20 +168,22 @@ def test_every_model_that_takes_them_learns_outliers_spread_and_subjects_togethe
 @pytest.mark.parametrize("predictors", [1, 2])
 def test_multigrid_gives_the_plain_fit_to_the_counted_rows_with_the_weights_that_it_learnt(predictors):
     random = np.random.default_rng(0)
-    x, z = random.random((1500, predictors)), random.normal(size=1500)
-    y = np.sin(5 * x).sum(axis=1) + z + 0.05 * 5 ** x[:, 0] * random.normal(size=1500)
+    x = random.random((1500, predictors))
+    y = np.sin(5 * x).sum(axis=1) + 0.05 * 5 ** x[:, 0] * random.normal(size=1500)
     y[::50] += 6
-    fit = sv.Multigrid(x, y, covariates=z, cells=16, noise=["outliers", "changing"]).fit()
+    cells = 128 if predictors == 1 else 32
+    fit = sv.Multigrid(x, y, cells=cells, noise=["outliers", "changing"]).fit()
     kept = fit.noise_weights > 0
     assert np.flatnonzero(~kept).tolist() == list(range(0, 1500, 50))
     assert fit.noise_sd(np.full((2, predictors), [[0.1], [0.9]])) == pytest.approx([0.059, 0.213], rel=0.2)
-    plain = sv.Multigrid(x[kept], y[kept], covariates=z[kept], weights=fit.noise_weights[kept], cells=16).fit(
-        "gml"
-    )
+    plain = sv.Multigrid(x[kept], y[kept], weights=fit.noise_weights[kept], cells=cells).fit("gml")
     assert (fit.edf, fit.sigma, fit.gcv) == pytest.approx((plain.edf, plain.sigma, plain.gcv))
-    assert fit.fitted == pytest.approx(plain.predict(x, z), abs=1e-8) and fit.leverage[kept] == pytest.approx(
-        plain.leverage
-    )
+    assert fit.fitted == pytest.approx(plain.predict(x), abs=1e-12)
+    assert fit.leverage[kept] == pytest.approx(plain.leverage)
+    z = random.normal(size=1500)
+    with_slope = sv.Multigrid(x, y + z, covariates=z, cells=cells, noise="outliers").fit()
+    assert with_slope.coefficients == pytest.approx([1], abs=0.01)
+    assert with_slope.residuals[::50] == pytest.approx(np.full(30, 6), abs=0.7)
     assert fit.residuals_at(np.array([50, 51])) == pytest.approx(fit.residuals[50:52])
     assert not any(note.warning for note in fit.notes)
 
