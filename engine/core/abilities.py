@@ -148,9 +148,9 @@ NO_OCV = (
 )
 
 
-def refusal(model: object, what: str, reason: str) -> str:
+def refusal(what: str, reason: str) -> str:
     """Returns the one wording in which any model says that it cannot do something."""
-    return f"{type(model).__name__} has no {what}: {reason}"
+    return f"This model has no {what}: {reason}"
 
 
 def no_slopes(reason: str) -> Lacks:

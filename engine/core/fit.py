@@ -83,7 +83,7 @@ class Fit(ABC):
 
         def __getattr__(self, name):
             if name in FIT_MEMBERS and (reason := self.why_not(FIT_MEMBERS[name])):
-                raise MissingMemberError(refusal(self.model, FIT_MEMBERS[name].value, reason))
+                raise MissingMemberError(refusal(FIT_MEMBERS[name].value, reason))
             return object.__getattribute__(self, name)
 
     def __repr__(self) -> str:
@@ -115,7 +115,7 @@ class Fit(ABC):
     def require(self, ability: Ability) -> None:
         """Raises ``InputError``, with the reason, if this fit lacks the ability."""
         if reason := self.why_not(ability):
-            raise InputError(refusal(self.model, ability.value, reason))
+            raise InputError(refusal(ability.value, reason))
 
     def of_model(self, model: "Model[Any]") -> Self:
         """Returns the same fit, as that of a model which holds this one's as its solver."""

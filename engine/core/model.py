@@ -59,7 +59,7 @@ class Curve:
 
         def __getattr__(self, name):
             if name in CURVE_MEMBERS:
-                raise MissingMemberError(refusal(self, name, CURVE_MEMBERS[name]))
+                raise MissingMemberError(refusal(name, CURVE_MEMBERS[name]))
             return object.__getattribute__(self, name)
 
     def stiff_place(self, most_edf: float) -> float:
@@ -98,7 +98,7 @@ class Model(UnderNoise, Generic[FitType]):
 
         def __getattr__(self, name):
             if name in MODEL_MEMBERS and (reason := self.why_not(MODEL_MEMBERS[name])):
-                raise MissingMemberError(refusal(self, MODEL_MEMBERS[name].value, reason))
+                raise MissingMemberError(refusal(MODEL_MEMBERS[name].value, reason))
             return object.__getattribute__(self, name)
 
     def __repr__(self) -> str:
@@ -168,7 +168,7 @@ class Model(UnderNoise, Generic[FitType]):
     def require(self, ability: Ability) -> None:
         """Raises ``InputError``, with the reason, if this model lacks the ability."""
         if reason := self.why_not(ability):
-            raise InputError(refusal(self, ability.value, reason))
+            raise InputError(refusal(ability.value, reason))
 
     def ridge_form(self, progress: Progress = no_progress) -> Any:
         """Returns the ``LinearModel`` that holds this model's decomposition."""
@@ -376,10 +376,10 @@ class Model(UnderNoise, Generic[FitType]):
         """Refuses a derivative that ``judge`` lacks. Returns the refusal of its standard error, if it lacks that."""
         name = Ability.SLOPES.value if order == 1 else derivative_name(order)
         if reason := judge.why_no_derivative(order):
-            raise InputError(refusal(self, name, reason))
+            raise InputError(refusal(name, reason))
         reason = judge.why_no_derivative_error(order)
         what = Ability.SLOPE_ERRORS.value if order == 1 else f"standard error of the {name}"
-        return refusal(self, what, reason) if reason else None
+        return refusal(what, reason) if reason else None
 
     def _offered(self, criterion: str) -> str:
         """Returns the criterion, or refuses it if this model lacks it."""
@@ -387,7 +387,7 @@ class Model(UnderNoise, Generic[FitType]):
             needed = CRITERION_NEEDS.get(criterion)
             reason = (needed and self.why_not(needed)) or "it is not computed for this kind of model."
             remedy = f"Choose one of: {', '.join(self.criteria)}."
-            raise InputError(refusal(self, f"criterion {criterion!r}", f"{reason} {remedy}"))
+            raise InputError(refusal(f"criterion {criterion!r}", f"{reason} {remedy}"))
         return as_choice(criterion, "The criterion for this model", self.criteria)
 
     def _check_cost(self, cost: float, least_edf: float) -> None:

@@ -87,7 +87,7 @@ def test_an_ability_gives_a_result_or_the_reason(name, ability):
         assert use(fit, *points_of(fit)) is not None
         return
     assert reason.endswith(".") and not reason[0].isupper()
-    with pytest.raises(sv.InputError, match=f"^{type(fit.model).__name__} has no .*: {re.escape(reason)}"):
+    with pytest.raises(sv.InputError, match=f"^This model has no .*: {re.escape(reason)}"):
         use(fit, *points_of(fit))
 
 

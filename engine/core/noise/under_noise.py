@@ -117,7 +117,7 @@ class UnderNoise(ABC):
     ) -> None:
         """Serves a model that takes only plain noise, and gives the reason if it was asked for another."""
         for ability in needed_abilities(noise=noise, subject=subject, season=season):
-            raise InputError(refusal(self, ability.value, self.lacks[ability]))
+            raise InputError(refusal(ability.value, self.lacks[ability]))
 
     def _take_noise(self, noise: Noise) -> None:
         """Sets the weights and the criteria that this noise calls for. The model must then be solved."""

@@ -62,7 +62,7 @@ class Series(SeriesCriteria, SolverHolder):
     def with_response(self, y: ArrayLike, truth: ArrayLike | None = None) -> NoReturn:
         """It always refuses, but every spline has this member."""
         ability = Ability.NEW_RESPONSE
-        raise InputError(refusal(self, ability.value, self.lacks[ability]))
+        raise InputError(refusal(ability.value, self.lacks[ability]))
 
 
 def _check_times(times: Columns, order: int) -> None:

@@ -187,7 +187,7 @@ def _changing_note(model: "Model[Any]", found: Diagnosis) -> Note:
 def _advice(model: "Model[Any]", ability: Ability, usual: str) -> str:
     """Returns the usual advice, or else why this model cannot take it."""
     reason = model.why_not(ability)
-    return refusal(model, ability.value, reason) if reason else usual
+    return refusal(ability.value, reason) if reason else usual
 
 
 def _outlier_notes(model: "Model[Any]") -> tuple[Note, ...]:
