@@ -18,6 +18,8 @@ from splineviz.analysis.prepared import Prepared
 from splineviz.data.reading.values.calendar_columns import PARTS
 
 MOST_COLUMNS = 40
+# A row with no label is left out of a fit with subjects, so a column that is mostly blank is no remedy.
+LEAST_LABELLED_SHARE = 0.5
 _DATE_PART = re.compile(
     "|".join(
         [*PARTS.values(), "week(day)?|dow|doy|quarter|season|date|time|day[ _.]?of[ _.]?(week|month|year)"]
@@ -61,7 +63,10 @@ def _spare_columns(analysis: Prepared) -> list[str]:
 def _labels_in(
     analysis: Prepared, names: list[str], rows: Indices
 ) -> Iterator[tuple[str, tuple[Indices, pd.Index]]]:
-    """Yields each column that could label subjects, with these rows' positions among its distinct values."""
+    """Yields each column that could label subjects, with these rows' positions among its distinct values.
+
+    A row with no label has the position −1.
+    """
     table = analysis.rows.edited
     positions = pd.Index(table.row_numbers).get_indexer(analysis.rows.row_numbers[rows])
     for name in names:
@@ -69,8 +74,11 @@ def _labels_in(
         if table.kind(name) == "number" and (cells.dropna() % 1 != 0).any():
             continue
         labels, values = pd.factorize(cells)
-        # A row with no label would be left out of the fit, and a row ID labels nothing twice.
-        if labels.min() >= 0 and FEWEST_SUBJECTS <= len(values) <= len(labels) - FEWEST_SUBJECTS:
+        labelled = np.count_nonzero(labels >= 0)
+        if labelled < LEAST_LABELLED_SHARE * len(labels):
+            continue
+        # A row ID labels nothing twice.
+        if FEWEST_SUBJECTS <= len(values) <= labelled - FEWEST_SUBJECTS:
             yield name, (labels, values)
 
 
@@ -80,10 +88,11 @@ def _name_of_sites(
     """Returns a column that has one value at each site, and nearly always another at each other site."""
     sites = np.unique(row_keys(analysis.values("x")[rows].T), return_inverse=True)[1]
     site_count = sites.max() + 1
-    fitting = {
-        name: len(values)
-        for name, (labels, values) in candidates.items()
-        if len(np.unique(labels * site_count + sites)) == site_count and len(values) > 0.9 * site_count
-    }
+    fitting = {}
+    for name, (labels, values) in candidates.items():
+        has_label = labels >= 0
+        pairs = np.unique(labels[has_label] * site_count + sites[has_label])
+        if len(pairs) == len(np.unique(sites[has_label])) and len(values) > 0.9 * site_count:
+            fitting[name] = len(values)
     # Text is likelier to be a name than a number is, such as an elevation.
     return max(fitting, key=lambda name: (analysis.dataset.kind(name) == "text", fitting[name]), default=None)

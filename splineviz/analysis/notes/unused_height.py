@@ -19,6 +19,6 @@ def height_notes(analysis: Prepared, fit: Fit) -> tuple[Note, ...]:
         return ()
     message = (
         f"“{name}” is not in the model. If the response depends on height, the surface has to chase every hill, "
-        "which may be why it interpolates."
+        "which may be why it passes through every point. While it does, σ̂ and the standard errors are unreliable."
     )
     return (Note("unused_height", message, warning=True, column=name),)

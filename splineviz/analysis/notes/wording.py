@@ -20,6 +20,9 @@ from splineviz.analysis.rescaling import loggable
 from splineviz.wording.numbers import date_in_words
 
 MAX_NAMED = 3
+# These findings are only remarks while the table shows a likelier cause: hills, or a code for a missing value.
+_PASSES_FOR_HILLS = frozenset({"changing_noise", "spread_suits_log", "spread_suits_sqrt"})
+_PASSES_FOR_A_CODE = _PASSES_FOR_HILLS | {"outliers", "correlated_noise"}
 # As in "temp (°C)", "flow [m³/s]" or "mass (kg)", but not "temp (mean)".
 _UNIT_IN_NAME = re.compile(
     r"[(\[]([^()\[\]]{0,6}[°%/µμ²³][^()\[\]]{0,6}|[kcmn]?[gmsLVWK]|[hkM]?Pa|k?Hz|pp[mb])[)\]]$"
@@ -34,7 +37,18 @@ def notes_on_fit(analysis: Analysis, fit: Fit) -> list[Note]:
         reworded = reword(analysis, note) if reword else note
         if reworded:
             notes.append(reworded)
-    return [*notes, *height_notes(analysis, fit)]
+    of_height = height_notes(analysis, fit)
+    explained = _PASSES_FOR_HILLS if of_height else frozenset()
+    if _has_missing_code(analysis):
+        explained = _PASSES_FOR_A_CODE
+    notes = [replace(note, warning=False) if note.code in explained else note for note in notes]
+    return [*notes, *of_height]
+
+
+def _has_missing_code(analysis: Analysis) -> bool:
+    """Says whether the response holds a value such as −999 that is being used as a number."""
+    notes = analysis.dataset.column_notes.get(analysis.response.name, ())
+    return any(note.code == "missing_code" and note in analysis.rows.notes for note in notes)
 
 
 def unit_after(analysis: Analysis) -> str:
@@ -61,6 +75,19 @@ def _outliers(analysis: Analysis, note: Note) -> Note:
     if CHANGING in note.figures["mend"]:
         message += " The noise's spread changes too."
     return replace(note, message=message)
+
+
+def _subjects(analysis: Analysis, note: Note) -> Note:
+    """Adds how many rows the remedy would cost, if some have no label."""
+    if note.column is None or not note.figures["can_be_mended"]:
+        return note
+    table = analysis.rows.edited
+    labels = table.frame[note.column][np.isin(table.row_numbers, analysis.rows.row_numbers)]
+    blanks = int(labels.isna().sum())
+    if not blanks:
+        return note
+    rows = "the row that has" if blanks == 1 else f"the {blanks:,} rows that have"
+    return replace(note, message=f"{note.message} That leaves out {rows} no “{note.column}”.")
 
 
 def _copies(analysis: Analysis, note: Note) -> Note | None:
@@ -103,6 +130,7 @@ def _unless_projected_map(analysis: Analysis, note: Note) -> Note | None:
 # Each returns the note in the table's terms, or None if the table's scales or projection have answered it.
 _REWORDINGS: dict[str, Callable[[Analysis, Note], Note | None]] = {
     "outliers": _outliers,
+    "repeated_subjects": _subjects,
     "duplicate_rows": _copies,
     "place_searched": _place_of_break,
     "wrapped_response": _unless_rescaled,

@@ -39,9 +39,11 @@ class LabelTest:
         self._residuals, self._response = residuals.standardised_at(self.rows), residuals.response[self.rows]
 
     def agreement(self, labels: Indices, *, tries: int, codes: Array | None) -> Agreement | None:
-        """Takes the arguments of ``agreement_by_label``."""
+        """Takes the arguments of ``agreement_by_label``. A row whose label is −1 has none, and is passed over."""
+        has_label = labels >= 0
+        labels = labels[has_label]
         if self._is_curve and SHORTEST_STRETCH * (1 + np.count_nonzero(np.diff(labels))) <= len(labels):
-            return agreement_by_stretch(labels, self._x, self._response, tries=tries)
+            return agreement_by_stretch(labels, self._x[has_label], self._response[has_label], tries=tries)
         return agreement_by_label(
-            labels, self._residuals, tries=tries, sampled_share=self._sampled_share, codes=codes
+            labels, self._residuals[has_label], tries=tries, sampled_share=self._sampled_share, codes=codes
         )
