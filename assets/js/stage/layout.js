@@ -47,8 +47,8 @@ export function arrange(width, height, aspect, heading) {
     return [...column(0, whole, height, {fit: 1}), ...beside(whole, {criterion: 0.38, leverage: 0.29, spectrum: 0.33})]
   }
   const fitWidth = Math.min(widthFor(height - ONE_DOWN), width - ONE_ACROSS - GAP)
-  // A little white below the map is better than a much smaller map.
-  if (width - TWO_ACROSS - GAP > 1.1 * fitWidth) return besideThree(width - TWO_ACROSS - GAP)
+  // White below the map is worth having only if the map would otherwise be much smaller.
+  if (width - TWO_ACROSS - GAP > 1.35 * fitWidth) return besideThree(width - TWO_ACROSS - GAP)
   const fitShare = clamp(mapHeight(fitWidth, aspect, heading) + ROW_GAP, ONE_DOWN, height - ONE_DOWN) / height
   return twoByTwo(fitWidth, fitShare, clamp(fitShare, 0.5, 0.58))
 }
