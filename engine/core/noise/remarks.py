@@ -10,6 +10,8 @@ from engine.core.noise.season import NAMED_PERIODS
 if TYPE_CHECKING:
     from engine.core.fit import Fit
 
+NEARLY_EVEN = 1.1
+
 
 def noise_remarks(fit: "Fit") -> tuple[Note, ...]:
     remarks = (_down_weighted(fit), _spread(fit), _subjects(fit), _season(fit))
@@ -58,6 +60,8 @@ def _spread(fit: "Fit") -> Note | None:
     )
     if f"{low:.3g}" == f"{high:.3g}":
         message = f"No change in the noise's sd was found. It is {low:.3g} throughout."
+    if high <= NEARLY_EVEN * low:
+        message = f"The noise's sd was free to change, but it hardly does: it is about {fit.sigma:.3g} throughout."
     return Note("noise_spread", message, figures={"least": low, "most": high})
 
 

@@ -70,7 +70,8 @@ def _outliers(analysis: Analysis, note: Note) -> Note:
     entries = []
     for row, size in zip(named, sizes, strict=True):
         amount = f"{float(f'{abs(size):.3g}'):,g}{unit_after(analysis)}"
-        entries.append(f"{analysis.row_name(row)} is {amount} {'above' if size > 0 else 'below'} {others}")
+        entries.append(f"{analysis.row_name(row)} is {amount} {'above' if size > 0 else 'below'}")
+    entries[0] += f" {others}"
     message = f"Far out: {in_a_list(entries, len(note.rows))}"
     if CHANGING in note.figures["mend"]:
         message += " The noise's spread changes too."

@@ -146,7 +146,7 @@ class CriterionChart(View):
         """Says what V is under this noise."""
         noise = self.context.model.noise
         if noise.subjects or noise.correlation is not None:
-            return "V: error of whitened rows only."
+            return "V is not the error on a new row here."
         if noise.spread:
             return "V: estimated error at typical σ̂."
         if noise.outlier_weights is not None:
