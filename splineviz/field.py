@@ -24,7 +24,7 @@ class Field:
     step: float | None = None
     parse: Callable[[str], Any] = float
     rare: bool = False  # its control is under "More options"
-    has_several_words: bool = False  # its flag takes each of its choices as a word of its own
+    has_several_words: bool = False  # its value is a list, which its flag takes word by word
     live: bool = False  # cheap enough to follow a drag
     help_for_dates: str = ""  # set for a length along the predictor, which dates count in days
     units_of: str = (
@@ -44,8 +44,8 @@ class Field:
         # The command's help is made of fields, and must not wait for numpy.
         from engine.core.inputs import as_number
 
-        if self.has_several_words and isinstance(value, str):
-            value = [value]
+        if self.has_several_words:
+            value = self._as_words(value)
         self._check_choice(value)
         if self.kind == "number":
             return None if value is None else as_number(value, f"“{self.label}”")
@@ -64,6 +64,12 @@ class Field:
             return self.checked(value)
         except InputError:
             return self.default
+
+    def _as_words(self, value: Any) -> tuple[Any, ...]:
+        words = tuple(value) if isinstance(value, list | tuple) else (value,)
+        if not all(isinstance(word, str | int | float) for word in words):
+            raise InputError(f"“{self.label}” takes words or numbers. Correct it, or leave it out.")
+        return words
 
     def _check_choice(self, value: Any) -> None:
         if self.choices is None:

@@ -42,4 +42,5 @@ SEASON = Field(
     default=(),
     parse=read_period,
     rare=True,
+    has_several_words=True,
 )

@@ -46,7 +46,6 @@ def test_a_station_is_named_unasked_and_a_filter_shows_that_it_is_on(visit):
 def test_a_log_scale_is_offered_and_drawn_in_the_original_units_with_a_curve_for_each_group(visit):
     table = growth()
     tab = opened(visit, table[["strain", "dose", "mass"]])
-    tab.page.locator(".notes summary").click()
     tab.click("Smooth on a log scale")
     tab.shows(sv.ThinPlate(table["dose"], np.log(table["mass"])).fit())
     expect(tab.status).to_contain_text("σ̂ of log")

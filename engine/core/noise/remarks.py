@@ -61,7 +61,9 @@ def _spread(fit: "Fit") -> Note | None:
     if f"{low:.3g}" == f"{high:.3g}":
         message = f"No change in the noise's sd was found. It is {low:.3g} throughout."
     if high <= NEARLY_EVEN * low:
-        message = f"The noise's sd was free to change, but it hardly does: it is about {fit.sigma:.3g} throughout."
+        message = (
+            f"The noise's sd was free to change, but it hardly does: it is about {fit.sigma:.3g} throughout."
+        )
     return Note("noise_spread", message, figures={"least": low, "most": high})
 
 
