@@ -12,15 +12,16 @@ from splineviz.examples import find_example
 
 if TYPE_CHECKING:
     from splineviz.batch.result import Result
+    from splineviz.batch.series_results import SeriesResults
 
 
 def analyse(
     table: Any, x: Any = None, y: Any = None, *, progress: Progress | None = None, **keywords: Any
-) -> "Result":
+) -> "Result | SeriesResults":
     """Does all that ``splineviz fit`` can do, and answers in the table's own units.
 
     ``table`` is a DataFrame, or the path of a table or a saved analysis. ``x`` names the predictors and ``y`` the
-    response. The other keywords are the command's flags, with underscores.
+    response, or several. The other keywords are the command's flags, with underscores.
     """
     from splineviz.batch.keywords import ALL, GivenKeywords
     from splineviz.batch.run import run

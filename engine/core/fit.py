@@ -19,7 +19,7 @@ from engine.core.noise.checks.diagnosis import Diagnosis
 from engine.core.noise.checks.notes import noise_notes, without_symptoms
 from engine.core.noise.remarks import noise_remarks
 from engine.core.printing import LIMITS, MAX_SLOPES, for_any_stream, heading, warning_lines
-from engine.core.search import Limit
+from engine.core.search import Limit, Minimum
 from engine.core.truncation import Truncation
 
 if TYPE_CHECKING:
@@ -50,7 +50,7 @@ class Fit(ABC):
     log10_nlam: float
     criterion: str | None  # None when λ was given, by value or by edf
     limit: Limit | None  # set when the criterion's best λ is 0 or ∞
-    _choice_notes: tuple[Note, ...]
+    _minima: tuple[Minimum, ...]  # the criterion's, if it chose λ for this model alone
     _given_sigma: float | None
 
     def __init__(
@@ -59,7 +59,7 @@ class Fit(ABC):
         log10_nlam: float,
         criterion: str | None = None,
         limit: Limit | None = None,
-        notes: tuple[Note, ...] = (),
+        minima: tuple[Minimum, ...] = (),
         given_sigma: float | None = None,
     ) -> None:
         vars(self).update(
@@ -69,7 +69,7 @@ class Fit(ABC):
             log10_nlam=log10_nlam,
             criterion=criterion,
             limit=limit,
-            _choice_notes=notes,
+            _minima=minima,
             _given_sigma=given_sigma,
         )
 
@@ -120,6 +120,12 @@ class Fit(ABC):
     def of_model(self, model: "Model[Any]") -> Self:
         """Returns the same fit, as that of a model which holds this one's as its solver."""
         return self._variant(model=model)
+
+    def as_chosen_by(self, rule: Rule, limit: Limit | None) -> Self:
+        """Returns the same fit, as one whose λ this criterion chose for several models together."""
+        return self._variant(
+            criterion=rule.criterion, rule=rule, limit=limit, _given_sigma=rule.sigma or None
+        )
 
     @property
     def lam(self) -> float:
@@ -345,7 +351,7 @@ class Fit(ABC):
             *model.unit_notes,
             *copy_notes(model.copies),
             *causes,
-            *self._choice_notes,
+            *(self.solver.notes_on_choice(self.rule, self._minima) if self.rule and self._minima else ()),
             *self._own_notes(),
             *model.notes,
             *noise_remarks(self),
@@ -445,7 +451,7 @@ class Fit(ABC):
 
     def _variant(self, **changes: Any) -> Self:
         """Returns a fit at the same λ, chosen the same way, with some members set otherwise."""
-        fit = type(self)(self.solver, self.log10_nlam, self.criterion, self.limit, self._choice_notes)
+        fit = type(self)(self.solver, self.log10_nlam, self.criterion, self.limit, self._minima)
         vars(fit).update(self._kept("model", "is_draft", "rule", "_given_sigma"), **changes)
         return fit
 

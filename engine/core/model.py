@@ -138,13 +138,13 @@ class Model(UnderNoise, Generic[FitType]):
             return self._fit_type(self, self._checked_place(as_number(log10_nlam, "log10(nλ)")))
         rule = Rule.checked(self._offered(criterion or self.default_criterion), sigma, cost)
         minima = self.minima(rule)
-        best, notes = minima[0], self._notes_on_choice(rule, minima)
+        best = minima[0]
         fit = self._fit_type(
             self,
             best.log10_nlam,
             criterion=rule.criterion,
             limit=best.limit,
-            notes=notes,
+            minima=minima,
             given_sigma=rule.sigma or None,
         )
         vars(fit).update(rule=rule)
@@ -400,7 +400,7 @@ class Model(UnderNoise, Generic[FitType]):
             return (Minimum(corner.log10_nlam, -corner.curvature),)
         return self.minima(Rule("gcv"))[:1]
 
-    def _notes_on_choice(self, rule: Rule, minima: tuple[Minimum, ...]) -> tuple[Note, ...]:
+    def notes_on_choice(self, rule: Rule, minima: tuple[Minimum, ...]) -> tuple[Note, ...]:
         if rule.criterion != "lcurve":
             return choice_notes(self, rule, minima)
         chooser = rule if self.l_curve.corner else Rule("gcv")

@@ -83,8 +83,12 @@ class Spectrum:
 
     def gcv(self, t: Array, cost: float = 1.0) -> Array:
         """Returns V = n RSS/(n − cost·edf)², infinite once the bracket is not positive."""
-        spare = self.residual_df(t) - (cost - 1) * self.edf(t)
-        return np.divide(self.n * self.rss(t), spare**2, out=np.full(len(t), np.inf), where=spare > 0)
+        removed = self.removed(t)
+        spare = self.leftover_count + removed.sum(axis=1)
+        if cost != 1:
+            spare -= (cost - 1) * self.edf(t)
+        rss = self.leftover_squares + matvec(removed**2, self.squares)
+        return np.divide(self.n * rss, spare**2, out=np.full(len(t), np.inf), where=spare > 0)
 
     def gml(self, t: Array) -> Array:
         """Returns M = y'(I − A)y / (n det⁺(I − A)^(1/(n − h)))."""

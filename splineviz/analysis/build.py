@@ -157,7 +157,7 @@ def _revised(previous: Analysis, prepared: Prepared, progress: Progress) -> Mode
     before, after = previous.rows.options, prepared.rows.options
     options = [name for name in {*before, *after} if before.get(name) != after.get(name)]
     if not options and roles <= RESPONSE_ROLES and previous.model.can(Ability.LAB):
-        return cast(Any, previous.model).with_response(new["y"], new.get("truth"))
+        return cast(Any, previous.model).with_response(new["y"].squeeze("columns"), new.get("truth"))
     if not roles and len(options) == 1 and (revise := previous.entry.revisions.get(options[0])):
         return revise(previous.model, after.get(options[0]), progress)
     return None

@@ -46,7 +46,7 @@ def own_settings(analysis: Analysis, settings: FitSettings) -> FitSettings:
 
 
 def pin_of(analysis: Analysis, recipe: Recipe, fit: Fit, settings: FitSettings) -> Pinned:
-    responses = analysis.rows.given[recipe.columns["y"][0]].set_axis(analysis.rows.row_numbers)
+    responses = analysis.rows.given[analysis.response.name].set_axis(analysis.rows.row_numbers)
     figures = zip(FIGURES, (fit.edf, fit.sigma, fit.gcv, TableFit(analysis, fit).cv_rmse), strict=True)
     return Pinned(
         recipe,

@@ -1,9 +1,10 @@
 """The rows that a model is to be built on, and the way between its terms and the table's."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from engine.core.abilities import Ability
@@ -32,6 +33,9 @@ class PreparedRows:
     notes: tuple[Note, ...] = ()
     conditions: tuple[Condition, ...] = ()
     row_edits: tuple[RowEdit, ...] = ()  # all but those to rows that the filter stops
+    # If these rows are one of many series: all the rows that pass the filter, and this series' value of ``by``.
+    of_every_series: Dataset | None = None
+    group: str | None = None
 
     def only(self, rows: Indices) -> "PreparedRows":
         """The same, with only the rows at these positions."""
@@ -82,6 +86,18 @@ class Prepared:
             return None
         across, up = self.predictor(0).name, self.predictor(1).name
         return (across, up) if {across, up} <= set(self.dataset.names_of(["number"])) else None
+
+    def sites_to_cover(self, names: Sequence[str]) -> Array:
+        """Returns the places, in these columns, that a grid should span.
+
+        Series that cover much the same ground get the same places, so that their cells line up.
+        """
+        own, whole = self.rows.given[list(names)].to_numpy(float), self.rows.of_every_series
+        if whole is None:
+            return own
+        every = whole.frame[list(names)].to_numpy(float)
+        every = np.vstack([own, every[np.isfinite(every).all(axis=1)]])
+        return every if np.all(2 * np.ptp(own, axis=0) >= np.ptp(every, axis=0)) else own
 
     def names(self, role: str) -> tuple[str, ...]:
         return tuple(variable.title for variable in self.variables(role))

@@ -11,9 +11,11 @@ from splineviz.examples.example import Example, SimulationSettings
 from splineviz.field import Field
 
 PROJECT = Field("project", "Project to km", "project longitude and latitude to km", "flag", False)
+BY = Field("by", "Fit separately by", "fit a series for each value of this column", "text", parse=str)
+SAME_LAMBDA = Field("same_lambda", "One λ for all", "choose one λ for all the series", "flag", False)
 # Each is a member of ``Recipe`` by the same name. Its flag, its keyword, and its place in files, links and the script
 # all follow from this list.
-RECIPE_OPTIONS = (PROJECT,)
+RECIPE_OPTIONS = (PROJECT, BY, SAME_LAMBDA)
 
 
 @dataclass(frozen=True)
@@ -51,6 +53,14 @@ class Recipe:
     where: Where = field(default_factory=dict)
     transform_y: str | None = None  # the name of the scale on which the response is smoothed
     transform_x: tuple[str, ...] = ()  # the columns that go on a log scale while they are predictors
+    by: str | None = None  # the column whose values split the rows into series
+    same_lambda: bool = False
+    picked: str | None = None  # the series that is on show, if not the first
+
+    @property
+    def has_series(self) -> bool:
+        """Says whether there are many series, by a column or by several responses."""
+        return self.by is not None or len(self.columns.get("y", ())) > 1
 
     @property
     def logged(self) -> tuple[str, ...]:
@@ -63,4 +73,4 @@ class Recipe:
 
     def same_model(self, other: "Recipe") -> bool:
         """Whether the two differ in λ alone."""
-        return replace(self, smoothing=other.smoothing) == other
+        return replace(self, smoothing=other.smoothing, same_lambda=other.same_lambda) == other

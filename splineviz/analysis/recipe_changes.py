@@ -1,6 +1,6 @@
 """How one edit carries the rest of the recipe with it."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -17,6 +17,7 @@ from splineviz.catalog.splines import PARTIAL
 from splineviz.data.axis_names import find_plane
 from splineviz.data.dataset import Dataset, Roles
 from splineviz.data.labels import guess_label
+from splineviz.data.row_edits import RowEdit
 from splineviz.examples import EXAMPLES, usual_table
 
 FIRST_MODEL = "tps"
@@ -30,7 +31,8 @@ def for_table(dataset: Dataset, model: str = FIRST_MODEL) -> Recipe:
 
 def for_new_reading(recipe: Recipe, dataset: Dataset) -> Recipe:
     """Keeps the recipe if the table still has its columns, and otherwise guesses afresh."""
-    if all(name in dataset.names for names in recipe.columns.values() for name in names):
+    if all(name in dataset.frame for names in recipe.columns.values() for name in names):
+        recipe = recipe if recipe.by in dataset.frame else with_series_by(recipe, None)
         label = (
             recipe.label if recipe.label in (None, *dataset.names) else guess_label(dataset, recipe.columns)
         )
@@ -52,7 +54,11 @@ def with_names(recipe: Recipe, renames: Mapping[str, str]) -> Recipe:
         return renames.get(name, name)
 
     edits = tuple(
-        replace(edit, values=edit.values and {named(name): value for name, value in edit.values.items()})
+        RowEdit(
+            edit.row,
+            values=edit.values and {named(name): value for name, value in edit.values.items()},
+            response=edit.response and named(edit.response),
+        )
         for edit in recipe.row_edits
     )
     return replace(
@@ -60,6 +66,7 @@ def with_names(recipe: Recipe, renames: Mapping[str, str]) -> Recipe:
         columns={role: tuple(map(named, own)) for role, own in recipe.columns.items()},
         row_edits=edits,
         label=recipe.label and named(recipe.label),
+        by=recipe.by and named(recipe.by),
         where={named(name): values for name, values in recipe.where.items()},
         transform_x=tuple(map(named, recipe.transform_x)),
     )
@@ -160,9 +167,35 @@ def with_columns(recipe: Recipe, role: str, names: tuple[str, ...]) -> Recipe:
     if role == "y":
         columns.update(dict.fromkeys(find_model(recipe.model).truth_roles, ()))
     project = recipe.project and _has_degrees(columns)
+    if recipe.by in names:
+        recipe = with_series_by(recipe, None)
     return _on_new_scale(
         replace(recipe, project=project, columns={role: own for role, own in columns.items() if own})
     )
+
+
+def with_series_by(recipe: Recipe, column: str | None) -> Recipe:
+    """Fits a series for each value of this column, which gives up any other part. With None, the rows are one."""
+    if column == recipe.by:
+        return recipe
+    if column in recipe.columns.get(COVARIATES.name, ()):
+        recipe = without_covariates(recipe, [str(column)])
+    columns = {role: tuple(name for name in own if name != column) for role, own in recipe.columns.items()}
+    kept = {role: own for role, own in columns.items() if own}
+    return _on_new_scale(replace(recipe, columns=kept, by=column, picked=None))
+
+
+def with_picked(recipe: Recipe, name: str, lam: float) -> Recipe:
+    """Picks out a series. A λ that was set by hand, and is now ``lam``, stays as it is though n may change."""
+    if recipe.smoothing.log10_nlam is not None:
+        recipe = replace(recipe, smoothing=recipe.smoothing.by(lam=lam))
+    return replace(recipe, picked=name)
+
+
+def without_rows(recipe: Recipe, numbers: Iterable[int], response: str) -> Recipe:
+    """Leaves out the rows with these numbers. Of several responses, only this one loses them."""
+    only = response if len(recipe.columns["y"]) > 1 else None
+    return replace(recipe, row_edits=(*recipe.row_edits, *(RowEdit(row, response=only) for row in numbers)))
 
 
 def with_covariate(recipe: Recipe, name: str) -> Recipe:

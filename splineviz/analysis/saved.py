@@ -116,6 +116,7 @@ def analysis_in(file: File) -> Saved:
     if plain["version"] == 1:
         # It had no pins or rasters. Its recipe had no label, filter or scales, which a recipe may still leave out.
         plain = {**plain, "pins": [], "rasters": {}}
+    # Version 2 had one series. Its recipe has no "by", "same_lambda" or "picked", whose defaults mean just that.
     try:
         saved = _as_example(plain, dataset) or read_analysis(plain, replace(dataset, file_name=name))
         rasters = {str(column): saved_raster(each) for column, each in plain["rasters"].items()}

@@ -24,6 +24,7 @@ PARTS = (
     "options",
     "draw",
     *(option.name for option in RECIPE_OPTIONS),
+    "picked",
     "touches",
     "label",
     "where",
@@ -34,13 +35,18 @@ PARTS = (
 
 def to_plain(recipe: Recipe) -> dict[str, Any]:
     plain = asdict(recipe)
-    plain["touches"] = plain["row_edits"]  # its name in files and links
+    plain["touches"] = tuple(map(_plain_edit, recipe.row_edits))  # their name in files and links
     plain["smoothing"] = {name: value for name, value in plain["smoothing"].items() if value is not None}
     plain["label"] = [recipe.label] if recipe.label else None  # a list, as each role's columns are
     plain["where"] = plain["where"] or None
     scales = {"y": recipe.transform_y, "x": recipe.logged}
     plain["transform"] = {role: scale for role, scale in scales.items() if scale} or None
     return {part: plain[part] for part in PARTS if plain[part] is not None}
+
+
+def _plain_edit(edit: RowEdit) -> dict[str, Any]:
+    plain = {"row": edit.row, "values": edit.values and dict(edit.values)}
+    return plain if edit.response is None else {**plain, "response": edit.response}
 
 
 def plain_changes(recipe: Recipe) -> dict[str, Any]:
@@ -90,7 +96,7 @@ def _columns(recipe: Recipe, given: Any) -> Recipe:
         role: (names,) if isinstance(names, str) else tuple(map(str, names)) for role, names in given.items()
     }
     for name, chosen in columns.items():
-        if len(chosen) > 1 and not roles[name].many:
+        if len(chosen) > 1 and not roles[name].takes_several:
             raise InputError(f"“{roles[name].label}” takes one column, not {len(chosen)}. Name only one.")
     return replace(recipe, columns=columns)
 
@@ -125,16 +131,20 @@ def _recipe_option(option: Field, recipe: Recipe, value: Any) -> Recipe:
 def _row_edits(recipe: Recipe, given: Any) -> Recipe:
     if len(given) > MAX_EDITS:
         raise ValueError
-    values = [
-        each.get("values") and {str(name): _number(value) for name, value in each["values"].items()}
-        for each in given
-    ]
-    return replace(
-        recipe,
-        row_edits=tuple(
-            RowEdit(int(_number(each["row"]) % 2**31), own) for each, own in zip(given, values, strict=True)
-        ),
+    return replace(recipe, row_edits=tuple(map(_row_edit, given)))
+
+
+def _row_edit(given: Any) -> RowEdit:
+    values, response = given.get("values"), given.get("response")
+    return RowEdit(
+        int(_number(given["row"]) % 2**31),
+        values=values and {str(name): _number(value) for name, value in values.items()},
+        response=None if response is None else str(response),
     )
+
+
+def _picked(recipe: Recipe, given: Any) -> Recipe:
+    return replace(recipe, picked=None if given is None else str(given))
 
 
 def _label(recipe: Recipe, given: Any) -> Recipe:
@@ -178,6 +188,7 @@ _READERS: dict[str, Callable[[Recipe, Any], Recipe]] = {
     "options": _options,
     "draw": _draw,
     **{option.name: partial(_recipe_option, option) for option in RECIPE_OPTIONS},
+    "picked": _picked,
     "touches": _row_edits,
     "label": _label,
     "where": _where,

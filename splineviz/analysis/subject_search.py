@@ -55,7 +55,7 @@ def with_subject_column(analysis: Prepared, model: Model[Any]) -> Diagnosis:
 
 
 def _spare_columns(analysis: Prepared) -> list[str]:
-    names = analysis.dataset.names_of(["text", "number"])
+    names = analysis.rows.edited.names_of(["text", "number"])
     spare = [name for name in names if name not in analysis.rows.given and not _DATE_PART.fullmatch(name)]
     return spare[:MOST_COLUMNS]
 

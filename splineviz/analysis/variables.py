@@ -98,4 +98,7 @@ class InKilometres(Variable):
 
 def model_columns(variables: tuple[Variable, ...], table: pd.DataFrame) -> pd.DataFrame:
     """The columns that a model takes, from rows in the table's terms."""
+    if len(variables) == 1:
+        # This is several times as quick, which tells when there are hundreds of series.
+        return variables[0].made_from(table[variables[0].name]).to_frame(variables[0].title)
     return pd.DataFrame({each.title: each.made_from(table[each.name]) for each in variables})

@@ -72,8 +72,8 @@ def advice_on(
 
 
 def _has_flags(before: Recipe, after: Recipe, dataset: Dataset) -> bool:
-    """No flag gives a row new values, or puts only some of the predictors on a log scale."""
-    if any(edit.values for edit in after.row_edits[len(before.row_edits) :]):
+    """No flag gives a row new values, takes it from one response alone, or logs only some of the predictors."""
+    if any(edit.values or edit.response for edit in after.row_edits[len(before.row_edits) :]):
         return False
     return after.logged in (before.logged, loggable(dataset, after), ())
 

@@ -69,6 +69,7 @@ def _held(given: GivenKeywords, analysis: Prepared) -> Mapping[str, float | str]
 class GridFile:
     path: Path
     given: GivenKeywords
+    title: str = ""  # what its notes call it, if not by its name
 
     def __post_init__(self) -> None:
         if self.path.suffix.lower() not in KINDS:
@@ -115,7 +116,7 @@ class GridFile:
         return lambda path: write_grid(surface, path, progress), lambda: [*surface.far_notes(remedy), *notes]
 
     def _notes(self, surface: SurfaceGrid) -> list[Note]:
-        notes, name = [], self.path.name
+        notes, name = [], self.title or self.path.name
         if surface.held:
             held = ", ".join(
                 f"{column} = {value if isinstance(value, str) else format(value, '.10g')}"

@@ -28,7 +28,7 @@ ROWS = (
 )
 MODEL = Keyword("model", "default: tps", choices=tuple(MODELS))
 ROLES = tuple(
-    Keyword(role.name, role.help, count="+" if role.many else 1, placeholder="COLUMN")
+    Keyword(role.name, role.help, count="+" if role.takes_several else 1, placeholder="COLUMN")
     for role in _ROLES.values()
 )
 OPTIONS = tuple(map(Keyword.of_field, _OPTIONS.values()))
@@ -46,6 +46,7 @@ CRITERION = (
 RESULTS = (
     Keyword("test_null", "test whether the unpenalised terms are enough", count=0),
     Keyword("out", "write the fitted rows here", Path, placeholder="CSV"),
+    Keyword("summary", "write a row of figures for each series here", Path, placeholder="CSV"),
 )
 GRID = (
     Keyword(

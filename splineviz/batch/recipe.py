@@ -2,6 +2,9 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
+from typing import Any
+
+import numpy as np
 
 from engine.core.errors import InputError
 from engine.core.inputs import as_number, as_whole_number
@@ -33,6 +36,14 @@ def recipe_of(given: GivenKeywords, dataset: Dataset, saved: Recipe | None) -> R
             if option.name in given
         },
     )
+    if "by" in given:
+        recipe = replace(
+            recipe, by=dataset.find(str(given.get("by"))) if given.get("by") else None, picked=None
+        )
+    if "same_lambda" in given and not recipe.has_series:
+        raise InputError(
+            f"{given.spelt('same_lambda')} is for many series. Add {given.spelt('by')}, or give several responses."
+        )
     if "label" in given:
         return replace(recipe, label=dataset.find(str(given.get("label"))) if given.get("label") else None)
     # A saved analysis has no label unless it was saved with one.
@@ -76,8 +87,8 @@ def _smoothing(start: Smoothing, given: GivenKeywords) -> Smoothing:
 
 
 def _row_edits(given: GivenKeywords, dataset: Dataset) -> list[RowEdit]:
-    changes, dropped = given.get("edits", {}), given.get("drop_rows", ())
-    if dropped and (absent := set(dropped).difference(dataset.row_numbers.tolist())):
+    changes, dropped = given.get("edits", {}), _dropped_rows(given.get("drop_rows", ()), dataset)
+    if dropped and (absent := {edit.row for edit in dropped}.difference(dataset.row_numbers.tolist())):
         first, last = dataset.row_numbers[[0, -1]]
         raise InputError(
             f"{dataset.title} has no row {min(absent)} of data. Its rows run from {first} to {last}."
@@ -90,7 +101,18 @@ def _row_edits(given: GivenKeywords, dataset: Dataset) -> list[RowEdit]:
             dataset.find(name): as_number(value, f"The new “{name}”") for name, value in values.items()
         }
         edits.append(RowEdit(as_whole_number(row, "An edited row's number", least=0), numbers))
-    return [*edits, *map(RowEdit, dropped)]
+    return [*edits, *dropped]
+
+
+def _dropped_rows(given: Any, dataset: Dataset) -> list[RowEdit]:
+    """In Python, a mapping gives the rows that each response loses. Those under None are lost by all."""
+    if not isinstance(given, Mapping):
+        return list(map(RowEdit, given))
+    return [
+        RowEdit(as_whole_number(row, "A row's number", least=0), response=response and dataset.find(response))
+        for response, rows in given.items()
+        for row in np.ravel(rows)
+    ]
 
 
 def _where(given: GivenKeywords, dataset: Dataset) -> dict[str, tuple[str, ...]]:

@@ -2,7 +2,7 @@
 
 import os
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -11,6 +11,7 @@ import pandas as pd
 
 from engine.core.errors import Note, Progress, no_progress, warnings_first
 from engine.core.fit import Fit
+from engine.core.lazy import cached_property
 from engine.core.model import Model
 from engine.core.printing import for_any_stream
 from engine.linear.null_model import NullTest
@@ -25,21 +26,25 @@ from splineviz.batch.keywords import GivenKeywords
 from splineviz.batch.outputs import check_outputs, write_all
 from splineviz.batch.points import read_points
 from splineviz.batch.rasters import files_of, raster_paths, read_rasters
-from splineviz.data.reading.options import ReadOptions
-from splineviz.export.summary import summary, summary_text
+from splineviz.batch.source import reading_options
+from splineviz.data.dataset import Dataset
+from splineviz.export.summary import summary, summary_row, summary_text
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Result:
     """A table's fit. ``model`` and ``fit`` are on the smoothing scale, and all else is in the table's units."""
 
-    _table_fit: TableFit
+    table_fit: TableFit
     _rasters: Rasters
-    _reading: ReadOptions
     _inputs: tuple[Path, ...]  # the files that were read, which must not be written over
     _null_test: NullTest | None
     _given: GivenKeywords
-    notes: tuple[Note, ...]
+    _file_notes: tuple[Note, ...] = ()
+
+    @cached_property
+    def notes(self) -> tuple[Note, ...]:
+        return warnings_first([*self.table_fit.notes, *self._file_notes])
 
     @property
     def model(self) -> Model[Any]:
@@ -47,28 +52,36 @@ class Result:
 
     @property
     def fit(self) -> Fit:
-        return self._table_fit.fit
+        return self.table_fit.fit
 
     @property
     def rows(self) -> pd.DataFrame:
         """The fitted rows with their results, as ``--out`` writes them."""
-        return self._table_fit.rows()
+        return self.table_fit.rows()
 
     @property
     def summary(self) -> dict[str, Any]:
         """The fit's figures and notes, as ``--json`` prints them."""
-        figures = summary(self._table_fit, self.notes, self._null_test)
+        figures = summary(self.table_fit, self.notes, self._null_test)
         for note, plain in zip(self.notes, figures["notes"], strict=True):
-            advice = advice_on(note, self._table_fit, self._given)
+            advice = advice_on(note, self.table_fit, self._given)
             plain["remedy"] = advice.as_plain() if advice else None
         return figures
 
+    @property
+    def table(self) -> pd.DataFrame:
+        """The main figures in one row, as ``--summary`` writes them."""
+        return pd.DataFrame([self.table_row])
+
+    @property
+    def table_row(self) -> dict[str, Any]:
+        return summary_row(self.table_fit, self.notes)
+
     def predict(self, points: Any) -> pd.DataFrame:
         """The fit at the points of a table or a file, as ``--predictions`` writes it. Each doubt is a warning."""
-        analysis = self._table_fit.analysis
-        complete, notes = read_points(points, analysis, terrain_of(analysis, self._rasters), self._reading)
-        _warn_of([*notes, *notes_on_predictions(analysis, complete)])
-        return predictions(self._table_fit, complete)
+        complete, notes = self.read_points(points)
+        warn_of([*notes, *notes_on_predictions(self.table_fit.analysis, complete)])
+        return predictions(self.table_fit, complete)
 
     def write_grid(
         self, path: str | os.PathLike[str], *, progress: Progress | None = None, **choices: Any
@@ -78,35 +91,57 @@ class Result:
         The ``choices`` are ``cell_size``, ``extent``, ``crs``, ``no_errors``, ``blank_far``, ``covariate_grid`` and
         ``hold``.
         """
-        given = GivenKeywords.in_python(choices, (*keywords.GRID, keywords.HOLD))
-        file, analysis = GridFile(Path(path), given), self._table_fit.analysis
-        paths = raster_paths(given, analysis.dataset)
-        check_outputs(file.outputs, [*self._inputs, *files_of(paths)])
-        terrain = terrain_of(analysis, read_rasters(paths, analysis, self._rasters))
-        settings = settings_with(self._table_fit.settings, given, analysis)
-        file.check(analysis, terrain, settings)
-
-        table_fit = replace(self._table_fit, settings=settings, terrain=terrain)
+        file, rasters, inputs = self.grid_choices(path, choices)
+        check_outputs(file.outputs, inputs)
+        table_fit = self.for_grid(file, rasters)
         writer, notes_on_grid = file.writer(table_fit, progress or no_progress)
         write_all({file.path: writer})
         notes = notes_on_grid() + [note for note in table_fit.notes if note not in self.notes]
-        _warn_of(notes)
+        warn_of(notes)
         return warnings_first(notes)
 
-    def _advice_in_words(self, note: Note) -> str | None:
-        ways = [
-            advice_on(note, self._table_fit, self._given, find) for find in (remedy_for, other_remedy_for)
-        ]
+    def read_points(self, points: Any) -> tuple[Dataset, list[Note]]:
+        analysis = self.table_fit.analysis
+        return read_points(
+            points, analysis, terrain_of(analysis, self._rasters), reading_options(self._given)
+        )
+
+    def grid_choices(
+        self, path: str | os.PathLike[str], choices: Mapping[str, Any]
+    ) -> tuple[GridFile, Rasters, list[Path]]:
+        """Returns the file that is asked for, its rasters, and every file that has been read."""
+        given, analysis = (
+            GivenKeywords.in_python(choices, (*keywords.GRID, keywords.HOLD)),
+            self.table_fit.analysis,
+        )
+        file, paths = GridFile(Path(path), given), raster_paths(given, analysis.dataset)
+        return file, read_rasters(paths, analysis, self._rasters), [*self._inputs, *files_of(paths)]
+
+    def for_grid(self, file: GridFile, rasters: Rasters) -> TableFit:
+        """Returns the fit with that file's settings and these rasters, or refuses them."""
+        analysis = self.table_fit.analysis
+        terrain, settings = (
+            terrain_of(analysis, rasters),
+            settings_with(self.table_fit.settings, file.given, analysis),
+        )
+        file.check(analysis, terrain, settings)
+        return replace(self.table_fit, settings=settings, terrain=terrain)
+
+    def with_file_notes(self, notes: Iterable[Note]) -> "Result":
+        return replace(self, _file_notes=tuple(notes))
+
+    def advice_in_words(self, note: Note) -> str | None:
+        ways = [advice_on(note, self.table_fit, self._given, find) for find in (remedy_for, other_remedy_for)]
         return "\n  Or else: ".join(way.in_words(self._given) for way in ways if way) or None
 
     def __repr__(self) -> str:
-        return summary_text(self._table_fit, self.notes, self._null_test, self._advice_in_words)
+        return summary_text(self.table_fit, self.notes, self._null_test, self.advice_in_words)
 
     def __str__(self) -> str:
         return for_any_stream(repr(self))
 
 
-def _warn_of(notes: Iterable[Note]) -> None:
+def warn_of(notes: Iterable[Note]) -> None:
     for note in notes:
         if note.warning:
             warnings.warn(note.message, stacklevel=3)

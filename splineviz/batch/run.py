@@ -1,18 +1,23 @@
 """Reads a table, fits it, and writes whatever the keywords ask for. Every fault that can be is found before the fit."""
 
 import os
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from engine.core.abilities import Ability
-from engine.core.errors import InputError, Note, Progress, warnings_first
-from splineviz.analysis.build import build_on
+from engine.core.errors import InputError, Note, Progress
+from engine.core.fit import Fit
+from splineviz.analysis.build import Analysis, build_on
 from splineviz.analysis.points.predictions import notes_on_predictions, predictions
 from splineviz.analysis.prepare import prepare
 from splineviz.analysis.prepared import Prepared
 from splineviz.analysis.saved import Saved
+from splineviz.analysis.series.series_set import build_series, prepare_series
 from splineviz.analysis.table_fit import TableFit
-from splineviz.analysis.terrain import terrain_of
+from splineviz.analysis.terrain import Rasters, terrain_of
 from splineviz.batch.grid import FOR_A_MAP, GridFile, settings_with
 from splineviz.batch.keywords import GivenKeywords
 from splineviz.batch.outputs import Writer, check_outputs, csv_writer, write_all
@@ -20,38 +25,81 @@ from splineviz.batch.points import read_points
 from splineviz.batch.rasters import files_of, raster_paths, read_rasters
 from splineviz.batch.recipe import recipe_of
 from splineviz.batch.result import Result
+from splineviz.batch.series_files import check_series_outputs, grid_writers, require_mark, table_writers
+from splineviz.batch.series_results import SeriesResults
 from splineviz.batch.source import open_source, reading_options
 from splineviz.data.dataset import Dataset
 from splineviz.examples import find_example
+from splineviz.export.series_tables import series_predictions, stacked
+from splineviz.settings import Settings
+
+# The keywords that name a table to write.
+TABLES = ("out", "summary", "predictions")
 
 
-def run(source: Any, given: GivenKeywords, progress: Progress) -> Result:
+@dataclass(frozen=True, kw_only=True)
+class _Job:
+    """It holds all that was asked for, once it has been checked against the prepared rows."""
+
+    given: GivenKeywords
+    grid: GridFile | None
+    inputs: tuple[Path, ...]
+    rasters: Rasters
+    settings: Settings
+    points: Dataset | None
+    notes: list[Note]  # on the points
+
+    def result(self, analysis: Analysis, chosen: Fit) -> Result:
+        fit = analysis.entry.adjust(chosen, self.settings.fit)
+        terrain = terrain_of(analysis, self.rasters) if self.rasters or self.grid or self.points else None
+        test = fit.model.null_test() if "test_null" in self.given else None
+        return Result(
+            TableFit(analysis, fit, self.settings, terrain), self.rasters, self.inputs, test, self.given
+        )
+
+    def path(self, keyword: str) -> Path:
+        return Path(self.given.get(keyword))
+
+
+def run(source: Any, given: GivenKeywords, progress: Progress) -> Result | SeriesResults:
     """``source`` is a path, an open file, or a table in memory."""
     grid = _checked_grid(given)
     start = _start(open_source(source, given), given)
-    assert start.dataset
-    paths = raster_paths(given, start.dataset)
-    inputs = (*_paths_among(source, given.get("predict")), *files_of(paths))
-    check_outputs(_outputs(given, grid), inputs)
+    dataset, recipe = start.dataset, start.recipe
+    assert dataset
+    inputs = (*_paths_among(source, given.get("predict")), *files_of(raster_paths(given, dataset)))
+    if not recipe.has_series:
+        check_outputs(_outputs(given, grid), inputs)
+        prepared = prepare(dataset, recipe)
+        job = _checked_job(start, prepared, given, grid, inputs)
+        analysis = build_on(prepared, progress)
+        return _write(job.result(analysis, analysis.fit(recipe.smoothing)), job, progress)
 
-    prepared = prepare(start.dataset, start.recipe)
+    if grid:
+        require_mark(grid.path, "grid")
+    series = prepare_series(dataset, recipe, progress)
+    check_series_outputs(_outputs(given, grid), list(series.prepared), inputs)
+    job = _checked_job(start, next(iter(series.prepared.values())), given, grid, inputs)
+    fits = build_series(series, progress).fit(recipe, progress)
+    results = {name: job.result(fits.series_set.analyses[name], fit) for name, fit in fits.fits.items()}
+    return _write_series(SeriesResults(results, fits), job, progress)
+
+
+def _checked_job(
+    start: Saved, prepared: Prepared, given: GivenKeywords, grid: GridFile | None, inputs: tuple[Path, ...]
+) -> _Job:
     _check_null_test(given, prepared)
-    rasters = read_rasters(paths, prepared, start.rasters)
+    rasters = read_rasters(raster_paths(given, prepared.dataset), prepared, start.rasters)
     terrain = terrain_of(prepared, rasters) if rasters or grid or "predict" in given else None
-    settings, reading = settings_with(start.settings, given, prepared), reading_options(given)
+    settings = settings_with(start.settings, given, prepared)
     if grid:
         grid.check(prepared, terrain, settings)
-    points, notes = (
-        read_points(given.get("predict"), prepared, terrain, reading) if "predict" in given else (None, [])
-    )
-
-    analysis = build_on(prepared, progress)
-    fit = analysis.entry.adjust(analysis.fit(start.recipe.smoothing), settings.fit)
-    table_fit = TableFit(analysis, fit, settings, terrain)
-    test = fit.model.null_test() if "test_null" in given else None
-    notes += _write(table_fit, given, points, grid, progress)
-    return Result(
-        table_fit, rasters, reading, inputs, test, given, warnings_first([*table_fit.notes, *notes])
+    points = None
+    notes: list[Note] = []
+    if "predict" in given:
+        points, notes = read_points(given.get("predict"), prepared, terrain, reading_options(given))
+    return _Job(
+        given=given, grid=grid, inputs=inputs, rasters=rasters, settings=settings, points=points, notes=notes
     )
 
 
@@ -83,12 +131,8 @@ def _paths_among(*sources: Any) -> list[Path]:
 
 
 def _outputs(given: GivenKeywords, grid: GridFile | None) -> dict[str, Path]:
-    outputs = {given.spelt("out"): Path(given.get("out"))} if "out" in given else {}
-    if grid:
-        outputs |= grid.outputs
-    if "predictions" in given:
-        outputs[given.spelt("predictions")] = Path(given.get("predictions"))
-    return outputs
+    outputs = {given.spelt(name): Path(given.get(name)) for name in TABLES if name in given}
+    return outputs | grid.outputs if grid else outputs
 
 
 def _check_null_test(given: GivenKeywords, prepared: Prepared) -> None:
@@ -97,24 +141,42 @@ def _check_null_test(given: GivenKeywords, prepared: Prepared) -> None:
         raise InputError(f"{model} has no test of the null model. Leave {given.spelt('test_null')} out.")
 
 
-def _write(
-    table_fit: TableFit,
-    given: GivenKeywords,
-    points: Dataset | None,
-    grid: GridFile | None,
-    progress: Progress,
-) -> list[Note]:
-    """Writes the files, the costliest last, and returns what the user should know about them."""
+def _write(result: Result, job: _Job, progress: Progress) -> Result:
+    """Writes the files, the costliest last, and returns the result with what the user should know about them."""
+    table_fit, notes = result.table_fit, list(job.notes)
     writers: dict[Path, Writer] = {}
-    notes: list[Note] = []
-    if "out" in given:
-        writers[Path(given.get("out"))] = csv_writer(table_fit.rows)
-    if points:
-        writers[Path(given.get("predictions"))] = csv_writer(lambda: predictions(table_fit, points, progress))
-        notes += notes_on_predictions(table_fit.analysis, points)
-    if grid is None:
-        write_all(writers)
-        return notes
-    writers[grid.path], notes_on_grid = grid.writer(table_fit, progress)
+    if "out" in job.given:
+        writers[job.path("out")] = csv_writer(table_fit.rows)
+    if "summary" in job.given:
+        writers[job.path("summary")] = csv_writer(lambda: result.table)
+    if job.points:
+        writers[job.path("predictions")] = csv_writer(partial(predictions, table_fit, job.points, progress))
+        notes += notes_on_predictions(table_fit.analysis, job.points)
+    notes_on_grid: Callable[[], list[Note]] = list
+    if job.grid:
+        writers[job.grid.path], notes_on_grid = job.grid.writer(table_fit, progress)
     write_all(writers)
-    return [*notes, *notes_on_grid()]
+    return result.with_file_notes([*notes, *notes_on_grid()])
+
+
+def _write_series(results: SeriesResults, job: _Job, progress: Progress) -> SeriesResults:
+    table_fits, notes = results.table_fits, list(job.notes)
+    writers: dict[Path, Writer] = {}
+    if "out" in job.given:
+        rows = {name: table_fit.rows for name, table_fit in table_fits.items()}
+        writers |= table_writers(job.path("out"), rows, lambda: results.rows)
+    if "summary" in job.given:
+        own_rows = {name: partial(getattr, result, "table") for name, result in results.series.items()}
+        writers |= table_writers(job.path("summary"), own_rows, lambda: results.table)
+    if job.points:
+        points, notes_on_points = results.points_of_each(job.points)
+        predicted = series_predictions(table_fits, points, progress)
+        tables = {name: table.copy for name, table in predicted.items()}
+        writers |= table_writers(job.path("predictions"), tables, partial(stacked, predicted))
+        notes += notes_on_points
+    notes_on_grids: Callable[[], list[Note]] = list
+    if job.grid:
+        grids, notes_on_grids = grid_writers(job.grid, table_fits, progress)
+        writers |= grids
+    write_all(writers)
+    return results.with_file_notes([*notes, *notes_on_grids()])

@@ -32,6 +32,11 @@ class Role:
     )
 
     @property
+    def takes_several(self) -> bool:
+        """Several responses are taken too, and each is then a series of its own."""
+        return self.many or self.name == "y"
+
+    @property
     def kinds(self) -> tuple[str, ...]:
         """Returns the kinds of column that can play it."""
         kinds = ["number"]

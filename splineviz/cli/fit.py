@@ -12,7 +12,10 @@ from splineviz.cli.progress import terminal_progress
 def _parser() -> Parser:
     parser = Parser(prog="splineviz fit", description="Fit a table and print the result.", allow_abbrev=False)
     parser.add_argument(
-        "file", metavar="FILE", help="a table, a workbook or a saved analysis; - for standard input"
+        "file",
+        nargs="?",
+        metavar="FILE",
+        help="a table, a workbook or a saved analysis; - for standard input",
     )
     add_reading_flags(parser)
     add_flags(parser, [*keywords.ROWS, keywords.MODEL, *keywords.ROLES, *keywords.OPTIONS])
@@ -24,7 +27,13 @@ def _parser() -> Parser:
 
 
 def run_fit(argv: Sequence[str]) -> None:
-    arguments = _parser().parse_args(argv)
+    parser = _parser()
+    arguments = parser.parse_args(argv)
+    if arguments.file is None:
+        # In “--y temp FILE”, the flag has taken the file for a second response.
+        if len(arguments.y or ()) < 2:
+            parser.error("the following arguments are required: FILE")
+        arguments.file = arguments.y.pop()
     with terminal_progress() as progress:
         result = run(source_of(arguments), given_flags(arguments), progress)
     print(json.dumps(result.summary, allow_nan=False) if arguments.json else repr(result))

@@ -10,6 +10,7 @@ import pandas as pd
 
 from engine.core.arrays import Indices
 from engine.core.errors import InputError, Note
+from engine.core.lazy import cached_property
 from splineviz.data.habits import Habits
 
 if TYPE_CHECKING:
@@ -57,9 +58,9 @@ class Dataset:
         default_factory=lambda: uuid.uuid4().hex, init=False
     )  # tells it from every other table
 
-    @property
+    @cached_property
     def names(self) -> list[str]:
-        return list(self.frame.columns)
+        return self.frame.columns.tolist()
 
     def kind(self, name: str) -> str:
         code = self.frame[name].dtype.kind

@@ -63,7 +63,7 @@ def grouping_columns(dataset: Dataset) -> list[str]:
 def values_of(column: pd.Series, most: int) -> list[str]:
     """Lists a column's first distinct values in sorted order, as a filter takes them. Dates are given by the day."""
     distinct = (column.dt.normalize() if column.dtype.kind == "M" else column).dropna().drop_duplicates()
-    return [_written(value) for value in distinct.sort_values().head(most)]
+    return [written(value) for value in distinct.sort_values().head(most)]
 
 
 def values_left(dataset: Dataset, name: str, where: Where, most: int) -> list[str]:
@@ -119,11 +119,12 @@ def _meant(distinct: pd.Series, kind: str, text: str) -> list[Any]:
         return []
 
 
-def _written(value: Any) -> str:
+def written(value: Any) -> str:
+    """Returns a cell's value as a person would type it."""
     if isinstance(value, pd.Timestamp):
         return str(value).removesuffix(" 00:00:00")
-    return repr(value).removesuffix(".0") if isinstance(value, float) else str(value)
+    return repr(float(value)).removesuffix(".0") if isinstance(value, float) else str(value)
 
 
 def _quoted(value: Any) -> str:
-    return f"“{value}”" if isinstance(value, str) else _written(value)
+    return f"“{value}”" if isinstance(value, str) else written(value)

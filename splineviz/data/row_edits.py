@@ -19,6 +19,7 @@ class RowEdit:
 
     row: int
     values: Mapping[str, float] | None = None
+    response: str | None = None  # the only one of several responses that it affects
 
 
 def left_out(row_edits: Sequence[RowEdit]) -> list[int]:

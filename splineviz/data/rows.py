@@ -56,9 +56,11 @@ def usable_rows(
 
 def _faults(column: pd.Series, is_size: bool, scale: Scale | None) -> dict[str, NDArray[np.bool_]]:
     """Marks the rows that have each fault, under the words for it."""
-    faults = {"missing": column.isna().to_numpy()}
     if column.dtype.kind == "f":
-        faults["infinite"] = np.isinf(column.to_numpy())
+        values = column.to_numpy()
+        faults = {"missing": np.isnan(values), "infinite": np.isinf(values)}
+    else:
+        faults = {"missing": column.isna().to_numpy()}
     if is_size:
         faults["zero"] = column.to_numpy() == 0
     if scale:

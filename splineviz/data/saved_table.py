@@ -15,7 +15,7 @@ from splineviz.data.habits import Habits, read_habits
 from splineviz.data.json_stream import JsonStream, TooLongError
 from splineviz.data.limits import MAX_BYTES, MAX_UNPACKED_ANALYSIS_BYTES, check_shape
 
-VERSION = 2
+VERSION = 3
 # No other thread runs while a piece is being written.
 CELLS_A_PIECE = 10_000
 _DAMAGE = (ValueError, KeyError, TypeError, AttributeError, OverflowError, RecursionError)

@@ -25,6 +25,7 @@ def python_script(table_fit: TableFit, recipe: Recipe) -> str:
     table_lines, table, reading = _table(analysis.dataset, recipe)
     terrain = active_terrain(table_fit.terrain, table_fit.settings)
     imports, map_lines = _map(table_fit, terrain)
+    picked = f"analysis.series[{analysis.recipe.picked!r}]" if recipe.has_series else "analysis"
     lines = [
         "import splineviz as sv",
         *imports,
@@ -35,7 +36,7 @@ def python_script(table_fit: TableFit, recipe: Recipe) -> str:
         *(f"    {name}={value!r}," for name, value in (reading | keywords).items()),
         ")",
         "print(analysis)",
-        f"fit = analysis.fit{analysis.entry.code_after_fit(table_fit.fit)}",
+        f"fit = {picked}.fit{analysis.entry.code_after_fit(table_fit.fit)}",
         *map_lines,
     ]
     return "\n".join(lines) + "\n"
@@ -91,20 +92,25 @@ def _row_keywords(dataset: Dataset, recipe: Recipe) -> dict[str, Any]:
 
     numbers = _numbers_in_script(dataset, recipe)
     changed: dict[int, dict[str, float]] = {}
-    left_out: dict[int, None] = {}
+    left_out: dict[tuple[str | None, int], None] = {}
     for edit in recipe.row_edits:
         row = numbers[edit.row]
-        if edit.values is None:
-            changed.pop(row, None)
-            left_out[row] = None
-        else:
+        if edit.values is not None:
             changed[row] = {**changed.get(row, {}), **edit.values}
-            left_out.pop(row, None)
+            left_out.pop((None, row), None)
+            continue
+        left_out[edit.response, row] = None
+        if edit.response is None:
+            changed.pop(row, None)
     if changed:
         keywords["edits"] = changed
     in_the_table = {numbers[edit.row] for edit in recipe.row_edits if edit.row in dataset.row_numbers}
-    if dropped := [row for row in left_out if row in in_the_table]:
-        keywords["drop_rows"] = dropped
+    dropped: dict[str | None, list[int]] = {}
+    for response, row in left_out:
+        if row in in_the_table:
+            dropped.setdefault(response, []).append(row)
+    if dropped:
+        keywords["drop_rows"] = dropped[None] if list(dropped) == [None] else dropped
     return keywords
 
 
@@ -136,7 +142,8 @@ def _map(table_fit: TableFit, terrain: Terrain | None) -> tuple[list[str], list[
     if not (terrain or is_blanked):
         return [], []
     imports: list[str] = []
-    lines, arguments = ["", "# The map, blank where it is far from the data."], ['"map.tif"']
+    name = '"map_{series}.tif"' if analysis.recipe.has_series else '"map.tif"'
+    lines, arguments = ["", "# The map, blank where it is far from the data."], [name]
     if terrain:
         imports, lines, files = _raster_files(table_fit, terrain)
         arguments.append(f"covariate_grid={{{', '.join(files)}}}")

@@ -41,10 +41,31 @@ def summary(table_fit: TableFit, notes: Sequence[Note], test: NullTest | None = 
     if linked and linked.count_shape is not None:
         # JSON has no infinity.
         figures["count_shape"] = linked.count_shape if math.isfinite(linked.count_shape) else None
-    figures["notes"] = [
-        {"code": note.code, "message": note.message, "warning": note.warning} for note in notes
-    ]
+    figures["notes"] = list(map(plain_note, notes))
     return figures
+
+
+def plain_note(note: Note) -> dict[str, Any]:
+    return {"code": note.code, "message": note.message, "warning": note.warning}
+
+
+def summary_row(table_fit: TableFit, notes: Sequence[Note]) -> dict[str, Any]:
+    """Returns the main figures as one row of a table. A figure that the fit lacks has no column."""
+    fit = table_fit.fit
+    row: dict[str, Any] = {
+        "n": fit.n,
+        "lam": fit.lam,
+        "edf": fit.edf,
+        "sigma": fit.sigma,
+        "cv_rmse": table_fit.cv_rmse,
+    }
+    row |= {"map_rmse": table_fit.map_rmse, "risk": fit.risk, **_noise(fit)}
+    for name, slope, error in zip(
+        fit.coefficient_names, fit.coefficients, fit.coefficient_errors, strict=True
+    ):
+        row |= {f"coefficient of {name}": float(slope), f"error of {name}": float(error)}
+    row["warnings"] = " ".join(dict.fromkeys(note.code for note in notes if note.warning))
+    return {name: value for name, value in row.items() if value is not None}
 
 
 def _noise(fit: Fit) -> dict[str, Any]:
@@ -92,8 +113,13 @@ def summary_text(
         fit.coefficient_names, fit.coefficients, fit.coefficient_errors, strict=True
     ):
         lines.append(f"coefficient of {name}: {slope:.6g} (standard error {error:.3g}){of_scale}")
+    return "\n".join([*lines, *note_lines(notes, advise)])
+
+
+def note_lines(notes: Sequence[Note], advise: Callable[[Note], str | None]) -> list[str]:
+    lines = []
     for note in notes:
         lines.append(f"{'Warning' if note.warning else 'Note'}: {note.message}")
         if advice := advise(note):
             lines.append(f"  {advice}")
-    return "\n".join(lines)
+    return lines

@@ -30,14 +30,14 @@ def result_of(words):
 def check_flags(words, code):
     """Runs the flags that the note names, sees the remedy's own recipe, and returns the advice."""
     result = result_of(words)
-    analysis = result._table_fit.analysis
+    analysis = result.table_fit.analysis
     note = next(note for note in result.notes if note.code == code)
     wanted = remedy_for(NotedFit(note, analysis.recipe, analysis, result.fit)).recipe
     advice = next(note["remedy"] for note in result.summary["notes"] if note["code"] == code)
     kept = list(words)
     for flag in advice["leave_out"]:
         del kept[kept.index(flag) : kept.index(flag) + 2]
-    found = result_of([*kept, *shlex.split(advice["add"])])._table_fit.analysis.recipe
+    found = result_of([*kept, *shlex.split(advice["add"])]).table_fit.analysis.recipe
     options = {name: value for name, value in wanted.options.items() if value is not None}
     assert vars(found) == vars(wanted) | {"options": options}
     assert advice["add"] in repr(result)

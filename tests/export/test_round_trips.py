@@ -131,7 +131,7 @@ def test_a_file_of_format_1_still_opens_and_bad_ones_are_explained():
     for spoilt, message in [
         (content[:-200], "damaged"),
         (content.replace(b'"rows": [2,', b'"rows": ['), "damaged"),
-        (content.replace(b'"version": 1', b'"version": 3'), "newer splineviz"),
+        (content.replace(b'"version": 1', b'"version": 4'), "newer splineviz"),
         (content.replace(b'"order": 2', b'"order": [2]'), "cannot be"),
     ]:
         with pytest.raises(sv.InputError, match=message):

@@ -180,7 +180,8 @@ def test_the_command_keeps_its_flags_and_its_output(release, capsys, tmp_path):
     for command, parser in (("open", _open_parser()), ("fit", fit_parser())):
         for flag, (count, choices) in then[command].items():
             action = parser._option_string_actions[flag]
-            assert action.nargs == count
+            # A flag that took one value may now take several, as long as the file can still follow it.
+            assert action.nargs == count or (flag, count, action.nargs) == ("--y", 1, "+")
             assert action.choices is None or set(choices) <= set(action.choices)
     out = tmp_path / "out.csv"
     file = release / then.get("file", "saved/partial.json")

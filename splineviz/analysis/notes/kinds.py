@@ -111,6 +111,7 @@ KINDS = (
         "it too, or the errors are correlated",
         noise_remedies.allow_for_the_noise,
     ),
+    NoteKind("series_not_fitted", WARNING, "Some of [many series](series.md) could not be fitted"),
     # The fit may mean little.
     NoteKind(
         "unused_height",

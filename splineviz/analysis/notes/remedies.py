@@ -167,5 +167,5 @@ def _choosing(noted: NotedFit, criterion: str) -> Remedy:
 
 def _leaving_out(noted: NotedFit, label: str) -> Remedy | None:
     numbers = noted.analysis.rows.row_numbers[list(noted.note.rows)].tolist()
-    edits = (*noted.recipe.row_edits, *map(RowEdit, numbers))
-    return Remedy(label, replace(noted.recipe, row_edits=edits)) if len(edits) <= MAX_EDITS else None
+    recipe = recipe_changes.without_rows(noted.recipe, numbers, noted.analysis.response.name)
+    return Remedy(label, recipe) if len(recipe.row_edits) <= MAX_EDITS else None

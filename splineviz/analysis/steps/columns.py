@@ -15,7 +15,7 @@ MAX_LEVELS = 50
 
 def put_in_map_order(preparation: Preparation) -> None:
     """Longitude or easting comes first, in whichever order the user named them."""
-    if preparation.entry.can(Ability.PLACES):
+    if len(preparation.variables["x"]) > 1 and preparation.entry.can(Ability.PLACES):
         by_name = {variable.name: variable for variable in preparation.variables["x"]}
         order = geography.in_map_order(preparation.given[list(by_name)])
         preparation.variables["x"] = tuple(by_name[name] for name in order)

@@ -11,7 +11,6 @@ from splineviz.analysis.recipe import Recipe
 from splineviz.analysis.variables import Variable
 from splineviz.catalog.entry import ModelEntry, Role
 from splineviz.data.dataset import Dataset
-from splineviz.data.filters import Condition
 from splineviz.data.row_edits import RowEdit
 
 
@@ -23,10 +22,9 @@ class Preparation:
     recipe: Recipe
     entry: ModelEntry
     scales: dict[str, dict[str, Scale]]  # role → column → the scale that the recipe asks for
-    table: Dataset  # the source, with any filter and edits so far
+    table: Dataset  # the series' own rows of the source, with any filter and edits so far
     variables: dict[str, tuple[Variable, ...]]  # by role
     notes: list[Note] = field(default_factory=list)
-    conditions: tuple[Condition, ...] = ()
     row_edits: tuple[RowEdit, ...] = ()
     # These two are set once the usable rows are known.
     given: pd.DataFrame = field(init=False)

@@ -15,10 +15,30 @@ def check_roles(dataset: Dataset, recipe: Recipe, entry: ModelEntry) -> None:
             _check_kind(dataset, role, name)
     if recipe.label is not None and recipe.label not in dataset.names:
         raise InputError(f"{dataset.title} has no column “{recipe.label}” to name its rows. Choose another.")
+    _check_series(dataset, recipe, entry)
     used = [name for role in entry.roles if role.is_exclusive for name in recipe.columns.get(role.name, ())]
     if len(set(used)) < len(used):
         twice = next(name for name in used if used.count(name) > 1)
         raise InputError(f"“{twice}” is chosen twice. A column can play only one part: remove it from one.")
+
+
+def _check_series(dataset: Dataset, recipe: Recipe, entry: ModelEntry) -> None:
+    if recipe.by is not None:
+        if recipe.by not in dataset.names:
+            raise InputError(
+                f"{dataset.title} has no column “{recipe.by}” to split its rows by. Choose another."
+            )
+        for role in entry.roles:
+            if role.is_exclusive and recipe.by in recipe.columns.get(role.name, ()):
+                raise InputError(
+                    f"“{recipe.by}” is the same throughout each series, so it cannot also be in “{role.label}”. "
+                    "Remove it from one of the two."
+                )
+    truths = [name for role in entry.truth_roles for name in recipe.columns.get(role, ())]
+    if truths and len(recipe.columns["y"]) > 1:
+        raise InputError(
+            f"“{truths[0]}” can be the truth of only one response. Leave it out, or fit one response."
+        )
 
 
 def _why_unfilled(dataset: Dataset, recipe: Recipe, entry: ModelEntry, role: Role) -> str:
@@ -60,7 +80,7 @@ def _why_useless(dataset: Dataset, name: str) -> str:
 
 
 def _check_kind(dataset: Dataset, role: Role, name: str) -> None:
-    if name not in dataset.names:
+    if name not in dataset.frame:
         raise InputError(
             f"{dataset.title} has no column “{name}”. Its columns are: {', '.join(dataset.names[:60])}."
         )

@@ -36,7 +36,7 @@ def map_columns(analysis: Prepared) -> tuple[tuple[str, str], bool]:
 def lay_out(analysis: Prepared, terrain: Terrain | None, settings: Settings, kind: str) -> Grid:
     """The cells of a file of this ``kind``, in the table's own coordinates, with their system."""
     (names, is_in_degrees), choices = map_columns(analysis), _checked(settings.grid)
-    sites = analysis.rows.given[list(names)].to_numpy(float)
+    sites = analysis.sites_to_cover(names)
     if on_the_map := active_terrain(terrain, settings):
         grid = _on_a_raster(on_the_map.grid, choices, is_in_degrees)
     else:

@@ -1,0 +1,138 @@
+"""What ``sv.analyse`` gives for many series."""
+
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any, NoReturn
+
+import pandas as pd
+
+from engine.core.errors import MissingMemberError, Note, Progress, no_progress, warnings_first
+from engine.core.lazy import cached_property
+from engine.core.printing import for_any_stream
+from splineviz.analysis.points.predictions import notes_on_predictions
+from splineviz.analysis.series.notes import gathered
+from splineviz.analysis.series.series_set import SeriesFits
+from splineviz.analysis.table_fit import TableFit
+from splineviz.batch.outputs import write_all
+from splineviz.batch.result import Result, warn_of
+from splineviz.batch.series_files import check_series_outputs, grid_writers, require_mark
+from splineviz.data.dataset import Dataset
+from splineviz.export.series_tables import (
+    own_points,
+    series_predictions,
+    stacked,
+    stacked_rows,
+    summary_table,
+)
+from splineviz.export.summary import note_lines, plain_note
+
+PRINTED_SERIES = 60
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class SeriesResults:
+    """``series`` maps the name of each series that could be fitted to its own result."""
+
+    series: Mapping[str, Result]
+    _fits: SeriesFits
+    _file_notes: tuple[Note, ...] = ()
+
+    @property
+    def fit(self) -> NoReturn:
+        example = next(iter(self.series))
+        raise MissingMemberError(
+            f"Each series has a model and a fit of its own. Ask for one, as in .series[{example!r}].fit."
+        )
+
+    model = fit
+
+    @property
+    def table_fits(self) -> dict[str, TableFit]:
+        return {name: result.table_fit for name, result in self.series.items()}
+
+    @property
+    def table(self) -> pd.DataFrame:
+        """Returns a row for each series, as ``--summary`` writes them."""
+        rows = {name: result.table_row for name, result in self.series.items()}
+        return summary_table(rows, self._fits.series_set.names, self._fits.failures)
+
+    @property
+    def rows(self) -> pd.DataFrame:
+        """Returns every series' fitted rows, as ``--out`` writes them."""
+        return stacked_rows(self.table_fits)
+
+    @property
+    def notes(self) -> tuple[Note, ...]:
+        """Returns the notes on the whole, with one for each kind of warning that any series has."""
+        return warnings_first([*self._shared_notes, *(note for *_, note in self._gathered)])
+
+    @property
+    def summary(self) -> dict[str, Any]:
+        """Returns what ``--json`` prints."""
+        series = [{"name": name, **result.summary} for name, result in self.series.items()]
+        notes = [plain_note(note) | {"remedy": None} for note in self._shared_notes]
+        return {"series": series, "not_fitted": dict(self._fits.failures), "notes": notes}
+
+    def predict(self, points: Any) -> pd.DataFrame:
+        """Returns every series' fit at the points, as ``--predictions`` writes it. Each doubt is a warning."""
+        complete, notes = self._first.read_points(points)
+        own, notes_on_points = self.points_of_each(complete)
+        warn_of([*notes, *notes_on_points])
+        return stacked(series_predictions(self.table_fits, own))
+
+    def points_of_each(self, points: Dataset) -> tuple[dict[str, Dataset], list[Note]]:
+        """Returns the points at which each series is predicted, and what the user should know about them."""
+        table_fits = self.table_fits
+        own, notes = own_points(table_fits, points)
+        far = gathered(
+            {name: notes_on_predictions(table_fits[name].analysis, each) for name, each in own.items()}
+        )
+        return own, [*notes, *(note for *_, note in far)]
+
+    def write_grid(
+        self, path: str | os.PathLike[str], *, progress: Progress | None = None, **choices: Any
+    ) -> tuple[Note, ...]:
+        """Writes a grid for each series. In ``path``, {series} stands for its name."""
+        require_mark(Path(path), "grid")
+        file, rasters, inputs = self._first.grid_choices(path, choices)
+        check_series_outputs(file.outputs, list(self.series), inputs)
+        table_fits = {name: result.for_grid(file, rasters) for name, result in self.series.items()}
+        writers, notes_on_grids = grid_writers(file, table_fits, progress or no_progress)
+        write_all(writers)
+        notes = notes_on_grids()
+        warn_of(notes)
+        return warnings_first(notes)
+
+    def with_file_notes(self, notes: list[Note]) -> "SeriesResults":
+        return replace(self, _file_notes=tuple(notes))
+
+    @property
+    def _first(self) -> Result:
+        return next(iter(self.series.values()))
+
+    @property
+    def _shared_notes(self) -> list[Note]:
+        return [*self._fits.notes, *self._file_notes]
+
+    @cached_property
+    def _gathered(self) -> list[tuple[str, Note, Note]]:
+        return gathered({name: result.notes for name, result in self.series.items()})
+
+    def __repr__(self) -> str:
+        entry, table = (
+            self._first.table_fit.analysis.entry,
+            self.table.drop(columns="problem", errors="ignore"),
+        )
+        lines = [
+            f"{entry.label} of {len(self.series):,} series, minimising {entry.objective}",
+            table[table["n"].notna()].to_string(
+                index=False, max_rows=PRINTED_SERIES, float_format="{:.5g}".format, na_rep="–"
+            ),
+        ]
+        advice = {id(note): self.series[name].advice_in_words(own) for name, own, note in self._gathered}
+        return "\n".join([*lines, *note_lines(self.notes, lambda note: advice.get(id(note)))])
+
+    def __str__(self) -> str:
+        return for_any_stream(repr(self))
