@@ -13,9 +13,17 @@ from splineviz.field import Field
 PROJECT = Field("project", "Project to km", "project longitude and latitude to km", "flag", False)
 BY = Field("by", "Fit separately by", "fit a series for each value of this column", "text", parse=str)
 SAME_LAMBDA = Field("same_lambda", "One λ for all", "choose one λ for all the series", "flag", False)
+CATEGORIES = Field(
+    "categories",
+    "Take as categories",
+    "take these numeric columns as labels, not amounts",
+    "words",
+    (),
+    parse=str,
+)
 # Each is a member of ``Recipe`` by the same name. Its flag, its keyword, and its place in files, links and the script
 # all follow from this list.
-RECIPE_OPTIONS = (PROJECT, BY, SAME_LAMBDA)
+RECIPE_OPTIONS = (PROJECT, BY, SAME_LAMBDA, CATEGORIES)
 
 
 @dataclass(frozen=True)
@@ -55,6 +63,7 @@ class Recipe:
     transform_x: tuple[str, ...] = ()  # the columns that go on a log scale while they are predictors
     by: str | None = None  # the column whose values split the rows into series
     same_lambda: bool = False
+    categories: tuple[str, ...] = ()  # numeric columns that are taken as text while they get slopes
     picked: str | None = None  # the series that is on show, if not the first
 
     @property
@@ -64,7 +73,9 @@ class Recipe:
 
     @property
     def logged(self) -> tuple[str, ...]:
-        return tuple(name for name in self.columns.get("x", ()) if name in self.transform_x)
+        return tuple(
+            name for name in self.columns.get("x", ()) if name in set(self.transform_x) - set(self.categories)
+        )
 
     @classmethod
     def of_example(cls, example: Example) -> "Recipe":

@@ -10,7 +10,7 @@ from splineviz.analysis.recipe import Recipe, Smoothing
 from splineviz.analysis.rescaling import with_usable_scales
 from splineviz.catalog import MODELS, find_model
 from splineviz.catalog.common import ADDITIVE, COVARIATES, KNOTS, ORDER
-from splineviz.catalog.guess import guess_columns
+from splineviz.catalog.guess import guess_categories, guess_columns
 from splineviz.catalog.likelihood import FAMILY, GENERALIZED
 from splineviz.catalog.multigrid import MULTIGRID
 from splineviz.catalog.splines import PARTIAL
@@ -26,7 +26,8 @@ USUAL_KNOTS = 300
 
 def for_table(dataset: Dataset, model: str = FIRST_MODEL) -> Recipe:
     columns = guess_columns(find_model(model), dataset, {})
-    return Recipe(model, columns, label=guess_label(dataset, columns))
+    categories = guess_categories(dataset, columns, {})
+    return Recipe(model, columns, label=guess_label(dataset, columns), categories=categories)
 
 
 def for_new_reading(recipe: Recipe, dataset: Dataset) -> Recipe:
@@ -66,6 +67,7 @@ def with_names(recipe: Recipe, renames: Mapping[str, str]) -> Recipe:
         columns={role: tuple(map(named, own)) for role, own in recipe.columns.items()},
         row_edits=edits,
         label=recipe.label and named(recipe.label),
+        categories=tuple(map(named, recipe.categories)),
         by=recipe.by and named(recipe.by),
         where={named(name): values for name, values in recipe.where.items()},
         transform_x=tuple(map(named, recipe.transform_x)),
@@ -85,7 +87,9 @@ def with_model(recipe: Recipe, dataset: Dataset, model: str) -> Recipe:
     if entry is not before:
         dropped = [role.name for role in entry.roles if not role.is_inherited]
         chosen = {role: names for role, names in before.passed_on(chosen).items() if role not in dropped}
-    return as_model(recipe, model, guess_columns(entry, dataset, chosen), options)
+    columns = guess_columns(entry, dataset, chosen, reserved_too=[recipe.by] if recipe.by else [])
+    categories = dict.fromkeys([*recipe.categories, *guess_categories(dataset, columns, chosen)])
+    return as_model(replace(recipe, categories=tuple(categories)), model, columns, options)
 
 
 def as_model(recipe: Recipe, model: str, columns: Roles, options: Mapping[str, Any]) -> Recipe:
@@ -183,6 +187,10 @@ def with_series_by(recipe: Recipe, column: str | None) -> Recipe:
     columns = {role: tuple(name for name in own if name != column) for role, own in recipe.columns.items()}
     kept = {role: own for role, own in columns.items() if own}
     return _on_new_scale(replace(recipe, columns=kept, by=column, picked=None))
+
+
+def with_categories(recipe: Recipe, names: tuple[str, ...]) -> Recipe:
+    return _on_new_scale(replace(recipe, categories=names))
 
 
 def with_picked(recipe: Recipe, name: str, lam: float) -> Recipe:

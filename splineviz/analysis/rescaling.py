@@ -24,7 +24,7 @@ def loggable(dataset: Dataset, recipe: Recipe) -> tuple[str, ...]:
     """The predictors that can go on a log scale."""
     if not find_model(recipe.model).can(Ability.PREDICTOR_SCALE):
         return ()
-    names = recipe.columns.get("x", ())
+    names = [name for name in recipe.columns.get("x", ()) if name not in recipe.categories]
     return tuple(name for name in names if name in dataset.frame and not why_not_logged(dataset, name))
 
 

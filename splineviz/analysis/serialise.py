@@ -128,6 +128,10 @@ def _recipe_option(option: Field, recipe: Recipe, value: Any) -> Recipe:
     return replace(recipe, **{option.name: option.checked(value)})
 
 
+def _categories(recipe: Recipe, given: Any) -> Recipe:
+    return replace(recipe, categories=(given,) if isinstance(given, str) else tuple(map(str, given)))
+
+
 def _row_edits(recipe: Recipe, given: Any) -> Recipe:
     if len(given) > MAX_EDITS:
         raise ValueError
@@ -188,6 +192,7 @@ _READERS: dict[str, Callable[[Recipe, Any], Recipe]] = {
     "options": _options,
     "draw": _draw,
     **{option.name: partial(_recipe_option, option) for option in RECIPE_OPTIONS},
+    "categories": _categories,
     "picked": _picked,
     "touches": _row_edits,
     "label": _label,

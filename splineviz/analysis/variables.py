@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from engine.core.arrays import Array
 from engine.core.errors import InputError
 from engine.scales.scale import Scale
+from splineviz.data.filters import written
 
 
 @dataclass(frozen=True)
@@ -63,7 +64,7 @@ class OnScale(Variable):
 
 @dataclass(frozen=True)
 class Indicator(Variable):
-    """A column that is 1 where a text column has one value, and 0 elsewhere."""
+    """A column that is 1 where a column of text or categories has one value, and 0 elsewhere."""
 
     level: str
     levels: tuple[
@@ -71,6 +72,8 @@ class Indicator(Variable):
     ]  # all the values in the fitted rows; the first is the baseline, which has no column
 
     def made_from(self, column: pd.Series) -> pd.Series:
+        if column.dtype.kind in "iuf":
+            column = column.map({value: written(value) for value in column.unique()})
         if unseen := set(column.unique()) - set(self.levels):
             raise InputError(
                 f"“{self.name}” is never “{min(unseen)}” in the fitted rows, so there is no prediction for it. "

@@ -40,6 +40,8 @@ def recipe_of(given: GivenKeywords, dataset: Dataset, saved: Recipe | None) -> R
         recipe = replace(
             recipe, by=dataset.find(str(given.get("by"))) if given.get("by") else None, picked=None
         )
+    if "categories" in given:
+        recipe = replace(recipe, categories=_categories(recipe, given, dataset))
     if "same_lambda" in given and not recipe.has_series:
         raise InputError(
             f"{given.spelt('same_lambda')} is for many series. Add {given.spelt('by')}, or give several responses."
@@ -76,6 +78,18 @@ def _with_model(start: Recipe, given: GivenKeywords, dataset: Dataset) -> Recipe
         if option.name in options:
             options[option.name] = option.checked(options[option.name])
     return replace(start, model=entry.name, columns=columns, options=options)
+
+
+def _categories(recipe: Recipe, given: GivenKeywords, dataset: Dataset) -> tuple[str, ...]:
+    names = tuple(map(dataset.find, given.get("categories")))
+    for role in MODELS[recipe.model].roles:
+        amounts = [name for name in names if name in recipe.columns.get(role.name, ())]
+        if amounts and not role.text:
+            raise InputError(
+                f"“{role.label}” needs amounts, so “{amounts[0]}” cannot be taken as categories there. Make it a "
+                f"covariate, or fit a series for each of its values with {given.spelt('by')}."
+            )
+    return names
 
 
 def _smoothing(start: Smoothing, given: GivenKeywords) -> Smoothing:

@@ -1,20 +1,32 @@
 """Sensible columns for a model, when the user has not yet chosen them."""
 
+from collections.abc import Sequence
+
 from engine.constrained.classes import MAX_CLASSES
-from splineviz.catalog.common import TRUTH, WEIGHTS
+from splineviz.catalog.common import COVARIATES, TRUTH, WEIGHTS
 from splineviz.catalog.entry import ModelEntry
-from splineviz.catalog.likely_columns import is_bookkeeping, likely_predictors, likely_response
+from splineviz.catalog.likely_columns import (
+    is_bookkeeping,
+    is_label,
+    is_named_as_group,
+    likely_predictors,
+    likely_response,
+)
 from splineviz.data.dataset import Dataset, Roles
 from splineviz.data.geography import in_map_order
 
+MOST_GROUPS = 12
 
-def guess_columns(entry: ModelEntry, dataset: Dataset, chosen: Roles) -> Roles:
+
+def guess_columns(
+    entry: ModelEntry, dataset: Dataset, chosen: Roles, reserved_too: Sequence[str] = ()
+) -> Roles:
     """Keeps what of ``chosen`` this model can use, and fills its other required roles from the table."""
     columns = {
         role.name: tuple(name for name in chosen.get(role.name, ()) if name in dataset.names_of(role.kinds))
         for role in entry.roles
     }
-    reserved = {*chosen.get(WEIGHTS.name, ()), *chosen.get(TRUTH.name, ())}
+    reserved = {*chosen.get(WEIGHTS.name, ()), *chosen.get(TRUTH.name, ()), *reserved_too}
     filled = [name for name in dataset.names_of(["number"]) if dataset.frame[name].notna().any()]
     measured = [name for name in filled if not is_bookkeeping(dataset, name)]
     candidates = [
@@ -32,8 +44,32 @@ def guess_columns(entry: ModelEntry, dataset: Dataset, chosen: Roles) -> Roles:
     for role in entry.roles:
         if role.required and not columns[role.name]:
             names = dataset.names_of(["text"]) if role.text == "labels" else []
-            columns[role.name] = tuple((names or _spare(varying, columns))[:1])
+            if role.text == "indicators":
+                texts = [name for name in dataset.names_of(["text"]) if name not in reserved]
+                names = _likely_covariates(dataset, _spare([*varying, *texts], columns))
+            else:
+                names = names or _spare(varying, columns)
+            columns[role.name] = tuple(names[:1])
     return {role: names for role, names in columns.items() if names}
+
+
+def guess_categories(dataset: Dataset, columns: Roles, chosen: Roles) -> tuple[str, ...]:
+    """Returns the covariates that the guess added, and whose numbers only name groups."""
+    guessed = [
+        name for name in columns.get(COVARIATES.name, ()) if name not in chosen.get(COVARIATES.name, ())
+    ]
+    numbers = [name for name in guessed if dataset.kind(name) == "number"]
+    return tuple(name for name in numbers if is_named_as_group(name) and dataset.frame[name].nunique() > 2)
+
+
+def _likely_covariates(dataset: Dataset, spare: list[str]) -> list[str]:
+    """Returns the amounts and the columns of a few groups. One that names each subject or row is neither."""
+
+    def is_identifier(name: str) -> bool:
+        is_labels = dataset.kind(name) == "text" or is_label(dataset, name)
+        return is_labels and not 2 <= dataset.frame[name].nunique() <= MOST_GROUPS
+
+    return [name for name in spare if not is_identifier(name)]
 
 
 def _spare(candidates: list[str], columns: Roles) -> list[str]:

@@ -14,6 +14,11 @@ LOOKED_AT, MAX_LEVELS = 5000, 6
 _BOOKKEEPING = re.compile(
     r"(.*[ _])?(id|index|row|no|number|record|rank)|row name|w|truth|true", re.IGNORECASE
 )
+_GROUP = re.compile(
+    r"(.*[ _.])?(id|code|group|diet|treat(ment)?|arm|type|class|category|variety|species|strain|breed|block|batch"
+    r"|plate|well|plot|site|station|subject|patient|animal|region|condition)",
+    re.IGNORECASE,
+)
 _WEIGHT = re.compile(r"weights?", re.IGNORECASE)
 _QUALIFIER = re.compile(
     r"(.*[ _.])?(se|sd|err(or)?|unc(ertainty)?|sigma|std|stdev|flag|qc|quality)", re.IGNORECASE
@@ -29,6 +34,17 @@ _AXIS = re.compile(
 
 def is_height(name: str) -> bool:
     return bool(re.match(r"(elev(ation)?|alt(itude)?)(?![a-z])", name, re.IGNORECASE))
+
+
+def is_named_as_group(name: str) -> bool:
+    return bool(_GROUP.fullmatch(name))
+
+
+def is_label(dataset: Dataset, name: str) -> bool:
+    """Says whether a numeric column tells which subject or group each row is of, and so is no amount."""
+    column = dataset.frame[name]
+    is_whole = bool((column.iloc[:: 1 + len(column) // LOOKED_AT].dropna() % 1 == 0).all())
+    return is_whole and (is_named_as_group(name) or _is_grouping(column))
 
 
 def is_bookkeeping(dataset: Dataset, name: str) -> bool:

@@ -112,6 +112,12 @@ KINDS = (
         noise_remedies.allow_for_the_noise,
     ),
     NoteKind("series_not_fitted", WARNING, "Some of [many series](series.md) could not be fitted"),
+    NoteKind(
+        "numeric_labels",
+        EITHER,
+        "A column of a few whole numbers gets one slope. It is a warning if its name says that they are groups",
+        remedies.take_as_categories,
+    ),
     # The fit may mean little.
     NoteKind(
         "unused_height",
@@ -259,6 +265,13 @@ KINDS = (
         "warning in the last case, or if most rows are lost",
     ),
     # These say how the table was read and prepared.
+    NoteKind(
+        "pooled_series",
+        REMARK,
+        "The values of another column each have rows at much the same sites, and so may be [series](series.md)",
+        remedies.fit_each_series,
+        remedies.fit_each_larger_group,
+    ),
     NoteKind("baseline", REMARK, "It names the value of a text covariate from which the others differ"),
     NoteKind("response_scale", REMARK, "It says what is on the response's [scale](rows.md)"),
     NoteKind("predictor_scale", REMARK, "It says which predictors are on a log scale"),

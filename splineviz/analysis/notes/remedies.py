@@ -154,6 +154,29 @@ def add_the_covariate(noted: NotedFit) -> Remedy | None:
     return Remedy(f"Add {name} as a covariate", recipe_changes.with_covariate(noted.recipe, name))
 
 
+def fit_each_series(noted: NotedFit) -> Remedy | None:
+    """Fit each value of the column separately."""
+    return _splitting(noted, noted.note.figures["columns"][0])
+
+
+def fit_each_larger_group(noted: NotedFit) -> Remedy | None:
+    """This is offered beside that, if a second column has fewer values."""
+    columns = noted.note.figures["columns"]
+    return _splitting(noted, columns[1]) if len(columns) > 1 else None
+
+
+def take_as_categories(noted: NotedFit) -> Remedy | None:
+    """Take the column's values as categories."""
+    name, recipe = str(noted.note.column), noted.recipe
+    return Remedy(
+        f"Take {name} as categories", recipe_changes.with_categories(recipe, (*recipe.categories, name))
+    )
+
+
+def _splitting(noted: NotedFit, column: str) -> Remedy:
+    return Remedy(f"Fit each {column}", recipe_changes.with_series_by(noted.recipe, column))
+
+
 def _setting(noted: NotedFit, label: str, option: Field, value: Any) -> Remedy | None:
     if option.name not in [each.name for each in noted.analysis.entry.options]:
         return None

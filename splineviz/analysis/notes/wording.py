@@ -15,6 +15,7 @@ from engine.core.outliers import MAX_NAMED as MAX_NAMED_OUTLIERS
 from engine.core.outliers import in_a_list
 from engine.splines.jump import place_note
 from splineviz.analysis.build import Analysis
+from splineviz.analysis.notes.groups import group_notes
 from splineviz.analysis.notes.unused_height import height_notes
 from splineviz.analysis.rescaling import loggable
 from splineviz.wording.numbers import date_in_words
@@ -42,7 +43,7 @@ def notes_on_fit(analysis: Analysis, fit: Fit) -> list[Note]:
     if _has_missing_code(analysis):
         explained = _PASSES_FOR_A_CODE
     notes = [replace(note, warning=False) if note.code in explained else note for note in notes]
-    return [*notes, *of_height]
+    return [*notes, *of_height, *group_notes(analysis)]
 
 
 def _has_missing_code(analysis: Analysis) -> bool:

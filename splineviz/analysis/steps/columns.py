@@ -9,6 +9,7 @@ from splineviz.analysis.rescaling import scale_notes
 from splineviz.analysis.steps.preparation import Preparation
 from splineviz.analysis.variables import Indicator, InKilometres, OnScale, Variable
 from splineviz.data import geography
+from splineviz.data.filters import written
 
 MAX_LEVELS = 50
 
@@ -49,13 +50,16 @@ def _on_scale(variable: Variable, scale: Scale | None, taken: list[str]) -> Vari
 
 
 def make_indicators(preparation: Preparation) -> None:
-    """Each text column becomes a 0/1 column for every value but the first in sorted order."""
+    """A column of text or categories becomes a 0/1 column for every value but the first in sorted order."""
     for role in preparation.roles:
         if role.text != "indicators":
             continue
         variables: list[Variable] = []
         for variable in preparation.variables[role.name]:
-            if preparation.table.kind(variable.name) == "text":
+            if (
+                preparation.table.kind(variable.name) == "text"
+                or variable.name in preparation.recipe.categories
+            ):
                 variables += _indicators_of(variable.name, preparation)
             else:
                 variables.append(variable)
@@ -63,10 +67,10 @@ def make_indicators(preparation: Preparation) -> None:
 
 
 def _indicators_of(name: str, preparation: Preparation) -> list[Indicator]:
-    levels = tuple(sorted(preparation.given[name].unique()))
+    levels = tuple(map(written, sorted(preparation.given[name].unique())))
     if not 2 <= len(levels) <= MAX_LEVELS:
         raise InputError(
-            f"“{name}” has {len(levels):,} different value(s), and a text column can be used with 2 to "
+            f"“{name}” has {len(levels):,} different value(s), and categories can number 2 to "
             f"{MAX_LEVELS}. Leave it out, or merge some."
         )
     message = f"Each slope of “{name}” is a difference from the baseline, “{levels[0]}”."

@@ -7,6 +7,7 @@ from weakref import WeakKeyDictionary
 from engine.core.abilities import Ability
 from engine.scales.scale import LOG, SCALES
 from splineviz.analysis import recipe_changes
+from splineviz.analysis.recipe import CATEGORIES
 from splineviz.analysis.rescaling import loggable
 from splineviz.catalog import MODELS
 from splineviz.data.dataset import Dataset
@@ -28,6 +29,9 @@ RESPONSE_SCALE = Field(
 )
 LOG_HELP = "A log scale suits a predictor that spans several decades. Its axis stays in its own units."
 LABEL_HELP = "The column that names each row in hover, the table, notes and downloads."
+CATEGORIES_HELP = (
+    "Numbers that only name groups, such as diets 1 to 4, then get an offset each in place of one slope."
+)
 FILTER_HELP = "Fits only the rows where a column has a given value."
 
 # The sidebar is filled in at every click, and these take a pass over a column.
@@ -36,7 +40,13 @@ _values: WeakKeyDictionary[Dataset, dict[tuple[object, ...], list[str]]] = WeakK
 
 
 def bindings(session: Session) -> list[Binding]:
-    return [*_response_scale(session), *_predictor_scales(session), *_filters(session), _label(session)]
+    return [
+        *_response_scale(session),
+        *_predictor_scales(session),
+        *_categories(session),
+        *_filters(session),
+        _label(session),
+    ]
 
 
 def _response_scale(session: Session) -> list[Binding]:
@@ -78,6 +88,35 @@ def _predictor_scales(session: Session) -> list[Binding]:
     return [binding] if names else []
 
 
+def _categories(session: Session) -> list[Binding]:
+    """Offers the columns of numbers that get a slope, if they have few enough values."""
+    recipe, dataset = session.recipe, session.dataset
+    roles = [role.name for role in MODELS[recipe.model].roles if role.text == "indicators"]
+    in_use = [name for role in roles for name in recipe.columns.get(role, ())]
+    chosen = tuple(name for name in in_use if name in recipe.categories)
+    few_valued = set(_groupings_of(dataset)).intersection(dataset.names_of(["number"])) if in_use else set()
+    names = [name for name in in_use if name in few_valued or name in chosen]
+    field = Field(
+        CATEGORIES.name,
+        CATEGORIES.label,
+        CATEGORIES_HELP,
+        "choices",
+        choices={name: name for name in names},
+        rare=not chosen,
+    )
+
+    def take(names: tuple[str, ...]) -> None:
+        session.editor.edit(recipe_changes.with_categories(session.recipe, names))
+
+    return [Binding(field, chosen, take)] if names else []
+
+
+def _groupings_of(dataset: Dataset) -> list[str]:
+    if dataset not in _groupings:
+        _groupings[dataset] = grouping_columns(dataset)
+    return _groupings[dataset]
+
+
 def _filters(session: Session) -> list[Binding]:
     dataset, where = session.dataset, session.recipe.where
 
@@ -96,9 +135,7 @@ def _filters(session: Session) -> list[Binding]:
         else:
             field = replace(field, kind="choice", choices={ANY: (), **{value: (value,) for value in values}})
         controls.append(Binding(field, chosen, partial(keep, column)))
-    if dataset not in _groupings:
-        _groupings[dataset] = grouping_columns(dataset)
-    if others := {name: (name,) for name in _groupings[dataset] if name not in where}:
+    if others := {name: (name,) for name in _groupings_of(dataset) if name not in where}:
         field = Field(
             "where", "Filter the rows by", FILTER_HELP, "choice", choices=_or_none(others), rare=True
         )
