@@ -9,17 +9,22 @@ from numpy.typing import ArrayLike, NDArray
 from scipy.special import ndtri
 
 from engine.core.abilities import FIT_MEMBERS, Ability, refusal
+from engine.core.answers.area import Area, area_under
+from engine.core.answers.curve import FittedCurve, as_place
+from engine.core.answers.inverse import Solution, solutions_of, takes_readings
+from engine.core.answers.peaks import Peak, peaks_of
 from engine.core.arrays import Array, Indices, blocks, read_only
 from engine.core.choice import NEED_SIGMA, Rule
 from engine.core.duplicate_rows import copy_notes
 from engine.core.errors import EVALUATING, InputError, MissingMemberError, Note, Progress, warnings_first
-from engine.core.inputs import as_number
+from engine.core.inputs import as_floats, as_number
 from engine.core.lazy import cached_property
 from engine.core.noise.checks.diagnosis import Diagnosis
 from engine.core.noise.checks.notes import noise_notes, without_symptoms
 from engine.core.noise.remarks import noise_remarks
 from engine.core.printing import LIMITS, MAX_SLOPES, for_any_stream, heading, warning_lines
 from engine.core.search import Limit, Minimum
+from engine.core.simultaneous import simultaneous_multiple
 from engine.core.truncation import Truncation
 
 if TYPE_CHECKING:
@@ -30,11 +35,15 @@ INTERPOLATION_SHARE = 0.9
 POINTS_WITHOUT_ERRORS, POINTS_WITH_ERRORS = 50_000, 10_000
 
 
-def normal_multiple(level: float) -> float:
-    """Returns the standard errors each way that hold this share of a normal distribution."""
+def checked_level(level: float) -> float:
     if not 0 < (share := as_number(level, "The level")) < 1:
         raise InputError(f"The level must lie between 0 and 1, such as 0.95, and not be {share:g}.")
-    return float(ndtri((1 + share) / 2))
+    return share
+
+
+def normal_multiple(level: float) -> float:
+    """Returns the standard errors each way that hold this share of a normal distribution."""
+    return float(ndtri((1 + checked_level(level)) / 2))
 
 
 class Fit(ABC):
@@ -173,13 +182,62 @@ class Fit(ABC):
         self.require(Ability.STANDARD_ERRORS)
         return self.model.probe(x, covariates).standard_error(self)
 
+    def joint_covariance(
+        self, x: ArrayLike, covariates: ArrayLike | None = None, sums: Array | None = None
+    ) -> Array:
+        """Returns the posterior covariance of the mean at every pair of new points.
+
+        With ``sums``, which has a column for each point, it is that of the weighted sums that its rows give.
+        """
+        self.require(Ability.STANDARD_ERRORS)
+        self.require(Ability.PREDICTIONS)
+        if sums is None:
+            sums = np.eye(len(self.model.data.x.like(x, "x")))
+        return self._covariance_of_sums(x, covariates, sums)
+
+    def peaks(self, covariates: ArrayLike | None = None) -> list[Peak]:
+        """Returns a curve's peaks that can be told from noise, the most prominent first.
+
+        Here and in ``area`` and ``solve``, a season is left out, and covariates that are not given are at their means.
+        """
+        return peaks_of(FittedCurve(self, covariates))
+
+    def area(self, a: Any = None, b: Any = None, covariates: ArrayLike | None = None) -> Area:
+        """Returns the area under a curve from ``a`` to ``b``, which by default are the ends of the data."""
+        curve = FittedCurve(self, covariates)
+        start = curve.first if a is None else as_place(a, "The area's start")
+        end = curve.last if b is None else as_place(b, "The area's end")
+        return area_under(curve, start, end)
+
+    def solve(
+        self,
+        y: ArrayLike,
+        covariates: ArrayLike | None = None,
+        level: float = 0.95,
+        new_observation: bool | None = None,
+    ) -> list[Solution]:
+        """Returns every place among the data at which a curve is ``y``, or any of several, with its interval.
+
+        By default y is a new observation, with its own noise, if the model allows, and otherwise the curve's level.
+        """
+        curve = FittedCurve(self, covariates)
+        targets = np.array([as_number(each, "A value to solve for") for each in as_floats(y, "y").ravel()])
+        if new_observation is None:
+            new_observation = takes_readings(curve)
+        found = solutions_of(curve, targets, checked_level(level), new_observation)
+        return [solution for own in found for solution in own]
+
+    def without_season(self) -> Self:
+        """Returns the fit whose predictions are this one's trend."""
+        return self._variant(solver=self.solver.without_season()) if self.model.season else self
+
     def trend(self, x: ArrayLike, covariates: ArrayLike | None = None) -> Array:
         """Returns the fit without its season. Any covariates that are not given are held at their means."""
-        return self._without_season().predict(x, self.model.or_means(covariates))
+        return self.without_season().predict(x, self.model.or_means(covariates))
 
     def trend_error(self, x: ArrayLike, covariates: ArrayLike | None = None) -> Array:
         """Returns the posterior standard deviation of the trend."""
-        return self._without_season().standard_error(x, self.model.or_means(covariates))
+        return self.without_season().standard_error(x, self.model.or_means(covariates))
 
     @property
     def season_coefficients(self) -> Array:
@@ -272,6 +330,14 @@ class Fit(ABC):
         """Returns the noise at weight 1: σ̂ = √(RSS/(n − edf)), or the σ given to a criterion that needs one."""
         return self._given_sigma or float(np.sqrt(self.rss / self._residual_df))
 
+    @property
+    def sigma_df(self) -> float:
+        """Returns the degrees of freedom of σ̂. They are infinite if no band rests on σ̂."""
+        if self._given_sigma or self.model.can(Ability.LINK):
+            return np.inf
+        # A fit that interpolates leaves none, which would make a band endless.
+        return max(self._residual_df, 2.0)
+
     @cached_property
     def studentized_residuals(self) -> Array:
         """Returns √w_i (y_i − f_i)/(σ̂ √(1 − a_ii)); zero for a row that is set aside, or always fitted exactly.
@@ -314,13 +380,19 @@ class Fit(ABC):
         covariates: ArrayLike | None = None,
         level: float = 0.95,
         new_observation: bool = False,
+        *,
+        simultaneous: bool = False,
     ) -> tuple[Array, Array]:
         """Returns the lower and upper Bayesian limits for the mean at new points, or for a new observation of
-        weight 1.
+        weight 1. With ``simultaneous``, the limits hold the mean at all the points at once.
         """
-        errors = self.standard_error(x, covariates)
-        scatter = self.model.relative_scatter(x, covariates) if new_observation else 1.0
-        half_width = self.interval_half_width(errors, level, new_observation, scatter)
+        if simultaneous:
+            multiple = self._simultaneous_multiple(x, covariates, level, new_observation)
+            half_width = multiple * self.standard_error(x, covariates)
+        else:
+            errors = self.standard_error(x, covariates)
+            scatter = self.model.relative_scatter(x, covariates) if new_observation else 1.0
+            half_width = self.interval_half_width(errors, level, new_observation, scatter)
         mean = self.predict(x, covariates)
         return mean - half_width, mean + half_width
 
@@ -398,6 +470,20 @@ class Fit(ABC):
         }
         return results | self._noise_results()
 
+    def _covariance_of_sums(self, x: ArrayLike, covariates: ArrayLike | None, sums: Array) -> Array:
+        raise NotImplementedError
+
+    def _simultaneous_multiple(
+        self, x: ArrayLike, covariates: ArrayLike | None, level: float, new_observation: bool
+    ) -> float:
+        self.require(Ability.STANDARD_ERRORS)
+        self.require(Ability.PREDICTIONS)
+        if new_observation:
+            raise InputError(
+                "A simultaneous band is for the mean, and not for new observations. Ask for one or the other."
+            )
+        return simultaneous_multiple(self, x, covariates, checked_level(level))
+
     def _noise_results(self) -> dict[str, Array]:
         """Returns what was learnt of each row: its trend, its weight as an outlier, and the noise's sd there."""
         noise, data = self.model.noise, self.model.data
@@ -445,9 +531,6 @@ class Fit(ABC):
         if of_set_aside and not is_counted.all():
             values[~is_counted] = of_set_aside(rows[~is_counted])
         return values
-
-    def _without_season(self) -> Self:
-        return self._variant(solver=self.solver.without_season()) if self.model.season else self
 
     def _variant(self, **changes: Any) -> Self:
         """Returns a fit at the same λ, chosen the same way, with some members set otherwise."""

@@ -8,9 +8,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from engine.core.answers.turning_points import TurningPoint, turning_points
 from engine.core.arrays import Array, Indices
 from engine.core.fit import Fit
-from engine.diagnostics.turning_points import TurningPoint, turning_points
 
 
 @dataclass(frozen=True)

@@ -14,6 +14,7 @@ from engine.core.lazy import cached_property
 from engine.core.truncation import Truncation
 from engine.likelihood.newton import Estimate
 from engine.likelihood.probe import GeneralizedProbe
+from engine.linear.posterior import terms_of_sums
 
 if TYPE_CHECKING:
     from engine.likelihood.model import Generalized
@@ -158,11 +159,15 @@ class GeneralizedFit(Fit):
         covariates: ArrayLike | None = None,
         level: float = 0.95,
         new_observation: bool = False,
+        *,
+        simultaneous: bool = False,
     ) -> tuple[Array, Array]:
         """Returns Laplace's interval on the link's scale, mapped back."""
-        half_width = self.interval_half_width(
-            self.standard_error(x, covariates, link=True), level, new_observation
-        )
+        errors = self.standard_error(x, covariates, link=True)
+        if simultaneous:
+            half_width = self._simultaneous_multiple(x, covariates, level, new_observation) * errors
+        else:
+            half_width = self.interval_half_width(errors, level, new_observation)
         eta, mean = self.predict(x, covariates, link=True), self.model.family.mean
         return mean(eta - half_width), mean(eta + half_width)
 
@@ -184,6 +189,22 @@ class GeneralizedFit(Fit):
         if response.has_exposure:
             results["fitted_rate"] = self.fitted / response.exposure
         return results
+
+    def _covariance_of_sums(self, x: ArrayLike, covariates: ArrayLike | None, sums: Array) -> Array:
+        """Returns Laplace's approximation, taken to the mean's scale by the delta method."""
+        basis, estimate = self.model.basis, self.estimate
+        points = basis.new_points(x, covariates)
+        design = basis.at(points)
+        on_link = sums * self.model.family.mean_derivatives(design @ estimate.theta)[0]
+        # The tests for rounding error expect weights that sum to about 1.
+        sizes = np.maximum(np.abs(on_link).sum(axis=1), np.finfo(float).tiny)
+        on_link /= sizes[:, None]
+        summed = on_link @ design
+        covariance = summed @ estimate.covariance @ summed.T
+        for smooth, theta in zip(basis.smooths, self.model.thetas, strict=True):
+            unseen = terms_of_sums(smooth.smoother, points[:, smooth.axes], on_link)[2]
+            covariance += theta * unseen / estimate.nlam
+        return self.dispersion * covariance * np.outer(sizes, sizes)
 
     def _probes(self, x: ArrayLike, covariates: ArrayLike | None) -> Iterator[GeneralizedProbe]:
         basis = self.model.basis

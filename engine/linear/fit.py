@@ -14,6 +14,7 @@ from engine.core.fit import Fit
 from engine.core.lazy import cached_property
 from engine.core.truncation import HARMFUL_DIAGNOSTIC, Truncation
 from engine.linear.decomposition import Functionals
+from engine.linear.posterior import terms_of_sums
 from engine.linear.subject_rows import SubjectRows
 
 if TYPE_CHECKING:
@@ -112,6 +113,11 @@ class LinearFit(Fit):
     def error_of(self, functionals: Functionals) -> Array:
         form = self.solver.form
         return self.sigma * form.unit_errors(self._nlam, *form.variance_terms(functionals))
+
+    def _covariance_of_sums(self, x: ArrayLike, covariates: ArrayLike | None, sums: Array) -> Array:
+        null, seen, unseen = terms_of_sums(self.solver, self.solver.new_points(x, covariates), sums)
+        shrunk = seen / (self.solver.form.eigenvalues + self._nlam)
+        return self.sigma**2 * (null @ null.T + shrunk @ seen.T + unseen / self._nlam)
 
     @cached_property
     def _solution(self) -> tuple[Array, Array]:

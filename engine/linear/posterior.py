@@ -1,4 +1,4 @@
-"""Draws from the posterior of a fit in the ridge form (Wahba 1990, section 1.5 and chapter 5).
+"""The posterior covariance and draws of a fit in the ridge form (Wahba 1990, section 1.5 and chapter 5).
 
 At fixed points the posterior covariance is σ²(AA' + S diag(1/(e + nλ)) S' + U/nλ), where A belongs to the unpenalised
 terms, S to the directions that the data see, and U is the prior covariance that no data at these sites can reduce.
@@ -16,9 +16,30 @@ from engine.core.errors import TooLargeError
 from engine.core.fit import Fit
 from engine.core.inputs import as_whole_number
 from engine.linear.basis import RidgeForm
+from engine.linear.decomposition import Functionals
 
 # U is decomposed, at a cost that grows as the cube of the number of points.
 MAX_POINTS, MAX_CELLS = 4000, 50_000_000
+
+
+def terms_of_sums(model: RidgeForm, points: Array, sums: Array) -> tuple[Array, Array, Array]:
+    """Returns A, S and U for weighted sums of the values at the points. ``sums`` has a row for each."""
+
+    def of_sums(matrix: Array | float) -> Array:
+        if isinstance(matrix, np.ndarray):
+            return sums @ matrix @ sums.T
+        return np.zeros((len(sums), len(sums)))
+
+    values = model.evaluation(points)
+    prior, omitted = map(of_sums, model.prior_covariances(points))
+    functionals = Functionals(sums @ values.free, sums @ values.penalised, np.diag(prior), np.diag(omitted))
+    null, seen, unseen = model.form.covariance_terms(functionals, prior, omitted)
+    # These variances are free of the rounding error that a small λ would magnify.
+    variances = np.maximum(model.form.variance_terms(functionals)[2], 0)
+    bounds = np.sqrt(np.outer(variances, variances))
+    unseen = np.clip(unseen, -bounds, bounds)
+    np.fill_diagonal(unseen, variances)
+    return null, seen, unseen
 
 
 class PosteriorDraws:

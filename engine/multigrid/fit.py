@@ -13,6 +13,7 @@ from engine.core.fit import Fit
 from engine.core.lazy import cached_property
 from engine.multigrid import limits
 from engine.multigrid.direct import DirectLevel
+from engine.multigrid.grid import BandCholesky
 from engine.multigrid.inversion import inverse_bands
 from engine.multigrid.iterative import IterativeLevel
 from engine.multigrid.level import LEAST_RESIDUAL_SHARE, Level
@@ -179,10 +180,35 @@ class MultigridFit(Fit):
         direct = next(level for level in reversed(levels) if isinstance(level, DirectLevel))
         return direct.stable_for(self.log10_nlam) if self.log10_nlam > direct.stiffest else finest
 
+    @property
+    def _bands(self) -> Array:
+        return self._inverted_level.equations.bands(min(self._nlam, 10 ** (self.level.highest + 2)))
+
     @cached_property
     def _inverse(self) -> Array:
-        equations = self._inverted_level.equations
-        return inverse_bands(equations.grid, equations.bands(min(self._nlam, 10 ** (self.level.highest + 2))))
+        return inverse_bands(self._inverted_level.equations.grid, self._bands)
+
+    @cached_property
+    def _factor(self) -> BandCholesky:
+        return BandCholesky(self._inverted_level.equations.grid.lower_storage(self._bands))
+
+    def _covariance_of_sums(self, x: ArrayLike, covariates: ArrayLike | None, sums: Array) -> Array:
+        points, held = self.model.new_points(x, covariates)
+        design = self._inverted_level.equations.grid.design(points)
+        covariance = np.empty((len(sums), len(sums)))
+        for block in blocks(len(sums), design.shape[1], 4_000_000):
+            covariance[:, block] = sums @ (design @ self._factor.solve(design.T @ sums[block].T))
+        if held.size:
+            rest = sums @ (held - self.level.equations.grid.design(points) @ self._smoothed_covariates)
+            covariance += rest @ self._regression.slope_covariance[0] @ rest.T
+        if points.shape[1] == 1:
+            # Beyond each end of the data the prior goes on bending, as a twice integrated white noise.
+            beyond = (points - points.clip(0, self.model.sample.sides))[:, 0]
+            for is_past in (beyond < 0, beyond > 0):
+                reach, own = np.abs(beyond[is_past]), sums[:, is_past]
+                near, far = np.minimum.outer(reach, reach), np.maximum.outer(reach, reach)
+                covariance += own @ (near**2 * (3 * far - near) / (6 * self._nlam)) @ own.T
+        return self.sigma**2 * covariance
 
     def _variance(self, points: Array, covariates: Array, along: int | None = None) -> Array:
         """Returns B'K⁻¹B + r'C_zz⁻¹r, where r is what smoothing leaves of the covariates."""

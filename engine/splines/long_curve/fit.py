@@ -12,6 +12,7 @@ from engine.core.fit import Fit
 from engine.core.lazy import cached_property
 from engine.core.truncation import Truncation
 from engine.splines.dense_thin_plate import DenseThinPlate, SplineCoefficients, ThinPlateFit
+from engine.splines.long_curve.joint import covariance_of_sums
 from engine.splines.long_curve.regression import Regression
 from engine.splines.long_curve.solution import Solution
 
@@ -100,6 +101,13 @@ class LongCurveFit(Fit):
     def error_at(self, x: Array, covariates: Array, order: int) -> Array:
         detrended = covariates - self.solver.sample.line_values(x, order)[1:]
         return self.sigma * np.sqrt(self._variance(x, detrended, beyond_cubics=True, order=order))
+
+    def _covariance_of_sums(self, x: ArrayLike, covariates: ArrayLike | None, sums: Array) -> Array:
+        places, held = self.solver.new_points(x, covariates)
+        smoothed = self._solution.values(places) + self.solver.sample.line_values(places)
+        rest = sums @ (held - smoothed[1:].T)
+        of_covariates = rest @ self._regression.slope_covariance @ rest.T
+        return self.sigma**2 * (covariance_of_sums(self._solution, places, sums) + of_covariates)
 
     def _why_no_leave_one_out_here(self) -> str | None:
         return LONE_ROW if self._leverage_complement.min() < 1e-12 else None

@@ -170,9 +170,13 @@ class LongCurve(Model[LongCurveFit]):
     def probe(
         self, x: ArrayLike, covariates: ArrayLike | None = None, progress: Progress = no_progress
     ) -> LongCurveProbe:
+        return LongCurveProbe(*self.new_points(x, covariates))
+
+    def new_points(self, x: ArrayLike, covariates: ArrayLike | None) -> tuple[Array, Array]:
+        """Returns the points' places as the solver takes them, and their columns of the season and the covariates."""
         points = self.x.like(x, "x")
         held = self.covariates.at(covariates, len(points))
-        return LongCurveProbe(self._places(points), np.hstack([self.season_at(points), held]))
+        return self._places(points), np.hstack([self.season_at(points), held])
 
     def why_no_derivative(self, order: int = 1) -> str | None:
         return why_spline_has_none(order, 2, 1, HIGHER_ORDER)

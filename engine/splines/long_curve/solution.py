@@ -89,7 +89,7 @@ class Solution:
 
     def values(self, x: Array, order: int = 0) -> Array:
         """Returns a row for each smoothed column, or for its derivative of that ``order``."""
-        piece, shapes, _ = self._shapes(x, order)
+        piece, shapes, _ = self.shapes(x, order)
         change = np.einsum("im,ikm->km", shapes, self.cubics.mean[..., piece])
         return change if order else self.levels[:, piece] + change
 
@@ -98,13 +98,13 @@ class Solution:
 
         ``beyond_cubics`` adds the prior's own variance within a piece, or past the data.
         """
-        piece, shapes, unseen = self._shapes(x, order)
+        piece, shapes, unseen = self.shapes(x, order)
         variance = self._variance_of(piece, shapes)
         return variance + unseen if beyond_cubics else variance
 
     def change_variance(self, before: Array, after: Array) -> Array:
         """Returns the variance of the change from each site to the next, which is in its piece or at that one's end."""
-        piece, first, _ = self._shapes(before, 0)
+        piece, first, _ = self.shapes(before, 0)
         offset, length = after - self.starts[piece], self.lengths[piece]
         return self._variance_of(piece, self._value_shapes(offset, offset / length, length) - first)
 
@@ -119,7 +119,7 @@ class Solution:
         bend = np.sqrt(length / self.nlam) * length * u * u
         return np.array([np.ones_like(u), offset, bend * (3 - 2 * u), bend * (u - 1)])
 
-    def _shapes(self, x: Array, order: int) -> tuple[Indices, Array, Array]:
+    def shapes(self, x: Array, order: int) -> tuple[Indices, Array, Array]:
         """Outside the data the curve goes on straight."""
         piece = np.maximum(np.searchsorted(self.starts, x, side="right") - 1, 0)
         offset, length = x - self.starts[piece], self.lengths[piece]

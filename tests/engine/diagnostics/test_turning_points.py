@@ -6,7 +6,7 @@ from numpy.testing import assert_allclose
 from scipy.interpolate import PPoly, make_smoothing_spline
 
 import splineviz as sv
-from engine.diagnostics.turning_points import turning_points
+from engine.core.answers.turning_points import turning_points
 
 X = np.linspace(0, 1, 150)
 NOISE = np.random.default_rng(0).standard_normal(150)

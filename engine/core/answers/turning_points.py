@@ -1,19 +1,21 @@
 """The peaks and troughs of a fitted curve."""
 
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from engine.core.arrays import EPSILON, Array, Indices
+from engine.core.answers.roots import zeros_between
+from engine.core.arrays import EPSILON, Array
 from engine.core.errors import InputError
-from engine.core.fit import Fit
 from engine.core.inputs import as_floats
+
+if TYPE_CHECKING:
+    from engine.core.fit import Fit
 
 # A slope below this share of the steepest has no sign to trust, since a probe may be in single precision.
 FLAT = 1e-6
-# A place is found to this share of the grid's step.
-PRECISION, MAX_STEPS = 1e-9, 60
 
 
 @dataclass(frozen=True)
@@ -27,7 +29,7 @@ class TurningPoint:
 
 
 def turning_points(
-    fit: Fit, grid: ArrayLike, slopes: ArrayLike, covariates: ArrayLike | None = None
+    fit: "Fit", grid: ArrayLike, slopes: ArrayLike, covariates: ArrayLike | None = None
 ) -> list[TurningPoint]:
     """Returns the zeros of the slope, from left to right, wherever ``slopes`` change sign along the sorted ``grid``.
 
@@ -40,7 +42,7 @@ def turning_points(
     at_low, at_high = np.split(fit.derivative(np.r_[low, high]), 2)
     crosses = np.sign(at_low) * np.sign(at_high) < 0
     low, high, at_low, at_high = (each[crosses] for each in (low, high, at_low, at_high))
-    places = _zeros(fit, low, high, at_low, at_high)
+    places = zeros_between(lambda x, _: fit.derivative(x), low, high, at_low, at_high)
     heights = fit.trend(places, covariates)
     errors = _place_errors(fit, places, (at_high - at_low) / (high - low))
     return [
@@ -49,7 +51,7 @@ def turning_points(
     ]
 
 
-def _checked(fit: Fit, grid: ArrayLike, slopes: ArrayLike) -> tuple[Array, Array]:
+def _checked(fit: "Fit", grid: ArrayLike, slopes: ArrayLike) -> tuple[Array, Array]:
     if why := fit.model.why_no_derivative():
         raise InputError(why)
     if len(fit.model.divisors) != 1:
@@ -60,7 +62,7 @@ def _checked(fit: Fit, grid: ArrayLike, slopes: ArrayLike) -> tuple[Array, Array
     return places, values
 
 
-def _brackets(fit: Fit, grid: Array, slopes: Array) -> tuple[Array, Array]:
+def _brackets(fit: "Fit", grid: Array, slopes: Array) -> tuple[Array, Array]:
     """Returns the ends of each stretch over which the slope changes sign, other than by a break."""
     if not grid.size or grid[0] == grid[-1]:
         return grid[:0], grid[:0]
@@ -78,26 +80,7 @@ def _brackets(fit: Fit, grid: Array, slopes: Array) -> tuple[Array, Array]:
     return low[is_whole], high[is_whole]
 
 
-def _zeros(fit: Fit, low: Array, high: Array, at_low: Array, at_high: Array) -> Array:
-    """Finds the zeros by the Illinois form of false position, on all the brackets at once."""
-    older, newer, at_older, at_newer = (each.copy() for each in (low, high, at_low, at_high))
-    tolerance = PRECISION * (high - low) + 4 * EPSILON * np.abs(high)
-    live: Indices = np.arange(len(low))
-    for _ in range(MAX_STEPS):
-        if not live.size:
-            break
-        last, at_last = newer[live], at_newer[live]
-        trial = last - (last - older[live]) * (at_last / (at_last - at_older[live]))
-        at_trial = fit.derivative(trial)
-        has_crossed = np.sign(at_trial) != np.sign(at_last)
-        older[live] = np.where(has_crossed, last, older[live])
-        at_older[live] = np.where(has_crossed, at_last, at_older[live] / 2)
-        newer[live], at_newer[live] = trial, at_trial
-        live = live[(np.abs(trial - older[live]) > tolerance[live]) & (at_trial != 0)]
-    return newer
-
-
-def _place_errors(fit: Fit, places: Array, mean_curvatures: Array) -> list[float | None]:
+def _place_errors(fit: "Fit", places: Array, mean_curvatures: Array) -> list[float | None]:
     """The slope's mean change over each bracket stands in for a second derivative that the model lacks."""
     if fit.model.why_no_derivative_error():
         return [None] * len(places)
