@@ -48,6 +48,14 @@ RESULTS = (
     Keyword("out", "write the fitted rows here", Path, placeholder="CSV"),
     Keyword("summary", "write a row of figures for each series here", Path, placeholder="CSV"),
 )
+ANSWERS = (
+    Keyword("answers", "give a curve's peaks, slopes and area, or a confusion table for classes", count=0),
+    Keyword("area", "the ends of that area; default: those of the data", count=2, placeholder=("A", "B")),
+    Keyword("solve", "find the x for each of these readings", float, "+", placeholder="Y"),
+    Keyword("solve_file", "a table of readings to find the x for", Path, placeholder="FILE"),
+    Keyword("solutions", "write those readings here, with their solutions", Path, placeholder="CSV"),
+    Keyword("difference", "say where these two series differ", count=2, placeholder=("A", "B")),
+)
 GRID = (
     Keyword(
         "cell_size",
@@ -75,7 +83,20 @@ PLACES = (
 # The page can do these, so the script that it writes needs them. They have no flags.
 EDITS = Keyword("edits", "new values for rows, by row number and column")
 HOLD = Keyword("hold", "the value of each column that a grid does not span")
-ALL = (*READING, *ROWS, MODEL, *ROLES, *OPTIONS, *WAYS_TO_SMOOTH, *CRITERION, *RESULTS, *PLACES, EDITS, HOLD)
+ALL = (
+    *READING,
+    *ROWS,
+    MODEL,
+    *ROLES,
+    *OPTIONS,
+    *WAYS_TO_SMOOTH,
+    *CRITERION,
+    *RESULTS,
+    *ANSWERS,
+    *PLACES,
+    EDITS,
+    HOLD,
+)
 
 
 @dataclass(frozen=True)

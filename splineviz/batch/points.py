@@ -23,15 +23,18 @@ def read_points(
     source: Any, analysis: Prepared, terrain: Terrain | None, options: ReadOptions
 ) -> tuple[Dataset, list[Note]]:
     """The points with every column that a prediction needs, and what the user should know about them."""
-    if is_file(source):
-        # The table of a saved analysis was not read with these options, but its points still are.
-        first = replace(analysis.dataset, habits=options.overruling(analysis.dataset.habits))
-        points = table_in(open_file(source), ReadOptions(), first)
-    else:
-        points = _in_memory(source, analysis.needed_columns)
+    needed = analysis.needed_columns
+    points = read_like(source, analysis, options) if is_file(source) else _in_memory(source, needed)
     check_points(points, analysis, terrain)
     complete, remarks = with_raster_columns(points, analysis, terrain)
     return complete, [*notes_on_points(points, analysis), *remarks]
+
+
+def read_like(file: Any, analysis: Prepared, options: ReadOptions) -> Dataset:
+    """Reads a second file as the fitted table was read."""
+    # The table of a saved analysis was not read with these options, but a second file still is.
+    first = replace(analysis.dataset, habits=options.overruling(analysis.dataset.habits))
+    return table_in(open_file(file), ReadOptions(), first)
 
 
 def _in_memory(source: Any, needed: list[str]) -> Dataset:

@@ -9,12 +9,13 @@ from typing import Any
 
 import pandas as pd
 
-from engine.core.errors import Note, Progress, no_progress, warnings_first
+from engine.core.errors import MissingMemberError, Note, Progress, no_progress, warnings_first
 from engine.core.fit import Fit
 from engine.core.lazy import cached_property
 from engine.core.model import Model
 from engine.core.printing import for_any_stream
 from engine.linear.null_model import NullTest
+from splineviz.analysis.answers.answers import Answers
 from splineviz.analysis.notes.kinds import other_remedy_for, remedy_for
 from splineviz.analysis.points.predictions import notes_on_predictions, predictions
 from splineviz.analysis.table_fit import TableFit
@@ -25,9 +26,11 @@ from splineviz.batch.grid import GridFile, settings_with
 from splineviz.batch.keywords import GivenKeywords
 from splineviz.batch.outputs import check_outputs, write_all
 from splineviz.batch.points import read_points
+from splineviz.batch.questions import Asked
 from splineviz.batch.rasters import files_of, raster_paths, read_rasters
 from splineviz.batch.source import reading_options
 from splineviz.data.dataset import Dataset
+from splineviz.export.answers import answer_columns, answer_lines, plain_answers, solutions_table
 from splineviz.export.summary import summary, summary_row, summary_text
 
 
@@ -41,6 +44,8 @@ class Result:
     _null_test: NullTest | None
     _given: GivenKeywords
     _file_notes: tuple[Note, ...] = ()
+    _asked: Asked | None = None
+    _answers: Answers | None = None
 
     @cached_property
     def notes(self) -> tuple[Note, ...]:
@@ -66,6 +71,8 @@ class Result:
         for note, plain in zip(self.notes, figures["notes"], strict=True):
             advice = advice_on(note, self.table_fit, self._given)
             plain["remedy"] = advice.as_plain() if advice else None
+        if self._answers:
+            figures["answers"] = plain_answers(self._answers)
         return figures
 
     @property
@@ -75,7 +82,28 @@ class Result:
 
     @property
     def table_row(self) -> dict[str, Any]:
-        return summary_row(self.table_fit, self.notes)
+        row = summary_row(self.table_fit, self.notes)
+        codes = row.pop("warnings")
+        return row | self.answer_columns | {"warnings": codes}
+
+    @property
+    def answer_columns(self) -> dict[str, Any]:
+        return answer_columns(self._answers) if self._answers else {}
+
+    @property
+    def answer_lines(self) -> list[str]:
+        return answer_lines(self._answers) if self._answers else []
+
+    @property
+    def solutions(self) -> pd.DataFrame:
+        """Returns the readings with their solutions, as ``--solutions`` writes them."""
+        if not (self._asked and self._answers and ("solve" in self._given or "solve_file" in self._given)):
+            raise MissingMemberError("No readings were given to solve for. Pass solve or solve_file.")
+        return solutions_table(self._answers, self._asked.readings_table(self.table_fit.analysis))
+
+    def answering(self, asked: Asked) -> "Result":
+        """Returns the same result with these answers, which are worked out only once they are read."""
+        return replace(self, _asked=asked, _answers=asked.answers(self.table_fit))
 
     def predict(self, points: Any) -> pd.DataFrame:
         """The fit at the points of a table or a file, as ``--predictions`` writes it. Each doubt is a warning."""
@@ -135,7 +163,9 @@ class Result:
         return "\n  Or else: ".join(way.in_words(self._given) for way in ways if way) or None
 
     def __repr__(self) -> str:
-        return summary_text(self.table_fit, self.notes, self._null_test, self.advice_in_words)
+        return summary_text(
+            self.table_fit, self.notes, self._null_test, self.advice_in_words, self.answer_lines
+        )
 
     def __str__(self) -> str:
         return for_any_stream(repr(self))

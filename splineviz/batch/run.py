@@ -2,12 +2,13 @@
 
 import os
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 from typing import Any
 
 from engine.core.abilities import Ability
+from engine.core.answers.curve import why_no_curve
 from engine.core.errors import InputError, Note, Progress
 from engine.core.fit import Fit
 from splineviz.analysis.build import Analysis, build_on
@@ -22,6 +23,7 @@ from splineviz.batch.grid import FOR_A_MAP, GridFile, settings_with
 from splineviz.batch.keywords import GivenKeywords
 from splineviz.batch.outputs import Writer, check_outputs, csv_writer, write_all
 from splineviz.batch.points import read_points
+from splineviz.batch.questions import Asked, asked_by, refuse_if_no_curve
 from splineviz.batch.rasters import files_of, raster_paths, read_rasters
 from splineviz.batch.recipe import recipe_of
 from splineviz.batch.result import Result
@@ -34,7 +36,7 @@ from splineviz.export.series_tables import series_predictions, stacked
 from splineviz.settings import Settings
 
 # The keywords that name a table to write.
-TABLES = ("out", "summary", "predictions")
+TABLES = ("out", "summary", "predictions", "solutions")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -47,7 +49,8 @@ class _Job:
     rasters: Rasters
     settings: Settings
     points: Dataset | None
-    notes: list[Note]  # on the points
+    asked: Asked | None
+    notes: list[Note]  # on the points and the readings
 
     def result(self, analysis: Analysis, chosen: Fit) -> Result:
         fit = analysis.entry.adjust(chosen, self.settings.fit)
@@ -56,6 +59,12 @@ class _Job:
         return Result(
             TableFit(analysis, fit, self.settings, terrain), self.rasters, self.inputs, test, self.given
         )
+
+    def answered(self, result: Result, asked: Asked | None) -> Result:
+        if asked is None:
+            return result
+        refuse_if_no_curve(self.given, why_no_curve(result.model))
+        return result.answering(asked)
 
     def path(self, keyword: str) -> Path:
         return Path(self.given.get(keyword))
@@ -67,13 +76,17 @@ def run(source: Any, given: GivenKeywords, progress: Progress) -> Result | Serie
     start = _start(open_source(source, given), given)
     dataset, recipe = start.dataset, start.recipe
     assert dataset
-    inputs = (*_paths_among(source, given.get("predict")), *files_of(raster_paths(given, dataset)))
+    inputs = (
+        *_paths_among(source, given.get("predict"), given.get("solve_file")),
+        *files_of(raster_paths(given, dataset)),
+    )
     if not recipe.has_series:
         check_outputs(_outputs(given, grid), inputs)
         prepared = prepare(dataset, recipe)
         job = _checked_job(start, prepared, given, grid, inputs)
         analysis = build_on(prepared, progress)
-        return _write(job.result(analysis, analysis.fit(recipe.smoothing)), job, progress)
+        result = job.result(analysis, analysis.fit(recipe.smoothing))
+        return _write(job.answered(result, job.asked), job, progress)
 
     if grid:
         require_mark(grid.path, "grid")
@@ -82,7 +95,17 @@ def run(source: Any, given: GivenKeywords, progress: Progress) -> Result | Serie
     job = _checked_job(start, next(iter(series.prepared.values())), given, grid, inputs)
     fits = build_series(series, progress).fit(recipe, progress)
     results = {name: job.result(fits.series_set.analyses[name], fit) for name, fit in fits.fits.items()}
-    return _write_series(SeriesResults(results, fits), job, progress)
+    return _write_series(_with_answers(SeriesResults(results, fits), job), job, progress)
+
+
+def _with_answers(results: SeriesResults, job: _Job) -> SeriesResults:
+    if job.asked:
+        own, notes = job.asked.of_each(results.table_fits)
+        answered = {name: job.answered(result, own[name]) for name, result in results.series.items()}
+        results = replace(results, series=answered).with_file_notes(notes)
+    if "difference" in job.given:
+        return results.comparing(*job.given.get("difference"))
+    return results
 
 
 def _checked_job(
@@ -98,8 +121,17 @@ def _checked_job(
     notes: list[Note] = []
     if "predict" in given:
         points, notes = read_points(given.get("predict"), prepared, terrain, reading_options(given))
+    if asked := asked_by(given, prepared):
+        notes += asked.notes(prepared)
     return _Job(
-        given=given, grid=grid, inputs=inputs, rasters=rasters, settings=settings, points=points, notes=notes
+        asked=asked,
+        given=given,
+        grid=grid,
+        inputs=inputs,
+        rasters=rasters,
+        settings=settings,
+        points=points,
+        notes=notes,
     )
 
 
@@ -149,6 +181,8 @@ def _write(result: Result, job: _Job, progress: Progress) -> Result:
         writers[job.path("out")] = csv_writer(table_fit.rows)
     if "summary" in job.given:
         writers[job.path("summary")] = csv_writer(lambda: result.table)
+    if "solutions" in job.given:
+        writers[job.path("solutions")] = csv_writer(lambda: result.solutions)
     if job.points:
         writers[job.path("predictions")] = csv_writer(partial(predictions, table_fit, job.points, progress))
         notes += notes_on_predictions(table_fit.analysis, job.points)
@@ -168,6 +202,9 @@ def _write_series(results: SeriesResults, job: _Job, progress: Progress) -> Seri
     if "summary" in job.given:
         own_rows = {name: partial(getattr, result, "table") for name, result in results.series.items()}
         writers |= table_writers(job.path("summary"), own_rows, lambda: results.table)
+    if "solutions" in job.given:
+        solved = {name: partial(getattr, result, "solutions") for name, result in results.series.items()}
+        writers |= table_writers(job.path("solutions"), solved, lambda: results.solutions)
     if job.points:
         points, notes_on_points = results.points_of_each(job.points)
         predicted = series_predictions(table_fits, points, progress)

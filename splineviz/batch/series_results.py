@@ -8,9 +8,10 @@ from typing import Any, NoReturn
 
 import pandas as pd
 
-from engine.core.errors import MissingMemberError, Note, Progress, no_progress, warnings_first
+from engine.core.errors import InputError, MissingMemberError, Note, Progress, no_progress, warnings_first
 from engine.core.lazy import cached_property
 from engine.core.printing import for_any_stream
+from splineviz.analysis.answers.difference import Difference, difference_of
 from splineviz.analysis.points.predictions import notes_on_predictions
 from splineviz.analysis.series.notes import gathered
 from splineviz.analysis.series.series_set import SeriesFits
@@ -19,16 +20,20 @@ from splineviz.batch.outputs import write_all
 from splineviz.batch.result import Result, warn_of
 from splineviz.batch.series_files import check_series_outputs, grid_writers, require_mark
 from splineviz.data.dataset import Dataset
+from splineviz.export.answers import plain_difference
 from splineviz.export.series_tables import (
     own_points,
     series_predictions,
     stacked,
+    stacked_by_response,
     stacked_rows,
     summary_table,
 )
 from splineviz.export.summary import note_lines, plain_note
 
 PRINTED_SERIES = 60
+# Up to so many series have their answers printed in words. More have a table.
+WORDED_SERIES = 4
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -38,6 +43,7 @@ class SeriesResults:
     series: Mapping[str, Result]
     _fits: SeriesFits
     _file_notes: tuple[Note, ...] = ()
+    _asked_difference: Difference | None = None
 
     @property
     def fit(self) -> NoReturn:
@@ -73,7 +79,25 @@ class SeriesResults:
         """Returns what ``--json`` prints."""
         series = [{"name": name, **result.summary} for name, result in self.series.items()]
         notes = [plain_note(note) | {"remedy": None} for note in self._shared_notes]
-        return {"series": series, "not_fitted": dict(self._fits.failures), "notes": notes}
+        figures = {"series": series, "not_fitted": dict(self._fits.failures), "notes": notes}
+        if self._shown_difference:
+            return figures | {"difference": plain_difference(self._shown_difference)}
+        return figures
+
+    @property
+    def solutions(self) -> pd.DataFrame:
+        """Returns every series' readings with their solutions, as ``--solutions`` writes them."""
+        tables = {name: result.solutions for name, result in self.series.items()}
+        return stacked_by_response(
+            {name: table for name, table in tables.items() if len(table)}, self.table_fits
+        )
+
+    def difference(self, a: Any, b: Any, level: float = 0.95) -> Difference:
+        """Returns the curve of series ``a`` less that of ``b``, with a simultaneous band, and where they differ."""
+        return difference_of(self.table_fits, a, b, level)
+
+    def comparing(self, a: str, b: str) -> "SeriesResults":
+        return replace(self, _asked_difference=self.difference(a, b))
 
     def predict(self, points: Any) -> pd.DataFrame:
         """Returns every series' fit at the points, as ``--predictions`` writes it. Each doubt is a warning."""
@@ -106,7 +130,7 @@ class SeriesResults:
         return warnings_first(notes)
 
     def with_file_notes(self, notes: list[Note]) -> "SeriesResults":
-        return replace(self, _file_notes=tuple(notes))
+        return replace(self, _file_notes=(*self._file_notes, *notes))
 
     @property
     def _first(self) -> Result:
@@ -120,19 +144,43 @@ class SeriesResults:
     def _gathered(self) -> list[tuple[str, Note, Note]]:
         return gathered({name: result.notes for name, result in self.series.items()})
 
+    @cached_property
+    def _shown_difference(self) -> Difference | None:
+        """Returns the difference that was asked for, or else that of the only two series, if they have one."""
+        if self._asked_difference or len(self.series) != 2:
+            return self._asked_difference
+        first, second = self.series
+        try:
+            return self.difference(first, second)
+        except InputError:
+            return None
+
+    def _answer_lines(self) -> list[str]:
+        if len(self.series) <= WORDED_SERIES:
+            worded = {name: result.answer_lines for name, result in self.series.items()}
+            return [
+                line for name, own in worded.items() if own for line in (f"Answers for “{name}”:", *own[1:])
+            ]
+        table = pd.DataFrame([{"series": name, **each.answer_columns} for name, each in self.series.items()])
+        return ["Answers:", _printed(table)] if len(table.columns) > 1 else []
+
     def __repr__(self) -> str:
-        entry, table = (
-            self._first.table_fit.analysis.entry,
-            self.table.drop(columns="problem", errors="ignore"),
-        )
+        entry = self._first.table_fit.analysis.entry
+        of_answers = {name for result in self.series.values() for name in result.answer_columns}
+        table = self.table.drop(columns=["problem", *of_answers], errors="ignore")
         lines = [
             f"{entry.label} of {len(self.series):,} series, minimising {entry.objective}",
-            table[table["n"].notna()].to_string(
-                index=False, max_rows=PRINTED_SERIES, float_format="{:.5g}".format, na_rep="–"
-            ),
+            _printed(table[table["n"].notna()]),
+            *self._answer_lines(),
         ]
+        if self._shown_difference:
+            lines.append(repr(self._shown_difference))
         advice = {id(note): self.series[name].advice_in_words(own) for name, own, note in self._gathered}
         return "\n".join([*lines, *note_lines(self.notes, lambda note: advice.get(id(note)))])
 
     def __str__(self) -> str:
         return for_any_stream(repr(self))
+
+
+def _printed(table: pd.DataFrame) -> str:
+    return table.to_string(index=False, max_rows=PRINTED_SERIES, float_format="{:.5g}".format, na_rep="–")

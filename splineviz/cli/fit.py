@@ -22,6 +22,7 @@ def _parser() -> Parser:
     add_flags(parser.add_mutually_exclusive_group(), keywords.WAYS_TO_SMOOTH)
     add_flags(parser, [*keywords.CRITERION, *keywords.RESULTS])
     parser.add_argument("--json", action="store_true", help="print one JSON object")
+    add_flags(parser.add_argument_group("answers"), keywords.ANSWERS)
     add_flags(parser.add_argument_group("the fit at new places"), keywords.PLACES)
     return parser
 

@@ -25,10 +25,17 @@ def stacked(tables: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
 
 
 def stacked_rows(table_fits: Mapping[str, TableFit]) -> pd.DataFrame:
-    """Returns every series' fitted rows. Several responses share one column, which is called "response"."""
+    """Returns every series' fitted rows."""
+    return stacked_by_response({name: each.rows() for name, each in table_fits.items()}, table_fits)
+
+
+def stacked_by_response(
+    own_rows: Mapping[str, pd.DataFrame], table_fits: Mapping[str, TableFit]
+) -> pd.DataFrame:
+    """Joins a table from each series. Several responses share one column, which is called "response"."""
     tables = {}
-    for name, table_fit in table_fits.items():
-        rows, analysis = table_fit.rows(), table_fit.analysis
+    for name, rows in own_rows.items():
+        analysis = table_fits[name].analysis
         if len(analysis.recipe.columns["y"]) > 1:
             own = analysis.response.name
             heading = f"{own} (data)" if f"{own} (data)" in rows else own

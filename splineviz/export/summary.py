@@ -82,6 +82,7 @@ def summary_text(
     notes: Sequence[Note],
     test: NullTest | None = None,
     advise: Callable[[Note], str | None] = lambda note: None,
+    answers: Sequence[str] = (),
 ) -> str:
     """Returns the same figures as the command prints them. ``advise`` says how to apply a note's remedy."""
     analysis, fit, cv_rmse = table_fit.analysis, table_fit.fit, table_fit.cv_rmse
@@ -113,7 +114,7 @@ def summary_text(
         fit.coefficient_names, fit.coefficients, fit.coefficient_errors, strict=True
     ):
         lines.append(f"coefficient of {name}: {slope:.6g} (standard error {error:.3g}){of_scale}")
-    return "\n".join([*lines, *note_lines(notes, advise)])
+    return "\n".join([*lines, *answers, *note_lines(notes, advise)])
 
 
 def note_lines(notes: Sequence[Note], advise: Callable[[Note], str | None]) -> list[str]:
