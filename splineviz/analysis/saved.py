@@ -135,7 +135,7 @@ def to_link(saved: Saved) -> str:
     parts |= {part: value for part, value in plain_analysis(saved).items() if value and part != "recipe"}
     query = urlencode(
         {
-            part: value if isinstance(value, str) else json.dumps(value, separators=(",", ":"))
+            part: value if part in PARTS[:2] else json.dumps(value, separators=(",", ":"))
             for part, value in parts.items()
         },
         safe=":,{}[]",
