@@ -17,7 +17,7 @@ class Field:
     name: str  # its key in files and links
     label: str
     help: str
-    kind: Literal["choice", "choices", "number", "words", "slider", "flag", "button", "text", "fold"]
+    kind: Literal["choice", "choices", "number", "words", "slider", "flag", "button", "text", "fold", "steps"]
     default: Any = None
     choices: Mapping[str, Any] | None = None  # label → value
     bounds: tuple[float, float] = (0.0, 1.0)

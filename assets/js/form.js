@@ -2,6 +2,7 @@ import {element, follow} from "./dom.js"
 import {foldRow, lockRow} from "./fold.js"
 import {checklist, withSearch} from "./long_lists.js"
 import {whenDragIsCancelled} from "./range_input.js"
+import {withSeveral, withSteps} from "./series_controls.js"
 
 // Each builder takes a field and a way to send its value, and returns the control and a way to set it.
 const BUILDERS = {
@@ -16,6 +17,7 @@ const BUILDERS = {
     const control = {input, set: (value) => input.value = value}
     return field.is_long ? withSearch(field, control) : control
   },
+  steps: (field, send) => withSteps(field, BUILDERS.choice(field, send)),
   choices(field, send) {
     if (field.is_long) return checklist(field, send)
     let chosen = []
@@ -105,9 +107,13 @@ export function render({model}) {
   const more = element("details", {}, element("summary", {}, "More options"), rare)
   let lastTicket = model.state.answered
   // A list is sent whole, so the answer to one click must not undo a later click that is still on its way.
-  function build(field) {
+  function build(field, several) {
     const control = {rare: field.rare, ticket: 0}
-    const send = (value) => model.send_msg({tag: "change", name: field.name, value, ...(field.kind === "choices" && {ticket: control.ticket = ++lastTicket})})
+    const send = (value) => model.send_msg({tag: "change", name: field.name, value, ...(["choices", "steps"].includes(field.kind) && {ticket: control.ticket = ++lastTicket})})
+    if (several) {
+      const sendSeveral = (value) => model.send_msg({tag: "change", name: several.name, value})
+      return Object.assign(control, withSeveral(buildRow(field, send), several, sendSeveral))
+    }
     return Object.assign(control, field.kind === "fold" ? buildFold(field) : buildRow(field, send))
   }
   function buildFold(field) {
@@ -119,10 +125,10 @@ export function render({model}) {
   }
   // Returns a control for each field, keeping those that were built before.
   function updated(before, fields) {
-    return new Map(fields.map(({field, value, taken, inner, why_locked}) => {
-      const key = JSON.stringify(field)
-      const control = before.get(key) ?? build(field)
-      if (control.ticket <= model.state.answered && !control.row.matches(":is(.number, .words):focus-within")) control.set(value, taken, inner)
+    return new Map(fields.map(({field, value, taken, inner, why_locked, several}) => {
+      const key = JSON.stringify([field, several?.field])
+      const control = before.get(key) ?? build(field, several?.field)
+      if (control.ticket <= model.state.answered && !control.row.matches(":is(.number, .words):focus-within")) control.set(value, taken, inner, several?.value)
       lockRow(control.row, why_locked)
       return [key, control]
     }))

@@ -53,9 +53,14 @@ function searchOver(field, lines, onSearch = () => {}) {
 // `taken` has the label of the other field, for each choice that one holds. All leaves those alone.
 export function checklist(field, send) {
   let [chosen, taken] = [[], new Map()]
+  let lastClicked = null
   const lines = field.choices.map((label) => {
-    const onchange = () => change(control.checked ? [...chosen, label] : chosen.filter((each) => each !== label))
-    const control = element("input", {type: "checkbox", "aria-label": label, onchange})
+    const onclick = ({shiftKey}) => {
+      const labels = shiftKey ? rangeTo(label) : [label]
+      lastClicked = label
+      change(control.checked ? [...new Set([...chosen, ...labels])] : chosen.filter((each) => !labels.includes(each)))
+    }
+    const control = element("input", {type: "checkbox", "aria-label": label, onclick})
     const holder = element("small")
     return {label, control, holder, node: element("label", {title: label}, control, nameOf(label), holder)}
   })
@@ -70,6 +75,13 @@ export function checklist(field, send) {
   const count = element("span", {class: "count", "aria-live": "polite"})
   const order = element("p", {class: "text order"})
 
+  // The matches from the line that was last clicked, or else last chosen, to this one.
+  function rangeTo(label) {
+    const found = matching()
+    const ends = [found.indexOf(lastClicked ?? chosen.at(-1)), found.indexOf(label)]
+    if (ends.includes(-1)) return [label]
+    return found.slice(Math.min(...ends), Math.max(...ends) + 1).filter((each) => each === label || !taken.has(each))
+  }
   function change(value) {
     if (value.length === chosen.length) return
     chosen = value

@@ -1,5 +1,6 @@
 """The columns that a curve or a map cannot show, and the values at which the user holds them."""
 
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -32,7 +33,7 @@ class HeldValues:
             if variable.name not in self.controls:
                 control = self.controls[variable.name] = _control(variable, column, settings)
                 self.in_the_table[variable.name] = control.or_default(settings.held.get(variable.name))
-        self.in_the_model = np.array([self._in_the_model(each) for each in self.variables], dtype=float)
+        self.in_the_model = as_model_takes(self.variables, self.in_the_table)
 
     @property
     def first_text(self) -> Indicator | None:
@@ -40,11 +41,16 @@ class HeldValues:
         covariates = self.variables[self.predictor_count :]
         return next((each for each in covariates if isinstance(each, Indicator)), None)
 
-    def _in_the_model(self, variable: Variable) -> float:
-        value = self.in_the_table[variable.name]
-        if isinstance(variable, Indicator):
-            return float(value == variable.level)
-        return float(variable.to_model(value))
+
+def as_model_takes(variables: Sequence[Variable], in_the_table: Mapping[str, Any]) -> Array:
+    """Returns each variable's value, from the values of the table's own columns."""
+    values = []
+    for variable in variables:
+        value = in_the_table[variable.name]
+        values.append(
+            value == variable.level if isinstance(variable, Indicator) else variable.to_model(value)
+        )
+    return np.array(values, dtype=float)
 
 
 def _control(variable: Variable, column: Array, settings: Settings) -> Field:

@@ -23,6 +23,8 @@ def model_in_words(recipe: Recipe) -> str:
         words.append("λ by hand")
     elif criterion := entry.constructor.criterion_labels.get(smoothing.criterion or ""):
         words.append(criterion)
+    if recipe.has_series and recipe.same_lambda and not smoothing.is_manual:
+        words.append("one λ for all")
     return ", ".join(words)
 
 
@@ -32,7 +34,8 @@ def _word(value: float | str) -> str:
 
 def columns_in_words(recipe: Recipe) -> str:
     """Names the columns on their scales, and the filter, as in "log(ozone) on wind + site, where year is 1976"."""
-    response = recipe.columns["y"][0]
+    responses = recipe.columns["y"]
+    response = responses[0] if len(responses) == 1 else f"each of {len(responses):,} responses"
     if recipe.transform_y:
         response = SCALES[recipe.transform_y].title(response)
     predictors = [LOG.title(name) if name in recipe.logged else name for name in recipe.columns["x"]]
@@ -46,4 +49,8 @@ def columns_in_words(recipe: Recipe) -> str:
             text += f", subject {name}"
     for name, values in recipe.where.items():
         text += f", where {name} is {' or '.join(values)}"
+    if recipe.by is not None:
+        text += f", by {recipe.by}"
+    if recipe.has_series and recipe.picked is not None:
+        text += f": series “{recipe.picked}”"
     return text

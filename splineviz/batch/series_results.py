@@ -12,7 +12,6 @@ from engine.core.errors import InputError, MissingMemberError, Note, Progress, n
 from engine.core.lazy import cached_property
 from engine.core.printing import for_any_stream
 from splineviz.analysis.answers.difference import Difference, difference_of
-from splineviz.analysis.points.predictions import notes_on_predictions
 from splineviz.analysis.series.notes import gathered
 from splineviz.analysis.series.series_set import SeriesFits
 from splineviz.analysis.table_fit import TableFit
@@ -22,7 +21,7 @@ from splineviz.batch.series_files import check_series_outputs, grid_writers, req
 from splineviz.data.dataset import Dataset
 from splineviz.export.answers import plain_difference
 from splineviz.export.series_tables import (
-    own_points,
+    points_of_each,
     series_predictions,
     stacked,
     stacked_by_response,
@@ -108,12 +107,7 @@ class SeriesResults:
 
     def points_of_each(self, points: Dataset) -> tuple[dict[str, Dataset], list[Note]]:
         """Returns the points at which each series is predicted, and what the user should know about them."""
-        table_fits = self.table_fits
-        own, notes = own_points(table_fits, points)
-        far = gathered(
-            {name: notes_on_predictions(table_fits[name].analysis, each) for name, each in own.items()}
-        )
-        return own, [*notes, *(note for *_, note in far)]
+        return points_of_each(self.table_fits, points)
 
     def write_grid(
         self, path: str | os.PathLike[str], *, progress: Progress | None = None, **choices: Any

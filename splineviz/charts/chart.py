@@ -83,6 +83,8 @@ class Layer:
     of: str = ""  # the layer whose columns it draws, as contours do an image's
     tiled: bool = False  # an image whose cells are not blended, or stems that are as wide as their spacing
     jumps: bool = False  # its marks come and go with λ, so they cannot be interpolated
+    # A click on a line picks its series. Each has its name, its title, and the position at which it starts.
+    series: Sequence[tuple[str, str, int]] = ()
 
 
 @dataclass(frozen=True)
@@ -120,6 +122,8 @@ class FrameState(Generic[FitType]):
     selected: tuple[int, ...] = ()
     resting: bool = True
     paging: Paging = Paging()
+    # These are the fits of many series, at rest. On the path there are none, and all take the λ of ``fit``.
+    series_fits: Mapping[str, Fit] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -161,6 +165,7 @@ class Chart(ABC, Generic[DrawnFit]):
     is_costly: ClassVar[bool] = False  # it builds a model of its own
     needs_decomposition: ClassVar[bool] = False  # which a long curve must first build
     has_path: ClassVar[bool] = True  # its frames are cheap enough to compute for a drag
+    spans_series: ClassVar[bool] = False  # its axes cover every series, and stay when another is picked
     sets_lambda: bool = False  # x is log10(nλ), and dragging moves it
     sets_option: str = ""  # x is this option of the model, and dragging moves the layer "option" and sets it
     can_be_edited: bool = False  # its points can be edited, and ``edit_mode`` says how they now are

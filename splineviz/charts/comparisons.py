@@ -11,6 +11,7 @@ from engine.core.fit import Fit
 from engine.core.model import Model, Probe
 from engine.diagnostics.hat_row import Impulse
 from splineviz.analysis.build import Analysis
+from splineviz.analysis.series.shown import series_title
 from splineviz.wording.numbers import number
 
 
@@ -23,6 +24,8 @@ class Pin:
     @property
     def label(self) -> str:
         what = "pinned trend" if self.fit.model.season else "pinned"
+        if self.analysis.recipe.has_series:
+            what += f" {series_title(self.analysis)}"
         return f"{what}: {self.analysis.entry.label.lower()}, edf {self.fit.edf:.1f}, V {number(self.fit.gcv, 4)}"
 
     def values_at(self, analysis: Analysis, points: Array, covariates: Array | None) -> Array | None:

@@ -19,16 +19,18 @@ from engine.diagnostics.simulation import Experiment
 from engine.linear.fit import LinearFit
 from engine.linear.model import LinearModel
 from splineviz.analysis.build import Analysis
+from splineviz.analysis.series.shown import ShownSeries
 from splineviz.analysis.table_fit import TableFit
 from splineviz.analysis.terrain import Terrain
 from splineviz.analysis.variables import Variable
 from splineviz.charts.chart import SELECTED, Axis, Columns, FrameState, Layer, Zoom
 from splineviz.charts.comparisons import Pin
 from splineviz.charts.row_marks import RowMarks, within_reach
-from splineviz.charts.sample import DrawnRows
+from splineviz.charts.sample import DrawnRows, RowSampler
 from splineviz.data.labels import labels_at
 
 MAX_HOVER_COLUMNS = 5
+MAX_NAMED_RESPONSES = 3
 
 ModelType = TypeVar("ModelType", bound=Model[Fit], default=Model[Fit], covariant=True)
 
@@ -45,6 +47,7 @@ class Context(Generic[ModelType]):
     pin: Pin | None = None
     experiment: Experiment | None = None
     terrain: Terrain | None = None  # if the map follows rasters
+    series: ShownSeries | None = None  # if there are many, of which ``analysis`` is the picked one
     zoom: Zoom | None = None
     # What the chart that this one replaces had fixed, such as its axes; and what this one fixes.
     earlier: Mapping[str, Any] = field(default_factory=dict)
@@ -70,6 +73,38 @@ class Context(Generic[ModelType]):
     def is_down_weighted(self) -> NDArray[np.bool_]:
         """Says of each drawn row whether it has under half of its weight, as an outlier."""
         return np.isin(self.drawn, self.model.noise.down_weighted.rows)
+
+    def of_series(self, name: str) -> "Context[ModelType]":
+        """Returns the context that one of many series would have alone, at this zoom."""
+        assert self.series
+        fit = self.series.fits[name]
+        sample = RowSampler(fit, is_preview=True).whole
+        return replace(self, analysis=self.series.analyses[name], fit=fit, sample=sample, series=None)
+
+    @property
+    def analyses(self) -> list[Analysis]:
+        """These are the analyses of every series, of which there is usually one."""
+        return list(self.series.analyses.values()) if self.series else [self.analysis]
+
+    @property
+    def label_of_responses(self) -> str | None:
+        """This names several responses, for an axis that they share. It is None if there is only one."""
+        names, dataset = self.analysis.recipe.columns["y"], self.analysis.dataset
+        if self.series is None or len(names) == 1:
+            return None
+        label = ", ".join(names) if len(names) <= MAX_NAMED_RESPONSES else f"{names[0]} … {names[-1]}"
+        units = {dataset.units.get(name) for name in names}
+        if len(units) == 1 and (unit := units.pop()):
+            label += f" ({unit})"
+        sizes = [self.analysis.label(role) for role in ("trials", "exposure") if self.analysis.names(role)]
+        return " / ".join([label, *sizes])
+
+    def axis_of_responses(self, span: tuple[float, float]) -> Axis:
+        """Returns the axis for the heights of every series."""
+        axis, label, scale = self.response_axis(span), self.label_of_responses, self.analysis.response.scale
+        if label is None:
+            return axis
+        return replace(axis, label=f"{label}, {scale.words} scale" if scale else label)
 
     def without_rows_set_aside(self) -> "Context[ModelType]":
         """Returns a context that draws only the rows that count in the fit."""

@@ -4,6 +4,7 @@ import numpy as np
 
 from engine.core.arrays import Array
 from engine.diagnostics.site_space import fits_to_scale
+from splineviz.analysis.build import Analysis
 from splineviz.analysis.maps import latitude_axis, raster_edges
 from splineviz.charts.chart import Axis, stretch_at
 from splineviz.charts.context import Context
@@ -13,6 +14,15 @@ from splineviz.charts.marks import padded
 MAX_BEYOND_SITES = 1.0
 
 
+def _sites_on_map_of(analysis: Analysis, other: Analysis) -> Array:
+    """Returns another series' sites in this one's coordinates, since each is projected about its own middle."""
+    sites = other.values("x")[:, :2]
+    if other is analysis or not analysis.is_projected:
+        return sites
+    places = [other.predictor(axis).to_table(sites[:, axis]) for axis in (0, 1)]
+    return np.column_stack([analysis.predictor(axis).to_model(places[axis]) for axis in (0, 1)])
+
+
 class Plane:
     """This is the plane of the first two predictors."""
 
@@ -20,6 +30,8 @@ class Plane:
         self._context = context
         analysis = context.analysis
         self.sites = analysis.values("x")[:, :2]
+        # Many series share one extent.
+        self._covered = np.vstack([_sites_on_map_of(analysis, each) for each in context.analyses])
         self.latitude_axis = latitude_axis(analysis)
         self.is_on_earth = self.latitude_axis is not None
         is_in_degrees = self.is_on_earth and not analysis.is_projected
@@ -42,7 +54,7 @@ class Plane:
         All four edges of a raster are treated alike, so that none is cut off alone.
         """
         analysis, terrain = self._context.analysis, self._context.terrain
-        ends = np.array([padded(sites, share=0.02) for sites in self.sites.T])
+        ends = np.array([padded(sites, share=0.02) for sites in self._covered.T])
         if terrain is None or analysis.predictor(0).scale or analysis.predictor(1).scale:
             return ends
         edges = np.array(
@@ -51,7 +63,7 @@ class Plane:
                 for axis, own in enumerate(raster_edges(analysis, terrain))
             ]
         )
-        of_sites = np.column_stack([self.sites.min(axis=0), self.sites.max(axis=0)])
+        of_sites = np.column_stack([self._covered.min(axis=0), self._covered.max(axis=0)])
         beyond = (edges - of_sites) * [-1, 1]
         if (beyond > MAX_BEYOND_SITES * np.ptp(of_sites, axis=1, keepdims=True)).any():
             return ends

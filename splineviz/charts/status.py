@@ -9,8 +9,11 @@ from engine.core.choice import NEED_SIGMA
 from engine.core.fit import Fit
 from splineviz.analysis.build import Analysis
 from splineviz.analysis.notes.wording import unit_after
+from splineviz.analysis.recipe import Recipe
 from splineviz.analysis.table_fit import TableFit
 from splineviz.charts.readings import Readout
+
+SHARED_BY_HAND = "one λ for all, by hand"
 
 
 @dataclass(frozen=True)
@@ -127,6 +130,19 @@ def status_readings(analysis: Analysis, fit: Fit) -> dict[str, Readout]:
     if noise.correlation is not None:
         readings["rho"] = Readout(noise.correlation)
     return readings
+
+
+def how_all_chosen(fit: Fit, recipe: Recipe) -> str:
+    """Says how λ was chosen and, of many series, whether they share it."""
+    smoothing = recipe.smoothing
+    how = how_chosen(fit, smoothing.cost)
+    if not recipe.has_series:
+        return how
+    if smoothing.edf is not None or smoothing.rss is not None:
+        return f"one {'edf' if smoothing.rss is None else 'RSS'} for all, by hand"
+    if smoothing.is_manual:
+        return SHARED_BY_HAND
+    return how.replace("λ", "one λ for all," if recipe.same_lambda else "own λ", 1)
 
 
 def how_chosen(fit: Fit, cost: float) -> str:

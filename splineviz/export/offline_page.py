@@ -9,9 +9,8 @@ from typing import Any
 
 from jinja2 import Template
 
-from engine.core.errors import Progress
-from splineviz.analysis.notes.kinds import gravest_first
-from splineviz.analysis.table_fit import TableFit
+from engine.core.errors import Note, Progress
+from splineviz.analysis.build import Analysis
 from splineviz.assets import asset
 from splineviz.charts.chart import FrameState
 from splineviz.render.bundle import bundle, stylesheet
@@ -34,7 +33,8 @@ def offline_page(title: str, credit: str, views: Sequence[dict[str, Any]]) -> by
 
 
 def offline_view(
-    table_fit: TableFit,
+    analysis: Analysis,
+    notes: Sequence[Note],
     path: LambdaPath,
     start: FrameState,
     how: str,
@@ -53,9 +53,9 @@ def offline_view(
         for card, chart in path.charts.items()
     }
     scene = {
-        **describe_figures(table_fit.analysis, fit, path.readings_of(fit)),
+        **describe_figures(analysis, fit, path.readings_of(fit)),
         "how": how,
-        "notes": describe_notes(gravest_first(table_fit.notes)),
+        "notes": describe_notes(notes),
         "cards": cards,
         "aspect": shape,
         "is_live": True,

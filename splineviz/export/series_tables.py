@@ -1,14 +1,15 @@
 """Tables and file names that cover many series."""
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from typing import Any
 
 import pandas as pd
 
 from engine.core.errors import InputError, Note, Progress, no_progress
-from splineviz.analysis.points.predictions import predictions
+from splineviz.analysis.points.predictions import notes_on_predictions, predictions
+from splineviz.analysis.series.notes import gathered
 from splineviz.analysis.table_fit import TableFit
 from splineviz.data.dataset import Dataset
 from splineviz.data.filters import written
@@ -22,6 +23,18 @@ def stacked(tables: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
     parts = [table.rename(columns={SERIES: f"{SERIES} (data)"}) for table in tables.values()]
     joined = pd.concat(parts, keys=list(tables), names=[SERIES])
     return joined.reset_index(level=0).reset_index(drop=True)
+
+
+def table_of_each(
+    table_fits: Mapping[str, TableFit],
+    make: Callable[[TableFit], pd.DataFrame],
+    progress: Progress = no_progress,
+) -> dict[str, pd.DataFrame]:
+    tables = {}
+    for done, (name, table_fit) in enumerate(table_fits.items()):
+        progress("Going through the series", done / len(table_fits))
+        tables[name] = make(table_fit)
+    return tables
 
 
 def stacked_rows(table_fits: Mapping[str, TableFit]) -> pd.DataFrame:
@@ -77,6 +90,17 @@ def own_points(table_fits: Mapping[str, TableFit], points: Dataset) -> tuple[dic
         f"{unused:,} row(s) of {points.title} are left out: their “{by}” is not that of a fitted series."
     )
     return own, [Note("rows_left_out", message, warning=True)] if unused else []
+
+
+def points_of_each(
+    table_fits: Mapping[str, TableFit], points: Dataset
+) -> tuple[dict[str, Dataset], list[Note]]:
+    """Returns the points at which each series is predicted, and what the user should know about them."""
+    own, notes = own_points(table_fits, points)
+    far = gathered(
+        {name: notes_on_predictions(table_fits[name].analysis, each) for name, each in own.items()}
+    )
+    return own, [*notes, *(note for *_, note in far)]
 
 
 def series_predictions(

@@ -8,11 +8,12 @@ import numpy as np
 from engine.core.errors import Note
 from engine.core.fit import Fit
 from splineviz.analysis.build import Analysis
+from splineviz.analysis.series.shown import series_title
 from splineviz.charts.chart import Axis, Chart, Frame, Layer
 from splineviz.charts.marks import sentences
 from splineviz.charts.palettes import color_stops
 from splineviz.charts.readings import Readout
-from splineviz.charts.status import status_figures
+from splineviz.charts.status import SHARED_BY_HAND, status_figures
 from splineviz.render.wire import Rounded
 
 _TRAITS = ("title", "help", "formula", "is_map", "sets_lambda", "sets_option", "edit_mode", "moves_points")
@@ -54,8 +55,10 @@ def describe_readings(readings: Mapping[str, Readout]) -> dict[str, Any]:
 
 def describe_figures(analysis: Analysis, fit: Fit, readings: Mapping[str, Readout]) -> dict[str, Any]:
     """Describes the slider and the status line."""
-    grid = fit.model.curve().log10_nlam
+    grid, has_series = fit.model.curve().log10_nlam, analysis.recipe.has_series
     return {
+        "series": series_title(analysis) if has_series else "",
+        "how_by_hand": SHARED_BY_HAND if has_series else "λ set by hand",
         "range": [grid[0], grid[-1]],
         "place": fit.log10_nlam,
         "figures": status_figures(analysis, fit.criterion),

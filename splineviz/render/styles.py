@@ -12,6 +12,8 @@ Backend = Literal["matplotlib", "bokeh"]
 Options = dict[str, Any]
 MARKERS = {"circle": "o", "triangle": "^", "square": "s", "diamond": "D", "inverted_triangle": "v", "x": "x"}
 POINTS_PER_PIXEL = 0.7
+# Neither backend has a name for these. Each is the lengths of its dashes and gaps, in widths of the line.
+OWN_DASHES = {"longdash": (7, 2), "dashdotdot": (5, 1.5, 1, 1.5, 1, 1.5)}
 
 
 def style_of(layer: Layer, data: Columns, backend: Backend) -> Options:
@@ -42,7 +44,8 @@ def _matplotlib_style(layer: Layer, paint: Any) -> Options:
     if layer.kind == "area":
         return {"color": paint, "facecolor": paint, "edgecolor": "none", "linewidth": 0}
     if layer.kind != "points":
-        return {"color": paint, "linewidth": size, "linestyle": layer.dash}
+        dash = (0, OWN_DASHES[layer.dash]) if layer.dash in OWN_DASHES else layer.dash
+        return {"color": paint, "linewidth": size, "linestyle": dash}
     if layer.marker == "x":  # it has no face, and matplotlib strokes it in the face's colour
         colors = {"color": paint, "edgecolors": None}
     elif layer.hollow:
@@ -64,7 +67,8 @@ def _bokeh_style(layer: Layer, paint: Any) -> Options:
     if layer.kind == "area":
         return options | {"color": paint, "line_width": 0}
     if layer.kind != "points":
-        return options | {"color": paint, "line_width": layer.size, "line_dash": layer.dash}
+        dash = [round(layer.size * length) for length in OWN_DASHES.get(layer.dash, ())] or layer.dash
+        return options | {"color": paint, "line_width": layer.size, "line_dash": dash}
     fill, line = (None, paint) if layer.hollow else (paint, layer.outline)
     options.update(size=layer.size, marker=layer.marker, line_width=_edge_width(layer))
     return options | {"fill_color": fill, "line_color": line}

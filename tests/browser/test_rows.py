@@ -50,7 +50,6 @@ def test_a_log_scale_is_offered_and_drawn_in_the_original_units_with_a_curve_for
     tab.shows(sv.ThinPlate(table["dose"], np.log(table["mass"])).fit())
     expect(tab.status).to_contain_text("σ̂ of log")
     tab.pick("Model", "Partial spline")
-    tab.pick("Covariates", "strain")
     strains = pd.get_dummies(table["strain"], dtype=float)[["b", "c"]]
     fit = sv.PartialSpline(table["dose"], np.log(table["mass"]), strains).fit()
     tab.shows(fit)

@@ -101,9 +101,9 @@ def test_a_refused_upload_is_not_mistaken_for_the_table_before_it(visit):
     expect(tab.status).to_contain_text("of 133")
 
 
-def test_a_link_with_two_responses_gets_a_message_and_the_rest_of_its_view(visit):
-    tab = visit('?example=colorado&columns={"x":["lon"],"y":["temp","lat"]}')
-    expect(tab.alert).to_contain_text("“Response” takes one column, not 2")
+def test_a_link_with_two_columns_of_weights_gets_a_message_and_the_rest_of_its_view(visit):
+    tab = visit('?example=colorado&columns={"x":["lon"],"y":["temp"],"weights":["lat","elevation"]}')
+    expect(tab.alert).to_contain_text("“Weights” takes one column, not 2")
     tab.shows(examples.colorado().fit())
 
 

@@ -1,7 +1,7 @@
 // What the mouse, a finger and the keys do on a plot. The results go to `actions`; one that is absent is not offered.
 import {element} from "../dom.js"
 import {clamp} from "../numbers.js"
-import {makeTooltip, nearestPoint} from "./hover.js"
+import {makeTooltip, nearestPoint, nearestSeries} from "./hover.js"
 import {inOwnUnits} from "./scale.js"
 import {boxBetween, zoomAbout, zoomToBox} from "./zoom.js"
 
@@ -88,8 +88,10 @@ function gestureFrom(plot, actions, start, isTouch) {
   const row = found ? found.layer.rows[found.index] : null
   const mode = actions.edit && chart.edit_mode
   const click = (at) => {
+    const series = found ? null : nearestSeries(plot, at)
     if (mode === "remove" && found) actions.edit({tag: "remove_point", row})
     else if (mode === "move" && !found) actions.edit({tag: "add_point", x: plot.placed.x.invert(at.x), y: plot.placed.y.invert(at.y)})
+    else if (series) actions.pickSeries?.(series.name)
     else if (chart.layers.some((layer) => layer.rows)) actions.select?.(row)
   }
   if (mode === "move" && chart.moves_points && found) return {...movingPoint(plot, actions, start, found), click}

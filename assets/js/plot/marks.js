@@ -3,7 +3,7 @@ import {clamp} from "../numbers.js"
 import {colorLookup} from "./colors.js"
 import {traceContours} from "./contours.js"
 
-const DASHES = {solid: [], dashed: [6, 5], dotted: [2, 4], dashdot: [2, 4, 6, 4]}
+const DASHES = {solid: [], dashed: [6, 5], dotted: [2, 4], dashdot: [2, 4, 9, 4], longdash: [18, 5], dashdotdot: [14, 4, 2, 4, 2, 4]}
 const CORNERS = {
   triangle: [[0, -1.15], [1, 0.6], [-1, 0.6]],
   inverted_triangle: [[0, 1.15], [1, -0.6], [-1, -0.6]],

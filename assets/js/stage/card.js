@@ -45,6 +45,7 @@ export class Card {
     }
     const online = send && {
       select: (row) => send({tag: "select", row}),
+      pickSeries: (series) => stage.send({tag: "series", name: series}),
       setOption: (value) => edit({tag: "option", value}),
       edit,
     }

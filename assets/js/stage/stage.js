@@ -159,9 +159,9 @@ export class Stage {
     const readings = scene.range ? {...figures, place: {text: decimals(place, 2)}} : {}
     // A preview keeps its label during a drag.
     let how = scene.how
-    if (moving && scene.look !== "preview") how = moving.is_draft ? "a draft, by hand" : "λ set by hand"
+    if (moving && scene.look !== "preview") how = moving.is_draft ? "a draft, by hand" : scene.how_by_hand
     if (scene.criteria) this.criteria.show([scene.criteria, moving ? "" : scene.criterion])
-    this.status.show(moving ? scene.figures_by_hand : scene.figures, readings, how)
+    this.status.show(moving ? scene.figures_by_hand : scene.figures, readings, how, scene.series)
     this.bar.setAttribute("aria-busy", this.#isHeld || scene.answered < this.#sent)
     this.node.classList.toggle("moving", Boolean(moving))
     if (scene.range && this.tell) {

@@ -27,6 +27,7 @@ from splineviz.charts.fit.draws import DrawnCurves
 from splineviz.charts.fit.groups import GroupCurves
 from splineviz.charts.fit.noise_lines import NoiseLines
 from splineviz.charts.fit.seasonal import SeasonMarks
+from splineviz.charts.fit.series_overlay import SeriesOverlay
 from splineviz.charts.held_variables import FixedColumns
 from splineviz.charts.marks import padded, sentences
 from splineviz.charts.view import View
@@ -50,19 +51,22 @@ class CurveChart(View[DrawnFit]):
     has_band = True
     moves_points = True
     zoom_axes = 1
+    spans_series = True
 
     def __init__(self, context: Context, state: FrameState[DrawnFit]) -> None:
         self._context = context
-        self.held = FixedColumns(context, state.settings, axes=1, splits=True)
+        self.held = FixedColumns(context, state.settings, axes=1, splits=context.series is None)
         self.held_values = self.held.values
         self.can_be_edited = context.can_be_edited and not self.sets_option
         self.edit_mode = state.settings.editing.mode if self.can_be_edited else None
         self._offer_controls(state.settings.plots)
         self._prepare_curves()
         self.formula = self._formula()
-        self.x = curve_axis(context, self.span())
-        points, curves = self._heights(state.fit)
-        self.y = context.steady("y", context.response_axis(self._range_for(points, curves)), points, curves)
+        self._overlay = self._overlay_of_series()
+        self.x = curve_axis(context, self._overlay.span if self._overlay else self.span())
+        points, curves = self._heights(state)
+        axis_for = context.axis_of_responses if self._overlay else context.response_axis
+        self.y = context.steady("y", axis_for(self._range_for(points, curves)), points, curves)
         self._marks = context.row_marks(self._points(state.fit), self.y)
         self.layers = self._layers(self._points(state.fit))
         if self._season:
@@ -74,7 +78,11 @@ class CurveChart(View[DrawnFit]):
 
     def sites(self) -> Array:
         """Returns the place of each drawn row along the axis."""
-        return self._context.drawn_values("x")[:, 0]
+        return self.place_of(self._context.drawn_values("x")[:, 0])
+
+    def place_of(self, x: Array) -> Array:
+        """Returns where these values of the predictor are drawn."""
+        return x
 
     def suits(self, state: FrameState[DrawnFit]) -> bool:
         # The axes must not move under a mouse that is editing the points.
@@ -82,7 +90,7 @@ class CurveChart(View[DrawnFit]):
             return True
         # A rough fit can stretch the axis. A simulation keeps the room, so that less noise is seen to be less.
         least_filled = LEAST_FILLED if self._context.analysis.recipe.draw else LEAST_FILLED_BY_A_TABLE
-        return has_room_for(self.y, self._range_for(*self._heights(state.fit)), least_filled)
+        return has_room_for(self.y, self._range_for(*self._heights(state)), least_filled)
 
     def frame(self, state: FrameState[DrawnFit]) -> Frame:
         context, fit = self._context, state.fit
@@ -112,7 +120,8 @@ class CurveChart(View[DrawnFit]):
         crowding, hint = self.crowding(fit)
         if reason := self._selected.why_no_effect(state.selected):
             hint = sentences(hint, f"The fit without this point is not drawn, {reason}")
-        return Frame(data, sentences(*remarks, crowding), hint=hint)
+        frame = Frame(data, sentences(*remarks, crowding), hint=hint)
+        return self._overlay.added_to(frame, state, self.y) if self._overlay else frame
 
     def crowding(self, fit: DrawnFit) -> tuple[str, str]:
         """Returns a remark and a hint, which are empty unless the curve has more detail than can be drawn."""
@@ -189,6 +198,17 @@ class CurveChart(View[DrawnFit]):
             self._draws = DrawnCurves(trend_model, self.grid, self.held.covariates, self._whose)
         self._prepare_noise()
 
+    def _overlay_of_series(self) -> SeriesOverlay | None:
+        if self._context.series is None or not self.spans_series:
+            return None
+        level = self.level if self.has_band else None
+        return SeriesOverlay(self._context, span=self.span(), held=self.held.in_the_table, level=level)
+
+    @property
+    def _has_plain_points(self) -> bool:
+        """Says whether the points are the responses as they are, so that other series' can be drawn with them."""
+        return not any(self._context.analysis.names(role) for role in ("covariates", "exposure"))
+
     def _prepare_noise(self) -> None:
         """Does the same for the season, and for the scatter of a new observation."""
         model, places, covariates = self._context.model, self.grid[:, None], self.held.covariates
@@ -220,8 +240,9 @@ class CurveChart(View[DrawnFit]):
     def _points(self, fit: Fit) -> Array:
         return self._context.model.y[self._context.drawn] + self.held.shift(fit)
 
-    def _heights(self, fit: Fit) -> tuple[Array, Array]:
+    def _heights(self, state: FrameState[DrawnFit]) -> tuple[Array, Array]:
         """Returns the heights that the axis must show: those of the points, and those of the curves."""
+        fit = state.fit
         mean = self.probe.mean(fit)
         curves = mean
         if self._predicts:
@@ -232,6 +253,10 @@ class CurveChart(View[DrawnFit]):
             curves = self._noise_lines.heights(fit, mean).ravel()
         if self._groups:
             curves = np.append(curves, self._groups.heights(fit, mean))
+        if self._overlay:
+            curves = np.append(curves, self._overlay.heights(state))
+            if self._has_plain_points:
+                curves = np.append(curves, self._overlay.response_range)
         # A point that is being dragged must be drawn where it is.
         points = self._points(fit)
         return points if self.edit_mode else self._context.within_reach(points), curves
@@ -250,7 +275,7 @@ class CurveChart(View[DrawnFit]):
         rows: Columns = {"x": self._sites, "y": points}
         if self._groups:
             rows["color"] = self._groups.point_colors
-        layers += context.row_layers(rows, self._marks, alpha=0.8)
+        layers += self._point_layers(rows)
         if self._season:
             layers += self._season.layers
         if self._noise_lines:
@@ -264,7 +289,8 @@ class CurveChart(View[DrawnFit]):
             layers += self._groups.layers
         else:
             label = "trend" if self._season else "fit"
-            layers.append(Layer("curve", "line", ACCENT, data=along, label=label, size=3))
+            curve = Layer("curve", "line", ACCENT, data=along, label=label, size=3)
+            layers += self._overlay.line_layers(curve) if self._overlay else [curve]
         layers += context.knot_layers(height=padded(self.y.range, share=-0.02)[0])
         if self._marks_misses:
             layers.append(MISSED)
@@ -272,9 +298,21 @@ class CurveChart(View[DrawnFit]):
             layers.insert(1, pinned)
         return layers
 
+    def _point_layers(self, rows: Columns) -> list[Layer]:
+        context, overlay = self._context, self._overlay
+        if overlay is None:
+            return context.row_layers(rows, self._marks, alpha=0.8)
+        others = overlay.point_layers(self.place_of) if self._has_plain_points else []
+        own = context.row_layers(
+            rows, self._marks, alpha=0.8, color=overlay.look.color, marker=overlay.look.marker
+        )
+        return [*others, *own]
+
     def _band_layers(self) -> list[Layer]:
         color = self._groups.color if self._groups else ACCENT
         along, layers = {"x": self.grid}, []
+        if self._overlay:
+            color, layers = self._overlay.look.color, self._overlay.back_layers()
         if self._predicts:
             label = f"{self.level:.0%} of new observations{self._whose}"
             if self._context.model.noise.subjects:
@@ -301,7 +339,7 @@ class CurveChart(View[DrawnFit]):
         heights = self.curve_grid.values(
             pin.fit, lambda places: np.asarray(pin.values_at(analysis, places[:, None], covariates))
         )
-        color = GREY if self.held.split else BLUE
+        color = GREY if self.held.split or (self._overlay and self._overlay.are_few) else BLUE
         data = {"x": self.grid, "y": heights}
         return Layer("pinned", "line", color, data=data, label=pin.label, size=3, dash="dotted")
 

@@ -36,11 +36,18 @@ class CurveGrid:
     """It holds the places along one predictor that lie within the zoom and ``span``, which by default is the data's."""
 
     def __init__(
-        self, context: Context, *, axis: int = 0, span: Span | None = None, points: int = USUAL_POINTS
+        self,
+        context: Context,
+        *,
+        axis: int = 0,
+        span: Span | None = None,
+        points: int = USUAL_POINTS,
+        most_points: int | None = None,
     ) -> None:
         model, rows = context.model, context.analysis.values("x")[:, axis]
         low, high = context.in_view(span or data_span(context.analysis, axis))
         self._axis, self._period = axis, model.period
+        self._most_points = most_points or CROWDED_POINTS
         if self._period:
             self._sites = _one_cycle(rows, self._period)
             # The fit's degrees of freedom are those of one cycle, and each cycle in view repeats them.
@@ -50,11 +57,11 @@ class CurveGrid:
             self._sites = np.unique(rows)
             self._share_in_view = float(np.mean((rows >= low) & (rows <= high)))
             turns = _turns_within(self._sites, low, high, points)
-            if points + len(turns) > CROWDED_POINTS:
+            if points + len(turns) > self._most_points:
                 turns = None
         self.is_crowded = turns is None
         if turns is None:
-            places = np.linspace(low, high, CROWDED_POINTS)
+            places = np.linspace(low, high, self._most_points)
         else:
             places = np.union1d(np.linspace(low, high, points), turns)
 
@@ -67,7 +74,7 @@ class CurveGrid:
     def _periodic_turns(self, period: float, low: float, high: float, points: int) -> Array | None:
         """Returns the places where the curve may turn in every cycle, or None if there are too many to draw."""
         cycles = np.arange(np.floor(low / period), np.ceil(high / period))
-        if len(cycles) * len(self._sites) > CROWDED_POINTS:
+        if len(cycles) * len(self._sites) > self._most_points:
             return None
         return _turns_within(np.add.outer(cycles * period, self._sites), low, high, points)
 

@@ -60,10 +60,10 @@ class CycleChart(CurveChart):
     def span(self) -> Span:
         return first_period(self._context.analysis, self._context.model.period)
 
-    def sites(self) -> Array:
+    def place_of(self, x: Array) -> Array:
         start, period = self.span()[0], self._context.model.period
         # Rounding keeps a row that is a whole number of periods from the start at the start.
-        phases = np.round((super().sites() - start) / period, 9) % 1
+        phases = np.round((x - start) / period, 9) % 1
         return start + period * phases
 
     def frame(self, state: FrameState) -> Frame:

@@ -22,7 +22,9 @@ from splineviz.charts.chart import (
 from splineviz.charts.comparisons import SelectedRow
 from splineviz.charts.context import Context
 from splineviz.charts.fit.grid_chart import GridChart
+from splineviz.charts.held_variables import FixedColumns
 from splineviz.charts.marks import padded, sentences
+from splineviz.settings import Settings
 from splineviz.wording.numbers import number
 from splineviz.wording.ticks import round_places
 
@@ -30,6 +32,7 @@ from splineviz.wording.ticks import round_places
 FEWEST_PAIRS = 3200
 # Contours of rough ground: past these shares of neighbouring cells with one between them, there are fewer, then none.
 CROWDED, TANGLED = 0.08, 0.25
+CONTOURS_OF_ALL_SERIES = 16
 
 
 def _crowding(grid: Array, levels: Array) -> float:
@@ -37,6 +40,17 @@ def _crowding(grid: Array, levels: Array) -> float:
     bands = np.where(np.isnan(grid), np.nan, np.digitize(grid, levels))
     steps = np.abs(np.r_[np.diff(bands, axis=0).ravel(), np.diff(bands, axis=1).ravel()])
     return int(np.sum(steps > 0)) / max(int(np.sum(steps >= 0)), FEWEST_PAIRS)
+
+
+def range_of_series(context: Context, settings: Settings) -> tuple[float, float]:
+    """Returns a range that holds the responses of every series, with room for a surface to pass them."""
+    assert context.series
+    ends = []
+    for name, fit in context.series.fits.items():
+        own = context.of_series(name)
+        heights = own.model.y[own.drawn] + FixedColumns(own, settings, axes=2).shift(fit)
+        ends.append(padded(heights[~own.is_down_weighted], share=0.12))
+    return padded(ends, share=0)
 
 
 class ContourChart(GridChart[DrawnFit]):
@@ -69,6 +83,9 @@ class ContourChart(GridChart[DrawnFit]):
         """Sets the levels, and returns their layer. Over a raster's rough ground they are fewer and fainter."""
         axis = self.color_axis
         places, values = round_places(axis.range, axis.transform)
+        if self.context.series and self.spans_series and not axis.transform:
+            # Each series takes up only a part of the scale.
+            places, values = round_places(axis.range, None, CONTOURS_OF_ALL_SERIES)
         if self.follows and _crowding(grid, places) > CROWDED:
             places, values = round_places(axis.range, axis.transform, 4)
         self.levels = places.tolist()
@@ -96,18 +113,31 @@ class ContourChart(GridChart[DrawnFit]):
             **self.context.row_frames(state, *self.sites),
         }
         ending = "; colours clipped to the bar." if runs_off(surface, self.color_axis) else "."
-        return Frame(data, sentences(self.remark(state.fit), self._spacing + ending))
+        return Frame(data, sentences(self._whose, self.remark(state.fit), self._spacing + ending))
+
+    @property
+    def _whose(self) -> str:
+        series = self.context.series
+        if series is None:
+            return ""
+        return (
+            f"{series.title}, on the colours of all the series." if self.spans_series else f"{series.title}."
+        )
 
 
 class SurfaceChart(ContourChart[DrawnFit]):
     title = "Fit"
     help = "The fitted surface, with a dot at each site. Hover over a dot for its row; click it to mark it everywhere."
+    spans_series = True
 
     def __init__(self, context: Context, state: FrameState[DrawnFit]) -> None:
         super().__init__(context, state)
         self.formula = f"f minimises {context.analysis.entry.objective}"
         first = self.values(state.fit)
-        self.draw(ColorScale(context.response_axis(self._range_for(state.fit, self.as_grid(first)))), first)
+        colors = self._range_for(state.fit, self.as_grid(first))
+        if context.series:
+            colors = padded(colors, range_of_series(context, state.settings), share=0)
+        self.draw(ColorScale(context.response_axis(colors)), first)
         self.held_values = self.held.values
         self.can_be_edited = context.can_be_edited
         self.edit_mode = state.settings.editing.mode if self.can_be_edited else None
@@ -171,6 +201,7 @@ class ErrorMapChart(ContourChart):
     help = "The Bayesian standard error of the fitted surface. It is least where the sites are dense."
     formula = "at a site: σ̂ √(aᵢᵢ / wᵢ)\nσ̂² = RSS / (n − edf)"
     cells = 120
+    spans_series = True
 
     def __init__(self, context: Context, state: FrameState) -> None:
         super().__init__(context, state)
@@ -178,6 +209,9 @@ class ErrorMapChart(ContourChart):
             self.formula = "standard error of η × slope of the mean in η"
         first = self.values(state.fit)
         highest = self.reach(first, 0.99)
+        if context.series and state.fit.sigma > 0:
+            # Errors are in proportion to σ̂, so this leaves room for the noisiest series.
+            highest *= max(fit.sigma for fit in context.series.fits.values()) / state.fit.sigma
         self.draw(
             ColorScale(Axis(f"standard error of {context.predicted_label}", (0, 1.3 * highest)), "plasma"),
             first,

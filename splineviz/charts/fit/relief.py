@@ -5,6 +5,7 @@ import numpy as np
 from splineviz.charts.chart import ColorScale, Frame, FrameState, Layer
 from splineviz.charts.context import Context
 from splineviz.charts.fit.grid_chart import GridChart
+from splineviz.charts.fit.maps import range_of_series
 from splineviz.charts.marks import padded, sentences
 from splineviz.charts.row_marks import RowMarks
 
@@ -17,12 +18,15 @@ class ReliefChart(GridChart):
     cells = 36
     is_map = False
     zoom_axes = 0
+    spans_series = True
 
     def __init__(self, context: Context, state: FrameState) -> None:
         super().__init__(context, state)
         self._heights = context.model.y[context.drawn]
         heights = self._heights + self.held.shift(state.fit)
-        shown = context.within_reach(heights), self.as_grid(self.probe.mean(state.fit))
+        shown = [context.within_reach(heights), self.as_grid(self.probe.mean(state.fit))]
+        if context.series:
+            shown.append(np.array(range_of_series(context, state.settings)))
         self.z = context.steady("z", context.response_axis(padded(*shown, share=0.02)))
         even = np.linspace(0, len(context.drawn) - 1, min(MAX_POINTS, len(context.drawn))).astype(int)
         self._shown = np.union1d(even, np.flatnonzero(context.is_down_weighted))

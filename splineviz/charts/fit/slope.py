@@ -18,6 +18,7 @@ from splineviz.charts.chart import ACCENT, GREY, Axis, Columns, Frame, FrameStat
 from splineviz.charts.context import Context
 from splineviz.charts.fit.curve_grid import USUAL_POINTS, CurveGrid, through_the_middle
 from splineviz.charts.fit.curve_span import Span, curve_axis, data_span
+from splineviz.charts.fit.series_overlay import SeriesOverlay
 from splineviz.charts.fit.turns import TurnMarks
 from splineviz.charts.held_variables import FixedColumns
 from splineviz.charts.marks import horizontal, padded, sentences
@@ -43,6 +44,7 @@ class SlopeAlong(View):
 
     title = "Slope"
     x: Axis
+    overlay: SeriesOverlay | None = None
 
     def draw(self, context: Context, state: FrameState, grid: CurveGrid, column: int = 0) -> None:
         self._context = context
@@ -51,27 +53,31 @@ class SlopeAlong(View):
         self.level = state.settings.plots.level
         self.why_no_band = context.model.why_not(Ability.SLOPE_ERRORS)
         self._prepare_probes(column)
-        slopes, widths = self.slopes(state.fit)
+        slopes, _ = self.slopes(state.fit)
         name = "slope of the trend" if context.model.season else "slope"
-        label = f"{name}: {context.predicted_label} per {step_of(context.analysis, column)}"
-        self.y = context.steady("y", Axis(label, self._range_for(slopes, widths)), slopes)
+        label = f"{name}: {self._response_label()} per {step_of(context.analysis, column)}"
+        self.y = context.steady("y", Axis(label, self._range_for(state)), slopes)
         self.formula = "slope = f′(x)"
+        line = Layer("slope", "line", ACCENT, data={"x": self.grid}, label=name, size=2.5)
         self.layers = [
             Layer("zero", "line", GREY, data=horizontal(0, self.x), size=1),
-            Layer("slope", "line", ACCENT, data={"x": self.grid}, label=name, size=2.5),
+            *(self.overlay.line_layers(replace(line, size=3)) if self.overlay else [line]),
         ]
         if self.why_no_band:
             self.help = f"{self.help} There is no band: {self.why_no_band}"
         else:
             self.controls = [*self.controls, LEVEL]
             self.formula += f"\nband = f′(x) ± {normal_multiple(self.level):.2f} × standard error"
+            color = self.overlay.look.color if self.overlay else ACCENT
             band = Layer(
-                "band", "area", ACCENT, data={"x": self.grid}, label=f"{self.level:.0%} band", alpha=0.2
+                "band", "area", color, data={"x": self.grid}, label=f"{self.level:.0%} band", alpha=0.2
             )
             self.layers = [band, *self.layers]
+        if self.overlay:
+            self.layers = [*self.overlay.back_layers(), *self.layers]
 
     def suits(self, state: FrameState) -> bool:
-        return has_room_for(self.y, self._range_for(*self.slopes(state.fit)))
+        return has_room_for(self.y, self._range_for(state))
 
     def slopes(self, fit: Fit) -> tuple[Array, Array | None]:
         """Returns the slopes on the grid, and half the width of their band if they have one."""
@@ -98,12 +104,23 @@ class SlopeAlong(View):
             self._plain_probe,
         )
 
-    def _range_for(self, slopes: Array, widths: Array | None) -> tuple[float, float]:
+    def _response_label(self) -> str:
+        context, scale = self._context, self._context.analysis.response.scale
+        several = context.label_of_responses if self.overlay else None
+        if several is None:
+            return context.predicted_label
+        return f"{scale.name}({several})" if scale else several
+
+    def _range_for(self, state: FrameState) -> tuple[float, float]:
+        slopes, widths = self.slopes(state.fit)
+        others = np.empty(0)
+        if self.overlay:
+            others = np.append(self.overlay.heights(state), self.overlay.usual_limits(state))
         # The band flares at the ends and in gaps, and must not flatten the rest.
         room = 0.0 if widths is None else np.minimum(widths, 2 * np.median(widths))
         # A line's slope is constant but for rounding, and a constant's is nothing else.
         least = 1e-9 * np.abs(self._context.model.y[self._context.drawn]).max() / np.ptp(self.x.range)
-        return padded(slopes - room, slopes + room, [-least, least], share=0.1)
+        return padded(slopes - room, slopes + room, others, [-least, least], share=0.1)
 
 
 class SlopeChart(SlopeAlong):
@@ -113,18 +130,25 @@ class SlopeChart(SlopeAlong):
         "on the other. Hover over a mark for its place and height."
     )
     zoom_axes = 1
+    spans_series = True
 
     def __init__(self, context: Context, state: FrameState) -> None:
         self._context = context
         self._held = FixedColumns(context, state.settings, axes=1)
         self.controls = self._held.controls
         span = self.span()
-        self.x = curve_axis(context, span)
         grid = CurveGrid(context, span=span)
         view = grid.places[0], grid.places[-1]
+        if context.series:
+            level = state.settings.plots.level
+            self.overlay = SeriesOverlay(
+                context, span=span, held=self._held.in_the_table, level=level, is_slope=True
+            )
+            span = self.overlay.span
+        self.x = curve_axis(context, span)
         if context.zoom and not context.is_zoomed_in:
             # The zoom is another tab's, so it is this chart's whole view.
-            self.x = context.steady("x", context.axis(view))
+            self.x = context.steady("x", context.axis(context.in_view(span)))
         self.draw(context, state, grid)
         self._marks = TurnMarks(context.analysis, view, has_band=not self.why_no_band)
         self.layers = [*self.layers, *self._marks.layers]
@@ -135,6 +159,10 @@ class SlopeChart(SlopeAlong):
         return data_span(self._context.analysis)
 
     def frame(self, state: FrameState) -> Frame:
+        frame = self._own_frame(state)
+        return self.overlay.added_to(frame, state, self.y) if self.overlay else frame
+
+    def _own_frame(self, state: FrameState) -> Frame:
         fit = state.fit
         slopes, widths = self.slopes(fit)
         frame = self.slope_frame(slopes, widths)

@@ -76,6 +76,7 @@ class DeconvolvedChart(CurveChart[DeconvolutionFit]):
         "recovered, with its Bayesian band. Fits that look alike can hide very different signals."
     )
     has_band = False
+    spans_series = False
 
     def __init__(self, context: Context[Deconvolution], state: FrameState[DeconvolutionFit]) -> None:
         super().__init__(context, state)

@@ -4,7 +4,7 @@ import io
 import re
 import warnings
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 from typing import IO, Any
@@ -12,18 +12,20 @@ from typing import IO, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from engine.core.errors import InputError, Progress, no_progress
+from engine.core.errors import InputError, Progress, no_progress, share_of
 from splineviz.data.limits import MAX_ROWS
 from splineviz.data.rasters.raster import Grid, Raster
 from splineviz.data.rasters.reading import gdal
 from splineviz.export.grids.coordinate_systems import gdal_system, prj_text
 from splineviz.export.grids.layout import ASCII, CSV, FEWER_CELLS, GEOTIFF, has_square_cells, tidied
 from splineviz.export.grids.surface import BLOCK_CELLS, SurfaceGrid
+from splineviz.export.series_tables import file_stems
 from splineviz.export.tables import write_csv
 
 NO_DATA = -9999
 # A download is held in memory, so text of more bytes than this is zipped.
 LONGEST_PLAIN_TEXT = 50_000_000
+LARGEST_ZIP = 300_000_000
 # Single precision keeps four digits of the variation of values up to this many times their range.
 MAX_OFFSET = 1000
 
@@ -41,11 +43,7 @@ def grid_download(surface: SurfaceGrid, progress: Progress = no_progress) -> tup
 
     The server writes nothing to disk, so text is compressed as it is made, and unpacked again if it proves short.
     """
-    if surface.kind == CSV and (count := surface.cells.columns * surface.cells.rows) > MAX_ROWS:
-        raise InputError(
-            f"This grid has {count:,} cells, and the page gives CSV of at most {MAX_ROWS:,} rows. {FEWER_CELLS} "
-            "A GeoTIFF can be larger."
-        )
+    _check_csv_rows(surface)
     stem, buffer = _stem(surface), io.BytesIO()
     name = f"{stem}.{surface.kind}"
     if surface.kind == GEOTIFF:
@@ -59,6 +57,37 @@ def grid_download(surface: SurfaceGrid, progress: Progress = no_progress) -> tup
         elif archive.getinfo(name).file_size <= LONGEST_PLAIN_TEXT:
             return name, archive.read(name)
     return f"{stem}.zip", buffer.getvalue()
+
+
+def grids_download(
+    surfaces: Mapping[str, SurfaceGrid], progress: Progress = no_progress
+) -> tuple[str, bytes]:
+    """Returns the name and contents of a zip that has a file for each series, named for it."""
+    buffer, count = io.BytesIO(), len(surfaces)
+    with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
+        for done, (name, stem) in enumerate(file_stems(surfaces).items()):
+            surface = surfaces[name]
+            _check_csv_rows(surface)
+            if (what := _stem(surface)) != "surface":
+                stem = f"{stem}_{what}"
+            with archive.open(f"{stem}.{surface.kind}", "w") as member:
+                _WRITERS[surface.kind](surface, member, share_of(progress, done / count, (done + 1) / count))
+            if prj := _prj(surface):
+                archive.writestr(f"{stem}.prj", prj)
+            if buffer.tell() > LARGEST_ZIP:
+                raise InputError(
+                    f"The grids of these {count:,} series take over {LARGEST_ZIP / 1e6:,.0f} MB, which is too much "
+                    f"for one download. {FEWER_CELLS} The command can write larger ones."
+                )
+    return "surfaces.zip", buffer.getvalue()
+
+
+def _check_csv_rows(surface: SurfaceGrid) -> None:
+    if surface.kind == CSV and (count := surface.cells.columns * surface.cells.rows) > MAX_ROWS:
+        raise InputError(
+            f"This grid has {count:,} cells, and the page gives CSV of at most {MAX_ROWS:,} rows. {FEWER_CELLS} "
+            "A GeoTIFF can be larger."
+        )
 
 
 def raster_file_name(raster: Raster) -> str:

@@ -114,6 +114,7 @@ class CardBuilder:
             self.context.zoom,
             absent,
             self.context.terrain and self.context.terrain.key,
+            None if chart.spans_series and not analysis.is_projected else analysis.recipe.picked,
         )
 
     def _layers_key(self, name: str, chart: Chart | None) -> str:
@@ -124,6 +125,7 @@ class CardBuilder:
             self.is_shared,
             self.preview_basis,
             context.model.chosen_options,
+            context.series and (context.series.picked, list(context.series.fits)),
             self.lab and self.lab.key,
             name == "criterion" and context.rule,
             chart and chart.can_be_edited and request.settings.editing.mode,

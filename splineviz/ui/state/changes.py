@@ -183,6 +183,8 @@ def carried_over(before: Request, request: Request) -> Request:
     """Returns ``request`` without any zoom, page or selection that made sense only for ``before``."""
     if request.subject_key != before.subject_key:
         return replace(request, zooms={}, paging=Paging(), selected=())
+    if request.recipe.picked != before.recipe.picked:
+        return replace(request, paging=Paging(), selected=())
     if request.recipe.row_edits != before.recipe.row_edits:
         # A selection is a position among the fitted rows, which an edit may shift.
         return replace(request, selected=())

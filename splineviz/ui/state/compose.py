@@ -1,16 +1,20 @@
 """Carries out a plan, and so turns a request into a scene. This runs off the event loop."""
 
+import time
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import TypeVar
 
-from engine.core.errors import InputError, Note, Progress
+from engine.core.errors import InputError, Note, Progress, share_of
 from engine.core.fit import Fit
 from splineviz.analysis.build import Analysis, build_analysis
 from splineviz.analysis.lab import lab_tabs, run_lab
 from splineviz.analysis.notes.kinds import gravest_first
+from splineviz.analysis.pins import Pinned
 from splineviz.analysis.previews import Preview, failure_ignored, previewing_if_slow
+from splineviz.analysis.series.series_set import SeriesSet, build_series, prepare_series
+from splineviz.analysis.series.shown import ShownSeries
 from splineviz.analysis.table_fit import TableFit
 from splineviz.analysis.terrain import Terrain, active_terrain, terrain_of
 from splineviz.analysis.views import extra_rule, tabs_of
@@ -20,8 +24,10 @@ from splineviz.charts.chart import FrameState, Layer
 from splineviz.charts.comparisons import Pin
 from splineviz.charts.context import Context
 from splineviz.charts.sample import RowSampler
+from splineviz.data.dataset import Dataset
 from splineviz.examples import find_example
 from splineviz.ui.runtime.blas import blas_threads_for, small_interlude
+from splineviz.ui.runtime.jobs import SECONDS_BETWEEN_REPORTS
 from splineviz.ui.runtime.shared import SHARED, digest
 from splineviz.ui.state.card_builder import CardBuilder
 from splineviz.ui.state.plan import Plan, make_plan, must_decompose, needs_tuning, wants_lab
@@ -47,12 +53,12 @@ def compose(
 def build_scene(plan: Plan, progress: Progress, preview: ShowPreview | None = None) -> Scene:
     """Computes whatever the plan lacks. ``preview`` is given rough scenes on the way."""
     request, analysis = plan.request, plan.analysis
+    if request.recipe.has_series:
+        return _build_series_scene(plan, _with_steady_words(progress))
     if analysis is None:
         build = partial(_build_model, request, plan.previous, progress, preview)
         analysis = SHARED.get(request.model_key, build, progress) if request.is_public else build()
-    if must_decompose(request, analysis):
-        with blas_threads_for(analysis.model.n):
-            analysis.model.ridge_form(progress)
+    _decompose_if_needed(request, analysis, progress)
     return _SceneBuilder(plan, _tuned(analysis, request, progress), progress).build()
 
 
@@ -65,6 +71,55 @@ def build_preview_scene(
     return _SceneBuilder(plan, preview.analysis, progress, preview).build()
 
 
+def _decompose_if_needed(request: Request, analysis: Analysis, progress: Progress) -> None:
+    if must_decompose(request, analysis):
+        with blas_threads_for(analysis.model.n):
+            analysis.model.ridge_form(progress)
+
+
+def _build_series_scene(plan: Plan, progress: Progress) -> Scene:
+    """Many series have no preview. Their progress says how many are done."""
+    request, earlier = plan.request, plan.previous.series if plan.previous else None
+    series_set = plan.series_set or _build_series(request, earlier.series_set if earlier else None, progress)
+    try:
+        fits = plan.series_fits or series_set.fit(request.recipe, progress)
+    except InputError as error:
+        raise ChoiceError(str(error)) from error
+    series = ShownSeries.of(fits, request.recipe, request.settings.fit)
+    plan = replace(plan, chosen=fits.fits[series.picked])
+    if earlier and earlier.picked != series.picked:
+        # The request may be the same, if its series cannot be fitted at this λ.
+        plan = replace(plan, stale=plan.stale | Stale.PICK, lab=None, terrain=None)
+    analysis = series.analyses[series.picked]
+    _decompose_if_needed(request, analysis, progress)
+    return _SceneBuilder(plan, analysis, progress, series=series).build()
+
+
+def _build_series(request: Request, earlier: SeriesSet | None, progress: Progress) -> SeriesSet:
+    prepared = prepare_series(_dataset_of(request), request.recipe, share_of(progress, 0, 0.1))
+    rows = max(len(each.rows.given) for each in prepared.prepared.values())
+    with blas_threads_for(rows if find_model(request.recipe.model).is_dense else 0):
+        return build_series(prepared, share_of(progress, 0.1, 1), earlier)
+
+
+def _with_steady_words(progress: Progress) -> Progress:
+    """Every change of words is sent to the page, and thousands of quick series would flood it."""
+    words, since = "", 0.0
+
+    def report(stage: str, fraction: float) -> None:
+        nonlocal words, since
+        if time.monotonic() - since > SECONDS_BETWEEN_REPORTS:
+            words, since = stage, time.monotonic()
+        progress(words, fraction)
+
+    return report
+
+
+def _dataset_of(request: Request) -> Dataset:
+    recipe = request.recipe
+    return request.upload or find_example(str(recipe.example)).load(recipe.draw, recipe.options)
+
+
 def _tuned(analysis: Analysis, request: Request, progress: Progress) -> Analysis:
     if not needs_tuning(request, analysis):
         return analysis
@@ -74,8 +129,7 @@ def _tuned(analysis: Analysis, request: Request, progress: Progress) -> Analysis
 def _build_model(
     request: Request, previous: Scene | None, progress: Progress, preview: ShowPreview | None
 ) -> Analysis:
-    recipe = request.recipe
-    dataset = request.upload or find_example(str(recipe.example)).load(recipe.draw, recipe.options)
+    recipe, dataset = request.recipe, _dataset_of(request)
 
     def show(rough: Preview) -> None:
         if preview:
@@ -117,11 +171,13 @@ class _SceneBuilder:
     analysis: Analysis
     progress: Progress
     preview: Preview | None = None
+    series: ShownSeries | None = None
 
     def build(self) -> Scene:
         plan, request, analysis = self.plan, self.plan.request, self.analysis
         chosen = plan.chosen or self._shared_by_lambda("fit", self._choose_lambda)
-        fit = analysis.entry.adjust(chosen, request.settings.fit)
+        series = self.series
+        fit = series.fits[series.picked] if series else analysis.entry.adjust(chosen, request.settings.fit)
         sampler = self._sampler(fit)
         lab = plan.lab or self._run_lab(fit)
         terrain, raster_notes = self._terrain()
@@ -135,7 +191,7 @@ class _SceneBuilder:
             sampler=sampler,
             chosen=chosen,
             fit=fit,
-            notes=gravest_first([*notes, *raster_notes]),
+            notes=(*(series.chosen.notes if series else ()), *gravest_first([*notes, *raster_notes])),
             rule=context.rule,
             lab=lab,
             cards=cards,
@@ -143,6 +199,7 @@ class _SceneBuilder:
             overlay=context.pin,
             terrain=terrain,
             preview=self.preview,
+            series=series,
         )
         # A lesson's figures may take a while, so they are computed here and not on the event loop.
         scene.readings  # noqa: B018
@@ -199,12 +256,24 @@ class _SceneBuilder:
         if pin is None or self.preview:
             return None
         try:
+            if pin.recipe.has_series:
+                return self._overlay_of_series(pin)
             if analysis.model.chosen_options or not analysis.recipe.same_model(pin.recipe):
                 analysis = _build_model(replace(request, recipe=pin.recipe), None, self.progress, None)
             fit = analysis.entry.adjust(analysis.fit(pin.recipe.smoothing), pin.settings)
         except InputError:
             return None
         return Pin(analysis, fit, pin.token)
+
+    def _overlay_of_series(self, pin: Pinned) -> Pin:
+        """Builds all the pin's series, since a λ that they share depends on them all."""
+        series_set = self.series.series_set if self.series else None
+        if series_set is None or not series_set.serves(pin.recipe):
+            series_set = _build_series(
+                replace(self.plan.request, recipe=pin.recipe), series_set, self.progress
+            )
+        series = ShownSeries.of(series_set.fit(pin.recipe, self.progress), pin.recipe, pin.settings)
+        return Pin(series.analyses[series.picked], series.fits[series.picked], pin.token)
 
     def _context(
         self, chosen: Fit, fit: Fit, sampler: RowSampler, lab: Lab | None, terrain: Terrain | None
@@ -221,6 +290,7 @@ class _SceneBuilder:
             pin=self.plan.overlay or self._build_overlay(),
             experiment=lab.experiment if lab else None,
             terrain=None if lab else active_terrain(terrain, request.settings),
+            series=self.series,
         )
 
     def _cards(self, context: Context, sampler: RowSampler, lab: Lab | None) -> Mapping[str, Card]:
@@ -233,7 +303,13 @@ class _SceneBuilder:
         builder = CardBuilder(
             request=request,
             context=context,
-            state=FrameState(context.fit, request.settings, selected, paging=request.paging),
+            state=FrameState(
+                context.fit,
+                request.settings,
+                selected,
+                paging=request.paging,
+                series_fits=self.series.fits if self.series else {},
+            ),
             sampler=sampler,
             lab=lab,
             is_shared=self._is_shared,

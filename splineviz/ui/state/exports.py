@@ -3,15 +3,28 @@
 from collections.abc import Callable
 from functools import partial
 
+import pandas as pd
 import param
 
 from engine.core.errors import InputError, Progress
+from splineviz.analysis.table_fit import TableFit
+from splineviz.export.series_tables import stacked, table_of_each
 from splineviz.ui.runtime import pools
 from splineviz.ui.runtime.jobs import Deliver, Slot
 from splineviz.ui.state.problems import Notices, Problem
+from splineviz.ui.state.scene import Scene
 
 # A file's name and its contents.
 Download = tuple[str, bytes]
+
+
+def table_of_scene(
+    scene: Scene, make: Callable[[TableFit], pd.DataFrame], progress: Progress
+) -> pd.DataFrame:
+    """Returns the table of the fit on show or, of many series, every one's under its name."""
+    if scene.series is None:
+        return make(scene.table_fit)
+    return stacked(table_of_each(scene.table_fits(), make, progress))
 
 
 class Exports(param.Parameterized):

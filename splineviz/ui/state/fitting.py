@@ -191,7 +191,7 @@ class Fitting(param.Parameterized):
 
     def _show(self, scene: Scene) -> None:
         earlier = self.last_good_scene
-        if earlier and earlier.fit.n >= LARGE_ROWS and not earlier.serves(scene.request):
+        if earlier and earlier.rows_in_all >= LARGE_ROWS and not earlier.serves(scene.request):
             memory.free_soon()
         self.last_good_scene = scene
         if self.phase is Phase.PREVIEW and scene.request is not self.request_for_plots:

@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Callable
+from dataclasses import replace
 
 from splineviz.settings import Settings
 from splineviz.ui.state.request import Request
@@ -12,13 +13,13 @@ SECONDS_IN_ONE_GESTURE = 1.0
 
 
 def is_a_change(before: Request, after: Request) -> bool:
-    """Tabs, zooms, the selection and preferences are ways of looking, which undo passes over."""
+    """Tabs, zooms, the selection, the picked series and preferences are ways of looking, which undo passes over."""
     return _substance(before) != _substance(after)
 
 
 def _substance(request: Request) -> tuple[object, ...]:
     settings = request.settings.with_preferences_of(Settings())
-    return request.table_key, request.recipe, settings, request.pins, request.rasters
+    return request.table_key, replace(request.recipe, picked=None), settings, request.pins, request.rasters
 
 
 class History:

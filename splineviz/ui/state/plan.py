@@ -12,6 +12,9 @@ from engine.core.abilities import Ability
 from engine.core.fit import Fit
 from splineviz.analysis.build import Analysis
 from splineviz.analysis.lab import has_lab
+from splineviz.analysis.series.parts import picked_name
+from splineviz.analysis.series.series_set import SeriesFits, SeriesSet
+from splineviz.analysis.series.shown import ShownSeries
 from splineviz.analysis.terrain import Terrain
 from splineviz.analysis.views import tabs_of
 from splineviz.charts import CHARTS
@@ -35,11 +38,13 @@ class Plan:
     lab: Lab | None = None
     overlay: Pin | None = None
     terrain: Terrain | None = None
+    series_set: SeriesSet | None = None
+    series_fits: SeriesFits | None = None
 
     @property
     def scene_of_same_model(self) -> Scene | None:
         """The last scene, if the new one will be of the very same model."""
-        return None if Stale.MODEL in self.stale else self.previous
+        return None if self.stale & (Stale.MODEL | Stale.PICK) else self.previous
 
     @property
     def pool(self) -> pools.Pool:
@@ -52,6 +57,9 @@ class Plan:
         if self.lab is None and wants_lab(request, self.analysis):
             return pools.BUILDS
         if self.may_decompose:
+            return pools.BUILDS
+        if self.series_set and self.series_fits is None and request.recipe.smoothing.lam is None:
+            # Every series must search for its λ.
             return pools.BUILDS
         if self.stale in Stale.FIT:
             return pools.STEPS if request.recipe.smoothing.is_manual else pools.DRAWING
@@ -69,7 +77,7 @@ class Plan:
     @property
     def _is_model_at_hand(self) -> bool:
         request = self.request
-        if self.scene_of_same_model:
+        if self.scene_of_same_model or self.series_set:
             return True
         # A criterion may have to tune a shared model first.
         is_shared = request.is_public and request.model_key in SHARED
@@ -82,16 +90,30 @@ def make_plan(request: Request, previous: Scene | None) -> Plan:
     plan = Plan(request, previous, overlay=_reusable_overlay(request, previous))
     if not previous.serves(request):
         return replace(plan, analysis=_pinned_analysis(request, previous))
-    if needs_tuning(request, previous.analysis):
+    if previous.series is None and needs_tuning(request, previous.analysis):
         return replace(plan, analysis=previous.analysis)
     stale = _stale_parts(request, previous)
-    return replace(
+    plan = replace(
         plan,
         stale=stale,
         analysis=previous.analysis,
         chosen=None if Stale.FIT in stale else previous.chosen,
         lab=None if Stale.LAB in stale else previous.lab,
         terrain=None if Stale.TERRAIN in stale else previous.terrain,
+    )
+    return _with_series(plan, previous.series) if previous.series else plan
+
+
+def _with_series(plan: Plan, series: ShownSeries) -> Plan:
+    """Neither another λ nor another pick builds anything."""
+    recipe = plan.request.recipe
+    # An nλ is the picked series' own, so with another series it may mean another λ.
+    has_moved = Stale.PICK in plan.stale and recipe.smoothing.log10_nlam is not None
+    return replace(
+        plan,
+        analysis=series.analyses[picked_name(list(series.analyses), recipe)],
+        series_set=series.series_set,
+        series_fits=None if Stale.FIT in plan.stale or has_moved else series.chosen,
     )
 
 
@@ -144,7 +166,11 @@ def _stale_parts(request: Request, previous: Scene) -> Stale:
 
 def _pinned_analysis(request: Request, previous: Scene) -> Analysis | None:
     """Returns the model of the last scene's pinned fit, if the request goes back to that model."""
-    if previous.overlay is None or previous.request.table_key != request.table_key:
+    if (
+        previous.overlay is None
+        or previous.request.table_key != request.table_key
+        or request.recipe.has_series
+    ):
         return None
     analysis = previous.overlay.analysis
     # A model that a criterion has tuned may no longer be what its recipe says.

@@ -10,6 +10,7 @@ from splineviz.analysis.points.predictions import notes_on_predictions, predicti
 from splineviz.data.dataset import Dataset, Rereading
 from splineviz.data.reading import table_in
 from splineviz.data.reading.options import ReadOptions
+from splineviz.export.series_tables import own_points, points_of_each, series_predictions, stacked
 from splineviz.export.tables import to_csv
 from splineviz.ui.state.exports import Download
 from splineviz.ui.state.file_reader import identify_in_turn
@@ -54,11 +55,20 @@ def _read(scene: Scene, content: bytes, name: str, options: ReadOptions) -> _Poi
     points = table_in(identify_in_turn(content, name), options, analysis.dataset)
     check_points(points, analysis, scene.terrain)
     complete, remarks = with_raster_columns(points, analysis, scene.terrain)
-    notes = [*notes_on_points(points, analysis), *remarks, *notes_on_predictions(analysis, complete)]
+    notes = [*notes_on_points(points, analysis), *remarks]
+    if scene.series:
+        notes += points_of_each(scene.table_fits(), complete)[1]
+    else:
+        notes += notes_on_predictions(analysis, complete)
     doubts = [note.message for note in notes if note.warning]
     return _PointsFile(points=complete, doubts=doubts, other_readings=other_readings(points, analysis))
 
 
 def _predictions_file(scene: Scene, points: Dataset, progress: Progress) -> Download:
-    table = predictions(scene.table_fit, points, share_of(progress, 0, 0.5))
+    if scene.series:
+        table_fits = scene.table_fits()
+        own, _ = own_points(table_fits, points)
+        table = stacked(series_predictions(table_fits, own, share_of(progress, 0, 0.5)))
+    else:
+        table = predictions(scene.table_fit, points, share_of(progress, 0, 0.5))
     return "predictions.csv", to_csv(table, share_of(progress, 0.5, 1))

@@ -66,8 +66,13 @@ class Request:
 
     @property
     def is_public(self) -> bool:
-        """Whether it holds none of the visitor's own data, so that its results may serve others."""
-        return not (self.upload or self.recipe.row_edits or self.pin or self.rasters)
+        """Whether it holds none of the visitor's own data, so that its results may serve others.
+
+        Many series are never shared, since each visitor picks their own.
+        """
+        return not (
+            self.upload or self.recipe.row_edits or self.pin or self.rasters or self.recipe.has_series
+        )
 
     def smoothed(self, smoothing: Smoothing) -> "Request":
         return replace(self, recipe=replace(self.recipe, smoothing=smoothing))

@@ -13,8 +13,9 @@ from splineviz.analysis.build import Analysis
 from splineviz.analysis.pins import Pinned, own_settings
 from splineviz.analysis.previews import Preview
 from splineviz.analysis.saved import Saved
+from splineviz.analysis.series.shown import ShownSeries
 from splineviz.analysis.table_fit import TableFit
-from splineviz.analysis.terrain import Terrain, active_terrain
+from splineviz.analysis.terrain import Terrain, active_terrain, terrain_of
 from splineviz.charts.chart import Chart, Frame, FrameState
 from splineviz.charts.comparisons import Pin
 from splineviz.charts.readings import Readout
@@ -79,6 +80,9 @@ class Scene:
     overlay: Pin | None  # the last pinned fit, built
     terrain: Terrain | None  # whether or not the map follows it
     preview: Preview | None = None  # the rough model that it is of, while the exact one is built
+    series: ShownSeries | None = (
+        None  # if there are many, of which ``analysis`` and ``fit`` are the picked one's
+    )
 
     @property
     def is_preview(self) -> bool:
@@ -97,6 +101,25 @@ class Scene:
     def table_fit(self) -> TableFit:
         return TableFit(self.analysis, self.fit, self.request.settings, self.terrain)
 
+    def table_fits(self) -> dict[str, TableFit]:
+        """Returns every one of many series by its name. With rasters this takes a while."""
+        assert self.series
+        table_fits = {}
+        for name, analysis in self.series.analyses.items():
+            terrain = terrain_of(analysis, self.request.rasters) if self.terrain else None
+            table_fits[name] = TableFit(analysis, self.series.fits[name], self.request.settings, terrain)
+        return table_fits
+
+    @property
+    def rows_in_all(self) -> int:
+        return sum(fit.n for fit in self.series.fits.values()) if self.series else self.fit.n
+
+    @property
+    def frame_state(self) -> FrameState:
+        """This is what its frames are made from, while λ rests."""
+        series_fits = self.series.fits if self.series else {}
+        return FrameState(self.fit, self.request.settings, self.selected, series_fits=series_fits)
+
     @property
     def experiment(self) -> Experiment | None:
         return self.lab.experiment if self.lab else None
@@ -114,7 +137,10 @@ class Scene:
         # The last criterion to tune the model still shapes the fit, however λ has been chosen since.
         built = {option.name: option.default for option in self.analysis.entry.options} | dict(recipe.options)
         changed = {name: each for name, each in self.fit.model.chosen_options.items() if built[name] != each}
-        if not self.is_preview:
+        if self.series:
+            # Each series is tuned for itself, so no one set of options would serve.
+            recipe = replace(recipe, picked=self.series.picked)
+        elif not self.is_preview:
             recipe = replace(recipe, options={**recipe.options, **changed})
         return Saved(
             recipe=recipe,

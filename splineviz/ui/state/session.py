@@ -22,6 +22,7 @@ from splineviz.ui.state.pins import Pins
 from splineviz.ui.state.problems import Notices
 from splineviz.ui.state.refusals import Refusals
 from splineviz.ui.state.scene import Scene
+from splineviz.ui.state.series_warnings import SeriesWarnings
 from splineviz.ui.state.tables import Tables
 from splineviz.ui.state.view import View
 from splineviz.ui.state.workspace import first_request_for, request_for, table_of
@@ -60,6 +61,7 @@ class Session:
         self.path = PathFeed(deliver)
         self._deliver = deliver
         self._other_slots: list[Slot] = []
+        self.series_warnings = SeriesWarnings(fitting, self.new_slot())
 
         if start.dataset:
             self.tables.server_table = start.dataset
@@ -120,6 +122,7 @@ class Session:
             self.notices.problem = None
         self.tables.server_table = None
         self.changes.close()
+        self.series_warnings.close()
         self.path.keep_only(None)
         self.fitting.close()
         memory.free_soon()

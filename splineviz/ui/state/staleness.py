@@ -16,6 +16,7 @@ class Stale(Flag):
     NOTHING = 0
     SUBJECT = auto()  # what the plots are of: while that stays, so do the zoom and the selection
     MODEL = auto()
+    PICK = auto()  # which of many series is on show
     FIT = auto()  # the choice of λ
     LAB = auto()
     OVERLAY = auto()  # the last pinned fit
@@ -64,6 +65,8 @@ _USED_BY_NO_CHART = (
 # By a field's path from the request. A field that is not here takes the entry of the nearest that holds it.
 MAKES_STALE: dict[str, Stale] = {
     "recipe.smoothing": Stale.FIT,
+    "recipe.same_lambda": Stale.FIT,
+    "recipe.picked": Stale.PICK | Stale.LAB | Stale.TERRAIN | Stale.CHARTS | Stale.CARDS,
     "recipe.draw.seed": _VALUES,
     "recipe.row_edits": _VALUES,
     "recipe.label": _VALUES,

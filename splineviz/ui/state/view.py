@@ -3,10 +3,13 @@
 from dataclasses import replace
 from typing import Any
 
+from splineviz.analysis.recipe_changes import with_picked
 from splineviz.analysis.views import CHECKS_CARD, checks_beside
 from splineviz.charts.chart import Zoom
-from splineviz.ui.state.changes import ChangeTracker
+from splineviz.settings import HELD_PREFIX
+from splineviz.ui.state.changes import ChangeTracker, carried_over
 from splineviz.ui.state.fitting import Fitting
+from splineviz.ui.state.request import Request
 
 
 class View:
@@ -37,6 +40,23 @@ class View:
         if zoom:
             zooms[axes] = zoom
         self.change(zooms=zooms)
+
+    def pick(self, name: str) -> None:
+        """Puts another of many series on show."""
+        scene = self._fitting.scene
+        if scene is None or scene.series is None or name not in scene.series.fits:
+            return
+
+        def picking(request: Request) -> Request:
+            # By default each series holds a covariate at its own mean, and they could not then be compared.
+            settings = request.settings
+            for control in scene.controls:
+                if control.name.startswith(HELD_PREFIX):
+                    settings = settings.changed(control.name, settings.value_of(control))
+            recipe = with_picked(request.recipe, name, scene.fit.lam)
+            return carried_over(request, replace(request, recipe=recipe, settings=settings))
+
+        self._changes.change_keeping_model(picking)
 
     def select(self, rows: tuple[int, ...]) -> None:
         if rows != self._fitting.request_for_plots.selected:

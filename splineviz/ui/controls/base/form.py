@@ -23,6 +23,7 @@ class Binding:
     groups: Sequence[str] = ()  # a heading for each choice
     inner: Sequence["Binding"] = ()  # the controls that a fold opens to show
     why_locked: str = ""  # if set, the control is disabled, and this is shown under it
+    several: "Binding | None" = None  # a list that a choice of one column opens, to choose several instead
 
 
 class Form(Part):
@@ -34,7 +35,8 @@ class Form(Part):
     def show(self, bindings: Sequence[Binding], reset: bool = False) -> None:
         """Shows these controls. To undo a refused edit, ``reset`` sets them even if their values have not changed."""
         inner = [each for binding in bindings for each in binding.inner]
-        self._bindings = {binding.field.name: binding for binding in (*bindings, *inner)}
+        lists = [binding.several for binding in bindings if binding.several]
+        self._bindings = {binding.field.name: binding for binding in (*bindings, *inner, *lists)}
         turn = self.state.get("turn", 0)
         self.state = self.state | {
             "fields": [_describe(binding, bindings) for binding in bindings],
@@ -80,7 +82,7 @@ def _taken(binding: Binding, bindings: Sequence[Binding]) -> list[list[str]]:
         name: other.field.label
         for other in bindings
         if other is not binding
-        for name in _columns_in(other) or ()
+        for name in _columns_in(other.several or other) or ()
     }
     return [
         [label, holders[name]] for label, name in (binding.field.choices or {}).items() if name in holders
@@ -102,4 +104,5 @@ def _describe(binding: Binding, bindings: Sequence[Binding]) -> dict[str, Any]:
         "taken": _taken(binding, bindings) if is_long and field.kind == "choices" else [],
         "inner": [_describe(each, binding.inner) for each in binding.inner],
         "why_locked": binding.why_locked,
+        "several": _describe(binding.several, ()) if binding.several else None,
     }

@@ -4,10 +4,13 @@ from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import partial
 
+import pandas as pd
+
 from engine.core.abilities import Ability
 from engine.core.errors import Progress
 from splineviz.analysis.down_weighted import down_weighted_table
 from splineviz.analysis.saved import save, saved_file_name
+from splineviz.analysis.table_fit import TableFit
 from splineviz.charts.chart import Zoom
 from splineviz.data.reading.options import ReadOptions
 from splineviz.export import tables
@@ -17,11 +20,12 @@ from splineviz.export.grids.curve import has_curve
 from splineviz.export.grids.files import raster_download
 from splineviz.export.grids.layout import ASCII, CSV, GEOTIFF
 from splineviz.export.script import python_script
+from splineviz.export.series_tables import file_stems, stacked_by_response, stacked_rows, table_of_each
 from splineviz.ui.controls.base.menu import Choice
 from splineviz.ui.controls.exports.figure_size import chosen_size
 from splineviz.ui.controls.exports.web_pages import view_page
 from splineviz.ui.state.compose import compose
-from splineviz.ui.state.exports import Download
+from splineviz.ui.state.exports import Download, table_of_scene
 from splineviz.ui.state.fitting import Phase
 from splineviz.ui.state.grid_files import export_curve, export_grid
 from splineviz.ui.state.point_files import predict_at
@@ -68,20 +72,22 @@ def _number_choices(
     tables_on_offer = {"Fitted rows": fitted_rows, "Criterion curves": _curves}
     if scene.fit.coefficient_names or scene.fit.model.can(Ability.SPLINE_COEFFICIENTS):
         tables_on_offer["Coefficients"] = _coefficients
-    if len(scene.fit.model.noise.down_weighted.rows):
+    fits = scene.series.fits.values() if scene.series else [scene.fit]
+    if any(len(fit.model.noise.down_weighted.rows) for fit in fits):
         tables_on_offer["Down-weighted rows"] = _down_weighted_rows
+    heading = f"{NUMBERS}, for all {len(fits):,} series" if scene.series else NUMBERS
     choices = [
-        Choice(label, partial(session.exports.start, partial(make, scene)), NUMBERS, "CSV")
+        Choice(label, partial(session.exports.start, partial(make, scene)), heading, "CSV")
         for label, make in tables_on_offer.items()
     ]
     if has_curve(scene.analysis):
-        choices.append(Choice("Curve on a regular grid", partial(export_curve, session), NUMBERS, "CSV"))
+        choices.append(Choice("Curve on a regular grid", partial(export_curve, session), heading, "CSV"))
     if scene.analysis.plane:
         for kind, label in GRID_LABELS.items():
-            choices.append(Choice(label, partial(export_grid, session, kind), NUMBERS, GRID_FORMATS[kind]))
-        choices.append(Choice("Cell size, extent and system…", open_grid_panel, NUMBERS))
+            choices.append(Choice(label, partial(export_grid, session, kind), heading, GRID_FORMATS[kind]))
+        choices.append(Choice("Cell size, extent and system…", open_grid_panel, heading))
     ask_for_points = partial(setattr, session.panels, "asking_for_points", True)
-    return [*choices, Choice("Predict at the points of a file…", ask_for_points, NUMBERS)]
+    return [*choices, Choice("Predict at the points of a file…", ask_for_points, heading)]
 
 
 def _plot_choices(session: Session, scene: Scene) -> list[Choice]:
@@ -102,7 +108,8 @@ def code_for(scene: Scene) -> str:
 
 
 def fitted_rows(scene: Scene, progress: Progress) -> Download:
-    return "fitted.csv", tables.to_csv(scene.table_fit.rows(), progress)
+    rows = stacked_rows(scene.table_fits()) if scene.series else scene.table_fit.rows()
+    return "fitted.csv", tables.to_csv(rows, progress)
 
 
 def export_predictions(session: Session, content: bytes, name: str) -> None:
@@ -116,18 +123,28 @@ def _saved(scene: Scene, progress: Progress) -> Download:
 
 
 def _down_weighted_rows(scene: Scene, progress: Progress) -> Download:
-    return "down_weighted.csv", tables.to_csv(down_weighted_table(scene.analysis), progress)
+    if scene.series:
+        table_fits = scene.table_fits()
+        own_rows = table_of_each(table_fits, lambda each: down_weighted_table(each.analysis), progress)
+        rows = stacked_by_response(own_rows, table_fits)
+    else:
+        rows = down_weighted_table(scene.analysis)
+    return "down_weighted.csv", tables.to_csv(rows, progress)
 
 
 def _curves(scene: Scene, progress: Progress) -> Download:
-    return "curves.csv", tables.to_csv(tables.curve_table(scene.fit))
+    table = table_of_scene(scene, lambda table_fit: tables.curve_table(table_fit.fit), progress)
+    return "curves.csv", tables.to_csv(table, progress)
 
 
 def _coefficients(scene: Scene, progress: Progress) -> Download:
-    if scene.fit.model.can(Ability.SPLINE_COEFFICIENTS):
-        # A long curve has yet to build its decomposition, which should show its progress.
-        scene.fit.model.ridge_form(progress)
-    return "coefficients.csv", tables.to_csv(tables.coefficient_table(scene.analysis, scene.fit))
+    def coefficients(table_fit: TableFit) -> pd.DataFrame:
+        if table_fit.fit.model.can(Ability.SPLINE_COEFFICIENTS):
+            # A long curve has yet to build its decomposition, which should show its progress.
+            table_fit.fit.model.ridge_form(progress)
+        return tables.coefficient_table(table_fit.analysis, table_fit.fit)
+
+    return "coefficients.csv", tables.to_csv(table_of_scene(scene, coefficients, progress), progress)
 
 
 def _heading(scene: Scene) -> str:
@@ -142,8 +159,12 @@ def _plot(
     # The title of a visitor's own table is the name of a file, which has no place in a paper.
     subject = _heading(scene) if scene.request.recipe.example else scene.analysis.entry.label
     smoothing = f"log₁₀(nλ) {decimals(fit.log10_nlam)}, edf {fit.edf:.1f}".replace(" ", "\N{NO-BREAK SPACE}")
+    stem = card.view
+    if series := scene.series:
+        smoothing = f"{series.title}: {smoothing}"
+        stem += f"_{file_stems(series.fits)[series.picked]}"
     heading = "; ".join([subject, *map(str, scene.analysis.rows.conditions), smoothing])
-    return f"{card.view}.{kind}", figure_file(
+    return f"{stem}.{kind}", figure_file(
         card.chart, card.frame, heading, kind, size, zooms.get(card.axes), progress
     )
 

@@ -4,8 +4,7 @@ from dataclasses import replace
 from typing import Any
 
 from engine.core.errors import InputError, Progress
-from splineviz.charts.chart import FrameState
-from splineviz.charts.status import how_chosen
+from splineviz.charts.status import how_all_chosen
 from splineviz.examples import EXAMPLES
 from splineviz.export.offline_page import offline_page, offline_view
 from splineviz.teaching.lesson import Lesson
@@ -42,9 +41,10 @@ def lesson_page(lesson: Lesson, progress: Progress) -> Download:
 
 
 def _view(scene: Scene, progress: Progress) -> dict[str, Any]:
-    start = FrameState(scene.fit, scene.request.settings, scene.selected)
-    how = how_chosen(scene.fit, scene.request.recipe.smoothing.cost)
-    return offline_view(scene.table_fit, scene.path, start, how, scene.shape, progress)
+    how = how_all_chosen(scene.fit, scene.request.recipe)
+    return offline_view(
+        scene.analysis, scene.notes, scene.path, scene.frame_state, how, scene.shape, progress
+    )
 
 
 def _credit(scene: Scene) -> str:

@@ -9,12 +9,13 @@ from engine.core.errors import InputError
 from engine.core.inputs import as_number
 from splineviz.charts import CHARTS
 from splineviz.charts.chart import Paging, Zoom
-from splineviz.charts.status import how_chosen
+from splineviz.charts.status import how_all_chosen
 from splineviz.render.painter import describe_figures, describe_frame
 from splineviz.ui.controls.base.messages import Handlers, Message
 from splineviz.ui.controls.base.part import Part
 from splineviz.ui.controls.exports.export_menu import fitted_rows
 from splineviz.ui.controls.files.preview import COLUMNS as PREVIEW_COLUMNS
+from splineviz.ui.controls.plots.series_remark import other_warnings
 from splineviz.ui.controls.sidebar.point_editor import MouseEditor
 from splineviz.ui.state.fitting import Phase
 from splineviz.ui.state.problems import Offer
@@ -34,6 +35,7 @@ class Stage(Part):
         self._remedies: dict[str, Offer] = {}
         session.fitting.param.watch(self._update, ["scene", "phase", "answered"])
         session.panels.param.watch(self._update, "previewing")
+        session.series_warnings.param.watch(self._update, "found")
 
     def greet(self) -> None:
         self._sent = {}
@@ -53,6 +55,7 @@ class Stage(Part):
             "page": self._turn_page,
             "select": self._select,
             "pick": self._pick_from_sheet,
+            "series": self._session.view.pick,
             "download": self._download_rows,
             "option": self._set_option,
             "add_point": self._add_point,
@@ -88,8 +91,9 @@ class Stage(Part):
             # Text that is no number goes on to the engine, which says so.
             with suppress(InputError):
                 value = as_number(value, way)
-        if way == "log10_nlam" and scene.is_of_a_sample and isinstance(value, float) and abs(value) < 300:
-            # It is λ itself, and not nλ, that means the same for all the rows.
+        has_other_rows = scene.is_of_a_sample or scene.series is not None
+        if way == "log10_nlam" and has_other_rows and isinstance(value, float) and abs(value) < 300:
+            # It is λ itself, and not nλ, that means the same for all the rows, and for every series.
             way, value = "lam", 10**value / scene.fit.n
         smoothing = session.fitting.request_for_plots.recipe.smoothing.by(**{way: value})
         if value in NEED_SIGMA and smoothing.sigma is None:
@@ -228,6 +232,15 @@ class Stage(Part):
             labels.append(own)
         return labels
 
+    def _remarks_on_other_series(self, scene: Scene) -> list[Message]:
+        remark = other_warnings(self._session, scene.series) if scene.series else None
+        if remark is None:
+            return []
+        message, offer = remark
+        if offer:
+            self._remedies[offer.label] = offer
+        return [{"message": message, "warning": False, "remedy": offer and offer.label, "other_remedy": None}]
+
     def _describe_bar(self, scene: Scene) -> Message:
         fit, model, session = scene.fit, scene.analysis.model, self._session
         remedies = self._offer_remedies(scene)
@@ -235,7 +248,7 @@ class Stage(Part):
         is_previewed = session.panels.previewing and dataset is session.dataset and dataset.source
         in_the_preview = dataset.notes_on(dataset.names[:PREVIEW_COLUMNS]) if is_previewed else ()
         labels, spelt = model.criterion_labels, model.criteria_spelt_out
-        how = how_chosen(fit, scene.request.recipe.smoothing.cost)
+        how = how_all_chosen(fit, scene.request.recipe)
         return {
             **describe_figures(scene.analysis, fit, scene.readings),
             "is_live": self._takes_lambda(scene),
@@ -251,5 +264,6 @@ class Stage(Part):
                 {"message": note.message, "warning": note.warning, **labels_of_buttons}
                 for note, labels_of_buttons in zip(scene.notes, remedies, strict=True)
                 if note not in in_the_preview
-            ],
+            ]
+            + self._remarks_on_other_series(scene),
         }

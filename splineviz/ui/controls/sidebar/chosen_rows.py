@@ -5,6 +5,7 @@ from functools import partial
 
 import numpy as np
 
+from splineviz.analysis.recipe_changes import without_rows
 from splineviz.data.labels import cells_at, row_names
 from splineviz.data.row_edits import RowEdit, left_out, put_back
 from splineviz.field import Field
@@ -27,22 +28,34 @@ def bindings(session: Session) -> list[Binding]:
     controls = []
     if scene and scene.selected:
         label = f"Leave out {scene.analysis.row_name(scene.selected[0])}"
-        edit = RowEdit(int(scene.analysis.rows.row_numbers[scene.selected[0]]))
+        number, response = (
+            int(scene.analysis.rows.row_numbers[scene.selected[0]]),
+            scene.analysis.response.name,
+        )
         button = Field("leave_out", label, "Fits the other rows. The table is unchanged.", "button")
-        controls.append(Binding(button, change=lambda _: _add_edit(session, edit)))
-    if rows := left_out(recipe.row_edits):
+        controls.append(Binding(button, change=lambda _: _leave_out(session, number, response)))
+    if rows := left_out(_own_edits(session)):
         choices = dict(zip(row_names(session.dataset, rows, recipe.label), rows, strict=True))
         controls.append(Binding(replace(LEFT_OUT, choices=choices), tuple(rows), partial(_keep_out, session)))
     return [*controls, Binding(FIND, "", partial(_find, session))]
 
 
-def _add_edit(session: Session, edit: RowEdit) -> None:
-    session.editor.edit(replace(session.recipe, row_edits=(*session.recipe.row_edits, edit)))
+def _own_edits(session: Session) -> list[RowEdit]:
+    """Returns the edits that bear on the response on show, which may be one of several."""
+    recipe, scene = session.recipe, session.scene
+    responses = (scene.analysis.response.name,) if scene and scene.series else recipe.columns.get("y", ())
+    return [edit for edit in recipe.row_edits if edit.response in (None, *responses)]
+
+
+def _leave_out(session: Session, number: int, response: str) -> None:
+    session.editor.edit(without_rows(session.recipe, [number], response))
 
 
 def _keep_out(session: Session, rows: tuple[int, ...]) -> None:
-    edits = session.recipe.row_edits
-    session.editor.edit(replace(session.recipe, row_edits=put_back(edits, set(left_out(edits)) - set(rows))))
+    own = _own_edits(session)
+    kept = put_back(own, set(left_out(own)) - set(rows))
+    edits = tuple(edit for edit in session.recipe.row_edits if edit in kept or edit not in own)
+    session.editor.edit(replace(session.recipe, row_edits=edits))
 
 
 def _find(session: Session, typed: str) -> None:

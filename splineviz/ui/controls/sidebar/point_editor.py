@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from splineviz.analysis.new_points import typical_response
+from splineviz.analysis.recipe_changes import without_rows
 from splineviz.charts.chart import Chart
 from splineviz.data.geography import written_like
 from splineviz.data.row_edits import RowEdit
@@ -114,11 +115,28 @@ def _new_value(session: Session, scene: Scene) -> float:
     return typical_response(scene.analysis) if given is None else given
 
 
+def _why_not_in_series(scene: Scene, is_added: bool, columns: set[str]) -> str:
+    """Returns the reason why this edit could not be kept to the series on show, or nothing if it can."""
+    recipe = scene.request.recipe
+    if recipe.has_series and is_added:
+        return "A point cannot be added to one of many series. Add its row to the file, or fit that series alone."
+    if len(recipe.columns["y"]) > 1 and columns != {scene.analysis.response.name}:
+        return "These responses share their predictors, so a point can move only straight up or down."
+    return ""
+
+
 def _edit_row(session: Session, scene: Scene, position: int | None, values: dict[str, Any] | None) -> None:
     """Sets values in the fitted row at ``position``, or in a new row. With no values, the row is left out."""
     if scene.request.subject_key != session.fitting.request.subject_key:
         return
     recipe, numbers = session.recipe, scene.analysis.rows.row_numbers
+    response = scene.analysis.response.name
+    if values is None and position is not None:
+        session.editor.edit(without_rows(recipe, [int(numbers[position])], response))
+        return
+    if reason := _why_not_in_series(scene, is_added=position is None, columns=set(values or ())):
+        session.notices.problem = Problem(reason)
+        return
     last = max([scene.analysis.dataset.row_numbers.max(), *(edit.row for edit in recipe.row_edits)])
     edit = RowEdit(
         int(last + 1 if position is None else numbers[position]),

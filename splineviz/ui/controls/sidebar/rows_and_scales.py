@@ -94,7 +94,7 @@ def _categories(session: Session) -> list[Binding]:
     roles = [role.name for role in MODELS[recipe.model].roles if role.text == "indicators"]
     in_use = [name for role in roles for name in recipe.columns.get(role, ())]
     chosen = tuple(name for name in in_use if name in recipe.categories)
-    few_valued = set(_groupings_of(dataset)).intersection(dataset.names_of(["number"])) if in_use else set()
+    few_valued = set(groupings_of(dataset)).intersection(dataset.names_of(["number"])) if in_use else set()
     names = [name for name in in_use if name in few_valued or name in chosen]
     field = Field(
         CATEGORIES.name,
@@ -111,7 +111,7 @@ def _categories(session: Session) -> list[Binding]:
     return [Binding(field, chosen, take)] if names else []
 
 
-def _groupings_of(dataset: Dataset) -> list[str]:
+def groupings_of(dataset: Dataset) -> list[str]:
     if dataset not in _groupings:
         _groupings[dataset] = grouping_columns(dataset)
     return _groupings[dataset]
@@ -135,9 +135,9 @@ def _filters(session: Session) -> list[Binding]:
         else:
             field = replace(field, kind="choice", choices={ANY: (), **{value: (value,) for value in values}})
         controls.append(Binding(field, chosen, partial(keep, column)))
-    if others := {name: (name,) for name in _groupings_of(dataset) if name not in where}:
+    if others := {name: (name,) for name in groupings_of(dataset) if name not in where}:
         field = Field(
-            "where", "Filter the rows by", FILTER_HELP, "choice", choices=_or_none(others), rare=True
+            "where", "Filter the rows by", FILTER_HELP, "choice", choices=or_none(others), rare=True
         )
 
         def start(columns: tuple[str, ...]) -> None:
@@ -171,7 +171,7 @@ def _values_in(dataset: Dataset, column: str, where: Where) -> list[str]:
 
 def _label(session: Session) -> Binding:
     chosen = (session.recipe.label,) if session.recipe.label else ()
-    choices = _or_none({name: (name,) for name in (*session.dataset.names, *chosen)})
+    choices = or_none({name: (name,) for name in (*session.dataset.names, *chosen)})
     return Binding(
         Field("label", "Name the rows by", LABEL_HELP, "choice", choices=choices, rare=True),
         chosen,
@@ -179,7 +179,7 @@ def _label(session: Session) -> Binding:
     )
 
 
-def _or_none(choices: dict[str, tuple[str]]) -> dict[str, tuple[str, ...]]:
+def or_none(choices: dict[str, tuple[str]]) -> dict[str, tuple[str, ...]]:
     """A column may have the very name that stands for none."""
     label = f"{NONE} " if NONE in choices else NONE
     return {label: (), **choices}

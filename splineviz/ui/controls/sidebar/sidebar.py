@@ -16,7 +16,7 @@ from splineviz.field import Field
 from splineviz.ui.controls.base.form import Binding, Form
 from splineviz.ui.controls.base.part import Part
 from splineviz.ui.controls.files.upload import Upload
-from splineviz.ui.controls.sidebar import noise, point_editor, rows_and_scales
+from splineviz.ui.controls.sidebar import noise, point_editor, rows_and_scales, series
 from splineviz.ui.controls.sidebar.data_picker import DataPicker
 from splineviz.ui.controls.sidebar.raster_picker import RasterPicker
 from splineviz.ui.state.problems import Offer
@@ -94,6 +94,7 @@ class Sidebar(Part):
         ]
         bindings = [Binding(picker, entry.name, session.editor.choose_model, groups)]
         bindings += [self._role(role) for role in entry.roles if not noise.holds(entry, role)]
+        bindings += series.bindings(session)
         if switch:
             bindings.append(_button(switch))
         return [*bindings, *options, *noise.bindings(session, self._role(SUBJECT))]
@@ -113,11 +114,12 @@ class Sidebar(Part):
         if not role.many:
             nothing: dict[str, Any] = {} if role.required and chosen else {NO_COLUMN: ()}
             field = replace(field, kind="choice", choices=nothing | {name: (name,) for name in names})
-        return Binding(
+        binding = Binding(
             field,
             chosen,
             lambda value: session.editor.edit(recipe_changes.with_columns(session.recipe, role.name, value)),
         )
+        return series.with_several(session, role, binding) if role.name == "y" else binding
 
     def _criterion(self) -> list[Binding]:
         session = self._session
