@@ -144,7 +144,7 @@ def test_edits_change_and_add_rows():
         ({"transfrom_y": "log"}, "Did you mean transform_y?"),
         ({"transform_y": "exp"}, "Choose one of: log, sqrt"),
         ({"model": "ridge", "order": 3}, "model='ridge' takes no order"),
-        ({"y": ["ozone", "temp"]}, "takes 1 value"),
+        ({"weights": ["ozone", "temp"]}, "takes 1 value"),
         ({"x": np.arange(111)}, "is not a column"),
         ({"lam": "much"}, "as a number"),
         ({"lam": 1, "edf": 4}, "one way only"),

@@ -211,6 +211,17 @@ def test_one_command_writes_every_months_geotiff_on_the_same_cells(tmp_path, mon
     assert pd.read_csv("summary.csv")["series"].tolist() == ["Jan", "Feb", "Mar/Apr"]
 
 
+@pytest.mark.parametrize(
+    "last", [["--y", "A1", "A2"], ["--y", "A1", "--noise", "outliers"], ["--y", "A1", "--solve", "0.5"]]
+)
+def test_the_file_may_follow_a_flag_that_takes_several_values(last, tmp_path, capsys):
+    plate(2).to_csv(path := tmp_path / "plate.csv", index=False)
+    assert main(["fit", "--x", "hour", *last, str(path)]) == 0
+    file_last = capsys.readouterr().out
+    assert main(["fit", str(path), "--x", "hour", *last]) == 0 and capsys.readouterr().out == file_last
+    assert main(["fit", "--x", "hour", "--y", "A1"]) == 2 and "FILE" in capsys.readouterr().err
+
+
 def test_a_name_in_the_path_gives_a_file_for_each_series(tmp_path):
     result = sv.analyse(plate(2), x="hour", y=["A1", "A2"], out=tmp_path / "rows_{series}.csv")
     assert pd.read_csv(tmp_path / "rows_A2.csv")["fitted"].to_numpy() == pytest.approx(

@@ -109,7 +109,7 @@ def scale_notes(recipe: Recipe, variables: Variables) -> list[Note]:
         )
         notes.append(Note("response_scale", message, column=response.name))
     if logged := ", ".join(each.title for each in variables["x"] if each.scale):
-        message = f"The fit is a function of {logged} (natural logarithm), which sets the units of λ and of any slope."
+        message = f"The fit is a function of {logged} (natural logarithm), which sets the units of λ and the Slope tab."
         notes.append(Note("predictor_scale", message))
     is_curved = any(shape in str(recipe.options.get("shape")) for shape in ("convex", "concave"))
     if is_curved and notes:

@@ -1,8 +1,11 @@
 """``splineviz fit``: a fit without the page."""
 
 import json
+from argparse import Namespace
 from collections.abc import Sequence
+from contextlib import suppress
 
+from engine.core.errors import InputError
 from splineviz.batch import keywords
 from splineviz.batch.run import run
 from splineviz.cli.arguments import Parser, add_flags, add_reading_flags, given_flags, source_of
@@ -27,14 +30,22 @@ def _parser() -> Parser:
     return parser
 
 
-def run_fit(argv: Sequence[str]) -> None:
+def _parsed(argv: Sequence[str]) -> Namespace:
+    """The file may come last, where a flag that takes several values, such as --y, would take it for another."""
     parser = _parser()
+    if argv and not argv[-1].startswith("--"):
+        with suppress(InputError):
+            arguments = parser.parse_args(argv[:-1])
+            if arguments.file is None:
+                return parser.parse_args([argv[-1], *argv[:-1]])
     arguments = parser.parse_args(argv)
     if arguments.file is None:
-        # In “--y temp FILE”, the flag has taken the file for a second response.
-        if len(arguments.y or ()) < 2:
-            parser.error("the following arguments are required: FILE")
-        arguments.file = arguments.y.pop()
+        parser.error("the following arguments are required: FILE")
+    return arguments
+
+
+def run_fit(argv: Sequence[str]) -> None:
+    arguments = _parsed(argv)
     with terminal_progress() as progress:
         result = run(source_of(arguments), given_flags(arguments), progress)
     print(json.dumps(result.summary, allow_nan=False) if arguments.json else repr(result))
