@@ -10,12 +10,13 @@ import {render as keeper} from "./keeper.js"
 import {render as lesson} from "./lesson.js"
 import {render as offer} from "./offer.js"
 import {render as preview} from "./preview.js"
+import {render as results} from "./results.js"
 import {render as stage} from "./stage/part.js"
 import {render as upload} from "./upload.js"
 import {unpack} from "./wire.js"
 import {render as writer} from "./writer.js"
 
-const RENDERERS = {banner, code, compare, form, header, keeper, lesson, offer, preview, stage, upload, writer}
+const RENDERERS = {banner, code, compare, form, header, keeper, lesson, offer, preview, results, stage, upload, writer}
 
 function styleSheet(text) {
   const sheet = new CSSStyleSheet()

@@ -29,6 +29,7 @@ from splineviz.ui.controls.lessons.lesson_panel import LessonOffer, LessonPanel
 from splineviz.ui.controls.lessons.lesson_writer import LessonWriter
 from splineviz.ui.controls.plots.banner import Banner
 from splineviz.ui.controls.plots.compare import Compare
+from splineviz.ui.controls.plots.results import ResultsTab
 from splineviz.ui.controls.plots.stage import Stage
 from splineviz.ui.controls.sidebar.sidebar import Sidebar
 from splineviz.ui.runtime import budget
@@ -154,7 +155,7 @@ def _lay_out(session: Session, lessons: Mapping[str, Lesson], owns_page: bool, i
         CodePanel(session),
         prediction_prompt(session),
         grid_panel,
-        Stage(session, Banner(session), sidebar.beside_the_spectrum),
+        Stage(session, Banner(session), sidebar.beside_the_spectrum, ResultsTab(session)),
         Compare(session),
         classes="main",
     )

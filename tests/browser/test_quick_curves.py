@@ -17,6 +17,7 @@ def test_a_long_curve_opens_on_a_sketch_and_its_spectrum_is_a_tab_away(visit):
     expect(tab.ready().status).to_contain_text("Typical error on a point left out")
     tab.click("Leave it out")
     tab.shows(sv.ThinPlate(x[x != 300], y[x != 300]).fit())
+    tab.page.locator(".spectrum").get_by_role("tab").nth(1).click()
     expect(tab.caption("spectrum")).to_have_text("Approximate spectrum, as if the sites were even.")
     tab.click("Spectrum", role="tab")
     expect(tab.caption("spectrum")).to_contain_text("Rank 1,097 of 1,097")

@@ -74,6 +74,7 @@ export class Card {
     const top = element("div", {class: "top"}, this.#tabs, popover({class: "help"}, summary, this.#explanation), this.maximise)
     this.heading = element("div", {}, top, this.#caption, this.#key)
     this.node = element("section", {class: `plot-card ${name}`, hidden: ""}, this.heading, element("div", {class: "body"}, this.plot.node, this.#reset, this.#sheet), element("slot", {name}))
+    if (name === "spectrum") this.node.append(element("slot", {name: "results"}))
     this.showTabs = whenChanged(([tabs, chosen]) => {
       const tab = ([view, title]) => element("button", {role: "tab", "aria-selected": view === chosen, onclick: () => send?.({tag: "tab", view})}, title)
       refill(this.#tabs, tabs.map(tab))
@@ -95,6 +96,7 @@ export class Card {
     if (!state) return
     const {chart} = state
     this.showTabs([state.tabs, state.view])
+    this.node.classList.toggle("answering", state.view === "results")
     if (chart) {
       this.chart = chart
       this.plot.node.hidden = !chart.layers.length

@@ -3,7 +3,9 @@
 from dataclasses import dataclass
 from typing import Literal
 
-Kind = Literal["peak", "steepest", "last_slope", "area", "solution", "coefficient", "confusion", "difference"]
+Kind = Literal[
+    "peak", "steepest", "last_slope", "area", "solution", "coefficient", "confusion", "difference", "figure"
+]
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -22,7 +22,9 @@ from splineviz.render.wire import pack
 from splineviz.ui.controls.base.messages import Message, dispatch
 from splineviz.ui.controls.base.part import Part
 
-_STYLESHEETS = "controls theme banner code compare form header keeper lesson offer preview upload writer"
+_STYLESHEETS = (
+    "controls theme banner code compare form header keeper lesson offer preview results upload writer"
+)
 _STYLES = {name: stylesheet(name) for name in _STYLESHEETS.split()} | {"stage": stylesheet("bar", "cards")}
 _SCRIPT = (
     f"export const render = ({{model}}) => {bundle('shell.js')}.renderShell(model, {json.dumps(_STYLES)})"

@@ -15,6 +15,7 @@ from splineviz.ui.controls.base.messages import Handlers, Message
 from splineviz.ui.controls.base.part import Part
 from splineviz.ui.controls.exports.export_menu import fitted_rows
 from splineviz.ui.controls.files.preview import COLUMNS as PREVIEW_COLUMNS
+from splineviz.ui.controls.plots import results
 from splineviz.ui.controls.plots.series_remark import other_warnings
 from splineviz.ui.controls.sidebar.point_editor import MouseEditor
 from splineviz.ui.state.fitting import Phase
@@ -212,6 +213,10 @@ class Stage(Part):
             "view": card.view,
             "zoom": scene.request.zooms.get(card.axes),
         }
+        if name == results.CARD:
+            state["tabs"] = results.with_results_tab(scene, state["tabs"])
+            if results.shows_results(scene):
+                state["view"] = results.VIEW
         if before is None or before.drawing.key != card.drawing.key:
             state["chart"] = card.drawing.description
         if before is not card:
