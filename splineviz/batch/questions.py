@@ -10,6 +10,7 @@ from engine.core.inputs import as_number
 from splineviz.analysis.answers.answers import Answers, Questions
 from splineviz.analysis.answers.readings import readings_column, readings_in
 from splineviz.analysis.answers.table_curve import Axis
+from splineviz.analysis.answers.typed import typed_keywords
 from splineviz.analysis.prepared import Prepared
 from splineviz.analysis.table_fit import TableFit
 from splineviz.batch.keywords import GivenKeywords
@@ -18,6 +19,7 @@ from splineviz.batch.source import is_file, reading_options
 from splineviz.data.dataset import Dataset
 from splineviz.data.frames import dataset_of
 from splineviz.export.series_tables import own_points
+from splineviz.settings.answers import AnswerSettings
 
 FOR_A_CURVE = ("area", "solve", "solve_file")
 
@@ -57,6 +59,16 @@ class Asked:
             return dict.fromkeys(table_fits, self), []
         own, notes = own_points(table_fits, self.readings)
         return {name: replace(self, readings=own.get(name)) for name in table_fits}, notes
+
+
+def with_saved_questions(given: GivenKeywords, typed: AnswerSettings, prepared: Prepared) -> GivenKeywords:
+    """Adds what a saved analysis asks, unless a keyword asks otherwise."""
+    saved = typed_keywords(typed, prepared)
+    if "area" in saved:
+        saved["area"] = [str(end) for end in saved["area"]]
+    if "solve_file" in given:
+        saved.pop("solve", None)
+    return replace(given, values={**saved, **given.values})
 
 
 def asked_by(given: GivenKeywords, prepared: Prepared) -> Asked | None:

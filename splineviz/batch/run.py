@@ -11,6 +11,7 @@ from engine.core.abilities import Ability
 from engine.core.answers.curve import why_no_curve
 from engine.core.errors import InputError, Note, Progress
 from engine.core.fit import Fit
+from splineviz.analysis.answers.typed import typed_pair
 from splineviz.analysis.build import Analysis, build_on
 from splineviz.analysis.points.predictions import notes_on_predictions, predictions
 from splineviz.analysis.prepare import prepare
@@ -23,7 +24,7 @@ from splineviz.batch.grid import FOR_A_MAP, GridFile, settings_with
 from splineviz.batch.keywords import GivenKeywords
 from splineviz.batch.outputs import Writer, check_outputs, csv_writer, write_all
 from splineviz.batch.points import read_points
-from splineviz.batch.questions import Asked, asked_by, refuse_if_no_curve
+from splineviz.batch.questions import Asked, asked_by, refuse_if_no_curve, with_saved_questions
 from splineviz.batch.rasters import files_of, raster_paths, read_rasters
 from splineviz.batch.recipe import recipe_of
 from splineviz.batch.result import Result
@@ -105,6 +106,8 @@ def _with_answers(results: SeriesResults, job: _Job) -> SeriesResults:
         results = replace(results, series=answered).with_file_notes(notes)
     if "difference" in job.given:
         return results.comparing(*job.given.get("difference"))
+    if pair := typed_pair(job.settings.answers, results.series):
+        return results.comparing(*pair)
     return results
 
 
@@ -112,6 +115,7 @@ def _checked_job(
     start: Saved, prepared: Prepared, given: GivenKeywords, grid: GridFile | None, inputs: tuple[Path, ...]
 ) -> _Job:
     _check_null_test(given, prepared)
+    given = with_saved_questions(given, start.settings.answers, prepared)
     rasters = read_rasters(raster_paths(given, prepared.dataset), prepared, start.rasters)
     terrain = terrain_of(prepared, rasters) if rasters or grid or "predict" in given else None
     settings = settings_with(start.settings, given, prepared)

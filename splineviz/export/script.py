@@ -3,6 +3,7 @@
 from dataclasses import asdict
 from typing import Any
 
+from splineviz.analysis.answers.typed import typed_keywords
 from splineviz.analysis.held import HeldValues
 from splineviz.analysis.recipe import RECIPE_OPTIONS, Recipe
 from splineviz.analysis.table_fit import TableFit
@@ -21,6 +22,7 @@ def python_script(table_fit: TableFit, recipe: Recipe) -> str:
         **_model_keywords(table_fit, recipe),
         **_row_keywords(analysis.dataset, recipe),
         **_smoothing_keywords(recipe, table_fit.fit.lam),
+        **typed_keywords(table_fit.settings.answers, analysis),
     }
     table_lines, table, reading = _table(analysis.dataset, recipe)
     terrain = active_terrain(table_fit.terrain, table_fit.settings)

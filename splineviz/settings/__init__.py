@@ -8,6 +8,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from splineviz.field import Field
+from splineviz.settings.answers import AnswerSettings
 from splineviz.settings.editing import EditSettings
 from splineviz.settings.figure import FigureSettings
 from splineviz.settings.fit import FitSettings
@@ -27,6 +28,7 @@ class Settings:
     grid: GridSettings = field(default_factory=GridSettings)
     editing: EditSettings = field(default_factory=EditSettings)
     figure: FigureSettings = field(default_factory=FigureSettings)
+    answers: AnswerSettings = field(default_factory=AnswerSettings)
     # The value at which a plot holds each column that it cannot show, by the column's name.
     held: Mapping[str, float | str] = field(default_factory=dict)
 
@@ -41,13 +43,14 @@ class Settings:
             grid=GridSettings.from_plain(plain),
             editing=EditSettings.from_plain(plain),
             figure=FigureSettings.from_plain(plain),
+            answers=AnswerSettings.from_plain(plain),
             held=without_prefix(HELD_PREFIX, plain),
         )
 
     def to_plain(self) -> dict[str, Any]:
         """The settings that differ from their defaults, by their keys."""
         plain = with_prefix(HELD_PREFIX, self.held)
-        for group in (self.fit, self.plots, self.lab, self.grid, self.editing, self.figure):
+        for group in (self.fit, self.plots, self.lab, self.grid, self.editing, self.figure, self.answers):
             plain |= group.to_plain()
         return plain
 

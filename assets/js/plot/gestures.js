@@ -1,6 +1,7 @@
 // What the mouse, a finger and the keys do on a plot. The results go to `actions`; one that is absent is not offered.
 import {element} from "../dom.js"
 import {clamp} from "../numbers.js"
+import {showMark} from "./answer_mark.js"
 import {makeTooltip, nearestPoint, nearestSeries} from "./hover.js"
 import {inOwnUnits} from "./scale.js"
 import {boxBetween, zoomAbout, zoomToBox} from "./zoom.js"
@@ -79,8 +80,21 @@ function zoomingToBox(plot, actions, start) {
   return {move, end: (at) => zoom(plot, actions, zoomToBox(plot, boxBetween(plot, start, at))), finish: () => node.remove()}
 }
 
+function choosingSpan(plot, start) {
+  const {takeSpan} = plot
+  const spanTo = (at) => [start, at].map(({x}) => clamp(plot.placed.x.invert(x), ...plot.view.x))
+  const finish = () => {
+    plot.takeSpan = null
+    plot.node.style.cursor = ""
+    showMark(plot, null)
+  }
+  const end = (at) => takeSpan(...spanTo(at).map((place) => inOwnUnits(plot.chart.x, place)))
+  return {move: (at) => showMark(plot, {span: spanTo(at)}), end, finish}
+}
+
 function gestureFrom(plot, actions, start, isTouch) {
   const {chart} = plot
+  if (plot.takeSpan) return choosingSpan(plot, start)
   if (chart.z) return turning(plot, start)
   if (chart.sets_lambda) return movingLambda(plot, actions)
   if (chart.sets_option && actions.setOption) return movingOption(plot, actions)

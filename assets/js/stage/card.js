@@ -1,5 +1,6 @@
 // One card: its tabs, help, caption and key, over a plot or a table. It is made once, and shows chart after chart.
 import {element, popover, whenChanged} from "../dom.js"
+import {showMark} from "../plot/answer_mark.js"
 import {listenToGestures} from "../plot/gestures.js"
 import {Plot} from "../plot/plot.js"
 import {refill, setText} from "./focus.js"
@@ -22,6 +23,8 @@ export class Card {
   #exact = null
   #sketch = null
   #lines = 1
+  #mark = null
+  #view = null
   #zoomTicket = 0
   #editTicket = 0
   #tabs = element("div", {class: "tabs", role: "tablist"})
@@ -95,6 +98,8 @@ export class Card {
     if (answered >= this.#editTicket) this.#sketch = null
     if (!state) return
     const {chart} = state
+    this.#view = state.view
+    if (!this.#showsCurve) this.plot.takeSpan = null
     this.showTabs([state.tabs, state.view])
     this.node.classList.toggle("answering", state.view === "results")
     if (chart) {
@@ -107,6 +112,23 @@ export class Card {
     }
     hideUnused(this.#key, this.chart, this.#exact)
     if (answered >= this.#zoomTicket) this.plot.setZoom(state.zoom)
+  }
+
+  // Only these charts have the predictor across and the response up.
+  get #showsCurve() {
+    return this.#view?.endsWith("curve")
+  }
+
+  markAnswer(mark) {
+    this.#mark = mark
+    showMark(this.plot, this.#showsCurve ? mark : null)
+  }
+
+  // The next drag on the curve gives its two ends to `take`, in place of a zoom.
+  chooseSpan(take) {
+    if (!this.#showsCurve) return
+    this.plot.takeSpan = take
+    this.plot.node.style.cursor = "col-resize"
   }
 
   // Whether the caption has outgrown its room.
@@ -142,5 +164,6 @@ export class Card {
     if (this.plot.node.hidden) return
     this.plot.setFrames(this.#exact.data, moving?.data, this.#sketch)
     this.plot.paint()
+    if (this.#mark) showMark(this.plot, this.#showsCurve && !isMoving ? this.#mark : null)
   }
 }

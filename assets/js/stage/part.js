@@ -8,6 +8,9 @@ export function render({model}) {
   mark(model.lastOf("lesson"))
   model.hear("enlarge", (card) => stage.cards.enlarge(card))
   stage.cards.enlarge(model.lastOf("enlarge") ?? null)
+  const fit = stage.cards.byName.get("fit")
+  model.hear("mark", (answer) => fit.markAnswer(answer))
+  model.hear("choose span", (take) => fit.chooseSpan(take))
   model.on("msg:custom", ({scene, path, stretch, stop, is_complete}) => {
     if (scene) stage.showScene(scene)
     else if (stretch) stage.addStretch(path, stretch)

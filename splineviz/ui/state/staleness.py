@@ -51,6 +51,10 @@ _SET_BY_A_CHARTS_CONTROL = (
     "editing.mode",
 )
 _USED_BY_NO_CHART = (
+    "answers.area",
+    "answers.readings",
+    "answers.first",
+    "answers.second",
     "editing.new_value",
     "figure.size",
     "grid.cell_size",

@@ -2,17 +2,32 @@
 
 from functools import partial
 
+import numpy as np
+
+from engine.core.answers.curve import why_no_curve
 from engine.core.errors import InputError, Progress
+from splineviz.analysis.answers.readings import readings_column, readings_in
+from splineviz.analysis.answers.rows import Mark
+from splineviz.analysis.answers.table_curve import Axis
+from splineviz.analysis.variables import Variable
+from splineviz.data.reading import table_in
+from splineviz.data.reading.options import ReadOptions
 from splineviz.export.results import Results, results_of_many, results_of_one
 from splineviz.export.tables import to_csv
-from splineviz.ui.controls.base.messages import Handlers
+from splineviz.settings.answers import AREA, FIRST, READINGS, SECOND
+from splineviz.ui.controls.base.messages import Handlers, Message
 from splineviz.ui.controls.base.part import Part
+from splineviz.ui.controls.files.upload import Upload
 from splineviz.ui.runtime import pools
+from splineviz.ui.state.file_reader import identify_in_turn
 from splineviz.ui.state.fitting import Phase
+from splineviz.ui.state.problems import Problem
 from splineviz.ui.state.scene import Scene
 from splineviz.ui.state.session import Session
 
 CARD, VIEW = "spectrum", "results"
+QUESTIONS = [each.name for each in (AREA, READINGS, FIRST, SECOND)]
+MAX_READINGS = 5000
 
 
 def with_results_tab(scene: Scene, tabs: list[list[str]]) -> list[list[str]]:
@@ -34,7 +49,8 @@ def shows_results(scene: Scene) -> bool:
 
 class ResultsTab(Part):
     def __init__(self, session: Session) -> None:
-        super().__init__("results", classes="results", slot=VIEW)
+        upload = Upload(session, self._read_readings, "From a file", takes_cells=False)
+        super().__init__("results", upload, classes="results", slot=VIEW)
         self._session, self._job = session, session.new_slot()
         self._subject: object = None  # what the table is of
         self._results: Results | None = None
@@ -42,7 +58,13 @@ class ResultsTab(Part):
         self._follow()
 
     def handlers(self) -> Handlers:
-        return {"series": self._session.view.pick, "download": self._download}
+        return {
+            "series": self._session.view.pick,
+            "download": self._download,
+            "solutions": self._download_solutions,
+            "ask": self._ask,
+            "area": self._take_area,
+        }
 
     def close(self) -> None:
         self._subject, self._results, self._state = None, None, {}
@@ -69,22 +91,95 @@ class ResultsTab(Part):
 
     def _take(self, results: Results | InputError) -> None:
         if isinstance(results, InputError):
-            self.state = {"problem": str(results)}
+            self.state = {"problem": str(results), **self._questions()}
             return
         self._results = results
         text = to_csv(results.table).decode("utf-8-sig")
-        self.state = {"header": results.header, "lines": results.lines, "remark": results.remark, "csv": text}
+        self.state = {
+            "header": results.header,
+            "lines": results.lines,
+            "remark": results.remark,
+            "csv": text,
+            "difference": results.difference,
+            "has_solutions": results.solutions is not None,
+            "marks": [self._on_the_plot(mark) for mark in results.marks],
+        }
         self._mark_current()
 
     def _mark_current(self) -> None:
         scene = self._session.scene
         is_current = self._results is not None and self._session.fitting.phase is Phase.CURRENT
         picked = scene.series.picked if scene and scene.series else None
-        self.state = self.state | {"is_current": is_current, "picked": picked}
+        self.state = self.state | {"is_current": is_current, "picked": picked, **self._questions()}
+
+    def _questions(self) -> Message:
+        scene = self._session.scene
+        if scene is None or why_no_curve(scene.fit.model):
+            return {"asked": None}
+        plain = scene.request.settings.answers.to_plain()
+        return {
+            "asked": {name: plain.get(name, "") for name in QUESTIONS},
+            "names": list(scene.series.fits) if scene.series else [],
+        }
+
+    def _on_the_plot(self, mark: Mark | None) -> Message | None:
+        """Returns the mark on the scales that the curve is drawn on."""
+        scene = self._session.scene
+        if mark is None or scene is None:
+            return None
+        across, up = scene.analysis.predictor(), scene.analysis.response
+        point = None
+        if mark.x is not None and mark.y is not None:
+            point = [_scaled(across, mark.x), _scaled(up, mark.y)]
+        return {"point": point, "span": [_scaled(across, end) for end in mark.span] if mark.span else None}
+
+    def _ask(self, name: str, value: str) -> None:
+        if name in QUESTIONS:
+            self._session.view.adjust(name, value)
+
+    def _take_area(self, start: float, end: float) -> None:
+        if scene := self._session.current:
+            axis = Axis.of(scene.analysis)
+            ends = [axis.words(each) for each in sorted([start, end])]
+            self._ask(AREA.name, " to ".join(ends).replace(",", ""))
+
+    def _read_readings(self, content: bytes, name: str) -> None:
+        session = self._session
+        if (scene := session.current) is None:
+            session.notices.problem = Problem(f"No fit is on show. Give {name} again once there is one.")
+            return
+
+        def use(read: tuple[str, str]) -> None:
+            readings, doubts = read
+            self._ask(READINGS.name, readings)
+            if doubts:
+                session.notices.problem = Problem(doubts)
+
+        session.files.read(partial(_readings_of, scene, content, name), use, "Reading the readings")
+
+    def _download_solutions(self) -> None:
+        if self._results and self.state["is_current"] and (table := self._results.solutions) is not None:
+            self._session.exports.start(lambda progress: ("solutions.csv", to_csv(table, progress)))
 
     def _download(self) -> None:
         if (results := self._results) and self.state["is_current"]:
             self._session.exports.start(lambda progress: ("results.csv", to_csv(results.table, progress)))
+
+
+def _scaled(variable: Variable, value: float) -> float:
+    if variable.scale is None:
+        return float(value)
+    return float(variable.scale.forward(max(value, 1e-300)))
+
+
+def _readings_of(scene: Scene, content: bytes, name: str) -> tuple[str, str]:
+    """Returns the file's readings as if they were typed, and any doubts about how it was read."""
+    table = table_in(identify_in_turn(content, name), ReadOptions(), scene.analysis.dataset)
+    readings = [each for each in readings_in(table, scene.analysis) if np.isfinite(each)]
+    if len(readings) > MAX_READINGS:
+        raise InputError(f"The page solves for up to {MAX_READINGS:,} readings. For more, use --solve-file.")
+    notes = table.notes_on([readings_column(table, scene.analysis)])
+    return " ".join(map(repr, readings)), " ".join(note.message for note in notes if note.warning)
 
 
 def _work_out(scene: Scene, progress: Progress, _: object) -> Results:
