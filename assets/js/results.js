@@ -1,8 +1,8 @@
 // The Results tab's table. Figures that a newer fit has overtaken are dimmed, and cannot be taken away.
 import {element, follow, popover, whenChanged} from "./dom.js"
 
-// Spreadsheets split pasted text at tabs. Quoted cells keep their commas.
-const withTabs = (csv) => csv.replace(/"[^"]*"|,/g, (found) => (found === "," ? "\t" : found))
+// Spreadsheets split pasted text at tabs, so no cell may hold one. Quoted cells keep their commas.
+const withTabs = (csv) => csv.replaceAll("\t", " ").replace(/"[^"]*"|,/g, (found) => (found === "," ? "\t" : found))
 
 // The questions fold away, so that the table keeps the small card.
 function questions(model) {

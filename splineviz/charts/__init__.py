@@ -29,6 +29,7 @@ from splineviz.charts.fit import (
     terms,
 )
 from splineviz.charts.fit.curve import CurveChart
+from splineviz.charts.fit.difference import DifferenceChart
 from splineviz.charts.fit.gradient import GradientChart
 from splineviz.charts.fit.maps import ErrorMapChart, SurfaceChart
 from splineviz.charts.fit.ridge import ObservedChart, PathChart
@@ -38,6 +39,7 @@ from splineviz.charts.view import View
 CHARTS: dict[str, type[View[Any]]] = {
     "table": RowSheet,
     "outliers": DownWeightedSheet,
+    "difference": DifferenceChart,
     "curve": CurveChart,
     "residuals": residuals.CurveResiduals,
     "slope": slope.SlopeChart,

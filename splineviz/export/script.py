@@ -1,9 +1,10 @@
 """A short Python script that repeats a fit through ``sv.analyse``. The user's text enters it only through repr."""
 
+from collections.abc import Collection
 from dataclasses import asdict
 from typing import Any
 
-from splineviz.analysis.answers.typed import typed_keywords
+from splineviz.analysis.answers.typed import typed_keywords, typed_pair
 from splineviz.analysis.held import HeldValues
 from splineviz.analysis.recipe import RECIPE_OPTIONS, Recipe
 from splineviz.analysis.table_fit import TableFit
@@ -16,7 +17,7 @@ from splineviz.export.grids.files import raster_file_name
 USUAL_MODEL = "tps"
 
 
-def python_script(table_fit: TableFit, recipe: Recipe) -> str:
+def python_script(table_fit: TableFit, recipe: Recipe, series_names: Collection[str] = ()) -> str:
     analysis = table_fit.analysis
     keywords = {
         **_model_keywords(table_fit, recipe),
@@ -24,6 +25,9 @@ def python_script(table_fit: TableFit, recipe: Recipe) -> str:
         **_smoothing_keywords(recipe, table_fit.fit.lam),
         **typed_keywords(table_fit.settings.answers, analysis),
     }
+    asked = table_fit.settings.answers
+    if recipe.has_series and (pair := typed_pair(asked, series_names)):
+        keywords["difference"] = list(pair)
     table_lines, table, reading = _table(analysis.dataset, recipe)
     terrain = active_terrain(table_fit.terrain, table_fit.settings)
     imports, map_lines = _map(table_fit, terrain)

@@ -25,6 +25,14 @@ PREDICTION = Field(
     False,
     rare=True,
 )
+SIMULTANEOUS = Field(
+    "simultaneous_band",
+    "Simultaneous band",
+    "A wider band, which holds the whole curve at once and not each point on average.",
+    "flag",
+    False,
+    rare=True,
+)
 DRAWS = Field(
     "draws",
     "Draws from the posterior",
@@ -82,6 +90,7 @@ class PlotSettings(Group):
     level: float = set_by(LEVEL)
     marks_misses: bool = set_by(MISSES)
     has_prediction_band: bool = set_by(PREDICTION)
+    has_simultaneous_band: bool = set_by(SIMULTANEOUS)
     has_draws: bool = set_by(DRAWS)
     blanks_far_cells: bool = set_by(BLANK)
     has_outlines: bool = set_by(OUTLINES)

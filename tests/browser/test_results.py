@@ -59,3 +59,13 @@ def test_a_file_of_readings_is_solved_and_two_diets_are_compared(visit):
     with tab.page.expect_download() as download:
         tab.click("Download solutions")
     assert len(pd.read_csv(download.value.path())) == 12
+    tab.click("Difference", role="tab")
+    expect(tab.caption("fit")).to_contain_text("“3” is above “1”")
+
+
+def test_the_simultaneous_band_is_wider_and_says_what_it_is(visit):
+    usual = visit("?example=mcycle")
+    whole = visit('?example=mcycle&settings={"simultaneous_band":true}')
+    expect(whole.page.locator(".fit .key")).to_contain_text("95% simultaneous band")
+    assert whole.column("fit", "band", "y")[200] > usual.column("fit", "band", "y")[200] + 1
+    whole.with_path().drag_slider(0.7)

@@ -6,6 +6,7 @@ from engine.core.abilities import Ability
 from engine.core.arrays import Array
 from engine.core.fit import Fit, normal_multiple
 from engine.core.model import Model, Probe
+from engine.core.simultaneous import simultaneous_multiple
 from splineviz.charts.axis_room import LEAST_FILLED, clipped_band, has_room_for, runs_off
 from splineviz.charts.chart import (
     ACCENT,
@@ -31,13 +32,16 @@ from splineviz.charts.fit.series_overlay import SeriesOverlay
 from splineviz.charts.held_variables import FixedColumns
 from splineviz.charts.marks import padded, sentences
 from splineviz.charts.view import View
-from splineviz.settings.plots import DRAWS, LEVEL, MISSES, PREDICTION, PlotSettings
+from splineviz.settings.plots import DRAWS, LEVEL, MISSES, PREDICTION, SIMULTANEOUS, PlotSettings
 
 # New noise seldom exceeds this many standard deviations.
 NOISE_ROOM = 3.3
 MISSED = Layer("misses", "points", SELECTED, label="missed", marker="x", size=10, hollow=True, jumps=True)
 
 LEAST_FILLED_BY_A_TABLE = 0.6
+SIMULTANEOUS_HELP = (
+    "The data, the fitted curve and a Bayesian band that holds all of the curve in view at once."
+)
 SEASON_HELP = "The thick curve and its band are the trend's. The season is added to it in blue."
 
 
@@ -69,6 +73,8 @@ class CurveChart(View[DrawnFit]):
         self.y = context.steady("y", axis_for(self._range_for(points, curves)), points, curves)
         self._marks = context.row_marks(self._points(state.fit), self.y)
         self.layers = self._layers(self._points(state.fit))
+        if self._is_simultaneous:
+            self.help = SIMULTANEOUS_HELP
         if self._season:
             self.help = sentences(self.help, SEASON_HELP)
 
@@ -136,6 +142,8 @@ class CurveChart(View[DrawnFit]):
         """Returns the lower and upper limits of each band, by the name of its layer."""
         fit, errors = state.fit, self.probe.standard_error(state.fit)
         width = fit.interval_half_width(errors, self.level, new_observation=False)
+        if self._is_simultaneous:
+            width = errors * simultaneous_multiple(fit, self.grid[:, None], self.held.covariates, self.level)
         limits: dict[str, tuple[Array, Array]] = {"band": (mean - width, mean + width)}
         if self._predicts:
             if self._probe_with_season:
@@ -161,13 +169,17 @@ class CurveChart(View[DrawnFit]):
         """Offers the controls that suit the model, and reads their settings."""
         model, controls = self._context.model, list(self.held.controls)
         self.level = plots.level
-        self._marks_misses = self._predicts = self._has_draws = False
+        self._marks_misses = self._predicts = self._has_draws = self._is_simultaneous = False
         if self.has_band:
             # The band is then the trend's, which is not meant to hold a truth that has the season in it.
             if model.truth is not None and not model.season:
                 controls.append(MISSES)
                 self._marks_misses = plots.marks_misses
             controls.append(LEVEL)
+            # A cycle's multiple is simulated, which is too slow for a drag.
+            if model.can(Ability.PLACES) and not (model.season or model.period or model.can(Ability.LINK)):
+                controls.append(SIMULTANEOUS)
+                self._is_simultaneous = plots.has_simultaneous_band
             if model.can(Ability.NEW_OBSERVATION_INTERVAL):
                 controls.append(PREDICTION)
                 self._predicts = plots.has_prediction_band
@@ -226,7 +238,9 @@ class CurveChart(View[DrawnFit]):
     def _formula(self) -> str:
         analysis = self._context.analysis
         lines = [f"f minimises {analysis.entry.objective}"]
-        if self.has_band:
+        if self._is_simultaneous:
+            lines.append("band = f(x) ± c × standard error, where c makes it hold at every x at once")
+        elif self.has_band:
             lines.append(f"band = f(x) ± {normal_multiple(self.level):.2f} × standard error")
         if self._predicts:
             variance = "(noise's sd at x)²" if analysis.model.noise.spread else "σ̂²"
@@ -323,7 +337,11 @@ class CurveChart(View[DrawnFit]):
             band = "band of the trend" if self._season else "band"
             if self._context.model.noise.subjects:
                 band = f"population {band}"
+            if self._is_simultaneous:
+                band = f"simultaneous {band}"
             label = f"{self.level:.0%} {band}{self._whose}"
+            if self._is_simultaneous and self._overlay and self._overlay.are_few:
+                label += " (the others' are pointwise)"
             layers.append(Layer("band", "area", color, data=along, label=label, alpha=0.2))
         if self._draws:
             layers.append(self._draws.layer)

@@ -23,6 +23,7 @@ from splineviz.charts import CHARTS
 from splineviz.charts.chart import FrameState, Layer
 from splineviz.charts.comparisons import Pin
 from splineviz.charts.context import Context
+from splineviz.charts.fit.difference import can_be_compared
 from splineviz.charts.sample import RowSampler
 from splineviz.data.dataset import Dataset
 from splineviz.examples import find_example
@@ -316,6 +317,8 @@ class _SceneBuilder:
             preview_basis=self.preview.basis if self.preview else None,
         )
         tabs = lab_tabs(self.analysis) if lab else tabs_of(self.analysis, request.views.get("fit", ""))
+        if self.series and not lab and can_be_compared(self.series):
+            tabs = {**tabs, "fit": (*tabs["fit"], "difference")}
         names = ["fit"] if self.preview and not self.preview.has_quick_diagnostics else list(tabs)
         earlier = previous.cards if previous else {}
         return {name: builder.card(name, tabs[name], earlier.get(name)) for name in names}

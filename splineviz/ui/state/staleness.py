@@ -38,6 +38,7 @@ _SET_BY_A_CHARTS_CONTROL = (
     "plots.level",
     "plots.marks_misses",
     "plots.has_prediction_band",
+    "plots.has_simultaneous_band",
     "plots.has_draws",
     "plots.blanks_far_cells",
     "plots.has_outlines",

@@ -104,7 +104,7 @@ def _plot_choices(session: Session, scene: Scene) -> list[Choice]:
 
 
 def code_for(scene: Scene) -> str:
-    return python_script(scene.table_fit, scene.saved.recipe)
+    return python_script(scene.table_fit, scene.saved.recipe, scene.series.fits if scene.series else ())
 
 
 def fitted_rows(scene: Scene, progress: Progress) -> Download:
