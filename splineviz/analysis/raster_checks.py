@@ -6,6 +6,7 @@ import pandas as pd
 from engine.core.arrays import Array
 from engine.core.errors import InputError, Note
 from engine.scales.scale import Scale
+from splineviz.analysis.extents import box_in_words, box_round
 from splineviz.data.rasters.raster import Grid, Raster
 
 FEET_A_METRE = 3.28084
@@ -64,9 +65,10 @@ def _why_stations_are_missed(
                 f"The coordinates of {name} are {factor:.3g} times the stations', so it seems to have {units}. "
                 "Convert the stations' coordinates to match."
             )
+    covered = np.array([[grid.west, grid.south], [grid.east, grid.north]])
     return (
-        f"{name} misses the stations. It covers {_box(grid.west, grid.east, grid.south, grid.north)}, and they lie in "
-        f"{_box(east.min(), east.max(), north.min(), north.max())}. "
+        f"{name} misses the stations. It covers {box_in_words(covered)}, and they lie in "
+        f"{box_in_words(box_round(np.column_stack([east, north])))}. "
         "Choose a raster of their region, in their coordinates."
     )
 
@@ -164,7 +166,3 @@ def _share_within(grid: Grid, east: Array, north: Array) -> float:
 
 def _is_swapped(grid: Grid, east: Array, north: Array) -> bool:
     return _share_within(grid, north, east) > 0.5 >= _share_within(grid, east, north)
-
-
-def _box(west: float, east: float, south: float, north: float) -> str:
-    return f"{west:.7g} to {east:.7g} across and {south:.7g} to {north:.7g} up"

@@ -15,6 +15,8 @@ from engine.core.lazy import cached_property
 from engine.scales.errors import leave_one_out_error, limits_in_own_units
 from engine.scales.slopes import slope_error_in_own_units, slope_in_own_units
 from splineviz.analysis.build import Analysis
+from splineviz.analysis.clipping import clip_notes
+from splineviz.analysis.notes.below_zero import below_zero_notes
 from splineviz.analysis.notes.learnt_noise import in_table_terms
 from splineviz.analysis.notes.places import cluster_notes
 from splineviz.analysis.notes.wording import notes_on_fit
@@ -39,7 +41,12 @@ class TableFit:
         of_rasters = terrain.notes if terrain else ()
         of_fit = [*notes_on_fit(self.analysis, self.fit), *cluster_notes(self.analysis, self.fit)]
         of_fit = [in_table_terms(self.analysis, note) for note in of_fit]
-        return warnings_first([*self.analysis.rows.notes, *of_fit, *of_rasters])
+        of_map = clip_notes(self.analysis, self.settings)
+        of_map += below_zero_notes(self.analysis, self.settings, terrain, self._predicted)
+        return warnings_first([*self.analysis.rows.notes, *of_fit, *of_rasters, *of_map])
+
+    def _predicted(self, points: pd.DataFrame) -> Array:
+        return self.at(points, with_errors=False)["predicted"].to_numpy()
 
     @property
     def map_rmse(self) -> float | None:

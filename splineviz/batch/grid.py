@@ -1,11 +1,14 @@
 """The file of a fit on a regular grid, as the keywords ask for it."""
 
+import os
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
 
 from engine.core.errors import InputError, Note, Progress
+from splineviz.analysis.clipping import clip_of
 from splineviz.analysis.held import HeldValues
+from splineviz.analysis.maps import is_on_earth
 from splineviz.analysis.prepared import Prepared
 from splineviz.analysis.table_fit import TableFit
 from splineviz.analysis.terrain import Terrain
@@ -13,6 +16,8 @@ from splineviz.batch.keywords import GivenKeywords
 from splineviz.batch.outputs import Writer, csv_writer
 from splineviz.batch.rasters import prj_beside
 from splineviz.batch.source import values_by_column
+from splineviz.data.boundary_files import region_in
+from splineviz.data.files import open_file
 from splineviz.export.grids.curve import (
     check_curve_step,
     curve_grid_table,
@@ -26,7 +31,7 @@ from splineviz.export.grids.surface import SurfaceGrid
 from splineviz.settings import Settings
 
 KINDS = {".tif": GEOTIFF, ".tiff": GEOTIFF, ".asc": ASCII, ".csv": CSV}
-FOR_A_MAP = ("extent", "crs", "no_errors")
+FOR_A_MAP = ("extent", "crs", "no_errors", "mask", "land_only")
 
 
 def settings_with(settings: Settings, given: GivenKeywords, analysis: Prepared) -> Settings:
@@ -43,9 +48,28 @@ def settings_with(settings: Settings, given: GivenKeywords, analysis: Prepared) 
         grid = replace(grid, with_errors=False)
     if "blank_far" in given:
         settings = replace(settings, plots=replace(settings.plots, blanks_far_cells=True))
+    if "mask" in given and analysis.plane:
+        settings = replace(settings, boundary=region_in(open_file(mask_paths(given)[0])))
+        clip_of(analysis, settings)
+    if "land_only" in given and analysis.plane:
+        if not is_on_earth(analysis):
+            raise InputError(
+                f"{given.spelt('land_only')} needs a map in longitude and latitude. For other coordinates, give the "
+                f"land as polygons with {given.spelt('mask')}."
+            )
+        settings = replace(settings, plots=replace(settings.plots, is_land_only=True))
     if "covariate_grid" in given:
         settings = replace(settings, plots=replace(settings.plots, is_smooth_part=False))
     return replace(settings, grid=grid, held={**settings.held, **_held(given, analysis)})
+
+
+def mask_paths(given: GivenKeywords) -> list[Path]:
+    """Returns the path of the boundary's file, if there is one."""
+    if "mask" not in given:
+        return []
+    if not isinstance(given.get("mask"), str | os.PathLike):
+        raise InputError(f"{given.spelt('mask')} needs the path of a GeoJSON file.")
+    return [Path(given.get("mask")).expanduser()]
 
 
 def _held(given: GivenKeywords, analysis: Prepared) -> Mapping[str, float | str]:
@@ -113,7 +137,11 @@ class GridFile:
             return csv_writer(lambda: curve), lambda: far_curve_notes(analysis, curve, remedy)
         surface = SurfaceGrid(table_fit, self.kind)
         notes = self._notes(surface)
-        return lambda path: write_grid(surface, path, progress), lambda: [*surface.far_notes(remedy), *notes]
+        return lambda path: write_grid(surface, path, progress), lambda: [
+            *surface.far_notes(remedy),
+            *surface.below_zero_notes(),
+            *notes,
+        ]
 
     def _notes(self, surface: SurfaceGrid) -> list[Note]:
         notes, name = [], self.title or self.path.name

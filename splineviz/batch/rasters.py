@@ -6,6 +6,8 @@ from pathlib import Path
 
 from engine.core.errors import InputError
 from splineviz.analysis.prepared import Prepared
+from splineviz.analysis.raster_values import with_raster_values
+from splineviz.analysis.recipe import Recipe
 from splineviz.analysis.terrain import Rasters, check_column
 from splineviz.batch.keywords import GivenKeywords
 from splineviz.batch.source import values_by_column
@@ -18,7 +20,7 @@ from splineviz.data.rasters.reading import raster_in
 
 def raster_paths(given: GivenKeywords, dataset: Dataset) -> dict[str, Path]:
     paths: dict[str, Path] = {}
-    for column, file in values_by_column(given, "covariate_grid", dataset):
+    for column, file in values_by_column(given, "covariate_grid", dataset, may_be_new=True):
         keyword = given.spelt("covariate_grid")
         if column in paths:
             raise InputError(f"{keyword} names “{column}” twice. Give one raster for each column.")
@@ -32,10 +34,25 @@ def read_rasters(paths: Mapping[str, Path], analysis: Prepared, earlier: Rasters
     """The rasters at these paths, followed by the ``earlier`` ones of other columns."""
     rasters = {}
     for column, path in paths.items():
-        file, prj = open_file(path), prj_beside(path)
-        rasters[column] = raster_in(file, projection_text(open_file(prj).content) if prj else "")
+        rasters[column] = _read(path)
         check_column(analysis, column)
     return rasters | {column: raster for column, raster in earlier.items() if column not in rasters}
+
+
+def with_new_columns(dataset: Dataset, given: GivenKeywords, saved: Recipe | None) -> Dataset:
+    """Returns the table with each column that only a raster supplies."""
+    paths = raster_paths(given, dataset)
+    rasters = {column: _read(path) for column, path in paths.items() if column not in dataset.names}
+    if not rasters:
+        return dataset
+    typed = given.get("x", saved.columns.get("x", ()) if saved else ())
+    predictors = tuple(dataset.find(name) for name in typed if name not in rasters)
+    return with_raster_values(dataset, Recipe("", {"x": predictors}), rasters)
+
+
+def _read(path: Path) -> Raster:
+    file, prj = open_file(path), prj_beside(path)
+    return raster_in(file, projection_text(open_file(prj).content) if prj else "")
 
 
 def files_of(paths: Mapping[str, Path]) -> list[Path]:

@@ -22,7 +22,7 @@ from splineviz.analysis.table_fit import TableFit
 from splineviz.analysis.terrain import Rasters, terrain_of
 from splineviz.batch import keywords
 from splineviz.batch.advice import advice_on
-from splineviz.batch.grid import GridFile, settings_with
+from splineviz.batch.grid import GridFile, mask_paths, settings_with
 from splineviz.batch.keywords import GivenKeywords
 from splineviz.batch.outputs import check_outputs, write_all
 from splineviz.batch.points import read_points
@@ -116,8 +116,8 @@ class Result:
     ) -> tuple[Note, ...]:
         """Writes the fit on a regular grid, as ``--grid`` does, and returns the notes on the file.
 
-        The ``choices`` are ``cell_size``, ``extent``, ``crs``, ``no_errors``, ``blank_far``, ``covariate_grid`` and
-        ``hold``.
+        The ``choices`` are ``cell_size``, ``extent``, ``crs``, ``no_errors``, ``blank_far``, ``mask``,
+        ``land_only``, ``covariate_grid`` and ``hold``.
         """
         file, rasters, inputs = self.grid_choices(path, choices)
         check_outputs(file.outputs, inputs)
@@ -143,7 +143,11 @@ class Result:
             self.table_fit.analysis,
         )
         file, paths = GridFile(Path(path), given), raster_paths(given, analysis.dataset)
-        return file, read_rasters(paths, analysis, self._rasters), [*self._inputs, *files_of(paths)]
+        return (
+            file,
+            read_rasters(paths, analysis, self._rasters),
+            [*self._inputs, *files_of(paths), *mask_paths(given)],
+        )
 
     def for_grid(self, file: GridFile, rasters: Rasters) -> TableFit:
         """Returns the fit with that file's settings and these rasters, or refuses them."""

@@ -16,16 +16,17 @@ from splineviz.analysis.build import Analysis, build_on
 from splineviz.analysis.points.predictions import notes_on_predictions, predictions
 from splineviz.analysis.prepare import prepare
 from splineviz.analysis.prepared import Prepared
+from splineviz.analysis.recipe_changes import with_covariate
 from splineviz.analysis.saved import Saved
 from splineviz.analysis.series.series_set import build_series, prepare_series
 from splineviz.analysis.table_fit import TableFit
 from splineviz.analysis.terrain import Rasters, terrain_of
-from splineviz.batch.grid import FOR_A_MAP, GridFile, settings_with
+from splineviz.batch.grid import FOR_A_MAP, GridFile, mask_paths, settings_with
 from splineviz.batch.keywords import GivenKeywords
 from splineviz.batch.outputs import Writer, check_outputs, csv_writer, write_all
 from splineviz.batch.points import read_points
 from splineviz.batch.questions import Asked, asked_by, refuse_if_no_curve, with_saved_questions
-from splineviz.batch.rasters import files_of, raster_paths, read_rasters
+from splineviz.batch.rasters import files_of, raster_paths, read_rasters, with_new_columns
 from splineviz.batch.recipe import recipe_of
 from splineviz.batch.result import Result
 from splineviz.batch.series_files import check_series_outputs, grid_writers, require_mark, table_writers
@@ -80,6 +81,7 @@ def run(source: Any, given: GivenKeywords, progress: Progress) -> Result | Serie
     inputs = (
         *_paths_among(source, given.get("predict"), given.get("solve_file")),
         *files_of(raster_paths(given, dataset)),
+        *mask_paths(given),
     )
     if not recipe.has_series:
         check_outputs(_outputs(given, grid), inputs)
@@ -156,10 +158,17 @@ def _checked_grid(given: GivenKeywords) -> GridFile | None:
 def _start(opened: Dataset | Saved, given: GivenKeywords) -> Saved:
     """The table and the recipe, with any settings and rasters that were saved with them."""
     if isinstance(opened, Dataset):
-        return Saved(recipe_of(given, opened, None), opened)
-    saved = opened.recipe
-    dataset = opened.dataset or find_example(str(saved.example)).load(saved.draw, saved.options)
-    return Saved(recipe_of(given, dataset, saved), dataset, settings=opened.settings, rasters=opened.rasters)
+        dataset, saved = opened, None
+    else:
+        saved = opened.recipe
+        dataset = opened.dataset or find_example(str(saved.example)).load(saved.draw, saved.options)
+    dataset = with_new_columns(dataset, given, saved)
+    recipe = recipe_of(given, dataset, saved)
+    for column in dataset.from_rasters:
+        recipe = with_covariate(recipe, column)
+    if isinstance(opened, Dataset):
+        return Saved(recipe, dataset)
+    return Saved(recipe, dataset, settings=opened.settings, rasters=opened.rasters)
 
 
 def _paths_among(*sources: Any) -> list[Path]:

@@ -1,5 +1,6 @@
-"""Coastlines and borders, for a map in longitude and latitude."""
+"""The lines on a map: coasts and borders, if it is in longitude and latitude, and the user's own boundary."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 from functools import cache
 
@@ -7,14 +8,12 @@ import numpy as np
 
 from engine.core.arrays import Array
 from splineviz.analysis.build import Analysis
-from splineviz.assets import asset
 from splineviz.charts.chart import GREY, Layer
+from splineviz.data.regions import Region, shipped_lines
 
 CREDIT = (
     "Coasts and borders are from Natural Earth (1:50 million), and US state lines from the Census Bureau."
 )
-# The file has two rows for each kind, longitude and latitude, in hundredths of a degree. This value ends a line.
-END = -32768
 # Detail finer than the view over this number is under a pixel or so.
 STEPS_ACROSS = 700
 # In degrees of longitude: the widest view in which a kind has a full line, and the widest in which it has any.
@@ -24,15 +23,17 @@ FULL_LINE, FINE_LINE, CASING = 1.3, 0.9, 1.6
 
 @cache
 def _lines() -> dict[str, Array]:
-    with np.load(asset("data", "outlines.npz")) as file:
-        stored = dict(file)
-    return {kind: np.where(points == END, np.nan, points / 100) for kind, points in stored.items()}
+    return shipped_lines("outlines.npz")
 
 
 def lines_in(kind: str, view: Array) -> Array:
     """Returns longitudes and latitudes, broken by NaN. The view is west and east, then south and north, in any turn."""
     turns = range(int(np.floor((view[0, 0] + 180) / 360)), int(np.floor((view[0, 1] + 180) / 360)) + 1)
-    parts = [_clipped(_lines()[kind] + [[360 * turn], [0]], view) for turn in turns]
+    return _in_view(_lines()[kind], view, turns)
+
+
+def _in_view(lines: Array, view: Array, turns: Iterable[int]) -> Array:
+    parts = [_clipped(lines + np.array([[360 * turn], [0]]), view) for turn in turns]
     return _thinned(np.hstack(parts), np.ptp(view, axis=1, keepdims=True) / STEPS_ACROSS)
 
 
@@ -52,8 +53,25 @@ def _thinned(points: Array, steps: Array) -> Array:
     return points[:, np.r_[True, moved] | np.r_[np.isnan(points[0, 1:]), True]]
 
 
+def boundary_layers(
+    analysis: Analysis,
+    boundary: Region,
+    ranges: list[tuple[float, float]],
+    is_in_degrees: bool,
+    on_colors: bool,
+) -> list[Layer]:
+    view = np.array([analysis.predictor(axis).to_table(span) for axis, span in enumerate(ranges)])
+    points = _in_view(boundary.rings, view, range(-2, 3) if is_in_degrees else [0])
+    if not points.size:
+        return []
+    for axis in (0, 1):
+        if scale := analysis.predictor(axis).scale:
+            points[:, scale.refuses(points[axis])] = np.nan
+    data = {name: analysis.predictor(axis).to_model(points[axis]) for axis, name in enumerate("xy")}
+    return _cased([Layer("region", "line", GREY, data=data, size=FULL_LINE)], on_colors)
+
+
 def outline_layers(analysis: Analysis, ranges: list[tuple[float, float]], on_colors: bool) -> list[Layer]:
-    """Over colours a line is dark within a light casing, so that one or the other shows on any of them."""
     view = np.array([analysis.predictor(axis).to_table(span) for axis, span in enumerate(ranges)])
     width, lines = np.ptp(view[0]), []
     for kind, (widest_full, widest) in WIDEST.items():
@@ -62,6 +80,11 @@ def outline_layers(analysis: Analysis, ranges: list[tuple[float, float]], on_col
             lines.append(
                 Layer(kind, "line", GREY, data=data, size=FULL_LINE if width <= widest_full else FINE_LINE)
             )
+    return _cased(lines, on_colors)
+
+
+def _cased(lines: list[Layer], on_colors: bool) -> list[Layer]:
+    """Over colours a line is dark within a light casing, so that one or the other shows on any of them."""
     if not on_colors:
         return lines
     casings = [

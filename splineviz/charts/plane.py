@@ -5,10 +5,12 @@ import numpy as np
 from engine.core.arrays import Array
 from engine.diagnostics.site_space import fits_to_scale
 from splineviz.analysis.build import Analysis
+from splineviz.analysis.clipping import chosen_box
 from splineviz.analysis.maps import latitude_axis, raster_edges
 from splineviz.charts.chart import Axis, stretch_at
 from splineviz.charts.context import Context
 from splineviz.charts.marks import padded
+from splineviz.settings import Settings
 
 # The frame takes in a whole raster, unless an edge is more than this many times the sites' span beyond them.
 MAX_BEYOND_SITES = 1.0
@@ -26,7 +28,7 @@ def _sites_on_map_of(analysis: Analysis, other: Analysis) -> Array:
 class Plane:
     """This is the plane of the first two predictors."""
 
-    def __init__(self, context: Context) -> None:
+    def __init__(self, context: Context, settings: Settings) -> None:
         self._context = context
         analysis = context.analysis
         self.sites = analysis.values("x")[:, :2]
@@ -37,7 +39,7 @@ class Plane:
         is_in_degrees = self.is_on_earth and not analysis.is_projected
         self.x, self.y = (
             self._axis(axis, ends, is_latitude=is_in_degrees and axis == self.latitude_axis)
-            for axis, ends in enumerate(self._frame())
+            for axis, ends in enumerate(self._frame(settings))
         )
         self.spans = np.ptp([self.x.range, self.y.range], axis=1)
         lengths = self.spans.copy()
@@ -48,8 +50,22 @@ class Plane:
         self.in_degrees = is_in_degrees and self.is_to_scale
         self.shape = float(lengths[0] / lengths[1]) if self.is_to_scale else 1.0
 
-    def _frame(self) -> Array:
-        """Returns the two ends of each axis.
+    def _frame(self, settings: Settings) -> Array:
+        """Returns the two ends of each axis, which a boundary or a typed extent may set."""
+        analysis, usual = self._context.analysis, self._usual_frame()
+        if analysis.plane is None or not (settings.boundary or settings.grid.has_extent):
+            return usual
+        axes = [analysis.predictor(axis) for axis in (0, 1)]
+        in_the_table = np.array([axis.to_table(ends) for axis, ends in zip(axes, usual, strict=True)])
+        chosen = chosen_box(analysis, settings, in_the_table.T).T
+        if any(
+            axis.scale and axis.scale.refuses(ends).any() for axis, ends in zip(axes, chosen, strict=True)
+        ):
+            return usual
+        return np.array([axis.to_model(ends) for axis, ends in zip(axes, chosen, strict=True)])
+
+    def _usual_frame(self) -> Array:
+        """Returns the ends that hold the sites, and any raster.
 
         All four edges of a raster are treated alike, so that none is cut off alone.
         """

@@ -5,6 +5,7 @@ from typing import Any
 
 from splineviz.charts.chart import Chart, DrawnFit, FrameState
 from splineviz.charts.context import Context
+from splineviz.settings import Settings
 
 
 class View(Chart[DrawnFit]):
@@ -14,6 +15,6 @@ class View(Chart[DrawnFit]):
     def __init__(self, context: Context[Any], state: FrameState[DrawnFit]) -> None: ...
 
     @classmethod
-    def shape_for(cls, context: Context[Any]) -> float | None:
+    def shape_for(cls, context: Context[Any], settings: Settings) -> float | None:
         """Returns the width over the height that its frame should have, or None if any wide one will do."""
         return None

@@ -54,6 +54,8 @@ class Dataset:
     source: Source | None = None
     file_name: str = ""  # of the file that a script could read it from
     habits: Habits = field(default_factory=Habits)
+    # The key of the raster behind each column that the table itself lacks.
+    from_rasters: Mapping[str, str] = field(default_factory=dict)
     token: str = field(
         default_factory=lambda: uuid.uuid4().hex, init=False
     )  # tells it from every other table

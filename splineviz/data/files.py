@@ -23,6 +23,7 @@ HEAD_BYTES = 200_000
 MAX_PACKINGS = 2
 _ASCII_GRID = re.compile(rb"\s*(ncols|nrows|[xy]llc\w+|cellsize)[ \t]+[-+.\d]+\s*[\r\n]", re.IGNORECASE)
 _LESSON_KEYS = (rb"(?m)^title *= *[\"']", rb"(?m)^(\[\[step\]\]|step *= *\[)")
+_POLYGON, _POINT = (re.compile(rb'"type"\s*:\s*"%b"' % kind) for kind in (rb"(Multi)?Polygon", b"Point"))
 _HEADER_OF_RESULTS = re.compile(rb"[^\n]*,(fitted,residual,|predicted[,\n]|P\()")
 
 
@@ -31,6 +32,7 @@ class Kind(Enum):
     ANALYSIS = "saved analysis"
     RASTER = "raster"
     LESSON = "lesson"
+    BOUNDARY = "boundary"
 
 
 _HOW_TO_OPEN = {
@@ -38,6 +40,8 @@ _HOW_TO_OPEN = {
     Kind.ANALYSIS: "Open it as the data",
     Kind.RASTER: "Fit a table of stations, and then add the raster to it (in the command, with --covariate-grid)",
     Kind.LESSON: "Open it in the page with “Upload a table”, or give its folder to the command with --lessons",
+    Kind.BOUNDARY: "Fit a table of stations, and then clip its map to the boundary (in the command, with --mask). To "
+    "fit the polygons themselves, export their centroids",
 }
 
 
@@ -117,6 +121,8 @@ def _kind_of(content: bytes) -> Kind:
     head = content[:HEAD_BYTES].removeprefix(BYTE_ORDER_MARK)
     if head.lstrip().startswith(b"{") and f'"{ANALYSIS_FORMAT}"'.encode() in content:
         return Kind.ANALYSIS
+    if head.lstrip().startswith(b"{") and _POLYGON.search(content) and not _POINT.search(content):
+        return Kind.BOUNDARY
     if head.startswith(TIFF_STARTS) or _ASCII_GRID.match(head[:200]):
         return Kind.RASTER
     if b"step" in head and all(re.search(key, head) for key in _LESSON_KEYS):

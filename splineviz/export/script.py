@@ -1,18 +1,23 @@
 """A short Python script that repeats a fit through ``sv.analyse``. The user's text enters it only through repr."""
 
 from collections.abc import Collection
+from contextlib import suppress
 from dataclasses import asdict
 from typing import Any
 
+from engine.core.errors import InputError
 from splineviz.analysis.answers.typed import typed_keywords, typed_pair
+from splineviz.analysis.clipping import usable_clip
 from splineviz.analysis.held import HeldValues
 from splineviz.analysis.recipe import RECIPE_OPTIONS, Recipe
 from splineviz.analysis.table_fit import TableFit
 from splineviz.analysis.terrain import Terrain, active_terrain
+from splineviz.data.boundary_files import boundary_file_name
 from splineviz.data.dataset import Dataset
 from splineviz.data.labels import guess_label
 from splineviz.examples import example_rasters, find_example
 from splineviz.export.grids.files import raster_file_name
+from splineviz.export.grids.layout import GEOTIFF, lay_out
 
 USUAL_MODEL = "tps"
 
@@ -29,6 +34,8 @@ def python_script(table_fit: TableFit, recipe: Recipe, series_names: Collection[
     if recipe.has_series and (pair := typed_pair(asked, series_names)):
         keywords["difference"] = list(pair)
     table_lines, table, reading = _table(analysis.dataset, recipe)
+    if supplied := _columns_from_rasters(table_fit):
+        keywords["covariate_grid"] = supplied
     terrain = active_terrain(table_fit.terrain, table_fit.settings)
     imports, map_lines = _map(table_fit, terrain)
     picked = f"analysis.series[{analysis.recipe.picked!r}]" if recipe.has_series else "analysis"
@@ -46,6 +53,13 @@ def python_script(table_fit: TableFit, recipe: Recipe, series_names: Collection[
         *map_lines,
     ]
     return "\n".join(lines) + "\n"
+
+
+def _columns_from_rasters(table_fit: TableFit) -> dict[str, str]:
+    """Returns the file behind each column in use that the table itself lacks."""
+    rasters = table_fit.terrain.rasters if table_fit.terrain else {}
+    supplied = table_fit.analysis.dataset.from_rasters
+    return {column: raster_file_name(raster) for column, raster in rasters.items() if column in supplied}
 
 
 def _is_read_by_name(dataset: Dataset) -> bool:
@@ -142,14 +156,14 @@ def _smoothing_keywords(recipe: Recipe, lam: float) -> dict[str, Any]:
 
 
 def _map(table_fit: TableFit, terrain: Terrain | None) -> tuple[list[str], list[str]]:
-    """Returns the imports and the last lines of a script whose map follows rasters, or is blank far from the data."""
+    """Returns the imports and the last lines of a script whose map follows rasters, or is blank in part."""
     analysis = table_fit.analysis
-    is_blanked = analysis.plane is not None and table_fit.settings.plots.blanks_far_cells
-    if not (terrain or is_blanked):
+    blanking = _blanking(table_fit)
+    if not (terrain or blanking):
         return [], []
     imports: list[str] = []
     name = '"map_{series}.tif"' if analysis.recipe.has_series else '"map.tif"'
-    lines, arguments = ["", "# The map, blank where it is far from the data."], [name]
+    lines, arguments = ["", "# The map, with the same cells blank."], [name]
     if terrain:
         imports, lines, files = _raster_files(table_fit, terrain)
         arguments.append(f"covariate_grid={{{', '.join(files)}}}")
@@ -157,9 +171,32 @@ def _map(table_fit: TableFit, terrain: Terrain | None) -> tuple[list[str], list[
     from_rasters = terrain.rasters if terrain else {}
     if others := {name: value for name, value in held.items() if name not in from_rasters}:
         arguments.append(f"hold={others!r}")
-    if is_blanked:
-        arguments.append("blank_far=True")
+    if "mask" in blanking:
+        lines.append("# Put the boundary beside this script. If you have no copy, the Export menu gives one.")
+    arguments += [f"{keyword}={value!r}" for keyword, value in blanking.items()]
     return imports, [*lines, f"analysis.write_grid({', '.join(arguments)})"]
+
+
+def _blanking(table_fit: TableFit) -> dict[str, Any]:
+    """Returns the keywords that leave parts of a map out."""
+    analysis, settings = table_fit.analysis, table_fit.settings
+    if analysis.plane is None:
+        return {}
+    clip = usable_clip(analysis, settings)
+    keywords: dict[str, Any] = {}
+    if settings.plots.blanks_far_cells:
+        keywords["blank_far"] = True
+    if clip.boundary:
+        keywords["mask"] = boundary_file_name(clip.boundary)
+    if clip.is_land_only:
+        keywords["land_only"] = True
+    if settings.grid.has_extent:
+        with suppress(InputError):
+            cells = lay_out(analysis, table_fit.terrain, settings, GEOTIFF)
+            usual = cells.west, cells.south, cells.east, cells.north
+            typed = zip(settings.grid.sides, usual, strict=True)
+            keywords["extent"] = [float(edge if side is None else side) for side, edge in typed]
+    return keywords
 
 
 def _raster_files(table_fit: TableFit, terrain: Terrain) -> tuple[list[str], list[str], list[str]]:

@@ -7,6 +7,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+from splineviz.data.regions import Region
+from splineviz.data.saved_region import region_text, saved_region
 from splineviz.field import Field
 from splineviz.settings.answers import AnswerSettings
 from splineviz.settings.editing import EditSettings
@@ -18,6 +20,7 @@ from splineviz.settings.lab import LabSettings
 from splineviz.settings.plots import PlotSettings
 
 HELD_PREFIX = "hold "
+BOUNDARY = "boundary"
 
 
 @dataclass(frozen=True)
@@ -31,6 +34,7 @@ class Settings:
     answers: AnswerSettings = field(default_factory=AnswerSettings)
     # The value at which a plot holds each column that it cannot show, by the column's name.
     held: Mapping[str, float | str] = field(default_factory=dict)
+    boundary: Region | None = None  # a map is blank outside it
 
     @classmethod
     def from_plain(cls, given: Mapping[str, Any]) -> "Settings":
@@ -45,6 +49,7 @@ class Settings:
             figure=FigureSettings.from_plain(plain),
             answers=AnswerSettings.from_plain(plain),
             held=without_prefix(HELD_PREFIX, plain),
+            boundary=saved_region(str(plain[BOUNDARY])) if BOUNDARY in plain else None,
         )
 
     def to_plain(self) -> dict[str, Any]:
@@ -52,6 +57,8 @@ class Settings:
         plain = with_prefix(HELD_PREFIX, self.held)
         for group in (self.fit, self.plots, self.lab, self.grid, self.editing, self.figure, self.answers):
             plain |= group.to_plain()
+        if self.boundary:
+            plain[BOUNDARY] = region_text(self.boundary)
         return plain
 
     def value_of(self, control: Field) -> Any:
@@ -60,7 +67,8 @@ class Settings:
 
     def changed(self, key: str, value: Any) -> "Settings":
         """The same settings, after the control with this key has been given this value."""
-        return Settings.from_plain({**self.to_plain(), key: value})
+        plain = replace(self, boundary=None).to_plain()
+        return replace(Settings.from_plain({**plain, key: value}), boundary=self.boundary)
 
     def with_preferences_of(self, other: "Settings") -> "Settings":
         """Preferences change no fit and no plot, so undo leaves them as they are."""

@@ -16,7 +16,7 @@ SIDES = tuple(
     Field(
         f"grid_{side}",
         side.title(),
-        f"The grid's {side}ern edge, in the table's coordinates. Leave it empty for the usual one.",
+        f"The {side}ern edge of the map and its grids, in the table's coordinates. Leave it empty for the usual one.",
         "number",
     )
     for side in ("west", "south", "east", "north")

@@ -48,6 +48,14 @@ BLANK = Field(
     "flag",
     False,
 )
+LAND_ONLY = Field(
+    "land_only",
+    "Land only",
+    "Hides the sea on the map, and in its exported grids. The coast is at 1:50 million, so it can be a few km out.",
+    "flag",
+    False,
+    rare=True,
+)
 OUTLINES = Field(
     "outlines", "Coastlines and borders", "Draws coasts, national borders and US state lines.", "flag", True
 )
@@ -93,6 +101,7 @@ class PlotSettings(Group):
     has_simultaneous_band: bool = set_by(SIMULTANEOUS)
     has_draws: bool = set_by(DRAWS)
     blanks_far_cells: bool = set_by(BLANK)
+    is_land_only: bool = set_by(LAND_ONLY)
     has_outlines: bool = set_by(OUTLINES)
     is_smooth_part: bool | None = set_by(SMOOTH_PART)  # None until the user has chosen
     has_discriminants: bool = set_by(RIVALS)

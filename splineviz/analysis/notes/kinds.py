@@ -53,6 +53,9 @@ KINDS = (
     NoteKind("unsaved_formulas", WARNING, "A workbook has formulas whose values were never stored"),
     NoteKind("raster_unused", WARNING, "A [raster](maps.md) no longer suits the columns in use"),
     NoteKind(
+        "boundary_unused", WARNING, "A [boundary](maps.md#your-own-region) no longer suits the columns in use"
+    ),
+    NoteKind(
         "raster_mismatch",
         WARNING,
         "A raster hardly follows its column at the stations, or is of another size",
@@ -333,6 +336,18 @@ KINDS = (
         EITHER,
         "Some cells lie outside the stations' range of the column. It is a warning if most do, or some lie "
         "very far outside",
+    ),
+    NoteKind(
+        "below_zero",
+        REMARK,
+        "A map falls [below zero](maps.md#colours), though no reading does",
+        remedies.rescale_the_response,
+    ),
+    NoteKind("no_station_inside", REMARK, "A map is clipped to a region that holds no station"),
+    NoteKind(
+        "column_from_raster",
+        EITHER,
+        "The stations took a column from a raster. It is a warning if that misses some, which are left out",
     ),
     NoteKind("raster_partial", REMARK, "A raster has no value at some stations, which are still fitted"),
     NoteKind(

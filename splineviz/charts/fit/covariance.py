@@ -8,6 +8,7 @@ from splineviz.charts.chart import BLUE, GREY, Axis, ColorScale, Frame, FrameSta
 from splineviz.charts.context import Context
 from splineviz.charts.marks import padded, whole_ticks
 from splineviz.charts.view import View
+from splineviz.settings import Settings
 from splineviz.wording.numbers import number, round_levels
 
 CELLS = 120
@@ -23,7 +24,7 @@ class PhiChart(View[CovarianceFit]):
     zoom_axes = 2
 
     @classmethod
-    def shape_for(cls, context: Context) -> float:
+    def shape_for(cls, context: Context, settings: Settings) -> float:
         return 1.0
 
     def __init__(self, context: Context[Covariance], state: FrameState[CovarianceFit]) -> None:

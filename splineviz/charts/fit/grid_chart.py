@@ -5,6 +5,7 @@ from numpy.typing import NDArray
 
 from engine.core.arrays import Array
 from engine.core.fit import Fit
+from engine.core.lazy import cached_property
 from engine.diagnostics.site_space import measures_distance
 from splineviz.analysis.notes.places import NOTABLE_FAR_SHARE
 from splineviz.charts.cells import Cells, cells_remark, even_cells, raster_cells
@@ -18,7 +19,7 @@ from splineviz.charts.context import Context
 from splineviz.charts.fit.plane_chart import PlaneChart
 from splineviz.charts.held_variables import FixedColumns
 from splineviz.charts.marks import padded, sentences
-from splineviz.settings.plots import BLANK
+from splineviz.settings.plots import BLANK, LAND_ONLY
 
 # A square map has this many cells a side, and an oblong one as many in all.
 GRID_CELLS = 160
@@ -36,6 +37,8 @@ class GridChart(PlaneChart[DrawnFit]):
         super().__init__(context, state)
         self.held = FixedColumns(context, state.settings, axes=2)
         self.controls = [*self.held.controls, *self.controls, BLANK]
+        if self.plane.latitude_axis == 1:
+            self.controls.append(LAND_ONLY)
         self._terrain = context.terrain if self.follows_rasters else None
         self.follows = self._terrain is not None
         across, up = self._cells_along(0), self._cells_along(1)
@@ -53,7 +56,13 @@ class GridChart(PlaneChart[DrawnFit]):
         # Blending would blur a raster's own cells, and would put a glow round a hole in its data.
         self.is_tiled = 1 in (across.stride, up.stride) or bool(self._blank.any())
         self._cells_remark = cells_remark(self.held.mapped, across, up) if self.follows else ""
-        self._blank_remark = "Blank where the raster has no data." if self._blank.any() else ""
+        is_clipped = self.is_clipped(self.points)
+        self._blank_remark = (
+            "Blank where the raster has no data." if (self._blank & ~is_clipped).any() else ""
+        )
+        self._blank |= is_clipped
+        if self.clip.is_active and self._blank.all():
+            self._blank_remark = "No cell in view lies in the region that the map is clipped to."
         if state.settings.plots.blanks_far_cells:
             self._blank_far_cells()
 
@@ -96,9 +105,18 @@ class GridChart(PlaneChart[DrawnFit]):
     def as_grid(self, values: Array) -> Array:
         return np.where(self._blank, np.nan, values).reshape(len(self.rows), len(self.columns))
 
+    @cached_property
+    def sets_colors(self) -> NDArray[np.bool_]:
+        """Says which cells set the colours: those on show that are near the data, so that no far corner can."""
+        analysis, is_shown = self.context.analysis, ~self._blank
+        if not measures_distance(analysis.model):
+            return is_shown
+        is_near = is_shown & ~analysis.map_reach.is_beyond(self.points)
+        return is_near if is_near.any() else is_shown
+
     def reach(self, values: Array, share: float = 1.0) -> float:
-        """Returns the size that this share of the cells on show stay within."""
-        shown = np.abs(values[~self._blank])
+        """Returns the size that this share of the cells that set the colours stay within."""
+        shown = np.abs(values[self.sets_colors])
         if not shown.size:
             return 1.0
         return float(np.quantile(shown, share)) or 1.0

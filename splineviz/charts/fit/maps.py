@@ -5,10 +5,12 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
+from numpy.typing import NDArray
 
 from engine.core.abilities import Ability
 from engine.core.arrays import Array
 from engine.core.fit import Fit
+from splineviz.analysis.notes.below_zero import floor_of
 from splineviz.charts.axis_room import runs_off
 from splineviz.charts.chart import (
     SELECTED,
@@ -48,7 +50,9 @@ def range_of_series(context: Context, settings: Settings) -> tuple[float, float]
     ends = []
     for name, fit in context.series.fits.items():
         own = context.of_series(name)
-        heights = own.model.y[own.drawn] + FixedColumns(own, settings, axes=2).shift(fit)
+        heights = own.model.y[own.drawn]
+        if context.terrain is None:
+            heights = heights + FixedColumns(own, settings, axes=2).shift(fit)
         ends.append(padded(heights[~own.is_down_weighted], share=0.12))
     return padded(ends, share=0)
 
@@ -134,10 +138,11 @@ class SurfaceChart(ContourChart[DrawnFit]):
         super().__init__(context, state)
         self.formula = f"f minimises {context.analysis.entry.objective}"
         first = self.values(state.fit)
-        colors = self._range_for(state.fit, self.as_grid(first))
+        colors = self._range_for(state.fit, first)
         if context.series:
             colors = padded(colors, range_of_series(context, state.settings), share=0)
         self.draw(ColorScale(context.response_axis(colors)), first)
+        self._floor = floor_of(context.analysis)
         self.held_values = self.held.values
         self.can_be_edited = context.can_be_edited
         self.edit_mode = state.settings.editing.mode if self.can_be_edited else None
@@ -152,14 +157,28 @@ class SurfaceChart(ContourChart[DrawnFit]):
             self.layers.append(pinned)
 
     def _range_for(self, fit: Fit, surface: Array) -> tuple[float, float]:
-        """Returns a range for the colours that holds most of the data, and the surface unless it strays far."""
+        """Returns a range for the colours that holds most of the data in view, and the surface near them."""
         heights = self.context.model.y[self.context.drawn] + self.held.shift(fit)
-        heights = heights[~self.context.is_down_weighted]
+        heights, is_in_view = (
+            heights[~self.context.is_down_weighted],
+            self._is_in_view[~self.context.is_down_weighted],
+        )
+        surface = surface[self.sets_colors]
         limits = padded(heights, share=0.1)
-        if self.follows and not self._blank.all():
+        if self.follows and surface.size:
             # Peaks rise far above the highest station.
-            limits = padded(heights, np.nanquantile(surface, [0.02, 0.98]), share=0.25)
+            limits = padded(heights, np.quantile(surface, [0.02, 0.98]), share=0.25)
+        if is_in_view.any():
+            heights = heights[is_in_view]
+        elif surface.size:
+            heights = np.clip(surface, *limits)
         return padded(np.quantile(heights, [0.01, 0.99]), np.clip(surface, *limits), share=0.01)
+
+    @property
+    def _is_in_view(self) -> NDArray[np.bool_]:
+        """Says which of the drawn sites lie within the map's frame and its boundary."""
+        sites, (lows, highs) = self.sites.T, np.transpose([self.x.range, self.y.range])
+        return np.asarray(((sites >= lows) & (sites <= highs)).all(axis=1) & ~self.is_clipped(sites))
 
     def _pinned_layer(self) -> Layer | None:
         """Returns None unless there is a pinned fit that can be drawn on this map."""
@@ -183,6 +202,8 @@ class SurfaceChart(ContourChart[DrawnFit]):
     def frame(self, state: FrameState[DrawnFit]) -> Frame:
         frame = super().frame(state)
         frame = replace(frame, caption=sentences(self.context.median_remark, frame.caption))
+        if self._floor is not None and (frame.data["surface"]["image"] < self._floor).any():
+            frame = replace(frame, caption=f"{frame.caption} Below zero in places, though no reading is.")
         left_out = self._selected.without(state.fit, state.selected, frame.data["surface"]["image"].ravel())
         if reason := self._selected.why_no_effect(state.selected):
             return replace(frame, hint=f"The fit without this point is not drawn, {reason}")

@@ -8,6 +8,8 @@ import numpy as np
 from engine.core.arrays import Array
 from engine.core.errors import InputError
 from engine.core.inputs import as_number
+from splineviz.analysis.clipping import Clip, clip_of
+from splineviz.analysis.extents import box_in_words, box_round, surroundings, turned_towards, typed_extent
 from splineviz.analysis.maps import is_on_earth
 from splineviz.analysis.prepared import Prepared
 from splineviz.analysis.terrain import Terrain, active_terrain
@@ -36,11 +38,11 @@ def map_columns(analysis: Prepared) -> tuple[tuple[str, str], bool]:
 def lay_out(analysis: Prepared, terrain: Terrain | None, settings: Settings, kind: str) -> Grid:
     """The cells of a file of this ``kind``, in the table's own coordinates, with their system."""
     (names, is_in_degrees), choices = map_columns(analysis), _checked(settings.grid)
-    sites = analysis.sites_to_cover(names)
+    sites, clip = analysis.sites_to_cover(names), clip_of(analysis, settings)
     if on_the_map := active_terrain(terrain, settings):
         grid = _on_a_raster(on_the_map.grid, choices, is_in_degrees)
     else:
-        grid = _round_the_sites(sites, choices, kind, is_in_degrees)
+        grid = _round_the_sites(sites, clip, choices, kind, is_in_degrees)
     check_cells("The grid", grid.columns, grid.rows, FEWER_CELLS)
     rasters = terrain.rasters.values() if terrain else ()
     grid = replace(grid, system=system_for(choices.system, names, sites, is_in_degrees, rasters))
@@ -73,17 +75,19 @@ def tidied(places: Any, step: float) -> Any:
     return np.round(places, 10 - int(np.floor(np.log10(step)))) + 0.0
 
 
-def _round_the_sites(sites: Array, choices: GridSettings, kind: str, is_in_degrees: bool) -> Grid:
-    box = np.array([sites.min(axis=0), sites.max(axis=0)])
+def _round_the_sites(sites: Array, clip: Clip, choices: GridSettings, kind: str, is_in_degrees: bool) -> Grid:
+    box = box_round(sites)
     if not np.ptp(box, axis=0).all():
         raise InputError(
             "The sites lie along one line of the map, so they span no grid. Fit a curve instead."
         )
-    extent = _extent(choices, box, is_in_degrees)
-    spans, moved = extent[1] - extent[0], _turned_towards(extent, box, is_in_degrees)
+    round_boundary = clip.box_within(surroundings(box))
+    usual = box if round_boundary is None else box_round(np.vstack([box, round_boundary]))
+    extent = typed_extent(choices, usual, is_in_degrees)
+    spans, moved = extent[1] - extent[0], turned_towards(extent, box, is_in_degrees)
     if (np.maximum(moved[0] - box[1], box[0] - moved[1]) > box[1] - box[0]).any():
         raise InputError(
-            f"The extent is far from the data, which lie in {_in_words(box)}. Choose one nearer."
+            f"The extent is far from the data, which lie in {box_in_words(box)}. Choose one nearer."
         )
     if choices.cell_size:
         steps = np.full(2, choices.cell_size)
@@ -99,11 +103,11 @@ def _round_the_sites(sites: Array, choices: GridSettings, kind: str, is_in_degre
 
 def _on_a_raster(own: Grid, choices: GridSettings, is_in_degrees: bool) -> Grid:
     box = np.array([[own.west, own.south], [own.east, own.north]])
-    extent = _extent(choices, box, is_in_degrees)
-    moved = _turned_towards(extent, box, is_in_degrees)
+    extent = typed_extent(choices, box, is_in_degrees)
+    moved = turned_towards(extent, box, is_in_degrees)
     if (moved[0] >= box[1]).any() or (moved[1] <= box[0]).any():
         raise InputError(
-            f"The extent misses the raster, which covers {_in_words(box)}. Choose one within it."
+            f"The extent misses the raster, which covers {box_in_words(box)}. Choose one within it."
         )
     if choices.cell_size:
         steps = np.full(2, choices.cell_size)
@@ -124,38 +128,6 @@ def _touched(ends: Array) -> tuple[int, int]:
     return first, max(int(np.ceil(ends[1] - SLACK)) - first, 1)
 
 
-def _extent(choices: GridSettings, usual: Array, is_in_degrees: bool) -> Array:
-    """Returns the chosen edges, or else the usual ones, as [[west, south], [east, north]]."""
-    sides = [
-        float(own) if side is None else side for side, own in zip(choices.sides, usual.ravel(), strict=True)
-    ]
-    west, south, east, north = sides
-    if not (west < east and south < north):
-        message = (
-            f"The extent is west {west:.10g}, south {south:.10g}, east {east:.10g}, north {north:.10g}. "
-            "West must be less than east, and south less than north."
-        )
-        if is_in_degrees and west > 0 > east:
-            message += " To cross 180°, write 190 for −170."
-        raise InputError(message)
-    if not np.isfinite([east - west, north - south]).all():
-        raise InputError("The extent is too wide to divide into cells. Choose a smaller one.")
-    if is_in_degrees and any(
-        abs(side or 0) > most for side, most in zip(choices.sides, (540, 90, 540, 90), strict=True)
-    ):
-        raise InputError(
-            "The extent is not in degrees, as the table's coordinates are. Give it as longitude west, "
-            "latitude south, longitude east and latitude north."
-        )
-    return np.reshape(sides, (2, 2))
-
-
-def _turned_towards(extent: Array, box: Array, is_in_degrees: bool) -> Array:
-    """Returns the extent with its longitudes written the same way as those of the ``box``."""
-    turns = np.round((box[:, 0].mean() - extent[:, 0].mean()) / 360) if is_in_degrees else 0
-    return extent + np.array([360 * turns, 0])
-
-
 def _check_steps(spans: Array, steps: Array) -> None:
     if (spans / MAX_RASTER_CELLS > steps).any():
         raise InputError(
@@ -174,7 +146,3 @@ def _covering(corner: Array, far_corner: Array, steps: Array, slack: float) -> G
     width, height = (float(f"{step:.15g}") for step in steps)
     west, north = tidied(corner[0], width), tidied(corner[1] + rows * height, height)
     return Grid(float(west), float(north), width, height, columns, rows)
-
-
-def _in_words(box: Array) -> str:
-    return f"{box[0, 0]:.7g} to {box[1, 0]:.7g} across and {box[0, 1]:.7g} to {box[1, 1]:.7g} up"

@@ -12,7 +12,9 @@ from engine.core.arrays import Array
 from engine.core.errors import Note, Progress, no_progress, share_of
 from engine.core.inputs import as_floats
 from engine.diagnostics.site_space import measures_distance
+from splineviz.analysis.clipping import clip_of
 from splineviz.analysis.held import HeldValues
+from splineviz.analysis.notes.below_zero import below_zero_note, floor_of
 from splineviz.analysis.notes.places import far_cell_notes
 from splineviz.analysis.table_fit import TableFit
 from splineviz.analysis.terrain import active_terrain
@@ -54,7 +56,9 @@ class SurfaceGrid:
         has_errors = analysis.model.can(Ability.STANDARD_ERRORS)
         self._with_errors = kind != ASCII and has_errors and settings.grid.with_errors
         self._blanks_far_cells = settings.plots.blanks_far_cells
+        self._clip = clip_of(analysis, settings)
         self._filled_count = self._far_count = 0
+        self._lowest = np.inf
         from_rasters = self.terrain.rasters if self.terrain else ()
         held = HeldValues(analysis, settings, axes=2).in_the_table
         self.held = {name: value for name, value in held.items() if name not in from_rasters}
@@ -128,8 +132,18 @@ class SurfaceGrid:
         """Returns the note on any cells that have a value though they are far from the data. Read the blocks first."""
         return far_cell_notes(self._far_count, self._filled_count, remedy)
 
+    def below_zero_notes(self) -> list[Note]:
+        """Returns the remark on cells below zero, unless the fit has made it already. Read the blocks first."""
+        floor = floor_of(self.analysis)
+        if floor is None or self._lowest >= floor:
+            return []
+        if any(note.code == "below_zero" for note in self._table_fit.notes):
+            return []
+        return [below_zero_note(self.analysis, self._lowest)]
+
     def _results(self, places: pd.DataFrame, progress: Progress) -> pd.DataFrame:
         is_blank = places.isna().to_numpy().any(axis=1)
+        is_blank |= self._clip.is_outside(*(places[name].to_numpy() for name in self._names))
         if self._is_in_degrees:
             is_blank |= np.abs(places[self._names[1]].to_numpy()) > 90
         for axis, name in enumerate(self._names):
@@ -140,6 +154,7 @@ class SurfaceGrid:
         values = np.full((len(places), len(self._columns)), np.nan)
         if not is_blank.all():
             values[~is_blank] = self._evaluate(places[~is_blank], progress).to_numpy()
+            self._lowest = min(self._lowest, float(values[~is_blank, 0].min()))
         return pd.DataFrame(values, columns=self._columns)
 
     def _blank_or_count_far(self, places: pd.DataFrame) -> NDArray[np.bool_]:

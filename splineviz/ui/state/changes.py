@@ -40,7 +40,7 @@ class ChangeTracker(param.Parameterized):
     def has_own_data(self) -> bool:
         _, history = self.own_work()
         requests = *self.workspace.analyses.values(), *history.past, *history.future
-        return any(request.upload or request.rasters for request in requests)
+        return any(request.has_own_files for request in requests)
 
     def change(self, request: Request, ends_lesson: bool = False) -> None:
         """Turning to a table of one's own always ends a lesson."""

@@ -326,6 +326,8 @@ class _SceneBuilder:
     def _shape(self, context: Context, fit_card: Card, lab: Lab | None) -> float | None:
         earlier = self.plan.scene_of_same_model
         earlier_terrain = earlier and active_terrain(earlier.terrain, earlier.request.settings)
-        if earlier and earlier.lab is lab and earlier_terrain is context.terrain:
+        request = self.plan.request
+        has_same_axes = earlier and earlier.request.keys[Stale.AXES] == request.keys[Stale.AXES]
+        if earlier and has_same_axes and earlier.lab is lab and earlier_terrain is context.terrain:
             return earlier.shape
-        return CHARTS[fit_card.tabs[0]].shape_for(context)
+        return CHARTS[fit_card.tabs[0]].shape_for(context, request.settings)

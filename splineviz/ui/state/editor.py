@@ -8,6 +8,7 @@ from splineviz.analysis import recipe_changes
 from splineviz.analysis.recipe import Recipe, Smoothing
 from splineviz.analysis.saved import Saved
 from splineviz.analysis.terrain import Rasters
+from splineviz.data.regions import Region
 from splineviz.examples.example import SimulationSettings
 from splineviz.settings.fit import FitSettings
 from splineviz.ui.state.changes import ChangeTracker, carried_over
@@ -57,7 +58,12 @@ class Editor:
         self._changes.change_keeping_model(lambda request: request.smoothed(smoothing))
 
     def set_rasters(self, rasters: Rasters) -> None:
-        self.submit(replace(self._fitting.request, rasters=rasters))
+        self.submit(self._fitting.request.with_rasters(rasters))
+
+    def set_boundary(self, boundary: Region | None) -> None:
+        """The map's frame follows its boundary, so any zoom goes."""
+        request = self._fitting.request
+        self.submit(replace(request, settings=replace(request.settings, boundary=boundary), zooms={}))
 
     def go_back(self) -> None:
         """Stops any fit that is under way, and puts the controls back to the last good one."""

@@ -10,15 +10,20 @@ import param
 from engine.core.errors import InputError
 from splineviz.analysis import recipe_changes
 from splineviz.analysis.build import Analysis
+from splineviz.analysis.clipping import NO_MAP, clip_of
 from splineviz.analysis.raster_column import column_for
 from splineviz.analysis.recipe_changes import with_covariate
 from splineviz.analysis.saved import Saved, analysis_in
+from splineviz.data.boundary_files import region_in
 from splineviz.data.dataset import Dataset
 from splineviz.data.files import File, Kind, identify
 from splineviz.data.rasters.raster import Raster
 from splineviz.data.rasters.reading import raster_in
 from splineviz.data.reading import table_in
 from splineviz.data.reading.options import ReadOptions
+from splineviz.data.regions import Region
+from splineviz.data.saved_region import region_text
+from splineviz.settings import Settings
 from splineviz.settings.plots import SMOOTH_PART
 from splineviz.teaching.lesson import Lesson
 from splineviz.teaching.lesson_file import lesson_in
@@ -72,22 +77,26 @@ class FileReader(param.Parameterized):
         self._notices, self._panels = notices, panels
 
     def open(self, content: bytes, name: str) -> None:
-        """Opens a table, a saved analysis, a raster or a lesson, packed or not."""
+        """Opens a table, a saved analysis, a raster, a boundary or a lesson, packed or not."""
         table, stations = self._table, self._analysis_on_show()
 
-        def read() -> Dataset | Saved | Lesson | tuple[str, Raster]:
+        def read() -> Dataset | Saved | Lesson | Region | tuple[str, Raster]:
             file = identify_in_turn(content, name)
             if file.kind is Kind.LESSON:
                 return lesson_in(file)
             if file.kind is Kind.RASTER:
                 return _raster_with_column(file, stations)
+            if file.kind is Kind.BOUNDARY:
+                return _checked_boundary(file, stations)
             if file.kind is Kind.ANALYSIS:
                 return _with_key(analysis_in(file))
             return _with_key(table_in(file, ReadOptions()))
 
-        def use(result: Dataset | Saved | Lesson | tuple[str, Raster]) -> None:
+        def use(result: Dataset | Saved | Lesson | Region | tuple[str, Raster]) -> None:
             if isinstance(result, Lesson):
                 self._navigation.open_lesson(result)
+            elif isinstance(result, Region):
+                self._add_boundary(table, result)
             elif isinstance(result, tuple):
                 self._add_raster(table, result)
             else:
@@ -101,6 +110,14 @@ class FileReader(param.Parameterized):
             lambda: _raster_with_column(identify_in_turn(content, name), stations),
             partial(self._add_raster, self._table),
             "Reading the raster",
+        )
+
+    def open_boundary(self, content: bytes, name: str) -> None:
+        stations = self._analysis_on_show()
+        self.read(
+            lambda: _checked_boundary(identify_in_turn(content, name), stations),
+            partial(self._add_boundary, self._table),
+            "Reading the boundary",
         )
 
     def read_again(self, **changes: Any) -> None:
@@ -205,8 +222,15 @@ class FileReader(param.Parameterized):
             raise InputError("The raster was not added, since another table is now on show. Add it again.")
         request = self._editor.request_with(with_covariate(self._fitting.request.recipe, column))
         settings = request.settings.changed(SMOOTH_PART.name, False)
-        self._changes.change(replace(request, rasters={**request.rasters, column: raster}, settings=settings))
+        self._changes.change(
+            replace(request, settings=settings).with_rasters({**request.rasters, column: raster})
+        )
         self._announce(raster.name, raster)
+
+    def _add_boundary(self, table: str, boundary: Region) -> None:
+        if table != self._table:
+            raise InputError("The boundary was not added, since another table is now on show. Add it again.")
+        self._editor.set_boundary(boundary)
 
     def _announce(self, name: str, contents: Dataset | Raster) -> None:
         self.opened = name, contents
@@ -231,3 +255,15 @@ def _raster_with_column(file: File, stations: Analysis | None) -> tuple[str, Ras
         raise InputError(f"{file.name} is a raster. Fit a table of stations first, and then add it.")
     raster.key  # noqa: B018
     return column_for(raster, stations), raster
+
+
+def _checked_boundary(file: File, stations: Analysis | None) -> Region:
+    boundary = region_in(file)
+    if stations is None:
+        raise InputError(f"{file.name} is a boundary. Fit a table of stations first, and then add it.")
+    if stations.plane is None:
+        raise InputError(NO_MAP)
+    clip_of(stations, Settings(boundary=boundary))
+    # Its text is made here, since that is too slow for the event loop.
+    region_text(boundary)
+    return boundary

@@ -5,7 +5,9 @@ from dataclasses import dataclass, field, replace
 
 from engine.core.lazy import cached_property
 from splineviz.analysis.pins import Pinned
+from splineviz.analysis.raster_values import with_raster_values
 from splineviz.analysis.recipe import Recipe, Smoothing
+from splineviz.analysis.recipe_changes import without_covariates
 from splineviz.analysis.terrain import Rasters
 from splineviz.charts.chart import Paging, Zoom
 from splineviz.data.dataset import Dataset
@@ -70,9 +72,20 @@ class Request:
 
         Many series are never shared, since each visitor picks their own.
         """
-        return not (
-            self.upload or self.recipe.row_edits or self.pin or self.rasters or self.recipe.has_series
-        )
+        return not (self.has_own_files or self.recipe.row_edits or self.pin or self.recipe.has_series)
+
+    @property
+    def has_own_files(self) -> bool:
+        return bool(self.upload or self.rasters or self.settings.boundary)
+
+    def with_rasters(self, rasters: Rasters) -> "Request":
+        """Returns it with these rasters. Its table gains the columns that only they supply, and loses any others."""
+        if self.upload is None:
+            return replace(self, rasters=rasters)
+        upload = with_raster_values(self.upload, self.recipe, rasters)
+        lost = set(self.upload.names) - set(upload.names)
+        recipe = without_covariates(self.recipe, lost) if lost else self.recipe
+        return replace(self, recipe=recipe, upload=upload, rasters=rasters)
 
     def smoothed(self, smoothing: Smoothing) -> "Request":
         return replace(self, recipe=replace(self.recipe, smoothing=smoothing))

@@ -41,6 +41,7 @@ _SET_BY_A_CHARTS_CONTROL = (
     "plots.has_simultaneous_band",
     "plots.has_draws",
     "plots.blanks_far_cells",
+    "plots.is_land_only",
     "plots.has_outlines",
     "plots.is_smooth_part",
     "plots.has_discriminants",
@@ -59,13 +60,10 @@ _USED_BY_NO_CHART = (
     "editing.new_value",
     "figure.size",
     "grid.cell_size",
-    "grid.west",
-    "grid.south",
-    "grid.east",
-    "grid.north",
     "grid.system",
     "grid.with_errors",
 )
+_FRAME_THE_MAP = ("boundary", "grid.west", "grid.south", "grid.east", "grid.north")
 
 # By a field's path from the request. A field that is not here takes the entry of the nearest that holds it.
 MAKES_STALE: dict[str, Stale] = {
@@ -85,6 +83,7 @@ MAKES_STALE: dict[str, Stale] = {
     # The model and its λ are made from the recipe alone.
     "settings": Stale.LAB | Stale.TERRAIN | Stale.AXES | Stale.CHARTS | Stale.CARDS,
     "settings.lab": Stale.LAB,
+    **{f"settings.{path}": Stale.AXES | Stale.CHARTS | Stale.CARDS for path in _FRAME_THE_MAP},
     **{f"settings.{path}": Stale.NOTHING for path in (*_SET_BY_A_CHARTS_CONTROL, *_USED_BY_NO_CHART)},
 }
 # These are the dataclasses that have a listed field somewhere within them.

@@ -2,12 +2,15 @@
 
 import json
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from dataclasses import asdict, dataclass, replace
 from typing import Any
 from weakref import WeakKeyDictionary
 
 from engine.core.errors import InputError
+from splineviz.analysis.raster_values import with_raster_values
 from splineviz.analysis.recipe import Recipe
+from splineviz.analysis.recipe_changes import without_covariates
 from splineviz.analysis.saved import Saved, plain_analysis, read_analysis
 from splineviz.analysis.serialise import to_plain, with_plain
 from splineviz.charts.chart import Zoom
@@ -17,6 +20,8 @@ from splineviz.data.rasters.reading import read_raster
 from splineviz.data.rasters.saved_raster import saved_raster
 from splineviz.data.reading import read_bytes
 from splineviz.data.reading.options import ReadOptions
+from splineviz.data.regions import Region
+from splineviz.data.saved_region import saved_region
 from splineviz.examples import EXAMPLES
 from splineviz.teaching.lesson import Lesson
 from splineviz.teaching.lesson_file import read_lesson
@@ -65,7 +70,8 @@ def text_to_store(
     requests = (present, *analyses, *past, *future)
     files = {table_of(each) for each in requests if each.upload}
     files |= {raster.key for each in requests for raster in each.rasters.values()}
-    files |= {key for each in waiting.values() for key, _ in _rasters_in(each).values()}
+    files |= {each.settings.boundary.key for each in requests if each.settings.boundary}
+    files |= {key for each in waiting.values() for key in _other_files_of(each)}
     # A file that could not be read this time is kept for the next.
     files |= set(waiting)
     if lesson and lesson.file:
@@ -76,6 +82,20 @@ def text_to_store(
 def _rasters_in(plain: Plain) -> dict[str, tuple[str, str]]:
     """Returns the key and the name of each column's raster."""
     return {str(column): (str(key), str(name)) for column, (key, name) in plain["rasters"].items()}
+
+
+def _boundary_in(plain: Plain) -> tuple[str, str] | None:
+    """Returns the key and the name of the map's boundary, if it has one."""
+    if "boundary" not in plain:
+        return None
+    key, name = plain["boundary"]
+    return str(key), str(name)
+
+
+def _other_files_of(plain: Plain) -> list[str]:
+    """Returns the keys of the files that a request needs besides its table."""
+    boundary = _boundary_in(plain)
+    return [key for key, _ in _rasters_in(plain).values()] + ([boundary[0]] if boundary else [])
 
 
 def _listed(texts: Iterable[str]) -> str:
@@ -94,8 +114,13 @@ def _nearest(steps: list[Request]) -> list[Request]:
 
 def _text(request: Request) -> str:
     if request not in _texts:
-        saved = Saved(request.recipe, views=request.views, settings=request.settings, pins=request.pins)
-        plain = plain_analysis(saved)
+        # A boundary can be long, so it is kept as a file.
+        settings = replace(request.settings, boundary=None)
+        plain = plain_analysis(
+            Saved(request.recipe, views=request.views, settings=settings, pins=request.pins)
+        )
+        if boundary := request.settings.boundary:
+            plain["boundary"] = [boundary.key, boundary.name]
         plain |= {
             "table": table_of(request),
             "rasters": {column: [raster.key, raster.name] for column, raster in request.rasters.items()},
@@ -118,6 +143,7 @@ class RestoredWork:
     own_lesson: Lesson | None  # the one that was open, if it came from a file that could be had
     waiting: dict[str, Plain]  # by the keys of the files that could not be had
     lost_rasters: list[str]  # the names of those that could not be had
+    lost_boundaries: list[str]
     rekeyed_rasters: Files  # by their new keys, the files that now read as other values
 
 
@@ -140,7 +166,7 @@ class StoredWork:
             steps = [*reversed(self._analyses), *self._past, *self._future]
             self._tables = {str(each["table"]) for each in steps}
             files = [str(each["table"]) for each in steps if "name" in each]
-            files += [key for each in steps for key, _ in _rasters_in(each).values()]
+            files += [key for each in steps for key in _other_files_of(each)]
             self.files = list(dict.fromkeys(files))[: 2 * MAX_TABLES]
             if self.lesson and self.lesson.file:
                 self.files.append(self.lesson.file)
@@ -157,9 +183,12 @@ class StoredWork:
         reader = RequestReader(files, at_hand)
         present = reader.read(self._present)
         workspace, waiting, lost, rekeyed = Workspace(), {}, [], {}
+        lost_boundaries = []
         for plain in self._analyses:
             if request := reader.read(plain):
                 workspace.remember(request)
+                if (boundary := _boundary_in(plain)) and request.settings.boundary is None:
+                    lost_boundaries.append(boundary[1])
                 for column, (key, name) in _rasters_in(plain).items():
                     if column not in request.rasters:
                         lost.append(name)
@@ -178,6 +207,7 @@ class StoredWork:
             own_lesson=self._own_lesson(files),
             waiting=waiting,
             lost_rasters=lost,
+            lost_boundaries=lost_boundaries,
             rekeyed_rasters=rekeyed,
         )
 
@@ -225,6 +255,8 @@ class RequestReader:
         self._files, self._at_hand = files, at_hand
         self._tables: dict[tuple[str, ReadOptions | None], Dataset] = {}
         self._rasters: dict[str, Raster | None] = {}
+        self._boundaries: dict[str, Region | None] = {}
+        self._completed: dict[tuple[Dataset, str], Dataset] = {}
 
     def read(self, plain: Plain) -> Request | None:
         """Returns None for a request whose file is absent, or that is damaged."""
@@ -233,10 +265,34 @@ class RequestReader:
             saved = read_analysis(plain, dataset)
             zooms = {str(axes): Zoom.read(each) for axes, each in plain["zooms"].items()}
             found = {column: self._raster(key) for column, (key, _) in _rasters_in(plain).items()}
+            settings = replace(saved.settings, boundary=self._boundary(plain))
         except (InputError, *_DAMAGE):
             return None
         rasters = {column: raster for column, raster in found.items() if raster}
-        return replace(request_for(saved), zooms=zooms, rasters=rasters)
+        request = replace(request_for(saved), settings=settings, zooms=zooms, rasters=rasters)
+        return self._with_raster_values(request, list(found))
+
+    def _with_raster_values(self, request: Request, columns: list[str]) -> Request:
+        """Gives the table the columns that only rasters supply. A model loses any whose raster is gone."""
+        if request.upload is None or set(columns) <= set(request.upload.names):
+            return request
+        # Steps that had one table must have one again, or each undo would build the model afresh.
+        key = request.upload, repr({column: raster.key for column, raster in request.rasters.items()})
+        if key not in self._completed:
+            with suppress(InputError):
+                self._completed[key] = with_raster_values(request.upload, request.recipe, request.rasters)
+        upload = self._completed.get(key, request.upload)
+        lost = set(columns) - set(upload.names)
+        recipe = without_covariates(request.recipe, lost) if lost else request.recipe
+        return replace(request, recipe=recipe, upload=upload)
+
+    def _boundary(self, plain: Plain) -> Region | None:
+        stored = _boundary_in(plain)
+        if stored is None or (key := stored[0]) not in self._files:
+            return None
+        if key not in self._boundaries:
+            self._boundaries[key] = saved_region(self._files[key][1].decode(errors="replace"))
+        return self._boundaries[key]
 
     def _table(self, key: str, options: ReadOptions | None) -> Dataset:
         if (key, options) not in self._tables:

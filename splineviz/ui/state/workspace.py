@@ -26,8 +26,9 @@ def file_key(dataset: Dataset) -> str:
         if dataset.source:
             key.update(dataset.source.content)
         else:
-            key.update(ascii((dataset.names, dict(dataset.units))).encode())
-            key.update(pd.util.hash_pandas_object(dataset.frame).to_numpy().tobytes())
+            own = dataset.frame.drop(columns=list(dataset.from_rasters))
+            key.update(ascii((own.columns.tolist(), dict(dataset.units))).encode())
+            key.update(pd.util.hash_pandas_object(own).to_numpy().tobytes())
         _file_keys[dataset] = key.hexdigest()
     return _file_keys[dataset]
 

@@ -12,6 +12,7 @@ from splineviz.analysis.down_weighted import down_weighted_table
 from splineviz.analysis.saved import save, saved_file_name
 from splineviz.analysis.table_fit import TableFit
 from splineviz.charts.chart import Zoom
+from splineviz.data.boundary_files import boundary_file_name, geojson_of
 from splineviz.data.reading.options import ReadOptions
 from splineviz.export import tables
 from splineviz.export.figures.files import FILE_KINDS, figure_file
@@ -63,6 +64,9 @@ def _analysis_choices(session: Session, scene: Scene) -> list[Choice]:
     for column, raster in scene.request.rasters.items():
         save_raster = partial(start, partial(raster_download, raster))
         choices.append(Choice(f"The raster of {column}, for that code", save_raster, ANALYSIS))
+    if boundary := scene.request.settings.boundary:
+        save_boundary = partial(start, lambda _: (boundary_file_name(boundary), geojson_of(boundary)))
+        choices.append(Choice("The boundary, for that code", save_boundary, ANALYSIS))
     return choices
 
 

@@ -5,11 +5,12 @@ from typing import Any
 
 from engine.core.abilities import Ability
 from engine.core.errors import InputError
+from splineviz.analysis.maps import is_on_earth
 from splineviz.export.grids.layout import GEOTIFF, lay_out
 from splineviz.field import Field
 from splineviz.settings import Settings
 from splineviz.settings.grid import CELL_SIZE, SIDES, SYSTEM, WITH_ERRORS
-from splineviz.settings.plots import BLANK
+from splineviz.settings.plots import BLANK, LAND_ONLY
 from splineviz.ui.controls.base.form import Binding, Form
 from splineviz.ui.controls.base.part import Part
 from splineviz.ui.controls.exports.export_menu import GRID_FORMATS
@@ -49,6 +50,8 @@ class GridPanel(Part):
         if scene.fit.model.can(Ability.STANDARD_ERRORS):
             fields.append(WITH_ERRORS)
         fields.append(BLANK)
+        if is_on_earth(scene.analysis):
+            fields.append(LAND_ONLY)
         self._choices.show(
             [Binding(each, settings.value_of(each), partial(self._choose, each.name)) for each in fields]
         )

@@ -10,6 +10,7 @@ from engine.core.errors import InputError
 from splineviz.data.dataset import Dataset
 from splineviz.data.rasters.raster import Raster
 from splineviz.data.rasters.saved_raster import plain_raster
+from splineviz.data.saved_region import region_text
 from splineviz.teaching.lesson import Lesson
 from splineviz.teaching.lesson_file import lesson_file
 from splineviz.ui.controls.base.messages import Handlers
@@ -56,6 +57,7 @@ class BrowserStorage(Part):
         self._linked_lesson = session.changes.active_lesson
         self._own_lesson: Lesson | None = None  # the open one, if it is not one of the server's
         self._own_lesson_key = ""
+        self._kept_boundaries: set[str] = set()
         session.files.queue.pause()
         session.changes.param.watch(self._update, "changed")
         session.fitting.param.watch(self._update, "request")
@@ -178,6 +180,20 @@ class BrowserStorage(Part):
             "names": self._files_in_use(),
             "max_bytes": MAX_BYTES,
         }
+        self._keep_boundary(files)
+
+    def _keep_boundary(self, files_in_use: set[str]) -> None:
+        """Sends a boundary when it first comes into use, whether it was uploaded or came in a file or a link."""
+        self._kept_boundaries &= files_in_use
+        boundary = self._session.changes.own_work()[0].settings.boundary
+        if boundary is None or boundary.key in self._kept_boundaries:
+            return
+        self._kept_boundaries.add(boundary.key)
+        content = region_text(boundary).encode(errors="replace")
+        if len(content) > MAX_SENT_BYTES:
+            self._note_unkept(boundary.key, "size")
+        else:
+            self.send({"keep": boundary.key, "name": boundary.name, "content": content})
 
     def _files_in_use(self) -> dict[str, str]:
         """Names, by its key, each file that a reload needs from the browser to put the open work back."""
@@ -187,6 +203,8 @@ class BrowserStorage(Part):
             names.pop(file_key(start), None)
         for request in workspace.analyses.values():
             names |= {raster.key: raster.name for raster in request.rasters.values()}
+            if boundary := request.settings.boundary:
+                names[boundary.key] = boundary.name
         if self._own_lesson:
             names[self._own_lesson_key] = f"the lesson “{self._own_lesson.title}”"
         return names
@@ -244,6 +262,7 @@ class BrowserStorage(Part):
     def _forget(self, *_: object) -> None:
         self._restoring.cancel()
         self._awaiting_files, self._keys_to_fetch, self._files, self._content = {}, [], {}, bytearray()
+        self._kept_boundaries = set()
         self._start_keeping()
         self.send({"forget": True})
 
@@ -264,6 +283,8 @@ def _describe_losses(restored: RestoredWork, lost_lesson: str | None) -> str:
         losses.append(f"{', '.join(names)}. Upload it again, and its analysis returns.")
     if restored.lost_rasters:
         losses.append(f"{', '.join(restored.lost_rasters)}. Add the raster again.")
+    if restored.lost_boundaries:
+        losses.append(f"{', '.join(restored.lost_boundaries)}. Add the boundary again.")
     if lost_lesson:
         losses.append(f"the lesson “{lost_lesson}”. Upload its file again.")
     return " ".join(f"This browser has no copy of {loss}" for loss in losses)

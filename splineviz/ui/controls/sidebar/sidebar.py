@@ -17,6 +17,7 @@ from splineviz.ui.controls.base.form import Binding, Form
 from splineviz.ui.controls.base.part import Part
 from splineviz.ui.controls.files.upload import Upload
 from splineviz.ui.controls.sidebar import noise, point_editor, rows_and_scales, series
+from splineviz.ui.controls.sidebar.boundary_picker import BoundaryPicker
 from splineviz.ui.controls.sidebar.data_picker import DataPicker
 from splineviz.ui.controls.sidebar.raster_picker import RasterPicker
 from splineviz.ui.state.problems import Offer
@@ -47,7 +48,13 @@ class Sidebar(Part):
         self._session, self._model_form = session, Form()
         upload = Upload(session, session.files.open, "Upload a table")
         super().__init__(
-            "", DataPicker(session), upload, RasterPicker(session), self._model_form, classes="sidebar"
+            "",
+            DataPicker(session),
+            upload,
+            RasterPicker(session),
+            BoundaryPicker(session),
+            self._model_form,
+            classes="sidebar",
         )
         self.beside_the_spectrum = Form(classes="in-card", slot="spectrum")
         session.fitting.param.watch(self._update, ["request", "scene", "phase"])
