@@ -7,7 +7,10 @@ from splineviz.ui.controls.files.upload import Upload
 from splineviz.ui.controls.sidebar.data_picker import unkept_remark
 from splineviz.ui.state.session import Session
 
-HELP = "The map, its figures and its grids are blank outside this boundary. Every station is still fitted."
+HELP = (
+    "The map, its figures and its grids are blank outside this boundary. Every station is still fitted. "
+    "Untick it to remove the boundary."
+)
 
 
 class BoundaryPicker(Part):
@@ -34,8 +37,7 @@ class BoundaryPicker(Part):
         has_map = bool(scene and scene.analysis.plane and scene.request.table_key == request.table_key)
         controls = []
         if boundary and has_map:
-            choices = {boundary.name: True, "(remove the boundary)": False}
-            field = Field("boundary", "Clipped to", HELP, "choice", choices=choices)
+            field = Field("boundary", f"Clipped to {boundary.name}", HELP, "flag")
             controls = [Binding(field, True, self._keep), *unkept_remark(session, boundary.key)]
         self._form.show(controls)
         self._form.visible = bool(controls)
