@@ -13,6 +13,7 @@ from splineviz.cli import main
 from splineviz.data import files
 from splineviz.data.files import Kind, identify
 from splineviz.teaching.lesson_file import read_lesson
+from tests.boundaries import BOUNDARY
 from tests.data.forms import CLEAN, text, workbook
 from tests.data.tables import read
 from tests.data.test_instrument_files import PACKERS, zipped
@@ -20,7 +21,13 @@ from tests.rasters import ELEVATION_FILE, geotiff
 
 SAVED = Path(__file__).parents[1] / "saved"
 ANALYSIS, LESSON = ((SAVED / name).read_bytes() for name in ("version-2.json", "lesson-version-2.toml"))
-CONTENTS = {Kind.TABLE: text().encode(), Kind.ANALYSIS: ANALYSIS, Kind.LESSON: LESSON, Kind.RASTER: geotiff()}
+CONTENTS = {
+    Kind.TABLE: text().encode(),
+    Kind.ANALYSIS: ANALYSIS,
+    Kind.LESSON: LESSON,
+    Kind.RASTER: geotiff(),
+    Kind.BOUNDARY: BOUNDARY,
+}
 
 
 @pytest.mark.parametrize("packing", [*PACKERS, "twice"])
