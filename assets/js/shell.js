@@ -4,6 +4,7 @@ import {render as code} from "./code.js"
 import {render as compare} from "./compare.js"
 import {element} from "./dom.js"
 import {embed} from "./embedding.js"
+import {render as figure} from "./figure.js"
 import {render as form} from "./form.js"
 import {render as header} from "./header.js"
 import {render as keeper} from "./keeper.js"
@@ -16,7 +17,7 @@ import {render as upload} from "./upload.js"
 import {unpack} from "./wire.js"
 import {render as writer} from "./writer.js"
 
-const RENDERERS = {banner, code, compare, form, header, keeper, lesson, offer, preview, results, stage, upload, writer}
+const RENDERERS = {banner, code, compare, figure, form, header, keeper, lesson, offer, preview, results, stage, upload, writer}
 
 function styleSheet(text) {
   const sheet = new CSSStyleSheet()

@@ -26,6 +26,9 @@ LAB_VIEWS: Views = {
 }
 # While a plot of residuals is on show, this card gains its checks as tabs.
 CHECKS_CARD = "criterion"
+# Only many series have this view.
+DIFFERENCE = "difference"
+_TABLES = ("table", "outliers", "errors", "grids")
 _CHECKS = {
     "residuals": ("normal_quantiles", "against_fitted", "autocorrelation"),
     "residual_map": ("normal_quantiles", "against_fitted"),
@@ -54,6 +57,11 @@ def tabs_of(analysis: Analysis, fit_view: str = "") -> Views:
         tabs["fit"] += ("outliers",)
     tabs["fit"] += ("table",)
     return tabs
+
+
+def figure_views(analysis: Analysis) -> list[str]:
+    """Lists the tabs of the fit's card that are plots, and not tables."""
+    return [view for view in tabs_of(analysis)["fit"] if view not in _TABLES]
 
 
 def views_by_name(analysis: Analysis) -> dict[str, str]:

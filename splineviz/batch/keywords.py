@@ -46,6 +46,12 @@ CRITERION = (
 RESULTS = (
     Keyword("test_null", "test whether the unpenalised terms are enough", count=0),
     Keyword("out", "write the fitted rows here", Path, placeholder="CSV"),
+    Keyword(
+        "figure",
+        "write the fit's figure, and print its caption: OUT.png, OUT.svg or OUT.pdf",
+        Path,
+        placeholder="OUT",
+    ),
     Keyword("summary", "write a row of figures for each series here", Path, placeholder="CSV"),
 )
 ANSWERS = (

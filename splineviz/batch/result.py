@@ -22,6 +22,7 @@ from splineviz.analysis.table_fit import TableFit
 from splineviz.analysis.terrain import Rasters, terrain_of
 from splineviz.batch import keywords
 from splineviz.batch.advice import advice_on
+from splineviz.batch.figure import CHOICES, FigureFile, checked_view, settings_for_figure
 from splineviz.batch.grid import GridFile, mask_paths, settings_with
 from splineviz.batch.keywords import GivenKeywords
 from splineviz.batch.outputs import check_outputs, write_all
@@ -127,6 +128,36 @@ class Result:
         notes = notes_on_grid() + [note for note in table_fit.notes if note not in self.notes]
         warn_of(notes)
         return warnings_first(notes)
+
+    def write_figure(
+        self, path: str | os.PathLike[str], *, progress: Progress | None = None, **choices: Any
+    ) -> tuple[Note, ...]:
+        """Writes the fit's figure, as ``--figure`` does, and returns its caption and any warning as notes.
+
+        The ``choices`` are ``view``, ``size``, ``title``, ``labels``, ``palette``, ``color_centre``, ``color_low``,
+        ``color_high``, ``covariate_grid``, ``mask`` and ``settings``.
+        """
+        file, table_fit, inputs = self.figure_choices(path, choices)
+        check_outputs({"The figure": file.path}, inputs)
+        writers, notes = file.writers(table_fit, None, progress or no_progress)
+        write_all(writers)
+        warn_of(notes)
+        return warnings_first(notes)
+
+    def figure_choices(
+        self, path: str | os.PathLike[str], choices: Mapping[str, Any]
+    ) -> tuple[FigureFile, TableFit, list[Path]]:
+        """Returns the file that is asked for, the fit with those choices, and every file that has been read."""
+        given, analysis = GivenKeywords.in_python(choices, CHOICES), self.table_fit.analysis
+        view = checked_view(analysis, given.get("view")) if "view" in given else None
+        paths = raster_paths(given, analysis.dataset)
+        terrain = terrain_of(analysis, read_rasters(paths, analysis, self._rasters))
+        settings = settings_for_figure(settings_with(self.table_fit.settings, given, analysis), given)
+        fit = self.fit
+        if settings.fit != self.table_fit.settings.fit:
+            fit = analysis.entry.adjust(fit, settings.fit)
+        table_fit = TableFit(analysis, fit, settings, terrain)
+        return FigureFile(Path(path), view), table_fit, [*self._inputs, *files_of(paths), *mask_paths(given)]
 
     def read_points(self, points: Any) -> tuple[Dataset, list[Note]]:
         analysis = self.table_fit.analysis

@@ -21,6 +21,7 @@ from splineviz.analysis.saved import Saved
 from splineviz.analysis.series.series_set import build_series, prepare_series
 from splineviz.analysis.table_fit import TableFit
 from splineviz.analysis.terrain import Rasters, terrain_of
+from splineviz.batch.figure import FigureFile
 from splineviz.batch.grid import FOR_A_MAP, GridFile, mask_paths, settings_with
 from splineviz.batch.keywords import GivenKeywords
 from splineviz.batch.outputs import Writer, check_outputs, csv_writer, write_all
@@ -39,6 +40,7 @@ from splineviz.settings import Settings
 
 # The keywords that name a table to write.
 TABLES = ("out", "summary", "predictions", "solutions")
+FOR_A_FIGURE_TOO = ("extent", "mask", "land_only", "blank_far", "hold")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -47,6 +49,7 @@ class _Job:
 
     given: GivenKeywords
     grid: GridFile | None
+    figure: FigureFile | None
     inputs: tuple[Path, ...]
     rasters: Rasters
     settings: Settings
@@ -56,7 +59,8 @@ class _Job:
 
     def result(self, analysis: Analysis, chosen: Fit) -> Result:
         fit = analysis.entry.adjust(chosen, self.settings.fit)
-        terrain = terrain_of(analysis, self.rasters) if self.rasters or self.grid or self.points else None
+        needs_terrain = self.rasters or self.grid or self.points or self.figure
+        terrain = terrain_of(analysis, self.rasters) if needs_terrain else None
         test = fit.model.null_test() if "test_null" in self.given else None
         return Result(
             TableFit(analysis, fit, self.settings, terrain), self.rasters, self.inputs, test, self.given
@@ -95,10 +99,15 @@ def run(source: Any, given: GivenKeywords, progress: Progress) -> Result | Serie
         require_mark(grid.path, "grid")
     series = prepare_series(dataset, recipe, progress)
     check_series_outputs(_outputs(given, grid), list(series.prepared), inputs)
-    job = _checked_job(start, next(iter(series.prepared.values())), given, grid, inputs)
+    first = next(iter(series.prepared.values()))
+    job = _checked_job(start, first, given, grid, inputs)
+    if job.figure and first.plane:
+        require_mark(job.figure.path, "figure")
     fits = build_series(series, progress).fit(recipe, progress)
     results = {name: job.result(fits.series_set.analyses[name], fit) for name, fit in fits.fits.items()}
-    return _write_series(_with_answers(SeriesResults(results, fits), job), job, progress)
+    return _write_series(
+        _with_answers(SeriesResults(results, fits, _picked=recipe.picked), job), job, progress
+    )
 
 
 def _with_answers(results: SeriesResults, job: _Job) -> SeriesResults:
@@ -133,6 +142,7 @@ def _checked_job(
         asked=asked,
         given=given,
         grid=grid,
+        figure=FigureFile(Path(given.get("figure")), start.views.get("fit")) if "figure" in given else None,
         inputs=inputs,
         rasters=rasters,
         settings=settings,
@@ -149,7 +159,7 @@ def _checked_grid(given: GivenKeywords) -> GridFile | None:
     if "grid" in given:
         return GridFile(Path(given.get("grid")), given)
     for name in ("cell_size", *FOR_A_MAP, "blank_far", "hold"):
-        if name in given:
+        if name in given and not ("figure" in given and name in FOR_A_FIGURE_TOO):
             grid = given.spelt("grid", "OUT.tif")
             raise InputError(f"{given.spelt(name)} is for a grid. Add {grid}, or leave it out.")
     return None
@@ -168,7 +178,7 @@ def _start(opened: Dataset | Saved, given: GivenKeywords) -> Saved:
         recipe = with_covariate(recipe, column)
     if isinstance(opened, Dataset):
         return Saved(recipe, dataset)
-    return Saved(recipe, dataset, settings=opened.settings, rasters=opened.rasters)
+    return Saved(recipe, dataset, views=opened.views, settings=opened.settings, rasters=opened.rasters)
 
 
 def _paths_among(*sources: Any) -> list[Path]:
@@ -176,7 +186,7 @@ def _paths_among(*sources: Any) -> list[Path]:
 
 
 def _outputs(given: GivenKeywords, grid: GridFile | None) -> dict[str, Path]:
-    outputs = {given.spelt(name): Path(given.get(name)) for name in TABLES if name in given}
+    outputs = {given.spelt(name): Path(given.get(name)) for name in (*TABLES, "figure") if name in given}
     return outputs | grid.outputs if grid else outputs
 
 
@@ -202,8 +212,12 @@ def _write(result: Result, job: _Job, progress: Progress) -> Result:
     notes_on_grid: Callable[[], list[Note]] = list
     if job.grid:
         writers[job.grid.path], notes_on_grid = job.grid.writer(table_fit, progress)
+    on_figures: list[Note] = []
+    if job.figure:
+        figures, on_figures = job.figure.writers(table_fit, None, progress)
+        writers |= figures
     write_all(writers)
-    return result.with_file_notes([*notes, *notes_on_grid()])
+    return result.with_file_notes([*notes, *notes_on_grid(), *on_figures])
 
 
 def _write_series(results: SeriesResults, job: _Job, progress: Progress) -> SeriesResults:
@@ -228,5 +242,10 @@ def _write_series(results: SeriesResults, job: _Job, progress: Progress) -> Seri
     if job.grid:
         grids, notes_on_grids = grid_writers(job.grid, table_fits, progress)
         writers |= grids
+    on_figures: list[Note] = []
+    if job.figure:
+        shown = results.as_shown()
+        figures, on_figures = job.figure.writers(table_fits[shown.picked], shown, progress)
+        writers |= figures
     write_all(writers)
-    return results.with_file_notes([*notes, *notes_on_grids()])
+    return results.with_file_notes([*notes, *notes_on_grids(), *on_figures])

@@ -14,6 +14,7 @@ from engine.core.printing import for_any_stream
 from splineviz.analysis.answers.difference import Difference, difference_of
 from splineviz.analysis.series.notes import gathered
 from splineviz.analysis.series.series_set import SeriesFits
+from splineviz.analysis.series.shown import ShownSeries
 from splineviz.analysis.table_fit import TableFit
 from splineviz.batch.outputs import write_all
 from splineviz.batch.result import Result, warn_of
@@ -29,6 +30,7 @@ from splineviz.export.series_tables import (
     summary_table,
 )
 from splineviz.export.summary import note_lines, plain_note
+from splineviz.settings.fit import FitSettings
 
 PRINTED_SERIES = 60
 # Up to so many series have their answers printed in words. More have a table.
@@ -43,6 +45,7 @@ class SeriesResults:
     _fits: SeriesFits
     _file_notes: tuple[Note, ...] = ()
     _asked_difference: Difference | None = None
+    _picked: str | None = None  # the series that a saved analysis had on show
 
     @property
     def fit(self) -> NoReturn:
@@ -122,6 +125,32 @@ class SeriesResults:
         notes = notes_on_grids()
         warn_of(notes)
         return warnings_first(notes)
+
+    def write_figure(
+        self,
+        path: str | os.PathLike[str],
+        *,
+        picked: str | None = None,
+        progress: Progress | None = None,
+        **choices: Any,
+    ) -> tuple[Note, ...]:
+        """Writes the curves in one figure or, with {series} in ``path``, a figure for each series."""
+        if picked is not None and picked not in self.series:
+            raise InputError(f"There is no series “{picked}”. The first is “{next(iter(self.series))}”.")
+        name = self.as_shown(picked).picked
+        file, table_fit, inputs = self.series[name].figure_choices(path, choices)
+        check_series_outputs({"The figure": file.path}, list(self.series), inputs)
+        shown = self.as_shown(name, table_fit.settings.fit)
+        writers, notes = file.writers(table_fit, shown, progress or no_progress)
+        write_all(writers)
+        warn_of(notes)
+        return warnings_first(notes)
+
+    def as_shown(self, picked: str | None = None, settings: FitSettings | None = None) -> ShownSeries:
+        """Returns the series as a page would show them, with one picked out."""
+        first = self._first.table_fit
+        recipe = replace(first.analysis.recipe, picked=picked or self._picked)
+        return ShownSeries.of(self._fits, recipe, settings or first.settings.fit)
 
     def with_file_notes(self, notes: list[Note]) -> "SeriesResults":
         return replace(self, _file_notes=(*self._file_notes, *notes))

@@ -80,6 +80,7 @@ class Layer:
     tooltips: Sequence[tuple[str, str]] = ()  # (label, column)
     rows: Indices | None = None  # the fitted row behind each point, if it can be selected
     levels: Sequence[float] = ()  # of contours, rising
+    level_labels: Sequence[str] = ()  # what a figure writes on each contour
     of: str = ""  # the layer whose columns it draws, as contours do an image's
     tiled: bool = False  # an image whose cells are not blended, or stems that are as wide as their spacing
     jumps: bool = False  # its marks come and go with λ, so they cannot be interpolated
@@ -173,6 +174,7 @@ class Chart(ABC, Generic[DrawnFit]):
     moves_points: bool = False
     held_values: Mapping[str, float] = {}  # of the columns that it does not show, for a point that is added
     controls: Sequence[Field] = ()
+    color_fault: str = ""  # why the colour range that was typed is not in use
 
     @property
     def stretch(self) -> float:

@@ -23,6 +23,7 @@ from splineviz.analysis.series.shown import ShownSeries
 from splineviz.analysis.table_fit import TableFit
 from splineviz.analysis.terrain import Terrain
 from splineviz.analysis.variables import Variable
+from splineviz.charts.block_probe import BlockProbe
 from splineviz.charts.chart import SELECTED, Axis, Columns, FrameState, Layer, Zoom
 from splineviz.charts.comparisons import Pin
 from splineviz.charts.row_marks import RowMarks, within_reach
@@ -49,6 +50,7 @@ class Context(Generic[ModelType]):
     terrain: Terrain | None = None  # if the map follows rasters
     series: ShownSeries | None = None  # if there are many, of which ``analysis`` is the picked one
     zoom: Zoom | None = None
+    figure_dots: int | None = None  # along a side of a figure file, whose map may have as many cells
     # What the chart that this one replaces had fixed, such as its axes; and what this one fixes.
     earlier: Mapping[str, Any] = field(default_factory=dict)
     landmarks: dict[str, Any] = field(default_factory=dict)
@@ -158,6 +160,8 @@ class Context(Generic[ModelType]):
         return (low, high) if low < high else span
 
     def probe(self, points: Array, covariates: Array | None) -> Probe:
+        if self.figure_dots:
+            return BlockProbe(points, covariates, self.progress)
         holds_a_basis = self.analysis.smoother is not None and not self.model.is_solved_in_linear_time
         if holds_a_basis and self.is_simulated and not (self.zoom or self.analysis.recipe.row_edits):
             return self.ridge_form.lasting_probe(points, covariates, self.progress)

@@ -2,7 +2,7 @@
 
 from collections.abc import Collection
 from contextlib import suppress
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from typing import Any
 
 from engine.core.errors import InputError
@@ -12,17 +12,23 @@ from splineviz.analysis.held import HeldValues
 from splineviz.analysis.recipe import RECIPE_OPTIONS, Recipe
 from splineviz.analysis.table_fit import TableFit
 from splineviz.analysis.terrain import Terrain, active_terrain
+from splineviz.analysis.views import DIFFERENCE, figure_views
+from splineviz.charts import CHARTS
 from splineviz.data.boundary_files import boundary_file_name
 from splineviz.data.dataset import Dataset
 from splineviz.data.labels import guess_label
 from splineviz.examples import example_rasters, find_example
 from splineviz.export.grids.files import raster_file_name
 from splineviz.export.grids.layout import GEOTIFF, lay_out
+from splineviz.settings import Settings
 
 USUAL_MODEL = "tps"
 
 
-def python_script(table_fit: TableFit, recipe: Recipe, series_names: Collection[str] = ()) -> str:
+def python_script(
+    table_fit: TableFit, recipe: Recipe, series_names: Collection[str] = (), view: str | None = None
+) -> str:
+    """Returns the script. ``view`` is the tab that was chosen in the fit's card, for its figure."""
     analysis = table_fit.analysis
     keywords = {
         **_model_keywords(table_fit, recipe),
@@ -51,6 +57,7 @@ def python_script(table_fit: TableFit, recipe: Recipe, series_names: Collection[
         "print(analysis)",
         f"fit = {picked}.fit{analysis.entry.code_after_fit(table_fit.fit)}",
         *map_lines,
+        *_figure_lines(table_fit, terrain, view),
     ]
     return "\n".join(lines) + "\n"
 
@@ -197,6 +204,49 @@ def _blanking(table_fit: TableFit) -> dict[str, Any]:
             typed = zip(settings.grid.sides, usual, strict=True)
             keywords["extent"] = [float(edge if side is None else side) for side, edge in typed]
     return keywords
+
+
+def _figure_lines(table_fit: TableFit, terrain: Terrain | None, view: str | None) -> list[str]:
+    """Returns the lines that write the figure, or none if nothing has been chosen for it."""
+    analysis, settings = table_fit.analysis, table_fit.settings
+    figure = {
+        "size": settings.figure.size,
+        "title": settings.figure.title,
+        "labels": dict(settings.figure.labels),
+    }
+    choices: dict[str, Any] = {
+        name: value for name, value in figure.items() if value
+    } | settings.colors.to_plain()
+    if not choices:
+        return []
+    views = figure_views(analysis)
+    is_difference = view == DIFFERENCE and analysis.recipe.has_series
+    if view in views[1:] or is_difference:
+        choices["view"] = view
+    if analysis.recipe.has_series:
+        choices["picked"] = analysis.recipe.picked
+    others = Settings(fit=settings.fit, plots=settings.plots, grid=settings.grid, held=settings.held)
+    if is_difference:
+        others = replace(others, answers=settings.answers)
+    if mask := _blanking(table_fit).get("mask"):
+        choices["mask"] = mask
+    if plain := others.to_plain():
+        choices["settings"] = plain
+    arguments = [f"{name}={value!r}" for name, value in choices.items()]
+    if terrain:
+        arguments.append(f"covariate_grid={{{', '.join(_raster_files(table_fit, terrain)[2])}}}")
+    chart = CHARTS[choices.get("view", views[0])]
+    is_overlaid = is_difference or (chart.spans_series and chart.zoom_axes == 1)
+    is_one_each = analysis.recipe.has_series and not is_overlaid
+    name = '"figure_{series}.png"' if is_one_each else '"figure.png"'
+    return [
+        "",
+        "notes = analysis.write_figure(",
+        *(f"    {argument}," for argument in (name, *arguments)),
+        ")",
+        "for note in notes:",
+        "    print(note.message)",
+    ]
 
 
 def _raster_files(table_fit: TableFit, terrain: Terrain) -> tuple[list[str], list[str], list[str]]:

@@ -2,6 +2,7 @@
 
 import importlib
 import threading
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -88,11 +89,11 @@ def element_of(layer: Layer, data: Columns) -> hv.Element | None:
             # A bare array has row 0 at the top. The tolerance allows for rounding far from the origin.
             return hv.Image(values[::-1], bounds=(left, bottom, right, top), rtol=1)
         case "contours":
-            lines = _contour_lines(layer, data)
+            lines = contour_lines(data, layer.levels)
             return hv.Path(lines) if lines else None
 
 
-def _contour_lines(layer: Layer, data: Columns) -> list[Any]:
+def contour_lines(data: Columns, levels: Sequence[float]) -> list[Any]:
     shape = data["image"].shape[-2:]
     if min(shape) < 2:
         return []
@@ -100,7 +101,7 @@ def _contour_lines(layer: Layer, data: Columns) -> list[Any]:
         contour_generator(*_centres(data), grid, line_type="Separate")
         for grid in data["image"].reshape(-1, *shape)
     )
-    return [line for tracer in tracers for level in layer.levels for line in tracer.lines(level)]
+    return [line for tracer in tracers for level in levels for line in tracer.lines(level)]
 
 
 def _raised(drawn: list[tuple[Layer, Columns]]) -> list[tuple[Layer, hv.Element]]:

@@ -38,9 +38,10 @@ def trim(axes: Mapping[str, Axis], right: Axis | None, layers: Sequence[Layer], 
     # HoloViews' own bar ignores the layout, and is kept in a table that is never emptied.
     for layer, artist in drawn:
         if layer.color_scale:
-            panel.figure.colorbar(
+            bar = panel.figure.colorbar(
                 artist, ax=panel, label=plain(layer.color_scale.axis.label), pad=0.03, fraction=0.05
             )
+            bar.locator = _round_ticks()
     _add_legend(panel.figure, drawn)
 
 
@@ -63,6 +64,13 @@ def set_ticks(ruler: Any, axis: Axis, is_crowded: bool) -> None:
         ruler.set_minor_locator(NullLocator())
     elif is_crowded:
         ruler.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
+    elif not axis.log:
+        ruler.set_major_locator(_round_ticks())
+
+
+def _round_ticks() -> MaxNLocator:
+    """Matplotlib would also step by 2.5, which puts a needless decimal on every tick."""
+    return MaxNLocator("auto", steps=[1, 2, 5, 10])
 
 
 def _trim_relief(panel: Any, drawn: Sequence[tuple[Layer, Any]]) -> None:

@@ -11,6 +11,7 @@ from splineviz.data.regions import Region
 from splineviz.data.saved_region import region_text, saved_region
 from splineviz.field import Field
 from splineviz.settings.answers import AnswerSettings
+from splineviz.settings.colors import ColorSettings
 from splineviz.settings.editing import EditSettings
 from splineviz.settings.figure import FigureSettings
 from splineviz.settings.fit import FitSettings
@@ -32,6 +33,7 @@ class Settings:
     editing: EditSettings = field(default_factory=EditSettings)
     figure: FigureSettings = field(default_factory=FigureSettings)
     answers: AnswerSettings = field(default_factory=AnswerSettings)
+    colors: ColorSettings = field(default_factory=ColorSettings)
     # The value at which a plot holds each column that it cannot show, by the column's name.
     held: Mapping[str, float | str] = field(default_factory=dict)
     boundary: Region | None = None  # a map is blank outside it
@@ -48,6 +50,7 @@ class Settings:
             editing=EditSettings.from_plain(plain),
             figure=FigureSettings.from_plain(plain),
             answers=AnswerSettings.from_plain(plain),
+            colors=ColorSettings.from_plain(plain),
             held=without_prefix(HELD_PREFIX, plain),
             boundary=saved_region(str(plain[BOUNDARY])) if BOUNDARY in plain else None,
         )
@@ -55,7 +58,17 @@ class Settings:
     def to_plain(self) -> dict[str, Any]:
         """The settings that differ from their defaults, by their keys."""
         plain = with_prefix(HELD_PREFIX, self.held)
-        for group in (self.fit, self.plots, self.lab, self.grid, self.editing, self.figure, self.answers):
+        groups = (
+            self.fit,
+            self.plots,
+            self.lab,
+            self.grid,
+            self.editing,
+            self.figure,
+            self.answers,
+            self.colors,
+        )
+        for group in groups:
             plain |= group.to_plain()
         if self.boundary:
             plain[BOUNDARY] = region_text(self.boundary)

@@ -19,6 +19,7 @@ from splineviz.ui.controls.base.part import Part
 from splineviz.ui.controls.base.shell import Shell
 from splineviz.ui.controls.exports.code_panel import CodePanel
 from splineviz.ui.controls.exports.export_menu import export_menu
+from splineviz.ui.controls.exports.figure_panel import FigurePanel
 from splineviz.ui.controls.exports.grid_panel import GridPanel
 from splineviz.ui.controls.exports.prediction_prompt import prediction_prompt
 from splineviz.ui.controls.files.browser_storage import BrowserStorage
@@ -147,7 +148,7 @@ def _join(shell: Shell, session: Session, on_scene: Callable[[Scene], None] | No
 
 def _lay_out(session: Session, lessons: Mapping[str, Lesson], owns_page: bool, is_newcomer: bool) -> Part:
     writer, grid_panel = LessonWriter(session, is_kept=owns_page), GridPanel(session)
-    sidebar = Sidebar(session)
+    sidebar, figure_panel = Sidebar(session), FigurePanel(session)
     main = Part(
         "",
         LessonPanel(session, lessons),
@@ -155,6 +156,7 @@ def _lay_out(session: Session, lessons: Mapping[str, Lesson], owns_page: bool, i
         CodePanel(session),
         prediction_prompt(session),
         grid_panel,
+        figure_panel,
         Stage(session, Banner(session), sidebar.beside_the_spectrum, ResultsTab(session)),
         Compare(session),
         classes="main",
@@ -162,7 +164,7 @@ def _lay_out(session: Session, lessons: Mapping[str, Lesson], owns_page: bool, i
     body = Part("", sidebar, main, writer, classes="body")
     menus: dict[str, Menu] = {
         "Lessons": partial(lesson_menu, session, lessons, writer),
-        "Export": partial(export_menu, session, grid_panel.open),
+        "Export": partial(export_menu, session, grid_panel.open, figure_panel.open),
     }
     offers = [LessonOffer(session, next(iter(lessons.values())))] if is_newcomer and lessons else []
     header = Header(session, menus, owns_page, *offers)

@@ -139,7 +139,7 @@ def test_text_stays_text(drawn):
     figure = drawn(Sketch(image, *layers, x=odd, y=odd, right=odd), Frame({}, "{x} $\\no$"), "{ $\\oops$")
     labels = [text.get_text().replace(r"\$", "$") for text in figure.legends[0].get_texts()]
     assert labels[:5] == names[:5]
-    assert figure.get_suptitle() == "{ $\\oops$\n{x} $\\no$"
+    assert figure.get_suptitle() == "{ $\\oops$"
 
 
 def test_bokeh_draws_the_same_elements():

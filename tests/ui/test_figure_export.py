@@ -21,15 +21,14 @@ def texts_in(svg):
     return re.findall(r"<!-- (.*) -->", svg.decode())
 
 
-def test_a_title_names_an_example_but_no_file(visitor):
+def test_a_figure_has_no_title_and_names_no_file(visitor):
     user = visitor("mcycle")
-    assert any(text.startswith("Motorcycle crash: ") for text in texts_in(download(user, "Fit (SVG)")))
+    words = {text for text in texts_in(download(user, "Fit (SVG)")) if not re.fullmatch(r"−?\d+", text)}
+    assert words == {"time (ms)", "accel (g)", "95% band", "fit"}
     rows = "".join(f"{j},{j * 7 % 5 + j}\n" for j in range(30))
     user.session.files.open(f"x,y\n{rows}".encode(), "final_v2.csv")
     user.settle()
-    svg = download(user, "Fit (SVG)")
-    assert b"final_v2" not in svg
-    assert any(text.startswith("Thin plate spline; log₁₀(nλ) ") for text in texts_in(svg))
+    assert b"final_v2" not in download(user, "Fit (SVG)")
 
 
 def test_a_zoom_is_kept_even_before_the_page_has_drawn_it(visitor):

@@ -361,6 +361,10 @@ KINDS = (
     NoteKind(
         "grid_held", REMARK, "It gives the value of each column that is the same in every cell of a grid"
     ),
+    NoteKind(
+        "letters_missing", WARNING, "A [figure](results.md#figure-files) has letters that no font can draw"
+    ),
+    NoteKind("figure_caption", REMARK, "It gives the caption of a figure that was written"),
     NoteKind("grid_class", REMARK, "It says which class's probability an ASCII grid holds"),
     NoteKind(
         "grid_system",

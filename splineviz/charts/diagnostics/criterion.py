@@ -19,9 +19,11 @@ HEIGHT_RATIO = 2.5
 # An edit may shrink the criterion so far that the earlier axis would give its curve only this share of the height.
 FLATTENED = 0.05
 
+LAMBDA_LABEL = "← rougher     log₁₀(nλ)     smoother →"
+
 
 def lambda_axis(grid: Array) -> Axis:
-    return Axis("← rougher     log₁₀(nλ)     smoother →", padded(grid, share=0.015))
+    return Axis(LAMBDA_LABEL, padded(grid, share=0.015))
 
 
 @dataclass(frozen=True)

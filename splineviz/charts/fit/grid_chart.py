@@ -72,7 +72,8 @@ class GridChart(PlaneChart[DrawnFit]):
             whole = padded(self.all_sites[:, axis], share=0)
         span = self.context.in_view(whole, axis)
         stretch = np.sqrt(self.plane.shape)
-        count = round(self.cells * stretch if axis == 0 else self.cells / stretch)
+        cells = self.context.figure_dots or self.cells
+        count = round(cells * stretch if axis == 0 else cells / stretch)
         if self._terrain is None:
             return even_cells(span, count)
         analysis = self.context.analysis

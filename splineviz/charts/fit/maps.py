@@ -21,12 +21,14 @@ from splineviz.charts.chart import (
     FrameState,
     Layer,
 )
+from splineviz.charts.chosen_colors import chosen_colors, why_unusable
 from splineviz.charts.comparisons import SelectedRow
 from splineviz.charts.context import Context
-from splineviz.charts.fit.grid_chart import GridChart
+from splineviz.charts.fit.grid_chart import GRID_CELLS, GridChart
 from splineviz.charts.held_variables import FixedColumns
 from splineviz.charts.marks import padded, sentences
 from splineviz.settings import Settings
+from splineviz.settings.colors import PALETTE, ColorSettings
 from splineviz.wording.numbers import number
 from splineviz.wording.ticks import round_places
 
@@ -41,7 +43,9 @@ def _crowding(grid: Array, levels: Array) -> float:
     """Returns the share of pairs of neighbouring cells that have a contour between them."""
     bands = np.where(np.isnan(grid), np.nan, np.digitize(grid, levels))
     steps = np.abs(np.r_[np.diff(bands, axis=0).ravel(), np.diff(bands, axis=1).ravel()])
-    return int(np.sum(steps > 0)) / max(int(np.sum(steps >= 0)), FEWEST_PAIRS)
+    # A figure's finer cells are drawn no larger, so its lines are that much closer.
+    fineness = max(1.0, grid.size**0.5 / GRID_CELLS)
+    return float(fineness * np.sum(steps > 0) / max(int(np.sum(steps >= 0)), FEWEST_PAIRS))
 
 
 def range_of_series(context: Context, settings: Settings) -> tuple[float, float]:
@@ -60,11 +64,18 @@ def range_of_series(context: Context, settings: Settings) -> tuple[float, float]
 class ContourChart(GridChart[DrawnFit]):
     """It draws a coloured grid with contours and the sites."""
 
-    def draw(self, colors: ColorScale, first: Array) -> None:
+    def draw(self, colors: ColorScale, first: Array, choices: ColorSettings | None = None) -> None:
         """Sets the layers. ``first`` holds the values at the λ on show."""
         context = self.context
         self.color_axis = context.steady("colors", colors.axis)
+        if choices:
+            self.color_fault = why_unusable(self.color_axis, choices)
+            colors = chosen_colors(self.color_axis, choices)
+            self.color_axis = colors.axis
         contours = self._choose_contours(self.as_grid(first))
+        if choices and choices.diverges:
+            # White lines would vanish in the pale centre.
+            contours = replace(contours, color="#101418", alpha=0.7 * contours.alpha)
         in_view = context.sample.in_view
         sites = context.row_layers(
             self.site_columns,
@@ -100,6 +111,7 @@ class ContourChart(GridChart[DrawnFit]):
         contours = Layer(
             "contours", "contours", "#ffffff", size=1, alpha=0.75, levels=self.levels, of="surface"
         )
+        contours = replace(contours, level_labels=[number(value + 0.0, 6) for value in values])
         if not self.follows:
             return contours
         if _crowding(grid, places) > TANGLED:
@@ -117,7 +129,11 @@ class ContourChart(GridChart[DrawnFit]):
             **self.context.row_frames(state, *self.sites),
         }
         ending = "; colours clipped to the bar." if runs_off(surface, self.color_axis) else "."
-        return Frame(data, sentences(self._whose, self.remark(state.fit), self._spacing + ending))
+        return Frame(
+            data,
+            sentences(self._whose, self.remark(state.fit), self._spacing + ending),
+            hint=self.color_fault,
+        )
 
     @property
     def _whose(self) -> str:
@@ -141,7 +157,8 @@ class SurfaceChart(ContourChart[DrawnFit]):
         colors = self._range_for(state.fit, first)
         if context.series:
             colors = padded(colors, range_of_series(context, state.settings), share=0)
-        self.draw(ColorScale(context.response_axis(colors)), first)
+        self.draw(ColorScale(context.response_axis(colors)), first, state.settings.colors)
+        self.controls = [*self.controls, PALETTE]
         self._floor = floor_of(context.analysis)
         self.held_values = self.held.values
         self.can_be_edited = context.can_be_edited

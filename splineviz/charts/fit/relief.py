@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from splineviz.charts.chart import ColorScale, Frame, FrameState, Layer
+from splineviz.charts.chart import Frame, FrameState, Layer
+from splineviz.charts.chosen_colors import chosen_colors, why_unusable
 from splineviz.charts.context import Context
 from splineviz.charts.fit.grid_chart import GridChart
 from splineviz.charts.fit.maps import range_of_series
@@ -32,8 +33,11 @@ class ReliefChart(GridChart):
         self._shown = np.union1d(even, np.flatnonzero(context.is_down_weighted))
         self._marks = RowMarks(context.is_down_weighted[self._shown], heights[self._shown], self.z.range, "z")
         sites = {name: each[self._shown] for name, each in self.site_columns.items()}
+        self.color_fault = why_unusable(self.z, state.settings.colors)
         self.layers = [
-            Layer("surface", "image", data=self.extent, color_scale=ColorScale(self.z)),
+            Layer(
+                "surface", "image", data=self.extent, color_scale=chosen_colors(self.z, state.settings.colors)
+            ),
             *self._marks.layers(Layer("rows", "points", data=sites)),
         ]
 

@@ -6,17 +6,21 @@ import math
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from engine.core.errors import InputError, Progress, no_progress
 from splineviz.charts.chart import Axis, Chart, Frame, Zoom
+from splineviz.export.figures.labels import reworded, words_on
 from splineviz.export.figures.size import MM_PER_INCH, PAGE_WIDTH, FigureSize
 
+if TYPE_CHECKING:
+    from splineviz.render.fonts import Fonts
+
 FILE_KINDS = ("png", "svg", "pdf")
-DOTS_PER_INCH = 300
-MAX_DOTS = 4000  # along a side, which bounds the memory that a poster takes
+# With no date in it, the same figure is the same file.
+METADATA: dict[str, dict[str, None]] = {"png": {}, "svg": {"Date": None}, "pdf": {"CreationDate": None}}
 USUAL_TYPE = 9  # points: the size of type beside which marks have their usual size
 # In lines of type: the least height that leaves a plot readable, with its ticks and its label.
 LEAST_PLOT_HEIGHT = 12
@@ -31,32 +35,42 @@ def figure_file(
     size: FigureSize = PAGE_WIDTH,
     zoom: Zoom | None = None,
     progress: Progress = no_progress,
+    most_dots: int | None = None,
 ) -> bytes:
+    """Returns the file's contents. An empty ``heading`` gives no title."""
     # These are slow to import, and seldom needed.
     from matplotlib.figure import Figure
     from matplotlib.layout_engine import ConstrainedLayoutEngine
 
+    from splineviz.render.contour_labels import label_contours
     from splineviz.render.elements import to_overlay
-    from splineviz.render.matplotlib_text import line_room, wrapped
+    from splineviz.render.fonts import fonts_for
 
+    fonts = fonts_for(heading + words_on(chart))
+    chart = reworded(chart, fonts.with_stand_ins)
     chart, points = _as_shown(chart, zoom, size.type_size / USUAL_TYPE), size.type_size
     buffer = io.BytesIO()
-    with _turn_to_draw(progress), _own_settings(points):
+    with _turn_to_draw(progress), _own_settings(points, fonts):
         # Given a figure, HoloViews asks pyplot for none.
         pad = points / 120
         layout = ConstrainedLayoutEngine(h_pad=pad, w_pad=pad, compress=chart.equal_aspect and not chart.z)
-        figure = Figure(size.inches, min(DOTS_PER_INCH, MAX_DOTS / max(size.inches)), layout=layout)
-        _draw(
-            to_overlay(chart, frame, "matplotlib"), figure.add_subplot(projection="3d" if chart.z else None)
-        )
-        lines = [
-            line for text in (heading, frame.caption) for line in wrapped(text, line_room(figure), points)
-        ]
-        title = figure.suptitle("\n".join(lines), x=0.015, ha="left", fontsize=points, parse_math=False)
-        _check_room(figure, title, size)
+        resolution = most_dots / max(size.inches) if most_dots else size.dots_per_inch
+        figure = Figure(size.inches, resolution, layout=layout)
+        panel = figure.add_subplot(projection="3d" if chart.z else None)
+        _draw(to_overlay(chart, frame, "matplotlib"), panel)
+        _add_title(figure, fonts.with_stand_ins(heading), points)
+        _check_room(figure, size)
         _fit_axes_text(figure)
-        figure.savefig(buffer, format=kind)
+        label_contours(panel, chart, frame, points)
+        figure.savefig(buffer, format=kind, metadata=METADATA[kind])
     return buffer.getvalue()
+
+
+def _add_title(figure: Any, title: str, points: float) -> None:
+    from splineviz.render.matplotlib_text import line_room, wrapped
+
+    if lines := wrapped(title, line_room(figure), points):
+        figure.suptitle("\n".join(lines), x=0.015, ha="left", fontsize=points, parse_math=False)
 
 
 @contextmanager
@@ -93,8 +107,8 @@ def _narrowed(axis: Axis, limits: tuple[float, float]) -> Axis:
     return replace(axis, range=limits, ticks=ticks if len(ticks) > 1 else ())
 
 
-def _check_room(figure: Any, title: Any, size: FigureSize) -> None:
-    text = sum(each.get_window_extent().height for each in (title, *figure.legends)) / figure.dpi
+def _check_room(figure: Any, size: FigureSize) -> None:
+    text = sum(each.get_window_extent().height for each in (*figure.texts, *figure.legends)) / figure.dpi
     needed = MM_PER_INCH * (text + LEAST_PLOT_HEIGHT * size.type_size / 72)
     if needed > size.height:
         raise InputError(
@@ -124,7 +138,7 @@ def _fit_axes_text(figure: Any) -> None:
 
 
 @contextmanager
-def _own_settings(type_size: float) -> Iterator[None]:
+def _own_settings(type_size: float, fonts: "Fonts") -> Iterator[None]:
     """Draws in matplotlib's default style, whatever the host's is, and then restores the host's."""
     import matplotlib.style
 
@@ -134,7 +148,10 @@ def _own_settings(type_size: float) -> Iterator[None]:
         matplotlib.rcParams._set("backend", "agg")
     own = {
         "font.size": type_size,
-        "pdf.fonttype": 42,  # TrueType: journals refuse the default, Type 3
+        "font.family": list(fonts.families),
+        # Journals want TrueType, which is 42. A font of PostScript outlines can be embedded only as Type 3.
+        "pdf.fonttype": 42 if fonts.are_truetype else 3,
+        "svg.hashsalt": "splineviz",  # the names of an SVG's parts are otherwise random
         "axes.formatter.useoffset": False,  # a zoomed axis still reads in the data's own values
     }
     try:

@@ -7,6 +7,8 @@ from typing import Any
 
 SHORTEST_SIDE, LONGEST_SIDE = 60, 500  # mm
 MM_PER_INCH = 25.4
+DOTS_PER_INCH = 300
+MAX_DOTS = 4000  # along a side, which bounds the memory that a poster takes
 SMALLEST_TYPE = 7.0  # points; journals seldom accept less
 
 
@@ -33,6 +35,10 @@ class FigureSize:
     @property
     def inches(self) -> tuple[float, float]:
         return self.width / MM_PER_INCH, self.height / MM_PER_INCH
+
+    @property
+    def dots_per_inch(self) -> float:
+        return min(DOTS_PER_INCH, MAX_DOTS / max(self.inches))
 
     @property
     def type_size(self) -> float:

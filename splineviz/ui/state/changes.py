@@ -151,7 +151,8 @@ class ChangeTracker(param.Parameterized):
     def _put_on_show(self, request: Request) -> None:
         scene, figure = self._fitting.last_good_scene, self._fitting.request.settings.figure
         if figure.size and not request.settings.figure.size:
-            request = replace(request, settings=replace(request.settings, figure=figure))
+            sized = replace(request.settings.figure, size=figure.size)
+            request = replace(request, settings=replace(request.settings, figure=sized))
         if scene and scene.serves(request) and request.recipe.smoothing.is_manual:
             # A criterion may have tuned the model's other parameters since that λ was set.
             is_retuned = scene.saved.recipe.options != scene.request.recipe.options

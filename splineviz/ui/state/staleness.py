@@ -59,6 +59,8 @@ _USED_BY_NO_CHART = (
     "answers.second",
     "editing.new_value",
     "figure.size",
+    "figure.title",
+    "figure.labels",
     "grid.cell_size",
     "grid.system",
     "grid.with_errors",
@@ -84,6 +86,7 @@ MAKES_STALE: dict[str, Stale] = {
     "settings": Stale.LAB | Stale.TERRAIN | Stale.AXES | Stale.CHARTS | Stale.CARDS,
     "settings.lab": Stale.LAB,
     **{f"settings.{path}": Stale.AXES | Stale.CHARTS | Stale.CARDS for path in _FRAME_THE_MAP},
+    "settings.colors": Stale.AXES | Stale.CHARTS | Stale.CARDS,
     **{f"settings.{path}": Stale.NOTHING for path in (*_SET_BY_A_CHARTS_CONTROL, *_USED_BY_NO_CHART)},
 }
 # These are the dataclasses that have a listed field somewhere within them.

@@ -23,7 +23,7 @@ from splineviz.ui.controls.base.messages import Message, dispatch
 from splineviz.ui.controls.base.part import Part
 
 _STYLESHEETS = (
-    "controls theme banner code compare form header keeper lesson offer preview results upload writer"
+    "controls theme banner code compare figure form header keeper lesson offer preview results upload writer"
 )
 _STYLES = {name: stylesheet(name) for name in _STYLESHEETS.split()} | {"stage": stylesheet("bar", "cards")}
 _SCRIPT = (

@@ -1,7 +1,6 @@
 """What the Export menu offers for the scene on show."""
 
-from collections.abc import Callable, Mapping
-from dataclasses import replace
+from collections.abc import Callable
 from functools import partial
 
 import pandas as pd
@@ -11,35 +10,35 @@ from engine.core.errors import Progress
 from splineviz.analysis.down_weighted import down_weighted_table
 from splineviz.analysis.saved import save, saved_file_name
 from splineviz.analysis.table_fit import TableFit
-from splineviz.charts.chart import Zoom
 from splineviz.data.boundary_files import boundary_file_name, geojson_of
 from splineviz.data.reading.options import ReadOptions
 from splineviz.export import tables
-from splineviz.export.figures.files import FILE_KINDS, figure_file
-from splineviz.export.figures.size import FigureSize
+from splineviz.export.figures.files import FILE_KINDS
 from splineviz.export.grids.curve import has_curve
 from splineviz.export.grids.files import raster_download
 from splineviz.export.grids.layout import ASCII, CSV, GEOTIFF
 from splineviz.export.script import python_script
-from splineviz.export.series_tables import file_stems, stacked_by_response, stacked_rows, table_of_each
+from splineviz.export.series_tables import stacked_by_response, stacked_rows, table_of_each
 from splineviz.ui.controls.base.menu import Choice
-from splineviz.ui.controls.exports.figure_size import chosen_size
 from splineviz.ui.controls.exports.web_pages import view_page
-from splineviz.ui.state.compose import compose
 from splineviz.ui.state.exports import Download, table_of_scene
+from splineviz.ui.state.figures import export_figure
 from splineviz.ui.state.fitting import Phase
 from splineviz.ui.state.grid_files import export_curve, export_grid
 from splineviz.ui.state.point_files import predict_at
 from splineviz.ui.state.scene import Scene
 from splineviz.ui.state.session import Session
-from splineviz.wording.numbers import decimals
 
 ANALYSIS, NUMBERS, PLOTS = "This analysis", "Numbers", "Plots"
 GRID_FORMATS = {GEOTIFF: "GeoTIFF", ASCII: "ESRI ASCII", CSV: "CSV"}
 GRID_LABELS = {CSV: "Surface as a grid", GEOTIFF: "Surface for a GIS", ASCII: "Surface for a GIS"}
 
 
-def export_menu(session: Session, open_grid_panel: Callable[[], None] | None = None) -> list[Choice]:
+def export_menu(
+    session: Session,
+    open_grid_panel: Callable[[], None] | None = None,
+    open_figure_panel: Callable[[], None] | None = None,
+) -> list[Choice]:
     scene = session.current
     if scene is None and session.fitting.phase is Phase.PREVIEW:
         return [Choice("Nothing yet: this is a preview, and exports wait for the exact fit.", None)]
@@ -48,7 +47,7 @@ def export_menu(session: Session, open_grid_panel: Callable[[], None] | None = N
     return [
         *_analysis_choices(session, scene),
         *_number_choices(session, scene, open_grid_panel),
-        *_plot_choices(session, scene),
+        *_plot_choices(session, scene, open_figure_panel),
     ]
 
 
@@ -94,21 +93,22 @@ def _number_choices(
     return [*choices, Choice("Predict at the points of a file…", ask_for_points, heading)]
 
 
-def _plot_choices(session: Session, scene: Scene) -> list[Choice]:
-    # The scene may not yet have caught up with the last zoom.
-    size, zooms = chosen_size(session), session.fitting.request_for_plots.zooms
-    choices = []
+def _plot_choices(
+    session: Session, scene: Scene, open_figure_panel: Callable[[], None] | None
+) -> list[Choice]:
+    choices = [Choice("Figure, with labels and a caption…", open_figure_panel, PLOTS)]
     for name, card in scene.cards.items():
         if card.frame.sheet:
             continue
         for kind in FILE_KINDS:
-            start = partial(session.exports.start, partial(_plot, scene, name, kind, size, zooms))
+            start = partial(export_figure, session, scene, name, kind)
             choices.append(Choice(card.chart.title, start, PLOTS, kind.upper(), is_figure=True))
     return choices
 
 
 def code_for(scene: Scene) -> str:
-    return python_script(scene.table_fit, scene.saved.recipe, scene.series.fits if scene.series else ())
+    names = scene.series.fits if scene.series else ()
+    return python_script(scene.table_fit, scene.saved.recipe, names, scene.request.views.get("fit"))
 
 
 def fitted_rows(scene: Scene, progress: Progress) -> Download:
@@ -153,24 +153,6 @@ def _coefficients(scene: Scene, progress: Progress) -> Download:
 
 def _heading(scene: Scene) -> str:
     return f"{scene.analysis.dataset.title}: {scene.analysis.entry.label}"
-
-
-def _plot(
-    scene: Scene, name: str, kind: str, size: FigureSize, zooms: Mapping[str, Zoom], progress: Progress
-) -> Download:
-    scene = compose(replace(scene.request, zooms=zooms), scene, progress)
-    card, fit = scene.cards[name], scene.fit
-    # The title of a visitor's own table is the name of a file, which has no place in a paper.
-    subject = _heading(scene) if scene.request.recipe.example else scene.analysis.entry.label
-    smoothing = f"log₁₀(nλ) {decimals(fit.log10_nlam)}, edf {fit.edf:.1f}".replace(" ", "\N{NO-BREAK SPACE}")
-    stem = card.view
-    if series := scene.series:
-        smoothing = f"{series.title}: {smoothing}"
-        stem += f"_{file_stems(series.fits)[series.picked]}"
-    heading = "; ".join([subject, *map(str, scene.analysis.rows.conditions), smoothing])
-    return f"{stem}.{kind}", figure_file(
-        card.chart, card.frame, heading, kind, size, zooms.get(card.axes), progress
-    )
 
 
 def _web_page(scene: Scene, progress: Progress) -> Download:
