@@ -52,6 +52,7 @@ RESULTS = (
         Path,
         placeholder="OUT",
     ),
+    Keyword("report", "write a report, as one web page that also prints", Path, placeholder="OUT.html"),
     Keyword("summary", "write a row of figures for each series here", Path, placeholder="CSV"),
 )
 ANSWERS = (

@@ -29,6 +29,7 @@ from splineviz.batch.points import read_points
 from splineviz.batch.questions import Asked, asked_by, refuse_if_no_curve, with_saved_questions
 from splineviz.batch.rasters import files_of, raster_paths, read_rasters, with_new_columns
 from splineviz.batch.recipe import recipe_of
+from splineviz.batch.report import check_report_name, report_writer
 from splineviz.batch.result import Result
 from splineviz.batch.series_files import check_series_outputs, grid_writers, require_mark, table_writers
 from splineviz.batch.series_results import SeriesResults
@@ -59,7 +60,7 @@ class _Job:
 
     def result(self, analysis: Analysis, chosen: Fit) -> Result:
         fit = analysis.entry.adjust(chosen, self.settings.fit)
-        needs_terrain = self.rasters or self.grid or self.points or self.figure
+        needs_terrain = self.rasters or self.grid or self.points or self.figure or "report" in self.given
         terrain = terrain_of(analysis, self.rasters) if needs_terrain else None
         test = fit.model.null_test() if "test_null" in self.given else None
         return Result(
@@ -79,6 +80,7 @@ class _Job:
 def run(source: Any, given: GivenKeywords, progress: Progress) -> Result | SeriesResults:
     """``source`` is a path, an open file, or a table in memory."""
     grid = _checked_grid(given)
+    check_report_name(given)
     start = _start(open_source(source, given), given)
     dataset, recipe = start.dataset, start.recipe
     assert dataset
@@ -158,8 +160,9 @@ def _checked_grid(given: GivenKeywords) -> GridFile | None:
         raise InputError(f"{both} go together. Give both.")
     if "grid" in given:
         return GridFile(Path(given.get("grid")), given)
+    is_drawn = "figure" in given or "report" in given
     for name in ("cell_size", *FOR_A_MAP, "blank_far", "hold"):
-        if name in given and not ("figure" in given and name in FOR_A_FIGURE_TOO):
+        if name in given and not (is_drawn and name in FOR_A_FIGURE_TOO):
             grid = given.spelt("grid", "OUT.tif")
             raise InputError(f"{given.spelt(name)} is for a grid. Add {grid}, or leave it out.")
     return None
@@ -186,7 +189,9 @@ def _paths_among(*sources: Any) -> list[Path]:
 
 
 def _outputs(given: GivenKeywords, grid: GridFile | None) -> dict[str, Path]:
-    outputs = {given.spelt(name): Path(given.get(name)) for name in (*TABLES, "figure") if name in given}
+    outputs = {
+        given.spelt(name): Path(given.get(name)) for name in (*TABLES, "figure", "report") if name in given
+    }
     return outputs | grid.outputs if grid else outputs
 
 
@@ -216,6 +221,8 @@ def _write(result: Result, job: _Job, progress: Progress) -> Result:
     if job.figure:
         figures, on_figures = job.figure.writers(table_fit, None, progress)
         writers |= figures
+    if "report" in job.given:
+        writers[job.path("report")] = report_writer({"": table_fit}, None, job.given, job.asked, progress)
     write_all(writers)
     return result.with_file_notes([*notes, *notes_on_grid(), *on_figures])
 
@@ -247,5 +254,9 @@ def _write_series(results: SeriesResults, job: _Job, progress: Progress) -> Seri
         shown = results.as_shown()
         figures, on_figures = job.figure.writers(table_fits[shown.picked], shown, progress)
         writers |= figures
+    if "report" in job.given:
+        writers[job.path("report")] = report_writer(
+            table_fits, results.as_shown(), job.given, job.asked, progress
+        )
     write_all(writers)
     return results.with_file_notes([*notes, *notes_on_grids(), *on_figures])

@@ -6,11 +6,11 @@ import os
 import sys
 from collections.abc import Sequence
 from functools import partial
-from importlib import metadata
 from pathlib import Path
 
 from engine.core.errors import InputError
 from splineviz.cli.arguments import Parser, add_reading_flags, given_flags, source_of
+from splineviz.version import version
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -72,7 +72,7 @@ def _open_parser() -> Parser:
         allow_abbrev=False,
         parents=[_lessons_parser()],
     )
-    parser.add_argument("--version", action="version", version=f"splineviz {_version()}")
+    parser.add_argument("--version", action="version", version=f"splineviz {version()}")
     parser.add_argument("file", nargs="?", metavar="FILE", help="a table, or a saved analysis")
     add_reading_flags(parser)
     parser.add_argument("--port", type=int, default=5006, help="the port to use if it is free (default 5006)")
@@ -81,13 +81,6 @@ def _open_parser() -> Parser:
         "--window", action="store_true", help="open a window of its own, and stop when it is closed"
     )
     return parser
-
-
-def _version() -> str:
-    try:
-        return metadata.version("splineviz")
-    except metadata.PackageNotFoundError:
-        return "(not installed, so its version is unknown)"
 
 
 def _open(arguments: argparse.Namespace) -> None:

@@ -28,8 +28,13 @@ def offline_page(title: str, credit: str, views: Sequence[dict[str, Any]]) -> by
         is_lesson="lesson" in views[0],
         styles=stylesheet("theme", "controls", "bar", "cards", "lesson"),
         script=bundle("offline.js"),
-        packed=base64.b64encode(gzip.compress(pack(list(views)), 6)).decode(),
+        packed=packed_views(views),
     ).encode()
+
+
+def packed_views(views: Sequence[dict[str, Any]]) -> str:
+    """Returns the text that offline.js plays."""
+    return base64.b64encode(gzip.compress(pack(list(views)), 6)).decode()
 
 
 def offline_view(

@@ -23,10 +23,15 @@ from splineviz.export.grids.layout import GEOTIFF, lay_out
 from splineviz.settings import Settings
 
 USUAL_MODEL = "tps"
+SAVED_NAME = "analysis.json"
 
 
 def python_script(
-    table_fit: TableFit, recipe: Recipe, series_names: Collection[str] = (), view: str | None = None
+    table_fit: TableFit,
+    recipe: Recipe,
+    series_names: Collection[str] = (),
+    view: str | None = None,
+    with_answers: bool = False,
 ) -> str:
     """Returns the script. ``view`` is the tab that was chosen in the fit's card, for its figure."""
     analysis = table_fit.analysis
@@ -36,6 +41,8 @@ def python_script(
         **_smoothing_keywords(recipe, table_fit.fit.lam),
         **typed_keywords(table_fit.settings.answers, analysis),
     }
+    if with_answers:
+        keywords["answers"] = True
     asked = table_fit.settings.answers
     if recipe.has_series and (pair := typed_pair(asked, series_names)):
         keywords["difference"] = list(pair)
@@ -89,7 +96,7 @@ def _table(dataset: Dataset, recipe: Recipe) -> tuple[list[str], str, dict[str, 
         return [f"table = sv.read_table({dataset.file_name!r})"], "table", {}
     lines = [
         "# Save the analysis beside this script, under this name.",
-        'table = sv.read_table("analysis.json")',
+        f'table = sv.read_table("{SAVED_NAME}")',
     ]
     return lines, "table", {}
 

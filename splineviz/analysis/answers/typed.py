@@ -1,6 +1,8 @@
 """Reads the questions that were typed in the page."""
 
+import math
 from collections.abc import Collection
+from dataclasses import replace
 from typing import Any
 
 from engine.core.errors import InputError
@@ -24,6 +26,13 @@ def typed_questions(typed: AnswerSettings, analysis: Prepared) -> Questions:
         area = start, end
     words = [word.rstrip(",;").replace("−", "-") for word in str(typed.readings).split()]
     return Questions(area=area, readings=tuple(as_number(word, "A reading") for word in words if word))
+
+
+def as_typed(questions: Questions, analysis: Prepared, typed: AnswerSettings) -> AnswerSettings:
+    """Returns the settings with these questions, as a user would have typed them."""
+    area = " to ".join(str(Axis.of(analysis).plain(end)) for end in questions.area) if questions.area else ""
+    readings = " ".join(repr(float(each)) for each in questions.readings if math.isfinite(each))
+    return replace(typed, area=area, readings=readings)
 
 
 def typed_pair(typed: AnswerSettings, names: Collection[str]) -> tuple[str, str] | None:

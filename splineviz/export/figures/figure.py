@@ -99,7 +99,7 @@ class FigureSource:
         """
         progress("Drawing the figure", 0.0)
         earlier = self.shared_colors(progress) if shared is None else shared
-        context, state = replace(self._context(progress), earlier=earlier), self._state()
+        context, state = replace(self.context(progress), earlier=earlier), self.state()
         chart_type = CHARTS[self.view]
         if self.zoom and chart_type.zoom_axes:
             chart_type(context, state)  # this sets the landmarks, which a zoom keeps
@@ -122,7 +122,7 @@ class FigureSource:
             chart = _with_series_alike(chart)
         if chart.is_map:
             chart = _with_smaller_sites(chart)
-        labels = labels_of(chart, frame, self._context(no_progress), self.view)
+        labels = labels_of(chart, frame, self.context(no_progress), self.view)
 
         def named(text: str) -> str:
             if not table_fit.analysis.recipe.has_series:
@@ -153,8 +153,8 @@ class FigureSource:
         for name in names[:: math.ceil(len(names) / MAPS_FOR_COLORS)]:
             progress("Choosing colours for all the maps", names.index(name) / len(names))
             source = self.of_series(name)
-            context = source._context(no_progress)
-            chart_type(context, source._state())
+            context = source.context(no_progress)
+            chart_type(context, source.state())
             ranges.append(context.landmarks["colors"])
         return {"colors": (float(np.min(ranges)), float(np.max(ranges)))}
 
@@ -184,7 +184,7 @@ class FigureSource:
             return []
         return [Label(key=name, place=f"Name for {name}", usual=name)]
 
-    def _context(self, progress: Progress) -> Context:
+    def context(self, progress: Progress) -> Context:
         table_fit = self.table_fit
         return Context(
             analysis=table_fit.analysis,
@@ -197,7 +197,7 @@ class FigureSource:
             series=self.series,
         )
 
-    def _state(self) -> FrameState:
+    def state(self) -> FrameState:
         series_fits = self.series.fits if self.series else {}
         return FrameState(self.table_fit.fit, self.table_fit.settings, self.selected, series_fits=series_fits)
 

@@ -20,7 +20,7 @@ from splineviz.export.grids.layout import ASCII, CSV, GEOTIFF
 from splineviz.export.script import python_script
 from splineviz.export.series_tables import stacked_by_response, stacked_rows, table_of_each
 from splineviz.ui.controls.base.menu import Choice
-from splineviz.ui.controls.exports.web_pages import view_page
+from splineviz.ui.controls.exports.web_pages import report_page, view_page
 from splineviz.ui.state.exports import Download, table_of_scene
 from splineviz.ui.state.figures import export_figure
 from splineviz.ui.state.fitting import Phase
@@ -55,6 +55,7 @@ def _analysis_choices(session: Session, scene: Scene) -> list[Choice]:
     start = session.exports.start
     choices = [
         Choice("Save it, with its data", partial(start, partial(_saved, scene)), ANALYSIS, "JSON"),
+        Choice("A report, to send or print", partial(start, partial(report_page, scene)), ANALYSIS, "HTML"),
         Choice(
             "A web page with a working slider", partial(start, partial(_web_page, scene)), ANALYSIS, "HTML"
         ),

@@ -1,4 +1,4 @@
-"""A view, or a whole lesson, as one offline HTML file."""
+"""A view, a report or a whole lesson, as one offline HTML file."""
 
 from dataclasses import replace
 from typing import Any
@@ -7,6 +7,8 @@ from engine.core.errors import InputError, Progress
 from splineviz.charts.status import how_all_chosen
 from splineviz.examples import EXAMPLES
 from splineviz.export.offline_page import offline_page, offline_view
+from splineviz.export.report.document import report
+from splineviz.export.report.subject import Subject
 from splineviz.teaching.lesson import Lesson
 from splineviz.ui.state.changes import step_request
 from splineviz.ui.state.compose import compose
@@ -18,6 +20,15 @@ def view_page(scene: Scene, title: str, progress: Progress) -> Download:
     plots = {name: card.view for name, card in scene.cards.items() if not card.frame.sheet}
     scene = compose(replace(scene.request, views=plots, selected=(), zooms={}, quotes=()), scene, progress)
     return "splineviz.html", offline_page(title, _credit(scene), [_view(scene, progress)])
+
+
+def report_page(scene: Scene, progress: Progress) -> Download:
+    table_fit = scene.table_fit
+    table_fits = scene.table_fits() if scene.series else {"": table_fit}
+    subject = Subject(
+        table_fit=table_fit, table_fits=table_fits, recipe=scene.saved.recipe, series=scene.series
+    )
+    return "report.html", report(subject, progress)
 
 
 def lesson_page(lesson: Lesson, progress: Progress) -> Download:

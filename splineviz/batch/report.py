@@ -1,0 +1,60 @@
+"""The report's file, as the keywords ask for it."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from pathlib import Path
+
+from engine.core.errors import InputError, Progress
+from splineviz.analysis.answers.typed import as_typed
+from splineviz.analysis.series.shown import ShownSeries
+from splineviz.analysis.table_fit import TableFit
+from splineviz.batch.keywords import GivenKeywords
+from splineviz.batch.outputs import Writer
+from splineviz.batch.questions import Asked
+from splineviz.batch.series_files import MARK
+from splineviz.export.report.document import report
+from splineviz.export.report.subject import Subject
+
+
+def check_report_name(given: GivenKeywords) -> None:
+    if "report" not in given:
+        return
+    path = Path(given.get("report"))
+    if path.suffix.lower() not in (".html", ".htm"):
+        raise InputError(
+            f"The report is a web page, so end the name {path} in .html. A browser can print it to PDF."
+        )
+    if MARK in str(path):
+        raise InputError(f"One report covers every series, so leave {MARK} out of its name.")
+
+
+def report_writer(
+    table_fits: Mapping[str, TableFit],
+    series: ShownSeries | None,
+    given: GivenKeywords,
+    asked: Asked | None,
+    progress: Progress,
+) -> Writer:
+    """``table_fits`` has every series, or the one fit under an empty name."""
+
+    def write(draft: Path) -> None:
+        asked_of = asked.of_each(table_fits)[0] if asked and series else dict.fromkeys(table_fits, asked)
+        own = {name: _as_in_the_page(each, given, asked_of[name]) for name, each in table_fits.items()}
+        picked = own[series.picked if series else ""]
+        subject = Subject(table_fit=picked, table_fits=own, recipe=picked.analysis.recipe, series=series)
+        draft.write_bytes(report(subject, progress))
+
+    return write
+
+
+def _as_in_the_page(table_fit: TableFit, given: GivenKeywords, asked: Asked | None) -> TableFit:
+    """The page keeps its questions among the settings, and draws the model that a criterion has tuned."""
+    analysis, typed = table_fit.analysis, table_fit.settings.answers
+    if asked:
+        typed = as_typed(asked.answers(table_fit).questions, analysis, typed)
+    if "difference" in given:
+        first, second = map(str, given.get("difference"))
+        typed = replace(typed, first=first, second=second)
+    if table_fit.fit.model.chosen_options != analysis.model.chosen_options:
+        analysis = replace(analysis, model=table_fit.fit.model)
+    return replace(table_fit, analysis=analysis, settings=replace(table_fit.settings, answers=typed))
