@@ -232,3 +232,10 @@ def test_the_browser_keeps_the_boundary_as_a_file_and_the_heights_come_back_with
     without = Tab(visitor("nile"), tab.text, tab.files).user.session
     assert without.scene.analysis.entry.name == "tps"
     assert "region.geojson. Add the boundary again" in without.notices.problem.message
+
+
+def test_a_warning_about_the_noise_still_says_that_the_fit_interpolates():
+    result = sv.analyse(monthly_stations(), x=["lon", "lat"], y="Dec")
+    assert result.fit.edf > 0.99 * result.fit.n
+    (warning,) = (note.message for note in result.notes if note.warning)
+    assert "passes through nearly every point" in warning

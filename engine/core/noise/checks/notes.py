@@ -30,17 +30,26 @@ SYMPTOMS = {
     "spread_suits_log": _OF_THE_CHOICE,
     "spread_suits_sqrt": _OF_THE_CHOICE,
 }
+INTERPOLATES = "The fit also passes through nearly every point, perhaps for this reason."
 ADJECTIVES = {"day": "daily", "week": "weekly", "year": "yearly"}
 
 
-def without_symptoms(notes: Iterable[Note], causes: Iterable[Note]) -> list[Note]:
+def without_symptoms(notes: list[Note], causes: Iterable[Note]) -> list[Note]:
     """Returns the notes that no warning among the ``causes`` explains.
 
     A cause that the model cannot mend explains none, since their own remedies are then all that there is.
     """
     mendable = [cause for cause in causes if cause.warning and cause.figures.get("can_be_mended", True)]
     explained = {code for cause in mendable for code in SYMPTOMS[cause.code]}
-    return [note for note in notes if note.code not in explained]
+    kept = []
+    is_interpolating = any(note.code == "near_interpolation" and note.warning for note in notes)
+    for note in notes:
+        if is_interpolating and note in mendable and SYMPTOMS[note.code] == _OF_THE_CHOICE:
+            # These causes' own words say nothing of a rough fit.
+            note = replace(note, message=f"{note.message} {INTERPOLATES}")
+        if note.code not in explained:
+            kept.append(note)
+    return kept
 
 
 def noise_notes(model: "Model[Any]", found: Diagnosis) -> tuple[Note, ...]:
