@@ -29,4 +29,6 @@ export async function play(packed, host) {
   stage.node.classList.toggle("in-lesson", Boolean(views[0].lesson))
   host.append(views[0].lesson ? lessonPanel({model}) : "", stage.node)
   show(0)
+  // A report has the fit alone, which then takes the whole stage.
+  if (Object.keys(views[0].scene.cards).length === 1) stage.cards.enlarge("fit")
 }

@@ -7,7 +7,9 @@ from tests.browser.test_exports import export
 
 
 def test_the_report_has_a_live_slider_on_a_screen_and_none_on_paper(visit, browser, tmp_path):
-    report = Dashboard(browser, export(visit(), "A report, to send or print (HTML)", tmp_path).as_uri())
+    report = Dashboard(
+        browser, export(visit("?example=mcycle"), "A report, to send or print (HTML)", tmp_path).as_uri()
+    )
     report.slider.scroll_into_view_if_needed()
     before = report.column("fit", "curve", "y")
     report.drag(report.along_slider(0.5), report.along_slider(0.95))

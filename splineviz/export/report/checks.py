@@ -38,7 +38,9 @@ def reported_notes(subject: Subject, are_warnings: bool) -> list[ReportedNote]:
     for message, names in series_of.items():
         if message not in on_the_whole and any(name in table_fits for name in names):
             notes.append(
-                ReportedNote(message, "" if len(names) == len(subject.table_fits) else ", ".join(names))
+                ReportedNote(
+                    message, "" if len(names) == len(subject.table_fits) else subject.titles_of(names)
+                )
             )
     return notes
 

@@ -59,7 +59,7 @@ def rows_left_out(subject: Subject) -> Table | None:
     lines = _filtered_out(subject.analysis) + _unfitted_series(subject)
     for (reason, count, listed), names in series_of.items():
         is_of_all = len(names) == len(subject.table_fits)
-        lines.append([reason if is_of_all else f"{reason} ({', '.join(names)})", count, listed])
+        lines.append([reason if is_of_all else f"{reason} ({subject.titles_of(names)})", count, listed])
     if not lines:
         return None
     remark = "Rows are numbered as in a spreadsheet of the file." if subject.analysis.dataset.source else ""

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from splineviz.analysis.build import Analysis
 from splineviz.analysis.recipe import Recipe
-from splineviz.analysis.series.shown import ShownSeries
+from splineviz.analysis.series.shown import ShownSeries, series_title
 from splineviz.analysis.table_fit import TableFit
 
 
@@ -21,6 +21,9 @@ class Subject:
     @property
     def analysis(self) -> Analysis:
         return self.table_fit.analysis
+
+    def titles_of(self, names: list[str]) -> str:
+        return "; ".join(series_title(self.table_fits[name].analysis) for name in names)
 
     @property
     def has_named_table(self) -> bool:
