@@ -16,12 +16,13 @@ if TYPE_CHECKING:
 
 
 def analyse(
-    table: Any, x: Any = None, y: Any = None, *, progress: Progress | None = None, **keywords: Any
+    table: Any, /, x: Any = None, y: Any = None, *, progress: Progress | None = None, **keywords: Any
 ) -> "Result | SeriesResults":
     """Does all that ``splineviz fit`` can do, and answers in the table's own units.
 
     ``table`` is a DataFrame, or the path of a table or a saved analysis. ``x`` names the predictors and ``y`` the
-    response, or several. The other keywords are the command's flags, with underscores.
+    response, or several. The other keywords are the command's flags, with underscores. Among them,
+    ``table=2`` chooses the second of a file's tables.
     """
     from splineviz.batch.keywords import ALL, GivenKeywords
     from splineviz.batch.run import run

@@ -18,18 +18,18 @@ export function render({model}) {
     return element("th", {class: role ? "used" : ""}, isOwn ? input : name, element("small", {}, role ? `${kind} · ${role}` : kind))
   }
 
-  function rawLines(lines, header, start) {
+  function rawLines(lines, first, header, start) {
     const line = (text, index) => {
-      const row = index + 1
+      const row = index + first
       const looks = {"aria-label": `Row ${row} as the header`, "aria-pressed": row === header, class: row < start ? "above" : ""}
       return element("button", {...looks, onclick: send({tag: "header", header: row})}, element("i", {}, String(row)), text)
     }
     return element("div", {class: "lines"}, ...lines.map(line).filter((_, index) => lines[index].trim()))
   }
 
-  follow(model, ({title, summary, columns, rows, notes, lines, header, start, offers}) => {
+  follow(model, ({title, summary, columns, rows, notes, lines, first, header, start, offers}) => {
     if (!columns) return
-    const raw = rawLines(lines, header, start)
+    const raw = rawLines(lines, first, header, start)
     const half = (caption, node) => element("div", {class: "half"}, element("small", {}, caption), node)
     const table = element("table", {},
       element("tr", {}, element("th", {}, "row"), ...columns.map(heading)),

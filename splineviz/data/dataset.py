@@ -41,6 +41,9 @@ class Source:
     first_lines: tuple[str, ...]  # as they are written
     header_row: int  # 0 if there is none
     own_names: tuple[str, ...]  # of the file's own columns, and not those that the reader added
+    first_line_number: int = 1  # of ``first_lines``
+    tables: tuple[str, ...] = ()  # a few words on each, if the file has several
+    table: int = 1  # the one that was read
 
 
 @dataclass(frozen=True, eq=False)

@@ -15,6 +15,14 @@ READING_FIELDS = (
         parse=str,
     ),
     Field(
+        "table",
+        "Table",
+        "Which of the tables in the file or the sheet, counted from 1; by default the longest.",
+        "choice",
+        choices=AUTOMATIC,
+        parse=int,
+    ),
+    Field(
         "header_row",
         "Header row",
         "The row that holds the column names, counted from 1; 0 if there is none.",
@@ -60,6 +68,13 @@ READING_FIELDS = (
         "Further codes that mean missing, such as -9999, with spaces between.",
         "words",
         parse=str,
+    ),
+    Field(
+        "transpose",
+        "Transpose",
+        "Read rows as columns, for a table that runs across, as with a column for each year.",
+        "flag",
+        default=False,
     ),
 )
 # The page sets these in its preview, and not by a control.

@@ -17,6 +17,7 @@ from splineviz.charts import CHARTS
 from splineviz.data.boundary_files import boundary_file_name
 from splineviz.data.dataset import Dataset
 from splineviz.data.labels import guess_label
+from splineviz.data.reading.options import ReadOptions
 from splineviz.examples import example_rasters, find_example
 from splineviz.export.grids.files import raster_file_name
 from splineviz.export.grids.layout import GEOTIFF, lay_out
@@ -88,8 +89,9 @@ def _table(dataset: Dataset, recipe: Recipe) -> tuple[list[str], str, dict[str, 
         arguments = [repr(recipe.example), *(f"{name}={value!r}" for name, value in settings.items())]
         return [f"table = sv.example({', '.join(arguments)})"], "table", {}
     if dataset.source and _is_read_by_name(dataset):
+        usual = asdict(ReadOptions())
         options = {
-            name: value for name, value in asdict(dataset.source.options).items() if value not in (None, ())
+            name: value for name, value in asdict(dataset.source.options).items() if value != usual[name]
         }
         return [], repr(dataset.file_name), options
     if dataset.file_name:

@@ -3,6 +3,7 @@
 import pytest
 from playwright.sync_api import expect
 
+from tests.browser.test_keeping import is_kept
 from tests.engine.checks import CASES
 
 
@@ -68,3 +69,37 @@ def test_rows_that_mislead_are_left_out_in_a_click_and_put_back(visit, name, war
     expect(tab.page.get_by_text(warning)).to_have_count(0)
     tab.click("Reset the data")
     expect(tab.status).to_contain_text("of 100")
+
+
+def test_another_table_takes_one_click_and_is_kept_over_a_reload(visit):
+    tab, preview = opened(visit, "two_tables.txt")
+    expect(tab.status).to_contain_text("of 400")
+    expect(tab.page.get_by_label("Row 121 as the header")).to_have_attribute("aria-pressed", "true")
+    preview.get_by_role("button", name="Read table 1").click()
+    expect(preview).to_contain_text("110 rows, 6 columns")
+    tab.click("Row 6 as the header")
+    expect(preview).to_contain_text("no column names")
+    tab.pick("Table", "2: 400 rows (Minutes, Signal)")
+    expect(preview).to_contain_text("column names in row 121")
+    tab.pick("Table", "1: 110 rows (No., Apex, Start, …)")
+    expect(tab.status).to_contain_text("of 110")
+    is_kept(tab, "two_tables.txt")
+    tab.page.reload()
+    expect(tab.status).to_contain_text("of 110")
+    tab.page.get_by_text("Export").click()
+    tab.click("Show the code")
+    expect(tab.page.locator("pre")).to_contain_text("table=1")
+
+
+def test_a_table_that_runs_across_is_transposed_in_a_click_and_kept_over_a_reload(visit):
+    tab, preview = opened(visit, "time_across.csv")
+    preview.get_by_role("button", name="Transpose the table").click()
+    expect(preview).to_contain_text("30 rows, 9 columns")
+    expect(tab.page.get_by_role("checkbox", name="Transpose")).to_be_checked()
+    expect(tab.status).to_contain_text("of 30")
+    is_kept(tab, "time_across.csv")
+    tab.page.reload()
+    expect(tab.status).to_contain_text("of 30")
+    tab.page.get_by_text("Export").click()
+    tab.click("Show the code")
+    expect(tab.page.locator("pre")).to_contain_text("transpose=True")

@@ -49,6 +49,11 @@ KINDS = (
         WARNING,
         "Another row could have been the header, or the names do not match the columns",
     ),
+    NoteKind(
+        "several_tables",
+        EITHER,
+        "The file holds [other tables](files.md#several-tables). It is a warning if one is over half as long",
+    ),
     NoteKind("stacked_blocks", WARNING, "The file holds several blocks of data, which a fit pools"),
     NoteKind("unsaved_formulas", WARNING, "A workbook has formulas whose values were never stored"),
     NoteKind("raster_unused", WARNING, "A [raster](maps.md) no longer suits the columns in use"),
@@ -283,6 +288,11 @@ KINDS = (
     NoteKind("projected", REMARK, "Longitude and latitude were projected to km"),
     NoteKind("filtered", REMARK, "It says which rows the filter keeps"),
     NoteKind("sheet_assumed", REMARK, "It names the sheet that was read, of several"),
+    NoteKind(
+        "runs_across",
+        REMARK,
+        "The columns are a series, so the table can be [transposed](files.md#tables-that-run-across)",
+    ),
     NoteKind("passed_over", REMARK, "Some lines or columns were not data"),
     NoteKind("date_parts", REMARK, "Some columns can be joined into a date"),
     NoteKind("edited", REMARK, "The data have the user's edits"),

@@ -18,9 +18,10 @@ from splineviz.data.reading.cells import Cells
 from splineviz.data.reading.formats.delimited import read_delimited
 from splineviz.data.reading.formats.typed_files import is_geojson, is_parquet, read_geojson, read_parquet
 from splineviz.data.reading.formats.workbook import is_workbook, read_workbook
+from splineviz.data.reading.layout.choice import check_table_number
 from splineviz.data.reading.options import ReadOptions
 from splineviz.data.reading.precedent import Precedent
-from splineviz.data.reading.table import added_columns, typed_columns, with_inherited
+from splineviz.data.reading.table import added_columns, right_way_round, typed_columns, with_inherited
 from splineviz.data.reading.values.columns import Column
 from splineviz.data.saved_table import open_saved
 
@@ -37,23 +38,40 @@ def read_table(
     missing: Iterable[str | float] | str | float = (),
     names: Iterable[str] = (),
     join_date: Iterable[str] = (),
+    table: int | None = None,
+    transpose: bool = False,
 ) -> pd.DataFrame:
     """The table in a text file, a workbook, GeoJSON or Parquet, given by its path or as an open file.
 
     Whatever is not given is worked out from the file. Each doubt is raised as a warning; ``attrs["notes"]``
     lists those, and all else that was assumed.
     """
-    codes = missing if isinstance(missing, Iterable) and not isinstance(missing, str) else [missing]
-    lists = (tuple(map(str, [each] if isinstance(each, str) else each)) for each in (codes, names, join_date))
-    dataset = read_file(
-        source, ReadOptions(sheet, encoding, delimiter, decimal, header_row, date_order, *lists)
+    options = ReadOptions(
+        sheet=sheet,
+        encoding=encoding,
+        delimiter=delimiter,
+        decimal=decimal,
+        header_row=header_row,
+        date_order=date_order,
+        missing=_texts(missing),
+        names=_texts(names),
+        join_date=_texts(join_date),
+        table=table,
+        transpose=transpose,
     )
+    dataset = read_file(source, options)
     notes = dataset.notes_on(dataset.names)
     for note in notes:
         if note.warning:
             warnings.warn(note.message, stacklevel=2)
     dataset.frame.attrs["notes"] = [note.message for note in notes]
     return dataset.frame
+
+
+def _texts(given: Iterable[str | float] | str | float) -> tuple[str, ...]:
+    if isinstance(given, str) or not isinstance(given, Iterable):
+        return (str(given),)
+    return tuple(map(str, given))
 
 
 def read_file(source: str | os.PathLike[str] | IO[Any], options: ReadOptions) -> Dataset:
@@ -108,14 +126,15 @@ def table_in(file: File, options: ReadOptions, first: Dataset | None = None) -> 
 
 def _cells(file: File, options: ReadOptions, precedent: Precedent) -> Cells:
     if is_workbook(file.content):
-        cells = read_workbook(file.content, file.name, options)
+        cells = read_workbook(file.content, file.name, options, precedent)
     elif is_parquet(file.content):
         cells = read_parquet(file.content, file.name)
     elif is_geojson(file.content):
         cells = read_geojson(file.content, file.name)
     else:
         cells = read_delimited(file, options, precedent)
-    return replace(cells, precedent=precedent)
+    check_table_number(max(len(cells.tables), 1), file.name, options)
+    return right_way_round(replace(cells, precedent=precedent), file.name, options)
 
 
 def _source(
@@ -131,6 +150,8 @@ def _source(
         description += f"; column names in row {cells.header_row}"
     elif not cells.header:
         description += "; no column names"
+    if options.transpose:
+        description = f"{cells.description}; transposed, so rows are numbered by column"
     return Source(
         content=file.given,
         options=options,
@@ -140,6 +161,9 @@ def _source(
         first_lines=cells.first_lines,
         header_row=cells.header_row,
         own_names=own_names,
+        first_line_number=cells.first_line_number,
+        tables=cells.tables,
+        table=cells.table,
     )
 
 

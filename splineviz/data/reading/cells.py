@@ -28,6 +28,10 @@ class Cells:
     notes: list[Note] = field(default_factory=list)
     first_lines: tuple[str, ...] = ()
     breaks: list[int] = field(default_factory=list)  # the rows among the data that are comments or text
+    titles: list[int] = field(default_factory=list)  # the rows that end a repeat of the header under a title
+    first_line_number: int = 1
+    tables: tuple[str, ...] = ()  # a few words on each, if the file has several
+    table: int = 1
     rereadings: list[Rereading] = field(default_factory=list)
     encoding: str | None = None
     delimiter: str | None = None

@@ -19,6 +19,8 @@ class ReadOptions:
     missing: tuple[str, ...] = ()  # further spellings of a missing value
     names: tuple[str, ...] = ()
     join_date: tuple[str, ...] = ()  # the columns of the year, the month and so on
+    table: int | None = None  # counted from 1
+    transpose: bool = False
 
     def __post_init__(self) -> None:
         if self.decimal not in (None, *DECIMAL_MARKS):
@@ -35,6 +37,10 @@ class ReadOptions:
             )
         if self.header_row is not None and not (isinstance(self.header_row, int) and self.header_row >= 0):
             raise InputError("The header row must be a row's number, counted from 1, or 0 if there is none.")
+        if self.table is not None and not (type(self.table) is int and self.table >= 1):
+            raise InputError(f"The table must be given by its number, counted from 1, not “{self.table}”.")
+        if not isinstance(self.transpose, bool):
+            raise InputError(f"Whether to transpose must be True or False, not “{self.transpose}”.")
 
     @property
     def delimiter_mark(self) -> str | None:

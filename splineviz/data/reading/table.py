@@ -1,7 +1,7 @@
 """From a file's cells to named, typed columns, with those that the reader adds."""
 
 from dataclasses import replace
-from itertools import islice, pairwise
+from itertools import islice
 
 import numpy as np
 import pandas as pd
@@ -9,6 +9,7 @@ import pandas as pd
 from engine.core.errors import InputError, Note
 from splineviz.data.dataset import Rereading, find_column, plain_name
 from splineviz.data.reading.cells import SUMMARY, Cells
+from splineviz.data.reading.layout.across import series_in, transposed, with_offer_to_transpose
 from splineviz.data.reading.names import column_names, renamed
 from splineviz.data.reading.options import ReadOptions
 from splineviz.data.reading.precedent import Precedent
@@ -17,6 +18,22 @@ from splineviz.data.reading.values.columns import Column, read_column
 from splineviz.data.rows import list_rows
 
 SHORTEST_BLOCK = 5
+
+
+def right_way_round(cells: Cells, name: str, options: ReadOptions) -> Cells:
+    """Transposes the table if asked, or offers to if it runs across.
+
+    A second file that runs across is transposed if that gives it a column of the first.
+    """
+    series = series_in(cells.header)
+    if options.transpose or (series and cells.precedent.kind_of(series.name) and not _has_known_names(cells)):
+        frame = _without_filler(cells)
+        return cells if frame.empty else transposed(cells, frame, name)
+    return with_offer_to_transpose(cells, series) if series else cells
+
+
+def _has_known_names(cells: Cells) -> bool:
+    return any(cells.precedent.kind_of(name) for name in (cells.header or ())[1:])
 
 
 def typed_columns(cells: Cells, name: str, options: ReadOptions) -> dict[str, Column]:
@@ -66,7 +83,7 @@ def added_columns(
         cells.rereadings.append(
             Rereading(f"Join {', '.join(parts)} into a date", note, {"join_date": tuple(parts)})
         )
-    if (blocks := _blocks(next(iter(values.values())), cells.breaks)) is not None:
+    if (blocks := _blocks(next(iter(values.values())), cells)) is not None:
         added["block"] = Column(blocks)
     titles = column_names([*columns, *added], len(columns) + len(added))[len(columns) :]
     if blocks is not None:
@@ -78,18 +95,28 @@ def added_columns(
     return dict(zip(titles, added.values(), strict=True))
 
 
-def _blocks(first: pd.Series, breaks: list[int]) -> pd.Series | None:
-    """Names each row's block, if the first column runs steadily and starts again at each break in the rows."""
-    if not breaks or first.dtype.kind not in "iufM":
+def _blocks(first: pd.Series, cells: Cells) -> pd.Series | None:
+    """Names each row's block, if the rows come in several."""
+    starts = _restarts(first, cells.breaks)
+    if not starts and cells.titles and not first.dropna().astype(object).is_monotonic_increasing:
+        starts = sorted(set(np.searchsorted(first.index, cells.titles).tolist()) - {0, len(first)})
+    if not starts:
         return None
-    steps = np.diff(first.to_numpy()).astype(float)
-    starts = np.flatnonzero(steps * np.sign(np.nansum(np.sign(steps))) < 0) + 1
-    after_breaks = np.searchsorted(first.index, breaks)
-    sizes = [end - start for start, end in pairwise([0, *starts, len(first)])]
-    if not starts.size or not np.isin(starts, after_breaks).all() or min(sizes) < SHORTEST_BLOCK:
-        return None
+    sizes = np.diff([0, *starts, len(first)])
     return pd.Series(
         np.repeat([f"block {number + 1}" for number in range(len(sizes))], sizes), first.index, dtype=object
+    )
+
+
+def _restarts(first: pd.Series, breaks: list[int]) -> list[int]:
+    """Finds where the first column starts again, if it runs steadily and does so only at breaks in the rows."""
+    if not breaks or first.dtype.kind not in "iufM":
+        return []
+    steps = np.diff(first.to_numpy()).astype(float)
+    starts = np.flatnonzero(steps * np.sign(np.nansum(np.sign(steps))) < 0) + 1
+    is_at_breaks = np.isin(starts, np.searchsorted(first.index, breaks)).all()
+    return (
+        starts.tolist() if is_at_breaks and np.diff([0, *starts, len(first)]).min() >= SHORTEST_BLOCK else []
     )
 
 

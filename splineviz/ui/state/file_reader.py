@@ -122,7 +122,11 @@ class FileReader(param.Parameterized):
 
     def read_again(self, **changes: Any) -> None:
         """Reads the visitor's file with other options."""
-        if {"sheet", "delimiter", "header_row"} & set(changes):
+        if "sheet" in changes:
+            changes = {"table": None, **changes}
+        if "table" in changes:
+            changes = {"header_row": None, **changes}
+        if {"delimiter", "header_row", "transpose"} & set(changes):
             # The columns may be others.
             changes = {"names": (), "join_date": (), **changes}
         carry = recipe_changes.on_joined_date if changes.get("join_date") else recipe_changes.for_new_reading

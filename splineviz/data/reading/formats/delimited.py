@@ -3,9 +3,9 @@
 import io
 import re
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from itertools import chain, islice
 from pathlib import Path
@@ -23,9 +23,12 @@ from splineviz.data.reading.cells import Cells, first_lines
 from splineviz.data.reading.encoding import doubts, to_utf8
 from splineviz.data.reading.formats.lone_column import is_lone_column
 from splineviz.data.reading.layout.block import Block, Rows, filled, find_block, is_missing
+from splineviz.data.reading.layout.choice import Choice, choose_table
+from splineviz.data.reading.layout.fixed_width import with_tabs
 from splineviz.data.reading.layout.header import Header, find_header
 from splineviz.data.reading.layout.records import cells_of, records, sniff
 from splineviz.data.reading.layout.strays import Strays, without_strays
+from splineviz.data.reading.layout.tables import find_tables
 from splineviz.data.reading.names import column_names
 from splineviz.data.reading.options import ReadOptions
 from splineviz.data.reading.precedent import Precedent
@@ -37,6 +40,13 @@ from splineviz.data.reading.values.numbers import decimal_evidence, is_number
 SAMPLE_ROWS, SAMPLE_BYTES, SAMPLE_CELLS, ROWS_TO_BE_SURE = (120, 5000), 4_000_000, 300, 40
 # For a file of one column: no number or date holds it.
 NO_DELIMITER = ";"
+
+# The rows below the header, what was left out of them, and a way to parse them again with other settings.
+Parsed = tuple[pd.DataFrame, Strays, Callable[[dict[str, Any]], pd.DataFrame]]
+
+
+class _IrregularError(Exception):
+    """Some line is not a row of the table that the file starts with."""
 
 
 @dataclass(frozen=True)
@@ -50,41 +60,121 @@ class FirstRows:
     is_lone_column: bool  # though its values hold what could be a delimiter
 
 
+@dataclass(frozen=True)
+class Passage:
+    """It holds the text of one table, with whatever stands above it."""
+
+    text: bytes
+    sample: FirstRows
+    line_ends: int
+    offset: int = 0  # how many of the file's rows come before it
+    may_be_regular: bool = True
+
+
 def read_delimited(file: File, options: ReadOptions, precedent: Precedent) -> Cells:
-    name = file.name
-    text, encoding, guessed = to_utf8(file.content, name, options.encoding, precedent.habits.encoding)
-    line_ends = _check_text(text, name)
-    sample = _sample(text, options, precedent)
+    text, encoding, guessed = to_utf8(file.content, file.name, options.encoding, precedent.habits.encoding)
+    line_ends = _check_text(text, file.name)
+    whole = Passage(text=text, sample=_sample(text, options, precedent), line_ends=line_ends)
+    cells = _chosen_table(file, whole, options, precedent)
+    notes, rereadings = doubts(file.content, encoding) if guessed else ([], [])
+    mark = "comma" if cells.decimal == "," else "point"
+    return replace(
+        cells,
+        description=f"{cells.description} text in {encoding}, with a decimal {mark}",
+        notes=[*notes, *cells.notes],
+        rereadings=[*cells.rereadings, *rereadings],
+        encoding=encoding,
+    )
+
+
+def _chosen_table(file: File, whole: Passage, options: ReadOptions, precedent: Precedent) -> Cells:
+    """A file that starts with one table and proves regular holds no other, so it is not searched."""
+    sample = whole.sample
+    delimiters = list(dict.fromkeys([sample.delimiter, *DELIMITERS.values()]))
+    choice = Choice(find_tables(sample.records, delimiters), 1, is_given=False)
+    if _is_whole(choice, sample, len(sample.records)) and (options.header_row or 0) <= len(sample.rows):
+        with suppress(_IrregularError):
+            return _table_cells(file, whole, options, precedent, only_if_regular=True)
+        whole = replace(whole, may_be_regular=False)
+    lines = list(records(whole.text, sample.delimiter))
+    choice = choose_table(find_tables(lines, delimiters), file.name, options, precedent)
+    own, passage = choice.own_lines(lines, b"\n"), whole
+    if not _is_whole(choice, sample, len(lines)):
+        passage = _passage(own, choice, options, precedent)
+    cells = None
+    if passage.sample.delimiter == WHITESPACE:
+        cells = _fixed_width_cells(file, own, choice, options, precedent)
+    return choice.told(cells or _table_cells(file, passage, options, precedent), file.name, lines)
+
+
+def _is_whole(choice: Choice, sample: FirstRows, line_count: int) -> bool:
+    """Tells whether the lines are all one table's, and the sample has found that table's rows."""
+    if choice.table is None:
+        return True
+    # Where the sample shows no column of values, the table is one of words, unless it starts further down.
+    is_found = choice.top <= (len(sample.rows) if sample.block.start is None else sample.block.start)
+    return is_found and len(choice.table.lines) == line_count and not choice.table.repeats
+
+
+def _passage(lines: list[bytes], choice: Choice, options: ReadOptions, precedent: Precedent) -> Passage:
+    text, above = b"".join(lines), lines[: choice.top]
+    sample = _sample(text, options, precedent, above)
+    return Passage(text=text, sample=sample, line_ends=len(lines), offset=choice.offset)
+
+
+def _fixed_width_cells(
+    file: File, lines: list[bytes], choice: Choice, options: ReadOptions, precedent: Precedent
+) -> Cells | None:
+    if choice.table is None:
+        return None
+    tabbed = with_tabs(lines, range(choice.table.first - choice.offset, choice.table.stop - choice.offset))
+    if tabbed is None:
+        return None
+    options = replace(options, delimiter="tab")
+    cells = _table_cells(file, _passage(tabbed, choice, options, precedent), options, precedent)
+    shown = [line.decode(errors="replace") for line in lines[: len(cells.first_lines)]]
+    return replace(
+        cells, description="Fixed-width", delimiter=WHITESPACE, first_lines=first_lines(shown, len(shown))
+    )
+
+
+def _table_cells(
+    file: File, passage: Passage, options: ReadOptions, precedent: Precedent, only_if_regular: bool = False
+) -> Cells:
+    name, sample, first_number = file.name, passage.sample, passage.offset + 1
     delimiter, block = sample.delimiter, sample.block
     lines = [record.decode(errors="replace") for record in sample.records]
-    header = find_header(sample.rows, block, name, options.header_row, lines)
+    header = find_header(sample.rows, block, name, options.header_row, lines, passage.offset)
     width = max(block.width, filled(header.names or ()), len(header.names or ()))
-    check_shape(name, line_ends, width)
+    check_shape(name, passage.line_ends, width)
     body = [row for row in sample.rows[header.start :] if filled(row) and not block.is_comment(row)]
     decimal, is_known, ambiguous = _decimal_mark(body, delimiter, options, precedent)
-    layout = _layout(text, width, delimiter, decimal, is_ambiguous=ambiguous is not None and not is_known)
-    frame, strays, parse = _parse_body(file, text, sample, header, body, layout)
+    is_ambiguous = ambiguous is not None and not is_known
+    layout = _layout(passage.text, width, delimiter, decimal, is_ambiguous)
+    parsed = _parse_as_it_is(file, passage, header, body, layout)
+    if parsed is None and only_if_regular:
+        raise _IrregularError
+    frame, strays, parse = parsed or _parse_without_strays(file, passage, header, layout)
     titles = column_names(header.names or (), width)
-    if len(options.names) == width:
+    if len(options.names) == width and not options.transpose:
         titles = [given or own for given, own in zip(options.names, titles, strict=True)]
     _restore_zeros(frame, titles, body, precedent, parse)
 
-    notes, rereadings = doubts(file.content, encoding) if guessed else ([], [])
+    notes = []
     if _doubts_lone_column(sample, body, titles, precedent):
         message = f"{name} was read as one column of numbers. If it has two columns, set the delimiter."
         notes.append(Note("lone_column", message, warning=True))
     return Cells(
-        frame=frame.set_axis(pd.RangeIndex(len(frame)) + header.start + 1),
+        frame=frame.set_axis(pd.RangeIndex(len(frame)) + header.start + first_number),
         header=header.names,
-        header_row=0 if header.position is None else header.position + 1,
-        description=_description(delimiter, width, encoding, decimal),
+        header_row=0 if header.position is None else header.position + first_number,
+        description=_description(delimiter, width),
         decimal=decimal,
         decimal_is_known=is_known,
         notes=[*notes, *header.notes, *strays.notes(block.width)],
         first_lines=first_lines(lines, header.start),
+        first_line_number=first_number,
         breaks=sorted(strays.breaks + strays.text),
-        rereadings=rereadings,
-        encoding=encoding,
         delimiter=delimiter,
     )
 
@@ -137,31 +227,35 @@ def _restore_zeros(
             frame[position] = written[position]
 
 
-def _parse_body(
-    file: File, text: bytes, sample: FirstRows, header: Header, body: Rows, layout: dict[str, Any]
-) -> tuple[pd.DataFrame, Strays, Callable[[dict[str, Any]], pd.DataFrame]]:
-    """The rows below the header, what was left out of them, and a way to parse them again with other settings."""
-    delimiter, offset = sample.delimiter, sum(map(len, sample.records[: header.start]))
+def _parse_as_it_is(
+    file: File, passage: Passage, header: Header, body: Rows, layout: dict[str, Any]
+) -> Parsed | None:
+    """Gives pandas the text untouched, and returns None unless every line proves to be a row of data."""
+    text, sample = passage.text, passage.sample
+    start = sum(map(len, sample.records[: header.start]))
+    if not (passage.may_be_regular and _looks_regular(text, start, sample, header.start)):
+        return None
+    # pandas reads a file in parallel, but not a buffer.
+    if file.path and text is file.content and header.start <= 1 and text.count(b'"', 0, start) % 2 == 0:
+        parse = partial(_parse, file.path, sample.delimiter, layout | {"skiprows": header.start})
+    else:
+        parse = partial(_parse, text[start:], sample.delimiter, layout)
+    with suppress(ValueError):
+        if _came_out_regular(frame := parse({}), sample.block, body):
+            return frame, Strays(), parse
+    return None
 
-    def parse(source: bytes | Path, skipped: int, changes: dict[str, Any]) -> pd.DataFrame:
-        return _parse(source, delimiter, layout | {"skiprows": skipped} | changes)
 
-    if _looks_regular(text, offset, sample, header.start):
-        # pandas reads a file in parallel, but not a buffer.
-        if file.path and text is file.content and header.start <= 1 and text.count(b'"', 0, offset) % 2 == 0:
-            parse_all = partial(parse, file.path, header.start)
-        else:
-            parse_all = partial(parse, text[offset:], 0)
-        with suppress(ValueError):
-            if _came_out_regular(frame := parse_all({}), sample.block, body):
-                return frame, Strays(), parse_all
-    rest = list(records(text, delimiter, offset))
-    tidy, strays = without_strays(rest, header.start + 1, sample.block, delimiter, header.names, file.name)
+def _parse_without_strays(file: File, passage: Passage, header: Header, layout: dict[str, Any]) -> Parsed:
+    sample, above = passage.sample, passage.offset + header.start
+    rest = list(records(passage.text, sample.delimiter, sum(map(len, sample.records[: header.start]))))
+    tidy, strays = without_strays(rest, above + 1, sample.block, sample.delimiter, header.names, file.name)
+    parse = partial(_parse, tidy, sample.delimiter, layout)
     try:
-        return parse(tidy, 0, {}), strays, partial(parse, tidy, 0)
+        return parse({}), strays, parse
     except ValueError as error:
         line = re.search(r"(?:in line|at row) (\d+)", str(error))
-        where = f"near row {int(line[1]) + header.start}" if line else "into cells"
+        where = f"near row {int(line[1]) + above}" if line else "into cells"
         raise InputError(
             f"{file.name} cannot be split {where}. Check its quotation marks, or set the delimiter."
         ) from None
@@ -185,13 +279,16 @@ def _may_have_lost_zeros(
                 yield position
 
 
-def _description(delimiter: str, width: int, encoding: str, decimal: str) -> str:
+def _description(delimiter: str, width: int) -> str:
     label = next((label for label, mark in DELIMITERS.items() if mark == delimiter), f"“{delimiter}”")
-    layout = "One column of" if width == 1 else f"{label.capitalize()}-separated"
-    return f"{layout} text in {encoding}, with a decimal {'comma' if decimal == ',' else 'point'}"
+    return "One column of" if width == 1 else f"{label.capitalize()}-separated"
 
 
-def _sample(text: bytes, options: ReadOptions, precedent: Precedent) -> FirstRows:
+def _sample(
+    text: bytes, options: ReadOptions, precedent: Precedent, above: Sequence[bytes] = ()
+) -> FirstRows:
+    """The text starts with the lines ``above``, which are known to be no part of the table."""
+    text = text[sum(map(len, above)) :]
     for count in SAMPLE_ROWS:
         count += min(options.header_row or 0, SAMPLE_ROWS[-1])
         head = b"".join(islice(records(text[:SAMPLE_BYTES], WHITESPACE), count))
@@ -201,11 +298,11 @@ def _sample(text: bytes, options: ReadOptions, precedent: Precedent) -> FirstRow
             delimiter = NO_DELIMITER
         elif not options.delimiter and is_lone_column(head, delimiter, precedent):
             delimiter, is_lone = NO_DELIMITER, True
-        found = list(islice(records(text[:SAMPLE_BYTES], delimiter), count))
+        found = [*above, *islice(records(text[:SAMPLE_BYTES], delimiter), count)]
         if len(text) > SAMPLE_BYTES and len(found) > 1:
             found.pop()  # It may be cut short.
         rows = [cells_of(record, delimiter) for record in found]
-        block = find_block(rows, delimiter == WHITESPACE)
+        block = find_block(rows, delimiter == WHITESPACE, top=len(above))
         if len(head) == len(text) or 2 * sum(map(block.is_data, rows[-ROWS_TO_BE_SURE:])) > ROWS_TO_BE_SURE:
             break
     return FirstRows(delimiter, found, rows, block, is_lone)
@@ -253,7 +350,9 @@ def _decimal_mark(
     return "," if delimiter == ";" and "," in (ambiguous or "") else ".", False, ambiguous
 
 
-def _parse(source: bytes | Path, delimiter: str, layout: dict[str, Any]) -> pd.DataFrame:
+def _parse(
+    source: bytes | Path, delimiter: str, layout: dict[str, Any], changes: dict[str, Any]
+) -> pd.DataFrame:
     by_spaces = delimiter == WHITESPACE
 
     def attempt(in_pieces: bool) -> pd.DataFrame:
@@ -266,7 +365,7 @@ def _parse(source: bytes | Path, delimiter: str, layout: dict[str, Any]) -> pd.D
             keep_default_na=False,
             na_values=[""] if by_spaces else ["", "NA"],
             low_memory=in_pieces,
-            **layout,
+            **layout | changes,
         )
 
     try:

@@ -18,9 +18,12 @@ from splineviz.data.packed import ZIP, open_zip
 from splineviz.data.reading.cells import Cells, first_lines
 from splineviz.data.reading.formats.open_document import sheet_rows, sheet_titles
 from splineviz.data.reading.layout.block import find_block
+from splineviz.data.reading.layout.choice import Choice, choose_table
 from splineviz.data.reading.layout.header import find_header
 from splineviz.data.reading.layout.strays import Strays, footer_rows
+from splineviz.data.reading.layout.tables import find_tables
 from splineviz.data.reading.options import ReadOptions
+from splineviz.data.reading.precedent import Precedent
 
 OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 SAMPLE_ROWS, PEEKED_BYTES = 300, 1_000_000
@@ -30,6 +33,8 @@ LAST_DAY = 2_957_000  # in the year 9999
 # A formula with no value after it. One whose value is empty text has the type "str".
 _UNSAVED = re.compile(rb'<c (?![^>]*t="str")[^>]*+><f\b[^<]*+(?:</f>)?(?:<v ?/>|<v></v>)?</c>')
 
+_SEPARATORS = str.maketrans('\t\n"', "  '")
+
 Sheets = dict[str, Callable[[], Iterable[Sequence[Any]]]]
 
 
@@ -37,7 +42,7 @@ def is_workbook(content: bytes) -> bool:
     return content.startswith((ZIP, OLD_EXCEL))
 
 
-def read_workbook(content: bytes, name: str, options: ReadOptions) -> Cells:
+def read_workbook(content: bytes, name: str, options: ReadOptions, precedent: Precedent) -> Cells:
     try:
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", module="openpyxl")  # about styles that it does not keep
@@ -54,32 +59,52 @@ def read_workbook(content: bytes, name: str, options: ReadOptions) -> Cells:
         ) from None
     _as_texts(rows)
     width = max(map(len, rows), default=0)
+    lines = [_as_line(row, width) for row in rows]
+    place = f"sheet “{sheet}” of {name}"
+    title = place[0].upper() + place[1:] if len(sheets) > 1 else name
+    choice = choose_table(find_tables(lines, ["\t"]), title, options, precedent)
+    cells = _table_cells(choice.own_lines(rows, []), choice, place, options, unsaved)
+    cells.description = f"Sheet “{sheet}” of a workbook"
+    if len(sheets) > 1:
+        cells.description += f" with {len(sheets)} sheets"
+    cells.sheets = tuple(sheets)
+    return choice.told(cells, title, lines)
+
+
+def _table_cells(
+    rows: list[list[Any]], choice: Choice, place: str, options: ReadOptions, unsaved: list[Note]
+) -> Cells:
+    width, first_number = max(map(len, rows), default=0), choice.offset + 1
     sample, tail = (
-        [_padded(row, width) for row in part] for part in (rows[:SAMPLE_ROWS], rows[-SAMPLE_ROWS:])
+        [_padded(row, width) for row in part]
+        for part in (rows[: choice.top + SAMPLE_ROWS], rows[-SAMPLE_ROWS:])
     )
-    block = find_block(sample, by_spaces=False)
+    block = find_block(sample, by_spaces=False, top=choice.top)
     if unsaved and block.start is None:
         raise InputError(unsaved[0].message)
-    header = find_header(sample, block, f"sheet “{sheet}” of {name}", options.header_row)
-    footer = sorted(at + len(rows) - len(tail) + 1 for at in footer_rows(tail, block))
-    footer = [number for number in footer if number > header.start]
+    header = find_header(sample, block, place, options.header_row, offset=choice.offset)
+    footer = sorted(at + len(rows) - len(tail) for at in footer_rows(tail, block))
+    footer = [at + first_number for at in footer if at >= header.start]
     for row in rows:
         row += [None] * (width - len(row))
-    frame = pd.DataFrame(rows[header.start :], index=np.arange(header.start, len(rows)) + 1, dtype=object)
-    description = f"Sheet “{sheet}” of a workbook"
-    if len(sheets) > 1:
-        description += f" with {len(sheets)} sheets"
+    numbers = np.arange(header.start, len(rows)) + first_number
     return Cells(
-        frame=frame.drop(footer).infer_objects(),
+        frame=pd.DataFrame(rows[header.start :], index=numbers, dtype=object).drop(footer).infer_objects(),
         header=header.names,
-        header_row=0 if header.position is None else header.position + 1,
-        description=description,
+        header_row=0 if header.position is None else header.position + first_number,
+        description="",
         decimal=options.decimal or ".",
         decimal_is_known=bool(options.decimal),
-        sheets=tuple(sheets),
         notes=[*unsaved, *header.notes, *Strays(text=footer).notes(width)],
         first_lines=first_lines(["\t".join(row) for row in sample], header.start),
+        first_line_number=first_number,
     )
+
+
+def _as_line(row: list[Any], width: int) -> bytes:
+    """Writes a row as tab-separated text, in which tables are found as in any other."""
+    cells = (cell.translate(_SEPARATORS) for cell in _padded(row, width))
+    return "\t".join(cells).encode(errors="replace")
 
 
 def _choose(sheets: Sheets, name: str, wanted: str | None) -> tuple[str, list[list[Any]]]:

@@ -2,9 +2,9 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
-from itertools import groupby
+from itertools import groupby, pairwise
 
 from splineviz.data.reading.values.dates import is_date
 from splineviz.data.reading.values.numbers import ERROR_CELLS, MISSING, is_number
@@ -17,6 +17,10 @@ LOOKED_AT = 40
 # What a row of words counts for beside one of values, and what a run of rows loses for starting.
 WORDS_WEIGHT, LONE_ROW_DISCOUNT = 0.03, 0.7
 COMMENT_MARK = re.compile(r"\s*(#+|%+|;+|!+|/{2,}|\*+)\s*")
+YEAR = re.compile(r"(1[89]|20)\d\d")
+# So many evenly stepped figures or dates in a row are headings, and not values.
+SHORTEST_STEPS = 5
+_FORMAT_CODE = re.compile(r"\s*(\d{1,3}[sdn]|%[-\d.]*[sdfeg])\s*", re.IGNORECASE)
 _PLAIN_NUMBER = re.compile(r"\s*-?\d+(\.\d+)?\s*", re.ASCII)
 _FIGURE = re.compile(r"(?<![a-z\d])\d|\d\d\d\d|inf|∞|°", re.IGNORECASE)
 _RULE = re.compile(r"[-=_~*+:|\s]*[-=_~*]{3}[-=_~*+:|\s]*|\s*(```|~~~)\w*\s*")
@@ -39,6 +43,23 @@ def filled(row: Row) -> int:
     return sum(map(bool, map(str.strip, row)))
 
 
+def is_format_row(row: Row) -> bool:
+    """Tells whether each cell gives its column's width and type, as 8N and 5s do."""
+    return len(row) > 1 and all(map(_FORMAT_CODE.fullmatch, row))
+
+
+def is_series(row: Row, columns: Collection[int]) -> bool:
+    """Tells whether the cells in these columns are years, dates or even steps, as over a table that runs across."""
+    cells = [row[column].strip() for column in sorted(columns) if column < len(row) and row[column].strip()]
+    if len(cells) > 1 and all(map(YEAR.fullmatch, cells)):
+        return cells == sorted(set(cells))
+    if len(set(cells)) < SHORTEST_STEPS:
+        return False
+    if not all(map(_PLAIN_NUMBER.fullmatch, cells)):
+        return all(map(is_date, cells))
+    return len({round(float(later) - float(earlier), 9) for earlier, later in pairwise(cells)}) == 1
+
+
 def is_rule(row: Row) -> bool:
     """Tells whether the row is a line of dashes or the like, or a Markdown fence."""
     return bool(_RULE.fullmatch("".join(row)[:200]))
@@ -52,14 +73,16 @@ class Block:
     numeric: frozenset[int]  # the columns of numbers or dates
     by_spaces: bool  # then a row's cells fall under the right columns only if it has them all
     start: int | None = None
-    years_at: int | None = None  # the position of a row of years just above, which name the columns
+    series_at: int | None = (
+        None  # the position of a row of years or the like just above, which name the columns
+    )
 
     def tally(self, row: Row) -> tuple[int, int]:
         """Counts a row's values and its words, in the columns that hold values."""
         present = [
             row[column] for column in self.numeric if column < len(row) and not is_missing(row[column])
         ]
-        values = sum(map(is_value, present))
+        values = 0 if is_format_row(row) else sum(map(is_value, present))
         return values, len(present) - values
 
     def has_width(self, row: Row) -> bool:
@@ -110,8 +133,9 @@ def shape_weights(rows: Rows) -> dict[int, float]:
     return weights
 
 
-def find_block(rows: Rows, by_spaces: bool) -> Block:
-    used = [position for position, row in enumerate(rows) if filled(row) and not is_rule(row)]
+def find_block(rows: Rows, by_spaces: bool, top: int = 0) -> Block:
+    """The rows above ``top`` are known to be no part of the table."""
+    used = [at for at in range(top, len(rows)) if filled(rows[at]) and not is_rule(rows[at])]
     plain = [rows[at] for at in used if not COMMENT_MARK.match(rows[at][0])] or [rows[at] for at in used]
     weights = shape_weights(plain)
     width = max(weights, key=lambda width: (weights[width], width), default=1)
@@ -125,19 +149,15 @@ def find_block(rows: Rows, by_spaces: bool) -> Block:
         narrow = replace(block, width=max(numeric) + 1)
         block = narrow if any(len(row) == narrow.width and narrow.is_data(row) for row in plain) else block
     start = _first_row(block, rows, used)
-    if start is None or start == used[-1] or not _are_years(block, rows[start]):
+    if start is None or start == used[-1] or 0 in block.numeric or not is_series(rows[start], block.numeric):
         return replace(block, start=start)
     following = used[used.index(start) + 1]
-    is_named = any(block.has_width(row) and block.tally(row)[1] == len(block.numeric) for row in rows[:start])
-    if is_named or _are_years(block, rows[following]):
+    is_named = any(
+        block.has_width(row) and block.tally(row)[1] == len(block.numeric) for row in rows[top:start]
+    )
+    if is_named or is_series(rows[following], block.numeric):
         return replace(block, start=start)
-    return replace(block, start=following, years_at=start)
-
-
-def _are_years(block: Block, row: Row) -> bool:
-    cells = [row[column].strip() for column in sorted(block.numeric) if column < len(row)]
-    is_each_a_year = all(re.fullmatch(r"(1[89]|20)\d\d", cell) for cell in cells)
-    return 0 not in block.numeric and len(cells) > 1 and is_each_a_year and cells == sorted(set(cells))
+    return replace(block, start=following, series_at=start)
 
 
 def _likeliest_rows(rows: Rows) -> Rows:
@@ -160,24 +180,9 @@ def _holds_values(body: Rows, column: int) -> bool:
 
 
 def _first_row(block: Block, rows: Rows, used: list[int]) -> int | None:
-    """Finds where the data start.
-
-    A line such as "Year,2024" can look like data, but two in a row seldom do, unless names follow for many more.
-    """
+    """Finds where the data start. A line such as "Year,2024" can look like data, but two in a row seldom do."""
     used = [at for at in used if not block.is_comment(rows[at])]
     data = [block.is_data(rows[at]) for at in used]
-    pairs = [index for index in range(len(used)) if all(data[index : index + 2])]
-    if not pairs:
-        return next((at for at, is_data in zip(used, data, strict=True) if is_data), None)
-
-    def is_wordy(index: int) -> bool:
-        row = rows[used[index]]
-        values, words = block.tally(row)
-        return block.has_width(row) and words > 0 == values and not any(map(is_missing, row[1 : block.width]))
-
-    first = pairs[0]
-    if not any(map(is_wordy, range(first))):
-        names = next(filter(is_wordy, range(first, len(used))), None)
-        if names is not None and sum(data[:names]) < min(sum(data[names:]), LOOKED_AT):
-            first = next((index for index in pairs if index > names), first)
-    return used[first]
+    starts = [at for index, at in enumerate(used) if all(data[index : index + 2])]
+    starts = starts or [at for at, is_data in zip(used, data, strict=True) if is_data]
+    return starts[0] if starts else None

@@ -6,8 +6,9 @@ from splineviz.data.reading.layout.block import Row, filled, is_value
 
 _PREFIXED = r"[kMGhdcmuµμn]?(?:m|g|s|l|L|Pa|V|A|W|J|N|Hz|Wh|eV|mol|bar|ohm|Ω)"
 _UNIT = re.compile(
-    rf"[(\[].*[)\]]|[%°µμ‰].*|-|1/.*|\d+[sdn]|10\^.*|{_PREFIXED}(?:\^?-?[1-3²³]|\s*/.*| .*-\d)?|[KCF]|(?i:deg.{{0,8}}"
-    r"|ft|in|hpa|mb|pp[mbt]v?|psu|psi|rpm|mph|kts?|knots|min|sec|hr?|yr|mo|dy|mn|ha|db|a\.?u\.?|arb.*|ts|rn"
+    rf"[(\[].*[)\]]|[%°µμ‰].*|-|1/.*|\d+[sdnSDN]|10\^.*|{_PREFIXED}(?:\^?-?[1-3²³]|\s*/.*| .*-\d)?|[KCF]"
+    r"|(?i:deg.{0,8}|ft|in|hpa|mb|pp[mbt]v?|psu|psi|rpm|mph|kts?|knots|min|sec|hr?|yr|mo|dy|mn|ha|db|a\.?u\.?"
+    r"|arb.*|ts|rn"
     r"|y{2,4}(?:[-/]mm.*)?|dd(?:[-/]mm.*)?|hh(?::?mm.*)?|utc|gmt|percent|kelvin|celsius|unitless|none|avg|smp|tot"
     r"|(?:volt|amp|watt|met(?:er|re)|second|minute|hour|day|inche|count|tonne|gram|unit)s)"
 )
@@ -31,6 +32,11 @@ def name_score(row: Row) -> float:
     usual = sum(bool(_USUAL_NAME.fullmatch(cell[:40])) and not _UNIT.fullmatch(cell[:40]) for cell in cells)
     odd = sum(is_value(cell) or cell[0] in "<>" or cell.endswith(":") for cell in cells[:40])
     return (usual / 2 - 2 * odd) / len(cells) + len(set(cells)) / len(row) - unit_share(row)
+
+
+def has_usual_names(row: Row) -> bool:
+    """Tells whether at least half of the cells are words that often name a column."""
+    return 2 * sum(bool(_USUAL_NAME.fullmatch(cell.strip()[:40])) for cell in row) >= len(row)
 
 
 def reads_as_prose(words: Row, is_lined_up: bool) -> bool:

@@ -1,6 +1,7 @@
 """Takes a row above the block of data for the column names, if there is good evidence."""
 
 import re
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
@@ -9,13 +10,25 @@ import numpy as np
 
 from engine.core.errors import InputError, Note
 from splineviz.data.reading.layout.block import COMMENT_MARK, Block, Row, Rows, filled, is_rule, is_value
-from splineviz.data.reading.layout.evidence import name_score, reads_as_clauses, reads_as_prose, unit_share
+from splineviz.data.reading.layout.evidence import (
+    has_usual_names,
+    name_score,
+    reads_as_clauses,
+    reads_as_prose,
+    unit_share,
+)
 from splineviz.data.reading.values.dates import is_date
 from splineviz.data.rows import list_rows
 
 # How many rows of words above the data may be names or units, and how many others may lie among them.
 MAX_CANDIDATES, MAX_BETWEEN = 5, 3
 CLEAR_LEAD = 0.2
+ROW_NAME = "row name"
+_NUMBERED_NAME = re.compile(
+    r"\W*(?P<key>name|col|column|field|var|variable|channel)[ _#]*(?P<number>\d+)"
+    r"\s*[-=:.)]?\s+(?P<name>[^\W\d][^:]*).*",
+    re.IGNORECASE,
+)
 _LABEL = re.compile(r"(data|columns?|fields|variables|names)\s*[:=]|~\w+", re.IGNORECASE)
 
 
@@ -29,21 +42,23 @@ class Header:
     notes: list[Note] = field(default_factory=list)
 
 
-def find_header(rows: Rows, block: Block, file: str, wanted: int | None, lines: Sequence[str] = ()) -> Header:
+def find_header(
+    rows: Rows, block: Block, file: str, wanted: int | None, lines: Sequence[str] = (), offset: int = 0
+) -> Header:
     """Finds the column names, or takes them from the ``wanted`` row.
 
-    ``lines`` are the rows as written, if the file is text.
+    ``lines`` are the rows as written, if the file is text. The file has ``offset`` rows above these.
     """
     if not any(map(filled, rows)):
         raise InputError(f"{file} is empty. Choose a file with a table in it.")
-    search = _Search(rows, block, lines)
-    if wanted and (wanted > len(rows) or not filled(rows[wanted - 1])):
+    search = _Search(rows, block, lines, offset)
+    if wanted and (wanted - offset > len(rows) or not filled(rows[wanted - offset - 1])):
         raise InputError(f"Row {wanted} of {file} is empty or too far down to be its header. Choose another.")
-    header = search.given(wanted - 1) if wanted else search.found()
+    header = search.given(wanted - offset - 1) if wanted else search.found()
     if wanted == 0 and header.position is not None:
         may_be_data = block.start is None or block.tally(rows[header.position])[0]
         header = Header(None, None, header.position if may_be_data else header.start)
-    passed = [at + 1 for at in range(header.start) if filled(rows[at]) and at != header.position]
+    passed = [offset + at + 1 for at in range(header.start) if filled(rows[at]) and at != header.position]
     if header.names is None and wanted is None:
         above = f" Passed over above the data: {list_rows(np.array(passed))}." if passed else ""
         message = (
@@ -59,8 +74,9 @@ def find_header(rows: Rows, block: Block, file: str, wanted: int | None, lines: 
 
 
 class _Search:
-    def __init__(self, rows: Rows, block: Block, lines: Sequence[str]) -> None:
+    def __init__(self, rows: Rows, block: Block, lines: Sequence[str], offset: int) -> None:
         self._rows, self._block, self._lines = rows, block, lines
+        self._first_number = offset + 1
         self._body = [row for row in rows[block.start or 0 :] if block.has_width(row) and filled(row)][:50]
 
     def found(self) -> Header:
@@ -71,25 +87,31 @@ class _Search:
             )
             first = next((at for at in whole if not is_rule(rows[at])), 0)
             return Header(list(rows[first]), first, first + 1)
-        if block.years_at is not None:
-            return Header(list(rows[block.years_at]), block.years_at, block.start)
-        if listed := self._listed_names(block.start):
+        if block.series_at is not None:
+            return Header(list(rows[block.series_at]), block.series_at, block.start)
+        if listed := self._counted_names(block.start):
             return listed
         candidates = dict(self._candidates(block.start))
         if not candidates:
-            return Header(None, None, self._start_below(-1, is_named=False))
+            start = self._start_below(-1, is_named=False)
+            if start and (spaced := self._spaced_names(start - 1)):
+                return Header(spaced, start - 1, start)
+            return self._numbered_names(start) or Header(None, None, start)
         scores = {at: self._score(at, names) for at, names in candidates.items()}
         close = sorted(at for at in scores if scores[at] > max(scores.values()) - CLEAR_LEAD)
         # Names come before units. But in a narrow table, a line such as "Station,Hilltop" may come before the names.
         is_narrow = block.width < 3 and len(block.numeric) == block.width
         at = close[-1] if is_narrow or (block.by_spaces and close[-1] - close[0] >= len(close)) else close[0]
-        at = next((each for each in sorted(candidates) if self._merged(each, candidates[each])), at)
+        # Repeated words below a full row of names are units, and not names under headings that span them.
+        is_full = len({name.strip() for name in candidates[at]} - {""}) >= block.width
+        spanned = (each for each in sorted(candidates) if self._merged(each, candidates[each]))
+        at = next((each for each in spanned if each < at or not is_full), at)
         names = self._merged(at, candidates[at]) or candidates[at]
         header = Header(names, at, self._start_below(at))
         if len(close) > 1 and at in close:
-            others = list_rows(np.array([each + 1 for each in close if each != at]))
+            others = list_rows(np.array([each + self._first_number for each in close if each != at]))
             message = (
-                f"Row {at + 1} was taken for the column names, and not {others}. "
+                f"Row {at + self._first_number} was taken for the column names, and not {others}. "
                 "If that is wrong, set the header row."
             )
             header.notes.append(Note("header_assumed", message, warning=True))
@@ -101,13 +123,15 @@ class _Search:
         if names := self._names(at):
             return Header(self._merged(at, names) or names, at, start)
         names = self._unmarked(at)
+        if filled(names) == 1 and len(names[0].split()) == width:
+            return Header(names[0].split(), at, start)
         if self._block.by_spaces:
             names = self._by_position(at) or [*names[: width - 1], " ".join(names[width - 1 :])]
         if len(self._unmarked(at)) == width:
             return Header(self._unmarked(at), at, start)
         message = (
-            f"Row {at + 1} has {len(self._unmarked(at))} name(s) and the data have {width} columns, so check which "
-            "name went to which. If any is wrong, give the names."
+            f"Row {at + self._first_number} has {len(self._unmarked(at))} name(s) and the data have {width} columns, "
+            "so check which name went to which. If any is wrong, give the names."
         )
         return Header(names, at, start, [Note("header_assumed", message, warning=True)])
 
@@ -136,7 +160,9 @@ class _Search:
                 return
 
     def _has_values_above(self, at: int) -> bool:
-        above = next((row for row in reversed(self._rows[:at]) if filled(row)), [])
+        """A title may come between."""
+        fewest = min(2, self._block.width)
+        above = next((row for row in reversed(self._rows[:at]) if filled(row) >= fewest), [])
         return self._block.has_width(above) and self._block.tally(above)[0] > 0
 
     def _names(self, at: int) -> list[str] | None:
@@ -153,11 +179,14 @@ class _Search:
                 return [*cells[: date + 1], f"{cells[date]} time", *cells[date + 1 :]]
             if len(groups) == block.width > 1:
                 return groups
-        used = max(
-            (column + 1 for row in self._body for column, cell in enumerate(row) if cell.strip()), default=0
-        )
+        columns = sorted({column for row in self._body for column, cell in enumerate(row) if cell.strip()})
+        used = columns[-1] + 1 if columns else 0
+        if 1 < len(cells) == filled(cells) == len(columns) < used:
+            # Doubled delimiters in the rows leave empty columns, which the names pass over.
+            named = dict(zip(columns, cells, strict=True))
+            return [named.get(column, "") for column in range(used)]
         if len(cells) == block.width - 1 < used and cells and self._has_row_names():
-            return ["row name", *cells]  # R's write.table gives its row names no heading.
+            return [ROW_NAME, *cells]  # R's write.table gives its row names no heading.
         fits = len(cells) == block.width if block.by_spaces else len(cells) >= used
         is_full = 2 * filled(cells) >= max(map(filled, self._body), default=0)
         return cells if fits and is_full and filled(cells) else None
@@ -175,7 +204,7 @@ class _Search:
         if block.by_spaces:
             line = self._unmarked_line(at).strip()
             return reads_as_prose(
-                [name for name in names if name != "row name"], bool(re.search(r'\s\s|\t|^".*"$', line))
+                [name for name in names if name != ROW_NAME], bool(re.search(r'\s\s|\t|^".*"$', line))
             )
         if block.width == 1:
             return ":" in names[0] or (block.is_comment(self._rows[at]) and len(names[0].split()) > 1)
@@ -211,7 +240,32 @@ class _Search:
             joined if spans and filled(upper) and len(set(filter(None, joined))) == filled(joined) else None
         )
 
-    def _listed_names(self, start: int) -> Header | None:
+    def _spaced_names(self, at: int) -> list[str] | None:
+        """Reads names that have spaces between them, though the rows have another delimiter."""
+        cells, width = self._unmarked(at), self._block.width
+        if self._block.by_spaces or len(cells) != 1 or width < 2 or not self._lines:
+            return None
+        groups = re.split(r"\s{2,}", cells[0].strip())
+        names = groups if len(groups) == width else cells[0].split()
+        if len(names) != width or any(map(is_value, names)) or reads_as_prose(names, len(groups) == width):
+            return None
+        is_over_tabs = width > 2 and "\t" in self._lines[self._block.start or 0]
+        return names if is_over_tabs or has_usual_names(names) else None
+
+    def _numbered_names(self, start: int) -> Header | None:
+        """Reads names that are listed with their columns' numbers, as in "# column 2: depth"."""
+        lists: dict[str, dict[int, tuple[int, str]]] = defaultdict(dict)
+        for at in range(start):
+            line = self._lines[at] if self._lines else " ".join(self._rows[at])
+            if match := _NUMBERED_NAME.fullmatch(line.strip()):
+                lists[match["key"].casefold()][int(match["number"])] = at, match["name"].strip()
+        width = self._block.width
+        for listed in lists.values():
+            if list(listed) in (list(range(width)), list(range(1, width + 1))):
+                return Header([name for _, name in listed.values()], min(listed.values())[0], start)
+        return None
+
+    def _counted_names(self, start: int) -> Header | None:
         """Reads a header that gives the number of columns and then a name on each line, as Geo-EAS files do."""
         count = start - self._block.width - 1
         if (

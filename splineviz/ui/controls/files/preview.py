@@ -14,7 +14,8 @@ from splineviz.ui.controls.base.part import Part
 from splineviz.ui.state.session import Session
 
 ROWS, COLUMNS, CELL_LENGTH = 5, 40, 40
-MAX_OFFERS = 6
+MAX_OFFERS, MAX_LISTED_TABLES = 6, 500
+FOR_ANY_FORMAT = ("missing", "date_order", "transpose")
 TEXT_ONLY = ("encoding", "delimiter")
 
 
@@ -37,7 +38,10 @@ class _Table(Part):
     def _choose_header(self, header: int) -> None:
         """A click on the row that is the header already reads the table as having none."""
         if source := self._session.dataset.source:
-            self._session.files.read_again(header_row=0 if header == source.header_row else header)
+            self._session.files.read_again(
+                header_row=0 if header == source.header_row else header,
+                table=source.table if source.tables else None,
+            )
 
     def _rename(self, rename: str, to: str) -> None:
         self._session.files.rename(old=rename, new=to)
@@ -52,7 +56,11 @@ class _Table(Part):
 
 class Preview(Part):
     def __init__(self, session: Session) -> None:
-        self._session, self._table, self._form = session, _Table(session), Form(across=True)
+        self._session, self._table, self._form = (
+            session,
+            _Table(session),
+            Form(across=True, classes="reading"),
+        )
         super().__init__("", self._table, self._form, classes="panel")
         self._shown: object = None
         session.panels.param.watch(self._update, "previewing")
@@ -79,19 +87,24 @@ class Preview(Part):
 
     def _bindings(self, dataset: Dataset) -> list[Binding]:
         assert dataset.source
-        sheets, options = dataset.source.sheets, dataset.source.options
+        sheets, tables, options = dataset.source.sheets, dataset.source.tables, dataset.source.options
         bindings = []
         for field in READING_FIELDS:
             value = getattr(options, field.name)
-            is_typed = not dataset.source.first_lines and field.name not in ("missing", "date_order")
+            is_typed = not dataset.source.first_lines and field.name not in FOR_ANY_FORMAT
             if is_typed or field.name in (TEXT_ONLY if sheets else ("sheet",)):
+                continue
+            if field.name == "table" and not tables:
                 continue
             if field.name == "missing":
                 value = " ".join(value)
-            else:
+            elif field.kind == "choice":
                 choices = dict(field.choices or {})
                 if field.name == "sheet":
                     choices |= {title: title for title in sheets}
+                if field.name == "table":
+                    listed = enumerate(tables[:MAX_LISTED_TABLES], start=1)
+                    choices |= {f"{number}: {summary}": number for number, summary in listed}
                 if value not in choices.values():
                     choices[str(value)] = value
                 field = replace(field, choices=choices)
@@ -121,8 +134,9 @@ def _describe(dataset: Dataset, roles: dict[str, str]) -> dict[str, Any]:
             for number, row in zip(dataset.row_numbers, cells, strict=False)
         ],
         "lines": list(source.first_lines),
+        "first": source.first_line_number,
         "header": source.header_row,
-        "start": int(dataset.row_numbers[0]),
+        "start": source.header_row if source.options.transpose else int(dataset.row_numbers[0]),
         "offers": list(dict.fromkeys(each.label for each in source.rereadings))[:MAX_OFFERS],
         "notes": [[note.message, note.warning] for note in gravest_first(dataset.notes_on(names))],
     }
