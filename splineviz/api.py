@@ -16,18 +16,22 @@ if TYPE_CHECKING:
 
 
 def analyse(
-    table: Any, /, x: Any = None, y: Any = None, *, progress: Progress | None = None, **keywords: Any
+    data: Any = None, /, x: Any = None, y: Any = None, *, progress: Progress | None = None, **keywords: Any
 ) -> "Result | SeriesResults":
     """Does all that ``splineviz fit`` can do, and answers in the table's own units.
 
-    ``table`` is a DataFrame, or the path of a table or a saved analysis. ``x`` names the predictors and ``y`` the
+    ``data`` is a DataFrame, or the path of a table or a saved analysis. ``x`` names the predictors and ``y`` the
     response, or several. The other keywords are the command's flags, with underscores. Among them,
-    ``table=2`` chooses the second of a file's tables.
+    ``table=2`` chooses the second of a file's tables. With no first argument, ``table`` gives the data instead.
     """
     from splineviz.batch.keywords import ALL, GivenKeywords
     from splineviz.batch.run import run
 
-    return run(table, GivenKeywords.in_python({"x": x, "y": y, **keywords}, ALL), progress or no_progress)
+    if data is None:
+        data = keywords.pop("table", None)
+    if data is None or isinstance(data, int):
+        raise InputError("analyse needs a table. Give a DataFrame or a file's path as its first argument.")
+    return run(data, GivenKeywords.in_python({"x": x, "y": y, **keywords}, ALL), progress or no_progress)
 
 
 def example(name: str, **settings: Any) -> pd.DataFrame:
@@ -52,9 +56,10 @@ def explore(table: Any) -> Any:
     """
     from splineviz.analysis.recipe_changes import for_table
     from splineviz.analysis.saved import Saved
+    from splineviz.data.likely_date import with_likely_date
     from splineviz.ui.embedded import Explorer
 
     if isinstance(table, str | os.PathLike):
         raise InputError("explore takes a table, not a path. Pass it sv.read_table(path).")
-    dataset = dataset_of(table)
+    dataset = with_likely_date(dataset_of(table))
     return Explorer(Saved(for_table(dataset), dataset))

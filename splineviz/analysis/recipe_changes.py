@@ -17,6 +17,7 @@ from splineviz.catalog.splines import PARTIAL
 from splineviz.data.axis_names import find_plane
 from splineviz.data.dataset import Dataset, Roles
 from splineviz.data.labels import guess_label
+from splineviz.data.likely_date import joined_name
 from splineviz.data.row_edits import RowEdit
 from splineviz.examples import EXAMPLES, usual_table
 
@@ -45,7 +46,8 @@ def for_new_reading(recipe: Recipe, dataset: Dataset) -> Recipe:
 def on_joined_date(recipe: Recipe, dataset: Dataset) -> Recipe:
     """The new date takes the place of its parts among the predictors."""
     assert dataset.source
-    parts, date = dataset.source.options.join_date, dataset.names[len(dataset.source.own_names)]
+    parts, date = dataset.source.options.join_date, joined_name(dataset)
+    assert date
     predictors = tuple(dict.fromkeys(date if name in parts else name for name in recipe.columns.get("x", ())))
     return with_columns(recipe, "x", predictors)
 

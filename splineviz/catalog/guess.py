@@ -12,6 +12,7 @@ from splineviz.catalog.likely_columns import (
     likely_predictors,
     likely_response,
 )
+from splineviz.catalog.side_columns import side_columns
 from splineviz.data.dataset import Dataset, Roles
 from splineviz.data.geography import in_map_order
 
@@ -40,13 +41,16 @@ def guess_columns(
         unreserved = [name for name in filled if name not in reserved]
         columns["y"] = likely_response(dataset, _spare(candidates, columns), unreserved)
     varying = [name for name in candidates if dataset.frame[name].min() < dataset.frame[name].max()]
-    columns["x"] = _predictors(entry, dataset, columns["x"], _spare(varying, columns))
+    side, spare = side_columns(dataset, dataset.names), _spare(varying, columns)
+    spare = [name for name in spare if name not in side] or ([] if columns["x"] else spare)
+    columns["x"] = _predictors(entry, dataset, columns["x"], spare)
     for role in entry.roles:
         if role.required and not columns[role.name]:
             names = dataset.names_of(["text"]) if role.text == "labels" else []
             if role.text == "indicators":
                 texts = [name for name in dataset.names_of(["text"]) if name not in reserved]
-                names = _likely_covariates(dataset, _spare([*varying, *texts], columns))
+                usable = [name for name in (*varying, *texts) if name not in side]
+                names = _likely_covariates(dataset, _spare(usable, columns))
             else:
                 names = names or _spare(varying, columns)
             columns[role.name] = tuple(names[:1])

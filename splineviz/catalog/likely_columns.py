@@ -6,8 +6,10 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
+from splineviz.catalog.side_columns import side_columns
 from splineviz.data.dataset import Dataset
 from splineviz.data.geography import find_degrees, find_map_axes
+from splineviz.data.likely_date import joined_name
 from splineviz.data.reading.values.calendar_columns import date_parts
 
 LOOKED_AT, MAX_LEVELS = 5000, 6
@@ -20,9 +22,6 @@ _GROUP = re.compile(
     re.IGNORECASE,
 )
 _WEIGHT = re.compile(r"weights?", re.IGNORECASE)
-_QUALIFIER = re.compile(
-    r"(.*[ _.])?(se|sd|err(or)?|unc(ertainty)?|sigma|std|stdev|flag|qc|quality)", re.IGNORECASE
-)
 _COORDINATE = re.compile(r"(lon|long|longitude|lat|latitude|east(ing)?|north(ing)?|x\d?)\b.*", re.IGNORECASE)
 _AXIS = re.compile(
     r"(t|times?|year|yr|yyyy|month|week|days?|hour|date|decimal date|age|dose|conc|hr"
@@ -61,12 +60,16 @@ def is_bookkeeping(dataset: Dataset, name: str) -> bool:
 
 
 def likely_response(dataset: Dataset, spare: Sequence[str], filled: Sequence[str]) -> tuple[str, ...]:
-    """Returns the last measurement. A weight, or a station's height, is one only if there is no other."""
+    """Returns the last measurement. A weight, a station's height or an error is one only if there is no other."""
     places = _places(dataset, spare)
     others = [name for name in spare if name not in places and not _COORDINATE.fullmatch(name)]
-    others = [
-        name for name in others if name not in _calendar(dataset, spare) and not _AXIS.fullmatch(name)
-    ] or others
+    side, calendar = side_columns(dataset, dataset.names), _calendar(dataset, spare)
+    if len(set(spare) - side) + len(dataset.names_of(["date"])) > 1:
+        # There are columns enough without them, even if the response then has a name such as "age".
+        others = [name for name in others if name not in side and name not in calendar] or others
+    others = [name for name in others if name not in calendar and not _AXIS.fullmatch(name)] or others
+    others = [name for name in others if name not in side] or others
+    others = [name for name in others if not (is_named_as_group(name) and is_label(dataset, name))] or others
     if places:
         others = [name for name in _measurements(dataset, others) if not is_height(name)] or others
     weights = [name for name in filled if _WEIGHT.fullmatch(name)]
@@ -80,9 +83,10 @@ def likely_predictors(dataset: Dataset, spare: Sequence[str], most: int) -> tupl
     calendar = _calendar(dataset, spare)
     axes = [name for name in spare if _AXIS.fullmatch(name) and name not in calendar]
     measured = _measurements(dataset, [name for name in spare if name not in calendar])
+    joined = joined_name(dataset)
     choices = (
         _places(dataset, spare),
-        dataset.names_of(["date"])[:1],
+        [joined] if joined else dataset.names_of(["date"])[:1],
         sorted(axes, key=lambda name: -dataset.frame[name].head(LOOKED_AT).nunique())[:1],
         [name for name in measured if _is_ruled(dataset.frame[name])][:1],
         calendar if len(calendar) == 2 and re.match("y", calendar[0], re.IGNORECASE) else [],
@@ -115,7 +119,12 @@ def _calendar(dataset: Dataset, names: Sequence[str]) -> Sequence[str]:
 
 
 def _measurements(dataset: Dataset, names: Sequence[str]) -> list[str]:
-    return [name for name in names if not (_QUALIFIER.fullmatch(name) or _is_grouping(dataset.frame[name]))]
+    side = side_columns(dataset, names)
+    return [
+        name
+        for name in names
+        if not (name in side or is_label(dataset, name) or _is_grouping(dataset.frame[name]))
+    ]
 
 
 def _is_grouping(column: pd.Series) -> bool:

@@ -94,11 +94,14 @@ def _open(arguments: argparse.Namespace) -> None:
     opened = open_source(source_of(arguments), given_flags(arguments)) if arguments.file else None
     # Panel takes a second to import, which a file that cannot be read should not wait for.
     from splineviz.analysis.recipe_changes import for_table
+    from splineviz.data.likely_date import with_likely_date
     from splineviz.ui.page import create_page
     from splineviz.ui.runtime.server import run_locally
 
-    start = Saved(for_table(opened), opened) if isinstance(opened, Dataset) else opened
-    run_locally(partial(create_page, start), arguments.port, not arguments.no_browser, arguments.window)
+    if isinstance(opened, Dataset):
+        dataset = with_likely_date(opened)
+        opened = Saved(for_table(dataset), dataset)
+    run_locally(partial(create_page, opened), arguments.port, not arguments.no_browser, arguments.window)
 
 
 def _lessons_parser() -> Parser:

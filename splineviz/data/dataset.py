@@ -76,7 +76,9 @@ class Dataset:
 
     def notes_on(self, names: Iterable[str]) -> tuple[Note, ...]:
         """Returns the notes on how the file as a whole was read, and then those on these columns."""
-        return (*self.notes, *(note for name in names for note in self.column_notes.get(name, ())))
+        # A joined date repeats the notes on its parts, and each is given once.
+        own = {id(note): note for name in names for note in self.column_notes.get(name, ())}
+        return (*self.notes, *own.values())
 
     def label(self, name: str) -> str:
         return f"{name} ({self.units[name]})" if name in self.units else name

@@ -24,11 +24,11 @@ def dataset_of(table: Any, title: str = "DataFrame") -> Dataset:
     if given.empty:
         raise InputError("The table is empty. Give one with rows and columns.")
     names = column_names([str(name) for name in given.columns], given.shape[1])
-    columns = {name: _plain_column(column) for name, (_, column) in zip(names, given.items(), strict=True)}
+    columns = {name: plain_column(column) for name, (_, column) in zip(names, given.items(), strict=True)}
     return Dataset(title, pd.DataFrame(columns), np.arange(1, len(given) + 1))
 
 
-def _plain_column(column: pd.Series) -> pd.Series:
+def plain_column(column: pd.Series) -> pd.Series:
     """Turns a column into numbers, dates or text."""
     if column.dtype.kind == "M":
         return column.dt.tz_convert(None) if column.dt.tz else column

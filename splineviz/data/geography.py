@@ -22,6 +22,10 @@ _ANGLE = re.compile(
     rf"([NSEW])? *([+-])?{_PART} *(?:[°º] *(?:{_PART} *['′] *(?:{_PART} *(?:[\"″]|'')?)?)?)? *([NSEW])?",
     re.IGNORECASE,
 )
+_COLON_ANGLE = re.compile(
+    r"(?P<before>[NSEW])? *(?P<sign>[-+−])? *(?P<degrees>\d{1,3}):(?P<minutes>[0-5]?\d(?:[.,]\d+)?)"
+    r"(?::(?P<seconds>[0-5]?\d(?:[.,]\d+)?|60(?:[.,]0+)?))? *(?P<after>[NSEW])?"
+)
 
 
 def is_latitude(name: str) -> bool:
@@ -41,6 +45,23 @@ def parse_angle(text: str) -> float:
         return np.nan
     degrees = sum(float(part.replace(",", ".")) / 60**k for k, part in enumerate(match.groups()[2:5]) if part)
     return -degrees if match[2] == "-" or side in ("S", "W") else degrees
+
+
+def parse_colon_angle(text: str) -> float:
+    """Returns degrees from forms such as +49:18:11 and 5:44.5W; NaN for anything else."""
+    match = _COLON_ANGLE.fullmatch(text.strip())
+    if not match:
+        return np.nan
+    parts = (match[part] or "0" for part in ("degrees", "minutes", "seconds"))
+    degrees = sum(float(part.replace(",", ".")) / 60**k for k, part in enumerate(parts))
+    is_negative = match["sign"] in ("-", "−") or (match["before"] or match["after"]) in ("S", "W")
+    return -degrees if is_negative else degrees
+
+
+def is_surely_colon_angle(text: str) -> bool:
+    """Tells whether it has a compass point, or a plus sign and seconds, as no clock or duration has."""
+    match = _COLON_ANGLE.fullmatch(text.strip())
+    return bool(match and (match["before"] or match["after"] or (match["sign"] == "+" and match["seconds"])))
 
 
 def without_break(values: Array) -> Array | None:

@@ -65,7 +65,10 @@ class Packed:
 
 
 def packed_in(content: bytes, name: str) -> Packed | None:
-    """Finds the file inside compressed bytes. It returns None if they are not compressed, or are a workbook."""
+    """Finds the file inside compressed bytes. It returns None if they are not compressed, or are read whole.
+
+    A workbook and a zipped shapefile are read whole.
+    """
     for mark, opener in OPENERS.items():
         if re.match(mark, content):
             inner_name = re.sub(r"\.(gz|xz|bz2)$", "", name, flags=re.IGNORECASE)
@@ -74,10 +77,21 @@ def packed_in(content: bytes, name: str) -> Packed | None:
         if not content.startswith(ZIP) or not zipfile.is_zipfile(io.BytesIO(content)):
             return None
         archive = open_zip(content, name)
-        if {"[Content_Types].xml", "content.xml"} & set(archive.namelist()):
+        if {"[Content_Types].xml", "content.xml"} & set(archive.namelist()) or shapefiles_in(content):
             return None
         member = _only_member(archive, name)
         return Packed(name, _base_name(member), lambda: archive.open(member), _projection(archive, member))
+
+
+def shapefiles_in(content: bytes) -> list[str]:
+    """Lists the shapefiles in a zip, by their paths less the ending. Any other file has none."""
+    if not content.startswith(ZIP):
+        return []
+    try:
+        members = zipfile.ZipFile(io.BytesIO(content)).namelist()
+    except _DAMAGE:
+        return []
+    return [each[:-4] for each in members if each.lower().endswith(".shp") and not _HIDDEN.fullmatch(each)]
 
 
 def open_zip(content: bytes, name: str) -> zipfile.ZipFile:

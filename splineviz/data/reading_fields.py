@@ -83,8 +83,8 @@ COLUMN_FIELDS = (
     Field(
         "join_date",
         "Join into a date",
-        "The columns of the year and the month, and then any of the day, hour, minute and second. They make a "
-        "new column, “date”.",
+        "The columns of a date and its time; or of the year and the month, and then any of the day, hour, minute "
+        "and second. They make the column “date”.",
         "words",
         parse=str,
     ),

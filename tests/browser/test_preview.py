@@ -45,6 +45,15 @@ def test_a_likely_code_and_a_date_in_parts_each_take_one_click(visit):
     assert tab.ready().plot("fit", "plot => plot.chart.x.dates")
 
 
+def test_a_split_date_opens_as_a_curve_and_the_code_joins_it_too(visit):
+    tab, preview = opened(visit, "guess_split_date.csv")
+    expect(preview).to_contain_text("date · Predictors")
+    assert tab.ready().plot("fit", "plot => plot.chart.x.dates")
+    tab.page.get_by_text("Export").click()
+    tab.click("Show the code")
+    expect(tab.page.locator("pre")).to_contain_text("join_date=('Year', 'Month', 'Day')")
+
+
 def test_a_name_that_is_being_typed_survives_the_last_ones_arriving(visit):
     tab, _ = opened(visit, "missing_99.txt")
     tab.type_in("Rename HR", "hour")

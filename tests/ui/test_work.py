@@ -226,6 +226,30 @@ def test_another_server_restores_the_tables_their_analyses_and_the_history(visit
     assert user.settle().fit.edf == pytest.approx(7)
 
 
+def test_a_store_that_knows_of_no_table_or_transposing_still_opens(visitor):
+    tab, user = busy_tab(visitor), visitor("franke")
+    older = tab.text.replace(',"table":null,"transpose":false', "")
+    assert "transpose" in tab.text and "transpose" not in older
+    Tab(user, older, tab.files)
+    assert user.session.notices.problem is None and len(user.session.changes.workspace.uploads) == 2
+    np.testing.assert_array_equal(user.session.scene.fit.fitted, tab.user.session.scene.fit.fitted)
+
+
+def test_a_date_that_the_guess_joined_survives_a_new_name_a_new_header_and_the_store(visitor):
+    rows = "".join(f"2024-03-0{1 + row // 8},{row % 8 * 3}:00,{np.sin(row / 4):.2f}\n" for row in range(32))
+    tab, user = Tab(visitor("nile")), visitor("franke")
+    session = tab.user.session
+    fitted = tab.upload(f"date,time,level\n{rows}".encode(), "log.csv").fit.fitted
+    for change in (
+        lambda: session.files.rename("date", "day"),
+        lambda: session.files.read_again(header_row=1),
+    ):
+        change()
+        assert tab.user.settle().analysis.dataset.frame[session.recipe.columns["x"][0]].nunique() == 32
+    Tab(user, tab.text, tab.files)
+    np.testing.assert_array_equal(user.session.scene.fit.fitted, fitted)
+
+
 def test_a_new_link_is_followed_and_undo_leads_back(visitor):
     tab, user = busy_tab(visitor), visitor("nile")
     Tab(user, tab.text, tab.files, resume=False)

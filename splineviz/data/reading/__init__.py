@@ -16,7 +16,10 @@ from splineviz.data.files import File, Kind, identify, open_file
 from splineviz.data.habits import Habits
 from splineviz.data.reading.cells import Cells
 from splineviz.data.reading.formats.delimited import read_delimited
+from splineviz.data.reading.formats.map_points import read_map_points
+from splineviz.data.reading.formats.statistics_files import is_statistics_file, read_statistics_file
 from splineviz.data.reading.formats.typed_files import is_geojson, is_parquet, read_geojson, read_parquet
+from splineviz.data.reading.formats.unreadable import refuse_if_unreadable
 from splineviz.data.reading.formats.workbook import is_workbook, read_workbook
 from splineviz.data.reading.layout.choice import check_table_number
 from splineviz.data.reading.options import ReadOptions
@@ -24,6 +27,7 @@ from splineviz.data.reading.precedent import Precedent
 from splineviz.data.reading.table import added_columns, right_way_round, typed_columns, with_inherited
 from splineviz.data.reading.values.columns import Column
 from splineviz.data.saved_table import open_saved
+from splineviz.data.vector_files import vector_format
 
 
 def read_table(
@@ -41,7 +45,7 @@ def read_table(
     table: int | None = None,
     transpose: bool = False,
 ) -> pd.DataFrame:
-    """The table in a text file, a workbook, GeoJSON or Parquet, given by its path or as an open file.
+    """The table in a text file, a workbook or another program's file, given by its path or as an open file.
 
     Whatever is not given is worked out from the file. Each doubt is raised as a warning; ``attrs["notes"]``
     lists those, and all else that was assumed.
@@ -125,13 +129,18 @@ def table_in(file: File, options: ReadOptions, first: Dataset | None = None) -> 
 
 
 def _cells(file: File, options: ReadOptions, precedent: Precedent) -> Cells:
-    if is_workbook(file.content):
+    if vector_format(file.content):
+        cells = read_map_points(file.content, file.name, options)
+    elif is_statistics_file(file.content):
+        cells = read_statistics_file(file.content, file.name, options.encoding)
+    elif is_workbook(file.content):
         cells = read_workbook(file.content, file.name, options, precedent)
     elif is_parquet(file.content):
         cells = read_parquet(file.content, file.name)
     elif is_geojson(file.content):
         cells = read_geojson(file.content, file.name)
     else:
+        refuse_if_unreadable(file.content, file.name)
         cells = read_delimited(file, options, precedent)
     check_table_number(max(len(cells.tables), 1), file.name, options)
     return right_way_round(replace(cells, precedent=precedent), file.name, options)
@@ -141,7 +150,7 @@ def _source(
     file: File, options: ReadOptions, cells: Cells, columns: dict[str, Column], own_names: tuple[str, ...]
 ) -> Source:
     rereadings = list(cells.rereadings)
-    for code, note in filter(None, (column.suspect for column in columns.values())):
+    for code, note in (suspect for column in columns.values() for suspect in column.suspects):
         rereadings.append(
             Rereading(f"Treat {code[:30]} as missing", note, {"missing": (*options.missing, code)})
         )

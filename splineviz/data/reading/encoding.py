@@ -2,12 +2,15 @@
 
 import codecs
 import re
+from itertools import islice, pairwise
 
+import numpy as np
 from charset_normalizer import from_bytes
 
 from engine.core.errors import InputError, Note
 from splineviz.data.dataset import Rereading
 from splineviz.data.habits import CODE_PAGES
+from splineviz.data.rows import list_rows
 
 IDEOGRAPHIC = CODE_PAGES[-4:]
 # UTF-32's marks come first, since one of them starts with UTF-16's.
@@ -18,6 +21,8 @@ MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 SAMPLE_BYTES = 65_536
+# Text may have this many runs of NULs, and one more for every so many lines.
+FEW_NULS, LINES_A_NUL, MOST_NULS = 2, 50, 10_000
 _CONTROL = re.compile(rb"[\x00-\x08\x0e-\x19\x1c-\x1f]")
 
 
@@ -45,13 +50,34 @@ def to_utf8(
     if b"\x00" in content[:SAMPLE_BYTES]:
         # Some instruments pad a line to a fixed length.
         content = re.sub(rb"(?<!\x00)\x00++(?=[\r\n])", b"", content)
-    if b"\x00" in content or len(_CONTROL.findall(content[:SAMPLE_BYTES])) > 2 or content.startswith(b"%PDF"):
+    if _has_many_nuls(content) or len(_CONTROL.findall(content[:SAMPLE_BYTES])) > 2:
         raise InputError(
             f"{name} is a binary file, not a table. Save the table as CSV or as an Excel workbook."
         )
     if b"\r" in content:
         content = content.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
     return content, encoding, guessed
+
+
+def _has_many_nuls(content: bytes) -> bool:
+    if b"\x00" not in content:
+        return False
+    lines = max(content.count(b"\n"), content.count(b"\r"))
+    allowed = min(FEW_NULS + lines // LINES_A_NUL, MOST_NULS) if lines else 0
+    return next(islice(re.finditer(rb"\x00+", content), allowed, None), None) is not None
+
+
+def without_nuls(text: bytes) -> tuple[bytes, list[Note]]:
+    """Drops stray NULs. One beside a figure may have taken a digit's place, so its note is a warning."""
+    if b"\x00" not in text:
+        return text, []
+    pieces = re.split(rb"\x00+", text)
+    rows = np.unique(1 + np.cumsum([piece.count(b"\n") for piece in pieces[:-1]]))
+    message = f"A stray NUL character was dropped from {list_rows(rows)}."
+    is_in_figure = any(before[-1:].isdigit() or after[:1].isdigit() for before, after in pairwise(pieces))
+    if is_in_figure:
+        message += " It touched a figure, so check the values there."
+    return b"".join(pieces), [Note("stray_bytes", message, warning=is_in_figure)]
 
 
 def doubts(content: bytes, encoding: str) -> tuple[list[Note], list[Rereading]]:

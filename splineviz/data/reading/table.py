@@ -1,5 +1,6 @@
 """From a file's cells to named, typed columns, with those that the reader adds."""
 
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from itertools import islice
 
@@ -13,8 +14,9 @@ from splineviz.data.reading.layout.across import series_in, transposed, with_off
 from splineviz.data.reading.names import column_names, renamed
 from splineviz.data.reading.options import ReadOptions
 from splineviz.data.reading.precedent import Precedent
-from splineviz.data.reading.values.calendar_columns import date_parts, joined_date
 from splineviz.data.reading.values.columns import Column, read_column
+from splineviz.data.reading.values.joined_dates import joinable_columns, joined_date
+from splineviz.data.reading.values.missing_codes import shared_codes
 from splineviz.data.rows import list_rows
 
 SHORTEST_BLOCK = 5
@@ -53,13 +55,17 @@ def typed_columns(cells: Cells, name: str, options: ReadOptions) -> dict[str, Co
     for title, (own_name, position) in zip(titles, kept.items(), strict=True):
         columns[title] = read_column(frame[position], title, cells, options)
         columns[title].own_name = own_name
+    found = {title: [code for code, _ in column.suspects] for title, column in columns.items()}
+    for title, suspect in shared_codes({title: column.values for title, column in columns.items()}, found):
+        columns[title].suspect(suspect)
     return columns
 
 
 def with_inherited(options: ReadOptions, columns: dict[str, Column], precedent: Precedent) -> ReadOptions:
     """A second file has its date joined as the first had, if it has the parts and no date of its own."""
     parts, names = precedent.habits.join_date, set(map(plain_name, columns))
-    if parts and "date" not in names and names >= set(map(plain_name, parts)):
+    wanted = set(map(plain_name, parts))
+    if parts and "date" not in names - wanted and names >= wanted:
         return replace(options, join_date=parts)
     return options
 
@@ -72,27 +78,39 @@ def added_columns(
     added = {}
     if options.join_date:
         parts = [find_column(part, list(values), name) for part in options.join_date]
-        added["date"] = date = Column(joined_date(values, parts))
-        if (bad := date.values.isna()).any():
-            message = (
-                f"{', '.join(parts)} make no date in {list_rows(bad.index[bad])}, so it is missing there."
-            )
-            date.notes.append(Note("bad_cells", message, warning=True))
-    elif parts := list(date_parts(values)):
+        date = joined_column(values, parts)
+        date.notes[:0] = [note for part in parts for note in columns[part].notes]
+        title = title_for_date(list(columns), parts, values[parts[0]])
+        added[title] = replace(columns.get(title, date), values=date.values, notes=date.notes)
+    elif parts := list(joinable_columns(values)):
         note = Note("date_parts", f"The columns {', '.join(parts)} can be joined into a date.")
         cells.rereadings.append(
             Rereading(f"Join {', '.join(parts)} into a date", note, {"join_date": tuple(parts)})
         )
     if (blocks := _blocks(next(iter(values.values())), cells)) is not None:
-        added["block"] = Column(blocks)
-    titles = column_names([*columns, *added], len(columns) + len(added))[len(columns) :]
-    if blocks is not None:
+        title = column_names([*columns, "block"], len(columns) + 1)[-1]
+        added[title] = Column(blocks)
         message = (
             f"{name} holds {blocks.nunique()} blocks of data, in each of which “{next(iter(values))}” starts again. "
-            f"A fit pools them. The added column “{titles[-1]}” tells them apart: you can make it a covariate."
+            f"A fit pools them. The added column “{title}” tells them apart: you can make it a covariate."
         )
         cells.notes.append(Note("stacked_blocks", message, warning=True))
-    return dict(zip(titles, added.values(), strict=True))
+    return added
+
+
+def joined_column(values: Mapping[str, pd.Series], parts: Sequence[str]) -> Column:
+    date = Column(joined_date(values, parts))
+    if (bad := date.values.isna()).any():
+        message = f"{', '.join(parts)} make no date in {list_rows(bad.index[bad])}, so it is missing there."
+        date.notes.append(Note("bad_cells", message, warning=True))
+    return date
+
+
+def title_for_date(names: Sequence[str], parts: Sequence[str], first_part: pd.Series) -> str:
+    """A column of days that is itself called "date" gains its times. Any other date is a new column."""
+    if parts[0] == "date" and first_part.dtype.kind == "M":
+        return "date"
+    return column_names([*names, "date"], len(names) + 1)[-1]
 
 
 def _blocks(first: pd.Series, cells: Cells) -> pd.Series | None:

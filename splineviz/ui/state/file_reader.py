@@ -17,6 +17,7 @@ from splineviz.analysis.saved import Saved, analysis_in
 from splineviz.data.boundary_files import region_in
 from splineviz.data.dataset import Dataset
 from splineviz.data.files import File, Kind, identify
+from splineviz.data.likely_date import joined_name, with_likely_date
 from splineviz.data.rasters.raster import Raster
 from splineviz.data.rasters.reading import raster_in
 from splineviz.data.reading import table_in
@@ -90,7 +91,7 @@ class FileReader(param.Parameterized):
                 return _checked_boundary(file, stations)
             if file.kind is Kind.ANALYSIS:
                 return _with_key(analysis_in(file))
-            return _with_key(table_in(file, ReadOptions()))
+            return _with_key(with_likely_date(table_in(file, ReadOptions())))
 
         def use(result: Dataset | Saved | Lesson | Region | tuple[str, Raster]) -> None:
             if isinstance(result, Lesson):
@@ -148,6 +149,9 @@ class FileReader(param.Parameterized):
                 option: tuple(renames.get(name, name) for name in names)
                 for option, names in (("names", own_names), ("join_date", join_date))
             }
+            if own_names[position] == joined_name(dataset):
+                # The days take the new name, and the fit stays on the joined date.
+                renames = {}
             self._read_again(changes, partial(renamed, renames), dataset)
 
         self._in_turn(begin)
@@ -171,9 +175,17 @@ class FileReader(param.Parameterized):
         self.queue.in_turn(with_latest_reading)
 
     def _read_again(self, changes: Mapping[str, Any], carry: Carry, dataset: Dataset) -> None:
-        if source := dataset.source:
-            options = replace(source.options, **changes)
-            self.load(lambda: table_in(identify_in_turn(source.content, dataset.title), options), carry)
+        source = dataset.source
+        if source is None:
+            return
+
+        def read() -> Dataset:
+            file = identify_in_turn(source.content, dataset.title)
+            table = table_in(file, replace(source.options, **changes))
+            has_other_columns = changes.get("join_date") == () and not changes.get("names")
+            return with_likely_date(table) if has_other_columns else table
+
+        self.load(read, carry)
 
     @property
     def _table(self) -> str:

@@ -20,7 +20,7 @@ from splineviz.data.files import File
 from splineviz.data.habits import DELIMITERS, WHITESPACE
 from splineviz.data.limits import check_shape
 from splineviz.data.reading.cells import Cells, first_lines
-from splineviz.data.reading.encoding import doubts, to_utf8
+from splineviz.data.reading.encoding import doubts, to_utf8, without_nuls
 from splineviz.data.reading.formats.lone_column import is_lone_column
 from splineviz.data.reading.layout.block import Block, Rows, filled, find_block, is_missing
 from splineviz.data.reading.layout.choice import Choice, choose_table
@@ -73,6 +73,7 @@ class Passage:
 
 def read_delimited(file: File, options: ReadOptions, precedent: Precedent) -> Cells:
     text, encoding, guessed = to_utf8(file.content, file.name, options.encoding, precedent.habits.encoding)
+    text, notes_on_nuls = without_nuls(text)
     line_ends = _check_text(text, file.name)
     whole = Passage(text=text, sample=_sample(text, options, precedent), line_ends=line_ends)
     cells = _chosen_table(file, whole, options, precedent)
@@ -81,7 +82,7 @@ def read_delimited(file: File, options: ReadOptions, precedent: Precedent) -> Ce
     return replace(
         cells,
         description=f"{cells.description} text in {encoding}, with a decimal {mark}",
-        notes=[*notes, *cells.notes],
+        notes=[*notes, *notes_on_nuls, *cells.notes],
         rereadings=[*cells.rereadings, *rereadings],
         encoding=encoding,
     )

@@ -8,6 +8,8 @@ import numpy as np
 import pandas as pd
 
 from engine.core.errors import InputError, Note
+from splineviz.data.extras import missing_extra
+from splineviz.data.frames import plain_column
 from splineviz.data.limits import MAX_BYTES, MAX_CELLS, MAX_COLUMNS, check_shape, check_size
 from splineviz.data.reading.cells import Cells
 from splineviz.data.reading.values.calendar_columns import FIRST_YEAR, LAST_YEAR
@@ -50,8 +52,7 @@ def read_geojson(content: bytes, name: str) -> Cells:
             f"{name} has no points, and only points can be fitted. Export the features' centroids."
         )
     # The standard allows only degrees, but older files may hold a projection's coordinates.
-    in_degrees = places[0].abs().max() <= 360 and places[1].abs().max() <= 90
-    axes = [*(("lon", "lat") if in_degrees else ("easting", "northing")), "altitude"][: places.shape[1]]
+    axes = coordinate_names(places)
     columns = [*(places[axis] for axis in places), *(pd.Series(each, dtype=object) for each in values)]
     frame = pd.DataFrame(dict(enumerate(columns))).infer_objects().set_axis(np.flatnonzero(is_point) + 1)
     cells = Cells(frame, [*axes, *keys], 0, "GeoJSON points, a row for each feature", decimal_is_known=True)
@@ -61,15 +62,31 @@ def read_geojson(content: bytes, name: str) -> Cells:
     return cells
 
 
+def coordinate_names(places: pd.DataFrame, is_in_degrees: bool | None = None) -> list[str]:
+    """Names two or three columns of coordinates. If the file does not say what they are, their sizes do."""
+    if is_in_degrees is None:
+        is_in_degrees = places[0].abs().max() <= 360 and places[1].abs().max() <= 90
+    return [*(("lon", "lat") if is_in_degrees else ("easting", "northing")), "altitude"][: places.shape[1]]
+
+
+def cells_of_frame(frame: pd.DataFrame, description: str) -> Cells:
+    """Makes cells of a table that another library has read. Its rows are numbered from 1."""
+    columns = {}
+    for position, (_, values) in enumerate(frame.items()):
+        column = plain_column(values)
+        # Narrow types would overflow, or lose digits, in later sums.
+        wide = {"i": np.int64, "u": np.int64, "f": np.float64}.get(column.dtype.kind)
+        columns[position] = column.astype(wide) if wide else column
+    plain = pd.DataFrame(columns).set_axis(pd.RangeIndex(len(frame)) + 1)
+    return Cells(plain, list(map(str, frame.columns)), 0, description, decimal_is_known=True)
+
+
 def read_parquet(content: bytes, name: str) -> Cells:
     try:
         import pyarrow
         from pyarrow import parquet, types
     except ImportError:
-        raise InputError(
-            f"{name} is a Parquet file, which needs an optional extra. Install it with "
-            'pip install "splineviz[parquet]", or save the table as CSV.'
-        ) from None
+        raise missing_extra(name, "a Parquet file", "parquet") from None
     try:
         file = parquet.ParquetFile(io.BytesIO(content))
         about, schema = file.metadata, file.schema_arrow

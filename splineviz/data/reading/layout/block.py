@@ -6,7 +6,9 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 from itertools import groupby, pairwise
 
+from splineviz.data.geography import is_surely_colon_angle
 from splineviz.data.reading.values.dates import is_date
+from splineviz.data.reading.values.flags import FLAGGED_GAP, is_flagged
 from splineviz.data.reading.values.numbers import ERROR_CELLS, MISSING, is_number
 
 Row = Sequence[str]
@@ -31,12 +33,19 @@ def is_value(cell: str) -> bool:
         return True
     if re.fullmatch(r"\d+[ns]", cell):  # likelier a column's type or a time than a latitude
         return False
-    return len(cell) < 60 and bool(_FIGURE.search(cell)) and (is_number(cell) or is_date(cell.strip()))
+    if len(cell) >= 60 or not (_FIGURE.search(cell) or ":" in cell):
+        return False
+    return is_number(cell) or is_date(cell.strip()) or is_flagged(cell) or is_surely_colon_angle(cell)
 
 
 def is_missing(cell: str) -> bool:
     text = cell.strip().casefold()
-    return text in MISSING or text in ERROR_CELLS
+    return text in MISSING or text in ERROR_CELLS or bool(FLAGGED_GAP.fullmatch(text))
+
+
+def says_something(cell: str, by_spaces: bool) -> bool:
+    """A colon means "missing", except between spaces, where it is likelier to follow a setting's name."""
+    return not is_missing(cell) or (by_spaces and cell == ":")
 
 
 def filled(row: Row) -> int:
@@ -80,7 +89,9 @@ class Block:
     def tally(self, row: Row) -> tuple[int, int]:
         """Counts a row's values and its words, in the columns that hold values."""
         present = [
-            row[column] for column in self.numeric if column < len(row) and not is_missing(row[column])
+            row[column]
+            for column in self.numeric
+            if column < len(row) and says_something(row[column], self.by_spaces)
         ]
         values = 0 if is_format_row(row) else sum(map(is_value, present))
         return values, len(present) - values

@@ -12,8 +12,8 @@ from splineviz.data.reading.layout.block import (
     LOOKED_AT,
     Row,
     is_format_row,
-    is_missing,
     is_value,
+    says_something,
 )
 from splineviz.data.reading.layout.records import SPACE_HANDICAP, cells_of
 
@@ -93,7 +93,11 @@ def _shape(line: bytes, delimiters: Sequence[str]) -> Shape | None:
 
 
 def _shape_by(row: Row, delimiter: str) -> Shape | None:
-    present = {column: cell.strip() for column, cell in enumerate(row[:LOOKED_AT]) if not is_missing(cell)}
+    present = {
+        column: cell.strip()
+        for column, cell in enumerate(row[:LOOKED_AT])
+        if says_something(cell, delimiter == WHITESPACE)
+    }
     numeric = frozenset(column for column, cell in present.items() if is_value(cell))
     if not numeric or is_format_row(row):
         return None

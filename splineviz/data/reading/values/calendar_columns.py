@@ -7,7 +7,6 @@ import numpy as np
 import pandas as pd
 
 from engine.core.arrays import Array
-from engine.core.errors import InputError
 
 FIRST_YEAR, LAST_YEAR = 1700, 2200
 # In a series, this share of the steps go the same way. The rest allows for one station after another.
@@ -35,7 +34,7 @@ def compact_dates(values: Array, name: str, is_expected: bool = False) -> pd.Ser
     parts = [values // 100.0**pairs, *(values // 100.0**place % 100 for place in range(pairs - 1, -1, -1))]
     if not np.isfinite(present).all() or np.any(present % 1) or least < FIRST_YEAR * 100**pairs:
         return None
-    dates = _dates_of(parts)
+    dates = dates_of(parts)
     if dates.count() < len(present) or np.nanmax(parts[0]) > LAST_YEAR:
         return None
     steps = np.sign(np.diff(present))
@@ -52,28 +51,15 @@ def date_parts(columns: Mapping[str, pd.Series]) -> tuple[str, ...]:
         if (name := next(named, None)) is None or columns[name].dtype.kind not in "iuf":
             break
         found.append(name)
-    is_valid = (
-        len(found) > 1 and _dates_of([columns[name].head(100).to_numpy(float) for name in found]).count()
-    )
-    return tuple(found) if is_valid else ()
+    # A last column such as "hr" may be a measurement, and then makes no date.
+    while len(found) > 1:
+        if dates_of([columns[name].head(100).to_numpy(float) for name in found]).count():
+            return tuple(found)
+        found.pop()
+    return ()
 
 
-def joined_date(columns: Mapping[str, pd.Series], names: Sequence[str]) -> pd.Series:
-    """Joins a year and a month, and then any of a day, an hour, a minute and a second, into dates."""
-    if not 2 <= len(names) <= len(PARTS):
-        raise InputError(f"To join a date, name 2 to 6 columns in this order: {', '.join(PARTS)}.")
-    for name in names:
-        if columns[name].dtype.kind not in "iuf":
-            raise InputError(
-                f"“{name}” does not hold numbers, so it cannot be part of a date. Choose another column."
-            )
-    dates = _dates_of([columns[name].to_numpy(float) for name in names]).set_axis(columns[names[0]].index)
-    if not dates.count():
-        raise InputError(f"{', '.join(names)} make no date. Name them in this order: {', '.join(PARTS)}.")
-    return dates
-
-
-def _dates_of(parts: Sequence[Array]) -> pd.Series:
+def dates_of(parts: Sequence[Array]) -> pd.Series:
     """Makes dates of their parts, with NaT where they make none.
 
     Two-digit years run from 1930, and hour 24 ends its day.

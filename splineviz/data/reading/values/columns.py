@@ -1,5 +1,6 @@
 """Settles whether a column holds numbers, dates or text, and says what was assumed."""
 
+import re
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
@@ -21,6 +22,7 @@ from splineviz.data.reading.values.dates import (
     parse_dates,
     styles_differ,
 )
+from splineviz.data.reading.values.flags import FLAGGED_GAP, find_flags, has_letters_after_figure
 from splineviz.data.reading.values.missing_codes import far_value, lone_word
 from splineviz.data.reading.values.numbers import (
     ERROR_CELLS,
@@ -36,6 +38,7 @@ from splineviz.data.rows import list_rows
 # A column is numeric, or of dates, if at least this share of its filled cells are.
 ENOUGH = 0.6
 PROBED_CELLS = 100
+_FIGURE_OR_GAP = re.compile(r"[-+−]?\d[\d.,' ]*|:.*")
 
 
 @dataclass
@@ -43,26 +46,83 @@ class Column:
     values: Any
     notes: list[Note] = field(default_factory=list)
     unit: str = ""
-    suspect: tuple[str, Note] | None = None  # a likely code for "missing", and the note that says so
+    suspects: list[tuple[str, Note]] = field(
+        default_factory=list
+    )  # likely codes for "missing", with their notes
     shown_decimal: str | None = None
     decimal: str | None = None  # the mark that it was read with, if that mattered
     date_order: str | None = None  # the order that it was read in, if that mattered
     date_style: str | None = None
     own_name: str = ""  # in the file
 
+    def suspect(self, found: tuple[str, Note] | None) -> None:
+        """Records a likely code for "missing", if one was found."""
+        if found:
+            self.suspects.append(found)
+            self.notes.append(found[1])
+
 
 def read_column(raw: pd.Series, name: str, cells: Cells, options: ReadOptions) -> Column:
     expected = cells.precedent.kind_of(name)
     if expected == "text" or (expected is None and _holds_codes(raw, name, options)):
         return _as_labels(raw, name, options)
-    column = Column(raw) if raw.dtype.kind in "iufM" else _from_text(raw, name, cells, options)
+    if raw.dtype.kind in "iufM":
+        column = Column(raw)
+    else:
+        probe = _probe(
+            raw.dropna() if raw.hasnans else raw, MISSING | ERROR_CELLS | _given_as_missing(options)
+        )
+        plain, notes = _without_flags(_with_degrees(raw, name, probe), name, probe, options)
+        column = _from_text(plain, name, cells, options)
+        column.notes += notes
     if column.values.dtype.kind in "iuf":
         _settle_numbers(column, name, options, expected)
     elif column.values.dtype.kind == "O":
-        column.suspect = lone_word(column.values, name)
-    if column.suspect:
-        column.notes.append(column.suspect[1])
+        column.suspect(lone_word(column.values, name))
     return column
+
+
+def _is_angle(name: str) -> bool:
+    return geography.is_longitude(name) or geography.is_latitude(name)
+
+
+def _with_degrees(raw: pd.Series, name: str, probe: list[str]) -> pd.Series:
+    """Turns cells such as 49:18:11 into degrees, if the column's name or a cell shows that they are not times."""
+    if not any(":" in cell for cell in probe):
+        return raw
+    if not (_is_angle(name) or any(map(geography.is_surely_colon_angle, probe))):
+        return raw
+    degrees = raw.map(lambda cell: geography.parse_colon_angle(str(cell))).astype(float)
+    if degrees.count() < ENOUGH * raw.count() and not _is_angle(name):
+        return raw
+    return raw.astype(object).mask(degrees.notna(), degrees)
+
+
+def _without_flags(
+    raw: pd.Series, name: str, probe: list[str], options: ReadOptions
+) -> tuple[pd.Series, list[Note]]:
+    """Takes the flags off a column of figures, and says so."""
+    figures = sum(bool(_FIGURE_OR_GAP.fullmatch(cell)) or has_letters_after_figure(cell) for cell in probe)
+    if figures < ENOUGH * len(probe) or may_hold_codes(name) or _is_angle(name):
+        return raw, []
+    codes, distinct = pd.factorize(raw)
+    texts = [str(cell).strip() for cell in distinct.tolist()]
+    flags = find_flags(texts, is_statistic=options.transpose or bool(re.match(r"(19|20)\d\d", name)))
+    plain = dict.fromkeys(filter(FLAGGED_GAP.fullmatch, texts), ":") | (flags.figures if flags else {})
+    if not plain:
+        return raw, []
+    rewritten = [plain.get(text, cell) for text, cell in zip(texts, distinct.tolist(), strict=True)]
+    values = pd.Series(np.array([*rewritten, None], dtype=object)[codes], index=raw.index, dtype=object)
+    if not flags:
+        return values, []
+    flagged = [at for at, text in enumerate(texts) if text in flags.figures]
+    message = (
+        f"“{name}” has figures with a flag, such as “{texts[flagged[0]][:30]}”, in "
+        f"{list_rows(raw.index[np.isin(codes, flagged)])}. The flags were dropped, and the figures are used."
+    )
+    if flags.is_doubtful:
+        message += " If the letters are units or parts of names, give them a column of their own."
+    return values, [Note("flags_dropped", message, warning=flags.is_doubtful)]
 
 
 def _given_as_missing(options: ReadOptions) -> frozenset[str]:
@@ -106,7 +166,7 @@ def _settle_numbers(column: Column, name: str, options: ReadOptions, expected: s
             Note("compact_dates", f"“{name}” was read as dates: {written:.0f} is {dates.dropna().iloc[0]}.")
         )
         return
-    column.suspect = far_value(column.values, name)
+    column.suspect(far_value(column.values, name))
     if (
         geography.is_longitude(name)
         and (joined := geography.without_break(column.values.to_numpy(float))) is not None
@@ -233,7 +293,7 @@ def _as_numbers(distinct: list[Any], name: str, cells: Cells, options: ReadOptio
     shown, ambiguous = decimal_evidence(written[:: max(1, len(written) // 2000)])
     inherited = None if cells.decimal_is_known else cells.precedent.habits.decimal
     decimal = options.decimal or shown or inherited or cells.decimal
-    is_angle = geography.is_longitude(name) or geography.is_latitude(name)
+    is_angle = _is_angle(name)
     values = [parse_number(cell, decimal, is_angle) if isinstance(cell, str) else cell for cell in distinct]
     column = Column(np.array(values, dtype=float), shown_decimal=shown)
     if shown or ambiguous:

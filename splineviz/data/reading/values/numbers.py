@@ -25,6 +25,7 @@ MISSING = MISSING_TEXT | {
     "...",
     "…",
     "?",
+    ":",
     *("*" * count for count in range(1, 8)),
     "n.a.",
     "n.a",

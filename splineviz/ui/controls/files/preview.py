@@ -15,7 +15,7 @@ from splineviz.ui.state.session import Session
 
 ROWS, COLUMNS, CELL_LENGTH = 5, 40, 40
 MAX_OFFERS, MAX_LISTED_TABLES = 6, 500
-FOR_ANY_FORMAT = ("missing", "date_order", "transpose")
+FOR_ANY_FORMAT = ("table", "missing", "date_order", "transpose")
 TEXT_ONLY = ("encoding", "delimiter")
 
 
