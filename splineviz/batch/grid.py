@@ -68,7 +68,9 @@ def mask_paths(given: GivenKeywords) -> list[Path]:
     if "mask" not in given:
         return []
     if not isinstance(given.get("mask"), str | os.PathLike):
-        raise InputError(f"{given.spelt('mask')} needs the path of a GeoJSON file.")
+        raise InputError(
+            f"{given.spelt('mask')} needs the path of a GeoJSON file, a GeoPackage or a zipped shapefile."
+        )
     return [Path(given.get("mask")).expanduser()]
 
 

@@ -74,7 +74,12 @@ GRID = (
     Keyword("crs", "the EPSG code of the table's coordinates", placeholder="CODE"),
     Keyword("no_errors", "leave standard errors out of the grid", count=0),
     Keyword("blank_far", "leave blank the grid's cells that are far from the data", count=0),
-    Keyword("mask", "leave the map blank outside the polygons of a GeoJSON file", Path, placeholder="FILE"),
+    Keyword(
+        "mask",
+        "leave the map blank outside the polygons of a GeoJSON file, a GeoPackage or a zipped shapefile",
+        Path,
+        placeholder="FILE",
+    ),
     Keyword("land_only", "leave the sea blank", count=0),
     Keyword(
         "covariate_grid",

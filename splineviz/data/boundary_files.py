@@ -1,4 +1,4 @@
-"""Reads a map's boundary from GeoJSON, and writes one back."""
+"""Reads a map's boundary from GeoJSON, a GeoPackage or a zipped shapefile, and writes one back as GeoJSON."""
 
 import json
 import re
@@ -10,7 +10,8 @@ import numpy as np
 from engine.core.arrays import Array
 from engine.core.errors import InputError
 from splineviz.data.files import File, Kind
-from splineviz.data.regions import MAX_VERTICES, Region
+from splineviz.data.regions import Region, check_vertices
+from splineviz.data.vector_files import polygons_as_geojson, vector_format
 
 BREAK = np.full((1, 2), np.nan)
 
@@ -20,8 +21,13 @@ def region_in(file: File) -> Region:
     name = file.name
     if file.kind not in (Kind.BOUNDARY, Kind.TABLE):
         raise file.refusal_as(Kind.BOUNDARY)
+    if vector_format(file.content):
+        return region_from_geojson(polygons_as_geojson(file.content, name) or {}, name)
     if not file.content.lstrip(b"\xef\xbb\xbf \t\r\n").startswith(b"{"):
-        raise InputError(f"{name} is not GeoJSON. Export the boundary from your GIS as GeoJSON polygons.")
+        raise InputError(
+            f"{name} is not GeoJSON, a GeoPackage or a zipped shapefile. Export the boundary from your GIS as "
+            "polygons in one of those."
+        )
     try:
         document = json.loads(file.content)
     except (ValueError, RecursionError):
@@ -41,10 +47,7 @@ def region_from_geojson(document: dict[str, Any], name: str) -> Region:
             f"{name} has no polygon that encloses an area. If its boundary is a line, convert that to a polygon "
             "in your GIS."
         )
-    if (count := sum(len(ring) - 1 for ring in rings)) > MAX_VERTICES:
-        raise InputError(
-            f"{name} has {count:,} vertices, and the limit is {MAX_VERTICES:,}. Simplify it in your GIS."
-        )
+    check_vertices(name, sum(len(ring) - 1 for ring in rings))
     return Region(name, np.vstack([part for ring in rings for part in (ring, BREAK)]).T.copy())
 
 

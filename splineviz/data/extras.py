@@ -7,10 +7,10 @@ from contextlib import contextmanager
 from engine.core.errors import InputError
 
 
-def missing_extra(name: str, what: str, extra: str) -> InputError:
+def missing_extra(name: str, what: str, extra: str, other_format: str = "CSV") -> InputError:
     return InputError(
         f"{name} is {what}, which needs an optional extra. Install it with "
-        f'pip install "splineviz[{extra}]", or save the table as CSV.'
+        f'pip install "splineviz[{extra}]", or save it as {other_format}.'
     )
 
 

@@ -13,6 +13,7 @@ from typing import IO, Any
 from engine.core.errors import InputError
 from splineviz.data.limits import MAX_BYTES, MAX_WRITTEN_BYTES, check_size
 from splineviz.data.packed import Packed, packed_in
+from splineviz.data.vector_files import holds_only_polygons
 
 ANALYSIS_FORMAT = "splineviz analysis"
 TIFF_STARTS = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
@@ -88,6 +89,8 @@ def identify(content: bytes, name: str, path: Path | None = None) -> File:
     kind = _kind_of(file.content)
     if kind is Kind.TABLE and file.inner_name.lower().endswith(".toml"):
         kind = Kind.LESSON
+    if kind is Kind.TABLE and holds_only_polygons(file.content, name):
+        kind = Kind.BOUNDARY
     return replace(file, kind=kind)
 
 

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from engine.core.arrays import Array
+from engine.core.errors import InputError
 from engine.core.lazy import cached_property
 from splineviz.assets import asset
 
@@ -87,6 +88,13 @@ class Region:
 
     def __repr__(self) -> str:
         return f"Region({self.key})"
+
+
+def check_vertices(name: str, count: int) -> None:
+    if count > MAX_VERTICES:
+        raise InputError(
+            f"{name} has {count:,} vertices, and the limit is {MAX_VERTICES:,}. Simplify it in your GIS."
+        )
 
 
 def shipped_lines(file_name: str) -> dict[str, Array]:

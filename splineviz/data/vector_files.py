@@ -19,6 +19,7 @@ from engine.core.errors import InputError
 from splineviz.data.extras import missing_extra, reading_by_library
 from splineviz.data.limits import MAX_BYTES, MAX_ROWS, check_shape, check_size
 from splineviz.data.packed import open_zip, shapefiles_in
+from splineviz.data.regions import check_vertices
 
 SQLITE_START, SHAPEFILE_START = b"SQLite format 3\x00", b"\x00\x00\x27\x0a"
 GEOPACKAGE_IDS = (b"GPKG", b"GP10", b"GP11")
@@ -62,7 +63,7 @@ def layers_in(content: bytes, name: str) -> list[Layer]:
         import pyogrio
         import shapely  # noqa: F401
     except ImportError:
-        raise missing_extra(name, what, "gis") from None
+        raise missing_extra(name, what, "gis", "GeoJSON") from None
     with reading_by_library(name, what):
         if not content.startswith(SQLITE_START):
             return [_layer(title, source, 0, name) for title, source in _shapefiles(content, name).items()]
@@ -87,26 +88,49 @@ def read_layer(layer: Layer, name: str) -> tuple[np.ndarray, pd.DataFrame]:
         )
 
 
+def holds_only_polygons(content: bytes, name: str) -> bool:
+    """Tells whether the file is a GeoPackage or a zipped shapefile with polygons and no points."""
+    layers = layers_in(content, name) if vector_format(content) else []
+    kinds = set()
+    for layer in layers:
+        if layer.geometry.startswith("Unknown"):
+            kinds |= {shape.geom_type for shape in read_layer(layer, name)[0] if shape}
+        elif layer.rows:
+            kinds.add(layer.geometry)
+    return any("Polygon" in kind for kind in kinds) and not any("Point" in kind for kind in kinds)
+
+
 def polygons_as_geojson(content: bytes, name: str = "The file") -> dict[str, Any] | None:
     """Returns the polygons of a GeoPackage or a zipped shapefile as a GeoJSON FeatureCollection.
 
-    They are those of the first layer that has any. It returns None for another kind of file, or one with no polygons.
+    It returns None for another kind of file, or one with no polygons.
     """
-    if not vector_format(content):
+    layers = layers_in(content, name) if vector_format(content) else []
+    found = [(layer, polygons) for layer in layers if (polygons := _polygons_of(layer, name))]
+    if not found:
         return None
-    for layer in layers_in(content, name):
-        shapes = read_layer(layer, name)[0] if layer.may_hold("Polygon") else ()
-        features = [
-            {"type": "Feature", "properties": {}, "geometry": _geometry(shape)}
-            for shape in shapes
-            if shape and shape.geom_type in ("Polygon", "MultiPolygon")
-        ]
-        if features:
-            collection: dict[str, Any] = {"type": "FeatureCollection", "features": features}
-            if layer.crs:
-                collection["crs"] = {"type": "name", "properties": {"name": layer.crs}}
-            return collection
-    return None
+    if len(found) > 1:
+        titles = ", ".join(layer.name[:40] for layer, _ in found[:10])
+        raise InputError(
+            f"{name} has {len(found)} layers of polygons: {titles}. Export the one that you need."
+        )
+    layer, polygons = found[0]
+    features = [{"type": "Feature", "properties": {}, "geometry": _geometry(each)} for each in polygons]
+    collection: dict[str, Any] = {"type": "FeatureCollection", "features": features}
+    if layer.crs:
+        collection["crs"] = {"type": "name", "properties": {"name": layer.crs}}
+    return collection
+
+
+def _polygons_of(layer: Layer, name: str) -> list[Any]:
+    import shapely
+
+    shapes = read_layer(layer, name)[0] if layer.may_hold("Polygon") else ()
+    polygons = [shape for shape in shapes if shape and shape.geom_type in ("Polygon", "MultiPolygon")]
+    # Each ring repeats its first vertex.
+    rings = shapely.get_rings(shapely.get_parts(polygons)) if polygons else []
+    check_vertices(name, int(shapely.get_num_coordinates(rings).sum()) - len(rings))
+    return polygons
 
 
 def _geometry(shape: Any) -> dict[str, Any]:

@@ -18,7 +18,9 @@ import shapely
 from pyogrio import raw
 
 import splineviz as sv
-from splineviz.data import limits, vector_files
+from splineviz.data import limits, regions, vector_files
+from splineviz.data.boundary_files import region_in
+from splineviz.data.files import identify
 from splineviz.data.vector_files import polygons_as_geojson
 from tests.data.tables import read
 from tests.data.test_instrument_files import said
@@ -120,8 +122,32 @@ def test_polygons_become_geojson_and_are_no_table(kind, tmp_path):
     (feature,) = collection["features"]
     assert shapely.from_geojson(json.dumps(feature)).equals(SQUARE)
     assert collection["crs"]["properties"]["name"] == "EPSG:27700"
-    with pytest.raises(sv.InputError, match="has no points"):
+    with pytest.raises(sv.InputError, match="is a boundary"):
         read(content)
+
+
+@pytest.mark.parametrize("kind", MAPS)
+def test_polygons_serve_as_a_boundary_within_its_limit(kind, tmp_path, monkeypatch):
+    file = identify(map_file(kind, tmp_path, [SQUARE]), "county")
+    inside = region_in(file).contains(np.array([0.5, 1.5, 5]), np.array([0.5, 1.5, 1]))
+    assert inside.tolist() == [True, False, False]
+    monkeypatch.setattr(regions, "MAX_VERTICES", 7)
+    with pytest.raises(sv.InputError, match="has 8 vertices"):
+        region_in(file)
+
+
+def test_one_geopackage_gives_both_the_stations_and_the_boundary_of_a_map(tmp_path):
+    path, places = tmp_path / "survey.gpkg", np.random.default_rng(0).uniform(0, 4, (30, 2))
+    write_layer(path, shapely.points(places), "wells")
+    with pytest.raises(sv.InputError, match="has no polygon"):
+        region_in(identify(path.read_bytes(), "survey"))
+    write_layer(path, [SQUARE], "county")
+    sv.analyse(path, x=["lon", "lat"], y="depth", grid=tmp_path / "map.csv", mask=path, cell_size=0.5)
+    cells = pd.read_csv(tmp_path / "map.csv").dropna(subset="predicted")
+    assert len(cells) > 40 and shapely.intersects_xy(SQUARE, cells["lon"], cells["lat"]).all()
+    write_layer(path, [SQUARE], "parish")
+    with pytest.raises(sv.InputError, match="2 layers of polygons: county, parish"):
+        region_in(identify(path.read_bytes(), "survey"))
 
 
 def test_points_and_other_files_hold_no_polygons(tmp_path):

@@ -22,7 +22,7 @@ class BoundaryPicker(Part):
             session,
             session.files.open_boundary,
             "Clip to a boundary",
-            "A GeoJSON file of polygons, outside which the map is blank",
+            "Polygons in GeoJSON, a GeoPackage or a zipped shapefile, outside which the map is blank",
             takes_cells=False,
         )
         super().__init__("", self._upload, self._form, classes="stack")
