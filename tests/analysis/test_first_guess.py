@@ -81,6 +81,8 @@ def test_date_and_time_are_joined_in_the_command_in_python_and_in_the_points(tmp
     assert predicted["predicted"].tolist() == pytest.approx(np.sin([0.2, 1.4]), abs=0.01)
     with pytest.raises(sv.InputError, match="a date and then its time"):
         sv.read_table(path, join_date=["Time", "Date"])
+    with pytest.raises(sv.InputError, match="with no times"):
+        sv.read_table(path, join_date=["Date", "Date"])
 
 
 def test_a_missing_time_makes_a_missing_date_with_a_warning():

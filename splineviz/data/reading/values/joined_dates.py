@@ -90,10 +90,19 @@ def _time_of_day(columns: Mapping[str, pd.Series], names: Sequence[str]) -> pd.S
     if len(names) > 1:
         seconds = _seconds_of(*(_numbers(columns, name) for name in names))
     elif first.dtype.kind == "M":
-        return first - (EPOCH if _is_clock(first) else first.dt.normalize())
+        return _times_in(first, names[0])
     else:
         seconds = _seconds(first)
     return pd.to_timedelta(seconds.round(6), unit="s").dt.as_unit("us")
+
+
+def _times_in(column: pd.Series, name: str) -> pd.Series:
+    if _is_clock(column):
+        return column - EPOCH
+    times = column - column.dt.normalize()
+    if not (times > pd.Timedelta(0)).any():
+        raise InputError(f"“{name}” was read as days, with no times. Name a column of times such as 13:30.")
+    return times
 
 
 def _seconds(times: pd.Series) -> pd.Series:
