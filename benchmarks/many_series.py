@@ -7,7 +7,9 @@ import pandas as pd
 from scipy.interpolate import make_smoothing_spline
 
 import splineviz as sv
+from benchmarks.dragging import drag_rate, running_page
 from benchmarks.measure import best_times, report
+from tests.browser.harness import Dashboard
 
 WELLS, READINGS = 384, 100
 
@@ -38,6 +40,19 @@ def by_scipy(table: pd.DataFrame) -> object:
     return [make_smoothing_spline(hours, well) for well in wells]
 
 
+def report_drag(table: pd.DataFrame) -> None:
+    label = f"repaints while dragging {WELLS} wells"
+    for browser, url in running_page(label):
+        tab = Dashboard(browser, url).ready()
+        tab.upload("plate.csv", table.to_csv(index=False).encode())
+        tab.click("Looks right")
+        tab.ready().page.get_by_text("Several…").click()
+        tab.click("All")
+        tab.click("Done")
+        tab.sees(tab.status.locator(".series b"))
+        report(label, drag_rate(tab.ready().with_path()), "a second", at_least=30)
+
+
 def run() -> None:
     table, larger = plate(WELLS), plate(10 * WELLS)
     jobs = [
@@ -55,3 +70,4 @@ def run() -> None:
     report("with every series' checks and figures, against scipy", scipy / checked, "x")
     report("ten times the wells, as columns", larger_wide / wide, "x time", at_most=12)
     report("ten times the wells, by name", larger_stacked / stacked, "x time", at_most=12)
+    report_drag(table)

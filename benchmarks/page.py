@@ -12,6 +12,7 @@ VISITS = 5
 OTHER_DRAGS = {
     "the 3-D view": '?views={"fit":"relief"}',
     "the lab": '?example=wahba_wold&settings={"lab":true}',
+    "outliers and changing noise": '?example=mcycle&options={"noise":["outliers","changing"]}',
     "ridge regression": "?example=uscrime",
     "an additive model": "?example=ozone_terms",
 }
