@@ -8,6 +8,7 @@ import pandas as pd
 
 from engine.core.errors import InputError
 from splineviz.data.dataset import Dataset
+from splineviz.data.reading.cells import plain_column
 from splineviz.data.reading.names import column_names
 
 
@@ -26,12 +27,3 @@ def dataset_of(table: Any, title: str = "DataFrame") -> Dataset:
     names = column_names([str(name) for name in given.columns], given.shape[1])
     columns = {name: plain_column(column) for name, (_, column) in zip(names, given.items(), strict=True)}
     return Dataset(title, pd.DataFrame(columns), np.arange(1, len(given) + 1))
-
-
-def plain_column(column: pd.Series) -> pd.Series:
-    """Turns a column into numbers, dates or text."""
-    if column.dtype.kind == "M":
-        return column.dt.tz_convert(None) if column.dt.tz else column
-    if column.dtype.kind in "iuf":
-        return column if isinstance(column.dtype, np.dtype) else column.astype(float)
-    return column.astype(object).map(str, na_action="ignore")

@@ -3,6 +3,7 @@
 import re
 from dataclasses import dataclass, field
 
+import numpy as np
 import pandas as pd
 
 from engine.core.errors import Note
@@ -40,3 +41,12 @@ class Cells:
 
 def first_lines(lines: list[str], start: int) -> tuple[str, ...]:
     return tuple(line.rstrip()[:LONGEST_LINE] for line in lines[: min(start + LINES_OF_DATA, MAX_LINES)])
+
+
+def plain_column(column: pd.Series) -> pd.Series:
+    """Turns a column into numbers, dates or text."""
+    if column.dtype.kind == "M":
+        return column.dt.tz_convert(None) if column.dt.tz else column
+    if column.dtype.kind in "iuf":
+        return column if isinstance(column.dtype, np.dtype) else column.astype(float)
+    return column.astype(object).map(str, na_action="ignore")

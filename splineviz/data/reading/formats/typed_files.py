@@ -9,9 +9,8 @@ import pandas as pd
 
 from engine.core.errors import InputError, Note
 from splineviz.data.extras import missing_extra
-from splineviz.data.frames import plain_column
 from splineviz.data.limits import MAX_BYTES, MAX_CELLS, MAX_COLUMNS, check_shape, check_size
-from splineviz.data.reading.cells import Cells
+from splineviz.data.reading.cells import Cells, plain_column
 from splineviz.data.reading.values.calendar_columns import FIRST_YEAR, LAST_YEAR
 from splineviz.data.rows import list_rows
 
