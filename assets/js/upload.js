@@ -23,16 +23,22 @@ export function render({model}) {
     button.textContent = LABEL
     start(waiting.shift())
   }
-  const input = element("input", {type: "file", hidden: "", onchange: () => start(input.files[0])})
-  const button = element("button", {
-    title: model.state.help,
-    onclick: () => input.click(),
-    ondragover: (event) => event.preventDefault(),
-    ondrop: (event) => {
+  // Left to itself, the browser would leave the page to show a dropped file.
+  function acceptDrops(target) {
+    const hasFiles = (event) => event.dataTransfer.types.includes("Files")
+    target.addEventListener("dragover", (event) => {
+      if (hasFiles(event)) event.preventDefault()
+    }, {signal: model.signal})
+    target.addEventListener("drop", (event) => {
+      // A button under the pointer has already taken the file.
+      if (event.defaultPrevented || !hasFiles(event)) return
       event.preventDefault()
       start(event.dataTransfer.files[0])
-    },
-  }, LABEL)
+    }, {signal: model.signal})
+  }
+  const input = element("input", {type: "file", hidden: "", onchange: () => start(input.files[0])})
+  const button = element("button", {title: model.state.help, onclick: () => input.click()}, LABEL)
+  acceptDrops(model.state.takes_any_drop ? model.root : button)
   model.on("msg:custom", async ({offset}) => {
     if (offset === null) return finish()
     button.textContent = `Uploading… ${Math.round(100 * offset / file.size)}%`

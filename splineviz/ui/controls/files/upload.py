@@ -22,11 +22,18 @@ class Upload(Part):
         label: str,
         help_text: str = "Choose a file, or drop one here",
         takes_cells: bool = True,
+        takes_any_drop: bool = False,
     ) -> None:
+        """With ``takes_any_drop``, it takes a file that is dropped anywhere on the page but on another upload."""
         super().__init__("upload")
         self._session, self._take = session, take
         self._content, self._limit = io.BytesIO(), MAX_BYTES
-        self.state = {"label": label, "help": help_text, "takes_cells": takes_cells}
+        self.state = {
+            "label": label,
+            "help": help_text,
+            "takes_cells": takes_cells,
+            "takes_any_drop": takes_any_drop,
+        }
 
     def handlers(self) -> Handlers:
         return {"piece": self._take_piece}

@@ -46,7 +46,7 @@ NEW_SAMPLE = Field("seed", "New sample", "Draws fresh points from the same class
 class Sidebar(Part):
     def __init__(self, session: Session) -> None:
         self._session, self._model_form = session, Form()
-        upload = Upload(session, session.files.open, "Upload a table")
+        upload = Upload(session, session.files.open, "Upload a table", takes_any_drop=True)
         super().__init__(
             "",
             DataPicker(session),
