@@ -5,11 +5,13 @@ from typing import Any
 
 import numpy as np
 from matplotlib import rcParams
-from matplotlib.collections import PathCollection
+from matplotlib.collections import LineCollection, PathCollection
 from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
 from matplotlib.patches import Patch
+from matplotlib.path import Path
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator, ScalarFormatter
 
+from engine.core.arrays import Array
 from splineviz.charts.chart import Axis, Layer
 from splineviz.render.matplotlib_text import line_room, plain, text_width, wrapped
 from splineviz.wording.numbers import number
@@ -43,6 +45,16 @@ def trim(axes: Mapping[str, Axis], right: Axis | None, layers: Sequence[Layer], 
             )
             bar.locator = _round_ticks()
     _add_legend(panel.figure, drawn)
+
+
+def cut_along(panel: Any, rings: Sequence[Array]) -> None:
+    """Hides a map's colours and contours outside these closed rings. Its points and outlines stay whole."""
+    outline = Path.make_compound_path(*(Path(ring, closed=True) for ring in rings))
+    contours = [each for each in panel.collections if isinstance(each, LineCollection)]
+    for artist in (*panel.images, *contours):
+        artist.set_clip_path(outline, panel.transData)
+        artist.set_clip_box(panel.bbox)
+        artist.set_in_layout(False)
 
 
 def set_ticks(ruler: Any, axis: Axis, is_crowded: bool) -> None:

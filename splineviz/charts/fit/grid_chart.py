@@ -1,5 +1,8 @@
 """The base of every chart that colours the cells of a map."""
 
+import copy
+from dataclasses import replace
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -16,9 +19,11 @@ from splineviz.charts.chart import (
     Layer,
 )
 from splineviz.charts.context import Context
+from splineviz.charts.exact_edge import ExactEdge, rings_on_map
 from splineviz.charts.fit.plane_chart import PlaneChart
 from splineviz.charts.held_variables import FixedColumns
 from splineviz.charts.marks import padded, sentences
+from splineviz.data.regions import land
 from splineviz.settings.plots import BLANK, LAND_ONLY
 
 # A square map has this many cells a side, and an oblong one as many in all.
@@ -60,11 +65,12 @@ class GridChart(PlaneChart[DrawnFit]):
         self._blank_remark = (
             "Blank where the raster has no data." if (self._blank & ~is_clipped).any() else ""
         )
-        self._blank |= is_clipped
-        if self.clip.is_active and self._blank.all():
+        if self.clip.is_active and (self._blank | is_clipped).all():
             self._blank_remark = "No cell in view lies in the region that the map is clipped to."
         if state.settings.plots.blanks_far_cells:
             self._blank_far_cells()
+        self._blank_unclipped = self._blank
+        self._blank = self._blank | is_clipped
 
     def _cells_along(self, axis: int) -> Cells:
         whole = (self.x, self.y)[axis].range
@@ -91,7 +97,7 @@ class GridChart(PlaneChart[DrawnFit]):
         analysis = self.context.analysis
         if not measures_distance(analysis.model):
             return []
-        excess = self.as_grid(analysis.map_reach.excess(self.points))
+        excess = self._excess()
         if np.sum(excess > 0) <= NOTABLE_FAR_SHARE * np.sum(~self._blank):
             return []
         self._blank_remark = sentences(self._blank_remark, "Pale: far from any site.")
@@ -102,6 +108,26 @@ class GridChart(PlaneChart[DrawnFit]):
                 "far_edge", "contours", "#101418", size=1, alpha=0.55, dash="dotted", levels=[0.0], of="far"
             ),
         ]
+
+    def _excess(self) -> Array:
+        return self.as_grid(self.context.analysis.map_reach.excess(self.points))
+
+    def exact_edge(self, state: FrameState[DrawnFit]) -> ExactEdge | None:
+        """Returns None if the map is not clipped, or is on a scale that would bend the region's edges."""
+        analysis, clip = self.context.analysis, self.clip
+        if self.z or not clip.is_active or analysis.predictor(0).scale or analysis.predictor(1).scale:
+            return None
+        rings = rings_on_map(analysis, clip.boundary or land(), self.extent["extent"], clip.is_in_degrees)
+        if not rings:
+            return None
+        # A figure can be cut along one outline only, so within a boundary the sea is still blanked by cells.
+        wider = copy.copy(self)
+        wider.clip = replace(clip, boundary=None, is_land_only=clip.is_land_only and bool(clip.boundary))
+        wider._blank = self._blank_unclipped | wider.is_clipped(self.points)
+        frame = wider.frame(state)
+        if any(layer.name == "far" for layer in self.layers):
+            frame = replace(frame, data=frame.data | {"far": {"image": wider._excess()}})
+        return ExactEdge(frame=frame, rings=rings)
 
     def as_grid(self, values: Array) -> Array:
         return np.where(self._blank, np.nan, values).reshape(len(self.rows), len(self.columns))

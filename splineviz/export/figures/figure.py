@@ -18,6 +18,8 @@ from splineviz.charts import CHARTS
 from splineviz.charts.chart import Chart, Frame, FrameState, Layer, Zoom
 from splineviz.charts.comparisons import Pin
 from splineviz.charts.context import Context
+from splineviz.charts.exact_edge import ExactEdge
+from splineviz.charts.fit.grid_chart import GridChart
 from splineviz.charts.fit.series_overlay import LOOKS
 from splineviz.charts.sample import RowSampler
 from splineviz.export.figures.files import figure_file
@@ -46,11 +48,12 @@ class Figure:
     zoom: Zoom | None
     caption: str
     labels: tuple[Label, ...]
+    edge: ExactEdge | None = None
 
     def file(self, kind: str, progress: Progress = no_progress, most_dots: int | None = None) -> bytes:
         """Returns the figure as "png", "svg" or "pdf". For a preview, ``most_dots`` limits its longer side."""
         return figure_file(
-            self.chart, self.frame, self.title, kind, self.size, self.zoom, progress, most_dots
+            self.chart, self.frame, self.title, kind, self.size, self.zoom, progress, most_dots, self.edge
         )
 
     @property
@@ -112,7 +115,8 @@ class FigureSource:
         chart = chart_type(context, state)
         if chart.color_fault:
             raise InputError(chart.color_fault)
-        return self.figure_of(chart, chart.frame(state))
+        edge = chart.exact_edge(state) if isinstance(chart, GridChart) else None
+        return replace(self.figure_of(chart, chart.frame(state)), edge=edge)
 
     def figure_of(self, chart: Chart, frame: Frame) -> Figure:
         """Returns the figure of a chart of this view that is already drawn."""

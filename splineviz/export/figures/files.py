@@ -12,6 +12,7 @@ import numpy as np
 
 from engine.core.errors import InputError, Progress, no_progress
 from splineviz.charts.chart import Axis, Chart, Frame, Zoom
+from splineviz.charts.exact_edge import ExactEdge
 from splineviz.export.figures.labels import reworded, words_on
 from splineviz.export.figures.size import MM_PER_INCH, PAGE_WIDTH, FigureSize
 
@@ -36,6 +37,7 @@ def figure_file(
     zoom: Zoom | None = None,
     progress: Progress = no_progress,
     most_dots: int | None = None,
+    edge: ExactEdge | None = None,
 ) -> bytes:
     """Returns the file's contents. An empty ``heading`` gives no title."""
     # These are slow to import, and seldom needed.
@@ -45,6 +47,7 @@ def figure_file(
     from splineviz.render.contour_labels import label_contours
     from splineviz.render.elements import to_overlay
     from splineviz.render.fonts import fonts_for
+    from splineviz.render.matplotlib_trim import cut_along
 
     fonts = fonts_for(heading + words_on(chart))
     chart = reworded(chart, fonts.with_stand_ins)
@@ -57,7 +60,9 @@ def figure_file(
         resolution = most_dots / max(size.inches) if most_dots else size.dots_per_inch
         figure = Figure(size.inches, resolution, layout=layout)
         panel = figure.add_subplot(projection="3d" if chart.z else None)
-        _draw(to_overlay(chart, frame, "matplotlib"), panel)
+        _draw(to_overlay(chart, edge.frame if edge else frame, "matplotlib"), panel)
+        if edge:
+            cut_along(panel, edge.rings)
         _add_title(figure, fonts.with_stand_ins(heading), points)
         _check_room(figure, size)
         _fit_axes_text(figure)
@@ -153,6 +158,7 @@ def _own_settings(type_size: float, fonts: "Fonts") -> Iterator[None]:
         "pdf.fonttype": 42 if fonts.are_truetype else 3,
         "svg.hashsalt": "splineviz",  # the names of an SVG's parts are otherwise random
         "axes.formatter.useoffset": False,  # a zoomed axis still reads in the data's own values
+        "axes.formatter.limits": (-5, 8),  # a northing in metres is written out, as its easting is
     }
     try:
         with matplotlib.style.context(["default", own]):
