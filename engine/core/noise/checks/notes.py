@@ -182,9 +182,12 @@ def _changing_note(model: "Model[Any]", found: Diagnosis) -> Note:
         where = f"at some values of “{model.data.x.names[0]}” as at others"
     else:
         where = "in some places as in others"
+    if len(model.data.x.names) == 1:
+        harm = "the band is too narrow where the noise is large and too wide where it is small"
+    else:
+        harm = "the standard errors are too low where the noise is large and too high where it is small"
     message = (
-        f"The noise is about {float(f'{found.spread.ratio:.2g}'):,g} times as large {where}, so the band is too "
-        "narrow where the noise is large and too wide where it is small. "
+        f"The noise is about {float(f'{found.spread.ratio:.2g}'):,g} times as large {where}, so {harm}. "
         f"{_advice(model, Ability.CHANGING_NOISE, 'Allow for changing noise.')}"
     )
     # The two cannot be had together, and correlation does the more harm.
