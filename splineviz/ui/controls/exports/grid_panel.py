@@ -1,5 +1,6 @@
 """Chooses the cells, the extent and the coordinate system of the grids that the Export menu gives."""
 
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -51,7 +52,7 @@ class GridPanel(Part):
             fields.append(WITH_ERRORS)
         fields.append(BLANK)
         if is_on_earth(scene.analysis):
-            fields.append(LAND_ONLY)
+            fields.append(replace(LAND_ONLY, rare=False))
         self._choices.show(
             [Binding(each, settings.value_of(each), partial(self._choose, each.name)) for each in fields]
         )
