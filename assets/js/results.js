@@ -38,6 +38,51 @@ function questions(model) {
   return node
 }
 
+// A figure stays on one line with its error.
+const unbroken = (text) => text.replaceAll(" ± ", "\u00a0±\u00a0").replaceAll("(± ", "(±\u00a0")
+const paragraph = (text, attributes = {}) => (text ? element("p", attributes, text) : "")
+
+function table(kind, header, rows) {
+  const head = element("thead", {}, element("tr", {}, ...header.map((title) => element("th", {scope: "col"}, title))))
+  return element("table", {class: kind}, header.length ? head : "", element("tbody", {}, ...rows))
+}
+
+function row([name, ...cells], attributes = {}, cellAttributes = {}) {
+  const heading = element("th", {scope: "row"}, attributes.onclick ? element("button", {}, name) : name)
+  return element("tr", attributes, heading, ...cells.map((cell) => element("td", cellAttributes, unbroken(cell))))
+}
+
+function seriesTable(model, header, lines) {
+  return table("series", header, lines.map((line) => {
+    if (line.length < header.length) return row(line, {}, {colspan: header.length - 1})
+    return row(line, {"data-series": line[0], onclick: () => model.send_msg({tag: "series", name: line[0]})})
+  }))
+}
+
+function answersTable(model, {lines, marks}) {
+  return table("in-full", [], lines.map((line, index) => {
+    if (!marks[index]) return row(line)
+    return row(line, {class: "marks", onclick: () => model.announce("mark", marks[index])})
+  }))
+}
+
+function confusionTable({classes, held_out: heldOut, fitted}) {
+  const rows = classes.map((name, truth) => {
+    const counts = heldOut[truth].map((count, taken) => `${count} (${fitted[truth][taken]})`)
+    const node = row([`truly ${name}`, ...counts])
+    node.children[truth + 1].classList.add("right")
+    return node
+  })
+  return table("confusion", ["Held out (fitted)", ...classes.map((name) => `taken for ${name}`)], rows)
+}
+
+// Only the table scrolls, where scrollIntoView would move the whole page too.
+function reveal(scroll, node) {
+  const [box, own] = [scroll.getBoundingClientRect(), node.getBoundingClientRect()]
+  const top = box.top + scroll.querySelector("thead").offsetHeight
+  if (own.top < top || own.bottom > box.bottom) scroll.scrollTop += own.top - top
+}
+
 export function render({model}) {
   const scroll = element("div", {class: "scroll", tabindex: 0, role: "region", "aria-label": "Results"})
   const message = element("span")
@@ -50,25 +95,37 @@ export function render({model}) {
     }
   }}, "Copy")
   const download = element("button", {onclick: () => model.send_msg({tag: "download"})}, "Download results")
-  const showTable = whenChanged(({header = [], lines = [], remark = "", marks = [], difference}) => {
+  let wantsDetail = false
+  const toggle = element("button", {onclick() {
+    wantsDetail = !wantsDetail
+    scroll.scrollTop = 0
+    show(model.state)
+  }})
+  const showTable = whenChanged(({header, lines, remark, detail, title, difference, passedOver}) => {
     model.announce("mark", null)
-    const row = ([name, ...cells], index) => {
-      const canPick = header.length > 0 && cells.length === header.length - 1
-      const span = header.length && !canPick ? {colspan: header.length - 1} : {}
-      const picking = canPick ? {"data-series": name, onclick: () => model.send_msg({tag: "series", name})} : {}
-      if (marks[index]) Object.assign(picking, {class: "marks", onclick: () => model.announce("mark", marks[index])})
-      const heading = element("th", {scope: "row"}, canPick || marks[index] ? element("button", {}, name) : name)
-      return element("tr", picking, heading, ...cells.map((cell) => element("td", span, cell)))
-    }
-    const head = element("thead", {}, element("tr", {}, ...header.map((title) => element("th", {}, title))))
-    scroll.replaceChildren(difference ? element("p", {}, difference) : "", element("table", {}, head, element("tbody", {}, ...lines.map(row))), element("p", {}, remark))
+    const tables = []
+    if (detail?.confusion) tables.push(confusionTable(detail.confusion))
+    if (detail) tables.push(answersTable(model, detail))
+    else if (header.length) tables.push(seriesTable(model, header, lines))
+    scroll.replaceChildren(paragraph(passedOver, {class: "passed-over"}), paragraph(title, {class: "title"}), paragraph(difference), ...tables, paragraph(remark))
   })
-  follow(model, ({header, lines, remark, marks, difference, picked, problem, is_current: isCurrent}) => {
-    showTable({header, lines, remark, marks, difference})
-    for (const row of scroll.querySelectorAll("[data-series]")) row.setAttribute("aria-current", row.dataset.series === picked)
+  const showAsked = whenChanged(() => scroll.scrollTo(0, 0))
+  function show({header = [], lines, remark, detail, difference, picked, problem, asked, passed_over: passedOver, is_current: isCurrent}) {
+    const hasSeries = header.length > 0
+    if (hasSeries && !wantsDetail) showTable({header, lines, remark, difference, passedOver})
+    else showTable({header, remark, detail, passedOver, title: hasSeries ? `Series ${picked}` : ""})
+    showAsked(asked ?? {})
+    for (const node of scroll.querySelectorAll("[data-series]")) {
+      const isPicked = node.dataset.series === picked
+      if (isPicked && node.getAttribute("aria-current") !== "true") reveal(scroll, node)
+      node.setAttribute("aria-current", isPicked)
+    }
+    toggle.hidden = !hasSeries
+    toggle.textContent = wantsDetail ? "All series" : "This series"
     scroll.classList.toggle("outdated", !isCurrent)
     copy.disabled = download.disabled = !isCurrent
-    message.textContent = problem ?? (isCurrent ? "" : "Not up to date yet…")
-  })
-  return element("div", {class: "answers"}, scroll, element("footer", {}, questions(model), message, copy, download))
+    message.textContent = problem ?? (isCurrent ? "" : "Updating…")
+  }
+  follow(model, show)
+  return element("div", {class: "answers"}, scroll, element("footer", {}, questions(model), message, toggle, copy, download))
 }

@@ -147,6 +147,12 @@ class DenseThinPlate(KernelModel[ThinPlateFit]):
         needed = thin_plate.polynomial_count(self.order, dimension) + 1
         if count == 1 < self.n:
             check_spread(self.x)
+        if count < needed and dimension == 1:
+            remedy = "Add rows." if count == self.n <= 2 else "Add rows or knots, or lower the order."
+            raise InputError(
+                f"Too few points: a curve of order m = {self.order} needs at least {needed:,} distinct sites, "
+                f"and there are {count}.{sites.merging} {remedy}"
+            )
         if count < needed:
             raise InputError(
                 f"Too few points: order m = {self.order} with {dimension} predictor(s) needs at least "

@@ -1,64 +1,23 @@
 """What the keywords ask of a curve, checked before the fit."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
-import pandas as pd
-
-from engine.core.errors import InputError, Note
+from engine.core.errors import InputError
 from engine.core.inputs import as_number
-from splineviz.analysis.answers.answers import Answers, Questions
-from splineviz.analysis.answers.readings import readings_column, readings_in
+from splineviz.analysis.answers.answers import Questions
+from splineviz.analysis.answers.readings import readings_column
 from splineviz.analysis.answers.table_curve import Axis
 from splineviz.analysis.answers.typed import typed_keywords
 from splineviz.analysis.prepared import Prepared
-from splineviz.analysis.table_fit import TableFit
 from splineviz.batch.keywords import GivenKeywords
 from splineviz.batch.points import read_like
 from splineviz.batch.source import is_file, reading_options
 from splineviz.data.dataset import Dataset
 from splineviz.data.frames import dataset_of
-from splineviz.export.series_tables import own_points
+from splineviz.export.asked import Asked
 from splineviz.settings.answers import AnswerSettings
 
 FOR_A_CURVE = ("area", "solve", "solve_file")
-
-
-@dataclass(frozen=True)
-class Asked:
-    """``readings`` is the table that the readings came from, if they were not typed."""
-
-    questions: Questions
-    readings: Dataset | None = None
-
-    def notes(self, analysis: Prepared) -> list[Note]:
-        """Returns the doubts that arose in reading that table."""
-        if self.readings is None:
-            return []
-        notes = self.readings.notes_on([readings_column(self.readings, analysis)])
-        title = self.readings.title
-        return [replace(note, message=f"{title}: {note.message}") for note in notes if note.warning]
-
-    def answers(self, table_fit: TableFit) -> Answers:
-        if self.readings is None:
-            return Answers(table_fit, self.questions)
-        return Answers(
-            table_fit, replace(self.questions, readings=readings_in(self.readings, table_fit.analysis))
-        )
-
-    def readings_table(self, analysis: Prepared) -> pd.DataFrame:
-        if self.readings is None:
-            return pd.DataFrame({analysis.response.name: self.questions.readings})
-        # The other responses' readings belong to other series.
-        others = set(analysis.recipe.columns["y"]) - {analysis.response.name}
-        return self.readings.frame.drop(columns=list(others), errors="ignore")
-
-    def of_each(self, table_fits: Mapping[str, TableFit]) -> tuple[dict[str, "Asked"], list[Note]]:
-        """Gives each series every reading or, if the readings have the column that splits the rows, only its own."""
-        if self.readings is None:
-            return dict.fromkeys(table_fits, self), []
-        own, notes = own_points(table_fits, self.readings)
-        return {name: replace(self, readings=own.get(name)) for name in table_fits}, notes
 
 
 def with_saved_questions(given: GivenKeywords, typed: AnswerSettings, prepared: Prepared) -> GivenKeywords:
@@ -66,8 +25,9 @@ def with_saved_questions(given: GivenKeywords, typed: AnswerSettings, prepared: 
     saved = typed_keywords(typed, prepared)
     if "area" in saved:
         saved["area"] = [str(end) for end in saved["area"]]
-    if "solve_file" in given:
+    if "solve" in given or "solve_file" in given:
         saved.pop("solve", None)
+        saved.pop("solve_file", None)
     return replace(given, values={**saved, **given.values})
 
 
@@ -84,7 +44,9 @@ def asked_by(given: GivenKeywords, prepared: Prepared) -> Asked | None:
     readings = None
     if "solve_file" in given:
         source = given.get("solve_file")
-        if is_file(source):
+        if isinstance(source, Dataset):
+            readings = source
+        elif is_file(source):
             readings = read_like(source, prepared, reading_options(given))
         else:
             readings = dataset_of(source, "the readings")
@@ -93,7 +55,7 @@ def asked_by(given: GivenKeywords, prepared: Prepared) -> Asked | None:
 
 
 def refuse_if_no_curve(given: GivenKeywords, reason: str | None) -> None:
-    for name in FOR_A_CURVE:
+    for name in (*FOR_A_CURVE, "solutions"):
         if reason and name in given:
             raise InputError(f"{given.spelt(name)} is for a curve, and this fit is not one: {reason}")
 

@@ -10,10 +10,11 @@ from splineviz.analysis.series.shown import ShownSeries
 from splineviz.analysis.table_fit import TableFit
 from splineviz.batch.keywords import GivenKeywords
 from splineviz.batch.outputs import Writer
-from splineviz.batch.questions import Asked
 from splineviz.batch.series_files import MARK
+from splineviz.export.asked import Asked
 from splineviz.export.report.document import report
 from splineviz.export.report.subject import Subject
+from splineviz.settings.answers import AnswerSettings
 
 
 def check_report_name(given: GivenKeywords) -> None:
@@ -38,8 +39,8 @@ def report_writer(
     """``table_fits`` has every series, or the one fit under an empty name."""
 
     def write(draft: Path) -> None:
-        asked_of = asked.of_each(table_fits)[0] if asked and series else dict.fromkeys(table_fits, asked)
-        own = {name: _as_in_the_page(each, given, asked_of[name]) for name, each in table_fits.items()}
+        typed = _typed(next(iter(table_fits.values())), given, asked)
+        own = {name: _as_in_the_page(each, typed) for name, each in table_fits.items()}
         picked = own[series.picked if series else ""]
         subject = Subject(table_fit=picked, table_fits=own, recipe=picked.analysis.recipe, series=series)
         draft.write_bytes(report(subject, progress))
@@ -47,14 +48,20 @@ def report_writer(
     return write
 
 
-def _as_in_the_page(table_fit: TableFit, given: GivenKeywords, asked: Asked | None) -> TableFit:
-    """The page keeps its questions among the settings, and draws the model that a criterion has tuned."""
-    analysis, typed = table_fit.analysis, table_fit.settings.answers
+def _typed(table_fit: TableFit, given: GivenKeywords, asked: Asked | None) -> AnswerSettings:
+    """Returns the questions as the page would keep them among its settings."""
+    typed = table_fit.settings.answers
     if asked:
-        typed = as_typed(asked.answers(table_fit).questions, analysis, typed)
+        typed = as_typed(asked.questions, asked.readings, table_fit.analysis, typed)
     if "difference" in given:
         first, second = map(str, given.get("difference"))
         typed = replace(typed, first=first, second=second)
+    return typed
+
+
+def _as_in_the_page(table_fit: TableFit, typed: AnswerSettings) -> TableFit:
+    """The page keeps its questions among the settings, and draws the model that a criterion has tuned."""
+    analysis = table_fit.analysis
     if table_fit.fit.model.chosen_options != analysis.model.chosen_options:
         analysis = replace(analysis, model=table_fit.fit.model)
     return replace(table_fit, analysis=analysis, settings=replace(table_fit.settings, answers=typed))

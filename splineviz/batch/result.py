@@ -27,11 +27,11 @@ from splineviz.batch.grid import GridFile, mask_paths, settings_with
 from splineviz.batch.keywords import GivenKeywords
 from splineviz.batch.outputs import check_outputs, write_all
 from splineviz.batch.points import read_points
-from splineviz.batch.questions import Asked
 from splineviz.batch.rasters import files_of, raster_paths, read_rasters
 from splineviz.batch.source import reading_options
 from splineviz.data.dataset import Dataset
 from splineviz.export.answers import answer_columns, answer_lines, plain_answers, solutions_table
+from splineviz.export.asked import Asked
 from splineviz.export.summary import summary, summary_row, summary_text
 
 

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
@@ -11,6 +12,7 @@ from engine.core.abilities import Ability
 from engine.core.answers.curve import why_no_curve
 from engine.core.errors import InputError, Note, Progress
 from engine.core.fit import Fit
+from splineviz.analysis.answers.answers import Questions
 from splineviz.analysis.answers.typed import typed_pair
 from splineviz.analysis.build import Analysis, build_on
 from splineviz.analysis.points.predictions import notes_on_predictions, predictions
@@ -26,7 +28,7 @@ from splineviz.batch.grid import FOR_A_MAP, GridFile, mask_paths, settings_with
 from splineviz.batch.keywords import GivenKeywords
 from splineviz.batch.outputs import Writer, check_outputs, csv_writer, write_all
 from splineviz.batch.points import read_points
-from splineviz.batch.questions import Asked, asked_by, refuse_if_no_curve, with_saved_questions
+from splineviz.batch.questions import asked_by, refuse_if_no_curve, with_saved_questions
 from splineviz.batch.rasters import files_of, raster_paths, read_rasters, with_new_columns
 from splineviz.batch.recipe import recipe_of
 from splineviz.batch.report import check_report_name, report_writer
@@ -36,6 +38,7 @@ from splineviz.batch.series_results import SeriesResults
 from splineviz.batch.source import open_source, reading_options
 from splineviz.data.dataset import Dataset
 from splineviz.examples import find_example
+from splineviz.export.asked import Asked
 from splineviz.export.series_tables import series_predictions, stacked
 from splineviz.settings import Settings
 
@@ -49,6 +52,7 @@ class _Job:
     """It holds all that was asked for, once it has been checked against the prepared rows."""
 
     given: GivenKeywords
+    stated: GivenKeywords  # without the questions of a saved analysis, which must never cause a refusal
     grid: GridFile | None
     figure: FigureFile | None
     inputs: tuple[Path, ...]
@@ -70,7 +74,9 @@ class _Job:
     def answered(self, result: Result, asked: Asked | None) -> Result:
         if asked is None:
             return result
-        refuse_if_no_curve(self.given, why_no_curve(result.model))
+        if reason := why_no_curve(result.model):
+            refuse_if_no_curve(self.stated, reason)
+            return result.answering(Asked(Questions())) if "answers" in self.stated else result
         return result.answering(asked)
 
     def path(self, keyword: str) -> Path:
@@ -114,13 +120,22 @@ def run(source: Any, given: GivenKeywords, progress: Progress) -> Result | Serie
 
 def _with_answers(results: SeriesResults, job: _Job) -> SeriesResults:
     if job.asked:
-        own, notes = job.asked.of_each(results.table_fits)
+        asked = job.asked
+        try:
+            asked.check_readings(results.table_fits)
+        except InputError:
+            if "solve_file" in job.stated or "solutions" in job.stated:
+                raise
+            asked = replace(asked, readings=None)
+        own, notes = asked.of_each(results.table_fits)
         answered = {name: job.answered(result, own[name]) for name, result in results.series.items()}
         results = replace(results, series=answered).with_file_notes(notes)
     if "difference" in job.given:
         return results.comparing(*job.given.get("difference"))
     if pair := typed_pair(job.settings.answers, results.series):
-        return results.comparing(*pair)
+        # The pair was saved, and the fits may no longer be curves that overlap.
+        with suppress(InputError):
+            return results.comparing(*pair)
     return results
 
 
@@ -128,6 +143,7 @@ def _checked_job(
     start: Saved, prepared: Prepared, given: GivenKeywords, grid: GridFile | None, inputs: tuple[Path, ...]
 ) -> _Job:
     _check_null_test(given, prepared)
+    stated = given
     given = with_saved_questions(given, start.settings.answers, prepared)
     rasters = read_rasters(raster_paths(given, prepared.dataset), prepared, start.rasters)
     terrain = terrain_of(prepared, rasters) if rasters or grid or "predict" in given else None
@@ -142,6 +158,7 @@ def _checked_job(
         notes += asked.notes(prepared)
     return _Job(
         asked=asked,
+        stated=stated,
         given=given,
         grid=grid,
         figure=FigureFile(Path(given.get("figure")), start.views.get("fit")) if "figure" in given else None,

@@ -1,10 +1,12 @@
 """A short Python script that repeats a fit through ``sv.analyse``. The user's text enters it only through repr."""
 
+import json
 from collections.abc import Collection
 from contextlib import suppress
 from dataclasses import asdict, replace
 from typing import Any
 
+from engine.core.answers.curve import why_no_curve
 from engine.core.errors import InputError
 from splineviz.analysis.answers.typed import typed_keywords, typed_pair
 from splineviz.analysis.clipping import usable_clip
@@ -40,13 +42,10 @@ def python_script(
         **_model_keywords(table_fit, recipe),
         **_row_keywords(analysis.dataset, recipe),
         **_smoothing_keywords(recipe, table_fit.fit.lam),
-        **typed_keywords(table_fit.settings.answers, analysis),
+        **_question_keywords(table_fit, series_names if recipe.has_series else ()),
     }
     if with_answers:
         keywords["answers"] = True
-    asked = table_fit.settings.answers
-    if recipe.has_series and (pair := typed_pair(asked, series_names)):
-        keywords["difference"] = list(pair)
     table_lines, table, reading = _table(analysis.dataset, recipe)
     if supplied := _columns_from_rasters(table_fit):
         keywords["covariate_grid"] = supplied
@@ -68,6 +67,20 @@ def python_script(
         *_figure_lines(table_fit, terrain, view),
     ]
     return "\n".join(lines) + "\n"
+
+
+def _question_keywords(table_fit: TableFit, series_names: Collection[str]) -> dict[str, Any]:
+    """Returns the keywords for what was asked in the Results tab. A table of readings is written out in full."""
+    if why_no_curve(table_fit.fit.model):
+        return {}
+    asked = table_fit.settings.answers
+    keywords = typed_keywords(asked, table_fit.analysis)
+    if "solve_file" in keywords:
+        columns = json.loads(asked.readings)["columns"]
+        keywords["solve_file"] = {column["name"]: column["values"] for column in columns}
+    if pair := typed_pair(asked, series_names):
+        keywords["difference"] = list(pair)
+    return keywords
 
 
 def _columns_from_rasters(table_fit: TableFit) -> dict[str, str]:
@@ -226,7 +239,7 @@ def _figure_lines(table_fit: TableFit, terrain: Terrain | None, view: str | None
     choices: dict[str, Any] = {
         name: value for name, value in figure.items() if value
     } | settings.colors.to_plain()
-    if not choices:
+    if not (choices or settings.plots.has_simultaneous_band):
         return []
     views = figure_views(analysis)
     is_difference = view == DIFFERENCE and analysis.recipe.has_series

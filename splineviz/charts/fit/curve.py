@@ -143,13 +143,16 @@ class CurveChart(View[DrawnFit]):
         fit, errors = state.fit, self.probe.standard_error(state.fit)
         width = fit.interval_half_width(errors, self.level, new_observation=False)
         if self._is_simultaneous:
-            width = errors * simultaneous_multiple(fit, self.grid[:, None], self.held.covariates, self.level)
+            width = errors * self._simultaneous_multiple(fit)
         limits: dict[str, tuple[Array, Array]] = {"band": (mean - width, mean + width)}
         if self._predicts:
             if self._probe_with_season:
                 errors = self._probe_with_season.standard_error(fit)
             limits["prediction"] = self._new_observation_limits(fit, mean, errors)
         return limits
+
+    def _simultaneous_multiple(self, fit: Fit) -> float:
+        return simultaneous_multiple(fit, self.grid[:, None], self.held.covariates, self.level)
 
     def _new_observation_limits(self, fit: Fit, mean: Array, errors: Array) -> tuple[Array, Array]:
         width = fit.interval_half_width(errors, self.level, new_observation=True, scatter=self._scatter)
@@ -176,8 +179,8 @@ class CurveChart(View[DrawnFit]):
                 controls.append(MISSES)
                 self._marks_misses = plots.marks_misses
             controls.append(LEVEL)
-            # A cycle's multiple is simulated, which is too slow for a drag.
-            if model.can(Ability.PLACES) and not (model.season or model.period or model.can(Ability.LINK)):
+            # With a season the band is the trend's, and the engine's multiple is for the whole fit.
+            if model.can(Ability.PLACES) and not model.season:
                 controls.append(SIMULTANEOUS)
                 self._is_simultaneous = plots.has_simultaneous_band
             if model.can(Ability.NEW_OBSERVATION_INTERVAL):

@@ -58,13 +58,17 @@ class LikelihoodCurveChart(CurveChart[GeneralizedFit]):
 
     def __init__(self, context: Context, state: FrameState[GeneralizedFit]) -> None:
         super().__init__(context, state)
+        multiple = "c" if self._is_simultaneous else f"{normal_multiple(self.level):.2f}"
         self.formula = (
             f"η minimises {context.analysis.entry.objective}\n"
-            f"band = η ± {normal_multiple(self.level):.2f} × standard error, mapped back"
+            f"band = η ± {multiple} × standard error, mapped back"
         )
 
     def limits(self, state: FrameState[GeneralizedFit], mean: Array) -> dict[str, tuple[Array, Array]]:
-        lower, upper = self.plain_probe.interval(state.fit, normal_multiple(self.level))
+        multiple = (
+            self._simultaneous_multiple(state.fit) if self._is_simultaneous else normal_multiple(self.level)
+        )
+        lower, upper = self.plain_probe.interval(state.fit, multiple)
         # The curve holds the extremes between the grid's places, which the band must reach too.
         return {"band": (np.minimum(lower, mean), np.maximum(upper, mean))}
 

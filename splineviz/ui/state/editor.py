@@ -10,6 +10,7 @@ from splineviz.analysis.saved import Saved
 from splineviz.analysis.terrain import Rasters
 from splineviz.data.regions import Region
 from splineviz.examples.example import SimulationSettings
+from splineviz.settings.answers import AnswerSettings
 from splineviz.settings.fit import FitSettings
 from splineviz.ui.state.changes import ChangeTracker, carried_over
 from splineviz.ui.state.fitting import Fitting, Phase
@@ -81,5 +82,15 @@ class Editor:
         if fit_settings is None:
             has_same_response = recipe.columns.get("y") == request.recipe.columns.get("y")
             fit_settings = request.settings.fit if has_same_response else FitSettings()
-        settings = replace(request.settings, fit=fit_settings)
+        answers = _questions_that_suit(request.settings.answers, request.recipe, recipe)
+        settings = replace(request.settings, fit=fit_settings, answers=answers)
         return carried_over(request, replace(request, recipe=recipe, settings=settings))
+
+
+def _questions_that_suit(answers: AnswerSettings, before: Recipe, after: Recipe) -> AnswerSettings:
+    """An area is in the units of its predictor, and readings in those of their response, so each goes with it."""
+    if set(before.columns.get("x", ())).isdisjoint(after.columns.get("x", ())):
+        answers = replace(answers, area="")
+    if set(before.columns.get("y", ())).isdisjoint(after.columns.get("y", ())):
+        answers = replace(answers, readings="")
+    return answers

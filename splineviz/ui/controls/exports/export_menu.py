@@ -21,6 +21,7 @@ from splineviz.export.script import python_script
 from splineviz.export.series_tables import stacked_by_response, stacked_rows, table_of_each
 from splineviz.ui.controls.base.menu import Choice
 from splineviz.ui.controls.exports.web_pages import report_page, view_page
+from splineviz.ui.controls.plots.results import shows_results
 from splineviz.ui.state.exports import Download, table_of_scene
 from splineviz.ui.state.figures import export_figure
 from splineviz.ui.state.fitting import Phase
@@ -109,7 +110,13 @@ def _plot_choices(
 
 def code_for(scene: Scene) -> str:
     names = scene.series.fits if scene.series else ()
-    return python_script(scene.table_fit, scene.saved.recipe, names, scene.request.views.get("fit"))
+    return python_script(
+        scene.table_fit,
+        scene.saved.recipe,
+        names,
+        scene.request.views.get("fit"),
+        with_answers=shows_results(scene),
+    )
 
 
 def fitted_rows(scene: Scene, progress: Progress) -> Download:

@@ -1,17 +1,19 @@
 """The Results tab. Its table is worked out in the background, once λ rests and only while the tab is on show."""
 
+from contextlib import suppress
+from dataclasses import asdict
 from functools import partial
-
-import numpy as np
 
 from engine.core.answers.curve import why_no_curve
 from engine.core.errors import InputError, Progress
-from splineviz.analysis.answers.readings import readings_column, readings_in
+from splineviz.analysis.answers.answers import Questions
 from splineviz.analysis.answers.rows import Mark
 from splineviz.analysis.answers.table_curve import Axis
+from splineviz.analysis.answers.typed import kept_table, text_to_keep
 from splineviz.analysis.variables import Variable
 from splineviz.data.reading import table_in
 from splineviz.data.reading.options import ReadOptions
+from splineviz.export.asked import Asked
 from splineviz.export.results import Results, results_of_many, results_of_one
 from splineviz.export.tables import to_csv
 from splineviz.settings.answers import AREA, FIRST, READINGS, SECOND
@@ -27,7 +29,7 @@ from splineviz.ui.state.session import Session
 
 CARD, VIEW = "spectrum", "results"
 QUESTIONS = [each.name for each in (AREA, READINGS, FIRST, SECOND)]
-MAX_READINGS = 5000
+MAX_READINGS, MAX_CELLS = 5000, 50_000
 
 
 def with_results_tab(scene: Scene, tabs: list[list[str]]) -> list[list[str]]:
@@ -54,6 +56,7 @@ class ResultsTab(Part):
         self._session, self._job = session, session.new_slot()
         self._subject: object = None  # what the table is of
         self._results: Results | None = None
+        self._detailed: str | None = None  # the series whose answers the page has in full
         session.fitting.param.watch(self._follow, ["scene", "phase"])
         self._follow()
 
@@ -87,7 +90,7 @@ class ResultsTab(Part):
 
     def _forget(self) -> None:
         self._job.cancel()
-        self._subject, self._results = None, None
+        self._subject, self._results, self._detailed = None, None, None
 
     def _take(self, results: Results | InputError) -> None:
         if isinstance(results, InputError):
@@ -97,12 +100,12 @@ class ResultsTab(Part):
         text = to_csv(results.table).decode("utf-8-sig")
         self.state = {
             "header": results.header,
-            "lines": results.lines,
+            "lines": results.lines if results.header else [],
+            "passed_over": results.passed_over,
             "remark": results.remark,
             "csv": text,
             "difference": results.difference,
             "has_solutions": results.solutions is not None,
-            "marks": [self._on_the_plot(mark) for mark in results.marks],
         }
         self._mark_current()
 
@@ -110,13 +113,30 @@ class ResultsTab(Part):
         scene = self._session.scene
         is_current = self._results is not None and self._session.fitting.phase is Phase.CURRENT
         picked = scene.series.picked if scene and scene.series else None
-        self.state = self.state | {"is_current": is_current, "picked": picked, **self._questions()}
+        state = self.state | {"is_current": is_current, "picked": picked, **self._questions()}
+        name = picked or ""
+        if self._results and name != self._detailed and name in self._results.answers:
+            self._detailed = name
+            state["detail"] = self._detail(self._results, name)
+        self.state = state
+
+    def _detail(self, results: Results, name: str) -> Message:
+        """Returns one fit's answers in full, with their marks and any confusion table."""
+        rows, confusion = results.rows_of(name), results.answers[name].confusion
+        return {
+            "lines": [[row.label, row.words] for row in rows],
+            "marks": [self._on_the_plot(row.mark) for row in rows],
+            "confusion": asdict(confusion) if confusion else None,
+        }
 
     def _questions(self) -> Message:
         scene = self._session.scene
         if scene is None or why_no_curve(scene.fit.model):
             return {"asked": None}
         plain = scene.request.settings.answers.to_plain()
+        with suppress(InputError):
+            if (table := kept_table(scene.request.settings.answers)) is not None:
+                plain[READINGS.name] = table.title
         return {
             "asked": {name: plain.get(name, "") for name in QUESTIONS},
             "names": list(scene.series.fits) if scene.series else [],
@@ -173,13 +193,16 @@ def _scaled(variable: Variable, value: float) -> float:
 
 
 def _readings_of(scene: Scene, content: bytes, name: str) -> tuple[str, str]:
-    """Returns the file's readings as if they were typed, and any doubts about how it was read."""
+    """Returns the file's table as the text to keep, and any doubts about how it was read."""
     table = table_in(identify_in_turn(content, name), ReadOptions(), scene.analysis.dataset)
-    readings = [each for each in readings_in(table, scene.analysis) if np.isfinite(each)]
-    if len(readings) > MAX_READINGS:
-        raise InputError(f"The page solves for up to {MAX_READINGS:,} readings. For more, use --solve-file.")
-    notes = table.notes_on([readings_column(table, scene.analysis)])
-    return " ".join(map(repr, readings)), " ".join(note.message for note in notes if note.warning)
+    if len(table.frame) > MAX_READINGS or table.frame.size > MAX_CELLS:
+        raise InputError(
+            f"The page solves for up to {MAX_READINGS:,} readings, in a table of up to {MAX_CELLS:,} cells. "
+            "For more, use the command's --solve-file."
+        )
+    asked = Asked(Questions(), table)
+    asked.check_readings(scene.table_fits() if scene.series else {"": scene.table_fit})
+    return text_to_keep(table), " ".join(note.message for note in asked.notes(scene.analysis))
 
 
 def _work_out(scene: Scene, progress: Progress, _: object) -> Results:
