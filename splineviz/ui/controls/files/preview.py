@@ -4,6 +4,7 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
+from engine.core.errors import Note
 from splineviz.analysis.notes.kinds import gravest_first
 from splineviz.catalog import MODELS
 from splineviz.data.dataset import Dataset
@@ -16,6 +17,8 @@ from splineviz.ui.state.session import Session
 ROWS, COLUMNS, CELL_LENGTH = 5, 40, 40
 MAX_OFFERS, MAX_LISTED_TABLES = 6, 500
 FOR_ANY_FORMAT = ("table", "missing", "date_order", "transpose")
+# When more columns than this have one kind of remark, it is spelt out for the first alone.
+MAX_ALIKE = 3
 TEXT_ONLY = ("encoding", "delimiter")
 
 
@@ -115,12 +118,35 @@ class Preview(Part):
         self._session.files.read_again(**{name: tuple(str(value).split()) if name == "missing" else value})
 
 
+def _notes(dataset: Dataset, names: list[str]) -> list[Note]:
+    """Returns the notes on these columns, with a remark that many share given once. Every warning is kept."""
+    columns_with: dict[str, dict[str, Note]] = {}
+    for name in names:
+        for note in dataset.column_notes.get(name, ()):
+            if not note.warning:
+                columns_with.setdefault(note.code, {}).setdefault(name, note)
+    notes = list(dataset.notes_on(names))
+    for alike in columns_with.values():
+        if len(alike) <= MAX_ALIKE:
+            continue
+        (_, first), (second_name, _), *rest = alike.items()
+        others = f"“{second_name}” and {len(rest)} more columns have a remark of the same kind."
+        notes[notes.index(first)] = replace(first, message=f"{first.message} {others}")
+        notes = [note for note in notes if note not in alike.values()]
+    return notes
+
+
 def _describe(dataset: Dataset, roles: dict[str, str]) -> dict[str, Any]:
     source = dataset.source
     assert source
     names = dataset.names[:COLUMNS]
     head = dataset.frame[names].head(ROWS)
-    cells = head.astype(str).mask(head.isna(), "").to_numpy().tolist()
+    texts = head.astype(str).mask(head.isna(), "")
+    for name in names:
+        if dataset.kind(name) == "number":
+            # A gap or a flag makes a column's whole numbers floats, which is no concern of the visitor's.
+            texts[name] = texts[name].str.removesuffix(".0")
+    cells = texts.to_numpy().tolist()
     count = len(dataset.names)
     cut = f"the first {COLUMNS} of {count:,} columns" if count > COLUMNS else f"{count} columns"
     return {
@@ -138,5 +164,5 @@ def _describe(dataset: Dataset, roles: dict[str, str]) -> dict[str, Any]:
         "header": source.header_row,
         "start": source.header_row if source.options.transpose else int(dataset.row_numbers[0]),
         "offers": list(dict.fromkeys(each.label for each in source.rereadings))[:MAX_OFFERS],
-        "notes": [[note.message, note.warning] for note in gravest_first(dataset.notes_on(names))],
+        "notes": [[note.message, note.warning] for note in gravest_first(_notes(dataset, names))],
     }
