@@ -19,7 +19,7 @@ function questions(model) {
   const pair = [field("select", "difference_of", "Compare"), field("select", "difference_from", "with")]
   const solutions = element("button", {onclick: () => model.send_msg({tag: "solutions"})}, "Download solutions")
   const node = popover({}, element("summary", {}, "Ask…"), element("div", {class: "popover"},
-    field("input", "area", "Area from", {type: "text", placeholder: "5 to 20"}), drag,
+    field("input", "area", "Area from", {type: "text"}), drag,
     field("input", "solve", "Find x for y", {type: "text", placeholder: "0.3 0.8"}), element("slot"), ...pair, solutions,
   ))
   const showAsked = whenChanged(({asked, names = []}) => {
@@ -30,7 +30,8 @@ function questions(model) {
     }
     for (const [name, value] of Object.entries(asked ?? {})) fields[name].value = value
   })
-  follow(model, ({asked, names, has_solutions: hasSolutions, is_current: isCurrent}) => {
+  follow(model, ({asked, names, whole_area: wholeArea = "", has_solutions: hasSolutions, is_current: isCurrent}) => {
+    fields.area.placeholder = wholeArea
     showAsked({asked, names})
     solutions.hidden = !hasSolutions
     solutions.disabled = !isCurrent
@@ -38,8 +39,8 @@ function questions(model) {
   return node
 }
 
-// A figure stays on one line with its error.
-const unbroken = (text) => text.replaceAll(" ± ", "\u00a0±\u00a0").replaceAll("(± ", "(±\u00a0")
+// An error stays on one line with its sign.
+const unbroken = (text) => text.replaceAll("± ", "±\u00a0")
 const paragraph = (text, attributes = {}) => (text ? element("p", attributes, text) : "")
 
 function table(kind, header, rows) {

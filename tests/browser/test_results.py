@@ -117,6 +117,19 @@ def test_a_spectrums_peak_and_area_are_read_and_the_area_goes_with_its_table(vis
     expect(tab.page.locator(".answers tr", has_text="Area")).to_contain_text("Time = 0 to 21")
 
 
+def test_readings_go_with_their_response_and_come_back_by_undo(visit):
+    tab = uploaded(visit, CHICKS.read_bytes(), 578)
+    first = tab.page.locator(".answers tr").first
+    tab.page.get_by_text("Ask…").click()
+    expect(tab.page.get_by_label("Area from")).to_have_attribute("placeholder", "0 to 21")
+    tab.type_in("Find x for y", "100")
+    expect(first).to_contain_text("weight = 100")
+    tab.pick("Response", "Chick")
+    expect(first).to_contain_text("Peak")
+    tab.click("Undo")
+    expect(first).to_contain_text("weight = 100")
+
+
 @pytest.mark.parametrize("example", ["mcycle", "discoveries", "nottingham"])
 def test_the_simultaneous_band_is_wider_and_says_what_it_is(visit, example):
     usual = visit(f"?example={example}")

@@ -118,6 +118,9 @@ class ResultsTab(Part):
         if self._results and name != self._detailed and name in self._results.answers:
             self._detailed = name
             state["detail"] = self._detail(self._results, name)
+            answers = self._results.answers[name]
+            if answers.area:
+                state["whole_area"] = _as_typed(answers.axis, answers.curve.ends)
         self.state = state
 
     def _detail(self, results: Results, name: str) -> Message:
@@ -159,9 +162,7 @@ class ResultsTab(Part):
 
     def _take_area(self, start: float, end: float) -> None:
         if scene := self._session.current:
-            axis = Axis.of(scene.analysis)
-            ends = [axis.words(each) for each in sorted([start, end])]
-            self._ask(AREA.name, " to ".join(ends).replace(",", ""))
+            self._ask(AREA.name, _as_typed(Axis.of(scene.analysis), (start, end)))
 
     def _read_readings(self, content: bytes, name: str) -> None:
         session = self._session
@@ -184,6 +185,10 @@ class ResultsTab(Part):
     def _download(self) -> None:
         if (results := self._results) and self.state["is_current"]:
             self._session.exports.start(lambda progress: ("results.csv", to_csv(results.table, progress)))
+
+
+def _as_typed(axis: Axis, ends: tuple[float, float]) -> str:
+    return " to ".join(axis.words(end) for end in sorted(ends)).replace(",", "")
 
 
 def _scaled(variable: Variable, value: float) -> float:
