@@ -119,7 +119,10 @@ def build_on(
     entry, rows = prepared.entry, prepared.rows
 
     def analysis_of(model: Model[Fit]) -> Analysis:
-        used = rows if model.rows_used is None else rows.only(model.rows_used)
+        used = rows
+        if model.rows_used is not None:
+            unfitted = np.delete(rows.row_numbers, model.rows_used)
+            used = replace(rows.only(model.rows_used), unfitted_numbers=unfitted)
         return Analysis(prepared.dataset, prepared.recipe, entry, used, model)
 
     if previous and (revised := _revised(previous, prepared, progress)):

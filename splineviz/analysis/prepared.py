@@ -36,6 +36,8 @@ class PreparedRows:
     # If these rows are one of many series: all the rows that pass the filter, and this series' value of ``by``.
     of_every_series: Dataset | None = None
     group: str | None = None
+    # These are the numbers of the rows that the model was given, but for which it has no fitted value.
+    unfitted_numbers: Indices = field(default_factory=lambda: np.empty(0, np.intp))
 
     def only(self, rows: Indices) -> "PreparedRows":
         """The same, with only the rows at these positions."""

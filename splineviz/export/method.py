@@ -266,6 +266,8 @@ def _model_sentence(analysis: Analysis, fit: Fit, series: ShownSeries | None, is
     if is_cited:
         model += f" ({works})"
     text = f"The dependence of {_response(analysis, series)} on {_listed(_predictors(analysis))}"
+    if analysis.entry.name == "covariance":
+        text = f"The covariance of {_response(analysis, series)} over {_listed(_predictors(analysis))}"
     text += f" was estimated by {model}"
     if covariates := recipe.columns.get("covariates"):
         text += (

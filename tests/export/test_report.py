@@ -75,6 +75,16 @@ def test_a_curves_report_has_its_rows_left_out_its_answers_and_every_warning():
     report.assert_code_gives_its_rows()
 
 
+def test_a_report_on_covariance_tells_first_values_from_missing_ones():
+    table = examples.table("milk").head(200).copy()
+    table.loc[5, "protein"] = np.nan
+    sv.analyse(table, model="covariance", x="week", y="protein", subject="cow", report="report.html")
+    text, cows = Report().text, table["cow"].nunique()
+    assert "The covariance of protein over week was estimated" in text
+    assert f"has 200 rows. {199 - cows} have a fitted value." in text
+    assert re.search(rf"cannot be used\W+1\W+6\W+A subject's first value, [a-z ]+\W+{cows}\W+1, 20, ", text)
+
+
 def test_a_users_text_stays_text():
     name = '</script><img src=x onerror=alert(1)>{{ 7 * 7 }}"$'
     x = np.linspace(0, 1, 30)

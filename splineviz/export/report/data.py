@@ -22,6 +22,8 @@ def table_in_words(subject: Subject) -> str:
     text = f"{table} has {len(dataset.frame):,} rows. "
     if np.array_equal(fitted, np.sort(dataset.row_numbers)):
         text += "All were fitted"
+    elif len(subject.analysis.rows.unfitted_numbers):
+        text += f"{len(fitted):,} have a fitted value"
     else:
         text += f"The fit used {len(fitted):,}"
     text += f", in {len(series.fits):,} series." if series else "."
@@ -73,8 +75,9 @@ def _rows_by_reason(analysis: Analysis) -> dict[str, Indices]:
     given_values = np.array([row for row, edit in last_edits.items() if edit.values], dtype=np.intp)
     return {
         "Left out: a value is missing or cannot be used": np.setdiff1d(
-            rows.edited.row_numbers, rows.row_numbers
+            rows.edited.row_numbers, np.r_[rows.row_numbers, rows.unfitted_numbers]
         ),
+        "A subject's first value, which serves only to predict its later ones": rows.unfitted_numbers,
         "Left out by hand": np.intersect1d(by_hand, in_the_table),
         "Changed by hand": np.intersect1d(given_values, in_the_table),
         "Added by hand": np.setdiff1d(given_values, in_the_table),
