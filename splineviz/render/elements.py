@@ -9,9 +9,10 @@ from typing import Any
 import holoviews as hv
 import numpy as np
 from contourpy import contour_generator
+from numpy.typing import NDArray
 
 from engine.core.arrays import Array
-from splineviz.charts.chart import Chart, Columns, Frame, Layer
+from splineviz.charts.chart import Axis, Chart, Columns, Frame, Layer
 from splineviz.render.axes import bokeh_axes, matplotlib_axes, unit_of
 from splineviz.render.styles import MARKERS, Backend, color_options, style_of
 from splineviz.render.text import drawable
@@ -32,7 +33,7 @@ def to_overlay(chart: Chart, frame: Frame, backend: Backend) -> hv.Overlay:
         drawn = [
             (layer, data) for layer in chart.layers if (data := drawn_columns(chart, layer, frame, backend))
         ]
-        marks = _raised(drawn) if chart.z else _flat(drawn, backend)
+        marks = _raised(chart, drawn) if chart.z else _flat(drawn, backend)
         # With no element at all, HoloViews would draw no axes.
         elements = [element for _, element in marks] or [hv.Scatter3D([]) if chart.z else hv.Curve([])]
         styles = [replace(layer, data={}, rows=None) for layer, _ in marks]
@@ -104,7 +105,7 @@ def contour_lines(data: Columns, levels: Sequence[float]) -> list[Any]:
     return [line for tracer in tracers for level in levels for line in tracer.lines(level)]
 
 
-def _raised(drawn: list[tuple[Layer, Columns]]) -> list[tuple[Layer, hv.Element]]:
+def _raised(chart: Chart, drawn: list[tuple[Layer, Columns]]) -> list[tuple[Layer, hv.Element]]:
     """Matplotlib paints each element whole, so the points under the surface go before it and the rest after."""
     under, surfaces, over = [], [], []
     grids = [(layer, data) for layer, data in drawn if layer.kind == "image"]
@@ -117,6 +118,9 @@ def _raised(drawn: list[tuple[Layer, Columns]]) -> list[tuple[Layer, hv.Element]
             continue
         points = np.column_stack([data[name] for name in "xyz"])
         is_under = data["z"] < (_height_at(grids[0][1], data["x"], data["y"]) if grids else -np.inf)
+        # Matplotlib would leave a point beyond the axes floating outside their box.
+        is_in_box = _is_on_axis(chart.x, data["x"]) & _is_on_axis(chart.y, data["y"])
+        points, is_under = points[is_in_box], is_under[is_in_box]
         style = {"c": INK, "s": 2 * layer.size, "linewidth": 0, "alpha": layer.alpha, "backend": "matplotlib"}
         if layer.hollow:
             style |= {
@@ -131,6 +135,11 @@ def _raised(drawn: list[tuple[Layer, Columns]]) -> list[tuple[Layer, hv.Element]
         if not is_under.all():
             over.append((layer, hv.Scatter3D(points[~is_under]).opts(**style)))
     return [*under, *surfaces, *over]
+
+
+def _is_on_axis(axis: Axis, values: Array) -> NDArray[np.bool_]:
+    low, high = unit_of(axis, "matplotlib") * np.array(axis.range)
+    return np.asarray((low <= values) & (values <= high))
 
 
 def _height_at(grid: Columns, x: Array, y: Array) -> Array:

@@ -3,11 +3,13 @@
 import numpy as np
 import pytest
 import shapely
+from matplotlib.collections import PathCollection
 from matplotlib.figure import Figure
 from matplotlib.image import imread
 
 import splineviz as sv
 from splineviz.data.regions import land
+from splineviz.export.figures.figure import FigureSource
 from tests import examples
 from tests.boundaries import BOUNDARY, POLYGONS, geojson, moved
 from tests.rasters import ELEVATION_FILE
@@ -93,3 +95,13 @@ def test_stations_in_metres_are_clipped_and_their_northings_are_written_out(draw
     region = shapely.MultiPolygon([(rings[0], rings[1:]) for rings in polygons])
     assert not is_coloured[~shapely.contains_xy(region.buffer(1000), *places.T)].any()
     assert "4300000" in [label.get_text() for label in drawn[0].axes[0].get_yticklabels()]
+
+
+def test_a_relief_has_no_points_floating_outside_its_box(drawn, tmp_path):
+    stations = examples.table("colorado")
+    extent = (-108.005, 37.005, -104.005, 40.005)
+    result = sv.analyse(stations, x=["lon", "lat"], y="temp", extent=extent, figure=tmp_path / "map.png")
+    FigureSource(table_fit=result.table_fit, view="relief").figure().file("png")
+    dots = [each for each in drawn[-1].axes[0].collections if isinstance(each, PathCollection)]
+    in_box = stations["lon"].between(*extent[::2]) & stations["lat"].between(*extent[1::2])
+    assert sum(len(each.get_offsets()) for each in dots) == in_box.sum() < len(stations)
