@@ -138,6 +138,7 @@ def test_the_code_of_a_report_on_classes_gives_its_numbers():
     report = Report()
     right = np.trace(report.rerun().summary["answers"]["confusion"]["held_out"])
     assert f"Rows held out {right} of 40" in report.text
+    assert "Taken for a Taken for b Truly a" in report.text
     report.assert_code_gives_its_rows()
 
 

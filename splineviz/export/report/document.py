@@ -4,9 +4,11 @@ import base64
 
 from jinja2 import Environment
 
-from engine.core.errors import InputError, Progress, no_progress, share_of
+from engine.core.errors import Progress, no_progress, share_of
+from splineviz.analysis.answers.confusion import Confusion
 from splineviz.analysis.saved import Saved, save
 from splineviz.assets import asset
+from splineviz.charts.marks import sentences
 from splineviz.export.method import method_paragraph
 from splineviz.export.offline_page import packed_views
 from splineviz.export.report.checks import ReportedNote, noise_checks, reported_notes
@@ -70,19 +72,22 @@ def _title(subject: Subject) -> str:
     return f"{title}, for each {subject.recipe.by}" if subject.recipe.by else title
 
 
-def _results(subject: Subject, progress: Progress) -> tuple[Table, list[Attachment]]:
+def _results(subject: Subject, progress: Progress) -> tuple[list[Table], list[Attachment]]:
     series = subject.series
-    try:
-        if series:
-            names = list(series.series_set.names)
-            results = results_of_many(subject.table_fits, names, series.chosen.failures, progress)
-        else:
-            results = results_of_one(subject.table_fit, progress)
-    except InputError as error:
-        raise InputError(f"The report's results cannot be worked out. {error}") from None
-    table = Table(
-        header=results.header, lines=results.lines, remark=f"{results.difference} {results.remark}".strip()
-    )
+    if series:
+        names = list(series.series_set.names)
+        results = results_of_many(subject.table_fits, names, series.chosen.failures, progress)
+        lines, confusion = results.lines, None
+    else:
+        results = results_of_one(subject.table_fit, progress)
+        lines, confusion = (
+            [[row.label, row.words] for row in results.rows_of("")],
+            results.answers[""].confusion,
+        )
+    remark = sentences(results.passed_over, results.difference, results.remark)
+    tables = [Table(header=results.header, lines=lines, remark=remark)]
+    if confusion:
+        tables.append(_confusion_table(confusion))
     files = [Attachment(name="results.csv", label="the results in full", content=to_csv(results.table))]
     if results.solutions is not None:
         files.append(
@@ -90,7 +95,16 @@ def _results(subject: Subject, progress: Progress) -> tuple[Table, list[Attachme
                 name="solutions.csv", label="each reading's solutions", content=to_csv(results.solutions)
             )
         )
-    return table, files
+    return tables, files
+
+
+def _confusion_table(confusion: Confusion) -> Table:
+    lines = [
+        [f"Truly {truth}", *(f"{held_out:,} ({fitted:,})" for held_out, fitted in zip(*counts, strict=True))]
+        for truth, *counts in zip(confusion.classes, confusion.held_out, confusion.fitted, strict=True)
+    ]
+    header = ["Rows held out (fitted rows)", *(f"Taken for {name}" for name in confusion.classes)]
+    return Table(header=header, lines=lines)
 
 
 def _data_files(subject: Subject, progress: Progress) -> list[Attachment]:

@@ -21,10 +21,9 @@ from splineviz.ui.state.exports import Download
 from splineviz.ui.state.history import MAX_STEPS, History, is_a_change
 from splineviz.ui.state.problems import Problem
 from splineviz.ui.state.request import Request
+from splineviz.ui.state.request_reader import Plain, RequestReader
 from splineviz.ui.state.session import Session
 from splineviz.ui.state.stored_work import (
-    Plain,
-    RequestReader,
     RestoredWork,
     StoredLesson,
     StoredWork,
