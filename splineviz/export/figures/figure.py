@@ -22,10 +22,10 @@ from splineviz.charts.exact_edge import ExactEdge
 from splineviz.charts.fit.grid_chart import GridChart
 from splineviz.charts.fit.series_overlay import LOOKS
 from splineviz.charts.sample import RowSampler
+from splineviz.export.figures.caption import figure_caption
 from splineviz.export.figures.files import figure_file
 from splineviz.export.figures.labels import SERIES_MARK, Label, labels_of, reworded, words_on
 from splineviz.export.figures.size import PAGE_WIDTH, FigureSize
-from splineviz.export.method import figure_caption
 from splineviz.settings import Settings
 
 # These views are drawn on as many of a raster's cells as the figure has dots.
