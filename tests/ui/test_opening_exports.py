@@ -23,7 +23,7 @@ from tests.ui.test_grid_export import downloaded
 def data_exports(guest):
     """The name and contents of each file of data that the Export menu gives."""
     for choice in export_menu(guest.session):
-        is_data = choice.act and choice.heading != PLOTS and "web page" not in choice.label
+        is_data = choice.act and choice.heading != PLOTS and not choice.name.endswith("(HTML)")
         if is_data and (file := downloaded(guest, lambda _, act=choice.act: act())):
             yield file
     points = guest.session.scene.analysis.rows.given.head().to_csv(index=False).encode()

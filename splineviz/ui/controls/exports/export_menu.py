@@ -98,7 +98,9 @@ def _number_choices(
 def _plot_choices(
     session: Session, scene: Scene, open_figure_panel: Callable[[], None] | None
 ) -> list[Choice]:
-    choices = [Choice("Figure, with labels and a caption…", open_figure_panel, PLOTS)]
+    choices = []
+    if open_figure_panel:
+        choices.append(Choice("Figure, with labels and a caption…", open_figure_panel, PLOTS))
     for name, card in scene.cards.items():
         if card.frame.sheet:
             continue
