@@ -47,7 +47,7 @@ def report_drag(table: pd.DataFrame) -> None:
         tab.upload("plate.csv", table.to_csv(index=False).encode())
         tab.click("Looks right")
         tab.ready().page.get_by_text("Several…").click()
-        tab.click("All")
+        tab.page.locator(".several").get_by_role("button", name="All", exact=True).click()
         tab.click("Done")
         tab.sees(tab.status.locator(".series b"))
         report(label, drag_rate(tab.ready().with_path()), "a second", at_least=30)

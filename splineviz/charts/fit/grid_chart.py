@@ -87,7 +87,7 @@ class GridChart(PlaneChart[DrawnFit]):
 
     def _blank_far_cells(self) -> None:
         reach = self.context.analysis.map_reach
-        self._blank |= reach.is_beyond(self.points)
+        self._blank |= self._excess > 0
         self._blank_remark = sentences(
             self._blank_remark, f"Blank beyond {reach.share_of_diagonal:.0%} of the diagonal from any site."
         )
@@ -97,7 +97,7 @@ class GridChart(PlaneChart[DrawnFit]):
         analysis = self.context.analysis
         if not measures_distance(analysis.model):
             return []
-        excess = self._excess()
+        excess = self.as_grid(self._excess)
         if np.sum(excess > 0) <= NOTABLE_FAR_SHARE * np.sum(~self._blank):
             return []
         self._blank_remark = sentences(self._blank_remark, "Pale: far from any site.")
@@ -109,8 +109,10 @@ class GridChart(PlaneChart[DrawnFit]):
             ),
         ]
 
+    @cached_property
     def _excess(self) -> Array:
-        return self.as_grid(self.context.analysis.map_reach.excess(self.points))
+        """Holds how far each cell lies beyond the data's reach. It is negative for a near one."""
+        return self.context.analysis.map_reach.excess(self.points)
 
     def exact_edge(self, state: FrameState[DrawnFit]) -> ExactEdge | None:
         """Returns None if the map is not clipped, or is on a scale that would bend the region's edges."""
@@ -126,7 +128,7 @@ class GridChart(PlaneChart[DrawnFit]):
         wider._blank = self._blank_unclipped | wider.is_clipped(self.points)
         frame = wider.frame(state)
         if any(layer.name == "far" for layer in self.layers):
-            frame = replace(frame, data=frame.data | {"far": {"image": wider._excess()}})
+            frame = replace(frame, data=frame.data | {"far": {"image": wider.as_grid(self._excess)}})
         return ExactEdge(frame=frame, rings=rings)
 
     def as_grid(self, values: Array) -> Array:
@@ -138,7 +140,7 @@ class GridChart(PlaneChart[DrawnFit]):
         analysis, is_shown = self.context.analysis, ~self._blank
         if not measures_distance(analysis.model):
             return is_shown
-        is_near = is_shown & ~analysis.map_reach.is_beyond(self.points)
+        is_near = is_shown & (self._excess <= 0)
         return is_near if is_near.any() else is_shown
 
     def reach(self, values: Array, share: float = 1.0) -> float:
