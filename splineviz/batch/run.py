@@ -1,7 +1,9 @@
 """Reads a table, fits it, and writes whatever the keywords ask for. Every fault that can be is found before the fit."""
 
+import gc
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
@@ -44,6 +46,7 @@ from splineviz.settings import Settings
 
 # The keywords that name a table to write.
 TABLES = ("out", "summary", "predictions", "solutions")
+RARELY = 1_000_000
 FOR_A_FIGURE_TOO = ("extent", "mask", "land_only", "blank_far", "hold")
 
 
@@ -103,6 +106,28 @@ def run(source: Any, given: GivenKeywords, progress: Progress) -> Result | Serie
         result = job.result(analysis, analysis.fit(recipe.smoothing))
         return _write(job.answered(result, job.asked), job, progress)
 
+    with _without_full_collections():
+        return _run_series(start, given, grid, inputs, progress)
+
+
+@contextmanager
+def _without_full_collections() -> Iterator[None]:
+    """Each full collection of garbage looks through every series built so far, and finds nothing to free."""
+    young, middle, old = gc.get_threshold()
+    gc.set_threshold(young, middle, max(old, RARELY))
+    try:
+        yield
+    finally:
+        # Another thread may be doing the same, and only the first to begin knows the usual value.
+        if old < RARELY:
+            gc.set_threshold(young, middle, old)
+
+
+def _run_series(
+    start: Saved, given: GivenKeywords, grid: GridFile | None, inputs: tuple[Path, ...], progress: Progress
+) -> SeriesResults:
+    dataset, recipe = start.dataset, start.recipe
+    assert dataset
     if grid:
         require_mark(grid.path, "grid")
     series = prepare_series(dataset, recipe, progress)
