@@ -39,6 +39,12 @@ class Analysis(Prepared):
     def fit(self, smoothing: Smoothing) -> Fit:
         return self.model.fit(**asdict(smoothing))
 
+    def as_tuned_in(self, fit: Fit) -> "Analysis":
+        """A criterion may have chosen the model's other parameters too, which makes it another model."""
+        if fit.model.chosen_options == self.model.chosen_options:
+            return self
+        return replace(self, model=fit.model)
+
     @property
     def smoother(self) -> Model[Fit] | None:
         """The model, if it is linear and takes a new response cheaply, as the lab and a row of the hat matrix need."""

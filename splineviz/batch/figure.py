@@ -71,8 +71,7 @@ class FigureFile:
         self, table_fit: TableFit, series: ShownSeries | None, progress: Progress
     ) -> tuple[dict[Path, Writer], list[Note]]:
         """Returns how to write each file, and a list that gains their captions and warnings as they are written."""
-        if table_fit.fit.model.chosen_options != table_fit.analysis.model.chosen_options:
-            table_fit = replace(table_fit, analysis=replace(table_fit.analysis, model=table_fit.fit.model))
+        table_fit = replace(table_fit, analysis=table_fit.analysis.as_tuned_in(table_fit.fit))
         views = figure_views(table_fit.analysis)
         if series and can_be_compared(series) and MARK not in str(self.path):
             views.append(DIFFERENCE)

@@ -61,7 +61,5 @@ def _typed(table_fit: TableFit, given: GivenKeywords, asked: Asked | None) -> An
 
 def _as_in_the_page(table_fit: TableFit, typed: AnswerSettings) -> TableFit:
     """The page keeps its questions among the settings, and draws the model that a criterion has tuned."""
-    analysis = table_fit.analysis
-    if table_fit.fit.model.chosen_options != analysis.model.chosen_options:
-        analysis = replace(analysis, model=table_fit.fit.model)
+    analysis = table_fit.analysis.as_tuned_in(table_fit.fit)
     return replace(table_fit, analysis=analysis, settings=replace(table_fit.settings, answers=typed))

@@ -1,7 +1,6 @@
 """Reads a map's boundary from GeoJSON, a GeoPackage or a zipped shapefile, and writes one back as GeoJSON."""
 
 import json
-import re
 from collections.abc import Iterator
 from typing import Any
 
@@ -9,7 +8,7 @@ import numpy as np
 
 from engine.core.arrays import Array
 from engine.core.errors import InputError
-from splineviz.data.files import File, Kind
+from splineviz.data.files import File, Kind, harmless_name
 from splineviz.data.regions import Region, check_vertices
 from splineviz.data.vector_files import polygons_as_geojson, vector_format
 
@@ -64,7 +63,7 @@ def geojson_of(region: Region) -> bytes:
 
 def boundary_file_name(region: Region) -> str:
     """Keeps the region's own name, if that is GeoJSON's. The name never reads as a path or an address."""
-    name = re.sub(r"[/\\:\x00-\x1f]", "_", region.name)[-60:]
+    name = harmless_name(region.name)
     return name if name.lower().endswith((".geojson", ".json")) else f"{name}.geojson"
 
 

@@ -109,6 +109,11 @@ def open_file(source: str | os.PathLike[str] | IO[Any]) -> File:
         raise InputError(f"Cannot open {path}: {error.strerror}. Check the path.") from None
 
 
+def harmless_name(name: str) -> str:
+    """Returns the end of a file's name, in a form that never reads as a path or an address."""
+    return re.sub(r"[/\\:\x00-\x1f]", "_", name)[-60:]
+
+
 def size_limit(head: bytes) -> int:
     """The most bytes that a file which starts in this way may have."""
     # The rest of a packed file is missing here, and any real damage is reported when it is read.

@@ -1,7 +1,7 @@
 """Many series as a page shows them: every fit, and the one that is picked out."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from engine.core.fit import Fit
 from splineviz.analysis.build import Analysis
@@ -23,7 +23,9 @@ class ShownSeries:
     @classmethod
     def of(cls, chosen: SeriesFits, recipe: Recipe, settings: FitSettings) -> "ShownSeries":
         """Picks out the series that the recipe names, or else the first that could be fitted."""
-        analyses = {name: _tuned(chosen.series_set.analyses[name], fit) for name, fit in chosen.fits.items()}
+        analyses = {
+            name: chosen.series_set.analyses[name].as_tuned_in(fit) for name, fit in chosen.fits.items()
+        }
         fits = {name: analyses[name].entry.adjust(fit, settings) for name, fit in chosen.fits.items()}
         return cls(chosen=chosen, analyses=analyses, fits=fits, picked=picked_name(list(fits), recipe))
 
@@ -44,10 +46,3 @@ def series_title(analysis: Analysis) -> str:
     if recipe.by is not None:
         parts.append(f"{recipe.by} {analysis.rows.group}")
     return ", ".join(parts)
-
-
-def _tuned(analysis: Analysis, fit: Fit) -> Analysis:
-    """A criterion may have chosen the model's other parameters too, which makes it another model."""
-    if fit.model.chosen_options == analysis.model.chosen_options:
-        return analysis
-    return replace(analysis, model=fit.model)

@@ -13,6 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from engine.core.errors import InputError, Progress, no_progress, share_of
+from splineviz.data.files import harmless_name
 from splineviz.data.limits import MAX_ROWS
 from splineviz.data.rasters.raster import Grid, Raster
 from splineviz.data.rasters.reading import gdal
@@ -95,7 +96,7 @@ def raster_file_name(raster: Raster) -> str:
 
     The name never reads as a path or an address.
     """
-    name = re.sub(r"[/\\:\x00-\x1f]", "_", raster.name)[-60:]
+    name = harmless_name(raster.name)
     endings = (".tif", ".tiff", ".asc") if has_square_cells(raster.grid) else (".tif", ".tiff")
     return name if name.lower().endswith(endings) else f"{name}.tif"
 

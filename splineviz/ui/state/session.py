@@ -77,6 +77,14 @@ class Session:
         return self.fitting.request.dataset
 
     @property
+    def has_map(self) -> bool:
+        """Says whether a map of this table is on show. After a refusal, the one on show may be of another."""
+        scene = self.scene
+        return bool(
+            scene and scene.analysis.plane and scene.request.table_key == self.fitting.request.table_key
+        )
+
+    @property
     def table(self) -> str:
         return table_of(self.fitting.request)
 

@@ -31,17 +31,15 @@ class BoundaryPicker(Part):
         self._update()
 
     def _update(self, *_: object) -> None:
-        session, scene = self._session, self._session.scene
+        session = self._session
         request, boundary = session.fitting.request, session.settings.boundary
-        # After a refusal, the map on show may be of another table.
-        has_map = bool(scene and scene.analysis.plane and scene.request.table_key == request.table_key)
         controls = []
-        if boundary and has_map:
+        if boundary and session.has_map:
             field = Field("boundary", f"Clipped to {boundary.name}", HELP, "flag")
             controls = [Binding(field, True, self._keep), *unkept_remark(session, boundary.key)]
         self._form.show(controls)
         self._form.visible = bool(controls)
-        self._upload.visible = bool(has_map and request.upload and boundary is None)
+        self._upload.visible = bool(session.has_map and request.upload and boundary is None)
         self.visible = self._form.visible or self._upload.visible
 
     def _keep(self, is_kept: bool) -> None:

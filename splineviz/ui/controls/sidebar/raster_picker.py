@@ -43,9 +43,7 @@ class RasterPicker(Part):
         self._form.show(controls)
         self._form.visible = bool(controls)
         has_all = bool(scene and scene.terrain and len(scene.terrain.rasters) == len(columns))
-        # After a refusal, the map on show may be of another table.
-        has_map = scene and scene.analysis.plane and scene.request.table_key == request.table_key
-        self._upload.visible = bool(has_map and (columns or request.upload) and not has_all)
+        self._upload.visible = bool(session.has_map and (columns or request.upload) and not has_all)
         self.visible = self._form.visible or self._upload.visible
 
     def _move(self, old: str, new: str) -> None:
